@@ -1,6 +1,7 @@
 """Checks of the numbers that users give, and the wording that their errors share."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from numbers import Real
@@ -27,12 +28,15 @@ class Quantity:
     minimum: float = -math.inf
     above: float = -math.inf
     below: float = math.inf
+    maximum: float = math.inf
+    is_whole: bool = False
 
     def check(self, value: object, where: str = "") -> float:
         """The value as a float, or an InputError."""
         if not isinstance(value, float):
             value = self._to_float(value, where)
-        if not (self.minimum <= value and self.above < value < self.below):
+        in_range = self.minimum <= value <= self.maximum and self.above < value < self.below
+        if not in_range or (self.is_whole and value % 1):
             raise self.error(where, f"is {value:.12g}, but must be {self._requirement(value)}")
         return float(value)
 
@@ -45,6 +49,7 @@ class Quantity:
         if is_numeric or set(map(type, cells.flat)) <= {float, np.float64}:
             cells = cells.astype(np.float64)
             suspect = ~((cells >= self.minimum) & (cells > self.above) & (cells < self.below))
+            suspect |= (cells > self.maximum) | (self.is_whole and cells != np.floor(cells))
         else:
             suspect = np.ones(cells.shape, dtype=bool)
         for place in np.argwhere(suspect):
@@ -64,7 +69,11 @@ class Quantity:
             return "a finite number"
         if value >= self.below:
             return f"below {self.below:g}"
-        return f"above {self.above:g}" if value <= self.above else f"at least {self.minimum:g}"
+        if value > self.maximum:
+            return f"at most {self.maximum:g}"
+        if value <= self.above:
+            return f"above {self.above:g}"
+        return f"at least {self.minimum:g}" if value < self.minimum else "a whole number"
 
     def error(self, where: str, fault: str, remedy: str = "") -> InputError:
         place = f"{where}: " if where else ""
@@ -100,6 +109,16 @@ def true_or_false(_: Any, attribute: Any, value: Any) -> None:
         raise InputError(f"{attribute.name} is {value!r}. Give True or False.")
 
 
+def one_of(choices: Sequence[str]) -> Callable[[Any, Any, Any], None]:
+    """An attrs validator."""
+    return lambda _, attribute, value: check_choice(attribute.name, value, choices)
+
+
+def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} is {value!r:.60}. Choose from {', '.join(choices)}.")
+
+
 def check_type(name: str, value: object, kind: type[_T], example: str) -> _T:
     if not isinstance(value, kind):
         raise InputError(f"{name} is {value!r:.60}, which is no {kind.__name__}. Give {example}.")
@@ -110,6 +129,11 @@ def list_names(names: Sequence[str]) -> str:
     """'A, B, C', cut short with 'and 12 more'."""
     hidden = len(names) - _NAMES_LISTED
     return ", ".join(names[:_NAMES_LISTED]) + (f" and {hidden:,} more" if hidden > 0 else "")
+
+
+def plain(name: str) -> str:
+    """A name without its case and spacing."""
+    return re.sub(r"[\s_-]", "", name).casefold()
 
 
 def count_of(count: int, noun: str) -> str:

@@ -5,6 +5,7 @@ import numpy as np
 from liquidity._held import Held
 from liquidity._solver.arrays import Floats
 from liquidity._solver.direct import ImpactCurve, LatentBookCurve, SampledCurve
+from liquidity.bond import BondArrays
 from liquidity.errors import InputError
 from liquidity.impact import Impact, ImpactModel
 
@@ -19,7 +20,7 @@ def impact_curve(impact: Impact, held: Held) -> ImpactCurve:
         return LatentBookCurve(held.sizes * impact.width(held.bonds), one_day_volume)
 
     def cost(log_days: Floats) -> Floats:
-        return held.sizes * _checked_move(impact, held, held.sizes * np.exp(-log_days))
+        return held.sizes * checked_move(impact, held.bonds, held.sizes * np.exp(-log_days))
 
     return SampledCurve(cost)
 
@@ -29,7 +30,7 @@ def require_rising(impact: Impact, held: Held, lower: Floats, upper: Floats) -> 
     if type(impact) is ImpactModel:
         return
     volume = held.sizes * np.exp(-np.linspace(upper, lower, _PROBES))
-    move = _checked_move(impact, held, volume)
+    move = checked_move(impact, held.bonds, volume)
     for probe, bond in np.argwhere(move[1:] < move[:-1] * (1 - _ROUNDING))[:1]:
         raise InputError(
             f"Bond {held.bonds.id[bond]}: {type(impact).__name__}.price_move falls as the volume "
@@ -38,9 +39,9 @@ def require_rising(impact: Impact, held: Held, lower: Floats, upper: Floats) -> 
         )
 
 
-def _checked_move(impact: Impact, held: Held, volume: Floats) -> Floats:
+def checked_move(impact: Impact, bonds: BondArrays, volume: Floats) -> Floats:
     method = f"{type(impact).__name__}.price_move"
-    move = np.asarray(impact.price_move(held.bonds, volume), dtype=np.float64)
+    move = np.asarray(impact.price_move(bonds, volume), dtype=np.float64)
     if move.shape != volume.shape:
         raise InputError(
             f"{method} returned shape {move.shape} for volumes of shape {volume.shape}. "
@@ -48,7 +49,13 @@ def _checked_move(impact: Impact, held: Held, volume: Floats) -> Floats:
         )
     for place in map(tuple, np.argwhere(~(np.isfinite(move) & (move >= 0)))[:1]):
         raise InputError(
-            f"Bond {held.bonds.id[place[-1]]}: {method} returned {move[place]:g} for a volume of "
+            f"Bond {bonds.id[place[-1]]}: {method} returned {move[place]:g} for a volume of "
             f"{volume[place]:.6g}. Return a finite move of at least 0."
         )
     return move
+
+
+def trading_cost(impact: Impact, bonds: BondArrays, volume: Floats) -> Floats:
+    """The direct cost, in currency, of trading each volume in one day."""
+    some = np.where(volume > 0, volume, bonds.adv)  # A user's model need not be defined at 0.
+    return volume * np.maximum(checked_move(impact, bonds, some), bonds.half_spread)

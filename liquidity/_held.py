@@ -1,10 +1,13 @@
 """A portfolio's non-zero positions, as arrays."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from liquidity._quantities import DAYS, DAYS_OR_ZERO
 from liquidity._solver.arrays import Floats
+from liquidity._solver.coupling import Coupling
 from liquidity._solver.risk import Variance
 from liquidity.bond import as_arrays
 from liquidity.correlation import DEFAULT_CORRELATION, as_coupling
@@ -27,9 +30,11 @@ class Held:
         self.values = self.sizes * self.bonds.price / 100  # gross, in currency
         self.deadlines = np.array([portfolio.deadlines[row] or np.inf for row in rows])
 
-        stated = portfolio.correlation
+    @cached_property
+    def coupling(self) -> Coupling:
+        stated = self.portfolio.correlation
         correlation = DEFAULT_CORRELATION if stated is None else stated
-        self.coupling = as_coupling(correlation, len(bonds)).take(self.rows)
+        return as_coupling(correlation, len(self.portfolio.bonds)).take(self.rows)
 
     def exposures(self, price_weighted: bool) -> Floats:
         """Each position's signed daily PnL deviation, in currency."""

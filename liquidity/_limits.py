@@ -33,6 +33,9 @@ class Limits:
         days = np.where(days < self.shortest * (1 + _ROUNDING), self.shortest, days)
         return np.where(days > self.longest * (1 - _ROUNDING), self.longest, days)
 
+    def allow(self, days: Floats) -> bool:
+        return bool(np.allclose(self.clip(days), days, rtol=2 * _ROUNDING, atol=0))
+
     def require_feasible(self) -> None:
         late = np.flatnonzero(self.shortest > self.longest * (1 + _ROUNDING))
         if not late.size:

@@ -26,28 +26,30 @@ class Liquidation:
     """Joins the domain's objects to the solver's arrays. Times are in the order of `held`."""
 
     def __init__(self, held: Held, limits: Limits, impact: Impact, penalty: Penalty) -> None:
-        self._held, self._limits, self._impact, self._penalty = held, limits, impact, penalty
+        self._held, self.limits, self._impact, self._penalty = held, limits, impact, penalty
         self._curve = impact_curve(impact, held)
         self._floor = held.sizes * held.bonds.half_spread
 
-    def choose_days(self, strategy: Strategy) -> Floats:
-        self._limits.require_feasible()
-        naive = self._limits.clip(self._held.sizes / self._held.bonds.adv)
+    def choose_days(self, strategy: Strategy, start: Floats | None = None) -> Floats:
+        """`start` is the optimum of a like book, which saves a large one some steps."""
+        self.limits.require_feasible()
+        naive = self.limits.clip(self._held.sizes / self._held.bonds.adv)
         if strategy == "naive" or not naive.size:
             return naive
         problem = self._problem()
         log_individual = individual_optimum(problem)
-        individual = self._limits.clip(np.exp(log_individual))
+        individual = self.limits.clip(np.exp(log_individual))
         if strategy == "individual":
             return individual
-        joint = self._limits.clip(np.exp(joint_optimum(problem, log_individual, np.log(naive))))
-        # The search started from the other two; this keeps rounding from putting it behind them.
-        return min(joint, individual, naive, key=self._total_cost)
+        others = [naive] if start is None else [naive, self.limits.clip(start)]
+        joint = self.limits.clip(np.exp(joint_optimum(problem, log_individual, np.log(others))))
+        # The search started from the others; this keeps rounding from putting it behind them.
+        return min(joint, individual, *others, key=self.total_cost)
 
     def each_alone(self, gamma_multiples: Floats) -> tuple[Floats, Floats]:
         """Each position's optimal days and total cost, as if it were the whole book."""
         problem = self._problem()
-        days = self._limits.clip(np.exp(individual_optimum(problem, gamma_multiples)))
+        days = self.limits.clip(np.exp(individual_optimum(problem, gamma_multiples)))
         penalties = gamma_multiples * np.abs(problem.exposure) * np.sqrt(days / 3)
         costs = problem.direct_costs(np.log(days)) + penalties
         if not np.isfinite(costs).all():
@@ -72,12 +74,12 @@ class Liquidation:
             median_days=float(np.median(days)) if days.size else 0.0,
             max_days=float(days.max(initial=0)),
             converged=True,
-            notes=(*input_notes(held), *self._limits.notes(days)),
+            notes=(*input_notes(held), *self.limits.notes(days)),
             positions=self._positions(days, direct_costs, shares),
         )
 
     def _problem(self) -> Problem:
-        held, limits = self._held, self._limits
+        held, limits = self._held, self.limits
         fastest = np.minimum(held.sizes / held.bonds.adv / _MOST_ADV_A_DAY, limits.longest)
         lower, upper = np.log(limits.clip(fastest)), np.log(limits.longest)
         require_rising(self._impact, held, lower, upper)
@@ -93,7 +95,7 @@ class Liquidation:
             raise SolverError("a cost is too large to compute")
         return direct_costs, variance, contributions
 
-    def _total_cost(self, days: Floats) -> float:
+    def total_cost(self, days: Floats) -> float:
         direct_costs, variance, _ = self._costs(days)
         return float(direct_costs.sum()) + self._penalty.charge(variance)
 
@@ -111,7 +113,7 @@ class Liquidation:
             "participation": held.sizes / days / held.bonds.adv,
         }
         rows = np.column_stack([held.in_input_order(column) for column in columns.values()])
-        binding = dict(zip(held.rows.tolist(), self._limits.binding(days), strict=True))
+        binding = dict(zip(held.rows.tolist(), self.limits.binding(days), strict=True))
         inputs = zip(held.portfolio.ids, held.portfolio.faces.tolist(), rows.tolist(), strict=True)
         return tuple(
             PositionPlan(

@@ -18,10 +18,10 @@ def positions_note(held: Held, which: Mask, remark: str) -> list[str]:
     return [f"{remark}: {list_names(names)} ({touched})."]
 
 
-def input_notes(held: Held) -> list[str]:
+def input_notes(held: Held, uses_correlation: bool = True) -> list[str]:
     """The portfolio's own notes, its default correlation, and values that suggest a wrong unit."""
     notes, bonds = list(held.portfolio.notes), held.bonds
-    if held.portfolio.correlation is None and len(held.rows) > 1:
+    if uses_correlation and held.portfolio.correlation is None and len(held.rows) > 1:
         notes.append(
             f"No correlation was given, so {DEFAULT_CORRELATION:g}, the average in the paper's "
             "book, is used for every pair (100% of the book)."

@@ -39,3 +39,33 @@ FX_RATE = Quantity("fx_rate", "Give the exchange rate to the book's currency.", 
 ASSUMED_CORRELATION = Quantity("correlation", "Give a number such as 0.2.", minimum=0, below=1)
 WINDOW = Quantity("window", "Give a number of trading days, such as 22.", minimum=2, below=1e5)
 FACTOR_COUNT = Quantity("factor_count", "Give a number of factors, such as 8.", minimum=1)
+
+NAV = Quantity("nav", "Give the fund's net assets, in currency.", above=0)
+CASH = Quantity("cash", "Give the fund's cash in currency, with the proceeds of any shorts.")
+UNMODELLED = Quantity("unmodelled", "Give the value of what is neither a position nor cash.")
+REDEMPTION = Quantity("redemption", "Give a share of net assets: 0.2 is 20%.", above=0, maximum=1)
+HORIZON = Quantity(
+    "horizon", "Give a number of trading days, such as 5.", minimum=1, maximum=2600, is_whole=True
+)
+TOLERANCE = Quantity(
+    "tolerance", "Give the price move to accept, over the price: 0.01 is 1%.", above=0, maximum=1
+)
+CAPACITY_PARTICIPATION = Quantity("capacity_participation", MAX_PARTICIPATION.remedy, above=0)
+TRADE_SIZE = Quantity(
+    "trade_size", "Give a share of each position: 0.1 is 10%.", above=0, maximum=1
+)
+SETTLEMENT_LAG = Quantity(
+    "settlement_lag", "Give business days from trade to cash, such as 1.", minimum=0, is_whole=True
+)
+COST_LIMIT = Quantity("cost_limit", "Give the most that the unwind may cost, in currency.", above=0)
+COST_BP_LIMIT = Quantity("cost_bp_limit", "Give basis points of gross value, such as 50.", above=0)
+DAYS_LIMIT = Quantity("days_limit", "Give a number of trading days, such as 20.", minimum=1)
+
+_MULTIPLIER = "Give a multiplier, not a change: 2 doubles it, and 0.9 is a fall of 10%."
+MULTIPLIERS = {
+    "volatility": Quantity("volatility multiplier", _MULTIPLIER, above=0, below=1e6),
+    "adv": Quantity("adv multiplier", _MULTIPLIER, above=0, below=1e6),
+    "bid_ask": Quantity("bid_ask multiplier", _MULTIPLIER, minimum=0, below=1e6),
+    "price": Quantity("price multiplier", _MULTIPLIER, above=0, below=5),  # 90 is no multiplier.
+}
+WORKERS = Quantity("workers", "Give a number of processes, such as 4.", minimum=1, is_whole=True)

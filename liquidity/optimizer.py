@@ -6,7 +6,7 @@ import numpy as np
 from attrs import field, frozen
 from numpy.typing import ArrayLike
 
-from liquidity._checks import check_type, valid
+from liquidity._checks import check_choice, check_type, valid
 from liquidity._held import Held
 from liquidity._limits import Limits
 from liquidity._liquidation import Liquidation
@@ -69,16 +69,15 @@ class Optimizer:
             InfeasibleError: The constraints cannot all hold.
             SolverError: The solve did not converge.
         """
-        if strategy not in STRATEGIES:
-            raise InputError(f"strategy is {strategy!r}. Choose from {', '.join(STRATEGIES)}.")
-        liquidation = self._liquidation(Held(portfolio))
+        check_choice("strategy", strategy, STRATEGIES)
+        liquidation = liquidation_of(Held(portfolio), self)
         return liquidation.plan(liquidation.choose_days(strategy), strategy)
 
     @np.errstate(all="ignore")
     def evaluate(self, portfolio: Portfolio, days: ArrayLike) -> Plan:
         """The cost of your own times, one for each bond. The notes name any outside the limits."""
         held = Held(portfolio)
-        return self._liquidation(held).plan(held.check_days(days), None)
+        return liquidation_of(held, self).plan(held.check_days(days), None)
 
     def small_size_limit(self, bond: Bond, face: float) -> ClosedForm:
         """The optimum under the square-root law, with no floor and no constraints.
@@ -105,9 +104,14 @@ class Optimizer:
             )
         return cast(ImpactModel, self.impact), self.penalty.for_bond(bond, face, days=1)
 
-    def _liquidation(self, held: Held) -> Liquidation:
-        limits = Limits(held, self.deadline, self.min_days, self.max_participation)
-        return Liquidation(held, limits, self.impact, self.penalty)
+
+def check_optimizer(value: object) -> Optimizer:
+    return check_type("optimizer", value, Optimizer, "Optimizer(), and other arguments by name")
+
+
+def liquidation_of(held: Held, optimizer: Optimizer) -> Liquidation:
+    limits = Limits(held, optimizer.deadline, optimizer.min_days, optimizer.max_participation)
+    return Liquidation(held, limits, optimizer.impact, optimizer.penalty)
 
 
 def has_closed_forms(optimizer: Optimizer) -> bool:

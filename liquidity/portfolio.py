@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Set
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -74,6 +75,14 @@ class Portfolio:
 
 def check_portfolio(value: object) -> Portfolio:
     return check_type("portfolio", value, Portfolio, "Portfolio(bonds, faces)")
+
+
+def unchecked_copy(portfolio: Portfolio, **changes: tuple[Any, ...]) -> Portfolio:
+    """With other notes, or its bonds in another market. `evolve` would check a matrix again."""
+    changed = copy(portfolio)
+    for name, value in changes.items():
+        object.__setattr__(changed, name, value)
+    return changed
 
 
 def one_per_bond(name: str, values: Any, ids: Sequence[str]) -> list[Any]:

@@ -1,17 +1,18 @@
 """The paper's studies, on any book."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TypeAlias, TypeVar
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 import numpy as np
 from attrs import evolve, frozen
 
 from liquidity._checks import check_type
+from liquidity._progress import Progress, reporting
 from liquidity._quantities import ADV_MULTIPLE, CORRELATION, DEADLINE
 from liquidity.bond import Bond
 from liquidity.closed_forms import ClosedForm
 from liquidity.errors import InfeasibleError, InputError
-from liquidity.optimizer import Optimizer, has_closed_forms
+from liquidity.optimizer import Optimizer, check_optimizer, has_closed_forms
 from liquidity.plan import Plan
 from liquidity.portfolio import Portfolio, check_portfolio
 
@@ -28,7 +29,6 @@ __all__ = [
 ]
 
 _T = TypeVar("_T")
-_Progress: TypeAlias = Callable[[int, int], None]  # called with (rows done, rows in all)
 
 _DEFAULTS = Optimizer()
 PAPER_DEADLINES = (100, 20, 15, 10, 7.5, 5, 3, 2, 1)
@@ -89,7 +89,7 @@ def compare_strategies(
     portfolio: Portfolio, optimizer: Optimizer = _DEFAULTS
 ) -> StrategyComparison:
     """What optimising the book as a whole saves over the two line-by-line strategies."""
-    _check_optimizer(optimizer)
+    check_optimizer(optimizer)
     return StrategyComparison(
         naive=optimizer.solve(portfolio, "naive"),
         individual=optimizer.solve(portfolio, "individual"),
@@ -102,19 +102,19 @@ def deadline_ladder(
     optimizer: Optimizer = _DEFAULTS,
     *,
     deadlines: Iterable[float] | None = None,
-    progress: _Progress | None = None,
+    progress: Progress = None,
 ) -> tuple[DeadlineResult, ...]:
     """The paper's Table 2: the best plan within each deadline, by default the paper's.
 
     The cost of haste is the excess over the plan at the optimiser's own deadline, or at the longest
     of `deadlines` if that is longer. If even that one cannot be met, InfeasibleError is raised.
     """
-    _check_optimizer(optimizer)
+    check_optimizer(optimizer)
     rungs = [DEADLINE.check(days) for days in _listed("deadlines", deadlines, PAPER_DEADLINES)]
     tightest_first = sorted({*rungs, max(optimizer.deadline, *rungs)})
     plans: dict[float, Plan] = {}
     earliest = None
-    for deadline in _reporting(tightest_first, progress):
+    for deadline in reporting(tightest_first, progress):
         within = evolve(optimizer, deadline=deadline)
         try:
             plan = within.solve(portfolio)
@@ -144,7 +144,7 @@ def correlation_sweep(
     optimizer: Optimizer = _DEFAULTS,
     *,
     correlations: Iterable[float | None] | None = None,
-    progress: _Progress | None = None,
+    progress: Progress = None,
 ) -> tuple[CorrelationResult, ...]:
     """The paper's Table 3: the three strategies with each correlation set for every pair.
 
@@ -158,7 +158,7 @@ def correlation_sweep(
         for value in values
     ]
     results = []
-    for value, book in _reporting(books, progress):
+    for value, book in reporting(books, progress):
         plans = compare_strategies(book, optimizer)
         results.append(
             CorrelationResult(
@@ -179,7 +179,7 @@ def cost_by_time(
     days: Iterable[float] | None = None,
 ) -> tuple[Plan, ...]:
     """One position valued at each time: by default, from a tenth of its optimum to ten times."""
-    _check_optimizer(optimizer)
+    check_optimizer(optimizer)
     position = Portfolio([bond], [face])
     if not face:
         raise InputError(
@@ -197,7 +197,7 @@ def cost_by_size(
 ) -> tuple[SizeResult, ...]:
     """One bond's optimum at each size, in multiples of its ADV: by default 0.01 to 1,000."""
     check_type("bond", bond, Bond, "Bond(id, adv, volatility)")
-    _check_optimizer(optimizer)
+    check_optimizer(optimizer)
     multiples = _listed("adv_multiples", adv_multiples, ADV_MULTIPLES)
     return tuple(_at_size(bond, optimizer, ADV_MULTIPLE.check(size)) for size in multiples)
 
@@ -224,10 +224,6 @@ def _at_size(bond: Bond, optimizer: Optimizer, multiple: float) -> SizeResult:
     )
 
 
-def _check_optimizer(value: object) -> None:
-    check_type("optimizer", value, Optimizer, "Optimizer(), and other arguments by name")
-
-
 def _listed(name: str, values: Iterable[_T] | None, default: Sequence[_T]) -> list[_T]:
     if values is None:
         return list(default)
@@ -235,10 +231,3 @@ def _listed(name: str, values: Iterable[_T] | None, default: Sequence[_T]) -> li
     if not listed:
         raise InputError(f"{name} is {values!r:.60}. Give a list of one number or more.")
     return listed
-
-
-def _reporting(rows: Sequence[_T], progress: _Progress | None) -> Iterator[_T]:
-    for done, row in enumerate(rows, start=1):
-        yield row
-        if progress:
-            progress(done, len(rows))

@@ -18,8 +18,8 @@ _LARGE_BOOK_WORK = (
 _CONVERGED = 1e-4  # the most that a further step may promise, as a share of the cost
 
 
-def joint_optimum(problem: Problem, individual: Floats, naive: Floats) -> Floats:
-    """The best log days found for the book, starting from those of the two simpler strategies."""
+def joint_optimum(problem: Problem, individual: Floats, others: Floats) -> Floats:
+    """The best log days found for the book, from each bond's own optimum and other plans."""
     if len(individual) == 1 or not problem.exposure.any():
         return individual
 
@@ -29,7 +29,7 @@ def joint_optimum(problem: Problem, individual: Floats, naive: Floats) -> Floats
     smoothing = _SMOOTHING * float(problem.exposure**2 @ np.exp(individual))
     narrowed = evolve(problem, lower=soonest, smoothing=smoothing)
 
-    best = Search(narrowed, np.stack([individual, naive])).run()
+    best = Search(narrowed, np.vstack([individual, others])).run()
     if problem.coupling.work < _LARGE_BOOK_WORK:
         best = descend(narrowed, best.log_days[None], FINE)
     if best.gain_left > ROUGH.gain * best.cost:

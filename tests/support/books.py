@@ -5,6 +5,7 @@ from attrs import evolve
 
 import liquidity.io
 from liquidity import Bond, FactorCorrelation, Portfolio
+from liquidity.fund import Fund
 from liquidity.io._example import EXAMPLES
 
 # (size, seed, short share, deadline, gross face, best known total cost): not proven optima.
@@ -58,3 +59,9 @@ def hedge(correlation, *, bid_ask=0.002, second_face=-27e6):
     """A liquid bond against an illiquid one that is otherwise the same."""
     bonds = [Bond(name, adv, 0.07, bid_ask=bid_ask) for name, adv in (("A", 30e6), ("B", 3e6))]
     return Portfolio(bonds, [27e6, second_face], correlation)
+
+
+def small_fund(faces, advs, **details):
+    """At par, with capacity a quarter of ADV."""
+    bonds = [Bond(f"B{number}", adv, 0.07) for number, adv in enumerate(advs, start=1)]
+    return Fund(Portfolio(bonds, faces, 0.3), **details)

@@ -1,0 +1,199 @@
+"""The liquidity buckets of AIFMD's Annex IV and of the SEC's Rule 22e-4."""
+
+from collections import defaultdict
+
+import numpy as np
+from attrs import field, frozen
+
+from liquidity._notes import positions_note
+from liquidity._solver.arrays import Floats, Indices
+from liquidity.fund._capacity import ROUNDING, Capacity, CapacityTerm, finite
+from liquidity.fund._fund import Fund, held_by, is_solvent, own_or, require_balance
+from liquidity.fund._terms import Rule, Terms
+from liquidity.optimizer import Optimizer, check_optimizer
+
+ILLIQUID_LIMIT = 0.15  # of net assets: 17 CFR 270.22e-4(b)(1)(iv)
+BUCKETS: dict[Rule, tuple[str, ...]] = {
+    "sec-22e4": ("highly liquid", "moderately liquid", "less liquid", "illiquid"),
+    "aifmd": (
+        *("1 day or less", "2-7 days", "8-30 days", "31-90 days", "91-180 days", "181-365 days"),
+        "more than 365 days",
+    ),
+}
+_AIFMD_LAST_DAYS = (1, 7, 30, 90, 180, 365)
+_WEEK = 5  # selling days in seven calendar days
+_TERMS, _OPTIMIZER = Terms(), Optimizer()
+
+
+@frozen(kw_only=True)
+class ClassifiedPosition:
+    """One position's bucket.
+
+    Attributes:
+        id, face: The position's.
+        bucket: Its name.
+        market_value: In currency; negative is short.
+        selling_days: Whole trading days at capacity, for this leg alone; None with no capacity.
+        daily_capacity: The face that can be traded in a day.
+        capacity_binding: What sets that: "participation", "tolerance" or "spread".
+    """
+
+    id: str
+    face: float
+    bucket: str
+    market_value: float
+    selling_days: int | None
+    daily_capacity: float
+    capacity_binding: CapacityTerm
+
+
+@frozen(kw_only=True)
+class Bucket:
+    """One line of the fund's profile. Cash counts among the first bucket's longs.
+
+    Attributes:
+        bucket: Its name.
+        share: Its longs plus its shorts, over those of all the buckets.
+        position_count: Of positions that are not zero.
+        long_value, short_value: In currency, with no sign.
+        net_assets_share: Its longs over net assets; None if those are not known.
+    """
+
+    bucket: str
+    share: float
+    position_count: int
+    long_value: float
+    short_value: float
+    net_assets_share: float | None
+
+
+@frozen(kw_only=True)
+class Classification:
+    """A fund under one rule. Unmodelled assets are in no bucket.
+
+    Attributes:
+        rule: As in the terms.
+        profile: From the most liquid bucket to the least.
+        illiquid_share: Under the SEC's rule, illiquid longs over net assets; else None.
+        limit_broken: Under the SEC's rule, whether that is above 15%; else None.
+        positions: In the portfolio's order.
+    """
+
+    rule: Rule
+    profile: tuple[Bucket, ...]
+    illiquid_share: float | None
+    limit_broken: bool | None
+    notes: tuple[str, ...]
+    positions: tuple[ClassifiedPosition, ...] = field(repr=False)
+
+
+def classify(
+    fund: Fund, terms: Terms = _TERMS, optimizer: Optimizer = _OPTIMIZER
+) -> Classification:
+    """Put each position in a bucket of the terms' rule. `optimizer` gives the impact model."""
+    capacity = Capacity(fund, terms, check_optimizer(optimizer).impact)
+    is_sec = terms.rule == "sec-22e4"
+    illiquid = illiquid_share(capacity) if is_sec else None
+    days, places = _days(capacity), _places(capacity)
+    rows = zip(
+        *(fund.portfolio.ids, fund.portfolio.faces.tolist(), places.tolist()),
+        *(capacity.values.tolist(), map(finite, days), capacity.daily.tolist(), capacity.binding()),
+        strict=True,
+    )
+    return Classification(
+        rule=terms.rule,
+        profile=profile(capacity),
+        illiquid_share=illiquid,
+        limit_broken=None if illiquid is None else is_past(illiquid, ILLIQUID_LIMIT),
+        notes=(*capacity.notes(), *(sec_notes(capacity) if is_sec else _link_notes(capacity))),
+        positions=tuple(
+            ClassifiedPosition(
+                id=name,
+                face=face,
+                bucket=BUCKETS[terms.rule][place],
+                market_value=value,
+                selling_days=None if count is None else int(count),
+                daily_capacity=daily,
+                capacity_binding=binding,
+            )
+            for name, face, place, value, count, daily, binding in rows
+        ),
+    )
+
+
+def is_past(value: float, limit: float) -> bool:
+    return value > limit * (1 + ROUNDING)
+
+
+def illiquid_share(capacity: Capacity) -> float:
+    """The SEC limits assets, so shorts do not net against them."""
+    is_illiquid = capacity.selling_days(capacity.terms.trade_size) > _WEEK
+    illiquid = float(capacity.values[is_illiquid & (capacity.values > 0)].sum())
+    return illiquid / require_balance(capacity.fund).net_assets
+
+
+def profile(capacity: Capacity) -> tuple[Bucket, ...]:
+    names, balance = BUCKETS[capacity.terms.rule], capacity.fund.balance
+    places, values = _places(capacity), capacity.values
+    longs, shorts, counts = (
+        np.bincount(places, weights, len(names))
+        for weights in (np.maximum(values, 0), np.maximum(-values, 0), np.abs(np.sign(values)))
+    )
+    longs[0] += max(balance.cash, 0) if balance else 0
+    net_assets = balance.net_assets if balance and is_solvent(capacity.fund) else None
+    return tuple(
+        Bucket(
+            bucket=name,
+            share=float((long + short) / (longs.sum() + shorts.sum())),
+            position_count=int(count),
+            long_value=float(long),
+            short_value=float(short),
+            net_assets_share=net_assets and float(long / net_assets),
+        )
+        for name, long, short, count in zip(names, longs, shorts, counts, strict=True)
+    )
+
+
+def _days(capacity: Capacity) -> Floats:
+    terms = capacity.terms
+    return capacity.selling_days(terms.trade_size if terms.rule == "sec-22e4" else 1)
+
+
+def _places(capacity: Capacity) -> Indices:
+    """Each position's bucket, by its place. Selling starts on a Monday, with no holidays."""
+    terms, days = capacity.terms, _days(capacity)
+    if terms.rule == "sec-22e4":
+        settled = days + own_or(capacity.fund.settlement_lags, terms.settlement_lag)
+        # Day 4 is three business days after the first trade, and day 6 seven calendar days after.
+        return np.select([settled <= 4, days > _WEEK, settled <= 6], [0, 3, 1], default=2)
+    ends = _AIFMD_LAST_DAYS
+    in_selling_days = [_WEEK * (end // 7) + min(end % 7, _WEEK) for end in ends]
+    return np.searchsorted(
+        in_selling_days if terms.day_count == "calendar" else ends, _slowest_legs(capacity, days)
+    )
+
+
+def _slowest_legs(capacity: Capacity, days: Floats) -> Floats:
+    legs: dict[str, list[int]] = defaultdict(list)
+    for row, link in enumerate(capacity.fund.links or ()):
+        if link:
+            legs[link.casefold()].append(row)
+    slowest = days.copy()
+    for rows in legs.values():
+        slowest[rows] = days[rows].max()
+    return slowest
+
+
+def _link_notes(capacity: Capacity) -> list[str]:
+    held, days = held_by(capacity.fund), _days(capacity)
+    waits = _slowest_legs(capacity, days) > days
+    return positions_note(held, waits[held.rows], "Classed with a slower leg of the same trade")
+
+
+def sec_notes(capacity: Capacity) -> list[str]:
+    balance, share = require_balance(capacity.fund), illiquid_share(capacity)
+    if is_past(share, ILLIQUID_LIMIT):
+        return [f"Illiquid assets are {share:.2%} of net assets, above the SEC's limit of 15%."]
+    if is_past(share + balance.unmodelled / balance.net_assets, ILLIQUID_LIMIT):
+        return ["The SEC's limit of 15% would be broken if the unmodelled assets were illiquid."]
+    return []

@@ -1,0 +1,106 @@
+"""The fastest orderly pace. It is not the optimal pace, which may hold a hedge for weeks."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from liquidity._checks import count_of
+from liquidity._curves import checked_move
+from liquidity._notes import input_notes, positions_note
+from liquidity._solver.arrays import Floats
+from liquidity.bond import BondArrays
+from liquidity.fund._fund import (
+    Fund,
+    balance_notes,
+    bonds_of,
+    check_fund,
+    held_by,
+    market_values,
+    own_or,
+)
+from liquidity.fund._terms import Terms, check_terms
+from liquidity.impact import Impact, ImpactModel
+
+CapacityTerm: TypeAlias = Literal["participation", "tolerance", "spread"]
+
+ROUNDING = 1e-11  # relative: 3 days' capacity takes 3 days, though floats say a little more
+_BISECTIONS = 100
+
+
+class Capacity:
+    """The face of each bond that a fund can trade in a day. Arrays are in the bonds' order."""
+
+    def __init__(
+        self, fund: Fund, terms: Terms, impact: Impact, bonds: BondArrays | None = None
+    ) -> None:
+        """`bonds` takes the place of the fund's own market, at the same prices."""
+        self.fund, self.terms, self.impact = check_fund(fund), check_terms(terms), impact
+        self.bonds = bonds = bonds or bonds_of(fund)
+        self.sizes: Floats = np.abs(fund.portfolio.faces)
+        self.values = market_values(fund)
+
+        move = own_or(fund.tolerances, terms.tolerance) * bonds.price / 100
+        self._by_participation = terms.capacity_participation * bonds.adv
+        within = _volume_within(impact, bonds, move, self._by_participation)
+        self.daily: Floats = np.where(bonds.half_spread > move * (1 + ROUNDING), 0, within)
+
+    def days_for(self, share: float = 1.0) -> Floats:
+        """To trade this share of each position, in trading days; infinite with no capacity."""
+        with np.errstate(divide="ignore"):
+            return share * self.sizes / np.where(self.sizes > 0, self.daily, 1)
+
+    def selling_days(self, share: float = 1.0) -> Floats:
+        """The same in whole days."""
+        return np.ceil(self.days_for(share) * (1 - ROUNDING))
+
+    def binding(self) -> list[CapacityTerm]:
+        return [
+            "participation" if daily == most else "tolerance" if daily else "spread"
+            for daily, most in zip(
+                self.daily.tolist(), self._by_participation.tolist(), strict=True
+            )
+        ]
+
+    def notes(self) -> list[str]:
+        """On the inputs, on the assumptions behind the pace, and on which of them binds."""
+        terms, held = self.terms, held_by(self.fund)
+        own = " (or the bond's own tolerance)" if any(self.fund.tolerances or ()) else ""
+        notes = [
+            *input_notes(held, uses_correlation=False),
+            *balance_notes(self.fund),
+            f"A bond's daily capacity is assumed to be {100 * terms.capacity_participation:g}% of "
+            f"its ADV, or less if that would move its price by over {100 * terms.tolerance:g}%"
+            f"{own}.",
+        ]
+        if terms.capacity_participation > 1:
+            notes.append("capacity_participation is above 100% of ADV a day; check its unit.")
+        return notes + self.binding_notes()
+
+    def binding_notes(self) -> list[str]:
+        held = held_by(self.fund)
+        terms = np.array(self.binding())[held.rows]
+        notes = positions_note(held, terms == "tolerance", "The tolerance sets the capacity of")
+        notes += positions_note(
+            held,
+            terms == "spread",
+            "There is no capacity, as half the spread is past the tolerance",
+        )
+        return notes or [
+            f"Participation sets the capacity of all {count_of(len(terms), 'position')}."
+        ]
+
+
+def finite(days: float) -> float | None:
+    return float(days) if np.isfinite(days) else None
+
+
+def _volume_within(impact: Impact, bonds: BondArrays, move: Floats, most: Floats) -> Floats:
+    if type(impact) is ImpactModel:
+        volume: Floats = np.minimum(impact.volume_within(bonds, move), most)
+        return volume
+    low, high = np.zeros_like(most), most
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        is_within = checked_move(impact, bonds, middle) <= move
+        low, high = np.where(is_within, middle, low), np.where(is_within, high, middle)
+    return np.where(checked_move(impact, bonds, most) <= move, most, low)

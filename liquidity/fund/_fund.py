@@ -1,0 +1,196 @@
+"""A book, with the cash and other assets that make it a fund."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from attrs import field, frozen
+
+from liquidity import _quantities as quantities
+from liquidity._checks import Quantity, check_type, valid
+from liquidity._held import Held
+from liquidity._solver.arrays import Floats
+from liquidity.bond import BondArrays, as_arrays
+from liquidity.errors import InputError
+from liquidity.portfolio import Portfolio, check_portfolio, one_per_bond
+
+_WORTH_A_NOTE = 5e-5  # of net assets
+_VAST = 1e30
+NO_NET_ASSETS = (
+    "The book has shorts, so its net assets are not known. Give nav, or cash with the proceeds of "
+    "the shorts (--nav or --cash in a command)."
+)
+
+
+@frozen(kw_only=True)
+class Balance:
+    """In currency, at mid prices: net_assets = longs - shorts + cash + unmodelled."""
+
+    net_assets: float
+    longs: float
+    shorts: float
+    cash: float
+    unmodelled: float
+
+
+def _numbers(quantity: Quantity, values: Any, ids: Sequence[str]) -> tuple[float | None, ...]:
+    given = zip(ids, one_per_bond(f"{quantity.name}s", values, ids), strict=True)
+    return tuple(v if v is None else quantity.check(v, f"Bond {name}") for name, v in given)
+
+
+def _texts(name: str, values: Any, ids: Sequence[str]) -> tuple[str, ...]:
+    listed = one_per_bond(name, values, ids)
+    # NaN is how pandas holds a blank.
+    return tuple("" if value is None or value != value else str(value).strip() for value in listed)
+
+
+def _tags(tags: Any, ids: Sequence[str]) -> dict[str, tuple[str, ...]]:
+    if not isinstance(tags, Mapping):
+        raise InputError(f'tags is {tags!r:.60}. Give a dictionary, such as {{"rating": [...]}}.')
+    return {str(name): _texts(f"The tag {name}", values, ids) for name, values in tags.items()}
+
+
+@frozen
+class Fund:
+    """A portfolio and the rest of its fund. Amounts are in currency; lists are in the bonds' order.
+
+    Attributes:
+        portfolio: The bonds that can be traded.
+        nav: Net assets. Whatever the portfolio and the cash leave unexplained is unmodelled.
+        cash: With the proceeds of shorts. It is never inferred: None counts as 0.
+        unmodelled: In place of `nav`: the value of assets that are never sold or classified.
+        tags: What scenarios select bonds by, such as {"rating": ["A", "BB"]}.
+        tolerances, settlement_lags: Each bond's own, or None where the terms' applies.
+        links: The trade of which each bond is a leg, or None.
+    """
+
+    portfolio: Portfolio = field(converter=check_portfolio)
+    nav: float | None = field(
+        default=None, validator=valid(quantities.NAV, optional=True), kw_only=True
+    )
+    cash: float | None = field(
+        default=None, validator=valid(quantities.CASH, optional=True), kw_only=True
+    )
+    unmodelled: float | None = field(
+        default=None, validator=valid(quantities.UNMODELLED, optional=True), kw_only=True
+    )
+    tags: Mapping[str, Sequence[str]] = field(factory=dict, hash=False, kw_only=True)
+    tolerances: Sequence[float | None] | None = field(default=None, kw_only=True)
+    settlement_lags: Sequence[float | None] | None = field(default=None, kw_only=True)
+    links: Sequence[str | None] | None = field(default=None, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        ids = self.portfolio.ids
+        object.__setattr__(self, "tags", _tags(self.tags, ids))
+        for name, check in (
+            ("tolerances", partial(_numbers, quantities.TOLERANCE)),
+            ("settlement_lags", partial(_numbers, quantities.SETTLEMENT_LAG)),
+            ("links", partial(_texts, "links")),
+        ):
+            if (values := getattr(self, name)) is not None:
+                object.__setattr__(self, name, check(values, ids))
+        if self.nav is not None and self.unmodelled is not None:
+            raise InputError("Both nav and unmodelled were given. Give one: it settles the other.")
+        if not self.portfolio.faces.any():
+            raise InputError("Every face is 0, so there is nothing to test. Give a position.")
+        _require_computable(self)
+
+    @cached_property
+    def balance(self) -> Balance | None:
+        """None for a book with shorts that has neither `nav` nor `cash`."""
+        values = market_values(self)
+        longs, shorts = float(values[values > 0].sum()), abs(float(values[values < 0].sum()))
+        if shorts and self.nav is None and self.cash is None:
+            return None
+        cash = self.cash or 0.0
+        explained = longs - shorts + cash
+        unmodelled = (self.unmodelled or 0.0) if self.nav is None else self.nav - explained
+        net_assets = self.nav or explained + unmodelled
+        return Balance(
+            net_assets=net_assets, longs=longs, shorts=shorts, cash=cash, unmodelled=unmodelled
+        )
+
+    @cached_property
+    def _bonds(self) -> BondArrays:
+        return as_arrays(self.portfolio.bonds)
+
+    @cached_property
+    def _held(self) -> Held:
+        return Held(self.portfolio)
+
+
+def _require_computable(fund: Fund) -> None:
+    bonds, sizes = bonds_of(fund), np.abs(fund.portfolio.faces)
+    amounts = [abs(amount or 1) for amount in (fund.nav, fund.cash, fund.unmodelled)]
+    for name, values in {
+        "face": sizes[sizes > 0],
+        **{name: getattr(bonds, name) for name in ("adv", "volatility", "price")},
+        "nav, cash or unmodelled": np.maximum(amounts, 1),
+    }.items():
+        for value in values[(values > _VAST) | (values < 1 / _VAST)][:1]:
+            raise InputError(f"{name} is {value:g}, which is past computing with. Check its unit.")
+
+
+def check_fund(value: object) -> Fund:
+    return check_type("fund", value, Fund, "Fund(portfolio, cash=...)")
+
+
+def bonds_of(fund: Fund) -> BondArrays:
+    return fund._bonds
+
+
+def held_by(fund: Fund) -> Held:
+    return fund._held
+
+
+def market_values(fund: Fund) -> Floats:
+    """Signed, in currency."""
+    return fund.portfolio.faces * bonds_of(fund).price / 100
+
+
+def own_or(values: Sequence[float | None] | None, default: float) -> Floats:
+    """Each bond's own value where it has one."""
+    return np.array([default if value is None else value for value in values or [None]])
+
+
+def is_solvent(fund: Fund) -> bool:
+    return fund.balance is not None and fund.balance.net_assets > 0
+
+
+def require_balance(fund: Fund) -> Balance:
+    if (balance := fund.balance) is None:
+        raise InputError(NO_NET_ASSETS)
+    if not is_solvent(fund):
+        raise InputError(
+            f"Net assets are {balance.net_assets:,.0f} ({_parts(balance)}), so no share of them "
+            "can be taken. Check nav, and that cash includes the proceeds of the shorts."
+        )
+    return balance
+
+
+def balance_notes(fund: Fund) -> list[str]:
+    if (balance := fund.balance) is None:
+        return [f"{NO_NET_ASSETS} Until then, every share of net assets is left blank."]
+    notes = [f"Net assets are {balance.net_assets:,.0f}: {_parts(balance)}."]
+    if fund.cash is None:
+        notes.append("No cash was given, so none is counted.")
+    share = balance.unmodelled / balance.net_assets if is_solvent(fund) else 0
+    if share > _WORTH_A_NOTE:
+        notes.append(
+            f"Unmodelled assets are {share:.2%} of net assets. They are never shocked, sold or "
+            "classified."
+        )
+    if share < -_WORTH_A_NOTE:
+        notes.append(
+            f"Unmodelled liabilities are {-share:.2%} of net assets, and are taken not to be "
+            "repaid, which flatters coverage. If the fund has not borrowed, check nav and its unit."
+        )
+    return notes
+
+
+def _parts(balance: Balance) -> str:
+    return (
+        f"longs {balance.longs:,.0f}, less shorts {balance.shorts:,.0f}, plus cash "
+        f"{balance.cash:,.0f} and unmodelled {round(balance.unmodelled):,}"
+    )

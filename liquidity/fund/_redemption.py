@@ -1,0 +1,193 @@
+"""Whether a redemption can be met, what that costs, and what it leaves behind."""
+
+import numpy as np
+from attrs import field, frozen
+
+from liquidity._curves import trading_cost
+from liquidity._notes import positions_note
+from liquidity._solver.arrays import TINY, Floats
+from liquidity.fund._capacity import ROUNDING, Capacity, CapacityTerm
+from liquidity.fund._fund import Fund, held_by
+from liquidity.fund._policies import Raising, is_met, largest_redemption
+from liquidity.fund._terms import Policy, Terms, with_redemption
+from liquidity.optimizer import Optimizer, check_optimizer
+
+_TERMS, _OPTIMIZER = Terms(), Optimizer()
+_NOTHING_LEFT = 1e-9  # of net assets
+
+
+@frozen(kw_only=True)
+class RedemptionTrade:
+    """One position's part in a redemption. Amounts are in currency.
+
+    Attributes:
+        id, face: The position's.
+        traded: The face that is sold, or bought back, within the horizon. It has no sign.
+        trading_cost: The direct cost of that.
+        daily_capacity: The face that can be traded in a day.
+        capacity_binding: What sets that: "participation", "tolerance" or "spread".
+        weight_before, weight_after: Its value over net assets; None if nothing is left.
+    """
+
+    id: str
+    face: float
+    traded: float
+    trading_cost: float
+    daily_capacity: float
+    capacity_binding: CapacityTerm
+    weight_before: float
+    weight_after: float | None
+
+
+@frozen(kw_only=True)
+class Redemption:
+    """A redemption set against the fund's assets. Shares are fractions: 0.2 is 20%.
+
+    What is said of the fund afterwards is at the horizon, before costs; None if nothing is left.
+
+    Attributes:
+        redemption, policy, horizon: As in the terms.
+        need: In currency: that share of net assets, and of the shorts that are bought back.
+        coverage: For each day from 1 to the horizon, the cash that can be raised over the need.
+        shortfalls: For each day, the share of net assets that cannot yet be paid.
+        days_to_meet: The first day of full coverage, even past the horizon; None if there is none.
+        largest_redemption: The greatest share that this policy meets within the horizon.
+        trading_cost: In currency: the direct cost of the policy's trades, at the policy's pace.
+        swing_factor_bp: The direct cost of the pro-rata slice, traded evenly over the horizon, in
+            basis points of the redemption.
+        weight_shift: Half the sum of the changes in weight, with cash: 0 keeps the fund's shape.
+        cash_after: In currency.
+        slow_share_before, slow_share_after: The weight of the longs that, before the redemption,
+            needed longer than the horizon to sell.
+        liquid_share_before, liquid_share_after: Cash and what could be sold within the horizon,
+            over net assets plus shorts.
+    """
+
+    redemption: float
+    policy: Policy
+    horizon: int
+    need: float
+    coverage: tuple[float, ...]
+    shortfalls: tuple[float, ...]
+    days_to_meet: int | None
+    largest_redemption: float
+    trading_cost: float
+    swing_factor_bp: float
+    weight_shift: float | None
+    cash_after: float
+    slow_share_before: float
+    slow_share_after: float | None
+    liquid_share_before: float
+    liquid_share_after: float | None
+    notes: tuple[str, ...]
+    positions: tuple[RedemptionTrade, ...] = field(repr=False)
+
+    @property
+    def is_met(self) -> bool:
+        """Whether coverage is full within the horizon."""
+        return is_met(self.coverage[-1])
+
+
+@frozen(eq=False)
+class _Shape:
+    weights: Floats  # of the positions, then cash, then unmodelled assets
+    slow_share: float
+    liquid_share: float
+
+
+def redeem(fund: Fund, terms: Terms = _TERMS, optimizer: Optimizer = _OPTIMIZER) -> Redemption:
+    """Meet the terms' redemption at the fastest orderly pace. `optimizer` gives the impact."""
+    terms, notes = with_redemption(terms)
+    capacity = Capacity(fund, terms, check_optimizer(optimizer).impact)
+    raising, horizon = Raising(capacity, terms.redemption or 0), int(terms.horizon)
+    share, balance = raising.share, raising.balance
+    coverage = tuple(raising.coverage(day) for day in range(1, horizon + 1))
+
+    traded, pace = raising.trades(horizon)
+    full_days, rest = np.divmod(traded, pace + TINY)
+    costs = full_days * _cost(capacity, pace) + _cost(capacity, rest)
+    slice_cost = horizon * float(_cost(capacity, share * capacity.sizes / horizon).sum())
+
+    proceeds = np.copysign(traded * capacity.bonds.price / 100, capacity.values)
+    paid = min(max(coverage[-1], 0), 1) * share * balance.net_assets
+    cash_after = balance.cash + float(proceeds.sum()) - paid
+    cash_after = cash_after if abs(cash_after) > ROUNDING * raising.need else 0.0
+    before = _shape(capacity, capacity.values, balance.cash, balance.unmodelled)
+    after = None
+    if balance.net_assets - paid > _NOTHING_LEFT * balance.net_assets:
+        after = _shape(capacity, capacity.values - proceeds, cash_after, balance.unmodelled)
+
+    columns = {
+        "id": fund.portfolio.ids,
+        "face": fund.portfolio.faces.tolist(),
+        "traded": traded.tolist(),
+        "trading_cost": costs.tolist(),
+        "daily_capacity": capacity.daily.tolist(),
+        "capacity_binding": capacity.binding(),
+        "weight_before": before.weights[:-2].tolist(),
+        "weight_after": after.weights[:-2].tolist() if after else [None] * len(traded),
+    }
+    return Redemption(
+        redemption=share,
+        policy=terms.policy,
+        horizon=horizon,
+        need=raising.need,
+        coverage=coverage,
+        shortfalls=tuple(0.0 if is_met(ratio) else (1 - ratio) * share for ratio in coverage),
+        days_to_meet=raising.days_to_meet(),
+        largest_redemption=largest_redemption(capacity),
+        trading_cost=float(costs.sum()),
+        swing_factor_bp=1e4 * slice_cost / (share * balance.net_assets),
+        weight_shift=_shift(before, after) if after else None,
+        cash_after=cash_after,
+        slow_share_before=before.slow_share,
+        slow_share_after=after.slow_share if after else None,
+        liquid_share_before=before.liquid_share,
+        liquid_share_after=after.liquid_share if after else None,
+        notes=(*capacity.notes(), *notes, *redemption_notes(capacity, share)),
+        positions=tuple(
+            RedemptionTrade(**dict(zip(columns, row, strict=True)))
+            for row in zip(*columns.values(), strict=True)
+        ),
+    )
+
+
+def _cost(capacity: Capacity, volume: Floats) -> Floats:
+    return trading_cost(capacity.impact, capacity.bonds, volume)
+
+
+def _shape(capacity: Capacity, values: Floats, cash: float, unmodelled: float) -> _Shape:
+    horizon, longs = capacity.terms.horizon, np.maximum(values, 0)
+    parts = np.append(values, [cash, unmodelled])
+    sellable = np.minimum(longs, horizon * capacity.daily * capacity.bonds.price / 100)
+    return _Shape(
+        weights=parts / parts.sum(),
+        slow_share=float(longs[capacity.selling_days() > horizon].sum() / parts.sum()),
+        liquid_share=float((cash + sellable.sum()) / (longs.sum() + cash + unmodelled)),
+    )
+
+
+def _shift(before: _Shape, after: _Shape) -> float:
+    shift = float(np.abs(after.weights - before.weights).sum() / 2)
+    return shift if shift > ROUNDING else 0.0
+
+
+def redemption_notes(capacity: Capacity, share: float) -> list[str]:
+    """What the coverage does not show."""
+    terms, held, raising = capacity.terms, held_by(capacity.fund), Raising(capacity, share)
+    notes = []
+    if raising.days_to_meet() is None:
+        causes = {
+            "unmodelled assets are never sold": raising.balance.unmodelled > 0,
+            "some positions have no capacity": np.isinf(capacity.days_for()).any(),
+        }
+        notes.append(
+            f"A {terms.policy} redemption of {100 * share:g}% is never met in full, because "
+            f"{' and '.join(cause for cause, holds in causes.items() if holds)}. Its coverage "
+            f"stops at {raising.coverage(1e300):.2%}."
+        )
+    if terms.policy != "lockstep":
+        is_late = (capacity.values < 0) & (capacity.selling_days(share) > terms.horizon)
+        remark = "Coverage takes no account of shorts that are too slow to buy back in the horizon"
+        notes += positions_note(held, is_late[held.rows], remark)
+    return notes

@@ -1,0 +1,147 @@
+"""Reverse tests: the least stress that breaks each limit."""
+
+import math
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Literal, TypeAlias
+
+from attrs import evolve, frozen
+
+from liquidity._checks import check_choice
+from liquidity._progress import Progress, reporting
+from liquidity.errors import InfeasibleError
+from liquidity.fund._capacity import Capacity
+from liquidity.fund._fund import Fund, bonds_of, check_fund, require_balance
+from liquidity.fund._limit_checks import LimitCheck, Measure, check_limit, limits_of
+from liquidity.fund._policies import largest_redemption
+from liquidity.fund._scenario import Scenario, Shock
+from liquidity.fund._terms import Terms, check_terms, with_redemption
+from liquidity.optimizer import STRATEGIES, Optimizer, check_optimizer
+from liquidity.plan import Plan, Strategy
+
+Varied: TypeAlias = Literal["redemption", "adv", "volatility"]
+Outcome: TypeAlias = Literal["breaks", "broken already", "never breaks"]
+
+# The multipliers that are tried in turn, until one breaks the limit.
+_LADDERS = {"adv": (0.3, 0.03, 0.001), "volatility": (3.0, 20.0, 100.0)}
+_PRECISION = 1e-4  # relative: how far apart the two sides of an answer are
+_TERMS, _OPTIMIZER = Terms(), Optimizer()
+
+
+@frozen(kw_only=True)
+class ReverseTest:
+    """Where one limit gives way as one thing gets worse, with the forward test on both sides.
+
+    Attributes:
+        varied: "redemption", as a share of net assets; or "adv" or "volatility", as a multiplier
+            on every bond's.
+        measure, limit: As in `LimitCheck`.
+        outcome: "breaks"; "broken already"; or "never breaks", up to `holds_at`.
+        holds_at, value_holding: The worst stress found to hold, and the measure there.
+        breaks_at, value_broken: The mildest stress found to break it, within 0.01% of that, and
+            the measure there, which is None if no plan is feasible or a position has no capacity.
+    """
+
+    varied: Varied
+    measure: Measure
+    limit: float
+    outcome: Outcome
+    holds_at: float | None
+    value_holding: float | None
+    breaks_at: float | None
+    value_broken: float | None
+
+
+def reverse(
+    fund: Fund,
+    terms: Terms = _TERMS,
+    optimizer: Optimizer = _OPTIMIZER,
+    *,
+    strategy: Strategy = "portfolio",
+    progress: Progress = None,
+) -> tuple[ReverseTest, ...]:
+    """The largest redemption that is met; then each limit as ADV falls and as volatility rises.
+
+    A book whose net assets are not known is tested only against its limits on cost and time.
+    """
+    fund, terms, optimizer = check_fund(fund), check_terms(terms), check_optimizer(optimizer)
+    check_choice("strategy", strategy, STRATEGIES)
+    tests = []
+    if fund.balance or terms.redemption or not limits_of(fund, terms):
+        require_balance(fund)
+        terms, _ = with_redemption(terms)
+        tests.append(_largest_redemption(fund, terms, optimizer))
+
+    @cache
+    def plan(varied: str, multiplier: float) -> Plan | None:
+        stressed = Scenario(varied, Shock(None, **{varied: multiplier})).apply(fund)
+        try:
+            return optimizer.solve(stressed.portfolio, strategy)
+        except InfeasibleError:
+            return None
+
+    def check(measure: Measure, limit: float, varied: str, multiplier: float) -> LimitCheck:
+        bonds = bonds_of(fund)
+        names = ("adv",) if varied == "adv" else ("volatility", "daily_volatility")
+        bonds = evolve(bonds, **{name: multiplier * getattr(bonds, name) for name in names})
+        capacity = Capacity(fund, terms, optimizer.impact, bonds)
+        return check_limit(measure, limit, capacity, partial(plan, varied, multiplier))
+
+    kinds: tuple[Varied, ...] = ("adv", "volatility")
+    searches = [(*limit, varied) for limit in limits_of(fund, terms).items() for varied in kinds]
+    for measure, limit, varied in reporting(searches, progress):
+        tests.append(_test(varied, _search(partial(check, measure, limit, varied), varied)))
+    return tuple(tests)
+
+
+def _largest_redemption(fund: Fund, terms: Terms, optimizer: Optimizer) -> ReverseTest:
+    def check(share: float) -> LimitCheck:
+        capacity = Capacity(fund, evolve(terms, redemption=share), optimizer.impact)
+        return check_limit("coverage", 1.0, capacity, lambda: None)
+
+    largest = largest_redemption(Capacity(fund, terms, optimizer.impact))
+    sides = [largest, min(largest * (1 + _PRECISION), 1.0)] if largest else [_PRECISION**2]
+    return _test("redemption", {share: check(share) for share in sides})
+
+
+def _search(check: Callable[[float], LimitCheck], varied: Varied) -> dict[float, LimitCheck]:
+    """Forward tests by their multiplier, mildest first. Every measure worsens with the stress."""
+    from scipy.optimize import brentq  # slow to import
+
+    tried: dict[float, LimitCheck] = {}
+
+    def excess(log_multiplier: float) -> float:
+        if log_multiplier not in tried:
+            tried[log_multiplier] = check(math.exp(log_multiplier))
+        found = tried[log_multiplier]
+        # Costs are near a power of the stress, so their logarithm guides the search.
+        is_smooth = found.measure in ("total_cost", "cost_bp")
+        size = abs(math.log(found.value / found.limit)) if is_smooth and found.value else 1.0
+        return (size + 1e-12) * (1 if found.is_broken else -1)
+
+    mild = 0.0
+    for severe in map(math.log, _LADDERS[varied] if excess(mild) < 0 else ()):
+        if excess(severe) > 0:
+            brentq(excess, mild, severe, xtol=_PRECISION * 0.99)
+            break
+        mild = severe
+    return {float(f"{math.exp(x):.15g}"): tried[x] for x in sorted(tried, key=abs)}
+
+
+def _test(varied: Varied, mildest_first: dict[float, LimitCheck]) -> ReverseTest:
+    holds_at = breaks_at = value_holding = value_broken = None
+    for stress, check in mildest_first.items():
+        if check.is_broken:
+            breaks_at, value_broken = stress, check.value
+            break
+        holds_at, value_holding = stress, check.value
+    return ReverseTest(
+        varied=varied,
+        measure=check.measure,
+        limit=check.limit,
+        outcome="broken already" if not holds_at else "breaks" if breaks_at else "never breaks",
+        holds_at=holds_at,
+        value_holding=value_holding,
+        breaks_at=breaks_at,
+        value_broken=value_broken,
+    )

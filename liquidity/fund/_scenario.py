@@ -1,0 +1,178 @@
+"""A scenario is data: multipliers on the market, for every bond or for those with a tag."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from attrs import evolve, field, frozen
+
+from liquidity._checks import check_type, list_names, plain, valid
+from liquidity._quantities import CORRELATION, MULTIPLIERS, REDEMPTION
+from liquidity._solver.arrays import Mask
+from liquidity.bond import Bond
+from liquidity.errors import InputError
+from liquidity.fund._fund import Fund, bonds_of, check_fund
+from liquidity.portfolio import unchecked_copy
+
+BASE = "base"
+FOR_EVERY_PAIR = evolve(CORRELATION, minimum=-1, maximum=1)
+_USUAL_PRICES = (0.5, 1.5)
+
+
+def _check_selection(value: Any) -> str | None:
+    if value is None:
+        return None
+    tag, _, wanted = (part.strip() for part in str(value).partition("="))
+    if not (isinstance(value, str) and tag and wanted):
+        raise InputError(
+            f"applies_to is {value!r:.60}. Give a tag and a value, such as rating=BB, "
+            "or leave it blank for every bond."
+        )
+    return f"{tag}={wanted}"
+
+
+@frozen
+class Shock:
+    """Multipliers: `adv=0.5` halves ADV, and `price=0.9` is a fall of 10%.
+
+    `applies_to` is one of the fund's tags and a value, such as "rating=BB", in any case; or None
+    for every bond. "id=..." and "side=long" or "side=short" need no tag.
+    """
+
+    applies_to: str | None = field(default=None, converter=_check_selection)
+    volatility: float = field(default=1.0, validator=valid(MULTIPLIERS["volatility"]), kw_only=True)
+    adv: float = field(default=1.0, validator=valid(MULTIPLIERS["adv"]), kw_only=True)
+    bid_ask: float = field(default=1.0, validator=valid(MULTIPLIERS["bid_ask"]), kw_only=True)
+    price: float = field(default=1.0, validator=valid(MULTIPLIERS["price"]), kw_only=True)
+
+
+def _check_name(value: str) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"A scenario's name is {value!r:.60}. Give some text.")
+    return value.strip()
+
+
+def _check_shocks(shocks: Shock | Iterable[Shock]) -> tuple[Shock, ...]:
+    listed: Iterable[object] = shocks if isinstance(shocks, Iterable) else [shocks]
+    return tuple(check_type("A shock", shock, Shock, "Shock(adv=0.5)") for shock in listed)
+
+
+@frozen
+class Scenario:
+    """A named crisis.
+
+    Attributes:
+        name: Any text.
+        shocks: They multiply: 3 for every bond and 2 for BB gives BB 6.
+        correlation: One value for every pair, or None to leave the book's.
+        redemption: A share of net assets, or None.
+        source: Where its figures come from, for the reader of a report.
+    """
+
+    name: str = field(converter=_check_name)
+    shocks: tuple[Shock, ...] = field(default=(), converter=_check_shocks)
+    correlation: float | None = field(
+        default=None, validator=valid(FOR_EVERY_PAIR, optional=True), kw_only=True
+    )
+    redemption: float | None = field(
+        default=None, validator=valid(REDEMPTION, optional=True), kw_only=True
+    )
+    source: str = field(default="", converter=str, kw_only=True)
+
+    def apply(self, fund: Fund) -> Fund:
+        """The fund in this scenario's market. Its cash and unmodelled assets keep their value."""
+        try:
+            return self._apply(check_fund(fund))
+        except InputError as error:
+            raise InputError(f"Scenario {self.name!r}: {error}") from None
+
+    def _apply(self, fund: Fund) -> Fund:
+        names = ("adv", "volatility", "price", "bid_ask")  # in Bond's order
+        market = np.array([getattr(bonds_of(fund), name) for name in names]).T
+        for shock in self.shocks:
+            if not (chosen := selected(shock, fund)).any():
+                raise _unmatched(shock, fund)
+            market[chosen] *= [getattr(shock, name) for name in names]
+        bonds = (
+            Bond(bond.id, *values, days_per_year=bond.days_per_year)
+            for bond, values in zip(fund.portfolio.bonds, market.tolist(), strict=True)
+        )
+        portfolio = unchecked_copy(fund.portfolio, bonds=tuple(bonds))
+        if self.correlation is not None:
+            portfolio = evolve(portfolio, correlation=self.correlation)
+        if fund.nav is None or fund.balance is None:
+            return evolve(fund, portfolio=portfolio)
+        unmodelled, cash = fund.balance.unmodelled, fund.balance.cash
+        return evolve(fund, portfolio=portfolio, nav=None, cash=cash, unmodelled=unmodelled)
+
+
+def check_scenarios(scenarios: Scenario | Iterable[Scenario]) -> list[Scenario]:
+    listed: Iterable[object] = scenarios if isinstance(scenarios, Iterable) else [scenarios]
+    example = 'Scenario("ADV halved", Shock(adv=0.5))'
+    checked = [check_type("A scenario", scenario, Scenario, example) for scenario in listed]
+    taken = {BASE}
+    for scenario in checked:
+        if scenario.name.casefold() in taken:
+            raise InputError(
+                f"The name {scenario.name!r} is taken, by another scenario or by the base case, "
+                "which always runs. Rename it."
+            )
+        taken.add(scenario.name.casefold())
+    return checked
+
+
+def selected(shock: Shock, fund: Fund) -> Mask:
+    """The bonds that it applies to. A tag that the fund lacks is an error."""
+    if shock.applies_to is None:
+        return np.ones(len(fund.portfolio.bonds), dtype=bool)
+    wanted = shock.applies_to.partition("=")[2].casefold()
+    return np.array([value.casefold() == wanted for value in _tag_values(shock, fund)])
+
+
+def _unmatched(shock: Shock, fund: Fund) -> InputError:
+    values = sorted(set(_tag_values(shock, fund)) - {""})
+    return InputError(
+        f"{shock.applies_to} matches no position. The values are {list_names(values) or 'blank'}. "
+        "Give one of them, or remove the row."
+    )
+
+
+def _tag_values(shock: Shock, fund: Fund) -> Sequence[str]:
+    tag = str(shock.applies_to).partition("=")[0]
+    sides = ["long" if face > 0 else "short" if face else "" for face in fund.portfolio.faces]
+    tags: Mapping[str, Sequence[str]] = {"id": fund.portfolio.ids, "side": sides, **fund.tags}
+    for name, values in tags.items():
+        if plain(name) == plain(tag):
+            return values
+    raise InputError(
+        f"{shock.applies_to} matches no position, because none has a {tag}. Add that column to "
+        f"the positions, or choose from {list_names(list(tags))}."
+    )
+
+
+def scenario_notes(scenario: Scenario) -> list[str]:
+    """Multipliers that look like changes, as 20% for a rise of a fifth does."""
+    doubts = [
+        f"{name} by {getattr(shock, name):g}"
+        for shock in scenario.shocks
+        for name, is_odd in (
+            ("volatility", shock.volatility < 1),
+            ("adv", shock.adv > 1),
+            ("bid_ask", shock.bid_ask < 1),
+            ("price", not _USUAL_PRICES[0] <= shock.price <= _USUAL_PRICES[1]),
+        )
+        if is_odd
+    ]
+    if not (scenario.correlation is not None or scenario.redemption or changes(scenario)):
+        return [f"{scenario.name} changes nothing."]
+    advice = "Check that each is a multiplier, and not a change."
+    return [f"{scenario.name} multiplies {list_names(doubts)}. {advice}"] if doubts else []
+
+
+def changes(scenario: Scenario) -> list[tuple[str | None, dict[str, float]]]:
+    """For each shock that changes something: what it applies to, and its multipliers but 1."""
+    found = (
+        (shock.applies_to, {n: value for n in MULTIPLIERS if (value := getattr(shock, n)) != 1})
+        for shock in scenario.shocks
+    )
+    return [(applies_to, multipliers) for applies_to, multipliers in found if multipliers]

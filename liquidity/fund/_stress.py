@@ -1,0 +1,206 @@
+"""The base case and each scenario, solved and set against the limits."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from attrs import evolve, field, frozen
+
+from liquidity._checks import check_choice
+from liquidity._held import Held
+from liquidity._limits import rounded_up
+from liquidity._notes import input_notes
+from liquidity._progress import Progress, reporting
+from liquidity._solver.arrays import Floats
+from liquidity.errors import InfeasibleError, SolverError
+from liquidity.fund._built_in import BUILT_IN_SCENARIOS
+from liquidity.fund._capacity import Capacity
+from liquidity.fund._fund import (
+    Fund,
+    check_fund,
+    held_by,
+    is_solvent,
+    market_values,
+    require_balance,
+)
+from liquidity.fund._limit_checks import LimitCheck, check_limit, limits_of, measured
+from liquidity.fund._policies import Raising, largest_redemption
+from liquidity.fund._redemption import redemption_notes
+from liquidity.fund._scenario import BASE, Scenario, check_scenarios, scenario_notes
+from liquidity.fund._terms import Terms, check_terms
+from liquidity.optimizer import STRATEGIES, Optimizer, check_optimizer, liquidation_of
+from liquidity.plan import Plan, Strategy
+
+_TERMS, _OPTIMIZER = Terms(), Optimizer()
+_DRIVERS = 5
+_BUILT_IN = (
+    "The built-in scenarios are in use. They take the inputs to be from a calm market, and most "
+    "of their figures are assumptions."
+)
+
+
+@frozen(kw_only=True)
+class ScenarioResult:
+    """A fund in one scenario. Amounts are in currency; what cannot be known is None.
+
+    Attributes:
+        scenario: Its name, or "base".
+        fund: In the scenario's market.
+        plan: The unwind of the whole book; None if the constraints cannot hold.
+        earliest_deadline: In that case, the least deadline at which they can, in trading days.
+        cost_change: The plan's total cost, less the base plan's in the base case.
+        base_plan_cost: The total cost, in this scenario, of keeping the base plan's times.
+        valuation_loss: The fall in the positions' value; negative is a gain.
+        net_assets: After that loss.
+        drivers: The ids of up to five positions that add most to the change in cost. In the base
+            case, those that cost most.
+        cost_changes: Each position's part of `cost_change`, in the portfolio's order.
+        redemption: The scenario's own, or else the terms'.
+        coverage, days_to_meet, largest_redemption: As `redeem` gives them; coverage at the horizon.
+        days_at_capacity: The slowest position's whole trading days; None if one has no capacity.
+        illiquid_share: As the SEC's rule gives it.
+        checks: One for each limit that the terms set.
+    """
+
+    scenario: str
+    fund: Fund = field(repr=False)
+    plan: Plan | None
+    earliest_deadline: float | None
+    cost_change: float | None
+    base_plan_cost: float | None
+    valuation_loss: float
+    net_assets: float | None
+    drivers: tuple[str, ...]
+    cost_changes: tuple[float, ...] | None = field(repr=False)
+    redemption: float | None
+    coverage: float | None
+    days_to_meet: int | None
+    largest_redemption: float | None
+    days_at_capacity: int | None
+    illiquid_share: float | None
+    checks: tuple[LimitCheck, ...]
+    notes: tuple[str, ...]
+
+
+def stress(
+    fund: Fund,
+    scenarios: Scenario | Iterable[Scenario] | None = None,
+    terms: Terms = _TERMS,
+    optimizer: Optimizer = _OPTIMIZER,
+    *,
+    strategy: Strategy = "portfolio",
+    progress: Progress = None,
+) -> tuple[ScenarioResult, ...]:
+    """The base case, and then each scenario: by default, `BUILT_IN_SCENARIOS`."""
+    fund, terms, optimizer = check_fund(fund), check_terms(terms), check_optimizer(optimizer)
+    check_choice("strategy", strategy, STRATEGIES)
+    listed = check_scenarios(BUILT_IN_SCENARIOS if scenarios is None else scenarios)
+    is_built_in = tuple(listed) == BUILT_IN_SCENARIOS
+    if is_built_in and fund.balance is None:  # The user has not asked for their redemptions.
+        listed = [evolve(scenario, redemption=None) for scenario in listed]
+    if fund.balance or terms.redemption or any(scenario.redemption for scenario in listed):
+        require_balance(fund)
+    # Every scenario is checked against the fund before any is solved.
+    cases = [(Scenario(BASE), fund), *((scenario, scenario.apply(fund)) for scenario in listed)]
+
+    results: list[ScenarioResult] = []
+    for scenario, stressed in reporting(cases, progress):
+        base = results[0] if results else None
+        try:
+            results.append(_assess(scenario, stressed, terms, optimizer, strategy, base))
+        except SolverError as error:
+            raise SolverError(f"in the scenario {scenario.name!r}, {error.args[0]}") from None
+    if is_built_in:
+        results[0] = evolve(results[0], notes=(*results[0].notes, _BUILT_IN))
+    return tuple(results)
+
+
+@frozen
+class _Unwind:
+    plan: Plan | None
+    earliest_deadline: float | None
+    base_plan_cost: float | None
+    notes: list[str]
+
+
+@np.errstate(all="ignore")
+def _unwind(fund: Fund, optimizer: Optimizer, strategy: Strategy, base: Plan | None) -> _Unwind:
+    held = Held(fund.portfolio)  # not the fund's own, which would keep a copy of any matrix alive
+    liquidation, notes = liquidation_of(held, optimizer), []
+    kept = None if base is None else base.days[held.rows]
+    kept_cost = None if kept is None else liquidation.total_cost(kept)
+    can_keep = kept is not None and liquidation.limits.allow(kept)
+    if kept is not None and not can_keep:
+        notes.append("The base plan would trade faster than max_participation allows.")
+    try:
+        plan = liquidation.plan(liquidation.choose_days(strategy, kept), strategy)
+    except InfeasibleError as error:
+        earliest = error.earliest_deadline
+        notes.append(f"The constraints cannot hold: they need {rounded_up(earliest)} days.")
+        return _Unwind(None, earliest, kept_cost, notes)
+    return _Unwind(plan, None, kept_cost, notes)
+
+
+def _assess(
+    scenario: Scenario,
+    fund: Fund,
+    terms: Terms,
+    optimizer: Optimizer,
+    strategy: Strategy,
+    base: ScenarioResult | None,
+) -> ScenarioResult:
+    terms = evolve(terms, redemption=scenario.redemption or terms.redemption)
+    capacity = Capacity(fund, terms, optimizer.impact)
+    unwind = _unwind(fund, optimizer, strategy, base.plan if base else None)
+    plan, before = unwind.plan, base.plan if base else unwind.plan
+    share = terms.redemption if is_solvent(fund) else None
+
+    notes = unwind.notes + (redemption_notes(capacity, share) if share else [])
+    if fund.balance and not is_solvent(fund):
+        notes.append("The valuation loss wipes out the net assets.")
+    if base:
+        told = {*base.notes}
+        notes = [
+            f"{scenario.name}: {n}" for n in (*capacity.binding_notes(), *notes) if n not in told
+        ]
+        notes = scenario_notes(scenario) + notes
+    else:
+        notes = [*(plan.notes if plan else input_notes(held_by(fund))), *capacity.notes(), *notes]
+
+    changes = _costs(plan) - _costs(before) if plan and before else None
+    slowest = measured("days_at_capacity", capacity, lambda: plan)
+    return ScenarioResult(
+        scenario=scenario.name,
+        fund=fund,
+        plan=plan,
+        earliest_deadline=unwind.earliest_deadline,
+        cost_change=plan.total_cost - before.total_cost if plan and before else None,
+        base_plan_cost=unwind.base_plan_cost if base or not plan else plan.total_cost,
+        valuation_loss=float((market_values(base.fund) - capacity.values).sum()) if base else 0.0,
+        net_assets=fund.balance.net_assets if fund.balance else None,
+        drivers=_drivers(plan, changes if base else None) if plan else (),
+        cost_changes=None if changes is None else tuple(changes.tolist()),
+        redemption=terms.redemption,
+        coverage=measured("coverage", capacity, lambda: plan),
+        days_to_meet=Raising(capacity, share).days_to_meet() if share else None,
+        largest_redemption=largest_redemption(capacity) if is_solvent(fund) else None,
+        days_at_capacity=None if slowest is None else int(slowest),
+        illiquid_share=measured("illiquid_share", capacity, lambda: plan),
+        checks=tuple(
+            check_limit(measure, limit, capacity, lambda: plan)
+            for measure, limit in limits_of(fund, terms).items()
+        ),
+        notes=tuple(dict.fromkeys(notes)),
+    )
+
+
+def _costs(plan: Plan) -> Floats:
+    return np.array([position.total_cost for position in plan.positions])
+
+
+def _drivers(plan: Plan, changes: Floats | None) -> tuple[str, ...]:
+    changes = _costs(plan) if changes is None else changes
+    if abs(changes.sum()) <= 1e-6 * plan.total_cost:  # the solver's own noise
+        return ()
+    changes = changes * np.sign(changes.sum())
+    leading = np.argsort(-changes, kind="stable")[:_DRIVERS]
+    return tuple(plan.positions[row].id for row in leading if changes[row] > 0)

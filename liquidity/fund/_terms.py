@@ -1,0 +1,73 @@
+"""What a fund is tested against."""
+
+from typing import Literal, TypeAlias, get_args
+
+from attrs import evolve, field, frozen
+
+from liquidity import _quantities as quantities
+from liquidity._checks import check_type, one_of, valid
+
+Policy: TypeAlias = Literal["pro-rata", "lockstep", "waterfall"]
+Rule: TypeAlias = Literal["sec-22e4", "aifmd"]
+DayCount: TypeAlias = Literal["calendar", "business"]
+
+POLICIES: tuple[Policy, ...] = get_args(Policy)
+RULES: tuple[Rule, ...] = get_args(Rule)
+DAY_COUNTS: tuple[DayCount, ...] = get_args(DayCount)
+DEFAULT_REDEMPTION = 0.1
+
+
+@frozen(kw_only=True)
+class Terms:
+    """The redemption, the pace of orderly trading, the rule and the limits.
+
+    Attributes:
+        redemption: A share of net assets: 0.2 is 20%. Where one is needed, None is 10%.
+        policy: "pro-rata" sells that share of each long as fast as it can go; "lockstep" keeps the
+            fund's shape, at the slowest position's pace; "waterfall" sells whatever will sell.
+        horizon: Trading days in which to meet the redemption.
+        tolerance: The price move that an orderly day's trading may cause: 0.01 is 1% of price.
+        capacity_participation: The share of ADV that an orderly day's trading may take.
+        rule: Whose buckets. "sec-22e4" also limits illiquid assets to 15% of net assets.
+        trade_size: For the SEC's rule, the share of each position that the fund expects to trade.
+        settlement_lag: For the SEC's rule, business days from a trade to its cash.
+        day_count: Whether AIFMD's buckets are in "calendar" or "business" days.
+        cost_limit: The most that the whole unwind may cost, in currency.
+        cost_bp_limit: The same, in basis points of gross value.
+        days_limit: The most trading days that the slowest position may take, at capacity.
+    """
+
+    redemption: float | None = field(
+        default=None, validator=valid(quantities.REDEMPTION, optional=True)
+    )
+    policy: Policy = field(default="pro-rata", validator=one_of(POLICIES))
+    horizon: float = field(default=5.0, validator=valid(quantities.HORIZON))
+    tolerance: float = field(default=0.01, validator=valid(quantities.TOLERANCE))
+    capacity_participation: float = field(
+        default=0.25, validator=valid(quantities.CAPACITY_PARTICIPATION)
+    )
+    rule: Rule = field(default="sec-22e4", validator=one_of(RULES))
+    trade_size: float = field(default=1.0, validator=valid(quantities.TRADE_SIZE))
+    settlement_lag: float = field(default=1.0, validator=valid(quantities.SETTLEMENT_LAG))
+    day_count: DayCount = field(default="calendar", validator=one_of(DAY_COUNTS))
+    cost_limit: float | None = field(
+        default=None, validator=valid(quantities.COST_LIMIT, optional=True)
+    )
+    cost_bp_limit: float | None = field(
+        default=None, validator=valid(quantities.COST_BP_LIMIT, optional=True)
+    )
+    days_limit: float | None = field(
+        default=None, validator=valid(quantities.DAYS_LIMIT, optional=True)
+    )
+
+
+def check_terms(value: object) -> Terms:
+    return check_type("terms", value, Terms, "Terms(redemption=0.2)")
+
+
+def with_redemption(terms: Terms) -> tuple[Terms, list[str]]:
+    """Terms that have a redemption, and a note if it is the default."""
+    if check_terms(terms).redemption is not None:
+        return terms, []
+    note = f"No redemption was given, so {DEFAULT_REDEMPTION:.0%} of net assets is assumed."
+    return evolve(terms, redemption=DEFAULT_REDEMPTION), [note]

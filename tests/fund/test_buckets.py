@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from liquidity.fund import Terms, classify
+from tests.support.books import small_fund
+
+MONDAY = np.datetime64("2026-01-05")
+AIFMD = {1: "1 day or less", 7: "2-7 days", 30: "8-30 days", 90: "31-90 days"}
+AIFMD |= {180: "91-180 days", 365: "181-365 days", 10**6: "more than 365 days"}
+
+
+def taking(days, **details):
+    """Positions that take just these days, with a capacity that floats cannot hold exactly."""
+    return small_fund([n * 0.7e6 / 3 for n in days], [2.8e6 / 3] * len(days), **details)
+
+
+def buckets(fund, **terms):
+    return [position.bucket for position in classify(fund, Terms(**terms)).positions]
+
+
+def calendar_days_after_monday(business_days):
+    return int((np.busday_offset(MONDAY, business_days) - MONDAY).astype(int))
+
+
+def test_every_edge_of_aifmd_against_a_calendar():
+    days = range(1, 400)
+    for day_count, periods in (
+        ("calendar", [1 + calendar_days_after_monday(n - 1) for n in days]),
+        ("business", days),
+    ):
+        expected = [
+            next(name for end, name in AIFMD.items() if period <= end) for period in periods
+        ]
+        assert buckets(taking(days), rule="aifmd", day_count=day_count) == expected
+
+
+@pytest.mark.parametrize(("place", "last"), list(enumerate([1, 5, 22, 65, 130, 261])))
+def test_one_more_unit_of_face_crosses_an_edge(place, last):
+    found = buckets(taking([last, last + 1e-6]), rule="aifmd")
+    assert found == list(AIFMD.values())[place : place + 2]
+
+
+@pytest.mark.parametrize("lag", range(8))
+def test_every_edge_of_the_secs_rule_against_a_calendar(lag):
+    def expected(n):
+        if n - 1 + lag <= 3:
+            return "highly liquid"
+        if 1 + calendar_days_after_monday(n - 1) > 7:
+            return "illiquid"
+        return (
+            "moderately liquid" if calendar_days_after_monday(n - 1 + lag) <= 7 else "less liquid"
+        )
+
+    days = range(1, 9)
+    assert buckets(taking(days), settlement_lag=lag) == [expected(n) for n in days]
+    assert buckets(taking(days, settlement_lags=[lag] * 8)) == [expected(n) for n in days]
+
+
+def test_the_trade_size_is_the_secs_alone():
+    assert buckets(taking([30, 31]), trade_size=0.1) == ["highly liquid", "moderately liquid"]
+    assert buckets(taking([30]), trade_size=0.1, rule="aifmd") == ["31-90 days"]
+
+
+def test_legs_of_one_trade_take_the_slowest_bucket_in_aifmd_alone():
+    fund = taking([1, -30, 1, 1], links=["x", "X", None, "y"], cash=1e7)
+    assert buckets(fund, rule="aifmd") == ["31-90 days"] * 2 + ["1 day or less"] * 2
+    assert "slower leg of the same trade: B1" in str(classify(fund, Terms(rule="aifmd")).notes)
+    assert buckets(fund)[0] == "highly liquid"
+
+
+def test_a_position_with_no_capacity_is_in_the_last_bucket():
+    fund = taking([1], tolerances=[1e-4])
+    assert buckets(fund) + buckets(fund, rule="aifmd") == ["illiquid", "more than 365 days"]
+    assert classify(fund).positions[0].selling_days is None
+
+
+@pytest.mark.parametrize(("illiquid", "is_broken"), [(15e6, False), (15e6 + 1, True)])
+def test_the_limit_is_on_assets_and_shorts_do_not_net(illiquid, is_broken):
+    classed = classify(small_fund([illiquid, -20e6, 1e6], [1e6, 1e6, 1e8], nav=100e6, cash=104e6))
+    assert (classed.illiquid_share, classed.limit_broken) == (approx(0.15), is_broken)
+
+
+def test_the_profile_sums_to_one_with_cash_and_without_the_unmodelled():
+    classed = classify(small_fund([10e6, -20e6, 0], [1e6, 1e8, 1], nav=100e6, cash=70e6))
+    assert [bucket.share for bucket in classed.profile] == approx([0.9, 0, 0, 0.1])
+    assert [bucket.net_assets_share for bucket in classed.profile] == approx([0.7, 0, 0, 0.1])
+    assert [bucket.position_count for bucket in classed.profile] == [1, 0, 0, 1]
+    assert not classed.limit_broken
+    assert "would be broken if the unmodelled assets were illiquid" in classed.notes[-1]
