@@ -63,7 +63,7 @@ OwnDaysIfAny: TypeAlias = Annotated[
     Any, _cells("Optional. Your own times, in trading days, for the notes of LQ_EVALUATE.")
 ]
 ByPosition: TypeAlias = Annotated[
-    Any, _cells("Optional. TRUE for a row for each position of each plan. Default FALSE.")
+    Any, _cells("Optional. TRUE for a row for each position. Default FALSE.")
 ]
 Deadlines: TypeAlias = Annotated[
     Any, _cells("Optional. A row or column of deadlines, in trading days. Default 100 down to 1.")
@@ -108,4 +108,24 @@ EstimateSettings: TypeAlias = Annotated[
         "Optional. Two columns, name and value: as_of; volatility_window, correlation_window, "
         "adv_window, bid_ask_window (trading days); factor_count, keep_spikes, date_order."
     ),
+]
+
+FundSettings: TypeAlias = Annotated[
+    Any,
+    _cells(
+        "Optional. Two columns, name and value: those of LQ_OPTIMIZE; nav, cash (currency); "
+        "redemption (share), policy, horizon (trading days), tolerance, capacity_participation, "
+        "rule, trade_size, cost_limit, cost_bp_limit, days_limit..."
+    ),
+]
+Scenarios: TypeAlias = Annotated[
+    Any,
+    _cells(
+        "Optional. A table headed scenario, and any of applies_to (such as rating=BB); the "
+        "multipliers volatility, adv, bid_ask, price; correlation; redemption (share of net "
+        "assets). Default: the built-in scenarios."
+    ),
+]
+ScenarioName: TypeAlias = Annotated[
+    Any, _cells("Optional. The name of one scenario, as text. Default: base.")
 ]

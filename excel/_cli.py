@@ -8,14 +8,26 @@ from pathlib import Path, PureWindowsPath
 
 from liquidity._checks import count_of
 from liquidity.cli import run_program
-from liquidity.cli._commands import read_arguments
-from liquidity.cli._options import add_correlation, add_reading, add_settings, add_strategy
-from liquidity.cli._parser import add_plain_command, new_program
+from liquidity.cli._fund_commands import shared_inputs
+from liquidity.cli._fund_parser import add_scenarios
+from liquidity.cli._options import (
+    add_correlation,
+    add_options,
+    add_plain_command,
+    add_reading,
+    add_settings,
+    add_strategy,
+)
+from liquidity.cli._parser import new_program
 from liquidity.cli._progress import Progress
 from liquidity.errors import InputError
 from liquidity.io import _jobs as jobs
-from liquidity.io._example import EXAMPLES
+from liquidity.io._example import EXAMPLES, PAPER_CASH
+from liquidity.io._fund.options import FUND_OPTIONS
+from liquidity.io._fund.read import scenarios_of
+from liquidity.io._inputs import TypedInputs
 from liquidity.io._output import check_output, write_file
+from liquidity.io._sources.files import Contents
 
 _EPILOG = """\
 To start:
@@ -50,6 +62,8 @@ def _parser() -> ArgumentParser:
     add_correlation(new)
     add_reading(new)
     add_settings(new)
+    add_scenarios(new)
+    add_options(new.add_argument_group("the fund, and the terms of its tests"), FUND_OPTIONS)
     new.set_defaults(run=_new)
 
     addin = add("addin", "build an add-in, so that the functions work in any workbook")
@@ -87,11 +101,14 @@ def _new(arguments: Namespace) -> str:
         arguments.positions = EXAMPLES / "positions.csv"
         if arguments.correlation is None and arguments.factors is None:
             arguments.correlation = EXAMPLES / "correlation.csv"
+        if arguments.nav is None and arguments.cash is None:
+            arguments.cash = PAPER_CASH
 
     has_macros = path.suffix.lower() == ".xlsm"
     with Progress("Building the workbook"):
-        inputs = read_arguments(arguments)
-        notes = jobs.optimize(inputs).notes  # It also stops at constraints that cannot hold.
+        inputs, uncarried = _read(arguments)
+        # It also stops at constraints that cannot hold.
+        notes = [*jobs.optimize(inputs).notes, *uncarried]
         write_file(path, workbook_bytes(inputs, _interpreter(arguments) if has_macros else None))
     if has_macros:
         then = ["Open it, and choose Enable Content.", *_platform_notes(arguments)]
@@ -99,6 +116,18 @@ def _new(arguments: Namespace) -> str:
         then = ["It recalculates once the add-in is loaded: liquidity-excel addin --install"]
     wrote = f"Wrote {path}, with {count_of(len(inputs.portfolio.bonds), 'position')}."
     return "\n".join([wrote, *then, *(f"Note: {note}" for note in notes)])
+
+
+def _read(arguments: Namespace) -> tuple[TypedInputs, list[str]]:
+    """The inputs, and a note if the new workbook cannot take over their scenarios."""
+    shared, positions = shared_inputs(arguments), Contents.of(arguments.positions)
+    try:
+        inputs = shared.read_book(positions, needs_scenarios=True)
+        scenarios_of(inputs)
+    except InputError as error:  # A user's own sheet of that name may be about anything.
+        note = f"The built-in scenarios stand in for those of the old sheet. {error}"
+        return shared.read_book(positions, needs_scenarios=False), [note]
+    return inputs, []
 
 
 def _addin(arguments: Namespace) -> str:

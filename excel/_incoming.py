@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias, TypeVar
 
 from liquidity.errors import InputError
-from liquidity.io._grid import Cell, Grid, as_cell
+from liquidity.io._grid import Cell, Grid, as_cell, cell_text
 
 Cells: TypeAlias = Sequence[Sequence[Any]]
 
@@ -72,3 +72,8 @@ def as_one(name: str, rows: Cells | None) -> Cell | None:
     if rows is not None and (len(rows) > 1 or len(rows[0]) > 1):
         raise InputError(f"{name} is a range. Give one cell.")
     return None if rows is None else as_cells(rows)[0][0]
+
+
+def as_text(name: str, rows: Cells | None) -> str | None:
+    cell = as_one(name, rows)
+    return None if cell is None else cell_text(cell)

@@ -23,7 +23,7 @@ def for_cells(rows: Sequence[Sequence[Any]]) -> Any:
 def _plain(cell: Any) -> Any:
     if isinstance(cell, str) and len(cell) > LONGEST_TEXT:
         raise InputError(f"The id {cell:.30}... is past {LONGEST_TEXT} characters. Shorten it.")
-    return "" if cell is None else cell
+    return "" if cell is None else float(cell) if type(cell) is int else cell
 
 
 def failure(message: str) -> str:

@@ -39,4 +39,12 @@ def _signature(function: Callable[..., Any]) -> Signature:
     )
 
 
-SIGNATURES = {name: _signature(item) for name, item in vars(udfs).items() if name.startswith("LQ_")}
+_FUNCTIONS = sorted(
+    (item for name, item in vars(udfs).items() if name.startswith("LQ_")),
+    key=lambda f: (
+        f.__module__ != udfs.__name__,
+        f.__module__,
+        inspect.unwrap(f).__code__.co_firstlineno,
+    ),
+)
+SIGNATURES = {function.__name__: _signature(function) for function in _FUNCTIONS}

@@ -8,16 +8,16 @@ from typing import Any
 from attrs import evolve
 
 from excel._cache import ResultCache
-from excel._incoming import Cells, as_cells, as_grid, as_list, as_one, as_rows
+from excel._incoming import Cells, as_cells, as_grid, as_list, as_one, as_rows, as_text
 from excel._outgoing import LONGEST_TEXT
 from liquidity import _quantities as quantities
 from liquidity.errors import InputError
 from liquidity.io import _jobs as jobs
-from liquidity.io._grid import cell_text
 from liquidity.io._inputs import Sources, TypedInputs, join_inputs
 from liquidity.io._inspect import inspect
 from liquidity.io._numbers import parse_correlation_or_own, parse_number
-from liquidity.io._options import BOOK_OPTIONS, SHEET_OPTIONS, Option, read_settings
+from liquidity.io._option import Option
+from liquidity.io._options import BOOK_OPTIONS, SHEET_OPTIONS, read_settings
 from liquidity.io._results import Result, with_header
 
 CACHE = ResultCache(most_results=64, most_rows=200_000)  # about 100 MB when full
@@ -39,7 +39,7 @@ def _sources(cells: Sequence[Cells | None]) -> Sources:
     )
 
 
-def _from_cells(job: Callable[..., Result]) -> Callable[..., Result]:
+def from_cells(job: Callable[..., Result]) -> Callable[..., Result]:
     """A job on inputs becomes one on the positions, correlation, settings and market as cells."""
 
     def solve(cells: list[Cells | None]) -> Result:
@@ -63,11 +63,11 @@ def _line_up_notes(inputs: TypedInputs) -> list[str]:
     ]
 
 
-plan = _from_cells(jobs.optimize)
-compare = _from_cells(jobs.compare)
+plan = from_cells(jobs.optimize)
+compare = from_cells(jobs.compare)
 
 
-@_from_cells
+@from_cells
 def own_plan(inputs: TypedInputs, days: Cells | None) -> Result:
     if days is not None and (len(days) > 1 or len(days[0]) > 1):
         in_rows = list(zip(*days, strict=True)) if len(days) == 1 else days
@@ -77,33 +77,28 @@ def own_plan(inputs: TypedInputs, days: Cells | None) -> Result:
     )
 
 
-@_from_cells
+@from_cells
 def ladder(inputs: TypedInputs, deadlines: Cells | None) -> Result:
     parse = partial(parse_number, quantity=quantities.DEADLINE)
     return jobs.deadlines(inputs, as_list("deadlines", deadlines, parse))
 
 
-@_from_cells
+@from_cells
 def sweep(inputs: TypedInputs, correlations: Cells | None) -> Result:
     values = as_list("correlations", correlations, parse_correlation_or_own)
     return jobs.correlations(inputs, values)
 
 
-@_from_cells
+@from_cells
 def cost_by_time(inputs: TypedInputs, bond_id: Cells | None, days: Cells | None) -> Result:
     times = as_list("days", days, partial(parse_number, quantity=quantities.DAYS))
-    return jobs.cost_by_time(inputs, _id(bond_id), times)
+    return jobs.cost_by_time(inputs, as_text("id", bond_id), times)
 
 
-@_from_cells
+@from_cells
 def cost_by_size(inputs: TypedInputs, bond_id: Cells | None, sizes: Cells | None) -> Result:
     parse = partial(parse_number, quantity=quantities.ADV_MULTIPLE)
-    return jobs.cost_by_size(inputs, _id(bond_id), as_list("adv_multiples", sizes, parse))
-
-
-def _id(cells: Cells | None) -> str | None:
-    cell = as_one("id", cells)
-    return None if cell is None else cell_text(cell)
+    return jobs.cost_by_size(inputs, as_text("id", bond_id), as_list("adv_multiples", sizes, parse))
 
 
 def columns(positions: Any, settings: Any, market: Any) -> Result:

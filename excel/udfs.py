@@ -10,6 +10,14 @@ from excel import _estimates as estimates
 from excel import _one_bond as one_bond
 from excel import _whole_book as whole_book
 from excel._function import worksheet_function
+from excel._fund_udfs import LQ_CLASSIFY as LQ_CLASSIFY
+from excel._fund_udfs import LQ_CLASSIFY_SUMMARY as LQ_CLASSIFY_SUMMARY
+from excel._fund_udfs import LQ_FUND_NOTES as LQ_FUND_NOTES
+from excel._fund_udfs import LQ_PROFILE as LQ_PROFILE
+from excel._fund_udfs import LQ_REDEEM as LQ_REDEEM
+from excel._fund_udfs import LQ_REDEEM_SUMMARY as LQ_REDEEM_SUMMARY
+from excel._fund_udfs import LQ_REVERSE as LQ_REVERSE
+from excel._fund_udfs import LQ_STRESS as LQ_STRESS
 from liquidity import __version__
 
 

@@ -4,6 +4,7 @@ import doctest
 import re
 import runpy
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -35,6 +36,9 @@ def test_python_examples(page, liquidity, capsys):
 @pytest.mark.parametrize("page", pages_with("console"))
 def test_commands(page, liquidity, liquidity_excel, monkeypatch):
     liquidity("example my-book")
+    Path("funds").mkdir()
+    for name in ("holdings.csv", "positions.csv"):
+        shutil.copy(Path("my-book", name), "funds")
     for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.M)[1:]:
         command, shown = example.split("\n", 1)
         with monkeypatch.context() as patch:

@@ -3,22 +3,27 @@
 from pathlib import Path
 
 from excel._workbook import workbook_bytes
-from liquidity.io._example import EXAMPLES
+from liquidity.io._example import EXAMPLES, PAPER_CASH
 from liquidity.io._output import write_file
 from liquidity.io._read import read_inputs
 
 FOLDER = Path(__file__).parent
-# For each: its positions, its correlation, and the sheet that it opens on.
-BOOKS: dict[str, tuple[Path, float | Path | None, str]] = {
-    "one_bond.xlsx": (FOLDER / "one_bond.csv", None, "One bond"),
-    "two_bond_hedge.xlsx": (EXAMPLES / "two_bonds.csv", 0.8, "Plan"),
-    "paper_20_bonds.xlsx": (EXAMPLES / "positions.csv", EXAMPLES / "correlation.csv", "Plan"),
+# For each: its positions, its correlation, its cash, and the sheet that it opens on.
+BOOKS: dict[str, tuple[Path, float | Path | None, float, str]] = {
+    "one_bond.xlsx": (FOLDER / "one_bond.csv", None, 0.0, "One bond"),
+    "two_bond_hedge.xlsx": (EXAMPLES / "two_bonds.csv", 0.8, 27e6, "Plan"),
+    "paper_20_bonds.xlsx": (
+        EXAMPLES / "positions.csv",
+        EXAMPLES / "correlation.csv",
+        PAPER_CASH,
+        "Plan",
+    ),
 }
 
 
 def example_bytes(name: str) -> bytes:
-    positions, correlation, opens_on = BOOKS[name]
-    return workbook_bytes(read_inputs(positions, correlation, None, {}), None, opens_on)
+    positions, correlation, cash, opens_on = BOOKS[name]
+    return workbook_bytes(read_inputs(positions, correlation, None, {"cash": cash}), None, opens_on)
 
 
 if __name__ == "__main__":

@@ -1,16 +1,18 @@
 """The sheets of the trader's workbook, put together."""
 
 from excel._macros import add_macros
+from excel._workbook.fund import FUND_SHEETS, write_fund_sheets
 from excel._workbook.help import write_help, write_source
 from excel._workbook.inputs import write_inputs
 from excel._workbook.live import ChartData, Formula, reference, write
 from excel._workbook.one_bond import write_one_bond
 from excel._workbook.plan import write_plan
-from excel._workbook.studies import write_studies, write_switch
+from excel._workbook.studies import write_studies
+from excel._workbook.switch import write_switch
 from liquidity.errors import InputError
 from liquidity.io._inputs import TypedInputs
 from liquidity.io._xlsx.book import GREY, Book, Sheet
-from liquidity.io._xlsx.input_sheets import LARGEST_MATRIX, has_oversized_matrix
+from liquidity.io._xlsx.input_rows import LARGEST_MATRIX, has_oversized_matrix
 
 _CURRENT_EXCEL = 191_029  # Excel recalculates, on opening, a file whose calcId is older.
 _SAVED = "These values are saved. They recalculate once the liquidity add-in is loaded: see Help."
@@ -29,21 +31,25 @@ def workbook_bytes(inputs: TypedInputs, interpreter: str | None, opens_on: str =
     book.workbook.calc_on_load = False
 
     named = write_inputs(book, inputs)
-    plan, studies, one_bond = map(book.sheet, ("Plan", "Studies", "One bond"))
+    results = [book.sheet(title) for title in ("Plan", "Studies", *FUND_SHEETS, "One bond")]
+    plan, studies, *of_fund, one_bond = results
     write_help(book.sheet("Help", GREY), has_macros)
     if inputs.positions.source_notes:
         write_source(book.sheet("Source", GREY), inputs.positions.source_notes)
     workings = book.sheet("Workings")
     workings.worksheet.hide()
 
-    ids, data = inputs.portfolio.ids, ChartData(workings, row=3)
+    ids, data = inputs.portfolio.ids, ChartData(workings, row=4)
     fits = _name(workings, 0, "inputs_fit", named.fits)
-    runs = _name(workings, 1, "studies_run", write_switch(studies, len(ids), fits))
+    runs = _name(workings, 1, "studies_run", write_switch(studies, len(ids), fits, "studies"))
+    tests = write_switch(of_fund[0], len(ids), named.scenarios_fit, "fund's tests")
+    tests = _name(workings, 2, "tests_run", tests)
     write_plan(plan, named, fits, ids)
     write_studies(studies, named, runs, data)
+    write_fund_sheets(of_fund, named, tests, data)
     write_one_bond(one_bond, inputs, data)
     if not has_macros:
-        for sheet in (plan, studies, one_bond):
+        for sheet in results:
             sheet.say(2, 0, _SAVED)
 
     if interpreter is not None:

@@ -6,7 +6,7 @@ from excel._signatures import SIGNATURES
 from liquidity import __version__
 from liquidity.io._results import POSITION_COLUMNS, SUMMARY_ROWS
 from liquidity.io._xlsx.book import Sheet
-from liquidity.io._xlsx.columns import COLUMNS
+from liquidity.io._xlsx.columns import COLUMNS, FUND_COLUMNS
 
 _TEXT_WIDTH = 110
 _WITH_MACROS = (
@@ -24,11 +24,14 @@ _STEPS = {
     "Correlation": "Give a matrix, loadings or one number. A new bond needs a row and a column in "
     "a matrix; or fill in assume_correlation on the Settings sheet, for the bonds that it lacks.",
     "Plan": "Read the times and costs, and the notes beside them.",
+    "Scenarios": "A row for each shock; rows under one name multiply. The sheets from Stress to "
+    "Buckets test the fund against them. A book with shorts needs nav or cash on Settings.",
     "#LQ!": "An input is wrong. The text names the row and the remedy.",
     "#NAME?": "The functions are not loaded: see Start. Then run liquidity-excel doctor.",
     "#SPILL!": "Something is typed where a result must go. Clear it.",
     "LibreOffice": "It cannot run the functions, and shows errors in their place. Use a report.",
     "A report": "Save, then run: liquidity optimize THIS-FILE --report report.xlsx",
+    "For a committee": "Save, then run: liquidity committee THIS-FILE --report committee.xlsx",
 }
 
 
@@ -43,6 +46,7 @@ def write_help(sheet: Sheet, has_macros: bool) -> None:
             for name in (*POSITION_COLUMNS, *SUMMARY_ROWS)
             if COLUMNS[name].meaning
         },
+        "Results of the fund's tests": {n: c.meaning for n, c in FUND_COLUMNS.items() if c.meaning},
         "Functions": {name: f"({f.usage})  {f.help}" for name, f in SIGNATURES.items()},
     }
     top = 3

@@ -10,15 +10,18 @@ from excel._workbook.live import GO, Formula, reference
 from liquidity import _quantities as quantities
 from liquidity._checks import Quantity
 from liquidity.correlation import DEFAULT_CORRELATION
+from liquidity.io._fund.read import scenarios_of
+from liquidity.io._fund.scenarios import SCENARIO_COLUMNS, scenario_rows
 from liquidity.io._grid import ERROR_MARK
 from liquidity.io._inputs import TypedInputs
 from liquidity.io._options import SHEET_OPTIONS
-from liquidity.io._xlsx import input_sheets
+from liquidity.io._xlsx import input_rows, input_sheets
 from liquidity.io._xlsx.book import Book, Sheet
 
 # The names are over-sized, since Excel recalculates a range made with INDEX or OFFSET on opening,
 # which loses the saved values. Every cell of them is passed to Python, so they cannot be vast.
-_LEAST_ROWS, _SPARE_COLUMNS, _LEAST_MATRIX, _SETTINGS_ROWS = 5000, 5, 200, 40
+_LEAST_ROWS, _SPARE_COLUMNS, _LEAST_MATRIX, _SETTINGS_ROWS = 5000, 5, 200, 60
+_SCENARIO_ROWS, _STYLED_SCENARIO_ROWS = 200, 30
 _LEAST_COLUMNS = 30  # room for a custodian's export
 _LAST_ROW, _LAST_COLUMN = 1_048_575, 16_383
 # Past these a value is more likely in the wrong unit, so Excel asks before it takes one.
@@ -32,6 +35,10 @@ _PERCENT_HELP = {
     quantities.VOLATILITY: "Type the annual volatility as a percentage, such as 7%.",
     quantities.BID_ASK: "Type the full spread as a percentage of price: 0.2% is 20 bp.",
     quantities.MAX_PARTICIPATION: "Type the share of ADV a day as a percentage, such as 25%.",
+    quantities.CAPACITY_PARTICIPATION: "Type the share of ADV a day as a percentage, such as 25%.",
+    quantities.REDEMPTION: "Type the share of net assets as a percentage, such as 20%.",
+    quantities.TOLERANCE: "Type the price move as a percentage of price, such as 1%.",
+    quantities.TRADE_SIZE: "Type the share of each position as a percentage, such as 10%.",
 }
 _CORRELATION_HELP = (
     "Fill this sheet from A1 with one of: one number for every pair; a matrix with ids along both "
@@ -43,15 +50,17 @@ _CORRELATION_HELP = (
 @frozen
 class NamedInputs:
     ranges: tuple[Formula, Formula, Formula]  # positions, correlation, settings
-    fits: Formula  # GO, unless a sheet has cells outside its name
+    fits: Formula  # GO, unless one of those sheets has cells outside its name
+    scenarios: Formula
+    scenarios_fit: Formula
     most_positions: int
 
 
 def write_inputs(book: Book, inputs: TypedInputs) -> NamedInputs:
-    held = input_sheets.position_rows(inputs, show_filled=False)
+    held = input_rows.position_rows(inputs, show_filled=False)
     coupled, chosen = (
-        input_sheets.given_correlation_rows(inputs),
-        input_sheets.setting_rows(inputs, True),
+        input_rows.given_correlation_rows(inputs),
+        input_rows.setting_rows(inputs, True),
     )
     rows = max(_LEAST_ROWS, 2 * len(inputs.portfolio.bonds))
     if any(str(heading).lower().startswith("factor") for heading in coupled[0]):
@@ -72,16 +81,48 @@ def write_inputs(book: Book, inputs: TypedInputs) -> NamedInputs:
     ]
     fits = f'"{GO}"'
     for name, sheet, _, end in reversed(named):
-        book.workbook.define_name(name, f"={reference(sheet, (0, 0), end)}")
-        title = sheet.worksheet.name
-        whole = f"{title}!$A:${xl_col_to_name(1 if name == 'settings' else _LAST_COLUMN)}"
-        message = (
-            f"{ERROR_MARK} The {title} sheet has cells outside the range named {name}. "
-            "Clear them, or widen it in Formulas > Name Manager."
-        )
-        fits = f'IF(COUNTA({whole})>COUNTA({name}),"{message}",{fits})'
+        fits = _define(name, sheet, end, fits)
     first, second, third = (Formula(name, values) for name, _, values, _ in named)
-    return NamedInputs((first, second, third), Formula(fits, GO), rows)
+
+    shocks = scenario_rows(scenarios_of(inputs)[0])
+    end = max(_SCENARIO_ROWS, 2 * len(shocks)), len(SCENARIO_COLUMNS) - 1
+    scenarios_fit = _define("scenarios", _scenario_sheet(book, shocks), end, "inputs_fit")
+    return NamedInputs(
+        (first, second, third),
+        Formula(fits, GO),
+        Formula("scenarios", shocks),
+        Formula(scenarios_fit, GO),
+        rows,
+    )
+
+
+def _define(name: str, sheet: Sheet, end: tuple[int, int], otherwise: str) -> str:
+    """Names the range, and returns a formula that complains of any cell outside it."""
+    sheet.book.workbook.define_name(name, f"={reference(sheet, (0, 0), end)}")
+    title = sheet.worksheet.name
+    whole = f"{title}!$A:${xl_col_to_name(1 if name == 'settings' else _LAST_COLUMN)}"
+    message = (
+        f"{ERROR_MARK} The {title} sheet has cells outside the range named {name}. "
+        "Clear them, or widen it in Formulas > Name Manager."
+    )
+    return f'IF(COUNTA({whole})>COUNTA({name}),"{message}",{otherwise})'
+
+
+def _scenario_sheet(book: Book, rows: input_rows.Rows) -> Sheet:
+    sheet = input_sheets.write_scenarios(book, rows, "input", len(rows) + _STYLED_SCENARIO_ROWS)
+    validate = sheet.worksheet.data_validation
+    prompts = {
+        "scenario": "Rows under one name multiply.",
+        "applies_to": "A column of Positions and a value, such as rating=BB. Blank is every bond.",
+    }
+    rules = {"correlation": quantities.CORRELATION, "redemption": quantities.REDEMPTION}
+    for place, name in enumerate(SCENARIO_COLUMNS):
+        if quantity := (quantities.MULTIPLIERS | rules).get(name):
+            prompts[name] = _help(quantity)
+            validate(1, place, _LAST_ROW, place, validation(quantity))
+        if name in prompts:
+            validate(0, place, 0, place, _prompt(name, prompts[name]))
+    return sheet
 
 
 def validation(quantity: Quantity) -> dict[str, Any]:
@@ -91,6 +132,8 @@ def validation(quantity: Quantity) -> dict[str, Any]:
         return rule | _between(*_USUAL_RANGES[quantity]) | {"error_type": "warning"}
     if quantity.name == "correlation":
         return rule | _between(max(quantity.minimum, -1), 1)
+    if math.isfinite(quantity.maximum):
+        return rule | _between(max(quantity.minimum, quantity.above), quantity.maximum)
     if math.isfinite(quantity.above):
         return rule | {"criteria": ">", "value": quantity.above}
     return rule | {"criteria": ">=", "value": max(quantity.minimum, -1e300)}
@@ -112,20 +155,20 @@ def _prompt(title: str, message: str) -> dict[str, Any]:
     return {"validate": "any", "input_title": title, "input_message": message}
 
 
-def _positions(book: Book, rows: input_sheets.Rows) -> Sheet:
+def _positions(book: Book, rows: input_rows.Rows) -> Sheet:
     sheet = input_sheets.write_positions(book, rows, "input")
     validate = sheet.worksheet.data_validation
     validate(
         0, 0, 0, 0, _prompt("Positions", "Type or paste a row for each bond, under this header.")
     )
-    for place, quantity in enumerate(input_sheets.POSITION_INPUTS, start=1):
+    for place, quantity in enumerate(input_rows.POSITION_INPUTS, start=1):
         validate(0, place, 0, place, _prompt(quantity.name, _help(quantity)))
         validate(1, place, _LAST_ROW, place, validation(quantity))
     sheet.worksheet.set_selection(1, 0, 1, 0)
     return sheet
 
 
-def _correlation(book: Book, rows: input_sheets.Rows) -> Sheet:
+def _correlation(book: Book, rows: input_rows.Rows) -> Sheet:
     sheet = input_sheets.write_correlation(book, rows, "input")
     sheet.worksheet.data_validation(0, 0, 0, 0, _prompt("Correlation", _CORRELATION_HELP))
     sheet.worksheet.data_validation(
@@ -141,7 +184,7 @@ def _correlation(book: Book, rows: input_sheets.Rows) -> Sheet:
     return sheet
 
 
-def _settings(book: Book, rows: input_sheets.Rows) -> Sheet:
+def _settings(book: Book, rows: input_rows.Rows) -> Sheet:
     sheet = input_sheets.write_settings(book, rows, "input")
     for row, option in enumerate(SHEET_OPTIONS, start=1):
         listed = choices(*(option.choices or ("yes", "no")))

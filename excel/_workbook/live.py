@@ -40,12 +40,16 @@ def cells_at(row: int, column: int, values: Sequence[Sequence[Any]]) -> Formula:
 
 def call(function: Callable[..., Any], *arguments: Formula, gate: Formula | None = None) -> Formula:
     """`gate` is a cell that holds GO, or else a text to show in place of the result."""
-    text = f"{function.__name__}({','.join(argument.text for argument in arguments)})"
+    text = call_text(function, arguments)
     if gate:
         text = gated(text, gate)
         if gate.value != GO:
             return Formula(text, gate.value)
     return Formula(text, function(*(argument.value for argument in arguments)))
+
+
+def call_text(function: Callable[..., Any], arguments: Sequence[Formula]) -> str:
+    return f"{function.__name__}({','.join(argument.text for argument in arguments)})"
 
 
 def gated(text: str, gate: Formula) -> str:
@@ -119,9 +123,12 @@ class ChartData:
             across = block.names.index(name)
             for down in range(block.rows):
                 at = block.header_row + 1 + down, block.first_column + across
-                cell, value = reference(source, at, at), saved[down][across] if saved else ""
+                cell, value = (
+                    reference(source, at, at),
+                    saved[down][across] if down < len(saved) else "",
+                )
                 text = f"IF(ISNUMBER({cell}),{cell},NA())"
-                point = Formula(text, value if isinstance(value, float) else "#N/A")
+                point = Formula(text, value if type(value) in (float, int) else "#N/A")
                 write(self._sheet, top + 1 + down, place, point)
         self._row += block.rows + 2
         return Block(self._sheet.worksheet.name, names, top, 0, block.rows)

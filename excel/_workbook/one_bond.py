@@ -17,12 +17,12 @@ from liquidity import _quantities as quantities
 from liquidity._checks import Quantity
 from liquidity.io import _results as results
 from liquidity.io._inputs import TypedInputs
-from liquidity.io._xlsx import charts, input_sheets
+from liquidity.io._xlsx import charts, input_rows
 from liquidity.io._xlsx.book import Sheet
 from liquidity.io._xlsx.columns import COLUMNS
 from liquidity.studies import ADV_MULTIPLES, MULTIPLES_OF_THE_OPTIMUM
 
-_MARKET = input_sheets.POSITION_INPUTS[:5]
+_MARKET = input_rows.POSITION_INPUTS[:5]
 _SETTINGS = (quantities.GAMMA, quantities.ALPHA, quantities.DEADLINE)
 _BOND_ROW, _SETTINGS_ROW, _CHARTS_ROW, _BY_TIME_ROW, _BY_SIZE_ROW = 4, 7, 11, 29, 45
 _ANSWERS_COLUMN = 4
@@ -70,7 +70,7 @@ def write_one_bond(sheet: Sheet, inputs: TypedInputs, data: ChartData) -> None:
 def _bond(sheet: Sheet, inputs: TypedInputs) -> tuple[Formula, list[Formula]]:
     """The book's first position to start from: the little table, and each of its numbers."""
     header, *rows = (
-        row[: len(_MARKET) + 1] for row in input_sheets.position_rows(inputs, show_filled=True)
+        row[: len(_MARKET) + 1] for row in input_rows.position_rows(inputs, show_filled=True)
     )
     values = next((row for row in rows if row[1]), rows[0])
     sheet.header(_BOND_ROW, 0, header)
@@ -83,7 +83,7 @@ def _bond(sheet: Sheet, inputs: TypedInputs) -> tuple[Formula, list[Formula]]:
 
 
 def _settings(sheet: Sheet, inputs: TypedInputs) -> tuple[Formula, list[Formula]]:
-    given = dict(map(tuple, input_sheets.setting_rows(inputs, False)))
+    given = dict(map(tuple, input_rows.setting_rows(inputs, False)))
     rows, cells = [[quantity.name, given[quantity.name]] for quantity in _SETTINGS], []
     for row, quantity in enumerate(_SETTINGS, start=_SETTINGS_ROW):
         sheet.put(row, 0, quantity.name, sheet.book.format(indent=1))

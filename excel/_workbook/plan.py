@@ -4,13 +4,12 @@ from collections.abc import Sequence
 
 from excel import udfs
 from excel._workbook.inputs import NamedInputs
-from excel._workbook.live import Formula, call, flag_failure, gated, spill, spill_table, write
+from excel._workbook.live import Formula, call, spill_table
+from excel._workbook.panels import spill_totals, write_notes
 from liquidity.io._results import POSITION_COLUMNS, SUMMARY_ROWS
-from liquidity.io._xlsx.book import LEFT, TOTALS_HEADINGS, Sheet, text_width
-from liquidity.io._xlsx.columns import COLUMNS
+from liquidity.io._xlsx.book import Sheet, text_width
 
 _HEADER_ROW, _TABLE_COLUMN = 4, 4
-_SPARE_TOTALS, _NOTE_ROWS = 4, 60  # A later release may add totals, which need room to spill.
 _BARS = {"days": "#9DC3E6", "total_cost": "#F8CB7F"}
 
 
@@ -19,34 +18,12 @@ def write_plan(sheet: Sheet, named: NamedInputs, fits: Formula, ids: Sequence[st
         "Liquidation plan", "For the book on the Positions, Correlation and Settings sheets."
     )
     sheet.worksheet.set_column(_TABLE_COLUMN - 1, _TABLE_COLUMN - 1, 2)
-    _totals(sheet, call(udfs.LQ_SUMMARY, *named.ranges, gate=fits))
-    _notes(sheet, call(udfs.LQ_NOTES, *named.ranges), fits)
+    totals = call(udfs.LQ_SUMMARY, *named.ranges, gate=fits)
+    row = spill_totals(sheet, _HEADER_ROW, totals, SUMMARY_ROWS)
+    write_notes(sheet, row, udfs.LQ_NOTES, named.ranges, fits)
     _table(sheet, call(udfs.LQ_OPTIMIZE, *named.ranges, gate=fits), ids, named.most_positions)
     sheet.worksheet.freeze_panes(_HEADER_ROW + 1, 0)
     sheet.worksheet.repeat_rows(_HEADER_ROW - 1, _HEADER_ROW)
-
-
-def _totals(sheet: Sheet, totals: Formula) -> None:
-    book, first = sheet.book, _HEADER_ROW + 1
-    sheet.headings(_HEADER_ROW, TOTALS_HEADINGS)
-    formats = []
-    for row, name in enumerate(SUMMARY_ROWS, start=first):
-        value = book.column_format(name, align="right", bold=row == first)
-        formats.append([book.format(indent=1, bold=row == first), value])
-        sheet.put(row, 2, COLUMNS[name].unit, book.format("remark", indent=1))
-    spill(sheet, first, 0, totals, formats)
-
-
-def _notes(sheet: Sheet, notes: Formula, fits: Formula) -> None:
-    row = _HEADER_ROW + len(SUMMARY_ROWS) + _SPARE_TOTALS + 1
-    for column, heading in enumerate(("notes", "", "")):
-        sheet.put(row, column, heading, sheet.book.format("header", indent=1))
-    box = sheet.book.format("paragraph", **LEFT)
-    sheet.worksheet.merge_range(row + 1, 0, row + _NOTE_ROWS, 2, "", box)
-    joined = "\n\n".join(line for (line,) in notes.rows)
-    text = f"_xlfn.TEXTJOIN(CHAR(10)&CHAR(10),TRUE,{notes.text})"
-    write(sheet, row + 1, 0, Formula(gated(text, fits), joined), box)
-    flag_failure(sheet, row + 1, 0)
 
 
 def _table(sheet: Sheet, table: Formula, ids: Sequence[str], most_rows: int) -> None:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from excel import udfs
-from excel._workbook.inputs import NamedInputs, choices, validation
-from excel._workbook.live import GO, ChartData, Formula, call, cells_at, reference, spill_table
+from excel._workbook.inputs import NamedInputs, validation
+from excel._workbook.live import ChartData, Formula, call, cells_at, spill_table
 from liquidity import _quantities as quantities
 from liquidity._checks import Quantity
 from liquidity.io import _results as results
@@ -13,23 +13,8 @@ from liquidity.io._xlsx.book import RIGHT, Sheet
 from liquidity.io._xlsx.columns import STUDY_HEADINGS
 from liquidity.studies import PAPER_CORRELATIONS, PAPER_DEADLINES
 
-_MOST_POSITIONS_WHEN_ON = 100  # The studies are twenty solves, after every edit.
-_OFF = "The studies are off. Choose yes at the top of this sheet."
-_SWITCH, _TABLE_COLUMN = (3, 0), 2
+_TABLE_COLUMN = 2
 _STRATEGIES_ROW, _CHARTS_ROW, _LADDER_ROW, _SWEEP_ROW = 5, 12, 47, 61
-
-
-def write_switch(sheet: Sheet, positions: int, fits: Formula) -> Formula:
-    """Returns the formula of the gate that the studies wait on."""
-    is_on = positions <= _MOST_POSITIONS_WHEN_ON
-    sheet.put(*_SWITCH, "yes" if is_on else "no", sheet.book.format("input", align="center"))
-    sheet.worksheet.data_validation(*_SWITCH, *_SWITCH, choices("yes", "no"))
-    hint = (
-        "Run the studies? They are about twenty solves, so choose no while you edit a large book."
-    )
-    sheet.say(_SWITCH[0], _TABLE_COLUMN, hint)
-    switch = reference(sheet, _SWITCH, _SWITCH)
-    return Formula(f'IF({switch}="yes",{fits.text},"{_OFF}")', GO if is_on else _OFF)
 
 
 def write_studies(sheet: Sheet, named: NamedInputs, gate: Formula, data: ChartData) -> None:

@@ -1,19 +1,18 @@
 """What each command does: read the files, make one call, and lay out the result."""
 
-import json
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from attrs import asdict, evolve
 
-from liquidity import __version__
 from liquidity._checks import count_of
+from liquidity._progress import Progress as Counter
 from liquidity.cli._progress import Progress
+from liquidity.cli._shared import as_json, check_outputs, given_options, present
 from liquidity.cli._text import as_text, inspection_text
-from liquidity.errors import InputError
 from liquidity.io import _jobs as jobs
 from liquidity.io._estimates import HISTORIES, Estimator
 from liquidity.io._example import write_example
@@ -22,27 +21,21 @@ from liquidity.io._options import (
     BOOK_OPTIONS,
     DATE_ORDER,
     ESTIMATE_OPTIONS,
-    GROUPS,
-    Option,
-    find_option,
-    split_pair,
 )
-from liquidity.io._output import check_output, check_report, csv_bytes, write_file
+from liquidity.io._output import csv_bytes, write_file
 from liquidity.io._read import File, inspect_path, open_book, open_history
 from liquidity.io._results import Result, with_header
-from liquidity.io._sources.files import split_sheet
 
-Work: TypeAlias = Callable[[TypedInputs, Namespace, jobs.Progress], Result]
+Work: TypeAlias = Callable[[TypedInputs, Namespace, Counter], Result]
 
-_OUTPUTS = {"output": ".csv", "correlation_output": ".csv", "report": ".xlsx"}
 _PROBLEMS_FOUND = 2
 
 
 def run(work: Work, arguments: Namespace) -> str:
     """Do the work, write any output files, and return what to print."""
-    sources = _check_outputs(arguments)
+    sources = check_outputs(arguments)
     with Progress("Reading") as progress:
-        inputs = read_arguments(arguments, needs_correlation="id" not in arguments)
+        inputs = _read_arguments(arguments, needs_correlation="id" not in arguments)
         progress.begin(f"Solving {count_of(len(inputs.portfolio.bonds), 'position')}")
         result = work(inputs, arguments, progress.count)
         if getattr(arguments, "report", None):
@@ -51,68 +44,32 @@ def run(work: Work, arguments: Namespace) -> str:
             progress.begin("Running the report's studies")
             write_file(arguments.report, report_bytes(inputs, result, sources, progress.count))
 
-    rows = result.by_position() if arguments.by_position else result.rows
-    settings = asdict(inputs.sources.settings)
-    if arguments.output:
-        write_file(arguments.output, csv_bytes(with_header(rows)))
-    if arguments.json:
-        return _json(result.as_json() | {"settings": settings})
-    return as_text(rows, result.summary, settings, result.notes)
+    return present(result, asdict(inputs.sources.settings), arguments)
 
 
-def read_arguments(arguments: Namespace, needs_correlation: bool = True) -> TypedInputs:
-    options = _options(arguments, BOOK_OPTIONS)
+def _read_arguments(arguments: Namespace, needs_correlation: bool) -> TypedInputs:
+    options = given_options(arguments, BOOK_OPTIONS)
     correlation = arguments.correlation if needs_correlation else 0.0
     return join_inputs(
         open_book(arguments.positions, correlation, arguments.factors, options, arguments.market)
     )
 
 
-def _options(arguments: Namespace, known: Sequence[Option]) -> dict[str, Any]:
-    """Only those that were given, so that the others leave a workbook's settings in place."""
-    given = {o.name: getattr(arguments, o.name, None) for o in known if o.name != "correlation"}
-    for group in GROUPS:
-        for pair in getattr(arguments, group, []):
-            name, text = split_pair(group, pair, f"--{group}")
-            option = find_option(name, known, f"--{group}")
-            given[option.name] = option.parse(text, f"--{group}")
-    return {name: value for name, value in given.items() if value is not None}
-
-
-def _check_outputs(arguments: Namespace) -> list[Path]:
-    """Returns the input files."""
-    files = {name: value for name, value in vars(arguments).items() if isinstance(value, Path)}
-    given = [path for name, path in files.items() if name not in _OUTPUTS]
-    sources = [split_sheet(path)[0] for path in (*given, *getattr(arguments, "market", []))]
-    outputs = {name: path for name, path in files.items() if name in _OUTPUTS}
-    if len({path.resolve() for path in outputs.values()}) < len(outputs):
-        raise InputError("Two outputs have the same name. Give each its own.")
-    for name, path in outputs.items():
-        check_output(path, [_OUTPUTS[name]], sources)
-    if "report" in outputs:
-        check_report(outputs["report"])
-    return sources
-
-
-def _json(record: Mapping[str, Any]) -> str:
-    return json.dumps({**record, "version": __version__}, indent=2, allow_nan=False)
-
-
 def inspect(arguments: Namespace) -> tuple[str, int]:
     with Progress("Reading"):
         result = inspect_path(
-            arguments.file, _options(arguments, [*BOOK_OPTIONS, DATE_ORDER]), arguments.market
+            arguments.file, given_options(arguments, [*BOOK_OPTIONS, DATE_ORDER]), arguments.market
         )
     problems = result.details["problems"]
     if problems:
         print("liquidity:", "\n".join(problems), file=sys.stderr)
-    text = _json(result.as_json()) if arguments.json else inspection_text(result)
+    text = as_json(result.as_json()) if arguments.json else inspection_text(result)
     return text, _PROBLEMS_FOUND * bool(problems)
 
 
 def estimate(arguments: Namespace) -> str:
-    _check_outputs(arguments)
-    options = _options(arguments, ESTIMATE_OPTIONS)
+    check_outputs(arguments)
+    options = given_options(arguments, ESTIMATE_OPTIONS)
     with Progress("Estimating"):
         paths = {name: path for name in HISTORIES if (path := getattr(arguments, name))}
         estimator = Estimator(
@@ -127,7 +84,7 @@ def estimate(arguments: Namespace) -> str:
     if arguments.output:
         write_file(arguments.output, csv_bytes(with_header(result.rows)))
     return (
-        _json(result.as_json())
+        as_json(result.as_json())
         if arguments.json
         else as_text(result.rows, result.summary, {}, result.notes)
     )
@@ -148,11 +105,11 @@ def compare(inputs: TypedInputs, *_: object) -> Result:
     return jobs.compare(inputs)
 
 
-def deadlines(inputs: TypedInputs, arguments: Namespace, progress: jobs.Progress) -> Result:
+def deadlines(inputs: TypedInputs, arguments: Namespace, progress: Counter) -> Result:
     return jobs.deadlines(inputs, arguments.deadlines, progress)
 
 
-def correlations(inputs: TypedInputs, arguments: Namespace, progress: jobs.Progress) -> Result:
+def correlations(inputs: TypedInputs, arguments: Namespace, progress: Counter) -> Result:
     return jobs.correlations(inputs, arguments.correlations, progress)
 
 

@@ -1,6 +1,7 @@
 """Groups of options that several commands share."""
 
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction
+from argparse import RawDescriptionHelpFormatter as KeepLines
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
@@ -10,10 +11,63 @@ from liquidity import _quantities as quantities
 from liquidity._checks import Quantity
 from liquidity.errors import InputError
 from liquidity.io._numbers import parse_number
-from liquidity.io._options import MODEL_OPTIONS, POOLS, REPAIR, SPELLING_OPTIONS, STRATEGY, Option
+from liquidity.io._option import Option
+from liquidity.io._options import MODEL_OPTIONS, POOLS, REPAIR, SPELLING_OPTIONS, STRATEGY
 from liquidity.io._spelling import is_number
 
 _T = TypeVar("_T")
+JSON_HELP = "print one JSON object and nothing else"
+_POSITIONS = """\
+POSITIONS is a CSV file, a workbook, FILE.xlsx:SHEET or an N-PORT filing, with a row for each bond.
+The usual other names and units for these columns work too; liquidity inspect shows which did.
+  id          any text, such as an ISIN
+  face        in currency; negative is short
+  adv         average face traded per day
+  volatility  annual, of returns: 0.07 or 7%
+  price       per 100 face (optional, default 100)
+  bid_ask     full spread over price: 0.002 or 20bp (optional, default 20bp)
+  deadline    this position's own, in trading days (optional)
+A workbook's Correlation and Settings sheets are read too. An option takes their place."""
+
+
+def add_plain_command(choices: Any, name: str, summary: str) -> ArgumentParser:
+    command: ArgumentParser = choices.add_parser(
+        name, help=summary, description=summary, allow_abbrev=False
+    )
+    return command
+
+
+def add_book_command(choices: Any, name: str, summary: str) -> ArgumentParser:
+    command: ArgumentParser = choices.add_parser(
+        name,
+        help=summary,
+        description=f"Show {summary}.",
+        usage="%(prog)s POSITIONS [options]",
+        epilog=_POSITIONS,
+        formatter_class=KeepLines,
+        allow_abbrev=False,
+    )
+    command.add_argument("positions", type=Path, metavar="POSITIONS", help="the book: see below")
+    command.set_defaults(correlation=None, factors=None)
+    return command
+
+
+def add_output(command: ArgumentParser, has_positions: bool, has_report: bool) -> None:
+    group = command.add_argument_group("output")
+    group.add_argument("--json", action="store_true", help=JSON_HELP)
+    group.add_argument("--output", type=Path, metavar="FILE.csv", help="also write the table there")
+    if has_report:
+        group.add_argument(
+            "--report",
+            type=Path,
+            metavar="OUT.xlsx",
+            help="also write a workbook of the plan, inputs, studies and charts",
+        )
+    command.set_defaults(by_position=False)
+    if has_positions:
+        group.add_argument(
+            "--by-position", action="store_true", help="tabulate positions, not totals"
+        )
 
 
 def add_strategy(command: ArgumentParser) -> None:
@@ -59,7 +113,8 @@ def add_options(group: Any, options: Iterable[Option]) -> None:
         if option.is_switch:
             text += f" (default {'on' if option.default else 'off'})"
             group.add_argument(flag, action=BooleanOptionalAction, help=text)
-        elif option.choices:
+        elif option.choices and not option.quantity:
+            text += f" (default {option.default})" if option.default else ""
             group.add_argument(flag, choices=option.choices, help=text)
         elif option.quantity:
             text += (

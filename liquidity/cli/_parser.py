@@ -10,9 +10,14 @@ from typing import Any
 from liquidity import __version__
 from liquidity import _quantities as quantities
 from liquidity.cli import _commands as commands
+from liquidity.cli._fund_parser import add_fund_commands
 from liquidity.cli._options import (
+    JSON_HELP,
+    add_book_command,
     add_correlation,
     add_options,
+    add_output,
+    add_plain_command,
     add_reading,
     add_settings,
     add_strategy,
@@ -23,26 +28,14 @@ from liquidity.cli._options import (
 from liquidity.io._numbers import parse_correlation_or_own
 from liquidity.io._options import DATE_ORDER, ESTIMATOR_OPTIONS, REPAIR
 
-_JSON = "print one JSON object and nothing else"
 _EPILOG = """\
 To start:
   liquidity example my-book
   liquidity optimize my-book/positions.csv --correlation my-book/correlation.csv
 
 Amounts are in the book's currency, and days are trading days.
-Exit status: 0 done, 1 the solve failed, 2 bad input or impossible constraints."""
-
-_POSITIONS = """\
-POSITIONS is a CSV file, a workbook, FILE.xlsx:SHEET or an N-PORT filing, with a row for each bond.
-The usual other names and units for these columns work too; liquidity inspect shows which did.
-  id          any text, such as an ISIN
-  face        in currency; negative is short
-  adv         average face traded per day
-  volatility  annual, of returns: 0.07 or 7%
-  price       per 100 face (optional, default 100)
-  bid_ask     full spread over price: 0.002 or 20bp (optional, default 20bp)
-  deadline    this position's own, in trading days (optional)
-A workbook's Correlation and Settings sheets are read too. An option takes their place."""
+Exit status: 0 done, 1 the solve failed, 2 bad input or impossible constraints,
+3 some funds of a range failed."""
 
 
 def new_program(name: str, description: str, epilog: str) -> tuple[ArgumentParser, Any]:
@@ -101,8 +94,9 @@ def build_parser() -> ArgumentParser:
     for command in (optimize, evaluate, compare, ladder, sweep, by_time, by_size):
         add_reading(command)
         add_settings(command)
-        _add_output(command, command in (compare, ladder, sweep), command in (optimize, evaluate))
+        add_output(command, command in (compare, ladder, sweep), command in (optimize, evaluate))
 
+    add_fund_commands(choices)
     _add_inspect(choices)
     _add_estimate(choices)
     example = add_plain_command(choices, "example", "write example files to start from")
@@ -111,20 +105,13 @@ def build_parser() -> ArgumentParser:
     return parser
 
 
-def add_plain_command(choices: Any, name: str, summary: str) -> ArgumentParser:
-    command: ArgumentParser = choices.add_parser(
-        name, help=summary, description=summary, allow_abbrev=False
-    )
-    return command
-
-
 def _add_inspect(choices: Any) -> None:
     command = add_plain_command(
         choices, "inspect", "show how a file is understood, and what it lacks"
     )
     text = "holdings, market data, a correlation, a history or trades; or FILE.xlsx:SHEET"
     command.add_argument("file", type=Path, metavar="FILE", help=text)
-    command.add_argument("--json", action="store_true", help=_JSON)
+    command.add_argument("--json", action="store_true", help=JSON_HELP)
     add_reading(command, REPAIR, DATE_ORDER)
     command.set_defaults(run=commands.inspect)
 
@@ -145,44 +132,17 @@ def _add_estimate(choices: Any) -> None:
     add_options(command.add_argument_group("estimators"), ESTIMATOR_OPTIONS)
     add_reading(command, DATE_ORDER, is_book=False)
     group = command.add_argument_group("output")
-    group.add_argument("--json", action="store_true", help=_JSON)
+    group.add_argument("--json", action="store_true", help=JSON_HELP)
     for flag, reader in (("--output", "--market"), ("--correlation-output", "--correlation")):
         group.add_argument(flag, type=Path, metavar="FILE.csv", help=f"write a file for {reader}")
     command.set_defaults(run=commands.estimate)
-
-
-def _add_command(choices: Any, name: str, work: commands.Work, summary: str) -> ArgumentParser:
-    command: ArgumentParser = choices.add_parser(
-        name,
-        help=summary,
-        description=f"Show {summary}.",
-        usage="%(prog)s POSITIONS [options]",
-        epilog=_POSITIONS,
-        formatter_class=KeepLines,
-        allow_abbrev=False,
-    )
-    command.add_argument("positions", type=Path, metavar="POSITIONS", help="the book: see below")
-    command.set_defaults(run=partial(commands.run, work), correlation=None, factors=None)
-    return command
 
 
 def _add_list(command: ArgumentParser, flag: str, kind: Callable[[str], object], help: str) -> None:
     command.add_argument(flag, nargs="+", type=kind, metavar="N", help=help)
 
 
-def _add_output(command: ArgumentParser, has_positions: bool, has_report: bool) -> None:
-    group = command.add_argument_group("output")
-    group.add_argument("--json", action="store_true", help=_JSON)
-    group.add_argument("--output", type=Path, metavar="FILE.csv", help="also write the table there")
-    if has_report:
-        group.add_argument(
-            "--report",
-            type=Path,
-            metavar="OUT.xlsx",
-            help="also write a workbook of the plan, inputs, studies and charts",
-        )
-    command.set_defaults(by_position=False)
-    if has_positions:
-        group.add_argument(
-            "--by-position", action="store_true", help="tabulate each plan's positions, not totals"
-        )
+def _add_command(choices: Any, name: str, work: commands.Work, summary: str) -> ArgumentParser:
+    command = add_book_command(choices, name, summary)
+    command.set_defaults(run=partial(commands.run, work))
+    return command

@@ -1,11 +1,11 @@
 """A trader's own times: a table with columns id and days, or one column in the positions' order."""
 
-from liquidity._checks import count_of, list_names
+from liquidity._checks import count_of, list_names, plain
 from liquidity._quantities import DAYS, DAYS_OR_ZERO
 from liquidity.errors import InputError
 from liquidity.io._grid import Grid, Row
 from liquidity.io._headings import DAYS as VOCABULARY
-from liquidity.io._headings import Column, plain
+from liquidity.io._headings import Column
 from liquidity.io._holdings.complete import Positions
 from liquidity.io._ids import Finder, label_of
 from liquidity.io._number_columns import NumberReader, decimal_mark

@@ -6,6 +6,7 @@ from liquidity.errors import InputError
 from liquidity.io._output import write_file
 
 EXAMPLES = Path(__file__).with_name("examples")
+PAPER_CASH = 100_480_000.0  # It gives the paper's book net assets of 100 million.
 _NAMES = (
     "positions.csv",
     "correlation.csv",
@@ -13,6 +14,7 @@ _NAMES = (
     "holdings.csv",
     "prices.csv",
     "volumes.csv",
+    "scenarios.csv",
 )
 
 

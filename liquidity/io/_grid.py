@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 from typing import Any, Self, TypeAlias
 
 from attrs import frozen
@@ -112,6 +113,13 @@ def as_cell(value: Any) -> Cell:
 def cell_text(cell: Cell) -> str:
     """A whole number has no point, so that the id 1.0 matches "1"."""
     return cell if isinstance(cell, str) else float.__repr__(cell).removesuffix(".0")
+
+
+def tag_text(cell: Cell) -> str:
+    """With its percent sign, which a column of text could not otherwise keep."""
+    if isinstance(cell, Formatted) and cell.look.is_percent:
+        return f"{Decimal(cell_text(cell)).scaleb(2):f}%"
+    return cell_text(cell)
 
 
 def is_error(cell: Cell) -> bool:

@@ -6,6 +6,7 @@ from functools import cache
 
 from attrs import frozen
 
+from liquidity._checks import plain
 from liquidity.io._units import CODES, SYMBOLS, UNITS, Unit
 
 # Each meaning's headings. A semicolon parts those that are preferred from the next best.
@@ -84,6 +85,28 @@ TRADES = {
     "original_number": "orig msg seq nb, original message number",
 }
 DAYS = {**_LABELS, "days": "days"}
+# Only the tests of a fund read these columns of the positions.
+FUND = {
+    "tolerance": "tolerance, price tolerance",
+    "settlement_lag": "settlement lag, settle lag, settlement days",
+    "link": "link, trade link",
+}
+SCENARIOS = {
+    "scenario": "scenario, scenarios, scenario name",
+    "applies_to": "applies to",
+    **{
+        meaning: ", ".join(f"{name}, {name} x, {name} multiplier" for name in names)
+        for meaning, names in {
+            "volatility": ("volatility", "vol"),
+            "adv": ("adv",),
+            "bid_ask": ("bid ask", "bid offer"),
+            "price": ("price",),
+        }.items()
+    },
+    "correlation": "correlation",
+    "redemption": "redemption, redemptions",
+    "source": "source, sources, note, notes, comment, comments, description",
+}
 
 _SHORTHAND = {
     **dict.fromkeys(("avg", "ave", "mean"), "average"),
@@ -109,11 +132,6 @@ class Column:
     rank: int = 0  # 0 for the heading that is most preferred
     unit: Unit | None = None
     currency: str = ""
-
-
-def plain(heading: str) -> str:
-    """A name without its case and spacing."""
-    return re.sub(r"[\s_-]", "", heading).casefold()
 
 
 def describe(place: int, heading: str, vocabulary: Mapping[str, str]) -> Column:

@@ -1,12 +1,12 @@
 """Each question that a user can ask of a book, from its inputs to its table."""
 
-from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from collections.abc import Sequence
 
 from attrs import evolve
 
 from liquidity import studies
 from liquidity._checks import list_names
+from liquidity._progress import Progress
 from liquidity.bond import Bond
 from liquidity.errors import InputError
 from liquidity.io import _results as results
@@ -15,8 +15,6 @@ from liquidity.io._grid import Grid
 from liquidity.io._inputs import TypedInputs
 from liquidity.io._results import Result
 from liquidity.optimizer import Optimizer
-
-Progress: TypeAlias = Callable[[int, int], None] | None  # called with (rows done, rows in all)
 
 
 def optimize(inputs: TypedInputs) -> Result:

@@ -27,6 +27,7 @@ _FRACTIONS_ALREADY = {
     ("volatility", PERCENT): (0.2, 1),
     ("bid_ask", PERCENT): (0.005, 0.03),
     ("bid_ask", BASIS_POINTS): (0.05, 0.05),
+    ("tolerance", PERCENT): (0.05, 0.1),
 }
 
 

@@ -29,10 +29,14 @@ _FRACTIONS = {
     "volatility": _Fraction(3, "a year"),
     "bid_ask": _Fraction(1, "of the price", "bp"),
     "max_participation": _Fraction(5, "of ADV a day"),
+    "capacity_participation": _Fraction(5, "of ADV a day"),
+    "tolerance": _Fraction(0.2, "of the price"),
+    **dict.fromkeys(("redemption", "trade_size"), _Fraction()),
+    **{multiplier.name: _Fraction() for multiplier in quantities.MULTIPLIERS.values()},
     "correlation": _Fraction(),
     "loading": _Fraction(),
 }
-_AMOUNTS = {"face", "adv", "volume", "market_value"}
+_AMOUNTS = {"face", "adv", "volume", "market_value", "nav", "cash", "unmodelled", "cost_limit"}
 _ABSURD_AMOUNT = 1e12
 PRICES = {"price", "bid", "ask"}
 # A bare price below this looks to be per 1 face, and a bare spread above that to be in points.

@@ -1,63 +1,29 @@
 """Every option by name, as a table of settings or the command line gives it."""
 
 import codecs
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
-from attrs import evolve, fields, frozen
+from attrs import evolve, fields
 
 from liquidity import _quantities as quantities
-from liquidity._checks import Quantity
+from liquidity._checks import plain
 from liquidity.errors import InputError
 from liquidity.io import _headings as headings
 from liquidity.io._dates import ORDERS, parse_date
-from liquidity.io._grid import Cell, Grid, as_cell, cell_text, is_error
-from liquidity.io._headings import plain
-from liquidity.io._numbers import parse_number
+from liquidity.io._fund.options import FUND_OPTIONS
+from liquidity.io._grid import Cell, Grid, as_cell, cell_text
+from liquidity.io._option import Option
 from liquidity.io._problems import Problems
 from liquidity.io._reading import ASSUMABLE
 from liquidity.io._settings import Settings
-from liquidity.io._spelling import Mark
 from liquidity.market._correlation import QUARTER
 from liquidity.market._volatility import MONTH
 from liquidity.optimizer import STRATEGIES
 
 _HEADINGS = ("setting", "settings", "name", "option", "parameter")
-_SWITCHES = dict.fromkeys(("true", "yes", "on"), True) | dict.fromkeys(
-    ("false", "no", "off"), False
-)
 GROUPS = ("assume", "column")  # given as NAME=VALUE
-
-
-@frozen
-class Option:
-    """With no quantity, choices or reader, it is a switch."""
-
-    name: str
-    default: Any
-    meaning: str
-    quantity: Quantity | None = None
-    choices: tuple[str, ...] = ()
-    reader: Callable[[Cell, str], Any] | None = None
-
-    @property
-    def is_switch(self) -> bool:
-        return not (self.quantity or self.choices or self.reader)
-
-    def parse(self, cell: Cell, where: str = "", mark: Mark | None = None) -> Any:
-        if self.quantity:
-            return parse_number(cell, self.quantity, where, mark)
-        place, text = f"{where}: " * bool(where), cell_text(cell)
-        if self.reader and not is_error(cell):
-            return self.reader(cell, f"{place}{self.name}")
-        allowed = {choice: choice for choice in self.choices} or _SWITCHES
-        if text.casefold() not in allowed:
-            fault = f"{text!r:.40}" if text else "blank"
-            choices = ", ".join(self.choices) or "TRUE or FALSE"
-            remedy = "Mend that cell." if self.reader else f"Choose from {choices}."
-            raise InputError(f"{place}{self.name} is {fault}. {remedy}")
-        return allowed[text.casefold()]
 
 
 def _encoding(cell: Cell, where: str) -> str:
@@ -134,8 +100,20 @@ ESTIMATOR_OPTIONS = [
 ]
 
 # The rows of a Settings sheet; all that one can hold; and all that an estimate takes.
-SHEET_OPTIONS = [STRATEGY, _CORRELATION, *MODEL_OPTIONS, *_ASSUMPTIONS, REPAIR, POOLS]
-BOOK_OPTIONS = [*SHEET_OPTIONS, *SPELLING_OPTIONS, *_columns(headings.HOLDINGS, headings.DAYS)]
+SHEET_OPTIONS = [
+    STRATEGY,
+    _CORRELATION,
+    *MODEL_OPTIONS,
+    *_ASSUMPTIONS,
+    REPAIR,
+    POOLS,
+    *FUND_OPTIONS,
+]
+BOOK_OPTIONS = [
+    *SHEET_OPTIONS,
+    *SPELLING_OPTIONS,
+    *_columns(headings.HOLDINGS, headings.DAYS, headings.FUND),
+]
 ESTIMATE_OPTIONS = [
     *(*ESTIMATOR_OPTIONS, DATE_ORDER, *SPELLING_OPTIONS),
     *_columns(headings.HISTORY, headings.TRADES),

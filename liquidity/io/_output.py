@@ -9,7 +9,7 @@ from pathlib import Path
 
 from liquidity.errors import InputError
 from liquidity.io._sources.files import read_bytes
-from liquidity.io._sources.workbook import REPORT_TITLE, Workbook
+from liquidity.io._sources.workbook import COMMITTEE_TITLE, RANGE_TITLE, REPORT_TITLE, Workbook
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -32,16 +32,16 @@ def check_output(path: Path, suffixes: Sequence[str], inputs: Iterable[Path] = (
         raise _cannot_write(path, error) from None
 
 
-def check_report(path: Path) -> None:
-    """A report replaces an earlier report, but no other workbook."""
+def check_report(path: Path, title: str) -> None:
+    """A report replaces an earlier report of its kind, but no other workbook."""
     try:
-        is_other = Workbook(path, read_bytes(path)).subject != REPORT_TITLE
+        subject = Workbook(path, read_bytes(path)).subject
     except InputError:
         return  # There is no workbook there.
-    if is_other:
-        raise InputError(
-            f"{path} is a workbook but not a report, and would be lost. Choose another name."
-        )
+    if subject != title:
+        is_ours = subject in (REPORT_TITLE, COMMITTEE_TITLE, RANGE_TITLE)
+        what = "a report of another kind" if is_ours else "a workbook but not a report"
+        raise InputError(f"{path} is {what}, and would be lost. Choose another name.")
 
 
 def _refuse_if_open(path: Path) -> None:

@@ -18,17 +18,17 @@ from liquidity.io._spelling import Mark
 from liquidity.market import History, Trade
 from liquidity.portfolio import Portfolio
 
-_File: TypeAlias = str | PathLike[str]
-_Files: TypeAlias = _File | Iterable[_File]
+Name: TypeAlias = str | PathLike[str]
+Files: TypeAlias = Name | Iterable[Name]
 
 
 def read_portfolio(
-    positions: _File,
-    correlation: float | _File | None = None,
+    positions: Name,
+    correlation: float | Name | None = None,
     *,
-    factors: _File | None = None,
+    factors: Name | None = None,
     days_per_year: float | None = None,
-    market: _Files = (),
+    market: Files = (),
     assume: Mapping[str, float | str] | None = None,
     column: Mapping[str, str] | None = None,
     repair_correlation: bool | None = None,
@@ -61,27 +61,27 @@ def read_portfolio(
         Path(correlation) if isinstance(correlation, str | PathLike) else correlation,
         None if factors is None else Path(factors),
         checked_options(options, BOOK_OPTIONS),
-        _paths(market),
+        as_paths(market),
     ).portfolio
 
 
-def read_workbook(path: _File) -> Inputs:
+def read_workbook(path: Name) -> Inputs:
     """Read the Positions, Correlation and Settings sheets, as the workbook's own formulas do."""
     read = read_inputs(Path(path), None, None, {})
     return Inputs(portfolio=read.portfolio, optimizer=read.optimizer, strategy=read.strategy)
 
 
-def inspect_file(path: _File, *, market: _Files = (), **options: Any) -> dict[str, Any]:
+def inspect_file(path: Name, *, market: Files = (), **options: Any) -> dict[str, Any]:
     """How a file is understood, as `liquidity inspect --json` gives it.
 
     `options` are those of `read_portfolio` that say how to read, and `date_order`.
     """
     checked = checked_options(options, [*BOOK_OPTIONS, DATE_ORDER])
-    return inspect_path(Path(path), checked, _paths(market)).as_json()
+    return inspect_path(Path(path), checked, as_paths(market)).as_json()
 
 
 def read_history(
-    path: _File,
+    path: Name,
     figure: Figure = "price",
     *,
     column: Mapping[str, str] | None = None,
@@ -99,7 +99,7 @@ def read_history(
 
 
 def read_trades(
-    path: _File,
+    path: Name,
     *,
     column: Mapping[str, str] | None = None,
     date_order: DateOrder | None = None,
@@ -113,5 +113,5 @@ def read_trades(
     return read_trade_table(grid, Reading.among(options), only_bond)[0]
 
 
-def _paths(files: _Files) -> list[Path]:
+def as_paths(files: Files) -> list[Path]:
     return [Path(files)] if isinstance(files, str | PathLike) else list(map(Path, files))

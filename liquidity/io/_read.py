@@ -18,11 +18,11 @@ from liquidity.io._inspect import inspect, kind_of
 from liquidity.io._options import BOOK_OPTIONS, read_settings
 from liquidity.io._reading import Reading
 from liquidity.io._results import Result
-from liquidity.io._sources.files import Source, open_source, split_sheet
+from liquidity.io._sources.files import Contents, Source, open_source
 from liquidity.io._table import has_header
 
 _CORRELATION_SHEETS = "corr(el(ations?)?)?( ?matrix)?|factors|(factor )?loadings"
-_MOST_BOOK_ROWS = limits.MOST_POSITIONS + 1000  # with titles, cash and footnotes
+MOST_BOOK_ROWS = limits.MOST_POSITIONS + 1000  # with titles, cash and footnotes
 
 
 def read_inputs(
@@ -38,16 +38,16 @@ def read_inputs(
 def open_book(
     path: "Path | File",
     correlation: Any,
-    factors: Path | None,
+    factors: Path | Contents | None,
     options: Mapping[str, Any],
-    markets: Sequence[Path] = (),
+    markets: Sequence[Path | Contents] = (),
 ) -> Sources:
     """What is given here takes the place of what a workbook at `path` holds."""
     if correlation is not None and factors is not None:
         raise InputError("Both correlation and factors were given. Give one of them.")
     given = correlation if factors is None else factors
 
-    file = path if isinstance(path, File) else File(path, options, _MOST_BOOK_ROWS)
+    file = path if isinstance(path, File) else File(path, options, MOST_BOOK_ROWS)
     stored = read_settings(file.named("settings?"), BOOK_OPTIONS, has_remarks=True)
     if given is not None:
         stored.pop("correlation", None)
@@ -58,7 +58,7 @@ def open_book(
     )
 
     grid = None
-    if isinstance(given, Path):
+    if isinstance(given, Path | Contents):
         grid = File(given, options).main("correlation", names=_CORRELATION_SHEETS)
         if not grid.rows:
             raise InputError(f"{grid.source} is empty. Give a matrix, loadings or one number.")
@@ -84,10 +84,11 @@ class File:
     """A file, or FILE:SHEET."""
 
     def __init__(
-        self, path: Path, options: Mapping[str, Any], most_rows: int = limits.MOST_ROWS
+        self, path: Path | Contents, options: Mapping[str, Any], most_rows: int = limits.MOST_ROWS
     ) -> None:
-        self.path, self._chosen = split_sheet(path)
-        self._source: Source = open_source(self.path, options.get("encoding"), most_rows)
+        contents = Contents.of(path)
+        self.path, self._chosen = contents.path, contents.sheet
+        self._source: Source = open_source(contents, options.get("encoding"), most_rows)
         self._grid = cache(self._source.grid)
 
     def named(self, pattern: str) -> Grid | None:

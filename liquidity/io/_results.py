@@ -14,8 +14,8 @@ from liquidity.studies import CorrelationResult, DeadlineResult, SizeResult, Str
 Record: TypeAlias = dict[str, Any]
 
 _COSTS = ("total_cost", "direct_cost", "penalty", "cost_bp")
-_TOTALS = (*_COSTS, "pnl_deviation", "median_days", "max_days")
-SUMMARY_ROWS = (*_TOTALS, "gross_value", "strategy", "converged")
+TOTALS = (*_COSTS, "pnl_deviation", "median_days", "max_days")
+SUMMARY_ROWS = (*TOTALS, "gross_value", "strategy", "converged")
 POSITION_COLUMNS = (
     "id",
     "face",
@@ -27,9 +27,9 @@ POSITION_COLUMNS = (
     "participation",
     "binding",
 )
-COMPARISON_COLUMNS = ("strategy", *_TOTALS)
-LADDER_COLUMNS = ("deadline", *_TOTALS, "cost_of_haste", "earliest_deadline")
-SWEEP_COLUMNS = ("correlation", "naive_cost", "individual_cost", *_TOTALS)
+COMPARISON_COLUMNS = ("strategy", *TOTALS)
+LADDER_COLUMNS = ("deadline", *TOTALS, "cost_of_haste", "earliest_deadline")
+SWEEP_COLUMNS = ("correlation", "naive_cost", "individual_cost", *TOTALS)
 TIME_COLUMNS = ("days", *_COSTS, "participation")
 SIZE_COLUMNS = (
     *("adv_multiple", "face", "days", *_COSTS, "binding"),
@@ -47,13 +47,13 @@ class Result:
     summary: Record = field(factory=dict)
     notes: Sequence[str]
     plans: Sequence[Plan | None] = ()  # behind each row, in a study of a whole book
+    behind: Sequence[Record] = ()  # or else each row's own further keys, with its positions
     details: Mapping[str, list[Any]] = field(factory=dict)  # further lists, by name
 
     def as_json(self) -> Record:
         rows = self.rows
-        if self.plans:
-            behind = zip(rows, self.plans, strict=True)
-            rows = [row | {"positions": _positions(plan)} for row, plan in behind]
+        if behind := self._behind():
+            rows = [row | further for row, further in zip(rows, behind, strict=True)]
         return self.summary | {"notes": list(self.notes), self.rows_name: rows, **self.details}
 
     def by_position(self) -> list[Record]:
@@ -61,13 +61,18 @@ class Result:
 
         With no feasible plan there are no positions, and the study's own rows say why.
         """
+        if "positions" in self.details:
+            return self.details["positions"]
         key = next(iter(self.rows[0]))
-        behind = zip(self.rows, self.plans, strict=True)
-        parts = [{key: row[key]} | part for row, plan in behind for part in _positions(plan)]
+        behind = zip(self.rows, self._behind(), strict=True)
+        parts = [{key: row[key]} | part for row, further in behind for part in further["positions"]]
         return parts or self.rows
 
+    def _behind(self) -> Sequence[Record]:
+        return self.behind or [{"positions": position_records(plan)} for plan in self.plans]
 
-def with_header(rows: Sequence[Record]) -> list[list[Any]]:
+
+def with_header(rows: Sequence[Mapping[str, Any]]) -> list[list[Any]]:
     return [list(rows[0]), *(list(row.values()) for row in rows)]
 
 
@@ -83,24 +88,24 @@ def correlation_columns(
 
 def plan_result(plan: Plan) -> Result:
     return Result(
-        rows=_positions(plan),
+        rows=position_records(plan),
         rows_name="positions",
-        summary=_pick(plan, SUMMARY_ROWS),
+        summary=pick(plan, SUMMARY_ROWS),
         notes=plan.notes,
     )
 
 
 def comparison_result(comparison: StrategyComparison) -> Result:
     plans = [comparison.naive, comparison.individual, comparison.portfolio]
-    rows = [_pick(plan, COMPARISON_COLUMNS) for plan in plans]
+    rows = [pick(plan, COMPARISON_COLUMNS) for plan in plans]
     return Result(rows=rows, notes=_notes(plans), plans=plans)
 
 
 def ladder_result(ladder: Sequence[DeadlineResult]) -> Result:
     rows = [
         {"deadline": rung.deadline}
-        | _pick(rung.plan, _TOTALS)
-        | _pick(rung, ("cost_of_haste", "earliest_deadline"))
+        | pick(rung.plan, TOTALS)
+        | pick(rung, ("cost_of_haste", "earliest_deadline"))
         for rung in ladder
     ]
     plans = [rung.plan for rung in ladder]
@@ -115,7 +120,7 @@ def sweep_result(sweep: Sequence[CorrelationResult]) -> Result:
             "naive_cost": point.naive.total_cost,
             "individual_cost": point.individual.total_cost,
         }
-        | _pick(point.portfolio, _TOTALS)
+        | pick(point.portfolio, TOTALS)
         for point in sweep
     ]
     plans = [point.portfolio for point in sweep]
@@ -124,18 +129,18 @@ def sweep_result(sweep: Sequence[CorrelationResult]) -> Result:
 
 def time_result(plans: Sequence[Plan], notes: Sequence[str]) -> Result:
     return Result(
-        rows=[_pick(plan.positions[0], TIME_COLUMNS) for plan in plans],
-        summary=_pick(plans[0].positions[0], ("id", "face")),
+        rows=[pick(plan.positions[0], TIME_COLUMNS) for plan in plans],
+        summary=pick(plans[0].positions[0], ("id", "face")),
         notes=[*notes, *_notes(plans)],
     )
 
 
 def size_result(bond_id: str, sizes: Sequence[SizeResult], notes: Sequence[str]) -> Result:
     rows = [
-        _pick(size, ("adv_multiple", "face"))
-        | _pick(size.plan and size.plan.positions[0], ("days", *_COSTS, "binding"))
-        | _pick(size.small_size_limit, ("days", "total_cost"), prefix="small_size_")
-        | _pick(size.large_size_limit, ("days", "total_cost"), prefix="large_size_")
+        pick(size, ("adv_multiple", "face"))
+        | pick(size.plan and size.plan.positions[0], ("days", *_COSTS, "binding"))
+        | pick(size.small_size_limit, ("days", "total_cost"), prefix="small_size_")
+        | pick(size.large_size_limit, ("days", "total_cost"), prefix="large_size_")
         | {"earliest_deadline": size.earliest_deadline}
         for size in sizes
     ]
@@ -148,7 +153,7 @@ def size_result(bond_id: str, sizes: Sequence[SizeResult], notes: Sequence[str])
     )
 
 
-def _pick(source: object, names: Iterable[str], prefix: str = "") -> Record:
+def pick(source: object, names: Iterable[str], prefix: str = "") -> Record:
     """The attributes by name, or blanks where there is no source."""
     return {prefix + name: None if source is None else getattr(source, name) for name in names}
 
@@ -157,8 +162,8 @@ def _in_order(rows: Iterable[Record], names: Sequence[str]) -> list[Record]:
     return [{name: row[name] for name in names} for row in rows]
 
 
-def _positions(plan: Plan | None) -> list[Record]:
-    return [_pick(position, POSITION_COLUMNS) for position in plan.positions] if plan else []
+def position_records(plan: Plan | None) -> list[Record]:
+    return [pick(position, POSITION_COLUMNS) for position in plan.positions] if plan else []
 
 
 def _unmet(subject: str, earliest: float | None) -> str:

@@ -10,10 +10,10 @@ from itertools import zip_longest
 from attrs import evolve, frozen
 
 from liquidity import _quantities as quantities
-from liquidity._checks import count_of, list_names
+from liquidity._checks import count_of, list_names, plain
 from liquidity.errors import InputError
 from liquidity.io._grid import Cell, Grid, Row, cell_text, column_letter, is_error, is_missing
-from liquidity.io._headings import Column, describe, is_only_a_unit, plain
+from liquidity.io._headings import Column, describe, is_only_a_unit
 from liquidity.io._number_columns import NumberReader, decimal_mark
 from liquidity.io._numbers import fits
 from liquidity.io._problems import Problems

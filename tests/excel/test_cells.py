@@ -27,7 +27,9 @@ VALID = {
     **{"bid_ask": 0.0025, "gamma": 0.5, "alpha": 20.0, "deadline": 10.0},
     "positions": POSITIONS,
     "correlation": [[None, "A", "B"], ["A", 1.0, 0.25], ["B", 0.25, 1.0]],
-    "settings": [["alpha", 20.0], ["gamma", 1.0]],
+    "settings": [["cash", 4e6], ["alpha", 20.0], ["gamma", 1.0]],
+    "scenarios": [["scenario", "adv"], ["Dry", 0.5]],
+    "scenario": "Dry",
     "days": [[2.0], [3.0]],
     "deadlines": [[5.0], [2.0]],
     "correlations": [[0.0], [0.5]],
@@ -46,7 +48,7 @@ NUMERIC_ARGUMENTS = [
     pytest.param(name, argument.name, id=f"{name}-{argument.name}")
     for name, function in SIGNATURES.items()
     for argument in function.arguments
-    if argument.name not in ("id", "by_position")
+    if argument.name not in ("id", "scenario", "by_position")
     and not name.startswith(("LQ_ESTIMATE", "LQ_INSPECT"))
 ]
 

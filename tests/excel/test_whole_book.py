@@ -51,6 +51,13 @@ def test_the_public_names_and_the_order_of_their_arguments():
         "LQ_ESTIMATE_CORRELATION": "prices [settings]",
         "LQ_ESTIMATE_NOTES": histories,
         "LQ_VERSION": "",
+        "LQ_STRESS": f"{book} [scenarios] [by_position] [market]",
+        "LQ_REDEEM": f"{book} [scenarios] [scenario] [by_position] [market]",
+        **{
+            f"LQ_{name}": f"{book} [scenarios] [scenario] [market]"
+            for name in ("REDEEM_SUMMARY", "REVERSE", "CLASSIFY", "CLASSIFY_SUMMARY", "PROFILE")
+        },
+        "LQ_FUND_NOTES": f"{book} [scenarios] [scenario] [market]",
     }
 
 

@@ -9,7 +9,8 @@ from pytest import approx
 
 from excel._workbook import workbook_bytes
 from liquidity import Bond, Optimizer, Penalty, Portfolio
-from liquidity.io._example import EXAMPLES
+from liquidity.fund import Fund, Scenario, Shock, redeem
+from liquidity.io._example import EXAMPLES, PAPER_CASH
 from liquidity.io._read import read_inputs
 from liquidity.studies import deadline_ladder
 from tests.support.books import paper_book, synthetic_book
@@ -19,21 +20,22 @@ from tests.support.engine import Engine, close_to, load
 TOTAL, TABLE, NOTES = ("Plan", "B6"), ("Plan", "E5"), ("Plan", "A21")
 
 
-def build(positions, correlation=None):
-    return workbook_bytes(read_inputs(positions, correlation, None, {}), "python.exe")
+def build(positions, correlation=None, **settings):
+    return workbook_bytes(read_inputs(positions, correlation, None, settings), "python.exe")
 
 
 @pytest.fixture(scope="module")
 def paper():
-    return build(EXAMPLES / "positions.csv", EXAMPLES / "correlation.csv")
+    return build(EXAMPLES / "positions.csv", EXAMPLES / "correlation.csv", cash=PAPER_CASH)
 
 
 @pytest.fixture
 def engine(paper):
-    """With the studies off, for speed."""
+    """With the studies and the fund's tests off, for speed."""
     engine = Engine(paper)
     engine.calculate()
     engine.type("Studies", "A4", "no")
+    engine.type("Stress", "A4", "no")
     return engine
 
 
@@ -55,7 +57,7 @@ def assert_saved_values_are_current(content):
 def test_every_saved_value_is_what_its_formula_gives(paper):
     engine = assert_saved_values_are_current(paper)
     assert_shows(engine, Optimizer().solve(paper_book()))
-    assert len(set(engine.calls)) == 11
+    assert len(set(engine.calls)) == 19
 
 
 def test_an_edit_reaches_the_plan(engine):
@@ -85,7 +87,7 @@ def test_a_new_row_needs_no_formula_edited(engine):
 
 @pytest.mark.parametrize(
     ("sheet", "cell"),
-    [("Positions", "A5002"), ("Positions", "AE2"), ("Correlation", "GT1"), ("Settings", "A41")],
+    [("Positions", "A5002"), ("Positions", "AE2"), ("Correlation", "GT1"), ("Settings", "A61")],
 )
 def test_a_cell_outside_the_named_ranges_is_never_left_out_in_silence(engine, sheet, cell):
     engine.type(sheet, cell, "X")
@@ -106,14 +108,15 @@ def test_the_studies_follow_their_inputs_and_charts_get_no_false_zero():
     engine.type("Settings", "B8", 2.0)
     book = read_inputs(EXAMPLES / "two_bonds.csv", 0.8, None, {}).portfolio
     _, five = deadline_ladder(book, Optimizer(max_participation=2), deadlines=[50, 5])
-    assert engine.rows("Workings", "A16:B17") == [
+    assert engine.rows("Workings", "A17:B18") == [
         ["deadline", "cost_of_haste"],
         [50, approx(0, abs=1e-6)],
     ]
-    assert engine.rows("Workings", "A22:B23") == [[5, approx(five.cost_of_haste)], [3, "#N/A"]]
+    assert engine.rows("Workings", "A23:B24") == [[5, approx(five.cost_of_haste)], [3, "#N/A"]]
 
     engine.calls.clear()
     engine.type("Studies", "A4", "no")
+    engine.type("Stress", "A4", "no")
     engine.type("Positions", "B2", 1e6)
     engine.calculate()
     assert set(engine.calls) == {"LQ_OPTIMIZE", "LQ_SUMMARY", "LQ_NOTES"}
@@ -171,3 +174,21 @@ def test_inputs_look_different_and_are_validated_and_headers_are_frozen(paper):
 def test_excel_is_not_asked_to_recalculate_on_opening(paper):
     with zipfile.ZipFile(io.BytesIO(paper)) as package:
         assert b'<calcPr calcId="191029"/>' in package.read("xl/workbook.xml")
+
+
+def test_a_new_scenario_reaches_each_of_the_funds_sheets():
+    engine = Engine(build(EXAMPLES / "two_bonds.csv", 0.8, cash=27e6))
+    engine.type("Studies", "A4", "no")
+    engine.type("Scenarios", "A7", "Mine", "side=long", 2.0, 0.05)
+    for sheet in ("Reverse", "Redemption", "Buckets"):
+        engine.type(sheet, "B4", "Mine")
+    fund = Fund(read_inputs(EXAMPLES / "two_bonds.csv", 0.8, None, {}).portfolio, cash=27e6)
+    stressed = Scenario("Mine", Shock("side=long", volatility=2, adv=0.05)).apply(fund)
+    cost, met = Optimizer().solve(stressed.portfolio).total_cost, redeem(stressed)
+    assert engine.rows("Stress", "E14:G14") == [["Mine", "illiquid_share", approx(cost)]]
+    assert engine.rows("Redemption", "E8:F9") == [[d, approx(met.coverage[d - 1])] for d in (1, 2)]
+    assert engine.value("Reverse", "E8") == approx(met.largest_redemption)
+    assert engine.rows("Buckets", "A11:B11") == [["limit_broken", True]]
+
+    engine.type("Scenarios", "A202", "Far")
+    assert engine.value("Stress", "E7").startswith("#LQ! The Scenarios sheet has cells outside")

@@ -5,9 +5,10 @@ from collections.abc import Collection, Sequence
 
 from attrs import evolve
 
+from liquidity._checks import plain
 from liquidity.errors import InputError
 from liquidity.io._grid import Cell, Grid, Row, is_missing
-from liquidity.io._headings import HOLDINGS, Column, plain
+from liquidity.io._headings import HOLDINGS, Column
 from liquidity.io._ids import is_isin
 from liquidity.io._limits import require_within
 from liquidity.io._problems import Problems

@@ -6,10 +6,11 @@ from contextlib import suppress
 
 from attrs import evolve, frozen
 
+from liquidity._checks import plain
 from liquidity._quantities import MARKET_VALUE
 from liquidity.errors import InputError
 from liquidity.io._grid import Cell, Row, is_error, is_missing
-from liquidity.io._headings import HOLDINGS, plain
+from liquidity.io._headings import HOLDINGS
 from liquidity.io._holdings.classes import BOND, POOL, UNKNOWN, kind_of_asset
 from liquidity.io._holdings.totals import Sums, group_rows, is_total
 from liquidity.io._ids import Label, label_of

@@ -9,7 +9,7 @@ from attrs import frozen
 from liquidity._checks import count_of, list_names
 from liquidity.io._grid import Row
 from liquidity.io._holdings import kinds
-from liquidity.io._holdings.classes import BOND, POOL
+from liquidity.io._holdings.classes import BOND, CASH, POOL
 from liquidity.io._holdings.kinds import Line
 from liquidity.io._spelling import Mark
 from liquidity.io._table import Table
@@ -32,6 +32,8 @@ class LeftOut:
     groups: list[Group]
     net_assets: float | None  # as stated
     cash: float | None  # as stated above the table, besides any rows of cash
+    values: dict[str, float]  # by kind: signed, in currency
+    unvalued: list[int]  # the rows of holdings whose value the table does not give
     notes: list[str]
 
 
@@ -66,12 +68,35 @@ def left_out(table: Table, lines: Sequence[Line], mark: Mark) -> LeftOut:
         notes.append(f"Left out as {kind}: {count_of(len(rows), 'row')} ({extent}).{hint}")
 
     beside = [*table.above, *(line.row for line in lines if line.kind in kinds.NOT_HOLDINGS)]
+    others = [line for line in holdings if line.kind != BOND]
+    by_face = bool(others) and _has_one_currency(table)
+    worth = [(line, _value(table, line, mark, by_face)) for line in others]
+    by_value: dict[str, float] = {}
+    for line, value in worth:
+        if value is not None:
+            by_value[line.kind] = by_value.get(line.kind, 0) + value
     return LeftOut(
         groups=groups,
         net_assets=_stated(_NET_ASSETS, beside, table, mark),
         cash=_stated(_CASH, table.above, table, mark),
+        values=by_value,
+        unvalued=[line.row.number for line, value in worth if value is None],
         notes=notes,
     )
+
+
+def _value(table: Table, line: Line, mark: Mark, by_face: bool) -> float | None:
+    value = line.value
+    if value is None and line.face is not None and by_face:
+        price = {CASH: 100, POOL: kinds.lenient(table, line.row, "price", mark)}.get(line.kind)
+        value = price and line.face * price / 100
+    is_short = table.text(line.row, "side").casefold() in ("short", "s", "sell")
+    return -abs(value) if value and is_short else value
+
+
+def _has_one_currency(table: Table) -> bool:
+    rates = {"fx_rate", "fx_to_base", "fx_per_base"} & table.columns.keys()
+    return not rates and len({table.text(row, "currency") for row in table.rows} - {""}) < 2
 
 
 def _stated(name: re.Pattern[str], rows: Sequence[Row], table: Table, mark: Mark) -> float | None:

@@ -4,11 +4,11 @@ from collections.abc import Hashable, Sequence
 
 from attrs import frozen
 
-from liquidity._checks import list_names
+from liquidity._checks import list_names, plain
 from liquidity.errors import InputError
 from liquidity.io import _limits as limits
 from liquidity.io._grid import Grid, is_missing
-from liquidity.io._headings import Column, plain
+from liquidity.io._headings import Column
 from liquidity.io._holdings import kinds
 from liquidity.io._holdings.classes import BOND
 from liquidity.io._holdings.currency import rates_to_base
@@ -102,12 +102,15 @@ def read_holdings(
         notes += title_notes(
             [*table.above, *(line.row for line in lines if line.kind == kinds.TEXT)], remedy
         )
-    notes = [*table.notes, *notes, *omitted.notes]
-    if unused := [repr(column.heading) for column in tags if not column.meaning]:
-        notes.append(f"Columns that were not used: {list_names(unused)}.")
+    notes = [*table.notes, *notes, *omitted.notes, *unused_note(tags)]
     return Holdings(
         table=table, held=held, left_out=omitted, tags=tags, notes=notes, remarks=remarks
     )
+
+
+def unused_note(columns: Sequence[Column], remark: str = "were not used") -> list[str]:
+    unused = [repr(column.heading) for column in columns if not column.meaning]
+    return [f"Columns that {remark}: {list_names(unused)}."] if unused else []
 
 
 def missing_value(name: str, where: str, text: str) -> InputError:

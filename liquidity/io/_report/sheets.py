@@ -1,55 +1,36 @@
 """The report's sheets."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from attrs import evolve
 
-from liquidity import __version__
 from liquidity._checks import count_of
-from liquidity.correlation import DEFAULT_CORRELATION
-from liquidity.io import _jobs as jobs
+from liquidity._progress import Progress
 from liquidity.io._inputs import TypedInputs
 from liquidity.io._report import tables
 from liquidity.io._results import Result, with_header
-from liquidity.io._sources.workbook import CORRELATION, REPORT_TITLE
+from liquidity.io._sources.workbook import REPORT_TITLE
 from liquidity.io._xlsx import charts, input_sheets
 from liquidity.io._xlsx.book import LEFT, RIGHT, TOTALS_HEADINGS, Block, Book, Sheet, text_width
 from liquidity.io._xlsx.columns import COLUMNS, STUDY_HEADINGS
+from liquidity.io._xlsx.provenance import MODEL, made_by
 
 _MOST_BARS, _MOST_LINES = 20, 6
-_MODEL = (
-    "Weber, Manziuk and Baldacci (arXiv 2102.02877), on the Locally Linear Order Book. Each bond "
-    "trades at one constant rate and moves no other's price. The portfolio strategy is the best "
-    "that a search finds, not a proven optimum. Alpha is an assumption, not fitted to trades."
-)
-_OVERSIZED = (
-    f"The matrix is not in this report: it covers more than {input_sheets.LARGEST_MATRIX:,} "
-    "bonds. Keep its file with the report."
-)
 
 
 def report_bytes(
-    inputs: TypedInputs, plan: Result, sources: Sequence[Path], progress: jobs.Progress = None
+    inputs: TypedInputs, plan: Result, sources: Sequence[Path], progress: Progress = None
 ) -> bytes:
     studies = tables.run_studies(inputs, progress)
-    is_oversized = input_sheets.has_oversized_matrix(inputs)
-    notes = list(dict.fromkeys([*plan.notes, *studies.notes, *[_OVERSIZED] * is_oversized]))
 
     book = Book(REPORT_TITLE, inputs.portfolio)
     summary, positions, figures, study_tables = map(
         book.sheet, ("Summary", "Plan", "Charts", "Studies")
     )
-    input_sheets.write_positions(book, input_sheets.position_rows(inputs, True), "plain")
-    if is_oversized:
-        book.sheet(CORRELATION, input_sheets.INPUT_TAB).say(0, 0, _OVERSIZED)
-    elif inputs.portfolio.correlation is None:
-        input_sheets.write_correlation(book, [[DEFAULT_CORRELATION]], "plain")
-    else:
-        input_sheets.write_correlation(book, input_sheets.correlation_rows(inputs), "plain")
-    input_sheets.write_settings(book, input_sheets.setting_rows(inputs, False), "plain")
+    uncopied = input_sheets.write_inputs_as_used(book, inputs)
+    notes = list(dict.fromkeys([*plan.notes, *studies.notes, *uncopied]))
     _notes(book.sheet("Notes"), notes, sources)
 
     _summary(summary, plan, notes, _plan_charts(book.sheet("Chart data"), plan))
@@ -177,15 +158,12 @@ def _notes(sheet: Sheet, notes: Sequence[str], sources: Sequence[Path]) -> None:
     sheet.title(
         "Notes", "Each default that was used, and anything else that a reader should check."
     )
-    sheet.worksheet.set_column(0, 0, 14)
-    sheet.worksheet.set_column(1, 1, 120)
-    lines = [
-        *(("note", note) for note in notes or ["None."]),
-        ("version", __version__),
-        ("made", f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}"),
-        *(("input", source.name) for source in sources),
-        ("model", _MODEL),
-    ]
-    for row, (name, text) in enumerate(lines, start=3):
-        sheet.put(row, 0, name, sheet.book.format(bold=True, valign="top"))
-        sheet.paragraph(row, 1, text, width=120)
+    sheet.remarks(
+        3,
+        [
+            *(("note", note) for note in notes or ["None."]),
+            *made_by(),
+            *(("input", source.name) for source in sources),
+            ("model", MODEL),
+        ],
+    )

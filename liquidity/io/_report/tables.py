@@ -6,6 +6,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from liquidity._limits import rounded_up
+from liquidity._progress import Progress
 from liquidity.errors import InfeasibleError, LiquidityError
 from liquidity.io import _jobs as jobs
 from liquidity.io._inputs import TypedInputs
@@ -26,7 +27,7 @@ class Studies:
     notes: list[str]
 
 
-def run_studies(inputs: TypedInputs, progress: jobs.Progress) -> Studies:
+def run_studies(inputs: TypedInputs, progress: Progress) -> Studies:
     studies: dict[str, Callable[[], Result]] = {
         "strategies": lambda: jobs.compare(inputs),
         "deadlines": lambda: jobs.deadlines(inputs, _deadlines(inputs), progress),

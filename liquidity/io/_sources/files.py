@@ -41,8 +41,29 @@ def split_sheet(path: Path) -> tuple[Path, str | None]:
     return (Path(match[1]), match[2]) if match else (path, None)
 
 
-def open_source(path: Path, encoding: str | None, most_rows: int) -> Source:
-    content = read_bytes(path)
+@frozen
+class Contents:
+    """A file as it was read, once: what a report hashes, and what another machine is sent."""
+
+    path: Path
+    sheet: str | None
+    data: bytes
+
+    @property
+    def name(self) -> str:
+        """Without its folder, which a report's reader need not see."""
+        return self.path.name + (f":{self.sheet}" if self.sheet else "")
+
+    @classmethod
+    def of(cls, given: "Path | Contents") -> "Contents":
+        if isinstance(given, Contents):
+            return given
+        path, sheet = split_sheet(given)
+        return cls(path, sheet, read_bytes(path))
+
+
+def open_source(contents: Contents, encoding: str | None, most_rows: int) -> Source:
+    path, content = contents.path, contents.data
     if content.startswith(b"PK\x03\x04"):
         return Workbook(path, content, most_rows)
     if content.startswith(_OLD_OR_LOCKED_WORKBOOK):

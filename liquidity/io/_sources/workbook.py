@@ -18,9 +18,10 @@ from liquidity.io._grid import Formatted, Grid, Look, Row, filled_rows
 from liquidity.io._sources.xml_guard import refuse_doctype
 from liquidity.io._units import CURRENCY, currency_code
 
-POSITIONS, CORRELATION, SETTINGS = "Positions", "Correlation", "Settings"
-REPORT_TITLE = "Liquidation report"
-FORMAT_PROPERTY, FORMAT_VERSION = "liquidity_format", 1
+POSITIONS, CORRELATION, SETTINGS, SCENARIOS = "Positions", "Correlation", "Settings", "Scenarios"
+REPORT_TITLE, COMMITTEE_TITLE = "Liquidation report", "Liquidity stress test"
+RANGE_TITLE = "Liquidity stress test of a fund range"
+FORMAT_PROPERTY, FORMAT_VERSION = "liquidity_format", 2
 
 _MOST_SHRINKAGE, _SMALL_PART = 100, 20_000_000  # Real sheets zip to a tenth or so of their bytes.
 _LARGE_SHEET_BYTES, _WIDE_SHEET_COLUMNS = 1_000_000, 104

@@ -1,7 +1,7 @@
 """A workbook being written, in one style."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from attrs import frozen
@@ -9,6 +9,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from liquidity.errors import InputError
+from liquidity.io._results import with_header
 from liquidity.io._sources.workbook import FORMAT_PROPERTY, FORMAT_VERSION
 from liquidity.io._xlsx.columns import AMOUNT, COLUMNS, TEXT, Column
 from liquidity.portfolio import Portfolio
@@ -28,7 +29,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "paragraph": {"text_wrap": True, "valign": "top"},
 }
 _FACE_FOR_WHOLE_AMOUNTS = 1e5  # A smaller book is likely in millions, and would show costs of 0.
-_LINE_POINTS = 15
+_LINE_POINTS, _TALLEST_ROW = 15, 409
 
 
 @frozen
@@ -47,13 +48,13 @@ class Block:
 
 
 class Book:
-    def __init__(self, title: str, portfolio: Portfolio) -> None:
+    def __init__(self, title: str, portfolio: Portfolio | None) -> None:
         self._bytes = io.BytesIO()
         self.workbook = Workbook(self._bytes, {"in_memory": True})
         self.workbook.set_properties({"title": title})
         self.workbook.set_custom_property(FORMAT_PROPERTY, FORMAT_VERSION)
         self.workbook.set_size(2400, 1400)
-        is_small = abs(portfolio.faces).sum() < _FACE_FOR_WHOLE_AMOUNTS
+        is_small = portfolio and abs(portfolio.faces).sum() < _FACE_FOR_WHOLE_AMOUNTS
         self.amount_format = f"{AMOUNT}.0000" if is_small else AMOUNT
         self._formats: dict[str, Any] = {}
 
@@ -123,7 +124,38 @@ class Sheet:
     def paragraph(self, row: int, column: int, text: str, width: int) -> None:
         """Wrapped text, about `width` characters to a line, in a row that is tall enough."""
         self.say(row, column, text, "paragraph")
-        self.worksheet.set_row(row, _LINE_POINTS * (len(text) // width + 1) + 2)
+        self.fit_row(row, text, width)
+
+    def fit_row(self, row: int, text: str, width: int) -> None:
+        lines = sum(len(line) // width + 1 for line in text.split("\n"))
+        self.worksheet.set_row(row, min(_LINE_POINTS * lines + 2, _TALLEST_ROW))
+
+    def remarks(self, row: int, lines: Iterable[tuple[str, str]], name_width: int = 14) -> int:
+        """Names beside paragraphs, from `row` down. Returns the row after them."""
+        self.worksheet.set_column(0, 0, name_width)
+        self.worksheet.set_column(1, 1, 120)
+        for name, text in lines:
+            self.put(row, 0, name, self.book.format(bold=True, valign="top"))
+            self.paragraph(row, 1, text, width=120)
+            row += 1
+        return row
+
+    def listing(self, row: int, records: Sequence[Mapping[str, Any]]) -> Block:
+        """The sheet's one table, with columns to fit it, and a header that stays in view."""
+        block = self.table(row, 0, with_header(records))
+        self.fit_columns(records)
+        self.worksheet.freeze_panes(row + 1, 1)
+        self.worksheet.repeat_rows(row - 1, row)
+        self.worksheet.autofilter(row, 0, row + len(records), len(block.names) - 1)
+        self.worksheet.ignore_errors({"number_stored_as_text": "A1:B1048576"})
+        return block
+
+    def fit_columns(self, records: Sequence[Mapping[str, Any]], first: int = 0) -> None:
+        for place, name in enumerate(records[0], start=first):
+            longest = max((len(r[name]) for r in records if isinstance(r[name], str)), default=0)
+            least = 18 if COLUMNS[name].number_format == AMOUNT else 13
+            width = max(least, len(name) + 5, min(round(1.15 * longest) + 3, 110))
+            self.worksheet.set_column(place, place, width)
 
     def units(self, row: int, column: int, names: Sequence[str]) -> list[Any]:
         """Writes the units of these columns, and returns the formats of their headers."""

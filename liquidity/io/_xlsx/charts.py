@@ -10,9 +10,10 @@ from liquidity.io._xlsx.book import GREY, NAVY, RULE, Block, Book, Sheet
 
 _WIDTH_PIXELS, _ROW_PIXELS, _GAP_PIXELS = 600, 20, 8
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
+_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
 _MARKERS = ("circle", "square", "triangle", "diamond")
 _MONEY, _DAYS = "Cost (currency)", "Time (trading days)"
+_ROW_NAMES = {"id": "Position"}
 _CORRELATION = "Correlation of every pair"
 
 
@@ -28,6 +29,7 @@ class Figure:
     log_x: bool = False
     log_y: bool = False
     has_markers: bool = True
+    is_by_day: bool = False
 
 
 COST_BY_STRATEGY = Figure(
@@ -107,27 +109,55 @@ def line_chart(book: Book, figure: Figure, block: Block) -> Any:
                 "marker": marker if figure.has_markers else {"type": "none"},
             }
         )
-    chart.set_x_axis(_axis(book, figure.x_title, figure.log_x, has_grid=False))
+    whole_days = {"min": 1, "major_unit": 1 + (block.rows - 1) // 30} if figure.is_by_day else {}
+    chart.set_x_axis(_axis(book, figure.x_title, figure.log_x, has_grid=False) | whole_days)
     chart.set_y_axis(_axis(book, figure.y_title, figure.log_y, has_grid=True))
     if len(figure.lines) == 1:
         chart.set_legend({"none": True})
     return chart
 
 
+def money_axis(name: str, greatest: float) -> str:
+    """In millions where longer labels would not fit side by side."""
+    return f"{name} (currency, millions)" if greatest >= 1e6 else f"{name} (currency)"
+
+
 def cost_bars(book: Book, title: str, block: Block, greatest: float) -> Any:
-    """Each position's direct cost and penalty, stacked. `greatest` is the longest bar's cost."""
-    chart = _chart(book, title, {"type": "bar", "subtype": "stacked"})
-    parts: Sequence[tuple[str, str]] = (("direct_cost", "Direct cost"), ("penalty", "Penalty"))
-    for (name, label), colour in zip(parts, _COLOURS, strict=False):
-        cells = {"categories": block.cells("id"), "values": block.cells(name)}
-        chart.add_series({"name": label, **cells, "fill": {"color": colour}, "gap": 40})
-    costs = _axis(book, _MONEY, is_log=False, has_grid=True) | {"label_position": "next_to"}
-    if greatest >= 1e6:  # Longer labels would not fit side by side.
-        costs |= {"name": "Cost (currency, millions)", "num_format": "#,##0.0,,"}
-    chart.set_x_axis(costs)
-    names = _axis(book, "Position", is_log=False, has_grid=False)
+    """Each row's direct cost and penalty, stacked. `greatest` is the longest bar's cost."""
+    parts = {"direct_cost": "Direct cost", "penalty": "Penalty"}
+    return bar_chart(book, title, block, parts, money_axis("Cost", greatest), is_stacked=True)
+
+
+def bar_chart(
+    book: Book,
+    title: str,
+    block: Block,
+    bars: Mapping[str, Any],
+    axis: str,
+    is_stacked: bool = False,
+) -> Any:
+    """A row of bars for each row of the block. `bars` gives each column's label."""
+    chart = _chart(book, title, {"type": "bar"} | ({"subtype": "stacked"} if is_stacked else {}))
+    for (name, label), colour in zip(bars.items(), cycle(_COLOURS)):
+        cells = {"categories": block.cells(block.names[0]), "values": block.cells(name)}
+        chart.add_series({"name": label, **cells, "fill": {"color": colour}, "gap": 50})
+    chart.set_x_axis(_axis(book, axis, is_log=False, has_grid=True) | {"label_position": "next_to"})
+    names = _axis(
+        book,
+        _ROW_NAMES.get(block.names[0], block.names[0].capitalize()),
+        is_log=False,
+        has_grid=False,
+    )
     chart.set_y_axis(names | {"reverse": True, "interval_unit": 1, "crossing": "max"})
+    if len(bars) == 1:
+        chart.set_legend({"none": True})
     return chart
+
+
+def coverage_by_day(title: str, lines: Mapping[str, Any]) -> Figure:
+    return Figure(
+        title, "day", "Trading day", "Coverage (share of the need)", lines, is_by_day=True
+    )
 
 
 def place_in_pairs(sheet: Sheet, row: int, charts: Sequence[Any], rows_each: int = 17) -> None:
@@ -147,11 +177,12 @@ def _chart(book: Book, title: str, kind: Mapping[str, str]) -> Any:
 
 
 def _axis(book: Book, title: str, is_log: bool, has_grid: bool) -> dict[str, Any]:
+    formats = {"(currency)": book.amount_format, "(share": "0%", "millions": "#,##0.0,,"}
     axis = {
         "name": title,
         "name_font": {"bold": False, "color": GREY},
         "num_font": {"size": 9, "color": GREY},
-        "num_format": book.amount_format if title.endswith("(currency)") else "General",
+        "num_format": next((shown for unit, shown in formats.items() if unit in title), "General"),
         "line": {"color": GREY},
         "major_gridlines": {"visible": has_grid, "line": {"color": RULE}},
     }

@@ -3,7 +3,8 @@
 from attrs import frozen
 
 AMOUNT = "#,##0"
-TEXT = "General"
+TEXT, SHARE = "General", "#,##0.00%"
+COUNT = "#,##0;-#,##0"  # not AMOUNT, which gains decimals in a small book
 _DAYS = "[<0.01]0.0000;#,##0.00"
 
 
@@ -22,7 +23,92 @@ def _days(meaning: str = "") -> Column:
     return Column("trading days", _DAYS, meaning)
 
 
+def _share(unit: str, meaning: str = "") -> Column:
+    return Column(unit, SHARE, meaning)
+
+
+def _count(unit: str, meaning: str = "") -> Column:
+    return Column(unit, COUNT, meaning)
+
+
+def _text(meaning: str = "") -> Column:
+    return Column("", TEXT, meaning)
+
+
+_NET, _VARIES = "of net assets", "[<1000]#,##0.00000;#,##0"
+FUND_COLUMNS = {
+    "scenario": _text(),
+    "cost_change": _amount("The total cost, less that of the base case"),
+    "base_plan_cost": _amount("What keeping the base plan's times would cost in this scenario"),
+    "valuation_loss": _amount("The fall in the positions' value, before any is traded"),
+    "net_assets": _amount("Longs, less shorts, plus cash and unmodelled assets"),
+    "longs": _amount(),
+    "shorts": _amount(),
+    "cash": _amount(),
+    "unmodelled": _amount("What is neither a position nor cash: it is never sold or classified"),
+    "redemption": _share(_NET),
+    "policy": _text(),
+    "horizon": _count("trading days"),
+    "day": _count("trading days"),
+    "need": _amount("The redemption, and the same share of the shorts, which are bought back"),
+    "coverage": _share("of the need", "The cash that can be raised by then, over the need"),
+    "is_met": _text("Whether coverage is full within the horizon"),
+    "shortfall": _share(_NET, "The part of the redemption that cannot yet be paid"),
+    "days_to_meet": _count("trading days", "The first day of full coverage; blank if it never is"),
+    "largest_redemption": _share(_NET, "The largest that is met within the horizon"),
+    "trading_cost": _amount("The direct cost of the policy's trades within the horizon"),
+    "swing_factor_bp": Column(
+        "bp of redemption",
+        "#,##0.0",
+        "The direct cost of a pro-rata slice, spread over the horizon",
+    ),
+    "weight_shift": _share(_NET, "Half the sum of the changes in weight; 0 keeps the fund's shape"),
+    "slow_share_before": _share(_NET, "Longs that need longer than the horizon to sell"),
+    "slow_share_after": _share(_NET, "The weight of those same longs afterwards"),
+    "liquid_share_before": _share("of assets", "Cash, and what can be sold within the horizon"),
+    "liquid_share_after": _share("of assets", "The same for the fund that remains"),
+    "cash_after": _amount(),
+    "traded": Column("face", AMOUNT),
+    "daily_capacity": Column("face a day", AMOUNT, "The fastest orderly pace"),
+    "capacity_binding": _text("What sets the capacity: participation, tolerance or spread"),
+    "weight_before": _share(_NET),
+    "weight_after": _share(_NET),
+    "days_at_capacity": _count(
+        "trading days", "The slowest position's time at capacity; blank if one has no capacity"
+    ),
+    "illiquid_share": _share(_NET, "Longs that the SEC's rule classes as illiquid"),
+    "limits_broken": _text(),
+    "drivers": _text("The positions that add most to the change in cost; in the base, to the cost"),
+    "varied": _text(),
+    "measure": _text(),
+    "limit": Column("its unit", _VARIES),
+    "outcome": _text(),
+    "holds_at": Column("share or multiple", _VARIES, "The worst stress at which the limit holds"),
+    "value_holding": Column("its unit", _VARIES),
+    "breaks_at": Column("share or multiple", _VARIES, "The mildest stress that breaks it"),
+    "value_broken": Column("its unit", _VARIES),
+    "finding": _text(),
+    "rule": _text(),
+    "limit_broken": _text("Whether illiquid assets are above the SEC's 15% of net assets"),
+    "bucket": _text(),
+    "market_value": _amount(),
+    "selling_days": _count("trading days", "Whole days at capacity; blank if there is none"),
+    "share": _share("of gross and cash", "A bucket's longs and shorts, over those of all buckets"),
+    "position_count": _count("positions"),
+    "long_value": _amount(),
+    "short_value": _amount(),
+    "net_assets_share": _share(_NET, "A bucket's longs, with cash in the first, over net assets"),
+    "sec_bucket": _text(),
+    "aifmd_bucket": _text(),
+    "fund": _text(),
+    "error": _text(),
+    "worst_scenario": _text(),
+    "worst_cost_bp": Column("bp of value", "#,##0.0"),
+    "least_coverage": _share("of the need"),
+    "most_illiquid_share": _share(_NET),
+}
 COLUMNS = {
+    **FUND_COLUMNS,
     "id": Column("", TEXT),
     "face": _amount(),
     "adv": Column("face a day", AMOUNT),

@@ -1,101 +1,33 @@
-"""The Positions, Correlation and Settings sheets, in the layout that the reader reads back."""
+"""The sheets that hold inputs, and their look."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
-import numpy as np
-
-from liquidity._checks import Quantity
-from liquidity.io._grid import Cell, cell_text
-from liquidity.io._headings import HOLDINGS, Column, describe
-from liquidity.io._holdings.find import AT_SOURCE
+from liquidity._quantities import MULTIPLIERS
+from liquidity.correlation import DEFAULT_CORRELATION
 from liquidity.io._inputs import TypedInputs
-from liquidity.io._numbers import as_typed
-from liquidity.io._options import SHEET_OPTIONS, Option
-from liquidity.io._results import correlation_columns
-from liquidity.io._sources.workbook import CORRELATION, POSITIONS, SETTINGS
-from liquidity.io._spelling import PLAIN
+from liquidity.io._option import Option
+from liquidity.io._options import SHEET_OPTIONS
+from liquidity.io._sources.workbook import CORRELATION, POSITIONS, SCENARIOS, SETTINGS
 from liquidity.io._table import NUMERIC
 from liquidity.io._xlsx.book import LEFT, RIGHT, Book, Sheet, text_width
 from liquidity.io._xlsx.columns import COLUMNS
+from liquidity.io._xlsx.input_rows import (
+    LARGEST_MATRIX,
+    POSITION_INPUTS,
+    Rows,
+    as_input,
+    correlation_rows,
+    has_oversized_matrix,
+    position_rows,
+    setting_rows,
+)
 
-Rows: TypeAlias = list[list[Any]]
-
-POSITION_INPUTS = [
-    NUMERIC[n] for n in ("face", "adv", "volatility", "price", "bid_ask", "deadline")
-]
 INPUT_TAB = "#E69F00"
-LARGEST_MATRIX = 1000  # bonds: a million cells take several seconds to write, and Excel to pass
-
-
-def position_rows(inputs: TypedInputs, show_filled: bool) -> Rows:
-    """Without `show_filled`, assumptions and defaults stay blank, so that plans note them."""
-    read = inputs.positions
-    columns: list[tuple[str, list[Any]]] = [("id", [bond.id for bond in read.bonds])]
-    for quantity in POSITION_INPUTS:
-        name = quantity.name
-        listed: dict[str, list[Any]] = {"face": read.faces, "deadline": read.deadlines}
-        values = listed.get(name) or [getattr(bond, name) for bond in read.bonds]
-        blank = set() if show_filled else read.filled_in.get(name, set())
-        columns.append(
-            (name, [None if p in blank else _cell(v, quantity) for p, v in enumerate(values)])
-        )
-    first_lots = [holding.row for holding in read.holdings.held.values()]
-    for tag in read.holdings.tags:
-        columns.append((_tag_heading(tag), [row.text(tag.place) for row in first_lots]))
-    return [list(row) for row in zip(*([name, *cells] for name, cells in columns), strict=True)]
-
-
-def _tag_heading(tag: Column) -> str:
-    """One that cannot be read as a number or a currency again: the faces are converted already."""
-    meaning = tag.meaning or describe(0, tag.heading, HOLDINGS).meaning
-    return (
-        f"{tag.heading} {AT_SOURCE}" if meaning in (*NUMERIC, "currency", "side") else tag.heading
-    )
-
-
-def given_correlation_rows(inputs: TypedInputs) -> Rows:
-    """The user's whole table, with any bonds that are not held, unless it is too large."""
-    grid = inputs.sources.correlation
-    if not grid or not grid.rows:
-        return correlation_rows(inputs) if "correlation" in inputs.sources.options else [[None]]
-    if sum(len(row.cells) for row in grid.rows) > (LARGEST_MATRIX + 9) ** 2:
-        return correlation_rows(inputs)
-    used = grid.used_columns()
-    return [
-        [_as_number(row.at(place), not index or place == used[0]) for place in used]
-        for index, row in enumerate(grid.rows)
-    ]
-
-
-def _as_number(cell: Cell, is_label: bool) -> Any:
-    if isinstance(cell, str) and (
-        not PLAIN.fullmatch(cell) or (is_label and cell_text(float(cell)) != cell)
-    ):
-        return cell or None
-    return _as_saved(float(cell))
-
-
-def correlation_rows(inputs: TypedInputs) -> Rows:
-    ids, correlation = inputs.portfolio.ids, inputs.portfolio.correlation
-    if correlation is None or isinstance(correlation, float):
-        return [[correlation and _as_saved(correlation)]]
-    headings, numbers = correlation_columns(correlation, ids)
-    rows = zip(ids, numbers.tolist(), strict=True)
-    return [["id", *headings], *([name, *map(_as_saved, row)] for name, row in rows)]
-
-
-def has_oversized_matrix(inputs: TypedInputs) -> bool:
-    correlation = inputs.portfolio.correlation
-    return isinstance(correlation, np.ndarray) and len(correlation) > LARGEST_MATRIX
-
-
-def setting_rows(inputs: TypedInputs, overrides_table: bool) -> Rows:
-    """`overrides_table` keeps a correlation setting that stands in place of a matrix."""
-    given, grid = dict(inputs.sources.options), inputs.sources.correlation
-    if not (overrides_table and grid and grid.rows):
-        given.pop("correlation", None)  # The Correlation sheet holds it.
-    rows = [[o.name, _cell(given.get(o.name, o.default), o.quantity)] for o in SHEET_OPTIONS]
-    return [["setting", "value"], *rows]
+_SOURCE_WIDTH = 75
+_OVERSIZED = (
+    f"The matrix is not in this report: it covers more than {LARGEST_MATRIX:,} bonds. Keep its "
+    "file with the report."
+)
 
 
 def write_positions(book: Book, rows: Rows, style: str) -> Sheet:
@@ -163,8 +95,8 @@ def write_settings(book: Book, rows: Rows, style: str) -> Sheet:
     sheet.headings(
         0,
         [
-            ("setting", 22, LEFT),
-            ("value", 13, RIGHT),
+            ("setting", 25, LEFT),
+            ("value", 18, RIGHT),
             ("default", 13, RIGHT),
             ("meaning", 85, LEFT),
         ],
@@ -175,26 +107,61 @@ def write_settings(book: Book, rows: Rows, style: str) -> Sheet:
         shown = RIGHT | {"num_format": _setting_format(option)}
         sheet.put(number, 0, name, book.format(indent=1))
         sheet.put(number, 1, value, book.format(style, **shown))
-        default = "none" if option.default is None else _cell(option.default, option.quantity)
+        default = "none" if option.default is None else as_input(option.default, option.quantity)
         sheet.put(number, 2, default, book.format("remark", **shown))
         sheet.put(number, 3, option.meaning, book.format("remark", indent=1))
     sheet.worksheet.freeze_panes(1, 0)
     return sheet
 
 
+def write_scenarios(book: Book, rows: Rows, style: str, least_rows: int = 0) -> Sheet:
+    """`least_rows` of them take the style, whether or not they are filled."""
+    sheet = book.sheet(SCENARIOS, INPUT_TAB)
+    # Text format, or Excel would turn "March 2020" into a date.
+    text = book.format(style, num_format="@", valign="top", **LEFT)
+    times = book.format(style, num_format='"\u00d7"General', valign="top", **RIGHT)
+    numbers = {
+        "correlation": book.format(style, num_format="0.00", valign="top", **RIGHT),
+        "redemption": book.format(style, num_format="0.0%", valign="top", **RIGHT),
+        **dict.fromkeys(MULTIPLIERS, times),
+    }
+    source = book.format(style, num_format="@", text_wrap=True, valign="top", **LEFT)
+    names, *records = rows
+    for place, name in enumerate(names):
+        width = 13 if name in numbers else _SOURCE_WIDTH if name == "source" else 24
+        sheet.worksheet.set_column(place, place, width)
+        sheet.put(0, place, name, book.format("header", **(RIGHT if name in numbers else LEFT)))
+        for row in range(max(len(records), least_rows)):
+            value = records[row][place] if row < len(records) else None
+            sheet.put(
+                row + 1, place, value, numbers.get(name, source if name == "source" else text)
+            )
+            if name == "source":
+                sheet.fit_row(row + 1, str(value), _SOURCE_WIDTH)
+    sheet.worksheet.freeze_panes(1, 1)
+    sheet.worksheet.ignore_errors({"number_stored_as_text": "A1:B1048576"})
+    return sheet
+
+
+def write_inputs_as_used(book: Book, inputs: TypedInputs) -> list[str]:
+    """A report's copy of its inputs. Returns a note if some could not be copied."""
+    write_positions(book, position_rows(inputs, True), "plain")
+    is_oversized = has_oversized_matrix(inputs)
+    if is_oversized:
+        book.sheet(CORRELATION, INPUT_TAB).say(0, 0, _OVERSIZED)
+    elif inputs.portfolio.correlation is None:
+        write_correlation(book, [[DEFAULT_CORRELATION]], "plain")
+    else:
+        write_correlation(book, correlation_rows(inputs), "plain")
+    write_settings(book, setting_rows(inputs, False), "plain")
+    return [_OVERSIZED] * is_oversized
+
+
 def _setting_format(option: Option) -> str:
     name = option.name.removeprefix("assume_")
     if name != option.name and name in NUMERIC:
         return COLUMNS[name].number_format
-    return "0.0%" if name == "max_participation" else "General"
-
-
-def _cell(value: Any, quantity: Quantity | None) -> Any:
-    if isinstance(value, bool):
-        return "yes" if value else "no"  # TRUE and FALSE are spelt in Excel's own language.
-    return as_typed(_as_saved(value), quantity) if quantity and value is not None else value
-
-
-def _as_saved(value: float) -> float:
-    """XlsxWriter keeps 16 digits. Saved results must come from what the cells will hold."""
-    return float(f"{value:.16g}")
+    if name in ("nav", "cash", "unmodelled", "cost_limit"):
+        return "#,##0"
+    is_share = name.endswith(("participation", "redemption", "tolerance", "trade_size"))
+    return "0.0#%" if name == "tolerance" else "0.0%" if is_share else "General"

@@ -1,0 +1,133 @@
+"""What each command on a fund does: read the files, make one call, and lay out the result."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from attrs import asdict, evolve
+
+from liquidity._checks import count_of
+from liquidity.cli._progress import Progress
+from liquidity.cli._shared import check_outputs, given_options, present
+from liquidity.cli._text import folded, tables_text
+from liquidity.io._fund import jobs
+from liquidity.io._fund.files import Shared
+from liquidity.io._fund.read import FundInputs
+from liquidity.io._options import BOOK_OPTIONS
+from liquidity.io._output import write_file
+from liquidity.io._results import Record, Result
+from liquidity.io._sources.files import Contents
+from liquidity.io._sources.workbook import COMMITTEE_TITLE, RANGE_TITLE
+
+_SOME_FUNDS_FAILED = 3
+
+
+def stress(arguments: Namespace) -> str:
+    return _run(arguments, "Solving the scenarios", jobs.stress)
+
+
+def redeem(arguments: Namespace) -> str:
+    return _run(arguments, "Redeeming", lambda inputs, _: jobs.redeem(inputs, arguments.scenario))
+
+
+def classify(arguments: Namespace) -> str:
+    return _run(
+        arguments, "Classifying", lambda inputs, _: jobs.classify(inputs, arguments.scenario)
+    )
+
+
+def reverse(arguments: Namespace) -> str:
+    return _run(
+        arguments,
+        "Searching",
+        lambda inputs, count: jobs.reverse(inputs, arguments.scenario, count),
+    )
+
+
+def committee(arguments: Namespace) -> str:
+    from liquidity.io._committee import write_committee  # slow to import
+
+    check_outputs(arguments, COMMITTEE_TITLE)
+    with Progress("Testing the fund") as progress:
+        shared, positions = shared_inputs(arguments), Contents.of(arguments.positions)
+        inputs, result = write_committee(arguments.report, positions, shared, progress.count)
+    text = present(result, _settings(inputs, arguments), arguments, _layout)
+    findings = [*result.details["findings"], f"Wrote {arguments.report}."]
+    return text if arguments.json else "\n".join([text, "", *findings])
+
+
+def fund_range(arguments: Namespace) -> tuple[str, int]:
+    from liquidity.io._range import executors, run, summary  # slow to import
+
+    inputs = check_outputs(arguments, RANGE_TITLE)
+    outputs = [path for path in (arguments.report, arguments.output) if path]
+    with Progress("Testing the funds") as progress:
+        new_executor = partial(executors.local, arguments.workers and int(arguments.workers))
+        if arguments.scheduler:
+            new_executor = partial(executors.dask, arguments.scheduler)
+        shared = shared_inputs(arguments)
+        tested = run.run_range(
+            arguments.folder, shared, new_executor, [*inputs, *outputs], progress.count
+        )
+        result = summary.range_result(tested)
+        if arguments.report:
+            write_file(arguments.report, summary.range_bytes(tested, result, shared))
+    for fund in tested.funds:
+        if fund.error:
+            print(f"liquidity: {fund.name} failed: {fund.error}", file=sys.stderr)
+
+    def layout(_: object, totals: Record, __: object, notes: Sequence[str]) -> str:
+        errors = ({"error": row["error"] and "failed"} for row in result.details["funds"])
+        rows = [row | error for row, error in zip(result.details["funds"], errors, strict=True)]
+        return tables_text(folded(rows), totals, {}, notes)
+
+    text = present(result, dict(shared.options), arguments, layout)
+    return text, _SOME_FUNDS_FAILED * any(fund.error != "" for fund in tested.funds)
+
+
+def _run(
+    arguments: Namespace,
+    stage: str,
+    work: Callable[[FundInputs, Callable[[int, int], None]], Result],
+) -> str:
+    check_outputs(arguments)
+    with Progress("Reading") as progress:
+        needs_scenarios = getattr(arguments, "scenario", "every one") is not None
+        inputs = shared_inputs(arguments).read(Contents.of(arguments.positions), needs_scenarios)
+        progress.begin(f"{stage}, for {count_of(len(inputs.fund.portfolio.bonds), 'position')}")
+        result = work(inputs, progress.count)
+    if arguments.scenarios and not needs_scenarios:
+        unused = f"This is the base case. To use {arguments.scenarios}, give --scenario NAME."
+        result = evolve(result, notes=[*result.notes, unused])
+    layout = partial(_layout, profile=result.details.get("profile"))
+    return present(result, _settings(inputs, arguments), arguments, layout)
+
+
+def shared_inputs(arguments: Namespace) -> Shared:
+    options = given_options(arguments, BOOK_OPTIONS)
+    return Shared.of(
+        arguments.correlation, arguments.factors, arguments.market, arguments.scenarios, options
+    )
+
+
+def _settings(inputs: FundInputs, arguments: Namespace) -> Record:
+    terms = {option.name: getattr(inputs.terms, option.name) for option in arguments.terms}
+    return asdict(inputs.book.sources.settings) | terms
+
+
+def _layout(
+    rows: Sequence[Record],
+    summary: Record,
+    settings: Record,
+    notes: Sequence[str],
+    profile: list[Record] | None = None,
+) -> str:
+    if "finding" in rows[0]:
+        findings = dict.fromkeys(row["finding"] for row in rows)
+        tables = [[row | {"finding": None} for row in rows], [{"finding": f} for f in findings]]
+    else:
+        tables = folded(rows, keys=2 if "id" in rows[0] and "scenario" in rows[0] else 1)
+    if "days_to_meet" in summary:
+        summary = summary | {"days_to_meet": summary["days_to_meet"] or "never"}
+    return tables_text([*tables, *filter(None, [profile])], summary, settings, notes)

@@ -1,0 +1,1 @@
+"""A fund and its scenarios in, and the tables of its tests out."""

@@ -1,0 +1,1 @@
+"""A folder of funds, tested against one set of scenarios."""
