@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 
 from liquidity import Bond, ImpactModel, InputError, Optimizer, Penalty, Portfolio
-from liquidity.io import Inputs, read_portfolio, read_workbook
+from liquidity.fund import Scenario, Shock
+from liquidity.io import Inputs, read_fund, read_portfolio, read_scenarios, read_workbook
+from liquidity.io._sources.workbook import FORMAT_VERSION
 
 POSITIONS = [["id", "face", "adv", "volatility"], [1, 5e6, 2e6, 0.07], ["B", -3e6, 1e6, 0.1]]
 MATRIX = [[None, "B", "1"], ["B", 1, 0.5], [1, 0.5, 1]]
@@ -46,6 +48,25 @@ def test_a_workbook_of_format_1_opens_whole():
         ),
         strategy="individual",
     )
+
+
+def test_a_workbook_and_scenarios_of_format_2_open_whole(json_of):
+    """Nor are these."""
+    path, table = (
+        Path(__file__).with_name(f"format_2{end}") for end in (".xlsx", "_scenarios.csv")
+    )
+    shocks = [Shock(volatility=2, adv=0.5), Shock("rating=BB", bid_ask=3, price=0.9)]
+    crash = Scenario("Crash", shocks, correlation=0.1, redemption=0.3, source="Ours")
+    assert read_scenarios(path) == read_scenarios(table) == [crash]
+    fund = read_fund(path)
+    assert (fund.cash, fund.unmodelled, fund.links) == (4e6, 5e5, ("x", "x"))
+    assert (fund.tolerances, fund.settlement_lags) == ((0.02, None), (None, 3))
+    assert fund.tags["rating"] == ("A", "BB")
+    terms = {"redemption": 0.2, "policy": "lockstep", "horizon": 7, "tolerance": 0.015}
+    terms |= {"capacity_participation": 0.3, "rule": "aifmd", "trade_size": 0.5}
+    terms |= {"settlement_lag": 2, "day_count": "business", "cost_limit": 1e5}
+    terms |= {"cost_bp_limit": 70, "days_limit": 30}
+    assert json_of(f"stress '{path}'")["settings"].items() >= terms.items()
 
 
 def test_estimates_of_format_1_open_whole(file):
@@ -112,7 +133,7 @@ def test_a_wrong_stated_size_drops_no_row(workbook):
 
 def test_a_later_format_is_refused(workbook):
     with pytest.raises(InputError, match="made by a later release"):
-        read_portfolio(workbook(version=2, Positions=POSITIONS))
+        read_portfolio(workbook(version=FORMAT_VERSION + 1, Positions=POSITIONS))
 
 
 def test_a_damaged_workbook_gives_a_book_or_our_own_error(workbook):
