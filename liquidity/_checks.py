@@ -125,6 +125,15 @@ def check_type(name: str, value: object, kind: type[_T], example: str) -> _T:
     return value
 
 
+def listed_or(name: str, values: Iterable[_T] | None, default: Sequence[_T]) -> list[_T]:
+    if values is None:
+        return list(default)
+    listed = list(values) if np.iterable(values) and not isinstance(values, str) else []
+    if not listed:
+        raise InputError(f"{name} is {values!r:.60}. Give a list of one number or more.")
+    return listed
+
+
 def list_names(names: Sequence[str]) -> str:
     """'A, B, C', cut short with 'and 12 more'."""
     hidden = len(names) - _NAMES_LISTED

@@ -16,13 +16,17 @@ _ROUNDING = 1e-9  # relative
 def impact_curve(impact: Impact, held: Held) -> ImpactCurve:
     # Not isinstance: a subclass may have changed price_move.
     if type(impact) is ImpactModel:
-        one_day_volume = held.sizes / (impact.alpha * held.bonds.adv)
-        return LatentBookCurve(held.sizes * impact.width(held.bonds), one_day_volume)
+        return latent_book_curve(impact, held)
 
     def cost(log_days: Floats) -> Floats:
         return held.sizes * checked_move(impact, held.bonds, held.sizes * np.exp(-log_days))
 
     return SampledCurve(cost)
+
+
+def latent_book_curve(impact: ImpactModel, held: Held) -> LatentBookCurve:
+    one_day_volume = held.sizes / (impact.alpha * held.bonds.adv)
+    return LatentBookCurve(held.sizes * impact.width(held.bonds), one_day_volume)
 
 
 def require_rising(impact: Impact, held: Held, lower: Floats, upper: Floats) -> None:

@@ -59,7 +59,7 @@ class Held:
         return np.array(checked)[self.rows]
 
     def in_input_order(self, values: Floats) -> Floats:
-        """One value for each bond of the portfolio, with 0 for a zero position."""
-        spread = np.zeros(len(self.portfolio.bonds))
+        """A value or a row for each bond of the portfolio, with 0 for a zero position."""
+        spread = np.zeros((len(self.portfolio.bonds), *values.shape[1:]))
         spread[self.rows] = values
         return spread

@@ -30,6 +30,7 @@ DAYS_OR_ZERO = Quantity("days", DAYS.remedy, minimum=0)  # for a zero position
 VOLUME = Quantity("volume", "Give the face traded in a day, without a sign.", minimum=0)
 MOVE = Quantity("move", "Give a price move per unit of face: 0.01 is one point.", minimum=0)
 VARIANCE = Quantity("variance", "Give the variance of PnL, in currency squared.", minimum=0)
+LOT = Quantity("lot", "Give the face that trades are multiples of, such as 1000.", above=0)
 ADV_MULTIPLE = Quantity("adv_multiple", "Give a size as a multiple of ADV, such as 2.", above=0)
 
 BID = Quantity("bid", PRICE.remedy, above=0)

@@ -1,12 +1,10 @@
 """The paper's studies, on any book."""
 
-from collections.abc import Iterable, Sequence
-from typing import TypeVar
+from collections.abc import Iterable
 
-import numpy as np
 from attrs import evolve, frozen
 
-from liquidity._checks import check_type
+from liquidity._checks import check_type, listed_or
 from liquidity._progress import Progress, reporting
 from liquidity._quantities import ADV_MULTIPLE, CORRELATION, DEADLINE
 from liquidity.bond import Bond
@@ -28,7 +26,6 @@ __all__ = [
     "deadline_ladder",
 ]
 
-_T = TypeVar("_T")
 
 _DEFAULTS = Optimizer()
 PAPER_DEADLINES = (100, 20, 15, 10, 7.5, 5, 3, 2, 1)
@@ -110,7 +107,7 @@ def deadline_ladder(
     of `deadlines` if that is longer. If even that one cannot be met, InfeasibleError is raised.
     """
     check_optimizer(optimizer)
-    rungs = [DEADLINE.check(days) for days in _listed("deadlines", deadlines, PAPER_DEADLINES)]
+    rungs = [DEADLINE.check(days) for days in listed_or("deadlines", deadlines, PAPER_DEADLINES)]
     tightest_first = sorted({*rungs, max(optimizer.deadline, *rungs)})
     plans: dict[float, Plan] = {}
     earliest = None
@@ -152,7 +149,7 @@ def correlation_sweep(
     one, and then 0, 0.1, ... 0.9.
     """
     own = () if check_portfolio(portfolio).correlation is None else (None,)
-    values = _listed("correlations", correlations, (*own, *PAPER_CORRELATIONS))
+    values = listed_or("correlations", correlations, (*own, *PAPER_CORRELATIONS))
     books = [
         (None, portfolio) if value is None else _at_correlation(portfolio, value)
         for value in values
@@ -189,7 +186,7 @@ def cost_by_time(
     if days is None:
         optimum = optimizer.solve(position).max_days
         around_optimum = [optimum * multiple for multiple in MULTIPLES_OF_THE_OPTIMUM]
-    return tuple(optimizer.evaluate(position, [t]) for t in _listed("days", days, around_optimum))
+    return tuple(optimizer.evaluate(position, [t]) for t in listed_or("days", days, around_optimum))
 
 
 def cost_by_size(
@@ -198,7 +195,7 @@ def cost_by_size(
     """One bond's optimum at each size, in multiples of its ADV: by default 0.01 to 1,000."""
     check_type("bond", bond, Bond, "Bond(id, adv, volatility)")
     check_optimizer(optimizer)
-    multiples = _listed("adv_multiples", adv_multiples, ADV_MULTIPLES)
+    multiples = listed_or("adv_multiples", adv_multiples, ADV_MULTIPLES)
     return tuple(_at_size(bond, optimizer, ADV_MULTIPLE.check(size)) for size in multiples)
 
 
@@ -222,12 +219,3 @@ def _at_size(bond: Bond, optimizer: Optimizer, multiple: float) -> SizeResult:
         small_size_limit=optimizer.small_size_limit(bond, face) if has_limits else None,
         large_size_limit=optimizer.large_size_limit(bond, face) if has_limits else None,
     )
-
-
-def _listed(name: str, values: Iterable[_T] | None, default: Sequence[_T]) -> list[_T]:
-    if values is None:
-        return list(default)
-    listed = list(values) if np.iterable(values) and not isinstance(values, str) else []
-    if not listed:
-        raise InputError(f"{name} is {values!r:.60}. Give a list of one number or more.")
-    return listed

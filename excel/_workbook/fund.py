@@ -42,6 +42,7 @@ def _stress(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
     write_notes(sheet, _HEADER_ROW, udfs.LQ_FUND_NOTES, fund, gate)
     _table(sheet, _TABLE_COLUMN, call(udfs.LQ_STRESS, *fund, gate=gate), results.STRESS_COLUMNS)
     sheet.worksheet.fit_to_pages(3, 0)
+    sheet.worksheet.repeat_columns(_TABLE_COLUMN)
 
 
 def _reverse(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:

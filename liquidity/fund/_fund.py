@@ -15,7 +15,7 @@ from liquidity.bond import BondArrays, as_arrays
 from liquidity.errors import InputError
 from liquidity.portfolio import Portfolio, check_portfolio, one_per_bond
 
-_WORTH_A_NOTE = 5e-5  # of net assets
+WORTH_A_NOTE = 5e-5  # of net assets
 _VAST = 1e30
 NO_NET_ASSETS = (
     "The book has shorts, so its net assets are not known. Give nav, or cash with the proceeds of "
@@ -176,12 +176,12 @@ def balance_notes(fund: Fund) -> list[str]:
     if fund.cash is None:
         notes.append("No cash was given, so none is counted.")
     share = balance.unmodelled / balance.net_assets if is_solvent(fund) else 0
-    if share > _WORTH_A_NOTE:
+    if share > WORTH_A_NOTE:
         notes.append(
             f"Unmodelled assets are {share:.2%} of net assets. They are never shocked, sold or "
             "classified."
         )
-    if share < -_WORTH_A_NOTE:
+    if share < -WORTH_A_NOTE:
         notes.append(
             f"Unmodelled liabilities are {-share:.2%} of net assets, and are taken not to be "
             "repaid, which flatters coverage. If the fund has not borrowed, check nav and its unit."

@@ -12,9 +12,11 @@ from liquidity._solver.arrays import Mask
 from liquidity.bond import Bond
 from liquidity.errors import InputError
 from liquidity.fund._fund import Fund, bonds_of, check_fund
+from liquidity.fund._terms import Terms
 from liquidity.portfolio import unchecked_copy
 
 BASE = "base"
+MIXED = " | "  # between the values of a tag on which a bond's lots differ
 FOR_EVERY_PAIR = evolve(CORRELATION, minimum=-1, maximum=1)
 _USUAL_PRICES = (0.5, 1.5)
 
@@ -65,7 +67,7 @@ class Scenario:
         name: Any text.
         shocks: They multiply: 3 for every bond and 2 for BB gives BB 6.
         correlation: One value for every pair, or None to leave the book's.
-        redemption: A share of net assets, or None.
+        redemption: A share of net assets, or None. If the terms' is greater, that applies.
         source: Where its figures come from, for the reader of a report.
     """
 
@@ -106,6 +108,11 @@ class Scenario:
         return evolve(fund, portfolio=portfolio, nav=None, cash=cash, unmodelled=unmodelled)
 
 
+def terms_under(scenario: Scenario, terms: Terms) -> Terms:
+    """With the greater of the two redemptions, so that no scenario is milder than the base."""
+    return evolve(terms, redemption=max(scenario.redemption or 0, terms.redemption or 0) or None)
+
+
 def check_scenarios(scenarios: Scenario | Iterable[Scenario]) -> list[Scenario]:
     listed: Iterable[object] = scenarios if isinstance(scenarios, Iterable) else [scenarios]
     example = 'Scenario("ADV halved", Shock(adv=0.5))'
@@ -126,7 +133,14 @@ def selected(shock: Shock, fund: Fund) -> Mask:
     if shock.applies_to is None:
         return np.ones(len(fund.portfolio.bonds), dtype=bool)
     wanted = shock.applies_to.partition("=")[2].casefold()
-    return np.array([value.casefold() == wanted for value in _tag_values(shock, fund)])
+    values = _tag_values(shock, fund)
+    for name, value in zip(fund.portfolio.ids, values, strict=True):
+        if MIXED in value and wanted in value.casefold().split(MIXED):
+            raise InputError(
+                f"{shock.applies_to} matches only some lots of {name}, which has {value!r:.60}. "
+                "Lots are netted, so make them agree, or give them different ids."
+            )
+    return np.array([value.casefold() == wanted for value in values])
 
 
 def _unmatched(shock: Shock, fund: Fund) -> InputError:

@@ -25,7 +25,7 @@ from liquidity.fund._fund import (
 from liquidity.fund._limit_checks import LimitCheck, check_limit, limits_of, measured
 from liquidity.fund._policies import Raising, largest_redemption
 from liquidity.fund._redemption import redemption_notes
-from liquidity.fund._scenario import BASE, Scenario, check_scenarios, scenario_notes
+from liquidity.fund._scenario import BASE, Scenario, check_scenarios, scenario_notes, terms_under
 from liquidity.fund._terms import Terms, check_terms
 from liquidity.optimizer import STRATEGIES, Optimizer, check_optimizer, liquidation_of
 from liquidity.plan import Plan, Strategy
@@ -54,7 +54,7 @@ class ScenarioResult:
         drivers: The ids of up to five positions that add most to the change in cost. In the base
             case, those that cost most.
         cost_changes: Each position's part of `cost_change`, in the portfolio's order.
-        redemption: The scenario's own, or else the terms'.
+        redemption: The greater of the scenario's and the terms'.
         coverage, days_to_meet, largest_redemption: As `redeem` gives them; coverage at the horizon.
         days_at_capacity: The slowest position's whole trading days; None if one has no capacity.
         illiquid_share: As the SEC's rule gives it.
@@ -148,7 +148,7 @@ def _assess(
     strategy: Strategy,
     base: ScenarioResult | None,
 ) -> ScenarioResult:
-    terms = evolve(terms, redemption=scenario.redemption or terms.redemption)
+    terms = terms_under(scenario, terms)
     capacity = Capacity(fund, terms, optimizer.impact)
     unwind = _unwind(fund, optimizer, strategy, base.plan if base else None)
     plan, before = unwind.plan, base.plan if base else unwind.plan

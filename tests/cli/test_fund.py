@@ -79,9 +79,11 @@ def test_redeem_under_a_scenario(json_of):
     assert "Under Bank scare: Sector=Banking" in str(in_cells("LQ_FUND_NOTES", "Bank scare"))
 
 
-def test_a_redemption_that_is_given_takes_the_place_of_the_scenarios(json_of):
+def test_the_greater_of_two_redemptions_applies_in_every_command(json_of):
     line = f"redeem {FILES} --scenario 'Large investor leaves'"
-    assert [json_of(line + more)["redemption"] for more in ("", " --redemption 0.1")] == [0.3, 0.1]
+    for more, expected in (("", 0.3), (" --redemption 0.1", 0.3), (" --redemption 0.4", 0.4)):
+        assert json_of(line + more)["redemption"] == expected
+        assert json_of(f"stress {FILES}{more}")["results"][-1]["redemption"] == expected
 
 
 def test_classify(json_of):
@@ -166,7 +168,10 @@ def test_the_committee_report(json_of, liquidity):
         assert hashlib.sha256(Path(f"book/{name}.csv").read_bytes()).hexdigest() in record[role]
     from_files = re.sub(r'"(\w+\.csv)"', r"book/\1", record["from those"])
     for command in (from_files, record["from this"].partition("   ")[0]):
-        again = json_of(command.removeprefix("liquidity "))["results"]
+        again, findings = map(
+            json_of(command.removeprefix("liquidity ")).get, ("results", "findings")
+        )
+        assert findings == printed["findings"]
         for name in ("total_cost", "coverage", "net_assets", "limits_broken"):
             assert [r[name] for r in again] == [r[name] for r in printed["results"]]
     assert "a report of another kind" in liquidity(f"optimize {PAPER} --report r.xlsx").err
@@ -192,3 +197,14 @@ def test_a_report_survives_infeasible_and_insolvent_scenarios_and_odd_names():
         for word in ("infeasible", "no net assets", "8 costliest of 12")
     )
     assert not [c for sheet in book for row in sheet.iter_rows() for c in row if c.data_type == "f"]
+
+
+def test_the_first_page_says_what_a_clean_result_leaves_out(json_of):
+    rows = "A1,bond,5e7,5e7,1e9,7%\nB1,bond,-2e7,-2e7,4e5,7%\nP1,MBS,4e7,4e7,,\n"
+    Path("p.csv").write_text(f"id,asset class,face,market value,adv,volatility\n{rows}")
+    findings = json_of("committee p.csv --cash 30MM --policy waterfall --report r.xlsx")["findings"]
+    page = text_of(load(Path("r.xlsx").read_bytes())["Summary"])
+    assert "break no limit" in page
+    for caveat in ("40.00% of net assets", "MBS pool 40,000,000", "would be broken", "too slow"):
+        assert caveat in page
+        assert caveat in str(findings)

@@ -36,8 +36,10 @@ def test_a_sheet_with_percent_formats_and_a_year_for_a_name(workbook):
 
 
 def test_written_scenarios_read_back(tmp_path):
+    path = write_csv(tmp_path / "s.csv", scenario_rows(BUILT_IN_SCENARIOS))
+    assert tuple(read_scenarios(path)) == BUILT_IN_SCENARIOS
     tagged = Scenario("T", Shock("rating=BB", adv=0.5), correlation=0)
-    for scenarios in (BUILT_IN_SCENARIOS, [CRASH], [tagged]):
+    for scenarios in ([CRASH], [tagged]):
         rows = scenario_rows(scenarios)
         assert scenario_rows(read_scenarios(write_csv(tmp_path / "s.csv", rows))) == rows
     assert scenario_rows([tagged])[1][6] == 0
@@ -55,6 +57,9 @@ def test_written_scenarios_read_back(tmp_path):
         ("scenario,adv\nA,-0.5", r"row 2 \(A\): adv multiplier is -0.5, but must be above 0"),
         ("scenario,volatility\nA,+50%", "looks like a change"),
         ("scenario,price\nA,90", "price multiplier is 90, but must be below 5"),
+        ("scenario,bid_ask\nA,50bp", "looks like a level"),
+        ("scenario,adv\nA,n/a", "not a number"),
+        ("scenario,adv\nA,0.5\nTotal,0.5", "a total is no scenario"),
         ("scenario,adv\nA,half", "not a number"),
         ("scenario,adv\nA,#N/A", "is the error #N/A"),
         ("scenario,adv\nA,0.5\n,0.3", "row 3: scenario is blank"),
@@ -151,3 +156,42 @@ def test_a_users_own_sheet_named_scenarios_stops_nothing_that_does_not_need_it(
         "built-in scenarios stand in" in liquidity_excel("new new.xlsx --positions book.xlsx").out
     )
     assert liquidity("stress book.xlsx").status == 2
+
+
+def test_later_lots_fill_blanks_and_may_not_disagree_unseen(file, liquidity_excel):
+    header = "id,face,adv,volatility,strategy,link,settlement_lag\n"
+    lots = f"{header}A1,1e6,1e6,7%,Core,,{{}}\nA1,9e6,1e6,7%,Basis,T1,7\nB1,1e6,1e6,7%,Other,T1,\n"
+    path = file(lots.format(""))
+    assert liquidity_excel("new book.xlsx --positions positions.csv").status == 0
+    for fund in (read_fund(path), read_fund("book.xlsx")):
+        assert (fund.links, fund.settlement_lags) == (("T1", "T1"), (7, None))
+        assert (
+            Scenario("x", Shock("strategy=Other", adv=0.5)).apply(fund).portfolio.bonds[1].adv
+            == 5e5
+        )
+        with pytest.raises(InputError, match="matches only some lots of A1"):
+            Scenario("x", Shock("strategy=basis", price=0.8)).apply(fund)
+    with pytest.raises(InputError, match=r"row 2 \(A1\): its lots differ in settlement_lag"):
+        read_fund(file(lots.format(1)))
+
+
+def test_a_tolerance_in_a_market_file_is_not_passed_over_in_silence(file):
+    files = {
+        "positions": file(BOOK.format("x", 1)),
+        "market": file("id,adv,tolerance\nA1,2e6,3%", "m.csv"),
+    }
+    with pytest.raises(InputError, match="tolerance is read only from the positions"):
+        read_fund(**files)
+
+
+@pytest.mark.parametrize(
+    ("options", "cash"),
+    [
+        ({}, 5e5),
+        ({"money_market_as_cash": True}, 8e5),
+        ({"money_market_as_cash": True, "cash": 8e5}, 8e5),
+    ],
+)
+def test_money_market_holdings_are_counted_once(file, options, cash):
+    balance = read_fund(file(f"{HEADER}{ROWS}M1,money market,3e5,,3e5,,\n"), **options).balance
+    assert (balance.net_assets, balance.cash) == (9_780_000, cash)

@@ -17,11 +17,13 @@ from liquidity.fund import (
 )
 from liquidity.fund._buckets import profile, sec_notes
 from liquidity.fund._capacity import Capacity
-from liquidity.fund._fund import require_balance
+from liquidity.fund._fund import WORTH_A_NOTE, require_balance
+from liquidity.fund._redemption import redemption_notes
 from liquidity.fund._terms import POLICIES, RULES, Rule, with_redemption
 from liquidity.io._fund.read import FundInputs, scenarios_of
 from liquidity.io._fund.results import stress_notes
 from liquidity.io._fund.wording import finding, limit_name, percent, safe_percent, within_horizon
+from liquidity.io._holdings.classes import CASH
 from liquidity.plan import Plan
 
 
@@ -130,6 +132,11 @@ def headlines(found: Findings) -> list[str]:
             if worst.valuation_loss > 0:
                 line += f", after a valuation loss of {worst.valuation_loss:,.0f}"
         lines.append(f"{line}.")
+    if unsolved := [result.scenario for result in found.results if not result.plan]:
+        lines.append(
+            f"No cost is given for {list_names(unsolved)}, where the constraints cannot hold; "
+            "those may be the worst."
+        )
     met = found.redemptions[0][terms.policy]
     when = f"is met on day {met.days_to_meet:,}" if met.days_to_meet else "is never met in full"
     lines.append(
@@ -137,12 +144,31 @@ def headlines(found: Findings) -> list[str]:
         f"{safe_percent(met.coverage[-1])} covered {within_horizon(terms)} under the "
         f"{terms.policy} policy, and {when}."
     )
-    filled = found.inputs.book.positions.filled_in
+    return lines
+
+
+def caveats(found: Findings) -> list[str]:
+    """What a reader must know before trusting a limit that holds, or one that does not."""
+    book, fund, terms = found.inputs.book, found.inputs.fund, found.inputs.terms
+    capacity, lines = Capacity(fund, terms, book.optimizer.impact), []
+    share = found.balance.unmodelled / found.balance.net_assets
+    if abs(share) > WORTH_A_NOTE:
+        values = book.positions.holdings.left_out.values
+        largest = sorted(values.keys() - {CASH}, key=lambda kind: -abs(values[kind]))[:3]
+        kinds = ", ".join(f"{kind} {values[kind]:,.0f}" for kind in largest)
+        lines.append(
+            f"Unmodelled {'assets' if share > 0 else 'liabilities'} of {abs(share):.2%} of net "
+            f"assets are outside every figure here.{f' Left out: {kinds}.' * bool(kinds)}"
+        )
+    if terms.rule == "sec-22e4" and not found.classes["sec-22e4"].limit_broken:
+        lines += sec_notes(capacity)
+    lines += redemption_notes(capacity, terms.redemption or 0)
+    filled = book.positions.filled_in
     if assumed := [name for name in ("adv", "volatility") if filled[name]]:
         count = len(set.union(*(filled[name] for name in assumed)))
         lines.append(
             f"These findings rest on an assumed {' and '.join(assumed)}, not on market data, for "
-            f"{count:,} of the {count_of(len(found.inputs.fund.portfolio.bonds), 'position')}."
+            f"{count:,} of the {count_of(len(fund.portfolio.bonds), 'position')}."
         )
     return lines
 

@@ -13,6 +13,7 @@ from liquidity.io._committee.findings import (
     Findings,
     breaking_points,
     broken_limits,
+    caveats,
     failing,
     headlines,
 )
@@ -28,7 +29,7 @@ _MOST_SCENARIOS = 8
 _SHARE, _COUNT, _BP = "#,##0.00%", "#,##0", "#,##0.0"
 _AT_LEAST = "#,##0.00%;-#,##0.00%"  # a share that is rounded down
 _RED = {"bold": True, "font_color": "#C00000"}
-_ABOUT_INPUTS = ("is assumed to be", "was given, so", "Unmodelled", "check", "Check", "built-in")
+_ABOUT_INPUTS = ("is assumed to be", "was given, so", "Money-market", "check", "Check", "built-in")
 
 
 @frozen
@@ -99,9 +100,11 @@ def write_summary(sheet: Sheet, found: Findings, name: str) -> None:
     page.section("Findings")
     page.say(broken, **_RED)
     page.say(
-        [] if broken else ["No limit is broken, in the base case or in any scenario."], bold=True
+        [] if broken else ["The modelled positions break no limit, in any case that was run."],
+        bold=True,
     )
     page.say(headlines(found))
+    page.say([_shortened_note(line) for line in caveats(found)], bold=True)
     _base_and_worst(page, found, sheet.book.amount_format)
     _scenarios(page, found)
     _redemption(page, found, sheet.book.amount_format)
@@ -205,7 +208,7 @@ def _redemption(page: _Page, found: Findings, amount: str) -> None:
         f"A redemption of {percent(terms.redemption or 0)} in the base case: the swing factor is "
         f"{swing:,.1f} bp"
     )
-    how = {"pro-rata": "a slice of each", "lockstep": "same shape", "waterfall": "what sells"}
+    how = {"pro-rata": "a slice of each", "lockstep": "slowest pace", "waterfall": "what sells"}
     page.table(
         (
             *("Policy", "Covered, day 1", f"Covered, day {terms.horizon:g}", "Shortfall"),
@@ -249,7 +252,8 @@ def _profiles(page: _Page, found: Findings) -> None:
 
     sec = cells("sec-22e4", lambda bucket: bucket.net_assets_share, 1)
     aifmd = cells("aifmd", lambda bucket: bucket.share, 2)
-    for name, sign in (("unmodelled", 1), ("shorts", -1)):
+    owed = [("cash", 1)] * (found.balance.cash < 0)
+    for name, sign in (("unmodelled", 1), ("shorts", -1), *owed):
         if abs(getattr(found.balance, name)) >= 0.5:
             balances = (found.results[place].fund.balance or found.balance for place in (0, worst))
             shares = (
@@ -286,7 +290,8 @@ def _basis(page: _Page, found: Findings) -> None:
             f"PnL, on the {found.inputs.book.strategy} plan within {optimizer.deadline:g} trading "
             f"days. The market's depth (alpha {settings.alpha:g}) is an assumption. Coverage is "
             "the cash that can be raised at capacity, over the cash needed. The SEC's classes are "
-            f"for {percent(terms.trade_size)} of each position. Cash is in the first bucket.",
+            f"for {percent(terms.trade_size)} of each position. Cash, if any, is in the first "
+            "bucket.",
         ],
         font_color="#404040",
     )

@@ -6,7 +6,7 @@ from attrs import evolve
 
 from liquidity._progress import Progress
 from liquidity.io._committee import detail
-from liquidity.io._committee.findings import Findings, broken_limits, find, headlines
+from liquidity.io._committee.findings import Findings, broken_limits, caveats, find, headlines
 from liquidity.io._committee.summary import write_summary
 from liquidity.io._fund import results
 from liquidity.io._fund.files import Shared
@@ -59,14 +59,14 @@ def write_committee(
 
     options = {**inputs.sources.options, "redemption": found.inputs.terms.redemption}
     as_used = evolve(inputs, sources=evolve(inputs.sources, options=options))
-    uncopied = input_sheets.write_inputs_as_used(book, as_used)
+    uncopied = input_sheets.write_inputs_as_used(book, as_used, show_filled=False)
     input_sheets.write_scenarios(book, scenario_rows(found.scenarios), "plain")
     detail.write_charts(figures, book.sheet("Chart data", GREY), found)
     _assumptions(assumptions, found)
     _reproduce(record, path, positions, shared, uncopied)
     write_file(path, book.finish())
 
-    findings = {"findings": [*broken_limits(found), *headlines(found)]}
+    findings = {"findings": [*broken_limits(found), *headlines(found), *caveats(found)]}
     result = results.stress_result(found.results, ())
     return found.inputs, evolve(result, notes=found.notes, details=findings)
 
@@ -107,7 +107,8 @@ def _reproduce(
         ),
         (
             "from this",
-            " ".join(uncopied) or f"{again}   (its orange sheets hold the inputs as used)",
+            " ".join(uncopied)
+            or f"{again}   (its orange sheets hold the inputs; Settings fills their blanks)",
         ),
     ]
     sheet.remarks(3, lines)

@@ -2,7 +2,7 @@
 
 import math
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from liquidity._checks import list_names
 from liquidity.io._fund.options import UNKNOWN
@@ -10,6 +10,7 @@ from liquidity.io._holdings.classes import CASH
 from liquidity.io._holdings.left_out import LeftOut
 from liquidity.io._inputs import TypedInputs
 
+_MONEY_MARKET = "money market"
 _WORTH_A_NOTE = 1e-3  # of the bonds' value
 
 
@@ -25,6 +26,10 @@ class Stated:
 def stated_balance(inputs: TypedInputs) -> Stated:
     options, holdings = inputs.sources.options, inputs.positions.holdings
     left_out, source = holdings.left_out, holdings.table.source
+    if options.get("money_market_as_cash") and _MONEY_MARKET in left_out.values:
+        values = dict(left_out.values)
+        values[CASH] = values.get(CASH, 0) + values.pop(_MONEY_MARKET)
+        left_out = evolve(left_out, values=values)
     cash, notes = (options["cash"], []) if "cash" in options else _cash(left_out)
     amounts = {} if cash is None else {"cash": cash}
 
@@ -59,7 +64,7 @@ def _cash(left_out: LeftOut) -> tuple[float | None, list[str]]:
     above, in_rows = left_out.cash, left_out.values.get(CASH)
     if above is None or in_rows is None:
         cash = in_rows if above is None else above
-        return cash, ["Cash is as the file gives it."] * (cash is not None)
+        return cash, [f"Cash of {cash or 0:,.0f} is as the file gives it."] * (cash is not None)
     if math.isclose(above, in_rows, abs_tol=1):
         return above, ["The cash above the table equals its rows of cash, and is counted once."]
     return above + in_rows, [
@@ -69,11 +74,11 @@ def _cash(left_out: LeftOut) -> tuple[float | None, list[str]]:
 
 
 def _money_market(left_out: LeftOut) -> list[str]:
-    if not (value := left_out.values.get("money market")):
+    if not (value := left_out.values.get(_MONEY_MARKET)):
         return []
     return [
-        f"Money-market holdings of {value:,.0f} are not counted as cash. To count them, include "
-        "them in cash, and give nav or unmodelled without them."
+        f"Money-market holdings of {value:,.0f} are unmodelled. To count them as cash, or if the "
+        "cash setting includes them, give --money-market-as-cash."
     ]
 
 

@@ -27,6 +27,7 @@ BALANCE_OPTIONS = [
         quantities.UNMODELLED,
         choices=(UNKNOWN,),
     ),
+    Option("money_market_as_cash", False, "count the file's money-market holdings as cash"),
 ]
 REDEMPTION_OPTIONS = [
     _term("redemption", "the share of net assets that is redeemed; 10% where one is needed"),

@@ -12,7 +12,7 @@ from liquidity._quantities import MULTIPLIERS, REDEMPTION
 from liquidity.errors import InputError
 from liquidity.fund import Scenario, Shock
 from liquidity.fund._scenario import BASE, FOR_EVERY_PAIR, changes
-from liquidity.io._grid import Grid, Row, column_letter, is_error, is_missing
+from liquidity.io._grid import Grid, Row, column_letter, is_error
 from liquidity.io._headings import SCENARIOS, Column, describe
 from liquidity.io._number_columns import decimal_mark
 from liquidity.io._numbers import read_number
@@ -24,6 +24,7 @@ from liquidity.io._units import PERCENT
 SCENARIO_COLUMNS = tuple(SCENARIOS)
 _ONCE = {"correlation": FOR_EVERY_PAIR, "redemption": REDEMPTION}
 _EVERY_BOND = ("all", "everybond", "allbonds", "*")
+_DASHES = "-\u2013\u2014"
 _TIMES = re.compile(r"^[x\u00d7] ?| ?[x\u00d7]$", re.IGNORECASE)
 _ROWS_SEARCHED, _MOST_ROWS = 100, 10_000
 
@@ -66,6 +67,8 @@ def read_scenario_table(grid: Grid, stated_mark: Mark | None) -> tuple[list[Scen
         try:
             if not name or is_error(name):
                 raise InputError(f"scenario is {name or 'blank'}. Give each row its name.")
+            if name.casefold() in ("total", "sum"):
+                raise InputError("a total is no scenario. Remove the row, or rename it.")
             if grid.delimiter and len(row.cells) > len(header.cells):
                 raise InputError(
                     f"it has {count_of(len(row.cells), 'cell')} under {len(header.cells)} "
@@ -118,7 +121,7 @@ def _columns(grid: Grid, header: Row, rows: Sequence[Row]) -> dict[str, Column]:
 
 
 def _add(draft: _Draft, row: Row, columns: Mapping[str, Column], mark: Mark) -> None:
-    given = {name: c for name, c in columns.items() if not is_missing(row.at(c.place))}
+    given = {name: c for name, c in columns.items() if row.text(c.place).strip(_DASHES)}
     selection = row.text(given["applies_to"].place) if "applies_to" in given else None
     if selection and plain(selection) in _EVERY_BOND:
         selection = None
@@ -127,7 +130,8 @@ def _add(draft: _Draft, row: Row, columns: Mapping[str, Column], mark: Mark) -> 
         for name, quantity in MULTIPLIERS.items()
         if name in given
     }
-    draft.shocks.append(Shock(selection, **multipliers))
+    if (shock := Shock(selection, **multipliers)) != Shock():
+        draft.shocks.append(shock)
     for name, quantity in _ONCE.items():
         if name not in given:
             continue
@@ -151,6 +155,8 @@ def _number(row: Row, column: Column, quantity: Quantity, mark: Mark) -> float:
             raise quantity.error("", f"is {cell!r:.40}, which looks like a change")
         cell = _TIMES.sub("", cell) or cell
     number = read_number(cell, quantity, "", mark, column.unit)
+    if number.unit not in (None, PERCENT) and column.meaning in MULTIPLIERS:
+        raise quantity.error("", f"is {cell!r:.40}, which looks like a level")
     if column.unit and not number.is_stated and 0 < abs(number.value) < 0.01:
         fault = f"is {cell}, which could be in percent or a fraction already"
         raise quantity.error("", fault, f"Head the column {column.meaning}, and type such as 20%.")

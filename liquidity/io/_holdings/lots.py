@@ -5,15 +5,18 @@ import re
 from collections import Counter
 from collections.abc import Collection, Hashable, Sequence
 
-from attrs import define, evolve
+from attrs import define, evolve, field
 
-from liquidity.io._grid import Grid, Row, is_error
+from liquidity.fund._scenario import MIXED
+from liquidity.io._grid import Grid, Row, is_error, is_missing, tag_text
+from liquidity.io._headings import Column
 from liquidity.io._holdings.kinds import Line
 from liquidity.io._holdings.remarks import Remarks
 from liquidity.io._ids import Label, is_code
 from liquidity.io._problems import Problems
-from liquidity.io._table import Table
+from liquidity.io._table import LABELS, Table
 
+_MOST_VALUES = 200
 _TERMS, _DATES = (
     re.compile("matur|coupon|cpn", re.IGNORECASE),
     re.compile("date|as of", re.IGNORECASE),
@@ -31,6 +34,14 @@ class Holding:
     rate: float  # takes the bond's own currency into the book's
     gross_face: float  # of its lots, as is
     gross_value: float | None  # their market value, if the table gives it
+    later_rows: list[Row] = field(factory=list)
+
+    def tag(self, column: Column) -> str:
+        """What its lots say in a column that is not read. Values that differ are all kept."""
+        cells = (row.at(column.place) for row in (self.row, *self.later_rows))
+        texts = list(dict.fromkeys(tag_text(cell) for cell in cells if not is_missing(cell)))
+        most = 1 if column.meaning in LABELS else _MOST_VALUES
+        return MIXED.join(texts[:most]) or self.row.text(column.place)
 
 
 def identify(
@@ -86,6 +97,7 @@ def net(table: Table, holding: Holding, lot: Holding, problems: Problems) -> str
                 f"{where}: {name} is {value:.12g}, but row {holding.row.number} gives the same "
                 f"bond {first:.12g}. Make the two agree, or give different bonds different ids."
             )
+    holding.later_rows.append(lot.row)
     holding.face += lot.face
     holding.gross_face += lot.gross_face
     values = holding.gross_value, lot.gross_value

@@ -29,7 +29,7 @@ def report_bytes(
     summary, positions, figures, study_tables = map(
         book.sheet, ("Summary", "Plan", "Charts", "Studies")
     )
-    uncopied = input_sheets.write_inputs_as_used(book, inputs)
+    uncopied = input_sheets.write_inputs_as_used(book, inputs, show_filled=True)
     notes = list(dict.fromkeys([*plan.notes, *studies.notes, *uncopied]))
     _notes(book.sheet("Notes"), notes, sources)
 

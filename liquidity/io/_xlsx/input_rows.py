@@ -7,7 +7,7 @@ import numpy as np
 from liquidity._checks import Quantity, plain
 from liquidity.io._fund.balance import stated_balance
 from liquidity.io._fund.options import UNKNOWN
-from liquidity.io._grid import Cell, cell_text, tag_text
+from liquidity.io._grid import Cell, cell_text
 from liquidity.io._headings import FUND, HOLDINGS, Column, describe
 from liquidity.io._holdings.find import AT_SOURCE
 from liquidity.io._inputs import TypedInputs
@@ -38,10 +38,9 @@ def position_rows(inputs: TypedInputs, show_filled: bool) -> Rows:
             (name, [None if p in blank else as_input(v, quantity) for p, v in enumerate(values)])
         )
     own_columns = _own_headings(inputs)
-    first_lots = [holding.row for holding in read.holdings.held.values()]
     for tag in read.holdings.tags:
         heading = own_columns.get(plain(tag.heading)) or _tag_heading(tag)
-        columns.append((heading, [tag_text(row.at(tag.place)) for row in first_lots]))
+        columns.append((heading, [holding.tag(tag) for holding in read.holdings.held.values()]))
     return [list(row) for row in zip(*([name, *cells] for name, cells in columns), strict=True)]
 
 

@@ -143,14 +143,17 @@ def write_scenarios(book: Book, rows: Rows, style: str, least_rows: int = 0) -> 
     return sheet
 
 
-def write_inputs_as_used(book: Book, inputs: TypedInputs) -> list[str]:
-    """A report's copy of its inputs. Returns a note if some could not be copied."""
-    write_positions(book, position_rows(inputs, True), "plain")
+def write_inputs_as_used(book: Book, inputs: TypedInputs, show_filled: bool) -> list[str]:
+    """A report's copy of its inputs. Returns a note if some could not be copied.
+
+    Without `show_filled`, what was assumed stays blank, so that a run from the copy notes it too.
+    """
+    write_positions(book, position_rows(inputs, show_filled), "plain")
     is_oversized = has_oversized_matrix(inputs)
     if is_oversized:
         book.sheet(CORRELATION, INPUT_TAB).say(0, 0, _OVERSIZED)
     elif inputs.portfolio.correlation is None:
-        write_correlation(book, [[DEFAULT_CORRELATION]], "plain")
+        write_correlation(book, [[DEFAULT_CORRELATION if show_filled else None]], "plain")
     else:
         write_correlation(book, correlation_rows(inputs), "plain")
     write_settings(book, setting_rows(inputs, False), "plain")
