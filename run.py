@@ -39,7 +39,7 @@ JOBS: dict[str, tuple[str, list[list[str]]]] = {
         ],
     ),
     "workbooks": ("", [["-m", "workbooks.build"]]),
-    "benchmark": ("[test]", [["-m", "tests.benchmarks"]]),
+    "benchmark": ("[test,benchmark]", [["-m", "tests.benchmarks"]]),
 }
 
 

@@ -129,3 +129,9 @@ Scenarios: TypeAlias = Annotated[
 ScenarioName: TypeAlias = Annotated[
     Any, _cells("Optional. The name of one scenario, as text. Default: base.")
 ]
+Holidays: TypeAlias = Annotated[
+    Any, _cells("Optional. A range of dates: days with no trading, besides any in the settings.")
+]
+Gammas: TypeAlias = Annotated[
+    Any, _cells("Optional. A row or column of gammas, in deviations of PnL. Default 0.05 to 4.")
+]

@@ -24,6 +24,7 @@ class ResultCache:
             result = compute()
             rows = len(result.rows) * (1 + len(result.rows[0]) // _CELLS_A_ROW)
             rows += sum(len(plan.positions) for plan in result.plans if plan)
+            rows += sum(map(len, result.details.values()))
             self._results[digest] = result, rows
         self._results.move_to_end(digest)
         while len(self._results) > 1 and self._is_full():

@@ -27,6 +27,7 @@ from liquidity.io._fund.options import FUND_OPTIONS
 from liquidity.io._fund.read import scenarios_of
 from liquidity.io._inputs import TypedInputs
 from liquidity.io._output import check_output, write_file
+from liquidity.io._schedules.options import BLOTTER_OPTIONS
 from liquidity.io._sources.files import Contents
 
 _EPILOG = """\
@@ -64,6 +65,7 @@ def _parser() -> ArgumentParser:
     add_settings(new)
     add_scenarios(new)
     add_options(new.add_argument_group("the fund, and the terms of its tests"), FUND_OPTIONS)
+    add_options(new.add_argument_group("the blotter"), BLOTTER_OPTIONS)
     new.set_defaults(run=_new)
 
     addin = add("addin", "build an add-in, so that the functions work in any workbook")

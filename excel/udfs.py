@@ -18,6 +18,11 @@ from excel._fund_udfs import LQ_REDEEM as LQ_REDEEM
 from excel._fund_udfs import LQ_REDEEM_SUMMARY as LQ_REDEEM_SUMMARY
 from excel._fund_udfs import LQ_REVERSE as LQ_REVERSE
 from excel._fund_udfs import LQ_STRESS as LQ_STRESS
+from excel._schedule_udfs import LQ_BLOTTER as LQ_BLOTTER
+from excel._schedule_udfs import LQ_FRONTIER as LQ_FRONTIER
+from excel._schedule_udfs import LQ_SCHEDULE as LQ_SCHEDULE
+from excel._schedule_udfs import LQ_SCHEDULE_NOTES as LQ_SCHEDULE_NOTES
+from excel._schedule_udfs import LQ_SCHEDULE_SUMMARY as LQ_SCHEDULE_SUMMARY
 from liquidity import __version__
 
 

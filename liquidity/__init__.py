@@ -1,6 +1,7 @@
 """Optimal liquidation of long/short bond portfolios, on the Locally Linear Order Book.
 
-The public names are those in `__all__` here, and in its modules `studies`, `fund`, `market`, `io`.
+The public names are those in `__all__` here, and in its modules `studies`, `schedules`, `fund`,
+`market` and `io`.
 """
 
 from liquidity.bond import Bond, BondArrays

@@ -23,7 +23,8 @@ BOOKS: dict[str, tuple[Path, float | Path | None, float, str]] = {
 
 def example_bytes(name: str) -> bytes:
     positions, correlation, cash, opens_on = BOOKS[name]
-    return workbook_bytes(read_inputs(positions, correlation, None, {"cash": cash}), None, opens_on)
+    settings = {"cash": cash, "start_date": "2027-01-04"}
+    return workbook_bytes(read_inputs(positions, correlation, None, settings), None, opens_on)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from excel._workbook.inputs import write_inputs
 from excel._workbook.live import ChartData, Formula, reference, write
 from excel._workbook.one_bond import write_one_bond
 from excel._workbook.plan import write_plan
+from excel._workbook.schedule import SCHEDULE_SHEETS, write_schedule_sheets
 from excel._workbook.studies import write_studies
 from excel._workbook.switch import write_switch
 from liquidity.errors import InputError
@@ -31,25 +32,30 @@ def workbook_bytes(inputs: TypedInputs, interpreter: str | None, opens_on: str =
     book.workbook.calc_on_load = False
 
     named = write_inputs(book, inputs)
-    results = [book.sheet(title) for title in ("Plan", "Studies", *FUND_SHEETS, "One bond")]
-    plan, studies, *of_fund, one_bond = results
+    plan, studies = map(book.sheet, ("Plan", "Studies"))
+    by_day, of_fund = (list(map(book.sheet, titles)) for titles in (SCHEDULE_SHEETS, FUND_SHEETS))
+    one_bond = book.sheet("One bond")
     write_help(book.sheet("Help", GREY), has_macros)
     if inputs.positions.source_notes:
         write_source(book.sheet("Source", GREY), inputs.positions.source_notes)
     workings = book.sheet("Workings")
     workings.worksheet.hide()
 
-    ids, data = inputs.portfolio.ids, ChartData(workings, row=4)
+    ids, data = inputs.portfolio.ids, ChartData(workings, row=5)
     fits = _name(workings, 0, "inputs_fit", named.fits)
     runs = _name(workings, 1, "studies_run", write_switch(studies, len(ids), fits, "studies"))
     tests = write_switch(of_fund[0], len(ids), named.scenarios_fit, "fund's tests")
     tests = _name(workings, 2, "tests_run", tests)
+    trades = _name(
+        workings, 3, "schedules_run", write_switch(by_day[0], len(ids), fits, "schedules")
+    )
     write_plan(plan, named, fits, ids)
     write_studies(studies, named, runs, data)
+    write_schedule_sheets(by_day, named, trades, data)
     write_fund_sheets(of_fund, named, tests, data)
     write_one_bond(one_bond, inputs, data)
     if not has_macros:
-        for sheet in results:
+        for sheet in (plan, studies, *by_day, *of_fund, one_bond):
             sheet.say(2, 0, _SAVED)
 
     if interpreter is not None:

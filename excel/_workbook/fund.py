@@ -7,19 +7,17 @@ from attrs import evolve
 
 from excel import udfs
 from excel._workbook.inputs import NamedInputs
-from excel._workbook.live import ChartData, Formula, call, cells_at, spill_table
-from excel._workbook.panels import spill_totals, write_notes
+from excel._workbook.live import ChartData, Formula, call, cells_at
+from excel._workbook.panels import growing_table, spill_totals, write_notes
 from liquidity.fund._scenario import BASE
 from liquidity.io._fund import results
 from liquidity.io._xlsx import charts
-from liquidity.io._xlsx.book import LEFT, Block, Sheet
-from liquidity.io._xlsx.columns import COLUMNS
+from liquidity.io._xlsx.book import LEFT, Sheet
 
 FUND_SHEETS = ("Stress", "Reverse", "Redemption", "Buckets")
 _HEADER_ROW, _TABLE_COLUMN, _DAYS_DRAWN, _SPARE_COLUMNS = 6, 4, 30, 3
 _CHOSEN = 3, 1  # the cell that names the scenario
 _COVERAGE = charts.coverage_by_day(f"Coverage, up to day {_DAYS_DRAWN}", {"coverage": "Coverage"})
-_WIDE = {"scenario": 24, "id": 18, "bucket": 22, "limits_broken": 32, "drivers": 70, "finding": 100}
 
 
 def write_fund_sheets(
@@ -40,7 +38,13 @@ def _stress(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
     sheet.worksheet.set_column(0, 2, 17)
     sheet.worksheet.set_column(3, 3, 2)
     write_notes(sheet, _HEADER_ROW, udfs.LQ_FUND_NOTES, fund, gate)
-    _table(sheet, _TABLE_COLUMN, call(udfs.LQ_STRESS, *fund, gate=gate), results.STRESS_COLUMNS)
+    growing_table(
+        sheet,
+        _HEADER_ROW,
+        _TABLE_COLUMN,
+        call(udfs.LQ_STRESS, *fund, gate=gate),
+        results.STRESS_COLUMNS,
+    )
     sheet.worksheet.fit_to_pages(3, 0)
     sheet.worksheet.repeat_columns(_TABLE_COLUMN)
 
@@ -48,14 +52,17 @@ def _stress(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
 def _reverse(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
     sheet.title("Reverse tests", "What breaks each limit on the Settings sheet.")
     found = call(udfs.LQ_REVERSE, *fund, _chosen_scenario(sheet), gate=gate)
-    _table(sheet, 0, found, results.REVERSE_COLUMNS)
+    growing_table(sheet, _HEADER_ROW, 0, found, results.REVERSE_COLUMNS)
 
 
 def _redemption(sheet: Sheet, fund: Sequence[Formula], gate: Formula, data: ChartData) -> None:
     sheet.title("Redemption", "Its size, policy and horizon are on the Settings sheet.")
     _left_panel(sheet, udfs.LQ_REDEEM_SUMMARY, results.REDEMPTION_ROWS, fund, gate)
     days = call(udfs.LQ_REDEEM, *fund, gate=gate)
-    block = evolve(_table(sheet, _TABLE_COLUMN, days, results.COVERAGE_COLUMNS), rows=_DAYS_DRAWN)
+    block = evolve(
+        growing_table(sheet, _HEADER_ROW, _TABLE_COLUMN, days, results.COVERAGE_COLUMNS),
+        rows=_DAYS_DRAWN,
+    )
     chart = charts.line_chart(sheet.book, _COVERAGE, data.copy(sheet, block, days, [_COVERAGE]))
     sheet.worksheet.insert_chart(_HEADER_ROW + 2, _after(results.COVERAGE_COLUMNS), chart)
 
@@ -63,10 +70,18 @@ def _redemption(sheet: Sheet, fund: Sequence[Formula], gate: Formula, data: Char
 def _buckets(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
     sheet.title("Buckets", "The rule is on the Settings sheet. Cash is in the first bucket.")
     _left_panel(sheet, udfs.LQ_CLASSIFY_SUMMARY, results.CLASSIFICATION_ROWS, fund, gate)
-    _table(sheet, _TABLE_COLUMN, call(udfs.LQ_PROFILE, *fund, gate=gate), results.PROFILE_COLUMNS)
+    growing_table(
+        sheet,
+        _HEADER_ROW,
+        _TABLE_COLUMN,
+        call(udfs.LQ_PROFILE, *fund, gate=gate),
+        results.PROFILE_COLUMNS,
+    )
     column = _after(results.PROFILE_COLUMNS)
     sheet.worksheet.set_column(column - _SPARE_COLUMNS, column - 1, 2)
-    _table(sheet, column, call(udfs.LQ_CLASSIFY, *fund, gate=gate), results.BUCKET_COLUMNS)
+    growing_table(
+        sheet, _HEADER_ROW, column, call(udfs.LQ_CLASSIFY, *fund, gate=gate), results.BUCKET_COLUMNS
+    )
 
 
 def _after(names: Sequence[str]) -> int:
@@ -94,13 +109,3 @@ def _left_panel(
     row = spill_totals(sheet, _HEADER_ROW, call(totals, *fund, gate=gate), names)
     sheet.worksheet.set_column(3, 3, 2)
     write_notes(sheet, row, udfs.LQ_FUND_NOTES, fund, gate)
-
-
-def _table(sheet: Sheet, column: int, table: Formula, names: Sequence[str]) -> Block:
-    # Whole columns carry the formats, so that new rows have them too.
-    for place, name in enumerate(names, start=column):
-        width = _WIDE.get(name, max(len(name) + 4, len(COLUMNS[name].unit) + 2, 17))
-        side = LEFT if place == column else {}
-        sheet.worksheet.set_column(place, place, width, sheet.book.column_format(name, **side))
-    sheet.worksheet.freeze_panes(_HEADER_ROW + 1, 0)
-    return spill_table(sheet, _HEADER_ROW, column, table, names, rows=1)

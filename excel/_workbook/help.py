@@ -6,7 +6,7 @@ from excel._signatures import SIGNATURES
 from liquidity import __version__
 from liquidity.io._results import POSITION_COLUMNS, SUMMARY_ROWS
 from liquidity.io._xlsx.book import Sheet
-from liquidity.io._xlsx.columns import COLUMNS, FUND_COLUMNS
+from liquidity.io._xlsx.columns import COLUMNS, FUND_COLUMNS, SCHEDULE_COLUMNS
 
 _TEXT_WIDTH = 110
 _WITH_MACROS = (
@@ -24,6 +24,7 @@ _STEPS = {
     "Correlation": "Give a matrix, loadings or one number. A new bond needs a row and a column in "
     "a matrix; or fill in assume_correlation on the Settings sheet, for the bonds that it lacks.",
     "Plan": "Read the times and costs, and the notes beside them.",
+    "Blotter": "Orders by date, when each bond's rate may vary by day, which usually costs less.",
     "Scenarios": "A row for each shock; rows under one name multiply. The sheets from Stress to "
     "Buckets test the fund against them. A book with shorts needs nav or cash on Settings.",
     "#LQ!": "An input is wrong. The text names the row and the remedy.",
@@ -46,6 +47,7 @@ def write_help(sheet: Sheet, has_macros: bool) -> None:
             for name in (*POSITION_COLUMNS, *SUMMARY_ROWS)
             if COLUMNS[name].meaning
         },
+        "Results of a schedule": {n: c.meaning for n, c in SCHEDULE_COLUMNS.items() if c.meaning},
         "Results of the fund's tests": {n: c.meaning for n, c in FUND_COLUMNS.items() if c.meaning},
         "Functions": {name: f"({f.usage})  {f.help}" for name, f in SIGNATURES.items()},
     }

@@ -189,5 +189,6 @@ def _settings(book: Book, rows: input_rows.Rows) -> Sheet:
     for row, option in enumerate(SHEET_OPTIONS, start=1):
         listed = choices(*(option.choices or ("yes", "no")))
         rule = validation(option.quantity) if option.quantity else listed
-        sheet.worksheet.data_validation(row, 1, row, 1, rule)
+        if not option.reader:
+            sheet.worksheet.data_validation(row, 1, row, 1, rule)
     return sheet

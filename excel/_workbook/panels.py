@@ -1,12 +1,25 @@
-"""The totals and the notes, which stand in the first three columns of a sheet of results."""
+"""The parts that sheets of results share: totals, notes, a table, and values to try."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from excel._workbook.live import Formula, call, call_text, flag_failure, gated, spill, write
-from liquidity.io._xlsx.book import LEFT, TOTALS_HEADINGS, Sheet
+from excel._workbook.inputs import validation
+from excel._workbook.live import (
+    Formula,
+    call,
+    call_text,
+    cells_at,
+    flag_failure,
+    gated,
+    spill,
+    spill_table,
+    write,
+)
+from liquidity._checks import Quantity
+from liquidity.io._xlsx.book import LEFT, RIGHT, TOTALS_HEADINGS, Block, Sheet
 from liquidity.io._xlsx.columns import COLUMNS
 
+_WIDE = {"scenario": 24, "id": 18, "bucket": 22, "limits_broken": 32, "drivers": 70, "finding": 100}
 _SPARE_TOTALS, _NOTE_ROWS = 4, 60  # A later release may add totals, which need room to spill.
 
 
@@ -40,3 +53,28 @@ def write_notes(
     text = f"_xlfn.TEXTJOIN(CHAR(10)&CHAR(10),TRUE,{call_text(function, arguments)})"
     write(sheet, row + 1, 0, Formula(gated(text, gate), joined), box)
     flag_failure(sheet, row + 1, 0)
+
+
+def growing_table(
+    sheet: Sheet, row: int, column: int, table: Formula, names: Sequence[str]
+) -> Block:
+    # Whole columns carry the formats, so that new rows have them too.
+    for place, name in enumerate(names, start=column):
+        width = _WIDE.get(name, max(len(name) + 4, len(COLUMNS[name].unit) + 2, 17))
+        side = LEFT if place == column else {}
+        sheet.worksheet.set_column(place, place, width, sheet.book.column_format(name, **side))
+    sheet.worksheet.freeze_panes(row + 1, 0)
+    return spill_table(sheet, row, column, table, names, rows=1)
+
+
+def values_to_try(
+    sheet: Sheet, header_row: int, quantity: Quantity, values: Sequence[float]
+) -> Formula:
+    """The values to try, as inputs beside their results."""
+    sheet.put(header_row - 1, 0, f"up to {len(values)}", sheet.book.format("unit", **RIGHT))
+    sheet.put(header_row, 0, "try", sheet.book.format("header", **RIGHT))
+    for row, value in enumerate(values, start=header_row + 1):
+        sheet.put(row, 0, value, sheet.book.column_format(quantity.name, "input"))
+    last_row = header_row + len(values)
+    sheet.worksheet.data_validation(header_row + 1, 0, last_row, 0, validation(quantity))
+    return cells_at(header_row + 1, 0, [[value] for value in values])

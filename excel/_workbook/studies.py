@@ -1,15 +1,13 @@
 """The Studies sheet: the three strategies, deadlines and correlations, with their charts."""
 
-from collections.abc import Sequence
-
 from excel import udfs
-from excel._workbook.inputs import NamedInputs, validation
-from excel._workbook.live import ChartData, Formula, call, cells_at, spill_table
+from excel._workbook.inputs import NamedInputs
+from excel._workbook.live import ChartData, Formula, call, spill_table
+from excel._workbook.panels import values_to_try
 from liquidity import _quantities as quantities
-from liquidity._checks import Quantity
 from liquidity.io import _results as results
 from liquidity.io._xlsx import charts
-from liquidity.io._xlsx.book import RIGHT, Sheet
+from liquidity.io._xlsx.book import Sheet
 from liquidity.io._xlsx.columns import STUDY_HEADINGS
 from liquidity.studies import PAPER_CORRELATIONS, PAPER_DEADLINES
 
@@ -48,21 +46,12 @@ def write_studies(sheet: Sheet, named: NamedInputs, gate: Formula, data: ChartDa
             (charts.COST_OF_HASTE,),
         ),
     ):
-        study = call(function, *named.ranges, _list(sheet, row, quantity, values), gate=gate)
+        study = call(
+            function, *named.ranges, values_to_try(sheet, row, quantity, values), gate=gate
+        )
         block = spill_table(sheet, row, _TABLE_COLUMN, study, names, len(values))
         points = data.copy(sheet, block, study, figures)
         drawn += [charts.line_chart(sheet.book, figure, points) for figure in figures]
     charts.place_in_pairs(sheet, _CHARTS_ROW, drawn)
     sheet.worksheet.set_portrait()
     sheet.worksheet.fit_to_pages(1, 1)
-
-
-def _list(sheet: Sheet, header_row: int, quantity: Quantity, values: Sequence[float]) -> Formula:
-    """The values to try, as inputs beside their results."""
-    sheet.put(header_row - 1, 0, f"up to {len(values)}", sheet.book.format("unit", **RIGHT))
-    sheet.put(header_row, 0, "try", sheet.book.format("header", **RIGHT))
-    for row, value in enumerate(values, start=header_row + 1):
-        sheet.put(row, 0, value, sheet.book.column_format(quantity.name, "input"))
-    last_row = header_row + len(values)
-    sheet.worksheet.data_validation(header_row + 1, 0, last_row, 0, validation(quantity))
-    return cells_at(header_row + 1, 0, [[value] for value in values])

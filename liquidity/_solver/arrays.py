@@ -16,3 +16,8 @@ def row_dot(left: Floats, right: Floats) -> Floats:
     """The dot product of each row of one array with the same row of the other."""
     product: Floats = np.vecdot(left, right)
     return product
+
+
+def dot(left: Floats, right: Floats) -> float:
+    """Of two arrays of one shape. BLAS would wake its threads for this, which costs more."""
+    return float(np.einsum("i,i", left.ravel(), right.ravel()))

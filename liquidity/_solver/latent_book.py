@@ -36,3 +36,14 @@ def move_and_derivatives(volume: Floats) -> tuple[Floats, Floats, Floats]:
     density = -np.expm1(-move)
     first = volume / density
     return move, first, first - first * first * (1 - density) / density
+
+
+def volume_at_margin(marginal: Floats) -> Floats:
+    """The volume at which volume * move has this slope, which is above 0."""
+    # The slope is 2 move - 1 + move / (e^move - 1): convex, and 1.5 move near 0.
+    move = np.minimum(marginal / 1.5, (marginal + 1) / 2)
+    for _ in range(4):
+        density = -np.expm1(-move)
+        first = volume_within(move) / density
+        move = move - (move + first - marginal) / (2 - first * (1 - density) / density)
+    return volume_within(move)

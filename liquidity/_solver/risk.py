@@ -10,7 +10,7 @@ from liquidity._solver.arrays import Floats
 from liquidity._solver.coupling import Coupling
 
 # A variance this far below the sum of the positions' own is what rounding leaves of zero.
-_ROUNDING = 1e-14
+ROUNDING = 1e-14
 
 
 def kernel(days: Floats, other_days: Floats) -> Floats:
@@ -40,7 +40,7 @@ class Variance:
         self._earlier_square = self._inverse * triangles.earlier(self._square) / 3
 
         total = (self.own + self._later_linear - self._later_square).sum(axis=1)
-        self.total: Floats = np.where(total < _ROUNDING * self.own.sum(axis=1), 0, total)
+        self.total: Floats = np.where(total < ROUNDING * self.own.sum(axis=1), 0, total)
 
     def contributions(self) -> Floats:
         """Each position's covariance with the whole book. They sum to the total."""

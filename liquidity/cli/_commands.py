@@ -35,7 +35,7 @@ def run(work: Work, arguments: Namespace) -> str:
     """Do the work, write any output files, and return what to print."""
     sources = check_outputs(arguments)
     with Progress("Reading") as progress:
-        inputs = _read_arguments(arguments, needs_correlation="id" not in arguments)
+        inputs = read_arguments(arguments, needs_correlation="id" not in arguments)
         progress.begin(f"Solving {count_of(len(inputs.portfolio.bonds), 'position')}")
         result = work(inputs, arguments, progress.count)
         if getattr(arguments, "report", None):
@@ -47,7 +47,7 @@ def run(work: Work, arguments: Namespace) -> str:
     return present(result, asdict(inputs.sources.settings), arguments)
 
 
-def _read_arguments(arguments: Namespace, needs_correlation: bool) -> TypedInputs:
+def read_arguments(arguments: Namespace, needs_correlation: bool = True) -> TypedInputs:
     options = given_options(arguments, BOOK_OPTIONS)
     correlation = arguments.correlation if needs_correlation else 0.0
     return join_inputs(

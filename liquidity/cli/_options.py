@@ -61,13 +61,17 @@ def add_output(command: ArgumentParser, has_positions: bool, has_report: bool) -
             "--report",
             type=Path,
             metavar="OUT.xlsx",
-            help="also write a workbook of the plan, inputs, studies and charts",
+            help="also write a workbook of the results, their inputs and charts",
         )
     command.set_defaults(by_position=False)
     if has_positions:
         group.add_argument(
             "--by-position", action="store_true", help="tabulate positions, not totals"
         )
+
+
+def add_list(command: ArgumentParser, flag: str, kind: Callable[[str], object], help: str) -> None:
+    command.add_argument(flag, nargs="+", type=kind, metavar="N", help=help)
 
 
 def add_strategy(command: ArgumentParser) -> None:

@@ -2,7 +2,6 @@
 
 from argparse import ArgumentParser
 from argparse import RawDescriptionHelpFormatter as KeepLines
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from liquidity.cli._options import (
     JSON_HELP,
     add_book_command,
     add_correlation,
+    add_list,
     add_options,
     add_output,
     add_plain_command,
@@ -25,6 +25,7 @@ from liquidity.cli._options import (
     number_or_file,
     option_type,
 )
+from liquidity.cli._schedule_commands import add_schedule_commands
 from liquidity.io._numbers import parse_correlation_or_own
 from liquidity.io._options import DATE_ORDER, ESTIMATOR_OPTIONS, REPAIR
 
@@ -69,18 +70,18 @@ def build_parser() -> ArgumentParser:
     )
     compare = add("compare", commands.compare, "the three strategies side by side")
     ladder = add("deadlines", commands.deadlines, "the cost of haste, on a ladder of deadlines")
-    _add_list(ladder, "--deadlines", number(quantities.DEADLINE), "default: nine from 100 to 1")
+    add_list(ladder, "--deadlines", number(quantities.DEADLINE), "default: nine from 100 to 1")
     sweep = add("correlations", commands.correlations, "the strategies as correlation varies")
-    _add_list(
+    add_list(
         sweep,
         "--correlations",
         option_type(parse_correlation_or_own),
         "each for every pair, or 'own' for the book's (default: own, then 0 to 0.9)",
     )
     by_time = add("cost-by-time", commands.cost_by_time, "one position's cost against its time")
-    _add_list(by_time, "--days", number(quantities.DAYS), "default: around the optimum")
+    add_list(by_time, "--days", number(quantities.DAYS), "default: around the optimum")
     by_size = add("cost-by-size", commands.cost_by_size, "one bond's optimum against its size")
-    _add_list(
+    add_list(
         by_size,
         "--adv-multiples",
         number(quantities.ADV_MULTIPLE),
@@ -96,6 +97,7 @@ def build_parser() -> ArgumentParser:
         add_settings(command)
         add_output(command, command in (compare, ladder, sweep), command in (optimize, evaluate))
 
+    add_schedule_commands(choices)
     add_fund_commands(choices)
     _add_inspect(choices)
     _add_estimate(choices)
@@ -136,10 +138,6 @@ def _add_estimate(choices: Any) -> None:
     for flag, reader in (("--output", "--market"), ("--correlation-output", "--correlation")):
         group.add_argument(flag, type=Path, metavar="FILE.csv", help=f"write a file for {reader}")
     command.set_defaults(run=commands.estimate)
-
-
-def _add_list(command: ArgumentParser, flag: str, kind: Callable[[str], object], help: str) -> None:
-    command.add_argument(flag, nargs="+", type=kind, metavar="N", help=help)
 
 
 def _add_command(choices: Any, name: str, work: commands.Work, summary: str) -> ArgumentParser:

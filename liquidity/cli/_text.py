@@ -38,8 +38,9 @@ _FORMATS: dict[str, Callable[[Any], str]] = {
     "bid_ask": lambda share: f"{1e4 * share:,.1f}bp",
     "price": "{:,.3f}".format,
     **dict.fromkeys(("shrinkage", "smallest_eigenvalue"), "{:.3g}".format),
+    "gap": "{:.5%}".format,
     "earliest_deadline": rounded_up,
-    **dict.fromkeys(("deadline", "correlation", "adv_multiple"), "{:g}".format),
+    **dict.fromkeys(("gamma", "deadline", "correlation", "adv_multiple"), "{:g}".format),
 }
 
 

@@ -96,7 +96,8 @@ def finite(days: float) -> float | None:
 
 def _volume_within(impact: Impact, bonds: BondArrays, move: Floats, most: Floats) -> Floats:
     if type(impact) is ImpactModel:
-        volume: Floats = np.minimum(impact.volume_within(bonds, move), most)
+        with np.errstate(over="ignore"):  # An endless depth leaves participation to bind.
+            volume: Floats = np.minimum(impact.volume_within(bonds, move), most)
         return volume
     low, high = np.zeros_like(most), most
     for _ in range(_BISECTIONS):

@@ -95,6 +95,7 @@ class _Shape:
     liquid_share: float
 
 
+@np.errstate(over="ignore")
 def redeem(fund: Fund, terms: Terms = _TERMS, optimizer: Optimizer = _OPTIMIZER) -> Redemption:
     """Meet the terms' redemption at the fastest orderly pace. `optimizer` gives the impact."""
     terms, notes = with_redemption(terms)

@@ -85,11 +85,12 @@ TRADES = {
     "original_number": "orig msg seq nb, original message number",
 }
 DAYS = {**_LABELS, "days": "days"}
-# Only the tests of a fund read these columns of the positions.
-FUND = {
+# Only a fund's tests and a blotter read these columns of the positions.
+OWN_TERMS = {
     "tolerance": "tolerance, price tolerance",
     "settlement_lag": "settlement lag, settle lag, settlement days",
     "link": "link, trade link",
+    "lot": "lot, lot size, round lot",
 }
 SCENARIOS = {
     "scenario": "scenario, scenarios, scenario name",

@@ -10,7 +10,7 @@ from liquidity.correlation import Correlation
 from liquidity.errors import InputError
 from liquidity.io._correlations.read import read_correlation
 from liquidity.io._grid import Grid
-from liquidity.io._headings import FUND
+from liquidity.io._headings import OWN_TERMS
 from liquidity.io._holdings.complete import Positions, complete, derive_prices
 from liquidity.io._holdings.market import join_market
 from liquidity.io._holdings.read import Holdings, read_holdings
@@ -91,7 +91,7 @@ def join_holdings(sources: Sources, problems: Problems) -> tuple[Holdings, list[
     ]
     for meaning, heading in reading.column.items():
         is_found = any(m == meaning and c.rank < 0 for t in tables for m, c in t.columns.items())
-        if heading and not is_found and meaning not in ("days", *FUND):
+        if heading and not is_found and meaning not in ("days", *OWN_TERMS):
             headings = list_names([repr(c.heading) for t in tables for c in t.unused()])
             raise InputError(
                 f"No column with values is headed {heading!r}, which was given for {meaning}. "

@@ -36,7 +36,17 @@ _FRACTIONS = {
     "correlation": _Fraction(),
     "loading": _Fraction(),
 }
-_AMOUNTS = {"face", "adv", "volume", "market_value", "nav", "cash", "unmodelled", "cost_limit"}
+_AMOUNTS = {
+    "face",
+    "adv",
+    "volume",
+    "market_value",
+    "nav",
+    "cash",
+    "unmodelled",
+    "cost_limit",
+    "lot",
+}
 _ABSURD_AMOUNT = 1e12
 PRICES = {"price", "bid", "ask"}
 # A bare price below this looks to be per 1 face, and a bare spread above that to be in points.

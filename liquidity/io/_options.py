@@ -17,6 +17,7 @@ from liquidity.io._grid import Cell, Grid, as_cell, cell_text
 from liquidity.io._option import Option
 from liquidity.io._problems import Problems
 from liquidity.io._reading import ASSUMABLE
+from liquidity.io._schedules.options import BLOTTER_OPTIONS
 from liquidity.io._settings import Settings
 from liquidity.market._correlation import QUARTER
 from liquidity.market._volatility import MONTH
@@ -108,11 +109,12 @@ SHEET_OPTIONS = [
     REPAIR,
     POOLS,
     *FUND_OPTIONS,
+    *BLOTTER_OPTIONS,
 ]
 BOOK_OPTIONS = [
     *SHEET_OPTIONS,
     *SPELLING_OPTIONS,
-    *_columns(headings.HOLDINGS, headings.DAYS, headings.FUND),
+    *_columns(headings.HOLDINGS, headings.DAYS, headings.OWN_TERMS),
 ]
 ESTIMATE_OPTIONS = [
     *(*ESTIMATOR_OPTIONS, DATE_ORDER, *SPELLING_OPTIONS),

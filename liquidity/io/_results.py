@@ -62,7 +62,8 @@ class Result:
         With no feasible plan there are no positions, and the study's own rows say why.
         """
         if "positions" in self.details:
-            return self.details["positions"]
+            records = self.details["positions"]
+            return [{name: r[name] for name in r if name != "trades"} for r in records]
         key = next(iter(self.rows[0]))
         behind = zip(self.rows, self._behind(), strict=True)
         parts = [{key: row[key]} | part for row, further in behind for part in further["positions"]]

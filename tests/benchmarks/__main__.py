@@ -7,12 +7,13 @@ import platform
 import numpy
 import scipy
 
-from tests.benchmarks import accuracy, fund, reading, speed, spreadsheet
+from tests.benchmarks import accuracy, daily, fund, reading, speed, spreadsheet
 
 BENCHMARKS = {
     "speed": speed.solves,
     "baseline": speed.beside_baseline,
     "accuracy": accuracy.main,
+    "schedule": daily.main,
     "fund": fund.main,
     "excel": spreadsheet.main,
     "reading": reading.main,

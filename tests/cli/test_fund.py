@@ -12,6 +12,7 @@ from pytest import approx
 from liquidity import __version__
 from liquidity.fund import Terms, classify, redeem, reverse, stress
 from liquidity.io import read_fund, read_scenarios, write_committee_report
+from tests.support.cells import as_cells
 from tests.support.com import call
 from tests.support.engine import load
 
@@ -35,10 +36,6 @@ def in_cells(function, *more):
     positions = [row + [None] * (8 - len(row)) for row in positions]
     settings = [*map(list, TERMS.items()), *([f"assume_{n}", v] for n, v in ASSUME.items())]
     return call(function, positions, None, settings, scenarios, *more)
-
-
-def as_cells(records):
-    return [list(records[0]), *(["" if v is None else v for v in r.values()] for r in records)]
 
 
 def fund():

@@ -30,6 +30,8 @@ VALID = {
     "settings": [["cash", 4e6], ["alpha", 20.0], ["gamma", 1.0]],
     "scenarios": [["scenario", "adv"], ["Dry", 0.5]],
     "scenario": "Dry",
+    "holidays": [[datetime(2026, 12, 25)]],
+    "gammas": [[0.25], [1.0]],
     "days": [[2.0], [3.0]],
     "deadlines": [[5.0], [2.0]],
     "correlations": [[0.0], [0.5]],
@@ -48,7 +50,7 @@ NUMERIC_ARGUMENTS = [
     pytest.param(name, argument.name, id=f"{name}-{argument.name}")
     for name, function in SIGNATURES.items()
     for argument in function.arguments
-    if argument.name not in ("id", "scenario", "by_position")
+    if argument.name not in ("id", "scenario", "holidays", "by_position")
     and not name.startswith(("LQ_ESTIMATE", "LQ_INSPECT"))
 ]
 

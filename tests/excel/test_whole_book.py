@@ -9,17 +9,12 @@ from excel._signatures import SIGNATURES
 from liquidity import Optimizer, __version__
 from liquidity.io._results import Result
 from tests.support.books import paper_book, synthetic_book
-from tests.support.cells import correlation_cells, example_cells, padded, position_cells
+from tests.support.cells import as_cells, correlation_cells, example_cells, padded, position_cells
 from tests.support.com import OMITTED, Range, call, column
 
 PAPER = example_cells("positions.csv"), example_cells("correlation.csv")
 FILES = "book/positions.csv --correlation book/correlation.csv"
 TWO = example_cells("two_bonds.csv")
-
-
-def as_cells(records):
-    rows = [{k: v for k, v in record.items() if k != "positions"} for record in records]
-    return [list(rows[0]), *(["" if v is None else v for v in row.values()] for row in rows)]
 
 
 @pytest.fixture
@@ -57,6 +52,11 @@ def test_the_public_names_and_the_order_of_their_arguments():
             f"LQ_{name}": f"{book} [scenarios] [scenario] [market]"
             for name in ("REDEEM_SUMMARY", "REVERSE", "CLASSIFY", "CLASSIFY_SUMMARY", "PROFILE")
         },
+        "LQ_SCHEDULE": f"{book} [by_position] [market]",
+        "LQ_SCHEDULE_SUMMARY": f"{book} [market]",
+        "LQ_BLOTTER": f"{book} [holidays] [market]",
+        "LQ_SCHEDULE_NOTES": f"{book} [holidays] [market]",
+        "LQ_FRONTIER": f"{book} [gammas] [market]",
         "LQ_FUND_NOTES": f"{book} [scenarios] [scenario] [market]",
     }
 

@@ -11,6 +11,7 @@ from excel._workbook import workbook_bytes
 from liquidity import Bond, Optimizer, Penalty, Portfolio
 from liquidity.fund import Fund, Scenario, Shock, redeem
 from liquidity.io._example import EXAMPLES, PAPER_CASH
+from liquidity.io._options import SHEET_OPTIONS
 from liquidity.io._read import read_inputs
 from liquidity.studies import deadline_ladder
 from tests.support.books import paper_book, synthetic_book
@@ -26,17 +27,26 @@ def build(positions, correlation=None, **settings):
 
 @pytest.fixture(scope="module")
 def paper():
-    return build(EXAMPLES / "positions.csv", EXAMPLES / "correlation.csv", cash=PAPER_CASH)
+    return build(
+        EXAMPLES / "positions.csv",
+        EXAMPLES / "correlation.csv",
+        cash=PAPER_CASH,
+        start_date="2027-01-04",
+    )
 
 
 @pytest.fixture
 def engine(paper):
-    """With the studies and the fund's tests off, for speed."""
+    """With all but the plan off, for speed."""
     engine = Engine(paper)
     engine.calculate()
-    engine.type("Studies", "A4", "no")
-    engine.type("Stress", "A4", "no")
+    switch_off(engine, "Studies", "Blotter", "Stress")
     return engine
+
+
+def switch_off(engine, *sheets):
+    for sheet in sheets:
+        engine.type(sheet, "A4", "no")
 
 
 def assert_shows(engine, plan):
@@ -57,7 +67,7 @@ def assert_saved_values_are_current(content):
 def test_every_saved_value_is_what_its_formula_gives(paper):
     engine = assert_saved_values_are_current(paper)
     assert_shows(engine, Optimizer().solve(paper_book()))
-    assert len(set(engine.calls)) == 19
+    assert len(set(engine.calls)) == 24
 
 
 def test_an_edit_reaches_the_plan(engine):
@@ -108,15 +118,14 @@ def test_the_studies_follow_their_inputs_and_charts_get_no_false_zero():
     engine.type("Settings", "B8", 2.0)
     book = read_inputs(EXAMPLES / "two_bonds.csv", 0.8, None, {}).portfolio
     _, five = deadline_ladder(book, Optimizer(max_participation=2), deadlines=[50, 5])
-    assert engine.rows("Workings", "A17:B18") == [
+    assert engine.rows("Workings", "A18:B19") == [
         ["deadline", "cost_of_haste"],
         [50, approx(0, abs=1e-6)],
     ]
-    assert engine.rows("Workings", "A23:B24") == [[5, approx(five.cost_of_haste)], [3, "#N/A"]]
+    assert engine.rows("Workings", "A24:B25") == [[5, approx(five.cost_of_haste)], [3, "#N/A"]]
 
     engine.calls.clear()
-    engine.type("Studies", "A4", "no")
-    engine.type("Stress", "A4", "no")
+    switch_off(engine, "Studies", "Blotter", "Stress")
     engine.type("Positions", "B2", 1e6)
     engine.calculate()
     assert set(engine.calls) == {"LQ_OPTIMIZE", "LQ_SUMMARY", "LQ_NOTES"}
@@ -178,7 +187,7 @@ def test_excel_is_not_asked_to_recalculate_on_opening(paper):
 
 def test_a_new_scenario_reaches_each_of_the_funds_sheets():
     engine = Engine(build(EXAMPLES / "two_bonds.csv", 0.8, cash=27e6))
-    engine.type("Studies", "A4", "no")
+    switch_off(engine, "Studies", "Blotter")
     engine.type("Scenarios", "A7", "Mine", "side=long", 2.0, 0.05)
     for sheet in ("Reverse", "Redemption", "Buckets"):
         engine.type(sheet, "B4", "Mine")
@@ -192,3 +201,16 @@ def test_a_new_scenario_reaches_each_of_the_funds_sheets():
 
     engine.type("Scenarios", "A202", "Far")
     assert engine.value("Stress", "E7").startswith("#LQ! The Scenarios sheet has cells outside")
+
+
+def test_the_blotter_follows_the_settings():
+    engine = Engine(build(EXAMPLES / "two_bonds.csv", 0.8))
+    switch_off(engine, "Studies", "Stress")
+    rows = {option.name: row for row, option in enumerate(SHEET_OPTIONS, start=2)}
+    typed = {"deadline": 2.0, "lot": 1e6, "start_date": "2026-12-24", "holidays": "2026-12-25"}
+    for name, value in typed.items():
+        engine.type("Settings", f"B{rows[name]}", value)
+    orders = engine.rows("Blotter", "E8:H12")
+    assert [order[0] for order in orders] == [*["2026-12-24"] * 2, *["2026-12-28"] * 2, None]
+    assert orders[0][3] % 1e6 == 0
+    assert orders[0][3] + orders[2][3] == 27e6 == approx(sum(engine.rows("Schedule", "C8:D8")[0]))

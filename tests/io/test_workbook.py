@@ -66,6 +66,9 @@ def test_a_workbook_and_scenarios_of_format_2_open_whole(json_of):
     terms |= {"capacity_participation": 0.3, "rule": "aifmd", "trade_size": 0.5}
     terms |= {"settlement_lag": 2, "day_count": "business", "cost_limit": 1e5}
     terms |= {"cost_bp_limit": 70, "days_limit": 30}
+    orders = json_of(f"blotter '{path}'")["orders"]
+    assert [order["date"] for order in orders[:4:2]] == ["2026-12-24", "2026-12-28"]
+    assert {order["face"] % {"A1": 2000, "B1": 5000}[order["id"]] for order in orders} == {0}
     assert json_of(f"stress '{path}'")["settings"].items() >= terms.items()
 
 

@@ -39,3 +39,9 @@ def write_csv(path, rows):
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows(rows)
     return path
+
+
+def as_cells(records):
+    """A command's JSON records, as a function's table shows them."""
+    rows = [{k: v for k, v in record.items() if k != "positions"} for record in records]
+    return [list(rows[0]), *(["" if v is None else v for v in row.values()] for row in rows)]

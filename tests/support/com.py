@@ -60,7 +60,7 @@ def _server():
         atexit.unregister(windows.cleanup)  # It would look for Excel processes to end.
         xlwings.engines.add(xlwings.Engine(impl=windows.engine))
         with patch.object(xlwings, "func", xlwings.udfs.xlfunc):
-            for module in ("excel._fund_udfs", MODULE):
+            for module in ("excel._fund_udfs", "excel._schedule_udfs", MODULE):
                 importlib.reload(importlib.import_module(module))
     return xlwings.com_server.XLPython()
 

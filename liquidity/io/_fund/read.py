@@ -10,20 +10,11 @@ from liquidity.fund import BUILT_IN_SCENARIOS, Fund, Scenario, Terms
 from liquidity.fund._scenario import BASE, scenario_notes, terms_under
 from liquidity.io._fund.balance import stated_balance
 from liquidity.io._fund.options import TERM_OPTIONS
-from liquidity.io._fund.own_terms import (
-    link_of,
-    merged_row,
-    own_columns,
-    own_numbers,
-    refuse_in_markets,
-)
 from liquidity.io._fund.scenarios import described, read_scenario_table
-from liquidity.io._grid import is_missing
 from liquidity.io._headings import Column
 from liquidity.io._holdings.find import AT_SOURCE
-from liquidity.io._holdings.read import unused_note
+from liquidity.io._holdings.own_terms import OwnTerms
 from liquidity.io._inputs import TypedInputs
-from liquidity.portfolio import unchecked_copy
 
 
 @frozen(kw_only=True)
@@ -61,28 +52,16 @@ def join_fund(book: TypedInputs) -> FundInputs:
     stated = stated_balance(book)
     if stated.doubt:
         raise InputError(stated.doubt)
-    own = own_columns(holdings, book.sources.reading.column)
-    refuse_in_markets(book, own)
-    rows = [merged_row(holdings, holding, own) for holding in holdings.held.values()]
+    own = OwnTerms(book, ["tolerance", "settlement_lag", "link"])
     tags = {_tag_name(c): [h.tag(c) for h in holdings.held.values()] for c in holdings.tags}
     by_meaning = {c.meaning: tags[_tag_name(c)] for c in holdings.tags if c.meaning}
-
-    others = [
-        column for column in holdings.tags if all(column.place != c.place for c in own.values())
-    ]
-    notes = [note for note in book.portfolio.notes if note not in unused_note(holdings.tags)]
-    notes += unused_note(others, "serve only as tags for scenarios") + stated.notes
-    numbers = own_numbers(book, own, rows)
-    for meaning, column in own.items():
-        count = sum(not is_missing(row.at(column.place)) for row in rows)
-        notes.append(f"{meaning} is read from {column.heading!r} for {count:,} of the positions.")
     fund = Fund(
-        unchecked_copy(book.portfolio, notes=tuple(notes)),
+        own.noted(book.portfolio, "serve only as tags for scenarios", *stated.notes),
         **stated.amounts,
         tags=by_meaning | tags,
-        tolerances=numbers.get("tolerance"),
-        settlement_lags=numbers.get("settlement_lag"),
-        links=[link_of(holdings, row, own["link"]) for row in rows] if "link" in own else None,
+        tolerances=own.numbers("tolerance"),
+        settlement_lags=own.numbers("settlement_lag"),
+        links=own.texts("link"),
     )
     terms = Terms(**{o.name: options[o.name] for o in TERM_OPTIONS if o.name in options})
     return FundInputs(book=book, fund=fund, terms=terms)

@@ -31,22 +31,25 @@ def report_bytes(
     )
     uncopied = input_sheets.write_inputs_as_used(book, inputs, show_filled=True)
     notes = list(dict.fromkeys([*plan.notes, *studies.notes, *uncopied]))
-    _notes(book.sheet("Notes"), notes, sources)
+    write_notes(book.sheet("Notes"), notes, sources)
 
-    _summary(summary, plan, notes, _plan_charts(book.sheet("Chart data"), plan))
+    write_summary(summary, plan, notes, _plan_charts(book.sheet("Chart data"), plan))
     _plan(positions, plan)
     _figures(figures, _studies(study_tables, studies, inputs))
     return book.finish()
 
 
-def _summary(sheet: Sheet, plan: Result, notes: Sequence[str], drawn: Sequence[Any]) -> None:
+def write_summary(
+    sheet: Sheet, plan: Result, notes: Sequence[str], drawn: Sequence[Any], how: str = ""
+) -> None:
     book, worksheet = sheet.book, sheet.worksheet
     sheet.title(
         "Liquidation report",
-        f"The time and cost of unwinding {count_of(len(plan.rows), 'position')}. "
+        f"The time and cost of unwinding {count_of(len(plan.rows), 'position')}{how}. "
         "Amounts are in the book's currency.",
     )
-    sheet.headings(3, [*TOTALS_HEADINGS, ("meaning", 118, LEFT)])
+    sheet.headings(3, [*TOTALS_HEADINGS, ("meaning", 114, LEFT)])
+    worksheet.set_column(0, 0, 21)
     for row, (name, value) in enumerate(plan.summary.items(), start=4):
         sheet.put(row, 0, name, book.format(indent=1, bold=row == 4))
         sheet.put(row, 1, value, book.column_format(name, align="right", bold=row == 4))
@@ -70,17 +73,21 @@ def _plan_charts(sheet: Sheet, plan: Result) -> list[Any]:
     bars = sheet.table(4, 5, with_header(top))
     sheet.worksheet.freeze_panes(5, 0)
 
-    figure, faces = charts.HOLDINGS, [row["face"] for row in plan.rows]
-    if not min(faces) < 0 < max(faces):
-        figure = evolve(figure, lines={"net_face": "Face"})
     title = "Cost by position"
     if len(top) < len(plan.rows):
         share = sum(row["total_cost"] for row in top) / (plan.summary["total_cost"] or 1)
         title += f": the top {len(top)} of {len(plan.rows):,}, {share:.0%} of the total"
     return [
-        charts.line_chart(sheet.book, figure, held),
+        holdings_chart(sheet.book, held, plan),
         charts.cost_bars(sheet.book, title, bars, top[0]["total_cost"]),
     ]
+
+
+def holdings_chart(book: Book, held: Block, plan: Result) -> Any:
+    figure, faces = charts.HOLDINGS, [row["face"] for row in plan.rows]
+    if not min(faces) < 0 < max(faces):
+        figure = evolve(figure, lines={"net_face": "Face"})
+    return charts.line_chart(book, figure, held)
 
 
 def _plan(sheet: Sheet, plan: Result) -> None:
@@ -154,7 +161,9 @@ def _figures(sheet: Sheet, drawn: Sequence[Any]) -> None:
     sheet.worksheet.fit_to_pages(1, 1)
 
 
-def _notes(sheet: Sheet, notes: Sequence[str], sources: Sequence[Path]) -> None:
+def write_notes(
+    sheet: Sheet, notes: Sequence[str], sources: Sequence[Path], model: str = MODEL
+) -> None:
     sheet.title(
         "Notes", "Each default that was used, and anything else that a reader should check."
     )
@@ -164,6 +173,6 @@ def _notes(sheet: Sheet, notes: Sequence[str], sources: Sequence[Path]) -> None:
             *(("note", note) for note in notes or ["None."]),
             *made_by(),
             *(("input", source.name) for source in sources),
-            ("model", MODEL),
+            ("model", model),
         ],
     )

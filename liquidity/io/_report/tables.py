@@ -7,6 +7,7 @@ from attrs import evolve, frozen
 
 from liquidity._limits import rounded_up
 from liquidity._progress import Progress
+from liquidity._solver.arrays import Floats
 from liquidity.errors import InfeasibleError, LiquidityError
 from liquidity.io import _jobs as jobs
 from liquidity.io._inputs import TypedInputs
@@ -69,14 +70,13 @@ def holdings(positions: Sequence[Record]) -> list[Record]:
     if len(ends) > _HOLDINGS_POINTS:
         sample = np.quantile(ends, np.linspace(0, 1, _HOLDINGS_POINTS // 2))
         ends = np.union1d(sample, np.linspace(0, ends[-1], _HOLDINGS_POINTS // 2))
-    rows = []
-    for time in np.union1d([0.0], ends).tolist():
-        left = faces * np.maximum(1 - time / days, 0)
-        long, short = float(left[left > 0].sum()), float(left[left < 0].sum())
-        rows.append(
-            {"days": time, "long_face": long, "short_face": short, "net_face": long + short}
-        )
-    return rows
+    times = np.union1d([0.0], ends).tolist()
+    return [held_at(time, faces * np.maximum(1 - time / days, 0)) for time in times]
+
+
+def held_at(days: float, faces: Floats) -> Record:
+    long, short = float(faces[faces > 0].sum()), float(faces[faces < 0].sum())
+    return {"days": days, "long_face": long, "short_face": short, "net_face": long + short}
 
 
 def costliest(positions: Sequence[Record], count: int) -> list[Record]:

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from liquidity.io._xlsx.book import GREY, NAVY, RULE, Block, Book, Sheet
+from liquidity.optimizer import STRATEGIES
 
 _WIDTH_PIXELS, _ROW_PIXELS, _GAP_PIXELS = 600, 20, 8
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -82,6 +83,13 @@ TIME_BY_SIZE = Figure(
     log_x=True,
     log_y=True,
 )
+FRONTIER = Figure(
+    "The frontier of expected cost against risk",
+    "pnl_deviation",
+    "Deviation of PnL (currency)",
+    "Direct cost (currency)",
+    {"direct_cost": "Best schedules, as gamma varies"},
+)
 HOLDINGS = Figure(
     "Holdings over time",
     "days",
@@ -99,14 +107,13 @@ def days_by_position(title: str, labels: Mapping[str, Any]) -> Figure:
 def line_chart(book: Book, figure: Figure, block: Block) -> Any:
     chart = _chart(book, figure.title, {"type": "scatter", "subtype": "straight_with_markers"})
     for (name, label), colour, shape in zip(figure.lines.items(), cycle(_COLOURS), cycle(_MARKERS)):
-        marker = {"type": shape, "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
         chart.add_series(
             {
                 "name": label,
                 "categories": block.cells(figure.x),
                 "values": block.cells(name),
                 "line": {"color": colour, "width": 2},
-                "marker": marker if figure.has_markers else {"type": "none"},
+                "marker": _marker(shape, colour, 5) if figure.has_markers else {"type": "none"},
             }
         )
     whole_days = {"min": 1, "major_unit": 1 + (block.rows - 1) // 30} if figure.is_by_day else {}
@@ -115,6 +122,31 @@ def line_chart(book: Book, figure: Figure, block: Block) -> Any:
     if len(figure.lines) == 1:
         chart.set_legend({"none": True})
     return chart
+
+
+def frontier_chart(book: Book, block: Block) -> Any:
+    """The block has a row for each strategy, and then the rows of the curve."""
+    first, count = block.header_row, len(STRATEGIES)
+    curve = evolve(block, header_row=first + count, rows=block.rows - count)
+    chart = line_chart(book, FRONTIER, curve)
+    looks = zip(STRATEGIES, _COLOURS[1:], _MARKERS[1:], strict=False)
+    for place, (strategy, colour, shape) in enumerate(looks):
+        point = evolve(block, header_row=first + place, rows=1)
+        chart.add_series(
+            {
+                "name": strategy.capitalize(),
+                "categories": point.cells(FRONTIER.x),
+                "values": point.cells("direct_cost"),
+                "line": {"none": True},
+                "marker": _marker(shape, colour, size=9),
+            }
+        )
+    chart.set_legend({"position": "bottom"})
+    return chart
+
+
+def _marker(shape: str, colour: str, size: int) -> dict[str, Any]:
+    return {"type": shape, "size": size, "fill": {"color": colour}, "border": {"color": colour}}
 
 
 def money_axis(name: str, greatest: float) -> str:

@@ -107,8 +107,29 @@ FUND_COLUMNS = {
     "least_coverage": _share("of the need"),
     "most_illiquid_share": _share(_NET),
 }
-COLUMNS = {
-    **FUND_COLUMNS,
+SCHEDULE_COLUMNS = {
+    "lower_bound": _amount("No day-by-day schedule costs less than this"),
+    "gap": Column("of the bound", "0.00000%", "How far above the bound the total cost is"),
+    "constant_rate_cost": _amount("The total cost with one constant rate for each position"),
+    "saving": _amount("That, less this schedule's total cost"),
+    "rounding_cost": _amount("What rounding the trades to lots adds to the total cost"),
+    "date": _text(),
+    "side": _text(),
+    "expected_cost": _amount("An order's direct cost"),
+    "local_face": Column("own currency", AMOUNT, "An order's face in the bond's own currency"),
+}
+
+
+class _Columns(dict[str, Column]):
+    def __missing__(self, name: str) -> Column:
+        if not name.startswith("day_"):
+            raise KeyError(name)
+        return Column(
+            "face", "#,##0;-#,##0;;@"
+        )  # A schedule's days; those with no trade are blank.
+
+
+_OF_PLANS = {
     "id": Column("", TEXT),
     "face": _amount(),
     "adv": Column("face a day", AMOUNT),
@@ -146,6 +167,7 @@ COLUMNS = {
     "short_face": _amount(),
     "net_face": _amount(),
 }
+COLUMNS = _Columns(_OF_PLANS | FUND_COLUMNS | SCHEDULE_COLUMNS)
 
 STUDY_HEADINGS = {
     "strategies": "The three strategies",

@@ -8,7 +8,7 @@ from liquidity._checks import Quantity, plain
 from liquidity.io._fund.balance import stated_balance
 from liquidity.io._fund.options import UNKNOWN
 from liquidity.io._grid import Cell, cell_text
-from liquidity.io._headings import FUND, HOLDINGS, Column, describe
+from liquidity.io._headings import HOLDINGS, OWN_TERMS, Column, describe
 from liquidity.io._holdings.find import AT_SOURCE
 from liquidity.io._inputs import TypedInputs
 from liquidity.io._numbers import as_typed
@@ -47,8 +47,8 @@ def position_rows(inputs: TypedInputs, show_filled: bool) -> Rows:
 def _own_headings(inputs: TypedInputs) -> dict[str, str]:
     """Columns that the user named for a fund's tests take that name, with their unit."""
     named, headings = inputs.sources.reading.column, {}
-    for meaning in FUND.keys() & named.keys():
-        unit = describe(0, named[meaning], FUND).unit
+    for meaning in OWN_TERMS.keys() & named.keys():
+        unit = describe(0, named[meaning], OWN_TERMS).unit
         headings[plain(named[meaning])] = f"{meaning} ({unit.name})" if unit else meaning
     return headings
 

@@ -164,7 +164,9 @@ def _setting_format(option: Option) -> str:
     name = option.name.removeprefix("assume_")
     if name != option.name and name in NUMERIC:
         return COLUMNS[name].number_format
-    if name in ("nav", "cash", "unmodelled", "cost_limit"):
+    if option.reader:
+        return "yyyy-mm-dd"
+    if name in ("lot", "nav", "cash", "unmodelled", "cost_limit"):
         return "#,##0"
     is_share = name.endswith(("participation", "redemption", "tolerance", "trade_size"))
     return "0.0#%" if name == "tolerance" else "0.0%" if is_share else "General"

@@ -1,0 +1,95 @@
+"""The worksheet functions that trade day by day. Excel finds them in `udfs`."""
+
+from functools import partial
+from typing import Any
+
+from attrs import evolve
+
+from excel import _arguments as arg
+from excel._function import worksheet_function
+from excel._incoming import Cells, as_grid, as_list
+from excel._whole_book import from_cells, notes, summary, table
+from liquidity._quantities import GAMMA
+from liquidity.io._inputs import TypedInputs
+from liquidity.io._numbers import parse_number
+from liquidity.io._results import Result, with_header
+from liquidity.io._schedules import jobs
+from liquidity.io._schedules.options import holidays_in
+
+
+@from_cells
+def _trading(inputs: TypedInputs, holidays: Cells | None) -> Result:
+    """The schedule with its blotter, so that both share one solve."""
+    both = jobs.trading(inputs, holidays_in(as_grid("holidays", holidays)))
+    details = {**both.schedule.details, "orders": both.blotter.rows}
+    return evolve(both.schedule, notes=both.blotter.notes, details=details)
+
+
+@from_cells
+def _frontier(inputs: TypedInputs, gammas: Cells | None) -> Result:
+    return jobs.frontier(inputs, as_list("gammas", gammas, partial(parse_number, quantity=GAMMA)))
+
+
+@worksheet_function(is_slow=True)
+def LQ_SCHEDULE(
+    positions: arg.Positions,
+    correlation: arg.Correlation = None,
+    settings: arg.Settings = None,
+    by_position: arg.ByPosition = None,
+    market: arg.Market = None,
+) -> Any:
+    """The best face to trade on each trading day, in currency, with a column for each day. With
+    by_position, each position's costs instead."""
+    return table(_trading(positions, correlation, settings, market, None), by_position)
+
+
+@worksheet_function(is_slow=True)
+def LQ_SCHEDULE_SUMMARY(
+    positions: arg.Positions,
+    correlation: arg.Correlation = None,
+    settings: arg.Settings = None,
+    market: arg.Market = None,
+) -> Any:
+    """The schedule's totals, its lower bound, its saving over constant rates and the cost of
+    rounding it to lots, in currency, as names and values."""
+    return summary(_trading(positions, correlation, settings, market, None))
+
+
+@worksheet_function(is_slow=True)
+def LQ_BLOTTER(
+    positions: arg.Positions,
+    correlation: arg.Correlation = None,
+    settings: arg.Settings = None,
+    holidays: arg.Holidays = None,
+    market: arg.Market = None,
+) -> Any:
+    """The schedule as dated orders, with face and expected cost in currency. The settings may give
+    lot, start_date and holidays."""
+    return with_header(
+        _trading(positions, correlation, settings, market, holidays).details["orders"]
+    )
+
+
+@worksheet_function(is_slow=True)
+def LQ_SCHEDULE_NOTES(
+    positions: arg.Positions,
+    correlation: arg.Correlation = None,
+    settings: arg.Settings = None,
+    holidays: arg.Holidays = None,
+    market: arg.Market = None,
+) -> Any:
+    """The notes on the schedule and its blotter, as a column of text."""
+    return notes(_trading(positions, correlation, settings, market, holidays))
+
+
+@worksheet_function(is_slow=True)
+def LQ_FRONTIER(
+    positions: arg.Positions,
+    correlation: arg.Correlation = None,
+    settings: arg.Settings = None,
+    gammas: arg.Gammas = None,
+    market: arg.Market = None,
+) -> Any:
+    """Risk and expected cost, in currency: of the three strategies, and then of the best schedule
+    at each gamma."""
+    return table(_frontier(positions, correlation, settings, market, gammas))

@@ -1,0 +1,1 @@
+"""Day-by-day schedules: a convex problem, its solution, and a bound that proves it."""

@@ -1,0 +1,1 @@
+"""The settings of a blotter in, and the tables of schedules out."""

@@ -1,0 +1,79 @@
+"""The least expected cost for each level of risk."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+import numpy as np
+from attrs import evolve, frozen
+
+from liquidity._checks import listed_or
+from liquidity._progress import Progress, reporting
+from liquidity._quantities import GAMMA
+from liquidity.optimizer import STRATEGIES, Optimizer, check_optimizer, liquidation_of
+from liquidity.plan import Strategy
+from liquidity.portfolio import Portfolio
+from liquidity.schedules._daily import best_trades, costs_of
+from liquidity.schedules._schedule import tradable
+
+GAMMAS = (0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0, 2.0, 4.0)
+_DEFAULTS = Optimizer()
+
+
+@frozen(kw_only=True)
+class FrontierPoint:
+    """One way to unwind the book. Amounts are in currency.
+
+    Attributes:
+        strategy: "schedule" for a point of the frontier; else a constant-rate strategy.
+        gamma: The one at which it was chosen.
+        pnl_deviation: The risk.
+        direct_cost: The expected cost.
+        total_cost: With the penalty at its own gamma.
+    """
+
+    strategy: Strategy | Literal["schedule"]
+    gamma: float
+    pnl_deviation: float
+    direct_cost: float
+    total_cost: float
+
+
+@np.errstate(all="ignore")
+def frontier(
+    portfolio: Portfolio,
+    optimizer: Optimizer = _DEFAULTS,
+    *,
+    gammas: Iterable[float] | None = None,
+    progress: Progress = None,
+) -> tuple[FrontierPoint, ...]:
+    """The three strategies at the optimiser's gamma; then the best schedule at each of `gammas`.
+
+    By default those run from 0.05 to 4, with the optimiser's own among them.
+    """
+    held, own = tradable(portfolio), check_optimizer(optimizer).penalty.gamma
+    values = [GAMMA.check(gamma) for gamma in listed_or("gammas", gammas, sorted({*GAMMAS, own}))]
+    points = [
+        FrontierPoint(
+            strategy=strategy,
+            gamma=own,
+            pnl_deviation=plan.pnl_deviation,
+            direct_cost=plan.direct_cost,
+            total_cost=plan.total_cost,
+        )
+        for strategy in STRATEGIES
+        for plan in [optimizer.solve(portfolio, strategy)]
+    ]
+    for gamma in reporting(values, progress):
+        varied = evolve(optimizer, penalty=evolve(optimizer.penalty, gamma=gamma))
+        start = liquidation_of(held, varied).choose_days("portfolio")
+        costs = costs_of(held, varied, best_trades(held, varied, start)[0])
+        points.append(
+            FrontierPoint(
+                strategy="schedule",
+                gamma=gamma,
+                pnl_deviation=costs.pnl_deviation,
+                direct_cost=float(costs.direct.sum()),
+                total_cost=costs.total,
+            )
+        )
+    return tuple(points)

@@ -1,0 +1,151 @@
+"""The best amount of each bond to trade on each day."""
+
+import numpy as np
+from attrs import field, frozen
+
+from liquidity._held import Held
+from liquidity._notes import positions_note
+from liquidity._solver.arrays import Floats
+from liquidity.errors import InputError
+from liquidity.optimizer import Optimizer, check_optimizer
+from liquidity.plan import Plan
+from liquidity.portfolio import Portfolio
+from liquidity.schedules._daily import best_trades, costs_of
+
+_DEFAULTS = Optimizer()
+_A_TIE = 1e-6  # share of the cost
+
+
+@frozen(kw_only=True)
+class PositionSchedule:
+    """One position's part of a schedule. Amounts are in currency.
+
+    Attributes:
+        id, face: The position's.
+        days: The last day on which it trades; 0 for a zero position.
+        direct_cost, penalty, total_cost, cost_bp: As in a plan.
+        participation: The share of ADV on its busiest day.
+        trades: The face for each day from day 1. They have the sign of `face`, and sum to it.
+    """
+
+    id: str
+    face: float
+    days: int
+    direct_cost: float
+    penalty: float
+    total_cost: float
+    cost_bp: float
+    participation: float
+    trades: tuple[float, ...] = field(repr=False)
+
+
+@frozen(kw_only=True)
+class Schedule:
+    """Each day's trades, and the proof of how good they are. Amounts are in currency.
+
+    Attributes:
+        total_cost, direct_cost, penalty, cost_bp, gross_value, pnl_deviation: As in a plan.
+        median_days, max_days: Of the last days on which positions trade.
+        lower_bound: No day-by-day schedule within the constraints costs less.
+        gap: total_cost / lower_bound - 1. It is at most 0.001, or there is no schedule.
+        constant_rate_cost: The total cost of `Optimizer.solve`.
+        saving: constant_rate_cost - total_cost. It is negative if finishing within a day matters.
+        positions: In the portfolio's order.
+        portfolio, optimizer: What it was solved for.
+    """
+
+    total_cost: float
+    direct_cost: float
+    penalty: float
+    cost_bp: float
+    gross_value: float
+    pnl_deviation: float
+    median_days: float
+    max_days: int
+    lower_bound: float
+    gap: float
+    constant_rate_cost: float
+    saving: float
+    notes: tuple[str, ...]
+    positions: tuple[PositionSchedule, ...] = field(repr=False)
+    portfolio: Portfolio = field(repr=False)
+    optimizer: Optimizer = field(repr=False)
+
+
+def tradable(portfolio: Portfolio) -> Held:
+    held = Held(portfolio)
+    if not held.rows.size:
+        raise InputError("Every face is 0, so there is nothing to schedule. Give a position.")
+    return held
+
+
+@np.errstate(all="ignore")
+def schedule(portfolio: Portfolio, optimizer: Optimizer = _DEFAULTS) -> Schedule:
+    """The optimum when each bond's rate may change from day to day.
+
+    `min_days` caps a day's trade at the position over `min_days`.
+
+    Raises:
+        InfeasibleError: The constraints cannot all hold.
+        SolverError: No schedule was proven to be within 0.1% of the best.
+    """
+    held, plan = tradable(portfolio), check_optimizer(optimizer).solve(portfolio)
+    trades, bound = best_trades(held, optimizer, plan.days[held.rows])
+    costs = costs_of(held, optimizer, trades)
+    direct = costs.direct.sum(axis=1)
+    days = trades.shape[1] - np.argmax(trades[:, ::-1] > 0, axis=1)
+    columns: dict[str, Floats] = {
+        "direct_cost": direct,
+        "penalty": costs.penalties,
+        "total_cost": direct + costs.penalties,
+        "cost_bp": 1e4 * (direct + costs.penalties) / held.values,
+        "participation": trades.max(axis=1) * held.sizes / held.bonds.adv,
+    }
+    rows = zip(
+        *(portfolio.ids, portfolio.faces.tolist(), held.in_input_order(days).tolist()),
+        held.in_input_order(trades * held.faces[:, None] + 0.0).tolist(),
+        held.in_input_order(np.column_stack(list(columns.values()))).tolist(),
+        strict=True,
+    )
+    return Schedule(
+        total_cost=costs.total,
+        direct_cost=float(direct.sum()),
+        penalty=float(costs.penalties.sum()),
+        cost_bp=1e4 * costs.total / plan.gross_value,
+        gross_value=plan.gross_value,
+        pnl_deviation=costs.pnl_deviation,
+        median_days=float(np.median(days)),
+        max_days=int(days.max()),
+        lower_bound=bound,
+        gap=costs.total / bound - 1,
+        constant_rate_cost=plan.total_cost,
+        saving=plan.total_cost - costs.total,
+        notes=(*plan.notes, *_notes(held, optimizer, plan, costs.total)),
+        positions=tuple(
+            PositionSchedule(
+                id=name,
+                face=face,
+                days=int(last),
+                trades=tuple(amounts),
+                **dict(zip(columns, figures, strict=True)),
+            )
+            for name, face, last, amounts, figures in rows
+        ),
+        portfolio=portfolio,
+        optimizer=optimizer,
+    )
+
+
+def _notes(held: Held, optimizer: Optimizer, plan: Plan, cost: float) -> list[str]:
+    notes = []
+    if cost > plan.total_cost * (1 + _A_TIE):
+        notes.append(
+            f"Constant rates are cheaper, by {1 - plan.total_cost / cost:.2%}: they can finish a "
+            "position within a day, and a schedule cannot. Its bound is on schedules alone."
+        )
+        is_quick = plan.days[held.rows] < 1
+        notes += positions_note(held, is_quick, "At a constant rate, these take under a day")
+    deadlines = np.minimum(held.deadlines, optimizer.deadline)
+    ends_early = (deadlines % 1 > 0) & (deadlines < deadlines.max())
+    remark = "A deadline within a day hurries that day's trade, but its risk is for the whole day"
+    return notes + positions_note(held, ends_early, remark)
