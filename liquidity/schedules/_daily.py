@@ -50,7 +50,7 @@ def best_trades(held: Held, optimizer: Optimizer, start: Floats) -> tuple[Floats
         )
     problem = daily_problem(held, optimizer, needed)
     days = min(
-        max(_SPARE * needed, min(_FEW_TRADES // len(start), 250)),
+        max(_SPARE * needed, min(_FEW_TRADES // len(start), _A_YEAR)),
         math.ceil(problem.deadlines.max()),
         room,
     )

@@ -70,9 +70,9 @@ def trading(inputs: TypedInputs, holidays: Sequence[date] = ()) -> Trading:
         for order in rounded.orders
     ]
     today = " (today, as no start_date was given)" * ("start_date" not in options)
+    but = f"but for {count_of(len(closed), 'holiday')}" if closed else "with no holidays"
     calendar = (
-        f"The blotter runs from {start}{today}, Monday to Friday, but for "
-        f"{count_of(len(closed), 'holiday')} given. The lot is {lot:,.12g}."
+        f"The blotter runs from {start}{today}, Monday to Friday, {but}. The lot is {lot:,.12g}."
     )
     return Trading(
         grid, evolve(grid, rows=orders, rows_name="orders", notes=[*notes, calendar], details={})
