@@ -3,13 +3,15 @@
 from functools import cached_property
 
 import numpy as np
+from attrs import asdict
 from numpy.typing import ArrayLike
 
+from liquidity._checks import read_only
 from liquidity._quantities import DAYS, DAYS_OR_ZERO
 from liquidity._solver.arrays import Floats
 from liquidity._solver.coupling import Coupling
 from liquidity._solver.risk import Variance
-from liquidity.bond import as_arrays
+from liquidity.bond import BondArrays, as_arrays
 from liquidity.correlation import DEFAULT_CORRELATION, as_coupling
 from liquidity.portfolio import Portfolio, check_portfolio, one_per_bond
 
@@ -19,16 +21,16 @@ class Held:
 
     def __init__(self, portfolio: Portfolio) -> None:
         self.portfolio = check_portfolio(portfolio)
-        sizes, bonds = np.abs(portfolio.faces).tolist(), portfolio.bonds
-        rows = [row for row, size in enumerate(sizes) if size]
-        rows.sort(key=lambda row: (sizes[row], bonds[row].adv, bonds[row].id))
+        sizes, bonds = np.abs(portfolio.faces), as_arrays(portfolio.bonds)
+        order = np.lexsort((bonds.id, bonds.adv, sizes))
 
-        self.rows = np.array(rows, dtype=np.intp)  # each position's place in the portfolio
-        self.bonds = as_arrays([bonds[row] for row in rows])
+        self.rows = order[sizes[order] > 0]  # each position's place in the portfolio
+        columns = asdict(bonds, recurse=False).items()
+        self.bonds = BondArrays(**{name: read_only(each[self.rows]) for name, each in columns})
         self.faces = portfolio.faces[self.rows]
         self.sizes = np.abs(self.faces)
         self.values = self.sizes * self.bonds.price / 100  # gross, in currency
-        self.deadlines = np.array([portfolio.deadlines[row] or np.inf for row in rows])
+        self.deadlines = np.array([days or np.inf for days in portfolio.deadlines])[self.rows]
 
     @cached_property
     def coupling(self) -> Coupling:

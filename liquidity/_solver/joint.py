@@ -4,6 +4,7 @@ import numpy as np
 from attrs import evolve
 
 from liquidity._solver.arrays import Floats
+from liquidity._solver.coupling import DenseCoupling
 from liquidity._solver.descent import FINE, ROUGH, descend
 from liquidity._solver.individual import individual_optimum
 from liquidity._solver.problem import Problem
@@ -12,9 +13,8 @@ from liquidity._solver.ties import shorten_perfect_hedges
 from liquidity.errors import SolverError
 
 _SMOOTHING = 1e-13  # share of the positions' own variances: just above rounding
-_LARGE_BOOK_WORK = (
-    4000  # in the units of Coupling.work: past it, a polish is slow and saves nothing
-)
+_SMALL_BOOK = 64  # bonds: up to it, a whole matrix is quicker than factors
+_LARGE_BOOK_WORK = 4000  # in Coupling.work's units: past it, a polish is slow and saves nothing
 _CONVERGED = 1e-4  # the most that a further step may promise, as a share of the cost
 
 
@@ -28,6 +28,9 @@ def joint_optimum(problem: Problem, individual: Floats, others: Floats) -> Float
     soonest = np.minimum(individual_optimum(problem, risk_multiple=2), individual)
     smoothing = _SMOOTHING * float(problem.exposure**2 @ np.exp(individual))
     narrowed = evolve(problem, lower=soonest, smoothing=smoothing)
+    if len(individual) <= _SMALL_BOOK:
+        matrix = problem.coupling.times(np.eye(len(individual)))
+        narrowed = evolve(narrowed, coupling=DenseCoupling(matrix))
 
     best = Search(narrowed, np.vstack([individual, others])).run()
     if problem.coupling.work < _LARGE_BOOK_WORK:

@@ -8,6 +8,8 @@ from liquidity._solver.coupling import Coupling
 from liquidity._solver.direct import ImpactCurve
 from liquidity._solver.risk import Variance
 
+_CACHED_CELLS = 8192  # a larger table is priced in blocks, whose temporaries stay in the cache
+
 
 @frozen(eq=False)
 class Problem:
@@ -31,7 +33,13 @@ class Problem:
         return np.minimum(np.maximum(log_days, self.lower), self.upper)
 
     def direct_costs(self, log_days: Floats) -> Floats:
-        return np.maximum(self.impact.cost(log_days), self.floor)
+        if log_days.ndim == 1 or log_days.size <= _CACHED_CELLS:
+            return np.maximum(self.impact.cost(log_days), self.floor)
+        costs, rows = np.empty_like(log_days), max(_CACHED_CELLS // len(self.floor), 1)
+        for first in range(0, len(costs), rows):
+            block = slice(first, first + rows)
+            np.maximum(self.impact.cost(log_days[block]), self.floor, out=costs[block])
+        return costs
 
     def variance(self, log_days: Floats) -> Variance:
         return Variance(self.exposure, self.coupling, np.exp(log_days))

@@ -5,9 +5,10 @@ daily PnL deviation.
 """
 
 import numpy as np
+from attrs import frozen
 
-from liquidity._solver.arrays import Floats
-from liquidity._solver.coupling import Coupling
+from liquidity._solver.arrays import Floats, Indices
+from liquidity._solver.coupling import Coupling, Triangles
 
 # A variance this far below the sum of the positions' own is what rounding leaves of zero.
 ROUNDING = 1e-14
@@ -29,7 +30,7 @@ class Variance:
 
     def __init__(self, exposure: Floats, coupling: Coupling, days: Floats) -> None:
         self._triangles = triangles = coupling.triangles(days)
-        self._exposure = exposure
+        self._exposure, self._coupling, self._days = exposure, coupling, days
         self._linear = linear = exposure * days
         self._square = linear * days
         self._inverse = exposure / days
@@ -54,11 +55,22 @@ class Variance:
     def hessian_diagonal(self) -> Floats:
         return self.own + self._later_linear - 4 * self._later_square - self._earlier_square
 
-    def off_diagonal_times(self, step: Floats) -> Floats:
-        """The Hessian less its diagonal, times each row of `step`.
+    def off_diagonal(self) -> "OffDiagonal":
+        return OffDiagonal(self._triangles, self._square, self._inverse * (2 / 3))
 
-        With 2 * `own` as its diagonal, this matrix is positive semidefinite.
-        """
-        earlier = self._inverse * self._triangles.earlier(self._square * step)
-        later = self._square * self._triangles.later(self._inverse * step)
-        return (earlier + later) * (2 / 3)
+    def off_diagonal_among(self, bonds: Indices) -> "OffDiagonal":
+        triangles = self._coupling.take(bonds).triangles(self._days[:, bonds])
+        return OffDiagonal(triangles, self._square[:, bonds], self._inverse[:, bonds] * (2 / 3))
+
+
+@frozen(eq=False)
+class OffDiagonal:
+    """The variance's Hessian less its diagonal. With 2 * `own` there, it is semidefinite."""
+
+    triangles: Triangles
+    of_earlier: Floats  # a pair's entry is rho, times this of one bond, times that of the other
+    of_later: Floats
+
+    def times(self, step: Floats) -> Floats:
+        earlier = self.of_later * self.triangles.earlier(self.of_earlier * step)
+        return earlier + self.of_earlier * self.triangles.later(self.of_later * step)

@@ -7,9 +7,13 @@ from attrs import evolve, frozen
 
 from liquidity._solver.arrays import TINY, Floats
 from liquidity._solver.descent import ROUGH, Minimum, descend
+from liquidity._solver.grid import Grid
+from liquidity._solver.prices import priced_plans
 from liquidity._solver.problem import Problem
 from liquidity._solver.scan import Moves, Scan
 
+_BONDS_TO_PRICE = 100  # or more: with fewer, single positions matter more than common risks
+_OVERSHOOT = 5  # times their promised saving, that jumps may cost before the descent
 _MAX_JUMP_ROUNDS = 30
 _MAX_KICK_ROUNDS = 40
 _MAX_BONDS_KICKED = 6
@@ -41,7 +45,8 @@ class Search:
     def __init__(self, problem: Problem, starts: Floats) -> None:
         self._problem = problem
         self._starts = problem.clip(starts)
-        self._scan = Scan(problem)
+        self._grid = Grid(problem)
+        self._scan = Scan(problem, self._grid)
         self._random = np.random.default_rng(0)
         self._closeness = self._closest_correlation(self._starts[0])
         effort = _WITH_SUBSTITUTES if self._closeness > _SUBSTITUTE_CORRELATION else _USUAL
@@ -56,21 +61,29 @@ class Search:
         return self._kick(best) if self._batch > 1 else best
 
     def _first_batch(self) -> Floats:
-        """The given starts, plans in lockstep (which keep every hedge), and random plans."""
+        """The given starts, plans in lockstep (which keep every hedge), and priced or random ones."""
         problem = self._problem
         common_times = np.quantile(self._starts[0], [[0.5], [0.9], [1.0]]) + 0.5
-        starts = self._cheapest(np.vstack([self._starts, problem.clip(common_times)]))
+        starts = np.vstack([self._starts, problem.clip(common_times)])
+        if len(starts[0]) >= _BONDS_TO_PRICE:
+            starts = self._cheapest(starts, 1)
+            priced = priced_plans(problem, self._grid, starts[0])
+            return self._cheapest(np.vstack([priced, starts]), min(self._batch, 2))
+        starts = self._cheapest(starts, self._batch)
         return np.vstack([starts, self._random_plans(self._batch - len(starts))])
 
     def _jump(self, best: Minimum) -> Minimum:
         """Move bonds to better valleys, and descend, until that saves nothing."""
         share, moves = 1.0, self._scan.jumps(best.log_days)
         for _ in range(_MAX_JUMP_ROUNDS):
-            if moves.gain.sum() < _WORTH_A_JUMP * best.cost:
-                break
             count = math.ceil(share * len(moves.bonds))
             plan, promised = best.log_days.copy(), moves.gain[:count].sum()
+            if promised < _WORTH_A_JUMP * best.cost:
+                break
             plan[moves.bonds[:count]] = moves.log_days[:count]
+            if count > 1 and self._problem.cost(plan[None])[0] > best.cost + _OVERSHOOT * promised:
+                share /= 2
+                continue
             precision = evolve(ROUGH, gain=max(ROUGH.gain, 0.01 * promised / best.cost))
             found = descend(self._problem, plan[None], precision)
             if best.cost - found.cost < 0.3 * promised:
@@ -133,9 +146,8 @@ class Search:
         lower = self._problem.lower
         return self._random.uniform(lower, self._longest_draw, (count, len(lower)))
 
-    def _cheapest(self, plans: Floats) -> Floats:
-        """As many of the plans as a batch holds."""
-        if len(plans) <= self._batch:
+    def _cheapest(self, plans: Floats, count: int) -> Floats:
+        if len(plans) <= count:
             return plans
         costs = [self._problem.cost(plan[None])[0] for plan in plans]
-        return plans[np.argsort(costs, kind="stable")[: self._batch]]
+        return plans[np.argsort(costs, kind="stable")[:count]]
