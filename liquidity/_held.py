@@ -3,15 +3,13 @@
 from functools import cached_property
 
 import numpy as np
-from attrs import asdict
 from numpy.typing import ArrayLike
 
-from liquidity._checks import read_only
 from liquidity._quantities import DAYS, DAYS_OR_ZERO
 from liquidity._solver.arrays import Floats
 from liquidity._solver.coupling import Coupling
 from liquidity._solver.risk import Variance
-from liquidity.bond import BondArrays, as_arrays
+from liquidity.bond import as_arrays, take
 from liquidity.correlation import DEFAULT_CORRELATION, as_coupling
 from liquidity.portfolio import Portfolio, check_portfolio, one_per_bond
 
@@ -25,8 +23,7 @@ class Held:
         order = np.lexsort((bonds.id, bonds.adv, sizes))
 
         self.rows = order[sizes[order] > 0]  # each position's place in the portfolio
-        columns = asdict(bonds, recurse=False).items()
-        self.bonds = BondArrays(**{name: read_only(each[self.rows]) for name, each in columns})
+        self.bonds = take(bonds, self.rows)
         self.faces = portfolio.faces[self.rows]
         self.sizes = np.abs(self.faces)
         self.values = self.sizes * self.bonds.price / 100  # gross, in currency

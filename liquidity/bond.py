@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from attrs import field, frozen
+from attrs import asdict, field, frozen
 from numpy.typing import NDArray
 
 from liquidity import _quantities as quantities
 from liquidity._checks import read_only, valid
-from liquidity._solver.arrays import Floats
+from liquidity._solver.arrays import Floats, Indices
 from liquidity.errors import InputError
 
 DEFAULT_PRICE = 100.0
@@ -75,3 +76,9 @@ def as_arrays(bonds: Sequence[Bond]) -> BondArrays:
         id=np.array([bond.id for bond in bonds], dtype=np.str_),
         **{name: read_only(np.array([getattr(bond, name) for bond in bonds])) for name in numbers},
     )
+
+
+def take(bonds: BondArrays, rows: Indices) -> BondArrays:
+    columns = asdict(bonds, recurse=False).items()
+    taken: dict[str, Any] = {name: read_only(column[rows]) for name, column in columns}
+    return BondArrays(**taken)

@@ -7,6 +7,7 @@ from liquidity._solver.arrays import Floats, Indices, Mask
 from liquidity._solver.newton import Step, newton_step
 from liquidity._solver.problem import Problem
 
+_FIRST_REACH, _LONGEST_REACH = 2.0, 4.0  # in log days
 _BACKTRACK = 0.3
 _TIMID = 0.6  # A true quadratic saves half of what its slope promises; more means room to spare.
 _NEAR_A_MINIMUM = 1e-3  # a step's saving, as a share of the cost
@@ -24,10 +25,12 @@ class Precision:
     gain: float  # promised, as a share of the cost
     step_accuracy: float
     max_steps: int
+    first_caution: float = 1.0
 
 
 ROUGH = Precision(gain=1e-6, step_accuracy=1e-2, max_steps=300)  # enough to compare costs
-FINE = Precision(gain=1e-11, step_accuracy=1e-4, max_steps=100)  # settles the times too
+# From a rough minimum, this settles the times too.
+FINE = Precision(gain=1e-11, step_accuracy=1e-4, max_steps=100, first_caution=1 / 64)
 
 
 @frozen(eq=False)
@@ -42,10 +45,11 @@ class Minimum:
 class _Descents:
     """For each start: the lowest point so far, the step from it, and how far to trust that."""
 
-    def __init__(self, starts: Floats) -> None:
+    def __init__(self, starts: Floats, caution: float) -> None:
         self.log_days, self.step = starts.copy(), np.zeros_like(starts)
         self.cost, self.gain = np.full((2, len(starts)), np.inf)
-        self.share_of_step, self.reach, self.caution = np.ones((3, len(starts)))
+        self.share_of_step = np.ones(len(starts))
+        self.reach, self.caution = np.outer([_FIRST_REACH, caution], self.share_of_step)
 
     def record(self, rows: Indices, trial: Floats, result: Step) -> Floats:
         """Keep the trials that cost less, and return what to try next."""
@@ -58,7 +62,8 @@ class _Descents:
 
         self.log_days[moved], self.step[moved] = trial[improved], (result.target - trial)[improved]
         self.cost[moved], self.gain[moved] = result.cost[improved], result.gain[improved]
-        self.share_of_step[moved], self.reach[moved] = 1, np.minimum(2 * self.reach[moved], 1)
+        self.share_of_step[moved] = 1
+        self.reach[moved] = np.minimum(2 * self.reach[moved], _LONGEST_REACH)
         if not stayed.size:
             return result.target
 
@@ -87,7 +92,7 @@ def descend(
 
     A start is given up once it is unlikely to beat the other starts, or the `rival`.
     """
-    state = _Descents(starts)
+    state = _Descents(starts, precision.first_caution)
     rows, trial = np.arange(len(starts)), starts
     for count in range(precision.max_steps):
         reach, caution = state.reach[rows], state.caution[rows]

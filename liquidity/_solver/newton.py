@@ -55,14 +55,14 @@ def newton_step(
     scale = convex + (steepness + typical[:, None] * size) / reach[:, None] + TINY
     diagonal = scale - (1 - caution)[:, None] * (convex - exact)
 
-    arrays = (gradient, back, forward, scale, diagonal, root_concavity)
+    arrays = [gradient, back, forward, scale, diagonal, root_concavity]
     if log_days.shape[1] < _LARGE_BOOK or not movable.any():
-        step, gain = minimise(Quadratic(*arrays, variance.off_diagonal(), weight), accuracy)
+        step, gain = minimise(Quadratic(variance.off_diagonal(), weight, *arrays), accuracy)
     else:
         bonds, step = np.flatnonzero(movable.any(axis=0)), np.zeros_like(log_days)
         bonds = bonds[np.argsort(log_days[0, bonds])]  # so that products read memory in order
-        arrays = tuple(array[:, bonds] for array in arrays)
-        model = Quadratic(*arrays, variance.off_diagonal_among(bonds), weight)
+        arrays = [array[:, bonds] for array in arrays]
+        model = Quadratic(variance.off_diagonal_among(bonds), weight, *arrays)
         step[:, bonds], gain = minimise(model, accuracy)
 
     # Bounds and kinks are met exactly, because later steps test for equality with them.

@@ -90,7 +90,7 @@ class _Dual:
         carried = self._grid.gather(choices, self._exposures) @ self._features
         slope = carried - self._penalty * prices
         curvature = self._covariance(choices) + self._penalty * np.eye(prices.size)
-        step = np.linalg.solve(curvature, slope.ravel()).reshape(self.shape)
+        step = np.linalg.solve(curvature, slope.ravel()).reshape(self.shape).astype(np.float64)
         return step, float((step * slope).sum())
 
     def penalty_of(self, prices: Floats, choices: Floats) -> float:

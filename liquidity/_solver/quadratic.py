@@ -6,7 +6,7 @@ from attrs import frozen
 from liquidity._solver.arrays import TINY, Floats, Mask, row_dot
 from liquidity._solver.risk import OffDiagonal
 
-_ACTIVE_SET_PASSES = 6
+_PINNING_PASSES = 5
 _OVERSHOOT_ALLOWED = 0.01  # share of the step's gain that clipping to the bounds may undo
 _CONJUGATE_GRADIENT_STEPS = 20
 
@@ -15,14 +15,14 @@ _CONJUGATE_GRADIENT_STEPS = 20
 class Quadratic:
     """Its Hessian is diagonal + weight * coupled - outer(root_concavity, root_concavity)."""
 
+    coupled: OffDiagonal
+    weight: Floats
     gradient: Floats
     back: Floats  # the bounds on the step
     forward: Floats
     scale: Floats  # above 0, and near the diagonal
     diagonal: Floats
     root_concavity: Floats
-    coupled: OffDiagonal
-    weight: Floats
 
     def hessian_times(self, step: Floats) -> Floats:
         concave = self.root_concavity * row_dot(self.root_concavity, step)[:, None]
@@ -41,19 +41,19 @@ def minimise(model: Quadratic, accuracy: float) -> tuple[Floats, Floats]:
     enough = accuracy * downhill_gain
 
     # Clipping a step would unbalance the hedges in it. So bonds that overshoot are pinned to their
-    # bounds, and the rest are solved again.
-    step, residual = np.zeros_like(gradient), -gradient
+    # bounds, and the rest are solved again. None is freed: in a large book that never settles.
     free = downhill != 0
-    for count in range(_ACTIVE_SET_PASSES):
-        step, residual = _conjugate_gradients(model, step, residual, free, enough)
+    step = _conjugate_gradients(model, np.zeros_like(gradient), -gradient, free, enough)
+    for _ in range(_PINNING_PASSES):
         overshoot = step - model.bounded(step)
         allowed = _OVERSHOOT_ALLOWED * np.abs(row_dot(gradient, step))
         unsolved = row_dot(overshoot, scale * overshoot) > allowed
-        if not unsolved.any() or count==_ACTIVE_SET_PASSES-1:
+        if not unsolved.any():
             break
         free &= (overshoot == 0) & unsolved[:, None]
         step = model.bounded(step)
         residual = -gradient - model.hessian_times(step)
+        step = _conjugate_gradients(model, step, residual, free, enough)
 
     gain, step = -row_dot(gradient, step), model.bounded(step)
     descends = row_dot(gradient, step) < 0
@@ -67,7 +67,7 @@ def minimise(model: Quadratic, accuracy: float) -> tuple[Floats, Floats]:
 
 def _conjugate_gradients(
     model: Quadratic, step: Floats, residual: Floats, free: Mask, enough: Floats
-) -> tuple[Floats, Floats]:
+) -> Floats:
     """Improve the free part of each row's step. scipy's version takes one system at a time."""
     scale = free / model.scale
     direction = scale * residual
@@ -85,4 +85,4 @@ def _conjugate_gradients(
         scaled = scale * residual
         size, previous = going * row_dot(residual, scaled), size
         direction = scaled + (size / (previous + TINY))[:, None] * direction
-    return step, residual
+    return step

@@ -58,7 +58,9 @@ class Scan:
         return saved + penalty - problem.penalty(after), penalty
 
     def _best_of_each_bond(self, tables: list[Floats]) -> Moves:
-        log_days = np.concatenate([self._grid.log_days[t.argmax(axis=0), self._grid.bonds] for t in tables])
+        log_days = np.concatenate(
+            [self._grid.log_days[t.argmax(axis=0), self._grid.bonds] for t in tables]
+        )
         gain = np.concatenate([table.max(axis=0) for table in tables])
         order = np.argsort(-gain, kind="stable")[: np.count_nonzero(gain > 0)]
         return Moves(order % len(self._grid.bonds), log_days[order], gain[order])

@@ -50,7 +50,10 @@ class Search:
         self._random = np.random.default_rng(0)
         self._closeness = self._closest_correlation(self._starts[0])
         effort = _WITH_SUBSTITUTES if self._closeness > _SUBSTITUTE_CORRELATION else _USUAL
-        self._batch = min(max(effort.work_per_batch // problem.coupling.work, 1), effort.max_batch)
+        affordable = max(effort.work_per_batch // problem.coupling.work, 1)
+        self._batch = min(affordable, effort.max_batch)
+        # In a small book numpy's overhead is the cost, so two rounds of kicks go as one.
+        self._rounds_at_once = 2 if affordable >= 2 * effort.max_batch else 1
         self._patience = effort.patience
         self._longest_draw = problem.clip(self._starts[0].max() + _LONGEST_DRAW)
 
@@ -61,7 +64,7 @@ class Search:
         return self._kick(best) if self._batch > 1 else best
 
     def _first_batch(self) -> Floats:
-        """The given starts, plans in lockstep (which keep every hedge), and priced or random ones."""
+        """The given starts, lockstep plans (which keep every hedge), and priced or random ones."""
         problem = self._problem
         common_times = np.quantile(self._starts[0], [[0.5], [0.9], [1.0]]) + 0.5
         starts = np.vstack([self._starts, problem.clip(common_times)])
@@ -108,8 +111,8 @@ class Search:
             if saving > _WORTH_A_KICK:
                 fruitless, patience = 0, min(patience + 1, _WITH_SUBSTITUTES.patience)
             else:
-                fruitless += 1
-            if fruitless == patience:
+                fruitless += self._rounds_at_once
+            if fruitless >= patience:
                 break
         return best
 
@@ -117,11 +120,11 @@ class Search:
         """Up to half a batch takes the next prospects; in the rest, a few bonds move at random."""
         half = self._batch // 2
         worthwhile = np.flatnonzero(prospects.gain > _WORTH_A_KICK * best.cost)
-        chosen = worthwhile[round_number * half : (round_number + 1) * half]
+        chosen = worthwhile[round_number * half :][: self._rounds_at_once * half]
         aimed = np.tile(best.log_days, (len(chosen), 1))
         aimed[np.arange(len(chosen)), prospects.bonds[chosen]] = prospects.log_days[chosen]
 
-        count, bonds = self._batch - len(chosen), len(best.log_days)
+        count, bonds = self._rounds_at_once * self._batch - len(chosen), len(best.log_days)
         weights = np.sqrt(self._risks(best.log_days)) + TINY
         # The least of these keys are a draw without replacement that favours the risky bonds.
         keys: Floats = self._random.exponential(size=(count, bonds)) / weights
