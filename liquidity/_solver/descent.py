@@ -30,7 +30,7 @@ class Precision:
 
 ROUGH = Precision(gain=1e-6, step_accuracy=1e-2, max_steps=300)  # enough to compare costs
 # From a rough minimum, this settles the times too.
-FINE = Precision(gain=1e-11, step_accuracy=1e-4, max_steps=100, first_caution=1 / 64)
+FINE = Precision(gain=1e-14, step_accuracy=1e-4, max_steps=100, first_caution=1 / 64)
 
 
 @frozen(eq=False)

@@ -1,5 +1,6 @@
 """The commands that trade day by day, with their options."""
 
+import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from functools import partial
@@ -37,7 +38,13 @@ def add_schedule_commands(choices: Any) -> None:
         options.add_options(group, [LOT_OPTION, START_DATE])
         text = 'a file of dates with no trading, or such as "2026-12-25 2027-01-01"'
         group.add_argument(
-            "--holidays", dest="closed", type=_dates_or_file, metavar="FILE", help=text
+            "--holidays",
+            dest="closed",
+            action="append",
+            default=[],
+            type=_dates_or_file,
+            metavar="FILE",
+            help=f"{text}; may be repeated",
         )
         command.set_defaults(run=partial(_trade, name))
         _add_shared(command, has_positions=name == "schedule", has_report=True)
@@ -58,7 +65,7 @@ def _add_shared(command: ArgumentParser, has_positions: bool, has_report: bool) 
 
 
 def _dates_or_file(text: str) -> str | Path:
-    is_file = Path(text[:250]).suffix[1:2].isalpha()
+    is_file = Path(text[:250]).suffix[1:2].isalpha() or not re.search(r"\d\W?\d", text)
     dates: str | Path = Path(text) if is_file else options.option_type(HOLIDAYS.parse)(text)
     return dates
 
@@ -75,9 +82,10 @@ def _frontier(inputs: TypedInputs, arguments: Namespace, progress: Counter) -> R
 
 
 def _trade(table: str, arguments: Namespace) -> str:
-    sources, closed = check_outputs(arguments), arguments.closed
+    sources = check_outputs(arguments)
     with Progress("Reading") as progress:
-        arguments.holidays = _holidays(closed, arguments) if isinstance(closed, Path) else closed
+        closed = [_holidays(c, arguments) if isinstance(c, Path) else c for c in arguments.closed]
+        arguments.holidays = " ".join(closed) if closed else None
         inputs = commands.read_arguments(arguments)
         progress.begin(f"Scheduling {count_of(len(inputs.portfolio.bonds), 'position')}")
         trading = jobs.trading(inputs)

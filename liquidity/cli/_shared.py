@@ -34,7 +34,8 @@ def check_outputs(arguments: Namespace, title: str = REPORT_TITLE) -> list[Path]
     """Returns the input files."""
     files = {name: value for name, value in vars(arguments).items() if isinstance(value, Path)}
     given = [path for name, path in files.items() if name not in _OUTPUTS]
-    sources = [split_sheet(path)[0] for path in (*given, *getattr(arguments, "market", []))]
+    repeated = [each for value in vars(arguments).values() if type(value) is list for each in value]
+    sources = [split_sheet(path)[0] for path in (*given, *repeated) if isinstance(path, Path)]
     outputs = {name: path for name, path in files.items() if name in _OUTPUTS}
     if len({path.resolve() for path in outputs.values()}) < len(outputs):
         raise InputError("Two outputs have the same name. Give each its own.")

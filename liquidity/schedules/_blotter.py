@@ -13,12 +13,14 @@ from liquidity._notes import positions_note
 from liquidity._quantities import LOT
 from liquidity._solver.arrays import Floats
 from liquidity.errors import InputError
+from liquidity.optimizer import Optimizer
 from liquidity.portfolio import one_per_bond
-from liquidity.schedules._daily import costs_of
+from liquidity.schedules._daily import costs_of, daily_problem, difference
 from liquidity.schedules._schedule import Schedule
 
 DEFAULT_LOT = 1000.0
 _ROUNDING = 1e-12  # relative: 0.3 is three lots of 0.1
+_PAST_A_CAP = 1e-9  # relative
 
 
 @frozen(kw_only=True)
@@ -37,17 +39,20 @@ class Blotter:
     """Orders by date, and then in the portfolio's order. Amounts are in currency.
 
     Attributes:
-        total_cost: Of the rounded schedule, with its penalty.
-        rounding_cost: Its excess over the schedule's. It can be negative where rounding passes a
-            cap, which it does by less than a lot.
+        total_cost, direct_cost, penalty: Of the orders, whose expected costs sum to direct_cost.
+        rounding_cost: total_cost less the schedule's. It can be negative where rounding passes a
+            cap, which it does by less than a lot, and with a note.
     """
 
     total_cost: float
+    direct_cost: float
+    penalty: float
     rounding_cost: float
     notes: tuple[str, ...]
     orders: tuple[Order, ...] = field(repr=False)
 
 
+@np.errstate(all="ignore")
 def blotter(
     schedule: Schedule,
     start_date: date,
@@ -57,7 +62,7 @@ def blotter(
 ) -> Blotter:
     """Day 1 is the first business day from `start_date`: Monday to Friday, but for `holidays`.
 
-    `lot` is a face amount, or one for each bond. Any odd remainder goes in a bond's first trade.
+    `lot` is a face amount, or one for each bond. Any odd remainder goes in a bond's last order.
     """
     book = check_type("schedule", schedule, Schedule, "schedule(portfolio)").portfolio
     held, ids = Held(book), book.ids
@@ -65,16 +70,17 @@ def blotter(
     lots = LOT.check_array(listed, [f"Bond {name}" for name in ids])[held.rows]
     exact = np.abs([schedule.positions[row].trades for row in held.rows])
     rounded = _in_lots(exact, held.sizes, lots)
-    with np.errstate(all="ignore"):
-        costs = costs_of(held, schedule.optimizer, rounded / held.sizes[:, None])
+    shares = rounded / held.sizes[:, None]
+    costs = costs_of(held, schedule.optimizer, shares)
 
     dates = _business_days(start_date, holidays, schedule.max_days)
     faces, direct = held.in_input_order(rounded).T, held.in_input_order(costs.direct).T
-    remark = "Smaller than a lot, so traded at once; check the lot"
     return Blotter(
         total_cost=costs.total,
-        rounding_cost=costs.total - schedule.total_cost,
-        notes=tuple(positions_note(held, held.sizes < lots * (1 - _ROUNDING), remark)),
+        direct_cost=float(costs.direct.sum()),
+        penalty=float(costs.penalties.sum()),
+        rounding_cost=difference(costs.total, schedule.total_cost),
+        notes=tuple(_notes(held, schedule.optimizer, shares, lots)),
         orders=tuple(
             Order(
                 date=dates[day],
@@ -89,14 +95,26 @@ def blotter(
 
 
 def _in_lots(trades: Floats, sizes: Floats, lots: Floats) -> Floats:
-    """What is still held is rounded, not each trade, so no error builds up."""
+    """What is done so far is rounded, not each trade, so no error builds up."""
     size, lot = sizes[:, None], lots[:, None]
-    done = np.cumsum(trades, axis=1)
-    whole_lots = np.floor(size / lot * (1 + _ROUNDING))
-    left = lot * np.clip(np.rint((size - done) / lot), 0, whole_lots)
-    left = np.where((done > 0) & (left < size * (1 - _ROUNDING)), left, size)
-    left[done >= done[:, -1:]] = 0
-    return np.abs(np.diff(left, axis=1, prepend=size))
+    exact = np.cumsum(trades, axis=1)
+    whole = lot * np.floor(size / lot * (1 + _ROUNDING))
+    # Halves all go up: rounding them to even could put two lots on a day whose cap is one.
+    done = np.minimum(lot * np.floor(exact / lot * (1 + _ROUNDING) + 0.5), whole)
+    is_finished = (exact > (whole + size) / 2) | (done > size * (1 - _ROUNDING))
+    done = np.where(is_finished | (exact >= exact[:, -1:]), size, done)
+    return np.diff(done, axis=1, prepend=0)
+
+
+def _notes(held: Held, optimizer: Optimizer, shares: Floats, lots: Floats) -> list[str]:
+    caps = daily_problem(held, optimizer, shares.shape[1]).most
+    is_small = held.sizes < lots * (1 - _ROUNDING)
+    is_over = (shares - caps * (1 + _PAST_A_CAP)).max(axis=1) > 0
+    over = "Rounding takes an order past max_participation or min_days, by less than a lot"
+    return [
+        *positions_note(held, is_small, "Smaller than a lot, so traded at once; check the lot"),
+        *positions_note(held, is_over, over),
+    ]
 
 
 def _business_days(start: date, holidays: Iterable[date], count: int) -> list[date]:

@@ -79,3 +79,8 @@ def costs_of(held: Held, optimizer: Optimizer, trades: Floats) -> Costs:
     penalty = optimizer.penalty.charge(variance)
     shares = contributions / variance * penalty if variance else np.zeros(len(trades))
     return Costs(problem.direct_costs(trades), shares + 0.0, math.sqrt(variance))
+
+
+def difference(cost: float, other: float) -> float:
+    """With rounding's leftovers shown as 0."""
+    return 0.0 if math.isclose(cost, other, rel_tol=1e-12) else cost - other

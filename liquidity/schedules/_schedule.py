@@ -10,10 +10,10 @@ from liquidity.errors import InputError
 from liquidity.optimizer import Optimizer, check_optimizer
 from liquidity.plan import Plan
 from liquidity.portfolio import Portfolio
-from liquidity.schedules._daily import best_trades, costs_of
+from liquidity.schedules._daily import best_trades, costs_of, difference
 
 _DEFAULTS = Optimizer()
-_A_TIE = 1e-6  # share of the cost
+A_TIE = 1e-6  # share of the cost
 
 
 @frozen(kw_only=True)
@@ -119,7 +119,7 @@ def schedule(portfolio: Portfolio, optimizer: Optimizer = _DEFAULTS) -> Schedule
         lower_bound=bound,
         gap=costs.total / bound - 1,
         constant_rate_cost=plan.total_cost,
-        saving=plan.total_cost - costs.total,
+        saving=difference(plan.total_cost, costs.total),
         notes=(*plan.notes, *_notes(held, optimizer, plan, costs.total)),
         positions=tuple(
             PositionSchedule(
@@ -138,7 +138,7 @@ def schedule(portfolio: Portfolio, optimizer: Optimizer = _DEFAULTS) -> Schedule
 
 def _notes(held: Held, optimizer: Optimizer, plan: Plan, cost: float) -> list[str]:
     notes = []
-    if cost > plan.total_cost * (1 + _A_TIE):
+    if cost > plan.total_cost * (1 + A_TIE):
         notes.append(
             f"Constant rates are cheaper, by {1 - plan.total_cost / cost:.2%}: they can finish a "
             "position within a day, and a schedule cannot. Its bound is on schedules alone."

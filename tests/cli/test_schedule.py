@@ -62,6 +62,7 @@ def test_blotter_and_frontier(json_of):
     "text",
     [
         "2026-12-24\n2026-12-25\n",
+        "Holidays 2026\n\ndate,name\n2026-12-24,Eve\n2026-12-25,1st day\n",
         "Date,Name\n24/12/2026,Christmas Eve\n25/12/2026,Christmas\n01/02/2027,Other\n",
         'Holiday;Date\nEve;"Dec 24, 2026"\nDay;"Dec 25, 2026"\n',
     ],
@@ -74,7 +75,9 @@ def test_holidays_from_a_file(json_of, text):
         "2026-12-28",
         "2026-12-29",
     ]
-    assert printed["orders"] == json_of(f"blotter {TWO} --holidays 2026-12-24,2026-12-25")["orders"]
+    assert printed["notes"][-1].endswith("but for 2026-12-24, 2026-12-25.")
+    for typed in ("2026-12-24,2026-12-25", "2026-12-24 --holidays 2026-12-25"):
+        assert printed["orders"] == json_of(f"blotter {TWO} --holidays {typed}")["orders"]
 
 
 @pytest.mark.parametrize(
@@ -84,6 +87,11 @@ def test_holidays_from_a_file(json_of, text):
         ("2026-13-45\n2026-12-24\n", "row 1: '2026-13-45' is not a date"),
         ("01/02/2027\n", "could be day-first or month-first"),
         ("", "holds no dates"),
+        ("Dec 25\n2026-12-28\n", "row 1: 'Dec 25' is not a date"),
+        ("2026-12-24,Dec 28\n", "'Dec 28' is not a date"),
+        ("from,to\n2026-12-24,2026-12-31\n", "has dates in 2 columns"),
+        ("date,name\n2026-12-24,Eve\n,Christmas\n", "row 3: '' is not a date"),
+        ("date\nChristmas\n", "row 2: 'Christmas' is not a date"),
     ],
 )
 def test_bad_holidays(liquidity, text, message):
@@ -101,7 +109,8 @@ def test_with_no_start_date_it_says_that_it_took_today(json_of):
 def test_a_lot_is_the_positions_own_and_in_its_own_currency(json_of):
     rows = "A1,9000000,1e6,7%,USD,1,\nB1,9000000,1e6,7%,EUR,1.17,100000\n"
     Path("p.csv").write_text(f"id,face,adv,volatility,currency,fx_to_base,lot\n{rows}")
-    orders = json_of("blotter p.csv --lot 2000")["orders"]
+    orders = json_of("blotter p.csv --lot 2000 --report r.xlsx")["orders"]
+    assert json_of("blotter r.xlsx")["orders"] == [approx(order) for order in orders]
     for name, lot, rate in (("A1", 2000, 1), ("B1", 100_000, 1.17)):
         own = [order for order in orders if order["id"] == name]
         assert sum(order["local_face"] for order in own) == 9e6
@@ -113,7 +122,8 @@ def test_a_lot_is_the_positions_own_and_in_its_own_currency(json_of):
 def test_the_report_shows_the_schedule_and_reads_back(json_of):
     printed = json_of(f"blotter {TWO} --holidays 2026-12-24 --report r.xlsx")
     book = load(Path("r.xlsx").read_bytes())
-    assert book["Summary"]["B5"].value == approx(printed["total_cost"])
+    assert book["Summary"]["B5"].value == approx(printed["total_cost"] - printed["rounding_cost"])
+    assert printed["direct_cost"] == approx(sum(o["expected_cost"] for o in printed["orders"]))
     header, *rows = list(book["Blotter"].values)[4:]
     assert [dict(zip(header, row, strict=True)) for row in rows] == [
         approx(o) for o in printed["orders"]
@@ -124,3 +134,15 @@ def test_the_report_shows_the_schedule_and_reads_back(json_of):
         name in chart for name in ("Naive", "Individual", "Portfolio", "Frontier!$C$9:$C$17")
     )
     assert json_of("blotter r.xlsx")["orders"] == printed["orders"]
+
+
+def test_tax_lots_are_not_taken_for_lot_sizes(liquidity):
+    Path("p.csv").write_text("id,face,adv,volatility,lot\nA1,9e6,1e6,7%,1\nB1,9e6,1e6,7%,48213\n")
+    assert "may be a tax lot's number" in liquidity("blotter p.csv").err
+    assert liquidity("blotter p.csv --column lot=").status == 0
+
+
+def test_the_frontier_says_where_constant_rates_are_cheaper(json_of):
+    Path("p.csv").write_text("id,face,adv,volatility\nA1,1e5,1e7,7%\n")
+    assert "beat the schedule at gamma 4" in json_of("frontier p.csv --gammas 4")["notes"][-1]
+    assert not any("beat" in note for note in json_of(f"frontier {PAPER} --gammas 1")["notes"])

@@ -5,7 +5,7 @@ import pytest
 from attrs import evolve
 from pytest import approx
 
-from liquidity import InputError, Optimizer
+from liquidity import Bond, InputError, Optimizer, Penalty, Portfolio
 from liquidity.schedules import blotter, schedule
 from tests.support.books import hedge, synthetic_book
 from tests.support.convex import DailyReference
@@ -63,3 +63,12 @@ def test_a_position_below_a_lot_is_one_order_with_a_note():
 def test_bad_input(given, message):
     with pytest.raises(InputError, match=message):
         blotter(schedule(hedge(0.8), Optimizer(deadline=2)), **{"start_date": MONDAY} | given)
+
+
+@pytest.mark.parametrize(("adv", "is_noted"), [(4e6, False), (3.6e6, True)])
+def test_a_cap_is_kept_if_it_is_whole_lots_and_else_there_is_a_note(adv, is_noted):
+    book = Portfolio([Bond("A", adv, 0.07)], [3.5e6])
+    best = schedule(book, Optimizer(penalty=Penalty(4), deadline=4, max_participation=0.25))
+    rounded = blotter(best, MONDAY, lot=1e6)
+    assert [order.face / 1e6 for order in rounded.orders] == [1, 1, 1, 0.5]
+    assert any("past max_participation" in note for note in rounded.notes) == is_noted

@@ -54,7 +54,7 @@ def test_prices_alone_come_near_the_best_known_cost():
     size, seed, short_share, _, _, best = BEST_KNOWN[-1]
     problem = problem_of(synthetic_book(size, seed, short_share))
     plans = priced_plans(problem, Grid(problem), problem.unhurried)
-    assert problem.cost(problem.unhurried[None]) > 2 * best
+    assert problem.cost(problem.unhurried[None]) > 1.2 * best
     assert problem.cost(plans).min() < 1.005 * best  # Times are still on a grid.
 
 

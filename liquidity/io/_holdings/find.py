@@ -18,6 +18,7 @@ from liquidity.io._table import Table, find_table, has_header, likeliest_heading
 from liquidity.io._units import CODES
 
 AT_SOURCE = "at source"  # ends the heading of a column that has been applied already
+SOURCE_RATE = f"fx_to_base {AT_SOURCE}"
 _MOST_HEADERS = 50
 _NOT_A_SIDE = re.compile("term|tenor|maturity|duration|bucket|size|rating", re.IGNORECASE)
 _NAMES_A_SIDE = re.compile(r"long|short|side|\b[lb]/?s\b", re.IGNORECASE)

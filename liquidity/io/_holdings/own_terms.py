@@ -6,11 +6,12 @@ Only the commands that need one read it, so that to the others it is a column li
 from collections.abc import Sequence
 
 from liquidity import _quantities as quantities
-from liquidity._checks import plain
+from liquidity._checks import Quantity, plain
 from liquidity.errors import InputError
 from liquidity.fund._scenario import MIXED
 from liquidity.io._grid import Row, is_error, is_missing
 from liquidity.io._headings import OWN_TERMS, Column, describe
+from liquidity.io._holdings.find import SOURCE_RATE
 from liquidity.io._holdings.lots import Holding
 from liquidity.io._holdings.market import find_market
 from liquidity.io._holdings.read import unused_note
@@ -21,6 +22,7 @@ from liquidity.io._problems import Problems
 from liquidity.portfolio import Portfolio, unchecked_copy
 
 _NUMBERS = {q.name: q for q in (quantities.TOLERANCE, quantities.SETTLEMENT_LAG, quantities.LOT)}
+_NUMBERS[SOURCE_RATE] = Quantity(SOURCE_RATE, "Give the rate that converted the face.", above=0)
 _EASILY_MISSPELT = ("tolerance", "settlement_lag")
 
 
@@ -42,6 +44,8 @@ class OwnTerms:
         notes = [note for note in portfolio.notes if note not in stale]
         notes += unused_note([tag for tag in tags if tag.place not in places], use_of_others)
         for meaning, column in self._columns.items():
+            if meaning == SOURCE_RATE:
+                continue
             count = sum(not is_missing(row.at(column.place)) for row in self._rows)
             notes.append(
                 f"{meaning} is read from {column.heading!r} for {count:,} of the positions."
@@ -65,6 +69,9 @@ class OwnTerms:
         problems.raise_if_any()
         return found.numbers
 
+    def heading(self, meaning: str) -> str:
+        return self._columns[meaning].heading
+
     def texts(self, meaning: str) -> list[str | None]:
         column = self._columns.get(meaning)
         texts = [row.text(column.place) if column else "" for row in self._rows]
@@ -80,7 +87,7 @@ class OwnTerms:
             describe(c.place, c.heading, OWN_TERMS) for c in self._holdings.tags if not c.meaning
         ]
         if heading is None:
-            fitting = [column for column in spare if column.meaning == meaning]
+            fitting = [column for column in spare if meaning in (column.meaning, column.heading)]
         else:
             fitting = [column for column in spare if plain(column.heading) == plain(heading)]
         if len(fitting) > 1 or (heading and not fitting):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from attrs import evolve
 
 from liquidity._progress import Progress
 from liquidity.errors import LiquidityError
@@ -26,11 +27,8 @@ _MODEL = (
 def schedule_report_bytes(
     inputs: TypedInputs, trading: jobs.Trading, sources: Sequence[Path], progress: Progress
 ) -> bytes:
-    book, schedule, notes = (
-        Book(REPORT_TITLE, inputs.portfolio),
-        trading.schedule,
-        [*trading.blotter.notes],
-    )
+    book, schedule = Book(REPORT_TITLE, inputs.portfolio), trading.schedule
+    notes = [*trading.blotter.notes]
     summary = book.sheet("Summary")
     for name, remark, rows in (
         (
@@ -53,14 +51,14 @@ def schedule_report_bytes(
         "Frontier", "The three constant-rate strategies, then the best schedule at each gamma."
     )
     try:
-        drawn.append(
-            charts.frontier_chart(
-                book, curve.listing(4, jobs.frontier(inputs, None, progress).rows)
-            )
-        )
+        frontier = jobs.frontier(inputs, None, progress)
+        drawn.append(charts.frontier_chart(book, curve.listing(4, frontier.rows)))
+        notes += [note for note in frontier.notes if note.startswith(jobs.BEATEN)]
     except LiquidityError as error:
         notes.append(f"The frontier is left out. {error}")
-    notes += input_sheets.write_inputs_as_used(book, inputs, show_filled=True)
+    options = {**inputs.sources.options, "start_date": str(trading.start_date)}
+    dated = evolve(inputs, sources=evolve(inputs.sources, options=options))
+    notes += input_sheets.write_inputs_as_used(book, dated, show_filled=True)
     write_notes(book.sheet("Notes"), notes, sources, _MODEL)
 
     data = book.sheet("Chart data")

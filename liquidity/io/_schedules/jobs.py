@@ -3,19 +3,21 @@
 from collections.abc import Sequence
 from datetime import date
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from liquidity import schedules
-from liquidity._checks import count_of
+from liquidity._checks import list_names
 from liquidity._held import Held
 from liquidity._notes import input_notes
 from liquidity._progress import Progress
-from liquidity.io._holdings.own_terms import OwnTerms
 from liquidity.io._inputs import TypedInputs
 from liquidity.io._results import POSITION_COLUMNS, TOTALS, Result, pick
-from liquidity.io._schedules.options import LOT_OPTION
+from liquidity.io._schedules.lots import read_lots
+from liquidity.schedules._schedule import A_TIE
 
+BEATEN = "Constant rates beat the schedule"
 _OF_SCHEDULE = (*TOTALS, "gross_value", "lower_bound", "gap", "constant_rate_cost", "saving")
+_OF_BLOTTER = ("total_cost", "direct_cost", "penalty", "rounding_cost")
 SCHEDULE_ROWS = (*_OF_SCHEDULE, "rounding_cost")
 SCHEDULE_COLUMNS = tuple(name for name in POSITION_COLUMNS if name != "binding")
 BLOTTER_COLUMNS = ("date", "id", "side", "face", "expected_cost", "local_face")
@@ -24,30 +26,21 @@ FRONTIER_COLUMNS = ("strategy", "gamma", "pnl_deviation", "direct_cost", "total_
 
 @frozen
 class Trading:
-    """One solve's two tables, which have the same totals."""
+    """One solve's two tables."""
 
     schedule: Result
     blotter: Result
+    start_date: date
 
 
 def trading(inputs: TypedInputs, holidays: Sequence[date] = ()) -> Trading:
     """`holidays` are besides any in the settings."""
-    options, own = inputs.sources.options, OwnTerms(inputs, ["lot"])
-    rates = dict(zip(inputs.portfolio.ids, own.rates, strict=True))
-    lot = options.get("lot", LOT_OPTION.default)
-    # A lot is in the bond's own currency.
-    lots = [
-        rate * (given or lot) for rate, given in zip(own.rates, own.numbers("lot"), strict=True)
-    ]
+    options, lots = inputs.sources.options, read_lots(inputs)
     start = date.fromisoformat(options.get("start_date") or str(date.today()))
     closed = {*holidays, *map(date.fromisoformat, options.get("holidays", "").split())}
 
-    best = schedules.schedule(own.noted(inputs.portfolio, "were not used"), inputs.optimizer)
-    rounded = schedules.blotter(best, start, holidays=closed, lot=lots)
-    summary = pick(best, _OF_SCHEDULE) | {"rounding_cost": rounded.rounding_cost}
-    notes = [*best.notes, *rounded.notes]
-    if set(own.rates) != {1}:
-        notes.append("A blotter's lots and its local_face are in each bond's own currency.")
+    best = schedules.schedule(lots.portfolio, inputs.optimizer)
+    rounded = schedules.blotter(best, start, holidays=closed, lot=lots.faces)
     grid = Result(
         rows=[
             pick(position, ("id", "face"))
@@ -55,8 +48,8 @@ def trading(inputs: TypedInputs, holidays: Sequence[date] = ()) -> Trading:
             for position in best.positions
         ],
         rows_name="positions",
-        summary=summary,
-        notes=notes,
+        summary=pick(best, _OF_SCHEDULE) | {"rounding_cost": rounded.rounding_cost},
+        notes=best.notes,
         details={
             "positions": [
                 pick(position, SCHEDULE_COLUMNS) | {"trades": list(position.trades)}
@@ -64,19 +57,26 @@ def trading(inputs: TypedInputs, holidays: Sequence[date] = ()) -> Trading:
             ]
         },
     )
+    rates = dict(zip(inputs.portfolio.ids, lots.rates, strict=True))
     orders = [
         pick(order, BLOTTER_COLUMNS[:-1])
         | {"date": str(order.date), "local_face": float(f"{order.face / rates[order.id]:.14g}")}
         for order in rounded.orders
     ]
-    today = " (today, as no start_date was given)" * ("start_date" not in options)
-    but = f"but for {count_of(len(closed), 'holiday')}" if closed else "with no holidays"
-    calendar = (
-        f"The blotter runs from {start}{today}, Monday to Friday, {but}. The lot is {lot:,.12g}."
-    )
+    calendar = _calendar_note(start, "start_date" in options, rounded.orders[-1].date, closed)
+    notes = [*best.notes, *rounded.notes, *lots.notes, calendar]
+    totals = pick(rounded, _OF_BLOTTER)
     return Trading(
-        grid, evolve(grid, rows=orders, rows_name="orders", notes=[*notes, calendar], details={})
+        grid, Result(rows=orders, rows_name="orders", summary=totals, notes=notes), start
     )
+
+
+def _calendar_note(start: date, is_given: bool, last: date, closed: set[date]) -> str:
+    today = "" if is_given else " (today, as no start_date was given)"
+    passed = [str(day) for day in sorted(closed) if start <= day <= last and day.weekday() < 5]
+    but = "and no holiday given falls on those days" if closed else "with no holidays"
+    but = f"but for {list_names(passed)}" if passed else but
+    return f"The blotter runs from {start}{today} to {last}, Monday to Friday, {but}."
 
 
 def frontier(
@@ -86,4 +86,20 @@ def frontier(
         inputs.portfolio, inputs.optimizer, gammas=gammas, progress=progress
     )
     rows = [pick(point, FRONTIER_COLUMNS) for point in points]
-    return Result(rows=rows, notes=input_notes(Held(inputs.portfolio)))
+    beaten = [
+        f"{best.gamma:g}"
+        for best in points
+        if best.strategy == "schedule" and _is_beaten(best, points)
+    ]
+    remark = (
+        f"{BEATEN} at gamma {list_names(beaten)}: they can finish a position within a day, and a "
+        "schedule cannot."
+    )
+    return Result(rows=rows, notes=[*input_notes(Held(inputs.portfolio)), *[remark] * bool(beaten)])
+
+
+def _is_beaten(best: schedules.FrontierPoint, points: Sequence[schedules.FrontierPoint]) -> bool:
+    costs = [
+        p.direct_cost + best.gamma * p.pnl_deviation for p in points if p.strategy != "schedule"
+    ]
+    return min(costs) * (1 + A_TIE) < best.total_cost

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
+from itertools import dropwhile
 
 from liquidity._quantities import LOT
 from liquidity.errors import InputError
@@ -28,17 +29,29 @@ def _holidays_in_text(cell: Cell, where: str) -> str:
     return " ".join(map(str, _dates([(part, where) for part in parts])))
 
 
+def _tries_to_be_a_date(cell: Cell) -> bool:
+    """A title may hold a year, but no other number."""
+    return is_error(cell) or bool(re.search(r"\d", re.sub(r"(?<!\S)20\d\d(?!\S)", "", str(cell))))
+
+
 def holidays_in(grid: Grid) -> list[date]:
-    """Every date of a table, which may have a header, and a name beside each."""
-    places = []
-    for row in grid.rows:
-        cells = [row.cells[place] for place in row.filled()]
-        dated = [cell for cell in cells if readings(cell)]
-        is_header = row is grid.rows[0] and len(grid.rows) > 1
-        doubtful = [c for c in cells if is_error(c) or re.match(r"\d+[-./]\d", cell_text(c))]
-        kept = dict.fromkeys(dated + doubtful or cells[: not is_header])
-        places += [(cell, grid.where(row)) for cell in kept]
-    return _dates(places)
+    """One row of dates, or one column: that may have titles above it, and names beside it."""
+    rows = grid.rows
+    if len(rows) == 1:
+        cells = [rows[0].cells[place] for place in rows[0].filled()]
+        tried = [cell for cell in cells if _tries_to_be_a_date(cell)] or cells
+        return _dates([(cell, grid.where(rows[0])) for cell in tried])
+
+    used = grid.used_columns()
+    dated = [place for place in used if any(readings(row.at(place)) for row in rows)]
+    if len(dated) > 1:
+        raise InputError(
+            f"{grid.source} has dates in {len(dated)} columns. Keep one, with a row for each "
+            "holiday; for a span, list each of its days."
+        )
+    places = [(row.at(place), grid.where(row)) for place in (dated or used)[:1] for row in rows]
+    from_the_first = list(dropwhile(lambda each: not _tries_to_be_a_date(each[0]), places))
+    return _dates(from_the_first or places[1:])
 
 
 LOT_OPTION = Option("lot", DEFAULT_LOT, "the face that a blotter's trades are multiples of", LOT)

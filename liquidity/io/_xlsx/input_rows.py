@@ -9,7 +9,7 @@ from liquidity.io._fund.balance import stated_balance
 from liquidity.io._fund.options import UNKNOWN
 from liquidity.io._grid import Cell, cell_text
 from liquidity.io._headings import HOLDINGS, OWN_TERMS, Column, describe
-from liquidity.io._holdings.find import AT_SOURCE
+from liquidity.io._holdings.find import AT_SOURCE, SOURCE_RATE
 from liquidity.io._inputs import TypedInputs
 from liquidity.io._numbers import as_typed
 from liquidity.io._options import SHEET_OPTIONS
@@ -41,6 +41,9 @@ def position_rows(inputs: TypedInputs, show_filled: bool) -> Rows:
     for tag in read.holdings.tags:
         heading = own_columns.get(plain(tag.heading)) or _tag_heading(tag)
         columns.append((heading, [holding.tag(tag) for holding in read.holdings.held.values()]))
+    rates = [holding.rate for holding in read.holdings.held.values()]
+    if set(rates) - {1} and SOURCE_RATE not in dict(columns):  # A blotter's lots need them.
+        columns.append((SOURCE_RATE, [f"{rate:.16g}" for rate in rates]))
     return [list(row) for row in zip(*([name, *cells] for name, cells in columns), strict=True)]
 
 
