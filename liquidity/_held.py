@@ -35,6 +35,12 @@ class Held:
         correlation = DEFAULT_CORRELATION if stated is None else stated
         return as_coupling(correlation, len(self.portfolio.bonds)).take(self.rows)
 
+    def share_coupling(self, other: "Held") -> None:
+        """Saves reordering a matrix, if the other has the same one in the same order."""
+        is_same = self.portfolio.correlation is other.portfolio.correlation
+        if is_same and np.array_equal(self.rows, other.rows):
+            self.coupling = other.coupling
+
     def exposures(self, price_weighted: bool) -> Floats:
         """Each position's signed daily PnL deviation, in currency."""
         amounts = self.values if price_weighted else self.sizes

@@ -41,10 +41,10 @@ class Liquidation:
         individual = self.limits.clip(np.exp(log_individual))
         if strategy == "individual":
             return individual
-        others = [naive] if start is None else [naive, self.limits.clip(start)]
-        joint = self.limits.clip(np.exp(joint_optimum(problem, log_individual, np.log(others))))
-        # The search started from the others; this keeps rounding from putting it behind them.
-        return min(joint, individual, *others, key=self.total_cost)
+        like = [] if start is None else [self.limits.clip(start)]
+        found = joint_optimum(problem, log_individual, np.log(naive), *np.log(like))
+        # Whatever the search and rounding did, the result is never behind these plans.
+        return min(self.limits.clip(np.exp(found)), individual, naive, *like, key=self.total_cost)
 
     def each_alone(self, gamma_multiples: Floats) -> tuple[Floats, Floats]:
         """Each position's optimal days and total cost, as if it were the whole book."""

@@ -18,8 +18,10 @@ _LARGE_BOOK_WORK = 4000  # in Coupling.work's units: past it, a polish is slow a
 _CONVERGED = 1e-4  # the most that a further step may promise, as a share of the cost
 
 
-def joint_optimum(problem: Problem, individual: Floats, others: Floats) -> Floats:
-    """The best log days found for the book, from each bond's own optimum and other plans."""
+def joint_optimum(
+    problem: Problem, individual: Floats, naive: Floats, like: Floats | None = None
+) -> Floats:
+    """The best log days found for the book, from two simple plans and any like book's optimum."""
     if len(individual) == 1 or not problem.exposure.any():
         return individual
 
@@ -32,7 +34,7 @@ def joint_optimum(problem: Problem, individual: Floats, others: Floats) -> Float
         matrix = problem.coupling.times(np.eye(len(individual)))
         narrowed = evolve(narrowed, coupling=DenseCoupling(matrix))
 
-    best = Search(narrowed, np.vstack([individual, others])).run()
+    best = Search(narrowed, np.vstack([individual, naive])).run(like)
     if problem.coupling.work < _LARGE_BOOK_WORK:
         best = descend(narrowed, best.log_days[None], FINE)
     if best.gain_left > ROUGH.gain * best.cost:

@@ -57,19 +57,21 @@ class Search:
         self._patience = effort.patience
         self._longest_draw = problem.clip(self._starts[0].max() + _LONGEST_DRAW)
 
-    def run(self) -> Minimum:
-        """The lowest minimum found. It is never above any of the starts."""
-        best = self._jump(descend(self._problem, self._first_batch(), ROUGH))
+    def run(self, like: Floats | None) -> Minimum:
+        """The lowest minimum found. `like` is the optimum of a like book."""
+        best = self._jump(descend(self._problem, self._first_batch(like), ROUGH))
         # In a book too large for a batch, no one bond weighs enough for a kick to matter.
         return self._kick(best) if self._batch > 1 else best
 
-    def _first_batch(self) -> Floats:
+    def _first_batch(self, like: Floats | None) -> Floats:
         """The given starts, lockstep plans (which keep every hedge), and priced or random ones."""
         problem = self._problem
         common_times = np.quantile(self._starts[0], [[0.5], [0.9], [1.0]]) + 0.5
         starts = np.vstack([self._starts, problem.clip(common_times)])
+        if like is not None:
+            starts = np.vstack([starts, problem.clip(like)])
         if len(starts[0]) >= _BONDS_TO_PRICE:
-            starts = self._cheapest(starts, 1)
+            starts = self._cheapest(starts, 1) if like is None else starts[-1:]
             priced = priced_plans(problem, self._grid, starts[0])
             return self._cheapest(np.vstack([priced, starts]), min(self._batch, 2))
         starts = self._cheapest(starts, self._batch)

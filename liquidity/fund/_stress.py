@@ -103,10 +103,14 @@ def stress(
     cases = [(Scenario(BASE), fund), *((scenario, scenario.apply(fund)) for scenario in listed)]
 
     results: list[ScenarioResult] = []
+    unstressed = Held(fund.portfolio)  # not the fund's own, which would keep its matrix alive
     for scenario, stressed in reporting(cases, progress):
         base = results[0] if results else None
+        held = Held(stressed.portfolio)
+        held.share_coupling(unstressed)
         try:
-            results.append(_assess(scenario, stressed, terms, optimizer, strategy, base))
+            unwind = _unwind(held, optimizer, strategy, base.plan if base else None)
+            results.append(_assess(scenario, stressed, terms, optimizer, unwind, base))
         except SolverError as error:
             raise SolverError(f"in the scenario {scenario.name!r}, {error.args[0]}") from None
     if is_built_in:
@@ -123,8 +127,7 @@ class _Unwind:
 
 
 @np.errstate(all="ignore")
-def _unwind(fund: Fund, optimizer: Optimizer, strategy: Strategy, base: Plan | None) -> _Unwind:
-    held = Held(fund.portfolio)  # not the fund's own, which would keep a copy of any matrix alive
+def _unwind(held: Held, optimizer: Optimizer, strategy: Strategy, base: Plan | None) -> _Unwind:
     liquidation, notes = liquidation_of(held, optimizer), []
     kept = None if base is None else base.days[held.rows]
     kept_cost = None if kept is None else liquidation.total_cost(kept)
@@ -145,12 +148,11 @@ def _assess(
     fund: Fund,
     terms: Terms,
     optimizer: Optimizer,
-    strategy: Strategy,
+    unwind: _Unwind,
     base: ScenarioResult | None,
 ) -> ScenarioResult:
     terms = terms_under(scenario, terms)
     capacity = Capacity(fund, terms, optimizer.impact)
-    unwind = _unwind(fund, optimizer, strategy, base.plan if base else None)
     plan, before = unwind.plan, base.plan if base else unwind.plan
     share = terms.redemption if is_solvent(fund) else None
 

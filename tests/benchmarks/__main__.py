@@ -11,7 +11,8 @@ from tests.benchmarks import accuracy, daily, fund, reading, speed, spreadsheet
 
 BENCHMARKS = {
     "speed": speed.solves,
-    "baseline": speed.beside_baseline,
+    "peers": speed.beside_peers,
+    "start": speed.start_up,
     "accuracy": accuracy.main,
     "schedule": daily.main,
     "fund": fund.main,

@@ -8,7 +8,7 @@ from liquidity import Optimizer
 from liquidity.fund import BUILT_IN_SCENARIOS, Fund, Scenario, Shock, stress
 from liquidity.io import stress_range
 from liquidity.io._fund.scenarios import scenario_rows
-from tests.benchmarks.timing import duration, print_header, print_row, timed
+from tests.benchmarks.timing import duration, print_header, print_row, timed, timed_in_turn
 from tests.support.books import synthetic_book, with_matrix
 from tests.support.cells import correlation_cells, position_cells, write_csv
 
@@ -26,8 +26,8 @@ def main():
     print_header("Book", "Base and 10 scenarios", "11 single solves", "Worst excess")
     book = synthetic_book(1000, 2)
     for name, held in (("1,000, dense", with_matrix(book)), ("1,000, 8 factors", book)):
-        together, results = timed(partial(stress, Fund(held, cash=1e9), TEN), repeats=5)
-        alone, plans = timed(partial(_each_alone, results), repeats=5)
+        work = partial(stress, Fund(held, cash=1e9), TEN)
+        (together, results), (alone, plans) = timed_in_turn(work, partial(_each_alone, work()), 9)
         excess = max(
             r.plan.total_cost / p.total_cost - 1 for r, p in zip(results, plans, strict=True)
         )

@@ -23,3 +23,12 @@ def print_header(*names):
 
 def print_row(*cells):
     print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
+def timed_in_turn(one, other, repeats):
+    """Each as `timed` gives it. They take turns, so that a busy machine slows both alike."""
+    rounds = [(timed(one, 1), timed(other, 1)) for _ in range(repeats)]
+    return [
+        (statistics.median(seconds for seconds, _ in runs), runs[-1][1])
+        for runs in zip(*rounds, strict=True)
+    ]
