@@ -14,7 +14,7 @@ TINY = 1e-300  # added to a divisor that may be 0 when its numerator is
 
 def row_dot(left: Floats, right: Floats) -> Floats:
     """The dot product of each row of one array with the same row of the other."""
-    product: Floats = np.vecdot(left, right)
+    product: Floats = np.einsum("...i,...i->...", left, right)
     return product
 
 

@@ -58,7 +58,7 @@ class DenseCoupling:
         return values @ self.matrix
 
     def triangles(self, days: Floats) -> Triangles:
-        ranks = _ranks(np.argsort(days, axis=1)).astype(np.int32)
+        ranks = _ranks(days.argsort(axis=1, kind="stable")).astype(np.int32)
         return _DenseTriangles(self.matrix * (ranks[:, :, None] < ranks[:, None, :]))
 
 

@@ -57,12 +57,12 @@ def newton_step(
 
     arrays = [gradient, back, forward, scale, diagonal, root_concavity]
     if log_days.shape[1] < _LARGE_BOOK or not movable.any():
-        step, gain = minimise(Quadratic(variance.off_diagonal(), weight, *arrays), accuracy)
+        step, gain = minimise(Quadratic(variance.off_diagonal(weight), *arrays), accuracy)
     else:
         bonds, step = np.flatnonzero(movable.any(axis=0)), np.zeros_like(log_days)
         bonds = bonds[np.argsort(log_days[0, bonds])]  # so that products read memory in order
         arrays = [array[:, bonds] for array in arrays]
-        model = Quadratic(variance.off_diagonal_among(bonds), weight, *arrays)
+        model = Quadratic(variance.off_diagonal(weight, bonds), *arrays)
         step[:, bonds], gain = minimise(model, accuracy)
 
     # Bounds and kinks are met exactly, because later steps test for equality with them.

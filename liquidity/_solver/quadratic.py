@@ -13,10 +13,9 @@ _CONJUGATE_GRADIENT_STEPS = 20
 
 @frozen(eq=False)
 class Quadratic:
-    """Its Hessian is diagonal + weight * coupled - outer(root_concavity, root_concavity)."""
+    """Its Hessian is diagonal + coupled - outer(root_concavity, root_concavity)."""
 
     coupled: OffDiagonal
-    weight: Floats
     gradient: Floats
     back: Floats  # the bounds on the step
     forward: Floats
@@ -26,7 +25,7 @@ class Quadratic:
 
     def hessian_times(self, step: Floats) -> Floats:
         concave = self.root_concavity * row_dot(self.root_concavity, step)[:, None]
-        product: Floats = self.diagonal * step + self.weight * self.coupled.times(step) - concave
+        product: Floats = self.diagonal * step + self.coupled.times(step) - concave
         return product
 
     def bounded(self, step: Floats) -> Floats:

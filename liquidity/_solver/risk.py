@@ -36,7 +36,7 @@ class Variance:
         self._inverse = exposure / days
 
         self.own: Floats = exposure * linear / 3  # each position's variance on its own
-        self._later_linear = linear * triangles.later(np.broadcast_to(exposure, days.shape))
+        self._later_linear = linear * triangles.later(exposure + np.zeros(days.shape))
         self._later_square = self._square * triangles.later(self._inverse) / 3
         self._earlier_square = self._inverse * triangles.earlier(self._square) / 3
 
@@ -55,12 +55,13 @@ class Variance:
     def hessian_diagonal(self) -> Floats:
         return self.own + self._later_linear - 4 * self._later_square - self._earlier_square
 
-    def off_diagonal(self) -> "OffDiagonal":
-        return OffDiagonal(self._triangles, self._square, self._inverse * (2 / 3))
-
-    def off_diagonal_among(self, bonds: Indices) -> "OffDiagonal":
+    def off_diagonal(self, weight: Floats, bonds: Indices | None = None) -> "OffDiagonal":
+        """Times a weight for each row; and among some of the bonds, if they are given."""
+        of_later = self._inverse * (weight * (2 / 3))
+        if bonds is None:
+            return OffDiagonal(self._triangles, self._square, of_later)
         triangles = self._coupling.take(bonds).triangles(self._days[:, bonds])
-        return OffDiagonal(triangles, self._square[:, bonds], self._inverse[:, bonds] * (2 / 3))
+        return OffDiagonal(triangles, self._square[:, bonds], of_later[:, bonds])
 
 
 @frozen(eq=False)

@@ -23,7 +23,7 @@ _LONGEST_DRAW = 3.0  # in log days past the slowest start: a far deadline must n
 _WORTH_A_JUMP = 1e-5
 _WORTH_A_KICK = 2e-5
 
-_SUBSTITUTE_CORRELATION = 0.75
+_SUBSTITUTE_CORRELATION = 0.65
 _LEADING_POSITIONS = 8
 _HEDGED_SHARE = 0.7  # of the risk that a kick moves, the least that others are hoped to take up
 

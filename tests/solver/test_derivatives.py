@@ -37,6 +37,8 @@ def test_variance(form):
     for bond, unit in enumerate(np.eye(12)):
         slope = difference(lambda x: variance(x).total, at, unit)
         np.testing.assert_allclose(exact.gradient()[:, bond], slope, rtol=1e-5, atol=noise)
-        column = exact.hessian_diagonal() * unit + exact.off_diagonal().times(unit + 0 * at)
+        column = exact.hessian_diagonal() * unit + exact.off_diagonal(np.ones(1)).times(
+            unit + 0 * at
+        )
         expected = difference(lambda x: variance(x).gradient(), at, unit)
         np.testing.assert_allclose(column, expected, rtol=1e-5, atol=noise)
