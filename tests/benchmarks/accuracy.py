@@ -14,7 +14,7 @@ from tests.benchmarks.timing import print_header, print_row
 from tests.support.books import TOLERANCE, synthetic_book
 from tests.support.reference import Reference
 
-# (bonds, one correlation or the book's own factors, books, starts of the search or None for a long run)
+# (bonds, one correlation or None for factors, books, starts of the search or None for a long run)
 GROUPS = [
     (5, None, 100, 40),
     (20, None, 150, 40),
