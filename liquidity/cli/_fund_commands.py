@@ -78,8 +78,7 @@ def fund_range(arguments: Namespace) -> tuple[str, int]:
             print(f"liquidity: {fund.name} failed: {fund.error}", file=sys.stderr)
 
     def layout(_: object, totals: Record, __: object, notes: Sequence[str]) -> str:
-        errors = ({"error": row["error"] and "failed"} for row in result.details["funds"])
-        rows = [row | error for row, error in zip(result.details["funds"], errors, strict=True)]
+        rows = [row | {"error": row["error"] and "failed"} for row in summary.funds_table(result)]
         return tables_text(folded(rows), totals, {}, notes)
 
     text = present(result, dict(shared.options), arguments, layout)

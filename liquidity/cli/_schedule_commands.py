@@ -3,6 +3,7 @@
 import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -70,11 +71,12 @@ def _dates_or_file(text: str) -> str | Path:
     return dates
 
 
-def _holidays(path: Path, arguments: Namespace) -> str:
-    """As the setting holds them."""
-    if days := holidays_in(File(path, {"encoding": arguments.encoding}).main("holidays")):
-        return " ".join(map(str, days))
-    raise InputError(f"{path} holds no dates. Give a row for each holiday.")
+def _holidays(given: str | Path, arguments: Namespace) -> list[date]:
+    if isinstance(given, str):
+        return list(map(date.fromisoformat, given.split()))
+    if days := holidays_in(File(given, {"encoding": arguments.encoding}).main("holidays")):
+        return days
+    raise InputError(f"{given} holds no dates. Give a row for each holiday.")
 
 
 def _frontier(inputs: TypedInputs, arguments: Namespace, progress: Counter) -> Result:
@@ -84,11 +86,10 @@ def _frontier(inputs: TypedInputs, arguments: Namespace, progress: Counter) -> R
 def _trade(table: str, arguments: Namespace) -> str:
     sources = check_outputs(arguments)
     with Progress("Reading") as progress:
-        closed = [_holidays(c, arguments) if isinstance(c, Path) else c for c in arguments.closed]
-        arguments.holidays = " ".join(closed) if closed else None
+        closed = [day for given in arguments.closed for day in _holidays(given, arguments)]
         inputs = commands.read_arguments(arguments)
         progress.begin(f"Scheduling {count_of(len(inputs.portfolio.bonds), 'position')}")
-        trading = jobs.trading(inputs)
+        trading = jobs.trading(inputs, closed)
         if arguments.report:
             from liquidity.io._report.schedule import schedule_report_bytes  # slow to import
 
@@ -96,7 +97,8 @@ def _trade(table: str, arguments: Namespace) -> str:
             write_file(
                 arguments.report, schedule_report_bytes(inputs, trading, sources, progress.count)
             )
-    return present(getattr(trading, table), asdict(inputs.sources.settings), arguments, _layout)
+    settings = asdict(inputs.sources.settings) | (trading.settings if arguments.json else {})
+    return present(getattr(trading, table), settings, arguments, _layout)
 
 
 def _layout(rows: Sequence[Record], summary: Record, settings: Record, notes: Sequence[str]) -> str:

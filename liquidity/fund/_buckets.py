@@ -75,14 +75,14 @@ class Classification:
         rule: As in the terms.
         profile: From the most liquid bucket to the least.
         illiquid_share: Under the SEC's rule, illiquid longs over net assets; else None.
-        limit_broken: Under the SEC's rule, whether that is above 15%; else None.
+        is_limit_broken: Under the SEC's rule, whether that is above 15%; else None.
         positions: In the portfolio's order.
     """
 
     rule: Rule
     profile: tuple[Bucket, ...]
     illiquid_share: float | None
-    limit_broken: bool | None
+    is_limit_broken: bool | None
     notes: tuple[str, ...]
     positions: tuple[ClassifiedPosition, ...] = field(repr=False)
 
@@ -104,7 +104,7 @@ def classify(
         rule=terms.rule,
         profile=profile(capacity),
         illiquid_share=illiquid,
-        limit_broken=None if illiquid is None else is_past(illiquid, ILLIQUID_LIMIT),
+        is_limit_broken=None if illiquid is None else is_past(illiquid, ILLIQUID_LIMIT),
         notes=(*capacity.notes(), *(sec_notes(capacity) if is_sec else _link_notes(capacity))),
         positions=tuple(
             ClassifiedPosition(

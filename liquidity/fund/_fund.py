@@ -17,6 +17,7 @@ from liquidity.portfolio import Portfolio, check_portfolio, one_per_bond
 
 WORTH_A_NOTE = 5e-5  # of net assets
 _VAST = 1e30
+_MOST_LEVERAGE = 200  # gross value over nav; a nav in thousands gives about 1,000
 NO_NET_ASSETS = (
     "The book has shorts, so its net assets are not known. Give nav, or cash with the proceeds of "
     "the shorts (--nav or --cash in a command)."
@@ -95,6 +96,12 @@ class Fund:
         if not self.portfolio.faces.any():
             raise InputError("Every face is 0, so there is nothing to test. Give a position.")
         _require_computable(self)
+        gross = float(np.abs(market_values(self)).sum())
+        if self.nav is not None and gross > _MOST_LEVERAGE * self.nav:
+            raise InputError(
+                f"nav is {self.nav:,.6g}, beside positions worth {gross:,.0f}. Give it in "
+                "currency, not in thousands or millions."
+            )
 
     @cached_property
     def balance(self) -> Balance | None:

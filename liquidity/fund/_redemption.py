@@ -23,7 +23,7 @@ class RedemptionTrade:
     Attributes:
         id, face: The position's.
         traded: The face that is sold, or bought back, within the horizon. It has no sign.
-        trading_cost: The direct cost of that.
+        direct_cost: Of that.
         daily_capacity: The face that can be traded in a day.
         capacity_binding: What sets that: "participation", "tolerance" or "spread".
         weight_before, weight_after: Its value over net assets; None if nothing is left.
@@ -32,7 +32,7 @@ class RedemptionTrade:
     id: str
     face: float
     traded: float
-    trading_cost: float
+    direct_cost: float
     daily_capacity: float
     capacity_binding: CapacityTerm
     weight_before: float
@@ -52,7 +52,7 @@ class Redemption:
         shortfalls: For each day, the share of net assets that cannot yet be paid.
         days_to_meet: The first day of full coverage, even past the horizon; None if there is none.
         largest_redemption: The greatest share that this policy meets within the horizon.
-        trading_cost: In currency: the direct cost of the policy's trades, at the policy's pace.
+        direct_cost: In currency: of the policy's trades, at the policy's pace.
         swing_factor_bp: The direct cost of the pro-rata slice, traded evenly over the horizon, in
             basis points of the redemption.
         weight_shift: Half the sum of the changes in weight, with cash: 0 keeps the fund's shape.
@@ -71,7 +71,7 @@ class Redemption:
     shortfalls: tuple[float, ...]
     days_to_meet: int | None
     largest_redemption: float
-    trading_cost: float
+    direct_cost: float
     swing_factor_bp: float
     weight_shift: float | None
     cash_after: float
@@ -122,7 +122,7 @@ def redeem(fund: Fund, terms: Terms = _TERMS, optimizer: Optimizer = _OPTIMIZER)
         "id": fund.portfolio.ids,
         "face": fund.portfolio.faces.tolist(),
         "traded": traded.tolist(),
-        "trading_cost": costs.tolist(),
+        "direct_cost": costs.tolist(),
         "daily_capacity": capacity.daily.tolist(),
         "capacity_binding": capacity.binding(),
         "weight_before": before.weights[:-2].tolist(),
@@ -137,7 +137,7 @@ def redeem(fund: Fund, terms: Terms = _TERMS, optimizer: Optimizer = _OPTIMIZER)
         shortfalls=tuple(0.0 if is_met(ratio) else (1 - ratio) * share for ratio in coverage),
         days_to_meet=raising.days_to_meet(),
         largest_redemption=largest_redemption(capacity),
-        trading_cost=float(costs.sum()),
+        direct_cost=float(costs.sum()),
         swing_factor_bp=1e4 * slice_cost / (share * balance.net_assets),
         weight_shift=_shift(before, after) if after else None,
         cash_after=cash_after,

@@ -8,7 +8,9 @@ from attrs import field, fields_dict, frozen
 from liquidity._checks import list_names
 from liquidity.correlation import Correlation
 from liquidity.errors import InputError
+from liquidity.fund import Terms
 from liquidity.io._correlations.read import read_correlation
+from liquidity.io._fund.options import TERM_OPTIONS
 from liquidity.io._grid import Grid
 from liquidity.io._headings import OWN_TERMS
 from liquidity.io._holdings.complete import Positions, complete, derive_prices
@@ -25,11 +27,12 @@ from liquidity.portfolio import Portfolio
 
 @frozen(kw_only=True)
 class Inputs:
-    """All that a solve needs: `optimizer.solve(portfolio, strategy)`."""
+    """All that a solve needs: `optimizer.solve(portfolio, strategy)`. `terms` are for a fund."""
 
     portfolio: Portfolio
     optimizer: Optimizer
     strategy: Strategy
+    terms: Terms = field(factory=Terms)
 
 
 @frozen(kw_only=True)
@@ -75,6 +78,9 @@ def join_inputs(sources: Sources) -> TypedInputs:
         portfolio=portfolio,
         optimizer=settings.optimizer(),
         strategy=sources.options.get("strategy", "portfolio"),
+        terms=Terms(
+            **{o.name: sources.options[o.name] for o in TERM_OPTIONS if o.name in sources.options}
+        ),
         sources=sources,
         positions=read,
     )

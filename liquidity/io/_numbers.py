@@ -13,7 +13,7 @@ from liquidity._solver.arrays import Floats
 from liquidity.errors import InputError
 from liquidity.io._grid import Cell, Formatted, cell_text, is_error
 from liquidity.io._spelling import PLAIN, WITH_THOUSANDS, Mark, price_in_fractions, spelling_of
-from liquidity.io._units import PERCENT, POINTS, THIRTY_SECONDS, Unit
+from liquidity.io._units import BASIS_POINTS, PERCENT, POINTS, THIRTY_SECONDS, Unit
 
 
 @frozen
@@ -100,6 +100,8 @@ def read_number(
         raise quantity.error(where, f"is the error {cell:.60}", "Mend that cell.")
     if not spelt:
         raise quantity.error(where, f"is {cell!r:.60}, which is not a number")
+    if quantity is quantities.COST_BP_LIMIT and spelt.unit is BASIS_POINTS:
+        spelt = evolve(spelt, unit=None)  # That is its own unit.
     is_money = quantity.name in _AMOUNTS | PRICES
     if (spelt.unit and not fits(spelt.unit, quantity)) or (spelt.currency and not is_money):
         raise quantity.error(where, f"is {cell!r}, whose unit does not fit")

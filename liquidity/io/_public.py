@@ -68,7 +68,9 @@ def read_portfolio(
 def read_workbook(path: Name) -> Inputs:
     """Read the Positions, Correlation and Settings sheets, as the workbook's own formulas do."""
     read = read_inputs(Path(path), None, None, {})
-    return Inputs(portfolio=read.portfolio, optimizer=read.optimizer, strategy=read.strategy)
+    return Inputs(
+        portfolio=read.portfolio, optimizer=read.optimizer, strategy=read.strategy, terms=read.terms
+    )
 
 
 def inspect_file(path: Name, *, market: Files = (), **options: Any) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from pytest import approx
 
 from liquidity import __version__
 from liquidity.fund import Terms, classify, redeem, reverse, stress
-from liquidity.io import read_fund, read_scenarios, write_committee_report
+from liquidity.io import read_fund, read_scenarios, read_workbook, write_committee_report
 from tests.support.cells import as_cells
 from tests.support.com import call
 from tests.support.engine import load
@@ -90,8 +90,8 @@ def test_classify(json_of):
         (p.id, p.bucket) for p in classed.positions
     ]
     assert (
-        printed["limit_broken"]
-        is dict(in_cells("LQ_CLASSIFY_SUMMARY", "Credit sell-off"))["limit_broken"]
+        printed["is_limit_broken"]
+        is dict(in_cells("LQ_CLASSIFY_SUMMARY", "Credit sell-off"))["is_limit_broken"]
         is True
     )
     assert in_cells("LQ_CLASSIFY", "Credit sell-off") == as_cells(printed["positions"])
@@ -205,3 +205,15 @@ def test_the_first_page_says_what_a_clean_result_leaves_out(json_of):
     for caveat in ("40.00% of net assets", "MBS pool 40,000,000", "would be broken", "too slow"):
         assert caveat in page
         assert caveat in str(findings)
+
+
+def test_a_nav_in_millions_is_refused(liquidity):
+    assert "not in thousands or millions" in liquidity(f"redeem {FILES} --nav 141.3").err
+
+
+def test_a_workbook_keeps_its_terms_and_says_what_it_cannot_change(liquidity_excel, json_of):
+    liquidity_excel(f"new f.xlsx --positions {FUND} --cost-bp-limit 50bp")
+    assert read_workbook("f.xlsx").terms == Terms(**TERMS, cost_bp_limit=50)
+    notes = " ".join(json_of("redeem f.xlsx --money-market-as-cash --include-pools")["notes"])
+    assert "money_market_as_cash changes nothing" in notes
+    assert "include_pools changes nothing" in notes

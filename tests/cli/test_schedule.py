@@ -134,6 +134,8 @@ def test_the_report_shows_the_schedule_and_reads_back(json_of):
         name in chart for name in ("Naive", "Individual", "Portfolio", "Frontier!$C$9:$C$17")
     )
     assert json_of("blotter r.xlsx")["orders"] == printed["orders"]
+    settings = json_of("blotter r.xlsx --holidays 2026-12-25")["settings"]
+    assert (settings["start_date"], settings["holidays"]) == ("2026-12-23", "2026-12-24 2026-12-25")
 
 
 def test_tax_lots_are_not_taken_for_lot_sizes(liquidity):

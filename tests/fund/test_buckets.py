@@ -78,7 +78,7 @@ def test_a_position_with_no_capacity_is_in_the_last_bucket():
 @pytest.mark.parametrize(("illiquid", "is_broken"), [(15e6, False), (15e6 + 1, True)])
 def test_the_limit_is_on_assets_and_shorts_do_not_net(illiquid, is_broken):
     classed = classify(small_fund([illiquid, -20e6, 1e6], [1e6, 1e6, 1e8], nav=100e6, cash=104e6))
-    assert (classed.illiquid_share, classed.limit_broken) == (approx(0.15), is_broken)
+    assert (classed.illiquid_share, classed.is_limit_broken) == (approx(0.15), is_broken)
 
 
 def test_the_profile_sums_to_one_with_cash_and_without_the_unmodelled():
@@ -86,5 +86,5 @@ def test_the_profile_sums_to_one_with_cash_and_without_the_unmodelled():
     assert [bucket.share for bucket in classed.profile] == approx([0.9, 0, 0, 0.1])
     assert [bucket.net_assets_share for bucket in classed.profile] == approx([0.7, 0, 0, 0.1])
     assert [bucket.position_count for bucket in classed.profile] == [1, 0, 0, 1]
-    assert not classed.limit_broken
+    assert not classed.is_limit_broken
     assert "would be broken if the unmodelled assets were illiquid" in classed.notes[-1]

@@ -117,13 +117,13 @@ def test_a_waterfall_spends_the_cash_and_leaves_the_slow_bond():
     assert (met.liquid_share_before, met.liquid_share_after) == approx((0.55, 25 / 69))
     assert met.weight_shift == approx(49 / 69 - 0.5)
     one_day = Reference(evolve(fund.portfolio, faces=[20e6, 1e6]))
-    assert met.trading_cost == approx(np.maximum(one_day.impact(np.ones(2)), one_day.floor).sum())
+    assert met.direct_cost == approx(np.maximum(one_day.impact(np.ones(2)), one_day.floor).sum())
 
 
 def test_cash_that_covers_it_sells_nothing_and_lockstep_keeps_the_shape():
     fund = small_fund([40e6, 50e6], [80e6, 4e6], cash=10e6)
     met = redeem(fund, Terms(redemption=0.05, policy="waterfall"))
-    assert (met.trading_cost, met.cash_after, met.days_to_meet) == (0, 5e6, 1)
+    assert (met.direct_cost, met.cash_after, met.days_to_meet) == (0, 5e6, 1)
     assert redeem(fund, Terms(redemption=0.5, policy="lockstep")).weight_shift == 0
 
 
@@ -131,7 +131,7 @@ def test_the_last_days_smaller_trade_is_costed_at_its_own_size():
     bond = Bond("A", 4e6, 0.3, bid_ask=0)
     met = redeem(Fund(Portfolio([bond], [10e6])), Terms(redemption=0.25))
     move = ImpactModel().price_move
-    assert met.trading_cost == approx(2e6 * move(bond, 1e6) + 5e5 * move(bond, 5e5))
+    assert met.direct_cost == approx(2e6 * move(bond, 1e6) + 5e5 * move(bond, 5e5))
     assert met.swing_factor_bp == approx(1e4 * move(bond, 5e5))
 
 
@@ -181,7 +181,7 @@ def test_a_position_with_no_capacity_gives_finite_figures(policy):
     fund = small_fund([1e6, 1e6, 0], [8e6] * 3, tolerances=[1e-4, None, None])
     met = redeem(fund, Terms(redemption=0.6, policy=policy))
     assert (met.days_to_meet, met.positions[0].traded) == (None, 0)
-    assert np.isfinite([*met.coverage, met.trading_cost, met.cash_after, met.weight_shift]).all()
+    assert np.isfinite([*met.coverage, met.direct_cost, met.cash_after, met.weight_shift]).all()
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ _STRESS_TABLES = {
     ),
 }
 _OF_REDEMPTION = (
-    *("shortfall", "days_to_meet", "largest_redemption", "trading_cost", "swing_factor_bp"),
+    *("shortfall", "days_to_meet", "largest_redemption", "direct_cost", "swing_factor_bp"),
     *("weight_shift", "slow_share_before", "slow_share_after"),
     *("liquid_share_before", "liquid_share_after"),
 )

@@ -160,7 +160,7 @@ def caveats(found: Findings) -> list[str]:
             f"Unmodelled {'assets' if share > 0 else 'liabilities'} of {abs(share):.2%} of net "
             f"assets are outside every figure here.{f' Left out: {kinds}.' * bool(kinds)}"
         )
-    if terms.rule == "sec-22e4" and not found.classes["sec-22e4"].limit_broken:
+    if terms.rule == "sec-22e4" and not found.classes["sec-22e4"].is_limit_broken:
         lines += sec_notes(capacity)
     lines += redemption_notes(capacity, terms.redemption or 0)
     filled = book.positions.filled_in

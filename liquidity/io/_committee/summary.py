@@ -212,7 +212,7 @@ def _redemption(page: _Page, found: Findings, amount: str) -> None:
     page.table(
         (
             *("Policy", "Covered, day 1", f"Covered, day {terms.horizon:g}", "Shortfall"),
-            *("Met on day", "Largest met", "Trading cost", "Weights moved"),
+            *("Met on day", "Largest met", "Direct cost", "Weights moved"),
         ),
         [
             [
@@ -222,7 +222,7 @@ def _redemption(page: _Page, found: Findings, amount: str) -> None:
                 _Cell(met.shortfalls[-1], _SHARE),
                 _Cell(met.days_to_meet or "never", _COUNT),
                 _Cell(met.largest_redemption, _AT_LEAST),
-                _Cell(met.trading_cost, amount),
+                _Cell(met.direct_cost, amount),
                 _Cell(met.weight_shift, _SHARE),
             ]
             for policy, met in by_policy.items()

@@ -26,12 +26,17 @@ class Stated:
 def stated_balance(inputs: TypedInputs) -> Stated:
     options, holdings = inputs.sources.options, inputs.positions.holdings
     left_out, source = holdings.left_out, holdings.table.source
-    if options.get("money_market_as_cash") and _MONEY_MARKET in left_out.values:
-        values = dict(left_out.values)
-        values[CASH] = values.get(CASH, 0) + values.pop(_MONEY_MARKET)
-        left_out = evolve(left_out, values=values)
-    cash, notes = (options["cash"], []) if "cash" in options else _cash(left_out)
-    amounts = {} if cash is None else {"cash": cash}
+    notes: list[str] = []
+    if options.get("money_market_as_cash"):
+        left_out, notes = _with_money_market_as_cash(left_out, "cash" in options)
+    if left_out.is_cash_unknown and "cash" not in options:
+        doubt = (
+            f"{source}: a row of cash has no value in the book's currency. Add a column of market "
+            "values or of rates headed fx_to_base; or give cash, with nav or unmodelled."
+        )
+        return Stated({}, notes, doubt)
+    cash, on_cash = (options["cash"], []) if "cash" in options else _cash(left_out)
+    amounts, notes = {} if cash is None else {"cash": cash}, notes + on_cash
 
     if options.get("unmodelled") == UNKNOWN and "nav" not in options:
         doubt = (
@@ -58,6 +63,16 @@ def stated_balance(inputs: TypedInputs) -> Stated:
         amounts["unmodelled"] = sum(others)
         notes.append("The rows that are left out, but for cash, are the unmodelled assets.")
     return Stated(amounts, notes + _money_market(left_out) + _accrued(inputs))
+
+
+def _with_money_market_as_cash(left_out: LeftOut, is_cash_given: bool) -> tuple[LeftOut, list[str]]:
+    values = dict(left_out.values)
+    if (value := values.pop(_MONEY_MARKET, None)) is None:
+        idle = "money_market_as_cash changes nothing: no row is money market."
+        return left_out, [f"{idle} A workbook's cash is as it was counted when it was made."]
+    values[CASH] = values.get(CASH, 0) + value
+    how = "are taken to be within the cash setting" if is_cash_given else "are counted as cash"
+    return evolve(left_out, values=values), [f"Money-market holdings of {value:,.0f} {how}."]
 
 
 def _cash(left_out: LeftOut) -> tuple[float | None, list[str]]:

@@ -32,7 +32,7 @@ def read_fund(
     """Read a book with its tags, and the cash and net assets that its file gives.
 
     `options` are those of `read_portfolio`, and `nav`, `cash`, `unmodelled` and
-    `money_market_as_cash`.
+    `money_market_as_cash`. A workbook's terms and optimiser come from `read_workbook`.
     """
     shared = _shared(correlation, factors, market, None, checked_options(options, _OF_A_FUND))
     return shared.read(Contents.of(Path(positions)), needs_scenarios=False).fund

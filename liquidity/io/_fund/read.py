@@ -9,7 +9,6 @@ from liquidity.errors import InputError
 from liquidity.fund import BUILT_IN_SCENARIOS, Fund, Scenario, Terms
 from liquidity.fund._scenario import BASE, scenario_notes, terms_under
 from liquidity.io._fund.balance import stated_balance
-from liquidity.io._fund.options import TERM_OPTIONS
 from liquidity.io._fund.scenarios import described, read_scenario_table
 from liquidity.io._headings import Column
 from liquidity.io._holdings.find import AT_SOURCE
@@ -48,8 +47,7 @@ def scenarios_of(book: TypedInputs) -> tuple[Sequence[Scenario], list[str]]:
 
 
 def join_fund(book: TypedInputs) -> FundInputs:
-    holdings, options = book.positions.holdings, book.sources.options
-    stated = stated_balance(book)
+    holdings, stated = book.positions.holdings, stated_balance(book)
     if stated.doubt:
         raise InputError(stated.doubt)
     own = OwnTerms(book, ["tolerance", "settlement_lag", "link"])
@@ -63,8 +61,7 @@ def join_fund(book: TypedInputs) -> FundInputs:
         settlement_lags=own.numbers("settlement_lag"),
         links=own.texts("link"),
     )
-    terms = Terms(**{o.name: options[o.name] for o in TERM_OPTIONS if o.name in options})
-    return FundInputs(book=book, fund=fund, terms=terms)
+    return FundInputs(book=book, fund=fund, terms=book.terms)
 
 
 def _tag_name(column: Column) -> str:

@@ -18,12 +18,12 @@ COVERAGE_COLUMNS = ("day", "coverage", "shortfall")
 _BALANCE = ("net_assets", "longs", "shorts", "cash", "unmodelled")
 REDEMPTION_ROWS = (
     *("scenario", "redemption", "policy", "horizon", "is_met", "shortfall", "days_to_meet"),
-    *("largest_redemption", "trading_cost", "swing_factor_bp", "weight_shift"),
+    *("largest_redemption", "direct_cost", "swing_factor_bp", "weight_shift"),
     *("slow_share_before", "slow_share_after", "liquid_share_before", "liquid_share_after"),
     *("need", *_BALANCE, "cash_after"),
 )
 TRADE_COLUMNS = (
-    *("id", "face", "traded", "trading_cost", "daily_capacity", "capacity_binding"),
+    *("id", "face", "traded", "direct_cost", "daily_capacity", "capacity_binding"),
     *("weight_before", "weight_after"),
 )
 REVERSE_COLUMNS = (
@@ -38,7 +38,7 @@ PROFILE_COLUMNS = (
     *("bucket", "share", "position_count"),
     *("long_value", "short_value", "net_assets_share"),
 )
-CLASSIFICATION_ROWS = ("scenario", "rule", "illiquid_share", "limit_broken", *_BALANCE)
+CLASSIFICATION_ROWS = ("scenario", "rule", "illiquid_share", "is_limit_broken", *_BALANCE)
 
 
 def _limits_broken(result: ScenarioResult) -> list[str]:
@@ -68,13 +68,16 @@ def stress_result(results: Sequence[ScenarioResult], notes: Sequence[str]) -> Re
     )
 
 
+def stress_lists(result: ScenarioResult) -> Record:
+    """In JSON, these take the place of the table's texts."""
+    return {"limits_broken": _limits_broken(result), "drivers": list(result.drivers)}
+
+
 def _behind(result: ScenarioResult) -> Record:
-    """In JSON, lists take the place of the table's texts."""
     positions = position_records(result.plan)
     changes = result.cost_changes or [None] * len(positions)
     return pick(result.plan, ("strategy", "converged")) | {
-        "limits_broken": _limits_broken(result),
-        "drivers": list(result.drivers),
+        **stress_lists(result),
         "checks": [asdict(check) for check in result.checks],
         "positions": [p | {"cost_change": c} for p, c in zip(positions, changes, strict=True)],
     }

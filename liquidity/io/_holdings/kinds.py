@@ -77,6 +77,10 @@ def _one_by_one(table: Table, mark: Mark, include_pools: bool) -> Iterator[Line]
         yield Line(row, label, BOND if kind == UNKNOWN else kind, value, face, kind == UNKNOWN)
 
 
+def has_pools(table: Table, lines: Sequence[Line]) -> bool:
+    return any(_asset_kind(table, line.row, line.label) == POOL for line in lines)
+
+
 def lenient(table: Table, row: Row, meaning: str, mark: Mark) -> float | None:
     """A number that only sorts or describes a row, so that a bad one is no error here."""
     column = table.columns.get(meaning)

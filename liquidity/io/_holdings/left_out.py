@@ -34,6 +34,7 @@ class LeftOut:
     cash: float | None  # as stated above the table, besides any rows of cash
     values: dict[str, float]  # by kind: signed, in currency
     unvalued: list[int]  # the rows of holdings whose value the table does not give
+    is_cash_unknown: bool  # whether such a row holds an amount of cash
     notes: list[str]
 
 
@@ -48,7 +49,8 @@ def left_out(table: Table, lines: Sequence[Line], mark: Mark) -> LeftOut:
         return sum(abs((line.face if meaning == "face" else line.value) or 0) for line in some)
 
     groups, notes = [], []
-    total = gross(holdings) if len(by_kind) > 1 else 0
+    can_add = len(by_kind) > 1 and (meaning != "face" or _has_one_currency(table))
+    total = gross(holdings) if can_add else 0
     for kind, members in by_kind.items():
         if kind == BOND:
             continue
@@ -81,6 +83,7 @@ def left_out(table: Table, lines: Sequence[Line], mark: Mark) -> LeftOut:
         cash=_stated(_CASH, table.above, table, mark),
         values=by_value,
         unvalued=[line.row.number for line, value in worth if value is None],
+        is_cash_unknown=any(line.kind == CASH and line.face for line, v in worth if v is None),
         notes=notes,
     )
 

@@ -15,6 +15,7 @@ from liquidity.io._holdings.currency import rates_to_base
 from liquidity.io._holdings.find import find_holdings
 from liquidity.io._holdings.kinds import Line
 from liquidity.io._holdings.left_out import LeftOut, left_out
+from liquidity.io._holdings.local_values import in_base
 from liquidity.io._holdings.lots import Holding, identify, net, require_distinct_ids
 from liquidity.io._holdings.market_columns import Columns
 from liquidity.io._holdings.remarks import Remarks
@@ -46,6 +47,7 @@ def read_holdings(
     table = find_holdings(grid, reading, problems)
     numbers, notes = table.numbers(reading, problems)
     lines = kinds.sort_rows(table, numbers.mark, reading.include_pools)
+    lines, conversions = in_base(table, lines, numbers.mark)
     bonds = [line for line in lines if line.kind == BOND]
     omitted = left_out(table, lines, numbers.mark)
     if not bonds:
@@ -102,7 +104,12 @@ def read_holdings(
         notes += title_notes(
             [*table.above, *(line.row for line in lines if line.kind == kinds.TEXT)], remedy
         )
-    notes = [*table.notes, *notes, *omitted.notes, *unused_note(tags)]
+    if reading.include_pools and not kinds.has_pools(table, bonds):
+        notes.append(
+            "include_pools changes nothing: no row is a pool. A workbook holds only the rows that "
+            "were kept when it was made."
+        )
+    notes = [*table.notes, *notes, *conversions, *omitted.notes, *unused_note(tags)]
     return Holdings(
         table=table, held=held, left_out=omitted, tags=tags, notes=notes, remarks=remarks
     )

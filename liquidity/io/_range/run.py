@@ -16,7 +16,7 @@ from liquidity.fund import BUILT_IN_SCENARIOS, Scenario, stress
 from liquidity.fund._scenario import selected
 from liquidity.fund._terms import with_redemption
 from liquidity.io._fund.files import Shared, open_scenarios
-from liquidity.io._fund.results import stress_notes, stress_row
+from liquidity.io._fund.results import stress_lists, stress_notes, stress_row
 from liquidity.io._fund.scenarios import read_scenario_table
 from liquidity.io._results import Record
 from liquidity.io._sources.files import Contents
@@ -32,6 +32,7 @@ class TestedFund:
     name: str
     sha256: str = ""
     rows: Sequence[Record] = ()  # the base case, and then each scenario
+    lists: Sequence[Record] = ()  # behind each row
     notes: Sequence[str] = ()
     unmatched: Sequence[str] = ()  # selections that none of its positions has
     error: str = ""
@@ -127,6 +128,7 @@ class _Task:
         return TestedFund(
             name=file.path.name,
             rows=[stress_row(result) for result in results],
+            lists=[stress_lists(result) for result in results],
             notes=stress_notes(results) + assumed + absent,
             unmatched=unmatched,
         )

@@ -26,6 +26,7 @@ def range_result(tested: TestedRange) -> Result:
         ],
         summary={"tested": len(tested.funds) - failed, "failed": failed},
         notes=[*tested.notes, *_notes(tested)],
+        behind=[lists for fund in tested.funds for lists in fund.lists or [{}]],
         details={"funds": [_fund_row(fund) for fund in tested.funds]},
     )
 
@@ -47,7 +48,7 @@ def _fund_row(fund: TestedFund) -> Record:
         return [each[name] for each in fund.rows if each[name] is not None]
 
     worst = max(fund.rows, key=lambda each: (each["cost_bp"] is None, each["cost_bp"] or 0))
-    broken = [each["limits_broken"].split(", ") for each in fund.rows if each["limits_broken"]]
+    broken = [each["limits_broken"] for each in fund.lists]
     if fund.rows[0]["net_assets"] is None:  # A blank would pass for a clean result.
         broken.append(["not tested: no net assets"])
     return row | {
@@ -57,15 +58,20 @@ def _fund_row(fund: TestedFund) -> Record:
         "worst_scenario": worst["scenario"] + " (infeasible)" * (worst["cost_bp"] is None),
         "least_coverage": min(known("coverage"), default=None),
         "most_illiquid_share": max(known("illiquid_share"), default=None),
-        "limits_broken": ", ".join(dict.fromkeys(n for names in broken for n in names)) or None,
+        "limits_broken": list(dict.fromkeys(name for names in broken for name in names)),
     }
+
+
+def funds_table(result: Result) -> list[Record]:
+    funds = result.details["funds"]
+    return [row | {"limits_broken": ", ".join(row["limits_broken"] or ()) or None} for row in funds]
 
 
 def range_bytes(tested: TestedRange, result: Result, shared: Shared) -> bytes:
     from liquidity.io._xlsx.book import GREY, LEFT, Book  # slow to import
     from liquidity.io._xlsx.input_sheets import write_scenarios
 
-    book, funds = Book(RANGE_TITLE, None), result.details["funds"]
+    book, funds = Book(RANGE_TITLE, None), funds_table(result)
     summary, detail = book.sheet("Summary"), book.sheet("By scenario")
     failed = result.summary["failed"]
     summary.title(

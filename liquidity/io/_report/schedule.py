@@ -56,7 +56,7 @@ def schedule_report_bytes(
         notes += [note for note in frontier.notes if note.startswith(jobs.BEATEN)]
     except LiquidityError as error:
         notes.append(f"The frontier is left out. {error}")
-    options = {**inputs.sources.options, "start_date": str(trading.start_date)}
+    options = {**inputs.sources.options, **trading.settings}
     dated = evolve(inputs, sources=evolve(inputs.sources, options=options))
     notes += input_sheets.write_inputs_as_used(book, dated, show_filled=True)
     write_notes(book.sheet("Notes"), notes, sources, _MODEL)

@@ -11,8 +11,9 @@ from liquidity._held import Held
 from liquidity._notes import input_notes
 from liquidity._progress import Progress
 from liquidity.io._inputs import TypedInputs
-from liquidity.io._results import POSITION_COLUMNS, TOTALS, Result, pick
+from liquidity.io._results import POSITION_COLUMNS, TOTALS, Record, Result, pick
 from liquidity.io._schedules.lots import read_lots
+from liquidity.io._schedules.options import LOT_OPTION
 from liquidity.schedules._schedule import A_TIE
 
 BEATEN = "Constant rates beat the schedule"
@@ -30,7 +31,7 @@ class Trading:
 
     schedule: Result
     blotter: Result
-    start_date: date
+    settings: Record  # the blotter's, as they were used
 
 
 def trading(inputs: TypedInputs, holidays: Sequence[date] = ()) -> Trading:
@@ -66,9 +67,13 @@ def trading(inputs: TypedInputs, holidays: Sequence[date] = ()) -> Trading:
     calendar = _calendar_note(start, "start_date" in options, rounded.orders[-1].date, closed)
     notes = [*best.notes, *rounded.notes, *lots.notes, calendar]
     totals = pick(rounded, _OF_BLOTTER)
-    return Trading(
-        grid, Result(rows=orders, rows_name="orders", summary=totals, notes=notes), start
-    )
+    settings = {
+        "lot": options.get("lot", LOT_OPTION.default),
+        "start_date": str(start),
+        "holidays": " ".join(map(str, sorted(closed))) or None,
+    }
+    blotter = Result(rows=orders, rows_name="orders", summary=totals, notes=notes)
+    return Trading(grid, blotter, settings)
 
 
 def _calendar_note(start: date, is_given: bool, last: date, closed: set[date]) -> str:

@@ -56,7 +56,6 @@ FUND_COLUMNS = {
     "shortfall": _share(_NET, "The part of the redemption that cannot yet be paid"),
     "days_to_meet": _count("trading days", "The first day of full coverage; blank if it never is"),
     "largest_redemption": _share(_NET, "The largest that is met within the horizon"),
-    "trading_cost": _amount("The direct cost of the policy's trades within the horizon"),
     "swing_factor_bp": Column(
         "bp of redemption",
         "#,##0.0",
@@ -89,7 +88,7 @@ FUND_COLUMNS = {
     "value_broken": Column("its unit", _VARIES),
     "finding": _text(),
     "rule": _text(),
-    "limit_broken": _text("Whether illiquid assets are above the SEC's 15% of net assets"),
+    "is_limit_broken": _text("Whether illiquid assets are above the SEC's 15% of net assets"),
     "bucket": _text(),
     "market_value": _amount(),
     "selling_days": _count("trading days", "Whole days at capacity; blank if there is none"),
