@@ -41,7 +41,11 @@ class Engine:
                         sheet[address] = None
                 anchor.value = formula.text
         book.save(anchors_only)
-        self._book = formualizer.Workbook.from_bytes(anchors_only.getvalue())
+        # One thread, as Excel gives a UDF. Python can crash when the engine's own threads call it.
+        serial = formualizer.EvaluationConfig()
+        serial.enable_parallel = False
+        config = formualizer.WorkbookConfig(eval_config=serial)
+        self._book = formualizer.Workbook.from_bytes(anchors_only.getvalue(), config=config)
         self.calls = []
         for name in SIGNATURES:
             self._book.register_function(name, partial(self._call, name))
