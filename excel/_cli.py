@@ -25,7 +25,7 @@ from liquidity.io import _jobs as jobs
 from liquidity.io._example import EXAMPLES, PAPER_CASH
 from liquidity.io._fund.options import FUND_OPTIONS
 from liquidity.io._fund.read import scenarios_of
-from liquidity.io._holdings.read import unused_note
+from liquidity.io._holdings.read import with_unused_reworded
 from liquidity.io._inputs import TypedInputs
 from liquidity.io._output import check_output, write_file
 from liquidity.io._schedules.options import BLOTTER_OPTIONS
@@ -110,10 +110,9 @@ def _new(arguments: Namespace) -> str:
     has_macros = path.suffix.lower() == ".xlsm"
     with Progress("Building the workbook"):
         inputs, uncarried = _read(arguments)
-        # It also stops at constraints that cannot hold.
-        tags = inputs.positions.holdings.tags
-        notes = [note for note in jobs.optimize(inputs).notes if note not in unused_note(tags)]
-        notes += [*unused_note(tags, "are kept, but that a plan does not use"), *uncarried]
+        plan = jobs.optimize(inputs)  # It also stops at constraints that cannot hold.
+        kept = "are kept, but that a plan does not use"
+        notes = with_unused_reworded(plan.notes, inputs.positions.holdings.tags, kept) + uncarried
         write_file(path, workbook_bytes(inputs, _interpreter(arguments) if has_macros else None))
     if has_macros:
         then = ["Open it, and choose Enable Content.", *_platform_notes(arguments)]

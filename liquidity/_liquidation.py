@@ -41,10 +41,13 @@ class Liquidation:
         individual = self.limits.clip(np.exp(log_individual))
         if strategy == "individual":
             return individual
-        like = [] if start is None else [self.limits.clip(start)]
-        found = joint_optimum(problem, log_individual, np.log(naive), *np.log(like))
+        plans, like = [individual, naive], None
+        if start is not None:
+            plans.append(self.limits.clip(start))
+            like = np.log(plans[-1])
+        found = joint_optimum(problem, log_individual, np.log(naive), like)
         # Whatever the search and rounding did, the result is never behind these plans.
-        return min(self.limits.clip(np.exp(found)), individual, naive, *like, key=self.total_cost)
+        return min(self.limits.clip(np.exp(found)), *plans, key=self.total_cost)
 
     def each_alone(self, gamma_multiples: Floats) -> tuple[Floats, Floats]:
         """Each position's optimal days and total cost, as if it were the whole book."""

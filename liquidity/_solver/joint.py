@@ -19,7 +19,7 @@ _CONVERGED = 1e-4  # the most that a further step may promise, as a share of the
 
 
 def joint_optimum(
-    problem: Problem, individual: Floats, naive: Floats, like: Floats | None = None
+    problem: Problem, individual: Floats, naive: Floats, like: Floats | None
 ) -> Floats:
     """The best log days found for the book, from two simple plans and any like book's optimum."""
     if len(individual) == 1 or not problem.exposure.any():

@@ -106,7 +106,7 @@ def stress(
     unstressed = Held(fund.portfolio)  # not the fund's own, which would keep its matrix alive
     for scenario, stressed in reporting(cases, progress):
         base = results[0] if results else None
-        held = Held(stressed.portfolio)
+        held = Held(stressed.portfolio) if base else unstressed
         held.share_coupling(unstressed)
         try:
             unwind = _unwind(held, optimizer, strategy, base.plan if base else None)

@@ -10,8 +10,15 @@ from liquidity.errors import InputError
 from liquidity.io._grid import is_missing
 from liquidity.io._holdings.market_columns import Columns
 from liquidity.io._number_columns import Values
+from liquidity.io._table import Table
 
+POWERS = {"fx_to_base": 1, "fx_per_base": -1}  # of a rate, to multiply an amount by
 _CLOSE_ENOUGH = 0.1  # in log value: accrued interest is well within it
+
+
+def rate_meaning(table: Table) -> str:
+    """Of its column of exchange rates; blank if it has none."""
+    return next((meaning for meaning in (*POWERS, "fx_rate") if meaning in table.columns), "")
 
 
 def rates_to_base(
@@ -33,7 +40,7 @@ def rates_to_base(
         )
         return unconverted
 
-    meaning = next((m for m in ("fx_to_base", "fx_per_base", "fx_rate") if m in table.columns), "")
+    meaning = rate_meaning(table)
     given = columns.read(meaning).numbers
     if is_mixed and (not meaning or set(given) == {1}):
         raise InputError(
@@ -50,7 +57,7 @@ def rates_to_base(
         if rate is None and table.text(row, "currency") not in base:
             columns.problems.add(f"{columns.where(place)}: the exchange rate is blank. Give one.")
     rates = [rate or 1.0 for rate in given]
-    power = {"fx_to_base": 1, "fx_per_base": -1}.get(meaning)
+    power = POWERS.get(meaning)
     power = power or _direction(rates, faces.numbers, prices, market_values)
     if power is None:
         if len(set(rates)) == 1:

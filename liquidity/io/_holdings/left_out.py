@@ -10,6 +10,7 @@ from liquidity._checks import count_of, list_names
 from liquidity.io._grid import Row
 from liquidity.io._holdings import kinds
 from liquidity.io._holdings.classes import BOND, CASH, POOL
+from liquidity.io._holdings.currency import rate_meaning
 from liquidity.io._holdings.kinds import Line
 from liquidity.io._spelling import Mark
 from liquidity.io._table import Table
@@ -98,8 +99,8 @@ def _value(table: Table, line: Line, mark: Mark, by_face: bool) -> float | None:
 
 
 def _has_one_currency(table: Table) -> bool:
-    rates = {"fx_rate", "fx_to_base", "fx_per_base"} & table.columns.keys()
-    return not rates and len({table.text(row, "currency") for row in table.rows} - {""}) < 2
+    currencies = {table.text(row, "currency") for row in table.rows} - {""}
+    return not rate_meaning(table) and len(currencies) < 2
 
 
 def _stated(name: re.Pattern[str], rows: Sequence[Row], table: Table, mark: Mark) -> float | None:

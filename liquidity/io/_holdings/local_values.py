@@ -1,7 +1,6 @@
 """Market values that are in each row's own currency, brought into the book's."""
 
 import math
-import statistics
 from collections.abc import Sequence
 
 from attrs import evolve
@@ -10,11 +9,11 @@ from liquidity._checks import list_names
 from liquidity.io._grid import is_missing
 from liquidity.io._holdings import kinds
 from liquidity.io._holdings.classes import BOND, CASH
+from liquidity.io._holdings.currency import POWERS, rate_meaning
 from liquidity.io._holdings.kinds import Line
 from liquidity.io._spelling import Mark
 from liquidity.io._table import Table
 
-_POWERS = {"fx_to_base": 1, "fx_per_base": -1}
 _SAME = 1e-3  # in log value
 
 
@@ -34,7 +33,7 @@ def in_base(table: Table, lines: Sequence[Line], mark: Mark) -> tuple[list[Line]
         unsure = [place for place in rates if lines[place].kind != BOND]
         remark = "Foreign market values are taken to be converted already"
         return list(lines), _note(remark, lines, unsure)
-    if statistics.mean(votes) <= 0.5:
+    if 2 * sum(votes) <= len(votes):
         return list(lines), []
 
     converted = list(lines)
@@ -52,7 +51,8 @@ def in_base(table: Table, lines: Sequence[Line], mark: Mark) -> tuple[list[Line]
 
 def _foreign_rates(table: Table, lines: Sequence[Line], mark: Mark) -> dict[int, float | None]:
     """For each valued holding in a foreign currency: its rate, if the table says which way."""
-    meaning = next((m for m in (*_POWERS, "fx_rate") if m in table.columns), "")
+    if not (meaning := rate_meaning(table)) and "currency" not in table.columns:
+        return {}
     held = {
         place: (
             table.text(line.row, "currency").upper(),
@@ -67,7 +67,7 @@ def _foreign_rates(table: Table, lines: Sequence[Line], mark: Mark) -> dict[int,
         if all(map(is_missing, at_home)):
             return {}
     return {
-        place: rate ** _POWERS[meaning] if rate and rate > 0 and meaning in _POWERS else None
+        place: rate ** POWERS[meaning] if rate and rate > 0 and meaning in POWERS else None
         for place, (code, rate) in held.items()
         if lines[place].value and (rate != 1 if rate else not (is_missing(code) or code in at_home))
     }

@@ -14,7 +14,7 @@ from liquidity.io._headings import OWN_TERMS, Column, describe
 from liquidity.io._holdings.find import SOURCE_RATE
 from liquidity.io._holdings.lots import Holding
 from liquidity.io._holdings.market import find_market
-from liquidity.io._holdings.read import unused_note
+from liquidity.io._holdings.read import with_unused_reworded
 from liquidity.io._inputs import TypedInputs
 from liquidity.io._number_columns import NumberReader, decimal_mark
 from liquidity.io._numbers import fits
@@ -40,9 +40,7 @@ class OwnTerms:
     def noted(self, portfolio: Portfolio, use_of_others: str, *more: str) -> Portfolio:
         """With notes on these columns, in place of the one that calls them unused."""
         tags, places = self._holdings.tags, {column.place for column in self._columns.values()}
-        stale = unused_note(tags)
-        notes = [note for note in portfolio.notes if note not in stale]
-        notes += unused_note([tag for tag in tags if tag.place not in places], use_of_others)
+        notes = with_unused_reworded(portfolio.notes, tags, use_of_others, places)
         for meaning, column in self._columns.items():
             if meaning == SOURCE_RATE:
                 continue

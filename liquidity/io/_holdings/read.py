@@ -1,6 +1,6 @@
 """A table's rows of bonds, with their lots netted. Their market data may still be incomplete."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 
 from attrs import frozen
 
@@ -118,6 +118,14 @@ def read_holdings(
 def unused_note(columns: Sequence[Column], remark: str = "were not used") -> list[str]:
     unused = [repr(column.heading) for column in columns if not column.meaning]
     return [f"Columns that {remark}: {list_names(unused)}."] if unused else []
+
+
+def with_unused_reworded(
+    notes: Sequence[str], tags: Sequence[Column], remark: str, used: Collection[int] = ()
+) -> list[str]:
+    """The notes, with `remark` for the columns that are still unused. `used` holds places."""
+    stale, left = unused_note(tags), [tag for tag in tags if tag.place not in used]
+    return [*(note for note in notes if note not in stale), *unused_note(left, remark)]
 
 
 def missing_value(name: str, where: str, text: str) -> InputError:

@@ -53,7 +53,7 @@ def schedule_report_bytes(
     try:
         frontier = jobs.frontier(inputs, None, progress)
         drawn.append(charts.frontier_chart(book, curve.listing(4, frontier.rows)))
-        notes += [note for note in frontier.notes if note.startswith(jobs.BEATEN)]
+        notes += jobs.beaten_note(frontier.rows)
     except LiquidityError as error:
         notes.append(f"The frontier is left out. {error}")
     options = {**inputs.sources.options, **trading.settings}

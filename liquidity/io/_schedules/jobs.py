@@ -16,7 +16,6 @@ from liquidity.io._schedules.lots import read_lots
 from liquidity.io._schedules.options import LOT_OPTION
 from liquidity.schedules._schedule import A_TIE
 
-BEATEN = "Constant rates beat the schedule"
 _OF_SCHEDULE = (*TOTALS, "gross_value", "lower_bound", "gap", "constant_rate_cost", "saving")
 _OF_BLOTTER = ("total_cost", "direct_cost", "penalty", "rounding_cost")
 SCHEDULE_ROWS = (*_OF_SCHEDULE, "rounding_cost")
@@ -91,20 +90,25 @@ def frontier(
         inputs.portfolio, inputs.optimizer, gammas=gammas, progress=progress
     )
     rows = [pick(point, FRONTIER_COLUMNS) for point in points]
+    return Result(rows=rows, notes=[*input_notes(Held(inputs.portfolio)), *beaten_note(rows)])
+
+
+def beaten_note(points: Sequence[Record]) -> list[str]:
+    """On the rows of a frontier at which a constant-rate strategy costs less than the schedule."""
+    constant = [point for point in points if point["strategy"] != "schedule"]
+
+    def least_cost(gamma: float) -> float:
+        return float(min(p["direct_cost"] + gamma * p["pnl_deviation"] for p in constant))
+
     beaten = [
-        f"{best.gamma:g}"
+        f"{best['gamma']:g}"
         for best in points
-        if best.strategy == "schedule" and _is_beaten(best, points)
+        if best["strategy"] == "schedule"
+        and least_cost(best["gamma"]) * (1 + A_TIE) < best["total_cost"]
     ]
-    remark = (
-        f"{BEATEN} at gamma {list_names(beaten)}: they can finish a position within a day, and a "
-        "schedule cannot."
-    )
-    return Result(rows=rows, notes=[*input_notes(Held(inputs.portfolio)), *[remark] * bool(beaten)])
-
-
-def _is_beaten(best: schedules.FrontierPoint, points: Sequence[schedules.FrontierPoint]) -> bool:
-    costs = [
-        p.direct_cost + best.gamma * p.pnl_deviation for p in points if p.strategy != "schedule"
+    if not beaten:
+        return []
+    return [
+        f"Constant rates beat the schedule at gamma {list_names(beaten)}: they can finish a "
+        "position within a day, and a schedule cannot."
     ]
-    return min(costs) * (1 + A_TIE) < best.total_cost
