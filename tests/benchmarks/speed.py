@@ -19,7 +19,9 @@ from tests.support.reference import Reference
 BOOKS = {
     "The paper's 20 bonds": paper_book,
     "The same, correlation 0.9": lambda: evolve(paper_book(), correlation=0.9),
+    "20 bonds, 8 factors": lambda: synthetic_book(20, 1),
     "200, dense": lambda: with_matrix(synthetic_book(200, 1)),
+    "1,000, dense, long only": lambda: with_matrix(synthetic_book(1000, 2, short_share=0)),
     "1,000, dense": lambda: with_matrix(synthetic_book(1000, 2)),
     "5,000, dense": lambda: with_matrix(synthetic_book(5000, 3)),
     "10,000, 8 factors": lambda: synthetic_book(10_000, 3),

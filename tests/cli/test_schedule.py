@@ -148,3 +148,8 @@ def test_the_frontier_says_where_constant_rates_are_cheaper(json_of):
     Path("p.csv").write_text("id,face,adv,volatility\nA1,1e5,1e7,7%\n")
     assert "beat the schedule at gamma 4" in json_of("frontier p.csv --gammas 4")["notes"][-1]
     assert not any("beat" in note for note in json_of(f"frontier {PAPER} --gammas 1")["notes"])
+
+
+def test_a_schedule_explains_its_rounding_cost(json_of):
+    Path("p.csv").write_text("id,face,adv,volatility\nA1,9e6,1e6,7%\nB1,400,1e6,7%\n")
+    assert "Smaller than a lot" in json_of("schedule p.csv")["notes"][-1]

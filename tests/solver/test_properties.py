@@ -66,8 +66,9 @@ def test_a_looser_deadline_never_costs_more(book):
 
 
 @pytest.mark.parametrize("correlation", ["factors", 0.3])
-def test_a_large_books_factors_never_become_a_matrix(correlation, monkeypatch):
-    book = synthetic_book(120, seed=1)
+@pytest.mark.parametrize("size", [65, 120])
+def test_a_large_books_factors_never_become_a_matrix(size, correlation, monkeypatch):
+    book = synthetic_book(size, seed=1)
     book = book if correlation == "factors" else evolve(book, correlation=correlation)
     monkeypatch.setattr("liquidity._solver.coupling.DenseCoupling.__init__", pytest.fail)
     assert Optimizer().solve(book).converged

@@ -31,8 +31,9 @@ def stated_balance(inputs: TypedInputs) -> Stated:
         left_out, notes = _with_money_market_as_cash(left_out, "cash" in options)
     if left_out.is_cash_unknown and "cash" not in options:
         doubt = (
-            f"{source}: a row of cash has no value in the book's currency. Add a column of market "
-            "values or of rates headed fx_to_base; or give cash, with nav or unmodelled."
+            f"{source}: a row of cash has no value in the book's currency. Give its market value "
+            "in that currency, or in its own beside a rate headed fx_to_base; or give cash, with "
+            "nav or unmodelled."
         )
         return Stated({}, notes, doubt)
     cash, on_cash = (options["cash"], []) if "cash" in options else _cash(left_out)

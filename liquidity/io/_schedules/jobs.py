@@ -49,7 +49,7 @@ def trading(inputs: TypedInputs, holidays: Sequence[date] = ()) -> Trading:
         ],
         rows_name="positions",
         summary=pick(best, _OF_SCHEDULE) | {"rounding_cost": rounded.rounding_cost},
-        notes=best.notes,
+        notes=[*best.notes, *rounded.notes],
         details={
             "positions": [
                 pick(position, SCHEDULE_COLUMNS) | {"trades": list(position.trades)}
@@ -64,7 +64,7 @@ def trading(inputs: TypedInputs, holidays: Sequence[date] = ()) -> Trading:
         for order in rounded.orders
     ]
     calendar = _calendar_note(start, "start_date" in options, rounded.orders[-1].date, closed)
-    notes = [*best.notes, *rounded.notes, *lots.notes, calendar]
+    notes = [*grid.notes, *lots.notes, calendar]
     totals = pick(rounded, _OF_BLOTTER)
     settings = {
         "lot": options.get("lot", LOT_OPTION.default),
