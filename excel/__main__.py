@@ -1,6 +1,6 @@
 import sys
 
-from excel._cli import main
+from excel.setup.commands import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from excel import _arguments as arg
-from excel import _fund as fund
-from excel._function import worksheet_function
-from excel._whole_book import notes, summary, table
-from liquidity.io._results import with_header
+from excel.bridge import arguments as arg
+from excel.bridge import fund
+from excel.bridge.function import worksheet_function
+from excel.bridge.whole_book import notes, summary, table
+from liquidity.tables import with_header
 
 
 @worksheet_function(is_slow=True)

@@ -5,16 +5,16 @@ from typing import Any
 
 from attrs import evolve
 
-from excel import _arguments as arg
-from excel._function import worksheet_function
-from excel._incoming import Cells, as_grid, as_list
-from excel._whole_book import from_cells, notes, summary, table
-from liquidity._quantities import GAMMA
-from liquidity.io._inputs import TypedInputs
-from liquidity.io._numbers import parse_number
-from liquidity.io._results import Result, with_header
-from liquidity.io._schedules import jobs
-from liquidity.io._schedules.options import holidays_in
+from excel.bridge import arguments as arg
+from excel.bridge.function import worksheet_function
+from excel.bridge.incoming import Cells, as_grid, as_list
+from excel.bridge.whole_book import from_cells, notes, summary, table
+from liquidity.analyses import trading as jobs
+from liquidity.inputs.blotter_settings import holidays_in
+from liquidity.inputs.case import TypedInputs
+from liquidity.inputs.cells.numbers import parse_number
+from liquidity.quantities import GAMMA
+from liquidity.tables import Result, with_header
 
 
 @from_cells

@@ -5,11 +5,6 @@ A docstring here is the Function Wizard's help, which holds 255 characters.
 
 from typing import Any
 
-from excel import _arguments as arg
-from excel import _estimates as estimates
-from excel import _one_bond as one_bond
-from excel import _whole_book as whole_book
-from excel._function import worksheet_function
 from excel._fund_udfs import LQ_CLASSIFY as LQ_CLASSIFY
 from excel._fund_udfs import LQ_CLASSIFY_SUMMARY as LQ_CLASSIFY_SUMMARY
 from excel._fund_udfs import LQ_FUND_NOTES as LQ_FUND_NOTES
@@ -23,6 +18,9 @@ from excel._schedule_udfs import LQ_FRONTIER as LQ_FRONTIER
 from excel._schedule_udfs import LQ_SCHEDULE as LQ_SCHEDULE
 from excel._schedule_udfs import LQ_SCHEDULE_NOTES as LQ_SCHEDULE_NOTES
 from excel._schedule_udfs import LQ_SCHEDULE_SUMMARY as LQ_SCHEDULE_SUMMARY
+from excel.bridge import arguments as arg
+from excel.bridge import estimates, one_bond, whole_book
+from excel.bridge.function import worksheet_function
 from liquidity import __version__
 
 

@@ -4,15 +4,15 @@ The public names are those in `__all__` here, and in its modules `studies`, `sch
 `market` and `io`.
 """
 
-from liquidity.bond import Bond, BondArrays
-from liquidity.closed_forms import ClosedForm
-from liquidity.correlation import FactorCorrelation
+from liquidity.book.bond import Bond, BondArrays
+from liquidity.book.correlation import FactorCorrelation
+from liquidity.book.portfolio import Portfolio
 from liquidity.errors import InfeasibleError, InputError, LiquidityError, SolverError
-from liquidity.impact import Impact, ImpactModel
-from liquidity.optimizer import Optimizer
-from liquidity.penalty import Penalty
-from liquidity.plan import Plan, PositionPlan
-from liquidity.portfolio import Portfolio
+from liquidity.liquidation.closed_forms import ClosedForm
+from liquidity.liquidation.impact import Impact, ImpactModel
+from liquidity.liquidation.optimizer import Optimizer
+from liquidity.liquidation.penalty import Penalty
+from liquidity.liquidation.plan import Plan, PositionPlan
 
 __version__ = "0.1.0"
 

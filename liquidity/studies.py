@@ -4,15 +4,15 @@ from collections.abc import Iterable
 
 from attrs import evolve, frozen
 
-from liquidity._checks import check_type, listed_or
-from liquidity._progress import Progress, reporting
-from liquidity._quantities import ADV_MULTIPLE, CORRELATION, DEADLINE
-from liquidity.bond import Bond
-from liquidity.closed_forms import ClosedForm
+from liquidity.book.bond import Bond
+from liquidity.book.portfolio import Portfolio, check_portfolio
+from liquidity.checks import check_type, listed_or
 from liquidity.errors import InfeasibleError, InputError
-from liquidity.optimizer import Optimizer, check_optimizer, has_closed_forms
-from liquidity.plan import Plan
-from liquidity.portfolio import Portfolio, check_portfolio
+from liquidity.liquidation.closed_forms import ClosedForm
+from liquidity.liquidation.optimizer import Optimizer, check_optimizer, has_closed_forms
+from liquidity.liquidation.plan import Plan
+from liquidity.progress import Progress, reporting
+from liquidity.quantities import ADV_MULTIPLE, CORRELATION, DEADLINE
 
 __all__ = [
     "CorrelationResult",

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from excel._cli import main as excel_main
+from excel.setup.commands import main as excel_main
 from liquidity.cli import main
 
 

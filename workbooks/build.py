@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from excel._workbook import workbook_bytes
-from liquidity.io._example import EXAMPLES, PAPER_CASH
-from liquidity.io._output import write_file
-from liquidity.io._read import read_inputs
+from excel.workbook.build import workbook_bytes
+from liquidity.inputs.open_book import read_inputs
+from liquidity.reports.example import EXAMPLES, PAPER_CASH
+from liquidity.reports.writing import write_file
 
 FOLDER = Path(__file__).parent
 # For each: its positions, its correlation, its cash, and the sheet that it opens on.

@@ -6,7 +6,7 @@ import sys
 from argparse import ArgumentParser
 from collections.abc import Sequence
 
-from liquidity.cli._parser import build_parser
+from liquidity.cli.parser import build_parser
 from liquidity.errors import LiquidityError, SolverError
 
 _SOLVER_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141

@@ -4,11 +4,10 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from liquidity._checks import count_of
-from liquidity._curves import checked_move
-from liquidity._notes import input_notes, positions_note
-from liquidity._solver.arrays import Floats
-from liquidity.bond import BondArrays
+from liquidity.arrays import Floats
+from liquidity.book.bond import BondArrays
+from liquidity.book.notes import input_notes, positions_note
+from liquidity.checks import count_of
 from liquidity.fund._fund import (
     Fund,
     balance_notes,
@@ -19,7 +18,8 @@ from liquidity.fund._fund import (
     own_or,
 )
 from liquidity.fund._terms import Terms, check_terms
-from liquidity.impact import Impact, ImpactModel
+from liquidity.liquidation.curves import checked_move
+from liquidity.liquidation.impact import Impact, ImpactModel
 
 CapacityTerm: TypeAlias = Literal["participation", "tolerance", "spread"]
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
-from liquidity import _quantities as quantities
-from liquidity._checks import Quantity, check_type, valid
-from liquidity._held import Held
-from liquidity._solver.arrays import Floats
-from liquidity.bond import BondArrays, as_arrays
+from liquidity import quantities
+from liquidity.arrays import Floats
+from liquidity.book.bond import BondArrays, as_arrays
+from liquidity.book.portfolio import Portfolio, check_portfolio, one_per_bond
+from liquidity.book.positions import Held
+from liquidity.checks import Quantity, check_type, valid
 from liquidity.errors import InputError
-from liquidity.portfolio import Portfolio, check_portfolio, one_per_bond
 
 WORTH_A_NOTE = 5e-5  # of net assets
 _VAST = 1e30

@@ -4,7 +4,7 @@ from bisect import bisect_left
 
 import numpy as np
 
-from liquidity._solver.arrays import Floats
+from liquidity.arrays import Floats
 from liquidity.fund._capacity import ROUNDING, Capacity
 from liquidity.fund._fund import require_balance
 

@@ -3,14 +3,14 @@
 import numpy as np
 from attrs import field, frozen
 
-from liquidity._curves import trading_cost
-from liquidity._notes import positions_note
-from liquidity._solver.arrays import TINY, Floats
+from liquidity.arrays import TINY, Floats
+from liquidity.book.notes import positions_note
 from liquidity.fund._capacity import ROUNDING, Capacity, CapacityTerm
 from liquidity.fund._fund import Fund, held_by
 from liquidity.fund._policies import Raising, is_met, largest_redemption
 from liquidity.fund._terms import Policy, Terms, with_redemption
-from liquidity.optimizer import Optimizer, check_optimizer
+from liquidity.liquidation.curves import trading_cost
+from liquidity.liquidation.optimizer import Optimizer, check_optimizer
 
 _TERMS, _OPTIMIZER = Terms(), Optimizer()
 _NOTHING_LEFT = 1e-9  # of net assets

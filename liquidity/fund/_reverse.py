@@ -7,8 +7,7 @@ from typing import Literal, TypeAlias
 
 from attrs import evolve, frozen
 
-from liquidity._checks import check_choice
-from liquidity._progress import Progress, reporting
+from liquidity.checks import check_choice
 from liquidity.errors import InfeasibleError
 from liquidity.fund._capacity import Capacity
 from liquidity.fund._fund import Fund, bonds_of, check_fund, require_balance
@@ -16,8 +15,9 @@ from liquidity.fund._limit_checks import LimitCheck, Measure, check_limit, limit
 from liquidity.fund._policies import largest_redemption
 from liquidity.fund._scenario import Scenario, Shock
 from liquidity.fund._terms import Terms, check_terms, with_redemption
-from liquidity.optimizer import STRATEGIES, Optimizer, check_optimizer
-from liquidity.plan import Plan, Strategy
+from liquidity.liquidation.optimizer import STRATEGIES, Optimizer, check_optimizer
+from liquidity.liquidation.plan import Plan, Strategy
+from liquidity.progress import Progress, reporting
 
 Varied: TypeAlias = Literal["redemption", "adv", "volatility"]
 Outcome: TypeAlias = Literal["breaks", "broken already", "never breaks"]

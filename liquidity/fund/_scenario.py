@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from attrs import evolve, field, frozen
 
-from liquidity._checks import check_type, list_names, plain, valid
-from liquidity._quantities import CORRELATION, MULTIPLIERS, REDEMPTION
-from liquidity._solver.arrays import Mask
-from liquidity.bond import Bond
+from liquidity.arrays import Mask
+from liquidity.book.bond import Bond
+from liquidity.book.portfolio import unchecked_copy
+from liquidity.checks import check_type, list_names, plain, valid
 from liquidity.errors import InputError
 from liquidity.fund._fund import Fund, bonds_of, check_fund
 from liquidity.fund._terms import Terms
-from liquidity.portfolio import unchecked_copy
+from liquidity.quantities import CORRELATION, MULTIPLIERS, REDEMPTION
 
 BASE = "base"
 MIXED = " | "  # between the values of a tag on which a bond's lots differ

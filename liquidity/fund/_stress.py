@@ -5,12 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 from attrs import evolve, field, frozen
 
-from liquidity._checks import check_choice
-from liquidity._held import Held
-from liquidity._limits import rounded_up
-from liquidity._notes import input_notes
-from liquidity._progress import Progress, reporting
-from liquidity._solver.arrays import Floats
+from liquidity.arrays import Floats
+from liquidity.book.notes import input_notes
+from liquidity.book.positions import Held
+from liquidity.checks import check_choice
 from liquidity.errors import InfeasibleError, SolverError
 from liquidity.fund._built_in import BUILT_IN_SCENARIOS
 from liquidity.fund._capacity import Capacity
@@ -27,8 +25,10 @@ from liquidity.fund._policies import Raising, largest_redemption
 from liquidity.fund._redemption import redemption_notes
 from liquidity.fund._scenario import BASE, Scenario, check_scenarios, scenario_notes, terms_under
 from liquidity.fund._terms import Terms, check_terms
-from liquidity.optimizer import STRATEGIES, Optimizer, check_optimizer, liquidation_of
-from liquidity.plan import Plan, Strategy
+from liquidity.liquidation.optimizer import STRATEGIES, Optimizer, check_optimizer, liquidation_of
+from liquidity.liquidation.plan import Plan, Strategy
+from liquidity.liquidation.time_bounds import rounded_up
+from liquidity.progress import Progress, reporting
 
 _TERMS, _OPTIMIZER = Terms(), Optimizer()
 _DRIVERS = 5

@@ -4,8 +4,8 @@ from typing import Literal, TypeAlias, get_args
 
 from attrs import evolve, field, frozen
 
-from liquidity import _quantities as quantities
-from liquidity._checks import check_type, one_of, valid
+from liquidity import quantities
+from liquidity.checks import check_type, one_of, valid
 
 Policy: TypeAlias = Literal["pro-rata", "lockstep", "waterfall"]
 Rule: TypeAlias = Literal["sec-22e4", "aifmd"]

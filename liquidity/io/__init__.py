@@ -1,13 +1,8 @@
 """Files in, and tables out."""
 
-from liquidity.io._fund.public import (
-    read_fund,
-    read_scenarios,
-    stress_range,
-    write_committee_report,
-)
-from liquidity.io._inputs import Inputs
-from liquidity.io._public import (
+from liquidity.inputs.case import Inputs
+from liquidity.io._commands import read_fund, read_scenarios, stress_range, write_committee_report
+from liquidity.io._readers import (
     inspect_file,
     read_history,
     read_portfolio,

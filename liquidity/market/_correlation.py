@@ -5,14 +5,14 @@ from datetime import date
 import numpy as np
 from attrs import field, frozen
 
-from liquidity._checks import count_of, read_only
-from liquidity._quantities import FACTOR_COUNT
-from liquidity._solver.arrays import Floats
-from liquidity.correlation import FactorCorrelation
+from liquidity.arrays import Floats
+from liquidity.book.correlation import FactorCorrelation
+from liquidity.checks import count_of, read_only
 from liquidity.errors import InputError
 from liquidity.market._history import History
 from liquidity.market._prices import LEAST_RETURNS, Returns, clean_returns
 from liquidity.market._volatility import daily_deviations
+from liquidity.quantities import FACTOR_COUNT
 
 QUARTER = 63  # trading days: the paper's three months
 LARGEST_ESTIMATED_MATRIX, DEFAULT_FACTORS = 1000, 8

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from attrs import frozen
 
-from liquidity._checks import count_of, list_names
-from liquidity._solver.arrays import Floats, Mask
+from liquidity.arrays import Floats, Mask
+from liquidity.checks import count_of, list_names
 
 
 @frozen(kw_only=True)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from liquidity._solver.arrays import Floats, Mask
-from liquidity.correlation import FactorCorrelation
+from liquidity.arrays import Floats, Mask
+from liquidity.book.correlation import FactorCorrelation
 
 _ROUNDING = 1e-6
 

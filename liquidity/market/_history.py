@@ -9,8 +9,8 @@ import numpy as np
 from attrs import field, frozen
 from numpy.typing import ArrayLike, NDArray
 
-from liquidity._checks import count_of, list_names, read_only
-from liquidity._solver.arrays import Floats, Mask
+from liquidity.arrays import Floats, Mask
+from liquidity.checks import count_of, list_names, read_only
 from liquidity.errors import InputError
 
 Dates: TypeAlias = NDArray[np.datetime64]

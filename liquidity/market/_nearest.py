@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from liquidity._checks import read_only
-from liquidity._quantities import CORRELATION
-from liquidity._solver.arrays import Floats
-from liquidity.correlation import check_entries
+from liquidity.arrays import Floats
+from liquidity.book.correlation import check_entries
+from liquidity.checks import read_only
 from liquidity.errors import SolverError
+from liquidity.quantities import CORRELATION
 
 _DIAGONAL_TOLERANCE = 1e-5
 

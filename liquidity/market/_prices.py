@@ -5,8 +5,8 @@ from datetime import date
 import numpy as np
 from attrs import evolve, frozen
 
-from liquidity._checks import list_names
-from liquidity._solver.arrays import Floats, Mask
+from liquidity.arrays import Floats, Mask
+from liquidity.checks import list_names
 from liquidity.market._estimate import Remarks
 from liquidity.market._history import History
 from liquidity.market._window import Window, check_history, check_window, last_days

@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from liquidity._solver.arrays import Floats, Mask
+from liquidity.arrays import Floats, Mask
 from liquidity.errors import InputError
 from liquidity.market._estimate import Estimate, Remarks
 from liquidity.market._history import Dates, History

@@ -8,8 +8,8 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 from attrs import field, frozen
 
-from liquidity import _quantities as quantities
-from liquidity._checks import check_type, count_of, valid
+from liquidity import quantities
+from liquidity.checks import check_type, count_of, valid
 from liquidity.errors import InputError
 from liquidity.market._history import History, as_date, check_size, from_ordinals
 from liquidity.market._window import holidays_among

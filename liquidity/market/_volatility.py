@@ -4,13 +4,13 @@ from datetime import date
 
 import numpy as np
 
-from liquidity._checks import count_of
-from liquidity._quantities import DAYS_PER_YEAR
-from liquidity._solver.arrays import Floats
-from liquidity.bond import DEFAULT_DAYS_PER_YEAR
+from liquidity.arrays import Floats
+from liquidity.book.bond import DEFAULT_DAYS_PER_YEAR
+from liquidity.checks import count_of
 from liquidity.market._estimate import Estimate
 from liquidity.market._history import History
 from liquidity.market._prices import LEAST_RETURNS, Returns, clean_returns
+from liquidity.quantities import DAYS_PER_YEAR
 
 MONTH = 22  # trading days: the paper's window
 _ROUNDING = 1e-12  # in a daily return

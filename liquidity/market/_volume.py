@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from liquidity._checks import count_of
+from liquidity.checks import count_of
 from liquidity.errors import InputError
 from liquidity.market._correlation import QUARTER
 from liquidity.market._estimate import Estimate, Remarks

@@ -6,11 +6,11 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from liquidity._checks import check_type, count_of
-from liquidity._quantities import WINDOW
-from liquidity._solver.arrays import Floats, Mask
+from liquidity.arrays import Floats, Mask
+from liquidity.checks import check_type, count_of
 from liquidity.errors import InputError
 from liquidity.market._history import Dates, History, as_date
+from liquidity.quantities import WINDOW
 
 _MOST_HOLIDAYS = 0.1  # of the weekdays; markets close on about 4%
 _LONGEST_HOLIDAY = 2  # weekdays

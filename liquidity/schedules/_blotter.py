@@ -7,14 +7,14 @@ from typing import Literal
 import numpy as np
 from attrs import field, frozen
 
-from liquidity._checks import check_type
-from liquidity._held import Held
-from liquidity._notes import positions_note
-from liquidity._quantities import LOT
-from liquidity._solver.arrays import Floats
+from liquidity.arrays import Floats
+from liquidity.book.notes import positions_note
+from liquidity.book.portfolio import one_per_bond
+from liquidity.book.positions import Held
+from liquidity.checks import check_type
 from liquidity.errors import InputError
-from liquidity.optimizer import Optimizer
-from liquidity.portfolio import one_per_bond
+from liquidity.liquidation.optimizer import Optimizer
+from liquidity.quantities import LOT
 from liquidity.schedules._daily import costs_of, daily_problem, difference
 from liquidity.schedules._schedule import Schedule
 

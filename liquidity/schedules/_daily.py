@@ -5,13 +5,13 @@ import math
 import numpy as np
 from attrs import evolve, frozen
 
-from liquidity._curves import latent_book_curve
-from liquidity._held import Held
-from liquidity._solver.arrays import Floats
-from liquidity._solver.daily.problem import DailyProblem, holdings_of
+from liquidity.arrays import Floats
+from liquidity.book.positions import Held
 from liquidity.errors import InputError
-from liquidity.impact import ImpactModel
-from liquidity.optimizer import Optimizer, liquidation_of
+from liquidity.liquidation.curves import latent_book_curve
+from liquidity.liquidation.impact import ImpactModel
+from liquidity.liquidation.optimizer import Optimizer, liquidation_of
+from liquidity.solver.daily.problem import DailyProblem, holdings_of
 
 # The first try has this many times the days of the constant rates, or more if trades are few.
 _SPARE, _FEW_TRADES, _A_YEAR = 2, 2500, 250
@@ -40,7 +40,7 @@ def daily_problem(held: Held, optimizer: Optimizer, days: int) -> DailyProblem:
 
 def best_trades(held: Held, optimizer: Optimizer, start: Floats) -> tuple[Floats, float]:
     """Shares by position and day, and the lower bound. `start` is constant-rate times."""
-    from liquidity._solver.daily.optimum import MOST_CELLS, daily_optimum  # slow to import
+    from liquidity.solver.daily.optimum import MOST_CELLS, daily_optimum  # slow to import
 
     needed, room = math.ceil(start.max()), MOST_CELLS // len(start)
     if needed > room:

@@ -6,12 +6,12 @@ from typing import Literal
 import numpy as np
 from attrs import evolve, frozen
 
-from liquidity._checks import listed_or
-from liquidity._progress import Progress, reporting
-from liquidity._quantities import GAMMA
-from liquidity.optimizer import STRATEGIES, Optimizer, check_optimizer, liquidation_of
-from liquidity.plan import Strategy
-from liquidity.portfolio import Portfolio
+from liquidity.book.portfolio import Portfolio
+from liquidity.checks import listed_or
+from liquidity.liquidation.optimizer import STRATEGIES, Optimizer, check_optimizer, liquidation_of
+from liquidity.liquidation.plan import Strategy
+from liquidity.progress import Progress, reporting
+from liquidity.quantities import GAMMA
 from liquidity.schedules._daily import best_trades, costs_of
 from liquidity.schedules._schedule import tradable
 

@@ -3,13 +3,13 @@
 import numpy as np
 from attrs import field, frozen
 
-from liquidity._held import Held
-from liquidity._notes import positions_note
-from liquidity._solver.arrays import Floats
+from liquidity.arrays import Floats
+from liquidity.book.notes import positions_note
+from liquidity.book.portfolio import Portfolio
+from liquidity.book.positions import Held
 from liquidity.errors import InputError
-from liquidity.optimizer import Optimizer, check_optimizer
-from liquidity.plan import Plan
-from liquidity.portfolio import Portfolio
+from liquidity.liquidation.optimizer import Optimizer, check_optimizer
+from liquidity.liquidation.plan import Plan
 from liquidity.schedules._daily import best_trades, costs_of, difference
 
 _DEFAULTS = Optimizer()

@@ -9,7 +9,7 @@ import numpy as np
 from attrs import evolve
 
 from liquidity import Optimizer
-from liquidity._solver import search
+from liquidity.solver import search
 from tests.benchmarks.timing import print_header, print_row
 from tests.support.books import TOLERANCE, synthetic_book
 from tests.support.reference import Reference

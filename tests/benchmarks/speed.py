@@ -11,7 +11,7 @@ from attrs import evolve
 from scipy.optimize import minimize
 
 from liquidity import Optimizer
-from liquidity._held import Held
+from liquidity.book.positions import Held
 from tests.benchmarks.timing import duration, print_header, print_row, timed, timed_in_turn
 from tests.support.books import paper_book, synthetic_book, with_matrix
 from tests.support.reference import Reference

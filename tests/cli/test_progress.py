@@ -1,8 +1,8 @@
 import io
 from threading import Event
 
-from liquidity.cli import _progress
-from liquidity.cli._progress import Progress
+from liquidity.cli import progress as _progress
+from liquidity.cli.progress import Progress
 
 
 class Terminal(io.StringIO):

@@ -13,8 +13,9 @@ import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
 from liquidity import InputError
+from liquidity.analyses import executors
+from liquidity.analyses import ranges as run
 from liquidity.io import stress_range
-from liquidity.io._range import executors, run
 from tests.support.books import synthetic_book
 from tests.support.cells import position_cells, write_csv
 from tests.support.engine import load

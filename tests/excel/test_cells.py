@@ -8,9 +8,9 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from excel import _whole_book
-from excel._outgoing import failure
-from excel._signatures import SIGNATURES
+from excel.bridge import whole_book as _whole_book
+from excel.bridge.outgoing import failure
+from excel.workbook.signatures import SIGNATURES
 from tests.support.com import ERRORS, OMITTED, call, column, registered
 
 POSITIONS = [

@@ -8,10 +8,10 @@ import pytest
 from attrs import field, frozen
 from pytest import approx
 
-from excel._doctor import examine
-from excel._machine import Machine
-from excel._macros import ADDIN_CONFIG, WORKBOOK_CONFIG, configured
-from excel._signatures import SIGNATURES
+from excel.setup.doctor import examine
+from excel.setup.machine import Machine
+from excel.workbook.macros import ADDIN_CONFIG, WORKBOOK_CONFIG, configured
+from excel.workbook.signatures import SIGNATURES
 from tests.support.engine import load
 
 TWO = "book/two_bonds.csv"

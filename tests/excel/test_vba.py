@@ -6,11 +6,11 @@ import pyvbaanalysis
 import xlwings
 from pyopenvba import ExcelFile
 
-from excel._macros import addin_bytes
-from excel._signatures import SIGNATURES
-from excel._workbook import workbook_bytes
-from liquidity.io._example import EXAMPLES
-from liquidity.io._read import read_inputs
+from excel.workbook.build import workbook_bytes
+from excel.workbook.macros import addin_bytes
+from excel.workbook.signatures import SIGNATURES
+from liquidity.inputs.open_book import read_inputs
+from liquidity.reports.example import EXAMPLES
 from tests.support import com
 
 PYTHON = r"C:\Desk tools\.venv\Scripts\python.exe"

@@ -3,11 +3,12 @@ from importlib.metadata import entry_points
 import pytest
 from pytest import approx
 
-from excel import _whole_book, udfs
-from excel._cache import ResultCache
-from excel._signatures import SIGNATURES
+from excel import udfs
+from excel.bridge import whole_book as _whole_book
+from excel.bridge.cache import ResultCache
+from excel.workbook.signatures import SIGNATURES
 from liquidity import Optimizer, __version__
-from liquidity.io._results import Result
+from liquidity.tables import Result
 from tests.support.books import paper_book, synthetic_book
 from tests.support.cells import as_cells, correlation_cells, example_cells, padded, position_cells
 from tests.support.com import OMITTED, Range, call, column

@@ -7,12 +7,12 @@ import pytest
 from attrs import evolve
 from pytest import approx
 
-from excel._workbook import workbook_bytes
+from excel.workbook.build import workbook_bytes
 from liquidity import Bond, Optimizer, Penalty, Portfolio
 from liquidity.fund import Fund, Scenario, Shock, redeem
-from liquidity.io._example import EXAMPLES, PAPER_CASH
-from liquidity.io._options import SHEET_OPTIONS
-from liquidity.io._read import read_inputs
+from liquidity.inputs.open_book import read_inputs
+from liquidity.inputs.settings import SHEET_OPTIONS
+from liquidity.reports.example import EXAMPLES, PAPER_CASH
 from liquidity.studies import deadline_ladder
 from tests.support.books import paper_book, synthetic_book
 from tests.support.cells import correlation_cells, position_cells, write_csv

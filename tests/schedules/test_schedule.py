@@ -5,12 +5,12 @@ from pytest import approx
 from scipy.optimize import minimize_scalar
 
 from liquidity import Bond, InfeasibleError, InputError, Optimizer, Penalty, Portfolio, SolverError
-from liquidity._held import Held
-from liquidity._solver import latent_book
-from liquidity._solver.daily import optimum
-from liquidity._solver.daily.bound import lower_bound
+from liquidity.book.positions import Held
 from liquidity.schedules import frontier, schedule
 from liquidity.schedules._daily import daily_problem
+from liquidity.solver import latent_book
+from liquidity.solver.daily import optimum
+from liquidity.solver.daily.bound import lower_bound
 from tests.support.books import hedge, paper_book, synthetic_book, with_matrix
 from tests.support.convex import DailyReference, shares_of
 

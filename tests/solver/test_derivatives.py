@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from liquidity._held import Held
-from liquidity._solver.direct import LatentBookCurve
-from liquidity._solver.risk import Variance
+from liquidity.book.positions import Held
+from liquidity.solver.direct import LatentBookCurve
+from liquidity.solver.risk import Variance
 from tests.support.books import synthetic_book, with_matrix
 
 STEP = 1e-6

@@ -5,11 +5,11 @@ import pytest
 from attrs import evolve
 
 from liquidity import Optimizer
-from liquidity._held import Held
-from liquidity._solver.factors import leading_factors
-from liquidity._solver.grid import Grid
-from liquidity._solver.prices import priced_plans
-from liquidity.optimizer import liquidation_of
+from liquidity.book.positions import Held
+from liquidity.liquidation.optimizer import liquidation_of
+from liquidity.solver.factors import leading_factors
+from liquidity.solver.grid import Grid
+from liquidity.solver.prices import priced_plans
 from tests.support.books import BEST_KNOWN, TOLERANCE, matrix_of, synthetic_book, with_matrix
 from tests.support.reference import Reference
 

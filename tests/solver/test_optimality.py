@@ -6,7 +6,7 @@ from attrs import evolve
 from scipy.optimize import minimize
 
 from liquidity import Optimizer, Penalty, SolverError
-from liquidity._solver import descent, joint, search
+from liquidity.solver import descent, joint, search
 from tests.support.books import TOLERANCE, hedge, paper_book, synthetic_book
 from tests.support.reference import Reference
 

@@ -6,7 +6,7 @@ from attrs import evolve
 import liquidity.io
 from liquidity import Bond, FactorCorrelation, Portfolio
 from liquidity.fund import Fund
-from liquidity.io._example import EXAMPLES
+from liquidity.reports.example import EXAMPLES
 
 # (size, seed, short share, deadline, gross face, best known total cost): not proven optima.
 BEST_KNOWN = [

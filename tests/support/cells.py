@@ -3,7 +3,7 @@
 import csv
 
 from liquidity import FactorCorrelation
-from liquidity.io._example import EXAMPLES
+from liquidity.reports.example import EXAMPLES
 
 
 def example_cells(name):

@@ -1,5 +1,0 @@
-"""The trader's workbook: input sheets, and live formulas saved with their values."""
-
-from excel._workbook.build import workbook_bytes
-
-__all__ = ["workbook_bytes"]

@@ -1,0 +1,1 @@
+"""Cells in, one cached result, and cells out."""

@@ -1,0 +1,3 @@
+"""The `liquidity-excel` command, and its doctor."""
+
+from excel.setup.commands import main

@@ -1,0 +1,176 @@
+"""The `liquidity-excel` command: getting the functions into Excel."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path, PureWindowsPath
+
+from liquidity.analyses import plans as jobs
+from liquidity.checks import count_of
+from liquidity.cli import run_program
+from liquidity.cli.fund_commands import shared_inputs
+from liquidity.cli.fund_parser import add_scenarios
+from liquidity.cli.options import (
+    add_correlation,
+    add_options,
+    add_plain_command,
+    add_reading,
+    add_settings,
+    add_strategy,
+)
+from liquidity.cli.parser import new_program
+from liquidity.cli.progress import Progress
+from liquidity.errors import InputError
+from liquidity.inputs.blotter_settings import BLOTTER_OPTIONS
+from liquidity.inputs.case import TypedInputs
+from liquidity.inputs.files.contents import Contents
+from liquidity.inputs.fund_case import scenarios_of
+from liquidity.inputs.fund_settings import FUND_OPTIONS
+from liquidity.inputs.readers.holdings.read import with_unused_reworded
+from liquidity.reports.example import EXAMPLES, PAPER_CASH
+from liquidity.reports.writing import check_output, write_file
+
+_EPILOG = """\
+To start:
+  liquidity-excel new book.xlsm
+
+Exit status: 0 done, 1 doctor found a problem, 2 bad input."""
+_NOT_WINDOWS = (
+    "Its formulas recalculate only in Excel for Windows. To make it for a Windows machine, give "
+    "that machine's python.exe with --interpreter."
+)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    return run_program(_parser(), argv)
+
+
+def _parser() -> ArgumentParser:
+    parser, choices = new_program("liquidity-excel", "Put the LQ_ functions into Excel.", _EPILOG)
+    add = partial(add_plain_command, choices)
+    new = add("new", "build the trader's workbook, with the functions in it")
+    new.add_argument(
+        "book", type=Path, metavar="BOOK.xlsm", help="a new file; an .xlsx relies on the add-in"
+    )
+    new.add_argument(
+        "--positions",
+        type=Path,
+        metavar="FILE",
+        help="any file of holdings to start from (default: the paper's 20 bonds)",
+    )
+    add_strategy(new)
+    add_correlation(new)
+    add_reading(new)
+    add_settings(new)
+    add_scenarios(new)
+    add_options(new.add_argument_group("the fund, and the terms of its tests"), FUND_OPTIONS)
+    add_options(new.add_argument_group("the blotter"), BLOTTER_OPTIONS)
+    new.set_defaults(run=_new)
+
+    addin = add("addin", "build an add-in, so that the functions work in any workbook")
+    place = addin.add_mutually_exclusive_group()
+    place.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE.xlam", help="default: liquidity.xlam"
+    )
+    place.add_argument("--install", action="store_true", help="put it where Excel always loads it")
+    addin.set_defaults(run=_addin)
+
+    for command in (new, addin):
+        command.add_argument(
+            "--interpreter", metavar="PYTHON", help="the python.exe to run (default: this one)"
+        )
+
+    doctor = add("doctor", "check what can stop the functions from working, and say how to mend it")
+    doctor.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE", help="a workbook or add-in to check as well"
+    )
+    doctor.set_defaults(run=_doctor)
+    return parser
+
+
+def _new(arguments: Namespace) -> str:
+    from excel.workbook.build import workbook_bytes  # slow to import, as are the others below
+
+    path: Path = arguments.book
+    check_output(path, [".xlsm", ".xlsx"])
+    if path.exists():
+        raise InputError(
+            f"{path} exists, and would be lost. Choose another name; "
+            f"with --positions {path}, the new workbook starts from its inputs."
+        )
+    if arguments.positions is None:
+        arguments.positions = EXAMPLES / "positions.csv"
+        if arguments.correlation is None and arguments.factors is None:
+            arguments.correlation = EXAMPLES / "correlation.csv"
+        if arguments.nav is None and arguments.cash is None:
+            arguments.cash = PAPER_CASH
+
+    has_macros = path.suffix.lower() == ".xlsm"
+    with Progress("Building the workbook"):
+        inputs, uncarried = _read(arguments)
+        plan = jobs.optimize(inputs)  # It also stops at constraints that cannot hold.
+        kept = "are kept, but that a plan does not use"
+        notes = with_unused_reworded(plan.notes, inputs.positions.holdings.tags, kept) + uncarried
+        write_file(path, workbook_bytes(inputs, _interpreter(arguments) if has_macros else None))
+    if has_macros:
+        then = ["Open it, and choose Enable Content.", *_platform_notes(arguments)]
+    else:
+        then = ["It recalculates once the add-in is loaded: liquidity-excel addin --install"]
+    wrote = f"Wrote {path}, with {count_of(len(inputs.portfolio.bonds), 'position')}."
+    return "\n".join([wrote, *then, *(f"Note: {note}" for note in notes)])
+
+
+def _read(arguments: Namespace) -> tuple[TypedInputs, list[str]]:
+    """The inputs, and a note if the new workbook cannot take over their scenarios."""
+    shared, positions = shared_inputs(arguments), Contents.of(arguments.positions)
+    try:
+        inputs = shared.read_book(positions, needs_scenarios=True)
+        scenarios_of(inputs)
+    except InputError as error:  # A user's own sheet of that name may be about anything.
+        note = f"The built-in scenarios stand in for those of the old sheet. {error}"
+        return shared.read_book(positions, needs_scenarios=False), [note]
+    return inputs, []
+
+
+def _addin(arguments: Namespace) -> str:
+    from excel.setup.machine import ADDIN_NAME, Machine
+    from excel.workbook.macros import ADDIN_CONFIG, addin_bytes, configured
+
+    path: Path = arguments.file or Path(ADDIN_NAME)
+    if arguments.install:
+        path = Machine().make_startup_folder() / ADDIN_NAME
+    check_output(path, [".xlam"])
+    if path.exists() and configured(path, ADDIN_CONFIG) is None:
+        raise InputError(f"{path} is not our add-in, and would be lost. Choose another name.")
+    write_file(path, addin_bytes(_interpreter(arguments)))
+    then = "In Excel, choose File > Options > Add-ins > Go > Browse, and pick it."
+    if arguments.install:
+        then = "Restart Excel. To remove the add-in, delete that file."
+    return "\n".join([f"Wrote {path}.", then, *_platform_notes(arguments)])
+
+
+def _doctor(arguments: Namespace) -> tuple[str, int]:
+    from excel.setup.doctor import examine
+    from excel.setup.machine import Machine
+
+    with Progress("Checking"):
+        findings = examine(Machine(), arguments.file)
+    problems = sum(bool(finding.remedy) for finding in findings)
+    verdict = f"{count_of(problems, 'problem')} found." if problems else "No problem found."
+    closing = f"{verdict} This does not start Excel: there, =LQ_VERSION() tests the link."
+    return "\n".join([*map(str, findings), "", closing]), int(problems > 0)
+
+
+def _interpreter(arguments: Namespace) -> str:
+    given: str = arguments.interpreter or sys.executable
+    if not (PureWindowsPath(given).is_absolute() or given.startswith(("/", "%"))):
+        raise InputError(
+            f"--interpreter is {given}, which Excel could not find. Give its full path."
+        )
+    return given
+
+
+def _platform_notes(arguments: Namespace) -> list[str]:
+    return [] if arguments.interpreter or sys.platform == "win32" else [_NOT_WINDOWS]

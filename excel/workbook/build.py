@@ -1,0 +1,72 @@
+"""The sheets of the trader's workbook, put together."""
+
+from excel.workbook.fund import FUND_SHEETS, write_fund_sheets
+from excel.workbook.help import write_help, write_source
+from excel.workbook.inputs import write_inputs
+from excel.workbook.live import ChartData, Formula, reference, write
+from excel.workbook.macros import add_macros
+from excel.workbook.one_bond import write_one_bond
+from excel.workbook.plan import write_plan
+from excel.workbook.schedule import SCHEDULE_SHEETS, write_schedule_sheets
+from excel.workbook.studies import write_studies
+from excel.workbook.switch import write_switch
+from liquidity.errors import InputError
+from liquidity.inputs.case import TypedInputs
+from liquidity.reports.input_rows import LARGEST_MATRIX, has_oversized_matrix
+from liquidity.reports.workbook import GREY, Book, Sheet
+
+_CURRENT_EXCEL = 191_029  # Excel recalculates, on opening, a file whose calcId is older.
+_SAVED = "These values are saved. They recalculate once the liquidity add-in is loaded: see Help."
+
+
+def workbook_bytes(inputs: TypedInputs, interpreter: str | None, opens_on: str = "Plan") -> bytes:
+    """An .xlsm that runs this Python; or with none, an .xlsx that needs the add-in."""
+    if has_oversized_matrix(inputs):
+        raise InputError(
+            f"A matrix of more than {LARGEST_MATRIX:,} bonds is too slow to pass from cells. "
+            "Give factor loadings or one number, or use liquidity optimize --report."
+        )
+    book, has_macros = Book("Liquidation plan", inputs.portfolio), interpreter is not None
+    # Before macros are enabled, a calculation would replace every saved value with #NAME?.
+    book.workbook.set_calc_mode("auto", calc_id=_CURRENT_EXCEL)
+    book.workbook.calc_on_load = False
+
+    named = write_inputs(book, inputs)
+    plan, studies = map(book.sheet, ("Plan", "Studies"))
+    by_day, of_fund = (list(map(book.sheet, titles)) for titles in (SCHEDULE_SHEETS, FUND_SHEETS))
+    one_bond = book.sheet("One bond")
+    write_help(book.sheet("Help", GREY), has_macros)
+    if inputs.positions.source_notes:
+        write_source(book.sheet("Source", GREY), inputs.positions.source_notes)
+    workings = book.sheet("Workings")
+    workings.worksheet.hide()
+
+    ids, data = inputs.portfolio.ids, ChartData(workings, row=5)
+    fits = _name(workings, 0, "inputs_fit", named.fits)
+    runs = _name(workings, 1, "studies_run", write_switch(studies, len(ids), fits, "studies"))
+    tests = write_switch(of_fund[0], len(ids), named.scenarios_fit, "fund's tests")
+    tests = _name(workings, 2, "tests_run", tests)
+    trades = _name(
+        workings, 3, "schedules_run", write_switch(by_day[0], len(ids), fits, "schedules")
+    )
+    write_plan(plan, named, fits, ids)
+    write_studies(studies, named, runs, data)
+    write_schedule_sheets(by_day, named, trades, data)
+    write_fund_sheets(of_fund, named, tests, data)
+    write_one_bond(one_bond, inputs, data)
+    if not has_macros:
+        for sheet in (plan, studies, *by_day, *of_fund, one_bond):
+            sheet.say(2, 0, _SAVED)
+
+    if interpreter is not None:
+        add_macros(book.workbook, interpreter)
+    book.workbook.get_worksheet_by_name(opens_on).activate()
+    return book.finish()
+
+
+def _name(sheet: Sheet, row: int, name: str, formula: Formula) -> Formula:
+    """Put a formula in a named cell."""
+    sheet.put(row, 0, name)
+    write(sheet, row, 1, formula)
+    sheet.book.workbook.define_name(name, f"={reference(sheet, (row, 1), (row, 1))}")
+    return Formula(name, formula.value)

@@ -1,0 +1,111 @@
+"""The sheets that test the fund. Each table has room to grow downwards."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from attrs import evolve
+
+from excel import udfs
+from excel.workbook.inputs import NamedInputs
+from excel.workbook.live import ChartData, Formula, call, cells_at
+from excel.workbook.panels import growing_table, spill_totals, write_notes
+from liquidity.analyses import fund_results as results
+from liquidity.fund._scenario import BASE
+from liquidity.reports import charts
+from liquidity.reports.workbook import LEFT, Sheet
+
+FUND_SHEETS = ("Stress", "Reverse", "Redemption", "Buckets")
+_HEADER_ROW, _TABLE_COLUMN, _DAYS_DRAWN, _SPARE_COLUMNS = 6, 4, 30, 3
+_CHOSEN = 3, 1  # the cell that names the scenario
+_COVERAGE = charts.coverage_by_day(f"Coverage, up to day {_DAYS_DRAWN}", {"coverage": "Coverage"})
+
+
+def write_fund_sheets(
+    sheets: Sequence[Sheet], named: NamedInputs, gate: Formula, data: ChartData
+) -> None:
+    stress, reverse, redemption, buckets = sheets
+    positions, correlation, settings = named.ranges
+    _stress(stress, (positions, correlation, settings, named.scenarios), gate)
+    _reverse(reverse, (positions, correlation, settings, named.scenarios), gate)
+    # Neither of these depends on the correlation, which is slow to pass.
+    fund = positions, Formula("", None), settings, named.scenarios
+    _redemption(redemption, (*fund, _chosen_scenario(redemption)), gate, data)
+    _buckets(buckets, (*fund, _chosen_scenario(buckets)), gate)
+
+
+def _stress(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
+    sheet.title("Stress", "The base case, and each scenario on the Scenarios sheet.")
+    sheet.worksheet.set_column(0, 2, 17)
+    sheet.worksheet.set_column(3, 3, 2)
+    write_notes(sheet, _HEADER_ROW, udfs.LQ_FUND_NOTES, fund, gate)
+    growing_table(
+        sheet,
+        _HEADER_ROW,
+        _TABLE_COLUMN,
+        call(udfs.LQ_STRESS, *fund, gate=gate),
+        results.STRESS_COLUMNS,
+    )
+    sheet.worksheet.fit_to_pages(3, 0)
+    sheet.worksheet.repeat_columns(_TABLE_COLUMN)
+
+
+def _reverse(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
+    sheet.title("Reverse tests", "What breaks each limit on the Settings sheet.")
+    found = call(udfs.LQ_REVERSE, *fund, _chosen_scenario(sheet), gate=gate)
+    growing_table(sheet, _HEADER_ROW, 0, found, results.REVERSE_COLUMNS)
+
+
+def _redemption(sheet: Sheet, fund: Sequence[Formula], gate: Formula, data: ChartData) -> None:
+    sheet.title("Redemption", "Its size, policy and horizon are on the Settings sheet.")
+    _left_panel(sheet, udfs.LQ_REDEEM_SUMMARY, results.REDEMPTION_ROWS, fund, gate)
+    days = call(udfs.LQ_REDEEM, *fund, gate=gate)
+    block = evolve(
+        growing_table(sheet, _HEADER_ROW, _TABLE_COLUMN, days, results.COVERAGE_COLUMNS),
+        rows=_DAYS_DRAWN,
+    )
+    chart = charts.line_chart(sheet.book, _COVERAGE, data.copy(sheet, block, days, [_COVERAGE]))
+    sheet.worksheet.insert_chart(_HEADER_ROW + 2, _after(results.COVERAGE_COLUMNS), chart)
+
+
+def _buckets(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
+    sheet.title("Buckets", "The rule is on the Settings sheet. Cash is in the first bucket.")
+    _left_panel(sheet, udfs.LQ_CLASSIFY_SUMMARY, results.CLASSIFICATION_ROWS, fund, gate)
+    growing_table(
+        sheet,
+        _HEADER_ROW,
+        _TABLE_COLUMN,
+        call(udfs.LQ_PROFILE, *fund, gate=gate),
+        results.PROFILE_COLUMNS,
+    )
+    column = _after(results.PROFILE_COLUMNS)
+    sheet.worksheet.set_column(column - _SPARE_COLUMNS, column - 1, 2)
+    growing_table(
+        sheet, _HEADER_ROW, column, call(udfs.LQ_CLASSIFY, *fund, gate=gate), results.BUCKET_COLUMNS
+    )
+
+
+def _after(names: Sequence[str]) -> int:
+    """A later release may add columns, which need room to spill."""
+    return _TABLE_COLUMN + len(names) + _SPARE_COLUMNS
+
+
+def _chosen_scenario(sheet: Sheet) -> Formula:
+    row, column = _CHOSEN
+    sheet.put(row, column - 1, "under scenario", sheet.book.format(bold=True, indent=1))
+    sheet.put(row, column, BASE, sheet.book.format("input", num_format="@", **LEFT))
+    sheet.put(
+        row, column + 1, "base, or a name on Scenarios", sheet.book.format("remark", indent=1)
+    )
+    return cells_at(row, column, [[BASE]])
+
+
+def _left_panel(
+    sheet: Sheet,
+    totals: Callable[..., Any],
+    names: Sequence[str],
+    fund: Sequence[Formula],
+    gate: Formula,
+) -> None:
+    row = spill_totals(sheet, _HEADER_ROW, call(totals, *fund, gate=gate), names)
+    sheet.worksheet.set_column(3, 3, 2)
+    write_notes(sheet, row, udfs.LQ_FUND_NOTES, fund, gate)

@@ -1,0 +1,68 @@
+"""The Help sheet."""
+
+from collections.abc import Sequence
+
+from excel.workbook.signatures import SIGNATURES
+from liquidity import __version__
+from liquidity.columns import COLUMNS, FUND_COLUMNS, SCHEDULE_COLUMNS
+from liquidity.reports.workbook import Sheet
+from liquidity.tables import POSITION_COLUMNS, SUMMARY_ROWS
+
+_TEXT_WIDTH = 110
+_WITH_MACROS = (
+    "Choose Enable Content. The first calculation starts Python, and takes a few seconds. "
+    "Ctrl+Alt+F9 recalculates everything."
+)
+_WITH_ADDIN = (
+    "This file has no macros, and shows saved values. It recalculates once the add-in is loaded: "
+    "run liquidity-excel addin --install, restart Excel, and press Ctrl+Alt+F9."
+)
+_STEPS = {
+    "Positions": "Type or paste a row for each bond. Yellow cells with blue text are inputs; "
+    "leave the others. Face is negative for a short. Blanks take the assumptions on "
+    "the Settings sheet, if you give any.",
+    "Correlation": "Give a matrix, loadings or one number. A new bond needs a row and a column in "
+    "a matrix; or fill in assume_correlation on the Settings sheet, for the bonds that it lacks.",
+    "Plan": "Read the times and costs, and the notes beside them.",
+    "Blotter": "Orders by date, when each bond's rate may vary by day, which usually costs less.",
+    "Scenarios": "A row for each shock; rows under one name multiply. The sheets from Stress to "
+    "Buckets test the fund against them. A book with shorts needs nav or cash on Settings.",
+    "#LQ!": "An input is wrong. The text names the row and the remedy.",
+    "#NAME?": "The functions are not loaded: see Start. Then run liquidity-excel doctor.",
+    "#SPILL!": "Something is typed where a result must go. Clear it.",
+    "LibreOffice": "It cannot run the functions, and shows errors in their place. Use a report.",
+    "A report": "Save, then run: liquidity optimize THIS-FILE --report report.xlsx",
+    "For a committee": "Save, then run: liquidity committee THIS-FILE --report committee.xlsx",
+}
+
+
+def write_help(sheet: Sheet, has_macros: bool) -> None:
+    sheet.title("Help", f"Made by liquidity {__version__}. It needs Excel 365, or 2021 or later.")
+    sheet.worksheet.set_column(0, 0, 27)
+    sheet.worksheet.set_column(1, 1, _TEXT_WIDTH)
+    sections = {
+        "Using this workbook": {"Start": _WITH_MACROS if has_macros else _WITH_ADDIN} | _STEPS,
+        "Results": {
+            name: COLUMNS[name].meaning
+            for name in (*POSITION_COLUMNS, *SUMMARY_ROWS)
+            if COLUMNS[name].meaning
+        },
+        "Results of a schedule": {n: c.meaning for n, c in SCHEDULE_COLUMNS.items() if c.meaning},
+        "Results of the fund's tests": {n: c.meaning for n, c in FUND_COLUMNS.items() if c.meaning},
+        "Functions": {name: f"({f.usage})  {f.help}" for name, f in SIGNATURES.items()},
+    }
+    top = 3
+    for heading, lines in sections.items():
+        sheet.say(top, 0, heading, "heading")
+        for row, (name, text) in enumerate(lines.items(), start=top + 1):
+            sheet.put(row, 0, name, sheet.book.format(bold=True, valign="top"))
+            sheet.paragraph(row, 1, text, _TEXT_WIDTH)
+        top += len(lines) + 2
+    sheet.worksheet.set_portrait()
+
+
+def write_source(sheet: Sheet, notes: Sequence[str]) -> None:
+    sheet.title("Source", "How the files behind the Positions sheet were read, when it was made.")
+    sheet.worksheet.set_column(0, 0, _TEXT_WIDTH + 25)
+    for row, note in enumerate(notes, start=3):
+        sheet.paragraph(row, 0, note, _TEXT_WIDTH + 25)

@@ -1,0 +1,194 @@
+"""The sheets that a trader fills in, their validation, and the names that formulas know them by."""
+
+import math
+from typing import Any
+
+from attrs import frozen
+from xlsxwriter.utility import xl_col_to_name
+
+from excel.workbook.live import GO, Formula, reference
+from liquidity import quantities
+from liquidity.book.correlation import DEFAULT_CORRELATION
+from liquidity.checks import Quantity
+from liquidity.inputs.case import TypedInputs
+from liquidity.inputs.cells.grid import ERROR_MARK
+from liquidity.inputs.fund_case import scenarios_of
+from liquidity.inputs.readers.scenarios import SCENARIO_COLUMNS, scenario_rows
+from liquidity.inputs.settings import SHEET_OPTIONS
+from liquidity.reports import input_rows, input_sheets
+from liquidity.reports.workbook import Book, Sheet
+
+# The names are over-sized, since Excel recalculates a range made with INDEX or OFFSET on opening,
+# which loses the saved values. Every cell of them is passed to Python, so they cannot be vast.
+_LEAST_ROWS, _SPARE_COLUMNS, _LEAST_MATRIX, _SETTINGS_ROWS = 5000, 5, 200, 60
+_SCENARIO_ROWS, _STYLED_SCENARIO_ROWS = 200, 30
+_LEAST_COLUMNS = 30  # room for a custodian's export
+_LAST_ROW, _LAST_COLUMN = 1_048_575, 16_383
+# Past these a value is more likely in the wrong unit, so Excel asks before it takes one.
+_USUAL_RANGES = {
+    quantities.VOLATILITY: (0.005, 1),
+    quantities.BID_ASK: (5e-5, 0.1),
+    quantities.MAX_PARTICIPATION: (0.01, 1),
+}
+# In a cell that is formatted as a percentage, Excel takes 0.07 for 0.07%.
+_PERCENT_HELP = {
+    quantities.VOLATILITY: "Type the annual volatility as a percentage, such as 7%.",
+    quantities.BID_ASK: "Type the full spread as a percentage of price: 0.2% is 20 bp.",
+    quantities.MAX_PARTICIPATION: "Type the share of ADV a day as a percentage, such as 25%.",
+    quantities.CAPACITY_PARTICIPATION: "Type the share of ADV a day as a percentage, such as 25%.",
+    quantities.REDEMPTION: "Type the share of net assets as a percentage, such as 20%.",
+    quantities.TOLERANCE: "Type the price move as a percentage of price, such as 1%.",
+    quantities.TRADE_SIZE: "Type the share of each position as a percentage, such as 10%.",
+}
+_CORRELATION_HELP = (
+    "Fill this sheet from A1 with one of: one number for every pair; a matrix with ids along both "
+    "edges; or ids and loadings under the headers factor1, factor2 and so on. "
+    f"If it is empty, {DEFAULT_CORRELATION:g} is used."
+)
+
+
+@frozen
+class NamedInputs:
+    ranges: tuple[Formula, Formula, Formula]  # positions, correlation, settings
+    fits: Formula  # GO, unless one of those sheets has cells outside its name
+    scenarios: Formula
+    scenarios_fit: Formula
+    most_positions: int
+
+
+def write_inputs(book: Book, inputs: TypedInputs) -> NamedInputs:
+    held = input_rows.position_rows(inputs, show_filled=False)
+    coupled, chosen = (
+        input_rows.given_correlation_rows(inputs),
+        input_rows.setting_rows(inputs, True),
+    )
+    rows = max(_LEAST_ROWS, 2 * len(inputs.portfolio.bonds))
+    if any(str(heading).lower().startswith("factor") for heading in coupled[0]):
+        correlation_end = max(rows, 2 * len(coupled)), len(coupled[0]) - 1 + _SPARE_COLUMNS
+    else:
+        side = max(_LEAST_MATRIX, max(len(coupled), len(coupled[0])) - 1 + _LEAST_MATRIX // 2)
+        correlation_end = side, side
+
+    named = [
+        (
+            "positions",
+            _positions(book, held),
+            held,
+            (rows, max(len(held[0]) + _SPARE_COLUMNS, _LEAST_COLUMNS) - 1),
+        ),
+        ("correlation", _correlation(book, coupled), coupled, correlation_end),
+        ("settings", _settings(book, chosen), chosen, (_SETTINGS_ROWS - 1, 1)),
+    ]
+    fits = f'"{GO}"'
+    for name, sheet, _, end in reversed(named):
+        fits = _define(name, sheet, end, fits)
+    first, second, third = (Formula(name, values) for name, _, values, _ in named)
+
+    shocks = scenario_rows(scenarios_of(inputs)[0])
+    end = max(_SCENARIO_ROWS, 2 * len(shocks)), len(SCENARIO_COLUMNS) - 1
+    scenarios_fit = _define("scenarios", _scenario_sheet(book, shocks), end, "inputs_fit")
+    return NamedInputs(
+        (first, second, third),
+        Formula(fits, GO),
+        Formula("scenarios", shocks),
+        Formula(scenarios_fit, GO),
+        rows,
+    )
+
+
+def _define(name: str, sheet: Sheet, end: tuple[int, int], otherwise: str) -> str:
+    """Names the range, and returns a formula that complains of any cell outside it."""
+    sheet.book.workbook.define_name(name, f"={reference(sheet, (0, 0), end)}")
+    title = sheet.worksheet.name
+    whole = f"{title}!$A:${xl_col_to_name(1 if name == 'settings' else _LAST_COLUMN)}"
+    message = (
+        f"{ERROR_MARK} The {title} sheet has cells outside the range named {name}. "
+        "Clear them, or widen it in Formulas > Name Manager."
+    )
+    return f'IF(COUNTA({whole})>COUNTA({name}),"{message}",{otherwise})'
+
+
+def _scenario_sheet(book: Book, rows: input_rows.Rows) -> Sheet:
+    sheet = input_sheets.write_scenarios(book, rows, "input", len(rows) + _STYLED_SCENARIO_ROWS)
+    validate = sheet.worksheet.data_validation
+    prompts = {
+        "scenario": "Rows under one name multiply.",
+        "applies_to": "A column of Positions and a value, such as rating=BB. Blank is every bond.",
+    }
+    rules = {"correlation": quantities.CORRELATION, "redemption": quantities.REDEMPTION}
+    for place, name in enumerate(SCENARIO_COLUMNS):
+        if quantity := (quantities.MULTIPLIERS | rules).get(name):
+            prompts[name] = _help(quantity)
+            validate(1, place, _LAST_ROW, place, validation(quantity))
+        if name in prompts:
+            validate(0, place, 0, place, _prompt(name, prompts[name]))
+    return sheet
+
+
+def validation(quantity: Quantity) -> dict[str, Any]:
+    """Excel's rule for typing this quantity. Pasting bypasses it; the functions still check."""
+    rule = {"validate": "decimal", "error_title": quantity.name, "error_message": _help(quantity)}
+    if quantity in _USUAL_RANGES:
+        return rule | _between(*_USUAL_RANGES[quantity]) | {"error_type": "warning"}
+    if quantity.name == "correlation":
+        return rule | _between(max(quantity.minimum, -1), 1)
+    if math.isfinite(quantity.maximum):
+        return rule | _between(max(quantity.minimum, quantity.above), quantity.maximum)
+    if math.isfinite(quantity.above):
+        return rule | {"criteria": ">", "value": quantity.above}
+    return rule | {"criteria": ">=", "value": max(quantity.minimum, -1e300)}
+
+
+def _help(quantity: Quantity) -> str:
+    return _PERCENT_HELP.get(quantity, quantity.remedy)
+
+
+def choices(*allowed: str) -> dict[str, Any]:
+    return {"validate": "list", "source": list(allowed)}
+
+
+def _between(least: float, most: float) -> dict[str, Any]:
+    return {"criteria": "between", "minimum": least, "maximum": most}
+
+
+def _prompt(title: str, message: str) -> dict[str, Any]:
+    return {"validate": "any", "input_title": title, "input_message": message}
+
+
+def _positions(book: Book, rows: input_rows.Rows) -> Sheet:
+    sheet = input_sheets.write_positions(book, rows, "input")
+    validate = sheet.worksheet.data_validation
+    validate(
+        0, 0, 0, 0, _prompt("Positions", "Type or paste a row for each bond, under this header.")
+    )
+    for place, quantity in enumerate(input_rows.POSITION_INPUTS, start=1):
+        validate(0, place, 0, place, _prompt(quantity.name, _help(quantity)))
+        validate(1, place, _LAST_ROW, place, validation(quantity))
+    sheet.worksheet.set_selection(1, 0, 1, 0)
+    return sheet
+
+
+def _correlation(book: Book, rows: input_rows.Rows) -> Sheet:
+    sheet = input_sheets.write_correlation(book, rows, "input")
+    sheet.worksheet.data_validation(0, 0, 0, 0, _prompt("Correlation", _CORRELATION_HELP))
+    sheet.worksheet.data_validation(
+        1, 1, _LAST_ROW, _LAST_COLUMN, validation(quantities.CORRELATION)
+    )
+    if (
+        len(rows) == len(rows[0]) == 1
+    ):  # A box, because the sheet's cells must hold the correlation alone.
+        box = {"width": 420, "height": 110, "font": {"color": "#595959"}}
+        sheet.worksheet.insert_textbox(0, 2, f"{_CORRELATION_HELP} You can delete this box.", box)
+    else:
+        sheet.worksheet.set_selection(1, 1, 1, 1)
+    return sheet
+
+
+def _settings(book: Book, rows: input_rows.Rows) -> Sheet:
+    sheet = input_sheets.write_settings(book, rows, "input")
+    for row, option in enumerate(SHEET_OPTIONS, start=1):
+        listed = choices(*(option.choices or ("yes", "no")))
+        rule = validation(option.quantity) if option.quantity else listed
+        if not option.reader:
+            sheet.worksheet.data_validation(row, 1, row, 1, rule)
+    return sheet

@@ -1,0 +1,134 @@
+"""Formulas, each written with the value that Excel would get for it."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from attrs import frozen
+from xlsxwriter.utility import quote_sheetname, xl_range_abs
+
+from excel.bridge.incoming import as_rows
+from liquidity.columns import COLUMNS
+from liquidity.inputs.cells.grid import ERROR_MARK
+from liquidity.reports.charts import Figure
+from liquidity.reports.workbook import Block, Sheet
+
+GO = "ok"
+
+
+@frozen
+class Formula:
+    """Some text of a formula, with no equals sign, and the cell or rows that it gives."""
+
+    text: str
+    value: Any
+
+    @property
+    def rows(self) -> Sequence[Sequence[Any]]:
+        return as_rows(self.value) or [[""]]
+
+
+def reference(sheet: Sheet, first: tuple[int, int], last: tuple[int, int]) -> str:
+    return f"{quote_sheetname(sheet.worksheet.name)}!{xl_range_abs(*first, *last)}"
+
+
+def cells_at(row: int, column: int, values: Sequence[Sequence[Any]]) -> Formula:
+    """A reference, on their own sheet, to the values written from here."""
+    last = row + len(values) - 1, column + len(values[0]) - 1
+    return Formula(xl_range_abs(row, column, *last), values)
+
+
+def call(function: Callable[..., Any], *arguments: Formula, gate: Formula | None = None) -> Formula:
+    """`gate` is a cell that holds GO, or else a text to show in place of the result."""
+    text = call_text(function, arguments)
+    if gate:
+        text = gated(text, gate)
+        if gate.value != GO:
+            return Formula(text, gate.value)
+    return Formula(text, function(*(argument.value for argument in arguments)))
+
+
+def call_text(function: Callable[..., Any], arguments: Sequence[Formula]) -> str:
+    return f"{function.__name__}({','.join(argument.text for argument in arguments)})"
+
+
+def gated(text: str, gate: Formula) -> str:
+    return f'IF({gate.text}="{GO}",{text},{gate.text})'
+
+
+def write(sheet: Sheet, row: int, column: int, formula: Formula, cell_format: Any = None) -> None:
+    """A formula that gives one value."""
+    saved = _printable(formula.value)
+    sheet.worksheet.write_formula(row, column, f"={formula.text}", cell_format, saved)
+
+
+def _printable(value: Any) -> Any:
+    """XlsxWriter does not escape a formula's value, and XML cannot hold control characters."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f]", " ", value) if isinstance(value, str) else value
+
+
+def spill(
+    sheet: Sheet, row: int, column: int, formula: Formula, formats: Sequence[Sequence[Any]]
+) -> None:
+    """`formats` has a row for each row of cells to format; its last serves for any more."""
+    rows, worksheet = formula.rows, sheet.worksheet
+    last = row + len(rows) - 1, column + len(rows[0]) - 1
+    anchor = f"={formula.text}", formats[0][0], _printable(rows[0][0])
+    worksheet.write_dynamic_array_formula(row, column, *last, *anchor)
+    for down in range(max(len(rows), len(formats))):
+        values = rows[down] if down < len(rows) else []
+        for across, cell_format in enumerate(formats[min(down, len(formats) - 1)]):
+            if down or across:
+                value = values[across] if across < len(values) else None
+                sheet.put(row + down, column + across, value, cell_format)
+    flag_failure(sheet, row, column, len(formats[0]))
+
+
+def spill_table(
+    sheet: Sheet, row: int, column: int, formula: Formula, names: Sequence[str], rows: int
+) -> Block:
+    """A function's table, with units above it, and formats for this many rows."""
+    header = sheet.units(row - 1, column, names)
+    header[0] = sheet.book.format("header", align="left", indent=1)  # so that a failure is legible
+    body = [sheet.book.column_format(name) for name in names]
+    body[0] = sheet.book.column_format(names[0], align="left", indent=1)
+    sheet.put(row - 1, column, COLUMNS[names[0]].unit, sheet.book.format("unit", indent=1))
+    spill(sheet, row, column, formula, [header, *[body] * rows])
+    return Block(sheet.worksheet.name, names, row, column, rows)
+
+
+def flag_failure(sheet: Sheet, row: int, column: int, columns: int = 1) -> None:
+    cell = xl_range_abs(row, column, row, column)
+    rule = {
+        "type": "formula",
+        "criteria": f'=LEFT({cell},{len(ERROR_MARK)})="{ERROR_MARK}"',
+        "format": sheet.book.format(font_color="#9C0006", bg_color="#FFC7CE"),
+    }
+    sheet.worksheet.conditional_format(row, column, row, column + columns - 1, rule)
+
+
+class ChartData:
+    """Copies of results with #N/A for text, which a chart would otherwise draw as 0."""
+
+    def __init__(self, sheet: Sheet, row: int) -> None:
+        self._sheet, self._row = sheet, row
+
+    def copy(
+        self, source: Sheet, block: Block, formula: Formula, figures: Sequence[Figure]
+    ) -> Block:
+        names = list(dict.fromkeys(name for f in figures for name in (f.x, *f.lines)))
+        top, saved = self._row, formula.rows[1:]
+        for place, name in enumerate(names):
+            self._sheet.put(top, place, name)
+            across = block.names.index(name)
+            for down in range(block.rows):
+                at = block.header_row + 1 + down, block.first_column + across
+                cell, value = (
+                    reference(source, at, at),
+                    saved[down][across] if down < len(saved) else "",
+                )
+                text = f"IF(ISNUMBER({cell}),{cell},NA())"
+                point = Formula(text, value if type(value) in (float, int) else "#N/A")
+                write(self._sheet, top + 1 + down, place, point)
+        self._row += block.rows + 2
+        return Block(self._sheet.worksheet.name, names, top, 0, block.rows)

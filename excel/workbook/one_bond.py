@@ -1,0 +1,105 @@
+"""The One bond sheet: a calculator with inputs of its own."""
+
+from typing import Any
+
+from excel import udfs
+from excel.workbook.inputs import validation
+from excel.workbook.live import ChartData, Formula, call, cells_at, flag_failure, spill_table, write
+from liquidity import quantities
+from liquidity import tables as results
+from liquidity.checks import Quantity
+from liquidity.columns import COLUMNS
+from liquidity.inputs.case import TypedInputs
+from liquidity.reports import charts, input_rows
+from liquidity.reports.workbook import Sheet
+from liquidity.studies import ADV_MULTIPLES, MULTIPLES_OF_THE_OPTIMUM
+
+_MARKET = input_rows.POSITION_INPUTS[:5]
+_SETTINGS = (quantities.GAMMA, quantities.ALPHA, quantities.DEADLINE)
+_BOND_ROW, _SETTINGS_ROW, _CHARTS_ROW, _BY_TIME_ROW, _BY_SIZE_ROW = 4, 7, 11, 29, 45
+_ANSWERS_COLUMN = 4
+
+
+def write_one_bond(sheet: Sheet, inputs: TypedInputs, data: ChartData) -> None:
+    sheet.title(
+        "One bond", "A calculator for one bond alone. It uses only the inputs on this sheet."
+    )
+    sheet.worksheet.set_column(0, 6, 16)
+    sheet.worksheet.set_column(7, 12, 22)
+    bond, market = _bond(sheet, inputs)
+    settings, chosen = _settings(sheet, inputs)
+    _answers(sheet, market, chosen)
+
+    drawn, no_id = [], Formula('""', None)
+    for row, heading, function, names, rows, figure in (
+        (
+            _BY_TIME_ROW,
+            "Costs at times around the optimum",
+            udfs.LQ_COST_BY_TIME,
+            results.TIME_COLUMNS,
+            len(MULTIPLES_OF_THE_OPTIMUM),
+            charts.COST_BY_TIME,
+        ),
+        (
+            _BY_SIZE_ROW,
+            "The optimum at other sizes, beside the closed forms, which ignore spread and deadline",
+            udfs.LQ_COST_BY_SIZE,
+            results.SIZE_COLUMNS,
+            len(ADV_MULTIPLES),
+            charts.TIME_BY_SIZE,
+        ),
+    ):
+        sheet.say(row, 0, heading, "heading")
+        study = call(function, bond, no_id, settings)
+        block = spill_table(sheet, row + 2, 0, study, names, rows)
+        drawn.append(
+            charts.line_chart(sheet.book, figure, data.copy(sheet, block, study, [figure]))
+        )
+    charts.place_in_pairs(sheet, _CHARTS_ROW, drawn)
+    sheet.worksheet.fit_to_pages(1, 1)
+
+
+def _bond(sheet: Sheet, inputs: TypedInputs) -> tuple[Formula, list[Formula]]:
+    """The book's first position to start from: the little table, and each of its numbers."""
+    header, *rows = (
+        row[: len(_MARKET) + 1] for row in input_rows.position_rows(inputs, show_filled=True)
+    )
+    values = next((row for row in rows if row[1]), rows[0])
+    sheet.header(_BOND_ROW, 0, header)
+    sheet.put(_BOND_ROW + 1, 0, values[0], sheet.book.column_format("id", "input", num_format="@"))
+    cells = [
+        _input(sheet, _BOND_ROW + 1, column, quantity, values[column])
+        for column, quantity in enumerate(_MARKET, start=1)
+    ]
+    return cells_at(_BOND_ROW, 0, [header, values]), cells
+
+
+def _settings(sheet: Sheet, inputs: TypedInputs) -> tuple[Formula, list[Formula]]:
+    given = dict(map(tuple, input_rows.setting_rows(inputs, False)))
+    rows, cells = [[quantity.name, given[quantity.name]] for quantity in _SETTINGS], []
+    for row, quantity in enumerate(_SETTINGS, start=_SETTINGS_ROW):
+        sheet.put(row, 0, quantity.name, sheet.book.format(indent=1))
+        sheet.put(row, 2, COLUMNS[quantity.name].unit, sheet.book.format("remark", indent=1))
+        cells.append(_input(sheet, row, 1, quantity, given[quantity.name]))
+    return cells_at(_SETTINGS_ROW, 0, rows), cells
+
+
+def _input(sheet: Sheet, row: int, column: int, quantity: Quantity, value: Any) -> Formula:
+    sheet.put(row, column, value, sheet.book.column_format(quantity.name, "input"))
+    sheet.worksheet.data_validation(row, column, row, column, validation(quantity))
+    return cells_at(row, column, [[value]])
+
+
+def _answers(sheet: Sheet, market: list[Formula], settings: list[Formula]) -> None:
+    book, (face, adv, volatility, price, _) = sheet.book, market
+    size = Formula(f"ABS({face.text})", abs(face.value[0][0]))
+    answers = (
+        ("optimal time", call(udfs.LQ_TIME, *market, *settings), "days"),
+        ("total cost", call(udfs.LQ_COST, *market, *settings), "total_cost"),
+        ("one-day impact", call(udfs.LQ_IMPACT, size, adv, volatility, price, settings[1]), "move"),
+    )
+    for row, (label, formula, name) in enumerate(answers, start=_SETTINGS_ROW):
+        sheet.put(row, _ANSWERS_COLUMN, label, book.format(bold=True))
+        write(sheet, row, _ANSWERS_COLUMN + 1, formula, book.column_format(name, bold=True))
+        sheet.put(row, _ANSWERS_COLUMN + 2, COLUMNS[name].unit, book.format("remark", indent=1))
+        flag_failure(sheet, row, _ANSWERS_COLUMN + 1)

@@ -1,0 +1,80 @@
+"""The parts that sheets of results share: totals, notes, a table, and values to try."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from excel.workbook.inputs import validation
+from excel.workbook.live import (
+    Formula,
+    call,
+    call_text,
+    cells_at,
+    flag_failure,
+    gated,
+    spill,
+    spill_table,
+    write,
+)
+from liquidity.checks import Quantity
+from liquidity.columns import COLUMNS
+from liquidity.reports.workbook import LEFT, RIGHT, TOTALS_HEADINGS, Block, Sheet
+
+_WIDE = {"scenario": 24, "id": 18, "bucket": 22, "limits_broken": 32, "drivers": 70, "finding": 100}
+_SPARE_TOTALS, _NOTE_ROWS = 4, 60  # A later release may add totals, which need room to spill.
+
+
+def spill_totals(sheet: Sheet, header_row: int, totals: Formula, names: Sequence[str]) -> int:
+    """Returns the first row that is free below them."""
+    book, first = sheet.book, header_row + 1
+    sheet.headings(header_row, TOTALS_HEADINGS)
+    sheet.worksheet.set_column(0, 0, max(TOTALS_HEADINGS[0][1], *(len(n) + 3 for n in names)))
+    sheet.worksheet.set_column(2, 2, max(14, *(len(COLUMNS[n].unit) + 3 for n in names)))
+    formats = []
+    for row, name in enumerate(names, start=first):
+        value = book.column_format(name, align="right", bold=row == first)
+        formats.append([book.format(indent=1, bold=row == first), value])
+        sheet.put(row, 2, COLUMNS[name].unit, book.format("remark", indent=1))
+    spill(sheet, first, 0, totals, formats)
+    return first + len(names) + _SPARE_TOTALS
+
+
+def write_notes(
+    sheet: Sheet,
+    row: int,
+    function: Callable[..., Any],
+    arguments: Sequence[Formula],
+    gate: Formula,
+) -> None:
+    for column, heading in enumerate(("notes", "", "")):
+        sheet.put(row, column, heading, sheet.book.format("header", indent=1))
+    box = sheet.book.format("paragraph", **LEFT)
+    sheet.worksheet.merge_range(row + 1, 0, row + _NOTE_ROWS, 2, "", box)
+    joined = "\n\n".join(line for (line,) in call(function, *arguments, gate=gate).rows)
+    text = f"_xlfn.TEXTJOIN(CHAR(10)&CHAR(10),TRUE,{call_text(function, arguments)})"
+    write(sheet, row + 1, 0, Formula(gated(text, gate), joined), box)
+    flag_failure(sheet, row + 1, 0)
+
+
+def growing_table(
+    sheet: Sheet, row: int, column: int, table: Formula, names: Sequence[str]
+) -> Block:
+    # Whole columns carry the formats, so that new rows have them too.
+    for place, name in enumerate(names, start=column):
+        width = _WIDE.get(name, max(len(name) + 4, len(COLUMNS[name].unit) + 2, 17))
+        side = LEFT if place == column else {}
+        sheet.worksheet.set_column(place, place, width, sheet.book.column_format(name, **side))
+    sheet.worksheet.freeze_panes(row + 1, 0)
+    return spill_table(sheet, row, column, table, names, rows=1)
+
+
+def values_to_try(
+    sheet: Sheet, header_row: int, quantity: Quantity, values: Sequence[float]
+) -> Formula:
+    """The values to try, as inputs beside their results."""
+    sheet.put(header_row - 1, 0, f"up to {len(values)}", sheet.book.format("unit", **RIGHT))
+    sheet.put(header_row, 0, "try", sheet.book.format("header", **RIGHT))
+    for row, value in enumerate(values, start=header_row + 1):
+        sheet.put(row, 0, value, sheet.book.column_format(quantity.name, "input"))
+    last_row = header_row + len(values)
+    sheet.worksheet.data_validation(header_row + 1, 0, last_row, 0, validation(quantity))
+    return cells_at(header_row + 1, 0, [[value] for value in values])

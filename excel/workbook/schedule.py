@@ -1,0 +1,71 @@
+"""The Blotter, Schedule and Frontier sheets."""
+
+from collections.abc import Sequence
+
+from excel import udfs
+from excel.workbook.inputs import NamedInputs
+from excel.workbook.live import ChartData, Formula, call, spill, spill_table
+from excel.workbook.panels import growing_table, spill_totals, values_to_try, write_notes
+from liquidity.analyses import trading as jobs
+from liquidity.liquidation.optimizer import STRATEGIES
+from liquidity.quantities import GAMMA
+from liquidity.reports import charts
+from liquidity.reports.workbook import LEFT, RIGHT, Sheet
+from liquidity.schedules._frontier import GAMMAS
+
+SCHEDULE_SHEETS = ("Blotter", "Schedule", "Frontier")
+_HEADER_ROW, _DAYS_FORMATTED = 6, 500
+
+
+def write_schedule_sheets(
+    sheets: Sequence[Sheet], named: NamedInputs, gate: Formula, data: ChartData
+) -> None:
+    blotter, schedule, frontier = sheets
+    _blotter(blotter, named.ranges, gate)
+    _schedule(schedule, call(udfs.LQ_SCHEDULE, *named.ranges, gate=gate))
+    _frontier(frontier, named.ranges, gate, data)
+
+
+def _blotter(sheet: Sheet, book: Sequence[Formula], gate: Formula) -> None:
+    sheet.title(
+        "Blotter", "The best day-by-day schedule. Settings has lot, start_date and holidays."
+    )
+    totals = call(udfs.LQ_SCHEDULE_SUMMARY, *book, gate=gate)
+    row = spill_totals(sheet, _HEADER_ROW, totals, jobs.SCHEDULE_ROWS)
+    write_notes(sheet, row, udfs.LQ_SCHEDULE_NOTES, book, gate)
+    sheet.worksheet.set_column(3, 3, 2)
+    growing_table(
+        sheet, _HEADER_ROW, 4, call(udfs.LQ_BLOTTER, *book, gate=gate), jobs.BLOTTER_COLUMNS
+    )
+
+
+def _schedule(sheet: Sheet, grid: Formula) -> None:
+    book, worksheet = sheet.book, sheet.worksheet
+    sheet.title(
+        "Schedule", "The face for each trading day, before rounding, with the position's sign."
+    )
+    ids, faces = book.column_format("id"), book.column_format("day_1")
+    worksheet.set_column(0, 0, 18, ids)
+    worksheet.set_column(1, 1 + _DAYS_FORMATTED, 15, faces)
+    worksheet.set_row(_HEADER_ROW, None, book.format("header", **RIGHT))
+    days = len(grid.rows[0]) - 1
+    header = [book.format("header", **LEFT), *[book.format("header", **RIGHT)] * days]
+    spill(sheet, _HEADER_ROW, 0, grid, [header, [ids, *[faces] * days]])
+    worksheet.freeze_panes(_HEADER_ROW + 1, 1)
+    worksheet.fit_to_pages(0, 1)
+    worksheet.repeat_columns(0)
+
+
+def _frontier(sheet: Sheet, book: Sequence[Formula], gate: Formula, data: ChartData) -> None:
+    sheet.title(
+        "Frontier", "The three constant-rate strategies, then the best schedule at each gamma."
+    )
+    sheet.worksheet.set_column(0, 0, 11)
+    sheet.worksheet.set_column(1, 1, 2)
+    sheet.worksheet.set_column(2, 1 + len(jobs.FRONTIER_COLUMNS), 17)
+    gammas = values_to_try(sheet, _HEADER_ROW + len(STRATEGIES), GAMMA, GAMMAS)
+    points, rows = call(udfs.LQ_FRONTIER, *book, gammas, gate=gate), len(STRATEGIES) + len(GAMMAS)
+    block = spill_table(sheet, _HEADER_ROW, 2, points, jobs.FRONTIER_COLUMNS, rows)
+    chart = charts.frontier_chart(sheet.book, data.copy(sheet, block, points, [charts.FRONTIER]))
+    charts.place_in_pairs(sheet, _HEADER_ROW + rows + 2, [chart], rows_each=20)
+    sheet.worksheet.fit_to_pages(1, 1)

@@ -1,0 +1,181 @@
+"""All that a committee is shown, and the few sentences that sum it up."""
+
+from collections.abc import Callable, Sequence
+
+from attrs import evolve, frozen
+
+from liquidity import fund as tests
+from liquidity.analyses.fund_results import stress_notes
+from liquidity.analyses.wording import finding, limit_name, percent, safe_percent, within_horizon
+from liquidity.checks import count_of, list_names
+from liquidity.fund._buckets import Classification, profile, sec_notes
+from liquidity.fund._capacity import Capacity
+from liquidity.fund._fund import WORTH_A_NOTE, Balance, require_balance
+from liquidity.fund._redemption import Redemption, redemption_notes
+from liquidity.fund._reverse import ReverseTest
+from liquidity.fund._scenario import Scenario
+from liquidity.fund._stress import ScenarioResult
+from liquidity.fund._terms import POLICIES, RULES, Rule, with_redemption
+from liquidity.inputs.fund_case import FundInputs, scenarios_of
+from liquidity.inputs.readers.holdings.classes import CASH
+from liquidity.liquidation.plan import Plan
+from liquidity.progress import Progress
+
+
+@frozen(kw_only=True)
+class Findings:
+    """Lists that go by scenario start with the base case."""
+
+    inputs: FundInputs  # with a redemption
+    balance: Balance
+    scenarios: Sequence[Scenario]  # without the base case
+    results: Sequence[ScenarioResult]
+    redemptions: Sequence[dict[str, Redemption]]  # by policy; none where net assets are gone
+    profiles: dict[Rule, list[Sequence[tests.Bucket]]]
+    classes: dict[Rule, Classification]  # in the base case
+    reverse_tests: Sequence[ReverseTest]
+    notes: list[str]
+
+    @property
+    def base(self) -> ScenarioResult:
+        return self.results[0]
+
+    def worst(
+        self, value: Callable[[ScenarioResult], float | None], sign: int = 1
+    ) -> ScenarioResult:
+        """By the greatest value, or with a sign of -1 the least. No value is worse than any."""
+        return max(self.results, key=lambda r: (value(r) is None, sign * (value(r) or 0)))
+
+
+def find(inputs: FundInputs, progress: Progress) -> Findings:
+    terms, assumed = with_redemption(inputs.terms)
+    inputs = evolve(inputs, terms=terms)
+    fund, optimizer, strategy = inputs.fund, inputs.book.optimizer, inputs.book.strategy
+    balance, (scenarios, notes) = require_balance(fund), scenarios_of(inputs.book)
+    results = tests.stress(fund, scenarios, terms, optimizer, strategy=strategy, progress=progress)
+
+    def by_policy(result: ScenarioResult) -> dict[str, Redemption]:
+        own = evolve(terms, redemption=result.redemption)
+        policies = POLICIES if result.coverage is not None else ()
+        return {p: tests.redeem(result.fund, evolve(own, policy=p), optimizer) for p in policies}
+
+    rules = {rule: evolve(terms, rule=rule) for rule in RULES}
+    classes = {rule: tests.classify(fund, under, optimizer) for rule, under in rules.items()}
+    notes = [*stress_notes(results), *notes, *assumed, *classes["aifmd"].notes]
+    if terms.rule == "sec-22e4":
+        notes += sec_notes(Capacity(fund, terms, optimizer.impact))
+    return Findings(
+        inputs=inputs,
+        balance=balance,
+        scenarios=scenarios,
+        results=results,
+        redemptions=[by_policy(result) for result in results],
+        profiles={
+            rule: [profile(Capacity(r.fund, under, optimizer.impact)) for r in results]
+            for rule, under in rules.items()
+        },
+        classes=classes,
+        reverse_tests=tests.reverse(fund, terms, optimizer, strategy=strategy, progress=progress),
+        notes=list(dict.fromkeys(notes)),
+    )
+
+
+def broken_limits(found: Findings) -> list[str]:
+    """A sentence for each limit that is broken anywhere."""
+    terms, failures = found.inputs.terms, {}
+    if late := [result.scenario for result in found.results if result.plan is None]:
+        failures[f"the deadline of {found.inputs.book.optimizer.deadline:g} days"] = late
+    for check in found.base.checks:
+        name = limit_name(check.measure, check.limit, terms)
+        if check.measure == "coverage":
+            name = (
+                f"to meet its redemption {within_horizon(terms)}, under the {terms.policy} policy,"
+            )
+        if check.measure == "illiquid_share":
+            name += f", for sales of {percent(terms.trade_size)} of each position,"
+        failures[name] = failing(found, check.measure)
+    return [
+        f"The fund fails {name} {_where(found, names)}."
+        for name, names in failures.items()
+        if names
+    ]
+
+
+def failing(found: Findings, measure: str) -> list[str]:
+    return [
+        result.scenario
+        for result in found.results
+        if any(check.is_broken and check.measure == measure for check in result.checks)
+    ]
+
+
+def _where(found: Findings, names: Sequence[str]) -> str:
+    if len(names) == len(found.results) > 1:
+        return "in the base case and in every scenario"
+    return f"in: {list_names(names)}"
+
+
+def headlines(found: Findings) -> list[str]:
+    base, terms = found.base, found.inputs.terms
+    solved = [(result, result.plan) for result in found.results if result.plan]
+    lines = []
+    if base.plan:
+        worst, plan = max(solved, key=lambda pair: pair[1].cost_bp)
+        line = f"Unwinding the whole book costs {_cost(base.plan)}"
+        if worst is not base:
+            line += f", and {_cost(plan)} in {worst.scenario}"
+            if worst.valuation_loss > 0:
+                line += f", after a valuation loss of {worst.valuation_loss:,.0f}"
+        lines.append(f"{line}.")
+    if unsolved := [result.scenario for result in found.results if not result.plan]:
+        lines.append(
+            f"No cost is given for {list_names(unsolved)}, where the constraints cannot hold; "
+            "those may be the worst."
+        )
+    met = found.redemptions[0][terms.policy]
+    when = f"is met on day {met.days_to_meet:,}" if met.days_to_meet else "is never met in full"
+    lines.append(
+        f"In the base case, a redemption of {percent(met.redemption)} is "
+        f"{safe_percent(met.coverage[-1])} covered {within_horizon(terms)} under the "
+        f"{terms.policy} policy, and {when}."
+    )
+    return lines
+
+
+def caveats(found: Findings) -> list[str]:
+    """What a reader must know before trusting a limit that holds, or one that does not."""
+    book, fund, terms = found.inputs.book, found.inputs.fund, found.inputs.terms
+    capacity, lines = Capacity(fund, terms, book.optimizer.impact), []
+    share = found.balance.unmodelled / found.balance.net_assets
+    if abs(share) > WORTH_A_NOTE:
+        values = book.positions.holdings.left_out.values
+        largest = sorted(values.keys() - {CASH}, key=lambda kind: -abs(values[kind]))[:3]
+        kinds = ", ".join(f"{kind} {values[kind]:,.0f}" for kind in largest)
+        lines.append(
+            f"Unmodelled {'assets' if share > 0 else 'liabilities'} of {abs(share):.2%} of net "
+            f"assets are outside every figure here.{f' Left out: {kinds}.' * bool(kinds)}"
+        )
+    if terms.rule == "sec-22e4" and not found.classes["sec-22e4"].is_limit_broken:
+        lines += sec_notes(capacity)
+    lines += redemption_notes(capacity, terms.redemption or 0)
+    filled = book.positions.filled_in
+    if assumed := [name for name in ("adv", "volatility") if filled[name]]:
+        count = len(set.union(*(filled[name] for name in assumed)))
+        lines.append(
+            f"These findings rest on an assumed {' and '.join(assumed)}, not on market data, for "
+            f"{count:,} of the {count_of(len(fund.portfolio.bonds), 'position')}."
+        )
+    return lines
+
+
+def _cost(plan: Plan) -> str:
+    return f"{plan.total_cost:,.0f} ({plan.cost_bp:.0f} bp)"
+
+
+def breaking_points(found: Findings) -> list[str]:
+    """A limit that is broken already has none."""
+    return [
+        finding(test, found.inputs.terms)
+        for test in found.reverse_tests
+        if test.varied == "redemption" or test.outcome != "broken already"
+    ]

@@ -1,0 +1,68 @@
+"""Limits and reverse tests, in sentences."""
+
+import math
+
+from liquidity.checks import count_of
+from liquidity.fund._limit_checks import Measure
+from liquidity.fund._reverse import ReverseTest
+from liquidity.fund._terms import Terms
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.6g}%"
+
+
+def safe_percent(share: float) -> str:
+    """Rounded down, so that the figure still holds when it is typed back in."""
+    return f"{_rounded_down(100 * share)}%"
+
+
+def _rounded_down(value: float) -> str:
+    return f"{floored(value, 2):,.2f}".rstrip("0").rstrip(".")
+
+
+def floored(value: float, decimals: int = 4) -> float:
+    """For showing a share: coverage of 99.999% must not look like 100%."""
+    scale = 10.0**decimals
+    return math.floor(value * scale + 1e-6) / scale
+
+
+def within_horizon(terms: Terms) -> str:
+    return f"within {count_of(int(terms.horizon), 'trading day')}"
+
+
+def limit_name(measure: Measure, limit: float, terms: Terms) -> str:
+    return {
+        "total_cost": f"the limit of {limit:,.0f} on the unwind's cost",
+        "cost_bp": f"the limit of {limit:g} bp on the unwind's cost",
+        "days_at_capacity": f"the limit of {limit:g} days for the slowest position",
+        "coverage": f"the test of a {percent(terms.redemption or 0)} redemption",
+        "illiquid_share": f"the SEC's limit of {percent(limit)} on illiquid assets",
+    }[measure]
+
+
+def finding(test: ReverseTest, terms: Terms) -> str:
+    holds_at = test.holds_at or 0
+    if test.varied == "redemption":
+        how = f"{within_horizon(terms)} under the {terms.policy} policy"
+        return {
+            "breaks": f"The largest redemption that is met {how} is {safe_percent(holds_at)}.",
+            "broken already": f"No redemption, however small, is met in full {how}.",
+            "never breaks": f"Every redemption up to 100% is met {how}.",
+        }[test.outcome]
+
+    limit = limit_name(test.measure, test.limit, terms)
+    if test.outcome == "broken already":
+        return f"With no further stress, the fund fails {limit}."
+    if test.varied == "adv":
+        stress = f"a fall in ADV of {safe_percent(1 - holds_at)}"
+    else:
+        stress = f"a rise in volatility to {_rounded_down(holds_at)} times"
+    if test.outcome == "never breaks":
+        return f"Nothing up to {stress} makes the fund fail {limit}."
+    cause = (
+        " (no plan is then feasible)"
+        if test.value_broken is None and "cost" in test.measure
+        else ""
+    )
+    return f"Past {stress}, the fund fails {limit}{cause}."

@@ -1,0 +1,1 @@
+"""Bonds, portfolios of them, and how they move together."""

@@ -1,0 +1,84 @@
+"""A bond and the market that it trades in."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from attrs import asdict, field, frozen
+from numpy.typing import NDArray
+
+from liquidity import quantities
+from liquidity.arrays import Floats, Indices
+from liquidity.checks import read_only, valid
+from liquidity.errors import InputError
+
+DEFAULT_PRICE = 100.0
+DEFAULT_BID_ASK = 0.002
+DEFAULT_DAYS_PER_YEAR = 252.0
+
+
+def _check_id(value: str) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"A bond's id is {value!r}. Give some text, such as its ISIN.")
+    return str(value)
+
+
+@frozen
+class Bond:
+    """What the model needs to know of one bond.
+
+    Attributes:
+        id: Text that names it, such as an ISIN.
+        adv: Average daily volume, in face per trading day.
+        volatility: Of returns, per year: 0.07 is 7%.
+        price: Per 100 face: at 141.49, a face of 1,000 is worth 1,414.90.
+        bid_ask: The full spread, as a fraction of price: 0.002 is 20 bp.
+        days_per_year: The trading days by which `volatility` was annualised.
+    """
+
+    id: str = field(converter=_check_id)
+    adv: float = field(validator=valid(quantities.ADV))
+    volatility: float = field(validator=valid(quantities.VOLATILITY))
+    price: float = field(default=DEFAULT_PRICE, validator=valid(quantities.PRICE))
+    bid_ask: float = field(default=DEFAULT_BID_ASK, validator=valid(quantities.BID_ASK))
+    days_per_year: float = field(
+        default=DEFAULT_DAYS_PER_YEAR, validator=valid(quantities.DAYS_PER_YEAR), kw_only=True
+    )
+
+    @property
+    def daily_volatility(self) -> float:
+        """Of returns, per trading day: 7% a year is 0.0044."""
+        return self.volatility / math.sqrt(self.days_per_year)
+
+    @property
+    def half_spread(self) -> float:
+        """The least cost of trading a unit of face, in currency: 20 bp at par gives 0.001."""
+        return self.price / 100 * self.bid_ask / 2
+
+
+@frozen(eq=False, kw_only=True)
+class BondArrays:
+    """Many bonds as an impact model sees them: Bond's attributes, each as an array."""
+
+    id: NDArray[np.str_]
+    adv: Floats
+    volatility: Floats
+    price: Floats
+    bid_ask: Floats
+    daily_volatility: Floats
+    half_spread: Floats
+
+
+def as_arrays(bonds: Sequence[Bond]) -> BondArrays:
+    numbers = ("adv", "volatility", "price", "bid_ask", "daily_volatility", "half_spread")
+    return BondArrays(
+        id=np.array([bond.id for bond in bonds], dtype=np.str_),
+        **{name: read_only(np.array([getattr(bond, name) for bond in bonds])) for name in numbers},
+    )
+
+
+def take(bonds: BondArrays, rows: Indices) -> BondArrays:
+    columns = asdict(bonds, recurse=False).items()
+    taken: dict[str, Any] = {name: read_only(column[rows]) for name, column in columns}
+    return BondArrays(**taken)

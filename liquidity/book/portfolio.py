@@ -1,0 +1,130 @@
+"""A long/short book of bonds."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence, Set
+from copy import copy
+from typing import Any
+
+import numpy as np
+from attrs import field, frozen
+from numpy.typing import ArrayLike
+
+from liquidity.arrays import Floats
+from liquidity.book.bond import Bond
+from liquidity.book.correlation import Correlation, FactorCorrelation, check_correlation
+from liquidity.checks import check_type, count_of, list_names, same_array
+from liquidity.errors import InputError
+from liquidity.quantities import DEADLINE, FACE
+
+
+def _same_correlation(correlation: Correlation | None) -> object:
+    return correlation.tobytes() if isinstance(correlation, np.ndarray) else correlation
+
+
+@frozen(init=False)
+class Portfolio:
+    """Positions in bonds, and how the bonds move together. Everything is in the order of `bonds`.
+
+    Attributes:
+        bonds: Each with an id of its own.
+        faces: In currency; negative is short.
+        correlation: Of returns: one number for every pair, a square matrix, or a
+            FactorCorrelation. With None, plans use 0.2 and say so in their notes.
+        deadlines: Each position's own deadline in trading days, or None where it has none.
+        notes: Remarks on the inputs, which every plan repeats.
+    """
+
+    bonds: tuple[Bond, ...]
+    faces: Floats = field(eq=same_array, hash=False)
+    correlation: Correlation | None = field(eq=_same_correlation, hash=False)
+    deadlines: tuple[float | None, ...]
+    notes: tuple[str, ...]
+
+    def __init__(
+        self,
+        bonds: Iterable[Bond],
+        faces: ArrayLike,
+        correlation: ArrayLike | FactorCorrelation | None = None,
+        *,
+        deadlines: Iterable[float | None] | None = None,
+        notes: Iterable[str] = (),
+    ) -> None:
+        bonds = _check_bonds(bonds)
+        ids = [bond.id for bond in bonds]
+        _refuse_other_order("correlation", correlation, ids)
+        if deadlines is None:
+            deadlines = [None] * len(ids)
+        self.__attrs_init__(
+            bonds,
+            FACE.check_array(one_per_bond("faces", faces, ids), [f"Bond {name}" for name in ids]),
+            None if correlation is None else check_correlation(correlation, ids),
+            tuple(
+                None if deadline is None else DEADLINE.check(deadline, f"Bond {name}")
+                for name, deadline in zip(
+                    ids, one_per_bond("deadlines", deadlines, ids), strict=True
+                )
+            ),
+            (notes,) if isinstance(notes, str) else tuple(map(str, notes)),
+        )
+
+    @property
+    def ids(self) -> tuple[str, ...]:
+        """The bonds' ids."""
+        return tuple(bond.id for bond in self.bonds)
+
+
+def check_portfolio(value: object) -> Portfolio:
+    return check_type("portfolio", value, Portfolio, "Portfolio(bonds, faces)")
+
+
+def unchecked_copy(portfolio: Portfolio, **changes: tuple[Any, ...]) -> Portfolio:
+    """With other notes, or its bonds in another market. `evolve` would check a matrix again."""
+    changed = copy(portfolio)
+    for name, value in changes.items():
+        object.__setattr__(changed, name, value)
+    return changed
+
+
+def one_per_bond(name: str, values: Any, ids: Sequence[str]) -> list[Any]:
+    """The values as a list, if there is one for each bond, in order."""
+    remedy = "Give a list with one number for each bond, in the bonds' order."
+    if isinstance(values, str | Mapping | Set) or not np.iterable(values):
+        raise InputError(f"{name} is {values!r:.60}. {remedy}")
+    _refuse_other_order(name, values, ids)
+    listed = list(values)
+    if len(listed) != len(ids):
+        counts = f"{count_of(len(listed), 'value')} for {count_of(len(ids), 'bond')}"
+        raise InputError(f"{name} has {counts}. {remedy}")
+    if any(isinstance(value, list | tuple | np.ndarray) for value in listed):
+        raise InputError(f"{name} is a table. {remedy}")
+    return listed
+
+
+def _check_bonds(bonds: Iterable[Bond]) -> tuple[Bond, ...]:
+    if isinstance(bonds, Set) or not np.iterable(bonds):
+        raise InputError(f"bonds is {bonds!r:.60}. Give a list of Bond objects.")
+    checked = tuple(
+        check_type(f"Bond number {number}", bond, Bond, "Bond(id, adv, volatility)")
+        for number, bond in enumerate(bonds, start=1)
+    )
+    if not checked:
+        raise InputError("The portfolio is empty. Give at least one bond.")
+    repeated = [name for name, count in Counter(bond.id for bond in checked).items() if count > 1]
+    if repeated:
+        raise InputError(
+            f"More than one bond has the id {list_names(repeated)}. "
+            "Add lots of one bond together, and give different bonds different ids."
+        )
+    return checked
+
+
+def _refuse_other_order(name: str, values: object, ids: Sequence[str]) -> None:
+    """A pandas object is read by position, so its labels must not say something else."""
+    for axis in getattr(values, "axes", ()):
+        labels = [str(label) for label in axis]
+        is_unlabelled = labels == [str(number) for number in range(len(labels))]
+        if labels != list(ids) and not is_unlabelled and set(labels) & set(ids):
+            raise InputError(
+                f"{name} is labelled {list_names(labels)}, but the bonds are {list_names(ids)}. "
+                "Reindex it to the bonds' ids, in their order."
+            )

@@ -1,0 +1,70 @@
+"""A portfolio's non-zero positions, as arrays."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from liquidity.arrays import Floats
+from liquidity.book.bond import as_arrays, take
+from liquidity.book.correlation import DEFAULT_CORRELATION, as_coupling
+from liquidity.book.portfolio import Portfolio, check_portfolio, one_per_bond
+from liquidity.quantities import DAYS, DAYS_OR_ZERO
+from liquidity.solver.correlation import Coupling
+from liquidity.solver.risk import Variance
+
+
+class Held:
+    """The positions to be traded, in an order that does not depend on the order of the input."""
+
+    def __init__(self, portfolio: Portfolio) -> None:
+        self.portfolio = check_portfolio(portfolio)
+        sizes, bonds = np.abs(portfolio.faces), as_arrays(portfolio.bonds)
+        order = np.lexsort((bonds.id, bonds.adv, sizes))
+
+        self.rows = order[sizes[order] > 0]  # each position's place in the portfolio
+        self.bonds = take(bonds, self.rows)
+        self.faces = portfolio.faces[self.rows]
+        self.sizes = np.abs(self.faces)
+        self.values = self.sizes * self.bonds.price / 100  # gross, in currency
+        self.deadlines = np.array([days or np.inf for days in portfolio.deadlines])[self.rows]
+
+    @cached_property
+    def coupling(self) -> Coupling:
+        stated = self.portfolio.correlation
+        correlation = DEFAULT_CORRELATION if stated is None else stated
+        return as_coupling(correlation, len(self.portfolio.bonds)).take(self.rows)
+
+    def share_coupling(self, other: "Held") -> None:
+        """Saves reordering a matrix, if the other has the same one in the same order."""
+        is_same = self.portfolio.correlation is other.portfolio.correlation
+        if is_same and np.array_equal(self.rows, other.rows):
+            self.coupling = other.coupling
+
+    def exposures(self, price_weighted: bool) -> Floats:
+        """Each position's signed daily PnL deviation, in currency."""
+        amounts = self.values if price_weighted else self.sizes
+        return np.copysign(amounts * self.bonds.daily_volatility, self.faces)
+
+    def variance(self, days: Floats, price_weighted: bool) -> tuple[float, Floats]:
+        """The book's PnL variance, and each position's contribution to it."""
+        if not days.size:
+            return 0.0, days
+        variance = Variance(self.exposures(price_weighted), self.coupling, days[None])
+        return float(variance.total[0]), variance.contributions()[0]
+
+    def check_days(self, days: ArrayLike) -> Floats:
+        """A user's times, one for each bond of the portfolio, in the order of these arrays."""
+        ids = self.portfolio.ids
+        given = zip(ids, self.portfolio.faces, one_per_bond("days", days, ids), strict=True)
+        checked = [
+            (DAYS if face else DAYS_OR_ZERO).check(time, f"Bond {name}")
+            for name, face, time in given
+        ]
+        return np.array(checked)[self.rows]
+
+    def in_input_order(self, values: Floats) -> Floats:
+        """A value or a row for each bond of the portfolio, with 0 for a zero position."""
+        spread = np.zeros((len(self.portfolio.bonds), *values.shape[1:]))
+        spread[self.rows] = values
+        return spread

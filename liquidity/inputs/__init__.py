@@ -1,0 +1,1 @@
+"""Users' files and cells, made into a `Case` by `load`."""

@@ -1,0 +1,120 @@
+"""Dates in any usual spelling. Whether the day or the month is first is settled by the column."""
+
+import calendar
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import Literal, TypeAlias
+
+from liquidity.errors import InputError
+from liquidity.inputs.cells.grid import Cell, cell_text
+
+DateOrder: TypeAlias = Literal["day-first", "month-first"]
+ORDERS: tuple[DateOrder, DateOrder] = "day-first", "month-first"
+
+_MONTHS = "january february march april may june july august september october november december"
+_CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?"
+_TIME = re.compile(rf"[ t]{_CLOCK} ?(z|utc|[+-]\d\d:?\d\d)?$")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b")
+_SERIALS, _EXCEL_EPOCH = range(20_000, 80_000), date(1899, 12, 30)
+_FIRST_YEAR_OF_TWO_DIGITS = 1970
+
+
+@lru_cache(maxsize=50_000)
+def readings(cell: Cell) -> dict[DateOrder, date]:
+    """What the cell is under each order that can read it; empty if it is no date."""
+    text = cell_text(cell).casefold()
+    if len(text) > 60:
+        return {}
+    if re.fullmatch(r"\d{5}(\.\d+)?", text, re.ASCII):
+        serial = int(float(text))
+        return dict.fromkeys(ORDERS, _EXCEL_EPOCH + timedelta(serial)) if serial in _SERIALS else {}
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", _WEEKDAY.sub("", _TIME.sub("", text)))
+    if re.fullmatch(r"\d{8}", text):
+        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    parts = re.findall(r"[a-z]+|[0-9]+", text)
+    if len(parts) != 3 or re.search(r"[^a-z0-9 ,./-]", text):
+        return {}
+
+    first, second, third = parts
+    if len(first) == 4 and first.isdigit():
+        tried = dict.fromkeys(ORDERS, (first, second, third))
+    elif first.isalpha() or second.isalpha():
+        month, day = (first, second) if first.isalpha() else (second, first)
+        tried = dict.fromkeys(ORDERS, (third, month, day))
+    else:
+        tried = {"day-first": (third, second, first), "month-first": (third, first, second)}
+    return {order: day_ for order, texts in tried.items() if (day_ := _date(*texts))}
+
+
+def _date(year: str, month: str, day: str) -> date | None:
+    if month.isalpha():
+        named = [n for n, name in enumerate(_MONTHS.split(), 1) if name.startswith(month)]
+        month = str(named[0]) if len(month) >= 3 and named else ""
+    if not (year + day).isdigit() or len(year) not in (2, 4) or not month:
+        return None
+    full = int(year)
+    if len(year) == 2:
+        full = _FIRST_YEAR_OF_TWO_DIGITS + (full - _FIRST_YEAR_OF_TWO_DIGITS) % 100
+    if not (1900 <= full < 2200 and 1 <= int(month) <= 12):
+        return None
+    is_real = 1 <= int(day) <= calendar.monthrange(full, int(month))[1]
+    return date(full, int(month), int(day)) if is_real else None
+
+
+def settle_order(
+    cells: Iterable[Cell],
+    stated: DateOrder | None,
+    source: str,
+    settlements: Sequence[tuple[Cell, Cell]] = (),
+) -> DateOrder:
+    """`settlements` pairs trade dates with settlement dates, which follow within days."""
+    found = {cell: readings(cell) for cell in set(cells)}
+    fitting = [o for o in ORDERS if all(o in ways for ways in found.values() if ways)]
+    doubtful = [cell for cell, ways in found.items() if len(set(ways.values())) > 1]
+    if stated:
+        return stated
+    if not fitting:
+        one, other = (
+            min(cell_text(c) for c, ways in found.items() if list(ways) == [o]) for o in ORDERS
+        )
+        raise InputError(
+            f"{source} has dates both day-first ({one}) and month-first ({other}). Use one order."
+        )
+    if len(fitting) == 1 or not doubtful:
+        return fitting[0]
+    prompt = [order for order in ORDERS if settlements and _settle_promptly(settlements, order)]
+    if len(prompt) == 1:
+        return prompt[0]
+    raise InputError(
+        f"{source}: {min(map(cell_text, doubtful))} could be day-first or month-first, and no "
+        "other date settles it. Give --date-order day-first or --date-order month-first."
+    )
+
+
+def _settle_promptly(pairs: Sequence[tuple[Cell, Cell]], order: DateOrder) -> bool:
+    days = [(readings(trade).get(order), readings(due).get(order)) for trade, due in pairs]
+    return sum(bool(a and b and 0 <= (b - a).days <= 10) for a, b in days) > 0.9 * len(days)
+
+
+def parse_date(cell: Cell, where: str, order: DateOrder | None = None) -> date:
+    ways = readings(cell)
+    days = {ways[order]} if order in ways else set() if order else set(ways.values())
+    if len(days) != 1:
+        fault = "could be day-first or month-first" if days else f"is not a {order or ''} date"
+        raise InputError(
+            f"{where}: {cell_text(cell)!r:.40} {' '.join(fault.split())}. Write it as 2020-03-31."
+        )
+    return days.pop()
+
+
+@lru_cache(maxsize=100_000)
+def seconds_of(cell: Cell) -> float | None:
+    """The time of day in a cell, which may also hold a date."""
+    if isinstance(cell, float):
+        return round(cell % 1 * 86_400) if cell % 1 else None
+    if not (clock := re.search(_CLOCK, cell.casefold(), re.ASCII)):
+        return None
+    hours = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
+    return 3600 * hours + 60 * int(clock[2]) + float(clock[3] or 0)

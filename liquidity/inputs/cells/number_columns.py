@@ -1,0 +1,210 @@
+"""A table's numbers, a column at a time: its decimal mark, its units, and what they changed."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+from attrs import define, field
+
+from liquidity import quantities
+from liquidity.arrays import Floats
+from liquidity.checks import Quantity
+from liquidity.errors import InputError
+from liquidity.inputs.cells.grid import Cell, Grid, Row, is_missing
+from liquidity.inputs.cells.headings import Column
+from liquidity.inputs.cells.numbers import PRICES, Number, read_number, require_plausible
+from liquidity.inputs.cells.problems import Problems
+from liquidity.inputs.cells.spelling import Mark, spelling_of
+from liquidity.inputs.cells.units import BASIS_POINTS, PERCENT, POINTS, Unit
+
+_CELLS_SAMPLED = 3000
+# By name and unit: the typical number below which it must be a fraction already, as a cell that is
+# formatted as a percentage holds; and that from which it surely is not.
+_FRACTIONS_ALREADY = {
+    ("volatility", PERCENT): (0.2, 1),
+    ("bid_ask", PERCENT): (0.005, 0.03),
+    ("bid_ask", BASIS_POINTS): (0.05, 0.05),
+    ("tolerance", PERCENT): (0.05, 0.1),
+}
+
+
+def decimal_mark(grid: Grid, cells: Iterable[Cell], stated: Mark | None) -> tuple[Mark, list[str]]:
+    """The mark of these cells' numbers, from those that leave no doubt; and a note of it."""
+    if stated:
+        return stated, []
+    certain, doubtful = _evidence(cells)
+    if doubtful and not certain:
+        certain, _ = _evidence(cell for row in grid.rows for cell in row.cells)
+    if certain["comma"] > certain["point"]:
+        return "comma", [f"{grid.source} has decimal commas (100% of its numbers)."]
+    if certain or not doubtful:
+        return "point", []
+    if grid.delimiter == ";":
+        raise InputError(
+            f"{grid.source}: in {doubtful[0]!r}, the mark could be of thousands or of decimals, "
+            "and no other number settles it. Give --decimal point or --decimal comma."
+        )
+    with_comma = [text for text in doubtful if "," in text][:1]
+    return "point", [
+        f"In {grid.source}, the comma in numbers such as {text} is taken to mark thousands. "
+        "If it marks decimals, give --decimal comma."
+        for text in with_comma
+    ]
+
+
+def _evidence(cells: Iterable[Cell]) -> tuple[Counter[Mark], list[str]]:
+    certain: Counter[Mark] = Counter()
+    doubtful = []
+    marked = (cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell))
+    for text in islice(marked, _CELLS_SAMPLED):
+        if spelt := spelling_of(text):
+            marks = spelt.marks()
+            if len(marks) == 1:
+                certain[marks[0]] += 1
+            else:
+                doubtful.append(text)
+    return certain, doubtful
+
+
+@define
+class Values:
+    """A column's numbers. None is missing, and NaN is a cell that was refused."""
+
+    numbers: list[float | None]
+    in_points: list[int] = field(factory=list)  # the places of spreads that are not yet fractions
+    conversions: dict[str, list[int]] = field(factory=dict)  # each, with the places that it touched
+    currencies: set[str] = field(factory=set)
+
+
+@define
+class NumberReader:
+    grid: Grid
+    mark: Mark
+    problems: Problems
+
+    def column(
+        self,
+        rows: Sequence[Row],
+        column: Column,
+        quantity: Quantity,
+        where: Callable[[int], str],
+        is_gap: Callable[[Cell], bool] = is_missing,
+    ) -> Values:
+        """`where` names a row by its place among `rows`."""
+        cells = [row.at(column.place) for row in rows]
+        values, bare = Values([None] * len(cells)), []
+        unit = self._heading_unit(cells, column, quantity, values)
+        for place, cell in enumerate(cells):
+            if is_gap(cell):
+                continue
+            try:
+                number = read_number(cell, quantity, "", self.mark, unit)
+                is_points = number.unit is POINTS and quantity is quantities.BID_ASK
+                check = quantities.MOVE if is_points else quantity
+                values.numbers[place] = check.check(number.value)
+            except InputError as error:
+                self.problems.add(f"{where(place)}: {error}")
+                values.numbers[place] = math.nan
+                continue
+            if is_points:
+                values.in_points.append(place)
+            if number.currency:
+                values.currencies.add(number.currency)
+            if number.unit is None or (number.unit.power == 0 and not number.is_stated):
+                bare += [number.value] * (not is_points)
+            if conversion := _conversion(number, column, quantity):
+                values.conversions.setdefault(conversion, []).append(place)
+        with self.problems.collecting():
+            require_plausible(bare, quantity, f"{self.grid.source}, column {column.heading!r}")
+            self._require_one_meaning_of_m(cells, column, values)
+        return values
+
+    def block(
+        self,
+        row: Row,
+        places: Sequence[int],
+        quantity: Quantity,
+        where: Callable[[int], str],
+        is_gap: Callable[[Cell], bool] = is_missing,
+    ) -> Floats:
+        """Many cells of one row, with NaN for a gap. Their range is not checked."""
+        cells: Sequence[Cell] = row.cells
+        if len(cells) <= places[-1]:
+            cells = [*cells, *[""] * (places[-1] + 1 - len(cells))]
+        is_run = places[-1] - places[0] + 1 == len(places)
+        cells = cells[places[0] : places[-1] + 1] if is_run else [cells[p] for p in places]
+        # A matrix has millions of cells: only a row that numpy cannot read goes one by one.
+        texts = "".join([cell for cell in cells if type(cell) is str])
+        if "_" not in texts and (self.mark == "point" or "." not in texts):
+            plain = [math.nan if cell == "" else cell for cell in cells] if "" in cells else cells
+            if self.mark == "comma":
+                plain = [c.replace(",", ".") if isinstance(c, str) else c for c in plain]
+            with suppress(ValueError):
+                numbers = np.array(plain, dtype=np.float64)
+                if np.isfinite(numbers).sum() == len(cells) - cells.count(""):
+                    return numbers
+        numbers = np.full(len(cells), np.nan)
+        for place, cell in enumerate(cells):
+            if not is_gap(cell):
+                try:
+                    value = read_number(cell, quantity, "", self.mark).value
+                    numbers[place] = value if math.isfinite(value) else quantity.check(value)
+                except InputError as error:
+                    self.problems.add(f"{where(place)}: {error}")
+        return numbers
+
+    def _heading_unit(
+        self, cells: Sequence[Cell], column: Column, quantity: Quantity, values: Values
+    ) -> Unit | None:
+        """The heading's unit, unless the numbers under it are fractions already."""
+        bounds = column.unit and _FRACTIONS_ALREADY.get((quantity.name, column.unit))
+        if not bounds or not column.unit:
+            return column.unit
+        bare = {}
+        for place, cell in enumerate(cells):
+            with suppress(InputError):
+                number = read_number(cell, quantity, "", self.mark, column.unit)
+                if number.value and not number.is_stated:
+                    bare[place] = number.value / 10.0**column.unit.power
+        if not bare or (quantity is quantities.VOLATILITY and max(bare.values()) >= 1):
+            return column.unit
+        middle = float(np.median(list(bare.values())))
+        may_be_formatted = not self.grid.shows_formats and any(
+            type(cells[p]) is float for p in bare
+        )
+        if middle < bounds[0] and may_be_formatted:
+            taken = f"The cells under {column.heading!r} hold fractions already, so are not scaled"
+            values.conversions[taken] = list(bare)
+            return None
+        if middle < bounds[may_be_formatted]:
+            self.problems.add(
+                f"{self.grid.source}, column {column.heading!r}: {quantity.name} is typically "
+                f"{middle:g}, which could be in {column.unit.name} or a fraction already. Head it "
+                f"{quantity.name} and give fractions, or put the unit in each cell as text."
+            )
+        return column.unit
+
+    def _require_one_meaning_of_m(
+        self, cells: Sequence[Cell], column: Column, values: Values
+    ) -> None:
+        if not values.conversions:
+            return
+        spellings = (spelling_of(cell) for cell in cells if isinstance(cell, str) and "M" in cell)
+        if {"M", "MM"} <= {spelt.suffix for spelt in spellings if spelt}:
+            raise InputError(
+                f"{self.grid.source}, column {column.heading!r}: it has both M and MM, so M may "
+                "mean thousands. Write K for thousands, and MM for millions."
+            )
+
+
+def _conversion(number: Number, column: Column, quantity: Quantity) -> str | None:
+    """A 7% or 20bp in the cell itself leaves nothing to tell."""
+    unit = number.unit
+    if unit is None or (number.is_stated and unit.kind == "fraction"):
+        return None
+    if unit.kind in ("fraction", "points") and quantity.name in PRICES:
+        return None
+    return f"{quantity.name} under {column.heading!r} is converted from {unit.name}"

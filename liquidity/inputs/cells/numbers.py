@@ -1,0 +1,212 @@
+"""One number as a user gives it, in a cell or after an option."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from attrs import evolve, frozen
+
+from liquidity import quantities
+from liquidity.arrays import Floats
+from liquidity.checks import Quantity
+from liquidity.errors import InputError
+from liquidity.inputs.cells.grid import Cell, Formatted, cell_text, is_error
+from liquidity.inputs.cells.spelling import (
+    PLAIN,
+    WITH_THOUSANDS,
+    Mark,
+    price_in_fractions,
+    spelling_of,
+)
+from liquidity.inputs.cells.units import BASIS_POINTS, PERCENT, POINTS, THIRTY_SECONDS, Unit
+
+
+@frozen
+class _Fraction:
+    """A quantity that may be typed as 7% or 20bp, and past which a bare number is a wrong unit."""
+
+    bare_below: float = float("inf")
+    of_what: str = ""
+    usual_unit: str = "%"
+
+
+_FRACTIONS = {
+    "volatility": _Fraction(3, "a year"),
+    "bid_ask": _Fraction(1, "of the price", "bp"),
+    "max_participation": _Fraction(5, "of ADV a day"),
+    "capacity_participation": _Fraction(5, "of ADV a day"),
+    "tolerance": _Fraction(0.2, "of the price"),
+    **dict.fromkeys(("redemption", "trade_size"), _Fraction()),
+    **{multiplier.name: _Fraction() for multiplier in quantities.MULTIPLIERS.values()},
+    "correlation": _Fraction(),
+    "loading": _Fraction(),
+}
+_AMOUNTS = {
+    "face",
+    "adv",
+    "volume",
+    "market_value",
+    "nav",
+    "cash",
+    "unmodelled",
+    "cost_limit",
+    "lot",
+}
+_ABSURD_AMOUNT = 1e12
+PRICES = {"price", "bid", "ask"}
+# A bare price below this looks to be per 1 face, and a bare spread above that to be in points.
+LEAST_PRICE, WIDEST_SPREAD = 3, 0.1
+_GREATEST_PRICE = 500  # A bare price above this looks to be per 1,000 face.
+
+
+@frozen
+class Number:
+    value: float
+    unit: Unit | None = None  # the one that was applied
+    is_stated: bool = False  # whether the cell itself gave the unit
+    currency: str = ""
+
+
+def fits(unit: Unit, quantity: Quantity) -> bool:
+    if quantity.name in PRICES:
+        return unit in (PERCENT, POINTS, THIRTY_SECONDS)  # A price is a percentage of par.
+    if unit is POINTS:
+        return quantity is quantities.BID_ASK
+    return unit.kind == ("multiple" if quantity.name in _AMOUNTS else "fraction") and (
+        quantity.name in _AMOUNTS or quantity.name in _FRACTIONS
+    )
+
+
+def read_number(
+    cell: Cell, quantity: Quantity, where: str, mark: Mark | None, unit: Unit | None = None
+) -> Number:
+    """A unit in the cell wins over `unit`, which is the heading's. The range is not checked.
+
+    With no `mark`, the text must show which it uses, though 1.500 has a decimal point.
+    """
+    is_price = quantity.name in PRICES
+    if isinstance(cell, Formatted):
+        if cell.look.is_percent and fits(PERCENT, quantity):
+            return Number(_shifted(cell, 2) if is_price else float(cell), PERCENT, True)
+        # Where the format already shows millions, the heading's millions are those.
+        number = _in_unit(float(cell), quantity, where, None if cell.look.is_scaled else unit)
+        return evolve(number, currency=cell.look.currency)
+    if isinstance(cell, float) or (mark != "comma" and PLAIN.fullmatch(cell)):
+        return _in_unit(float(cell), quantity, where, unit)
+    if mark == "point" and WITH_THOUSANDS.fullmatch(cell):  # a short cut, for exports
+        return _in_unit(float(cell.replace(",", "")), quantity, where, unit)
+    if is_price and (fractions := price_in_fractions(cell)):
+        return Number(*fractions, True)
+
+    spelt = spelling_of(cell)
+    if not cell:
+        raise quantity.error(where, "is blank")
+    if is_error(cell):
+        raise quantity.error(where, f"is the error {cell:.60}", "Mend that cell.")
+    if not spelt:
+        raise quantity.error(where, f"is {cell!r:.60}, which is not a number")
+    if quantity is quantities.COST_BP_LIMIT and spelt.unit is BASIS_POINTS:
+        spelt = evolve(spelt, unit=None)  # That is its own unit.
+    is_money = quantity.name in _AMOUNTS | PRICES
+    if (spelt.unit and not fits(spelt.unit, quantity)) or (spelt.currency and not is_money):
+        raise quantity.error(where, f"is {cell!r}, whose unit does not fit")
+    if mark is None and "," in spelt.digits and len(spelt.marks()) > 1:
+        fault = f"is {cell!r}, whose comma could mark thousands or decimals"
+        raise quantity.error(where, fault, "Leave out the comma, or use a point.")
+    mark = mark or spelt.marks()[0]
+    if (digits := spelt.value(mark)) is None:
+        fault = f"is {cell!r}, which does not fit the decimal {mark} that is in use"
+        raise quantity.error(where, fault, f"Use a decimal {mark}.")
+    if spelt.unit:
+        power = 0 if is_price else spelt.unit.power
+        return Number(float(digits.scaleb(power)), spelt.unit, True, spelt.currency)
+    number = _in_unit(float(digits), quantity, where, unit)
+    return Number(number.value, number.unit, False, spelt.currency)
+
+
+def _in_unit(value: float, quantity: Quantity, where: str, unit: Unit | None) -> Number:
+    if unit is THIRTY_SECONDS and value % 1:
+        raise quantity.error(where, f"is {value:g}, under a heading in 32nds", "Write it as 99-16.")
+    if unit and unit.kind == "multiple" and abs(value) * 10.0**unit.power >= _ABSURD_AMOUNT:
+        fault = f"is {value:,.0f}, which is too large to be in {unit.name}"
+        raise quantity.error(where, fault, "Take the unit out of its heading.")
+    if unit:
+        return Number(value if quantity.name in PRICES else _shifted(value, unit.power), unit)
+    fraction = _FRACTIONS.get(quantity.name)
+    if fraction and fraction.bare_below <= value < float("inf"):
+        usual, digits = fraction.usual_unit, cell_text(value)
+        raise quantity.error(
+            where,
+            f"is {digits}, which would be {value:,.0%} {fraction.of_what}",
+            f"Type {digits}{usual} or {value / (100 if usual == '%' else 1e4):g}, or put "
+            f"({usual}) in its heading; if it is meant, give the text '{value * 100:g}%.",
+        )
+    return Number(value)
+
+
+def _shifted(value: float, power: int) -> float:
+    """In decimal, so that 7% is the same float as 0.07."""
+    return float(Decimal(float.__repr__(value)).scaleb(power))
+
+
+def parse_number(
+    cell: Cell, quantity: Quantity, where: str = "", mark: Mark | None = None
+) -> float:
+    """The valid value of a number that stands alone, with no column and no notes to check it."""
+    number = read_number(cell.strip() if isinstance(cell, str) else cell, quantity, where, mark)
+    if number.unit is POINTS and quantity is quantities.BID_ASK:
+        raise quantity.error(where, "is in points", "Give it as a share of price, such as 20bp.")
+    value = quantity.check(number.value, where)
+    if not number.is_stated:
+        require_plausible([value], quantity, where)
+    return value
+
+
+def require_plausible(bare: Sequence[float] | Floats, quantity: Quantity, where: str) -> None:
+    """Refuse values, given with no unit, that as a whole make sense only in another."""
+    if not len(bare):
+        return
+    middle, many = float(np.median(bare)), "typically " * (len(bare) > 1)
+    if quantity.name in PRICES and (np.max(bare) < LEAST_PRICE or middle > _GREATEST_PRICE):
+        raise quantity.error(
+            where,
+            f"is {many}{middle:g}, which looks to be in another unit",
+            "Give prices per 100 face: 98.5, not 0.985 or 985. If it is meant, give the text "
+            f"'{middle:g}%.",
+        )
+    if quantity is quantities.BID_ASK and middle >= WIDEST_SPREAD:
+        raise quantity.error(
+            where,
+            f"is {many}{middle:g}, which would be {middle:.0%} of the price",
+            f"Type {middle:g}%, or put (%) or (points) in its heading; if it is meant, give the "
+            f"text '{middle * 100:g}%.",
+        )
+
+
+def parse_correlation_or_own(cell: Cell, where: str = "") -> float | None:
+    """A point of a sweep. None is the book's own correlation."""
+    is_own = cell_text(cell).casefold() == "own"
+    return None if is_own else parse_number(cell, quantities.CORRELATION, where)
+
+
+def are_plain_numbers(cells: Sequence[Any], quantity: Quantity) -> bool:
+    """Whether `parse_number` would give each cell back as it is: a short cut for long ranges."""
+    if set(map(type, cells)) != {float}:
+        return False
+    try:
+        values = quantity.check_array(np.array(cells))
+        for extreme in (values.min(), values.max()):
+            parse_number(float(extreme), quantity)
+    except InputError:
+        return False
+    return True
+
+
+def as_typed(value: float, quantity: Quantity) -> float | str:
+    """What a cell must hold for any reader to give this value back."""
+    if quantity.name in PRICES:
+        return value if LEAST_PRICE <= value <= _GREATEST_PRICE else f"{Decimal(repr(value)):f}%"
+    widest = WIDEST_SPREAD if quantity is quantities.BID_ASK else float("inf")
+    is_plain = value < min(widest, _FRACTIONS.get(quantity.name, _Fraction()).bare_below)
+    return value if is_plain else f"{Decimal(repr(value)).scaleb(2):f}%"

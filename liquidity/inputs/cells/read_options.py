@@ -1,0 +1,38 @@
+"""The options that say how files are to be read."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from attrs import field, fields_dict, frozen
+
+from liquidity import quantities
+from liquidity.inputs.cells.dates import DateOrder
+from liquidity.inputs.cells.spelling import Mark
+
+ASSUMABLE = {
+    quantity.name: quantity
+    for quantity in (
+        *(quantities.ADV, quantities.VOLATILITY, quantities.PRICE, quantities.BID_ASK),
+        quantities.ASSUMED_CORRELATION,
+    )
+}
+
+
+@frozen(kw_only=True)
+class Reading:
+    column: Mapping[str, str] = field(factory=dict)  # headings, by meaning
+    assume: Mapping[str, float] = field(factory=dict)
+    repair_correlation: bool = False
+    include_pools: bool = False
+    decimal: Mark | None = None
+    encoding: str | None = None
+    date_order: DateOrder | None = None
+
+    @classmethod
+    def among(cls, options: Mapping[str, Any]) -> Self:
+        """From settings by name, where an assumption is named as assume_adv is."""
+        given = {name: options[name] for name in fields_dict(cls) if name in options}
+        for group in ("column", "assume"):
+            members = [name for name in options if name.startswith(f"{group}_")]
+            given[group] = {name.partition("_")[2]: options[name] for name in members}
+        return cls(**given)

@@ -1,0 +1,91 @@
+"""How a number is spelt in text: its sign, separators, unit and currency."""
+
+import re
+from decimal import Decimal
+from typing import Literal, TypeAlias
+
+from attrs import frozen
+
+from liquidity.inputs.cells.grid import Cell
+from liquidity.inputs.cells.units import CURRENCY, THIRTY_SECONDS, UNITS, Unit, currency_code
+
+Mark: TypeAlias = Literal["point", "comma"]  # before the decimals
+
+PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,4})?", re.ASCII)
+WITH_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?", re.ASCII)
+_LONGEST = 60
+_TO_ASCII = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_SWAP_MARKS = str.maketrans(".,", ",.")
+_PARTS = re.compile(r"([\d.,' ]*\d[.,]?)(e[+-]?\d{1,4})? ?([a-z%]*)", re.ASCII | re.IGNORECASE)
+_GROUPED = re.compile(
+    r"([1-9]\d{0,2}([,' ])\d{3}(\2\d{3})*|[1-9]\d?(,\d\d)+,\d{3}|\d*)(\.\d*)?"  # the second: lakhs
+)
+_TICKS = re.compile(r"(\d{1,3})[-':]([0-2]\d|3[01])(?:([0-7])|(\+)| ([1-7])/([248]))?", re.ASCII)
+_VULGAR = re.compile(r"(\d{1,3})[ -](\d{1,3})/(2|4|8|16|32|64|128|256)", re.ASCII)
+
+
+@frozen
+class Spelling:
+    digits: str  # with their separators
+    exponent: str
+    is_negative: bool
+    unit: Unit | None
+    suffix: str
+    currency: str
+
+    def value(self, mark: Mark) -> Decimal | None:
+        """Before its unit is applied; None if the separators do not fit this mark."""
+        digits = self.digits if mark == "point" else self.digits.translate(_SWAP_MARKS)
+        if not _GROUPED.fullmatch(digits):
+            return None
+        sign = "-" * self.is_negative
+        return Decimal(sign + re.sub("[,' ]", "", digits) + self.exponent)
+
+    def marks(self) -> list[Mark]:
+        """The decimal marks that its separators allow. 1,500 allows both."""
+        both: tuple[Mark, Mark] = "point", "comma"
+        return [mark for mark in both if self.value(mark) is not None]
+
+
+def spelling_of(text: str) -> Spelling | None:
+    if len(text) > _LONGEST:
+        return None
+    text, currency = " ".join(text.translate(_TO_ASCII).split()), ""
+    if found := CURRENCY.search(text):
+        before, after = text[: found.start()], text[found.end() :]
+        if any(map(str.isdigit, before)) and any(map(str.isdigit, after)):
+            return None
+        text, currency = before.strip() + after.strip(), currency_code(found[0])
+
+    is_negative = True
+    if text[:1] == "(" and text[-1:] == ")":
+        text = text[1:-1]
+    elif text[:1] == "-":
+        text = text[1:]
+    elif text[-1:] == "-":
+        text = text[:-1]
+    else:
+        text, is_negative = text.removeprefix("+"), False
+    parts = _PARTS.fullmatch(text.strip())
+    if not parts or (parts[3] and parts[3].lower() not in UNITS):
+        return None
+    unit = UNITS.get(parts[3].lower())
+    spelling = Spelling(parts[1], parts[2] or "", is_negative, unit, parts[3], currency)
+    return spelling if spelling.marks() else None
+
+
+def price_in_fractions(text: str) -> tuple[float, Unit] | None:
+    """99-16 and 99 1/2 are 99.5. A + after the 32nds is half of one, and a third digit eighths."""
+    if ticks := _TICKS.fullmatch(text):
+        whole, count, eighths, half, top, bottom = ticks.groups()
+        part = int(eighths) / 8 if eighths else 0.5 if half else int(top or 0) / int(bottom or 1)
+        return (int(whole) + (int(count) + part) / 32, THIRTY_SECONDS) if part < 1 else None
+    if (vulgar := _VULGAR.fullmatch(text)) and int(vulgar[2]) < int(vulgar[3]):
+        return int(vulgar[1]) + int(vulgar[2]) / int(vulgar[3]), THIRTY_SECONDS
+    return None
+
+
+def is_number(cell: Cell) -> bool:
+    if isinstance(cell, float) or PLAIN.fullmatch(cell) or WITH_THOUSANDS.fullmatch(cell):
+        return True
+    return any(map(str.isdigit, cell[:8])) and bool(spelling_of(cell) or price_in_fractions(cell))

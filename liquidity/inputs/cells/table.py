@@ -1,0 +1,290 @@
+"""The table within a grid: where its header is, and what each of its columns means."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
+from difflib import get_close_matches
+from functools import cached_property
+from itertools import zip_longest
+
+from attrs import evolve, frozen
+
+from liquidity import quantities
+from liquidity.checks import count_of, list_names, plain
+from liquidity.errors import InputError
+from liquidity.inputs.cells.grid import (
+    Cell,
+    Grid,
+    Row,
+    cell_text,
+    column_letter,
+    is_error,
+    is_missing,
+)
+from liquidity.inputs.cells.headings import Column, describe, is_only_a_unit
+from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
+from liquidity.inputs.cells.numbers import fits
+from liquidity.inputs.cells.problems import Problems
+from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.spelling import is_number, spelling_of
+from liquidity.inputs.cells.units import PERCENT
+
+NUMERIC = {
+    **{q.name: q for q in (quantities.FACE, quantities.ADV, quantities.VOLATILITY)},
+    **{q.name: q for q in (quantities.PRICE, quantities.BID_ASK, quantities.DEADLINE)},
+    **{q.name: q for q in (quantities.BID, quantities.ASK, quantities.MARKET_VALUE)},
+    **dict.fromkeys(("fx_rate", "fx_to_base", "fx_per_base"), quantities.FX_RATE),
+    "daily_volatility": quantities.VOLATILITY,
+    "volume": quantities.VOLUME,
+    "days": quantities.DAYS_OR_ZERO,
+}
+LABELS = {"id", "isin", "cusip", "sedol", "figi", "name"}
+_ROWS_SEARCHED, _ROWS_SAMPLED, _WIDEST_HEADER = 100, 300, 1000
+_FORCED = -1  # the rank of a column that the user has named
+
+
+@frozen(kw_only=True)
+class Table:
+    grid: Grid
+    above: Sequence[Row]  # titles
+    header: Row
+    rows: Sequence[Row]
+    every_column: Sequence[Column]  # those with a heading or a value; unused ones have no meaning
+    columns: Mapping[str, Column]  # by meaning
+    notes: Sequence[str]
+
+    @property
+    def source(self) -> str:
+        return self.grid.source
+
+    def cell(self, row: Row, meaning: str) -> Cell:
+        return row.at(self.columns[meaning].place) if meaning in self.columns else ""
+
+    def text(self, row: Row, meaning: str) -> str:
+        return cell_text(self.cell(row, meaning))
+
+    def numbers(self, reading: Reading, problems: Problems) -> tuple[NumberReader, list[str]]:
+        places = [column.place for meaning, column in self.columns.items() if meaning in NUMERIC]
+        cells = (row.at(place) for row in self.rows for place in places)
+        mark, notes = decimal_mark(self.grid, cells, reading.decimal)
+        return NumberReader(self.grid, mark, problems), notes
+
+    def states_currency(self, meaning: str) -> bool:
+        """Whether the column's heading names one, so that its amounts are converted already."""
+        return meaning in self.columns and bool(self.columns[meaning].currency)
+
+    def unused(self) -> list[Column]:
+        return [column for column in self.every_column if not column.meaning]
+
+    def headed_like(self, *words: str) -> list[Column]:
+        """Unused columns, with values, whose heading holds or misspells one of these words."""
+        return [
+            column
+            for column in self.unused()
+            for name in [plain(column.heading)]
+            if any(word in name for word in words) or get_close_matches(name, words, cutoff=0.8)
+            if any(not is_missing(row.at(column.place)) for row in self.rows)
+        ]
+
+    @cached_property
+    def _widths(self) -> tuple[int, int]:
+        """The header's, and the least that holds every number that a row must have."""
+        needed = [c.place for m, c in self.columns.items() if m in NUMERIC and m != "deadline"]
+        return self.header.filled()[-1] + 1, max(needed, default=0) + 1
+
+    def require_in_line(self, row: Row, problems: Problems) -> bool:
+        """In a text file, a stray or lost separator puts a row's numbers under other headings."""
+        if not self.grid.delimiter:
+            return True
+        width, needed = self._widths
+        extra = [cell for cell in row.cells[width:] if cell != ""]
+        if extra and len(row.cells) <= len(self.header.cells) and not any(map(is_number, extra)):
+            extra = []  # a remark in the margin
+        if not extra and len(row.cells) >= needed:
+            return True
+        problems.add(
+            f"{self.grid.where(row)}: it has {count_of(len(row.cells), 'cell')}, but row "
+            f"{self.header.number} has {width} headings. Give each column a heading and a cell, "
+            "and put quotation marks around numbers or names that hold the separator."
+        )
+        return False
+
+
+def find_table(
+    grid: Grid,
+    vocabulary: Mapping[str, str],
+    is_enough: Callable[[Collection[str]], bool],
+    reading: Reading,
+) -> Table | None:
+    """Under the row with the most known headings, among those that have enough of them."""
+    forced = _forced(reading, vocabulary)
+    best = _best_header(grid, vocabulary, is_enough, forced)
+    if best is None:
+        return None
+
+    _, index, header = best
+    above, rows = grid.rows[:index], grid.rows[index + 1 :]
+    if above and _gives_units(above[-1]) and above[-1].filled() != [0]:
+        header = _joined(header, above[-1], header.number)
+    if rows and _gives_units(rows[0]):
+        header, rows = _joined(header, rows[0], header.number), rows[1:]
+    refuse_header_errors(grid, header)
+
+    used = {place for row in rows for place in row.filled()} | set(header.filled())
+    described = [_column(place, header, vocabulary, forced) for place in sorted(used)]
+    columns, notes = _choose(grid, described, rows[:_ROWS_SAMPLED], rows)
+    every = [c if columns.get(c.meaning) is c else evolve(c, meaning="") for c in described]
+    return Table(
+        grid=grid,
+        above=above,
+        header=header,
+        rows=rows,
+        every_column=every,
+        columns=columns,
+        notes=[*grid.notes, *notes],
+    )
+
+
+def has_header(
+    grid: Grid,
+    vocabulary: Mapping[str, str],
+    is_enough: Callable[[Collection[str]], bool],
+    reading: Reading,
+) -> bool:
+    return _best_header(grid, vocabulary, is_enough, _forced(reading, vocabulary)) is not None
+
+
+def _forced(reading: Reading, vocabulary: Mapping[str, str]) -> dict[str, str]:
+    return {meaning: name for meaning, name in reading.column.items() if meaning in vocabulary}
+
+
+def _best_header(
+    grid: Grid,
+    vocabulary: Mapping[str, str],
+    is_enough: Callable[[Collection[str]], bool],
+    forced: Mapping[str, str],
+) -> tuple[int, int, Row] | None:
+    """Its count of known headings, its place among the rows, and itself."""
+    best: tuple[int, int, Row] | None = None
+    for index, row in enumerate(grid.rows[:_ROWS_SEARCHED]):
+        found = _meanings(row, vocabulary, forced)
+        # A header can be split over two rows, as "Par" above "Value" is.
+        if index and found and grid.rows[index - 1].has_several:
+            joined = _joined(grid.rows[index - 1], row)
+            if (more := _meanings(joined, vocabulary, forced)) > found:
+                row, found = joined, more
+        if is_enough(found) and (best is None or len(found) > best[0]):
+            best = len(found), index, row
+    return best
+
+
+def is_header(row: Row, vocabulary: Mapping[str, str]) -> bool:
+    return len(_meanings(row, vocabulary, {})) > 1
+
+
+def refuse_header_errors(grid: Grid, header: Row) -> None:
+    for error in filter(is_error, header.cells):
+        raise InputError(
+            f"{grid.where(header)}: the header holds the error {cell_text(error):.60}. "
+            "Mend that cell, or the reference to the table."
+        )
+
+
+def likeliest_headings(grid: Grid) -> str:
+    """A sentence for a message, and a space: those of the first of the widest rows, if any."""
+    if not grid.rows:
+        return ""
+    row = max(grid.rows[:_ROWS_SEARCHED], key=lambda row: len(row.filled()))
+    refuse_header_errors(grid, Row(row.number, row.cells[:1]))
+    return f"Row {row.number} has {list_names([f'{row.text(p)!r:.30}' for p in row.filled()])}. "
+
+
+def _meanings(row: Row, vocabulary: Mapping[str, str], forced: Mapping[str, str]) -> set[str]:
+    texts = [place for place in row.filled()[:_WIDEST_HEADER] if not is_number(row.cells[place])]
+    return {_column(place, row, vocabulary, forced).meaning for place in texts} - {""}
+
+
+def _column(
+    place: int, header: Row, vocabulary: Mapping[str, str], forced: Mapping[str, str]
+) -> Column:
+    heading = " ".join(header.text(place).split()) or f"column {column_letter(place)}"
+    column = describe(place, heading, vocabulary)
+    for meaning, named in forced.items():
+        bare = re.sub(r"\s*\([^()]*\)$", "", named)  # "Par (000s)" gives the column Par a unit.
+        if named and plain(heading) in (plain(named), plain(bare)):
+            unit = describe(place, named, vocabulary).unit or column.unit
+            return evolve(column, meaning=meaning, rank=_FORCED, unit=unit)
+    if forced.get(column.meaning) == "":
+        return evolve(column, meaning="")
+    # "Market value (%)" is a weight.
+    quantity = NUMERIC.get(column.meaning)
+    misfits = column.unit and not (quantity and fits(column.unit, quantity))
+    return evolve(column, meaning="") if misfits else column
+
+
+def _joined(upper: Row, lower: Row, number: int | None = None) -> Row:
+    pairs = zip_longest(upper.cells, lower.cells, fillvalue="")
+    return Row(number or lower.number, [f"{cell_text(a)} {cell_text(b)}".strip() for a, b in pairs])
+
+
+def _gives_units(row: Row) -> bool:
+    texts = [row.text(place) for place in row.filled() if not is_missing(row.cells[place])]
+    return bool(texts) and all(map(is_only_a_unit, texts))
+
+
+def _choose(
+    grid: Grid, described: Sequence[Column], sample: Sequence[Row], rows: Sequence[Row]
+) -> tuple[dict[str, Column], list[str]]:
+    """For each meaning, the best of the columns that could have it."""
+    candidates: dict[str, list[Column]] = defaultdict(list)
+    for column in described:
+        if column.meaning and any(not is_missing(row.at(column.place)) for row in rows):
+            if column.rank <= 0 or _values_agree(column, sample):
+                candidates[column.meaning].append(column)
+        elif column.meaning in ("face", "days") and column.rank <= 0:
+            candidates[column.meaning].append(evolve(column, rank=99))  # Its blanks are errors.
+
+    columns, notes = {}, []
+    for meaning, (best, *others) in (
+        (m, sorted(c, key=lambda c: c.rank)) for m, c in candidates.items()
+    ):
+        columns[meaning] = next(c for c in described if c.place == best.place)
+        rivals = [c for c in others if any(r.at(c.place) != r.at(best.place) for r in rows)]
+        if meaning in NUMERIC and any(rival.heading == best.heading for rival in rivals):
+            raise InputError(
+                f"{grid.source}: two columns are headed {best.heading!r}. If they are two tables, "
+                "put one under the other, with any shorts negative; or else rename one."
+            )
+        if meaning not in NUMERIC or not rivals or best.rank == _FORCED:
+            continue
+        # A "Face value" of 1,000 in every row is each bond's denomination.
+        is_denomination = meaning == "face" and {r.text(best.place) for r in sample} <= {
+            *("100", "1000", "1,000", "1000.00", "1,000.00", "")
+        }
+        if rivals[0].rank == best.rank or is_denomination:
+            raise InputError(
+                f"{grid.source}: both {best.heading!r} and {rivals[0].heading!r} could be "
+                f"{meaning}. "
+                f'Keep one, or choose with --column {meaning}="{best.heading}".'
+            )
+        if best.rank:
+            notes.append(
+                f"{meaning} is read from {best.heading!r}, not from {rivals[0].heading!r}."
+            )
+    return columns, notes
+
+
+def _values_agree(column: Column, sample: Sequence[Row]) -> bool:
+    """Whether the values leave no doubt of a heading that could mean something else."""
+    if column.meaning not in NUMERIC:
+        return True
+    cells = [cell for row in sample if not is_missing(cell := row.at(column.place))]
+    numbers = [cell for cell in cells if is_number(cell)]
+    if cells and not numbers and not any(map(is_error, cells)):
+        return False  # as a "Position" that is Long or Short
+    if plain(column.heading).strip(".") != "vol":
+        return True
+    spelt = [spelling_of(cell_text(cell)) for cell in numbers]  # It may be volume.
+    return all(
+        s and (s.unit is PERCENT or (not s.unit and re.match(r"0?[.,]", s.digits))) for s in spelt
+    )

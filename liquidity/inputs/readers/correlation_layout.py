@@ -1,0 +1,270 @@
+"""Where a grid's matrix or loadings are, and which row and column belong to each bond."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from attrs import frozen
+
+from liquidity.checks import count_of, list_names
+from liquidity.errors import InputError
+from liquidity.inputs.cells.grid import Cell, Grid, Row, cell_text, is_error, is_missing
+from liquidity.inputs.cells.ids import Finder, Label, is_code, key_of
+from liquidity.inputs.cells.problems import Problems
+from liquidity.inputs.cells.size_limits import LARGEST_MATRIX, require_within
+from liquidity.inputs.cells.spelling import is_number
+from liquidity.inputs.cells.table import refuse_header_errors
+
+_ROWS_SEARCHED, _COLUMNS_SEARCHED = 50, 12
+
+
+@frozen(kw_only=True)
+class Layout:
+    is_loadings: bool
+    header_row: int | None
+    rows: list[Row | None]  # each bond's; None if it is not covered
+    columns: list[int]  # of the factors, or of the covered bonds
+    headings: list[str]
+    unheld: list[str]
+    has_ids: bool = True
+
+
+def locate(grid: Grid, labels: Sequence[Label], only_factors: bool, may_lack: bool) -> Layout:
+    """With `may_lack`, some of the bonds need not be covered."""
+    keys = {
+        key for label in labels for key in (*label.codes, key_of(label.id), key_of(label.name))
+    } - {""}
+    top = grid.rows[:_ROWS_SEARCHED]
+    counts = [sum(_key(cell) in keys for cell in row.cells) for row in top]
+    factors = [len(_factor_columns(row)) for row in top]
+    if max(factors) and (only_factors or not counts[_last_greatest(factors)]):
+        return _loadings(grid, _last_greatest(factors), labels, keys, may_lack)
+    if only_factors:
+        raise _not_loadings(grid, top[0])
+    if bare := _bare_numbers(grid):
+        return _unlabelled(grid, bare, labels)
+    widest = max(range(len(top)), key=lambda i: (counts[i] * (top[i].has_several), -i))
+    return _matrix(grid, widest, labels, keys, may_lack)
+
+
+def from_pairs(grid: Grid) -> Grid:
+    """A list of two ids and their correlation, as a matrix; any other grid as it is."""
+    used = grid.used_columns() if len(grid.rows[-1].cells) < _COLUMNS_SEARCHED else []
+    rows = [row for row in grid.rows if len(used) == 3 and is_number(row.at(used[2]))]
+    names = [(row.text(used[0]), row.text(used[1])) for row in rows]
+    if (
+        not names
+        or not all(
+            text and (not is_number(text) or is_code(text)) for pair in names for text in pair
+        )
+        or any(map(_factor_columns, grid.rows[:5]))
+    ):
+        return grid
+    ids = list(dict.fromkeys(text for pair in names for text in pair))
+    require_within(grid.source, len(ids), LARGEST_MATRIX, "bonds")
+    cells: dict[tuple[str, str], Cell] = {}
+    for row, pair in zip(rows, names, strict=True):
+        if cells.setdefault(pair, row.at(used[2])) != row.at(used[2]):
+            raise InputError(f"{grid.where(row)}: this pair has another value above. Keep one.")
+    matrix = [
+        [a, *(cells.get((a, b), cells.get((b, a), "1" * (a == b))) for b in ids)] for a in ids
+    ]
+    return Grid.of(f"{grid.source} (as a matrix)", [["", *ids], *matrix], notes=grid.notes)
+
+
+def own_labels(grid: Grid) -> list[Label]:
+    """The bonds that a grid covers, for when there are no positions to go by."""
+    grid = from_pairs(grid)
+    top = grid.rows[:_ROWS_SEARCHED]
+    factors = [len(_factor_columns(row)) for row in top]
+    if max(factors):
+        body = [row for row in grid.rows[_last_greatest(factors) + 1 :] if row.has_several]
+        return [Label(row.text(row.first)) for row in body]
+    if bare := _bare_numbers(grid):
+        return [Label(str(number + 1)) for number in range(len(bare))]
+    best: list[str] = []
+    for column in range(_COLUMNS_SEARCHED):
+        last_seen = {_key(row.at(column)): index for index, row in enumerate(grid.rows)} | {"": 0}
+        for index, row in enumerate(top):
+            shared = [
+                cell_text(cell)
+                for cell in row.cells[column + 1 :]
+                if last_seen.get(_key(cell), 0) > index
+            ]
+            if len(set(shared)) > len(best) and not any("." in s and is_number(s) for s in shared):
+                best = list(dict.fromkeys(shared))
+    return [Label(text) for text in best]
+
+
+def _key(cell: Cell) -> str:
+    return "" if isinstance(cell, float) and cell % 1 else key_of(cell_text(cell))
+
+
+def _factor_columns(row: Row) -> list[int]:
+    return [p for p, c in enumerate(row.cells) if isinstance(c, str) and c[:6].lower() == "factor"]
+
+
+def _last_greatest(counts: Sequence[int]) -> int:
+    """The last, since a title such as "Factor loadings" stands above the header."""
+    return max(range(len(counts)), key=lambda index: (counts[index], index))
+
+
+def _is_value(cell: Cell) -> bool:
+    return is_number(cell) or is_error(cell)
+
+
+def _bare_numbers(grid: Grid) -> list[Row]:
+    """The rows of a matrix that has no labels: one whose top left corner is a number."""
+    rows = [row for row in grid.rows if row.has_several or _is_value(row.at(row.first))]
+    left = min((row.first for row in rows), default=0)
+    is_bare = rows and _is_value(rows[0].at(left))
+    return rows if is_bare and all(_is_value(c) or is_missing(c) for c in rows[0].cells) else []
+
+
+def _unlabelled(grid: Grid, rows: list[Row], labels: Sequence[Label]) -> Layout:
+    columns = sorted({place for row in rows for place in row.filled()})
+    if not len(rows) == len(columns) == len(labels):
+        shape = f"{count_of(len(rows), 'row')} and {count_of(len(columns), 'column')}"
+        raise _wrong_size(grid, shape, labels)
+    return Layout(
+        is_loadings=False,
+        header_row=None,
+        rows=list(rows),
+        columns=columns,
+        headings=[label.id for label in labels],
+        unheld=[],
+        has_ids=False,
+    )
+
+
+def _matrix(
+    grid: Grid, index: int, labels: Sequence[Label], keys: set[str], may_lack: bool
+) -> Layout:
+    header, body = grid.rows[index], [r for r in grid.rows[index + 1 :] if r.has_several]
+    refuse_header_errors(grid, header)
+    label_column = _label_column(body, keys)
+    if body and _key(header.at(label_column)) in keys and len(body[-1].cells) > len(header.cells):
+        header = Row(header.number, ["", *header.cells])  # R writes no corner cell.
+    left = header.first
+    is_only_headed = len(body) == len(header.filled()) and all(
+        row.first >= left and _is_value(row.at(row.first)) for row in body
+    )
+    places = [place for place in header.filled() if is_only_headed or place != label_column]
+    headings = [header.text(place) for place in places]
+    found = _match(grid, headings, labels, "column", may_lack)
+    row_labels = headings if is_only_headed else [row.text(label_column) for row in body]
+    covered = [label for label, place in zip(labels, found, strict=True) if place is not None]
+    row_places = iter(_match(grid, row_labels, covered, "row", may_lack=False, is_second_axis=True))
+    rows = [None if place is None else body[next(row_places) or 0] for place in found]
+
+    problems, width = Problems(), header.filled()[-1] + 1
+    for row in rows if grid.delimiter else []:
+        if row and any(map(is_number, row.cells[width:])):
+            problems.add(
+                f"{grid.where(row)}: it has more numbers than row {header.number} has headings. "
+                "Put quotation marks around numbers that hold the separator."
+            )
+    problems.raise_if_any()
+    held = set(found)
+    others = [text for place, text in enumerate(headings) if place not in held]
+    labelled = set(map(key_of, row_labels))
+    return Layout(
+        is_loadings=False,
+        header_row=header.number,
+        rows=rows,
+        columns=[places[place] for place in found if place is not None],
+        headings=[headings[place] for place in found if place is not None],
+        unheld=[text for text in others if key_of(text) in labelled],
+    )
+
+
+def _loadings(
+    grid: Grid, index: int, labels: Sequence[Label], keys: set[str], may_lack: bool
+) -> Layout:
+    header = grid.rows[index]
+    columns = _factor_columns(header)
+    body = [row for row in grid.rows[index + 1 :] if row.filled()[-1] >= columns[0]]
+    has_ids = any(row.first < columns[0] for row in body)
+    label_column = _label_column(body, keys) if has_ids else -1
+    for place in {place for row in body for place in row.filled()} - {*columns, label_column}:
+        if place > label_column and all(is_number(row.at(place)) for row in body):
+            raise _not_loadings(grid, header)  # It could be a factor under another name.
+    rows: list[Row | None] = list(body)
+    unheld: list[str] = []
+    if has_ids:
+        texts = [row.text(label_column) for row in body]
+        found = _match(grid, texts, labels, "row", may_lack)
+        rows, held = [None if place is None else body[place] for place in found], set(found)
+        unheld = [text for place, text in enumerate(texts) if place not in held]
+    elif len(body) != len(labels):
+        raise _wrong_size(grid, f"{count_of(len(body), 'row')} of loadings", labels)
+    return Layout(
+        is_loadings=True,
+        header_row=header.number,
+        rows=rows,
+        columns=columns,
+        headings=[header.text(place) for place in columns],
+        unheld=unheld,
+        has_ids=has_ids,
+    )
+
+
+def _label_column(body: Sequence[Row], keys: set[str]) -> int:
+    left = min((row.first for row in body), default=0)
+    last = max((len(row.cells) - 1 for row in body), default=0)
+    columns = [*range(left, left + _COLUMNS_SEARCHED), last]
+    return max(columns, key=lambda column: len({_key(row.at(column)) for row in body} & keys))
+
+
+def _match(
+    grid: Grid,
+    texts: Sequence[str],
+    labels: Sequence[Label],
+    axis: str,
+    may_lack: bool,
+    is_second_axis: bool = False,
+) -> list[int | None]:
+    finder = Finder([Label(text) for text in texts])
+    found = [finder.places(label) for label in labels]
+    if repeated := [label.id for label, places in zip(labels, found, strict=True) if places[1:]]:
+        raise InputError(
+            f"{grid.source}: several {axis}s are for {list_names(repeated)}. Keep one."
+        )
+    takers = Counter(places[0] for places in found if places)
+    if shared := [texts[place] for place, count in takers.items() if count > 1]:
+        raise InputError(
+            f"{grid.source}: the {axis} {list_names(shared)} fits several positions. Give each its "
+            "own."
+        )
+    missing = [label.id for label, places in zip(labels, found, strict=True) if not places]
+    if missing and not (may_lack and any(found)):
+        if not any(found):
+            raise InputError(
+                f"{grid.source}: there is no {axis} for {list_names(missing)}. Give a matrix with "
+                "the positions' ids along its top and down its side, loadings, or a list of pairs."
+            )
+        if is_second_axis:
+            raise InputError(
+                f"{grid.source}: there is no {axis} for {list_names(missing)}, though there is a "
+                "column. Give each bond both."
+            )
+        raise InputError(
+            f"{grid.source}: there is no {axis} for {list_names(missing)}. Its {axis}s are "
+            f"{list_names(texts) or 'not headed'}. Give each position its own, by id; or set "
+            "assume_correlation (--assume correlation=0.2) for those that lack one."
+        )
+    return [places[0] if places else None for places in found]
+
+
+def _not_loadings(grid: Grid, header: Row) -> InputError:
+    return InputError(
+        f"{grid.source}: its columns are {list_names([header.text(p) for p in header.filled()])}. "
+        "Put the ids first, and head each column of loadings factor1, factor2 and so on. "
+        "A matrix is a correlation."
+    )
+
+
+def _wrong_size(grid: Grid, shape: str, labels: Sequence[Label]) -> InputError:
+    return InputError(
+        f"{grid.source} has {shape} with no ids, for {count_of(len(labels), 'position')}. "
+        "Give one for each position, in order, or include the ids."
+    )

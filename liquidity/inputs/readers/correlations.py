@@ -1,0 +1,141 @@
+"""The numbers of a matrix or of loadings, made into a valid correlation of the positions."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from attrs import frozen
+
+from liquidity.arrays import Floats
+from liquidity.book.correlation import (
+    Correlation,
+    FactorCorrelation,
+    check_entries,
+    check_loadings,
+    is_semidefinite,
+)
+from liquidity.checks import count_of, list_names
+from liquidity.errors import InputError
+from liquidity.inputs.cells import size_limits as limits
+from liquidity.inputs.cells.grid import Grid, Row
+from liquidity.inputs.cells.ids import Label
+from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
+from liquidity.inputs.cells.numbers import parse_number
+from liquidity.inputs.cells.problems import Problems
+from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.readers.correlation_layout import Layout, from_pairs, locate
+from liquidity.market._extend import extend_correlation
+from liquidity.market._nearest import nearest_correlation
+from liquidity.quantities import CORRELATION, LOADING
+
+_WHOLE_BOOK = "(100% of the book)"
+
+
+@frozen(eq=False)
+class ReadCorrelation:
+    """Whether a matrix is semidefinite is left to the Portfolio."""
+
+    correlation: Correlation
+    notes: list[str]
+    assumed: Sequence[int] = ()  # the places of the bonds that the grid does not cover
+    layout: Layout | None = None
+
+
+def read_correlation(
+    grid: Grid, labels: Sequence[Label], reading: Reading, only_factors: bool = False
+) -> ReadCorrelation:
+    if (cell := grid.only_cell()) is not None and not only_factors:
+        return ReadCorrelation(parse_number(cell, CORRELATION, grid.source, reading.decimal), [])
+    grid = from_pairs(grid)
+    layout = locate(grid, labels, only_factors, may_lack="correlation" in reading.assume)
+    if not layout.is_loadings:
+        limits.require_within(
+            f"A matrix from {grid.source}", len(labels), limits.LARGEST_MATRIX, "bonds"
+        )
+    covered = [(row, label.id) for row, label in zip(layout.rows, labels, strict=True) if row]
+    rows, ids = [row for row, _ in covered], [name for _, name in covered]
+    numbers, notes = _numbers(grid, layout, rows, ids, reading)
+
+    known: Floats | FactorCorrelation
+    if layout.is_loadings:
+        known = FactorCorrelation(check_loadings(numbers, list(map(grid.where, rows, ids))))
+    else:
+        known = _as_matrix(grid.source, numbers, ids, reading.repair_correlation, notes)
+    if not layout.has_ids:
+        notes.append(
+            f"{grid.source} has no ids, so it is taken in the positions' order {_WHOLE_BOOK}."
+        )
+    if layout.unheld:
+        unheld = f"{count_of(len(layout.unheld), 'bond')} not held: {list_names(layout.unheld)}"
+        notes.append(f"{grid.source} covers {unheld}.")
+    is_covered = np.array([row is not None for row in layout.rows])
+    if not is_covered.all():
+        known = extend_correlation(known, is_covered, reading.assume["correlation"])
+    return ReadCorrelation(known, notes, np.flatnonzero(~is_covered).tolist(), layout)
+
+
+def _numbers(
+    grid: Grid, layout: Layout, rows: Sequence[Row], ids: Sequence[str], reading: Reading
+) -> tuple[Floats, list[str]]:
+    """With the blanks of a triangle filled from the other one."""
+    order, problems = np.argsort(layout.columns).tolist(), Problems()
+    places = sorted(layout.columns)
+    sample = (row.at(place) for row in rows[-30:] for place in places[:100])
+    mark, notes = decimal_mark(grid, sample, reading.decimal)
+    reader, kind = (
+        NumberReader(grid, mark, problems),
+        LOADING if layout.is_loadings else CORRELATION,
+    )
+
+    def where(row: int, column: int) -> str:
+        return f"{grid.where(rows[row], ids[row])}, column {layout.headings[column]}"
+
+    def where_in_file_order(row: int, place: int) -> str:
+        return where(row, order[place])
+
+    numbers = np.empty((len(rows), len(places)))
+    for index, row in enumerate(rows):
+        numbers[index, order] = reader.block(row, places, kind, partial(where_in_file_order, index))
+    problems.raise_if_any()
+
+    blank = np.isnan(numbers)
+    if not layout.is_loadings and blank.any():
+        pairs = ~np.eye(len(rows), dtype=bool)
+        if (blank != blank.T)[pairs].all():
+            numbers = np.where(blank, numbers.T, numbers)
+        if blank.diagonal().all() and not np.isnan(numbers[pairs]).any():
+            np.fill_diagonal(numbers, 100 if np.abs(numbers[pairs]).max(initial=0) > 1 else 1)
+            notes.append(
+                f"The diagonal of {grid.source} is blank, and is taken as 1 {_WHOLE_BOOK}."
+            )
+        blank = np.isnan(numbers)
+        if (in_neither := blank & blank.T).any():  # Those are the gaps in a triangle.
+            blank = in_neither
+    for row_place, column_place in np.argwhere(blank)[:1000].tolist():
+        problems.add(str(kind.error(where(row_place, column_place), "is blank")))
+    problems.raise_if_any()
+    return numbers, [*grid.notes, *notes]
+
+
+def _as_matrix(
+    source: str, numbers: Floats, ids: Sequence[str], repair: bool, notes: list[str]
+) -> Floats:
+    if np.allclose(numbers.diagonal(), 100):
+        numbers = numbers / 100
+        notes.append(f"{source} is converted from percent {_WHOLE_BOOK}.")
+    try:
+        matrix = check_entries(numbers, ids)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    if not repair or is_semidefinite(matrix):
+        return matrix
+    nearest = nearest_correlation(matrix)
+    moves = np.abs(nearest - matrix)
+    i, j = divmod(int(moves.argmax()), len(ids))
+    notes.append(
+        f"{source} is not a valid correlation (its smallest eigenvalue is "
+        f"{np.linalg.eigvalsh(matrix)[0]:.3g}), so the nearest valid one is used {_WHOLE_BOOK}. "
+        f"It moved {np.linalg.norm(moves):.3g} in Frobenius norm; the greatest change is {ids[i]} "
+        f"with {ids[j]}, from {matrix[i, j]:.3g} to {nearest[i, j]:.3g}."
+    )
+    return nearest

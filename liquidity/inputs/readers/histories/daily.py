@@ -1,0 +1,106 @@
+"""A table with a figure for each bond and date: wide, with a column for each bond, or long."""
+
+import math
+from collections import Counter
+from collections.abc import Collection
+
+import numpy as np
+from attrs import evolve
+
+from liquidity.checks import list_names
+from liquidity.errors import InputError
+from liquidity.inputs.cells.dates import settle_order
+from liquidity.inputs.cells.grid import Grid
+from liquidity.inputs.cells.headings import HISTORY, describe
+from liquidity.inputs.cells.ids import is_code
+from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
+from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.spelling import is_number
+from liquidity.inputs.cells.table import LABELS, NUMERIC, Table, find_table
+from liquidity.inputs.cells.units import title_notes
+from liquidity.inputs.readers.histories.columns import field_of
+from liquidity.inputs.readers.histories.entries import FIGURES, Entries, Figure, is_gap
+from liquidity.inputs.readers.histories.rows import RowIds, dated_rows
+from liquidity.inputs.readers.histories.wide import read_wide
+from liquidity.market._history import History
+
+_ROWS_SAMPLED = 60
+_FIELD_HEADINGS = ("field", "variable", "measure", "item")
+
+
+def read_daily(grid: Grid, figure: Figure, reading: Reading, only_bond: str) -> History:
+    entries = Entries(grid, figure)
+    if (table := find_long(grid, reading)) is not None:
+        notes = _read_long(table, figure, reading, only_bond, entries)
+    else:
+        notes = read_wide(grid, figure, reading, entries)
+    return entries.history(notes)
+
+
+def find_long(grid: Grid, reading: Reading) -> Table | None:
+    def is_long(found: Collection[str]) -> bool:
+        return "date" in found and len(found) > 1
+
+    # In a wide table, terminals repeat a field's name, such as PX_LAST, under each bond's id.
+    for row in grid.rows[:_ROWS_SAMPLED]:
+        texts = Counter(cell for cell in row.cells if isinstance(cell, str) and cell[:1].isalpha())
+        if any(describe(0, text, HISTORY).meaning for text, count in texts.items() if count > 1):
+            return None
+    table = find_table(grid, HISTORY, is_long, reading)
+    if table is None or not is_long(table.columns):
+        return None
+    is_under_an_id = any(
+        is_code(row.text(row.first)) and not row.has_several for row in table.above
+    )
+    return None if is_under_an_id and LABELS.isdisjoint(table.columns) else table
+
+
+def _read_long(
+    table: Table, figure: Figure, reading: Reading, only_bond: str, entries: Entries
+) -> list[str]:
+    column, notes = table.columns.get(figure), list(table.notes)
+    if column is None:
+        others = [
+            c for c in table.unused() if any(is_number(r.at(c.place)) for r in table.rows[:300])
+        ]
+        is_plain = len(others) == 1 and others[0].heading.casefold() in ("value", "values")
+        if not is_plain or any(name in table.columns for name in FIGURES):
+            headings = list_names([repr(column.heading) for column in table.every_column])
+            raise InputError(
+                f"{table.source}: no column gives {figure}. Its columns are {headings}. "
+                f'Name it: --column {figure}="HEADING".'
+            )
+        column = others[0]
+    rows, left_out = dated_rows(table.grid, table.rows, table.columns["date"].place, [column.place])
+    for field in (c for c in table.unused() if c.heading.casefold() in _FIELD_HEADINGS):
+        rows = [row for row in rows if field_of(row.text(field.place)) == figure]
+    if figure == "volume" and not column.unit:
+        notes += title_notes(
+            table.above, f'If it holds, give --column volume="{column.heading} (thousands)".'
+        )
+    rows = [row for row in rows if table.require_in_line(row, entries.problems)]
+    date_place, ids = table.columns["date"].place, RowIds(table, only_bond)
+    order = settle_order((row.at(date_place) for row in rows), reading.date_order, table.source)
+    mark, mark_notes = decimal_mark(table.grid, (r.at(column.place) for r in rows), reading.decimal)
+    bonds = []
+    for row in rows:
+        with entries.problems.collecting():
+            bonds.append(entries.bond(ids.of(row)))
+    entries.problems.raise_if_any()
+    reader = NumberReader(table.grid, mark, entries.problems)
+    # The estimators deal with a price of 0, as a bad tick.
+    kind = evolve(NUMERIC[figure], above=-math.inf)
+    values = reader.column(rows, column, kind, lambda place: table.grid.where(rows[place]), is_gap)
+    numbers = np.array(values.numbers, dtype=np.float64)
+    entries.add(
+        np.array([entries.day(row, date_place, order) for row in rows], dtype=int),
+        np.array(bonds, dtype=int),
+        numbers,
+    )
+    return [
+        *notes,
+        *left_out,
+        *ids.notes,
+        *mark_notes,
+        *(f"{conversion}." for conversion in values.conversions),
+    ]

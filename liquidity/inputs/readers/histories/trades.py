@@ -1,0 +1,110 @@
+"""A table of single trades, as FINRA's TRACE reports them."""
+
+from collections.abc import Collection
+
+from attrs import evolve
+
+from liquidity.errors import InputError
+from liquidity.inputs.cells.dates import parse_date, seconds_of, settle_order
+from liquidity.inputs.cells.grid import Grid, Row, is_missing
+from liquidity.inputs.cells.headings import TRADES
+from liquidity.inputs.cells.problems import Problems
+from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.table import Table, find_table, likeliest_headings
+from liquidity.inputs.readers.histories.rows import RowIds, dated_rows
+from liquidity.market._trades import Status, Trade
+from liquidity.quantities import PRICE, VOLUME
+
+_PRICE_OR_NONE = evolve(PRICE, above=-1, minimum=0)
+_STATUSES: dict[str, Status] = {
+    **dict.fromkeys(("", "t", "g", "m", "trade", "new"), "trade"),
+    **dict.fromkeys(("c", "x", "y", "cancel", "cancelled", "canceled", "reversal"), "cancel"),
+    **dict.fromkeys(("w", "r", "correction", "corrected", "correct"), "correction"),
+}
+# Whether the other party is a dealer. T is a trading system, and A a dealer's own affiliate.
+_IS_DEALER = dict.fromkeys(("d", "t", "dealer", "ats"), True) | dict.fromkeys(
+    ("c", "a", "customer", "affiliate"), False
+)
+
+
+def has_trades(meanings: Collection[str]) -> bool:
+    return "date" in meanings and "volume" in meanings
+
+
+def read_trade_table(grid: Grid, reading: Reading, only_bond: str) -> tuple[list[Trade], list[str]]:
+    table = find_table(grid, TRADES, has_trades, reading)
+    if table is None or not has_trades(table.columns):
+        found = likeliest_headings(grid)
+        raise InputError(
+            f"{grid.source} holds no trades. {found}Give columns headed date, quantity and an id, "
+            "or name them with --column date=... and --column volume=..."
+        )
+    problems, size = Problems(), table.columns["volume"]
+    rows, left_out = dated_rows(grid, table.rows, table.columns["date"].place, [size.place])
+    rows = [row for row in rows if table.require_in_line(row, problems)]
+    dates = [(table.cell(row, "date"), table.cell(row, "settlement")) for row in rows]
+    settled = dates if "settlement" in table.columns else []
+    order = settle_order(
+        (d for pair in dates for d in pair), reading.date_order, grid.source, settled
+    )
+
+    def where(place: int) -> str:
+        return grid.where(rows[place])
+
+    reader, notes = table.numbers(reading, problems)
+    uncapped = [_without_cap(row, size.place) for row in rows]
+    volumes = reader.column(uncapped, size, VOLUME, where)
+    prices: list[float | None] = [None] * len(rows)
+    if "price" in table.columns:
+        prices = reader.column(rows, table.columns["price"], _PRICE_OR_NONE, where).numbers
+    for place in (place for place, volume in enumerate(volumes.numbers) if volume is None):
+        problems.add(str(VOLUME.error(where(place), "is blank")))
+    problems.raise_if_any()
+
+    if not rows:
+        raise InputError(f"{grid.source} holds no trades. Give a row for each, with its date.")
+    trades, ids = [], RowIds(table, only_bond)
+    for place, row in enumerate(rows):
+        with problems.collecting():
+            side, contra = table.text(row, "side").casefold(), table.text(row, "contra").casefold()
+            trades.append(
+                Trade(
+                    ids.of(row),
+                    parse_date(dates[place][0], where(place), order),
+                    volumes.numbers[place] or 0.0,
+                    prices[place] or None,
+                    seconds=seconds_of(table.cell(row, "time") or dates[place][0]),
+                    status=_status(table, row),
+                    side=side,
+                    between_dealers=_IS_DEALER.get(contra, {"d": True}.get(side)),
+                    is_capped=uncapped[place] is not row,
+                    number=table.text(row, "number"),
+                    original_number=_given(table.text(row, "original_number")),
+                )
+            )
+    problems.raise_if_any()
+    if "status" not in table.columns:
+        notes.append(f"{grid.source} gives no status, so any cancelled trades are counted.")
+    notes += [f"{conversion}." for conversion in volumes.conversions]
+    return trades, [*table.notes, *left_out, *notes, *ids.notes]
+
+
+def _given(text: str) -> str:
+    return "" if is_missing(text) or text == "0" else text
+
+
+def _without_cap(row: Row, place: int) -> Row:
+    cell = row.at(place)
+    if not (isinstance(cell, str) and (cell.endswith("+") or cell.startswith(">"))):
+        return row
+    return Row(row.number, [*row.cells[:place], cell.strip(">+ "), *row.cells[place + 1 :]])
+
+
+def _status(table: Table, row: Row) -> Status:
+    text = _given(table.text(row, "status"))
+    if text.casefold() not in _STATUSES:
+        raise InputError(
+            f"{table.grid.where(row)}: the status is {text!r:.40}. Give T, Cancel or Correction."
+        )
+    is_reversal = table.text(row, "as_of").casefold() in ("r", "reversal")
+    return "cancel" if is_reversal else _STATUSES[text.casefold()]

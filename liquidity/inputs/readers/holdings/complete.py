@@ -1,0 +1,235 @@
+"""Holdings made whole: what is missing is derived, assumed or defaulted, or else refused."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+
+import numpy as np
+from attrs import frozen
+
+from liquidity.book.bond import DEFAULT_BID_ASK, DEFAULT_PRICE, Bond
+from liquidity.checks import count_of, list_names
+from liquidity.inputs.cells.grid import is_missing
+from liquidity.inputs.cells.headings import Column
+from liquidity.inputs.cells.ids import Label
+from liquidity.inputs.cells.numbers import LEAST_PRICE
+from liquidity.inputs.cells.problems import Problems
+from liquidity.inputs.cells.table import Table
+from liquidity.inputs.readers.holdings.kinds import amount_in
+from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES
+from liquidity.inputs.readers.holdings.read import Holdings, missing_value
+from liquidity.inputs.readers.holdings.remarks import Remarks
+
+DEFAULTS = {"price": DEFAULT_PRICE, "bid_ask": DEFAULT_BID_ASK}
+_EXAMPLES = {"adv": "5MM", "volatility": "7%", "price": "100", "bid_ask": "20bp"}
+_LOOK_ALIKES = {
+    "adv": ("volume", "adv", "vol"),
+    "volatility": ("volatility", "vol"),
+    "price": ("price",),
+    "bid_ask": ("bidask", "bid/ask", "spread"),
+}
+_LEAST_CREDIT_SPREAD = 75  # bp: a typical spread this wide is no bid-ask
+_VALUE_TOLERANCE = 0.15  # room for accrued interest
+_USUAL_PRICES = (10, 250)
+_USUAL_ADV_MULTIPLES = (1 / 300, 200)
+
+
+@frozen(kw_only=True)
+class Positions:
+    holdings: Holdings
+    labels: list[Label]
+    bonds: list[Bond]
+    faces: list[float]
+    deadlines: list[float | None]
+    filled_in: dict[str, set[int]]  # by name, the places of values that are assumed or defaults
+    source_notes: list[str]  # on how the files were read
+    notes: list[str]  # those, and on what was filled in
+
+    @property
+    def first_shifted_row(self) -> int | None:
+        """From where the positions are not row for row with their table."""
+        table = self.holdings.table
+        in_line = enumerate(self.holdings.held.values(), start=table.header.number + 1)
+        return next((number for number, held in in_line if held.row.number != number), None)
+
+    def note(self, remark: str, places: Iterable[int]) -> list[str]:
+        """The remark, with the positions that it touches and their share of the book."""
+        remarks, held = Remarks(), list(enumerate(zip(self.bonds, self.faces, strict=True)))
+        remarks.add(remark, places)
+        return remarks.notes(
+            {place: bond.id for place, (bond, _) in held},
+            {place: abs(face) * bond.price for place, (bond, face) in held},
+        )
+
+
+def derive_prices(holdings: Holdings, problems: Problems) -> None:
+    """From market value and face; and a note where a price that is given is far from those."""
+    implied = {
+        key: 100 * holding.gross_value / holding.gross_face
+        for key, holding in holdings.held.items()
+        if holding.gross_value and holding.gross_face
+    }
+    ratios = {
+        k: p / h.values["price"]
+        for k, p in implied.items()
+        if "price" in (h := holdings.held[k]).values
+    }
+    far = [key for key, ratio in ratios.items() if abs(ratio - 1) > _VALUE_TOLERANCE]
+    if far:
+        holdings.remarks.add(
+            f"The market value is typically {np.median([ratios[key] for key in far]):.3g} times "
+            "face times price, so check the unit of face",
+            far,
+        )
+    derived = {key: price for key, price in implied.items() if key not in ratios}
+    if derived and not LEAST_PRICE <= (middle := np.median(list(derived.values()))) <= 300:
+        face = holdings.table.columns["face"].heading
+        problems.add(
+            f"{holdings.table.source}: market value over face gives prices near {middle:.4g} per "
+            "100, "
+            f'so their units differ. State the unit, as in --column face="{face} (thousands)".'
+        )
+    odd = [key for key, price in derived.items() if not _USUAL_PRICES[0] < price < _USUAL_PRICES[1]]
+    holdings.remarks.add(
+        "Market value over face is no usual price, so check that these are bonds", odd
+    )
+    for key, price in derived.items():
+        holdings.held[key].values["price"] = price
+    holdings.remarks.add("price is market value over face, with any accrued interest", derived)
+
+
+def lacking(holdings: Holdings, name: str) -> list[Hashable]:
+    return [key for key, holding in holdings.held.items() if name not in holding.values]
+
+
+def look_alikes(name: str, tables: Sequence[Table]) -> list[Column]:
+    """Unused columns that may have been meant for this."""
+    return [
+        column
+        for table in tables
+        for column in table.headed_like(*_LOOK_ALIKES[name])
+        if not _is_credit(table, column.place)
+        and not (name == "volatility" and "volume" in column.heading.casefold())
+    ]
+
+
+def remedy(name: str, tables: Sequence[Table]) -> str:
+    """The options that would supply a value."""
+    alike = look_alikes(name, tables)
+    column = f'--column {name}="{alike[0].heading}" if that is it, ' if alike else "a column, "
+    return (
+        f"Give {column}--market FILE, or an assumption such as --assume {name}={_EXAMPLES[name]}."
+    )
+
+
+def complete(
+    holdings: Holdings,
+    tables: Sequence[Table],
+    assume: Mapping[str, float],
+    days_per_year: float,
+    problems: Problems,
+) -> Positions:
+    """`tables` are all those that were read, for the headings that may have been meant."""
+    held, source_notes = holdings.held, list(holdings.notes)
+    gaps = {name: lacking(holdings, name) for name in MARKET_NAMES}
+    for name, keys in gaps.items():
+        if keys and name not in assume:
+            _require_default(holdings, tables, name, keys, problems)
+        for key in keys:
+            held[key].values[name] = assume.get(name, DEFAULTS.get(name, 0))
+    undated = lacking(holdings, "deadline")
+    for column in holdings.table.headed_like("deadline")[: len(undated) == len(held)]:
+        problems.add(
+            f"{holdings.table.source}: no column gives deadline, but one is headed "
+            f"{column.heading!r}. Head it deadline to use it, in trading days, or rename it."
+        )
+    problems.raise_if_any()
+
+    ids = {key: holding.label.id for key, holding in held.items()}
+    values = {key: abs(h.face) * h.values["price"] for key, h in held.items()}
+    source_notes += holdings.remarks.notes(ids, values)
+    notes = _filling_notes(gaps, assume, ids, values) + _scale_notes(holdings)
+    if 0 < len(undated) < len(held):
+        blank = count_of(len(undated), "position")
+        notes.append(f"deadline is blank for {blank}, where only the book's deadline applies.")
+    places = {key: place for place, key in enumerate(held)}
+    return Positions(
+        holdings=holdings,
+        labels=[holding.label for holding in held.values()],
+        bonds=[
+            Bond(
+                h.label.id, *(h.values[name] for name in MARKET_NAMES), days_per_year=days_per_year
+            )
+            for h in held.values()
+        ],
+        faces=[holding.face for holding in held.values()],
+        deadlines=[holding.values.get("deadline") for holding in held.values()],
+        filled_in={name: {places[key] for key in keys} for name, keys in gaps.items()},
+        source_notes=source_notes,
+        notes=source_notes + notes,
+    )
+
+
+def _require_default(
+    holdings: Holdings,
+    tables: Sequence[Table],
+    name: str,
+    keys: Sequence[Hashable],
+    problems: Problems,
+) -> None:
+    """Only a value that no bond has can take its default."""
+    table, held = holdings.table, holdings.held
+    if len(keys) == len(held):
+        alike = look_alikes(name, tables)
+        if name not in DEFAULTS or alike:
+            but = f", but one is headed {alike[0].heading!r}" if alike else ""
+            problems.add(f"{table.source}: no column gives {name}{but}. {remedy(name, tables)}")
+    elif name in table.columns and len(tables) == 1:
+        for holding in (held[key] for key in keys):
+            problems.add(
+                str(missing_value(name, holdings.where(holding), table.text(holding.row, name)))
+            )
+    else:
+        problems.add(
+            f"{' and '.join(t.source for t in tables)}: {name} is missing for "
+            f"{count_of(len(keys), 'position')}: "
+            f"{list_names([held[key].label.id for key in keys])}. Add it, or give an assumption "
+            f"such as --assume {name}={_EXAMPLES[name]}."
+        )
+
+
+def _is_credit(table: Table, place: int) -> bool:
+    """Whether a column of spreads is surely of credit spreads."""
+    heading = table.header.text(place).casefold()
+    if "spread" not in heading or "bid" in heading:
+        return False
+    cells = (row.at(place) for row in table.rows[:300] if not is_missing(row.at(place)))
+    numbers = [abs(n) for cell in cells if (n := amount_in(str(cell).rstrip("bps "), "point"))]
+    is_named = any(
+        word in heading for word in ("credit", "oas", "z", "g ", "g-", "i-", "swap", "dur")
+    )
+    return is_named or (bool(numbers) and bool(np.median(numbers) >= _LEAST_CREDIT_SPREAD))
+
+
+def _filling_notes(
+    gaps: Mapping[str, Sequence[Hashable]],
+    assume: Mapping[str, float],
+    ids: Mapping[Hashable, str],
+    values: Mapping[Hashable, float],
+) -> list[str]:
+    filled = Remarks()
+    for name, keys in gaps.items():
+        if name in assume:
+            filled.add(f"{name} is assumed to be {assume[name]:,.12g}", keys)
+        elif keys:
+            filled.add(f"No {name} was given, so {DEFAULTS[name]:g} is used for every bond", keys)
+    return filled.notes(ids, values)
+
+
+def _scale_notes(holdings: Holdings) -> list[str]:
+    multiples = [abs(h.face) / h.values["adv"] for h in holdings.held.values() if h.face]
+    middle = float(np.median(multiples)) if multiples else 1
+    if _USUAL_ADV_MULTIPLES[0] < middle < _USUAL_ADV_MULTIPLES[1]:
+        return []
+    return [
+        f"Face is typically {middle:.3g} times ADV, so one of them may be in thousands; check "
+        "their units (100% of the book)."
+    ]

@@ -1,0 +1,96 @@
+"""Faces in several currencies, brought into one by the table's own exchange rates."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from liquidity.checks import list_names
+from liquidity.errors import InputError
+from liquidity.inputs.cells.grid import is_missing
+from liquidity.inputs.cells.number_columns import Values
+from liquidity.inputs.cells.table import Table
+from liquidity.inputs.readers.holdings.market_columns import Columns
+
+POWERS = {"fx_to_base": 1, "fx_per_base": -1}  # of a rate, to multiply an amount by
+_CLOSE_ENOUGH = 0.1  # in log value: accrued interest is well within it
+
+
+def rate_meaning(table: Table) -> str:
+    """Of its column of exchange rates; blank if it has none."""
+    return next((meaning for meaning in (*POWERS, "fx_rate") if meaning in table.columns), "")
+
+
+def rates_to_base(
+    columns: Columns,
+    faces: Values,
+    prices: Sequence[float | None],
+    market_values: Sequence[float | None],
+) -> list[float]:
+    """For each row, the factor that takes its face into the book's currency."""
+    table, unconverted = columns.table, [1.0] * len(columns.rows)
+    stated = {table.text(row, "currency").upper() for row in columns.rows}
+    currencies = sorted({code for code in stated if not is_missing(code)} or faces.currencies)
+    is_mixed = len(currencies) > 1
+    if is_mixed and table.columns["face"].currency and len(faces.currencies) < 2:
+        columns.remark(
+            f"Bonds are in {list_names(currencies)}, but the heading says that face is already in "
+            f"{table.columns['face'].currency}; ADV is taken to be so too",
+            range(len(columns.rows)),
+        )
+        return unconverted
+
+    meaning = rate_meaning(table)
+    given = columns.read(meaning).numbers
+    if is_mixed and (not meaning or set(given) == {1}):
+        raise InputError(
+            f"{table.source} has faces in {list_names(currencies)}, and no exchange rates, so they "
+            "cannot be added up. Add a column 'FX to base' that multiplies each into one currency; "
+            "or if they are in one already, give --column currency=."
+        )
+    if set(given) <= {None, 1}:
+        return unconverted
+
+    pairs = list(zip(columns.rows, given, strict=True))
+    base = {table.text(row, "currency") for row, rate in pairs if rate == 1}
+    for place, (row, rate) in enumerate(pairs):
+        if rate is None and table.text(row, "currency") not in base:
+            columns.problems.add(f"{columns.where(place)}: the exchange rate is blank. Give one.")
+    rates = [rate or 1.0 for rate in given]
+    power = POWERS.get(meaning)
+    power = power or _direction(rates, faces.numbers, prices, market_values)
+    if power is None:
+        if len(set(rates)) == 1:
+            return unconverted  # One currency needs no rate.
+        heading = table.columns[meaning].heading
+        raise InputError(
+            f"{table.source}: no price and market value show which way {heading!r} converts. Give "
+            f'--column fx_to_base="{heading}" if face is multiplied by it, or '
+            f'--column fx_per_base="{heading}" if it is divided.'
+        )
+    columns.remark(
+        f"Face and ADV are converted to {min(base, default='') or 'one currency'} at the table's "
+        "own exchange rates",
+        [place for place, rate in enumerate(rates) if rate != 1],
+    )
+    if "market_value" in table.columns and not table.columns["market_value"].currency:
+        unpriced = [
+            place for place, rate in enumerate(rates) if rate != 1 and prices[place] is None
+        ]
+        columns.remark("The market value is taken to be converted already", unpriced)
+    return [rate**power for rate in rates]
+
+
+def _direction(rates: Sequence[float], *columns: Sequence[float | None]) -> int | None:
+    """1 if face times the rate gives the market value, and -1 if face over the rate does."""
+    rows = [
+        (math.log(rate), math.log(abs(value)) - math.log(abs(face)) - math.log(price / 100))
+        for rate, face, price, value in zip(rates, *columns, strict=True)
+        if rate and rate != 1 and face and price and value
+    ]
+    if not rows:
+        return None
+    logs, gaps = np.transpose(rows)
+    misfits = {power: float(np.median(np.abs(gaps - power * logs))) for power in (1, -1, 0)}
+    best, second, _ = sorted(misfits, key=misfits.__getitem__)
+    return best if best and misfits[best] < min(_CLOSE_ENOUGH, misfits[second] / 2) else None

@@ -1,0 +1,116 @@
+"""Rows made into positions: an id for each, and the lots of one bond netted."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Collection, Hashable, Sequence
+
+from attrs import define, evolve, field
+
+from liquidity.fund._scenario import MIXED
+from liquidity.inputs.cells.grid import Grid, Row, is_error, is_missing, tag_text
+from liquidity.inputs.cells.headings import Column
+from liquidity.inputs.cells.ids import Label, is_code
+from liquidity.inputs.cells.problems import Problems
+from liquidity.inputs.cells.table import LABELS, Table
+from liquidity.inputs.readers.holdings.kinds import Line
+from liquidity.inputs.readers.holdings.remarks import Remarks
+
+_MOST_VALUES = 200
+_TERMS, _DATES = (
+    re.compile("matur|coupon|cpn", re.IGNORECASE),
+    re.compile("date|as of", re.IGNORECASE),
+)
+
+
+@define(kw_only=True)
+class Holding:
+    """One bond's lots together. Amounts are in the book's currency."""
+
+    label: Label
+    row: Row  # of its first lot
+    face: float
+    values: dict[str, float]  # those of adv, volatility, price, bid_ask and deadline that are known
+    rate: float  # takes the bond's own currency into the book's
+    gross_face: float  # of its lots, as is
+    gross_value: float | None  # their market value, if the table gives it
+    later_rows: list[Row] = field(factory=list)
+
+    def tag(self, column: Column) -> str:
+        """What its lots say in a column that is not read. Values that differ are all kept."""
+        cells = (row.at(column.place) for row in (self.row, *self.later_rows))
+        texts = list(dict.fromkeys(tag_text(cell) for cell in cells if not is_missing(cell)))
+        most = 1 if column.meaning in LABELS else _MOST_VALUES
+        return MIXED.join(texts[:most]) or self.row.text(column.place)
+
+
+def identify(
+    table: Table, bonds: Sequence[Line], remarks: Remarks, problems: Problems
+) -> tuple[list[Hashable], list[Label]]:
+    """Each row's key, which lots of one bond share; and its label, with an id made if need be."""
+    names = Counter(line.label.name for line in bonds)
+    has_labels = any(meaning in table.columns for meaning in ("id", "isin", "cusip", "name"))
+    has_ids = any(line.label.id for line in bonds)
+    keys: list[Hashable] = []
+    labels = []
+    for line in bonds:
+        label, number = line.label, line.row.number
+        keys.append(label.key if label.id else number)
+        if is_error(label.shown) or (not label.shown and has_labels):
+            errors = [text for text in map(str, line.row.cells) if is_error(text)]
+            fault = f"is the error {errors[0]:.60}. Mend that cell" if errors else ""
+            problems.add(
+                f"{table.grid.where(line.row)}: id "
+                f"{fault or 'is blank. Name the bond, or remove the row'}."
+            )
+        is_unique = bool(label.name) and names[label.name] == 1
+        if not label.id:
+            made = f"{label.shown} (row {number})" if label.shown else f"row {number}"
+            label = evolve(label, id=label.name if is_unique else made)
+            if not is_unique or label.damaged:
+                cause = "Excel damaged the id" if label.damaged else "There is no id"
+                remarks.add(f"{cause}, so one is made up, and no lots are netted", keys[-1:])
+            elif has_ids:
+                remarks.add("There is no id, so the name serves", keys[-1:])
+        labels.append(label if is_unique else evolve(label, name=""))
+    return keys, labels
+
+
+def net(table: Table, holding: Holding, lot: Holding, problems: Problems) -> str:
+    """Adds the lot to the holding, and returns a remark on it."""
+    where = table.grid.where(lot.row, lot.label.id)
+    differing = [
+        c.heading for c in table.unused() if holding.row.at(c.place) != lot.row.at(c.place)
+    ]
+    terms = list(filter(_TERMS.search, differing))
+    if len({table.text(row, "name").casefold() for row in (holding.row, lot.row)} - {""}) > 1:
+        terms.append("name")
+    for heading in terms if not (lot.label.codes or is_code(lot.label.id)) else []:
+        problems.add(
+            f"{where}: row {holding.row.number} has the same id, but another {heading}. "
+            "Give different bonds different ids."
+        )
+    for name, value in lot.values.items():
+        first = holding.values.setdefault(name, value)
+        if not (math.isclose(first, value, rel_tol=1e-9) or math.isnan(first + value)):
+            problems.add(
+                f"{where}: {name} is {value:.12g}, but row {holding.row.number} gives the same "
+                f"bond {first:.12g}. Make the two agree, or give different bonds different ids."
+            )
+    holding.later_rows.append(lot.row)
+    holding.face += lot.face
+    holding.gross_face += lot.gross_face
+    values = holding.gross_value, lot.gross_value
+    holding.gross_value = None if values[0] is None or values[1] is None else values[0] + values[1]
+    dates = [f", though they differ in {heading!r}" for heading in filter(_DATES.search, differing)]
+    return f"Lots of one bond are netted{''.join(dates[:1])}"
+
+
+def require_distinct_ids(grid: Grid, held: Collection[Holding], problems: Problems) -> None:
+    first: dict[str, Holding] = {}
+    for holding in held:
+        if (other := first.setdefault(holding.label.id, holding)) is not holding:
+            problems.add(
+                f"{grid.where(holding.row, holding.label.id)}: row {other.row.number} has the same "
+                "id, but another ISIN or CUSIP. Give different bonds different ids."
+            )

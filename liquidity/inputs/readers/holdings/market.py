@@ -1,0 +1,88 @@
+"""A table of market data, joined to the holdings by id."""
+
+import math
+from collections.abc import Collection, Hashable
+
+from liquidity.checks import list_names
+from liquidity.errors import InputError
+from liquidity.inputs.cells.grid import Grid
+from liquidity.inputs.cells.headings import MARKET
+from liquidity.inputs.cells.ids import Finder, label_of
+from liquidity.inputs.cells.problems import Problems
+from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.table import LABELS, Table, find_table, likeliest_headings
+from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns
+from liquidity.inputs.readers.holdings.read import Holdings
+
+
+def has_market(meanings: Collection[str]) -> bool:
+    figures = {*MARKET_NAMES, "daily_volatility", "bid"}
+    return not LABELS.isdisjoint(meanings) and not figures.isdisjoint(meanings)
+
+
+def find_market(grid: Grid, reading: Reading) -> Table:
+    if table := find_table(grid, MARKET, has_market, reading):
+        return table
+    found = likeliest_headings(grid)
+    raise InputError(
+        f"{grid.source} is not a table of market data. {found}Give an id, and any of adv, "
+        "volatility, price, bid_ask, or bid and ask; or name a column with --column. "
+        "For a history, run liquidity estimate first."
+    )
+
+
+def join_market(
+    holdings: Holdings, grid: Grid, reading: Reading, days_per_year: float, problems: Problems
+) -> Table:
+    """Its values take the place of any that the holdings have. Only held bonds' rows are read."""
+    table = find_market(grid, reading)
+    labels = [label_of(table, row) for row in table.rows]
+    finder = Finder(labels)
+    pairs = [
+        (key, table.rows[place])
+        for key, holding in holdings.held.items()
+        for place in finder.places(holding.label)
+    ]
+    if not pairs:
+        raise InputError(
+            f"{grid.source} has none of the positions. Its ids are "
+            f"{list_names([label.shown for label in labels[:3]])}, and theirs are "
+            f"{list_names([h.label.id for h in holdings.held.values()][:3])}. Give both one kind "
+            "of id."
+        )
+    pairs = [(key, row) for key, row in pairs if table.require_in_line(row, problems)]
+    keys, rows = [key for key, _ in pairs], [row for _, row in pairs]
+    numbers, notes = table.numbers(reading, problems)
+    holdings.notes.extend([*table.notes, *notes])
+
+    def where(place: int) -> str:
+        return grid.where(rows[place], holdings.held[keys[place]].label.id)
+
+    columns = Columns(table, numbers, rows, keys, where, holdings.remarks)
+    is_converted = table.states_currency("adv")
+    for name, values in columns.market(days_per_year).items():
+        seen: dict[Hashable, tuple[int, float]] = {}
+        for place, (key, value) in enumerate(zip(keys, values, strict=True)):
+            if value is None:
+                continue
+            first, earlier = seen.setdefault(key, (place, value))
+            if not (earlier == value or math.isnan(earlier + value)):
+                problems.add(
+                    f"{where(place)}: {name} is {value:.12g}, but row {rows[first].number} gives "
+                    f"{earlier:.12g}. Keep one row for each bond; for a history, run liquidity "
+                    "estimate."
+                )
+        replaced = []
+        for key, (_, value) in seen.items():
+            holding = holdings.held[key]
+            value *= holding.rate if name == "adv" and not is_converted else 1
+            replaced += [key] * (holding.values.get(name, value) != value)
+            holding.values[name] = value
+        holdings.remarks.add(
+            f"{name} from {grid.source} takes the place of another value", replaced
+        )
+
+    for place, row in enumerate(rows):
+        for remark in filter(None, table.text(row, "remarks").split("; ")):
+            columns.remark(f"{grid.source} remarks: {remark.partition(':')[0]:.80}", [place])
+    return table

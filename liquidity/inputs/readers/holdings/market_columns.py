@@ -1,0 +1,82 @@
+"""ADV, volatility, price and bid-ask, from the columns of a table of holdings or of a market."""
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+
+from liquidity.inputs.cells.grid import Row
+from liquidity.inputs.cells.number_columns import NumberReader, Values
+from liquidity.inputs.cells.table import NUMERIC, Table
+from liquidity.inputs.readers.holdings.remarks import Remarks
+
+MARKET_NAMES = ("adv", "volatility", "price", "bid_ask")
+
+
+class Columns:
+    """Reads columns over some rows of a table. `keys` says which position each row is about."""
+
+    def __init__(
+        self,
+        table: Table,
+        numbers: NumberReader,
+        rows: Sequence[Row],
+        keys: Sequence[Hashable],
+        where: Callable[[int], str],
+        remarks: Remarks,
+    ) -> None:
+        self.table, self.rows, self.where, self.problems = table, rows, where, numbers.problems
+        self._numbers, self._keys, self._remarks = numbers, keys, remarks
+
+    def read(self, meaning: str) -> Values:
+        if (column := self.table.columns.get(meaning)) is None:
+            return Values([None] * len(self.rows))
+        values = self._numbers.column(self.rows, column, NUMERIC[meaning], self.where)
+        for conversion, places in values.conversions.items():
+            self.remark(conversion, places)
+        return values
+
+    def remark(self, text: str, places: Sequence[int]) -> None:
+        self._remarks.add(text, (self._keys[place] for place in places))
+
+    def market(self, days_per_year: float) -> dict[str, list[float | None]]:
+        spreads = self.read("bid_ask")
+        found = {name: self.read(name).numbers for name in MARKET_NAMES[:3]}
+        found["bid_ask"] = spreads.numbers
+        if "volatility" not in self.table.columns:
+            daily = self.read("daily_volatility").numbers
+            annual = [value and value * math.sqrt(days_per_year) for value in daily]
+            self._fill(found["volatility"], annual, "volatility is annualised from a daily one")
+        if {"bid", "ask"} <= self.table.columns.keys():
+            mids, relative = self._quotes()
+            self._fill(found["price"], mids, "price is the middle of the bid and the ask")
+            self._fill(found["bid_ask"], relative, "bid_ask is (ask - bid) over their middle")
+        for place in spreads.in_points:
+            if (price := found["price"][place]) is None:
+                self.problems.add(
+                    f"{self.where(place)}: bid_ask is in points, but the row has no price. "
+                    "Give one, or give the spread as a share of price."
+                )
+            found["bid_ask"][place] = (spreads.numbers[place] or 0) / (price or math.nan)
+        return found
+
+    def _quotes(self) -> tuple[list[float | None], list[float | None]]:
+        mids: list[float | None] = [None] * len(self.rows)
+        relative = mids.copy()
+        quotes = zip(self.read("bid").numbers, self.read("ask").numbers, strict=True)
+        for place, (bid, ask) in enumerate(quotes):
+            if bid is not None and ask is not None:
+                if ask < bid:
+                    self.problems.add(
+                        f"{self.where(place)}: the bid of {bid:g} is above the ask of {ask:g}. "
+                        "Give prices, not yields, and mend or blank a crossed quote."
+                    )
+                mids[place], relative[place] = (bid + ask) / 2, 2 * abs(ask - bid) / (bid + ask)
+        self.remark("The bid equals the ask", [p for p, gap in enumerate(relative) if gap == 0])
+        return mids, relative
+
+    def _fill(
+        self, values: list[float | None], others: Sequence[float | None], remark: str
+    ) -> None:
+        places = [p for p, other in enumerate(others) if other is not None and values[p] is None]
+        for place in places:
+            values[place] = others[place]
+        self.remark(remark, places)

@@ -1,0 +1,139 @@
+"""Columns in which a position has its own tolerance, settlement lag, link or lot.
+
+Only the commands that need one read it, so that to the others it is a column like any other.
+"""
+
+from collections.abc import Sequence
+
+from liquidity import quantities
+from liquidity.book.portfolio import Portfolio, unchecked_copy
+from liquidity.checks import Quantity, plain
+from liquidity.errors import InputError
+from liquidity.fund._scenario import MIXED
+from liquidity.inputs.case import TypedInputs
+from liquidity.inputs.cells.grid import Row, is_error, is_missing
+from liquidity.inputs.cells.headings import OWN_TERMS, Column, describe
+from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
+from liquidity.inputs.cells.numbers import fits
+from liquidity.inputs.cells.problems import Problems
+from liquidity.inputs.readers.holdings.find import SOURCE_RATE
+from liquidity.inputs.readers.holdings.lots import Holding
+from liquidity.inputs.readers.holdings.market import find_market
+from liquidity.inputs.readers.holdings.read import with_unused_reworded
+
+_NUMBERS = {q.name: q for q in (quantities.TOLERANCE, quantities.SETTLEMENT_LAG, quantities.LOT)}
+_NUMBERS[SOURCE_RATE] = Quantity(SOURCE_RATE, "Give the rate that converted the face.", above=0)
+_EASILY_MISSPELT = ("tolerance", "settlement_lag")
+
+
+class OwnTerms:
+    """Lists are in the portfolio's order, with None where a position has no value."""
+
+    def __init__(self, inputs: TypedInputs, meanings: Sequence[str]) -> None:
+        self._sources, self._holdings = inputs.sources, inputs.positions.holdings
+        self._named = inputs.sources.reading.column
+        self._held = list(self._holdings.held.values())
+        self._columns = {m: column for m in meanings if (column := self._find(m))}
+        self._rows = [self._merged(holding) for holding in self._held]
+        self.rates = [holding.rate for holding in self._held]
+
+    def noted(self, portfolio: Portfolio, use_of_others: str, *more: str) -> Portfolio:
+        """With notes on these columns, in place of the one that calls them unused."""
+        tags, places = self._holdings.tags, {column.place for column in self._columns.values()}
+        notes = with_unused_reworded(portfolio.notes, tags, use_of_others, places)
+        for meaning, column in self._columns.items():
+            if meaning == SOURCE_RATE:
+                continue
+            count = sum(not is_missing(row.at(column.place)) for row in self._rows)
+            notes.append(
+                f"{meaning} is read from {column.heading!r} for {count:,} of the positions."
+            )
+        return unchecked_copy(portfolio, notes=(*notes, *more))
+
+    def numbers(self, meaning: str) -> list[float | None]:
+        if (column := self._columns.get(meaning)) is None:
+            return [None] * len(self._rows)
+        grid, quantity, problems = self._holdings.table.grid, _NUMBERS[meaning], Problems()
+        if column.unit and not fits(column.unit, quantity):
+            raise quantity.error(f"{grid.source}, column {column.heading!r}", "has a wrong unit")
+        rows = self._rows
+        if quantity is quantities.SETTLEMENT_LAG:
+            rows = [_without_t_plus(row, column.place) for row in rows]
+        cells = (row.at(column.place) for row in rows)
+        mark, _ = decimal_mark(grid, cells, self._sources.reading.decimal)
+        found = NumberReader(grid, mark, problems).column(
+            rows, column, quantity, lambda place: self._holdings.where(self._held[place])
+        )
+        problems.raise_if_any()
+        return found.numbers
+
+    def heading(self, meaning: str) -> str:
+        return self._columns[meaning].heading
+
+    def texts(self, meaning: str) -> list[str | None]:
+        column = self._columns.get(meaning)
+        texts = [row.text(column.place) if column else "" for row in self._rows]
+        for holding, text in zip(self._held, texts, strict=True):
+            if is_error(text) or MIXED in text:
+                where = self._holdings.where(holding)
+                raise InputError(f"{where}: {meaning} is {text:.40}. Give one name.")
+        return [None if is_missing(text) else text for text in texts]
+
+    def _find(self, meaning: str) -> Column | None:
+        table, heading = self._holdings.table, self._named.get(meaning)
+        spare = [
+            describe(c.place, c.heading, OWN_TERMS) for c in self._holdings.tags if not c.meaning
+        ]
+        if heading is None:
+            fitting = [column for column in spare if meaning in (column.meaning, column.heading)]
+        else:
+            fitting = [column for column in spare if plain(column.heading) == plain(heading)]
+        if len(fitting) > 1 or (heading and not fitting):
+            fault = (
+                "two columns could be" if fitting else f"no column with values is {heading!r}, for"
+            )
+            raise InputError(
+                f'{table.source}: {fault} {meaning}. Give --column {meaning}="HEADING".'
+            )
+        if not fitting and heading is None and meaning in _NUMBERS:
+            self._refuse_elsewhere(meaning)
+        return fitting[0] if fitting else None
+
+    def _refuse_elsewhere(self, meaning: str) -> None:
+        table, pass_over = self._holdings.table, f"--column {meaning}= to pass it over"
+        for alike in table.headed_like(plain(meaning)) if meaning in _EASILY_MISSPELT else ():
+            if "date" not in alike.heading.casefold():
+                raise InputError(
+                    f"{table.source}: no column gives {meaning}, but one is headed "
+                    f"{alike.heading!r}. "
+                    f'Give --column {meaning}="{alike.heading}" to use it, or {pass_over}.'
+                )
+        for grid in self._sources.markets:
+            for column in find_market(grid, self._sources.reading).unused():
+                if describe(column.place, column.heading, OWN_TERMS).meaning == meaning:
+                    raise InputError(
+                        f"{grid.source}: {meaning} is read only from the positions. Move the "
+                        f"column {column.heading!r} there, or give {pass_over}."
+                    )
+
+    def _merged(self, holding: Holding) -> Row:
+        """Its first lot's row, with the blanks in these columns filled from its other lots."""
+        row = holding.row
+        for meaning, column in self._columns.items() if holding.later_rows else ():
+            if MIXED in (text := holding.tag(column)):
+                raise InputError(
+                    f"{self._holdings.where(holding)}: its lots differ in {meaning} ({text:.60}). "
+                    f"Make them agree, or give --column {meaning}= to pass the column over."
+                )
+            if is_missing(row.at(column.place)):
+                row = _with_cell(row, column.place, text)
+        return row
+
+
+def _with_cell(row: Row, place: int, text: str) -> Row:
+    return Row(row.number, [*map(row.at, range(place)), text, *row.cells[place + 1 :]])
+
+
+def _without_t_plus(row: Row, place: int) -> Row:
+    text = row.text(place)
+    return _with_cell(row, place, text[2:].strip()) if text[:2].upper() == "T+" else row

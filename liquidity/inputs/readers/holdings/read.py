@@ -1,0 +1,152 @@
+"""A table's rows of bonds, with their lots netted. Their market data may still be incomplete."""
+
+from collections.abc import Collection, Hashable, Sequence
+
+from attrs import frozen
+
+from liquidity.checks import list_names, plain
+from liquidity.errors import InputError
+from liquidity.inputs.cells import size_limits as limits
+from liquidity.inputs.cells.grid import Grid, is_missing
+from liquidity.inputs.cells.headings import Column
+from liquidity.inputs.cells.problems import Problems
+from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.table import NUMERIC, Table
+from liquidity.inputs.cells.units import title_notes
+from liquidity.inputs.readers.holdings import kinds
+from liquidity.inputs.readers.holdings.classes import BOND
+from liquidity.inputs.readers.holdings.currency import rates_to_base
+from liquidity.inputs.readers.holdings.find import find_holdings
+from liquidity.inputs.readers.holdings.kinds import Line
+from liquidity.inputs.readers.holdings.left_out import LeftOut, left_out
+from liquidity.inputs.readers.holdings.local_values import in_base
+from liquidity.inputs.readers.holdings.lots import Holding, identify, net, require_distinct_ids
+from liquidity.inputs.readers.holdings.market_columns import Columns
+from liquidity.inputs.readers.holdings.remarks import Remarks
+from liquidity.inputs.readers.holdings.sides import signed
+
+_TAGS = ("", "isin", "cusip", "sedol", "figi", "name", "asset_class", "sector", "currency")
+
+
+@frozen(kw_only=True)
+class Holdings:
+    table: Table
+    held: dict[Hashable, Holding]
+    left_out: LeftOut
+    tags: list[Column]  # the columns that describe bonds, or are not used
+    notes: list[str]
+    remarks: Remarks
+
+    def where(self, holding: Holding) -> str:
+        return self.table.grid.where(holding.row, holding.label.id)
+
+
+def read_holdings(
+    grid: Grid, reading: Reading, days_per_year: float, problems: Problems
+) -> Holdings:
+    table = find_holdings(grid, reading, problems)
+    numbers, notes = table.numbers(reading, problems)
+    lines = kinds.sort_rows(table, numbers.mark, reading.include_pools)
+    lines, conversions = in_base(table, lines, numbers.mark)
+    bonds = [line for line in lines if line.kind == BOND]
+    omitted = left_out(table, lines, numbers.mark)
+    if not bonds:
+        advice = " ".join(omitted.notes) or "Give a header row, then a row for each bond."
+        raise InputError(f"{grid.source} holds no bonds. {advice}")
+    limits.require_within(grid.source, len(bonds), limits.MOST_POSITIONS, "positions")
+    bonds = [line for line in bonds if table.require_in_line(line.row, problems)]
+
+    remarks = Remarks()
+    keys, labels = identify(table, bonds, remarks, problems)
+    rows = [line.row for line in bonds]
+    columns = Columns(
+        table, numbers, rows, keys, lambda i: grid.where(rows[i], labels[i].id), remarks
+    )
+    faces = columns.read("face")
+    _remark_on_doubts(columns, bonds)
+    market = columns.market(days_per_year) | {"deadline": columns.read("deadline").numbers}
+    worth = [line.value for line in bonds]
+    rates = rates_to_base(columns, faces, market["price"], worth)
+    own_adv_is_converted = table.states_currency("adv")
+
+    held: dict[Hashable, Holding] = {}
+    for place, face in enumerate(signed(columns, faces.numbers, worth, lines)):
+        if face is None:
+            problems.add(
+                str(missing_value("face", columns.where(place), table.text(rows[place], "face")))
+            )
+        values = {
+            name: value for name, cells in market.items() if (value := cells[place]) is not None
+        }
+        if "adv" in values and not own_adv_is_converted:
+            values["adv"] *= rates[place]
+        face, value = (face or 0.0) * rates[place], worth[place]
+        lot = Holding(
+            label=labels[place],
+            row=rows[place],
+            face=face,
+            values=values,
+            rate=rates[place],
+            gross_face=abs(face),
+            gross_value=value and abs(value),
+        )
+        if held.setdefault(keys[place], lot) is not lot:
+            remarks.add(net(table, held[keys[place]], lot, problems), [keys[place]])
+    require_distinct_ids(grid, held.values(), problems)
+
+    tags = [c for c in table.every_column if c.meaning in _TAGS]
+    tags = [c for c in tags if any(not is_missing(row.at(c.place)) for row in rows)]
+    if not (face_column := table.columns["face"]).unit:
+        remedy = (
+            f'If it holds for face, give --column face="{face_column.heading} (thousands)" or '
+            "(millions), and likewise for adv."
+        )
+        notes += title_notes(
+            [*table.above, *(line.row for line in lines if line.kind == kinds.TEXT)], remedy
+        )
+    if reading.include_pools and not kinds.has_pools(table, bonds):
+        notes.append(
+            "include_pools changes nothing: no row is a pool. A workbook holds only the rows that "
+            "were kept when it was made."
+        )
+    notes = [*table.notes, *notes, *conversions, *omitted.notes, *unused_note(tags)]
+    return Holdings(
+        table=table, held=held, left_out=omitted, tags=tags, notes=notes, remarks=remarks
+    )
+
+
+def unused_note(columns: Sequence[Column], remark: str = "were not used") -> list[str]:
+    unused = [repr(column.heading) for column in columns if not column.meaning]
+    return [f"Columns that {remark}: {list_names(unused)}."] if unused else []
+
+
+def with_unused_reworded(
+    notes: Sequence[str], tags: Sequence[Column], remark: str, used: Collection[int] = ()
+) -> list[str]:
+    """The notes, with `remark` for the columns that are still unused. `used` holds places."""
+    stale, left = unused_note(tags), [tag for tag in tags if tag.place not in used]
+    return [*(note for note in notes if note not in stale), *unused_note(left, remark)]
+
+
+def missing_value(name: str, where: str, text: str) -> InputError:
+    return NUMERIC[name].error(where, f"is missing ({text})" if text else "is blank")
+
+
+def _remark_on_doubts(columns: Columns, bonds: Sequence[Line]) -> None:
+    table = columns.table
+    for place, line in enumerate(bonds):
+        if line.is_of_unknown_class:
+            columns.remark(
+                f"Taken for bonds, though {table.columns['asset_class'].heading!r} does not say so",
+                [place],
+            )
+    for column in (c for c in table.unused() if plain(c.heading).endswith("factor")):
+        paid_down = [
+            p
+            for p, row in enumerate(columns.rows)
+            if 0 < (kinds.amount_in(row.at(column.place), "point") or 1) < 1
+        ]
+        columns.remark(
+            f"Face is not multiplied by {column.heading!r}, so check that it is current face",
+            paid_down,
+        )

@@ -1,0 +1,89 @@
+"""Which positions are short, where the face itself has no sign."""
+
+import re
+from collections.abc import Sequence
+
+from liquidity.inputs.cells.grid import is_missing
+from liquidity.inputs.cells.spelling import is_number
+from liquidity.inputs.readers.holdings.kinds import TEXT, Line
+from liquidity.inputs.readers.holdings.market_columns import Columns
+
+_SIGNS = dict.fromkeys(("long", "l", "buy", "b", "+"), 1) | dict.fromkeys(
+    ("short", "s", "sell"), -1
+)
+_SHORTS = re.compile(r"\bshorts?\b(?![ -]?(term|dur|dated|matur|end|name))", re.IGNORECASE)
+_NOT_ONLY_SHORTS = re.compile(r"\b(longs?|fund|etf|ultra)\b", re.IGNORECASE)
+_LONGEST_SECTION_NAME = 60
+_LONGS = re.compile(r"\blongs?\b", re.IGNORECASE)
+
+
+def signed(
+    columns: Columns,
+    faces: Sequence[float | None],
+    values: Sequence[float | None],
+    lines: Sequence[Line],
+) -> list[float | None]:
+    """`values` are the rows' market values, and `lines` all the table's rows."""
+    _refuse_a_column_of_shorts(columns)
+    if "side" in columns.table.columns:
+        signs = [_stated_sign(columns, place, face) for place, face in enumerate(faces)]
+        cause = "the side is short"
+    else:
+        signs, cause = (
+            [-1 if (value or 0) < 0 else 0 for value in values],
+            "the market value is negative",
+        )
+    turned = [place for place, face in enumerate(faces) if (face or 0) > 0 and signs[place] < 0]
+    columns.remark(f"face is made negative, since {cause}", turned)
+    result = [
+        face and (-abs(face) if sign < 0 else face) for face, sign in zip(faces, signs, strict=True)
+    ]
+    if "side" not in columns.table.columns:
+        _refuse_a_section_of_unsigned_shorts(columns, result, lines)
+    return result
+
+
+def _stated_sign(columns: Columns, place: int, face: float | None) -> int:
+    text = columns.table.text(columns.rows[place], "side")
+    sign = _SIGNS.get(text.casefold(), 0)
+    if face and not sign:
+        fault = "blank" if is_missing(text) else f"{text!r:.40}"
+        columns.problems.add(f"{columns.where(place)}: the side is {fault}. Give Long or Short.")
+    elif face and sign > 0 > face:
+        columns.problems.add(
+            f"{columns.where(place)}: it is long, but its face is negative. Mend one of them."
+        )
+    return sign
+
+
+def _refuse_a_column_of_shorts(columns: Columns) -> None:
+    table = columns.table
+    if not _LONGS.search(table.columns["face"].heading):
+        return
+    for column in (column for column in table.unused() if _SHORTS.search(column.heading)):
+        if any(is_number(row.at(column.place)) for row in columns.rows):
+            columns.problems.add(
+                f"{table.source}: shorts are in a column of their own, {column.heading!r}. "
+                "Add a column headed face, of the long amount less the short."
+            )
+            return
+
+
+def _refuse_a_section_of_unsigned_shorts(
+    columns: Columns, faces: Sequence[float | None], lines: Sequence[Line]
+) -> None:
+    if any((face or 0) < 0 for face in faces) or not columns.rows:
+        return
+    titles = [*columns.table.above[-1:], *(line.row for line in lines if line.kind == TEXT)]
+    for title in titles:
+        text = "" if title.has_several else title.text(title.first)
+        is_short = (
+            len(text) < _LONGEST_SECTION_NAME
+            and _SHORTS.search(text)
+            and not _NOT_ONLY_SHORTS.search(text)
+        )
+        if is_short and title.number < columns.rows[-1].number:
+            columns.problems.add(
+                f"{columns.table.grid.where(title)}: it heads a section of shorts, but their "
+                "faces are positive. Make them negative, or add a Long/Short column."
+            )

@@ -1,0 +1,188 @@
+"""A table of scenarios. It is read strictly: a column that is passed over would hide a shock."""
+
+import re
+from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
+from typing import Any
+
+from attrs import define, field
+
+from liquidity.checks import Quantity, count_of, plain
+from liquidity.errors import InputError
+from liquidity.fund._scenario import BASE, FOR_EVERY_PAIR, Scenario, Shock, changes
+from liquidity.inputs.cells.grid import Grid, Row, column_letter, is_error
+from liquidity.inputs.cells.headings import SCENARIOS, Column, describe
+from liquidity.inputs.cells.number_columns import decimal_mark
+from liquidity.inputs.cells.numbers import read_number
+from liquidity.inputs.cells.problems import Problems
+from liquidity.inputs.cells.spelling import Mark
+from liquidity.inputs.cells.table import likeliest_headings, refuse_header_errors
+from liquidity.inputs.cells.units import PERCENT
+from liquidity.quantities import MULTIPLIERS, REDEMPTION
+
+SCENARIO_COLUMNS = tuple(SCENARIOS)
+_ONCE = {"correlation": FOR_EVERY_PAIR, "redemption": REDEMPTION}
+_EVERY_BOND = ("all", "everybond", "allbonds", "*")
+_DASHES = "-\u2013\u2014"
+_TIMES = re.compile(r"^[x\u00d7] ?| ?[x\u00d7]$", re.IGNORECASE)
+_ROWS_SEARCHED, _MOST_ROWS = 100, 10_000
+
+
+@define
+class _Draft:
+    name: str
+    shocks: list[Shock] = field(factory=list)
+    once: dict[str, float] = field(factory=dict)
+    sources: list[str] = field(factory=list)
+
+
+def header_of(grid: Grid) -> Row | None:
+    """The first row with a column headed scenario, and another; a title has only the one."""
+    for row in grid.rows[:_ROWS_SEARCHED]:
+        meanings = (describe(place, row.text(place), SCENARIOS).meaning for place in row.filled())
+        if row.has_several and "scenario" in meanings:
+            return row
+    return None
+
+
+def read_scenario_table(grid: Grid, stated_mark: Mark | None) -> tuple[list[Scenario], list[str]]:
+    """The scenarios, of which a bare header has none; and notes."""
+    if (header := header_of(grid)) is None:
+        raise InputError(
+            f"{grid.source}: no column is headed scenario. {likeliest_headings(grid)}Give a header "
+            f"row with scenario, and any of {', '.join(SCENARIO_COLUMNS[1:])}."
+        )
+    rows = [r for r in grid.rows if r.number > header.number and r.cells != header.cells]
+    if len(rows) > _MOST_ROWS:
+        raise InputError(f"{grid.source} has more than {_MOST_ROWS:,} rows of scenarios. Split it.")
+    columns = _columns(grid, header, rows)
+    numeric = [column.place for name, column in columns.items() if name in (*MULTIPLIERS, *_ONCE)]
+    mark, notes = decimal_mark(grid, (row.at(p) for row in rows for p in numeric), stated_mark)
+
+    problems = Problems()
+    drafts: dict[str, _Draft] = {}
+    for row in rows:
+        name = " ".join(row.text(columns["scenario"].place).split())
+        try:
+            if not name or is_error(name):
+                raise InputError(f"scenario is {name or 'blank'}. Give each row its name.")
+            if name.casefold() in ("total", "sum"):
+                raise InputError("a total is no scenario. Remove the row, or rename it.")
+            if grid.delimiter and len(row.cells) > len(header.cells):
+                raise InputError(
+                    f"it has {count_of(len(row.cells), 'cell')} under {len(header.cells)} "
+                    "headings. Put quotation marks around a cell that holds the separator."
+                )
+            _add(drafts.setdefault(name.casefold(), _Draft(name)), row, columns, mark)
+        except InputError as error:
+            problems.add(f"{grid.where(row, name)}: {error}")
+    problems.raise_if_any()
+
+    scenarios = [
+        Scenario(draft.name, draft.shocks, **draft.once, source=" ".join(draft.sources))
+        for draft in drafts.values()
+    ]
+    if (base := drafts.get(BASE)) and not base.once:  # It always runs.
+        scenarios = [s for s in scenarios if s.name != base.name or changes(s)]
+    if any(scenario.name.casefold() == BASE for scenario in scenarios):
+        raise InputError(
+            f"{grid.source}: base is the name of the case with no shock. Give another."
+        )
+    if above := [row for row in grid.rows if row.number < header.number and row.has_several]:
+        notes.append(f"{grid.where(above[0])} is above the header, and is taken for a title.")
+    return scenarios, [*grid.notes, *notes]
+
+
+def _columns(grid: Grid, header: Row, rows: Sequence[Row]) -> dict[str, Column]:
+    refuse_header_errors(grid, header)
+    problems = Problems()
+    columns: dict[str, Column] = {}
+    for place in sorted({place for row in (header, *rows) for place in row.filled()}):
+        column = describe(place, header.text(place), SCENARIOS)
+        where = f"{grid.where(header)}, column {column_letter(place)}"
+        if not column.meaning:
+            nearest = get_close_matches(column.heading.casefold(), SCENARIO_COLUMNS, n=1)
+            fault = f"{column.heading!r:.40} is no column of scenarios"
+            remedy = f"Choose from {', '.join(SCENARIO_COLUMNS)}."
+            problems.add(
+                f"{where}: {fault if column.heading else 'there are values, but no heading'}. "
+                f"{f'Did you mean {nearest[0]}?' if nearest else remedy}"
+            )
+        elif column.unit and not (column.unit is PERCENT and column.meaning in _ONCE):
+            problems.add(
+                f"{where}: {column.heading!r} is in {column.unit.name}. Head it {column.meaning}, "
+                "and give plain numbers: a multiplier of 2 doubles, and 0.9 is a fall of 10%."
+            )
+        elif columns.setdefault(column.meaning, column) is not column:
+            problems.add(f"{where}: {column.meaning} has two columns. Keep one.")
+    problems.raise_if_any()
+    return columns
+
+
+def _add(draft: _Draft, row: Row, columns: Mapping[str, Column], mark: Mark) -> None:
+    given = {name: c for name, c in columns.items() if row.text(c.place).strip(_DASHES)}
+    selection = row.text(given["applies_to"].place) if "applies_to" in given else None
+    if selection and plain(selection) in _EVERY_BOND:
+        selection = None
+    multipliers = {
+        name: _number(row, given[name], quantity, mark)
+        for name, quantity in MULTIPLIERS.items()
+        if name in given
+    }
+    if (shock := Shock(selection, **multipliers)) != Shock():
+        draft.shocks.append(shock)
+    for name, quantity in _ONCE.items():
+        if name not in given:
+            continue
+        if selection or name in draft.once:
+            raise InputError(
+                f"{name} is for the whole fund. Give it once in a scenario, on a row whose "
+                "applies_to is blank."
+            )
+        if value := _number(row, given[name], quantity, mark):
+            draft.once[name] = value
+        elif name == "correlation":
+            draft.once[name] = 0.0
+    if "source" in given and (source := row.text(given["source"].place)) not in draft.sources:
+        draft.sources.append(source)
+
+
+def _number(row: Row, column: Column, quantity: Quantity, mark: Mark) -> float:
+    cell = row.at(column.place)
+    if isinstance(cell, str) and column.meaning in MULTIPLIERS:
+        if cell.startswith("+"):
+            raise quantity.error("", f"is {cell!r:.40}, which looks like a change")
+        cell = _TIMES.sub("", cell) or cell
+    number = read_number(cell, quantity, "", mark, column.unit)
+    if number.unit not in (None, PERCENT) and column.meaning in MULTIPLIERS:
+        raise quantity.error("", f"is {cell!r:.40}, which looks like a level")
+    if column.unit and not number.is_stated and 0 < abs(number.value) < 0.01:
+        fault = f"is {cell}, which could be in percent or a fraction already"
+        raise quantity.error("", fault, f"Head the column {column.meaning}, and type such as 20%.")
+    return 0.0 if quantity is REDEMPTION and not number.value else quantity.check(number.value)
+
+
+def scenario_rows(scenarios: Sequence[Scenario]) -> list[list[Any]]:
+    """A header and rows that read back as these scenarios."""
+    rows: list[list[Any]] = [list(SCENARIO_COLUMNS)]
+    for scenario in scenarios:
+        once = [scenario.correlation, scenario.redemption]
+        shocks = changes(scenario)
+        if not shocks or (shocks[0][0] and once != [None, None]):
+            shocks.insert(0, (None, {}))
+        for place, (applies_to, multipliers) in enumerate(shocks):
+            rest = [None] * 3 if place else [*once, scenario.source or None]
+            rows.append([scenario.name, applies_to, *map(multipliers.get, MULTIPLIERS), *rest])
+    return rows
+
+
+def described(scenario: Scenario) -> str:
+    """Its market, in a line."""
+    parts = [
+        f"{applies_to}: " * bool(applies_to)
+        + ", ".join(f"{name} \u00d7{value:g}" for name, value in multipliers.items())
+        for applies_to, multipliers in changes(scenario)
+    ]
+    if scenario.correlation is not None:
+        parts.append(f"correlation {scenario.correlation:g}")
+    return "; ".join(parts) or "the market as given"

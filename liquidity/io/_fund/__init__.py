@@ -1,1 +1,0 @@
-"""A fund and its scenarios in, and the tables of its tests out."""

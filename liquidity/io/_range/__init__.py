@@ -1,1 +1,0 @@
-"""A folder of funds, tested against one set of scenarios."""

@@ -1,1 +1,0 @@
-"""The settings of a blotter in, and the tables of schedules out."""

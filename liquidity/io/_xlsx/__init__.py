@@ -1,1 +1,0 @@
-"""Writing workbooks: what the report and the trader's workbook share."""

@@ -1,0 +1,90 @@
+"""How far a day's trading moves the price."""
+
+from typing import Any, Protocol, Self, TypeAlias, runtime_checkable
+
+import numpy as np
+from attrs import evolve, field, frozen
+from numpy.typing import ArrayLike
+
+from liquidity.arrays import Floats
+from liquidity.book.bond import Bond, BondArrays
+from liquidity.checks import true_or_false, valid
+from liquidity.quantities import ALPHA, GAMMA, MOVE, VOLUME
+from liquidity.solver import latent_book
+
+_Bonds: TypeAlias = Bond | BondArrays
+_Numbers: TypeAlias = Any  # a float for one bond and one number, otherwise an array
+
+
+@runtime_checkable
+class Impact(Protocol):
+    """An impact model of your own. The optimiser adds the half-spread floor."""
+
+    def price_move(self, bond: BondArrays, volume: Floats, /) -> Floats:
+        """The cost, in currency per unit of face, of trading `volume` face in one day.
+
+        The last axis of `volume` runs over the bonds, so ordinary numpy arithmetic with `bond`'s
+        arrays works. The move must be finite, at least 0, continuous and never falling in volume.
+        """
+
+
+@frozen
+class ImpactModel:
+    """The Locally Linear Order Book.
+
+    A price move is in currency per unit of face: 0.01 is one point. A volume is the face traded in
+    one day. Each method takes one number or an array of them.
+
+    Attributes:
+        alpha: The depth of the latent book: far from the mid price, it offers alpha * ADV for
+            each daily standard deviation of price.
+        price_scaled: Whether the book's width is price * daily volatility. False gives the
+            paper's single-bond formulas as printed, where it is the daily volatility alone.
+    """
+
+    alpha: float = field(default=24.0, validator=valid(ALPHA))
+    price_scaled: bool = field(default=True, validator=true_or_false, kw_only=True)
+
+    @classmethod
+    def calibrated(cls, gamma: float, *, price_scaled: bool = True) -> Self:
+        """The paper's rule alpha = 6 / gamma^2, by which one ADV at par takes about one day."""
+        gamma = evolve(GAMMA, above=0).check(gamma, "To calibrate alpha")
+        return cls(6 / gamma / gamma, price_scaled=price_scaled)
+
+    def width(self, bond: _Bonds) -> _Numbers:
+        """u*: the price move within which the book's density grows about linearly."""
+        return bond.daily_volatility * (bond.price / 100 if self.price_scaled else 1)
+
+    def depth(self, bond: _Bonds) -> _Numbers:
+        """rho_inf = alpha * ADV / u*: the density far from the mid price."""
+        return self.alpha * bond.adv / self.width(bond)
+
+    def density(self, bond: _Bonds, move: ArrayLike) -> _Numbers:
+        """rho(u) = rho_inf (1 - exp(-u / u*)): face offered per unit of price, `move` from mid."""
+        return _plain(-self.depth(bond) * np.expm1(-MOVE.check_array(move) / self.width(bond)))
+
+    def volume_within(self, bond: _Bonds, move: ArrayLike) -> _Numbers:
+        """V(dp): the face that can be traded in a day within a price move."""
+        widths = MOVE.check_array(move) / self.width(bond)
+        return _plain(self.alpha * bond.adv * latent_book.volume_within(widths))
+
+    def price_move(self, bond: _Bonds, volume: ArrayLike) -> _Numbers:
+        """The exact inverse of `volume_within`."""
+        depths = VOLUME.check_array(volume) / (self.alpha * bond.adv)
+        return _plain(self.width(bond) * latent_book.move_for(depths))
+
+    def cost_per_face(self, bond: _Bonds, volume: ArrayLike) -> _Numbers:
+        """The price move or half the spread, whichever is more: a floor, not an added term."""
+        return _plain(np.maximum(self.price_move(bond, volume), bond.half_spread))
+
+    def small_size_move(self, bond: _Bonds, volume: ArrayLike) -> _Numbers:
+        """The square-root law sqrt(2 v u* / rho_inf), for volumes far below alpha * ADV."""
+        return _plain(np.sqrt(2 * self.width(bond) * self.large_size_move(bond, volume)))
+
+    def large_size_move(self, bond: _Bonds, volume: ArrayLike) -> _Numbers:
+        """The linear law v / rho_inf, for volumes far above alpha * ADV."""
+        return _plain(VOLUME.check_array(volume) / self.depth(bond))
+
+
+def _plain(values: Floats) -> _Numbers:
+    return values if np.ndim(values) else float(values)

@@ -1,0 +1,126 @@
+"""One book under one optimiser's settings: the times that a strategy picks, and their cost."""
+
+import math
+
+import numpy as np
+
+from liquidity.arrays import Floats
+from liquidity.book.notes import input_notes
+from liquidity.book.positions import Held
+from liquidity.errors import SolverError
+from liquidity.liquidation.curves import impact_curve, require_rising
+from liquidity.liquidation.impact import Impact
+from liquidity.liquidation.penalty import Penalty
+from liquidity.liquidation.plan import Plan, PositionPlan, Strategy
+from liquidity.liquidation.time_bounds import Limits
+from liquidity.solver.individual import individual_optimum
+from liquidity.solver.joint import joint_optimum
+from liquidity.solver.objective import Problem
+
+# Log days need a lower end: a day's volume stays below this many ADV, unless a deadline forces it.
+_MOST_ADV_A_DAY = 1e9
+_BASIS_POINTS = 1e4
+
+
+class Liquidation:
+    """Joins the domain's objects to the solver's arrays. Times are in the order of `held`."""
+
+    def __init__(self, held: Held, limits: Limits, impact: Impact, penalty: Penalty) -> None:
+        self._held, self.limits, self._impact, self._penalty = held, limits, impact, penalty
+        self._curve = impact_curve(impact, held)
+        self._floor = held.sizes * held.bonds.half_spread
+
+    def choose_days(self, strategy: Strategy, start: Floats | None = None) -> Floats:
+        """`start` is the optimum of a like book, which saves a large one some steps."""
+        self.limits.require_feasible()
+        naive = self.limits.clip(self._held.sizes / self._held.bonds.adv)
+        if strategy == "naive" or not naive.size:
+            return naive
+        problem = self._problem()
+        log_individual = individual_optimum(problem)
+        individual = self.limits.clip(np.exp(log_individual))
+        if strategy == "individual":
+            return individual
+        plans, like = [individual, naive], None
+        if start is not None:
+            plans.append(self.limits.clip(start))
+            like = np.log(plans[-1])
+        found = joint_optimum(problem, log_individual, np.log(naive), like)
+        # Whatever the search and rounding did, the result is never behind these plans.
+        return min(self.limits.clip(np.exp(found)), *plans, key=self.total_cost)
+
+    def each_alone(self, gamma_multiples: Floats) -> tuple[Floats, Floats]:
+        """Each position's optimal days and total cost, as if it were the whole book."""
+        problem = self._problem()
+        days = self.limits.clip(np.exp(individual_optimum(problem, gamma_multiples)))
+        penalties = gamma_multiples * np.abs(problem.exposure) * np.sqrt(days / 3)
+        costs = problem.direct_costs(np.log(days)) + penalties
+        if not np.isfinite(costs).all():
+            raise SolverError("a cost is too large to compute")
+        return days, costs
+
+    def plan(self, days: Floats, strategy: Strategy | None) -> Plan:
+        """The result for these times, which a strategy or else the user chose."""
+        held = self._held
+        direct_costs, variance, contributions = self._costs(days)
+        direct_cost, penalty = float(direct_costs.sum()), self._penalty.charge(variance)
+        shares = contributions / variance * penalty if variance else np.zeros_like(days)
+        gross_value = float(held.values.sum())
+        return Plan(
+            strategy=strategy or "given",
+            total_cost=direct_cost + penalty,
+            direct_cost=direct_cost,
+            penalty=penalty,
+            cost_bp=_BASIS_POINTS * (direct_cost + penalty) / gross_value if days.size else 0.0,
+            gross_value=gross_value,
+            pnl_deviation=math.sqrt(variance),
+            median_days=float(np.median(days)) if days.size else 0.0,
+            max_days=float(days.max(initial=0)),
+            converged=True,
+            notes=(*input_notes(held), *self.limits.notes(days)),
+            positions=self._positions(days, direct_costs, shares),
+        )
+
+    def _problem(self) -> Problem:
+        held, limits = self._held, self.limits
+        fastest = np.minimum(held.sizes / held.bonds.adv / _MOST_ADV_A_DAY, limits.longest)
+        lower, upper = np.log(limits.clip(fastest)), np.log(limits.longest)
+        require_rising(self._impact, held, lower, upper)
+        exposure = self._penalty.gamma * held.exposures(self._penalty.price_weighted)
+        kink = self._curve.kink(self._floor, lower, upper)
+        return Problem(self._curve, self._floor, kink, exposure, held.coupling, lower, upper)
+
+    def _costs(self, days: Floats) -> tuple[Floats, float, Floats]:
+        """Each position's direct cost, the book's variance, and each one's contribution to it."""
+        direct_costs = np.maximum(self._curve.cost(np.log(days)), self._floor)
+        variance, contributions = self._held.variance(days, self._penalty.price_weighted)
+        if not math.isfinite(direct_costs.sum() + variance + contributions.sum()):
+            raise SolverError("a cost is too large to compute")
+        return direct_costs, variance, contributions
+
+    def total_cost(self, days: Floats) -> float:
+        direct_costs, variance, _ = self._costs(days)
+        return float(direct_costs.sum()) + self._penalty.charge(variance)
+
+    def _positions(
+        self, days: Floats, direct_costs: Floats, shares: Floats
+    ) -> tuple[PositionPlan, ...]:
+        held = self._held
+        totals = direct_costs + shares
+        columns = {
+            "days": days,
+            "direct_cost": direct_costs,
+            "penalty": shares + 0.0,  # no negative zero
+            "total_cost": totals,
+            "cost_bp": _BASIS_POINTS * totals / held.values,
+            "participation": held.sizes / days / held.bonds.adv,
+        }
+        rows = np.column_stack([held.in_input_order(column) for column in columns.values()])
+        binding = dict(zip(held.rows.tolist(), self.limits.binding(days), strict=True))
+        inputs = zip(held.portfolio.ids, held.portfolio.faces.tolist(), rows.tolist(), strict=True)
+        return tuple(
+            PositionPlan(
+                id=name, face=face, binding=binding.get(i), **dict(zip(columns, row, strict=True))
+            )
+            for i, (name, face, row) in enumerate(inputs)
+        )

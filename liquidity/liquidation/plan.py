@@ -1,0 +1,78 @@
+"""What a liquidation takes and costs."""
+
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import numpy as np
+from attrs import field, frozen
+
+from liquidity.arrays import Floats
+from liquidity.checks import read_only
+
+Strategy: TypeAlias = Literal["naive", "individual", "portfolio"]
+Constraint: TypeAlias = Literal["deadline", "position_deadline", "min_days", "max_participation"]
+
+
+@frozen(kw_only=True)
+class PositionPlan:
+    """One position's part of a plan. Amounts are in currency.
+
+    Attributes:
+        id: The bond's.
+        face: Negative is short.
+        days: Trading days over which it is traded evenly; 0 for a zero position.
+        direct_cost: Price impact, or half the spread where that is more.
+        penalty: Its share of the book's penalty. A hedge's can be negative.
+        total_cost: direct_cost + penalty.
+        cost_bp: total_cost in basis points of the position's market value.
+        participation: The share of ADV traded a day: 0.25 is 25%.
+        binding: The constraint that its time sits on, or None.
+    """
+
+    id: str
+    face: float
+    days: float
+    direct_cost: float
+    penalty: float
+    total_cost: float
+    cost_bp: float
+    participation: float
+    binding: Constraint | None
+
+
+@frozen(kw_only=True)
+class Plan:
+    """A time for every position, and the cost of them all. Amounts are in currency.
+
+    Attributes:
+        strategy: The one that chose the times, or "given" from `Optimizer.evaluate`.
+        total_cost: direct_cost + penalty.
+        direct_cost: What trading is expected to cost.
+        penalty: gamma * pnl_deviation.
+        cost_bp: total_cost in basis points of gross_value.
+        gross_value: The market value of the longs plus that of the shorts.
+        pnl_deviation: The standard deviation of PnL over the whole liquidation.
+        median_days: Over the non-zero positions.
+        max_days: When the last position is gone.
+        converged: True: a solve that does not converge raises SolverError.
+        notes: Defaults that were used, and anything else that the reader should check.
+        positions: In the portfolio's order.
+    """
+
+    strategy: Strategy | Literal["given"]
+    total_cost: float
+    direct_cost: float
+    penalty: float
+    cost_bp: float
+    gross_value: float
+    pnl_deviation: float
+    median_days: float
+    max_days: float
+    converged: bool
+    notes: tuple[str, ...]
+    positions: tuple[PositionPlan, ...] = field(repr=False)
+
+    @cached_property
+    def days(self) -> Floats:
+        """Each position's trading days, in the portfolio's order."""
+        return read_only(np.array([position.days for position in self.positions]))

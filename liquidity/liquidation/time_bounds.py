@@ -1,0 +1,97 @@
+"""The range of times that the constraints leave to each position."""
+
+from decimal import ROUND_CEILING, Context
+
+import numpy as np
+
+from liquidity.arrays import Floats
+from liquidity.book.notes import positions_note
+from liquidity.book.positions import Held
+from liquidity.checks import count_of, list_names
+from liquidity.errors import InfeasibleError
+from liquidity.liquidation.plan import Constraint
+
+_ROUNDING = 1e-12  # relative: 3 ADV at 10% a day fits in 30 days, though floats say otherwise
+
+
+class Limits:
+    """Each position's least and greatest days, and the constraint that sets each."""
+
+    def __init__(
+        self, held: Held, deadline: float, min_days: float | None, max_participation: float | None
+    ) -> None:
+        self._held = held
+        self._max_participation = max_participation
+        self._min_days = min_days or 0.0
+        self._deadline = deadline
+        at_full_pace = held.sizes / held.bonds.adv / (max_participation or np.inf)
+        self.shortest: Floats = np.maximum(at_full_pace, self._min_days)
+        self.longest: Floats = np.minimum(held.deadlines, deadline)
+
+    def clip(self, days: Floats) -> Floats:
+        """Times within the limits, and exactly on any that they are within rounding of."""
+        days = np.where(days < self.shortest * (1 + _ROUNDING), self.shortest, days)
+        return np.where(days > self.longest * (1 - _ROUNDING), self.longest, days)
+
+    def allow(self, days: Floats) -> bool:
+        return bool(np.allclose(self.clip(days), days, rtol=2 * _ROUNDING, atol=0))
+
+    def require_feasible(self) -> None:
+        late = np.flatnonzero(self.shortest > self.longest * (1 + _ROUNDING))
+        if not late.size:
+            return
+        ids = self._held.bonds.id.tolist()
+        slowest_first = late[np.argsort(-self.shortest[late], kind="stable")].tolist()
+        needs = [
+            f"{ids[i]} needs {rounded_up(self.shortest[i])} days for its {self._lower_limit(i)} "
+            f"but its {self._upper_limit(i)} is {self.longest[i]:g}"
+            for i in slowest_first
+        ]
+        earliest = float(self.shortest.max())
+        causes = sorted({self._lower_limit(i) for i in slowest_first})
+        raise InfeasibleError(
+            f"The constraints cannot all hold for {count_of(late.size, 'position')}: "
+            f"{list_names(needs)}. The earliest feasible deadline for the book is "
+            f"{rounded_up(earliest)} days. Allow each position the days that it needs, "
+            f"or loosen {' and '.join(causes)}.",
+            tuple(ids[i] for i in late[np.argsort(self._held.rows[late])]),
+            earliest,
+        )
+
+    def binding(self, days: Floats) -> list[Constraint | None]:
+        """The constraint that each time sits on."""
+        at_longest = np.isclose(days, self.longest, rtol=_ROUNDING, atol=0)
+        at_shortest = np.isclose(days, self.shortest, rtol=_ROUNDING, atol=0)
+        return [
+            self._upper_limit(i) if upper else self._lower_limit(i) if lower else None
+            for i, (upper, lower) in enumerate(zip(at_longest, at_shortest, strict=True))
+        ]
+
+    def notes(self, days: Floats) -> list[str]:
+        """Times that are outside the limits, and a limit that suggests a wrong unit."""
+        too_fast = days < self.shortest * (1 - _ROUNDING)
+        too_slow = days > self.longest * (1 + _ROUNDING)
+        notes = positions_note(self._held, too_slow, "Valued as given, though past the deadline")
+        notes += positions_note(
+            self._held,
+            too_fast,
+            "Valued as given, though faster than min_days or max_participation",
+        )
+        if (self._max_participation or 0) > 1:
+            notes.append(
+                f"max_participation is {self._max_participation:.0%} of ADV a day; "
+                "check its unit (0.25 is 25%)."
+            )
+        return notes
+
+    def _lower_limit(self, i: int) -> Constraint:
+        return "min_days" if self.shortest[i] == self._min_days else "max_participation"
+
+    def _upper_limit(self, i: int) -> Constraint:
+        return "deadline" if self.longest[i] == self._deadline else "position_deadline"
+
+
+def rounded_up(days: float) -> str:
+    """To six digits, and upwards, so that the figure is feasible when it is typed back in."""
+    exact_enough = Context(prec=13).create_decimal(float(days))
+    return f"{float(Context(prec=6, rounding=ROUND_CEILING).plus(exact_enough)):g}"

@@ -1,0 +1,1 @@
+"""Results as workbooks and CSV files, written so that nothing is lost."""

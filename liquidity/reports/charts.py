@@ -1,0 +1,224 @@
+"""Native Excel charts, and the paper's figures among them."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import Any
+
+from attrs import evolve, frozen
+
+from liquidity.liquidation.optimizer import STRATEGIES
+from liquidity.reports.workbook import GREY, NAVY, RULE, Block, Book, Sheet
+
+_WIDTH_PIXELS, _ROW_PIXELS, _GAP_PIXELS = 600, 20, 8
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
+_MARKERS = ("circle", "square", "triangle", "diamond")
+_MONEY, _DAYS = "Cost (currency)", "Time (trading days)"
+_ROW_NAMES = {"id": "Position"}
+_CORRELATION = "Correlation of every pair"
+
+
+@frozen
+class Figure:
+    """Lines against one column. `lines` gives each column's label."""
+
+    title: str
+    x: str
+    x_title: str
+    y_title: str
+    lines: Mapping[str, Any]
+    log_x: bool = False
+    log_y: bool = False
+    has_markers: bool = True
+    is_by_day: bool = False
+
+
+COST_BY_STRATEGY = Figure(
+    "Total cost of each strategy, against correlation",
+    "correlation",
+    _CORRELATION,
+    _MONEY,
+    {"total_cost": "Portfolio", "individual_cost": "Individual", "naive_cost": "Naive"},
+)
+OPTIMAL_COSTS = Figure(
+    "Costs of the optimal plan, against correlation",
+    "correlation",
+    _CORRELATION,
+    _MONEY,
+    {"total_cost": "Total cost", "direct_cost": "Direct cost", "penalty": "Penalty"},
+)
+OPTIMAL_TIMES = Figure(
+    "Times of the optimal plan, against correlation",
+    "correlation",
+    _CORRELATION,
+    _DAYS,
+    {"max_days": "Longest", "median_days": "Median"},
+)
+COST_OF_HASTE = Figure(
+    "Short-deadline premium",
+    "deadline",
+    "Deadline (trading days, log scale)",
+    "Cost of haste (currency)",
+    {"cost_of_haste": "Cost of haste"},
+    log_x=True,
+)
+COST_BY_TIME = Figure(
+    "Costs against time",
+    "days",
+    "Time (trading days, log scale)",
+    _MONEY,
+    OPTIMAL_COSTS.lines,
+    log_x=True,
+)
+TIME_BY_SIZE = Figure(
+    "Optimal time against size",
+    "adv_multiple",
+    "Size (multiples of ADV, log scale)",
+    "Time (trading days, log scale)",
+    {
+        "days": "Optimum",
+        "small_size_days": "Small-size limit",
+        "large_size_days": "Large-size limit",
+    },
+    log_x=True,
+    log_y=True,
+)
+FRONTIER = Figure(
+    "The frontier of expected cost against risk",
+    "pnl_deviation",
+    "Deviation of PnL (currency)",
+    "Direct cost (currency)",
+    {"direct_cost": "Best schedules, as gamma varies"},
+)
+HOLDINGS = Figure(
+    "Holdings over time",
+    "days",
+    _DAYS,
+    "Face still held (currency)",
+    {"long_face": "Longs", "short_face": "Shorts", "net_face": "Net"},
+    has_markers=False,
+)
+
+
+def days_by_position(title: str, labels: Mapping[str, Any]) -> Figure:
+    return Figure(title, "correlation", _CORRELATION, _DAYS, labels)
+
+
+def line_chart(book: Book, figure: Figure, block: Block) -> Any:
+    chart = _chart(book, figure.title, {"type": "scatter", "subtype": "straight_with_markers"})
+    for (name, label), colour, shape in zip(figure.lines.items(), cycle(_COLOURS), cycle(_MARKERS)):
+        chart.add_series(
+            {
+                "name": label,
+                "categories": block.cells(figure.x),
+                "values": block.cells(name),
+                "line": {"color": colour, "width": 2},
+                "marker": _marker(shape, colour, 5) if figure.has_markers else {"type": "none"},
+            }
+        )
+    whole_days = {"min": 1, "major_unit": 1 + (block.rows - 1) // 30} if figure.is_by_day else {}
+    chart.set_x_axis(_axis(book, figure.x_title, figure.log_x, has_grid=False) | whole_days)
+    chart.set_y_axis(_axis(book, figure.y_title, figure.log_y, has_grid=True))
+    if len(figure.lines) == 1:
+        chart.set_legend({"none": True})
+    return chart
+
+
+def frontier_chart(book: Book, block: Block) -> Any:
+    """The block has a row for each strategy, and then the rows of the curve."""
+    first, count = block.header_row, len(STRATEGIES)
+    curve = evolve(block, header_row=first + count, rows=block.rows - count)
+    chart = line_chart(book, FRONTIER, curve)
+    looks = zip(STRATEGIES, _COLOURS[1:], _MARKERS[1:], strict=False)
+    for place, (strategy, colour, shape) in enumerate(looks):
+        point = evolve(block, header_row=first + place, rows=1)
+        chart.add_series(
+            {
+                "name": strategy.capitalize(),
+                "categories": point.cells(FRONTIER.x),
+                "values": point.cells("direct_cost"),
+                "line": {"none": True},
+                "marker": _marker(shape, colour, size=9),
+            }
+        )
+    chart.set_legend({"position": "bottom"})
+    return chart
+
+
+def _marker(shape: str, colour: str, size: int) -> dict[str, Any]:
+    return {"type": shape, "size": size, "fill": {"color": colour}, "border": {"color": colour}}
+
+
+def money_axis(name: str, greatest: float) -> str:
+    """In millions where longer labels would not fit side by side."""
+    return f"{name} (currency, millions)" if greatest >= 1e6 else f"{name} (currency)"
+
+
+def cost_bars(book: Book, title: str, block: Block, greatest: float) -> Any:
+    """Each row's direct cost and penalty, stacked. `greatest` is the longest bar's cost."""
+    parts = {"direct_cost": "Direct cost", "penalty": "Penalty"}
+    return bar_chart(book, title, block, parts, money_axis("Cost", greatest), is_stacked=True)
+
+
+def bar_chart(
+    book: Book,
+    title: str,
+    block: Block,
+    bars: Mapping[str, Any],
+    axis: str,
+    is_stacked: bool = False,
+) -> Any:
+    """A row of bars for each row of the block. `bars` gives each column's label."""
+    chart = _chart(book, title, {"type": "bar"} | ({"subtype": "stacked"} if is_stacked else {}))
+    for (name, label), colour in zip(bars.items(), cycle(_COLOURS)):
+        cells = {"categories": block.cells(block.names[0]), "values": block.cells(name)}
+        chart.add_series({"name": label, **cells, "fill": {"color": colour}, "gap": 50})
+    chart.set_x_axis(_axis(book, axis, is_log=False, has_grid=True) | {"label_position": "next_to"})
+    names = _axis(
+        book,
+        _ROW_NAMES.get(block.names[0], block.names[0].capitalize()),
+        is_log=False,
+        has_grid=False,
+    )
+    chart.set_y_axis(names | {"reverse": True, "interval_unit": 1, "crossing": "max"})
+    if len(bars) == 1:
+        chart.set_legend({"none": True})
+    return chart
+
+
+def coverage_by_day(title: str, lines: Mapping[str, Any]) -> Figure:
+    return Figure(
+        title, "day", "Trading day", "Coverage (share of the need)", lines, is_by_day=True
+    )
+
+
+def place_in_pairs(sheet: Sheet, row: int, charts: Sequence[Any], rows_each: int = 17) -> None:
+    for number, chart in enumerate(charts):
+        down, across = divmod(number, 2)
+        chart.set_size({"width": _WIDTH_PIXELS, "height": rows_each * _ROW_PIXELS - _GAP_PIXELS})
+        place = {"x_offset": across * (_WIDTH_PIXELS + _GAP_PIXELS), "object_position": 2}
+        sheet.worksheet.insert_chart(row + down * rows_each, 0, chart, place)
+
+
+def _chart(book: Book, title: str, kind: Mapping[str, str]) -> Any:
+    chart = book.workbook.add_chart(kind)
+    chart.set_title({"name": title, "name_font": {"size": 12, "color": NAVY}})
+    chart.set_legend({"position": "bottom"})
+    chart.set_chartarea({"border": {"color": RULE}})
+    return chart
+
+
+def _axis(book: Book, title: str, is_log: bool, has_grid: bool) -> dict[str, Any]:
+    formats = {"(currency)": book.amount_format, "(share": "0%", "millions": "#,##0.0,,"}
+    axis = {
+        "name": title,
+        "name_font": {"bold": False, "color": GREY},
+        "num_font": {"size": 9, "color": GREY},
+        "num_format": next((shown for unit, shown in formats.items() if unit in title), "General"),
+        "line": {"color": GREY},
+        "major_gridlines": {"visible": has_grid, "line": {"color": RULE}},
+    }
+    if not is_log:
+        return axis | {"label_position": "low"}  # clear of any negative values
+    steps = {"visible": True, "line": {"color": "#F0F0F0"}}
+    return axis | {"log_base": 10, "crossing": "min", "minor_gridlines": steps}

@@ -1,0 +1,212 @@
+"""The sheets of charts and tables behind the first page."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from liquidity.analyses import fund_results as results
+from liquidity.analyses.findings import Findings
+from liquidity.fund._terms import RULES
+from liquidity.reports import charts
+from liquidity.reports.committee_page import least_liquid
+from liquidity.reports.workbook import RIGHT, Block, Sheet
+from liquidity.tables import Record, pick, position_records, with_header
+
+_MOST_BARS, _MOST_LINES = 20, 6
+_UNSEEN = 0.003  # a difference in coverage that is thinner than a line
+_COSTS = ("total_cost", "direct_cost", "penalty", "cost_bp", "cost_change", "base_plan_cost")
+_STRESS_TABLES = {
+    "The unwind of the whole book": (*_COSTS, "median_days", "max_days", "earliest_deadline"),
+    "The fund": (
+        *("valuation_loss", "net_assets", "redemption", "coverage", "days_to_meet"),
+        *("largest_redemption", "days_at_capacity", "illiquid_share", "limits_broken"),
+    ),
+}
+_OF_REDEMPTION = (
+    *("shortfall", "days_to_meet", "largest_redemption", "direct_cost", "swing_factor_bp"),
+    *("weight_shift", "slow_share_before", "slow_share_after"),
+    *("liquid_share_before", "liquid_share_after"),
+)
+
+
+def _stacked(sheet: Sheet, tables: Mapping[str, Sequence[Record]], width: int) -> None:
+    """Tables one below another."""
+    first = [str(row[next(iter(row))]) for rows in tables.values() for row in rows]
+    sheet.worksheet.set_column(0, 0, min(max(map(len, first)) + 6, 45))
+    sheet.worksheet.set_column(1, 14, width)
+    sheet.worksheet.ignore_errors({"number_stored_as_text": "A1:B1048576"})
+    row = 3
+    for heading, records in tables.items():
+        if records:
+            sheet.say(row, 0, heading, "heading")
+            sheet.table(row + 2, 0, with_header(records))
+            row += len(records) + 4
+
+
+def write_stress(sheet: Sheet, found: Findings) -> None:
+    sheet.title(
+        "Stress", "Each scenario is solved afresh. The Assumptions sheet explains each column."
+    )
+    rows = [results.stress_row(result) for result in found.results]
+    tables = {
+        heading: [{name: row[name] for name in ("scenario", *names)} for row in rows]
+        for heading, names in _STRESS_TABLES.items()
+    }
+    places = {name: row for row, name in enumerate(found.inputs.fund.portfolio.ids)}
+    tables["The positions that drive the change in cost; in the base case, the costliest"] = [
+        {"scenario": result.scenario}
+        | pick(result.plan.positions[places[name]], ("id", "face", "days", "total_cost", "cost_bp"))
+        | {"cost_change": result.cost_changes and result.cost_changes[places[name]]}
+        for result in found.results
+        for name in result.drivers
+        if result.plan
+    ]
+    _stacked(sheet, tables, 20)
+    sheet.worksheet.set_column(9, 9, 45)
+
+
+def write_redemptions(sheet: Sheet, found: Findings) -> None:
+    sheet.title("Redemptions", "Each policy in each scenario, at the horizon.")
+    rows = [
+        {"scenario": result.scenario, "policy": policy, "redemption": met.redemption}
+        | {"coverage": met.coverage[-1], "shortfall": met.shortfalls[-1]}
+        | pick(met, _OF_REDEMPTION[1:])
+        for result, by_policy in zip(found.results, found.redemptions, strict=True)
+        for policy, met in by_policy.items()
+    ]
+    sheet.listing(4, rows)
+
+
+def write_buckets(sheet: Sheet, found: Findings) -> None:
+    sheet.title(
+        "Buckets", "Cash counts among the first bucket's longs. Unmodelled assets are in none."
+    )
+    names = {
+        "sec-22e4": "SEC Rule 22e-4",
+        "aifmd": f"AIFMD, in {found.inputs.terms.day_count} days",
+    }
+    tables = {
+        names[rule]: [
+            {"scenario": result.scenario} | pick(bucket, results.PROFILE_COLUMNS)
+            for result, buckets in zip(found.results, found.profiles[rule], strict=True)
+            for bucket in buckets
+        ]
+        for rule in RULES
+    }
+    _stacked(sheet, tables, 21)
+    sheet.worksheet.set_portrait()
+
+
+def write_reverse(sheet: Sheet, found: Findings) -> None:
+    sheet.title(
+        "Reverse tests", "From the base case, with the forward test on both sides of each answer."
+    )
+    sheet.listing(4, results.reverse_result("", found.reverse_tests, found.inputs.terms, ()).rows)
+
+
+def write_positions(sheet: Sheet, found: Findings) -> None:
+    sheet.title("By position", "In the base case: capacity, buckets, and the optimal unwind.")
+    sec, aifmd = (found.classes[rule].positions for rule in RULES)
+    plans = position_records(found.base.plan) or [{}] * len(sec)
+    rows = [
+        pick(
+            whole,
+            ("id", "face", "market_value", "daily_capacity", "capacity_binding", "selling_days"),
+        )
+        | {"sec_bucket": part.bucket, "aifmd_bucket": whole.bucket}
+        | {name: plan.get(name) for name in ("days", "total_cost", "cost_bp")}
+        for part, whole, plan in zip(sec, aifmd, plans, strict=True)
+    ]
+    sheet.listing(4, rows)
+
+
+class _ChartData:
+    """Small tables whose columns are headed by any text, one below another."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        sheet.title("Chart data", "The points of the charts.")
+        sheet.worksheet.set_column(0, _MOST_LINES + 2, 22)
+        self._sheet, self._row = sheet, 4
+
+    def add(
+        self, key: str, keys: Sequence[Any], columns: Mapping[str, Sequence[Any]], like: str
+    ) -> tuple[Block, dict[str, Any]]:
+        """Returns the block, and each column's label as a cell: as text, it could be a formula."""
+        sheet, top, name = self._sheet, self._row, self._sheet.worksheet.name
+        sheet.table(top, 0, [[key], *([each] for each in keys)])
+        for place, (heading, values) in enumerate(columns.items(), start=1):
+            sheet.units(top - 1, place, [like])
+            sheet.put(top, place, heading, sheet.book.format("header", **RIGHT))
+            for row, value in enumerate(values, start=top + 1):
+                sheet.put(row, place, value, sheet.book.column_format(like))
+        self._row += len(keys) + 3
+        labels = {str(place): [name, top, place] for place in range(1, len(columns) + 1)}
+        return Block(name, [key, *labels], top, 0, len(keys)), labels
+
+
+def write_charts(sheet: Sheet, data_sheet: Sheet, found: Findings) -> None:
+    sheet.title("Charts", "The Chart data sheet has their points.")
+    data = _ChartData(data_sheet)
+    drawn = [*_cost_charts(sheet, data, found), *_coverage_charts(sheet, data, found)]
+    places = dict.fromkeys((0, least_liquid(found)))
+    for rule, title in zip(RULES, ("SEC Rule 22e-4", "AIFMD"), strict=True):
+        profiles = {found.results[p].scenario: found.profiles[rule][p] for p in places}
+        shares = {name: [bucket.share for bucket in some] for name, some in profiles.items()}
+        buckets = [bucket.bucket for bucket in found.profiles[rule][0]]
+        table = data.add("bucket", buckets, shares, "share")
+        axis = "Value (share of the positions and cash)"
+        drawn.append(charts.bar_chart(sheet.book, f"Liquidity profile: {title}", *table, axis))
+    charts.place_in_pairs(sheet, 3, drawn, rows_each=20)
+    sheet.worksheet.set_portrait()
+    sheet.worksheet.fit_to_pages(1, 1)
+
+
+def _cost_charts(sheet: Sheet, data: _ChartData, found: Findings) -> list[Any]:
+    shown = found.results[:_MOST_BARS]
+    names = [result.scenario + ("" if result.plan else " (infeasible)") for result in shown]
+    costs: dict[str, list[Any]] = {
+        "Solved afresh": [result.plan and result.plan.total_cost for result in shown],
+        "Keeping the base plan": [result.base_plan_cost for result in shown],
+    }
+    axis = charts.money_axis("Cost", max(cost or 0 for cost in costs["Solved afresh"]))
+    first = f": the first {len(shown)}" * (len(shown) < len(found.results))
+    largest = {"Largest redemption": [result.largest_redemption for result in shown]}
+    terms = found.inputs.terms
+    return [
+        charts.bar_chart(
+            sheet.book,
+            f"Cost of unwinding the whole book{first}",
+            *data.add("scenario", names, costs, "total_cost"),
+            axis,
+        ),
+        charts.bar_chart(
+            sheet.book,
+            f"Largest redemption met by day {terms.horizon:g}, {terms.policy}{first}",
+            *data.add("scenario", [r.scenario for r in shown], largest, "largest_redemption"),
+            "Redemption (share of net assets)",
+        ),
+    ]
+
+
+def _coverage_charts(sheet: Sheet, data: _ChartData, found: Findings) -> list[Any]:
+    terms = found.inputs.terms
+    by_policy = {policy: met.coverage for policy, met in found.redemptions[0].items()}
+    curves: dict[tuple[float, ...], list[str]] = {}  # Equal lines would hide one another.
+    for result, policies in zip(found.results, found.redemptions, strict=True):
+        if met := policies.get(terms.policy):
+            like = (c for c in curves if np.allclose(c, met.coverage, rtol=0, atol=_UNSEEN))
+            curves.setdefault(next(like, met.coverage), []).append(result.scenario)
+    lowest = sorted(curves, key=lambda curve: (curve != by_policy[terms.policy], curve[::-1]))
+    by_scenario = {
+        curves[curve][0] + f" and {len(curves[curve]) - 1} more" * (len(curves[curve]) > 1): curve
+        for curve in lowest[:_MOST_LINES]
+    }
+    drawn, days = [], range(1, int(terms.horizon) + 1)
+    for title, lines in (
+        ("Coverage of each policy, in the base case", by_policy),
+        (f"Coverage of each scenario's redemption, {terms.policy}", by_scenario),
+    ):
+        block, labels = data.add("day", days, lines, "coverage")
+        drawn.append(charts.line_chart(sheet.book, charts.coverage_by_day(title, labels), block))
+    return drawn

@@ -1,0 +1,307 @@
+"""The first page, which is printed and read alone."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from attrs import frozen
+
+from liquidity.analyses.findings import (
+    Findings,
+    breaking_points,
+    broken_limits,
+    caveats,
+    failing,
+    headlines,
+)
+from liquidity.analyses.wording import floored, percent
+from liquidity.checks import count_of
+from liquidity.fund._scenario import BASE
+from liquidity.fund._stress import ScenarioResult
+from liquidity.fund._terms import Rule
+from liquidity.inputs.files.workbook import COMMITTEE_TITLE
+from liquidity.inputs.readers.scenarios import described
+from liquidity.reports.provenance import made_by
+from liquidity.reports.workbook import LEFT, NAVY, RIGHT, RULE, Sheet
+
+_WIDTHS = (24, 17, 17, 17, 17, 17, 17, 17)
+_CHARACTERS = 168  # in a line across the page
+_MOST_SCENARIOS = 8
+_SHARE, _COUNT, _BP = "#,##0.00%", "#,##0", "#,##0.0"
+_AT_LEAST = "#,##0.00%;-#,##0.00%"  # a share that is rounded down
+_RED = {"bold": True, "font_color": "#C00000"}
+_ABOUT_INPUTS = ("is assumed to be", "was given, so", "Money-market", "check", "Check", "built-in")
+
+
+@frozen
+class _Cell:
+    value: Any
+    shown: str = ""  # a number format; with none, it is text on the left
+    span: int = 1
+    is_alarm: bool = False
+
+
+class _Page:
+    """Writes downwards."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet, self._row = sheet, 2
+
+    def section(self, heading: str) -> None:
+        self._sheet.worksheet.set_row(self._row, 8)
+        rule = self._sheet.book.format("heading", bottom=1, bottom_color=NAVY)
+        self._put(self._row + 1, 0, heading, len(_WIDTHS), rule)
+        self._row += 2
+
+    def say(self, lines: Sequence[str], **look: Any) -> None:
+        for line in lines:
+            self._put(
+                self._row, 0, line, len(_WIDTHS), self._sheet.book.format("paragraph", **look)
+            )
+            self._sheet.fit_row(self._row, line, _CHARACTERS - 10 * bool(look.get("bold")))
+            self._row += 1
+
+    def line(self, cells: Sequence[_Cell], style: str = "plain") -> None:
+        column = 0
+        for cell in cells:
+            is_floored = cell.shown == _AT_LEAST and isinstance(cell.value, float)
+            value = floored(cell.value) if is_floored else cell.value
+            look = (RIGHT | {"num_format": cell.shown}) if cell.shown else LEFT | {"shrink": True}
+            look = look | {"bottom": 1, "bottom_color": RULE} | (_RED if cell.is_alarm else {})
+            self._put(self._row, column, value, cell.span, self._sheet.book.format(style, **look))
+            column += cell.span
+        self._row += 1
+
+    def table(self, headings: Sequence[str], rows: Sequence[Sequence[_Cell]]) -> None:
+        header = [
+            _Cell(h, c.shown and "General", c.span) for h, c in zip(headings, rows[0], strict=True)
+        ]
+        self.line(header, "header")
+        for row in rows:
+            self.line(row)
+
+    def _put(self, row: int, column: int, value: Any, span: int, cell_format: Any) -> None:
+        if span > 1:
+            self._sheet.worksheet.merge_range(row, column, row, column + span - 1, "", cell_format)
+        self._sheet.put(row, column, value, cell_format)
+
+
+def write_summary(sheet: Sheet, found: Findings, name: str) -> None:
+    balance, positions = found.balance, count_of(len(found.inputs.fund.portfolio.bonds), "position")
+    shorts = f"shorts {balance.shorts:,.0f}, " * bool(balance.shorts)
+    sheet.title(
+        f"{COMMITTEE_TITLE}: {name}",
+        f"{positions}. Net assets {balance.net_assets:,.0f}, with {shorts}cash {balance.cash:,.0f} "
+        f"and unmodelled {round(balance.unmodelled):,}. In the fund's currency. "
+        f"Made {dict(made_by())['made'][:10]}.",
+    )
+    for place, width in enumerate(_WIDTHS):
+        sheet.worksheet.set_column(place, place, width)
+    page, broken = _Page(sheet), broken_limits(found)
+    page.section("Findings")
+    page.say(broken, **_RED)
+    page.say(
+        [] if broken else ["The modelled positions break no limit, in any case that was run."],
+        bold=True,
+    )
+    page.say(headlines(found))
+    page.say([_shortened_note(line) for line in caveats(found)], bold=True)
+    _base_and_worst(page, found, sheet.book.amount_format)
+    _scenarios(page, found)
+    _redemption(page, found, sheet.book.amount_format)
+    _profiles(page, found)
+    page.section("What would break it, from the base case")
+    page.say(breaking_points(found))
+    _basis(page, found)
+    sheet.worksheet.set_portrait()
+    sheet.worksheet.set_margins(0.5, 0.5, 0.5, 0.7)
+    sheet.worksheet.fit_to_pages(1, 1)
+
+
+def _base_and_worst(page: _Page, found: Findings, amount: str) -> None:
+    limits = {str(check.measure): check.limit for check in found.base.checks}
+    horizon = f"by day {found.inputs.terms.horizon:g}"
+
+    def row(label: str, measure: str, shown: str, sign: int, no_value: str) -> list[_Cell]:
+        def value(result: ScenarioResult) -> float | None:
+            return getattr(result if hasattr(result, measure) else result.plan, measure, None)
+
+        worst, failures = found.worst(value, sign), len(failing(found, measure))
+        status = f"broken in {failures} of {len(found.results)}" if failures else "holds"
+        return [
+            _Cell(label, span=2),
+            *(
+                _Cell(no_value if value(r) is None else value(r), shown)
+                for r in (found.base, worst)
+            ),
+            _Cell(worst.scenario if worst is not found.base else "none is worse", span=2),
+            _Cell(limits.get(measure), shown),
+            _Cell(status if measure in limits else "no limit", is_alarm=failures > 0),
+        ]
+
+    page.section("Base and worst case")
+    page.table(
+        ("", "Base", "Worst", "In the scenario", "Limit", "Status"),
+        [
+            row("Net assets, after the valuation loss", "net_assets", amount, -1, ""),
+            row("Cost of unwinding the whole book", "total_cost", amount, 1, "infeasible"),
+            row("The same, in bp of gross value", "cost_bp", _BP, 1, "infeasible"),
+            row(
+                f"Coverage of the redemption {horizon}", "coverage", _AT_LEAST, -1, "no net assets"
+            ),
+            row(
+                f"Largest redemption met {horizon}",
+                "largest_redemption",
+                _AT_LEAST,
+                -1,
+                "no net assets",
+            ),
+            row(
+                "Trading days for the slowest position",
+                "days_at_capacity",
+                _COUNT,
+                1,
+                "no capacity",
+            ),
+            row(
+                "Illiquid assets (SEC), of net assets", "illiquid_share", _SHARE, 1, "no net assets"
+            ),
+        ],
+    )
+
+
+def _scenarios(page: _Page, found: Findings) -> None:
+    markets = {BASE: "the market as given"} | {s.name: described(s) for s in found.scenarios}
+    base, *others = found.results
+    heading = "Scenarios"
+    if len(others) > _MOST_SCENARIOS:
+        heading += f": the {_MOST_SCENARIOS} costliest of {len(others)}; the Stress sheet has all"
+        others.sort(key=lambda result: -result.plan.cost_bp if result.plan else -float("inf"))
+    page.section(heading)
+    page.table(
+        ("", "Market", "Valuation loss", "Unwind, bp", "Redemption", "Coverage"),
+        [
+            [
+                _Cell(result.scenario),
+                _Cell(_shortened(markets[result.scenario]), span=3),
+                _Cell(result.valuation_loss / found.balance.net_assets, _SHARE),
+                _Cell(
+                    result.plan.cost_bp if result.plan else "infeasible", _BP, 1, not result.plan
+                ),
+                _Cell(result.redemption, _SHARE),
+                _Cell(result.coverage, _AT_LEAST, 1, result.scenario in failing(found, "coverage")),
+            ]
+            for result in (base, *others[:_MOST_SCENARIOS])
+        ],
+    )
+
+
+def _shortened(text: str, most: int = 75) -> str:
+    return (
+        text if len(text) <= most else f"{text[: most - 20].rpartition(' ')[0]} ... (see Scenarios)"
+    )
+
+
+def _redemption(page: _Page, found: Findings, amount: str) -> None:
+    terms, by_policy = found.inputs.terms, found.redemptions[0]
+    swing = by_policy[terms.policy].swing_factor_bp
+    page.section(
+        f"A redemption of {percent(terms.redemption or 0)} in the base case: the swing factor is "
+        f"{swing:,.1f} bp"
+    )
+    how = {"pro-rata": "a slice of each", "lockstep": "slowest pace", "waterfall": "what sells"}
+    page.table(
+        (
+            *("Policy", "Covered, day 1", f"Covered, day {terms.horizon:g}", "Shortfall"),
+            *("Met on day", "Largest met", "Direct cost", "Weights moved"),
+        ),
+        [
+            [
+                _Cell(f"{policy}: {how[policy]}"),
+                _Cell(met.coverage[0], _AT_LEAST),
+                _Cell(met.coverage[-1], _AT_LEAST, 1, not met.is_met),
+                _Cell(met.shortfalls[-1], _SHARE),
+                _Cell(met.days_to_meet or "never", _COUNT),
+                _Cell(met.largest_redemption, _AT_LEAST),
+                _Cell(met.direct_cost, amount),
+                _Cell(met.weight_shift, _SHARE),
+            ]
+            for policy, met in by_policy.items()
+        ],
+    )
+
+
+def least_liquid(found: Findings) -> int:
+    """The place of the scenario whose value lies in the slowest buckets."""
+
+    def slowness(place: int) -> float:
+        buckets = (found.profiles[rule][place] for rule in found.profiles)
+        return round(sum(n * b.share for some in buckets for n, b in enumerate(some)), 9)
+
+    return max(range(len(found.results)), key=slowness)
+
+
+def _profiles(page: _Page, found: Findings) -> None:
+    worst = least_liquid(found)
+
+    def cells(rule: Rule, value: Callable[[Any], Any], span: int) -> list[list[_Cell]]:
+        pairs = zip(found.profiles[rule][0], found.profiles[rule][worst], strict=True)
+        return [
+            [_Cell(base.bucket, span=span), _Cell(value(base), _SHARE), _Cell(value(other), _SHARE)]
+            for base, other in pairs
+        ]
+
+    sec = cells("sec-22e4", lambda bucket: bucket.net_assets_share, 1)
+    aifmd = cells("aifmd", lambda bucket: bucket.share, 2)
+    owed = [("cash", 1)] * (found.balance.cash < 0)
+    for name, sign in (("unmodelled", 1), ("shorts", -1), *owed):
+        if abs(getattr(found.balance, name)) >= 0.5:
+            balances = (found.results[place].fund.balance or found.balance for place in (0, worst))
+            shares = (
+                sign * getattr(b, name) / b.net_assets if b.net_assets > 0 else None
+                for b in balances
+            )
+            sec.append([_Cell(name), *(_Cell(share, _SHARE) for share in shares)])
+    sec += [[_Cell(None)] * 3] * (len(aifmd) - len(sec))
+    stressed = found.results[worst].scenario
+    page.section(f"Liquidity profile, in the base case and the least liquid scenario ({stressed})")
+    page.table(
+        (
+            "SEC, of net assets",
+            "Base",
+            "Least liquid",
+            "",
+            "AIFMD, of the portfolio",
+            "Base",
+            "Least liquid",
+        ),
+        [[*left, _Cell(None), *right] for left, right in zip(sec, aifmd, strict=True)],
+    )
+
+
+def _basis(page: _Page, found: Findings) -> None:
+    terms, optimizer = found.inputs.terms, found.inputs.book.optimizer
+    settings = found.inputs.book.sources.settings
+    about = [note for note in found.notes if any(words in note for words in _ABOUT_INPUTS)]
+    page.section(f"What this rests on: the Assumptions sheet has all {len(found.notes)} notes")
+    page.say(
+        [
+            " ".join(_shortened_note(note) for note in about),
+            f"The cost of an unwind is price impact plus {settings.gamma:g} standard deviations of "
+            f"PnL, on the {found.inputs.book.strategy} plan within {optimizer.deadline:g} trading "
+            f"days. The market's depth (alpha {settings.alpha:g}) is an assumption. Coverage is "
+            "the cash that can be raised at capacity, over the cash needed. The SEC's classes are "
+            f"for {percent(terms.trade_size)} of each position. Cash, if any, is in the first "
+            "bucket.",
+        ],
+        font_color="#404040",
+    )
+
+
+def _shortened_note(note: str) -> str:
+    """Without its list of positions."""
+    remark, colon, rest = note.rpartition(": ")
+    return (
+        f"{remark} ({rest.rpartition(' (')[2]}"
+        if colon and rest.endswith("gross value).")
+        else note
+    )

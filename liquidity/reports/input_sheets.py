@@ -1,0 +1,172 @@
+"""The sheets that hold inputs, and their look."""
+
+from typing import Any
+
+from liquidity.book.correlation import DEFAULT_CORRELATION
+from liquidity.columns import COLUMNS
+from liquidity.inputs.case import TypedInputs
+from liquidity.inputs.cells.table import NUMERIC
+from liquidity.inputs.files.workbook import CORRELATION, POSITIONS, SCENARIOS, SETTINGS
+from liquidity.inputs.option import Option
+from liquidity.inputs.settings import SHEET_OPTIONS
+from liquidity.quantities import MULTIPLIERS
+from liquidity.reports.input_rows import (
+    LARGEST_MATRIX,
+    POSITION_INPUTS,
+    Rows,
+    as_input,
+    correlation_rows,
+    has_oversized_matrix,
+    position_rows,
+    setting_rows,
+)
+from liquidity.reports.workbook import LEFT, RIGHT, Book, Sheet, text_width
+
+INPUT_TAB = "#E69F00"
+_SOURCE_WIDTH = 75
+_OVERSIZED = (
+    f"The matrix is not in this report: it covers more than {LARGEST_MATRIX:,} bonds. Keep its "
+    "file with the report."
+)
+
+
+def write_positions(book: Book, rows: Rows, style: str) -> Sheet:
+    sheet = book.sheet(POSITIONS, INPUT_TAB)
+    names, *records = rows
+    for place, name in enumerate(names):
+        if 0 < place <= len(POSITION_INPUTS):
+            cells, width = book.column_format(name, style), 23
+            header = _header_with_unit(book, name)
+        else:  # Text format, or Excel would turn an id such as 345E71 into a number.
+            cells = book.format(style, num_format="@", **LEFT)
+            header = book.format("header", **LEFT)
+            width = text_width([row[place] for row in rows], least=16)
+        sheet.worksheet.set_column(place, place, width, cells)
+        sheet.put(0, place, name, header)
+        for number, record in enumerate(records, start=1):
+            if record[place] is not None:
+                sheet.put(number, place, record[place], cells)
+    sheet.worksheet.freeze_panes(1, 1)
+    sheet.worksheet.repeat_rows(0)
+    sheet.worksheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    return sheet
+
+
+def _header_with_unit(book: Book, name: str) -> Any:
+    """The unit is in the number format, so that the cell holds the bare name that is read."""
+    shown = f'General;General;General;@" ({COLUMNS[name].unit})"'
+    return book.format("header", num_format=shown, **RIGHT)
+
+
+def write_correlation(book: Book, rows: Rows, style: str) -> Sheet:
+    sheet = book.sheet(CORRELATION, INPUT_TAB)
+    numbers, last_column = book.format(style, num_format="0.00", align="right"), 16_383
+    if len(rows) == len(rows[0]) == 1:
+        sheet.worksheet.set_column(0, 0, 22)
+        sheet.put(0, 0, rows[0][0], book.format(style, num_format='0.00##" for every pair"'))
+        return sheet
+
+    labels = book.format(style, num_format="@", bold=True)
+    sheet.worksheet.set_column(0, 0, text_width([str(row[0]) for row in rows]), labels)
+    sheet.worksheet.set_column(
+        1,
+        last_column,
+        text_width([cell for cell in rows[0][1:] if isinstance(cell, str)], 7, 18),
+        numbers,
+    )
+    header = book.format("header", num_format="@", align="right")
+    sheet.worksheet.set_row(0, None, header)
+    for place, heading in enumerate(rows[0]):
+        sheet.put(0, place, heading, header if place else book.format("header", num_format="@"))
+    for number, (name, *values) in enumerate(rows[1:], start=1):
+        sheet.put(number, 0, name, labels)
+        for place, value in enumerate(values, start=1):
+            if isinstance(value, float):
+                sheet.worksheet.write_number(number, place, value, numbers)
+            elif value:
+                sheet.put(number, place, value, numbers)
+    sheet.worksheet.freeze_panes(1, 1)
+    sheet.worksheet.repeat_rows(0)
+    return sheet
+
+
+def write_settings(book: Book, rows: Rows, style: str) -> Sheet:
+    sheet = book.sheet(SETTINGS, INPUT_TAB)
+    sheet.headings(
+        0,
+        [
+            ("setting", 25, LEFT),
+            ("value", 18, RIGHT),
+            ("default", 13, RIGHT),
+            ("meaning", 85, LEFT),
+        ],
+    )
+    for number, ((name, value), option) in enumerate(
+        zip(rows[1:], SHEET_OPTIONS, strict=True), start=1
+    ):
+        shown = RIGHT | {"num_format": _setting_format(option)}
+        sheet.put(number, 0, name, book.format(indent=1))
+        sheet.put(number, 1, value, book.format(style, **shown))
+        default = "none" if option.default is None else as_input(option.default, option.quantity)
+        sheet.put(number, 2, default, book.format("remark", **shown))
+        sheet.put(number, 3, option.meaning, book.format("remark", indent=1))
+    sheet.worksheet.freeze_panes(1, 0)
+    return sheet
+
+
+def write_scenarios(book: Book, rows: Rows, style: str, least_rows: int = 0) -> Sheet:
+    """`least_rows` of them take the style, whether or not they are filled."""
+    sheet = book.sheet(SCENARIOS, INPUT_TAB)
+    # Text format, or Excel would turn "March 2020" into a date.
+    text = book.format(style, num_format="@", valign="top", **LEFT)
+    times = book.format(style, num_format='"\u00d7"General', valign="top", **RIGHT)
+    numbers = {
+        "correlation": book.format(style, num_format="0.00", valign="top", **RIGHT),
+        "redemption": book.format(style, num_format="0.0%", valign="top", **RIGHT),
+        **dict.fromkeys(MULTIPLIERS, times),
+    }
+    source = book.format(style, num_format="@", text_wrap=True, valign="top", **LEFT)
+    names, *records = rows
+    for place, name in enumerate(names):
+        width = 13 if name in numbers else _SOURCE_WIDTH if name == "source" else 24
+        sheet.worksheet.set_column(place, place, width)
+        sheet.put(0, place, name, book.format("header", **(RIGHT if name in numbers else LEFT)))
+        for row in range(max(len(records), least_rows)):
+            value = records[row][place] if row < len(records) else None
+            sheet.put(
+                row + 1, place, value, numbers.get(name, source if name == "source" else text)
+            )
+            if name == "source":
+                sheet.fit_row(row + 1, str(value), _SOURCE_WIDTH)
+    sheet.worksheet.freeze_panes(1, 1)
+    sheet.worksheet.ignore_errors({"number_stored_as_text": "A1:B1048576"})
+    return sheet
+
+
+def write_inputs_as_used(book: Book, inputs: TypedInputs, show_filled: bool) -> list[str]:
+    """A report's copy of its inputs. Returns a note if some could not be copied.
+
+    Without `show_filled`, what was assumed stays blank, so that a run from the copy notes it too.
+    """
+    write_positions(book, position_rows(inputs, show_filled), "plain")
+    is_oversized = has_oversized_matrix(inputs)
+    if is_oversized:
+        book.sheet(CORRELATION, INPUT_TAB).say(0, 0, _OVERSIZED)
+    elif inputs.portfolio.correlation is None:
+        write_correlation(book, [[DEFAULT_CORRELATION if show_filled else None]], "plain")
+    else:
+        write_correlation(book, correlation_rows(inputs), "plain")
+    write_settings(book, setting_rows(inputs, False), "plain")
+    return [_OVERSIZED] * is_oversized
+
+
+def _setting_format(option: Option) -> str:
+    name = option.name.removeprefix("assume_")
+    if name != option.name and name in NUMERIC:
+        return COLUMNS[name].number_format
+    if option.reader:
+        return "yyyy-mm-dd"
+    if name in ("lot", "nav", "cash", "unmodelled", "cost_limit"):
+        return "#,##0"
+    is_share = name.endswith(("participation", "redemption", "tolerance", "trade_size"))
+    return "0.0#%" if name == "tolerance" else "0.0%" if is_share else "General"

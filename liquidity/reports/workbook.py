@@ -1,0 +1,191 @@
+"""A workbook being written, in one style."""
+
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from attrs import frozen
+from xlsxwriter import Workbook
+from xlsxwriter.utility import xl_rowcol_to_cell
+
+from liquidity.book.portfolio import Portfolio
+from liquidity.columns import AMOUNT, COLUMNS, TEXT, Column
+from liquidity.errors import InputError
+from liquidity.inputs.files.workbook import FORMAT_PROPERTY, FORMAT_VERSION
+from liquidity.tables import with_header
+
+NAVY, GREY, RULE = "#1F3864", "#595959", "#D9D9D9"
+LEFT: dict[str, Any] = {"align": "left", "indent": 1}
+RIGHT: dict[str, Any] = {"align": "right", "indent": 1}
+TOTALS_HEADINGS = (("total", 17, LEFT), ("value", 19, RIGHT), ("unit", 14, LEFT))
+_STYLES: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "title": {"bold": True, "font_size": 15, "font_color": NAVY},
+    "heading": {"bold": True, "font_size": 12, "font_color": NAVY},
+    "remark": {"font_color": GREY},
+    "unit": {"font_color": GREY, "italic": True, "font_size": 9},
+    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY},
+    "input": {"font_color": "#0000FF", "bg_color": "#FFFBE6", "border": 1, "border_color": RULE},
+    "paragraph": {"text_wrap": True, "valign": "top"},
+}
+_FACE_FOR_WHOLE_AMOUNTS = 1e5  # A smaller book is likely in millions, and would show costs of 0.
+_LINE_POINTS, _TALLEST_ROW = 15, 409
+
+
+@frozen
+class Block:
+    """Where a table's rows are: what a chart needs. Rows and columns count from 0."""
+
+    sheet: str
+    names: Sequence[str]
+    header_row: int
+    first_column: int
+    rows: int
+
+    def cells(self, name: str) -> list[str | int]:
+        column = self.first_column + self.names.index(name)
+        return [self.sheet, self.header_row + 1, column, self.header_row + self.rows, column]
+
+
+class Book:
+    def __init__(self, title: str, portfolio: Portfolio | None) -> None:
+        self._bytes = io.BytesIO()
+        self.workbook = Workbook(self._bytes, {"in_memory": True})
+        self.workbook.set_properties({"title": title})
+        self.workbook.set_custom_property(FORMAT_PROPERTY, FORMAT_VERSION)
+        self.workbook.set_size(2400, 1400)
+        is_small = portfolio and abs(portfolio.faces).sum() < _FACE_FOR_WHOLE_AMOUNTS
+        self.amount_format = f"{AMOUNT}.0000" if is_small else AMOUNT
+        self._formats: dict[str, Any] = {}
+
+    def sheet(self, name: str, tab_colour: str = NAVY) -> "Sheet":
+        worksheet = self.workbook.add_worksheet(name)
+        worksheet.set_tab_color(tab_colour)
+        worksheet.set_landscape()
+        worksheet.fit_to_pages(1, 0)
+        worksheet.set_footer("&L&A&RPage &P of &N")
+        return Sheet(self, worksheet)
+
+    def format(self, style: str = "plain", /, **properties: Any) -> Any:
+        key = f"{style}{properties}"
+        if key not in self._formats:
+            self._formats[key] = self.workbook.add_format(_STYLES[style] | properties)
+        return self._formats[key]
+
+    def column_format(self, name: str, style: str = "plain", /, **properties: Any) -> Any:
+        """For the values under this name."""
+        shown = COLUMNS[name].number_format
+        shown = self.amount_format if shown == AMOUNT else shown
+        return self.format(style, **{"num_format": shown} | alignment(COLUMNS[name]) | properties)
+
+    def finish(self) -> bytes:
+        self.workbook.close()
+        return self._bytes.getvalue()
+
+
+def alignment(column: Column) -> dict[str, Any]:
+    return LEFT if column.number_format == TEXT else RIGHT
+
+
+@frozen
+class Sheet:
+    book: Book
+    worksheet: Any
+
+    def put(self, row: int, column: int, value: object, cell_format: Any = None) -> None:
+        """A plain value. Text stays text, whatever it starts with."""
+        sheet = self.worksheet
+        if value is None or value == "":
+            failed = sheet.write_blank(row, column, None, cell_format)
+        elif isinstance(value, bool):
+            failed = sheet.write_boolean(row, column, value, cell_format)
+        elif not isinstance(value, str):
+            failed = sheet.write_number(row, column, value, cell_format)
+        elif value.startswith("<r>"):  # XlsxWriter would take it for markup of its own.
+            failed = sheet.write_rich_string(
+                row, column, *filter(None, (value[:1], value[1:2], value[2:], cell_format))
+            )
+        else:
+            failed = sheet.write_string(row, column, value, cell_format)
+        if failed:
+            raise InputError(
+                f"Sheet {sheet.name}, {xl_rowcol_to_cell(row, column)}: {value!r:.40} is past "
+                "Excel's limits on text or on the size of a sheet. Shorten it, or use --output."
+            )
+
+    def say(self, row: int, column: int, text: str, style: str = "remark") -> None:
+        self.put(row, column, text, self.book.format(style))
+
+    def title(self, title: str, remark: str) -> None:
+        self.worksheet.hide_gridlines(2)
+        self.say(0, 0, title, "title")
+        self.say(1, 0, remark)
+
+    def paragraph(self, row: int, column: int, text: str, width: int) -> None:
+        """Wrapped text, about `width` characters to a line, in a row that is tall enough."""
+        self.say(row, column, text, "paragraph")
+        self.fit_row(row, text, width)
+
+    def fit_row(self, row: int, text: str, width: int) -> None:
+        lines = sum(len(line) // width + 1 for line in text.split("\n"))
+        self.worksheet.set_row(row, min(_LINE_POINTS * lines + 2, _TALLEST_ROW))
+
+    def remarks(self, row: int, lines: Iterable[tuple[str, str]], name_width: int = 14) -> int:
+        """Names beside paragraphs, from `row` down. Returns the row after them."""
+        self.worksheet.set_column(0, 0, name_width)
+        self.worksheet.set_column(1, 1, 120)
+        for name, text in lines:
+            self.put(row, 0, name, self.book.format(bold=True, valign="top"))
+            self.paragraph(row, 1, text, width=120)
+            row += 1
+        return row
+
+    def listing(self, row: int, records: Sequence[Mapping[str, Any]]) -> Block:
+        """The sheet's one table, with columns to fit it, and a header that stays in view."""
+        block = self.table(row, 0, with_header(records))
+        self.fit_columns(records)
+        self.worksheet.freeze_panes(row + 1, 1)
+        self.worksheet.repeat_rows(row - 1, row)
+        self.worksheet.autofilter(row, 0, row + len(records), len(block.names) - 1)
+        self.worksheet.ignore_errors({"number_stored_as_text": "A1:B1048576"})
+        return block
+
+    def fit_columns(self, records: Sequence[Mapping[str, Any]], first: int = 0) -> None:
+        for place, name in enumerate(records[0], start=first):
+            longest = max((len(r[name]) for r in records if isinstance(r[name], str)), default=0)
+            least = 18 if COLUMNS[name].number_format == AMOUNT else 13
+            width = max(least, len(name) + 5, min(round(1.15 * longest) + 3, 110))
+            self.worksheet.set_column(place, place, width)
+
+    def units(self, row: int, column: int, names: Sequence[str]) -> list[Any]:
+        """Writes the units of these columns, and returns the formats of their headers."""
+        aligned = [alignment(COLUMNS[name]) for name in names]
+        for place, (name, side) in enumerate(zip(names, aligned, strict=True), start=column):
+            self.put(row, place, COLUMNS[name].unit, self.book.format("unit", **side))
+        return [self.book.format("header", **side) for side in aligned]
+
+    def headings(self, row: int, columns: Sequence[tuple[str, int, dict[str, Any]]]) -> None:
+        """From the first column: each one's heading, width in characters, and alignment."""
+        for place, (heading, width, aligned) in enumerate(columns):
+            self.worksheet.set_column(place, place, width)
+            self.put(row, place, heading, self.book.format("header", **aligned))
+
+    def header(self, row: int, column: int, names: Sequence[str]) -> None:
+        """Names, with their units in the row above."""
+        for place, header in enumerate(self.units(row - 1, column, names)):
+            self.put(row, column + place, names[place], header)
+
+    def table(self, row: int, column: int, table: Sequence[Sequence[Any]]) -> Block:
+        """A header at `row`, and its rows."""
+        names, *rows = table
+        self.header(row, column, names)
+        formats = [self.book.column_format(name) for name in names]
+        for number, values in enumerate(rows, start=row + 1):
+            for place, value in enumerate(values):
+                self.put(number, column + place, value, formats[place])
+        return Block(self.worksheet.name, names, row, column, len(rows))
+
+
+def text_width(texts: Sequence[str], least: int = 12, most: int = 45) -> int:
+    """A column's width, in characters, with room for capitals."""
+    return min(max(least, round(1.25 * max(map(len, texts), default=0)) + 2), most)

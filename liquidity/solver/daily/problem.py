@@ -1,0 +1,90 @@
+"""What a day-by-day schedule minimises. Trades are shares of a position, by bond and by day."""
+
+from functools import cached_property
+
+import numpy as np
+from attrs import frozen
+
+from liquidity.arrays import Floats, dot
+from liquidity.solver import latent_book
+from liquidity.solver.correlation import Coupling
+from liquidity.solver.direct import LatentBookCurve
+from liquidity.solver.risk import ROUNDING
+
+
+@frozen(eq=False)
+class DailyProblem:
+    """Minimise the direct costs plus the deviation of PnL, with each row of trades summing to 1."""
+
+    impact: LatentBookCurve
+    floor: Floats  # currency, for the whole position
+    exposure: Floats  # signed daily PnL deviation in currency, times gamma
+    coupling: Coupling
+    fastest: Floats  # the greatest share a day; it may be infinite
+    deadlines: Floats  # trading days
+    days: int  # that a schedule uses; the deadlines may allow more
+
+    @cached_property
+    def open(self) -> Floats:
+        """The part of each day in which each bond may trade."""
+        return np.clip(self.deadlines[:, None] - np.arange(self.days), 0, 1)
+
+    @cached_property
+    def most(self) -> Floats:
+        """The greatest trade on each day."""
+        return np.where(self.open > 0, self.fastest[:, None], 0) * self.open
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """Of the days: only the last can be short."""
+        lengths: Floats = self.open.max(axis=0)
+        return lengths
+
+    @cached_property
+    def free_rate(self) -> Floats:
+        """The share a day up to which a trade pays only the floor."""
+        volume = latent_book.volume_within(self.floor / self.impact.cost_of_one_width)
+        return volume / self.impact.one_day_volume
+
+    def volumes(self, trades: Floats) -> Floats:
+        """Each day's rate of trading, in the latent book's units."""
+        return trades / np.where(self.open > 0, self.open, 1) * self.impact.one_day_volume[:, None]
+
+    def direct_costs(self, trades: Floats) -> Floats:
+        whole = self.impact.cost_of_one_width[:, None] * latent_book.move_for(self.volumes(trades))
+        return trades * np.maximum(whole, self.floor[:, None])
+
+    def covariances(self, holdings: Floats) -> Floats:
+        """Half the variance's gradient in the shares that are held at each day's edges.
+
+        Holdings fall evenly within a day, so from a to b they bear (a^2 + ab + b^2) / 3.
+        """
+        exposure = self.exposure[:, None]
+        moved = exposure * self.coupling.times((exposure * holdings).T).T
+        starts, ends = moved[:, :-1], moved[:, 1:]
+        shared = (starts + ends) * (self.lengths / 6)
+        result = np.zeros_like(holdings)
+        result[:, :-1] = shared + starts * (self.lengths / 6)
+        result[:, 1:] += shared + ends * (self.lengths / 6)
+        return result
+
+    def variance(self, trades: Floats) -> float:
+        held = holdings_of(trades)
+        total = dot(held, self.covariances(held))
+        alone = self.exposure**2 @ (held[:, :-1] ** 2 @ self.lengths)
+        return total if total > ROUNDING * alone else 0.0
+
+    def cost(self, trades: Floats) -> float:
+        return float(self.direct_costs(trades).sum() + np.sqrt(self.variance(trades)))
+
+    def at_constant_rates(self, days: Floats) -> Floats:
+        """The trades that finish each bond in its days."""
+        done = np.minimum(np.arange(self.days + 1) / days[:, None], 1)
+        return np.diff(done, axis=1)
+
+
+def holdings_of(trades: Floats) -> Floats:
+    """The share still held at the start, and at the end of each day."""
+    held = np.zeros((len(trades), trades.shape[1] + 1))
+    np.cumsum(trades[:, ::-1], axis=1, out=held[:, -2::-1])
+    return held

@@ -1,0 +1,131 @@
+"""Starts for a large book, from prices on its common risks.
+
+Given a price for carrying each factor at each time, every bond can choose its time alone, over its
+whole range. The right prices maximise a concave function of a few hundred numbers, whatever the
+size of the book. A temperature blurs each choice, so that Newton's method applies, and is lowered.
+"""
+
+import math
+
+import numpy as np
+
+from liquidity.arrays import TINY, Floats
+from liquidity.solver.factors import leading_factors
+from liquidity.solver.grid import Grid
+from liquidity.solver.objective import Problem
+from liquidity.solver.risk import kernel
+
+# Temperatures are the blur of all bonds together, as a share of the cost.
+_HOT = 0.1
+_COOL = 1e-3
+_COOL_TIMES_BONDS = 4.0  # a larger book goes colder, because its descents are stiffer
+_COOLING = 4.0  # the most that one temperature is divided by
+_STEPS_PER_TEMPERATURE = 8
+_SETTLED = 0.05  # a step's promised gain, as a share of the temperature
+_HALVINGS = 20
+
+_NODES_PER_KNOT = 3
+_VANISHING = -60.0  # an exponent: exp is slow where it underflows
+_BLOCK = 1024  # bonds whose part of the curvature fits in the cache
+
+
+def priced_plans(problem: Problem, grid: Grid, start: Floats) -> Floats:
+    """Each bond's likeliest log days at the prices found, and a draw. `start` sets the scale."""
+    penalty = float(problem.penalty(problem.variance(start[None]).total)[0])
+    cost = problem.direct_costs(start).sum() + penalty
+    coolest = min(_COOL, _COOL_TIMES_BONDS / len(start))
+    dual = _Dual(problem, grid)
+    prices = np.zeros(dual.shape)
+    for share in np.geomspace(_HOT, coolest, 1 + math.ceil(math.log(_HOT / coolest, _COOLING))):
+        dual.set_terms(share * cost, penalty)
+        prices, choices = _maximise(dual, prices, _SETTLED * share * cost)
+        penalty = dual.penalty_of(prices, choices)
+
+    # Among very many bonds the likeliest times all lean one way; a draw keeps the hedges level.
+    draws = np.random.default_rng(0).uniform(1e-9, 1 - 1e-9, len(start))
+    rows = [choices.argmax(axis=0), (choices.cumsum(axis=0) < draws).sum(axis=0)]
+    plans: Floats = grid.log_days[rows, grid.bonds]
+    return plans
+
+
+class _Dual:
+    """The Lagrangian dual of the cost, with the penalty's square root replaced by a tangent."""
+
+    def __init__(self, problem: Problem, grid: Grid) -> None:
+        self._grid, self._smoothing = grid, problem.smoothing
+        loadings = leading_factors(problem.coupling, len(grid.bonds))
+        self._exposures = loadings * problem.exposure
+        specific = np.maximum(1 - (loadings**2).sum(axis=0), 0)
+        self._variance_a_day = specific * problem.exposure**2 / 3
+        sizes = np.abs(problem.exposure) + 1e-9 * np.abs(problem.exposure).max()
+        self._shares_of_blur = sizes / sizes.sum()
+
+        # The dot product of two nodes' rows is their kernel: exactly so where either is a knot.
+        knots = grid.node_days[::-_NODES_PER_KNOT]
+        root = np.linalg.cholesky(kernel(knots[:, None], knots))
+        self._features = np.linalg.solve(root, kernel(knots[:, None], grid.node_days)).T
+        self.shape = (len(loadings), len(knots))
+
+    def set_terms(self, temperature: float, penalty: float) -> None:
+        """Both in currency. The tangent touches at `penalty`."""
+        self._blur, self._penalty = temperature * self._shares_of_blur, penalty
+        self._own_scores = self._grid.days * (self._variance_a_day / (2 * penalty))
+        self._own_scores += self._grid.direct_costs
+        self._own_scores /= -self._blur
+
+    def respond(self, prices: Floats) -> tuple[float, Floats]:
+        """The value at these prices, and the weight that each bond puts on each of its times."""
+        table = self._grid.interpolate(self._features @ prices.T @ (self._exposures / -self._blur))
+        table += self._own_scores
+        best = table.max(axis=0)
+        table -= best
+        np.exp(np.maximum(table, _VANISHING, out=table), out=table)
+        total = table.sum(axis=0)
+        table /= total
+        least_costs = -self._blur * (best + np.log(total))
+        return least_costs.sum() - self._penalty * (prices**2).sum() / 2, table
+
+    def newton_step(self, prices: Floats, choices: Floats) -> tuple[Floats, float]:
+        """The step, and the rise that its slope promises."""
+        carried = self._grid.gather(choices, self._exposures) @ self._features
+        slope = carried - self._penalty * prices
+        curvature = self._covariance(choices) + self._penalty * np.eye(prices.size)
+        step = np.linalg.solve(curvature, slope.ravel()).reshape(self.shape).astype(np.float64)
+        return step, float((step * slope).sum())
+
+    def penalty_of(self, prices: Floats, choices: Floats) -> float:
+        specific = (self._variance_a_day * np.einsum("nd,nd->d", choices, self._grid.days)).sum()
+        return math.sqrt(((self._penalty * prices) ** 2).sum() + specific + self._smoothing) + TINY
+
+    def _covariance(self, choices: Floats) -> Floats:
+        """Of the risks that the bonds might carry, each over its blur."""
+        features, (factors, knots) = self._features, self.shape
+        by_node, of_means = np.zeros((factors**2, len(features))), np.zeros((factors * knots,) * 2)
+        for first in range(0, len(self._blur), _BLOCK):
+            block = slice(first, first + _BLOCK)
+            scaled = self._exposures[:, block] / np.sqrt(self._blur[block])
+            bonds = scaled.shape[1]
+            by_node += (scaled[:, None] * scaled).reshape(-1, bonds) @ choices[:, block].T
+            means = (scaled[:, None] * (features.T @ choices[:, block])).reshape(-1, bonds)
+            of_means += means @ means.T
+        squares = (by_node[:, None] * features.T) @ features
+        squares = squares.reshape(factors, factors, knots, knots).swapaxes(1, 2)
+        covariance: Floats = squares.reshape(of_means.shape) - of_means
+        return covariance
+
+
+def _maximise(dual: _Dual, prices: Floats, settled: float) -> tuple[Floats, Floats]:
+    value, choices = dual.respond(prices)
+    for _ in range(_STEPS_PER_TEMPERATURE):
+        step, promised = dual.newton_step(prices, choices)
+        for share in 0.5 ** np.arange(_HALVINGS):
+            trial = prices + share * step
+            trial_value, trial_choices = dual.respond(trial)
+            if trial_value >= value + 0.1 * share * promised:
+                prices, value, choices = trial, trial_value, trial_choices
+                break
+        else:
+            break
+        if promised < settled:
+            break
+    return prices, choices

@@ -1,0 +1,153 @@
+"""A workbook as the whole input."""
+
+import io
+import re
+import zipfile
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from liquidity import Bond, ImpactModel, InputError, Optimizer, Penalty, Portfolio
+from liquidity.fund import Scenario, Shock
+from liquidity.inputs.files.workbook import FORMAT_VERSION
+from liquidity.io import Inputs, read_fund, read_portfolio, read_scenarios, read_workbook
+
+POSITIONS = [["id", "face", "adv", "volatility"], [1, 5e6, 2e6, 0.07], ["B", -3e6, 1e6, 0.1]]
+MATRIX = [[None, "B", "1"], ["B", 1, 0.5], [1, 0.5, 1]]
+SETTINGS = [["setting", "value", "meaning"], ["gamma", 2, "any text"], ["days_per_year", 260]]
+
+
+def rewritten(path, pattern, replacement):
+    with zipfile.ZipFile(io.BytesIO(path.read_bytes())) as old, zipfile.ZipFile(path, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(pattern, replacement, old.read(name)))
+    return path
+
+
+def test_a_workbook_of_format_1_opens_whole():
+    """This file is never rebuilt: it stands for those that users have saved."""
+    inputs = read_workbook(Path(__file__).with_name("format_1.xlsx"))
+    bonds = [
+        Bond("007", 2e6, 0.07, 98.5, 0.003, days_per_year=260),
+        Bond("Société", 1e6, 3.5, 101, 0, days_per_year=260),
+    ]
+    notes = inputs.portfolio.notes
+    assert "'rating'" in notes[0]
+    assert inputs == Inputs(
+        portfolio=Portfolio(
+            bonds, [5e6, -3e6], [[1, 0.4], [0.4, 1]], deadlines=[30, None], notes=notes
+        ),
+        optimizer=Optimizer(
+            ImpactModel(30, price_scaled=False),
+            Penalty(0.7, price_weighted=False),
+            40,
+            min_days=2,
+            max_participation=0.9,
+        ),
+        strategy="individual",
+    )
+
+
+def test_a_workbook_and_scenarios_of_format_2_open_whole(json_of):
+    """Nor are these."""
+    path, table = (
+        Path(__file__).with_name(f"format_2{end}") for end in (".xlsx", "_scenarios.csv")
+    )
+    shocks = [Shock(volatility=2, adv=0.5), Shock("rating=BB", bid_ask=3, price=0.9)]
+    crash = Scenario("Crash", shocks, correlation=0.1, redemption=0.3, source="Ours")
+    assert read_scenarios(path) == read_scenarios(table) == [crash]
+    fund = read_fund(path)
+    assert (fund.cash, fund.unmodelled, fund.links) == (4e6, 5e5, ("x", "x"))
+    assert (fund.tolerances, fund.settlement_lags) == ((0.02, None), (None, 3))
+    assert fund.tags["rating"] == ("A", "BB")
+    terms = {"redemption": 0.2, "policy": "lockstep", "horizon": 7, "tolerance": 0.015}
+    terms |= {"capacity_participation": 0.3, "rule": "aifmd", "trade_size": 0.5}
+    terms |= {"settlement_lag": 2, "day_count": "business", "cost_limit": 1e5}
+    terms |= {"cost_bp_limit": 70, "days_limit": 30}
+    orders = json_of(f"blotter '{path}'")["orders"]
+    assert [order["date"] for order in orders[:4:2]] == ["2026-12-24", "2026-12-28"]
+    assert {order["face"] % {"A1": 2000, "B1": 5000}[order["id"]] for order in orders} == {0}
+    assert json_of(f"stress '{path}'")["settings"].items() >= terms.items()
+
+
+def test_estimates_of_format_1_open_whole(file):
+    """Nor are these."""
+    market, matrix = (
+        Path(__file__).with_name(f"format_1_{n}.csv") for n in ("market", "correlation")
+    )
+    book = read_portfolio(file("id,face\n990003AB1,1e6\n990001AB5,1e6"), matrix, market=market)
+    assert book.bonds[0] == Bond("990003AB1", 3296507.9365079366, 0.05322005833179955, 97.519)
+    assert book.correlation[0, 1] == 0.6210537320681183
+    assert "bad ticks left out: 990003AB1" in str(book.notes)
+
+
+def test_three_sheets_are_a_whole_input_and_options_take_their_place(workbook, json_of):
+    path = workbook(Other=[["x"]], positions=POSITIONS, Correlation=MATRIX, SETTINGS=SETTINGS)
+    Path("p.csv").write_text("id,face,adv,volatility\n1,5e6,2e6,0.07\nB,-3e6,1e6,0.1\n")
+    Path("c.csv").write_text(",1,B\n1,1,0.5\nB,0.5,1\n")
+    as_csv = "optimize p.csv --days-per-year 260"
+    assert json_of("optimize book.xlsx") == json_of(f"{as_csv} --correlation c.csv --gamma 2")
+    options = "--correlation 0 --gamma 0"
+    assert json_of(f"optimize book.xlsx {options}") == json_of(f"{as_csv} {options}")
+    assert read_portfolio(path) == read_portfolio("p.csv", "c.csv", days_per_year=260)
+    assert read_portfolio("p.csv", path) == read_portfolio("p.csv", "c.csv")
+
+
+def test_a_file_of_correlations_takes_the_place_of_the_correlation_setting(workbook):
+    path = workbook(Positions=POSITIONS, Settings=[["correlation", 0.1]])
+    assert read_portfolio(path).correlation == 0.1
+    assert read_portfolio(path, workbook("c.xlsx", Any=MATRIX)).correlation[0, 1] == 0.5
+
+
+def test_the_only_filled_sheet_needs_no_name(workbook):
+    assert read_portfolio(workbook(Empty=[], Sheet2=POSITIONS)).ids == ("1", "B")
+    with pytest.raises(InputError, match=r"any of the sheets A, B could hold the positions"):
+        read_portfolio(workbook(A=POSITIONS, B=POSITIONS))
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        (None, r", row 4 \(C\): face is blank"),
+        (True, r", row 4 \(C\): face is 'TRUE'"),
+        ("#REF!", r", row 4 \(C\): face is the error #REF!"),
+        (datetime(2026, 1, 5), r", row 4 \(C\): face is '2026-01-05"),
+        ("=B2*2", ": no value is saved for the formula in B4"),
+    ],
+)
+def test_a_bad_cell_names_its_sheet_and_row(workbook, cell, message):
+    with pytest.raises(InputError, match=rf"book\.xlsx, sheet Positions{message}"):
+        read_portfolio(workbook(Positions=[*POSITIONS, ["C", cell, 1e6, 0.1]]))
+
+
+def test_a_formulas_saved_value_is_read_even_if_it_is_empty_text(workbook):
+    path = workbook(Positions=[[*POSITIONS[0], "deadline"], ["A", "=1+1", 1, 0.1, '=""']])
+    rewritten(path, rb"<f>1\+1</f><v ?/?>(</v>)?", b"<f>1+1</f><v>2</v>")
+    book = read_portfolio(rewritten(path, rb'<c r="E2"', b'<c r="E2" t="str"'))
+    assert (book.faces.tolist(), book.deadlines) == ([2], (None,))
+
+
+def test_a_wrong_stated_size_drops_no_row(workbook):
+    path = rewritten(workbook(Positions=POSITIONS), b'ref="A1:D3"', b'ref="A1:D2"')
+    assert read_portfolio(path).ids == ("1", "B")
+
+
+def test_a_later_format_is_refused(workbook):
+    with pytest.raises(InputError, match="made by a later release"):
+        read_portfolio(workbook(version=FORMAT_VERSION + 1, Positions=POSITIONS))
+
+
+def test_a_damaged_workbook_gives_a_book_or_our_own_error(workbook):
+    path, random, outcomes = workbook(Positions=POSITIONS), np.random.default_rng(0), set()
+    whole = path.read_bytes()
+    for _ in range(80):
+        content = bytearray(whole)
+        content[random.integers(len(content))] ^= 0xFF
+        path.write_bytes(content)
+        try:
+            outcomes.add(read_portfolio(path).ids)
+        except InputError:
+            outcomes.add(InputError)
+    assert outcomes == {("1", "B"), InputError}
