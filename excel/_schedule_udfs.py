@@ -6,8 +6,8 @@ from typing import Any
 from attrs import evolve
 
 from excel.bridge import arguments as arg
+from excel.bridge.cells import Cells, as_grid, as_list
 from excel.bridge.function import worksheet_function
-from excel.bridge.incoming import Cells, as_grid, as_list
 from excel.bridge.whole_book import from_cells, notes, summary, table
 from liquidity.analyses import trading as jobs
 from liquidity.inputs.blotter_settings import holidays_in

@@ -8,11 +8,10 @@ from liquidity.book.bond import Bond, BondArrays
 from liquidity.book.correlation import FactorCorrelation
 from liquidity.book.portfolio import Portfolio
 from liquidity.errors import InfeasibleError, InputError, LiquidityError, SolverError
-from liquidity.liquidation.closed_forms import ClosedForm
 from liquidity.liquidation.impact import Impact, ImpactModel
 from liquidity.liquidation.optimizer import Optimizer
 from liquidity.liquidation.penalty import Penalty
-from liquidity.liquidation.plan import Plan, PositionPlan
+from liquidity.liquidation.plan import ClosedForm, Plan, PositionPlan
 
 __version__ = "0.1.0"
 

@@ -8,9 +8,8 @@ from liquidity.book.bond import Bond
 from liquidity.book.portfolio import Portfolio, check_portfolio
 from liquidity.checks import check_type, listed_or
 from liquidity.errors import InfeasibleError, InputError
-from liquidity.liquidation.closed_forms import ClosedForm
 from liquidity.liquidation.optimizer import Optimizer, check_optimizer, has_closed_forms
-from liquidity.liquidation.plan import Plan
+from liquidity.liquidation.plan import ClosedForm, Plan
 from liquidity.progress import Progress, reporting
 from liquidity.quantities import ADV_MULTIPLE, CORRELATION, DEADLINE
 

@@ -5,8 +5,7 @@ from typing import Any
 
 from attrs import evolve
 
-from excel.bridge.incoming import Cells, as_grid, as_rows
-from excel.bridge.outgoing import LONGEST_TEXT
+from excel.bridge.cells import LONGEST_TEXT, Cells, as_grid, as_rows
 from excel.bridge.whole_book import CACHE
 from liquidity.analyses.estimates import HISTORIES, Estimator
 from liquidity.errors import InputError

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import xlwings
 
-from excel.bridge.outgoing import failure, for_cells
+from excel.bridge.cells import failure, for_cells
 from liquidity.errors import LiquidityError
 
 CATEGORY = "Liquidity"

@@ -4,7 +4,7 @@ from typing import Any
 
 from attrs import evolve
 
-from excel.bridge.incoming import Cells, as_grid, as_rows, as_text
+from excel.bridge.cells import Cells, as_grid, as_rows, as_text
 from excel.bridge.whole_book import from_cells
 from liquidity.analyses import fund_tests as jobs
 from liquidity.errors import InputError

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from excel.bridge.incoming import Cells, as_cells, as_rows, is_blank
+from excel.bridge.cells import Cells, as_cells, as_rows, is_blank
 from liquidity import quantities
 from liquidity.book.bond import Bond, as_arrays
 from liquidity.checks import Quantity
@@ -15,7 +15,7 @@ from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.readers.holdings.complete import DEFAULTS
 from liquidity.inputs.settings import MODEL_OPTIONS
 from liquidity.liquidation.impact import ImpactModel
-from liquidity.liquidation.single_bond import solve_each_alone
+from liquidity.liquidation.liquidation import solve_each_alone
 
 _DEFAULTS = DEFAULTS | {option.name: option.default for option in MODEL_OPTIONS}
 _MARKET = (quantities.ADV, quantities.VOLATILITY, quantities.PRICE)

@@ -8,8 +8,16 @@ from typing import Any
 from attrs import evolve
 
 from excel.bridge.cache import ResultCache
-from excel.bridge.incoming import Cells, as_cells, as_grid, as_list, as_one, as_rows, as_text
-from excel.bridge.outgoing import LONGEST_TEXT
+from excel.bridge.cells import (
+    LONGEST_TEXT,
+    Cells,
+    as_cells,
+    as_grid,
+    as_list,
+    as_one,
+    as_rows,
+    as_text,
+)
 from liquidity import quantities
 from liquidity.analyses import plans as jobs
 from liquidity.analyses.inspection import inspect

@@ -6,10 +6,9 @@ from excel.workbook.inputs import write_inputs
 from excel.workbook.live import ChartData, Formula, reference, write
 from excel.workbook.macros import add_macros
 from excel.workbook.one_bond import write_one_bond
-from excel.workbook.plan import write_plan
+from excel.workbook.panels import write_switch
+from excel.workbook.plan import write_plan, write_studies
 from excel.workbook.schedule import SCHEDULE_SHEETS, write_schedule_sheets
-from excel.workbook.studies import write_studies
-from excel.workbook.switch import write_switch
 from liquidity.errors import InputError
 from liquidity.inputs.case import TypedInputs
 from liquidity.reports.input_rows import LARGEST_MATRIX, has_oversized_matrix

@@ -7,7 +7,7 @@ from typing import Any
 from attrs import frozen
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
-from excel.bridge.incoming import as_rows
+from excel.bridge.cells import as_rows
 from liquidity.columns import COLUMNS
 from liquidity.inputs.cells.grid import ERROR_MARK
 from liquidity.reports.charts import Figure

@@ -1,16 +1,18 @@
-"""The parts that sheets of results share: totals, notes, a table, and values to try."""
+"""The parts that sheets of results share: totals, notes, a table, a switch and values to try."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from excel.workbook.inputs import validation
+from excel.workbook.inputs import choices, validation
 from excel.workbook.live import (
+    GO,
     Formula,
     call,
     call_text,
     cells_at,
     flag_failure,
     gated,
+    reference,
     spill,
     spill_table,
     write,
@@ -78,3 +80,19 @@ def values_to_try(
     last_row = header_row + len(values)
     sheet.worksheet.data_validation(header_row + 1, 0, last_row, 0, validation(quantity))
     return cells_at(header_row + 1, 0, [[value] for value in values])
+
+
+_MOST_POSITIONS_WHEN_ON = 100  # What it guards is twenty solves or so, after every edit.
+_SWITCH = 3, 0
+
+
+def write_switch(sheet: Sheet, positions: int, fits: Formula, what: str) -> Formula:
+    """Returns the formula of the gate that `what` wait on."""
+    is_on = positions <= _MOST_POSITIONS_WHEN_ON
+    sheet.put(*_SWITCH, "yes" if is_on else "no", sheet.book.format("input", align="center"))
+    sheet.worksheet.data_validation(*_SWITCH, *_SWITCH, choices("yes", "no"))
+    hint = f"Run the {what}? They take many solves, so choose no while you edit a large book."
+    sheet.put(_SWITCH[0], 1, hint, sheet.book.format("remark", indent=1))
+    switch = reference(sheet, _SWITCH, _SWITCH)
+    off = f"The {what} are off. Choose yes at the top of the {sheet.worksheet.name} sheet."
+    return Formula(f'IF({switch}="yes",{fits.text},"{off}")', GO if is_on else off)

@@ -1,8 +1,8 @@
 """The VBA that passes each formula to Python, and that registers the functions' help."""
 
 from excel import udfs
+from excel.bridge.cells import LONGEST_TEXT
 from excel.bridge.function import CATEGORY
-from excel.bridge.outgoing import LONGEST_TEXT
 from excel.workbook.signatures import SIGNATURES, Signature
 from liquidity.inputs.cells.grid import ERROR_MARK
 

@@ -17,7 +17,7 @@ from liquidity.inputs.readers.histories.trades import read_trade_table
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES
 from liquidity.market._estimate import Estimate
 from liquidity.market._history import History
-from liquidity.market._spread import mid_prices
+from liquidity.market._volume import mid_prices
 from liquidity.tables import Record, Result, correlation_columns
 
 HISTORIES: dict[str, Figure | None] = {

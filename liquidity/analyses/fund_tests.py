@@ -2,7 +2,7 @@
 
 from liquidity import fund as tests
 from liquidity.analyses import fund_results as results
-from liquidity.book.notes import input_notes
+from liquidity.book.positions import input_notes
 from liquidity.fund._capacity import Capacity
 from liquidity.fund._fund import held_by
 from liquidity.fund._terms import with_redemption

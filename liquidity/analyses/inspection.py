@@ -24,8 +24,7 @@ from liquidity.inputs.readers.histories.wide import is_wide
 from liquidity.inputs.readers.holdings import complete
 from liquidity.inputs.readers.holdings.find import has_positions
 from liquidity.inputs.readers.holdings.market import find_market, has_market
-from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns
-from liquidity.inputs.readers.holdings.remarks import Remarks
+from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns, Remarks
 from liquidity.market._trades import daily_volumes
 from liquidity.tables import Record, Result
 

@@ -12,8 +12,7 @@ from liquidity import __version__
 from liquidity.analyses.fund_results import stress_lists, stress_notes, stress_row
 from liquidity.checks import list_names
 from liquidity.errors import InputError, LiquidityError
-from liquidity.fund._built_in import BUILT_IN_SCENARIOS
-from liquidity.fund._scenario import Scenario, selected
+from liquidity.fund._scenario import BUILT_IN_SCENARIOS, Scenario, selected
 from liquidity.fund._stress import stress
 from liquidity.fund._terms import with_redemption
 from liquidity.inputs.files.contents import Contents

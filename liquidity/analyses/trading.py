@@ -6,8 +6,7 @@ from datetime import date
 from attrs import frozen
 
 from liquidity import schedules
-from liquidity.book.notes import input_notes
-from liquidity.book.positions import Held
+from liquidity.book.positions import Held, input_notes
 from liquidity.checks import list_names
 from liquidity.inputs.blotter_settings import LOT_OPTION
 from liquidity.inputs.case import TypedInputs

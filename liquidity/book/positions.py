@@ -1,14 +1,15 @@
-"""A portfolio's non-zero positions, as arrays."""
+"""A portfolio's non-zero positions as arrays, and the notes that name some of them."""
 
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from liquidity.arrays import Floats
+from liquidity.arrays import Floats, Mask
 from liquidity.book.bond import as_arrays, take
 from liquidity.book.correlation import DEFAULT_CORRELATION, as_coupling
 from liquidity.book.portfolio import Portfolio, check_portfolio, one_per_bond
+from liquidity.checks import count_of, list_names
 from liquidity.quantities import DAYS, DAYS_OR_ZERO
 from liquidity.solver.correlation import Coupling
 from liquidity.solver.risk import Variance
@@ -68,3 +69,36 @@ class Held:
         spread = np.zeros((len(self.portfolio.bonds), *values.shape[1:]))
         spread[self.rows] = values
         return spread
+
+
+def positions_note(held: Held, which: Mask, remark: str) -> list[str]:
+    """The remark with the positions that it touches and their share of the book, if any."""
+    if not which.any():
+        return []
+    names = held.bonds.id[which][np.argsort(held.rows[which])].tolist()
+    share = held.values[which].sum() / held.values.sum()
+    touched = f"{count_of(len(names), 'position')}, {share:.1%} of gross value"
+    return [f"{remark}: {list_names(names)} ({touched})."]
+
+
+def input_notes(held: Held, uses_correlation: bool = True) -> list[str]:
+    """The portfolio's own notes, its default correlation, and values that suggest a wrong unit."""
+    notes, bonds = list(held.portfolio.notes), held.bonds
+    if uses_correlation and held.portfolio.correlation is None and len(held.rows) > 1:
+        notes.append(
+            f"No correlation was given, so {DEFAULT_CORRELATION:g}, the average in the paper's "
+            "book, is used for every pair (100% of the book)."
+        )
+    for unusual, remark in (
+        (bonds.volatility > 1, "Volatility is above 100% a year; check its unit (0.07 is 7%)"),
+        (bonds.bid_ask >= 0.03, "Bid-ask is 3% of price or more; check its unit (0.002 is 20 bp)"),
+        (bonds.volatility < 0.002, "Volatility is below 0.2% a year; check its unit"),
+        (
+            (bonds.bid_ask > 0) & (bonds.bid_ask < 5e-5),
+            "Bid-ask is below half a basis point; check its unit",
+        ),
+        (bonds.price < 3, "Price is below 3 per 100 face; check its unit"),
+        (held.sizes > 1000 * bonds.adv, "Face is over 1,000 times ADV; check that the units agree"),
+    ):
+        notes += positions_note(held, unusual, remark)
+    return notes

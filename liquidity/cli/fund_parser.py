@@ -17,7 +17,7 @@ from liquidity.cli.options import (
     add_strategy,
     number,
 )
-from liquidity.fund._built_in import BUILT_IN_SCENARIOS
+from liquidity.fund._scenario import BUILT_IN_SCENARIOS
 from liquidity.inputs import fund_settings as options
 from liquidity.inputs.option import Option
 from liquidity.quantities import WORKERS

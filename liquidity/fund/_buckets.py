@@ -6,7 +6,7 @@ import numpy as np
 from attrs import field, frozen
 
 from liquidity.arrays import Floats, Indices
-from liquidity.book.notes import positions_note
+from liquidity.book.positions import positions_note
 from liquidity.fund._capacity import ROUNDING, Capacity, CapacityTerm, finite
 from liquidity.fund._fund import Fund, held_by, is_solvent, own_or, require_balance
 from liquidity.fund._terms import Rule, Terms

@@ -6,7 +6,7 @@ import numpy as np
 
 from liquidity.arrays import Floats
 from liquidity.book.bond import BondArrays
-from liquidity.book.notes import input_notes, positions_note
+from liquidity.book.positions import input_notes, positions_note
 from liquidity.checks import count_of
 from liquidity.fund._fund import (
     Fund,
@@ -18,8 +18,7 @@ from liquidity.fund._fund import (
     own_or,
 )
 from liquidity.fund._terms import Terms, check_terms
-from liquidity.liquidation.curves import checked_move
-from liquidity.liquidation.impact import Impact, ImpactModel
+from liquidity.liquidation.impact import Impact, ImpactModel, checked_move
 
 CapacityTerm: TypeAlias = Literal["participation", "tolerance", "spread"]
 

@@ -4,12 +4,12 @@ import numpy as np
 from attrs import field, frozen
 
 from liquidity.arrays import TINY, Floats
-from liquidity.book.notes import positions_note
+from liquidity.book.positions import positions_note
 from liquidity.fund._capacity import ROUNDING, Capacity, CapacityTerm
 from liquidity.fund._fund import Fund, held_by
 from liquidity.fund._policies import Raising, is_met, largest_redemption
 from liquidity.fund._terms import Policy, Terms, with_redemption
-from liquidity.liquidation.curves import trading_cost
+from liquidity.liquidation.impact import trading_cost
 from liquidity.liquidation.optimizer import Optimizer, check_optimizer
 
 _TERMS, _OPTIMIZER = Terms(), Optimizer()

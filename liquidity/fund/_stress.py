@@ -6,11 +6,9 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from liquidity.arrays import Floats
-from liquidity.book.notes import input_notes
-from liquidity.book.positions import Held
+from liquidity.book.positions import Held, input_notes
 from liquidity.checks import check_choice
 from liquidity.errors import InfeasibleError, SolverError
-from liquidity.fund._built_in import BUILT_IN_SCENARIOS
 from liquidity.fund._capacity import Capacity
 from liquidity.fund._fund import (
     Fund,
@@ -23,7 +21,14 @@ from liquidity.fund._fund import (
 from liquidity.fund._limit_checks import LimitCheck, check_limit, limits_of, measured
 from liquidity.fund._policies import Raising, largest_redemption
 from liquidity.fund._redemption import redemption_notes
-from liquidity.fund._scenario import BASE, Scenario, check_scenarios, scenario_notes, terms_under
+from liquidity.fund._scenario import (
+    BASE,
+    BUILT_IN_SCENARIOS,
+    Scenario,
+    check_scenarios,
+    scenario_notes,
+    terms_under,
+)
 from liquidity.fund._terms import Terms, check_terms
 from liquidity.liquidation.optimizer import STRATEGIES, Optimizer, check_optimizer, liquidation_of
 from liquidity.liquidation.plan import Plan, Strategy

@@ -6,9 +6,8 @@ from attrs import frozen
 
 from liquidity.checks import list_names
 from liquidity.errors import InputError
-from liquidity.fund._built_in import BUILT_IN_SCENARIOS
 from liquidity.fund._fund import Fund
-from liquidity.fund._scenario import BASE, Scenario, scenario_notes, terms_under
+from liquidity.fund._scenario import BASE, BUILT_IN_SCENARIOS, Scenario, scenario_notes, terms_under
 from liquidity.fund._terms import Terms
 from liquidity.inputs.case import TypedInputs
 from liquidity.inputs.cells.headings import Column

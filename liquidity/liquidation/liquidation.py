@@ -1,15 +1,17 @@
-"""One book under one optimiser's settings: the times that a strategy picks, and their cost."""
+"""Positions under one optimiser's settings: the times that a strategy picks, and their cost."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
+from attrs import evolve
 
 from liquidity.arrays import Floats
-from liquidity.book.notes import input_notes
-from liquidity.book.positions import Held
+from liquidity.book.bond import Bond
+from liquidity.book.portfolio import Portfolio
+from liquidity.book.positions import Held, input_notes
 from liquidity.errors import SolverError
-from liquidity.liquidation.curves import impact_curve, require_rising
-from liquidity.liquidation.impact import Impact
+from liquidity.liquidation.impact import Impact, ImpactModel, impact_curve, require_rising
 from liquidity.liquidation.penalty import Penalty
 from liquidity.liquidation.plan import Plan, PositionPlan, Strategy
 from liquidity.liquidation.time_bounds import Limits
@@ -124,3 +126,26 @@ class Liquidation:
             )
             for i, (name, face, row) in enumerate(inputs)
         )
+
+
+@np.errstate(all="ignore")
+def solve_each_alone(
+    bonds: Sequence[Bond],
+    faces: Sequence[float],
+    gammas: Sequence[float],
+    alphas: Sequence[float],
+    deadlines: Sequence[float],
+) -> tuple[Floats, Floats]:
+    """The days and total cost that `Optimizer.solve` gives each bond, under its own settings."""
+    # Alpha enters only as alpha * ADV, so one model serves for all.
+    impact = ImpactModel(alphas[0])
+    scaled = [
+        bond if alpha == impact.alpha else evolve(bond, adv=bond.adv * alpha / impact.alpha)
+        for bond, alpha in zip(bonds, alphas, strict=True)
+    ]
+    held = Held(Portfolio(scaled, faces, 0.0, deadlines=deadlines))
+    if not held.rows.size:
+        return np.zeros(len(bonds)), np.zeros(len(bonds))
+    liquidation = Liquidation(held, Limits(held, max(deadlines), None, None), impact, Penalty(1))
+    days, costs = liquidation.each_alone(np.array(gammas)[held.rows])
+    return held.in_input_order(days), held.in_input_order(costs)

@@ -11,11 +11,10 @@ from liquidity.book.portfolio import Portfolio
 from liquidity.book.positions import Held
 from liquidity.checks import check_choice, check_type, valid
 from liquidity.errors import InputError
-from liquidity.liquidation.closed_forms import ClosedForm, power_law_optimum
 from liquidity.liquidation.impact import Impact, ImpactModel
 from liquidity.liquidation.liquidation import Liquidation
 from liquidity.liquidation.penalty import Penalty
-from liquidity.liquidation.plan import Plan, Strategy
+from liquidity.liquidation.plan import ClosedForm, Plan, Strategy, power_law_optimum
 from liquidity.liquidation.time_bounds import Limits
 from liquidity.quantities import DEADLINE, MAX_PARTICIPATION, MIN_DAYS
 

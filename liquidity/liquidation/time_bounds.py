@@ -5,8 +5,7 @@ from decimal import ROUND_CEILING, Context
 import numpy as np
 
 from liquidity.arrays import Floats
-from liquidity.book.notes import positions_note
-from liquidity.book.positions import Held
+from liquidity.book.positions import Held, positions_note
 from liquidity.checks import count_of, list_names
 from liquidity.errors import InfeasibleError
 from liquidity.liquidation.plan import Constraint

@@ -4,10 +4,9 @@ from liquidity.market._correlation import CorrelationEstimate, estimate_correlat
 from liquidity.market._estimate import Estimate
 from liquidity.market._history import History
 from liquidity.market._nearest import nearest_correlation
-from liquidity.market._spread import estimate_bid_ask
 from liquidity.market._trades import Trade, daily_prices, daily_volumes
 from liquidity.market._volatility import estimate_price, estimate_volatility
-from liquidity.market._volume import estimate_adv
+from liquidity.market._volume import estimate_adv, estimate_bid_ask
 
 __all__ = [
     "CorrelationEstimate",

@@ -8,8 +8,7 @@ from attrs import evolve, frozen
 from liquidity.arrays import Floats, Mask
 from liquidity.checks import list_names
 from liquidity.market._estimate import Remarks
-from liquidity.market._history import History
-from liquidity.market._window import Window, check_history, check_window, last_days
+from liquidity.market._history import History, Window, check_history, check_window, last_days
 
 LEAST_RETURNS = 10
 _NEIGHBOURS = 10  # returns on each side, which give the usual size of a move

@@ -11,8 +11,7 @@ from attrs import field, frozen
 from liquidity import quantities
 from liquidity.checks import check_type, count_of, valid
 from liquidity.errors import InputError
-from liquidity.market._history import History, as_date, check_size, from_ordinals
-from liquidity.market._window import holidays_among
+from liquidity.market._history import History, as_date, check_size, from_ordinals, holidays_among
 
 Status: TypeAlias = Literal["trade", "cancel", "correction"]
 

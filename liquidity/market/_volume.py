@@ -1,16 +1,16 @@
-"""Average daily volume, from a history of volumes."""
+"""Average daily volume and the bid-ask spread, from histories of volumes and of quotes."""
 
 from datetime import date
 
 import numpy as np
 
+from liquidity.arrays import Floats, Mask
 from liquidity.checks import count_of
 from liquidity.errors import InputError
 from liquidity.market._correlation import QUARTER
 from liquidity.market._estimate import Estimate, Remarks
-from liquidity.market._history import History
+from liquidity.market._history import Dates, History, check_history, check_window, last_days
 from liquidity.market._volatility import MONTH
-from liquidity.market._window import check_history, check_window, last_days
 
 
 def estimate_adv(
@@ -40,3 +40,58 @@ def estimate_adv(
             remarks.add(bond, "adv rests on a short history", count_of(len(traded), "day"))
     notes = [*volumes.notes, *days.notes, f"adv is the mean of {days.span}."]
     return remarks.estimate(np.where(averages > 0, averages, np.nan), notes)
+
+
+def estimate_bid_ask(
+    bids: History, asks: History, *, as_of: date | str | None = None, window: int = MONTH
+) -> Estimate:
+    """The median of (ask - bid) / mid over the last `window` days, as a fraction of price.
+
+    A day whose ask is not above its bid is left out: it shows a missing quote, not free trading.
+    """
+    ids, dates, bid, ask = _side_by_side(bids, asks)
+    quoted: Mask = (bid > 0) & (ask > 0)
+    spreads = np.divide(2 * (ask - bid), ask + bid, out=np.full_like(bid, np.nan), where=quoted)
+    days = last_days(
+        History(ids, dates, spreads), np.any(quoted, axis=1), as_of, check_window(window)
+    )
+    recent, remarks = days.of(spreads), Remarks(ids)
+
+    remarks.add_days("gaps in quotes", np.isnan(recent))
+    remarks.add_days("zero or crossed spreads left out", recent <= 0)
+    medians = np.full(len(ids), np.nan)
+    for bond, column in enumerate(recent.T):
+        if (column > 0).any():
+            medians[bond] = np.median(column[column > 0])
+        else:
+            remarks.add(bond, "no bid_ask", "no day has an ask above a bid")
+    used = f"bid_ask is the median of {days.span}."
+    return remarks.estimate(medians, [*bids.notes, *asks.notes, *days.notes, used])
+
+
+def mid_prices(bids: History, asks: History) -> History:
+    ids, dates, bid, ask = _side_by_side(bids, asks)
+    mids = np.where((bid > 0) & (ask > 0), (bid + ask) / 2, np.nan)
+    return History(ids, dates, mids, notes=["Prices are the middle of the bid and the ask."])
+
+
+def _side_by_side(bids: History, asks: History) -> tuple[list[str], Dates, Floats, Floats]:
+    ids = list(dict.fromkeys(check_history("bids", bids).ids + check_history("asks", asks).ids))
+    dates = np.union1d(bids.dates, asks.dates)
+    bid, ask = (_spread_over(side, ids, dates) for side in (bids, asks))
+    if not ((bid > 0) & (ask > 0)).any():
+        raise InputError("The bids and asks share no bond on any date. Give the same ids in both.")
+    if (bid > ask).sum() > (bid < ask).sum():
+        raise InputError("Most bids are above their asks. Give prices, not yields, in that order.")
+    return ids, dates, bid, ask
+
+
+def _spread_over(history: History, ids: list[str], dates: Dates) -> Floats:
+    places = {name: place for place, name in enumerate(ids)}
+    table = np.full((len(dates), len(ids)), np.nan)
+    rows, columns = (
+        np.searchsorted(dates, history.dates),
+        np.array([places[name] for name in history.ids]),
+    )
+    table[rows[:, None], columns] = history.values
+    return table

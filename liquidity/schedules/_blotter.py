@@ -8,9 +8,8 @@ import numpy as np
 from attrs import field, frozen
 
 from liquidity.arrays import Floats
-from liquidity.book.notes import positions_note
 from liquidity.book.portfolio import one_per_bond
-from liquidity.book.positions import Held
+from liquidity.book.positions import Held, positions_note
 from liquidity.checks import check_type
 from liquidity.errors import InputError
 from liquidity.liquidation.optimizer import Optimizer

@@ -8,8 +8,7 @@ from attrs import evolve, frozen
 from liquidity.arrays import Floats
 from liquidity.book.positions import Held
 from liquidity.errors import InputError
-from liquidity.liquidation.curves import latent_book_curve
-from liquidity.liquidation.impact import ImpactModel
+from liquidity.liquidation.impact import ImpactModel, latent_book_curve
 from liquidity.liquidation.optimizer import Optimizer, liquidation_of
 from liquidity.solver.daily.problem import DailyProblem, holdings_of
 

@@ -4,9 +4,8 @@ import numpy as np
 from attrs import field, frozen
 
 from liquidity.arrays import Floats
-from liquidity.book.notes import positions_note
 from liquidity.book.portfolio import Portfolio
-from liquidity.book.positions import Held
+from liquidity.book.positions import Held, positions_note
 from liquidity.errors import InputError
 from liquidity.liquidation.optimizer import Optimizer, check_optimizer
 from liquidity.liquidation.plan import Plan

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from excel.bridge import whole_book as _whole_book
-from excel.bridge.outgoing import failure
+from excel.bridge.cells import failure
 from excel.workbook.signatures import SIGNATURES
 from tests.support.com import ERRORS, OMITTED, call, column, registered
 

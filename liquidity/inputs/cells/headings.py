@@ -7,7 +7,7 @@ from functools import cache
 from attrs import frozen
 
 from liquidity.checks import plain
-from liquidity.inputs.cells.units import CODES, SYMBOLS, UNITS, Unit
+from liquidity.inputs.cells.spelling import CODES, SYMBOLS, UNITS, Unit
 
 # Each meaning's headings. A semicolon parts those that are preferred from the next best.
 _LABELS = {

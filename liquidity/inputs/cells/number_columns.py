@@ -17,8 +17,7 @@ from liquidity.inputs.cells.grid import Cell, Grid, Row, is_missing
 from liquidity.inputs.cells.headings import Column
 from liquidity.inputs.cells.numbers import PRICES, Number, read_number, require_plausible
 from liquidity.inputs.cells.problems import Problems
-from liquidity.inputs.cells.spelling import Mark, spelling_of
-from liquidity.inputs.cells.units import BASIS_POINTS, PERCENT, POINTS, Unit
+from liquidity.inputs.cells.spelling import BASIS_POINTS, PERCENT, POINTS, Mark, Unit, spelling_of
 
 _CELLS_SAMPLED = 3000
 # By name and unit: the typical number below which it must be a fraction already, as a cell that is

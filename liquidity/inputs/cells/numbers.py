@@ -13,13 +13,17 @@ from liquidity.checks import Quantity
 from liquidity.errors import InputError
 from liquidity.inputs.cells.grid import Cell, Formatted, cell_text, is_error
 from liquidity.inputs.cells.spelling import (
+    BASIS_POINTS,
+    PERCENT,
     PLAIN,
+    POINTS,
+    THIRTY_SECONDS,
     WITH_THOUSANDS,
     Mark,
+    Unit,
     price_in_fractions,
     spelling_of,
 )
-from liquidity.inputs.cells.units import BASIS_POINTS, PERCENT, POINTS, THIRTY_SECONDS, Unit
 
 
 @frozen

@@ -26,8 +26,7 @@ from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
 from liquidity.inputs.cells.numbers import fits
 from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.read_options import Reading
-from liquidity.inputs.cells.spelling import is_number, spelling_of
-from liquidity.inputs.cells.units import PERCENT
+from liquidity.inputs.cells.spelling import PERCENT, is_number, spelling_of
 
 NUMERIC = {
     **{q.name: q for q in (quantities.FACE, quantities.ADV, quantities.VOLATILITY)},

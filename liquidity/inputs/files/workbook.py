@@ -15,7 +15,7 @@ from liquidity.checks import list_names
 from liquidity.errors import InputError
 from liquidity.inputs.cells import size_limits as limits
 from liquidity.inputs.cells.grid import Formatted, Grid, Look, Row, filled_rows
-from liquidity.inputs.cells.units import CURRENCY, currency_code
+from liquidity.inputs.cells.spelling import CURRENCY, currency_code
 from liquidity.inputs.files.xml_guard import refuse_doctype
 
 POSITIONS, CORRELATION, SETTINGS, SCENARIOS = "Positions", "Correlation", "Settings", "Scenarios"

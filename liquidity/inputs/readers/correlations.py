@@ -24,8 +24,7 @@ from liquidity.inputs.cells.numbers import parse_number
 from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.read_options import Reading
 from liquidity.inputs.readers.correlation_layout import Layout, from_pairs, locate
-from liquidity.market._extend import extend_correlation
-from liquidity.market._nearest import nearest_correlation
+from liquidity.market._nearest import extend_correlation, nearest_correlation
 from liquidity.quantities import CORRELATION, LOADING
 
 _WHOLE_BOOK = "(100% of the book)"

@@ -15,9 +15,8 @@ from liquidity.inputs.cells.headings import SCENARIOS, Column, describe
 from liquidity.inputs.cells.number_columns import decimal_mark
 from liquidity.inputs.cells.numbers import read_number
 from liquidity.inputs.cells.problems import Problems
-from liquidity.inputs.cells.spelling import Mark
+from liquidity.inputs.cells.spelling import PERCENT, Mark
 from liquidity.inputs.cells.table import likeliest_headings, refuse_header_errors
-from liquidity.inputs.cells.units import PERCENT
 from liquidity.quantities import MULTIPLIERS, REDEMPTION
 
 SCENARIO_COLUMNS = tuple(SCENARIOS)

@@ -15,13 +15,17 @@ from liquidity.inputs.cells.headings import HISTORY, describe
 from liquidity.inputs.cells.ids import is_code
 from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
 from liquidity.inputs.cells.read_options import Reading
-from liquidity.inputs.cells.spelling import is_number
+from liquidity.inputs.cells.spelling import is_number, title_notes
 from liquidity.inputs.cells.table import LABELS, NUMERIC, Table, find_table
-from liquidity.inputs.cells.units import title_notes
-from liquidity.inputs.readers.histories.columns import field_of
-from liquidity.inputs.readers.histories.entries import FIGURES, Entries, Figure, is_gap
-from liquidity.inputs.readers.histories.rows import RowIds, dated_rows
-from liquidity.inputs.readers.histories.wide import read_wide
+from liquidity.inputs.readers.histories.entries import (
+    FIGURES,
+    Entries,
+    Figure,
+    RowIds,
+    dated_rows,
+    is_gap,
+)
+from liquidity.inputs.readers.histories.wide import field_of, read_wide
 from liquidity.market._history import History
 
 _ROWS_SAMPLED = 60

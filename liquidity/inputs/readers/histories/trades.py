@@ -11,7 +11,7 @@ from liquidity.inputs.cells.headings import TRADES
 from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.read_options import Reading
 from liquidity.inputs.cells.table import Table, find_table, likeliest_headings
-from liquidity.inputs.readers.histories.rows import RowIds, dated_rows
+from liquidity.inputs.readers.histories.entries import RowIds, dated_rows
 from liquidity.market._trades import Status, Trade
 from liquidity.quantities import PRICE, VOLUME
 

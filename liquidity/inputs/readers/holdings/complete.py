@@ -14,9 +14,8 @@ from liquidity.inputs.cells.numbers import LEAST_PRICE
 from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.table import Table
 from liquidity.inputs.readers.holdings.kinds import amount_in
-from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES
+from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Remarks
 from liquidity.inputs.readers.holdings.read import Holdings, missing_value
-from liquidity.inputs.readers.holdings.remarks import Remarks
 
 DEFAULTS = {"price": DEFAULT_PRICE, "bid_ask": DEFAULT_BID_ASK}
 _EXAMPLES = {"adv": "5MM", "volatility": "7%", "price": "100", "bid_ask": "20bp"}

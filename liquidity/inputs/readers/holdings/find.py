@@ -13,9 +13,8 @@ from liquidity.inputs.cells.ids import is_isin
 from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.read_options import Reading
 from liquidity.inputs.cells.size_limits import require_within
-from liquidity.inputs.cells.spelling import is_number
+from liquidity.inputs.cells.spelling import CODES, is_number
 from liquidity.inputs.cells.table import Table, find_table, has_header, likeliest_headings
-from liquidity.inputs.cells.units import CODES
 
 AT_SOURCE = "at source"  # ends the heading of a column that has been applied already
 SOURCE_RATE = f"fx_to_base {AT_SOURCE}"

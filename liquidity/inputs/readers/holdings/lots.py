@@ -14,7 +14,7 @@ from liquidity.inputs.cells.ids import Label, is_code
 from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.table import LABELS, Table
 from liquidity.inputs.readers.holdings.kinds import Line
-from liquidity.inputs.readers.holdings.remarks import Remarks
+from liquidity.inputs.readers.holdings.market_columns import Remarks
 
 _MOST_VALUES = 200
 _TERMS, _DATES = (

@@ -1,12 +1,38 @@
-"""ADV, volatility, price and bid-ask, from the columns of a table of holdings or of a market."""
+"""The columns of a table of holdings or of a market, read with remarks on what was done."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 
+from liquidity.checks import count_of, list_names
 from liquidity.inputs.cells.grid import Row
 from liquidity.inputs.cells.number_columns import NumberReader, Values
 from liquidity.inputs.cells.table import NUMERIC, Table
-from liquidity.inputs.readers.holdings.remarks import Remarks
+
+
+class Remarks:
+    def __init__(self) -> None:
+        self._touched: dict[str, set[Hashable]] = defaultdict(set)
+
+    def add(self, remark: str, keys: Iterable[Hashable]) -> None:
+        self._touched[remark].update(keys)
+
+    def texts(self) -> list[str]:
+        return [remark for remark, touched in self._touched.items() if touched]
+
+    def notes(self, ids: Mapping[Hashable, str], values: Mapping[Hashable, float]) -> list[str]:
+        """`values` are the positions' gross values, in the book's order."""
+        total, notes = sum(values.values()), []
+        for remark, touched in self._touched.items():
+            keys = [key for key in ids if key in touched]
+            if len(keys) == len(ids):
+                notes.append(f"{remark} (100% of the book).")
+            elif keys:
+                share = sum(values[key] for key in keys) / total if total else 0
+                extent = f"{count_of(len(keys), 'position')}, {share:.1%} of gross value"
+                notes.append(f"{remark}: {list_names([ids[key] for key in keys])} ({extent}).")
+        return notes
+
 
 MARKET_NAMES = ("adv", "volatility", "price", "bid_ask")
 

@@ -11,18 +11,16 @@ from liquidity.inputs.cells.grid import Grid, is_missing
 from liquidity.inputs.cells.headings import Column
 from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.spelling import title_notes
 from liquidity.inputs.cells.table import NUMERIC, Table
-from liquidity.inputs.cells.units import title_notes
 from liquidity.inputs.readers.holdings import kinds
 from liquidity.inputs.readers.holdings.classes import BOND
-from liquidity.inputs.readers.holdings.currency import rates_to_base
+from liquidity.inputs.readers.holdings.currency import in_base, rates_to_base
 from liquidity.inputs.readers.holdings.find import find_holdings
 from liquidity.inputs.readers.holdings.kinds import Line
 from liquidity.inputs.readers.holdings.left_out import LeftOut, left_out
-from liquidity.inputs.readers.holdings.local_values import in_base
 from liquidity.inputs.readers.holdings.lots import Holding, identify, net, require_distinct_ids
-from liquidity.inputs.readers.holdings.market_columns import Columns
-from liquidity.inputs.readers.holdings.remarks import Remarks
+from liquidity.inputs.readers.holdings.market_columns import Columns, Remarks
 from liquidity.inputs.readers.holdings.sides import signed
 
 _TAGS = ("", "isin", "cusip", "sedol", "figi", "name", "asset_class", "sector", "currency")
