@@ -24,13 +24,13 @@ from liquidity.analyses.inspection import inspect
 from liquidity.errors import InputError
 from liquidity.inputs.case import Sources, TypedInputs, join_inputs
 from liquidity.inputs.cells.numbers import parse_correlation_or_own, parse_number
-from liquidity.inputs.option import Option
+from liquidity.inputs.option import Setting
 from liquidity.inputs.settings import BOOK_OPTIONS, SHEET_OPTIONS, read_settings
 from liquidity.tables import Result, with_header
 
 CACHE = ResultCache(most_results=64, most_rows=200_000)  # about 100 MB when full
 NO_NOTES = "No notes."
-_BY_POSITION = Option("by_position", False, "")
+_BY_POSITION = Setting("by_position", False, "")
 
 
 def _sources(cells: Sequence[Cells | None]) -> Sources:

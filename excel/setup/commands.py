@@ -20,7 +20,7 @@ from liquidity.cli.options import (
     add_strategy,
 )
 from liquidity.cli.parser import new_program
-from liquidity.cli.progress import Progress
+from liquidity.cli.progress import ProgressLine
 from liquidity.errors import InputError
 from liquidity.inputs.blotter_settings import BLOTTER_OPTIONS
 from liquidity.inputs.case import TypedInputs
@@ -108,7 +108,7 @@ def _new(arguments: Namespace) -> str:
             arguments.cash = PAPER_CASH
 
     has_macros = path.suffix.lower() == ".xlsm"
-    with Progress("Building the workbook"):
+    with ProgressLine("Building the workbook"):
         inputs, uncarried = _read(arguments)
         plan = jobs.optimize(inputs)  # It also stops at constraints that cannot hold.
         kept = "are kept, but that a plan does not use"
@@ -155,7 +155,7 @@ def _doctor(arguments: Namespace) -> tuple[str, int]:
     from excel.setup.doctor import examine
     from excel.setup.machine import Machine
 
-    with Progress("Checking"):
+    with ProgressLine("Checking"):
         findings = examine(Machine(), arguments.file)
     problems = sum(bool(finding.remedy) for finding in findings)
     verdict = f"{count_of(problems, 'problem')} found." if problems else "No problem found."

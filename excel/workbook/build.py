@@ -11,8 +11,8 @@ from excel.workbook.plan import write_plan, write_studies
 from excel.workbook.schedule import SCHEDULE_SHEETS, write_schedule_sheets
 from liquidity.errors import InputError
 from liquidity.inputs.case import TypedInputs
-from liquidity.reports.input_rows import LARGEST_MATRIX, has_oversized_matrix
-from liquidity.reports.workbook import GREY, Book, Sheet
+from liquidity.reports.input_rows import LARGEST_SHEET_MATRIX, has_oversized_matrix
+from liquidity.reports.workbook import GREY, Sheet, WorkbookWriter
 
 _CURRENT_EXCEL = 191_029  # Excel recalculates, on opening, a file whose calcId is older.
 _SAVED = "These values are saved. They recalculate once the liquidity add-in is loaded: see Help."
@@ -22,10 +22,10 @@ def workbook_bytes(inputs: TypedInputs, interpreter: str | None, opens_on: str =
     """An .xlsm that runs this Python; or with none, an .xlsx that needs the add-in."""
     if has_oversized_matrix(inputs):
         raise InputError(
-            f"A matrix of more than {LARGEST_MATRIX:,} bonds is too slow to pass from cells. "
+            f"A matrix of more than {LARGEST_SHEET_MATRIX:,} bonds is too slow to pass from cells. "
             "Give factor loadings or one number, or use liquidity optimize --report."
         )
-    book, has_macros = Book("Liquidation plan", inputs.portfolio), interpreter is not None
+    book, has_macros = WorkbookWriter("Liquidation plan", inputs.portfolio), interpreter is not None
     # Before macros are enabled, a calculation would replace every saved value with #NAME?.
     book.workbook.set_calc_mode("auto", calc_id=_CURRENT_EXCEL)
     book.workbook.calc_on_load = False

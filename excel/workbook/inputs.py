@@ -16,7 +16,7 @@ from liquidity.inputs.fund_case import scenarios_of
 from liquidity.inputs.readers.scenarios import SCENARIO_COLUMNS, scenario_rows
 from liquidity.inputs.settings import SHEET_OPTIONS
 from liquidity.reports import input_rows, input_sheets
-from liquidity.reports.workbook import Book, Sheet
+from liquidity.reports.workbook import Sheet, WorkbookWriter
 
 # The names are over-sized, since Excel recalculates a range made with INDEX or OFFSET on opening,
 # which loses the saved values. Every cell of them is passed to Python, so they cannot be vast.
@@ -56,7 +56,7 @@ class NamedInputs:
     most_positions: int
 
 
-def write_inputs(book: Book, inputs: TypedInputs) -> NamedInputs:
+def write_inputs(book: WorkbookWriter, inputs: TypedInputs) -> NamedInputs:
     held = input_rows.position_rows(inputs, show_filled=False)
     coupled, chosen = (
         input_rows.given_correlation_rows(inputs),
@@ -108,7 +108,7 @@ def _define(name: str, sheet: Sheet, end: tuple[int, int], otherwise: str) -> st
     return f'IF(COUNTA({whole})>COUNTA({name}),"{message}",{otherwise})'
 
 
-def _scenario_sheet(book: Book, rows: input_rows.Rows) -> Sheet:
+def _scenario_sheet(book: WorkbookWriter, rows: input_rows.Rows) -> Sheet:
     sheet = input_sheets.write_scenarios(book, rows, "input", len(rows) + _STYLED_SCENARIO_ROWS)
     validate = sheet.worksheet.data_validation
     prompts = {
@@ -155,7 +155,7 @@ def _prompt(title: str, message: str) -> dict[str, Any]:
     return {"validate": "any", "input_title": title, "input_message": message}
 
 
-def _positions(book: Book, rows: input_rows.Rows) -> Sheet:
+def _positions(book: WorkbookWriter, rows: input_rows.Rows) -> Sheet:
     sheet = input_sheets.write_positions(book, rows, "input")
     validate = sheet.worksheet.data_validation
     validate(
@@ -168,7 +168,7 @@ def _positions(book: Book, rows: input_rows.Rows) -> Sheet:
     return sheet
 
 
-def _correlation(book: Book, rows: input_rows.Rows) -> Sheet:
+def _correlation(book: WorkbookWriter, rows: input_rows.Rows) -> Sheet:
     sheet = input_sheets.write_correlation(book, rows, "input")
     sheet.worksheet.data_validation(0, 0, 0, 0, _prompt("Correlation", _CORRELATION_HELP))
     sheet.worksheet.data_validation(
@@ -184,7 +184,7 @@ def _correlation(book: Book, rows: input_rows.Rows) -> Sheet:
     return sheet
 
 
-def _settings(book: Book, rows: input_rows.Rows) -> Sheet:
+def _settings(book: WorkbookWriter, rows: input_rows.Rows) -> Sheet:
     sheet = input_sheets.write_settings(book, rows, "input")
     for row, option in enumerate(SHEET_OPTIONS, start=1):
         listed = choices(*(option.choices or ("yes", "no")))

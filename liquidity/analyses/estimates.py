@@ -9,7 +9,7 @@ from liquidity.errors import InputError
 from liquidity.inputs.cells.grid import Grid
 from liquidity.inputs.cells.ids import key_of
 from liquidity.inputs.cells.numbers import as_typed
-from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.table import NUMERIC
 from liquidity.inputs.readers.histories.daily import read_daily
 from liquidity.inputs.readers.histories.entries import Figure
@@ -41,7 +41,7 @@ class Estimator:
             )
         if "volumes" in grids and "trades" in grids:
             raise InputError("Both volumes and trades were given. Give one of them.")
-        reading, self._options = Reading.among(options), options
+        reading, self._options = ReadOptions.among(options), options
         self._histories = {
             name: read_daily(grids[name][0], figure, reading, grids[name][1])
             for name, figure in HISTORIES.items()

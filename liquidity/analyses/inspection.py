@@ -13,7 +13,7 @@ from liquidity.inputs.cells import headings
 from liquidity.inputs.cells.grid import Grid, column_letter
 from liquidity.inputs.cells.ids import label_of
 from liquidity.inputs.cells.problems import Problems
-from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.table import Table, find_table, has_header
 from liquidity.inputs.readers.correlation_layout import own_labels
 from liquidity.inputs.readers.correlations import read_correlation
@@ -35,7 +35,7 @@ _UNITS = {name: column.unit for name, column in COLUMNS.items()} | {
 _LARGEST_FOR_EIGENVALUES = 2000
 
 
-def kind_of(grid: Grid, reading: Reading) -> str | None:
+def kind_of(grid: Grid, reading: ReadOptions) -> str | None:
     """What the grid holds, going by its headings and shape."""
     if not grid.rows:
         return None

@@ -6,7 +6,7 @@ from datetime import date
 from attrs import frozen
 
 from liquidity import schedules
-from liquidity.book.positions import Held, input_notes
+from liquidity.book.positions import PositionArrays, input_notes
 from liquidity.checks import list_names
 from liquidity.inputs.blotter_settings import LOT_OPTION
 from liquidity.inputs.case import TypedInputs
@@ -89,7 +89,9 @@ def frontier(
         inputs.portfolio, inputs.optimizer, gammas=gammas, progress=progress
     )
     rows = [pick(point, FRONTIER_COLUMNS) for point in points]
-    return Result(rows=rows, notes=[*input_notes(Held(inputs.portfolio)), *beaten_note(rows)])
+    return Result(
+        rows=rows, notes=[*input_notes(PositionArrays(inputs.portfolio)), *beaten_note(rows)]
+    )
 
 
 def beaten_note(points: Sequence[Record]) -> list[str]:

@@ -11,7 +11,7 @@ from liquidity.arrays import Floats
 from liquidity.checks import count_of, list_names, read_only, same_array
 from liquidity.errors import InputError
 from liquidity.quantities import CORRELATION, LOADING
-from liquidity.solver.correlation import Coupling, DenseCoupling, FactorCoupling
+from liquidity.solver.correlation import CorrelationOperator, DenseOperator, FactorOperator
 
 DEFAULT_CORRELATION = 0.2  # the average in the paper's book
 _ROUNDING = 1e-8  # how far a computed matrix may be from valid
@@ -67,13 +67,13 @@ def check_correlation(value: Any, ids: Sequence[str]) -> Correlation:
     return _check_matrix(numbers, ids)
 
 
-def as_coupling(correlation: Correlation, bonds: int) -> Coupling:
+def as_operator(correlation: Correlation, bonds: int) -> CorrelationOperator:
     if isinstance(correlation, FactorCorrelation):
-        return FactorCoupling(correlation.loadings.T)
+        return FactorOperator(correlation.loadings.T)
     if isinstance(correlation, np.ndarray):
-        return DenseCoupling(correlation)
+        return DenseOperator(correlation)
     loadings = np.full((1, bonds), math.sqrt(abs(correlation)))
-    return FactorCoupling(loadings, sign=math.copysign(1, correlation))
+    return FactorOperator(loadings, sign=math.copysign(1, correlation))
 
 
 def _check_constant(value: float, bonds: int) -> float:

@@ -7,15 +7,15 @@ from numpy.typing import ArrayLike
 
 from liquidity.arrays import Floats, Mask
 from liquidity.book.bond import as_arrays, take
-from liquidity.book.correlation import DEFAULT_CORRELATION, as_coupling
+from liquidity.book.correlation import DEFAULT_CORRELATION, as_operator
 from liquidity.book.portfolio import Portfolio, check_portfolio, one_per_bond
 from liquidity.checks import count_of, list_names
 from liquidity.quantities import DAYS, DAYS_OR_ZERO
-from liquidity.solver.correlation import Coupling
+from liquidity.solver.correlation import CorrelationOperator
 from liquidity.solver.risk import Variance
 
 
-class Held:
+class PositionArrays:
     """The positions to be traded, in an order that does not depend on the order of the input."""
 
     def __init__(self, portfolio: Portfolio) -> None:
@@ -31,12 +31,12 @@ class Held:
         self.deadlines = np.array([days or np.inf for days in portfolio.deadlines])[self.rows]
 
     @cached_property
-    def coupling(self) -> Coupling:
+    def coupling(self) -> CorrelationOperator:
         stated = self.portfolio.correlation
         correlation = DEFAULT_CORRELATION if stated is None else stated
-        return as_coupling(correlation, len(self.portfolio.bonds)).take(self.rows)
+        return as_operator(correlation, len(self.portfolio.bonds)).take(self.rows)
 
-    def share_coupling(self, other: "Held") -> None:
+    def share_coupling(self, other: "PositionArrays") -> None:
         """Saves reordering a matrix, if the other has the same one in the same order."""
         is_same = self.portfolio.correlation is other.portfolio.correlation
         if is_same and np.array_equal(self.rows, other.rows):
@@ -71,7 +71,7 @@ class Held:
         return spread
 
 
-def positions_note(held: Held, which: Mask, remark: str) -> list[str]:
+def positions_note(held: PositionArrays, which: Mask, remark: str) -> list[str]:
     """The remark with the positions that it touches and their share of the book, if any."""
     if not which.any():
         return []
@@ -81,7 +81,7 @@ def positions_note(held: Held, which: Mask, remark: str) -> list[str]:
     return [f"{remark}: {list_names(names)} ({touched})."]
 
 
-def input_notes(held: Held, uses_correlation: bool = True) -> list[str]:
+def input_notes(held: PositionArrays, uses_correlation: bool = True) -> list[str]:
     """The portfolio's own notes, its default correlation, and values that suggest a wrong unit."""
     notes, bonds = list(held.portfolio.notes), held.bonds
     if uses_correlation and held.portfolio.correlation is None and len(held.rows) > 1:

@@ -11,7 +11,7 @@ from attrs import asdict, evolve
 from liquidity.analyses import plans as jobs
 from liquidity.analyses.estimates import HISTORIES, Estimator
 from liquidity.checks import count_of
-from liquidity.cli.progress import Progress
+from liquidity.cli.progress import ProgressLine
 from liquidity.cli.shared import as_json, check_outputs, given_options, present
 from liquidity.cli.text import as_text, inspection_text
 from liquidity.inputs.case import TypedInputs, join_inputs
@@ -30,7 +30,7 @@ _PROBLEMS_FOUND = 2
 def run(work: Work, arguments: Namespace) -> str:
     """Do the work, write any output files, and return what to print."""
     sources = check_outputs(arguments)
-    with Progress("Reading") as progress:
+    with ProgressLine("Reading") as progress:
         inputs = read_arguments(arguments, needs_correlation="id" not in arguments)
         progress.begin(f"Solving {count_of(len(inputs.portfolio.bonds), 'position')}")
         result = work(inputs, arguments, progress.count)
@@ -52,7 +52,7 @@ def read_arguments(arguments: Namespace, needs_correlation: bool = True) -> Type
 
 
 def inspect(arguments: Namespace) -> tuple[str, int]:
-    with Progress("Reading"):
+    with ProgressLine("Reading"):
         result = inspect_path(
             arguments.file, given_options(arguments, [*BOOK_OPTIONS, DATE_ORDER]), arguments.market
         )
@@ -66,7 +66,7 @@ def inspect(arguments: Namespace) -> tuple[str, int]:
 def estimate(arguments: Namespace) -> str:
     check_outputs(arguments)
     options = given_options(arguments, ESTIMATE_OPTIONS)
-    with Progress("Estimating"):
+    with ProgressLine("Estimating"):
         paths = {name: path for name in HISTORIES if (path := getattr(arguments, name))}
         estimator = Estimator(
             {n: open_history(path, n, options) for n, path in paths.items()}, options

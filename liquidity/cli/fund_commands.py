@@ -9,7 +9,7 @@ from attrs import asdict, evolve
 
 from liquidity.analyses import fund_tests as jobs
 from liquidity.checks import count_of
-from liquidity.cli.progress import Progress
+from liquidity.cli.progress import ProgressLine
 from liquidity.cli.shared import check_outputs, given_options, present
 from liquidity.cli.text import folded, tables_text
 from liquidity.inputs.files.contents import Contents
@@ -49,7 +49,7 @@ def committee(arguments: Namespace) -> str:
     from liquidity.reports.committee import write_committee  # slow to import
 
     check_outputs(arguments, COMMITTEE_TITLE)
-    with Progress("Testing the fund") as progress:
+    with ProgressLine("Testing the fund") as progress:
         shared, positions = shared_inputs(arguments), Contents.of(arguments.positions)
         inputs, result = write_committee(arguments.report, positions, shared, progress.count)
     text = present(result, _settings(inputs, arguments), arguments, _layout)
@@ -64,7 +64,7 @@ def fund_range(arguments: Namespace) -> tuple[str, int]:
 
     inputs = check_outputs(arguments, RANGE_TITLE)
     outputs = [path for path in (arguments.report, arguments.output) if path]
-    with Progress("Testing the funds") as progress:
+    with ProgressLine("Testing the funds") as progress:
         new_executor = partial(executors.local, arguments.workers and int(arguments.workers))
         if arguments.scheduler:
             new_executor = partial(executors.dask, arguments.scheduler)
@@ -93,7 +93,7 @@ def _run(
     work: Callable[[FundInputs, Callable[[int, int], None]], Result],
 ) -> str:
     check_outputs(arguments)
-    with Progress("Reading") as progress:
+    with ProgressLine("Reading") as progress:
         needs_scenarios = getattr(arguments, "scenario", "every one") is not None
         inputs = shared_inputs(arguments).read(Contents.of(arguments.positions), needs_scenarios)
         progress.begin(f"{stage}, for {count_of(len(inputs.fund.portfolio.bonds), 'position')}")

@@ -19,7 +19,7 @@ from liquidity.cli.options import (
 )
 from liquidity.fund._scenario import BUILT_IN_SCENARIOS
 from liquidity.inputs import fund_settings as options
-from liquidity.inputs.option import Option
+from liquidity.inputs.option import Setting
 from liquidity.quantities import WORKERS
 
 _SCENARIOS = (
@@ -68,7 +68,7 @@ def _add_report(command: ArgumentParser, text: str, is_required: bool) -> None:
     command.add_argument("--report", type=Path, metavar="OUT.xlsx", required=is_required, help=text)
 
 
-def _add_shared(command: ArgumentParser, terms: Sequence[Option], has_positions: bool) -> None:
+def _add_shared(command: ArgumentParser, terms: Sequence[Setting], has_positions: bool) -> None:
     add_scenarios(command)
     command.set_defaults(terms=terms)
     add_options(command.add_argument_group("the terms of the test"), terms)

@@ -12,7 +12,7 @@ from liquidity.checks import Quantity
 from liquidity.errors import InputError
 from liquidity.inputs.cells.numbers import parse_number
 from liquidity.inputs.cells.spelling import is_number
-from liquidity.inputs.option import Option
+from liquidity.inputs.option import Setting
 from liquidity.inputs.settings import MODEL_OPTIONS, POOLS, REPAIR, SPELLING_OPTIONS, STRATEGY
 
 _T = TypeVar("_T")
@@ -97,7 +97,7 @@ def add_settings(command: ArgumentParser) -> None:
     add_options(command.add_argument_group("model and constraints"), MODEL_OPTIONS)
 
 
-def add_reading(command: ArgumentParser, *others: Option, is_book: bool = True) -> None:
+def add_reading(command: ArgumentParser, *others: Setting, is_book: bool = True) -> None:
     group = command.add_argument_group("reading files")
     repeated: dict[str, Any] = {"action": "append", "default": []}
     if is_book:
@@ -110,7 +110,7 @@ def add_reading(command: ArgumentParser, *others: Option, is_book: bool = True) 
     add_options(group, [*[POOLS] * is_book, *others, *SPELLING_OPTIONS])
 
 
-def add_options(group: Any, options: Iterable[Option]) -> None:
+def add_options(group: Any, options: Iterable[Setting]) -> None:
     # No defaults here: an option that is not given leaves a workbook's setting in place.
     for option in options:
         flag, text = f"--{option.name.replace('_', '-')}", option.meaning.replace("%", "%%")

@@ -9,7 +9,7 @@ _QUIET_SECONDS = 1.0
 _REFRESH_SECONDS = 0.25
 
 
-class Progress:
+class ProgressLine:
     """Shows the stage and the time taken on standard error, if that is a terminal."""
 
     def __init__(self, stage: str) -> None:

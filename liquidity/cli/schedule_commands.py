@@ -13,7 +13,7 @@ from attrs import asdict
 from liquidity.analyses import trading as jobs
 from liquidity.checks import count_of
 from liquidity.cli import commands, options
-from liquidity.cli.progress import Progress
+from liquidity.cli.progress import ProgressLine
 from liquidity.cli.shared import check_outputs, present
 from liquidity.cli.text import as_text
 from liquidity.errors import InputError
@@ -84,7 +84,7 @@ def _frontier(inputs: TypedInputs, arguments: Namespace, progress: Counter) -> R
 
 def _trade(table: str, arguments: Namespace) -> str:
     sources = check_outputs(arguments)
-    with Progress("Reading") as progress:
+    with ProgressLine("Reading") as progress:
         closed = [day for given in arguments.closed for day in _holidays(given, arguments)]
         inputs = commands.read_arguments(arguments)
         progress.begin(f"Scheduling {count_of(len(inputs.portfolio.bonds), 'position')}")

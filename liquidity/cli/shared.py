@@ -11,7 +11,7 @@ from liquidity.cli.text import as_text
 from liquidity.errors import InputError
 from liquidity.inputs.files.contents import split_sheet
 from liquidity.inputs.files.workbook import REPORT_TITLE
-from liquidity.inputs.option import Option
+from liquidity.inputs.option import Setting
 from liquidity.inputs.settings import GROUPS, find_option, split_pair
 from liquidity.reports.writing import check_output, check_report, csv_bytes, write_file
 from liquidity.tables import Record, Result, with_header
@@ -19,7 +19,7 @@ from liquidity.tables import Record, Result, with_header
 _OUTPUTS = {"output": ".csv", "correlation_output": ".csv", "report": ".xlsx"}
 
 
-def given_options(arguments: Namespace, known: Sequence[Option]) -> dict[str, Any]:
+def given_options(arguments: Namespace, known: Sequence[Setting]) -> dict[str, Any]:
     """Only those that were given, so that the others leave a workbook's settings in place."""
     given = {o.name: getattr(arguments, o.name, None) for o in known if o.name != "correlation"}
     for group in GROUPS:

@@ -11,7 +11,7 @@ from liquidity import quantities
 from liquidity.arrays import Floats
 from liquidity.book.bond import BondArrays, as_arrays
 from liquidity.book.portfolio import Portfolio, check_portfolio, one_per_bond
-from liquidity.book.positions import Held
+from liquidity.book.positions import PositionArrays
 from liquidity.checks import Quantity, check_type, valid
 from liquidity.errors import InputError
 
@@ -123,8 +123,8 @@ class Fund:
         return as_arrays(self.portfolio.bonds)
 
     @cached_property
-    def _held(self) -> Held:
-        return Held(self.portfolio)
+    def _held(self) -> PositionArrays:
+        return PositionArrays(self.portfolio)
 
 
 def _require_computable(fund: Fund) -> None:
@@ -147,7 +147,7 @@ def bonds_of(fund: Fund) -> BondArrays:
     return fund._bonds
 
 
-def held_by(fund: Fund) -> Held:
+def held_by(fund: Fund) -> PositionArrays:
     return fund._held
 
 

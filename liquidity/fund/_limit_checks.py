@@ -8,7 +8,7 @@ from attrs import frozen
 from liquidity.fund._buckets import ILLIQUID_LIMIT, illiquid_share, is_past
 from liquidity.fund._capacity import Capacity, finite
 from liquidity.fund._fund import Fund, is_solvent
-from liquidity.fund._policies import Raising, is_met
+from liquidity.fund._policies import RedemptionPolicy, is_met
 from liquidity.fund._terms import Terms
 from liquidity.liquidation.plan import Plan
 
@@ -67,4 +67,4 @@ def measured(measure: Measure, capacity: Capacity, plan: Callable[[], Plan | Non
         return None
     if measure == "illiquid_share":
         return illiquid_share(capacity)
-    return terms.redemption and Raising(capacity, terms.redemption).coverage(terms.horizon)
+    return terms.redemption and RedemptionPolicy(capacity, terms.redemption).coverage(terms.horizon)

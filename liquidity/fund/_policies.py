@@ -17,7 +17,7 @@ def is_met(coverage: float) -> bool:
     return coverage >= 1 - ROUNDING
 
 
-class Raising:
+class RedemptionPolicy:
     """A fund raising cash for a share of its net assets, under the policy of its terms."""
 
     def __init__(self, capacity: Capacity, share: float) -> None:
@@ -82,7 +82,7 @@ def largest_redemption(capacity: Capacity) -> float:
     """The greatest share of net assets that is met within the horizon; 0 if none is."""
 
     def can_meet(share: float) -> bool:
-        return is_met(Raising(capacity, share).coverage(capacity.terms.horizon))
+        return is_met(RedemptionPolicy(capacity, share).coverage(capacity.terms.horizon))
 
     # Under each policy, coverage never rises with the redemption.
     met, unmet = _LEAST_REDEMPTION, 1.0

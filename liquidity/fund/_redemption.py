@@ -7,7 +7,7 @@ from liquidity.arrays import TINY, Floats
 from liquidity.book.positions import positions_note
 from liquidity.fund._capacity import ROUNDING, Capacity, CapacityTerm
 from liquidity.fund._fund import Fund, held_by
-from liquidity.fund._policies import Raising, is_met, largest_redemption
+from liquidity.fund._policies import RedemptionPolicy, is_met, largest_redemption
 from liquidity.fund._terms import Policy, Terms, with_redemption
 from liquidity.liquidation.impact import trading_cost
 from liquidity.liquidation.optimizer import Optimizer, check_optimizer
@@ -100,7 +100,7 @@ def redeem(fund: Fund, terms: Terms = _TERMS, optimizer: Optimizer = _OPTIMIZER)
     """Meet the terms' redemption at the fastest orderly pace. `optimizer` gives the impact."""
     terms, notes = with_redemption(terms)
     capacity = Capacity(fund, terms, check_optimizer(optimizer).impact)
-    raising, horizon = Raising(capacity, terms.redemption or 0), int(terms.horizon)
+    raising, horizon = RedemptionPolicy(capacity, terms.redemption or 0), int(terms.horizon)
     share, balance = raising.share, raising.balance
     coverage = tuple(raising.coverage(day) for day in range(1, horizon + 1))
 
@@ -175,7 +175,7 @@ def _shift(before: _Shape, after: _Shape) -> float:
 
 def redemption_notes(capacity: Capacity, share: float) -> list[str]:
     """What the coverage does not show."""
-    terms, held, raising = capacity.terms, held_by(capacity.fund), Raising(capacity, share)
+    terms, held, raising = capacity.terms, held_by(capacity.fund), RedemptionPolicy(capacity, share)
     notes = []
     if raising.days_to_meet() is None:
         causes = {

@@ -6,7 +6,7 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from liquidity.arrays import Floats
-from liquidity.book.positions import Held, input_notes
+from liquidity.book.positions import PositionArrays, input_notes
 from liquidity.checks import check_choice
 from liquidity.errors import InfeasibleError, SolverError
 from liquidity.fund._capacity import Capacity
@@ -19,7 +19,7 @@ from liquidity.fund._fund import (
     require_balance,
 )
 from liquidity.fund._limit_checks import LimitCheck, check_limit, limits_of, measured
-from liquidity.fund._policies import Raising, largest_redemption
+from liquidity.fund._policies import RedemptionPolicy, largest_redemption
 from liquidity.fund._redemption import redemption_notes
 from liquidity.fund._scenario import (
     BASE,
@@ -108,10 +108,12 @@ def stress(
     cases = [(Scenario(BASE), fund), *((scenario, scenario.apply(fund)) for scenario in listed)]
 
     results: list[ScenarioResult] = []
-    unstressed = Held(fund.portfolio)  # not the fund's own, which would keep its matrix alive
+    unstressed = PositionArrays(
+        fund.portfolio
+    )  # not the fund's own, which would keep its matrix alive
     for scenario, stressed in reporting(cases, progress):
         base = results[0] if results else None
-        held = Held(stressed.portfolio) if base else unstressed
+        held = PositionArrays(stressed.portfolio) if base else unstressed
         held.share_coupling(unstressed)
         try:
             unwind = _unwind(held, optimizer, strategy, base.plan if base else None)
@@ -132,7 +134,9 @@ class _Unwind:
 
 
 @np.errstate(all="ignore")
-def _unwind(held: Held, optimizer: Optimizer, strategy: Strategy, base: Plan | None) -> _Unwind:
+def _unwind(
+    held: PositionArrays, optimizer: Optimizer, strategy: Strategy, base: Plan | None
+) -> _Unwind:
     liquidation, notes = liquidation_of(held, optimizer), []
     kept = None if base is None else base.days[held.rows]
     kept_cost = None if kept is None else liquidation.total_cost(kept)
@@ -188,7 +192,7 @@ def _assess(
         cost_changes=None if changes is None else tuple(changes.tolist()),
         redemption=terms.redemption,
         coverage=measured("coverage", capacity, lambda: plan),
-        days_to_meet=Raising(capacity, share).days_to_meet() if share else None,
+        days_to_meet=RedemptionPolicy(capacity, share).days_to_meet() if share else None,
         largest_redemption=largest_redemption(capacity) if is_solvent(fund) else None,
         days_at_capacity=None if slowest is None else int(slowest),
         illiquid_share=measured("illiquid_share", capacity, lambda: plan),

@@ -9,7 +9,7 @@ from itertools import dropwhile
 from liquidity.errors import InputError
 from liquidity.inputs.cells.dates import parse_date, readings, settle_order
 from liquidity.inputs.cells.grid import Cell, Grid, cell_text, is_error
-from liquidity.inputs.option import Option
+from liquidity.inputs.option import Setting
 from liquidity.quantities import LOT
 from liquidity.schedules._blotter import DEFAULT_LOT
 
@@ -54,14 +54,14 @@ def holidays_in(grid: Grid) -> list[date]:
     return _dates(from_the_first or places[1:])
 
 
-LOT_OPTION = Option("lot", DEFAULT_LOT, "the face that a blotter's trades are multiples of", LOT)
-START_DATE = Option(
+LOT_OPTION = Setting("lot", DEFAULT_LOT, "the face that a blotter's trades are multiples of", LOT)
+START_DATE = Setting(
     "start_date",
     None,
     "a blotter's first day, as 2026-03-31; else today",
     reader=lambda cell, where: str(parse_date(cell, where)),
 )
-HOLIDAYS = Option(
+HOLIDAYS = Setting(
     "holidays", None, "days with no trading, as 2026-12-25 2027-01-01", reader=_holidays_in_text
 )
 BLOTTER_OPTIONS = [LOT_OPTION, START_DATE, HOLIDAYS]

@@ -13,7 +13,7 @@ from liquidity.fund._terms import Terms
 from liquidity.inputs.cells.grid import Grid
 from liquidity.inputs.cells.headings import OWN_TERMS
 from liquidity.inputs.cells.problems import Problems
-from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.table import Table
 from liquidity.inputs.fund_settings import TERM_OPTIONS
 from liquidity.inputs.model_settings import Settings
@@ -47,8 +47,8 @@ class Sources:
     options: Mapping[str, Any] = field(factory=dict)
 
     @property
-    def reading(self) -> Reading:
-        return Reading.among(self.options)
+    def reading(self) -> ReadOptions:
+        return ReadOptions.among(self.options)
 
     @property
     def settings(self) -> Settings:

@@ -13,7 +13,7 @@ from liquidity.inputs.case import TypedInputs
 from liquidity.inputs.cells.headings import Column
 from liquidity.inputs.readers.balance import stated_balance
 from liquidity.inputs.readers.holdings.find import AT_SOURCE
-from liquidity.inputs.readers.holdings.overrides import OwnTerms
+from liquidity.inputs.readers.holdings.overrides import PositionOverrides
 from liquidity.inputs.readers.scenarios import described, read_scenario_table
 
 
@@ -51,7 +51,7 @@ def join_fund(book: TypedInputs) -> FundInputs:
     holdings, stated = book.positions.holdings, stated_balance(book)
     if stated.doubt:
         raise InputError(stated.doubt)
-    own = OwnTerms(book, ["tolerance", "settlement_lag", "link"])
+    own = PositionOverrides(book, ["tolerance", "settlement_lag", "link"])
     tags = {_tag_name(c): [h.tag(c) for h in holdings.held.values()] for c in holdings.tags}
     by_meaning = {c.meaning: tags[_tag_name(c)] for c in holdings.tags if c.meaning}
     fund = Fund(

@@ -5,28 +5,30 @@ from attrs import fields_dict
 from liquidity import quantities
 from liquidity.checks import Quantity
 from liquidity.fund._terms import DAY_COUNTS, POLICIES, RULES, Terms
-from liquidity.inputs.option import Option
+from liquidity.inputs.option import Setting
 
 UNKNOWN = "unknown"  # what a workbook keeps of rows that were left out and had no value
 
 
-def _term(name: str, meaning: str, choices: tuple[str, ...] = ()) -> Option:
+def _term(name: str, meaning: str, choices: tuple[str, ...] = ()) -> Setting:
     """The domain owns the default."""
     quantity: Quantity | None = None if choices else getattr(quantities, name.upper())
-    return Option(name, fields_dict(Terms)[name].default, meaning, quantity, choices)
+    return Setting(name, fields_dict(Terms)[name].default, meaning, quantity, choices)
 
 
 BALANCE_OPTIONS = [
-    Option("nav", None, "the fund's net assets; else the file's", quantities.NAV),
-    Option("cash", None, "its cash, with the proceeds of shorts; else the file's", quantities.CASH),
-    Option(
+    Setting("nav", None, "the fund's net assets; else the file's", quantities.NAV),
+    Setting(
+        "cash", None, "its cash, with the proceeds of shorts; else the file's", quantities.CASH
+    ),
+    Setting(
         "unmodelled",
         None,
         "in place of nav: the value of its other assets, which are never sold",
         quantities.UNMODELLED,
         choices=(UNKNOWN,),
     ),
-    Option("money_market_as_cash", False, "count the file's money-market holdings as cash"),
+    Setting("money_market_as_cash", False, "count the file's money-market holdings as cash"),
 ]
 REDEMPTION_OPTIONS = [
     _term("redemption", "the share of net assets that is redeemed; 10% where one is needed"),

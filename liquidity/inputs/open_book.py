@@ -13,7 +13,7 @@ from liquidity.inputs.case import Sources, TypedInputs, join_inputs
 from liquidity.inputs.cells import size_limits as limits
 from liquidity.inputs.cells.grid import Grid
 from liquidity.inputs.cells.headings import HOLDINGS, MARKET
-from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.table import has_header
 from liquidity.inputs.files.contents import Contents, Source, open_source
 from liquidity.inputs.readers.holdings.find import has_positions
@@ -52,7 +52,7 @@ def open_book(
     if given is not None:
         stored.pop("correlation", None)
     options = {**stored, **options}
-    reading = Reading.among(options)
+    reading = ReadOptions.among(options)
     positions = file.main(
         "positions", lambda grid: has_header(grid, HOLDINGS, has_positions, reading)
     )
@@ -122,14 +122,14 @@ class File:
 
 def open_history(path: Path, name: str, options: Mapping[str, Any]) -> tuple[Grid, str]:
     """The grid, and the id to use if it is about one bond that it does not name."""
-    file, reading = File(path, options), Reading.among(options)
+    file, reading = File(path, options), ReadOptions.among(options)
     return file.main(
         name, lambda g: kind_of(g, reading) in ("history", "trades"), f"{name}?"
     ), file.path.stem
 
 
 def inspect_path(path: Path, options: Mapping[str, Any], markets: Sequence[Path]) -> Result:
-    reading = Reading.among(options)
+    reading = ReadOptions.among(options)
     file = File(path, options)
     grid = file.main("positions", lambda grid: kind_of(grid, reading) is not None)
     kind = kind_of(grid, reading) or "positions"  # whose reader says what it lacks

@@ -9,7 +9,7 @@ from liquidity.checks import Quantity
 from liquidity.errors import InputError
 from liquidity.inputs.cells.grid import Cell, cell_text, is_error
 from liquidity.inputs.cells.numbers import parse_number
-from liquidity.inputs.cells.spelling import Mark
+from liquidity.inputs.cells.spelling import DecimalMark
 
 _SWITCHES = dict.fromkeys(("true", "yes", "on"), True) | dict.fromkeys(
     ("false", "no", "off"), False
@@ -17,7 +17,7 @@ _SWITCHES = dict.fromkeys(("true", "yes", "on"), True) | dict.fromkeys(
 
 
 @frozen
-class Option:
+class Setting:
     """With no quantity, choices or reader, it is a switch. A quantity may have choices too."""
 
     name: str
@@ -31,7 +31,7 @@ class Option:
     def is_switch(self) -> bool:
         return not (self.quantity or self.choices or self.reader)
 
-    def parse(self, cell: Cell, where: str = "", mark: Mark | None = None) -> Any:
+    def parse(self, cell: Cell, where: str = "", mark: DecimalMark | None = None) -> Any:
         if self.quantity and cell not in self.choices:
             return parse_number(cell, self.quantity, where, mark)
         place, text = f"{where}: " * bool(where), cell_text(cell)

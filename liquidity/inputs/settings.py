@@ -18,7 +18,7 @@ from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.read_options import ASSUMABLE
 from liquidity.inputs.fund_settings import FUND_OPTIONS
 from liquidity.inputs.model_settings import Settings
-from liquidity.inputs.option import Option
+from liquidity.inputs.option import Setting
 from liquidity.liquidation.optimizer import STRATEGIES
 from liquidity.market._correlation import QUARTER
 from liquidity.market._volatility import MONTH
@@ -36,51 +36,51 @@ def _encoding(cell: Cell, where: str) -> str:
     return codecs.lookup(name).name
 
 
-def _window(name: str, default: int) -> Option:
+def _window(name: str, default: int) -> Setting:
     quantity = evolve(quantities.WINDOW, name=f"{name}_window")
-    return Option(quantity.name, default, f"trading days for {name}", quantity)
+    return Setting(quantity.name, default, f"trading days for {name}", quantity)
 
 
-def _columns(*vocabularies: Mapping[str, str]) -> list[Option]:
+def _columns(*vocabularies: Mapping[str, str]) -> list[Setting]:
     meanings = dict.fromkeys(meaning for vocabulary in vocabularies for meaning in vocabulary)
     return [
-        Option(f"column_{m}", None, "", reader=lambda cell, _: cell_text(cell)) for m in meanings
+        Setting(f"column_{m}", None, "", reader=lambda cell, _: cell_text(cell)) for m in meanings
     ]
 
 
-MODEL_OPTIONS = [Option(item.name, item.default, **item.metadata) for item in fields(Settings)]
-STRATEGY = Option(
+MODEL_OPTIONS = [Setting(item.name, item.default, **item.metadata) for item in fields(Settings)]
+STRATEGY = Setting(
     "strategy",
     "portfolio",
     "naive is one ADV a day, individual each bond's own optimum, portfolio the joint optimum",
     choices=STRATEGIES,
 )
-_CORRELATION = Option(
+_CORRELATION = Setting(
     "correlation",
     None,
     "one correlation for every pair, in place of any matrix or loadings",
     quantities.CORRELATION,
 )
 _ASSUMPTIONS = [
-    Option(f"assume_{name}", None, f"the {name} of any position that lacks one", quantity)
+    Setting(f"assume_{name}", None, f"the {name} of any position that lacks one", quantity)
     for name, quantity in ASSUMABLE.items()
 ]
-REPAIR = Option(
+REPAIR = Setting(
     "repair_correlation", False, "use the nearest valid matrix in place of one that is not"
 )
-POOLS = Option("include_pools", False, "liquidate ABS and MBS pools too")
+POOLS = Setting("include_pools", False, "liquidate ABS and MBS pools too")
 SPELLING_OPTIONS = [
-    Option(
+    Setting(
         "decimal",
         None,
         "the decimal mark, if the numbers leave it in doubt",
         choices=("point", "comma"),
     ),
-    Option("encoding", None, "the code page of a text file that is not Unicode", reader=_encoding),
+    Setting("encoding", None, "the code page of a text file that is not Unicode", reader=_encoding),
 ]
-DATE_ORDER = Option("date_order", None, "the order of dates such as 1/2/2020", choices=ORDERS)
+DATE_ORDER = Setting("date_order", None, "the order of dates such as 1/2/2020", choices=ORDERS)
 ESTIMATOR_OPTIONS = [
-    Option(
+    Setting(
         "as_of",
         None,
         "the last date to use, as 2020-03-31; else each history's last",
@@ -90,13 +90,13 @@ ESTIMATOR_OPTIONS = [
     _window("correlation", QUARTER),
     _window("adv", QUARTER),
     _window("bid_ask", MONTH),
-    Option(
+    Setting(
         "factor_count",
         None,
         "give loadings on this many factors, not a matrix",
         quantities.FACTOR_COUNT,
     ),
-    Option("keep_spikes", False, "keep prices that leap and at once come back"),
+    Setting("keep_spikes", False, "keep prices that leap and at once come back"),
     next(option for option in MODEL_OPTIONS if option.name == "days_per_year"),
 ]
 
@@ -114,7 +114,7 @@ SHEET_OPTIONS = [
 BOOK_OPTIONS = [
     *SHEET_OPTIONS,
     *SPELLING_OPTIONS,
-    *_columns(headings.HOLDINGS, headings.DAYS, headings.OWN_TERMS),
+    *_columns(headings.HOLDINGS, headings.OWN_DAYS, headings.OWN_TERMS),
 ]
 ESTIMATE_OPTIONS = [
     *(*ESTIMATOR_OPTIONS, DATE_ORDER, *SPELLING_OPTIONS),
@@ -123,7 +123,7 @@ ESTIMATE_OPTIONS = [
 
 
 def read_settings(
-    grid: Grid | None, known: Sequence[Option], has_remarks: bool = False
+    grid: Grid | None, known: Sequence[Setting], has_remarks: bool = False
 ) -> dict[str, Any]:
     """Names beside values, under a header or not. `has_remarks` allows more columns."""
     if not grid or not grid.rows:
@@ -166,7 +166,7 @@ def split_pair(group: str, text: str, where: str) -> tuple[str, str]:
     return f"{group}_{name.strip()}", value.strip().strip('"')
 
 
-def find_option(name: str, known: Sequence[Option], where: str) -> Option:
+def find_option(name: str, known: Sequence[Setting], where: str) -> Setting:
     by_name = {plain(option.name): option for option in known}
     if option := by_name.get(plain(name)):
         return option
@@ -179,7 +179,7 @@ def find_option(name: str, known: Sequence[Option], where: str) -> Option:
     raise InputError(f"{where}: {fault}. Choose from {', '.join(listed[: 40 if group else 10])}.")
 
 
-def checked_options(given: Mapping[str, Any], known: Sequence[Option]) -> dict[str, Any]:
+def checked_options(given: Mapping[str, Any], known: Sequence[Setting]) -> dict[str, Any]:
     """Python's keyword arguments as options. `assume` and `column` are dictionaries."""
     flat = {name: value for name, value in given.items() if name not in GROUPS}
     for group in GROUPS:

@@ -9,7 +9,7 @@ from typing import Any
 
 from liquidity.fund._fund import Fund
 from liquidity.fund._scenario import Scenario
-from liquidity.inputs.cells.spelling import Mark
+from liquidity.inputs.cells.spelling import DecimalMark
 from liquidity.inputs.files.contents import Contents
 from liquidity.inputs.files.workbook import COMMITTEE_TITLE, RANGE_TITLE
 from liquidity.inputs.fund_files import Shared, open_scenarios
@@ -40,7 +40,7 @@ def read_fund(
 
 
 def read_scenarios(
-    path: Name, *, decimal: Mark | None = None, encoding: str | None = None
+    path: Name, *, decimal: DecimalMark | None = None, encoding: str | None = None
 ) -> list[Scenario]:
     """Read a table of scenarios: CSV, a workbook, or "FILE.xlsx:SHEET"."""
     options = checked_options({"decimal": decimal, "encoding": encoding}, SPELLING_OPTIONS)

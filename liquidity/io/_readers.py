@@ -9,8 +9,8 @@ from liquidity.book.portfolio import Portfolio
 from liquidity.errors import InputError
 from liquidity.inputs.case import Inputs
 from liquidity.inputs.cells.dates import DateOrder
-from liquidity.inputs.cells.read_options import Reading
-from liquidity.inputs.cells.spelling import Mark
+from liquidity.inputs.cells.read_options import ReadOptions
+from liquidity.inputs.cells.spelling import DecimalMark
 from liquidity.inputs.open_book import inspect_path, open_history, read_inputs
 from liquidity.inputs.readers.histories.daily import read_daily
 from liquidity.inputs.readers.histories.entries import FIGURES, Figure
@@ -34,7 +34,7 @@ def read_portfolio(
     column: Mapping[str, str] | None = None,
     repair_correlation: bool | None = None,
     include_pools: bool | None = None,
-    decimal: Mark | None = None,
+    decimal: DecimalMark | None = None,
     encoding: str | None = None,
 ) -> Portfolio:
     """Read a book from files. Every default, assumption and row left out goes into its notes.
@@ -89,7 +89,7 @@ def read_history(
     *,
     column: Mapping[str, str] | None = None,
     date_order: DateOrder | None = None,
-    decimal: Mark | None = None,
+    decimal: DecimalMark | None = None,
     encoding: str | None = None,
 ) -> History:
     """Read each bond's price, bid, ask or volume by date, from a wide or a long table."""
@@ -98,7 +98,7 @@ def read_history(
     given = {"column": column, "date_order": date_order, "decimal": decimal, "encoding": encoding}
     options = checked_options(given, ESTIMATE_OPTIONS)
     grid, only_bond = open_history(Path(path), f"{figure}s", options)
-    return read_daily(grid, figure, Reading.among(options), only_bond)
+    return read_daily(grid, figure, ReadOptions.among(options), only_bond)
 
 
 def read_trades(
@@ -106,14 +106,14 @@ def read_trades(
     *,
     column: Mapping[str, str] | None = None,
     date_order: DateOrder | None = None,
-    decimal: Mark | None = None,
+    decimal: DecimalMark | None = None,
     encoding: str | None = None,
 ) -> list[Trade]:
     """Read reports of single trades, such as FINRA's TRACE, with their cancels and corrections."""
     given = {"column": column, "date_order": date_order, "decimal": decimal, "encoding": encoding}
     options = checked_options(given, ESTIMATE_OPTIONS)
     grid, only_bond = open_history(Path(path), "trades", options)
-    return read_trade_table(grid, Reading.among(options), only_bond)[0]
+    return read_trade_table(grid, ReadOptions.among(options), only_bond)[0]
 
 
 def as_paths(files: Files) -> list[Path]:

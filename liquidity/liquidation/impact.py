@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from liquidity.arrays import Floats
 from liquidity.book.bond import Bond, BondArrays
-from liquidity.book.positions import Held
+from liquidity.book.positions import PositionArrays
 from liquidity.checks import true_or_false, valid
 from liquidity.errors import InputError
 from liquidity.quantities import ALPHA, GAMMA, MOVE, VOLUME
@@ -97,7 +97,7 @@ _PROBES = 49
 _ROUNDING = 1e-9  # relative
 
 
-def impact_curve(impact: Impact, held: Held) -> ImpactCurve:
+def impact_curve(impact: Impact, held: PositionArrays) -> ImpactCurve:
     # Not isinstance: a subclass may have changed price_move.
     if type(impact) is ImpactModel:
         return latent_book_curve(impact, held)
@@ -108,12 +108,12 @@ def impact_curve(impact: Impact, held: Held) -> ImpactCurve:
     return SampledCurve(cost)
 
 
-def latent_book_curve(impact: ImpactModel, held: Held) -> LatentBookCurve:
+def latent_book_curve(impact: ImpactModel, held: PositionArrays) -> LatentBookCurve:
     one_day_volume = held.sizes / (impact.alpha * held.bonds.adv)
     return LatentBookCurve(held.sizes * impact.width(held.bonds), one_day_volume)
 
 
-def require_rising(impact: Impact, held: Held, lower: Floats, upper: Floats) -> None:
+def require_rising(impact: Impact, held: PositionArrays, lower: Floats, upper: Floats) -> None:
     """The solver relies on slower trading never costing more, between these log days."""
     if type(impact) is ImpactModel:
         return

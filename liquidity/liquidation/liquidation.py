@@ -9,15 +9,15 @@ from attrs import evolve
 from liquidity.arrays import Floats
 from liquidity.book.bond import Bond
 from liquidity.book.portfolio import Portfolio
-from liquidity.book.positions import Held, input_notes
+from liquidity.book.positions import PositionArrays, input_notes
 from liquidity.errors import SolverError
 from liquidity.liquidation.impact import Impact, ImpactModel, impact_curve, require_rising
 from liquidity.liquidation.penalty import Penalty
 from liquidity.liquidation.plan import Plan, PositionPlan, Strategy
-from liquidity.liquidation.time_bounds import Limits
+from liquidity.liquidation.time_bounds import TimeBounds
 from liquidity.solver.individual import individual_optimum
 from liquidity.solver.joint import joint_optimum
-from liquidity.solver.objective import Problem
+from liquidity.solver.objective import Objective
 
 # Log days need a lower end: a day's volume stays below this many ADV, unless a deadline forces it.
 _MOST_ADV_A_DAY = 1e9
@@ -27,7 +27,9 @@ _BASIS_POINTS = 1e4
 class Liquidation:
     """Joins the domain's objects to the solver's arrays. Times are in the order of `held`."""
 
-    def __init__(self, held: Held, limits: Limits, impact: Impact, penalty: Penalty) -> None:
+    def __init__(
+        self, held: PositionArrays, limits: TimeBounds, impact: Impact, penalty: Penalty
+    ) -> None:
         self._held, self.limits, self._impact, self._penalty = held, limits, impact, penalty
         self._curve = impact_curve(impact, held)
         self._floor = held.sizes * held.bonds.half_spread
@@ -83,14 +85,14 @@ class Liquidation:
             positions=self._positions(days, direct_costs, shares),
         )
 
-    def _problem(self) -> Problem:
+    def _problem(self) -> Objective:
         held, limits = self._held, self.limits
         fastest = np.minimum(held.sizes / held.bonds.adv / _MOST_ADV_A_DAY, limits.longest)
         lower, upper = np.log(limits.clip(fastest)), np.log(limits.longest)
         require_rising(self._impact, held, lower, upper)
         exposure = self._penalty.gamma * held.exposures(self._penalty.price_weighted)
         kink = self._curve.kink(self._floor, lower, upper)
-        return Problem(self._curve, self._floor, kink, exposure, held.coupling, lower, upper)
+        return Objective(self._curve, self._floor, kink, exposure, held.coupling, lower, upper)
 
     def _costs(self, days: Floats) -> tuple[Floats, float, Floats]:
         """Each position's direct cost, the book's variance, and each one's contribution to it."""
@@ -143,9 +145,11 @@ def solve_each_alone(
         bond if alpha == impact.alpha else evolve(bond, adv=bond.adv * alpha / impact.alpha)
         for bond, alpha in zip(bonds, alphas, strict=True)
     ]
-    held = Held(Portfolio(scaled, faces, 0.0, deadlines=deadlines))
+    held = PositionArrays(Portfolio(scaled, faces, 0.0, deadlines=deadlines))
     if not held.rows.size:
         return np.zeros(len(bonds)), np.zeros(len(bonds))
-    liquidation = Liquidation(held, Limits(held, max(deadlines), None, None), impact, Penalty(1))
+    liquidation = Liquidation(
+        held, TimeBounds(held, max(deadlines), None, None), impact, Penalty(1)
+    )
     days, costs = liquidation.each_alone(np.array(gammas)[held.rows])
     return held.in_input_order(days), held.in_input_order(costs)

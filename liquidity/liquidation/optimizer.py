@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 
 from liquidity.book.bond import Bond
 from liquidity.book.portfolio import Portfolio
-from liquidity.book.positions import Held
+from liquidity.book.positions import PositionArrays
 from liquidity.checks import check_choice, check_type, valid
 from liquidity.errors import InputError
 from liquidity.liquidation.impact import Impact, ImpactModel
 from liquidity.liquidation.liquidation import Liquidation
 from liquidity.liquidation.penalty import Penalty
 from liquidity.liquidation.plan import ClosedForm, Plan, Strategy, power_law_optimum
-from liquidity.liquidation.time_bounds import Limits
+from liquidity.liquidation.time_bounds import TimeBounds
 from liquidity.quantities import DEADLINE, MAX_PARTICIPATION, MIN_DAYS
 
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
@@ -69,13 +69,13 @@ class Optimizer:
             SolverError: The solve did not converge.
         """
         check_choice("strategy", strategy, STRATEGIES)
-        liquidation = liquidation_of(Held(portfolio), self)
+        liquidation = liquidation_of(PositionArrays(portfolio), self)
         return liquidation.plan(liquidation.choose_days(strategy), strategy)
 
     @np.errstate(all="ignore")
     def evaluate(self, portfolio: Portfolio, days: ArrayLike) -> Plan:
         """The cost of your own times, one for each bond. The notes name any outside the limits."""
-        held = Held(portfolio)
+        held = PositionArrays(portfolio)
         return liquidation_of(held, self).plan(held.check_days(days), None)
 
     def small_size_limit(self, bond: Bond, face: float) -> ClosedForm:
@@ -108,8 +108,8 @@ def check_optimizer(value: object) -> Optimizer:
     return check_type("optimizer", value, Optimizer, "Optimizer(), and other arguments by name")
 
 
-def liquidation_of(held: Held, optimizer: Optimizer) -> Liquidation:
-    limits = Limits(held, optimizer.deadline, optimizer.min_days, optimizer.max_participation)
+def liquidation_of(held: PositionArrays, optimizer: Optimizer) -> Liquidation:
+    limits = TimeBounds(held, optimizer.deadline, optimizer.min_days, optimizer.max_participation)
     return Liquidation(held, limits, optimizer.impact, optimizer.penalty)
 
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from liquidity.book.bond import Bond
 from liquidity.book.portfolio import Portfolio
-from liquidity.book.positions import Held
+from liquidity.book.positions import PositionArrays
 from liquidity.checks import true_or_false, valid
 from liquidity.quantities import GAMMA, VARIANCE
 
@@ -31,7 +31,7 @@ class Penalty:
 
     def variance(self, portfolio: Portfolio, days: ArrayLike) -> float:
         """Of PnL, in currency squared, when each position is traded evenly over its days."""
-        held = Held(portfolio)
+        held = PositionArrays(portfolio)
         variance, _ = held.variance(held.check_days(days), self.price_weighted)
         return variance
 

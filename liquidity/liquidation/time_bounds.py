@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, Context
 import numpy as np
 
 from liquidity.arrays import Floats
-from liquidity.book.positions import Held, positions_note
+from liquidity.book.positions import PositionArrays, positions_note
 from liquidity.checks import count_of, list_names
 from liquidity.errors import InfeasibleError
 from liquidity.liquidation.plan import Constraint
@@ -13,11 +13,15 @@ from liquidity.liquidation.plan import Constraint
 _ROUNDING = 1e-12  # relative: 3 ADV at 10% a day fits in 30 days, though floats say otherwise
 
 
-class Limits:
+class TimeBounds:
     """Each position's least and greatest days, and the constraint that sets each."""
 
     def __init__(
-        self, held: Held, deadline: float, min_days: float | None, max_participation: float | None
+        self,
+        held: PositionArrays,
+        deadline: float,
+        min_days: float | None,
+        max_participation: float | None,
     ) -> None:
         self._held = held
         self._max_participation = max_participation

@@ -7,7 +7,7 @@ from typing import Any
 from attrs import evolve, frozen
 
 from liquidity.liquidation.optimizer import STRATEGIES
-from liquidity.reports.workbook import GREY, NAVY, RULE, Block, Book, Sheet
+from liquidity.reports.workbook import GREY, NAVY, RULE, Block, Sheet, WorkbookWriter
 
 _WIDTH_PIXELS, _ROW_PIXELS, _GAP_PIXELS = 600, 20, 8
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -104,7 +104,7 @@ def days_by_position(title: str, labels: Mapping[str, Any]) -> Figure:
     return Figure(title, "correlation", _CORRELATION, _DAYS, labels)
 
 
-def line_chart(book: Book, figure: Figure, block: Block) -> Any:
+def line_chart(book: WorkbookWriter, figure: Figure, block: Block) -> Any:
     chart = _chart(book, figure.title, {"type": "scatter", "subtype": "straight_with_markers"})
     for (name, label), colour, shape in zip(figure.lines.items(), cycle(_COLOURS), cycle(_MARKERS)):
         chart.add_series(
@@ -124,7 +124,7 @@ def line_chart(book: Book, figure: Figure, block: Block) -> Any:
     return chart
 
 
-def frontier_chart(book: Book, block: Block) -> Any:
+def frontier_chart(book: WorkbookWriter, block: Block) -> Any:
     """The block has a row for each strategy, and then the rows of the curve."""
     first, count = block.header_row, len(STRATEGIES)
     curve = evolve(block, header_row=first + count, rows=block.rows - count)
@@ -154,14 +154,14 @@ def money_axis(name: str, greatest: float) -> str:
     return f"{name} (currency, millions)" if greatest >= 1e6 else f"{name} (currency)"
 
 
-def cost_bars(book: Book, title: str, block: Block, greatest: float) -> Any:
+def cost_bars(book: WorkbookWriter, title: str, block: Block, greatest: float) -> Any:
     """Each row's direct cost and penalty, stacked. `greatest` is the longest bar's cost."""
     parts = {"direct_cost": "Direct cost", "penalty": "Penalty"}
     return bar_chart(book, title, block, parts, money_axis("Cost", greatest), is_stacked=True)
 
 
 def bar_chart(
-    book: Book,
+    book: WorkbookWriter,
     title: str,
     block: Block,
     bars: Mapping[str, Any],
@@ -200,7 +200,7 @@ def place_in_pairs(sheet: Sheet, row: int, charts: Sequence[Any], rows_each: int
         sheet.worksheet.insert_chart(row + down * rows_each, 0, chart, place)
 
 
-def _chart(book: Book, title: str, kind: Mapping[str, str]) -> Any:
+def _chart(book: WorkbookWriter, title: str, kind: Mapping[str, str]) -> Any:
     chart = book.workbook.add_chart(kind)
     chart.set_title({"name": title, "name_font": {"size": 12, "color": NAVY}})
     chart.set_legend({"position": "bottom"})
@@ -208,7 +208,7 @@ def _chart(book: Book, title: str, kind: Mapping[str, str]) -> Any:
     return chart
 
 
-def _axis(book: Book, title: str, is_log: bool, has_grid: bool) -> dict[str, Any]:
+def _axis(book: WorkbookWriter, title: str, is_log: bool, has_grid: bool) -> dict[str, Any]:
     formats = {"(currency)": book.amount_format, "(share": "0%", "millions": "#,##0.0,,"}
     axis = {
         "name": title,

@@ -16,7 +16,7 @@ from liquidity.progress import Progress
 from liquidity.reports import committee_detail as detail
 from liquidity.reports import input_sheets, provenance
 from liquidity.reports.committee_page import write_summary
-from liquidity.reports.workbook import GREY, Book, Sheet
+from liquidity.reports.workbook import GREY, Sheet, WorkbookWriter
 from liquidity.reports.writing import write_file
 from liquidity.tables import Result
 
@@ -47,7 +47,7 @@ def write_committee(
     """Returns the inputs as they were used, and the table of scenarios with the findings."""
     found = find(shared.read(positions), progress)
     inputs = found.inputs.book
-    book = Book(COMMITTEE_TITLE, inputs.portfolio)
+    book = WorkbookWriter(COMMITTEE_TITLE, inputs.portfolio)
     write_summary(book.sheet("Summary"), found, positions.path.stem)
     figures = book.sheet("Charts")
     detail.write_stress(book.sheet("Stress"), found)

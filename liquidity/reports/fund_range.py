@@ -69,9 +69,9 @@ def funds_table(result: Result) -> list[Record]:
 
 def range_bytes(tested: TestedRange, result: Result, shared: Shared) -> bytes:
     from liquidity.reports.input_sheets import write_scenarios
-    from liquidity.reports.workbook import GREY, LEFT, Book  # slow to import
+    from liquidity.reports.workbook import GREY, LEFT, WorkbookWriter  # slow to import
 
-    book, funds = Book(RANGE_TITLE, None), funds_table(result)
+    book, funds = WorkbookWriter(RANGE_TITLE, None), funds_table(result)
     summary, detail = book.sheet("Summary"), book.sheet("By scenario")
     failed = result.summary["failed"]
     summary.title(

@@ -22,7 +22,9 @@ Rows: TypeAlias = list[list[Any]]
 POSITION_INPUTS = [
     NUMERIC[n] for n in ("face", "adv", "volatility", "price", "bid_ask", "deadline")
 ]
-LARGEST_MATRIX = 1000  # bonds: a million cells take several seconds to write, and Excel to pass
+LARGEST_SHEET_MATRIX = (
+    1000  # bonds: a million cells take several seconds to write, and Excel to pass
+)
 
 
 def position_rows(inputs: TypedInputs, show_filled: bool) -> Rows:
@@ -69,7 +71,7 @@ def given_correlation_rows(inputs: TypedInputs) -> Rows:
     grid = inputs.sources.correlation
     if not grid or not grid.rows:
         return correlation_rows(inputs) if "correlation" in inputs.sources.options else [[None]]
-    if sum(len(row.cells) for row in grid.rows) > (LARGEST_MATRIX + 9) ** 2:
+    if sum(len(row.cells) for row in grid.rows) > (LARGEST_SHEET_MATRIX + 9) ** 2:
         return correlation_rows(inputs)
     used = grid.used_columns()
     return [
@@ -97,7 +99,7 @@ def correlation_rows(inputs: TypedInputs) -> Rows:
 
 def has_oversized_matrix(inputs: TypedInputs) -> bool:
     correlation = inputs.portfolio.correlation
-    return isinstance(correlation, np.ndarray) and len(correlation) > LARGEST_MATRIX
+    return isinstance(correlation, np.ndarray) and len(correlation) > LARGEST_SHEET_MATRIX
 
 
 def setting_rows(inputs: TypedInputs, overrides_table: bool) -> Rows:

@@ -6,12 +6,17 @@ from liquidity.book.correlation import DEFAULT_CORRELATION
 from liquidity.columns import COLUMNS
 from liquidity.inputs.case import TypedInputs
 from liquidity.inputs.cells.table import NUMERIC
-from liquidity.inputs.files.workbook import CORRELATION, POSITIONS, SCENARIOS, SETTINGS
-from liquidity.inputs.option import Option
+from liquidity.inputs.files.workbook import (
+    CORRELATION_SHEET,
+    POSITIONS_SHEET,
+    SCENARIOS_SHEET,
+    SETTINGS_SHEET,
+)
+from liquidity.inputs.option import Setting
 from liquidity.inputs.settings import SHEET_OPTIONS
 from liquidity.quantities import MULTIPLIERS
 from liquidity.reports.input_rows import (
-    LARGEST_MATRIX,
+    LARGEST_SHEET_MATRIX,
     POSITION_INPUTS,
     Rows,
     as_input,
@@ -20,18 +25,18 @@ from liquidity.reports.input_rows import (
     position_rows,
     setting_rows,
 )
-from liquidity.reports.workbook import LEFT, RIGHT, Book, Sheet, text_width
+from liquidity.reports.workbook import LEFT, RIGHT, Sheet, WorkbookWriter, text_width
 
 INPUT_TAB = "#E69F00"
 _SOURCE_WIDTH = 75
 _OVERSIZED = (
-    f"The matrix is not in this report: it covers more than {LARGEST_MATRIX:,} bonds. Keep its "
+    f"The matrix is not in this report: it covers more than {LARGEST_SHEET_MATRIX:,} bonds. Keep its "
     "file with the report."
 )
 
 
-def write_positions(book: Book, rows: Rows, style: str) -> Sheet:
-    sheet = book.sheet(POSITIONS, INPUT_TAB)
+def write_positions(book: WorkbookWriter, rows: Rows, style: str) -> Sheet:
+    sheet = book.sheet(POSITIONS_SHEET, INPUT_TAB)
     names, *records = rows
     for place, name in enumerate(names):
         if 0 < place <= len(POSITION_INPUTS):
@@ -52,14 +57,14 @@ def write_positions(book: Book, rows: Rows, style: str) -> Sheet:
     return sheet
 
 
-def _header_with_unit(book: Book, name: str) -> Any:
+def _header_with_unit(book: WorkbookWriter, name: str) -> Any:
     """The unit is in the number format, so that the cell holds the bare name that is read."""
     shown = f'General;General;General;@" ({COLUMNS[name].unit})"'
     return book.format("header", num_format=shown, **RIGHT)
 
 
-def write_correlation(book: Book, rows: Rows, style: str) -> Sheet:
-    sheet = book.sheet(CORRELATION, INPUT_TAB)
+def write_correlation(book: WorkbookWriter, rows: Rows, style: str) -> Sheet:
+    sheet = book.sheet(CORRELATION_SHEET, INPUT_TAB)
     numbers, last_column = book.format(style, num_format="0.00", align="right"), 16_383
     if len(rows) == len(rows[0]) == 1:
         sheet.worksheet.set_column(0, 0, 22)
@@ -90,8 +95,8 @@ def write_correlation(book: Book, rows: Rows, style: str) -> Sheet:
     return sheet
 
 
-def write_settings(book: Book, rows: Rows, style: str) -> Sheet:
-    sheet = book.sheet(SETTINGS, INPUT_TAB)
+def write_settings(book: WorkbookWriter, rows: Rows, style: str) -> Sheet:
+    sheet = book.sheet(SETTINGS_SHEET, INPUT_TAB)
     sheet.headings(
         0,
         [
@@ -114,9 +119,9 @@ def write_settings(book: Book, rows: Rows, style: str) -> Sheet:
     return sheet
 
 
-def write_scenarios(book: Book, rows: Rows, style: str, least_rows: int = 0) -> Sheet:
+def write_scenarios(book: WorkbookWriter, rows: Rows, style: str, least_rows: int = 0) -> Sheet:
     """`least_rows` of them take the style, whether or not they are filled."""
-    sheet = book.sheet(SCENARIOS, INPUT_TAB)
+    sheet = book.sheet(SCENARIOS_SHEET, INPUT_TAB)
     # Text format, or Excel would turn "March 2020" into a date.
     text = book.format(style, num_format="@", valign="top", **LEFT)
     times = book.format(style, num_format='"\u00d7"General', valign="top", **RIGHT)
@@ -143,7 +148,7 @@ def write_scenarios(book: Book, rows: Rows, style: str, least_rows: int = 0) -> 
     return sheet
 
 
-def write_inputs_as_used(book: Book, inputs: TypedInputs, show_filled: bool) -> list[str]:
+def write_inputs_as_used(book: WorkbookWriter, inputs: TypedInputs, show_filled: bool) -> list[str]:
     """A report's copy of its inputs. Returns a note if some could not be copied.
 
     Without `show_filled`, what was assumed stays blank, so that a run from the copy notes it too.
@@ -151,7 +156,7 @@ def write_inputs_as_used(book: Book, inputs: TypedInputs, show_filled: bool) -> 
     write_positions(book, position_rows(inputs, show_filled), "plain")
     is_oversized = has_oversized_matrix(inputs)
     if is_oversized:
-        book.sheet(CORRELATION, INPUT_TAB).say(0, 0, _OVERSIZED)
+        book.sheet(CORRELATION_SHEET, INPUT_TAB).say(0, 0, _OVERSIZED)
     elif inputs.portfolio.correlation is None:
         write_correlation(book, [[DEFAULT_CORRELATION if show_filled else None]], "plain")
     else:
@@ -160,7 +165,7 @@ def write_inputs_as_used(book: Book, inputs: TypedInputs, show_filled: bool) -> 
     return [_OVERSIZED] * is_oversized
 
 
-def _setting_format(option: Option) -> str:
+def _setting_format(option: Setting) -> str:
     name = option.name.removeprefix("assume_")
     if name != option.name and name in NUMERIC:
         return COLUMNS[name].number_format

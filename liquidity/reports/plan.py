@@ -14,7 +14,15 @@ from liquidity.inputs.files.workbook import REPORT_TITLE
 from liquidity.progress import Progress
 from liquidity.reports import charts, input_sheets
 from liquidity.reports.provenance import MODEL, made_by
-from liquidity.reports.workbook import LEFT, RIGHT, TOTALS_HEADINGS, Block, Book, Sheet, text_width
+from liquidity.reports.workbook import (
+    LEFT,
+    RIGHT,
+    TOTALS_HEADINGS,
+    Block,
+    Sheet,
+    WorkbookWriter,
+    text_width,
+)
 from liquidity.tables import Result, with_header
 
 _MOST_BARS, _MOST_LINES = 20, 6
@@ -25,7 +33,7 @@ def report_bytes(
 ) -> bytes:
     studies = tables.run_studies(inputs, progress)
 
-    book = Book(REPORT_TITLE, inputs.portfolio)
+    book = WorkbookWriter(REPORT_TITLE, inputs.portfolio)
     summary, positions, figures, study_tables = map(
         book.sheet, ("Summary", "Plan", "Charts", "Studies")
     )
@@ -83,7 +91,7 @@ def _plan_charts(sheet: Sheet, plan: Result) -> list[Any]:
     ]
 
 
-def holdings_chart(book: Book, held: Block, plan: Result) -> Any:
+def holdings_chart(book: WorkbookWriter, held: Block, plan: Result) -> Any:
     figure, faces = charts.HOLDINGS, [row["face"] for row in plan.rows]
     if not min(faces) < 0 < max(faces):
         figure = evolve(figure, lines={"net_face": "Face"})

@@ -14,7 +14,7 @@ from liquidity.inputs.files.workbook import REPORT_TITLE
 from liquidity.progress import Progress
 from liquidity.reports import charts, input_sheets
 from liquidity.reports.plan import holdings_chart, write_notes, write_summary
-from liquidity.reports.workbook import Book
+from liquidity.reports.workbook import WorkbookWriter
 from liquidity.tables import Result
 
 _MODEL = (
@@ -27,7 +27,7 @@ _MODEL = (
 def schedule_report_bytes(
     inputs: TypedInputs, trading: jobs.Trading, sources: Sequence[Path], progress: Progress
 ) -> bytes:
-    book, schedule = Book(REPORT_TITLE, inputs.portfolio), trading.schedule
+    book, schedule = WorkbookWriter(REPORT_TITLE, inputs.portfolio), trading.schedule
     notes = [*trading.blotter.notes]
     summary = book.sheet("Summary")
     for name, remark, rows in (

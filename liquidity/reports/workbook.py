@@ -47,7 +47,7 @@ class Block:
         return [self.sheet, self.header_row + 1, column, self.header_row + self.rows, column]
 
 
-class Book:
+class WorkbookWriter:
     def __init__(self, title: str, portfolio: Portfolio | None) -> None:
         self._bytes = io.BytesIO()
         self.workbook = Workbook(self._bytes, {"in_memory": True})
@@ -89,7 +89,7 @@ def alignment(column: Column) -> dict[str, Any]:
 
 @frozen
 class Sheet:
-    book: Book
+    book: WorkbookWriter
     worksheet: Any
 
     def put(self, row: int, column: int, value: object, cell_format: Any = None) -> None:

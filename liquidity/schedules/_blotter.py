@@ -9,7 +9,7 @@ from attrs import field, frozen
 
 from liquidity.arrays import Floats
 from liquidity.book.portfolio import one_per_bond
-from liquidity.book.positions import Held, positions_note
+from liquidity.book.positions import PositionArrays, positions_note
 from liquidity.checks import check_type
 from liquidity.errors import InputError
 from liquidity.liquidation.optimizer import Optimizer
@@ -64,7 +64,7 @@ def blotter(
     `lot` is a face amount, or one for each bond. Any odd remainder goes in a bond's last order.
     """
     book = check_type("schedule", schedule, Schedule, "schedule(portfolio)").portfolio
-    held, ids = Held(book), book.ids
+    held, ids = PositionArrays(book), book.ids
     listed = one_per_bond("lot", lot, ids) if isinstance(lot, Iterable) else [lot] * len(ids)
     lots = LOT.check_array(listed, [f"Bond {name}" for name in ids])[held.rows]
     exact = np.abs([schedule.positions[row].trades for row in held.rows])
@@ -105,7 +105,7 @@ def _in_lots(trades: Floats, sizes: Floats, lots: Floats) -> Floats:
     return np.diff(done, axis=1, prepend=0)
 
 
-def _notes(held: Held, optimizer: Optimizer, shares: Floats, lots: Floats) -> list[str]:
+def _notes(held: PositionArrays, optimizer: Optimizer, shares: Floats, lots: Floats) -> list[str]:
     caps = daily_problem(held, optimizer, shares.shape[1]).most
     is_small = held.sizes < lots * (1 - _ROUNDING)
     is_over = (shares - caps * (1 + _PAST_A_CAP)).max(axis=1) > 0

@@ -6,17 +6,18 @@ import numpy as np
 from attrs import evolve, frozen
 
 from liquidity.arrays import Floats
-from liquidity.book.positions import Held
+from liquidity.book.positions import PositionArrays
 from liquidity.errors import InputError
 from liquidity.liquidation.impact import ImpactModel, latent_book_curve
 from liquidity.liquidation.optimizer import Optimizer, liquidation_of
+from liquidity.solver.daily.optimum import MOST_CELLS, daily_optimum
 from liquidity.solver.daily.problem import DailyProblem, holdings_of
 
 # The first try has this many times the days of the constant rates, or more if trades are few.
 _SPARE, _FEW_TRADES, _A_YEAR = 2, 2500, 250
 
 
-def daily_problem(held: Held, optimizer: Optimizer, days: int) -> DailyProblem:
+def daily_problem(held: PositionArrays, optimizer: Optimizer, days: int) -> DailyProblem:
     """With exposures that are not yet multiplied by gamma."""
     if type(optimizer.impact) is not ImpactModel:
         raise InputError(
@@ -37,10 +38,8 @@ def daily_problem(held: Held, optimizer: Optimizer, days: int) -> DailyProblem:
     )
 
 
-def best_trades(held: Held, optimizer: Optimizer, start: Floats) -> tuple[Floats, float]:
+def best_trades(held: PositionArrays, optimizer: Optimizer, start: Floats) -> tuple[Floats, float]:
     """Shares by position and day, and the lower bound. `start` is constant-rate times."""
-    from liquidity.solver.daily.optimum import MOST_CELLS, daily_optimum  # slow to import
-
     needed, room = math.ceil(start.max()), MOST_CELLS // len(start)
     if needed > room:
         raise InputError(
@@ -71,7 +70,7 @@ class Costs:
         return float(self.direct.sum() + self.penalties.sum())
 
 
-def costs_of(held: Held, optimizer: Optimizer, trades: Floats) -> Costs:
+def costs_of(held: PositionArrays, optimizer: Optimizer, trades: Floats) -> Costs:
     problem, holdings = daily_problem(held, optimizer, trades.shape[1]), holdings_of(trades)
     contributions = (holdings * problem.covariances(holdings)).sum(axis=1)
     variance = problem.variance(trades)

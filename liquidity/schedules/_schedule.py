@@ -5,7 +5,7 @@ from attrs import field, frozen
 
 from liquidity.arrays import Floats
 from liquidity.book.portfolio import Portfolio
-from liquidity.book.positions import Held, positions_note
+from liquidity.book.positions import PositionArrays, positions_note
 from liquidity.errors import InputError
 from liquidity.liquidation.optimizer import Optimizer, check_optimizer
 from liquidity.liquidation.plan import Plan
@@ -71,8 +71,8 @@ class Schedule:
     optimizer: Optimizer = field(repr=False)
 
 
-def tradable(portfolio: Portfolio) -> Held:
-    held = Held(portfolio)
+def tradable(portfolio: Portfolio) -> PositionArrays:
+    held = PositionArrays(portfolio)
     if not held.rows.size:
         raise InputError("Every face is 0, so there is nothing to schedule. Give a position.")
     return held
@@ -135,7 +135,7 @@ def schedule(portfolio: Portfolio, optimizer: Optimizer = _DEFAULTS) -> Schedule
     )
 
 
-def _notes(held: Held, optimizer: Optimizer, plan: Plan, cost: float) -> list[str]:
+def _notes(held: PositionArrays, optimizer: Optimizer, plan: Plan, cost: float) -> list[str]:
     notes = []
     if cost > plan.total_cost * (1 + A_TIE):
         notes.append(

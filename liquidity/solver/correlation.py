@@ -18,14 +18,14 @@ class Triangles(Protocol):
         """The same over bonds that finish after it."""
 
 
-class Coupling(Protocol):
+class CorrelationOperator(Protocol):
     """A correlation matrix."""
 
     @property
     def work(self) -> int:
         """Roughly the arithmetic in one product, in units of one bond's direct cost."""
 
-    def take(self, bonds: Indices) -> "Coupling":
+    def take(self, bonds: Indices) -> "CorrelationOperator":
         """The correlations among some of the bonds, in the order given."""
 
     def times(self, values: Floats) -> Floats:
@@ -42,7 +42,7 @@ def _ranks(order: Indices) -> Indices:
 
 
 @frozen(eq=False)
-class DenseCoupling:
+class DenseOperator:
     """A whole matrix: O(d^2) a product."""
 
     matrix: Floats
@@ -51,8 +51,8 @@ class DenseCoupling:
     def work(self) -> int:
         return len(self.matrix) + self.matrix.size // 100
 
-    def take(self, bonds: Indices) -> "DenseCoupling":
-        return DenseCoupling(self.matrix.take(bonds, axis=0).take(bonds, axis=1))
+    def take(self, bonds: Indices) -> "DenseOperator":
+        return DenseOperator(self.matrix.take(bonds, axis=0).take(bonds, axis=1))
 
     def times(self, values: Floats) -> Floats:
         return values @ self.matrix
@@ -74,7 +74,7 @@ class _DenseTriangles:
 
 
 @frozen(eq=False)
-class FactorCoupling:
+class FactorOperator:
     """rho[i, j] = sign * (loadings[:, i] @ loadings[:, j]) off the diagonal: O(d k) a product."""
 
     loadings: Floats  # (factors, bonds)
@@ -84,8 +84,8 @@ class FactorCoupling:
     def work(self) -> int:
         return len(self.loadings.T) + self.loadings.size // 2
 
-    def take(self, bonds: Indices) -> "FactorCoupling":
-        return FactorCoupling(self.loadings.take(bonds, axis=1), self.sign)
+    def take(self, bonds: Indices) -> "FactorOperator":
+        return FactorOperator(self.loadings.take(bonds, axis=1), self.sign)
 
     def times(self, values: Floats) -> Floats:
         own = 1 - self.sign * np.einsum("kd,kd->d", self.loadings, self.loadings)

@@ -5,7 +5,7 @@ from attrs import frozen
 
 from liquidity.arrays import Floats, Indices, Mask
 from liquidity.solver.newton import Step, newton_step
-from liquidity.solver.objective import Problem
+from liquidity.solver.objective import Objective
 
 _FIRST_REACH, _LONGEST_REACH = 2.0, 4.0  # in log days
 _BACKTRACK = 0.3
@@ -86,7 +86,7 @@ class _Descents:
 
 
 def descend(
-    problem: Problem, starts: Floats, precision: Precision, rival: Minimum | None = None
+    problem: Objective, starts: Floats, precision: Precision, rival: Minimum | None = None
 ) -> Minimum:
     """The lowest point reached from any row of `starts`. It is never above the lowest start.
 

@@ -3,14 +3,14 @@
 import numpy as np
 
 from liquidity.arrays import Floats
-from liquidity.solver.correlation import Coupling
+from liquidity.solver.correlation import CorrelationOperator
 
 _MOST_FACTORS = 12
 _PASSES = 5
 _LEAST_EIGENVALUE = 1.0  # what one bond explains on its own
 
 
-def leading_factors(coupling: Coupling, bonds: int) -> Floats:
+def leading_factors(coupling: CorrelationOperator, bonds: int) -> Floats:
     """Loadings, a row per factor, by principal-axis factoring within a seeded subspace."""
     images = np.random.default_rng(0).standard_normal((_MOST_FACTORS, bonds))
     unexplained = np.ones(bonds)

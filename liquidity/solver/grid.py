@@ -3,7 +3,7 @@
 import numpy as np
 
 from liquidity.arrays import Floats
-from liquidity.solver.objective import Problem
+from liquidity.solver.objective import Objective
 
 _SPACING = 0.15  # in log days
 _MAX_NODES = 80
@@ -17,7 +17,7 @@ class Grid:
     bounds cost infinity.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Objective) -> None:
         nodes = _nodes(problem)
         self.node_days: Floats = np.exp(nodes)
         self.bonds = np.arange(len(problem.lower))
@@ -60,7 +60,7 @@ class Grid:
         return amounts @ spread.T
 
 
-def _nodes(problem: Problem) -> Floats:
+def _nodes(problem: Objective) -> Floats:
     order = np.argsort(problem.lower)
     costs = np.cumsum(problem.direct_costs(problem.lower)[order])
     first = problem.lower[order[np.searchsorted(costs, _NEGLIGIBLE * costs[-1])]]

@@ -4,7 +4,7 @@ import numpy as np
 
 from liquidity.arrays import TINY, Floats
 from liquidity.errors import SolverError
-from liquidity.solver.objective import Problem
+from liquidity.solver.objective import Objective
 
 _GRID_POINTS = 33
 _TOLERANCE = 1e-10  # in log days
@@ -12,7 +12,7 @@ _NEWTON_STEPS = 12  # then bisection alone, which a corner in a user's curve can
 _MAX_STEPS = 60
 
 
-def individual_optimum(problem: Problem, risk_multiple: float | Floats = 1.0) -> Floats:
+def individual_optimum(problem: Objective, risk_multiple: float | Floats = 1.0) -> Floats:
     """The log days that minimise direct cost + risk_multiple * |exposure| * sqrt(T / 3)."""
     one_day_penalty = risk_multiple * np.abs(problem.exposure) / np.sqrt(3)
     if not one_day_penalty.any():

@@ -5,21 +5,23 @@ from attrs import evolve
 
 from liquidity.arrays import Floats
 from liquidity.errors import SolverError
-from liquidity.solver.correlation import DenseCoupling
+from liquidity.solver.correlation import DenseOperator
 from liquidity.solver.descent import FINE, ROUGH, descend
 from liquidity.solver.individual import individual_optimum
-from liquidity.solver.objective import Problem
+from liquidity.solver.objective import Objective
 from liquidity.solver.search import Search
 from liquidity.solver.ties import shorten_perfect_hedges
 
 _SMOOTHING = 1e-13  # share of the positions' own variances: just above rounding
 _SMALL_BOOK = 64  # bonds: up to it, a whole matrix is quicker than factors
-_LARGE_BOOK_WORK = 4000  # in Coupling.work's units: past it, a polish is slow and saves nothing
+_LARGE_BOOK_WORK = (
+    4000  # in the operator's units of work: past it, a polish is slow and saves nothing
+)
 _CONVERGED = 1e-4  # the most that a further step may promise, as a share of the cost
 
 
 def joint_optimum(
-    problem: Problem, individual: Floats, naive: Floats, like: Floats | None
+    problem: Objective, individual: Floats, naive: Floats, like: Floats | None
 ) -> Floats:
     """The best log days found for the book, from two simple plans and any like book's optimum."""
     if len(individual) == 1 or not problem.exposure.any():
@@ -32,7 +34,7 @@ def joint_optimum(
     narrowed = evolve(problem, lower=soonest, smoothing=smoothing)
     if len(individual) <= _SMALL_BOOK:
         matrix = problem.coupling.times(np.eye(len(individual)))
-        narrowed = evolve(narrowed, coupling=DenseCoupling(matrix))
+        narrowed = evolve(narrowed, coupling=DenseOperator(matrix))
 
     best = Search(narrowed, np.vstack([individual, naive])).run(like)
     if problem.coupling.work < _LARGE_BOOK_WORK:

@@ -4,7 +4,7 @@ import numpy as np
 from attrs import frozen
 
 from liquidity.arrays import TINY, Floats
-from liquidity.solver.objective import Problem
+from liquidity.solver.objective import Objective
 from liquidity.solver.quadratic import Quadratic, minimise
 
 _LARGE_BOOK = 500  # bonds: past it, leaving out those that a bound holds saves more than it costs
@@ -20,7 +20,7 @@ class Step:
 
 
 def newton_step(
-    problem: Problem, log_days: Floats, reach: Floats, caution: Floats, accuracy: float
+    problem: Objective, log_days: Floats, reach: Floats, caution: Floats, accuracy: float
 ) -> Step:
     """Minimise a quadratic model of the cost around each plan.
 

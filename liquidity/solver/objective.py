@@ -4,7 +4,7 @@ import numpy as np
 from attrs import frozen
 
 from liquidity.arrays import Floats
-from liquidity.solver.correlation import Coupling
+from liquidity.solver.correlation import CorrelationOperator
 from liquidity.solver.direct import ImpactCurve
 from liquidity.solver.risk import Variance
 
@@ -12,14 +12,14 @@ _CACHED_CELLS = 8192  # a larger table is priced in blocks, whose temporaries st
 
 
 @frozen(eq=False)
-class Problem:
+class Objective:
     """Minimise sum(max(impact, floor)) + sqrt(variance) over lower <= log days <= upper."""
 
     impact: ImpactCurve
     floor: Floats  # currency
     kink: Floats  # the log days at which impact meets the floor
     exposure: Floats  # signed daily PnL deviation in currency, times gamma
-    coupling: Coupling
+    coupling: CorrelationOperator
     lower: Floats
     upper: Floats
     smoothing: float = 0.0  # added to the variance: its root has no gradient at a perfect hedge

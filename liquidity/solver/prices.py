@@ -12,7 +12,7 @@ import numpy as np
 from liquidity.arrays import TINY, Floats
 from liquidity.solver.factors import leading_factors
 from liquidity.solver.grid import Grid
-from liquidity.solver.objective import Problem
+from liquidity.solver.objective import Objective
 from liquidity.solver.risk import kernel
 
 # Temperatures are the blur of all bonds together, as a share of the cost.
@@ -29,7 +29,7 @@ _VANISHING = -60.0  # an exponent: exp is slow where it underflows
 _BLOCK = 1024  # bonds whose part of the curvature fits in the cache
 
 
-def priced_plans(problem: Problem, grid: Grid, start: Floats) -> Floats:
+def priced_plans(problem: Objective, grid: Grid, start: Floats) -> Floats:
     """Each bond's likeliest log days at the prices found, and a draw. `start` sets the scale."""
     penalty = float(problem.penalty(problem.variance(start[None]).total)[0])
     cost = problem.direct_costs(start).sum() + penalty
@@ -51,7 +51,7 @@ def priced_plans(problem: Problem, grid: Grid, start: Floats) -> Floats:
 class _Dual:
     """The Lagrangian dual of the cost, with the penalty's square root replaced by a tangent."""
 
-    def __init__(self, problem: Problem, grid: Grid) -> None:
+    def __init__(self, problem: Objective, grid: Grid) -> None:
         self._grid, self._smoothing = grid, problem.smoothing
         loadings = leading_factors(problem.coupling, len(grid.bonds))
         self._exposures = loadings * problem.exposure

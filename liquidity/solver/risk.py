@@ -8,7 +8,7 @@ import numpy as np
 from attrs import frozen
 
 from liquidity.arrays import Floats, Indices
-from liquidity.solver.correlation import Coupling, Triangles
+from liquidity.solver.correlation import CorrelationOperator, Triangles
 
 # A variance this far below the sum of the positions' own is what rounding leaves of zero.
 ROUNDING = 1e-14
@@ -28,7 +28,7 @@ class Variance:
     function of m times a function of M, so sums over earlier and over later bonds are enough.
     """
 
-    def __init__(self, exposure: Floats, coupling: Coupling, days: Floats) -> None:
+    def __init__(self, exposure: Floats, coupling: CorrelationOperator, days: Floats) -> None:
         self._triangles = triangles = coupling.triangles(days)
         self._exposure, self._coupling, self._days = exposure, coupling, days
         self._linear = linear = exposure * days

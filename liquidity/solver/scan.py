@@ -5,7 +5,7 @@ from attrs import frozen
 
 from liquidity.arrays import TINY, Floats, Indices
 from liquidity.solver.grid import Grid
-from liquidity.solver.objective import Problem
+from liquidity.solver.objective import Objective
 from liquidity.solver.risk import kernel
 
 _ELSEWHERE = 0.3  # in log days: nearer moves are left to the descent
@@ -23,7 +23,7 @@ class Moves:
 class Scan:
     """Prices a move of every bond to every node of one grid, with one matrix product."""
 
-    def __init__(self, problem: Problem, grid: Grid) -> None:
+    def __init__(self, problem: Objective, grid: Grid) -> None:
         self._problem, self._grid = problem, grid
 
     def jumps(self, log_days: Floats) -> Moves:

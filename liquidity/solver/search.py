@@ -8,7 +8,7 @@ from attrs import evolve, frozen
 from liquidity.arrays import TINY, Floats
 from liquidity.solver.descent import ROUGH, Minimum, descend
 from liquidity.solver.grid import Grid
-from liquidity.solver.objective import Problem
+from liquidity.solver.objective import Objective
 from liquidity.solver.prices import priced_plans
 from liquidity.solver.scan import Moves, Scan
 
@@ -31,7 +31,7 @@ _HEDGED_SHARE = 0.7  # of the risk that a kick moves, the least that others are 
 @frozen
 class _Effort:
     max_batch: int  # plans that descend together
-    work_per_batch: int  # in the units of Coupling.work
+    work_per_batch: int  # in the units of CorrelationOperator.work
     patience: int  # fruitless rounds of kicks before the search ends
 
 
@@ -42,7 +42,7 @@ _WITH_SUBSTITUTES = _Effort(max_batch=48, work_per_batch=12000, patience=6)  # f
 class Search:
     """Descents from many starts, then jumps and kicks from the best. Seeded, so repeatable."""
 
-    def __init__(self, problem: Problem, starts: Floats) -> None:
+    def __init__(self, problem: Objective, starts: Floats) -> None:
         self._problem = problem
         self._starts = problem.clip(starts)
         self._grid = Grid(problem)

@@ -3,14 +3,14 @@
 import numpy as np
 
 from liquidity.arrays import Floats
-from liquidity.solver.objective import Problem
+from liquidity.solver.objective import Objective
 
 _SAME_TIME = 1e-4  # in log days
 _NO_RISK = 1e-12  # share of the group's own variances
 _SAME_COST = 1e-12  # share of the cost
 
 
-def shorten_perfect_hedges(problem: Problem, log_days: Floats) -> Floats:
+def shorten_perfect_hedges(problem: Objective, log_days: Floats) -> Floats:
     """Finish each riskless group of bonds together, as soon as all of them pay only the floor.
 
     Such a group costs the same at any later time, so a descent may leave it anywhere.

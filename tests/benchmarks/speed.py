@@ -11,7 +11,7 @@ from attrs import evolve
 from scipy.optimize import minimize
 
 from liquidity import Optimizer
-from liquidity.book.positions import Held
+from liquidity.book.positions import PositionArrays
 from tests.benchmarks.timing import duration, print_header, print_row, timed, timed_in_turn
 from tests.support.books import paper_book, synthetic_book, with_matrix
 from tests.support.reference import Reference
@@ -47,7 +47,7 @@ def solves():
 
 def _one_product(book):
     """The seconds to multiply the correlation, as it is stored, by a vector."""
-    product = partial(Held(book).coupling.times, np.ones(len(book.bonds)))
+    product = partial(PositionArrays(book).coupling.times, np.ones(len(book.bonds)))
     return min(timeit.repeat(product, number=20, repeat=5)) / 20
 
 

@@ -2,7 +2,7 @@ import io
 from threading import Event
 
 from liquidity.cli import progress as _progress
-from liquidity.cli.progress import Progress
+from liquidity.cli.progress import ProgressLine
 
 
 class Terminal(io.StringIO):
@@ -23,7 +23,7 @@ def test_long_work_shows_on_a_terminal_and_is_wiped(monkeypatch):
     terminal = Terminal()
     monkeypatch.setattr("sys.stderr", terminal)
     monkeypatch.setattr(_progress, "_QUIET_SECONDS", 0)
-    with Progress("Solving") as progress:
+    with ProgressLine("Solving") as progress:
         progress.count(3, 9)
         assert terminal.counted.wait(timeout=60)
     *_, shown, wiped, rest = terminal.getvalue().split("\r")
@@ -35,6 +35,6 @@ def test_quick_work_shows_nothing(monkeypatch):
     terminal = Terminal()
     monkeypatch.setattr("sys.stderr", terminal)
     monkeypatch.setattr(_progress, "_QUIET_SECONDS", 600)
-    with Progress("Solving"):
+    with ProgressLine("Solving"):
         pass
     assert terminal.getvalue() == ""

@@ -370,7 +370,9 @@ def test_a_bad_market(file, market, message):
 
 def test_the_table_is_found_on_any_sheet_or_chosen(workbook):
     table = [["isin", "position_usd"], [isin(1), -1e6]]
-    assert read_portfolio(workbook(List=[[isin(2)]], Book=table), assume=ASSUMED).ids == (isin(1),)
+    assert read_portfolio(workbook(List=[[isin(2)]], WorkbookWriter=table), assume=ASSUMED).ids == (
+        isin(1),
+    )
     path = workbook(Old=[table[0], [isin(2), 1]], New=table)
     assert read_portfolio(f"{path}:new", assume=ASSUMED).ids == (isin(1),)
     with pytest.raises(InputError, match=r"has no sheet Newer. Its sheets are Old, New"):

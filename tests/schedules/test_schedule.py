@@ -5,7 +5,7 @@ from pytest import approx
 from scipy.optimize import minimize_scalar
 
 from liquidity import Bond, InfeasibleError, InputError, Optimizer, Penalty, Portfolio, SolverError
-from liquidity.book.positions import Held
+from liquidity.book.positions import PositionArrays
 from liquidity.schedules import frontier, schedule
 from liquidity.schedules._daily import daily_problem
 from liquidity.solver import latent_book
@@ -82,7 +82,7 @@ def test_the_bound_holds_from_any_schedule_however_poor_or_short(seed):
     optimizer = Optimizer(penalty=Penalty(1), deadline=30.5, min_days=[None, 2][seed % 2])
     best = schedule(book, optimizer).total_cost
     for days in (2, 5, 30):
-        problem = daily_problem(Held(book), optimizer, days)
+        problem = daily_problem(PositionArrays(book), optimizer, days)
         for _ in range(5):
             trades = random.dirichlet(np.full(days, 0.3), size=7)
             assert 0 <= lower_bound(problem, trades, random.choice([0, 1e8])) <= best

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from liquidity.book.positions import Held
+from liquidity.book.positions import PositionArrays
 from liquidity.solver.direct import LatentBookCurve
 from liquidity.solver.risk import Variance
 from tests.support.books import synthetic_book, with_matrix
@@ -25,7 +25,7 @@ def test_direct_cost():
 
 @pytest.mark.parametrize("form", [lambda book: book, with_matrix], ids=["factors", "matrix"])
 def test_variance(form):
-    held = Held(form(synthetic_book(12, seed=5)))
+    held = PositionArrays(form(synthetic_book(12, seed=5)))
     at = np.random.default_rng(5).uniform(-2, 3, (3, 12))
     at[0, :5] = 1  # The kernel is twice differentiable where times tie, too.
 

@@ -5,7 +5,7 @@ import pytest
 from attrs import evolve
 
 from liquidity import Optimizer
-from liquidity.book.positions import Held
+from liquidity.book.positions import PositionArrays
 from liquidity.liquidation.optimizer import liquidation_of
 from liquidity.solver.factors import leading_factors
 from liquidity.solver.grid import Grid
@@ -15,12 +15,12 @@ from tests.support.reference import Reference
 
 
 def problem_of(book, **settings):
-    return liquidation_of(Held(book), Optimizer(**settings))._problem()
+    return liquidation_of(PositionArrays(book), Optimizer(**settings))._problem()
 
 
 def test_the_factors_behind_a_matrix_are_recovered():
     book = with_matrix(synthetic_book(1000, 1))
-    held = Held(book)
+    held = PositionArrays(book)
     loadings = leading_factors(held.coupling, 1000)
     error = loadings.T @ loadings - matrix_of(book)[np.ix_(held.rows, held.rows)]
     np.fill_diagonal(error, 0)
@@ -31,7 +31,7 @@ def test_the_factors_behind_a_matrix_are_recovered():
 @pytest.mark.parametrize("correlation", [0, -0.005])
 def test_a_book_with_no_common_risk(correlation):
     book = evolve(synthetic_book(100, 2), correlation=correlation)
-    assert not len(leading_factors(Held(book).coupling, 100))
+    assert not len(leading_factors(PositionArrays(book).coupling, 100))
     assert Optimizer().solve(book).total_cost <= Reference(book).multi_start(1) * (1 + TOLERANCE)
 
 

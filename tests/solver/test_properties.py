@@ -70,5 +70,5 @@ def test_a_looser_deadline_never_costs_more(book):
 def test_a_large_books_factors_never_become_a_matrix(size, correlation, monkeypatch):
     book = synthetic_book(size, seed=1)
     book = book if correlation == "factors" else evolve(book, correlation=correlation)
-    monkeypatch.setattr("liquidity.solver.correlation.DenseCoupling.__init__", pytest.fail)
+    monkeypatch.setattr("liquidity.solver.correlation.DenseOperator.__init__", pytest.fail)
     assert Optimizer().solve(book).converged

@@ -19,7 +19,7 @@ _MISSING = re.compile(r"|[-\u2013\u2014_]{1,4}|n/?a|n\.a\.?|null|none|#N/A .+", 
 
 
 @frozen
-class Look:
+class CellFormat:
     """What a cell's number format says of its number."""
 
     is_percent: bool = False  # 0.07 is shown as 7%
@@ -28,10 +28,10 @@ class Look:
 
 
 class Formatted(float):
-    look: Look
+    look: CellFormat
 
     @classmethod
-    def of(cls, value: float, look: Look) -> Self:
+    def of(cls, value: float, look: CellFormat) -> Self:
         number = cls(value)
         number.look = look
         return number

@@ -84,7 +84,7 @@ TRADES = {
     "number": "msg seq nb, message number",
     "original_number": "orig msg seq nb, original message number",
 }
-DAYS = {**_LABELS, "days": "days"}
+OWN_DAYS = {**_LABELS, "days": "days"}
 # Only a fund's tests and a blotter read these columns of the positions.
 OWN_TERMS = {
     "tolerance": "tolerance, price tolerance",

@@ -17,7 +17,14 @@ from liquidity.inputs.cells.grid import Cell, Grid, Row, is_missing
 from liquidity.inputs.cells.headings import Column
 from liquidity.inputs.cells.numbers import PRICES, Number, read_number, require_plausible
 from liquidity.inputs.cells.problems import Problems
-from liquidity.inputs.cells.spelling import BASIS_POINTS, PERCENT, POINTS, Mark, Unit, spelling_of
+from liquidity.inputs.cells.spelling import (
+    BASIS_POINTS,
+    PERCENT,
+    POINTS,
+    DecimalMark,
+    Unit,
+    spelling_of,
+)
 
 _CELLS_SAMPLED = 3000
 # By name and unit: the typical number below which it must be a fraction already, as a cell that is
@@ -30,7 +37,9 @@ _FRACTIONS_ALREADY = {
 }
 
 
-def decimal_mark(grid: Grid, cells: Iterable[Cell], stated: Mark | None) -> tuple[Mark, list[str]]:
+def decimal_mark(
+    grid: Grid, cells: Iterable[Cell], stated: DecimalMark | None
+) -> tuple[DecimalMark, list[str]]:
     """The mark of these cells' numbers, from those that leave no doubt; and a note of it."""
     if stated:
         return stated, []
@@ -54,8 +63,8 @@ def decimal_mark(grid: Grid, cells: Iterable[Cell], stated: Mark | None) -> tupl
     ]
 
 
-def _evidence(cells: Iterable[Cell]) -> tuple[Counter[Mark], list[str]]:
-    certain: Counter[Mark] = Counter()
+def _evidence(cells: Iterable[Cell]) -> tuple[Counter[DecimalMark], list[str]]:
+    certain: Counter[DecimalMark] = Counter()
     doubtful = []
     marked = (cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell))
     for text in islice(marked, _CELLS_SAMPLED):
@@ -81,7 +90,7 @@ class Values:
 @define
 class NumberReader:
     grid: Grid
-    mark: Mark
+    mark: DecimalMark
     problems: Problems
 
     def column(

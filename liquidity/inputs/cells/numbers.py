@@ -19,7 +19,7 @@ from liquidity.inputs.cells.spelling import (
     POINTS,
     THIRTY_SECONDS,
     WITH_THOUSANDS,
-    Mark,
+    DecimalMark,
     Unit,
     price_in_fractions,
     spelling_of,
@@ -83,7 +83,7 @@ def fits(unit: Unit, quantity: Quantity) -> bool:
 
 
 def read_number(
-    cell: Cell, quantity: Quantity, where: str, mark: Mark | None, unit: Unit | None = None
+    cell: Cell, quantity: Quantity, where: str, mark: DecimalMark | None, unit: Unit | None = None
 ) -> Number:
     """A unit in the cell wins over `unit`, which is the heading's. The range is not checked.
 
@@ -155,7 +155,7 @@ def _shifted(value: float, power: int) -> float:
 
 
 def parse_number(
-    cell: Cell, quantity: Quantity, where: str = "", mark: Mark | None = None
+    cell: Cell, quantity: Quantity, where: str = "", mark: DecimalMark | None = None
 ) -> float:
     """The valid value of a number that stands alone, with no column and no notes to check it."""
     number = read_number(cell.strip() if isinstance(cell, str) else cell, quantity, where, mark)

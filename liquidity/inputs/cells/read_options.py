@@ -7,7 +7,7 @@ from attrs import field, fields_dict, frozen
 
 from liquidity import quantities
 from liquidity.inputs.cells.dates import DateOrder
-from liquidity.inputs.cells.spelling import Mark
+from liquidity.inputs.cells.spelling import DecimalMark
 
 ASSUMABLE = {
     quantity.name: quantity
@@ -19,12 +19,12 @@ ASSUMABLE = {
 
 
 @frozen(kw_only=True)
-class Reading:
+class ReadOptions:
     column: Mapping[str, str] = field(factory=dict)  # headings, by meaning
     assume: Mapping[str, float] = field(factory=dict)
     repair_correlation: bool = False
     include_pools: bool = False
-    decimal: Mark | None = None
+    decimal: DecimalMark | None = None
     encoding: str | None = None
     date_order: DateOrder | None = None
 

@@ -65,7 +65,7 @@ def title_notes(titles: Sequence[Row], remedy: str) -> list[str]:
     ]
 
 
-Mark: TypeAlias = Literal["point", "comma"]  # before the decimals
+DecimalMark: TypeAlias = Literal["point", "comma"]  # before the decimals
 
 PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,4})?", re.ASCII)
 WITH_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?", re.ASCII)
@@ -89,7 +89,7 @@ class Spelling:
     suffix: str
     currency: str
 
-    def value(self, mark: Mark) -> Decimal | None:
+    def value(self, mark: DecimalMark) -> Decimal | None:
         """Before its unit is applied; None if the separators do not fit this mark."""
         digits = self.digits if mark == "point" else self.digits.translate(_SWAP_MARKS)
         if not _GROUPED.fullmatch(digits):
@@ -97,9 +97,9 @@ class Spelling:
         sign = "-" * self.is_negative
         return Decimal(sign + re.sub("[,' ]", "", digits) + self.exponent)
 
-    def marks(self) -> list[Mark]:
+    def marks(self) -> list[DecimalMark]:
         """The decimal marks that its separators allow. 1,500 allows both."""
-        both: tuple[Mark, Mark] = "point", "comma"
+        both: tuple[DecimalMark, DecimalMark] = "point", "comma"
         return [mark for mark in both if self.value(mark) is not None]
 
 

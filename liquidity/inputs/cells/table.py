@@ -25,7 +25,7 @@ from liquidity.inputs.cells.headings import Column, describe, is_only_a_unit
 from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
 from liquidity.inputs.cells.numbers import fits
 from liquidity.inputs.cells.problems import Problems
-from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.spelling import PERCENT, is_number, spelling_of
 
 NUMERIC = {
@@ -62,7 +62,7 @@ class Table:
     def text(self, row: Row, meaning: str) -> str:
         return cell_text(self.cell(row, meaning))
 
-    def numbers(self, reading: Reading, problems: Problems) -> tuple[NumberReader, list[str]]:
+    def numbers(self, reading: ReadOptions, problems: Problems) -> tuple[NumberReader, list[str]]:
         places = [column.place for meaning, column in self.columns.items() if meaning in NUMERIC]
         cells = (row.at(place) for row in self.rows for place in places)
         mark, notes = decimal_mark(self.grid, cells, reading.decimal)
@@ -113,7 +113,7 @@ def find_table(
     grid: Grid,
     vocabulary: Mapping[str, str],
     is_enough: Callable[[Collection[str]], bool],
-    reading: Reading,
+    reading: ReadOptions,
 ) -> Table | None:
     """Under the row with the most known headings, among those that have enough of them."""
     forced = _forced(reading, vocabulary)
@@ -148,12 +148,12 @@ def has_header(
     grid: Grid,
     vocabulary: Mapping[str, str],
     is_enough: Callable[[Collection[str]], bool],
-    reading: Reading,
+    reading: ReadOptions,
 ) -> bool:
     return _best_header(grid, vocabulary, is_enough, _forced(reading, vocabulary)) is not None
 
 
-def _forced(reading: Reading, vocabulary: Mapping[str, str]) -> dict[str, str]:
+def _forced(reading: ReadOptions, vocabulary: Mapping[str, str]) -> dict[str, str]:
     return {meaning: name for meaning, name in reading.column.items() if meaning in vocabulary}
 
 

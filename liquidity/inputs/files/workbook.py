@@ -14,11 +14,16 @@ from typing import Any
 from liquidity.checks import list_names
 from liquidity.errors import InputError
 from liquidity.inputs.cells import size_limits as limits
-from liquidity.inputs.cells.grid import Formatted, Grid, Look, Row, filled_rows
+from liquidity.inputs.cells.grid import CellFormat, Formatted, Grid, Row, filled_rows
 from liquidity.inputs.cells.spelling import CURRENCY, currency_code
 from liquidity.inputs.files.xml_guard import refuse_doctype
 
-POSITIONS, CORRELATION, SETTINGS, SCENARIOS = "Positions", "Correlation", "Settings", "Scenarios"
+POSITIONS_SHEET, CORRELATION_SHEET, SETTINGS_SHEET, SCENARIOS_SHEET = (
+    "Positions",
+    "Correlation",
+    "Settings",
+    "Scenarios",
+)
 REPORT_TITLE, COMMITTEE_TITLE = "Liquidation report", "Liquidity stress test"
 RANGE_TITLE = "Liquidity stress test of a fund range"
 FORMAT_PROPERTY, FORMAT_VERSION = "liquidity_format", 2
@@ -175,16 +180,16 @@ def _extent(xml: bytes) -> tuple[int, int]:
 
 
 @lru_cache(maxsize=1000)
-def _look(number_format: str) -> Look | None:
+def _look(number_format: str) -> CellFormat | None:
     positive = number_format.partition(";")[0]
     marks = re.sub(r'"[^"]*"|\\.|\[[^]]*]', "", positive)  # A quoted % is only a label.
     currency = CURRENCY.search(re.sub(r"\[\$([^]-]*)[^]]*]", r"\1", positive))
-    look = Look(
+    look = CellFormat(
         is_percent="%" in marks,
         is_scaled=re.search(r"[0#],+(?![,0#?])", marks) is not None,
         currency=currency_code(currency[0]) if currency else "",
     )
-    return None if look == Look() else look
+    return None if look == CellFormat() else look
 
 
 def _rows(workbook: Any, title: str) -> Iterator[Sequence[Any]]:

@@ -22,7 +22,7 @@ from liquidity.inputs.cells.ids import Label
 from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
 from liquidity.inputs.cells.numbers import parse_number
 from liquidity.inputs.cells.problems import Problems
-from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.readers.correlation_layout import Layout, from_pairs, locate
 from liquidity.market._nearest import extend_correlation, nearest_correlation
 from liquidity.quantities import CORRELATION, LOADING
@@ -41,7 +41,7 @@ class ReadCorrelation:
 
 
 def read_correlation(
-    grid: Grid, labels: Sequence[Label], reading: Reading, only_factors: bool = False
+    grid: Grid, labels: Sequence[Label], reading: ReadOptions, only_factors: bool = False
 ) -> ReadCorrelation:
     if (cell := grid.only_cell()) is not None and not only_factors:
         return ReadCorrelation(parse_number(cell, CORRELATION, grid.source, reading.decimal), [])
@@ -74,7 +74,7 @@ def read_correlation(
 
 
 def _numbers(
-    grid: Grid, layout: Layout, rows: Sequence[Row], ids: Sequence[str], reading: Reading
+    grid: Grid, layout: Layout, rows: Sequence[Row], ids: Sequence[str], reading: ReadOptions
 ) -> tuple[Floats, list[str]]:
     """With the blanks of a triangle filled from the other one."""
     order, problems = np.argsort(layout.columns).tolist(), Problems()

@@ -3,12 +3,11 @@
 from liquidity.checks import count_of, list_names, plain
 from liquidity.errors import InputError
 from liquidity.inputs.cells.grid import Grid, Row
-from liquidity.inputs.cells.headings import DAYS as VOCABULARY
-from liquidity.inputs.cells.headings import Column
+from liquidity.inputs.cells.headings import OWN_DAYS, Column
 from liquidity.inputs.cells.ids import Finder, label_of
 from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
 from liquidity.inputs.cells.problems import Problems
-from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.table import find_table, likeliest_headings
 from liquidity.inputs.readers.holdings.complete import Positions
 from liquidity.quantities import DAYS, DAYS_OR_ZERO
@@ -16,7 +15,9 @@ from liquidity.quantities import DAYS, DAYS_OR_ZERO
 _REMEDY = "Give one for each position, in order, or a table with columns id and days."
 
 
-def read_days(grid: Grid, positions: Positions, reading: Reading) -> tuple[list[float], list[str]]:
+def read_days(
+    grid: Grid, positions: Positions, reading: ReadOptions
+) -> tuple[list[float], list[str]]:
     problems, ids = Problems(), [label.id for label in positions.labels]
     notes: list[str]
     if len(used := grid.used_columns()) == 1:
@@ -52,9 +53,9 @@ def _in_order(grid: Grid, place: int, positions: Positions) -> list[Row]:
 
 
 def _by_id(
-    grid: Grid, positions: Positions, reading: Reading, problems: Problems
+    grid: Grid, positions: Positions, reading: ReadOptions, problems: Problems
 ) -> tuple[list[Row], Column, list[str]]:
-    table = find_table(grid, VOCABULARY, lambda found: "days" in found and len(found) > 1, reading)
+    table = find_table(grid, OWN_DAYS, lambda found: "days" in found and len(found) > 1, reading)
     if table is None:
         found = likeliest_headings(grid)
         raise InputError(f"{grid.source}: no column is headed days, beside an id. {found}{_REMEDY}")

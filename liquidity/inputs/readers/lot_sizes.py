@@ -7,7 +7,7 @@ from liquidity.errors import InputError
 from liquidity.inputs.blotter_settings import LOT_OPTION
 from liquidity.inputs.case import TypedInputs
 from liquidity.inputs.readers.holdings.find import AT_SOURCE, SOURCE_RATE
-from liquidity.inputs.readers.holdings.overrides import OwnTerms
+from liquidity.inputs.readers.holdings.overrides import PositionOverrides
 
 
 @frozen
@@ -21,7 +21,7 @@ class Lots:
 
 
 def read_lots(inputs: TypedInputs) -> Lots:
-    own, holdings = OwnTerms(inputs, ["lot", SOURCE_RATE]), inputs.positions.holdings
+    own, holdings = PositionOverrides(inputs, ["lot", SOURCE_RATE]), inputs.positions.holdings
     given, usual = own.numbers("lot"), inputs.sources.options.get("lot", LOT_OPTION.default)
     odd = [lot for lot in given if lot and lot != 1 and lot % 100]
     if (

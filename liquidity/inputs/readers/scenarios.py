@@ -15,7 +15,7 @@ from liquidity.inputs.cells.headings import SCENARIOS, Column, describe
 from liquidity.inputs.cells.number_columns import decimal_mark
 from liquidity.inputs.cells.numbers import read_number
 from liquidity.inputs.cells.problems import Problems
-from liquidity.inputs.cells.spelling import PERCENT, Mark
+from liquidity.inputs.cells.spelling import PERCENT, DecimalMark
 from liquidity.inputs.cells.table import likeliest_headings, refuse_header_errors
 from liquidity.quantities import MULTIPLIERS, REDEMPTION
 
@@ -44,7 +44,9 @@ def header_of(grid: Grid) -> Row | None:
     return None
 
 
-def read_scenario_table(grid: Grid, stated_mark: Mark | None) -> tuple[list[Scenario], list[str]]:
+def read_scenario_table(
+    grid: Grid, stated_mark: DecimalMark | None
+) -> tuple[list[Scenario], list[str]]:
     """The scenarios, of which a bare header has none; and notes."""
     if (header := header_of(grid)) is None:
         raise InputError(
@@ -118,7 +120,7 @@ def _columns(grid: Grid, header: Row, rows: Sequence[Row]) -> dict[str, Column]:
     return columns
 
 
-def _add(draft: _Draft, row: Row, columns: Mapping[str, Column], mark: Mark) -> None:
+def _add(draft: _Draft, row: Row, columns: Mapping[str, Column], mark: DecimalMark) -> None:
     given = {name: c for name, c in columns.items() if row.text(c.place).strip(_DASHES)}
     selection = row.text(given["applies_to"].place) if "applies_to" in given else None
     if selection and plain(selection) in _EVERY_BOND:
@@ -146,7 +148,7 @@ def _add(draft: _Draft, row: Row, columns: Mapping[str, Column], mark: Mark) -> 
         draft.sources.append(source)
 
 
-def _number(row: Row, column: Column, quantity: Quantity, mark: Mark) -> float:
+def _number(row: Row, column: Column, quantity: Quantity, mark: DecimalMark) -> float:
     cell = row.at(column.place)
     if isinstance(cell, str) and column.meaning in MULTIPLIERS:
         if cell.startswith("+"):

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg.lapack import dpbtrf, dpbtrs, dpttrf, dpttrs
 
 from liquidity.arrays import TINY, Floats, dot
 from liquidity.solver.daily.problem import DailyProblem
@@ -72,12 +71,16 @@ class NewtonSystem:
 
     def _each_bond(self) -> Callable[[Floats], Floats]:
         """The inverse, were the bonds uncorrelated."""
+        from scipy.linalg.lapack import dpttrf, dpttrs  # slow to import
+
         diagonal, beside = self._own_terms()
         *factors, _ = dpttrf(diagonal.ravel(), beside.ravel()[:-1])
         return lambda right: dpttrs(*factors, right.ravel())[0].reshape(right.shape)
 
     def _whole(self) -> Callable[[Floats], Floats] | None:
         """The inverse with correlations, as a band by edge and bond; None if rounding foils it."""
+        from scipy.linalg.lapack import dpbtrf, dpbtrs
+
         problem, bonds, edges = self._problem, len(self._free), self._problem.days + 1
         others = problem.coupling.times(np.eye(bonds)) - np.eye(bonds)
         exposures = (problem.exposure[:, None] * self._free).T / np.sqrt(self._deviation)

@@ -7,7 +7,7 @@ from attrs import frozen
 
 from liquidity.arrays import Floats, dot
 from liquidity.solver import latent_book
-from liquidity.solver.correlation import Coupling
+from liquidity.solver.correlation import CorrelationOperator
 from liquidity.solver.direct import LatentBookCurve
 from liquidity.solver.risk import ROUNDING
 
@@ -19,7 +19,7 @@ class DailyProblem:
     impact: LatentBookCurve
     floor: Floats  # currency, for the whole position
     exposure: Floats  # signed daily PnL deviation in currency, times gamma
-    coupling: Coupling
+    coupling: CorrelationOperator
     fastest: Floats  # the greatest share a day; it may be infinite
     deadlines: Floats  # trading days
     days: int  # that a schedule uses; the deadlines may allow more

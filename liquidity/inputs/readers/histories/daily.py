@@ -14,7 +14,7 @@ from liquidity.inputs.cells.grid import Grid
 from liquidity.inputs.cells.headings import HISTORY, describe
 from liquidity.inputs.cells.ids import is_code
 from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
-from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.spelling import is_number, title_notes
 from liquidity.inputs.cells.table import LABELS, NUMERIC, Table, find_table
 from liquidity.inputs.readers.histories.entries import (
@@ -32,7 +32,7 @@ _ROWS_SAMPLED = 60
 _FIELD_HEADINGS = ("field", "variable", "measure", "item")
 
 
-def read_daily(grid: Grid, figure: Figure, reading: Reading, only_bond: str) -> History:
+def read_daily(grid: Grid, figure: Figure, reading: ReadOptions, only_bond: str) -> History:
     entries = Entries(grid, figure)
     if (table := find_long(grid, reading)) is not None:
         notes = _read_long(table, figure, reading, only_bond, entries)
@@ -41,7 +41,7 @@ def read_daily(grid: Grid, figure: Figure, reading: Reading, only_bond: str) -> 
     return entries.history(notes)
 
 
-def find_long(grid: Grid, reading: Reading) -> Table | None:
+def find_long(grid: Grid, reading: ReadOptions) -> Table | None:
     def is_long(found: Collection[str]) -> bool:
         return "date" in found and len(found) > 1
 
@@ -60,7 +60,7 @@ def find_long(grid: Grid, reading: Reading) -> Table | None:
 
 
 def _read_long(
-    table: Table, figure: Figure, reading: Reading, only_bond: str, entries: Entries
+    table: Table, figure: Figure, reading: ReadOptions, only_bond: str, entries: Entries
 ) -> list[str]:
     column, notes = table.columns.get(figure), list(table.notes)
     if column is None:

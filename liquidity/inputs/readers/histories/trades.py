@@ -9,7 +9,7 @@ from liquidity.inputs.cells.dates import parse_date, seconds_of, settle_order
 from liquidity.inputs.cells.grid import Grid, Row, is_missing
 from liquidity.inputs.cells.headings import TRADES
 from liquidity.inputs.cells.problems import Problems
-from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.table import Table, find_table, likeliest_headings
 from liquidity.inputs.readers.histories.entries import RowIds, dated_rows
 from liquidity.market._trades import Status, Trade
@@ -31,7 +31,9 @@ def has_trades(meanings: Collection[str]) -> bool:
     return "date" in meanings and "volume" in meanings
 
 
-def read_trade_table(grid: Grid, reading: Reading, only_bond: str) -> tuple[list[Trade], list[str]]:
+def read_trade_table(
+    grid: Grid, reading: ReadOptions, only_bond: str
+) -> tuple[list[Trade], list[str]]:
     table = find_table(grid, TRADES, has_trades, reading)
     if table is None or not has_trades(table.columns):
         found = likeliest_headings(grid)

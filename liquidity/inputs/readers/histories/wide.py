@@ -16,7 +16,7 @@ from liquidity.inputs.cells.grid import Cell, Grid, Row, is_error
 from liquidity.inputs.cells.headings import HISTORY, describe, is_only_a_unit
 from liquidity.inputs.cells.ids import is_code
 from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
-from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.spelling import Unit, is_number, title_notes
 from liquidity.inputs.cells.table import NUMERIC
 from liquidity.inputs.readers.histories.entries import FIGURES, Entries, Figure, dated_rows, is_gap
@@ -166,7 +166,7 @@ def _date_columns(grid: Grid) -> list[int]:
     )
 
 
-def read_wide(grid: Grid, figure: Figure, reading: Reading, entries: Entries) -> list[str]:
+def read_wide(grid: Grid, figure: Figure, reading: ReadOptions, entries: Entries) -> list[str]:
     grid = _dates_down(grid)
     date_places = _date_columns(grid)
     first = next(

@@ -10,7 +10,7 @@ from liquidity.checks import list_names
 from liquidity.errors import InputError
 from liquidity.inputs.cells.grid import is_missing
 from liquidity.inputs.cells.number_columns import Values
-from liquidity.inputs.cells.spelling import Mark
+from liquidity.inputs.cells.spelling import DecimalMark
 from liquidity.inputs.cells.table import Table
 from liquidity.inputs.readers.holdings import kinds
 from liquidity.inputs.readers.holdings.classes import BOND, CASH
@@ -104,7 +104,7 @@ def _direction(rates: Sequence[float], *columns: Sequence[float | None]) -> int 
 _SAME = 1e-3  # in log value
 
 
-def in_base(table: Table, lines: Sequence[Line], mark: Mark) -> tuple[list[Line], list[str]]:
+def in_base(table: Table, lines: Sequence[Line], mark: DecimalMark) -> tuple[list[Line], list[str]]:
     """The lines, and notes. A local value that no rate converts becomes unknown."""
     values, faces = table.columns.get("market_value"), table.columns.get("face")
     if not (values and faces) or values.currency or faces.currency:
@@ -136,7 +136,9 @@ def in_base(table: Table, lines: Sequence[Line], mark: Mark) -> tuple[list[Line]
     ]
 
 
-def _foreign_rates(table: Table, lines: Sequence[Line], mark: Mark) -> dict[int, float | None]:
+def _foreign_rates(
+    table: Table, lines: Sequence[Line], mark: DecimalMark
+) -> dict[int, float | None]:
     """For each valued holding in a foreign currency: its rate, if the table says which way."""
     if not (meaning := rate_meaning(table)) and "currency" not in table.columns:
         return {}
@@ -160,7 +162,7 @@ def _foreign_rates(table: Table, lines: Sequence[Line], mark: Mark) -> dict[int,
     }
 
 
-def _gap(table: Table, line: Line, mark: Mark) -> float | None:
+def _gap(table: Table, line: Line, mark: DecimalMark) -> float | None:
     """The logarithm of the market value over face times price, where those make a value."""
     price = {CASH: 100, BOND: kinds.lenient(table, line.row, "price", mark)}.get(line.kind)
     if not (line.value and line.face and price):

@@ -11,7 +11,7 @@ from liquidity.inputs.cells.grid import Cell, Grid, Row, is_missing
 from liquidity.inputs.cells.headings import HOLDINGS, Column
 from liquidity.inputs.cells.ids import is_isin
 from liquidity.inputs.cells.problems import Problems
-from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.size_limits import require_within
 from liquidity.inputs.cells.spelling import CODES, is_number
 from liquidity.inputs.cells.table import Table, find_table, has_header, likeliest_headings
@@ -27,7 +27,7 @@ def has_positions(meanings: Collection[str]) -> bool:
     return "face" in meanings and len(meanings) > 1
 
 
-def find_holdings(grid: Grid, reading: Reading, problems: Problems) -> Table:
+def find_holdings(grid: Grid, reading: ReadOptions, problems: Problems) -> Table:
     if not grid.rows:
         raise InputError(
             f"{grid.source} holds no bonds. Give a header row, then a row for each bond."
@@ -57,7 +57,7 @@ def _is_only_a_value(table: Table) -> bool:
     return {notional == value for notional, value in pairs if value != ""} == {True}
 
 
-def _as_one_table(grid: Grid, reading: Reading, problems: Problems) -> Grid:
+def _as_one_table(grid: Grid, reading: ReadOptions, problems: Problems) -> Grid:
     """Tables of positions one below another, with different headers, are set under one."""
     starts = [
         index
@@ -109,7 +109,7 @@ def _as_one_table(grid: Grid, reading: Reading, problems: Problems) -> Grid:
     return evolve(grid, rows=rows, notes=[*grid.notes, note])
 
 
-def _recognised_by_values(table: Table, reading: Reading) -> Table:
+def _recognised_by_values(table: Table, reading: ReadOptions) -> Table:
     """Whatever its heading, a column of sides or currencies cannot be passed over."""
     if "face" not in table.columns:
         return table

@@ -13,7 +13,7 @@ from liquidity.inputs.cells.grid import Cell, Row, is_error, is_missing
 from liquidity.inputs.cells.headings import HOLDINGS
 from liquidity.inputs.cells.ids import Label, label_of
 from liquidity.inputs.cells.numbers import read_number
-from liquidity.inputs.cells.spelling import Mark, Unit, is_number
+from liquidity.inputs.cells.spelling import DecimalMark, Unit, is_number
 from liquidity.inputs.cells.table import NUMERIC, Table, is_header
 from liquidity.inputs.readers.holdings.classes import BOND, POOL, UNKNOWN, kind_of_asset, words
 from liquidity.quantities import MARKET_VALUE
@@ -103,7 +103,7 @@ class Line:
     is_of_unknown_class: bool
 
 
-def sort_rows(table: Table, mark: Mark, include_pools: bool) -> list[Line]:
+def sort_rows(table: Table, mark: DecimalMark, include_pools: bool) -> list[Line]:
     lines = list(_one_by_one(table, mark, include_pools))
     places = [place for place, line in enumerate(lines) if line.kind not in NOT_HOLDINGS]
     has_id = [bool(lines[place].label.id) or lines[place].kind != BOND for place in places]
@@ -112,7 +112,7 @@ def sort_rows(table: Table, mark: Mark, include_pools: bool) -> list[Line]:
     return lines
 
 
-def _one_by_one(table: Table, mark: Mark, include_pools: bool) -> Iterator[Line]:
+def _one_by_one(table: Table, mark: DecimalMark, include_pools: bool) -> Iterator[Line]:
     places = [column.place for meaning, column in table.columns.items() if meaning in NUMERIC]
     has_numbers = [any(is_number(row.at(place)) for place in places) for row in table.rows]
     last = max((index for index, found in enumerate(has_numbers) if found), default=len(table.rows))
@@ -150,13 +150,15 @@ def has_pools(table: Table, lines: Sequence[Line]) -> bool:
     return any(_asset_kind(table, line.row, line.label) == POOL for line in lines)
 
 
-def lenient(table: Table, row: Row, meaning: str, mark: Mark) -> float | None:
+def lenient(table: Table, row: Row, meaning: str, mark: DecimalMark) -> float | None:
     """A number that only sorts or describes a row, so that a bad one is no error here."""
     column = table.columns.get(meaning)
     return amount_in(row.at(column.place), mark, meaning, column.unit) if column else None
 
 
-def amount_in(cell: Cell, mark: Mark, meaning: str = "", unit: Unit | None = None) -> float | None:
+def amount_in(
+    cell: Cell, mark: DecimalMark, meaning: str = "", unit: Unit | None = None
+) -> float | None:
     with suppress(InputError):
         number = read_number(cell, NUMERIC.get(meaning, MARKET_VALUE), "", mark, unit)
         return MARKET_VALUE.check(number.value)

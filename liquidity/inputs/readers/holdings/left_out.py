@@ -8,7 +8,7 @@ from attrs import frozen
 
 from liquidity.checks import count_of, list_names
 from liquidity.inputs.cells.grid import Row
-from liquidity.inputs.cells.spelling import Mark
+from liquidity.inputs.cells.spelling import DecimalMark
 from liquidity.inputs.cells.table import Table
 from liquidity.inputs.readers.holdings import kinds
 from liquidity.inputs.readers.holdings.classes import BOND, CASH, POOL
@@ -39,7 +39,7 @@ class LeftOut:
     notes: list[str]
 
 
-def left_out(table: Table, lines: Sequence[Line], mark: Mark) -> LeftOut:
+def left_out(table: Table, lines: Sequence[Line], mark: DecimalMark) -> LeftOut:
     by_kind: dict[str, list[Line]] = defaultdict(list)
     for line in lines:
         by_kind[line.kind].append(line)
@@ -89,7 +89,7 @@ def left_out(table: Table, lines: Sequence[Line], mark: Mark) -> LeftOut:
     )
 
 
-def _value(table: Table, line: Line, mark: Mark, by_face: bool) -> float | None:
+def _value(table: Table, line: Line, mark: DecimalMark, by_face: bool) -> float | None:
     value = line.value
     if value is None and line.face is not None and by_face:
         price = {CASH: 100, POOL: kinds.lenient(table, line.row, "price", mark)}.get(line.kind)
@@ -103,7 +103,9 @@ def _has_one_currency(table: Table) -> bool:
     return not rate_meaning(table) and len(currencies) < 2
 
 
-def _stated(name: re.Pattern[str], rows: Sequence[Row], table: Table, mark: Mark) -> float | None:
+def _stated(
+    name: re.Pattern[str], rows: Sequence[Row], table: Table, mark: DecimalMark
+) -> float | None:
     for row in rows:
         first, *others = row.filled()
         if others and name.fullmatch(row.text(first)):

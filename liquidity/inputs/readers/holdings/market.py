@@ -9,7 +9,7 @@ from liquidity.inputs.cells.grid import Grid
 from liquidity.inputs.cells.headings import MARKET
 from liquidity.inputs.cells.ids import Finder, label_of
 from liquidity.inputs.cells.problems import Problems
-from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.table import LABELS, Table, find_table, likeliest_headings
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns
 from liquidity.inputs.readers.holdings.read import Holdings
@@ -20,7 +20,7 @@ def has_market(meanings: Collection[str]) -> bool:
     return not LABELS.isdisjoint(meanings) and not figures.isdisjoint(meanings)
 
 
-def find_market(grid: Grid, reading: Reading) -> Table:
+def find_market(grid: Grid, reading: ReadOptions) -> Table:
     if table := find_table(grid, MARKET, has_market, reading):
         return table
     found = likeliest_headings(grid)
@@ -32,7 +32,7 @@ def find_market(grid: Grid, reading: Reading) -> Table:
 
 
 def join_market(
-    holdings: Holdings, grid: Grid, reading: Reading, days_per_year: float, problems: Problems
+    holdings: Holdings, grid: Grid, reading: ReadOptions, days_per_year: float, problems: Problems
 ) -> Table:
     """Its values take the place of any that the holdings have. Only held bonds' rows are read."""
     table = find_market(grid, reading)

@@ -26,7 +26,7 @@ _NUMBERS[SOURCE_RATE] = Quantity(SOURCE_RATE, "Give the rate that converted the 
 _EASILY_MISSPELT = ("tolerance", "settlement_lag")
 
 
-class OwnTerms:
+class PositionOverrides:
     """Lists are in the portfolio's order, with None where a position has no value."""
 
     def __init__(self, inputs: TypedInputs, meanings: Sequence[str]) -> None:

@@ -10,7 +10,7 @@ from liquidity.inputs.cells import size_limits as limits
 from liquidity.inputs.cells.grid import Grid, is_missing
 from liquidity.inputs.cells.headings import Column
 from liquidity.inputs.cells.problems import Problems
-from liquidity.inputs.cells.read_options import Reading
+from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.spelling import title_notes
 from liquidity.inputs.cells.table import NUMERIC, Table
 from liquidity.inputs.readers.holdings import kinds
@@ -40,7 +40,7 @@ class Holdings:
 
 
 def read_holdings(
-    grid: Grid, reading: Reading, days_per_year: float, problems: Problems
+    grid: Grid, reading: ReadOptions, days_per_year: float, problems: Problems
 ) -> Holdings:
     table = find_holdings(grid, reading, problems)
     numbers, notes = table.numbers(reading, problems)
