@@ -1,8 +1,9 @@
-"""Names for the kinds of array in use."""
+"""The kinds of array in use, and the few operations on them that every room shares."""
 
 from typing import TypeAlias
 
 import numpy as np
+from attrs import cmp_using
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -21,3 +22,11 @@ def row_dot(left: Floats, right: Floats) -> Floats:
 def dot(left: Floats, right: Floats) -> float:
     """Of two arrays of one shape. BLAS would wake its threads for this, which costs more."""
     return float(np.einsum("i,i", left.ravel(), right.ravel()))
+
+
+def read_only(array: Floats) -> Floats:
+    array.flags.writeable = False
+    return array
+
+
+same_array = cmp_using(eq=np.array_equal, require_same_type=False)

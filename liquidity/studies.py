@@ -6,12 +6,11 @@ from attrs import evolve, frozen
 
 from liquidity.book.bond import Bond
 from liquidity.book.portfolio import Portfolio, check_portfolio
-from liquidity.checks import check_type, listed_or
 from liquidity.errors import InfeasibleError, InputError
 from liquidity.liquidation.optimizer import Optimizer, check_optimizer, has_closed_forms
 from liquidity.liquidation.plan import ClosedForm, Plan
 from liquidity.progress import Progress, reporting
-from liquidity.quantities import ADV_MULTIPLE, CORRELATION, DEADLINE
+from liquidity.quantities import ADV_MULTIPLE, CORRELATION, DEADLINE, check_type, listed_or
 
 __all__ = [
     "CorrelationResult",
@@ -179,7 +178,7 @@ def cost_by_time(
     position = Portfolio([bond], [face])
     if not face:
         raise InputError(
-            f"Bond {bond.id}: face is 0, so it costs nothing at any time. Give a size."
+            f"Bond {bond.id}: face is 0, so it costs nothing at any time", "Give a size."
         )
     around_optimum = []
     if days is None:

@@ -1,12 +1,12 @@
 """Arguments as xlwings passes them, and results in the forms that Excel can take."""
 
 import math
-import re
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias, TypeVar
 
-from liquidity.checks import count_of
-from liquidity.errors import InputError, SolverError
+from attrs import evolve
+
+from liquidity.errors import InputError, Place, Problem, SolverError, Use, count_of, worded
 from liquidity.inputs.cells.grid import ERROR_MARK, Cell, Grid, as_cell, cell_text
 
 Cells: TypeAlias = Sequence[Sequence[Any]]
@@ -63,7 +63,7 @@ def as_list(name: str, rows: Cells | None, parse: Callable[..., _T]) -> list[_T]
     if rows is None:
         return None
     if len(rows) > 1 and len(rows[0]) > 1:
-        raise InputError(f"{name} is a table. Give one row or one column.")
+        raise InputError(f"{name} is a table", "Give one row or one column.")
     cells = [cell for row in as_cells(rows) for cell in row]
     while cells[-1] == "":
         cells.pop()
@@ -73,7 +73,7 @@ def as_list(name: str, rows: Cells | None, parse: Callable[..., _T]) -> list[_T]
 
 def as_one(name: str, rows: Cells | None) -> Cell | None:
     if rows is not None and (len(rows) > 1 or len(rows[0]) > 1):
-        raise InputError(f"{name} is a range. Give one cell.")
+        raise InputError(f"{name} is a range", "Give one cell.")
     return None if rows is None else as_cells(rows)[0][0]
 
 
@@ -82,6 +82,8 @@ def as_text(name: str, rows: Cells | None) -> str | None:
     return None if cell is None else cell_text(cell)
 
 
+_ARGUMENTS = ("market", "scenario", "id")
+_LONGEST_ID, _LEAST_FAULT = 50, 90  # characters
 LONGEST_TEXT = 255  # A longer one turns a whole array into #VALUE!.
 
 
@@ -95,29 +97,41 @@ def for_cells(rows: Sequence[Sequence[Any]]) -> Any:
 
 def _plain(cell: Any) -> Any:
     if isinstance(cell, str) and len(cell) > LONGEST_TEXT:
-        raise InputError(f"The id {cell:.30}... is past {LONGEST_TEXT} characters. Shorten it.")
+        raise InputError(f"The id {cell:.30}... is past {LONGEST_TEXT} characters", "Shorten it.")
     return "" if cell is None else float(cell) if type(cell) is int else cell
 
 
-def failure(message: str) -> str:
-    """The first problem, cut in the middle if need be: the start says where, the end what to do."""
-    first, *others = re.split(r"(?<=[.?])\n", message)
-    first = re.sub(r"^(\w+): (?=\1 )", "", first)  # "correlation: correlation is"
-    counted = re.fullmatch(r"And ([\d,]+) more problems?\.", others[-1]) if others else None
-    more = len(others) + (int(counted[1].replace(",", "")) - 1 if counted else 0)
-    tail = f" ({count_of(more, 'more problem')}.)" if more else ""
-    room = LONGEST_TEXT - len(f"{ERROR_MARK} {tail}")
+def as_cell_setting(use: Use) -> str:
+    """As a formula takes it: an argument, or a row of its settings."""
+    if use.name in _ARGUMENTS:
+        return f"the {use.name} argument"
+    if use.value is None:
+        return use.name
+    if use.value == "" and use.group:  # A blank value would set nothing.
+        return "the setting {} with the text {}=".format(*use.group)
+    return f"the setting {use.name} = {'yes' if use.value is True else use.value}"
 
-    sentences = re.split(r"(?<=[.?]) (?=[A-Z])", " ".join(first.split()))
-    # A long sentence in the middle is a list of names, which the start already stands for.
-    if len(" ".join(sentences)) > room:
-        sentences[1:-1] = [sentence for sentence in sentences[1:-1] if "," not in sentence]
-    if len(" ".join(sentences)) > room:  # The first of several cases says as much as all.
-        sentences[0] = re.sub(r"( is [\d.]+), .*", r"\1.", sentences[0])
-    if len(" ".join(sentences)) > room and len(sentences) > 2:
-        sentences[0] = re.sub(r"^[^:]* for \d+ positions?: ", "", sentences[0])
-    start, end = sentences[0], " ".join(["", *sentences[1:]])[-(room - 70) :]
-    if len(start) + len(end) > room:
-        cut = start[: room - len(end) - 3]
-        start = f"{cut.rpartition(' ')[0].rstrip(',:') or cut}..."
-    return f"{ERROR_MARK} {start}{end}{tail}"
+
+def failure(problems: Sequence[Problem]) -> str:
+    """The first problem and a count of the rest, in one cell: asides go first, and then ends."""
+    problem, others = problems[0], len(problems) - 1
+    more = f" ({count_of(others, 'more problem')}.)" if others else ""
+    room = LONGEST_TEXT - len(f"{ERROR_MARK} {more}")
+    place = evolve(problem.where, id=_cut(problem.where.id, _LONGEST_ID))
+    if problem.fault.startswith(f"{place} "):  # "correlation: correlation is"
+        place = Place()
+    whole = evolve(problem, where=place).text
+    for asides in range(len(whole.parts), -1, -1):
+        if len(text := _one_line(whole, asides)) <= room:
+            return f"{ERROR_MARK} {text}{more}"
+    remedy = _cut(_one_line(problem.remedy, 0), room - _LEAST_FAULT)
+    fault = _cut(_one_line(Problem(problem.fault, where=place).text, 0), room - len(remedy) - 2)
+    return f"{ERROR_MARK} {fault}{'' if fault.endswith('.') else '.'} {remedy}".rstrip() + more
+
+
+def _one_line(text: str, asides: int) -> str:
+    return " ".join(worded(text, as_cell_setting, asides).split())
+
+
+def _cut(text: str, room: int) -> str:
+    return text if len(text) <= room else f"{text[: room - 3].rstrip(' ,:')}..."

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import xlwings
 
 from excel.bridge.cells import failure, for_cells
-from liquidity.errors import LiquidityError
+from liquidity.errors import LiquidityError, Problem, problems_of
 
 CATEGORY = "Liquidity"
 
@@ -26,12 +26,12 @@ def worksheet_function(*, is_slow: bool = False) -> Callable[[_Callable], _Calla
             try:
                 return for_cells(function(*cells, **named))
             except LiquidityError as error:
-                return failure(str(error))
+                return failure(problems_of(error))
             except Exception as error:  # xlwings would put a traceback in the cell.
+                cause = f"{type(error).__name__}: {error!s:.120}"
+                remedy = "Check the inputs, and run liquidity-excel doctor."
                 return failure(
-                    f"{function.__name__} failed unexpectedly "
-                    f"({type(error).__name__}: {error!s:.120}). "
-                    "Check the inputs, and run liquidity-excel doctor."
+                    [Problem(f"{function.__name__} failed unexpectedly ({cause})", remedy)]
                 )
 
         guarded.__doc__ = " ".join((function.__doc__ or "").split())

@@ -17,8 +17,9 @@ def _fund(book: TypedInputs, scenarios: Cells | None) -> FundInputs:
     grid = as_grid("scenarios", scenarios)
     if grid.only_cell() is not None:
         raise InputError(
-            "scenarios is one cell. Give a table there, or leave it empty for the built-in ones. "
-            "One scenario's name goes in the next argument."
+            "scenarios is one cell",
+            "Give a table there, or leave it empty for the built-in ones. One scenario's name "
+            "goes in the next argument.",
         )
     return join_fund(evolve(book, sources=evolve(book.sources, scenarios=grid)))
 

@@ -8,14 +8,13 @@ import numpy as np
 from excel.bridge.cells import Cells, as_cells, as_rows, is_blank
 from liquidity import quantities
 from liquidity.book.bond import Bond, as_arrays
-from liquidity.checks import Quantity
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Problems
 from liquidity.inputs.cells.numbers import are_plain_numbers, parse_number
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.readers.holdings.complete import DEFAULTS
 from liquidity.inputs.settings import MODEL_OPTIONS
 from liquidity.liquidation.impact import ImpactModel
 from liquidity.liquidation.liquidation import solve_each_alone
+from liquidity.quantities import Quantity
 
 _DEFAULTS = DEFAULTS | {option.name: option.default for option in MODEL_OPTIONS}
 _MARKET = (quantities.ADV, quantities.VOLATILITY, quantities.PRICE)
@@ -94,10 +93,13 @@ def _common_shape(given: Mapping[Quantity, Cells]) -> tuple[int, int]:
     except ValueError:
         sizes = [f"{name} {r} by {c}" for name, (r, c) in shapes.items() if (r, c) != (1, 1)]
         raise InputError(
-            f"The ranges differ in size: {', '.join(sizes)}. Give ranges of one size, or one cell."
+            f"The ranges differ in size: {', '.join(sizes)}",
+            "Give ranges of one size, or one cell.",
         ) from None
     if down * across > _MOST_CELLS:
-        raise InputError(f"The result would be {down:,} by {across:,} cells. Give smaller ranges.")
+        raise InputError(
+            f"The result would be {down:,} by {across:,} cells", "Give smaller ranges."
+        )
     return down, across
 
 

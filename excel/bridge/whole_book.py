@@ -11,6 +11,7 @@ from excel.bridge.cache import ResultCache
 from excel.bridge.cells import (
     LONGEST_TEXT,
     Cells,
+    as_cell_setting,
     as_cells,
     as_grid,
     as_list,
@@ -21,7 +22,7 @@ from excel.bridge.cells import (
 from liquidity import quantities
 from liquidity.analyses import plans as jobs
 from liquidity.analyses.inspection import inspect
-from liquidity.errors import InputError
+from liquidity.errors import InputError, worded
 from liquidity.inputs.case import Sources, TypedInputs, join_inputs
 from liquidity.inputs.cells.numbers import parse_correlation_or_own, parse_number
 from liquidity.inputs.option import Setting
@@ -37,7 +38,7 @@ def _sources(cells: Sequence[Cells | None]) -> Sources:
     positions, correlation, settings, market = cells
     if correlation and any(correlation[0][0] == option.name for option in SHEET_OPTIONS):
         raise InputError(
-            "The correlation argument holds settings. Leave it empty, and give them next."
+            "The correlation argument holds settings", "Leave it empty, and give them next."
         )
     return Sources(
         positions=as_grid("positions", positions),
@@ -126,7 +127,11 @@ def summary(result: Result) -> Cells:
 
 def notes(result: Result) -> Cells:
     """A long note runs on into the next cell."""
-    lines = (line for note in result.notes for line in textwrap.wrap(note, LONGEST_TEXT))
+    lines = (
+        line
+        for note in result.notes
+        for line in textwrap.wrap(worded(note, as_cell_setting), LONGEST_TEXT)
+    )
     return [[line] for line in lines] or [[NO_NOTES]]
 
 

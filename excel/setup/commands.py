@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path, PureWindowsPath
 
 from liquidity.analyses import plans as jobs
-from liquidity.checks import count_of
 from liquidity.cli import run_program
 from liquidity.cli.fund_commands import shared_inputs
 from liquidity.cli.fund_parser import add_scenarios
@@ -21,7 +20,7 @@ from liquidity.cli.options import (
 )
 from liquidity.cli.parser import new_program
 from liquidity.cli.progress import ProgressLine
-from liquidity.errors import InputError
+from liquidity.errors import InputError, count_of
 from liquidity.inputs.blotter_settings import BLOTTER_OPTIONS
 from liquidity.inputs.case import TypedInputs
 from liquidity.inputs.files.contents import Contents
@@ -97,8 +96,9 @@ def _new(arguments: Namespace) -> str:
     check_output(path, [".xlsm", ".xlsx"])
     if path.exists():
         raise InputError(
-            f"{path} exists, and would be lost. Choose another name; "
-            f"with --positions {path}, the new workbook starts from its inputs."
+            f"{path} exists, and would be lost",
+            f"Choose another name; with --positions {path}, the new workbook starts from its "
+            "inputs.",
         )
     if arguments.positions is None:
         arguments.positions = EXAMPLES / "positions.csv"
@@ -143,7 +143,7 @@ def _addin(arguments: Namespace) -> str:
         path = Machine().make_startup_folder() / ADDIN_NAME
     check_output(path, [".xlam"])
     if path.exists() and configured(path, ADDIN_CONFIG) is None:
-        raise InputError(f"{path} is not our add-in, and would be lost. Choose another name.")
+        raise InputError(f"{path} is not our add-in, and would be lost", "Choose another name.")
     write_file(path, addin_bytes(_interpreter(arguments)))
     then = "In Excel, choose File > Options > Add-ins > Go > Browse, and pick it."
     if arguments.install:
@@ -167,7 +167,7 @@ def _interpreter(arguments: Namespace) -> str:
     given: str = arguments.interpreter or sys.executable
     if not (PureWindowsPath(given).is_absolute() or given.startswith(("/", "%"))):
         raise InputError(
-            f"--interpreter is {given}, which Excel could not find. Give its full path."
+            f"--interpreter is {given}, which Excel could not find", "Give its full path."
         )
     return given
 

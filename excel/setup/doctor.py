@@ -11,8 +11,7 @@ from attrs import frozen
 
 from excel.setup.machine import ADDIN_NAME, Machine
 from liquidity import __version__
-from liquidity.checks import list_names
-from liquidity.errors import LiquidityError
+from liquidity.errors import LiquidityError, list_names
 from liquidity.io._readers import read_workbook
 
 _REINSTALL = "In the checkout, run: pip install --force-reinstall ."

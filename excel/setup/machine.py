@@ -54,11 +54,11 @@ class Machine:
 
     def make_startup_folder(self) -> Path:
         if (folder := self.startup_folder()) is None:
-            raise InputError("--install needs Windows. Leave it out, to write the add-in here.")
+            raise InputError("--install needs Windows", "Leave it out, to write the add-in here.")
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(
-                f"{folder} cannot be made: {error.strerror}. Leave out --install."
+                f"{folder} cannot be made: {error.strerror}", "Leave out --install."
             ) from None
         return folder

@@ -22,8 +22,8 @@ def workbook_bytes(inputs: TypedInputs, interpreter: str | None, opens_on: str =
     """An .xlsm that runs this Python; or with none, an .xlsx that needs the add-in."""
     if has_oversized_matrix(inputs):
         raise InputError(
-            f"A matrix of more than {LARGEST_SHEET_MATRIX:,} bonds is too slow to pass from cells. "
-            "Give factor loadings or one number, or use liquidity optimize --report."
+            f"A matrix of more than {LARGEST_SHEET_MATRIX:,} bonds is too slow to pass from cells",
+            "Give factor loadings or one number, or use liquidity optimize --report.",
         )
     book, has_macros = WorkbookWriter("Liquidation plan", inputs.portfolio), interpreter is not None
     # Before macros are enabled, a calculation would replace every saved value with #NAME?.

@@ -9,12 +9,12 @@ from xlsxwriter.utility import xl_col_to_name
 from excel.workbook.live import GO, Formula, reference
 from liquidity import quantities
 from liquidity.book.correlation import DEFAULT_CORRELATION
-from liquidity.checks import Quantity
 from liquidity.inputs.case import TypedInputs
 from liquidity.inputs.cells.grid import ERROR_MARK
 from liquidity.inputs.fund_case import scenarios_of
 from liquidity.inputs.readers.scenarios import SCENARIO_COLUMNS, scenario_rows
 from liquidity.inputs.settings import SHEET_OPTIONS
+from liquidity.quantities import Quantity
 from liquidity.reports import input_rows, input_sheets
 from liquidity.reports.workbook import Sheet, WorkbookWriter
 

@@ -7,9 +7,9 @@ from excel.workbook.inputs import validation
 from excel.workbook.live import ChartData, Formula, call, cells_at, flag_failure, spill_table, write
 from liquidity import quantities
 from liquidity import tables as results
-from liquidity.checks import Quantity
 from liquidity.columns import COLUMNS
 from liquidity.inputs.case import TypedInputs
+from liquidity.quantities import Quantity
 from liquidity.reports import charts, input_rows
 from liquidity.reports.workbook import Sheet
 from liquidity.studies import ADV_MULTIPLES, MULTIPLES_OF_THE_OPTIMUM

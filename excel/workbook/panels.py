@@ -17,8 +17,8 @@ from excel.workbook.live import (
     spill_table,
     write,
 )
-from liquidity.checks import Quantity
 from liquidity.columns import COLUMNS
+from liquidity.quantities import Quantity
 from liquidity.reports.workbook import LEFT, RIGHT, TOTALS_HEADINGS, Block, Sheet
 
 _WIDE = {"scenario": 24, "id": 18, "bucket": 22, "limits_broken": 32, "drivers": 70, "finding": 100}

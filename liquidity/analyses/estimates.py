@@ -34,13 +34,15 @@ class Estimator:
 
     def __init__(self, grids: Mapping[str, tuple[Grid, str]], options: Mapping[str, Any]) -> None:
         if not grids:
-            raise InputError("No history was given. Give prices, bids and asks, volumes or trades.")
+            raise InputError(
+                "No history was given", "Give prices, bids and asks, volumes or trades."
+            )
         if ("bids" in grids) != ("asks" in grids):
             raise InputError(
-                "Only one of bids and asks was given. Give both; they can be one table."
+                "Only one of bids and asks was given", "Give both; they can be one table."
             )
         if "volumes" in grids and "trades" in grids:
-            raise InputError("Both volumes and trades were given. Give one of them.")
+            raise InputError("Both volumes and trades were given", "Give one of them.")
         reading, self._options = ReadOptions.among(options), options
         self._histories = {
             name: read_daily(grids[name][0], figure, reading, grids[name][1])
@@ -104,7 +106,7 @@ class Estimator:
     def correlation(self) -> Result:
         if not self._prices:
             raise InputError(
-                "A correlation needs prices. Give prices, bids and asks, or priced trades."
+                "A correlation needs prices", "Give prices, bids and asks, or priced trades."
             )
         arguments = self._arguments("correlation", "keep_spikes", "factor_count")
         found = market.estimate_correlation(self._prices, **arguments)

@@ -34,21 +34,22 @@ def dask(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            'A scheduler needs Dask. In the checkout, run: pip install ".[dask]"'
+            "A scheduler needs Dask", 'In the checkout, run: pip install ".[dask]"'
         ) from None
     try:
         client = Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"No Dask scheduler answers at {address}: {error}. Check its address, such as "
-            "tcp://127.0.0.1:8786, and that it is running."
+            f"No Dask scheduler answers at {address}: {error}",
+            "Check its address, such as tcp://127.0.0.1:8786, and that it is running.",
         ) from None
     try:
         try:
             client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
         except TimeoutError:
             raise InputError(
-                f"The Dask scheduler at {address} has no workers. Start one: dask worker {address}"
+                f"The Dask scheduler at {address} has no workers",
+                f"Start one: dask worker {address}",
             ) from None
         yield client.get_executor(pure=False)
     finally:

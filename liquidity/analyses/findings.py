@@ -7,7 +7,7 @@ from attrs import evolve, frozen
 from liquidity import fund as tests
 from liquidity.analyses.fund_results import stress_notes
 from liquidity.analyses.wording import finding, limit_name, percent, safe_percent, within_horizon
-from liquidity.checks import count_of, list_names
+from liquidity.errors import count_of, list_names
 from liquidity.fund._buckets import Classification, profile, sec_notes
 from liquidity.fund._capacity import Capacity
 from liquidity.fund._fund import WORTH_A_NOTE, Balance, require_balance

@@ -5,14 +5,12 @@ from attrs import asdict, evolve
 
 from liquidity.book.bond import DEFAULT_PRICE
 from liquidity.book.correlation import FactorCorrelation, check_correlation
-from liquidity.checks import count_of
 from liquidity.columns import COLUMNS
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Problems, count_of, listed
 from liquidity.inputs.case import Sources, join_holdings
 from liquidity.inputs.cells import headings
 from liquidity.inputs.cells.grid import Grid, column_letter
 from liquidity.inputs.cells.ids import label_of
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.table import Table, find_table, has_header
 from liquidity.inputs.readers.correlation_layout import own_labels
@@ -63,7 +61,7 @@ def inspect(sources: Sources, kind: str) -> Result:
         result,
         rows_name="columns",
         summary={"source": sources.positions.source, "kind": kind, **result.summary},
-        details=details | {"problems": problems.messages()},
+        details=details | {"problems": listed(problems.found)},
     )
 
 
@@ -93,7 +91,7 @@ def _positions(sources: Sources, problems: Problems) -> Result:
                     "positions": len(keys),
                     "ids": [held[key].label.id for key in keys[:20]],
                     "default": complete.DEFAULTS[name] if is_default else None,
-                    "remedy": complete.remedy(name, tables),
+                    "remedy": complete.how_to_give(name, tables),
                 }
             )
     faces, values = (
@@ -198,7 +196,7 @@ def _correlation(sources: Sources, problems: Problems) -> Result:
     try:
         check_correlation(correlation, [label.id for label in labels])
     except InputError as error:
-        problems.add(f"{grid.source}: {error}")
+        problems.add_error(error, grid.source)
     if isinstance(correlation, np.ndarray) and len(labels) <= _LARGEST_FOR_EIGENVALUES:
         least = round(float(np.linalg.eigvalsh(correlation)[0]), 8) + 0.0
     places = sorted(found.layout.columns) if found.layout else [0]

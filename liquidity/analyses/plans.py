@@ -7,8 +7,7 @@ from attrs import evolve
 from liquidity import studies
 from liquidity import tables as results
 from liquidity.book.bond import Bond
-from liquidity.checks import list_names
-from liquidity.errors import InputError
+from liquidity.errors import InputError, list_names
 from liquidity.inputs.case import TypedInputs
 from liquidity.inputs.cells.grid import Grid
 from liquidity.inputs.readers.days import read_days
@@ -74,8 +73,8 @@ def _one_position(inputs: TypedInputs, chosen: str | None) -> tuple[Bond, float,
     if chosen not in book.ids:
         fault = "has several bonds" if chosen is None else f"has no bond {chosen}"
         raise InputError(
-            f"{inputs.sources.positions.source} {fault}. Give the id (--id in a command) of one of "
-            f"{list_names(book.ids)}."
+            f"{inputs.sources.positions.source} {fault}",
+            f"Give the id (--id in a command) of one of {list_names(book.ids)}.",
         )
     row, deadline = book.ids.index(chosen), inputs.optimizer.deadline
     optimizer = evolve(inputs.optimizer, deadline=min(book.deadlines[row] or deadline, deadline))

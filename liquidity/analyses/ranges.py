@@ -10,8 +10,7 @@ from attrs import evolve, frozen
 
 from liquidity import __version__
 from liquidity.analyses.fund_results import stress_lists, stress_notes, stress_row
-from liquidity.checks import list_names
-from liquidity.errors import InputError, LiquidityError
+from liquidity.errors import InputError, LiquidityError, list_names
 from liquidity.fund._scenario import BUILT_IN_SCENARIOS, Scenario, selected
 from liquidity.fund._stress import stress
 from liquidity.fund._terms import with_redemption
@@ -77,9 +76,9 @@ def run_range(
     if unmatched and (nowhere := sorted(set.intersection(*unmatched))):
         failed = len(funds) - len(unmatched)
         raise InputError(
-            f"In the scenarios, {list_names(nowhere)} matches no position of any fund"
-            f"{f' that could be read ({failed} could not)' if failed else ''}. Check its spelling, "
-            "or remove its rows."
+            f"In the scenarios, {list_names(nowhere)} matches no position of any "
+            f"fund{f' that could be read ({failed} could not)' if failed else ''}",
+            "Check its spelling, or remove its rows.",
         )
     return TestedRange(scenarios=scenarios, funds=funds, notes=notes)
 
@@ -88,13 +87,15 @@ def _fund_files(folder: Path, not_funds: Collection[Path]) -> tuple[list[Path], 
     try:
         entries = sorted(folder.iterdir(), key=lambda path: (path.name.casefold(), path.name))
     except OSError as error:
-        raise InputError(f"{folder} cannot be listed: {error.strerror}. Give a folder.") from None
+        raise InputError(f"{folder} cannot be listed: {error.strerror}", "Give a folder.") from None
     taken = {path.resolve() for path in not_funds}
     # Excel keeps a file that starts ~$ beside each one that is open.
     shown = [p for p in entries if not p.name.startswith((".", "~$")) and p.resolve() not in taken]
     paths = [path for path in shown if path.suffix.lower() in _SUFFIXES and not path.is_dir()]
     if not paths:
-        raise InputError(f"{folder} has no funds. Give it a file for each: {', '.join(_SUFFIXES)}.")
+        raise InputError(
+            f"{folder} has no funds", f"Give it a file for each: {', '.join(_SUFFIXES)}."
+        )
     others = [path.name for path in shown if path not in paths]
     return paths, [f"Not taken for funds: {list_names(others)}."] * bool(others)
 

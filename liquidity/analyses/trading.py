@@ -7,7 +7,7 @@ from attrs import frozen
 
 from liquidity import schedules
 from liquidity.book.positions import PositionArrays, input_notes
-from liquidity.checks import list_names
+from liquidity.errors import list_names
 from liquidity.inputs.blotter_settings import LOT_OPTION
 from liquidity.inputs.case import TypedInputs
 from liquidity.inputs.readers.lot_sizes import read_lots

@@ -2,7 +2,7 @@
 
 import math
 
-from liquidity.checks import count_of
+from liquidity.errors import count_of
 from liquidity.fund._limit_checks import Measure
 from liquidity.fund._reverse import ReverseTest
 from liquidity.fund._terms import Terms

@@ -9,9 +9,9 @@ from attrs import asdict, field, frozen
 from numpy.typing import NDArray
 
 from liquidity import quantities
-from liquidity.arrays import Floats, Indices
-from liquidity.checks import read_only, valid
+from liquidity.arrays import Floats, Indices, read_only
 from liquidity.errors import InputError
+from liquidity.quantities import valid
 
 DEFAULT_PRICE = 100.0
 DEFAULT_BID_ASK = 0.002
@@ -20,7 +20,7 @@ DEFAULT_DAYS_PER_YEAR = 252.0
 
 def _check_id(value: str) -> str:
     if not isinstance(value, str) or not value.strip():
-        raise InputError(f"A bond's id is {value!r}. Give some text, such as its ISIN.")
+        raise InputError(f"A bond's id is {value!r}", "Give some text, such as its ISIN.")
     return str(value)
 
 

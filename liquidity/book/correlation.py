@@ -7,9 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from attrs import field, frozen
 
-from liquidity.arrays import Floats
-from liquidity.checks import count_of, list_names, read_only, same_array
-from liquidity.errors import InputError
+from liquidity.arrays import Floats, read_only, same_array
+from liquidity.errors import Aside, InputError, Place, Use, Where, count_of, list_names, phrase
 from liquidity.quantities import CORRELATION, LOADING
 from liquidity.solver.correlation import CorrelationOperator, DenseOperator, FactorOperator
 
@@ -17,23 +16,23 @@ DEFAULT_CORRELATION = 0.2  # the average in the paper's book
 _ROUNDING = 1e-8  # how far a computed matrix may be from valid
 
 
-def check_loadings(values: Any, labels: Sequence[str] = ()) -> Floats:
+def check_loadings(values: Any, labels: Sequence[Where] = ()) -> Floats:
     """Valid loadings, a row per bond. `labels` name the rows in errors."""
     loadings = LOADING.check_array(values, labels)
     if loadings.ndim != 2 or not loadings.size:
         raise InputError(
-            f"The loadings have shape {loadings.shape}. "
-            "Give a table with a row for each bond and a column for each factor."
+            f"The loadings have shape {loadings.shape}",
+            "Give a table with a row for each bond and a column for each factor.",
         )
     explained = np.einsum("dk,dk->d", loadings, loadings)
     excessive = np.flatnonzero(explained > 1 + _ROUNDING)
     if excessive.size:
         row = excessive[0]
-        others = f" So do {count_of(excessive.size - 1, 'more row')}." if excessive.size > 1 else ""
+        others = f". So do {count_of(excessive.size - 1, 'more row')}" if excessive.size > 1 else ""
         raise InputError(
-            f"{labels[row] if labels else f'Loadings, row {row + 1}'}: the squares of the loadings "
-            f"sum to {explained[row]:.10g}, which is past 1.{others} Give each as the bond's "
-            "correlation with the factor, not as a beta or a percentage."
+            f"the squares of the loadings sum to {explained[row]:.10g}, which is past 1{others}",
+            "Give each as the bond's correlation with the factor, not as a beta or a percentage.",
+            labels[row] if labels else Place("Loadings", int(row) + 1),
         )
     return loadings
 
@@ -58,7 +57,8 @@ def check_correlation(value: Any, ids: Sequence[str]) -> Correlation:
         if len(value.loadings) != len(ids):
             raise InputError(
                 f"There are loadings for {count_of(len(value.loadings), 'bond')}, but the "
-                f"portfolio has {len(ids):,}. Give one row for each bond, in the same order."
+                f"portfolio has {len(ids):,}",
+                "Give one row for each bond, in the same order.",
             )
         return value
     numbers = CORRELATION.check_array(value, [f"Correlation of {name}" for name in ids])
@@ -78,13 +78,13 @@ def as_operator(correlation: Correlation, bonds: int) -> CorrelationOperator:
 
 def _check_constant(value: float, bonds: int) -> float:
     if abs(value) > 1:
-        raise InputError(f"correlation is {value:.12g}, which is impossible. {CORRELATION.remedy}")
+        raise InputError(f"correlation is {value:.12g}, which is impossible", CORRELATION.remedy)
     least = -1 / max(bonds - 1, 1)
     if value < least * (1 + _ROUNDING):
         raise InputError(
             f"correlation is {value:.12g}, which is impossible for every pair of {bonds:,} bonds: "
-            f"some portfolio would have a negative variance. Give at least -1/{bonds - 1} "
-            f"(about {least:.4g}), or a matrix."
+            "some portfolio would have a negative variance",
+            f"Give at least -1/{bonds - 1} (about {least:.4g}), or a matrix.",
         )
     return value
 
@@ -101,24 +101,26 @@ def check_entries(matrix: Floats, ids: Sequence[str]) -> Floats:
     if matrix.shape != (len(ids), len(ids)):
         raise InputError(
             f"The correlation matrix has shape {matrix.shape}, but the portfolio has "
-            f"{count_of(len(ids), 'bond')}. Give a row and a column for each bond, one number "
-            "for all pairs, or FactorCorrelation(loadings)."
+            f"{count_of(len(ids), 'bond')}",
+            "Give a row and a column for each bond, one number for all pairs, or "
+            "FactorCorrelation(loadings).",
         )
     for i in np.flatnonzero(np.abs(matrix.diagonal() - 1) > _ROUNDING)[:1]:
         raise InputError(
-            f"The correlation of {ids[i]} with itself is {matrix[i, i]:.12g}, but must be 1. "
-            "Give correlations as fractions, not percentages or covariances."
+            f"The correlation of {ids[i]} with itself is {matrix[i, i]:.12g}, but must be 1",
+            "Give correlations as fractions, not percentages or covariances.",
         )
     for i, j in np.argwhere(np.abs(matrix) > 1 + _ROUNDING)[:1]:
         raise InputError(
             f"The correlation of {ids[i]} with {ids[j]} is {matrix[i, j]:.12g}, which is "
-            f"impossible. {CORRELATION.remedy}"
+            "impossible",
+            CORRELATION.remedy,
         )
     for i, j in np.argwhere(np.abs(matrix - matrix.T) > _ROUNDING)[:1]:
         raise InputError(
             f"The correlation matrix is not symmetric: {ids[i]} with {ids[j]} is "
-            f"{matrix[i, j]:.12g}, but {ids[j]} with {ids[i]} is {matrix[j, i]:.12g}. "
-            "Make the two equal."
+            f"{matrix[i, j]:.12g}, but {ids[j]} with {ids[i]} is {matrix[j, i]:.12g}",
+            "Make the two equal.",
         )
     symmetric = (matrix + matrix.T) / 2
     np.fill_diagonal(symmetric, 1)
@@ -143,7 +145,13 @@ def _indefinite(matrix: Floats, ids: Sequence[str]) -> InputError:
     involved = [ids[i] for i in np.argsort(-weights) if weights[i] >= weights.max() / 2]
     return InputError(
         "The correlation matrix is not positive semidefinite: its smallest eigenvalue is "
-        f"{values[0]:.3g}, so some portfolio would have a negative variance. Check the "
-        f"correlations among {list_names(involved)}, or estimate all pairs from the same days. "
-        "To use the nearest valid matrix, set repair_correlation (--repair-correlation)."
+        f"{values[0]:.3g}, so some portfolio would have a negative variance",
+        phrase(
+            "{}To use the nearest valid matrix, give {}.",
+            Aside(
+                f"Check the correlations among {list_names(involved)}, or estimate all pairs "
+                "from the same days. "
+            ),
+            Use("repair_correlation", True),
+        ),
     )

@@ -9,12 +9,11 @@ import numpy as np
 from attrs import field, frozen
 from numpy.typing import ArrayLike
 
-from liquidity.arrays import Floats
+from liquidity.arrays import Floats, same_array
 from liquidity.book.bond import Bond
 from liquidity.book.correlation import Correlation, FactorCorrelation, check_correlation
-from liquidity.checks import check_type, count_of, list_names, same_array
-from liquidity.errors import InputError
-from liquidity.quantities import DEADLINE, FACE
+from liquidity.errors import InputError, as_notes, count_of, list_names
+from liquidity.quantities import DEADLINE, FACE, check_type
 
 
 def _same_correlation(correlation: Correlation | None) -> object:
@@ -64,7 +63,7 @@ class Portfolio:
                     ids, one_per_bond("deadlines", deadlines, ids), strict=True
                 )
             ),
-            (notes,) if isinstance(notes, str) else tuple(map(str, notes)),
+            as_notes([notes] if isinstance(notes, str) else notes),
         )
 
     @property
@@ -89,31 +88,31 @@ def one_per_bond(name: str, values: Any, ids: Sequence[str]) -> list[Any]:
     """The values as a list, if there is one for each bond, in order."""
     remedy = "Give a list with one number for each bond, in the bonds' order."
     if isinstance(values, str | Mapping | Set) or not np.iterable(values):
-        raise InputError(f"{name} is {values!r:.60}. {remedy}")
+        raise InputError(f"{name} is {values!r:.60}", remedy)
     _refuse_other_order(name, values, ids)
     listed = list(values)
     if len(listed) != len(ids):
         counts = f"{count_of(len(listed), 'value')} for {count_of(len(ids), 'bond')}"
-        raise InputError(f"{name} has {counts}. {remedy}")
+        raise InputError(f"{name} has {counts}", remedy)
     if any(isinstance(value, list | tuple | np.ndarray) for value in listed):
-        raise InputError(f"{name} is a table. {remedy}")
+        raise InputError(f"{name} is a table", remedy)
     return listed
 
 
 def _check_bonds(bonds: Iterable[Bond]) -> tuple[Bond, ...]:
     if isinstance(bonds, Set) or not np.iterable(bonds):
-        raise InputError(f"bonds is {bonds!r:.60}. Give a list of Bond objects.")
+        raise InputError(f"bonds is {bonds!r:.60}", "Give a list of Bond objects.")
     checked = tuple(
         check_type(f"Bond number {number}", bond, Bond, "Bond(id, adv, volatility)")
         for number, bond in enumerate(bonds, start=1)
     )
     if not checked:
-        raise InputError("The portfolio is empty. Give at least one bond.")
+        raise InputError("The portfolio is empty", "Give at least one bond.")
     repeated = [name for name, count in Counter(bond.id for bond in checked).items() if count > 1]
     if repeated:
         raise InputError(
-            f"More than one bond has the id {list_names(repeated)}. "
-            "Add lots of one bond together, and give different bonds different ids."
+            f"More than one bond has the id {list_names(repeated)}",
+            "Add lots of one bond together, and give different bonds different ids.",
         )
     return checked
 
@@ -125,6 +124,6 @@ def _refuse_other_order(name: str, values: object, ids: Sequence[str]) -> None:
         is_unlabelled = labels == [str(number) for number in range(len(labels))]
         if labels != list(ids) and not is_unlabelled and set(labels) & set(ids):
             raise InputError(
-                f"{name} is labelled {list_names(labels)}, but the bonds are {list_names(ids)}. "
-                "Reindex it to the bonds' ids, in their order."
+                f"{name} is labelled {list_names(labels)}, but the bonds are {list_names(ids)}",
+                "Reindex it to the bonds' ids, in their order.",
             )

@@ -9,7 +9,7 @@ from liquidity.arrays import Floats, Mask
 from liquidity.book.bond import as_arrays, take
 from liquidity.book.correlation import DEFAULT_CORRELATION, as_operator
 from liquidity.book.portfolio import Portfolio, check_portfolio, one_per_bond
-from liquidity.checks import count_of, list_names
+from liquidity.errors import Note
 from liquidity.quantities import DAYS, DAYS_OR_ZERO
 from liquidity.solver.correlation import CorrelationOperator
 from liquidity.solver.risk import Variance
@@ -77,18 +77,18 @@ def positions_note(held: PositionArrays, which: Mask, remark: str) -> list[str]:
         return []
     names = held.bonds.id[which][np.argsort(held.rows[which])].tolist()
     share = held.values[which].sum() / held.values.sum()
-    touched = f"{count_of(len(names), 'position')}, {share:.1%} of gross value"
-    return [f"{remark}: {list_names(names)} ({touched})."]
+    return [Note.on_positions(remark, names, float(share))]
 
 
 def input_notes(held: PositionArrays, uses_correlation: bool = True) -> list[str]:
     """The portfolio's own notes, its default correlation, and values that suggest a wrong unit."""
     notes, bonds = list(held.portfolio.notes), held.bonds
     if uses_correlation and held.portfolio.correlation is None and len(held.rows) > 1:
-        notes.append(
+        remark = (
             f"No correlation was given, so {DEFAULT_CORRELATION:g}, the average in the paper's "
-            "book, is used for every pair (100% of the book)."
+            "book, is used for every pair"
         )
+        notes.append(Note.on_book(Note.caveat(remark)))
     for unusual, remark in (
         (bonds.volatility > 1, "Volatility is above 100% a year; check its unit (0.07 is 7%)"),
         (bonds.bid_ask >= 0.03, "Bid-ask is 3% of price or more; check its unit (0.002 is 20 bp)"),
@@ -100,5 +100,5 @@ def input_notes(held: PositionArrays, uses_correlation: bool = True) -> list[str
         (bonds.price < 3, "Price is below 3 per 100 face; check its unit"),
         (held.sizes > 1000 * bonds.adv, "Face is over 1,000 times ADV; check that the units agree"),
     ):
-        notes += positions_note(held, unusual, remark)
+        notes += positions_note(held, unusual, Note.caveat(remark))
     return notes

@@ -7,7 +7,8 @@ from argparse import ArgumentParser
 from collections.abc import Sequence
 
 from liquidity.cli.parser import build_parser
-from liquidity.errors import LiquidityError, SolverError
+from liquidity.errors import LiquidityError, SolverError, text_of, worded
+from liquidity.reports.provenance import as_flag
 
 _SOLVER_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 
@@ -27,7 +28,7 @@ def run_program(parser: ArgumentParser, argv: Sequence[str] | None) -> int:
         text, status = (outcome, 0) if isinstance(outcome, str) else outcome
         print(text, flush=True)
     except LiquidityError as error:
-        print(f"{parser.prog}: {error}", file=sys.stderr)
+        print(f"{parser.prog}: {worded(text_of(error), as_flag)}", file=sys.stderr)
         return _SOLVER_FAILED if isinstance(error, SolverError) else _BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED

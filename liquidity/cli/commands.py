@@ -10,10 +10,10 @@ from attrs import asdict, evolve
 
 from liquidity.analyses import plans as jobs
 from liquidity.analyses.estimates import HISTORIES, Estimator
-from liquidity.checks import count_of
 from liquidity.cli.progress import ProgressLine
 from liquidity.cli.shared import as_json, check_outputs, given_options, present
 from liquidity.cli.text import as_text, inspection_text
+from liquidity.errors import count_of
 from liquidity.inputs.case import TypedInputs, join_inputs
 from liquidity.inputs.open_book import File, inspect_path, open_book, open_history
 from liquidity.inputs.settings import BOOK_OPTIONS, DATE_ORDER, ESTIMATE_OPTIONS

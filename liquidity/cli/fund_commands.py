@@ -8,10 +8,10 @@ from functools import partial
 from attrs import asdict, evolve
 
 from liquidity.analyses import fund_tests as jobs
-from liquidity.checks import count_of
 from liquidity.cli.progress import ProgressLine
 from liquidity.cli.shared import check_outputs, given_options, present
 from liquidity.cli.text import folded, tables_text
+from liquidity.errors import count_of
 from liquidity.inputs.files.contents import Contents
 from liquidity.inputs.files.workbook import COMMITTEE_TITLE, RANGE_TITLE
 from liquidity.inputs.fund_case import FundInputs

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from liquidity import quantities
-from liquidity.checks import Quantity
 from liquidity.errors import InputError
 from liquidity.inputs.cells.numbers import parse_number
 from liquidity.inputs.cells.spelling import is_number
 from liquidity.inputs.option import Setting
 from liquidity.inputs.settings import MODEL_OPTIONS, POOLS, REPAIR, SPELLING_OPTIONS, STRATEGY
+from liquidity.quantities import Quantity
 
 _T = TypeVar("_T")
 JSON_HELP = "print one JSON object and nothing else"

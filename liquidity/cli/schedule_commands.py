@@ -11,12 +11,11 @@ from typing import Any
 from attrs import asdict
 
 from liquidity.analyses import trading as jobs
-from liquidity.checks import count_of
 from liquidity.cli import commands, options
 from liquidity.cli.progress import ProgressLine
 from liquidity.cli.shared import check_outputs, present
 from liquidity.cli.text import as_text
-from liquidity.errors import InputError
+from liquidity.errors import InputError, count_of
 from liquidity.inputs.blotter_settings import HOLIDAYS, LOT_OPTION, START_DATE, holidays_in
 from liquidity.inputs.case import TypedInputs
 from liquidity.inputs.open_book import File
@@ -75,7 +74,7 @@ def _holidays(given: str | Path, arguments: Namespace) -> list[date]:
         return list(map(date.fromisoformat, given.split()))
     if days := holidays_in(File(given, {"encoding": arguments.encoding}).main("holidays")):
         return days
-    raise InputError(f"{given} holds no dates. Give a row for each holiday.")
+    raise InputError(f"{given} holds no dates", "Give a row for each holiday.")
 
 
 def _frontier(inputs: TypedInputs, arguments: Namespace, progress: Counter) -> Result:

@@ -8,11 +8,12 @@ from typing import Any
 
 from liquidity import __version__
 from liquidity.cli.text import as_text
-from liquidity.errors import InputError
+from liquidity.errors import InputError, worded
 from liquidity.inputs.files.contents import split_sheet
 from liquidity.inputs.files.workbook import REPORT_TITLE
 from liquidity.inputs.option import Setting
 from liquidity.inputs.settings import GROUPS, find_option, split_pair
+from liquidity.reports.provenance import as_flag
 from liquidity.reports.writing import check_output, check_report, csv_bytes, write_file
 from liquidity.tables import Record, Result, with_header
 
@@ -38,7 +39,7 @@ def check_outputs(arguments: Namespace, title: str = REPORT_TITLE) -> list[Path]
     sources = [split_sheet(path)[0] for path in (*given, *repeated) if isinstance(path, Path)]
     outputs = {name: path for name, path in files.items() if name in _OUTPUTS}
     if len({path.resolve() for path in outputs.values()}) < len(outputs):
-        raise InputError("Two outputs have the same name. Give each its own.")
+        raise InputError("Two outputs have the same name", "Give each its own.")
     for name, path in outputs.items():
         check_output(path, [_OUTPUTS[name]], sources)
     if "report" in outputs:
@@ -54,9 +55,10 @@ def present(
     result: Result, settings: Record, arguments: Namespace, layout: Callable[..., str] = as_text
 ) -> str:
     """Write the table to any output file, and return what to print."""
+    notes = [worded(note, as_flag) for note in result.notes]
     rows = result.by_position() if arguments.by_position else result.rows
     if arguments.output:
         write_file(arguments.output, csv_bytes(with_header(rows)))
     if arguments.json:
-        return as_json(result.as_json() | {"settings": settings})
-    return layout(rows, result.summary, settings, result.notes)
+        return as_json(result.as_json() | {"notes": notes} | {"settings": settings})
+    return layout(rows, result.summary, settings, notes)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from liquidity.analyses.wording import floored
-from liquidity.checks import count_of, list_names
 from liquidity.columns import FUND_COLUMNS, SHARE
+from liquidity.errors import count_of, list_names
 from liquidity.liquidation.time_bounds import rounded_up
 from liquidity.tables import Record, Result
 

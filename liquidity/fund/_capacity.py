@@ -7,7 +7,7 @@ import numpy as np
 from liquidity.arrays import Floats
 from liquidity.book.bond import BondArrays
 from liquidity.book.positions import input_notes, positions_note
-from liquidity.checks import count_of
+from liquidity.errors import Note, count_of
 from liquidity.fund._fund import (
     Fund,
     balance_notes,
@@ -64,15 +64,15 @@ class Capacity:
         """On the inputs, on the assumptions behind the pace, and on which of them binds."""
         terms, held = self.terms, held_by(self.fund)
         own = " (or the bond's own tolerance)" if any(self.fund.tolerances or ()) else ""
-        notes = [
-            *input_notes(held, uses_correlation=False),
-            *balance_notes(self.fund),
+        pace = Note.caveat(
             f"A bond's daily capacity is assumed to be {100 * terms.capacity_participation:g}% of "
             f"its ADV, or less if that would move its price by over {100 * terms.tolerance:g}%"
-            f"{own}.",
-        ]
+            f"{own}."
+        )
+        notes = [*input_notes(held, uses_correlation=False), *balance_notes(self.fund), pace]
         if terms.capacity_participation > 1:
-            notes.append("capacity_participation is above 100% of ADV a day; check its unit.")
+            doubt = "capacity_participation is above 100% of ADV a day; check its unit."
+            notes.append(Note.caveat(doubt))
         return notes + self.binding_notes()
 
     def binding_notes(self) -> list[str]:

@@ -12,15 +12,15 @@ from liquidity.arrays import Floats
 from liquidity.book.bond import BondArrays, as_arrays
 from liquidity.book.portfolio import Portfolio, check_portfolio, one_per_bond
 from liquidity.book.positions import PositionArrays
-from liquidity.checks import Quantity, check_type, valid
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Note, Problem, Use, error_of, phrase
+from liquidity.quantities import Quantity, check_type, valid
 
 WORTH_A_NOTE = 5e-5  # of net assets
 _VAST = 1e30
 _MOST_LEVERAGE = 200  # gross value over nav; a nav in thousands gives about 1,000
-NO_NET_ASSETS = (
-    "The book has shorts, so its net assets are not known. Give nav, or cash with the proceeds of "
-    "the shorts (--nav or --cash in a command)."
+_NO_NET_ASSETS = Problem(
+    "The book has shorts, so its net assets are not known",
+    phrase("Give {} or {}. Cash includes the proceeds of the shorts.", Use("nav"), Use("cash")),
 )
 
 
@@ -48,7 +48,7 @@ def _texts(name: str, values: Any, ids: Sequence[str]) -> tuple[str, ...]:
 
 def _tags(tags: Any, ids: Sequence[str]) -> dict[str, tuple[str, ...]]:
     if not isinstance(tags, Mapping):
-        raise InputError(f'tags is {tags!r:.60}. Give a dictionary, such as {{"rating": [...]}}.')
+        raise InputError(f"tags is {tags!r:.60}", 'Give a dictionary, such as {"rating": [...]}.')
     return {str(name): _texts(f"The tag {name}", values, ids) for name, values in tags.items()}
 
 
@@ -92,15 +92,17 @@ class Fund:
             if (values := getattr(self, name)) is not None:
                 object.__setattr__(self, name, check(values, ids))
         if self.nav is not None and self.unmodelled is not None:
-            raise InputError("Both nav and unmodelled were given. Give one: it settles the other.")
+            raise InputError(
+                "Both nav and unmodelled were given", "Give one: it settles the other."
+            )
         if not self.portfolio.faces.any():
-            raise InputError("Every face is 0, so there is nothing to test. Give a position.")
+            raise InputError("Every face is 0, so there is nothing to test", "Give a position.")
         _require_computable(self)
         gross = float(np.abs(market_values(self)).sum())
         if self.nav is not None and gross > _MOST_LEVERAGE * self.nav:
             raise InputError(
-                f"nav is {self.nav:,.6g}, beside positions worth {gross:,.0f}. Give it in "
-                "currency, not in thousands or millions."
+                f"nav is {self.nav:,.6g}, beside positions worth {gross:,.0f}",
+                "Give it in currency, not in thousands or millions.",
             )
 
     @cached_property
@@ -136,7 +138,9 @@ def _require_computable(fund: Fund) -> None:
         "nav, cash or unmodelled": np.maximum(amounts, 1),
     }.items():
         for value in values[(values > _VAST) | (values < 1 / _VAST)][:1]:
-            raise InputError(f"{name} is {value:g}, which is past computing with. Check its unit.")
+            raise InputError(
+                f"{name} is {value:g}, which is past computing with", "Check its unit."
+            )
 
 
 def check_fund(value: object) -> Fund:
@@ -167,21 +171,22 @@ def is_solvent(fund: Fund) -> bool:
 
 def require_balance(fund: Fund) -> Balance:
     if (balance := fund.balance) is None:
-        raise InputError(NO_NET_ASSETS)
+        raise error_of([_NO_NET_ASSETS])
     if not is_solvent(fund):
         raise InputError(
             f"Net assets are {balance.net_assets:,.0f} ({_parts(balance)}), so no share of them "
-            "can be taken. Check nav, and that cash includes the proceeds of the shorts."
+            "can be taken",
+            "Check nav, and that cash includes the proceeds of the shorts.",
         )
     return balance
 
 
 def balance_notes(fund: Fund) -> list[str]:
     if (balance := fund.balance) is None:
-        return [f"{NO_NET_ASSETS} Until then, every share of net assets is left blank."]
+        return [Note(_NO_NET_ASSETS.text, " Until then, every share of net assets is left blank.")]
     notes = [f"Net assets are {balance.net_assets:,.0f}: {_parts(balance)}."]
     if fund.cash is None:
-        notes.append("No cash was given, so none is counted.")
+        notes.append(Note.caveat("No cash was given, so none is counted."))
     share = balance.unmodelled / balance.net_assets if is_solvent(fund) else 0
     if share > WORTH_A_NOTE:
         notes.append(
@@ -190,8 +195,11 @@ def balance_notes(fund: Fund) -> list[str]:
         )
     if share < -WORTH_A_NOTE:
         notes.append(
-            f"Unmodelled liabilities are {-share:.2%} of net assets, and are taken not to be "
-            "repaid, which flatters coverage. If the fund has not borrowed, check nav and its unit."
+            Note.caveat(
+                f"Unmodelled liabilities are {-share:.2%} of net assets, and are taken not to be "
+                "repaid, which flatters coverage. If the fund has not borrowed, check nav and its "
+                "unit."
+            )
         )
     return notes
 

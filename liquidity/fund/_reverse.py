@@ -7,7 +7,6 @@ from typing import Literal, TypeAlias
 
 from attrs import evolve, frozen
 
-from liquidity.checks import check_choice
 from liquidity.errors import InfeasibleError
 from liquidity.fund._capacity import Capacity
 from liquidity.fund._fund import Fund, bonds_of, check_fund, require_balance
@@ -18,6 +17,7 @@ from liquidity.fund._terms import Terms, check_terms, with_redemption
 from liquidity.liquidation.optimizer import STRATEGIES, Optimizer, check_optimizer
 from liquidity.liquidation.plan import Plan, Strategy
 from liquidity.progress import Progress, reporting
+from liquidity.quantities import check_choice
 
 Varied: TypeAlias = Literal["redemption", "adv", "volatility"]
 Outcome: TypeAlias = Literal["breaks", "broken already", "never breaks"]

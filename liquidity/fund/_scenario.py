@@ -7,13 +7,11 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from liquidity.arrays import Mask
-from liquidity.book.bond import Bond
 from liquidity.book.portfolio import unchecked_copy
-from liquidity.checks import check_type, list_names, plain, valid
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Note, Place, list_names, located
 from liquidity.fund._fund import Fund, bonds_of, check_fund
 from liquidity.fund._terms import Terms
-from liquidity.quantities import CORRELATION, MULTIPLIERS, REDEMPTION
+from liquidity.quantities import CORRELATION, MULTIPLIERS, REDEMPTION, check_type, plain, valid
 
 BASE = "base"
 MIXED = " | "  # between the values of a tag on which a bond's lots differ
@@ -27,8 +25,8 @@ def _check_selection(value: Any) -> str | None:
     tag, _, wanted = (part.strip() for part in str(value).partition("="))
     if not (isinstance(value, str) and tag and wanted):
         raise InputError(
-            f"applies_to is {value!r:.60}. Give a tag and a value, such as rating=BB, "
-            "or leave it blank for every bond."
+            f"applies_to is {value!r:.60}",
+            "Give a tag and a value, such as rating=BB, or leave it blank for every bond.",
         )
     return f"{tag}={wanted}"
 
@@ -50,7 +48,7 @@ class Shock:
 
 def _check_name(value: str) -> str:
     if not isinstance(value, str) or not value.strip():
-        raise InputError(f"A scenario's name is {value!r:.60}. Give some text.")
+        raise InputError(f"A scenario's name is {value!r:.60}", "Give some text.")
     return value.strip()
 
 
@@ -83,20 +81,18 @@ class Scenario:
 
     def apply(self, fund: Fund) -> Fund:
         """The fund in this scenario's market. Its cash and unmodelled assets keep their value."""
-        try:
+        with located(Place(scenario=self.name)):
             return self._apply(check_fund(fund))
-        except InputError as error:
-            raise InputError(f"Scenario {self.name!r}: {error}") from None
 
     def _apply(self, fund: Fund) -> Fund:
-        names = ("adv", "volatility", "price", "bid_ask")  # in Bond's order
+        names = list(MULTIPLIERS)
         market = np.array([getattr(bonds_of(fund), name) for name in names]).T
         for shock in self.shocks:
             if not (chosen := selected(shock, fund)).any():
                 raise _unmatched(shock, fund)
             market[chosen] *= [getattr(shock, name) for name in names]
         bonds = (
-            Bond(bond.id, *values, days_per_year=bond.days_per_year)
+            evolve(bond, **dict(zip(names, values, strict=True)))
             for bond, values in zip(fund.portfolio.bonds, market.tolist(), strict=True)
         )
         portfolio = unchecked_copy(fund.portfolio, bonds=tuple(bonds))
@@ -122,7 +118,8 @@ def check_scenarios(scenarios: Scenario | Iterable[Scenario]) -> list[Scenario]:
         if scenario.name.casefold() in taken:
             raise InputError(
                 f"The name {scenario.name!r} is taken, by another scenario or by the base case, "
-                "which always runs. Rename it."
+                "which always runs",
+                "Rename it.",
             )
         taken.add(scenario.name.casefold())
     return checked
@@ -137,8 +134,8 @@ def selected(shock: Shock, fund: Fund) -> Mask:
     for name, value in zip(fund.portfolio.ids, values, strict=True):
         if MIXED in value and wanted in value.casefold().split(MIXED):
             raise InputError(
-                f"{shock.applies_to} matches only some lots of {name}, which has {value!r:.60}. "
-                "Lots are netted, so make them agree, or give them different ids."
+                f"{shock.applies_to} matches only some lots of {name}, which has {value!r:.60}",
+                "Lots are netted, so make them agree, or give them different ids.",
             )
     return np.array([value.casefold() == wanted for value in values])
 
@@ -146,8 +143,8 @@ def selected(shock: Shock, fund: Fund) -> Mask:
 def _unmatched(shock: Shock, fund: Fund) -> InputError:
     values = sorted(set(_tag_values(shock, fund)) - {""})
     return InputError(
-        f"{shock.applies_to} matches no position. The values are {list_names(values) or 'blank'}. "
-        "Give one of them, or remove the row."
+        f"{shock.applies_to} matches no position. The values are {list_names(values) or 'blank'}",
+        "Give one of them, or remove the row.",
     )
 
 
@@ -159,8 +156,8 @@ def _tag_values(shock: Shock, fund: Fund) -> Sequence[str]:
         if plain(name) == plain(tag):
             return values
     raise InputError(
-        f"{shock.applies_to} matches no position, because none has a {tag}. Add that column to "
-        f"the positions, or choose from {list_names(list(tags))}."
+        f"{shock.applies_to} matches no position, because none has a {tag}",
+        f"Add that column to the positions, or choose from {list_names(list(tags))}.",
     )
 
 
@@ -180,7 +177,8 @@ def scenario_notes(scenario: Scenario) -> list[str]:
     if not (scenario.correlation is not None or scenario.redemption or changes(scenario)):
         return [f"{scenario.name} changes nothing."]
     advice = "Check that each is a multiplier, and not a change."
-    return [f"{scenario.name} multiplies {list_names(doubts)}. {advice}"] if doubts else []
+    note = f"{scenario.name} multiplies {list_names(doubts)}. {advice}"
+    return [Note.caveat(note)] if doubts else []
 
 
 def changes(scenario: Scenario) -> list[tuple[str | None, dict[str, float]]]:

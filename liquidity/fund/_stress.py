@@ -7,8 +7,7 @@ from attrs import evolve, field, frozen
 
 from liquidity.arrays import Floats
 from liquidity.book.positions import PositionArrays, input_notes
-from liquidity.checks import check_choice
-from liquidity.errors import InfeasibleError, SolverError
+from liquidity.errors import InfeasibleError, Note, SolverError
 from liquidity.fund._capacity import Capacity
 from liquidity.fund._fund import (
     Fund,
@@ -34,10 +33,11 @@ from liquidity.liquidation.optimizer import STRATEGIES, Optimizer, check_optimiz
 from liquidity.liquidation.plan import Plan, Strategy
 from liquidity.liquidation.time_bounds import rounded_up
 from liquidity.progress import Progress, reporting
+from liquidity.quantities import check_choice
 
 _TERMS, _OPTIMIZER = Terms(), Optimizer()
 _DRIVERS = 5
-_BUILT_IN = (
+_BUILT_IN = Note.caveat(
     "The built-in scenarios are in use. They take the inputs to be from a calm market, and most "
     "of their figures are assumptions."
 )
@@ -171,7 +171,9 @@ def _assess(
     if base:
         told = {*base.notes}
         notes = [
-            f"{scenario.name}: {n}" for n in (*capacity.binding_notes(), *notes) if n not in told
+            Note(f"{scenario.name}: ", n)
+            for n in (*capacity.binding_notes(), *notes)
+            if n not in told
         ]
         notes = scenario_notes(scenario) + notes
     else:

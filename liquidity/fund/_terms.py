@@ -5,7 +5,8 @@ from typing import Literal, TypeAlias, get_args
 from attrs import evolve, field, frozen
 
 from liquidity import quantities
-from liquidity.checks import check_type, one_of, valid
+from liquidity.errors import Note
+from liquidity.quantities import check_type, one_of, valid
 
 Policy: TypeAlias = Literal["pro-rata", "lockstep", "waterfall"]
 Rule: TypeAlias = Literal["sec-22e4", "aifmd"]
@@ -70,4 +71,4 @@ def with_redemption(terms: Terms) -> tuple[Terms, list[str]]:
     if check_terms(terms).redemption is not None:
         return terms, []
     note = f"No redemption was given, so {DEFAULT_REDEMPTION:.0%} of net assets is assumed."
-    return evolve(terms, redemption=DEFAULT_REDEMPTION), [note]
+    return evolve(terms, redemption=DEFAULT_REDEMPTION), [Note.caveat(note)]

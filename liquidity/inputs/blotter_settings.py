@@ -46,8 +46,8 @@ def holidays_in(grid: Grid) -> list[date]:
     dated = [place for place in used if any(readings(row.at(place)) for row in rows)]
     if len(dated) > 1:
         raise InputError(
-            f"{grid.source} has dates in {len(dated)} columns. Keep one, with a row for each "
-            "holiday; for a span, list each of its days."
+            f"{grid.source} has dates in {len(dated)} columns",
+            "Keep one, with a row for each holiday; for a span, list each of its days.",
         )
     places = [(row.at(place), grid.where(row)) for place in (dated or used)[:1] for row in rows]
     from_the_first = list(dropwhile(lambda each: not _tries_to_be_a_date(each[0]), places))

@@ -7,12 +7,10 @@ from attrs import field, fields_dict, frozen
 
 from liquidity.book.correlation import Correlation
 from liquidity.book.portfolio import Portfolio
-from liquidity.checks import list_names
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Problems, list_names, located
 from liquidity.fund._terms import Terms
 from liquidity.inputs.cells.grid import Grid
 from liquidity.inputs.cells.headings import OWN_TERMS
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.table import Table
 from liquidity.inputs.fund_settings import TERM_OPTIONS
@@ -68,12 +66,10 @@ def join_inputs(sources: Sources) -> TypedInputs:
     holdings, tables = join_holdings(sources, problems)
     read = complete(holdings, tables, sources.reading.assume, settings.days_per_year, problems)
     correlation, notes, source = _correlation(sources, read)
-    try:
+    with located(source):
         portfolio = Portfolio(
             read.bonds, read.faces, correlation, deadlines=read.deadlines, notes=read.notes + notes
         )
-    except InputError as error:
-        raise InputError(f"{source}{error}") from None
     return TypedInputs(
         portfolio=portfolio,
         optimizer=settings.optimizer(),
@@ -100,8 +96,9 @@ def join_holdings(sources: Sources, problems: Problems) -> tuple[Holdings, list[
         if heading and not is_found and meaning not in ("days", *OWN_TERMS):
             headings = list_names([repr(c.heading) for t in tables for c in t.unused()])
             raise InputError(
-                f"No column with values is headed {heading!r}, which was given for {meaning}. "
-                f"The columns that are not in use are {headings or 'none'}. Check its spelling."
+                f"No column with values is headed {heading!r}, which was given for {meaning}. The "
+                f"columns that are not in use are {headings or 'none'}",
+                "Check its spelling.",
             )
     return holdings, tables
 
@@ -133,4 +130,4 @@ def _correlation(sources: Sources, read: Positions) -> tuple[Correlation | None,
         f"correlation is assumed to be {assumed} among the bonds that {grid.source} lacks, "
         "through a factor that the others share"
     )
-    return found.correlation, found.notes + read.note(remark, found.assumed), f"{grid.source}: "
+    return found.correlation, found.notes + read.note(remark, found.assumed), grid.source

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from attrs import frozen
 
-from liquidity.checks import list_names
-from liquidity.errors import InputError
+from liquidity.errors import InputError, error_of, list_names
 from liquidity.fund._fund import Fund
 from liquidity.fund._scenario import BASE, BUILT_IN_SCENARIOS, Scenario, scenario_notes, terms_under
 from liquidity.fund._terms import Terms
@@ -31,7 +30,7 @@ class FundInputs:
         chosen = next((s for s in scenarios if s.name.casefold() == name.strip().casefold()), None)
         if chosen is None:
             names = list_names([BASE, *(scenario.name for scenario in scenarios)])
-            raise InputError(f"There is no scenario {name!r:.60}. Choose from {names}.")
+            raise InputError(f"There is no scenario {name!r:.60}", f"Choose from {names}.")
         notes = [*notes, f"Under {chosen.name}: {described(chosen)}.", *scenario_notes(chosen)]
         terms = terms_under(chosen, self.terms)
         if chosen.redemption and self.terms.redemption not in (None, chosen.redemption):
@@ -50,7 +49,7 @@ def scenarios_of(book: TypedInputs) -> tuple[Sequence[Scenario], list[str]]:
 def join_fund(book: TypedInputs) -> FundInputs:
     holdings, stated = book.positions.holdings, stated_balance(book)
     if stated.doubt:
-        raise InputError(stated.doubt)
+        raise error_of([stated.doubt])
     own = PositionOverrides(book, ["tolerance", "settlement_lag", "link"])
     tags = {_tag_name(c): [h.tag(c) for h in holdings.held.values()] for c in holdings.tags}
     by_meaning = {c.meaning: tags[_tag_name(c)] for c in holdings.tags if c.meaning}

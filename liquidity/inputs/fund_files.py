@@ -87,6 +87,6 @@ def open_scenarios(contents: Contents, options: Mapping[str, Any]) -> Grid:
     grid = File(contents, options).main("scenarios", lambda g: bool(header_of(g)), SCENARIO_SHEETS)
     if not read_scenario_table(grid, options.get("decimal"))[0]:
         raise InputError(
-            f"{grid.source} holds no scenarios. Give a row for each, under its header."
+            f"{grid.source} holds no scenarios", "Give a row for each, under its header."
         )
     return grid

@@ -3,9 +3,9 @@
 from attrs import fields_dict
 
 from liquidity import quantities
-from liquidity.checks import Quantity
 from liquidity.fund._terms import DAY_COUNTS, POLICIES, RULES, Terms
 from liquidity.inputs.option import Setting
+from liquidity.quantities import Quantity
 
 UNKNOWN = "unknown"  # what a workbook keeps of rows that were left out and had no value
 

@@ -6,10 +6,10 @@ from attrs import field, fields, frozen
 
 from liquidity import quantities
 from liquidity.book.bond import Bond
-from liquidity.checks import Quantity
 from liquidity.liquidation.impact import ImpactModel
 from liquidity.liquidation.optimizer import Optimizer
 from liquidity.liquidation.penalty import Penalty
+from liquidity.quantities import Quantity
 
 
 def _setting(owner: type, name: str, meaning: str, quantity: Quantity | None = None) -> Any:

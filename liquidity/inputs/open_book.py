@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from liquidity.analyses.inspection import inspect, kind_of
-from liquidity.checks import list_names
-from liquidity.errors import InputError
+from liquidity.errors import InputError, list_names
 from liquidity.inputs.case import Sources, TypedInputs, join_inputs
 from liquidity.inputs.cells import size_limits as limits
 from liquidity.inputs.cells.grid import Grid
@@ -44,7 +43,7 @@ def open_book(
 ) -> Sources:
     """What is given here takes the place of what a workbook at `path` holds."""
     if correlation is not None and factors is not None:
-        raise InputError("Both correlation and factors were given. Give one of them.")
+        raise InputError("Both correlation and factors were given", "Give one of them.")
     given = correlation if factors is None else factors
 
     file = path if isinstance(path, File) else File(path, options, MOST_BOOK_ROWS)
@@ -61,7 +60,7 @@ def open_book(
     if isinstance(given, Path | Contents):
         grid = File(given, options).main("correlation", names=_CORRELATION_SHEETS)
         if not grid.rows:
-            raise InputError(f"{grid.source} is empty. Give a matrix, loadings or one number.")
+            raise InputError(f"{grid.source} is empty", "Give a matrix, loadings or one number.")
     elif given is None:
         grid = file.named(_CORRELATION_SHEETS)
     else:
@@ -106,7 +105,8 @@ class File:
         if self._chosen or not titles:
             raise InputError(
                 f"{self.path} has no sheet {self._chosen or ''}. Its sheets are "
-                f"{list_names(titles)}. Give one of them after the colon."
+                f"{list_names(titles)}",
+                "Give one of them after the colon.",
             )
         grids = {title: self._grid(title) for title in titles}
         found = [title for title, grid in grids.items() if grid.rows] or [titles[0]]
@@ -114,8 +114,9 @@ class File:
             found = [title for title in found if holds_it(grids[title])] or found
         if len(found) > 1:
             raise InputError(
-                f"{self.path}: any of the sheets {list_names(found)} could hold the {what}. "
-                f'Choose one, as in "{self.path}:{found[0]}".'
+                f"any of the sheets {list_names(found)} could hold the {what}",
+                f'Choose one, as in "{self.path}:{found[0]}".',
+                str(self.path),
             )
         return grids[found[0]]
 

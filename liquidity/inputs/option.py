@@ -5,11 +5,11 @@ from typing import Any
 
 from attrs import frozen
 
-from liquidity.checks import Quantity
 from liquidity.errors import InputError
 from liquidity.inputs.cells.grid import Cell, cell_text, is_error
 from liquidity.inputs.cells.numbers import parse_number
 from liquidity.inputs.cells.spelling import DecimalMark
+from liquidity.quantities import Quantity
 
 _SWITCHES = dict.fromkeys(("true", "yes", "on"), True) | dict.fromkeys(
     ("false", "no", "off"), False
@@ -42,5 +42,5 @@ class Setting:
             fault = f"{text!r:.40}" if text else "blank"
             choices = ", ".join(self.choices) or "TRUE or FALSE"
             remedy = "Mend that cell." if self.reader else f"Choose from {choices}."
-            raise InputError(f"{place}{self.name} is {fault}. {remedy}")
+            raise InputError(f"{place}{self.name} is {fault}", remedy)
         return allowed[text.casefold()]

@@ -8,13 +8,11 @@ from typing import Any
 from attrs import evolve, fields
 
 from liquidity import quantities
-from liquidity.checks import plain
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Problems
 from liquidity.inputs.blotter_settings import BLOTTER_OPTIONS
 from liquidity.inputs.cells import headings
 from liquidity.inputs.cells.dates import ORDERS, parse_date
 from liquidity.inputs.cells.grid import Cell, Grid, as_cell, cell_text
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.read_options import ASSUMABLE
 from liquidity.inputs.fund_settings import FUND_OPTIONS
 from liquidity.inputs.model_settings import Settings
@@ -22,6 +20,7 @@ from liquidity.inputs.option import Setting
 from liquidity.liquidation.optimizer import STRATEGIES
 from liquidity.market._correlation import QUARTER
 from liquidity.market._volatility import MONTH
+from liquidity.quantities import plain
 
 _HEADINGS = ("setting", "settings", "name", "option", "parameter")
 GROUPS = ("assume", "column")  # given as NAME=VALUE
@@ -32,7 +31,7 @@ def _encoding(cell: Cell, where: str) -> str:
     try:
         b"a".decode(name, "ignore")
     except (LookupError, ValueError):
-        raise InputError(f"{where} is {name!r:.40}. Give a code page, such as cp1250.") from None
+        raise InputError(f"{where} is {name!r:.40}", "Give a code page, such as cp1250.") from None
     return codecs.lookup(name).name
 
 
@@ -133,7 +132,7 @@ def read_settings(
     used = grid.used_columns()
     if len(used) > 2 and not has_remarks:
         raise InputError(
-            f"{grid.source} has {len(used)} columns. Give two: names, and their values."
+            f"{grid.source} has {len(used)} columns", "Give two: names, and their values."
         )
     names, cells = used[0], used[0] + 1 if has_remarks else [*used, used[0] + 1][1]
 
@@ -148,7 +147,7 @@ def read_settings(
                 name, cell = split_pair(plain(name), cell_text(cell), where)
             option = find_option(name, known, where)
             if option.name in values:
-                raise InputError(f"{where}: {option.name} is set twice. Keep one.")
+                raise InputError(f"{option.name} is set twice", "Keep one.", where)
             is_unset = (
                 cell == "" and option.default is None and plain(row.text(names)) not in GROUPS
             )
@@ -162,7 +161,7 @@ def split_pair(group: str, text: str, where: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals:
         example = "adv=5MM" if group == "assume" else 'face="Holding"'
-        raise InputError(f"{where}: {group} is {text!r:.40}. Give NAME=VALUE, such as {example}.")
+        raise InputError(f"{group} is {text!r:.40}", f"Give NAME=VALUE, such as {example}.", where)
     return f"{group}_{name.strip()}", value.strip().strip('"')
 
 
@@ -174,9 +173,9 @@ def find_option(name: str, known: Sequence[Setting], where: str) -> Setting:
     group = next((group for group in GROUPS if plain(name).startswith(group)), None)
     kin = [n for n in by_name if (n.startswith(group) if group else not n.startswith("column"))]
     for nearest in get_close_matches(plain(name), kin, n=1, cutoff=0.85 if group else 0.5):
-        raise InputError(f"{where}: {fault}. Did you mean {by_name[nearest].name}?")
+        raise InputError(fault, f"Did you mean {by_name[nearest].name}?", where)
     listed = [by_name[n].name for n in kin if group or not n.startswith("assume")]
-    raise InputError(f"{where}: {fault}. Choose from {', '.join(listed[: 40 if group else 10])}.")
+    raise InputError(fault, f"Choose from {', '.join(listed[: 40 if group else 10])}.", where)
 
 
 def checked_options(given: Mapping[str, Any], known: Sequence[Setting]) -> dict[str, Any]:
@@ -185,7 +184,7 @@ def checked_options(given: Mapping[str, Any], known: Sequence[Setting]) -> dict[
     for group in GROUPS:
         members = given.get(group) or {}
         if not isinstance(members, Mapping):
-            raise InputError(f"{group} is {members!r:.60}. Give a dictionary, by name.")
+            raise InputError(f"{group} is {members!r:.60}", "Give a dictionary, by name.")
         flat |= {f"{group}_{name}": value for name, value in members.items()}
     found = ((find_option(n, known, "An argument"), v) for n, v in flat.items() if v is not None)
     return {option.name: option.parse(as_cell(value)) for option, value in found}

@@ -94,7 +94,7 @@ def read_history(
 ) -> History:
     """Read each bond's price, bid, ask or volume by date, from a wide or a long table."""
     if figure not in FIGURES:
-        raise InputError(f"figure is {figure!r}. Choose from {', '.join(FIGURES)}.")
+        raise InputError(f"figure is {figure!r}", f"Choose from {', '.join(FIGURES)}.")
     given = {"column": column, "date_order": date_order, "decimal": decimal, "encoding": encoding}
     options = checked_options(given, ESTIMATE_OPTIONS)
     grid, only_bond = open_history(Path(path), f"{figure}s", options)

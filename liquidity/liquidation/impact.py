@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 from liquidity.arrays import Floats
 from liquidity.book.bond import Bond, BondArrays
 from liquidity.book.positions import PositionArrays
-from liquidity.checks import true_or_false, valid
 from liquidity.errors import InputError
-from liquidity.quantities import ALPHA, GAMMA, MOVE, VOLUME
+from liquidity.quantities import ALPHA, GAMMA, MOVE, VOLUME, true_or_false, valid
 from liquidity.solver import latent_book
 from liquidity.solver.direct import ImpactCurve, LatentBookCurve, SampledCurve
 
@@ -122,8 +121,8 @@ def require_rising(impact: Impact, held: PositionArrays, lower: Floats, upper: F
     for probe, bond in np.argwhere(move[1:] < move[:-1] * (1 - _ROUNDING))[:1]:
         raise InputError(
             f"Bond {held.bonds.id[bond]}: {type(impact).__name__}.price_move falls as the volume "
-            f"rises from {volume[probe, bond]:.6g} to {volume[probe + 1, bond]:.6g}. "
-            "Give a model in which more volume never moves the price less."
+            f"rises from {volume[probe, bond]:.6g} to {volume[probe + 1, bond]:.6g}",
+            "Give a model in which more volume never moves the price less.",
         )
 
 
@@ -132,13 +131,14 @@ def checked_move(impact: Impact, bonds: BondArrays, volume: Floats) -> Floats:
     move = np.asarray(impact.price_move(bonds, volume), dtype=np.float64)
     if move.shape != volume.shape:
         raise InputError(
-            f"{method} returned shape {move.shape} for volumes of shape {volume.shape}. "
-            "Return one price move for each volume."
+            f"{method} returned shape {move.shape} for volumes of shape {volume.shape}",
+            "Return one price move for each volume.",
         )
     for place in map(tuple, np.argwhere(~(np.isfinite(move) & (move >= 0)))[:1]):
         raise InputError(
             f"Bond {bonds.id[place[-1]]}: {method} returned {move[place]:g} for a volume of "
-            f"{volume[place]:.6g}. Return a finite move of at least 0."
+            f"{volume[place]:.6g}",
+            "Return a finite move of at least 0.",
         )
     return move
 

@@ -9,14 +9,20 @@ from numpy.typing import ArrayLike
 from liquidity.book.bond import Bond
 from liquidity.book.portfolio import Portfolio
 from liquidity.book.positions import PositionArrays
-from liquidity.checks import check_choice, check_type, valid
 from liquidity.errors import InputError
 from liquidity.liquidation.impact import Impact, ImpactModel
 from liquidity.liquidation.liquidation import Liquidation
 from liquidity.liquidation.penalty import Penalty
 from liquidity.liquidation.plan import ClosedForm, Plan, Strategy, power_law_optimum
 from liquidity.liquidation.time_bounds import TimeBounds
-from liquidity.quantities import DEADLINE, MAX_PARTICIPATION, MIN_DAYS
+from liquidity.quantities import (
+    DEADLINE,
+    MAX_PARTICIPATION,
+    MIN_DAYS,
+    check_choice,
+    check_type,
+    valid,
+)
 
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 
@@ -24,8 +30,9 @@ STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 def _check_impact(value: Impact) -> Impact:
     if isinstance(value, type) or not isinstance(value, Impact):
         raise InputError(
-            f"impact is {value!r:.60}. Give ImpactModel(alpha=24), or an object of your own "
-            "with a method price_move(bond, volume)."
+            f"impact is {value!r:.60}",
+            "Give ImpactModel(alpha=24), or an object of your own with a method price_move(bond, "
+            "volume).",
         )
     return value
 
@@ -99,7 +106,8 @@ class Optimizer:
     def _closed_form_terms(self, bond: Bond, face: float) -> tuple[ImpactModel, float]:
         if not has_closed_forms(self):
             raise InputError(
-                "The closed forms hold only for ImpactModel, with gamma above 0. Use solve instead."
+                "The closed forms hold only for ImpactModel, with gamma above 0",
+                "Use solve instead.",
             )
         return cast(ImpactModel, self.impact), self.penalty.for_bond(bond, face, days=1)
 

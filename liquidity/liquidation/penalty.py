@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from liquidity.book.bond import Bond
 from liquidity.book.portfolio import Portfolio
 from liquidity.book.positions import PositionArrays
-from liquidity.checks import true_or_false, valid
-from liquidity.quantities import GAMMA, VARIANCE
+from liquidity.quantities import GAMMA, VARIANCE, true_or_false, valid
 
 
 @frozen

@@ -7,8 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from attrs import field, frozen
 
-from liquidity.arrays import Floats
-from liquidity.checks import read_only
+from liquidity.arrays import Floats, read_only
 from liquidity.errors import SolverError
 
 Strategy: TypeAlias = Literal["naive", "individual", "portfolio"]

@@ -6,8 +6,16 @@ import numpy as np
 
 from liquidity.arrays import Floats
 from liquidity.book.positions import PositionArrays, positions_note
-from liquidity.checks import count_of, list_names
-from liquidity.errors import InfeasibleError
+from liquidity.errors import (
+    Aside,
+    InfeasibleError,
+    Note,
+    Phrase,
+    Problem,
+    count_of,
+    list_names,
+    phrase,
+)
 from liquidity.liquidation.plan import Constraint
 
 _ROUNDING = 1e-12  # relative: 3 ADV at 10% a day fits in 30 days, though floats say otherwise
@@ -51,15 +59,19 @@ class TimeBounds:
             for i in slowest_first
         ]
         earliest = float(self.shortest.max())
-        causes = sorted({self._lower_limit(i) for i in slowest_first})
-        raise InfeasibleError(
-            f"The constraints cannot all hold for {count_of(late.size, 'position')}: "
-            f"{list_names(needs)}. The earliest feasible deadline for the book is "
-            f"{rounded_up(earliest)} days. Allow each position the days that it needs, "
-            f"or loosen {' and '.join(causes)}.",
-            tuple(ids[i] for i in late[np.argsort(self._held.rows[late])]),
-            earliest,
+        causes = " and ".join(sorted({self._lower_limit(i) for i in slowest_first}))
+        fault = Phrase(
+            Aside(f"The constraints cannot all hold for {count_of(late.size, 'position')}: "),
+            needs[0],
+            Aside(list_names(needs).removeprefix(needs[0])),
         )
+        remedy = phrase(
+            "The earliest feasible deadline for the book is {} days.{}",
+            rounded_up(earliest),
+            Aside(f" Allow each position the days that it needs, or loosen {causes}."),
+        )
+        in_order = late[np.argsort(self._held.rows[late])]
+        raise InfeasibleError(Problem(fault, remedy), tuple(ids[i] for i in in_order), earliest)
 
     def binding(self, days: Floats) -> list[Constraint | None]:
         """The constraint that each time sits on."""
@@ -81,10 +93,8 @@ class TimeBounds:
             "Valued as given, though faster than min_days or max_participation",
         )
         if (self._max_participation or 0) > 1:
-            notes.append(
-                f"max_participation is {self._max_participation:.0%} of ADV a day; "
-                "check its unit (0.25 is 25%)."
-            )
+            pace = f"max_participation is {self._max_participation:.0%} of ADV a day"
+            notes.append(Note.caveat(f"{pace}; check its unit (0.25 is 25%)."))
         return notes
 
     def _lower_limit(self, i: int) -> Constraint:

@@ -5,10 +5,9 @@ from datetime import date
 import numpy as np
 from attrs import field, frozen
 
-from liquidity.arrays import Floats
+from liquidity.arrays import Floats, read_only
 from liquidity.book.correlation import FactorCorrelation
-from liquidity.checks import count_of, read_only
-from liquidity.errors import InputError
+from liquidity.errors import InputError, count_of
 from liquidity.market._history import History
 from liquidity.market._prices import LEAST_RETURNS, Returns, clean_returns
 from liquidity.market._volatility import daily_deviations
@@ -55,7 +54,8 @@ def estimate_correlation(
     if not usable.any():
         raise InputError(
             f"No bond has the {min(LEAST_RETURNS, window)} returns that a correlation needs, in "
-            f"the {returns.window.span}. Give a longer history or window."
+            f"the {returns.window.span}",
+            "Give a longer history or window.",
         )
     scores = _standard_scores(returns)[:, usable]
     correlation: Floats | FactorCorrelation

@@ -7,7 +7,7 @@ import numpy as np
 from attrs import frozen
 
 from liquidity.arrays import Floats, Mask
-from liquidity.checks import count_of, list_names
+from liquidity.errors import Note, count_of, list_names
 
 
 @frozen(kw_only=True)
@@ -49,8 +49,11 @@ class Remarks:
 
     def notes(self) -> list[str]:
         return [
-            f"{kind if kind.startswith('adv') else kind.capitalize()}: {list_names(names)} "
-            f"({len(names):,} of {count_of(len(self._ids), 'bond')})."
+            Note(
+                f"{kind if kind.startswith('adv') else kind.capitalize()}: {list_names(names)} "
+                f"({len(names):,} of {count_of(len(self._ids), 'bond')}).",
+                ids=names,
+            )
             for kind, names in self._by_kind.items()
         ]
 

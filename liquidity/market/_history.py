@@ -9,10 +9,9 @@ import numpy as np
 from attrs import field, frozen
 from numpy.typing import ArrayLike, NDArray
 
-from liquidity.arrays import Floats, Mask
-from liquidity.checks import check_type, count_of, list_names, read_only
-from liquidity.errors import InputError
-from liquidity.quantities import WINDOW
+from liquidity.arrays import Floats, Mask, read_only
+from liquidity.errors import InputError, count_of, list_names
+from liquidity.quantities import WINDOW, check_type
 
 Dates: TypeAlias = NDArray[np.datetime64]
 
@@ -56,14 +55,14 @@ class History:
         if table.shape != (len(days), len(names)) or not table.size:
             raise InputError(
                 f"values has shape {table.shape}, for {count_of(len(days), 'date')} and "
-                f"{count_of(len(names), 'bond')}. Give a row for each date, and a column for each "
-                "bond."
+                f"{count_of(len(names), 'bond')}",
+                "Give a row for each date, and a column for each bond.",
             )
         for kind, labels in (("id", names), ("date", days.astype(str).tolist())):
             if repeated := [label for label, count in Counter(labels).items() if count > 1]:
-                raise InputError(f"The {kind} {list_names(repeated)} is given twice. Keep one.")
+                raise InputError(f"The {kind} {list_names(repeated)} is given twice", "Keep one.")
         for row, column in np.argwhere(np.isinf(table))[:1]:
-            raise InputError(f"{names[column]} is infinite on {days[row]}. Give NaN for a gap.")
+            raise InputError(f"{names[column]} is infinite on {days[row]}", "Give NaN for a gap.")
         order = np.argsort(days)
         days, bounds = days[order], bounds[order]
         days.flags.writeable = bounds.flags.writeable = False
@@ -73,8 +72,9 @@ class History:
 def check_size(dates: int, bonds: int) -> None:
     if dates * bonds > MOST_CELLS:
         raise InputError(
-            f"A history of {dates:,} dates and {bonds:,} bonds is past the limit of {MOST_CELLS:,} "
-            "values. Give fewer dates or bonds."
+            f"A history of {dates:,} dates and {bonds:,} bonds is past the limit of "
+            f"{MOST_CELLS:,} values",
+            "Give fewer dates or bonds.",
         )
 
 
@@ -92,7 +92,7 @@ def as_date(value: Any, name: str) -> np.datetime64:
                 return day
     except ValueError:
         pass
-    raise InputError(f"{name} is {value!r:.40}. Give a date, or text such as '2020-03-31'.")
+    raise InputError(f"{name} is {value!r:.40}", "Give a date, or text such as '2020-03-31'.")
 
 
 _MOST_HOLIDAYS = 0.1  # of the weekdays; markets close on about 4%
@@ -130,7 +130,8 @@ def last_days(history: History, is_open: Mask, as_of: date | str | None, days: i
     if not open_days.size:
         raise InputError(
             f"The history has nothing on or before {end}: it runs from {history.dates[0]} to "
-            f"{history.dates[-1]}. Choose a later as_of, or give a longer history."
+            f"{history.dates[-1]}",
+            "Choose a later as_of, or give a longer history.",
         )
     every_day = np.arange(open_days[0], min(end, history.dates[-1]) + 1)
     weekdays = every_day[np.is_busday(every_day)]

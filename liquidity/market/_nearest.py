@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from liquidity.arrays import Floats, Mask
+from liquidity.arrays import Floats, Mask, read_only
 from liquidity.book.correlation import FactorCorrelation, check_entries
-from liquidity.checks import read_only
 from liquidity.errors import SolverError
 from liquidity.quantities import CORRELATION
 

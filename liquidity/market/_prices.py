@@ -6,7 +6,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from liquidity.arrays import Floats, Mask
-from liquidity.checks import list_names
+from liquidity.errors import list_names
 from liquidity.market._estimate import Remarks
 from liquidity.market._history import History, Window, check_history, check_window, last_days
 

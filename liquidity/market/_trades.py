@@ -9,9 +9,9 @@ import numpy as np
 from attrs import field, frozen
 
 from liquidity import quantities
-from liquidity.checks import check_type, count_of, valid
-from liquidity.errors import InputError
+from liquidity.errors import InputError, count_of
 from liquidity.market._history import History, as_date, check_size, from_ordinals, holidays_among
+from liquidity.quantities import check_type, valid
 
 Status: TypeAlias = Literal["trade", "cancel", "correction"]
 
@@ -26,7 +26,7 @@ def _day(value: date | str) -> date:
 def _known_status(trade: "Trade", _: Any, value: str) -> None:
     if value not in get_args(Status):
         raise InputError(
-            f"Trade {trade.id}: status is {value!r}. Give trade, cancel or correction."
+            f"Trade {trade.id}: status is {value!r}", "Give trade, cancel or correction."
         )
 
 
@@ -99,7 +99,7 @@ def daily_prices(trades: Iterable[Trade]) -> History:
 def _checked(trades: Iterable[Trade]) -> list[Trade]:
     listed = [check_type("A trade", t, Trade, "Trade(id, day, volume)") for t in trades]
     if not listed:
-        raise InputError("There are no trades. Give at least one.")
+        raise InputError("There are no trades", "Give at least one.")
     return listed
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from liquidity.arrays import Floats
 from liquidity.book.bond import DEFAULT_DAYS_PER_YEAR
-from liquidity.checks import count_of
+from liquidity.errors import count_of
 from liquidity.market._estimate import Estimate
 from liquidity.market._history import History
 from liquidity.market._prices import LEAST_RETURNS, Returns, clean_returns

@@ -5,8 +5,7 @@ from datetime import date
 import numpy as np
 
 from liquidity.arrays import Floats, Mask
-from liquidity.checks import count_of
-from liquidity.errors import InputError
+from liquidity.errors import InputError, count_of
 from liquidity.market._correlation import QUARTER
 from liquidity.market._estimate import Estimate, Remarks
 from liquidity.market._history import Dates, History, check_history, check_window, last_days
@@ -20,8 +19,8 @@ def estimate_adv(
     table = check_history("volumes", volumes).values
     for row, bond in np.argwhere(table < 0)[:1]:
         raise InputError(
-            f"The volume of {volumes.ids[bond]} on {volumes.dates[row]} is {table[row, bond]:g}. "
-            "Give the face traded, without a sign."
+            f"The volume of {volumes.ids[bond]} on {volumes.dates[row]} is {table[row, bond]:g}",
+            "Give the face traded, without a sign.",
         )
     is_open = np.where(np.is_busday(volumes.dates), np.isfinite(table).any(1), (table > 0).any(1))
     days = last_days(volumes, is_open, as_of, check_window(window))
@@ -80,9 +79,13 @@ def _side_by_side(bids: History, asks: History) -> tuple[list[str], Dates, Float
     dates = np.union1d(bids.dates, asks.dates)
     bid, ask = (_spread_over(side, ids, dates) for side in (bids, asks))
     if not ((bid > 0) & (ask > 0)).any():
-        raise InputError("The bids and asks share no bond on any date. Give the same ids in both.")
+        raise InputError(
+            "The bids and asks share no bond on any date", "Give the same ids in both."
+        )
     if (bid > ask).sum() > (bid < ask).sum():
-        raise InputError("Most bids are above their asks. Give prices, not yields, in that order.")
+        raise InputError(
+            "Most bids are above their asks", "Give prices, not yields, in that order."
+        )
     return ids, dates, bid, ask
 
 

@@ -14,13 +14,13 @@ from liquidity.analyses.findings import (
     headlines,
 )
 from liquidity.analyses.wording import floored, percent
-from liquidity.checks import count_of
+from liquidity.errors import as_notes, count_of, worded
 from liquidity.fund._scenario import BASE
 from liquidity.fund._stress import ScenarioResult
 from liquidity.fund._terms import Rule
 from liquidity.inputs.files.workbook import COMMITTEE_TITLE
 from liquidity.inputs.readers.scenarios import described
-from liquidity.reports.provenance import made_by
+from liquidity.reports.provenance import as_flag, made_by
 from liquidity.reports.workbook import LEFT, NAVY, RIGHT, RULE, Sheet
 
 _WIDTHS = (24, 17, 17, 17, 17, 17, 17, 17)
@@ -29,7 +29,6 @@ _MOST_SCENARIOS = 8
 _SHARE, _COUNT, _BP = "#,##0.00%", "#,##0", "#,##0.0"
 _AT_LEAST = "#,##0.00%;-#,##0.00%"  # a share that is rounded down
 _RED = {"bold": True, "font_color": "#C00000"}
-_ABOUT_INPUTS = ("is assumed to be", "was given, so", "Money-market", "check", "Check", "built-in")
 
 
 @frozen
@@ -104,7 +103,7 @@ def write_summary(sheet: Sheet, found: Findings, name: str) -> None:
         bold=True,
     )
     page.say(headlines(found))
-    page.say([_shortened_note(line) for line in caveats(found)], bold=True)
+    page.say([_brief(line) for line in caveats(found)], bold=True)
     _base_and_worst(page, found, sheet.book.amount_format)
     _scenarios(page, found)
     _redemption(page, found, sheet.book.amount_format)
@@ -281,11 +280,11 @@ def _profiles(page: _Page, found: Findings) -> None:
 def _basis(page: _Page, found: Findings) -> None:
     terms, optimizer = found.inputs.terms, found.inputs.book.optimizer
     settings = found.inputs.book.sources.settings
-    about = [note for note in found.notes if any(words in note for words in _ABOUT_INPUTS)]
+    about = [note for note in as_notes(found.notes) if note.is_caveat]
     page.section(f"What this rests on: the Assumptions sheet has all {len(found.notes)} notes")
     page.say(
         [
-            " ".join(_shortened_note(note) for note in about),
+            " ".join(_brief(note) for note in about),
             f"The cost of an unwind is price impact plus {settings.gamma:g} standard deviations of "
             f"PnL, on the {found.inputs.book.strategy} plan within {optimizer.deadline:g} trading "
             f"days. The market's depth (alpha {settings.alpha:g}) is an assumption. Coverage is "
@@ -297,11 +296,6 @@ def _basis(page: _Page, found: Findings) -> None:
     )
 
 
-def _shortened_note(note: str) -> str:
+def _brief(note: str) -> str:
     """Without its list of positions."""
-    remark, colon, rest = note.rpartition(": ")
-    return (
-        f"{remark} ({rest.rpartition(' (')[2]}"
-        if colon and rest.endswith("gross value).")
-        else note
-    )
+    return worded(note, as_flag, asides=0)

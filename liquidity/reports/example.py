@@ -28,12 +28,12 @@ def write_example(folder: Path) -> list[Path]:
         ]
     except OSError as error:
         raise InputError(
-            f"{folder} cannot be used: {error.strerror}. Choose another folder."
+            f"{folder} cannot be used: {error.strerror}", "Choose another folder."
         ) from None
     if changed:
         raise InputError(
-            f"{changed[0]} exists and is not the example, so nothing was written. "
-            "Choose another folder."
+            f"{changed[0]} exists and is not the example, so nothing was written",
+            "Choose another folder.",
         )
     for path, content in contents.items():
         write_file(path, content)

@@ -2,7 +2,7 @@
 
 from liquidity.analyses.fund_results import STRESS_COLUMNS
 from liquidity.analyses.ranges import TestedFund, TestedRange
-from liquidity.checks import count_of
+from liquidity.errors import count_of
 from liquidity.inputs.files.workbook import RANGE_TITLE
 from liquidity.inputs.fund_files import Shared
 from liquidity.inputs.readers.scenarios import scenario_rows

@@ -4,7 +4,6 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from liquidity.checks import Quantity, plain
 from liquidity.inputs.case import TypedInputs
 from liquidity.inputs.cells.grid import Cell, cell_text
 from liquidity.inputs.cells.headings import HOLDINGS, OWN_TERMS, Column, describe
@@ -15,6 +14,7 @@ from liquidity.inputs.fund_settings import UNKNOWN
 from liquidity.inputs.readers.balance import stated_balance
 from liquidity.inputs.readers.holdings.find import AT_SOURCE, SOURCE_RATE
 from liquidity.inputs.settings import SHEET_OPTIONS
+from liquidity.quantities import Quantity, plain
 from liquidity.tables import correlation_columns
 
 Rows: TypeAlias = list[list[Any]]

@@ -7,8 +7,8 @@ from typing import Any
 from attrs import evolve
 
 from liquidity.analyses import report_studies as tables
-from liquidity.checks import count_of
 from liquidity.columns import COLUMNS, STUDY_HEADINGS
+from liquidity.errors import count_of
 from liquidity.inputs.case import TypedInputs
 from liquidity.inputs.files.workbook import REPORT_TITLE
 from liquidity.progress import Progress

@@ -7,6 +7,7 @@ from datetime import datetime
 from importlib.metadata import version
 
 from liquidity import __version__
+from liquidity.errors import Use
 from liquidity.inputs.files.contents import Contents
 
 MODEL = (
@@ -31,3 +32,15 @@ def sha256(contents: Contents) -> str:
 
 def hashes(files: Iterable[tuple[str, Contents]]) -> list[tuple[str, str]]:
     return [(role, f"{file.name}, SHA-256 {sha256(file)}") for role, file in files]
+
+
+def as_flag(use: Use) -> str:
+    """As a command takes it. A report words its notes so too, whatever wrote it."""
+    if use.group:
+        group, member = use.group
+        is_quoted = group == "column" and use.value
+        return (
+            f'--{group} {member}="{use.value}"' if is_quoted else f"--{group} {member}={use.value}"
+        )
+    flag = f"--{use.name.replace('_', '-')}"
+    return f"{flag} {use.value}" if isinstance(use.value, str) else flag

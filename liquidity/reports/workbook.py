@@ -10,7 +10,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from liquidity.book.portfolio import Portfolio
 from liquidity.columns import AMOUNT, COLUMNS, TEXT, Column
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Use, phrase
 from liquidity.inputs.files.workbook import FORMAT_PROPERTY, FORMAT_VERSION
 from liquidity.tables import with_header
 
@@ -110,7 +110,8 @@ class Sheet:
         if failed:
             raise InputError(
                 f"Sheet {sheet.name}, {xl_rowcol_to_cell(row, column)}: {value!r:.40} is past "
-                "Excel's limits on text or on the size of a sheet. Shorten it, or use --output."
+                "Excel's limits on text or on the size of a sheet",
+                phrase("Shorten it, or give {}.", Use("output", "FILE.csv")),
             )
 
     def say(self, row: int, column: int, text: str, style: str = "remark") -> None:

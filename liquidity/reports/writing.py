@@ -17,16 +17,16 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def check_output(path: Path, suffixes: Sequence[str], inputs: Iterable[Path] = ()) -> None:
     """Refuse a place to write before any work is done."""
     if path.suffix.lower() not in suffixes:
-        raise InputError(f"{path}: give a name that ends in {' or '.join(suffixes)}.")
+        raise InputError(f"give a name that ends in {' or '.join(suffixes)}.", where=str(path))
     try:
         if not path.parent.is_dir():
             raise InputError(
-                f"{path}: there is no folder {path.parent}. Create it, or choose another."
+                f"there is no folder {path.parent}", "Create it, or choose another.", str(path)
             )
         if not path.exists():
             return
         if any(source.exists() and path.samefile(source) for source in inputs):
-            raise InputError(f"{path} is an input, and would be lost. Choose another name.")
+            raise InputError(f"{path} is an input, and would be lost", "Choose another name.")
         _refuse_if_open(path)
     except OSError as error:
         raise _cannot_write(path, error) from None
@@ -41,7 +41,7 @@ def check_report(path: Path, title: str) -> None:
     if subject != title:
         is_ours = subject in (REPORT_TITLE, COMMITTEE_TITLE, RANGE_TITLE)
         what = "a report of another kind" if is_ours else "a workbook but not a report"
-        raise InputError(f"{path} is {what}, and would be lost. Choose another name.")
+        raise InputError(f"{path} is {what}, and would be lost", "Choose another name.")
 
 
 def _refuse_if_open(path: Path) -> None:
@@ -49,8 +49,9 @@ def _refuse_if_open(path: Path) -> None:
     for program, name in (("Excel", f"~${path.name}"), ("LibreOffice", f".~lock.{path.name}#")):
         if path.with_name(name).exists():
             raise InputError(
-                f"{path} is open in {program}. Close it, or choose another name. "
-                f"If it is not open, delete the hidden file {name} beside it."
+                f"{path} is open in {program}",
+                "Close it, or choose another name. If it is not open, delete the hidden file "
+                f"{name} beside it.",
             )
     path.open("r+b").close()
 
@@ -70,8 +71,8 @@ def write_file(path: Path, content: bytes) -> None:
 
 def _cannot_write(path: Path, error: OSError) -> InputError:
     return InputError(
-        f"{path} cannot be written: {error.strerror}. "
-        "If it is open in Excel, close it; otherwise choose another place."
+        f"{path} cannot be written: {error.strerror}",
+        "If it is open in Excel, close it; otherwise choose another place.",
     )
 
 

@@ -10,10 +10,9 @@ from attrs import field, frozen
 from liquidity.arrays import Floats
 from liquidity.book.portfolio import one_per_bond
 from liquidity.book.positions import PositionArrays, positions_note
-from liquidity.checks import check_type
 from liquidity.errors import InputError
 from liquidity.liquidation.optimizer import Optimizer
-from liquidity.quantities import LOT
+from liquidity.quantities import LOT, check_type
 from liquidity.schedules._daily import costs_of, daily_problem, difference
 from liquidity.schedules._schedule import Schedule
 
@@ -118,13 +117,13 @@ def _notes(held: PositionArrays, optimizer: Optimizer, shares: Floats, lots: Flo
 
 def _business_days(start: date, holidays: Iterable[date], count: int) -> list[date]:
     if isinstance(holidays, str) or not isinstance(holidays, Iterable):
-        raise InputError(f"holidays is {holidays!r:.60}. Give a list of dates.")
+        raise InputError(f"holidays is {holidays!r:.60}", "Give a list of dates.")
     closed = np.array([_day("A holiday", day) for day in holidays], dtype="datetime64[D]")
     first = [_day("start_date", start)]
     days = np.busday_offset(first, np.arange(count), "forward", holidays=closed)
     if days[-1] > np.datetime64(date.max):
         raise InputError(
-            f"start_date is {start}, and the calendar ends too soon. Give an earlier one."
+            f"start_date is {start}, and the calendar ends too soon", "Give an earlier one."
         )
     listed: list[date] = days.tolist()
     return listed

@@ -21,8 +21,8 @@ def daily_problem(held: PositionArrays, optimizer: Optimizer, days: int) -> Dail
     """With exposures that are not yet multiplied by gamma."""
     if type(optimizer.impact) is not ImpactModel:
         raise InputError(
-            "A schedule's proof holds only for ImpactModel, whose daily cost is known to be "
-            "convex. For a model of your own, use Optimizer.solve."
+            "A schedule's proof holds only for ImpactModel, whose daily cost is known to be convex",
+            "For a model of your own, use Optimizer.solve.",
         )
     limits = liquidation_of(held, optimizer).limits
     with np.errstate(divide="ignore"):
@@ -44,7 +44,8 @@ def best_trades(held: PositionArrays, optimizer: Optimizer, start: Floats) -> tu
     if needed > room:
         raise InputError(
             f"A schedule of {len(start):,} positions over {needed:,} days is past the limit of "
-            f"{MOST_CELLS:,} trades. Give a deadline of {room:,} days or less, or use optimize."
+            f"{MOST_CELLS:,} trades",
+            f"Give a deadline of {room:,} days or less, or use optimize.",
         )
     problem = daily_problem(held, optimizer, needed)
     days = min(

@@ -7,11 +7,10 @@ import numpy as np
 from attrs import evolve, frozen
 
 from liquidity.book.portfolio import Portfolio
-from liquidity.checks import listed_or
 from liquidity.liquidation.optimizer import STRATEGIES, Optimizer, check_optimizer, liquidation_of
 from liquidity.liquidation.plan import Strategy
 from liquidity.progress import Progress, reporting
-from liquidity.quantities import GAMMA
+from liquidity.quantities import GAMMA, listed_or
 from liquidity.schedules._daily import best_trades, costs_of
 from liquidity.schedules._schedule import tradable
 

@@ -74,7 +74,7 @@ class Schedule:
 def tradable(portfolio: Portfolio) -> PositionArrays:
     held = PositionArrays(portfolio)
     if not held.rows.size:
-        raise InputError("Every face is 0, so there is nothing to schedule. Give a position.")
+        raise InputError("Every face is 0, so there is nothing to schedule", "Give a position.")
     return held
 
 

@@ -11,6 +11,7 @@ import pytest
 from excel.bridge import whole_book as _whole_book
 from excel.bridge.cells import failure
 from excel.workbook.signatures import SIGNATURES
+from liquidity.errors import Problem
 from tests.support.com import ERRORS, OMITTED, call, column, registered
 
 POSITIONS = [
@@ -166,7 +167,7 @@ def test_a_failure_keeps_its_place_and_remedy_and_counts_the_rest():
     assert len(shown) <= 255
     assert shown.startswith("#LQ! positions, row 2")
     assert shown.endswith("such as 3000000. (29 more problems.)")
-    assert failure("One.\nTwo.") == "#LQ! One. (1 more problem.)"
+    assert failure([Problem("One."), Problem("Two.")]) == "#LQ! One. (1 more problem.)"
 
 
 def test_a_fault_of_our_own_is_one_text_too(monkeypatch):

@@ -46,7 +46,7 @@ def test_loadings_under_a_title_and_beside_names(read):
 
 
 def test_an_indefinite_matrix_is_refused_or_repaired_on_request(read, tmp_path):
-    with pytest.raises(InputError, match=r"eigenvalue is -0\.414.*--repair-correlation"):
+    with pytest.raises(InputError, match=r"eigenvalue is -0\.414.*repair_correlation=True"):
         read(INDEFINITE)
     found = inspect_file(tmp_path / "c.csv")
     assert (found["kind"], found["bonds"], len(found["problems"])) == ("correlation", 3, 1)
@@ -60,7 +60,7 @@ def test_an_indefinite_matrix_is_refused_or_repaired_on_request(read, tmp_path):
 
 
 def test_bonds_that_the_file_lacks_take_an_assumption_with_their_share_noted(read):
-    with pytest.raises(InputError, match=r"no column for C.*--assume correlation="):
+    with pytest.raises(InputError, match=r'no column for C.*assume={"correlation": '):
         read(",A,B\nA,1,0.5\nB,0.5,1")
     book = read(",A,B\nA,1,0.5\nB,0.5,1", assume={"correlation": 0.48})
     assert book.correlation[2] == approx([0.6, 0.6, 1])  # sqrt(0.48) * 1.5 / sqrt(3)

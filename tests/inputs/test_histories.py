@@ -61,7 +61,7 @@ def test_one_long_table_gives_each_figure(file):
         100,
         5000,
     ]
-    with pytest.raises(InputError, match=r"no column gives price.*--column price="):
+    with pytest.raises(InputError, match=r'no column gives price.*column={"price": '):
         read_history(path)
 
 

@@ -53,7 +53,7 @@ def test_a_funds_export(file):
     assert book.bonds == (Bond(isin(1), 5e6, 0.07, 99.5), Bond(cusip(2), 5e6, 0.07, 91))
     assert book.faces.tolist() == [2e6, 5e6]
     assert noted(
-        book, "as money market: 1 row (row 5; 5.0% of", "--include-pools", "as total", "as text"
+        book, "as money market: 1 row (row 5; 5.0% of", "include_pools=True", "as total", "as text"
     )
     assert noted(
         book, "adv is assumed to be 5,000,000 (100% of the book)", "not from 'Notional Value'"
@@ -80,7 +80,7 @@ def test_inspect_keeps_what_is_left_out_and_says_what_is_missing(file):
         ("volatility", None),
         ("bid_ask", 0.002),
     ]
-    assert "--assume adv=" in found["missing"][0]["remedy"]
+    assert 'assume={"adv": "5MM"}' in found["missing"][0]["remedy"]
     assert len(inspect_file(file(EXPORT), assume=ASSUMED)["missing"]) == 1
 
 
@@ -130,11 +130,11 @@ def test_the_market_value_shows_which_way_a_rate_converts(file, rates):
             "holds no bonds: it counts",
         ),
         ("id,face,Asset class\nA,1,Equity\nB,1,Bond future", "holds no bonds. Left out as equity"),
-        ("id,Holding\nA,1", 'no column is headed face.*--column face="Holding"'),
+        ("id,Holding\nA,1", 'no column is headed face.*column={"face": "Holding"}'),
         ("id,Par,Nominal\nA,1,2", "both 'Par' and 'Nominal' could be face"),
         ("id,Face Value,Quantity\nA,1000,25\nB,1000,7", "both 'Face Value' and 'Quantity'"),
         ("id,face,Spread\nA,1,0.002", "no column gives bid_ask, but one is headed 'Spread'"),
-        ("id,face,Dirty price\nA,1,101", '--column price="Dirty price"'),
+        ("id,face,Dirty price\nA,1,101", 'column={"price": "Dirty price"}'),
         ("id,face,side\nA,-1,Long\nB,1,Flat", r"(?s)\(A\): it is long.*\(B\): the side is 'Flat'"),
         ("id,face\nA,1\nShort positions\nB,1", "row 3: it heads a section of shorts"),
         ("id,face,bid,ask\nA,1,5.6,5.2", "the bid of 5.6 is above the ask"),
@@ -148,7 +148,7 @@ def test_the_market_value_shows_which_way_a_rate_converts(file, rates):
         ("Bond,Face,,Bond,Face\nA,1,,B,2", "two columns are headed 'Face'"),
         ("id,face\nA,N/A\nB,1", r"face is missing \(N/A\)"),
         ("id,face\nA,500M\nB,2MM", "both M and MM"),
-        ("id;face\nA;1.500", "--decimal point or --decimal comma"),
+        ("id;face\nA;1.500", 'decimal="point" or decimal="comma"'),
         ("id,face,Market Value\nA,1000,990000", "their units differ"),
         ("id,face,Volatility (%)\nA,1,0.07", "could be in percent or a fraction already"),
         (f"id,ISIN,face\nA,{isin(1)},1\nA,{isin(2)},1", "same id, but another ISIN"),
@@ -370,9 +370,7 @@ def test_a_bad_market(file, market, message):
 
 def test_the_table_is_found_on_any_sheet_or_chosen(workbook):
     table = [["isin", "position_usd"], [isin(1), -1e6]]
-    assert read_portfolio(workbook(List=[[isin(2)]], WorkbookWriter=table), assume=ASSUMED).ids == (
-        isin(1),
-    )
+    assert read_portfolio(workbook(List=[[isin(2)]], Book=table), assume=ASSUMED).ids == (isin(1),)
     path = workbook(Old=[table[0], [isin(2), 1]], New=table)
     assert read_portfolio(f"{path}:new", assume=ASSUMED).ids == (isin(1),)
     with pytest.raises(InputError, match=r"has no sheet Newer. Its sheets are Old, New"):

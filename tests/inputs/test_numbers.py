@@ -190,7 +190,7 @@ def test_the_order_of_dates_is_settled_by_their_column_or_refused():
     assert settle_order(["1/2/2020"], "month-first", "f") == "month-first"
     assert settle_order(["1/2/2020"], None, "f", [("1/2/2020", "3/2/2020")]) == "day-first"
     with pytest.raises(
-        InputError, match=r"1/2/2020 could be day-first or month-first.*--date-order"
+        InputError, match=r"1/2/2020 could be day-first or month-first.*date_order="
     ):
         settle_order(["1/2/2020", "1/3/2020"], None, "f")
     with pytest.raises(InputError, match=r"both day-first \(13/2/2020\) and month-first"):

@@ -62,7 +62,7 @@ def test_a_bad_cell_names_its_file_row_and_bond(file, row, message):
     [
         ("", "holds no bonds"),
         (HEADER, "holds no bonds"),
-        ("id,face\nA,1\n", "no column gives adv.*--assume adv=.*\n.*no column gives volatility"),
+        ("id,face\nA,1\n", 'no column gives adv.*assume={"adv": .*\n.*no column gives volatility'),
         ("id,face,adv,volatility,Face\nA,1,1,0.1,2\n", "both 'face' and 'Face' could be face"),
         (POSITIONS.replace("price", "prcie"), "no column gives price, but one is headed 'prcie'"),
         (POSITIONS.replace("bid_ask", "bid_ask (bp)"), "could be in basis points or a fraction"),
@@ -87,7 +87,7 @@ def test_a_bad_table(file, text, message):
 def test_a_code_page_is_noted_or_given(file):
     book = read_portfolio(file(POSITIONS, encoding="cp1252"))
     assert book.bonds == BOOK.bonds
-    assert "--encoding" in book.notes[0]
+    assert 'encoding="cp1250"' in book.notes[0]
     polish = file(POSITIONS.replace("Société", "Łódź"), encoding="cp1250")
     assert read_portfolio(polish, encoding="cp1250").ids[0] == "Łódź"
 

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Use, Where, phrase
 from liquidity.inputs.cells.grid import Cell, cell_text
 
 DateOrder: TypeAlias = Literal["day-first", "month-first"]
@@ -80,7 +80,7 @@ def settle_order(
             min(cell_text(c) for c, ways in found.items() if list(ways) == [o]) for o in ORDERS
         )
         raise InputError(
-            f"{source} has dates both day-first ({one}) and month-first ({other}). Use one order."
+            f"{source} has dates both day-first ({one}) and month-first ({other})", "Use one order."
         )
     if len(fitting) == 1 or not doubtful:
         return fitting[0]
@@ -88,8 +88,10 @@ def settle_order(
     if len(prompt) == 1:
         return prompt[0]
     raise InputError(
-        f"{source}: {min(map(cell_text, doubtful))} could be day-first or month-first, and no "
-        "other date settles it. Give --date-order day-first or --date-order month-first."
+        f"{min(map(cell_text, doubtful))} could be day-first or month-first, and no other date "
+        "settles it",
+        phrase("Give {} or {}.", *(Use("date_order", order) for order in ORDERS)),
+        source,
     )
 
 
@@ -98,13 +100,13 @@ def _settle_promptly(pairs: Sequence[tuple[Cell, Cell]], order: DateOrder) -> bo
     return sum(bool(a and b and 0 <= (b - a).days <= 10) for a, b in days) > 0.9 * len(days)
 
 
-def parse_date(cell: Cell, where: str, order: DateOrder | None = None) -> date:
+def parse_date(cell: Cell, where: Where, order: DateOrder | None = None) -> date:
     ways = readings(cell)
     days = {ways[order]} if order in ways else set() if order else set(ways.values())
     if len(days) != 1:
         fault = "could be day-first or month-first" if days else f"is not a {order or ''} date"
         raise InputError(
-            f"{where}: {cell_text(cell)!r:.40} {' '.join(fault.split())}. Write it as 2020-03-31."
+            f"{cell_text(cell)!r:.40} {' '.join(fault.split())}", "Write it as 2020-03-31.", where
         )
     return days.pop()
 

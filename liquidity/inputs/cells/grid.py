@@ -7,6 +7,8 @@ from typing import Any, Self, TypeAlias
 
 from attrs import frozen
 
+from liquidity.errors import Place
+
 Cell: TypeAlias = str | float  # a blank is ""
 
 ERROR_MARK = "#LQ!"
@@ -81,8 +83,8 @@ class Grid:
         filled = [cell for row in self.rows[:2] for cell in row.cells if cell != ""]
         return filled[0] if len(filled) == 1 else None
 
-    def where(self, row: Row, name: str = "") -> str:
-        return f"{self.source}, row {row.number}" + (f" ({name})" if name else "")
+    def where(self, row: Row, name: str = "") -> Place:
+        return Place(self.source, row.number, name)
 
 
 def filled_rows(values: Iterable[Sequence[object]]) -> Iterator[Row]:

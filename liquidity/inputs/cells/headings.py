@@ -6,8 +6,8 @@ from functools import cache
 
 from attrs import frozen
 
-from liquidity.checks import plain
 from liquidity.inputs.cells.spelling import CODES, SYMBOLS, UNITS, Unit
+from liquidity.quantities import plain
 
 # Each meaning's headings. A semicolon parts those that are preferred from the next best.
 _LABELS = {

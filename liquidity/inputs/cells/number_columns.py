@@ -11,12 +11,10 @@ from attrs import define, field
 
 from liquidity import quantities
 from liquidity.arrays import Floats
-from liquidity.checks import Quantity
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Note, Place, Problems, Use, phrase
 from liquidity.inputs.cells.grid import Cell, Grid, Row, is_missing
 from liquidity.inputs.cells.headings import Column
 from liquidity.inputs.cells.numbers import PRICES, Number, read_number, require_plausible
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.spelling import (
     BASIS_POINTS,
     PERCENT,
@@ -25,6 +23,7 @@ from liquidity.inputs.cells.spelling import (
     Unit,
     spelling_of,
 )
+from liquidity.quantities import Quantity
 
 _CELLS_SAMPLED = 3000
 # By name and unit: the typical number below which it must be a fraction already, as a cell that is
@@ -52,13 +51,17 @@ def decimal_mark(
         return "point", []
     if grid.delimiter == ";":
         raise InputError(
-            f"{grid.source}: in {doubtful[0]!r}, the mark could be of thousands or of decimals, "
-            "and no other number settles it. Give --decimal point or --decimal comma."
+            f"in {doubtful[0]!r}, the mark could be of thousands or of decimals, and no other "
+            "number settles it",
+            phrase("Give {} or {}.", Use("decimal", "point"), Use("decimal", "comma")),
+            grid.source,
         )
     with_comma = [text for text in doubtful if "," in text][:1]
     return "point", [
-        f"In {grid.source}, the comma in numbers such as {text} is taken to mark thousands. "
-        "If it marks decimals, give --decimal comma."
+        Note(
+            f"In {grid.source}, the comma in numbers such as {text} is taken to mark thousands. ",
+            phrase("If it marks decimals, give {}.", Use("decimal", "comma")),
+        )
         for text in with_comma
     ]
 
@@ -98,7 +101,7 @@ class NumberReader:
         rows: Sequence[Row],
         column: Column,
         quantity: Quantity,
-        where: Callable[[int], str],
+        where: Callable[[int], Place],
         is_gap: Callable[[Cell], bool] = is_missing,
     ) -> Values:
         """`where` names a row by its place among `rows`."""
@@ -114,7 +117,7 @@ class NumberReader:
                 check = quantities.MOVE if is_points else quantity
                 values.numbers[place] = check.check(number.value)
             except InputError as error:
-                self.problems.add(f"{where(place)}: {error}")
+                self.problems.add_error(error, where(place))
                 values.numbers[place] = math.nan
                 continue
             if is_points:
@@ -122,11 +125,11 @@ class NumberReader:
             if number.currency:
                 values.currencies.add(number.currency)
             if number.unit is None or (number.unit.power == 0 and not number.is_stated):
-                bare += [number.value] * (not is_points)
+                bare += [] if is_points else [number.value]
             if conversion := _conversion(number, column, quantity):
                 values.conversions.setdefault(conversion, []).append(place)
         with self.problems.collecting():
-            require_plausible(bare, quantity, f"{self.grid.source}, column {column.heading!r}")
+            require_plausible(bare, quantity, self._place(column))
             self._require_one_meaning_of_m(cells, column, values)
         return values
 
@@ -135,7 +138,7 @@ class NumberReader:
         row: Row,
         places: Sequence[int],
         quantity: Quantity,
-        where: Callable[[int], str],
+        where: Callable[[int], Place],
         is_gap: Callable[[Cell], bool] = is_missing,
     ) -> Floats:
         """Many cells of one row, with NaN for a gap. Their range is not checked."""
@@ -161,8 +164,11 @@ class NumberReader:
                     value = read_number(cell, quantity, "", self.mark).value
                     numbers[place] = value if math.isfinite(value) else quantity.check(value)
                 except InputError as error:
-                    self.problems.add(f"{where(place)}: {error}")
+                    self.problems.add_error(error, where(place))
         return numbers
+
+    def _place(self, column: Column) -> Place:
+        return Place(self.grid.source, column=repr(column.heading))
 
     def _heading_unit(
         self, cells: Sequence[Cell], column: Column, quantity: Quantity, values: Values
@@ -189,9 +195,11 @@ class NumberReader:
             return None
         if middle < bounds[may_be_formatted]:
             self.problems.add(
-                f"{self.grid.source}, column {column.heading!r}: {quantity.name} is typically "
-                f"{middle:g}, which could be in {column.unit.name} or a fraction already. Head it "
-                f"{quantity.name} and give fractions, or put the unit in each cell as text."
+                f"{quantity.name} is typically {middle:g}, which could be in {column.unit.name} or "
+                "a fraction already",
+                f"Head it {quantity.name} and give fractions, or put the unit in each cell as "
+                "text.",
+                self._place(column),
             )
         return column.unit
 
@@ -203,8 +211,9 @@ class NumberReader:
         spellings = (spelling_of(cell) for cell in cells if isinstance(cell, str) and "M" in cell)
         if {"M", "MM"} <= {spelt.suffix for spelt in spellings if spelt}:
             raise InputError(
-                f"{self.grid.source}, column {column.heading!r}: it has both M and MM, so M may "
-                "mean thousands. Write K for thousands, and MM for millions."
+                "it has both M and MM, so M may mean thousands",
+                "Write K for thousands, and MM for millions.",
+                self._place(column),
             )
 
 

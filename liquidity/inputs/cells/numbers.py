@@ -9,8 +9,7 @@ from attrs import evolve, frozen
 
 from liquidity import quantities
 from liquidity.arrays import Floats
-from liquidity.checks import Quantity
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Where
 from liquidity.inputs.cells.grid import Cell, Formatted, cell_text, is_error
 from liquidity.inputs.cells.spelling import (
     BASIS_POINTS,
@@ -24,6 +23,7 @@ from liquidity.inputs.cells.spelling import (
     price_in_fractions,
     spelling_of,
 )
+from liquidity.quantities import Quantity
 
 
 @frozen
@@ -83,7 +83,7 @@ def fits(unit: Unit, quantity: Quantity) -> bool:
 
 
 def read_number(
-    cell: Cell, quantity: Quantity, where: str, mark: DecimalMark | None, unit: Unit | None = None
+    cell: Cell, quantity: Quantity, where: Where, mark: DecimalMark | None, unit: Unit | None = None
 ) -> Number:
     """A unit in the cell wins over `unit`, which is the heading's. The range is not checked.
 
@@ -126,10 +126,10 @@ def read_number(
         power = 0 if is_price else spelt.unit.power
         return Number(float(digits.scaleb(power)), spelt.unit, True, spelt.currency)
     number = _in_unit(float(digits), quantity, where, unit)
-    return Number(number.value, number.unit, False, spelt.currency)
+    return evolve(number, currency=spelt.currency)
 
 
-def _in_unit(value: float, quantity: Quantity, where: str, unit: Unit | None) -> Number:
+def _in_unit(value: float, quantity: Quantity, where: Where, unit: Unit | None) -> Number:
     if unit is THIRTY_SECONDS and value % 1:
         raise quantity.error(where, f"is {value:g}, under a heading in 32nds", "Write it as 99-16.")
     if unit and unit.kind == "multiple" and abs(value) * 10.0**unit.power >= _ABSURD_AMOUNT:
@@ -155,7 +155,7 @@ def _shifted(value: float, power: int) -> float:
 
 
 def parse_number(
-    cell: Cell, quantity: Quantity, where: str = "", mark: DecimalMark | None = None
+    cell: Cell, quantity: Quantity, where: Where = "", mark: DecimalMark | None = None
 ) -> float:
     """The valid value of a number that stands alone, with no column and no notes to check it."""
     number = read_number(cell.strip() if isinstance(cell, str) else cell, quantity, where, mark)
@@ -167,7 +167,7 @@ def parse_number(
     return value
 
 
-def require_plausible(bare: Sequence[float] | Floats, quantity: Quantity, where: str) -> None:
+def require_plausible(bare: Sequence[float] | Floats, quantity: Quantity, where: Where) -> None:
     """Refuse values, given with no unit, that as a whole make sense only in another."""
     if not len(bare):
         return
@@ -188,7 +188,7 @@ def require_plausible(bare: Sequence[float] | Floats, quantity: Quantity, where:
         )
 
 
-def parse_correlation_or_own(cell: Cell, where: str = "") -> float | None:
+def parse_correlation_or_own(cell: Cell, where: Where = "") -> float | None:
     """A point of a sweep. None is the book's own correlation."""
     is_own = cell_text(cell).casefold() == "own"
     return None if is_own else parse_number(cell, quantities.CORRELATION, where)

@@ -16,8 +16,8 @@ LARGEST_MATRIX = 5000
 def require_within(source: object, count: float, limit: int, what: str) -> None:
     if count > limit:
         raise InputError(
-            f"{source} has more than {limit:,} {what}, which is the limit. "
-            "Split it, or leave out what is not needed."
+            f"{source} has more than {limit:,} {what}, which is the limit",
+            "Split it, or leave out what is not needed.",
         )
 
 

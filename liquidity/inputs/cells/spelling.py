@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 
 from attrs import frozen
 
+from liquidity.errors import Note
 from liquidity.inputs.cells.grid import Cell, Row
 
 
@@ -61,7 +62,8 @@ def title_notes(titles: Sequence[Row], remedy: str) -> list[str]:
         text for text in texts if len(text) < _LONGEST_TITLE and _STATES_A_MULTIPLE.search(text)
     ][:1]
     return [
-        f"A title or footnote says {text!r:.80}, which is not applied. {remedy}" for text in stating
+        Note(f"A title or footnote says {text!r:.80}, which is not applied. ", remedy)
+        for text in stating
     ]
 
 

@@ -10,8 +10,7 @@ from itertools import zip_longest
 from attrs import evolve, frozen
 
 from liquidity import quantities
-from liquidity.checks import count_of, list_names, plain
-from liquidity.errors import InputError
+from liquidity.errors import Aside, InputError, Phrase, Problems, Use, count_of, list_names, phrase
 from liquidity.inputs.cells.grid import (
     Cell,
     Grid,
@@ -24,9 +23,9 @@ from liquidity.inputs.cells.grid import (
 from liquidity.inputs.cells.headings import Column, describe, is_only_a_unit
 from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
 from liquidity.inputs.cells.numbers import fits
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.spelling import PERCENT, is_number, spelling_of
+from liquidity.quantities import plain
 
 NUMERIC = {
     **{q.name: q for q in (quantities.FACE, quantities.ADV, quantities.VOLATILITY)},
@@ -102,9 +101,11 @@ class Table:
         if not extra and len(row.cells) >= needed:
             return True
         problems.add(
-            f"{self.grid.where(row)}: it has {count_of(len(row.cells), 'cell')}, but row "
-            f"{self.header.number} has {width} headings. Give each column a heading and a cell, "
-            "and put quotation marks around numbers or names that hold the separator."
+            f"it has {count_of(len(row.cells), 'cell')}, but row {self.header.number} has {width} "
+            "headings",
+            "Give each column a heading and a cell, and put quotation marks around numbers or "
+            "names that hold the separator.",
+            self.grid.where(row),
         )
         return False
 
@@ -184,18 +185,20 @@ def is_header(row: Row, vocabulary: Mapping[str, str]) -> bool:
 def refuse_header_errors(grid: Grid, header: Row) -> None:
     for error in filter(is_error, header.cells):
         raise InputError(
-            f"{grid.where(header)}: the header holds the error {cell_text(error):.60}. "
-            "Mend that cell, or the reference to the table."
+            f"the header holds the error {cell_text(error):.60}",
+            "Mend that cell, or the reference to the table.",
+            grid.where(header),
         )
 
 
-def likeliest_headings(grid: Grid) -> str:
-    """A sentence for a message, and a space: those of the first of the widest rows, if any."""
+def with_headings(fault: str, grid: Grid) -> str:
+    """The fault, and what the likeliest header holds: the first of the widest rows."""
     if not grid.rows:
-        return ""
+        return fault
     row = max(grid.rows[:_ROWS_SEARCHED], key=lambda row: len(row.filled()))
     refuse_header_errors(grid, Row(row.number, row.cells[:1]))
-    return f"Row {row.number} has {list_names([f'{row.text(p)!r:.30}' for p in row.filled()])}. "
+    found = list_names([f"{row.text(place)!r:.30}" for place in row.filled()])
+    return Phrase(fault, Aside(f". Row {row.number} has {found}"))
 
 
 def _meanings(row: Row, vocabulary: Mapping[str, str], forced: Mapping[str, str]) -> set[str]:
@@ -251,8 +254,10 @@ def _choose(
         rivals = [c for c in others if any(r.at(c.place) != r.at(best.place) for r in rows)]
         if meaning in NUMERIC and any(rival.heading == best.heading for rival in rivals):
             raise InputError(
-                f"{grid.source}: two columns are headed {best.heading!r}. If they are two tables, "
-                "put one under the other, with any shorts negative; or else rename one."
+                f"two columns are headed {best.heading!r}",
+                "If they are two tables, put one under the other, with any shorts negative; or "
+                "else rename one.",
+                grid.source,
             )
         if meaning not in NUMERIC or not rivals or best.rank == _FORCED:
             continue
@@ -262,9 +267,9 @@ def _choose(
         }
         if rivals[0].rank == best.rank or is_denomination:
             raise InputError(
-                f"{grid.source}: both {best.heading!r} and {rivals[0].heading!r} could be "
-                f"{meaning}. "
-                f'Keep one, or choose with --column {meaning}="{best.heading}".'
+                f"both {best.heading!r} and {rivals[0].heading!r} could be {meaning}",
+                phrase("Keep one, or choose with {}.", Use(f"column_{meaning}", best.heading)),
+                grid.source,
             )
         if best.rank:
             notes.append(

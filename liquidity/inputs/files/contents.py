@@ -68,8 +68,8 @@ def open_source(contents: Contents, encoding: str | None, most_rows: int) -> Sou
         return Workbook(path, content, most_rows)
     if content.startswith(_OLD_OR_LOCKED_WORKBOOK):
         raise InputError(
-            f"{path} is an old .xls workbook, or has a password. In Excel, save it as .xlsx with "
-            "none."
+            f"{path} is an old .xls workbook, or has a password",
+            "In Excel, save it as .xlsx with none.",
         )
     if re.match(rb"(\xef\xbb\xbf)?\s*<[?!a-zA-Z]|\xff\xfe<\0|\xfe\xff\0<", content):
         return _OneTable(read_nport(path, content))
@@ -83,7 +83,7 @@ def read_bytes(path: Path) -> bytes:
             content = file.read() if path.is_file() else file.read(limits.MOST_BYTES + 1)
     except OSError as error:
         raise InputError(
-            f"{path} cannot be read: {error.strerror}. Check its name and folder."
+            f"{path} cannot be read: {error.strerror}", "Check its name and folder."
         ) from None
     limits.require_within(path, len(content), limits.MOST_BYTES, "bytes")
     return content

@@ -58,7 +58,8 @@ def read_nport(path: Path, content: bytes) -> Grid:
         if isinstance(error, InputError):
             raise
         raise InputError(
-            f"{path} is not an N-PORT filing in XML: {error}. If Excel opens it, save it as .xlsx."
+            f"{path} is not an N-PORT filing in XML: {error}",
+            "If Excel opens it, save it as .xlsx.",
         ) from None
     return Grid(str(path), [*totals, Row(0, _HEADER), *holdings])
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Use, phrase
 from liquidity.inputs.cells import size_limits as limits
 from liquidity.inputs.cells.grid import Grid, Row, filled_rows
 
@@ -40,8 +40,8 @@ def read_text(path: Path, content: bytes, encoding: str | None, most_rows: int) 
         rows += islice(filled_rows(reader), bool(stated), most_rows + 1)
     except csv.Error as error:
         raise InputError(
-            f"{path}, line {reader.line_num}: this is not valid CSV ({error}). "
-            "Check that every quotation mark is closed."
+            f"{path}, line {reader.line_num}: this is not valid CSV ({error})",
+            "Check that every quotation mark is closed.",
         ) from None
     limits.require_shape(path, rows, most_rows)
     return Grid(str(path), rows, notes, delimiter)
@@ -57,12 +57,14 @@ def _encoding(path: Path, content: bytes, stated: str | None) -> tuple[str, list
         with suppress(UnicodeError):
             if "\0" in content.decode(name):
                 break
-            guess = (
-                f"{path} is not UTF-8, so it was read as Western European text. If names look "
-                "wrong, give its code page: --encoding cp1250, for example."
+            guess = phrase(
+                "{} is not UTF-8, so it was read as Western European text. If names look wrong, "
+                "give its code page: {}, for example.",
+                str(path),
+                Use("encoding", "cp1250"),
             )
             return name, [] if name in (known, "utf-8") else [guess]
-    raise InputError(f"{path} is not a CSV file in {known or 'any usual encoding'}. {_SAVE_AS_CSV}")
+    raise InputError(f"{path} is not a CSV file in {known or 'any usual encoding'}", _SAVE_AS_CSV)
 
 
 def _delimiter(sample: str) -> str:

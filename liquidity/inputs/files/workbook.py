@@ -11,8 +11,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from liquidity.checks import list_names
-from liquidity.errors import InputError
+from liquidity.errors import InputError, list_names
 from liquidity.inputs.cells import size_limits as limits
 from liquidity.inputs.cells.grid import CellFormat, Formatted, Grid, Row, filled_rows
 from liquidity.inputs.cells.spelling import CURRENCY, currency_code
@@ -48,7 +47,7 @@ class Workbook:
             is_later = float(properties.get(FORMAT_PROPERTY, FORMAT_VERSION)) > FORMAT_VERSION
         if is_later:
             raise InputError(
-                f"{path} was made by a later release of liquidity. Upgrade to read it."
+                f"{path} was made by a later release of liquidity", "Upgrade to read it."
             )
         self.titles: list[str] = [sheet.title for sheet in self._values.worksheets]
         self.subject: str = self._values.properties.title or ""
@@ -68,7 +67,8 @@ class Workbook:
         if unzipped > max(_SMALL_PART, _MOST_SHRINKAGE * len(self._content)):
             raise InputError(
                 f"{self._path} unzips to over {_MOST_SHRINKAGE} times its size, as no real "
-                "workbook does, so it is not read. If you trust it, save the sheet as CSV."
+                "workbook does, so it is not read",
+                "If you trust it, save the sheet as CSV.",
             )
         for part in parts:
             with self._package.open(part) as stream:
@@ -128,8 +128,9 @@ class Workbook:
             yield values
         if valueless and (unsaved := self._formulas_among(valueless, title)):
             raise InputError(
-                f"{source}: no value is saved for the formula in {list_names(unsaved)}. "
-                "Open the workbook in Excel, let it calculate, and save it."
+                f"no value is saved for the formula in {list_names(unsaved)}",
+                "Open the workbook in Excel, let it calculate, and save it.",
+                source,
             )
 
     def _formulas_among(self, places: set[tuple[int, int]], title: str) -> list[str]:
@@ -156,8 +157,8 @@ class Workbook:
             raise
         except BaseException as error:  # A damaged file raises any kind, even a panic in calamine.
             raise InputError(
-                f"{self._path} cannot be read as a workbook ({error!s:.80}). "
-                "Open it in Excel, and save it as .xlsx or .xlsm with no password."
+                f"{self._path} cannot be read as a workbook ({error!s:.80})",
+                "Open it in Excel, and save it as .xlsx or .xlsm with no password.",
             ) from None
 
 

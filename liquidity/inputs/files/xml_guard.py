@@ -16,8 +16,8 @@ def refuse_doctype(source: object, stream: IO[bytes]) -> None:
 
     def on_doctype(*_: object) -> None:
         raise InputError(
-            f"{source} has an XML DOCTYPE, which can define entities, so it is not read. "
-            "Give a CSV file, a workbook saved by Excel, or an N-PORT filing."
+            f"{source} has an XML DOCTYPE, which can define entities, so it is not read",
+            "Give a CSV file, a workbook saved by Excel, or an N-PORT filing.",
         )
 
     def on_element(*_: object) -> None:

@@ -4,7 +4,7 @@ import math
 
 from attrs import evolve, frozen
 
-from liquidity.checks import list_names
+from liquidity.errors import Note, Place, Problem, Use, list_names, phrase
 from liquidity.inputs.case import TypedInputs
 from liquidity.inputs.fund_settings import UNKNOWN
 from liquidity.inputs.readers.holdings.classes import CASH
@@ -20,7 +20,7 @@ class Stated:
 
     amounts: dict[str, float]
     notes: list[str]
-    doubt: str = ""
+    doubt: Problem | None = None
 
 
 def stated_balance(inputs: TypedInputs) -> Stated:
@@ -30,19 +30,20 @@ def stated_balance(inputs: TypedInputs) -> Stated:
     if options.get("money_market_as_cash"):
         left_out, notes = _with_money_market_as_cash(left_out, "cash" in options)
     if left_out.is_cash_unknown and "cash" not in options:
-        doubt = (
-            f"{source}: a row of cash has no value in the book's currency. Give its market value "
-            "in that currency, or in its own beside a rate headed fx_to_base; or give cash, with "
-            "nav or unmodelled."
+        remedy = phrase(
+            "Give its market value in that currency, or in its own beside a rate headed "
+            "fx_to_base; or give {}, with {} or {}.",
+            *map(Use, ("cash", "nav", "unmodelled")),
         )
+        doubt = Problem("a row of cash has no value in the book's currency", remedy, Place(source))
         return Stated({}, notes, doubt)
     cash, on_cash = (options["cash"], []) if "cash" in options else _cash(left_out)
     amounts, notes = {} if cash is None else {"cash": cash}, notes + on_cash
 
     if options.get("unmodelled") == UNKNOWN and "nav" not in options:
-        doubt = (
-            "unmodelled is unknown, because rows of the source file had no market value. "
-            "Give their value in that setting, or give nav."
+        doubt = Problem(
+            "unmodelled is unknown, because rows of the source file had no market value",
+            phrase("Give their value in that setting, or give {}.", Use("nav")),
         )
         return Stated(amounts, notes, doubt)
     if "nav" in options and "unmodelled" in options:
@@ -54,10 +55,13 @@ def stated_balance(inputs: TypedInputs) -> Stated:
         notes.append("Net assets are as the file states them.")
         return Stated(amounts | {"nav": left_out.net_assets}, notes + _money_market(left_out))
     if left_out.unvalued:
-        doubt = (
-            f"{source}: rows that are left out have no market value, so net assets are not known "
-            f"(row {list_names(list(map(str, left_out.unvalued)))}). Add a column of market "
-            "values, or give nav or unmodelled (--nav or --unmodelled in a command)."
+        doubt = Problem(
+            "rows that are left out have no market value, so net assets are not known "
+            f"(row {list_names(list(map(str, left_out.unvalued)))})",
+            phrase(
+                "Add a column of market values, or give {} or {}.", Use("nav"), Use("unmodelled")
+            ),
+            Place(source),
         )
         return Stated(amounts, notes, doubt)
     if others := [value for kind, value in left_out.values.items() if kind != CASH]:
@@ -73,14 +77,16 @@ def _with_money_market_as_cash(left_out: LeftOut, is_cash_given: bool) -> tuple[
         return left_out, [f"{idle} A workbook's cash is as it was counted when it was made."]
     values[CASH] = values.get(CASH, 0) + value
     how = "are taken to be within the cash setting" if is_cash_given else "are counted as cash"
-    return evolve(left_out, values=values), [f"Money-market holdings of {value:,.0f} {how}."]
+    return evolve(left_out, values=values), [
+        Note.caveat(f"Money-market holdings of {value:,.0f} {how}.")
+    ]
 
 
 def _cash(left_out: LeftOut) -> tuple[float | None, list[str]]:
     above, in_rows = left_out.cash, left_out.values.get(CASH)
     if above is None or in_rows is None:
         cash = in_rows if above is None else above
-        return cash, [f"Cash of {cash or 0:,.0f} is as the file gives it."] * (cash is not None)
+        return cash, [] if cash is None else [f"Cash of {cash:,.0f} is as the file gives it."]
     if math.isclose(above, in_rows, abs_tol=1):
         return above, ["The cash above the table equals its rows of cash, and is counted once."]
     return above + in_rows, [
@@ -92,10 +98,11 @@ def _cash(left_out: LeftOut) -> tuple[float | None, list[str]]:
 def _money_market(left_out: LeftOut) -> list[str]:
     if not (value := left_out.values.get(_MONEY_MARKET)):
         return []
-    return [
-        f"Money-market holdings of {value:,.0f} are unmodelled. To count them as cash, or if the "
-        "cash setting includes them, give --money-market-as-cash."
-    ]
+    advice = phrase(
+        "To count them as cash, or if the cash setting includes them, give {}.",
+        Use("money_market_as_cash", True),
+    )
+    return [Note.caveat(f"Money-market holdings of {value:,.0f} are unmodelled. ", advice)]
 
 
 def _accrued(inputs: TypedInputs) -> list[str]:

@@ -5,11 +5,9 @@ from collections.abc import Sequence
 
 from attrs import frozen
 
-from liquidity.checks import count_of, list_names
-from liquidity.errors import InputError
+from liquidity.errors import Aside, InputError, Phrase, Problems, Use, count_of, list_names, phrase
 from liquidity.inputs.cells.grid import Cell, Grid, Row, cell_text, is_error, is_missing
 from liquidity.inputs.cells.ids import Finder, Label, is_code, key_of
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.size_limits import LARGEST_MATRIX, require_within
 from liquidity.inputs.cells.spelling import is_number
 from liquidity.inputs.cells.table import refuse_header_errors
@@ -64,7 +62,7 @@ def from_pairs(grid: Grid) -> Grid:
     cells: dict[tuple[str, str], Cell] = {}
     for row, pair in zip(rows, names, strict=True):
         if cells.setdefault(pair, row.at(used[2])) != row.at(used[2]):
-            raise InputError(f"{grid.where(row)}: this pair has another value above. Keep one.")
+            raise InputError("this pair has another value above", "Keep one.", grid.where(row))
     matrix = [
         [a, *(cells.get((a, b), cells.get((b, a), "1" * (a == b))) for b in ids)] for a in ids
     ]
@@ -160,8 +158,9 @@ def _matrix(
     for row in rows if grid.delimiter else []:
         if row and any(map(is_number, row.cells[width:])):
             problems.add(
-                f"{grid.where(row)}: it has more numbers than row {header.number} has headings. "
-                "Put quotation marks around numbers that hold the separator."
+                f"it has more numbers than row {header.number} has headings",
+                "Put quotation marks around numbers that hold the separator.",
+                grid.where(row),
             )
     problems.raise_if_any()
     held = set(found)
@@ -227,44 +226,55 @@ def _match(
     found = [finder.places(label) for label in labels]
     if repeated := [label.id for label, places in zip(labels, found, strict=True) if places[1:]]:
         raise InputError(
-            f"{grid.source}: several {axis}s are for {list_names(repeated)}. Keep one."
+            f"several {axis}s are for {list_names(repeated)}", "Keep one.", grid.source
         )
     takers = Counter(places[0] for places in found if places)
     if shared := [texts[place] for place, count in takers.items() if count > 1]:
         raise InputError(
-            f"{grid.source}: the {axis} {list_names(shared)} fits several positions. Give each its "
-            "own."
+            f"the {axis} {list_names(shared)} fits several positions",
+            "Give each its own.",
+            grid.source,
         )
     missing = [label.id for label, places in zip(labels, found, strict=True) if not places]
     if missing and not (may_lack and any(found)):
         if not any(found):
             raise InputError(
-                f"{grid.source}: there is no {axis} for {list_names(missing)}. Give a matrix with "
-                "the positions' ids along its top and down its side, loadings, or a list of pairs."
+                f"there is no {axis} for {list_names(missing)}",
+                "Give a matrix with the positions' ids along its top and down its side, loadings, "
+                "or a list of pairs.",
+                grid.source,
             )
         if is_second_axis:
             raise InputError(
-                f"{grid.source}: there is no {axis} for {list_names(missing)}, though there is a "
-                "column. Give each bond both."
+                f"there is no {axis} for {list_names(missing)}, though there is a column",
+                "Give each bond both.",
+                grid.source,
             )
         raise InputError(
-            f"{grid.source}: there is no {axis} for {list_names(missing)}. Its {axis}s are "
-            f"{list_names(texts) or 'not headed'}. Give each position its own, by id; or set "
-            "assume_correlation (--assume correlation=0.2) for those that lack one."
+            Phrase(
+                f"there is no {axis} for {list_names(missing)}",
+                Aside(f". Its {axis}s are {list_names(texts) or 'not headed'}"),
+            ),
+            phrase(
+                "Give each position its own, by id; or give {} for those that lack one.",
+                Use("assume_correlation", "0.2"),
+            ),
+            grid.source,
         )
     return [places[0] if places else None for places in found]
 
 
 def _not_loadings(grid: Grid, header: Row) -> InputError:
     return InputError(
-        f"{grid.source}: its columns are {list_names([header.text(p) for p in header.filled()])}. "
-        "Put the ids first, and head each column of loadings factor1, factor2 and so on. "
-        "A matrix is a correlation."
+        f"its columns are {list_names([header.text(p) for p in header.filled()])}",
+        "Put the ids first, and head each column of loadings factor1, factor2 and so on. A matrix "
+        "is a correlation.",
+        grid.source,
     )
 
 
 def _wrong_size(grid: Grid, shape: str, labels: Sequence[Label]) -> InputError:
     return InputError(
-        f"{grid.source} has {shape} with no ids, for {count_of(len(labels), 'position')}. "
-        "Give one for each position, in order, or include the ids."
+        f"{grid.source} has {shape} with no ids, for {count_of(len(labels), 'position')}",
+        "Give one for each position, in order, or include the ids.",
     )

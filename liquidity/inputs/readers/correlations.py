@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from liquidity.arrays import Floats
 from liquidity.book.correlation import (
@@ -14,20 +14,16 @@ from liquidity.book.correlation import (
     check_loadings,
     is_semidefinite,
 )
-from liquidity.checks import count_of, list_names
-from liquidity.errors import InputError
+from liquidity.errors import Note, Place, Problems, count_of, list_names, located
 from liquidity.inputs.cells import size_limits as limits
 from liquidity.inputs.cells.grid import Grid, Row
 from liquidity.inputs.cells.ids import Label
 from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
 from liquidity.inputs.cells.numbers import parse_number
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.readers.correlation_layout import Layout, from_pairs, locate
 from liquidity.market._nearest import extend_correlation, nearest_correlation
 from liquidity.quantities import CORRELATION, LOADING
-
-_WHOLE_BOOK = "(100% of the book)"
 
 
 @frozen(eq=False)
@@ -62,7 +58,7 @@ def read_correlation(
         known = _as_matrix(grid.source, numbers, ids, reading.repair_correlation, notes)
     if not layout.has_ids:
         notes.append(
-            f"{grid.source} has no ids, so it is taken in the positions' order {_WHOLE_BOOK}."
+            Note.on_book(f"{grid.source} has no ids, so it is taken in the positions' order")
         )
     if layout.unheld:
         unheld = f"{count_of(len(layout.unheld), 'bond')} not held: {list_names(layout.unheld)}"
@@ -86,10 +82,10 @@ def _numbers(
         LOADING if layout.is_loadings else CORRELATION,
     )
 
-    def where(row: int, column: int) -> str:
-        return f"{grid.where(rows[row], ids[row])}, column {layout.headings[column]}"
+    def where(row: int, column: int) -> Place:
+        return evolve(grid.where(rows[row], ids[row]), column=layout.headings[column])
 
-    def where_in_file_order(row: int, place: int) -> str:
+    def where_in_file_order(row: int, place: int) -> Place:
         return where(row, order[place])
 
     numbers = np.empty((len(rows), len(places)))
@@ -104,14 +100,12 @@ def _numbers(
             numbers = np.where(blank, numbers.T, numbers)
         if blank.diagonal().all() and not np.isnan(numbers[pairs]).any():
             np.fill_diagonal(numbers, 100 if np.abs(numbers[pairs]).max(initial=0) > 1 else 1)
-            notes.append(
-                f"The diagonal of {grid.source} is blank, and is taken as 1 {_WHOLE_BOOK}."
-            )
+            notes.append(Note.on_book(f"The diagonal of {grid.source} is blank, and is taken as 1"))
         blank = np.isnan(numbers)
         if (in_neither := blank & blank.T).any():  # Those are the gaps in a triangle.
             blank = in_neither
     for row_place, column_place in np.argwhere(blank)[:1000].tolist():
-        problems.add(str(kind.error(where(row_place, column_place), "is blank")))
+        problems.add_error(kind.error(where(row_place, column_place), "is blank"))
     problems.raise_if_any()
     return numbers, [*grid.notes, *notes]
 
@@ -121,20 +115,21 @@ def _as_matrix(
 ) -> Floats:
     if np.allclose(numbers.diagonal(), 100):
         numbers = numbers / 100
-        notes.append(f"{source} is converted from percent {_WHOLE_BOOK}.")
-    try:
+        notes.append(Note.on_book(f"{source} is converted from percent"))
+    with located(source):
         matrix = check_entries(numbers, ids)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
     if not repair or is_semidefinite(matrix):
         return matrix
     nearest = nearest_correlation(matrix)
     moves = np.abs(nearest - matrix)
     i, j = divmod(int(moves.argmax()), len(ids))
-    notes.append(
+    repaired = Note.on_book(
         f"{source} is not a valid correlation (its smallest eigenvalue is "
-        f"{np.linalg.eigvalsh(matrix)[0]:.3g}), so the nearest valid one is used {_WHOLE_BOOK}. "
-        f"It moved {np.linalg.norm(moves):.3g} in Frobenius norm; the greatest change is {ids[i]} "
+        f"{np.linalg.eigvalsh(matrix)[0]:.3g}), so the nearest valid one is used"
+    )
+    moved = (
+        f" It moved {np.linalg.norm(moves):.3g} in Frobenius norm; the greatest change is {ids[i]} "
         f"with {ids[j]}, from {matrix[i, j]:.3g} to {nearest[i, j]:.3g}."
     )
+    notes.append(Note(repaired, moved))
     return nearest

@@ -1,16 +1,14 @@
 """A trader's own times: a table with columns id and days, or one column in the positions' order."""
 
-from liquidity.checks import count_of, list_names, plain
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Place, Problems, count_of, list_names
 from liquidity.inputs.cells.grid import Grid, Row
 from liquidity.inputs.cells.headings import OWN_DAYS, Column
 from liquidity.inputs.cells.ids import Finder, label_of
 from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.read_options import ReadOptions
-from liquidity.inputs.cells.table import find_table, likeliest_headings
+from liquidity.inputs.cells.table import find_table, with_headings
 from liquidity.inputs.readers.holdings.complete import Positions
-from liquidity.quantities import DAYS, DAYS_OR_ZERO
+from liquidity.quantities import DAYS, DAYS_OR_ZERO, plain
 
 _REMEDY = "Give one for each position, in order, or a table with columns id and days."
 
@@ -26,12 +24,12 @@ def read_days(
         rows, column, notes = _by_id(grid, positions, reading, problems)
     mark, mark_notes = decimal_mark(grid, (row.at(column.place) for row in rows), reading.decimal)
 
-    def where(place: int) -> str:
+    def where(place: int) -> Place:
         return grid.where(rows[place], ids[place])
 
     days = NumberReader(grid, mark, problems).column(rows, column, DAYS_OR_ZERO, where).numbers
     for place in (place for place, time in enumerate(days) if time is None):
-        problems.add(str(DAYS.error(where(place), "is blank")))
+        problems.add_error(DAYS.error(where(place), "is blank"))
     problems.raise_if_any()
     return [time or 0.0 for time in days], [*grid.notes, *notes, *mark_notes]
 
@@ -39,16 +37,17 @@ def read_days(
 def _in_order(grid: Grid, place: int, positions: Positions) -> list[Row]:
     if (shifted := positions.first_shifted_row) is not None:
         raise InputError(
-            f"{grid.source} has no ids, and the positions do not line up with their table from row "
-            f"{shifted} on. Give a table with columns id and days."
+            f"{grid.source} has no ids, and the positions do not line up with their table from "
+            f"row {shifted} on",
+            "Give a table with columns id and days.",
         )
     for number, row in enumerate(grid.rows, start=grid.rows[0].number):
         if row.number != number:
-            raise DAYS.error(f"{grid.source}, row {number}", "is blank", _REMEDY)
+            raise DAYS.error(Place(grid.source, number), "is blank", _REMEDY)
     rows = list(grid.rows[plain(grid.rows[0].text(place)) == "days" :])
     if len(rows) != len(positions.labels):
         counts = f"{count_of(len(rows), 'time')} for {count_of(len(positions.labels), 'position')}"
-        raise InputError(f"{grid.source} has {counts}. {_REMEDY}")
+        raise InputError(f"{grid.source} has {counts}", _REMEDY)
     return rows
 
 
@@ -57,18 +56,18 @@ def _by_id(
 ) -> tuple[list[Row], Column, list[str]]:
     table = find_table(grid, OWN_DAYS, lambda found: "days" in found and len(found) > 1, reading)
     if table is None:
-        found = likeliest_headings(grid)
-        raise InputError(f"{grid.source}: no column is headed days, beside an id. {found}{_REMEDY}")
+        fault = with_headings("no column is headed days, beside an id", grid)
+        raise InputError(fault, _REMEDY, grid.source)
     labels = [label_of(table, row) for row in table.rows]
     finder, rows, lacking = Finder(labels), [], []
     for label in positions.labels:
         places = finder.places(label)
         rows += [table.rows[place] for place in places[:1]]
-        lacking += [label.id] * (not places)
+        lacking += [] if places else [label.id]
         for place in places[1:2]:
-            problems.add(f"{grid.where(table.rows[place], label.id)}: it has two times. Keep one.")
+            problems.add("it has two times", "Keep one.", grid.where(table.rows[place], label.id))
     if lacking:
-        problems.add(f"{grid.source}: there is no row for {list_names(lacking)}. {_REMEDY}")
+        problems.add(f"there is no row for {list_names(lacking)}", _REMEDY, grid.source)
     for row in rows:
         table.require_in_line(row, problems)
     problems.raise_if_any()
@@ -78,5 +77,5 @@ def _by_id(
         for label, row in zip(labels, table.rows, strict=True)
         if row.number not in taken
     ]
-    notes = [f"{grid.source} has rows for bonds not held: {list_names(others)}."] * bool(others)
+    notes = [f"{grid.source} has rows for bonds not held: {list_names(others)}."] if others else []
     return rows, table.columns["days"], notes

@@ -3,7 +3,7 @@
 from attrs import frozen
 
 from liquidity.book.portfolio import Portfolio
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Use, phrase
 from liquidity.inputs.blotter_settings import LOT_OPTION
 from liquidity.inputs.case import TypedInputs
 from liquidity.inputs.readers.holdings.find import AT_SOURCE, SOURCE_RATE
@@ -30,9 +30,14 @@ def read_lots(inputs: TypedInputs) -> Lots:
         and "lot" not in inputs.sources.reading.column
     ):
         raise InputError(
-            f"{holdings.table.source}: the column {own.heading('lot')!r} holds {odd[0]:.12g}, "
-            "which may be a tax lot's number. If trades are multiples of it, head the column "
-            "'lot size'; if not, give --column lot= to pass it over."
+            f"the column {own.heading('lot')!r} holds {odd[0]:.12g}, which may be a tax lot's "
+            "number",
+            phrase(
+                "If trades are multiples of it, head the column 'lot size'; if not, give {} to "
+                "pass it over.",
+                Use("column_lot", ""),
+            ),
+            holdings.table.source,
         )
 
     # A workbook of ours holds faces that are converted already, beside the rates that did it.

@@ -5,19 +5,17 @@ from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
-from attrs import define, field
+from attrs import define, evolve, field
 
-from liquidity.checks import Quantity, count_of, plain
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Problems, count_of
 from liquidity.fund._scenario import BASE, FOR_EVERY_PAIR, Scenario, Shock, changes
 from liquidity.inputs.cells.grid import Grid, Row, column_letter, is_error
 from liquidity.inputs.cells.headings import SCENARIOS, Column, describe
 from liquidity.inputs.cells.number_columns import decimal_mark
 from liquidity.inputs.cells.numbers import read_number
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.spelling import PERCENT, DecimalMark
-from liquidity.inputs.cells.table import likeliest_headings, refuse_header_errors
-from liquidity.quantities import MULTIPLIERS, REDEMPTION
+from liquidity.inputs.cells.table import refuse_header_errors, with_headings
+from liquidity.quantities import MULTIPLIERS, REDEMPTION, Quantity, plain
 
 SCENARIO_COLUMNS = tuple(SCENARIOS)
 _ONCE = {"correlation": FOR_EVERY_PAIR, "redemption": REDEMPTION}
@@ -50,12 +48,15 @@ def read_scenario_table(
     """The scenarios, of which a bare header has none; and notes."""
     if (header := header_of(grid)) is None:
         raise InputError(
-            f"{grid.source}: no column is headed scenario. {likeliest_headings(grid)}Give a header "
-            f"row with scenario, and any of {', '.join(SCENARIO_COLUMNS[1:])}."
+            with_headings("no column is headed scenario", grid),
+            f"Give a header row with scenario, and any of {', '.join(SCENARIO_COLUMNS[1:])}.",
+            grid.source,
         )
     rows = [r for r in grid.rows if r.number > header.number and r.cells != header.cells]
     if len(rows) > _MOST_ROWS:
-        raise InputError(f"{grid.source} has more than {_MOST_ROWS:,} rows of scenarios. Split it.")
+        raise InputError(
+            f"{grid.source} has more than {_MOST_ROWS:,} rows of scenarios", "Split it."
+        )
     columns = _columns(grid, header, rows)
     numeric = [column.place for name, column in columns.items() if name in (*MULTIPLIERS, *_ONCE)]
     mark, notes = decimal_mark(grid, (row.at(p) for row in rows for p in numeric), stated_mark)
@@ -64,19 +65,17 @@ def read_scenario_table(
     drafts: dict[str, _Draft] = {}
     for row in rows:
         name = " ".join(row.text(columns["scenario"].place).split())
-        try:
+        with problems.collecting(grid.where(row, name)):
             if not name or is_error(name):
-                raise InputError(f"scenario is {name or 'blank'}. Give each row its name.")
+                raise InputError(f"scenario is {name or 'blank'}", "Give each row its name.")
             if name.casefold() in ("total", "sum"):
-                raise InputError("a total is no scenario. Remove the row, or rename it.")
+                raise InputError("a total is no scenario", "Remove the row, or rename it.")
             if grid.delimiter and len(row.cells) > len(header.cells):
                 raise InputError(
-                    f"it has {count_of(len(row.cells), 'cell')} under {len(header.cells)} "
-                    "headings. Put quotation marks around a cell that holds the separator."
+                    f"it has {count_of(len(row.cells), 'cell')} under {len(header.cells)} headings",
+                    "Put quotation marks around a cell that holds the separator.",
                 )
             _add(drafts.setdefault(name.casefold(), _Draft(name)), row, columns, mark)
-        except InputError as error:
-            problems.add(f"{grid.where(row, name)}: {error}")
     problems.raise_if_any()
 
     scenarios = [
@@ -86,9 +85,7 @@ def read_scenario_table(
     if (base := drafts.get(BASE)) and not base.once:  # It always runs.
         scenarios = [s for s in scenarios if s.name != base.name or changes(s)]
     if any(scenario.name.casefold() == BASE for scenario in scenarios):
-        raise InputError(
-            f"{grid.source}: base is the name of the case with no shock. Give another."
-        )
+        raise InputError("base is the name of the case with no shock", "Give another.", grid.source)
     if above := [row for row in grid.rows if row.number < header.number and row.has_several]:
         notes.append(f"{grid.where(above[0])} is above the header, and is taken for a title.")
     return scenarios, [*grid.notes, *notes]
@@ -100,22 +97,25 @@ def _columns(grid: Grid, header: Row, rows: Sequence[Row]) -> dict[str, Column]:
     columns: dict[str, Column] = {}
     for place in sorted({place for row in (header, *rows) for place in row.filled()}):
         column = describe(place, header.text(place), SCENARIOS)
-        where = f"{grid.where(header)}, column {column_letter(place)}"
+        where = evolve(grid.where(header), column=column_letter(place))
         if not column.meaning:
             nearest = get_close_matches(column.heading.casefold(), SCENARIO_COLUMNS, n=1)
             fault = f"{column.heading!r:.40} is no column of scenarios"
             remedy = f"Choose from {', '.join(SCENARIO_COLUMNS)}."
             problems.add(
-                f"{where}: {fault if column.heading else 'there are values, but no heading'}. "
-                f"{f'Did you mean {nearest[0]}?' if nearest else remedy}"
+                fault if column.heading else "there are values, but no heading",
+                f"Did you mean {nearest[0]}?" if nearest else remedy,
+                where,
             )
         elif column.unit and not (column.unit is PERCENT and column.meaning in _ONCE):
             problems.add(
-                f"{where}: {column.heading!r} is in {column.unit.name}. Head it {column.meaning}, "
-                "and give plain numbers: a multiplier of 2 doubles, and 0.9 is a fall of 10%."
+                f"{column.heading!r} is in {column.unit.name}",
+                f"Head it {column.meaning}, and give plain numbers: a multiplier of 2 doubles, "
+                "and 0.9 is a fall of 10%.",
+                where,
             )
         elif columns.setdefault(column.meaning, column) is not column:
-            problems.add(f"{where}: {column.meaning} has two columns. Keep one.")
+            problems.add(f"{column.meaning} has two columns", "Keep one.", where)
     problems.raise_if_any()
     return columns
 
@@ -137,8 +137,8 @@ def _add(draft: _Draft, row: Row, columns: Mapping[str, Column], mark: DecimalMa
             continue
         if selection or name in draft.once:
             raise InputError(
-                f"{name} is for the whole fund. Give it once in a scenario, on a row whose "
-                "applies_to is blank."
+                f"{name} is for the whole fund",
+                "Give it once in a scenario, on a row whose applies_to is blank.",
             )
         if value := _number(row, given[name], quantity, mark):
             draft.once[name] = value

@@ -7,8 +7,7 @@ from collections.abc import Collection
 import numpy as np
 from attrs import evolve
 
-from liquidity.checks import list_names
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Use, list_names, phrase
 from liquidity.inputs.cells.dates import settle_order
 from liquidity.inputs.cells.grid import Grid
 from liquidity.inputs.cells.headings import HISTORY, describe
@@ -71,8 +70,9 @@ def _read_long(
         if not is_plain or any(name in table.columns for name in FIGURES):
             headings = list_names([repr(column.heading) for column in table.every_column])
             raise InputError(
-                f"{table.source}: no column gives {figure}. Its columns are {headings}. "
-                f'Name it: --column {figure}="HEADING".'
+                f"no column gives {figure}. Its columns are {headings}",
+                phrase("Name it: {}.", Use(f"column_{figure}", "HEADING")),
+                table.source,
             )
         column = others[0]
     rows, left_out = dated_rows(table.grid, table.rows, table.columns["date"].place, [column.place])
@@ -80,7 +80,8 @@ def _read_long(
         rows = [row for row in rows if field_of(row.text(field.place)) == figure]
     if figure == "volume" and not column.unit:
         notes += title_notes(
-            table.above, f'If it holds, give --column volume="{column.heading} (thousands)".'
+            table.above,
+            phrase("If it holds, give {}.", Use("column_volume", f"{column.heading} (thousands)")),
         )
     rows = [row for row in rows if table.require_in_line(row, entries.problems)]
     date_place, ids = table.columns["date"].place, RowIds(table, only_bond)

@@ -7,13 +7,11 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 
 from liquidity.arrays import Floats
-from liquidity.checks import list_names
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Problems, list_names
 from liquidity.inputs.cells.dates import DateOrder, parse_date, readings
 from liquidity.inputs.cells.grid import Cell, Grid, Row, is_missing
 from liquidity.inputs.cells.ids import is_code, key_of, label_of
 from liquidity.inputs.cells.numbers import require_plausible
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.spelling import is_number
 from liquidity.inputs.cells.table import LABELS, NUMERIC, Table
 from liquidity.market._history import History, check_size, from_ordinals
@@ -35,7 +33,9 @@ def dated_rows(
             has_numbers = any(is_number(row.at(place)) for place in value_places)
             (kept if has_numbers else others).append(row)
     numbers = list_names([str(row.number) for row in others if row.at(date_place) != ""])
-    return kept, [f"Left out of {grid.source}, as text or totals: row {numbers}."] * bool(numbers)
+    return kept, [
+        f"Left out of {grid.source}, as text or totals: row {numbers}."
+    ] if numbers else []
 
 
 class RowIds:
@@ -56,7 +56,7 @@ class RowIds:
             label = label_of(self._table, row)
             if self._places and not (label.id or label.name):
                 raise InputError(
-                    f"{self._table.grid.where(row)}: the id is blank or damaged. Mend it."
+                    "the id is blank or damaged", "Mend it.", self._table.grid.where(row)
                 )
             name = label.id or label.name or self._only_bond
             self._by_cells[cells] = self._by_key.setdefault(key_of(name), name)
@@ -96,7 +96,9 @@ class Entries:
         days, bonds, values = (np.concatenate(part) for part in zip(*self._parts, strict=True))
         known = ~np.isnan(values)
         if not known.any():
-            raise InputError(f"{source} has no {self._figure} in any row. Check which file it is.")
+            raise InputError(
+                f"{source} has no {self._figure} in any row", "Check which file it is."
+            )
         ordinals, rows = np.unique(days, return_inverse=True)
         check_size(len(ordinals), len(ids))
         dates, table = from_ordinals(ordinals), np.full((len(ordinals), len(ids)), np.nan)
@@ -109,8 +111,10 @@ class Entries:
         for entry in np.flatnonzero(clashes)[:1000]:
             row, bond = rows[entry], bonds[entry]
             self.problems.add(
-                f"{source}: {ids[bond]} has two values on {dates[row]}: {values[entry]:g} and "
-                f"{table[row, bond]:g}. Keep one; a file of single trades goes under trades."
+                f"{ids[bond]} has two values on {dates[row]}: {values[entry]:g} and "
+                f"{table[row, bond]:g}",
+                "Keep one; a file of single trades goes under trades.",
+                source,
             )
         with self.problems.collecting():
             require_plausible(values[values > 0], NUMERIC[self._figure], source)

@@ -4,13 +4,12 @@ from collections.abc import Collection
 
 from attrs import evolve
 
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Place, Problems, Use, phrase
 from liquidity.inputs.cells.dates import parse_date, seconds_of, settle_order
 from liquidity.inputs.cells.grid import Grid, Row, is_missing
 from liquidity.inputs.cells.headings import TRADES
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.read_options import ReadOptions
-from liquidity.inputs.cells.table import Table, find_table, likeliest_headings
+from liquidity.inputs.cells.table import Table, find_table, with_headings
 from liquidity.inputs.readers.histories.entries import RowIds, dated_rows
 from liquidity.market._trades import Status, Trade
 from liquidity.quantities import PRICE, VOLUME
@@ -36,10 +35,13 @@ def read_trade_table(
 ) -> tuple[list[Trade], list[str]]:
     table = find_table(grid, TRADES, has_trades, reading)
     if table is None or not has_trades(table.columns):
-        found = likeliest_headings(grid)
         raise InputError(
-            f"{grid.source} holds no trades. {found}Give columns headed date, quantity and an id, "
-            "or name them with --column date=... and --column volume=..."
+            with_headings(f"{grid.source} holds no trades", grid),
+            phrase(
+                "Give columns headed date, quantity and an id, or name them with {} and {}.",
+                Use("column_date", "HEADING"),
+                Use("column_volume", "HEADING"),
+            ),
         )
     problems, size = Problems(), table.columns["volume"]
     rows, left_out = dated_rows(grid, table.rows, table.columns["date"].place, [size.place])
@@ -50,7 +52,7 @@ def read_trade_table(
         (d for pair in dates for d in pair), reading.date_order, grid.source, settled
     )
 
-    def where(place: int) -> str:
+    def where(place: int) -> Place:
         return grid.where(rows[place])
 
     reader, notes = table.numbers(reading, problems)
@@ -60,11 +62,11 @@ def read_trade_table(
     if "price" in table.columns:
         prices = reader.column(rows, table.columns["price"], _PRICE_OR_NONE, where).numbers
     for place in (place for place, volume in enumerate(volumes.numbers) if volume is None):
-        problems.add(str(VOLUME.error(where(place), "is blank")))
+        problems.add_error(VOLUME.error(where(place), "is blank"))
     problems.raise_if_any()
 
     if not rows:
-        raise InputError(f"{grid.source} holds no trades. Give a row for each, with its date.")
+        raise InputError(f"{grid.source} holds no trades", "Give a row for each, with its date.")
     trades, ids = [], RowIds(table, only_bond)
     for place, row in enumerate(rows):
         with problems.collecting():
@@ -106,7 +108,7 @@ def _status(table: Table, row: Row) -> Status:
     text = _given(table.text(row, "status"))
     if text.casefold() not in _STATUSES:
         raise InputError(
-            f"{table.grid.where(row)}: the status is {text!r:.40}. Give T, Cancel or Correction."
+            f"the status is {text!r:.40}", "Give T, Cancel or Correction.", table.grid.where(row)
         )
     is_reversal = table.text(row, "as_of").casefold() in ("r", "reversal")
     return "cancel" if is_reversal else _STATUSES[text.casefold()]

@@ -9,8 +9,7 @@ from itertools import zip_longest
 import numpy as np
 from attrs import frozen
 
-from liquidity.checks import list_names
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Place, list_names
 from liquidity.inputs.cells.dates import readings, settle_order
 from liquidity.inputs.cells.grid import Cell, Grid, Row, is_error
 from liquidity.inputs.cells.headings import HISTORY, describe, is_only_a_unit
@@ -63,17 +62,18 @@ def series_in(
     for place in (place for place in places if place not in ids and place > date_places[0]):
         for row in (row for row in body if is_number(row.at(place))):
             raise InputError(
-                f"{grid.where(row)}: {row.text(place)} is in a column with no bond's id above it. "
-                "Head each column with an id, and quote numbers that hold the separator."
+                f"{row.text(place)} is in a column with no bond's id above it",
+                "Head each column with an id, and quote numbers that hold the separator.",
+                grid.where(row),
             )
     if not ids:
-        raise InputError(f"{grid.source} names no bond. Head each column with a bond's id.")
+        raise InputError(f"{grid.source} names no bond", "Head each column with a bond's id.")
     if fields:
         ids = {place: name for place, name in ids.items() if field_of(fields.text(place)) == figure}
         if not ids:
             found = list_names(list(dict.fromkeys(texts(fields))))
             raise InputError(
-                f"{grid.where(fields)}: it holds {found}, not {figure}. Check which file it is."
+                f"it holds {found}, not {figure}", "Check which file it is.", grid.where(fields)
             )
 
     wordy = [above[-1].text(p) for p in range(width) if p not in places and p not in date_places]
@@ -179,8 +179,9 @@ def read_wide(grid: Grid, figure: Figure, reading: ReadOptions, entries: Entries
     )
     if not first:
         raise InputError(
-            f"{grid.source} is not a history. Give a header row, a column of dates, and either a "
-            f"column for each bond, or columns headed id and {figure}."
+            f"{grid.source} is not a history",
+            "Give a header row, a column of dates, and either a column for each bond, or columns "
+            f"headed id and {figure}.",
         )
     body = grid.rows[first:]
     width = max(len(row.cells) for row in grid.rows)
@@ -215,5 +216,5 @@ def read_wide(grid: Grid, figure: Figure, reading: ReadOptions, entries: Entries
     return [*notes, *mark_notes]
 
 
-def _where(grid: Grid, row: Row, names: dict[int, str], places: Sequence[int], index: int) -> str:
+def _where(grid: Grid, row: Row, names: dict[int, str], places: Sequence[int], index: int) -> Place:
     return grid.where(row, names[places[index]])

@@ -6,12 +6,11 @@ import numpy as np
 from attrs import frozen
 
 from liquidity.book.bond import DEFAULT_BID_ASK, DEFAULT_PRICE, Bond
-from liquidity.checks import count_of, list_names
+from liquidity.errors import Note, Problems, Use, count_of, list_names, phrase
 from liquidity.inputs.cells.grid import is_missing
 from liquidity.inputs.cells.headings import Column
 from liquidity.inputs.cells.ids import Label
 from liquidity.inputs.cells.numbers import LEAST_PRICE
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.table import Table
 from liquidity.inputs.readers.holdings.kinds import amount_in
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Remarks
@@ -74,21 +73,23 @@ def derive_prices(holdings: Holdings, problems: Problems) -> None:
     far = [key for key, ratio in ratios.items() if abs(ratio - 1) > _VALUE_TOLERANCE]
     if far:
         holdings.remarks.add(
-            f"The market value is typically {np.median([ratios[key] for key in far]):.3g} times "
-            "face times price, so check the unit of face",
+            Note.caveat(
+                f"The market value is typically {np.median([ratios[key] for key in far]):.3g} "
+                "times face times price, so check the unit of face"
+            ),
             far,
         )
     derived = {key: price for key, price in implied.items() if key not in ratios}
     if derived and not LEAST_PRICE <= (middle := np.median(list(derived.values()))) <= 300:
         face = holdings.table.columns["face"].heading
         problems.add(
-            f"{holdings.table.source}: market value over face gives prices near {middle:.4g} per "
-            "100, "
-            f'so their units differ. State the unit, as in --column face="{face} (thousands)".'
+            f"market value over face gives prices near {middle:.4g} per 100, so their units differ",
+            phrase("State the unit, as in {}.", Use("column_face", f"{face} (thousands)")),
+            holdings.table.source,
         )
     odd = [key for key, price in derived.items() if not _USUAL_PRICES[0] < price < _USUAL_PRICES[1]]
     holdings.remarks.add(
-        "Market value over face is no usual price, so check that these are bonds", odd
+        Note.caveat("Market value over face is no usual price, so check that these are bonds"), odd
     )
     for key, price in derived.items():
         holdings.held[key].values["price"] = price
@@ -110,13 +111,18 @@ def look_alikes(name: str, tables: Sequence[Table]) -> list[Column]:
     ]
 
 
-def remedy(name: str, tables: Sequence[Table]) -> str:
+def how_to_give(name: str, tables: Sequence[Table]) -> str:
     """The options that would supply a value."""
     alike = look_alikes(name, tables)
-    column = f'--column {name}="{alike[0].heading}" if that is it, ' if alike else "a column, "
-    return (
-        f"Give {column}--market FILE, or an assumption such as --assume {name}={_EXAMPLES[name]}."
-    )
+    column = "a column"
+    if alike:
+        column = phrase("{} if that is it", Use(f"column_{name}", alike[0].heading))
+    options = column, Use("market", "FILE"), _assumption(name)
+    return phrase("Give {}, {}, or an assumption such as {}.", *options)
+
+
+def _assumption(name: str) -> Use:
+    return Use(f"assume_{name}", _EXAMPLES[name])
 
 
 def complete(
@@ -137,8 +143,9 @@ def complete(
     undated = lacking(holdings, "deadline")
     for column in holdings.table.headed_like("deadline")[: len(undated) == len(held)]:
         problems.add(
-            f"{holdings.table.source}: no column gives deadline, but one is headed "
-            f"{column.heading!r}. Head it deadline to use it, in trading days, or rename it."
+            f"no column gives deadline, but one is headed {column.heading!r}",
+            "Head it deadline to use it, in trading days, or rename it.",
+            holdings.table.source,
         )
     problems.raise_if_any()
 
@@ -154,9 +161,7 @@ def complete(
         holdings=holdings,
         labels=[holding.label for holding in held.values()],
         bonds=[
-            Bond(
-                h.label.id, *(h.values[name] for name in MARKET_NAMES), days_per_year=days_per_year
-            )
+            Bond(h.label.id, **{n: h.values[n] for n in MARKET_NAMES}, days_per_year=days_per_year)
             for h in held.values()
         ],
         faces=[holding.face for holding in held.values()],
@@ -180,18 +185,17 @@ def _require_default(
         alike = look_alikes(name, tables)
         if name not in DEFAULTS or alike:
             but = f", but one is headed {alike[0].heading!r}" if alike else ""
-            problems.add(f"{table.source}: no column gives {name}{but}. {remedy(name, tables)}")
+            problems.add(f"no column gives {name}{but}", how_to_give(name, tables), table.source)
     elif name in table.columns and len(tables) == 1:
         for holding in (held[key] for key in keys):
-            problems.add(
-                str(missing_value(name, holdings.where(holding), table.text(holding.row, name)))
-            )
+            text = table.text(holding.row, name)
+            problems.add_error(missing_value(name, holdings.where(holding), text))
     else:
         problems.add(
-            f"{' and '.join(t.source for t in tables)}: {name} is missing for "
-            f"{count_of(len(keys), 'position')}: "
-            f"{list_names([held[key].label.id for key in keys])}. Add it, or give an assumption "
-            f"such as --assume {name}={_EXAMPLES[name]}."
+            f"{name} is missing for {count_of(len(keys), 'position')}: "
+            f"{list_names([held[key].label.id for key in keys])}",
+            phrase("Add it, or give an assumption such as {}.", _assumption(name)),
+            " and ".join(t.source for t in tables),
         )
 
 
@@ -217,9 +221,10 @@ def _filling_notes(
     filled = Remarks()
     for name, keys in gaps.items():
         if name in assume:
-            filled.add(f"{name} is assumed to be {assume[name]:,.12g}", keys)
+            filled.add(Note.caveat(f"{name} is assumed to be {assume[name]:,.12g}"), keys)
         elif keys:
-            filled.add(f"No {name} was given, so {DEFAULTS[name]:g} is used for every bond", keys)
+            remark = f"No {name} was given, so {DEFAULTS[name]:g} is used for every bond"
+            filled.add(Note.caveat(remark), keys)
     return filled.notes(ids, values)
 
 
@@ -228,7 +233,5 @@ def _scale_notes(holdings: Holdings) -> list[str]:
     middle = float(np.median(multiples)) if multiples else 1
     if _USUAL_ADV_MULTIPLES[0] < middle < _USUAL_ADV_MULTIPLES[1]:
         return []
-    return [
-        f"Face is typically {middle:.3g} times ADV, so one of them may be in thousands; check "
-        "their units (100% of the book)."
-    ]
+    doubt = f"Face is typically {middle:.3g} times ADV, so one of them may be in thousands"
+    return [Note.on_book(Note.caveat(f"{doubt}; check their units"))]

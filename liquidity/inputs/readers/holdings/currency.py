@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import evolve
 
-from liquidity.checks import list_names
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Use, list_names, phrase
 from liquidity.inputs.cells.grid import is_missing
 from liquidity.inputs.cells.number_columns import Values
 from liquidity.inputs.cells.spelling import DecimalMark
@@ -49,9 +48,13 @@ def rates_to_base(
     given = columns.read(meaning).numbers
     if is_mixed and (not meaning or set(given) == {1}):
         raise InputError(
-            f"{table.source} has faces in {list_names(currencies)}, and no exchange rates, so they "
-            "cannot be added up. Add a column 'FX to base' that multiplies each into one currency; "
-            "or if they are in one already, give --column currency=."
+            f"{table.source} has faces in {list_names(currencies)}, and no exchange rates, so "
+            "they cannot be added up",
+            phrase(
+                "Add a column 'FX to base' that multiplies each into one currency; or if they are "
+                "in one already, give {}.",
+                Use("column_currency", ""),
+            ),
         )
     if set(given) <= {None, 1}:
         return unconverted
@@ -60,7 +63,7 @@ def rates_to_base(
     base = {table.text(row, "currency") for row, rate in pairs if rate == 1}
     for place, (row, rate) in enumerate(pairs):
         if rate is None and table.text(row, "currency") not in base:
-            columns.problems.add(f"{columns.where(place)}: the exchange rate is blank. Give one.")
+            columns.problems.add("the exchange rate is blank", "Give one.", columns.where(place))
     rates = [rate or 1.0 for rate in given]
     power = POWERS.get(meaning)
     power = power or _direction(rates, faces.numbers, prices, market_values)
@@ -69,9 +72,13 @@ def rates_to_base(
             return unconverted  # One currency needs no rate.
         heading = table.columns[meaning].heading
         raise InputError(
-            f"{table.source}: no price and market value show which way {heading!r} converts. Give "
-            f'--column fx_to_base="{heading}" if face is multiplied by it, or '
-            f'--column fx_per_base="{heading}" if it is divided.'
+            f"no price and market value show which way {heading!r} converts",
+            phrase(
+                "Give {} if face is multiplied by it, or {} if it is divided.",
+                Use("column_fx_to_base", heading),
+                Use("column_fx_per_base", heading),
+            ),
+            table.source,
         )
     columns.remark(
         f"Face and ADV are converted to {min(base, default='') or 'one currency'} at the table's "

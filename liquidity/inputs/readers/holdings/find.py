@@ -5,16 +5,15 @@ from collections.abc import Collection, Sequence
 
 from attrs import evolve
 
-from liquidity.checks import plain
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Note, Problems, Use, phrase
 from liquidity.inputs.cells.grid import Cell, Grid, Row, is_missing
 from liquidity.inputs.cells.headings import HOLDINGS, Column
 from liquidity.inputs.cells.ids import is_isin
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.size_limits import require_within
 from liquidity.inputs.cells.spelling import CODES, is_number
-from liquidity.inputs.cells.table import Table, find_table, has_header, likeliest_headings
+from liquidity.inputs.cells.table import Table, find_table, has_header, with_headings
+from liquidity.quantities import plain
 
 AT_SOURCE = "at source"  # ends the heading of a column that has been applied already
 SOURCE_RATE = f"fx_to_base {AT_SOURCE}"
@@ -30,7 +29,7 @@ def has_positions(meanings: Collection[str]) -> bool:
 def find_holdings(grid: Grid, reading: ReadOptions, problems: Problems) -> Table:
     if not grid.rows:
         raise InputError(
-            f"{grid.source} holds no bonds. Give a header row, then a row for each bond."
+            f"{grid.source} holds no bonds", "Give a header row, then a row for each bond."
         )
     table = find_table(_as_one_table(grid, reading, problems), HOLDINGS, has_positions, reading)
     if table and (not table.rows or ("face" in table.columns and not _is_only_a_value(table))):
@@ -38,13 +37,17 @@ def find_holdings(grid: Grid, reading: ReadOptions, problems: Problems) -> Table
     table = table or find_table(grid, HOLDINGS, lambda found: len(found) > 1, reading)
     for shares in table.headed_like("shares", "units") if table else []:
         raise InputError(
-            f"{grid.source} holds no bonds: it counts its holdings in {shares.heading!r}, as funds "
-            "and equities are counted, and has no face. Give the holdings of the funds that it "
-            f'owns; or if that column is face, give --column face="{shares.heading}".'
+            f"{grid.source} holds no bonds: it counts its holdings in {shares.heading!r}, as "
+            "funds and equities are counted, and has no face",
+            phrase(
+                "Give the holdings of the funds that it owns; or if that column is face, give {}.",
+                Use("column_face", shares.heading),
+            ),
         )
     raise InputError(
-        f"{grid.source}: no column is headed face, par or nominal. {likeliest_headings(grid)}"
-        'Include the header row, or name the column: --column face="Holding".'
+        with_headings("no column is headed face, par or nominal", grid),
+        phrase("Include the header row, or name the column: {}.", Use("column_face", "Holding")),
+        grid.source,
     )
 
 
@@ -124,10 +127,9 @@ def _recognised_by_values(table: Table, reading: ReadOptions) -> Table:
                 evolve(column, meaning=meaning),
                 has_currencies or meaning == "currency",
             )
-            notes.append(
-                f"{meaning} is read from {column.heading!r}, going by its values. "
-                f"If that is wrong, give --column {meaning}=."
-            )
+            read = f"{meaning} is read from {column.heading!r}, going by its values. "
+            advice = phrase("If that is wrong, give {}.", Use(f"column_{meaning}", ""))
+            notes.append(Note(read, advice))
     meanings = {column.place: meaning for meaning, column in columns.items()}
     every = [
         evolve(column, meaning=meanings.get(column.place, "")) for column in table.every_column

@@ -7,7 +7,6 @@ from contextlib import suppress
 
 from attrs import evolve, frozen
 
-from liquidity.checks import plain
 from liquidity.errors import InputError
 from liquidity.inputs.cells.grid import Cell, Row, is_error, is_missing
 from liquidity.inputs.cells.headings import HOLDINGS
@@ -16,7 +15,7 @@ from liquidity.inputs.cells.numbers import read_number
 from liquidity.inputs.cells.spelling import DecimalMark, Unit, is_number
 from liquidity.inputs.cells.table import NUMERIC, Table, is_header
 from liquidity.inputs.readers.holdings.classes import BOND, POOL, UNKNOWN, kind_of_asset, words
-from liquidity.quantities import MARKET_VALUE
+from liquidity.quantities import MARKET_VALUE, plain
 
 _SAYS_TOTAL = words("(sub)?total|sum|net asset|nav|summe|gesamt|totale|totaal|somme")
 _MAY_BE_TOTAL = re.compile(r"\W*(portfolio|fund|book|all|net|gross)\W*", re.IGNORECASE)
@@ -159,6 +158,8 @@ def lenient(table: Table, row: Row, meaning: str, mark: DecimalMark) -> float | 
 def amount_in(
     cell: Cell, mark: DecimalMark, meaning: str = "", unit: Unit | None = None
 ) -> float | None:
+    if cell == "":
+        return None
     with suppress(InputError):
         number = read_number(cell, NUMERIC.get(meaning, MARKET_VALUE), "", mark, unit)
         return MARKET_VALUE.check(number.value)

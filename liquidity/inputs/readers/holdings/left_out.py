@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from attrs import frozen
 
-from liquidity.checks import count_of, list_names
+from liquidity.errors import Note, Use, count_of, list_names, phrase
 from liquidity.inputs.cells.grid import Row
 from liquidity.inputs.cells.spelling import DecimalMark
 from liquidity.inputs.cells.table import Table
@@ -49,7 +49,8 @@ def left_out(table: Table, lines: Sequence[Line], mark: DecimalMark) -> LeftOut:
     def gross(some: Sequence[Line]) -> float:
         return sum(abs((line.face if meaning == "face" else line.value) or 0) for line in some)
 
-    groups, notes = [], []
+    groups = []
+    notes: list[str] = []
     can_add = len(by_kind) > 1 and (meaning != "face" or _has_one_currency(table))
     total = gross(holdings) if can_add else 0
     for kind, members in by_kind.items():
@@ -67,8 +68,10 @@ def left_out(table: Table, lines: Sequence[Line], mark: DecimalMark) -> LeftOut:
             extent += (
                 f"; {gross(members) / total:.1%} of the table's gross {meaning.replace('_', ' ')}"
             )
-        hint = " To include them, give --include-pools." if kind == POOL else ""
-        notes.append(f"Left out as {kind}: {count_of(len(rows), 'row')} ({extent}).{hint}")
+        hint = (
+            phrase(" To include them, give {}.", Use("include_pools", True)) if kind == POOL else ""
+        )
+        notes.append(Note(f"Left out as {kind}: {count_of(len(rows), 'row')} ({extent}).", hint))
 
     beside = [*table.above, *(line.row for line in lines if line.kind in kinds.NOT_HOLDINGS)]
     others = [line for line in holdings if line.kind != BOND]

@@ -7,11 +7,11 @@ from collections.abc import Collection, Hashable, Sequence
 
 from attrs import define, evolve, field
 
+from liquidity.errors import Problems
 from liquidity.fund._scenario import MIXED
 from liquidity.inputs.cells.grid import Grid, Row, is_error, is_missing, tag_text
 from liquidity.inputs.cells.headings import Column
 from liquidity.inputs.cells.ids import Label, is_code
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.table import LABELS, Table
 from liquidity.inputs.readers.holdings.kinds import Line
 from liquidity.inputs.readers.holdings.market_columns import Remarks
@@ -58,11 +58,10 @@ def identify(
         keys.append(label.key if label.id else number)
         if is_error(label.shown) or (not label.shown and has_labels):
             errors = [text for text in map(str, line.row.cells) if is_error(text)]
-            fault = f"is the error {errors[0]:.60}. Mend that cell" if errors else ""
-            problems.add(
-                f"{table.grid.where(line.row)}: id "
-                f"{fault or 'is blank. Name the bond, or remove the row'}."
-            )
+            fault, remedy = "id is blank", "Name the bond, or remove the row."
+            if errors:
+                fault, remedy = f"id is the error {errors[0]:.60}", "Mend that cell."
+            problems.add(fault, remedy, table.grid.where(line.row))
         is_unique = bool(label.name) and names[label.name] == 1
         if not label.id:
             made = f"{label.shown} (row {number})" if label.shown else f"row {number}"
@@ -87,15 +86,18 @@ def net(table: Table, holding: Holding, lot: Holding, problems: Problems) -> str
         terms.append("name")
     for heading in terms if not (lot.label.codes or is_code(lot.label.id)) else []:
         problems.add(
-            f"{where}: row {holding.row.number} has the same id, but another {heading}. "
-            "Give different bonds different ids."
+            f"row {holding.row.number} has the same id, but another {heading}",
+            "Give different bonds different ids.",
+            where,
         )
     for name, value in lot.values.items():
         first = holding.values.setdefault(name, value)
         if not (math.isclose(first, value, rel_tol=1e-9) or math.isnan(first + value)):
             problems.add(
-                f"{where}: {name} is {value:.12g}, but row {holding.row.number} gives the same "
-                f"bond {first:.12g}. Make the two agree, or give different bonds different ids."
+                f"{name} is {value:.12g}, but row {holding.row.number} gives the same bond "
+                f"{first:.12g}",
+                "Make the two agree, or give different bonds different ids.",
+                where,
             )
     holding.later_rows.append(lot.row)
     holding.face += lot.face
@@ -111,6 +113,7 @@ def require_distinct_ids(grid: Grid, held: Collection[Holding], problems: Proble
     for holding in held:
         if (other := first.setdefault(holding.label.id, holding)) is not holding:
             problems.add(
-                f"{grid.where(holding.row, holding.label.id)}: row {other.row.number} has the same "
-                "id, but another ISIN or CUSIP. Give different bonds different ids."
+                f"row {other.row.number} has the same id, but another ISIN or CUSIP",
+                "Give different bonds different ids.",
+                grid.where(holding.row, holding.label.id),
             )

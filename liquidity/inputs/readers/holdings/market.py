@@ -3,14 +3,12 @@
 import math
 from collections.abc import Collection, Hashable
 
-from liquidity.checks import list_names
-from liquidity.errors import InputError
+from liquidity.errors import Aside, InputError, Place, Problems, Use, list_names, phrase
 from liquidity.inputs.cells.grid import Grid
 from liquidity.inputs.cells.headings import MARKET
 from liquidity.inputs.cells.ids import Finder, label_of
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.read_options import ReadOptions
-from liquidity.inputs.cells.table import LABELS, Table, find_table, likeliest_headings
+from liquidity.inputs.cells.table import LABELS, Table, find_table, with_headings
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns
 from liquidity.inputs.readers.holdings.read import Holdings
 
@@ -23,11 +21,14 @@ def has_market(meanings: Collection[str]) -> bool:
 def find_market(grid: Grid, reading: ReadOptions) -> Table:
     if table := find_table(grid, MARKET, has_market, reading):
         return table
-    found = likeliest_headings(grid)
     raise InputError(
-        f"{grid.source} is not a table of market data. {found}Give an id, and any of adv, "
-        "volatility, price, bid_ask, or bid and ask; or name a column with --column. "
-        "For a history, run liquidity estimate first."
+        with_headings(f"{grid.source} is not a table of market data", grid),
+        phrase(
+            "Give an id, and any of adv, volatility, price, bid_ask, or bid and ask; or name a "
+            "column, as in {}.{}",
+            Use("column_adv", "HEADING"),
+            Aside(" For a history, run liquidity estimate first."),
+        ),
     )
 
 
@@ -47,15 +48,15 @@ def join_market(
         raise InputError(
             f"{grid.source} has none of the positions. Its ids are "
             f"{list_names([label.shown for label in labels[:3]])}, and theirs are "
-            f"{list_names([h.label.id for h in holdings.held.values()][:3])}. Give both one kind "
-            "of id."
+            f"{list_names([h.label.id for h in holdings.held.values()][:3])}",
+            "Give both one kind of id.",
         )
     pairs = [(key, row) for key, row in pairs if table.require_in_line(row, problems)]
     keys, rows = [key for key, _ in pairs], [row for _, row in pairs]
     numbers, notes = table.numbers(reading, problems)
     holdings.notes.extend([*table.notes, *notes])
 
-    def where(place: int) -> str:
+    def where(place: int) -> Place:
         return grid.where(rows[place], holdings.held[keys[place]].label.id)
 
     columns = Columns(table, numbers, rows, keys, where, holdings.remarks)
@@ -68,9 +69,9 @@ def join_market(
             first, earlier = seen.setdefault(key, (place, value))
             if not (earlier == value or math.isnan(earlier + value)):
                 problems.add(
-                    f"{where(place)}: {name} is {value:.12g}, but row {rows[first].number} gives "
-                    f"{earlier:.12g}. Keep one row for each bond; for a history, run liquidity "
-                    "estimate."
+                    f"{name} is {value:.12g}, but row {rows[first].number} gives {earlier:.12g}",
+                    "Keep one row for each bond; for a history, run liquidity estimate.",
+                    where(place),
                 )
         replaced = []
         for key, (_, value) in seen.items():

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 
-from liquidity.checks import count_of, list_names
+from liquidity.errors import Note, Place
 from liquidity.inputs.cells.grid import Row
 from liquidity.inputs.cells.number_columns import NumberReader, Values
 from liquidity.inputs.cells.table import NUMERIC, Table
@@ -22,15 +22,15 @@ class Remarks:
 
     def notes(self, ids: Mapping[Hashable, str], values: Mapping[Hashable, float]) -> list[str]:
         """`values` are the positions' gross values, in the book's order."""
-        total, notes = sum(values.values()), []
+        total = sum(values.values())
+        notes: list[str] = []
         for remark, touched in self._touched.items():
             keys = [key for key in ids if key in touched]
             if len(keys) == len(ids):
-                notes.append(f"{remark} (100% of the book).")
+                notes.append(Note.on_book(remark, ids.values()))
             elif keys:
                 share = sum(values[key] for key in keys) / total if total else 0
-                extent = f"{count_of(len(keys), 'position')}, {share:.1%} of gross value"
-                notes.append(f"{remark}: {list_names([ids[key] for key in keys])} ({extent}).")
+                notes.append(Note.on_positions(remark, [ids[key] for key in keys], share))
         return notes
 
 
@@ -46,7 +46,7 @@ class Columns:
         numbers: NumberReader,
         rows: Sequence[Row],
         keys: Sequence[Hashable],
-        where: Callable[[int], str],
+        where: Callable[[int], Place],
         remarks: Remarks,
     ) -> None:
         self.table, self.rows, self.where, self.problems = table, rows, where, numbers.problems
@@ -78,8 +78,9 @@ class Columns:
         for place in spreads.in_points:
             if (price := found["price"][place]) is None:
                 self.problems.add(
-                    f"{self.where(place)}: bid_ask is in points, but the row has no price. "
-                    "Give one, or give the spread as a share of price."
+                    "bid_ask is in points, but the row has no price",
+                    "Give one, or give the spread as a share of price.",
+                    self.where(place),
                 )
             found["bid_ask"][place] = (spreads.numbers[place] or 0) / (price or math.nan)
         return found
@@ -92,8 +93,9 @@ class Columns:
             if bid is not None and ask is not None:
                 if ask < bid:
                     self.problems.add(
-                        f"{self.where(place)}: the bid of {bid:g} is above the ask of {ask:g}. "
-                        "Give prices, not yields, and mend or blank a crossed quote."
+                        f"the bid of {bid:g} is above the ask of {ask:g}",
+                        "Give prices, not yields, and mend or blank a crossed quote.",
+                        self.where(place),
                     )
                 mids[place], relative[place] = (bid + ask) / 2, 2 * abs(ask - bid) / (bid + ask)
         self.remark("The bid equals the ask", [p for p, gap in enumerate(relative) if gap == 0])

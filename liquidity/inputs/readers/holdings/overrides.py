@@ -7,19 +7,18 @@ from collections.abc import Sequence
 
 from liquidity import quantities
 from liquidity.book.portfolio import Portfolio, unchecked_copy
-from liquidity.checks import Quantity, plain
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Place, Problems, Use, phrase
 from liquidity.fund._scenario import MIXED
 from liquidity.inputs.case import TypedInputs
 from liquidity.inputs.cells.grid import Row, is_error, is_missing
 from liquidity.inputs.cells.headings import OWN_TERMS, Column, describe
 from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
 from liquidity.inputs.cells.numbers import fits
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.readers.holdings.find import SOURCE_RATE
 from liquidity.inputs.readers.holdings.lots import Holding
 from liquidity.inputs.readers.holdings.market import find_market
 from liquidity.inputs.readers.holdings.read import with_unused_reworded
+from liquidity.quantities import Quantity, plain
 
 _NUMBERS = {q.name: q for q in (quantities.TOLERANCE, quantities.SETTLEMENT_LAG, quantities.LOT)}
 _NUMBERS[SOURCE_RATE] = Quantity(SOURCE_RATE, "Give the rate that converted the face.", above=0)
@@ -55,7 +54,9 @@ class PositionOverrides:
             return [None] * len(self._rows)
         grid, quantity, problems = self._holdings.table.grid, _NUMBERS[meaning], Problems()
         if column.unit and not fits(column.unit, quantity):
-            raise quantity.error(f"{grid.source}, column {column.heading!r}", "has a wrong unit")
+            raise quantity.error(
+                Place(grid.source, column=repr(column.heading)), "has a wrong unit"
+            )
         rows = self._rows
         if quantity is quantities.SETTLEMENT_LAG:
             rows = [_without_t_plus(row, column.place) for row in rows]
@@ -76,7 +77,7 @@ class PositionOverrides:
         for holding, text in zip(self._held, texts, strict=True):
             if is_error(text) or MIXED in text:
                 where = self._holdings.where(holding)
-                raise InputError(f"{where}: {meaning} is {text:.40}. Give one name.")
+                raise InputError(f"{meaning} is {text:.40}", "Give one name.", where)
         return [None if is_missing(text) else text for text in texts]
 
     def _find(self, meaning: str) -> Column | None:
@@ -93,27 +94,38 @@ class PositionOverrides:
                 "two columns could be" if fitting else f"no column with values is {heading!r}, for"
             )
             raise InputError(
-                f'{table.source}: {fault} {meaning}. Give --column {meaning}="HEADING".'
+                f"{fault} {meaning}",
+                phrase("Give {}.", Use(f"column_{meaning}", "HEADING")),
+                table.source,
             )
         if not fitting and heading is None and meaning in _NUMBERS:
             self._refuse_elsewhere(meaning)
         return fitting[0] if fitting else None
 
     def _refuse_elsewhere(self, meaning: str) -> None:
-        table, pass_over = self._holdings.table, f"--column {meaning}= to pass it over"
+        table, pass_over = self._holdings.table, Use(f"column_{meaning}", "")
         for alike in table.headed_like(plain(meaning)) if meaning in _EASILY_MISSPELT else ():
             if "date" not in alike.heading.casefold():
                 raise InputError(
-                    f"{table.source}: no column gives {meaning}, but one is headed "
-                    f"{alike.heading!r}. "
-                    f'Give --column {meaning}="{alike.heading}" to use it, or {pass_over}.'
+                    f"no column gives {meaning}, but one is headed {alike.heading!r}",
+                    phrase(
+                        "Give {} to use it, or {} to pass it over.",
+                        Use(f"column_{meaning}", alike.heading),
+                        pass_over,
+                    ),
+                    table.source,
                 )
         for grid in self._sources.markets:
             for column in find_market(grid, self._sources.reading).unused():
                 if describe(column.place, column.heading, OWN_TERMS).meaning == meaning:
                     raise InputError(
-                        f"{grid.source}: {meaning} is read only from the positions. Move the "
-                        f"column {column.heading!r} there, or give {pass_over}."
+                        f"{meaning} is read only from the positions",
+                        phrase(
+                            "Move the column {} there, or give {} to pass it over.",
+                            repr(column.heading),
+                            pass_over,
+                        ),
+                        grid.source,
                     )
 
     def _merged(self, holding: Holding) -> Row:
@@ -122,8 +134,12 @@ class PositionOverrides:
         for meaning, column in self._columns.items() if holding.later_rows else ():
             if MIXED in (text := holding.tag(column)):
                 raise InputError(
-                    f"{self._holdings.where(holding)}: its lots differ in {meaning} ({text:.60}). "
-                    f"Make them agree, or give --column {meaning}= to pass the column over."
+                    f"its lots differ in {meaning} ({text:.60})",
+                    phrase(
+                        "Make them agree, or give {} to pass the column over.",
+                        Use(f"column_{meaning}", ""),
+                    ),
+                    self._holdings.where(holding),
                 )
             if is_missing(row.at(column.place)):
                 row = _with_cell(row, column.place, text)

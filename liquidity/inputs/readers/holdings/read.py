@@ -4,12 +4,10 @@ from collections.abc import Collection, Hashable, Sequence
 
 from attrs import frozen
 
-from liquidity.checks import list_names, plain
-from liquidity.errors import InputError
+from liquidity.errors import InputError, Note, Place, Problems, Use, list_names, phrase
 from liquidity.inputs.cells import size_limits as limits
 from liquidity.inputs.cells.grid import Grid, is_missing
 from liquidity.inputs.cells.headings import Column
-from liquidity.inputs.cells.problems import Problems
 from liquidity.inputs.cells.read_options import ReadOptions
 from liquidity.inputs.cells.spelling import title_notes
 from liquidity.inputs.cells.table import NUMERIC, Table
@@ -22,6 +20,7 @@ from liquidity.inputs.readers.holdings.left_out import LeftOut, left_out
 from liquidity.inputs.readers.holdings.lots import Holding, identify, net, require_distinct_ids
 from liquidity.inputs.readers.holdings.market_columns import Columns, Remarks
 from liquidity.inputs.readers.holdings.sides import signed
+from liquidity.quantities import plain
 
 _TAGS = ("", "isin", "cusip", "sedol", "figi", "name", "asset_class", "sector", "currency")
 
@@ -35,7 +34,7 @@ class Holdings:
     notes: list[str]
     remarks: Remarks
 
-    def where(self, holding: Holding) -> str:
+    def where(self, holding: Holding) -> Place:
         return self.table.grid.where(holding.row, holding.label.id)
 
 
@@ -50,7 +49,7 @@ def read_holdings(
     omitted = left_out(table, lines, numbers.mark)
     if not bonds:
         advice = " ".join(omitted.notes) or "Give a header row, then a row for each bond."
-        raise InputError(f"{grid.source} holds no bonds. {advice}")
+        raise InputError(f"{grid.source} holds no bonds", advice)
     limits.require_within(grid.source, len(bonds), limits.MOST_POSITIONS, "positions")
     bonds = [line for line in bonds if table.require_in_line(line.row, problems)]
 
@@ -70,9 +69,8 @@ def read_holdings(
     held: dict[Hashable, Holding] = {}
     for place, face in enumerate(signed(columns, faces.numbers, worth, lines)):
         if face is None:
-            problems.add(
-                str(missing_value("face", columns.where(place), table.text(rows[place], "face")))
-            )
+            text = table.text(rows[place], "face")
+            problems.add_error(missing_value("face", columns.where(place), text))
         values = {
             name: value for name, cells in market.items() if (value := cells[place]) is not None
         }
@@ -95,9 +93,9 @@ def read_holdings(
     tags = [c for c in table.every_column if c.meaning in _TAGS]
     tags = [c for c in tags if any(not is_missing(row.at(c.place)) for row in rows)]
     if not (face_column := table.columns["face"]).unit:
-        remedy = (
-            f'If it holds for face, give --column face="{face_column.heading} (thousands)" or '
-            "(millions), and likewise for adv."
+        remedy = phrase(
+            "If it holds for face, give {} or (millions), and likewise for adv.",
+            Use("column_face", f"{face_column.heading} (thousands)"),
         )
         notes += title_notes(
             [*table.above, *(line.row for line in lines if line.kind == kinds.TEXT)], remedy
@@ -126,7 +124,7 @@ def with_unused_reworded(
     return [*(note for note in notes if note not in stale), *unused_note(left, remark)]
 
 
-def missing_value(name: str, where: str, text: str) -> InputError:
+def missing_value(name: str, where: Place, text: str) -> InputError:
     return NUMERIC[name].error(where, f"is missing ({text})" if text else "is blank")
 
 
@@ -145,6 +143,8 @@ def _remark_on_doubts(columns: Columns, bonds: Sequence[Line]) -> None:
             if 0 < (kinds.amount_in(row.at(column.place), "point") or 1) < 1
         ]
         columns.remark(
-            f"Face is not multiplied by {column.heading!r}, so check that it is current face",
+            Note.caveat(
+                f"Face is not multiplied by {column.heading!r}, so check that it is current face"
+            ),
             paid_down,
         )

@@ -48,10 +48,10 @@ def _stated_sign(columns: Columns, place: int, face: float | None) -> int:
     sign = _SIGNS.get(text.casefold(), 0)
     if face and not sign:
         fault = "blank" if is_missing(text) else f"{text!r:.40}"
-        columns.problems.add(f"{columns.where(place)}: the side is {fault}. Give Long or Short.")
+        columns.problems.add(f"the side is {fault}", "Give Long or Short.", columns.where(place))
     elif face and sign > 0 > face:
         columns.problems.add(
-            f"{columns.where(place)}: it is long, but its face is negative. Mend one of them."
+            "it is long, but its face is negative", "Mend one of them.", columns.where(place)
         )
     return sign
 
@@ -63,8 +63,9 @@ def _refuse_a_column_of_shorts(columns: Columns) -> None:
     for column in (column for column in table.unused() if _SHORTS.search(column.heading)):
         if any(is_number(row.at(column.place)) for row in columns.rows):
             columns.problems.add(
-                f"{table.source}: shorts are in a column of their own, {column.heading!r}. "
-                "Add a column headed face, of the long amount less the short."
+                f"shorts are in a column of their own, {column.heading!r}",
+                "Add a column headed face, of the long amount less the short.",
+                table.source,
             )
             return
 
@@ -84,6 +85,7 @@ def _refuse_a_section_of_unsigned_shorts(
         )
         if is_short and title.number < columns.rows[-1].number:
             columns.problems.add(
-                f"{columns.table.grid.where(title)}: it heads a section of shorts, but their "
-                "faces are positive. Make them negative, or add a Long/Short column."
+                "it heads a section of shorts, but their faces are positive",
+                "Make them negative, or add a Long/Short column.",
+                columns.table.grid.where(title),
             )
