@@ -14,7 +14,7 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-EXAMPLES = Path("liquidity", "reports", "examples")
+EXAMPLES = Path("liquidity", "inputs", "examples")
 LEAST_PYTHON = (3, 11)
 
 # For each job: the extras that it needs, and the arguments of each call to Python.

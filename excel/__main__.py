@@ -1,6 +1,6 @@
 import sys
 
-from excel.setup.commands import main
+from excel.setup import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -1,255 +1,290 @@
-"""The worksheet functions. Their names, and the order of their arguments and columns, are public.
+"""The worksheet functions. Their names, and the order of their arguments, are released.
 
-A docstring here is the Function Wizard's help, which holds 255 characters.
+Each entry gives the analysis, the part of its result that is shown, the arguments, and the
+Function Wizard's help, which holds 255 characters.
 """
 
-from typing import Any
+from functools import partial
 
-from excel._fund_udfs import LQ_CLASSIFY as LQ_CLASSIFY
-from excel._fund_udfs import LQ_CLASSIFY_SUMMARY as LQ_CLASSIFY_SUMMARY
-from excel._fund_udfs import LQ_FUND_NOTES as LQ_FUND_NOTES
-from excel._fund_udfs import LQ_PROFILE as LQ_PROFILE
-from excel._fund_udfs import LQ_REDEEM as LQ_REDEEM
-from excel._fund_udfs import LQ_REDEEM_SUMMARY as LQ_REDEEM_SUMMARY
-from excel._fund_udfs import LQ_REVERSE as LQ_REVERSE
-from excel._fund_udfs import LQ_STRESS as LQ_STRESS
-from excel._schedule_udfs import LQ_BLOTTER as LQ_BLOTTER
-from excel._schedule_udfs import LQ_FRONTIER as LQ_FRONTIER
-from excel._schedule_udfs import LQ_SCHEDULE as LQ_SCHEDULE
-from excel._schedule_udfs import LQ_SCHEDULE_NOTES as LQ_SCHEDULE_NOTES
-from excel._schedule_udfs import LQ_SCHEDULE_SUMMARY as LQ_SCHEDULE_SUMMARY
-from excel.bridge import arguments as arg
-from excel.bridge import estimates, one_bond, whole_book
-from excel.bridge.function import worksheet_function
-from liquidity import __version__
+from excel.bridge import (
+    LONGEST_TEXT,
+    Call,
+    Cells,
+    formula,
+    note_cells,
+    one_day_impact,
+    optimum_alone,
+    worksheet_function,
+)
+from liquidity import __version__, analyses
+from liquidity.errors import InputError, text_of
+from liquidity.tables import with_header
 
-
-@worksheet_function()
-def LQ_TIME(
-    face: arg.Face,
-    adv: arg.Adv,
-    volatility: arg.Volatility,
-    price: arg.Price = None,
-    bid_ask: arg.BidAsk = None,
-    gamma: arg.Gamma = None,
-    alpha: arg.Alpha = None,
-    deadline: arg.Deadline = None,
-) -> Any:
-    """The optimal time to unwind one bond alone, in trading days. Any argument may be a range."""
-    return one_bond.optimum("days", face, adv, volatility, price, bid_ask, gamma, alpha, deadline)
+_BOND = "face adv volatility [price] [bid_ask] [gamma] [alpha] [deadline]"
+_BOOK = "positions [correlation] [settings]"
+_OWN_DAYS = "positions days [correlation] [settings] [market]"
+_FUND = f"{_BOOK} [scenarios] [scenario] [market]"
+_HISTORIES = "[prices] [bids] [asks] [volumes] [trades] [settings]"
 
 
-@worksheet_function()
-def LQ_COST(
-    face: arg.Face,
-    adv: arg.Adv,
-    volatility: arg.Volatility,
-    price: arg.Price = None,
-    bid_ask: arg.BidAsk = None,
-    gamma: arg.Gamma = None,
-    alpha: arg.Alpha = None,
-    deadline: arg.Deadline = None,
-) -> Any:
-    """The total cost, in currency, of unwinding one bond alone in its optimal time: direct cost
-    plus the penalty for risk. Any argument may be a range."""
-    return one_bond.optimum("cost", face, adv, volatility, price, bid_ask, gamma, alpha, deadline)
-
-
-@worksheet_function()
-def LQ_IMPACT(
-    volume: arg.Volume,
-    adv: arg.Adv,
-    volatility: arg.Volatility,
-    price: arg.Price = None,
-    alpha: arg.Alpha = None,
-) -> Any:
-    """The price move from trading a volume in one day, in currency per unit of face: 0.01 is one
-    point. It leaves out the spread. Any argument may be a range."""
-    return one_bond.impact(volume, adv, volatility, price, alpha)
-
-
-@worksheet_function(is_slow=True)
-def LQ_OPTIMIZE(
-    positions: arg.Positions,
-    correlation: arg.Correlation = None,
-    settings: arg.Settings = None,
-    market: arg.Market = None,
-) -> Any:
-    """The optimal plan for a book, with hedges counted: a header, then a row for each position.
-    Times are in trading days, and costs in currency."""
-    return whole_book.table(whole_book.plan(positions, correlation, settings, market))
-
-
-@worksheet_function(is_slow=True)
-def LQ_SUMMARY(
-    positions: arg.Positions,
-    correlation: arg.Correlation = None,
-    settings: arg.Settings = None,
-    market: arg.Market = None,
-) -> Any:
-    """The totals of the optimal plan, as names and values. Times are in trading days, and costs
-    in currency."""
-    return whole_book.summary(whole_book.plan(positions, correlation, settings, market))
-
-
-@worksheet_function(is_slow=True)
-def LQ_NOTES(
-    positions: arg.Positions,
-    correlation: arg.Correlation = None,
-    settings: arg.Settings = None,
-    days: arg.OwnDaysIfAny = None,
-    market: arg.Market = None,
-) -> Any:
-    """The notes on a plan, as a column of text: each default used, and each input that looks
-    wrong. Read them before you rely on the plan."""
-    return whole_book.notes(
-        whole_book.any_plan(positions, correlation, settings, market, days=days)
+def _plan_notes(call: Call) -> Cells:
+    return note_cells(
+        call.result(analyses.evaluate if "days" in call.cells else analyses.optimize).notes
     )
 
 
-@worksheet_function(is_slow=True)
-def LQ_EVALUATE(
-    positions: arg.Positions,
-    days: arg.OwnDays,
-    correlation: arg.Correlation = None,
-    settings: arg.Settings = None,
-    market: arg.Market = None,
-) -> Any:
-    """The cost of your own times, in currency, with the columns of LQ_OPTIMIZE."""
-    return whole_book.table(whole_book.own_plan(positions, correlation, settings, market, days))
+def _fund_notes(call: Call) -> Cells:
+    tests = [analyses.redeem, analyses.classify] if "scenario" in call.cells else [analyses.stress]
+    return note_cells(note for test in tests for note in call.result(test).notes)
 
 
-@worksheet_function(is_slow=True)
-def LQ_EVALUATE_SUMMARY(
-    positions: arg.Positions,
-    days: arg.OwnDays,
-    correlation: arg.Correlation = None,
-    settings: arg.Settings = None,
-    market: arg.Market = None,
-) -> Any:
-    """The total cost of your own times, in currency, with the rows of LQ_SUMMARY."""
-    return whole_book.summary(whole_book.own_plan(positions, correlation, settings, market, days))
+def _market_table(call: Call) -> Cells:
+    rows = call.result().table()
+    return with_header([row | {"remarks": (row["remarks"] or "")[:LONGEST_TEXT]} for row in rows])
 
 
-@worksheet_function(is_slow=True)
-def LQ_COMPARE(
-    positions: arg.Positions,
-    correlation: arg.Correlation = None,
-    settings: arg.Settings = None,
-    by_position: arg.ByPosition = None,
-    market: arg.Market = None,
-) -> Any:
-    """The naive, individual and portfolio strategies side by side. Times are in trading days, and
-    costs in currency."""
-    return whole_book.table(
-        whole_book.compare(positions, correlation, settings, market), by_position
-    )
+def _estimate_notes(call: Call) -> Cells:
+    """Those of the correlation too, if the prices give one."""
+    notes = list(call.result().notes)
+    try:
+        notes += call.result(analyses.estimate_correlation).notes if "prices" in call.cells else []
+    except InputError as error:
+        notes.append(text_of(error))
+    return note_cells(notes)
 
 
-@worksheet_function(is_slow=True)
-def LQ_DEADLINES(
-    positions: arg.Positions,
-    correlation: arg.Correlation = None,
-    settings: arg.Settings = None,
-    deadlines: arg.Deadlines = None,
-    by_position: arg.ByPosition = None,
-    market: arg.Market = None,
-) -> Any:
-    """The optimal plan within each of several deadlines, in trading days, and the cost of haste,
-    in currency."""
-    ladder = whole_book.ladder(positions, correlation, settings, market, deadlines)
-    return whole_book.table(ladder, by_position)
-
-
-@worksheet_function(is_slow=True)
-def LQ_CORRELATIONS(
-    positions: arg.Positions,
-    correlation: arg.Correlation = None,
-    settings: arg.Settings = None,
-    correlations: arg.Correlations = None,
-    by_position: arg.ByPosition = None,
-    market: arg.Market = None,
-) -> Any:
-    """The three strategies as one correlation for every pair varies. Times are in trading days,
-    and costs in currency."""
-    sweep = whole_book.sweep(positions, correlation, settings, market, correlations)
-    return whole_book.table(sweep, by_position)
-
-
-@worksheet_function(is_slow=True)
-def LQ_COST_BY_TIME(
-    positions: arg.Positions,
-    id: arg.Id = None,
-    settings: arg.Settings = None,
-    days: arg.Days = None,
-    market: arg.Market = None,
-) -> Any:
-    """One position's costs, in currency, at each of several times, in trading days."""
-    return whole_book.table(whole_book.cost_by_time(positions, None, settings, market, id, days))
-
-
-@worksheet_function(is_slow=True)
-def LQ_COST_BY_SIZE(
-    positions: arg.Positions,
-    id: arg.Id = None,
-    settings: arg.Settings = None,
-    adv_multiples: arg.AdvMultiples = None,
-    market: arg.Market = None,
-) -> Any:
-    """One bond's optimal time, in trading days, and cost, in currency, at each of several sizes,
-    beside the closed forms."""
-    return whole_book.table(
-        whole_book.cost_by_size(positions, None, settings, market, id, adv_multiples)
-    )
-
-
-@worksheet_function(is_slow=True)
-def LQ_INSPECT(
-    positions: arg.Positions, settings: arg.Settings = None, market: arg.Market = None
-) -> Any:
-    """How each column of a table of positions is understood: its meaning and unit, as text."""
-    return whole_book.table(whole_book.columns(positions, settings, market))
-
-
-@worksheet_function(is_slow=True)
-def LQ_ESTIMATE_MARKET(
-    prices: arg.Prices = None,
-    bids: arg.Bids = None,
-    asks: arg.Asks = None,
-    volumes: arg.Volumes = None,
-    trades: arg.Trades = None,
-    settings: arg.EstimateSettings = None,
-) -> Any:
-    """Each bond's adv (face a day), volatility (annual), price and bid_ask (share of price), from
-    whichever histories you give. The result serves as the market argument."""
-    return whole_book.table(
-        estimates.market(prices, bids, asks, volumes, trades, settings=settings)
-    )
-
-
-@worksheet_function(is_slow=True)
-def LQ_ESTIMATE_CORRELATION(prices: arg.PricesNeeded, settings: arg.EstimateSettings = None) -> Any:
-    """A valid correlation from a history of prices, as a labelled matrix or loadings, from -1 to
-    1. The result serves as the correlation argument."""
-    return whole_book.table(estimates.correlation(prices, settings))
-
-
-@worksheet_function(is_slow=True)
-def LQ_ESTIMATE_NOTES(
-    prices: arg.Prices = None,
-    bids: arg.Bids = None,
-    asks: arg.Asks = None,
-    volumes: arg.Volumes = None,
-    trades: arg.Trades = None,
-    settings: arg.EstimateSettings = None,
-) -> Any:
-    """The notes on the estimates, as a column of text: the days used, and what was cleaned."""
-    return whole_book.notes(
-        estimates.with_all_notes(prices, bids, asks, volumes, trades, settings=settings)
-    )
-
-
-@worksheet_function()
-def LQ_VERSION() -> Any:
-    """The version of the liquidity package, as text. If it answers, Excel can reach Python."""
-    return [[__version__]]
+LQ_TIME = worksheet_function(
+    "LQ_TIME",
+    partial(optimum_alone, "days"),
+    _BOND,
+    "The optimal time to unwind one bond alone, in trading days. Any argument may be a range.",
+)
+LQ_COST = worksheet_function(
+    "LQ_COST",
+    partial(optimum_alone, "cost"),
+    _BOND,
+    "The total cost, in currency, of unwinding one bond alone in its optimal time: direct cost "
+    "plus the penalty for risk. Any argument may be a range.",
+)
+LQ_IMPACT = worksheet_function(
+    "LQ_IMPACT",
+    one_day_impact,
+    "volume adv volatility [price] [alpha]",
+    "The price move from trading a volume in one day, in currency per unit of face: 0.01 is one "
+    "point. It leaves out the spread. Any argument may be a range.",
+)
+LQ_OPTIMIZE = formula(
+    "LQ_OPTIMIZE",
+    analyses.optimize,
+    "positions",
+    f"{_BOOK} [market]",
+    "The optimal plan for a book, with hedges counted: a header, then a row for each position. "
+    "Times are in trading days, and costs in currency.",
+)
+LQ_SUMMARY = formula(
+    "LQ_SUMMARY",
+    analyses.optimize,
+    "totals",
+    f"{_BOOK} [market]",
+    "The totals of the optimal plan, as names and values. Times are in trading days, and costs in"
+    " currency.",
+)
+LQ_NOTES = formula(
+    "LQ_NOTES",
+    analyses.evaluate,
+    _plan_notes,
+    f"{_BOOK} [days] [market]",
+    "The notes on a plan, as a column of text: each default used, and each input that looks "
+    "wrong. Read them before you rely on the plan.",
+)
+LQ_EVALUATE = formula(
+    "LQ_EVALUATE",
+    analyses.evaluate,
+    "positions",
+    _OWN_DAYS,
+    "The cost of your own times, in currency, with the columns of LQ_OPTIMIZE.",
+)
+LQ_EVALUATE_SUMMARY = formula(
+    "LQ_EVALUATE_SUMMARY",
+    analyses.evaluate,
+    "totals",
+    _OWN_DAYS,
+    "The total cost of your own times, in currency, with the rows of LQ_SUMMARY.",
+)
+LQ_COMPARE = formula(
+    "LQ_COMPARE",
+    analyses.compare,
+    "results",
+    f"{_BOOK} [by_position] [market]",
+    "The naive, individual and portfolio strategies side by side. Times are in trading days, and "
+    "costs in currency.",
+)
+LQ_DEADLINES = formula(
+    "LQ_DEADLINES",
+    analyses.deadlines,
+    "results",
+    f"{_BOOK} [deadlines] [by_position] [market]",
+    "The optimal plan within each of several deadlines, in trading days, and the cost of haste, "
+    "in currency.",
+)
+LQ_CORRELATIONS = formula(
+    "LQ_CORRELATIONS",
+    analyses.correlations,
+    "results",
+    f"{_BOOK} [correlations] [by_position] [market]",
+    "The three strategies as one correlation for every pair varies. Times are in trading days, "
+    "and costs in currency.",
+)
+LQ_COST_BY_TIME = formula(
+    "LQ_COST_BY_TIME",
+    analyses.cost_by_time,
+    "results",
+    "positions [id] [settings] [days] [market]",
+    "One position's costs, in currency, at each of several times, in trading days.",
+)
+LQ_COST_BY_SIZE = formula(
+    "LQ_COST_BY_SIZE",
+    analyses.cost_by_size,
+    "results",
+    "positions [id] [settings] [adv_multiples] [market]",
+    "One bond's optimal time, in trading days, and cost, in currency, at each of several sizes, "
+    "beside the closed forms.",
+)
+LQ_INSPECT = formula(
+    "LQ_INSPECT",
+    analyses.inspect_positions,
+    "columns",
+    "positions [settings] [market]",
+    "How each column of a table of positions is understood: its meaning and unit, as text.",
+)
+LQ_ESTIMATE_MARKET = formula(
+    "LQ_ESTIMATE_MARKET",
+    analyses.estimate,
+    _market_table,
+    _HISTORIES,
+    "Each bond's adv (face a day), volatility (annual), price and bid_ask (share of price), from "
+    "whichever histories you give. The result serves as the market argument.",
+)
+LQ_ESTIMATE_CORRELATION = formula(
+    "LQ_ESTIMATE_CORRELATION",
+    analyses.estimate_correlation,
+    "correlation",
+    "prices [settings]",
+    "A valid correlation from a history of prices, as a labelled matrix or loadings, from -1 to "
+    "1. The result serves as the correlation argument.",
+)
+LQ_ESTIMATE_NOTES = formula(
+    "LQ_ESTIMATE_NOTES",
+    analyses.estimate,
+    _estimate_notes,
+    _HISTORIES,
+    "The notes on the estimates, as a column of text: the days used, and what was cleaned.",
+)
+LQ_VERSION = worksheet_function(
+    "LQ_VERSION",
+    lambda: [[__version__]],
+    "",
+    "The version of the liquidity package, as text. If it answers, Excel can reach Python.",
+)
+LQ_STRESS = formula(
+    "LQ_STRESS",
+    analyses.stress,
+    "results",
+    f"{_BOOK} [scenarios] [by_position] [market]",
+    "The base case and each scenario: the unwind's cost and the valuation loss, in currency; "
+    "coverage, as a share; and the limits that are broken.",
+)
+LQ_REDEEM = formula(
+    "LQ_REDEEM",
+    analyses.redeem,
+    "days",
+    f"{_BOOK} [scenarios] [scenario] [by_position] [market]",
+    "A redemption's coverage, as a share of the need, on each trading day to the horizon. With "
+    "by_position, each position's trade, in currency.",
+)
+LQ_REDEEM_SUMMARY = formula(
+    "LQ_REDEEM_SUMMARY",
+    analyses.redeem,
+    "totals",
+    _FUND,
+    "A redemption's shortfall (share of net assets), trading days to meet it, cost (currency), "
+    "swing factor (bp), and what it leaves behind, as names and values.",
+)
+LQ_REVERSE = formula(
+    "LQ_REVERSE",
+    analyses.reverse,
+    "results",
+    _FUND,
+    "The largest redemption that is met, as a share of net assets; and the multipliers on ADV and"
+    " on volatility at which each limit is first broken.",
+)
+LQ_CLASSIFY = formula(
+    "LQ_CLASSIFY",
+    analyses.classify,
+    "positions",
+    _FUND,
+    "Each position's bucket under the rule in the settings, sec-22e4 or aifmd, with its trading "
+    "days at capacity.",
+)
+LQ_CLASSIFY_SUMMARY = formula(
+    "LQ_CLASSIFY_SUMMARY",
+    analyses.classify,
+    "totals",
+    _FUND,
+    "The illiquid share of net assets, whether it is past the SEC's 15%, and the fund's balance "
+    "in currency, as names and values.",
+)
+LQ_PROFILE = formula(
+    "LQ_PROFILE",
+    analyses.classify,
+    "profile",
+    _FUND,
+    "The fund's liquidity profile: each bucket's share, and its value in currency.",
+)
+LQ_FUND_NOTES = formula(
+    "LQ_FUND_NOTES",
+    analyses.reverse,
+    _fund_notes,
+    _FUND,
+    "The notes on a fund's tests, as a column of text: those of LQ_STRESS; or, if a scenario is "
+    "named (base too), those of its redemption and buckets.",
+)
+LQ_SCHEDULE = formula(
+    "LQ_SCHEDULE",
+    analyses.schedule_and_blotter,
+    "positions",
+    f"{_BOOK} [by_position] [market]",
+    "The best face to trade on each trading day, in currency, with a column for each day. With "
+    "by_position, each position's costs instead.",
+)
+LQ_SCHEDULE_SUMMARY = formula(
+    "LQ_SCHEDULE_SUMMARY",
+    analyses.schedule_and_blotter,
+    "totals",
+    f"{_BOOK} [market]",
+    "The schedule's totals, its lower bound, its saving over constant rates and the cost of "
+    "rounding it to lots, in currency, as names and values.",
+)
+LQ_BLOTTER = formula(
+    "LQ_BLOTTER",
+    analyses.schedule_and_blotter,
+    "orders",
+    f"{_BOOK} [holidays] [market]",
+    "The schedule as dated orders, with face and expected cost in currency. The settings may give"
+    " lot, start_date and holidays.",
+)
+LQ_SCHEDULE_NOTES = formula(
+    "LQ_SCHEDULE_NOTES",
+    analyses.schedule_and_blotter,
+    "notes",
+    f"{_BOOK} [holidays] [market]",
+    "The notes on the schedule and its blotter, as a column of text.",
+)
+LQ_FRONTIER = formula(
+    "LQ_FRONTIER",
+    analyses.frontier,
+    "results",
+    f"{_BOOK} [gammas] [market]",
+    "Risk and expected cost, in currency: of the three strategies, and then of the best schedule "
+    "at each gamma.",
+)

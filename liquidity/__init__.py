@@ -4,14 +4,17 @@ The public names are those in `__all__` here, and in its modules `studies`, `sch
 `market` and `io`.
 """
 
-from liquidity.book.bond import Bond, BondArrays
-from liquidity.book.correlation import FactorCorrelation
-from liquidity.book.portfolio import Portfolio
+from liquidity.book import Bond, BondArrays, FactorCorrelation, Portfolio
 from liquidity.errors import InfeasibleError, InputError, LiquidityError, SolverError
-from liquidity.liquidation.impact import Impact, ImpactModel
-from liquidity.liquidation.optimizer import Optimizer
-from liquidity.liquidation.penalty import Penalty
-from liquidity.liquidation.plan import ClosedForm, Plan, PositionPlan
+from liquidity.liquidation import (
+    ClosedForm,
+    Impact,
+    ImpactModel,
+    Optimizer,
+    Penalty,
+    Plan,
+    PositionPlan,
+)
 
 __version__ = "0.1.0"
 

@@ -1,6 +1,6 @@
 """The kinds of array in use, and the few operations on them that every room shares."""
 
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from attrs import cmp_using
@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
 
 TINY = 1e-300  # added to a divisor that may be 0 when its numerator is
 
@@ -24,7 +26,7 @@ def dot(left: Floats, right: Floats) -> float:
     return float(np.einsum("i,i", left.ravel(), right.ravel()))
 
 
-def read_only(array: Floats) -> Floats:
+def read_only(array: _Array) -> _Array:
     array.flags.writeable = False
     return array
 

@@ -1,41 +1,85 @@
-"""The unit, number format and meaning of each name that a sheet shows."""
+"""The unit, meaning and look of each name that a result shows."""
 
-from attrs import frozen
+import math
+from collections.abc import Callable
+
+from attrs import evolve, frozen
+
+from liquidity.liquidation import rounded_up
 
 AMOUNT = "#,##0"
 TEXT, SHARE = "General", "#,##0.00%"
-COUNT = "#,##0;-#,##0"  # not AMOUNT, which gains decimals in a small book
+_COUNT = "#,##0;-#,##0"  # not AMOUNT, which gains decimals in a small book
 _DAYS = "[<0.01]0.0000;#,##0.00"
 
 
+def _whole(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 or not value else _small(value)
+
+
+def _small(value: float) -> str:
+    """Two decimals, but never a rounded zero for something that is not zero."""
+    return f"{value:,.2f}" if abs(value) >= 0.01 or not value else f"{value:.2g}"
+
+
+def floored(value: float, decimals: int = 4) -> float:
+    """For showing a share: coverage of 99.999% must not look like 100%."""
+    scale = 10.0**decimals
+    return math.floor(value * scale + 1e-6) / scale
+
+
 @frozen
-class Column:
-    unit: str
-    number_format: str
+class ResultColumn:
+    unit: str = ""
+    number_format: str = TEXT  # in a sheet
     meaning: str = ""
+    as_text: Callable[[float], str] = _whole  # in a terminal
 
 
-def _amount(meaning: str = "") -> Column:
-    return Column("currency", AMOUNT, meaning)
+def _amount(meaning: str = "") -> ResultColumn:
+    return ResultColumn("currency", AMOUNT, meaning)
 
 
-def _days(meaning: str = "") -> Column:
-    return Column("trading days", _DAYS, meaning)
+def _days(meaning: str = "") -> ResultColumn:
+    return ResultColumn("trading days", _DAYS, meaning, _small)
 
 
-def _share(unit: str, meaning: str = "") -> Column:
-    return Column(unit, SHARE, meaning)
+def _share(unit: str, meaning: str = "") -> ResultColumn:
+    return ResultColumn(unit, SHARE, meaning, "{:,.2%}".format)
 
 
-def _count(unit: str, meaning: str = "") -> Column:
-    return Column(unit, COUNT, meaning)
+def _count(unit: str, meaning: str = "") -> ResultColumn:
+    return ResultColumn(unit, _COUNT, meaning)
 
 
-def _text(meaning: str = "") -> Column:
-    return Column("", TEXT, meaning)
+def _text(meaning: str = "") -> ResultColumn:
+    return ResultColumn("", TEXT, meaning)
 
 
-_NET, _VARIES = "of net assets", "[<1000]#,##0.00000;#,##0"
+def _at_least(unit: str, meaning: str = "") -> ResultColumn:
+    return ResultColumn(unit, SHARE, meaning, lambda share: f"{floored(share):,.2%}")
+
+
+def _basis_points(unit: str, meaning: str = "") -> ResultColumn:
+    return ResultColumn(f"bp of {unit}", "#,##0.0", meaning, "{:,.1f}".format)
+
+
+def _varied(unit: str, meaning: str = "") -> ResultColumn:
+    def as_text(value: float) -> str:
+        return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:.6g}"
+
+    return ResultColumn(unit, "[<1000]#,##0.00000;#,##0", meaning, as_text)
+
+
+def _as_typed(unit: str, number_format: str) -> ResultColumn:
+    return ResultColumn(unit, number_format, as_text="{:g}".format)
+
+
+def _pace(share: float) -> str:
+    return f"{share:,.0%}" if share >= 0.1 else f"{_small(100 * share)}%"
+
+
+_NET = "of net assets"
 FUND_COLUMNS = {
     "scenario": _text(),
     "cost_change": _amount("The total cost, less that of the base case"),
@@ -51,14 +95,13 @@ FUND_COLUMNS = {
     "horizon": _count("trading days"),
     "day": _count("trading days"),
     "need": _amount("The redemption, and the same share of the shorts, which are bought back"),
-    "coverage": _share("of the need", "The cash that can be raised by then, over the need"),
+    "coverage": _at_least("of the need", "The cash that can be raised by then, over the need"),
     "is_met": _text("Whether coverage is full within the horizon"),
     "shortfall": _share(_NET, "The part of the redemption that cannot yet be paid"),
     "days_to_meet": _count("trading days", "The first day of full coverage; blank if it never is"),
-    "largest_redemption": _share(_NET, "The largest that is met within the horizon"),
-    "swing_factor_bp": Column(
-        "bp of redemption",
-        "#,##0.0",
+    "largest_redemption": _at_least(_NET, "The largest that is met within the horizon"),
+    "swing_factor_bp": _basis_points(
+        "redemption",
         "The direct cost of a pro-rata slice, spread over the horizon",
     ),
     "weight_shift": _share(_NET, "Half the sum of the changes in weight; 0 keeps the fund's shape"),
@@ -67,8 +110,8 @@ FUND_COLUMNS = {
     "liquid_share_before": _share("of assets", "Cash, and what can be sold within the horizon"),
     "liquid_share_after": _share("of assets", "The same for the fund that remains"),
     "cash_after": _amount(),
-    "traded": Column("face", AMOUNT),
-    "daily_capacity": Column("face a day", AMOUNT, "The fastest orderly pace"),
+    "traded": ResultColumn("face", AMOUNT),
+    "daily_capacity": ResultColumn("face a day", AMOUNT, "The fastest orderly pace"),
     "capacity_binding": _text("What sets the capacity: participation, tolerance or spread"),
     "weight_before": _share(_NET),
     "weight_after": _share(_NET),
@@ -80,12 +123,12 @@ FUND_COLUMNS = {
     "drivers": _text("The positions that add most to the change in cost; in the base, to the cost"),
     "varied": _text(),
     "measure": _text(),
-    "limit": Column("its unit", _VARIES),
+    "limit": _varied("its unit"),
     "outcome": _text(),
-    "holds_at": Column("share or multiple", _VARIES, "The worst stress at which the limit holds"),
-    "value_holding": Column("its unit", _VARIES),
-    "breaks_at": Column("share or multiple", _VARIES, "The mildest stress that breaks it"),
-    "value_broken": Column("its unit", _VARIES),
+    "holds_at": _varied("share or multiple", "The worst stress at which the limit holds"),
+    "value_holding": _varied("its unit"),
+    "breaks_at": _varied("share or multiple", "The mildest stress that breaks it"),
+    "value_broken": _varied("its unit"),
     "finding": _text(),
     "rule": _text(),
     "is_limit_broken": _text("Whether illiquid assets are above the SEC's 15% of net assets"),
@@ -102,74 +145,70 @@ FUND_COLUMNS = {
     "fund": _text(),
     "error": _text(),
     "worst_scenario": _text(),
-    "worst_cost_bp": Column("bp of value", "#,##0.0"),
-    "least_coverage": _share("of the need"),
+    "worst_cost_bp": _basis_points("value"),
+    "least_coverage": _at_least("of the need"),
     "most_illiquid_share": _share(_NET),
 }
 SCHEDULE_COLUMNS = {
     "lower_bound": _amount("No day-by-day schedule costs less than this"),
-    "gap": Column("of the bound", "0.00000%", "How far above the bound the total cost is"),
+    "gap": ResultColumn(
+        "of the bound", "0.00000%", "How far above the bound the total cost is", "{:.5%}".format
+    ),
     "constant_rate_cost": _amount("The total cost with one constant rate for each position"),
     "saving": _amount("That, less this schedule's total cost"),
     "rounding_cost": _amount("What rounding the trades to lots adds to the total cost"),
     "date": _text(),
     "side": _text(),
     "expected_cost": _amount("An order's direct cost"),
-    "local_face": Column("own currency", AMOUNT, "An order's face in the bond's own currency"),
+    "local_face": ResultColumn(
+        "own currency", AMOUNT, "An order's face in the bond's own currency"
+    ),
 }
 
 
-class _Columns(dict[str, Column]):
-    def __missing__(self, name: str) -> Column:
-        if not name.startswith("day_"):
-            raise KeyError(name)
-        return Column(
-            "face", "#,##0;-#,##0;;@"
-        )  # A schedule's days; those with no trade are blank.
-
-
 _OF_PLANS = {
-    "id": Column("", TEXT),
+    "id": _text(),
     "face": _amount(),
-    "adv": Column("face a day", AMOUNT),
-    "volatility": Column("a year", "0.0%"),
-    "price": Column("per 100", "0.00"),
-    "bid_ask": Column("of price", "0.000%"),
-    "deadline": _days(),
-    "gamma": Column("PnL deviations", "0.00"),
-    "alpha": Column("ADV a deviation", "0.0"),
+    "adv": ResultColumn("face a day", AMOUNT),
+    "volatility": ResultColumn("a year", "0.0%", as_text="{:.2%}".format),
+    "price": ResultColumn("per 100", "0.00", as_text="{:,.3f}".format),
+    "bid_ask": ResultColumn("of price", "0.000%", as_text=lambda share: f"{1e4 * share:,.1f}bp"),
+    "deadline": _as_typed("trading days", _DAYS),
+    "gamma": _as_typed("PnL deviations", "0.00"),
+    "alpha": ResultColumn("ADV a deviation", "0.0"),
     "days": _days("The time over which a position is traded evenly"),
     "total_cost": _amount("Direct cost plus the penalty"),
     "direct_cost": _amount("Price impact, or half the spread where that is more"),
     "penalty": _amount("The charge for risk: gamma times the PnL deviation"),
-    "cost_bp": Column("bp of value", "#,##0.0", "The total cost over the market value"),
-    "participation": Column("of ADV a day", "#,##0.0%", "The pace of trading"),
-    "binding": Column("constraint", TEXT, "The constraint that a position's time sits on"),
+    "cost_bp": _basis_points("value", "The total cost over the market value"),
+    "participation": ResultColumn("of ADV a day", "#,##0.0%", "The pace of trading", _pace),
+    "binding": ResultColumn("constraint", TEXT, "The constraint that a position's time sits on"),
     "pnl_deviation": _amount("The standard deviation of PnL over the whole unwind"),
     "median_days": _days("The median position's time"),
     "max_days": _days("When the last position is gone"),
     "gross_value": _amount("The market value of the longs plus that of the shorts"),
-    "strategy": Column("", TEXT, "What chose the times"),
-    "converged": Column("", TEXT, "Always TRUE: a failed solve gives no numbers"),
+    "strategy": _text("What chose the times"),
+    "converged": _text("Always TRUE: a failed solve gives no numbers"),
     "cost_of_haste": _amount(),
-    "earliest_deadline": _days(),
-    "correlation": Column("every pair", "0.00"),
+    "earliest_deadline": evolve(_days(), as_text=rounded_up),
+    "correlation": _as_typed("every pair", "0.00"),
     "naive_cost": _amount(),
     "individual_cost": _amount(),
-    "adv_multiple": Column("times ADV", "#,##0.00"),
+    "adv_multiple": _as_typed("times ADV", "#,##0.00"),
     "small_size_days": _days(),
     "small_size_total_cost": _amount(),
     "large_size_days": _days(),
     "large_size_total_cost": _amount(),
-    "move": Column("currency per unit of face: 0.01 is one point", "0.00000"),
+    "move": ResultColumn("currency per unit of face: 0.01 is one point", "0.00000"),
     "long_face": _amount(),
     "short_face": _amount(),
     "net_face": _amount(),
+    **dict.fromkeys(("shrinkage", "smallest_eigenvalue"), ResultColumn(as_text="{:.3g}".format)),
 }
-COLUMNS = _Columns(_OF_PLANS | FUND_COLUMNS | SCHEDULE_COLUMNS)
+COLUMNS = _OF_PLANS | FUND_COLUMNS | SCHEDULE_COLUMNS  # An analysis may add its own.
+_A_DAYS_TRADE = ResultColumn("face", "#,##0;-#,##0;;@")  # A day with no trade is blank.
 
-STUDY_HEADINGS = {
-    "strategies": "The three strategies",
-    "ladder": "The portfolio strategy within each deadline; haste is the excess over the longest",
-    "sweep": "One correlation for every pair: the other strategies' totals, then the portfolio's",
-}
+
+def column_of(name: str) -> ResultColumn:
+    is_a_day = name.removeprefix("day_").isdigit()
+    return _A_DAYS_TRADE if is_a_day else COLUMNS.get(name, ResultColumn())

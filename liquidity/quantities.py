@@ -2,26 +2,37 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import partial
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from liquidity.arrays import Floats, read_only
 from liquidity.errors import InputError, Where
+
+Kind: TypeAlias = Literal["number", "amount", "price", "share", "ratio", "days", "bp"]
 
 _T = TypeVar("_T")
 
 
 @frozen
 class Quantity:
-    """A named number, its valid range, and what to tell a user who misses it."""
+    """A named number, its valid range, and what to tell a user who misses it.
+
+    Its kind decides which units it may be typed in, and how a cell shows it. A share or a ratio
+    may be typed as 7% or 20bp, and an amount as 5MM. From `bare_below` on, a share with no unit
+    is taken for a mistake.
+    """
 
     name: str
     remedy: str
+    kind: Kind = "number"
+    unit: str = ""
+    bare_below: float = math.inf
     minimum: float = -math.inf
     above: float = -math.inf
     below: float = math.inf
@@ -84,15 +95,17 @@ def _describe_place(place: Iterable[int], labels: Sequence[Where]) -> str:
     return ", ".join(parts)
 
 
-def valid(quantity: Quantity, *, optional: bool = False) -> Callable[[Any, Any, Any], None]:
+@frozen
+class Valid:
     """An attrs validator that also stores the value as a float. Errors name an owner with an id."""
 
-    def validate(owner: Any, attribute: Any, value: Any) -> None:
-        if value is not None or not optional:
-            where = f"{type(owner).__name__} {owner.id}" if hasattr(owner, "id") else ""
-            object.__setattr__(owner, attribute.name, quantity.check(value, where))
+    quantity: Quantity
+    optional: bool = False
 
-    return validate
+    def __call__(self, owner: Any, attribute: Any, value: Any) -> None:
+        if value is not None or not self.optional:
+            where = f"{type(owner).__name__} {owner.id}" if hasattr(owner, "id") else ""
+            object.__setattr__(owner, attribute.name, self.quantity.check(value, where))
 
 
 def true_or_false(_: Any, attribute: Any, value: Any) -> None:
@@ -100,9 +113,14 @@ def true_or_false(_: Any, attribute: Any, value: Any) -> None:
         raise InputError(f"{attribute.name} is {value!r}", "Give True or False.")
 
 
-def one_of(choices: Sequence[str]) -> Callable[[Any, Any, Any], None]:
+@frozen
+class OneOf:
     """An attrs validator."""
-    return lambda _, attribute, value: check_choice(attribute.name, value, choices)
+
+    choices: tuple[str, ...]
+
+    def __call__(self, _: Any, attribute: Any, value: Any) -> None:
+        check_choice(attribute.name, value, self.choices)
 
 
 def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
@@ -132,71 +150,96 @@ def plain(name: str) -> str:
     return re.sub(r"[\s_-]", "", name).casefold()
 
 
-FACE = Quantity("face", "Give the face amount in currency, negative for a short.")
-ADV = Quantity("adv", "Give the average face traded per day, such as 3000000.", above=0)
-VOLATILITY = Quantity("volatility", "Give the annual volatility: 0.07 is 7%.", above=0)
-PRICE = Quantity("price", "Give the price per 100 face, such as 98.5.", above=0)
-# At 2, the bid would be 0.
-BID_ASK = Quantity(
-    "bid_ask", "Give the full spread as a fraction of price: 0.002 is 20 bp.", minimum=0, below=2
+_amount = partial(Quantity, kind="amount", unit="currency")
+_price = partial(
+    Quantity,
+    remedy="Give the price per 100 face, such as 98.5.",
+    kind="price",
+    unit="per 100",
+    above=0,
 )
-DAYS_PER_YEAR = Quantity(
+_share = partial(Quantity, kind="share")
+_ratio = partial(Quantity, kind="ratio")
+_days = partial(Quantity, kind="days", unit="trading days")
+
+FACE = _amount("face", "Give the face amount in currency, negative for a short.")
+ADV = _amount(
+    "adv", "Give the average face traded per day, such as 3000000.", unit="face a day", above=0
+)
+VOLATILITY = _share(
+    "volatility", "Give the annual volatility: 0.07 is 7%.", unit="a year", above=0, bare_below=3
+)
+PRICE, BID, ASK = _price("price"), _price("bid"), _price("ask")
+BID_ASK = _share(
+    "bid_ask",
+    "Give the full spread as a fraction of price: 0.002 is 20 bp.",
+    unit="of price",
+    minimum=0,
+    below=2,  # at which the bid would be 0
+    bare_below=1,
+)
+DAYS_PER_YEAR = _days(
     "days_per_year", "Give the trading days in a year, such as 252.", minimum=1, below=367
 )
 
-CORRELATION = Quantity("correlation", "Give a number from -1 to 1: 0.2 is 20%.")
-LOADING = Quantity("loading", "Give the bond's correlation with the factor, from -1 to 1.")
+CORRELATION = _ratio("correlation", "Give a number from -1 to 1: 0.2 is 20%.")
+LOADING = _ratio("loading", "Give the bond's correlation with the factor, from -1 to 1.")
 
 ALPHA = Quantity("alpha", "Give the depth of the latent book, such as 24.", above=0)
 GAMMA = Quantity("gamma", "Give the standard deviations of PnL to charge, such as 0.5.", minimum=0)
-DEADLINE = Quantity("deadline", "Give a number of trading days, such as 10.", above=0)
-MIN_DAYS = Quantity("min_days", "Give a number of trading days, such as 1.", minimum=0)
-MAX_PARTICIPATION = Quantity(
-    "max_participation", "Give the share of ADV that may be traded a day: 0.25 is 25%.", above=0
+DEADLINE = _days("deadline", "Give a number of trading days, such as 10.", above=0)
+MIN_DAYS = _days("min_days", "Give a number of trading days, such as 1.", minimum=0)
+MAX_PARTICIPATION = _share(
+    "max_participation",
+    "Give the share of ADV that may be traded a day: 0.25 is 25%.",
+    unit="of ADV a day",
+    above=0,
+    bare_below=5,
 )
 
-DAYS = Quantity("days", "Give a number of trading days, such as 5.", above=0)
-DAYS_OR_ZERO = Quantity("days", DAYS.remedy, minimum=0)  # for a zero position
-VOLUME = Quantity("volume", "Give the face traded in a day, without a sign.", minimum=0)
+DAYS = _days("days", "Give a number of trading days, such as 5.", above=0)
+DAYS_OR_ZERO = _days("days", DAYS.remedy, minimum=0)  # for a zero position
+VOLUME = _amount("volume", "Give the face traded in a day, without a sign.", unit="face", minimum=0)
 MOVE = Quantity("move", "Give a price move per unit of face: 0.01 is one point.", minimum=0)
 VARIANCE = Quantity("variance", "Give the variance of PnL, in currency squared.", minimum=0)
-LOT = Quantity("lot", "Give the face that trades are multiples of, such as 1000.", above=0)
+LOT = _amount("lot", "Give the face that trades are multiples of, such as 1000.", above=0)
 ADV_MULTIPLE = Quantity("adv_multiple", "Give a size as a multiple of ADV, such as 2.", above=0)
 
-BID = Quantity("bid", PRICE.remedy, above=0)
-ASK = Quantity("ask", PRICE.remedy, above=0)
-MARKET_VALUE = Quantity("market_value", "Give the position's value in currency.")
+MARKET_VALUE = _amount("market_value", "Give the position's value in currency.")
 FX_RATE = Quantity("fx_rate", "Give the exchange rate to the book's currency.", above=0)
-ASSUMED_CORRELATION = Quantity("correlation", "Give a number such as 0.2.", minimum=0, below=1)
-WINDOW = Quantity("window", "Give a number of trading days, such as 22.", minimum=2, below=1e5)
+ASSUMED_CORRELATION = _ratio("correlation", "Give a number such as 0.2.", minimum=0, below=1)
+WINDOW = _days("window", "Give a number of trading days, such as 22.", minimum=2, below=1e5)
 FACTOR_COUNT = Quantity("factor_count", "Give a number of factors, such as 8.", minimum=1)
 
-NAV = Quantity("nav", "Give the fund's net assets, in currency.", above=0)
-CASH = Quantity("cash", "Give the fund's cash in currency, with the proceeds of any shorts.")
-UNMODELLED = Quantity("unmodelled", "Give the value of what is neither a position nor cash.")
-REDEMPTION = Quantity("redemption", "Give a share of net assets: 0.2 is 20%.", above=0, maximum=1)
-HORIZON = Quantity(
-    "horizon", "Give a number of trading days, such as 5.", minimum=1, maximum=2600, is_whole=True
+NAV = _amount("nav", "Give the fund's net assets, in currency.", above=0)
+CASH = _amount("cash", "Give the fund's cash in currency, with the proceeds of any shorts.")
+UNMODELLED = _amount("unmodelled", "Give the value of what is neither a position nor cash.")
+REDEMPTION = _share("redemption", "Give a share of net assets: 0.2 is 20%.", above=0, maximum=1)
+HORIZON = _days("horizon", DAYS.remedy, minimum=1, maximum=2600, is_whole=True)
+TOLERANCE = _share(
+    "tolerance",
+    "Give the price move to accept, over the price: 0.01 is 1%.",
+    unit="of price",
+    above=0,
+    maximum=1,
+    bare_below=0.2,
 )
-TOLERANCE = Quantity(
-    "tolerance", "Give the price move to accept, over the price: 0.01 is 1%.", above=0, maximum=1
-)
-CAPACITY_PARTICIPATION = Quantity("capacity_participation", MAX_PARTICIPATION.remedy, above=0)
-TRADE_SIZE = Quantity(
-    "trade_size", "Give a share of each position: 0.1 is 10%.", above=0, maximum=1
-)
+CAPACITY_PARTICIPATION = evolve(MAX_PARTICIPATION, name="capacity_participation")
+TRADE_SIZE = _share("trade_size", "Give a share of each position: 0.1 is 10%.", above=0, maximum=1)
 SETTLEMENT_LAG = Quantity(
     "settlement_lag", "Give business days from trade to cash, such as 1.", minimum=0, is_whole=True
 )
-COST_LIMIT = Quantity("cost_limit", "Give the most that the unwind may cost, in currency.", above=0)
-COST_BP_LIMIT = Quantity("cost_bp_limit", "Give basis points of gross value, such as 50.", above=0)
-DAYS_LIMIT = Quantity("days_limit", "Give a number of trading days, such as 20.", minimum=1)
+COST_LIMIT = _amount("cost_limit", "Give the most that the unwind may cost, in currency.", above=0)
+COST_BP_LIMIT = Quantity(
+    "cost_bp_limit", "Give basis points of gross value, such as 50.", "bp", above=0
+)
+DAYS_LIMIT = _days("days_limit", "Give a number of trading days, such as 20.", minimum=1)
 
 _MULTIPLIER = "Give a multiplier, not a change: 2 doubles it, and 0.9 is a fall of 10%."
 MULTIPLIERS = {
-    "volatility": Quantity("volatility multiplier", _MULTIPLIER, above=0, below=1e6),
-    "adv": Quantity("adv multiplier", _MULTIPLIER, above=0, below=1e6),
-    "bid_ask": Quantity("bid_ask multiplier", _MULTIPLIER, minimum=0, below=1e6),
-    "price": Quantity("price multiplier", _MULTIPLIER, above=0, below=5),  # 90 is no multiplier.
+    "volatility": _ratio("volatility multiplier", _MULTIPLIER, above=0, below=1e6),
+    "adv": _ratio("adv multiplier", _MULTIPLIER, above=0, below=1e6),
+    "bid_ask": _ratio("bid_ask multiplier", _MULTIPLIER, minimum=0, below=1e6),
+    "price": _ratio("price multiplier", _MULTIPLIER, above=0, below=5),  # 90 is no multiplier.
 }
 WORKERS = Quantity("workers", "Give a number of processes, such as 4.", minimum=1, is_whole=True)

@@ -1,14 +1,19 @@
 """The paper's studies, on any book."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from attrs import evolve, frozen
 
-from liquidity.book.bond import Bond
-from liquidity.book.portfolio import Portfolio, check_portfolio
-from liquidity.errors import InfeasibleError, InputError
-from liquidity.liquidation.optimizer import Optimizer, check_optimizer, has_closed_forms
-from liquidity.liquidation.plan import ClosedForm, Plan
+from liquidity.book import Bond, Portfolio, check_portfolio
+from liquidity.errors import InfeasibleError, InputError, NotedTuple
+from liquidity.liquidation import (
+    ClosedForm,
+    Optimizer,
+    Plan,
+    check_optimizer,
+    has_closed_forms,
+    rounded_up,
+)
 from liquidity.progress import Progress, reporting
 from liquidity.quantities import ADV_MULTIPLE, CORRELATION, DEADLINE, check_type, listed_or
 
@@ -98,7 +103,7 @@ def deadline_ladder(
     *,
     deadlines: Iterable[float] | None = None,
     progress: Progress = None,
-) -> tuple[DeadlineResult, ...]:
+) -> NotedTuple[DeadlineResult]:
     """The paper's Table 2: the best plan within each deadline, by default the paper's.
 
     The cost of haste is the excess over the plan at the optimiser's own deadline, or at the longest
@@ -126,12 +131,14 @@ def deadline_ladder(
         plans[deadline] = plan
 
     unhurried = plans[tightest_first[-1]].total_cost
-    return tuple(
+    ladder = [
         DeadlineResult(deadline=d, plan=plans[d], cost_of_haste=plans[d].total_cost - unhurried)
         if d in plans
         else DeadlineResult(deadline=d, earliest_deadline=earliest)
         for d in rungs
-    )
+    ]
+    unmet = {f"A deadline of {rung.deadline:g}": rung.earliest_deadline for rung in ladder}
+    return NotedTuple(ladder, _notes([rung.plan for rung in ladder], unmet))
 
 
 def correlation_sweep(
@@ -140,7 +147,7 @@ def correlation_sweep(
     *,
     correlations: Iterable[float | None] | None = None,
     progress: Progress = None,
-) -> tuple[CorrelationResult, ...]:
+) -> NotedTuple[CorrelationResult]:
     """The paper's Table 3: the three strategies with each correlation set for every pair.
 
     None among `correlations` stands for the book's own. The default is the book's own, if it has
@@ -163,7 +170,7 @@ def correlation_sweep(
                 portfolio=plans.portfolio,
             )
         )
-    return tuple(results)
+    return NotedTuple(results, _notes([result.portfolio for result in results], {}))
 
 
 def cost_by_time(
@@ -172,7 +179,7 @@ def cost_by_time(
     optimizer: Optimizer = _DEFAULTS,
     *,
     days: Iterable[float] | None = None,
-) -> tuple[Plan, ...]:
+) -> NotedTuple[Plan]:
     """One position valued at each time: by default, from a tenth of its optimum to ten times."""
     check_optimizer(optimizer)
     position = Portfolio([bond], [face])
@@ -184,17 +191,31 @@ def cost_by_time(
     if days is None:
         optimum = optimizer.solve(position).max_days
         around_optimum = [optimum * multiple for multiple in MULTIPLES_OF_THE_OPTIMUM]
-    return tuple(optimizer.evaluate(position, [t]) for t in listed_or("days", days, around_optimum))
+    plans = [optimizer.evaluate(position, [t]) for t in listed_or("days", days, around_optimum)]
+    return NotedTuple(plans, _notes(plans, {}))
 
 
 def cost_by_size(
     bond: Bond, optimizer: Optimizer = _DEFAULTS, *, adv_multiples: Iterable[float] | None = None
-) -> tuple[SizeResult, ...]:
+) -> NotedTuple[SizeResult]:
     """One bond's optimum at each size, in multiples of its ADV: by default 0.01 to 1,000."""
     check_type("bond", bond, Bond, "Bond(id, adv, volatility)")
     check_optimizer(optimizer)
     multiples = listed_or("adv_multiples", adv_multiples, ADV_MULTIPLES)
-    return tuple(_at_size(bond, optimizer, ADV_MULTIPLE.check(size)) for size in multiples)
+    sizes = [_at_size(bond, optimizer, ADV_MULTIPLE.check(size)) for size in multiples]
+    unmet = {
+        f"At {size.adv_multiple:g} ADV, the deadline": size.earliest_deadline for size in sizes
+    }
+    return NotedTuple(sizes, _notes([size.plan for size in sizes], unmet))
+
+
+def _notes(plans: Iterable[Plan | None], earliest: Mapping[str, float | None]) -> list[str]:
+    """The plans' own, and one for each case that has an earliest deadline in place of a plan."""
+    return [note for plan in plans if plan for note in plan.notes] + [
+        f"{case} cannot be met: the constraints need {rounded_up(days)} days."
+        for case, days in earliest.items()
+        if days is not None
+    ]
 
 
 def _at_correlation(portfolio: Portfolio, value: float) -> tuple[float | None, Portfolio]:

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from excel.setup.commands import main as excel_main
-from liquidity.cli import main
+from liquidity.cli.parser import main
 
 
 @pytest.fixture

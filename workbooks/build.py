@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from excel.workbook.build import workbook_bytes
-from liquidity.inputs.open_book import read_inputs
-from liquidity.reports.example import EXAMPLES, PAPER_CASH
+from liquidity.inputs.case import Sources, load
+from liquidity.inputs.examples import EXAMPLES, PAPER_CASH
 from liquidity.reports.writing import write_file
 
 FOLDER = Path(__file__).parent
@@ -24,7 +24,7 @@ BOOKS: dict[str, tuple[Path, float | Path | None, float, str]] = {
 def example_bytes(name: str) -> bytes:
     positions, correlation, cash, opens_on = BOOKS[name]
     settings = {"cash": cash, "start_date": "2027-01-04"}
-    return workbook_bytes(read_inputs(positions, correlation, None, settings), None, opens_on)
+    return workbook_bytes(load(Sources.of_files(settings, positions, correlation)), None, opens_on)
 
 
 if __name__ == "__main__":

@@ -6,26 +6,24 @@ from collections import OrderedDict
 from collections.abc import Callable
 from types import SimpleNamespace
 
-from liquidity.tables import Result
+from attrs import evolve
 
-_CELLS_A_ROW = 15  # A row of a matrix counts as several.
+from liquidity.tables import Result
 
 
 class ResultCache:
-    """The least recently used go first. A result over `most_rows` stays only until the next."""
+    """The least recently used go first. A result over `most_cells` stays only until the next."""
 
-    def __init__(self, most_results: int, most_rows: int) -> None:
-        self._most_results, self._most_rows = most_results, most_rows
+    def __init__(self, most_results: int, most_cells: int) -> None:
+        self._most_results, self._most_cells = most_results, most_cells
         self._results: OrderedDict[bytes, tuple[Result, int]] = OrderedDict()
 
     def get(self, key: object, compute: Callable[[], Result]) -> Result:
         digest = _digest(key)
         if digest not in self._results:
-            result = compute()
-            rows = len(result.rows) * (1 + len(result.rows[0]) // _CELLS_A_ROW)
-            rows += sum(len(plan.positions) for plan in result.plans if plan)
-            rows += sum(map(len, result.details.values()))
-            self._results[digest] = result, rows
+            result = evolve(compute(), basis=None)
+            cells = _cells_in(dict(result.tables))
+            self._results[digest] = result, cells
         self._results.move_to_end(digest)
         while len(self._results) > 1 and self._is_full():
             self._results.popitem(last=False)
@@ -35,8 +33,15 @@ class ResultCache:
         self._results.clear()
 
     def _is_full(self) -> bool:
-        rows = sum(rows for _, rows in self._results.values())
-        return len(self._results) > self._most_results or rows > self._most_rows
+        cells = sum(cells for _, cells in self._results.values())
+        return len(self._results) > self._most_results or cells > self._most_cells
+
+
+def _cells_in(value: object) -> int:
+    """Going by the last item of each list."""
+    if isinstance(value, dict):
+        return sum(map(_cells_in, value.values()))
+    return len(value) * _cells_in(value[-1]) if isinstance(value, list) and value else 1
 
 
 def _digest(key: object) -> bytes:

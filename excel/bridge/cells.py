@@ -7,7 +7,7 @@ from typing import Any, TypeAlias, TypeVar
 from attrs import evolve
 
 from liquidity.errors import InputError, Place, Problem, SolverError, Use, count_of, worded
-from liquidity.inputs.cells.grid import ERROR_MARK, Cell, Grid, as_cell, cell_text
+from liquidity.inputs import ERROR_MARK, Cell, Grid, as_cell
 
 Cells: TypeAlias = Sequence[Sequence[Any]]
 
@@ -24,6 +24,9 @@ _NEWER_ERRORS = {
     2050: "#CALC!",
     2051: "#BUSY!",
 }
+_ARGUMENTS = ("market", "scenario", "id")
+_LONGEST_ID, _LEAST_FAULT = 50, 90  # characters
+LONGEST_TEXT = 255  # A longer one turns a whole array into #VALUE!.
 
 
 def as_rows(value: Any) -> Cells | None:
@@ -58,33 +61,21 @@ def _name_errors(row: Sequence[Any]) -> Sequence[Any]:
     ]
 
 
-def as_list(name: str, rows: Cells | None, parse: Callable[..., _T]) -> list[_T] | None:
-    """The values of one row or one column, which may end in blanks. `parse` takes `where`."""
-    if rows is None:
-        return None
+def as_list(name: str, rows: Cells, parse: Callable[[Cell, str], _T]) -> list[_T]:
+    """The values of one row or one column, which may end in blanks."""
     if len(rows) > 1 and len(rows[0]) > 1:
         raise InputError(f"{name} is a table", "Give one row or one column.")
     cells = [cell for row in as_cells(rows) for cell in row]
     while cells[-1] == "":
         cells.pop()
     place = "row" if len(rows) > 1 else "column"
-    return [parse(cell, where=f"{name}, {place} {n}") for n, cell in enumerate(cells, start=1)]
+    return [parse(cell, f"{name}, {place} {n}") for n, cell in enumerate(cells, start=1)]
 
 
-def as_one(name: str, rows: Cells | None) -> Cell | None:
-    if rows is not None and (len(rows) > 1 or len(rows[0]) > 1):
+def as_one(name: str, rows: Cells) -> Cell:
+    if len(rows) > 1 or len(rows[0]) > 1:
         raise InputError(f"{name} is a range", "Give one cell.")
-    return None if rows is None else as_cells(rows)[0][0]
-
-
-def as_text(name: str, rows: Cells | None) -> str | None:
-    cell = as_one(name, rows)
-    return None if cell is None else cell_text(cell)
-
-
-_ARGUMENTS = ("market", "scenario", "id")
-_LONGEST_ID, _LEAST_FAULT = 50, 90  # characters
-LONGEST_TEXT = 255  # A longer one turns a whole array into #VALUE!.
+    return as_cells(rows)[0][0]
 
 
 def for_cells(rows: Sequence[Sequence[Any]]) -> Any:

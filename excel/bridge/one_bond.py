@@ -6,49 +6,48 @@ from typing import Any, Literal
 import numpy as np
 
 from excel.bridge.cells import Cells, as_cells, as_rows, is_blank
-from liquidity import quantities
-from liquidity.book.bond import Bond, as_arrays
+from liquidity.book import Bond, as_arrays
 from liquidity.errors import InputError, Problems
-from liquidity.inputs.cells.numbers import are_plain_numbers, parse_number
-from liquidity.inputs.readers.holdings.complete import DEFAULTS
-from liquidity.inputs.settings import MODEL_OPTIONS
-from liquidity.liquidation.impact import ImpactModel
-from liquidity.liquidation.liquidation import solve_each_alone
+from liquidity.inputs import (
+    MARKET_DEFAULTS,
+    MARKET_NAMES,
+    MODEL,
+    NUMERIC,
+    are_plain_numbers,
+    parse_number,
+)
+from liquidity.liquidation import ImpactModel, solve_each_alone
 from liquidity.quantities import Quantity
 
-_DEFAULTS = DEFAULTS | {option.name: option.default for option in MODEL_OPTIONS}
-_MARKET = (quantities.ADV, quantities.VOLATILITY, quantities.PRICE)
-_SETTINGS = (quantities.GAMMA, quantities.ALPHA, quantities.DEADLINE)
+_DEFAULTS = MARKET_DEFAULTS | {setting.name: setting.default for setting in MODEL}
+_QUANTITIES = NUMERIC | {setting.name: setting.quantity for setting in MODEL if setting.quantity}
 _MOST_CELLS = 1_048_576  # a whole column
 
 
-def optimum(figure: Literal["days", "cost"], *arguments: Any) -> Cells:
-    ranges = _Ranges((quantities.FACE, *_MARKET, quantities.BID_ASK, *_SETTINGS), arguments)
-    faces, *market, gammas, alphas, deadlines = ranges.values
-    days, costs = solve_each_alone(_bonds(*market), faces, gammas, alphas, deadlines)
+def optimum_alone(figure: Literal["days", "cost"], **arguments: Any) -> Cells:
+    ranges = _Ranges(arguments)
+    faces, gammas, alphas, deadlines = (
+        ranges.values[n] for n in ("face", "gamma", "alpha", "deadline")
+    )
+    days, costs = solve_each_alone(ranges.bonds(), faces, gammas, alphas, deadlines)
     return ranges.in_shape(days if figure == "days" else costs)
 
 
 @np.errstate(all="ignore")
-def impact(*arguments: Any) -> Cells:
-    ranges = _Ranges((quantities.VOLUME, *_MARKET, quantities.ALPHA), arguments)
-    volumes, *market, alphas = ranges.values
+def one_day_impact(**arguments: Any) -> Cells:
+    ranges = _Ranges(arguments)
     # Alpha enters only as volume / alpha, so one model serves for all.
-    return ranges.in_shape(
-        ImpactModel(1).price_move(as_arrays(_bonds(*market)), np.divide(volumes, alphas))
-    )
-
-
-def _bonds(*market: Sequence[float]) -> list[Bond]:
-    return [Bond(str(number), *values) for number, values in enumerate(zip(*market, strict=True))]
+    volumes = np.divide(ranges.values["volume"], ranges.values["alpha"])
+    return ranges.in_shape(ImpactModel(1).price_move(as_arrays(ranges.bonds()), volumes))
 
 
 class _Ranges:
     """Arguments spread over one shape, as Excel spreads them, with a flat list of each."""
 
-    def __init__(self, kinds: Sequence[Quantity], arguments: Sequence[Any]) -> None:
+    def __init__(self, arguments: Mapping[str, Any]) -> None:
+        kinds = [_QUANTITIES[name] for name in arguments]
         given: dict[Quantity, Cells] = {}
-        for kind, argument in zip(kinds, arguments, strict=True):
+        for kind, argument in zip(kinds, arguments.values(), strict=True):
             if (rows := as_rows(argument)) is not None:
                 given[kind] = rows
             elif kind.name not in _DEFAULTS:
@@ -62,9 +61,15 @@ class _Ranges:
             for kind, rows in given.items()
         }
         problems.raise_if_any()
-        self.values: list[list[float]] = [
-            np.broadcast_to(numbers[kind.name], self._filled).ravel().tolist() for kind in kinds
-        ]
+        self.values: dict[str, list[float]] = {
+            name: np.broadcast_to(numbers[name], self._filled).ravel().tolist()
+            for name in arguments
+        }
+
+    def bonds(self) -> list[Bond]:
+        names = [name for name in MARKET_NAMES if name in self.values]
+        rows = enumerate(zip(*(self.values[name] for name in names), strict=True))
+        return [Bond(str(number), **dict(zip(names, row, strict=True))) for number, row in rows]
 
     def in_shape(self, flat: Any) -> Cells:
         cells = np.full(self._shape, None, dtype=object)
@@ -80,7 +85,8 @@ def _parse(kind: Quantity, rows: Cells, problems: Problems) -> Cells:
     for down, row in enumerate(as_cells(rows), start=1):
         numbers.append([])
         for across, text in enumerate(row, start=1):
-            places = [f"row {down}"] * (len(rows) > 1) + [f"column {across}"] * (len(row) > 1)
+            places = [f"row {down}"] if len(rows) > 1 else []
+            places += [f"column {across}"] if len(row) > 1 else []
             with problems.collecting():
                 numbers[-1].append(parse_number(text, kind, ", ".join(places).capitalize()))
     return numbers

@@ -3,38 +3,31 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path, PureWindowsPath
 
-from liquidity.analyses import plans as jobs
-from liquidity.cli import run_program
-from liquidity.cli.fund_commands import shared_inputs
-from liquidity.cli.fund_parser import add_scenarios
-from liquidity.cli.options import (
-    add_correlation,
-    add_options,
-    add_plain_command,
-    add_reading,
-    add_settings,
-    add_strategy,
+from attrs import evolve
+
+from liquidity import analyses
+from liquidity.cli import ProgressLine, add_inputs, given_sources, new_program, run_program
+from liquidity.errors import InputError, Note, count_of, text_of, worded
+from liquidity.inputs import (
+    BLOTTER,
+    BOOK_SETTINGS,
+    EXAMPLES,
+    PAPER_CASH,
+    Case,
+    Grid,
+    load,
+    with_unused_reworded,
 )
-from liquidity.cli.parser import new_program
-from liquidity.cli.progress import ProgressLine
-from liquidity.errors import InputError, count_of
-from liquidity.inputs.blotter_settings import BLOTTER_OPTIONS
-from liquidity.inputs.case import TypedInputs
-from liquidity.inputs.files.contents import Contents
-from liquidity.inputs.fund_case import scenarios_of
-from liquidity.inputs.fund_settings import FUND_OPTIONS
-from liquidity.inputs.readers.holdings.read import with_unused_reworded
-from liquidity.reports.example import EXAMPLES, PAPER_CASH
-from liquidity.reports.writing import check_output, write_file
+from liquidity.reports import as_flag, check_output, write_file
 
 _EPILOG = """\
 To start:
   liquidity-excel new book.xlsm
 
 Exit status: 0 done, 1 doctor found a problem, 2 bad input."""
+_NEW_SETTINGS = (*analyses.committee.options, *BLOTTER)
 _NOT_WINDOWS = (
     "Its formulas recalculate only in Excel for Windows. To make it for a Windows machine, give "
     "that machine's python.exe with --interpreter."
@@ -47,8 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parser() -> ArgumentParser:
-    parser, choices = new_program("liquidity-excel", "Put the LQ_ functions into Excel.", _EPILOG)
-    add = partial(add_plain_command, choices)
+    parser, add = new_program("liquidity-excel", "Put the LQ_ functions into Excel.", _EPILOG)
     new = add("new", "build the trader's workbook, with the functions in it")
     new.add_argument(
         "book", type=Path, metavar="BOOK.xlsm", help="a new file; an .xlsx relies on the add-in"
@@ -59,13 +51,7 @@ def _parser() -> ArgumentParser:
         metavar="FILE",
         help="any file of holdings to start from (default: the paper's 20 bonds)",
     )
-    add_strategy(new)
-    add_correlation(new)
-    add_reading(new)
-    add_settings(new)
-    add_scenarios(new)
-    add_options(new.add_argument_group("the fund, and the terms of its tests"), FUND_OPTIONS)
-    add_options(new.add_argument_group("the blotter"), BLOTTER_OPTIONS)
+    add_inputs(new, _NEW_SETTINGS, analyses.committee.files)
     new.set_defaults(run=_new)
 
     addin = add("addin", "build an add-in, so that the functions work in any workbook")
@@ -90,7 +76,7 @@ def _parser() -> ArgumentParser:
 
 
 def _new(arguments: Namespace) -> str:
-    from excel.workbook.build import workbook_bytes  # slow to import, as are the others below
+    from excel.workbook import workbook_bytes  # slow to import, as are the others below
 
     path: Path = arguments.book
     check_output(path, [".xlsm", ".xlsx"])
@@ -109,34 +95,36 @@ def _new(arguments: Namespace) -> str:
 
     has_macros = path.suffix.lower() == ".xlsm"
     with ProgressLine("Building the workbook"):
-        inputs, uncarried = _read(arguments)
-        plan = jobs.optimize(inputs)  # It also stops at constraints that cannot hold.
+        case, uncarried = _load(arguments)
+        plan = analyses.optimize(case)  # It also stops at constraints that cannot hold.
         kept = "are kept, but that a plan does not use"
-        notes = with_unused_reworded(plan.notes, inputs.positions.holdings.tags, kept) + uncarried
-        write_file(path, workbook_bytes(inputs, _interpreter(arguments) if has_macros else None))
+        notes = with_unused_reworded(plan.notes, case.positions.holdings.tags, kept) + uncarried
+        write_file(path, workbook_bytes(case, _interpreter(arguments) if has_macros else None))
     if has_macros:
         then = ["Open it, and choose Enable Content.", *_platform_notes(arguments)]
     else:
         then = ["It recalculates once the add-in is loaded: liquidity-excel addin --install"]
-    wrote = f"Wrote {path}, with {count_of(len(inputs.portfolio.bonds), 'position')}."
-    return "\n".join([wrote, *then, *(f"Note: {note}" for note in notes)])
+    wrote = f"Wrote {path}, with {count_of(len(case.portfolio.bonds), 'position')}."
+    return "\n".join([wrote, *then, *(f"Note: {worded(note, as_flag)}" for note in notes)])
 
 
-def _read(arguments: Namespace) -> tuple[TypedInputs, list[str]]:
+def _load(arguments: Namespace) -> tuple[Case, list[str]]:
     """The inputs, and a note if the new workbook cannot take over their scenarios."""
-    shared, positions = shared_inputs(arguments), Contents.of(arguments.positions)
+    case = load(given_sources(arguments, BOOK_SETTINGS))
     try:
-        inputs = shared.read_book(positions, needs_scenarios=True)
-        scenarios_of(inputs)
-    except InputError as error:  # A user's own sheet of that name may be about anything.
-        note = f"The built-in scenarios stand in for those of the old sheet. {error}"
-        return shared.read_book(positions, needs_scenarios=False), [note]
-    return inputs, []
+        len(case.scenarios)
+    except InputError as error:
+        if arguments.scenarios:
+            raise
+        # A user's own sheet of that name may be about anything.
+        note = Note("The built-in scenarios stand in for those of the old sheet. ", text_of(error))
+        return load(evolve(case.sources, scenarios=Grid("", ())), case.tables), [note]
+    return case, []
 
 
 def _addin(arguments: Namespace) -> str:
     from excel.setup.machine import ADDIN_NAME, Machine
-    from excel.workbook.macros import ADDIN_CONFIG, addin_bytes, configured
+    from excel.workbook import ADDIN_CONFIG, addin_bytes, configured
 
     path: Path = arguments.file or Path(ADDIN_NAME)
     if arguments.install:

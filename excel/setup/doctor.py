@@ -11,8 +11,8 @@ from attrs import frozen
 
 from excel.setup.machine import ADDIN_NAME, Machine
 from liquidity import __version__
-from liquidity.errors import LiquidityError, list_names
-from liquidity.io._readers import read_workbook
+from liquidity.errors import LiquidityError, list_names, text_of, worded
+from liquidity.io import read_workbook
 
 _REINSTALL = "In the checkout, run: pip install --force-reinstall ."
 _OFFICE = r"Microsoft\Office\16.0\Excel\Security"
@@ -145,14 +145,16 @@ def _file(machine: Machine, path: Path) -> Iterator[Finding]:
             inputs.optimizer.solve(inputs.portfolio, "naive")
             yield Finding(f"The saved inputs of {path} are valid.")
         except LiquidityError as error:
-            yield Finding(f"The saved inputs of {path} give no plan.", str(error))
+            from excel.bridge import as_cell_setting  # It needs xlwings.
+
+            remedy = worded(text_of(error), as_cell_setting)
+            yield Finding(f"The saved inputs of {path} give no plan.", remedy)
 
 
 def _macros(machine: Machine, path: Path, rebuild: str) -> Iterator[Finding]:
-    from excel.workbook import macros
-    from excel.workbook.signatures import SIGNATURES
+    from excel.workbook import ADDIN_CONFIG, SIGNATURES, WORKBOOK_CONFIG, configured, vba_of
 
-    code = macros.vba_of(path)
+    code = vba_of(path)
     if missing := [name for name in SIGNATURES if f"Function {name}(" not in code]:
         yield Finding(f"{path} lacks {list_names(missing)}.", rebuild)
     else:
@@ -163,8 +165,8 @@ def _macros(machine: Machine, path: Path, rebuild: str) -> Iterator[Finding]:
         yield Finding(f"{path} needs xlwings {built_with}, but {version} is installed.", rebuild)
 
     # The path is only compared: a workbook could name any program.
-    sheet = macros.ADDIN_CONFIG if path.suffix.lower() == ".xlam" else macros.WORKBOOK_CONFIG
-    named = macros.configured(path, sheet)
+    sheet = ADDIN_CONFIG if path.suffix.lower() == ".xlam" else WORKBOOK_CONFIG
+    named = configured(path, sheet)
     if os.path.normcase(os.path.expandvars(named or "")) == os.path.normcase(machine.interpreter):
         yield Finding(f"{path} runs this Python.")
     else:

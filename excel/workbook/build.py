@@ -10,37 +10,42 @@ from excel.workbook.panels import write_switch
 from excel.workbook.plan import write_plan, write_studies
 from excel.workbook.schedule import SCHEDULE_SHEETS, write_schedule_sheets
 from liquidity.errors import InputError
-from liquidity.inputs.case import TypedInputs
-from liquidity.reports.input_rows import LARGEST_SHEET_MATRIX, has_oversized_matrix
-from liquidity.reports.workbook import GREY, Sheet, WorkbookWriter
+from liquidity.inputs import Case
+from liquidity.reports import (
+    GREY,
+    LARGEST_SHEET_MATRIX,
+    Sheet,
+    WorkbookWriter,
+    has_oversized_matrix,
+)
 
 _CURRENT_EXCEL = 191_029  # Excel recalculates, on opening, a file whose calcId is older.
 _SAVED = "These values are saved. They recalculate once the liquidity add-in is loaded: see Help."
 
 
-def workbook_bytes(inputs: TypedInputs, interpreter: str | None, opens_on: str = "Plan") -> bytes:
+def workbook_bytes(case: Case, interpreter: str | None, opens_on: str = "Plan") -> bytes:
     """An .xlsm that runs this Python; or with none, an .xlsx that needs the add-in."""
-    if has_oversized_matrix(inputs):
+    if has_oversized_matrix(case):
         raise InputError(
             f"A matrix of more than {LARGEST_SHEET_MATRIX:,} bonds is too slow to pass from cells",
             "Give factor loadings or one number, or use liquidity optimize --report.",
         )
-    book, has_macros = WorkbookWriter("Liquidation plan", inputs.portfolio), interpreter is not None
+    book, has_macros = WorkbookWriter("Liquidation plan", case.portfolio), interpreter is not None
     # Before macros are enabled, a calculation would replace every saved value with #NAME?.
     book.workbook.set_calc_mode("auto", calc_id=_CURRENT_EXCEL)
     book.workbook.calc_on_load = False
 
-    named = write_inputs(book, inputs)
+    named = write_inputs(book, case)
     plan, studies = map(book.sheet, ("Plan", "Studies"))
     by_day, of_fund = (list(map(book.sheet, titles)) for titles in (SCHEDULE_SHEETS, FUND_SHEETS))
     one_bond = book.sheet("One bond")
     write_help(book.sheet("Help", GREY), has_macros)
-    if inputs.positions.source_notes:
-        write_source(book.sheet("Source", GREY), inputs.positions.source_notes)
+    if case.positions.source_notes:
+        write_source(book.sheet("Source", GREY), case.positions.source_notes)
     workings = book.sheet("Workings")
     workings.worksheet.hide()
 
-    ids, data = inputs.portfolio.ids, ChartData(workings, row=5)
+    ids, data = case.portfolio.ids, ChartData(workings, row=5)
     fits = _name(workings, 0, "inputs_fit", named.fits)
     runs = _name(workings, 1, "studies_run", write_switch(studies, len(ids), fits, "studies"))
     tests = write_switch(of_fund[0], len(ids), named.scenarios_fit, "fund's tests")
@@ -52,7 +57,7 @@ def workbook_bytes(inputs: TypedInputs, interpreter: str | None, opens_on: str =
     write_studies(studies, named, runs, data)
     write_schedule_sheets(by_day, named, trades, data)
     write_fund_sheets(of_fund, named, tests, data)
-    write_one_bond(one_bond, inputs, data)
+    write_one_bond(one_bond, case, data)
     if not has_macros:
         for sheet in (plan, studies, *by_day, *of_fund, one_bond):
             sheet.say(2, 0, _SAVED)

@@ -9,15 +9,14 @@ from excel import udfs
 from excel.workbook.inputs import NamedInputs
 from excel.workbook.live import ChartData, Formula, call, cells_at
 from excel.workbook.panels import growing_table, spill_totals, write_notes
-from liquidity.analyses import fund_results as results
-from liquidity.fund._scenario import BASE
-from liquidity.reports import charts
-from liquidity.reports.workbook import LEFT, Sheet
+from liquidity import analyses
+from liquidity.fund import BASE
+from liquidity.reports import LEFT, Sheet, coverage_by_day, line_chart
 
 FUND_SHEETS = ("Stress", "Reverse", "Redemption", "Buckets")
 _HEADER_ROW, _TABLE_COLUMN, _DAYS_DRAWN, _SPARE_COLUMNS = 6, 4, 30, 3
 _CHOSEN = 3, 1  # the cell that names the scenario
-_COVERAGE = charts.coverage_by_day(f"Coverage, up to day {_DAYS_DRAWN}", {"coverage": "Coverage"})
+_COVERAGE = coverage_by_day(f"Coverage, up to day {_DAYS_DRAWN}", {"coverage": "Coverage"})
 
 
 def write_fund_sheets(
@@ -43,7 +42,7 @@ def _stress(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
         _HEADER_ROW,
         _TABLE_COLUMN,
         call(udfs.LQ_STRESS, *fund, gate=gate),
-        results.STRESS_COLUMNS,
+        analyses.stress.tables["results"],
     )
     sheet.worksheet.fit_to_pages(3, 0)
     sheet.worksheet.repeat_columns(_TABLE_COLUMN)
@@ -52,35 +51,39 @@ def _stress(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
 def _reverse(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
     sheet.title("Reverse tests", "What breaks each limit on the Settings sheet.")
     found = call(udfs.LQ_REVERSE, *fund, _chosen_scenario(sheet), gate=gate)
-    growing_table(sheet, _HEADER_ROW, 0, found, results.REVERSE_COLUMNS)
+    growing_table(sheet, _HEADER_ROW, 0, found, analyses.reverse.tables["results"])
 
 
 def _redemption(sheet: Sheet, fund: Sequence[Formula], gate: Formula, data: ChartData) -> None:
     sheet.title("Redemption", "Its size, policy and horizon are on the Settings sheet.")
-    _left_panel(sheet, udfs.LQ_REDEEM_SUMMARY, results.REDEMPTION_ROWS, fund, gate)
+    _left_panel(sheet, udfs.LQ_REDEEM_SUMMARY, analyses.redeem.totals, fund, gate)
     days = call(udfs.LQ_REDEEM, *fund, gate=gate)
     block = evolve(
-        growing_table(sheet, _HEADER_ROW, _TABLE_COLUMN, days, results.COVERAGE_COLUMNS),
+        growing_table(sheet, _HEADER_ROW, _TABLE_COLUMN, days, analyses.redeem.tables["days"]),
         rows=_DAYS_DRAWN,
     )
-    chart = charts.line_chart(sheet.book, _COVERAGE, data.copy(sheet, block, days, [_COVERAGE]))
-    sheet.worksheet.insert_chart(_HEADER_ROW + 2, _after(results.COVERAGE_COLUMNS), chart)
+    chart = line_chart(sheet.book, _COVERAGE, data.copy(sheet, block, days, [_COVERAGE]))
+    sheet.worksheet.insert_chart(_HEADER_ROW + 2, _after(analyses.redeem.tables["days"]), chart)
 
 
 def _buckets(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
     sheet.title("Buckets", "The rule is on the Settings sheet. Cash is in the first bucket.")
-    _left_panel(sheet, udfs.LQ_CLASSIFY_SUMMARY, results.CLASSIFICATION_ROWS, fund, gate)
+    _left_panel(sheet, udfs.LQ_CLASSIFY_SUMMARY, analyses.classify.totals, fund, gate)
     growing_table(
         sheet,
         _HEADER_ROW,
         _TABLE_COLUMN,
         call(udfs.LQ_PROFILE, *fund, gate=gate),
-        results.PROFILE_COLUMNS,
+        analyses.classify.tables["profile"],
     )
-    column = _after(results.PROFILE_COLUMNS)
+    column = _after(analyses.classify.tables["profile"])
     sheet.worksheet.set_column(column - _SPARE_COLUMNS, column - 1, 2)
     growing_table(
-        sheet, _HEADER_ROW, column, call(udfs.LQ_CLASSIFY, *fund, gate=gate), results.BUCKET_COLUMNS
+        sheet,
+        _HEADER_ROW,
+        column,
+        call(udfs.LQ_CLASSIFY, *fund, gate=gate),
+        analyses.classify.tables["positions"],
     )
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from excel.workbook.signatures import SIGNATURES
-from liquidity import __version__
+from excel.workbook.vba import SIGNATURES
+from liquidity import __version__, analyses
+from liquidity.analyses import POSITION_COLUMNS
 from liquidity.columns import COLUMNS, FUND_COLUMNS, SCHEDULE_COLUMNS
-from liquidity.reports.workbook import Sheet
-from liquidity.tables import POSITION_COLUMNS, SUMMARY_ROWS
+from liquidity.reports import Sheet
 
 _TEXT_WIDTH = 110
 _WITH_MACROS = (
@@ -44,7 +44,7 @@ def write_help(sheet: Sheet, has_macros: bool) -> None:
         "Using this workbook": {"Start": _WITH_MACROS if has_macros else _WITH_ADDIN} | _STEPS,
         "Results": {
             name: COLUMNS[name].meaning
-            for name in (*POSITION_COLUMNS, *SUMMARY_ROWS)
+            for name in (*POSITION_COLUMNS, *analyses.optimize.totals)
             if COLUMNS[name].meaning
         },
         "Results of a schedule": {n: c.meaning for n, c in SCHEDULE_COLUMNS.items() if c.meaning},

@@ -8,15 +8,23 @@ from xlsxwriter.utility import xl_col_to_name
 
 from excel.workbook.live import GO, Formula, reference
 from liquidity import quantities
-from liquidity.book.correlation import DEFAULT_CORRELATION
-from liquidity.inputs.case import TypedInputs
-from liquidity.inputs.cells.grid import ERROR_MARK
-from liquidity.inputs.fund_case import scenarios_of
-from liquidity.inputs.readers.scenarios import SCENARIO_COLUMNS, scenario_rows
-from liquidity.inputs.settings import SHEET_OPTIONS
+from liquidity.book import DEFAULT_CORRELATION
+from liquidity.inputs import ERROR_MARK, SCENARIO_COLUMNS, SHEET_SETTINGS, Case
 from liquidity.quantities import Quantity
-from liquidity.reports import input_rows, input_sheets
-from liquidity.reports.workbook import Sheet, WorkbookWriter
+from liquidity.reports import (
+    POSITION_INPUTS,
+    Rows,
+    Sheet,
+    WorkbookWriter,
+    given_correlation_rows,
+    position_rows,
+    scenario_rows,
+    setting_rows,
+    write_correlation,
+    write_positions,
+    write_scenarios,
+    write_settings,
+)
 
 # The names are over-sized, since Excel recalculates a range made with INDEX or OFFSET on opening,
 # which loses the saved values. Every cell of them is passed to Python, so they cannot be vast.
@@ -29,16 +37,6 @@ _USUAL_RANGES = {
     quantities.VOLATILITY: (0.005, 1),
     quantities.BID_ASK: (5e-5, 0.1),
     quantities.MAX_PARTICIPATION: (0.01, 1),
-}
-# In a cell that is formatted as a percentage, Excel takes 0.07 for 0.07%.
-_PERCENT_HELP = {
-    quantities.VOLATILITY: "Type the annual volatility as a percentage, such as 7%.",
-    quantities.BID_ASK: "Type the full spread as a percentage of price: 0.2% is 20 bp.",
-    quantities.MAX_PARTICIPATION: "Type the share of ADV a day as a percentage, such as 25%.",
-    quantities.CAPACITY_PARTICIPATION: "Type the share of ADV a day as a percentage, such as 25%.",
-    quantities.REDEMPTION: "Type the share of net assets as a percentage, such as 20%.",
-    quantities.TOLERANCE: "Type the price move as a percentage of price, such as 1%.",
-    quantities.TRADE_SIZE: "Type the share of each position as a percentage, such as 10%.",
 }
 _CORRELATION_HELP = (
     "Fill this sheet from A1 with one of: one number for every pair; a matrix with ids along both "
@@ -56,13 +54,13 @@ class NamedInputs:
     most_positions: int
 
 
-def write_inputs(book: WorkbookWriter, inputs: TypedInputs) -> NamedInputs:
-    held = input_rows.position_rows(inputs, show_filled=False)
+def write_inputs(book: WorkbookWriter, case: Case) -> NamedInputs:
+    held = position_rows(case, show_filled=False)
     coupled, chosen = (
-        input_rows.given_correlation_rows(inputs),
-        input_rows.setting_rows(inputs, True),
+        given_correlation_rows(case),
+        setting_rows(case, True),
     )
-    rows = max(_LEAST_ROWS, 2 * len(inputs.portfolio.bonds))
+    rows = max(_LEAST_ROWS, 2 * len(case.portfolio.bonds))
     if any(str(heading).lower().startswith("factor") for heading in coupled[0]):
         correlation_end = max(rows, 2 * len(coupled)), len(coupled[0]) - 1 + _SPARE_COLUMNS
     else:
@@ -84,7 +82,7 @@ def write_inputs(book: WorkbookWriter, inputs: TypedInputs) -> NamedInputs:
         fits = _define(name, sheet, end, fits)
     first, second, third = (Formula(name, values) for name, _, values, _ in named)
 
-    shocks = scenario_rows(scenarios_of(inputs)[0])
+    shocks = scenario_rows(case.scenarios)
     end = max(_SCENARIO_ROWS, 2 * len(shocks)), len(SCENARIO_COLUMNS) - 1
     scenarios_fit = _define("scenarios", _scenario_sheet(book, shocks), end, "inputs_fit")
     return NamedInputs(
@@ -108,8 +106,8 @@ def _define(name: str, sheet: Sheet, end: tuple[int, int], otherwise: str) -> st
     return f'IF(COUNTA({whole})>COUNTA({name}),"{message}",{otherwise})'
 
 
-def _scenario_sheet(book: WorkbookWriter, rows: input_rows.Rows) -> Sheet:
-    sheet = input_sheets.write_scenarios(book, rows, "input", len(rows) + _STYLED_SCENARIO_ROWS)
+def _scenario_sheet(book: WorkbookWriter, rows: Rows) -> Sheet:
+    sheet = write_scenarios(book, rows, "input", len(rows) + _STYLED_SCENARIO_ROWS)
     validate = sheet.worksheet.data_validation
     prompts = {
         "scenario": "Rows under one name multiply.",
@@ -140,7 +138,8 @@ def validation(quantity: Quantity) -> dict[str, Any]:
 
 
 def _help(quantity: Quantity) -> str:
-    return _PERCENT_HELP.get(quantity, quantity.remedy)
+    # In a cell that is formatted as a percentage, Excel takes 0.07 for 0.07%.
+    return quantity.remedy + (" Here, type it with its % sign." if quantity.kind == "share" else "")
 
 
 def choices(*allowed: str) -> dict[str, Any]:
@@ -155,21 +154,21 @@ def _prompt(title: str, message: str) -> dict[str, Any]:
     return {"validate": "any", "input_title": title, "input_message": message}
 
 
-def _positions(book: WorkbookWriter, rows: input_rows.Rows) -> Sheet:
-    sheet = input_sheets.write_positions(book, rows, "input")
+def _positions(book: WorkbookWriter, rows: Rows) -> Sheet:
+    sheet = write_positions(book, rows, "input")
     validate = sheet.worksheet.data_validation
     validate(
         0, 0, 0, 0, _prompt("Positions", "Type or paste a row for each bond, under this header.")
     )
-    for place, quantity in enumerate(input_rows.POSITION_INPUTS, start=1):
+    for place, quantity in enumerate(POSITION_INPUTS, start=1):
         validate(0, place, 0, place, _prompt(quantity.name, _help(quantity)))
         validate(1, place, _LAST_ROW, place, validation(quantity))
     sheet.worksheet.set_selection(1, 0, 1, 0)
     return sheet
 
 
-def _correlation(book: WorkbookWriter, rows: input_rows.Rows) -> Sheet:
-    sheet = input_sheets.write_correlation(book, rows, "input")
+def _correlation(book: WorkbookWriter, rows: Rows) -> Sheet:
+    sheet = write_correlation(book, rows, "input")
     sheet.worksheet.data_validation(0, 0, 0, 0, _prompt("Correlation", _CORRELATION_HELP))
     sheet.worksheet.data_validation(
         1, 1, _LAST_ROW, _LAST_COLUMN, validation(quantities.CORRELATION)
@@ -184,11 +183,11 @@ def _correlation(book: WorkbookWriter, rows: input_rows.Rows) -> Sheet:
     return sheet
 
 
-def _settings(book: WorkbookWriter, rows: input_rows.Rows) -> Sheet:
-    sheet = input_sheets.write_settings(book, rows, "input")
-    for row, option in enumerate(SHEET_OPTIONS, start=1):
-        listed = choices(*(option.choices or ("yes", "no")))
-        rule = validation(option.quantity) if option.quantity else listed
-        if not option.reader:
+def _settings(book: WorkbookWriter, rows: Rows) -> Sheet:
+    sheet = write_settings(book, rows, "input")
+    for row, setting in enumerate(SHEET_SETTINGS, start=1):
+        listed = choices(*(setting.choices or ("yes", "no")))
+        rule = validation(setting.quantity) if setting.quantity else listed
+        if not setting.reader:
             sheet.worksheet.data_validation(row, 1, row, 1, rule)
     return sheet

@@ -7,11 +7,10 @@ from typing import Any
 from attrs import frozen
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
-from excel.bridge.cells import as_rows
+from excel.bridge import as_rows
 from liquidity.columns import COLUMNS
-from liquidity.inputs.cells.grid import ERROR_MARK
-from liquidity.reports.charts import Figure
-from liquidity.reports.workbook import Block, Sheet
+from liquidity.inputs import ERROR_MARK
+from liquidity.reports import Block, Figure, Sheet
 
 GO = "ok"
 

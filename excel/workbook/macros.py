@@ -11,10 +11,11 @@ from typing import Any
 from pyopenvba import ExcelFile
 from xlsxwriter import Workbook
 
+from excel.bridge import UDF_MODULE
 from excel.workbook import vba
 from liquidity.errors import InputError
-from liquidity.inputs.files.contents import read_bytes
-from liquidity.inputs.files.workbook import Workbook as SavedWorkbook
+from liquidity.inputs import Workbook as SavedWorkbook
+from liquidity.inputs import read_bytes
 
 WORKBOOK_TEMPLATE, ADDIN_TEMPLATE = "quickstart_standalone.xlsm", "quickstart_addin.xlam"
 WORKBOOK_CONFIG, ADDIN_CONFIG = "xlwings.conf", "liquidity.conf"
@@ -28,7 +29,7 @@ def add_macros(workbook: Any, interpreter: str, *, is_addin: bool = False) -> An
     sheet = workbook.add_worksheet(ADDIN_CONFIG if is_addin else WORKBOOK_CONFIG)
     settings = {
         INTERPRETER_KEY: interpreter,
-        "UDF Modules": vba.UDF_MODULE,
+        "UDF Modules": UDF_MODULE,
         # Or a file named excel.py beside the workbook would be imported in place of ours.
         "ADD_WORKBOOK_TO_PYTHONPATH": "false",
     }

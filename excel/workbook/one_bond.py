@@ -5,29 +5,36 @@ from typing import Any
 from excel import udfs
 from excel.workbook.inputs import validation
 from excel.workbook.live import ChartData, Formula, call, cells_at, flag_failure, spill_table, write
-from liquidity import quantities
-from liquidity import tables as results
+from liquidity import analyses, quantities
 from liquidity.columns import COLUMNS
-from liquidity.inputs.case import TypedInputs
+from liquidity.inputs import Case
 from liquidity.quantities import Quantity
-from liquidity.reports import charts, input_rows
-from liquidity.reports.workbook import Sheet
+from liquidity.reports import (
+    COST_BY_TIME,
+    POSITION_INPUTS,
+    TIME_BY_SIZE,
+    Sheet,
+    line_chart,
+    place_in_pairs,
+    position_rows,
+    setting_rows,
+)
 from liquidity.studies import ADV_MULTIPLES, MULTIPLES_OF_THE_OPTIMUM
 
-_MARKET = input_rows.POSITION_INPUTS[:5]
+_MARKET = POSITION_INPUTS[:5]
 _SETTINGS = (quantities.GAMMA, quantities.ALPHA, quantities.DEADLINE)
 _BOND_ROW, _SETTINGS_ROW, _CHARTS_ROW, _BY_TIME_ROW, _BY_SIZE_ROW = 4, 7, 11, 29, 45
 _ANSWERS_COLUMN = 4
 
 
-def write_one_bond(sheet: Sheet, inputs: TypedInputs, data: ChartData) -> None:
+def write_one_bond(sheet: Sheet, case: Case, data: ChartData) -> None:
     sheet.title(
         "One bond", "A calculator for one bond alone. It uses only the inputs on this sheet."
     )
     sheet.worksheet.set_column(0, 6, 16)
     sheet.worksheet.set_column(7, 12, 22)
-    bond, market = _bond(sheet, inputs)
-    settings, chosen = _settings(sheet, inputs)
+    bond, market = _bond(sheet, case)
+    settings, chosen = _settings(sheet, case)
     _answers(sheet, market, chosen)
 
     drawn, no_id = [], Formula('""', None)
@@ -36,34 +43,30 @@ def write_one_bond(sheet: Sheet, inputs: TypedInputs, data: ChartData) -> None:
             _BY_TIME_ROW,
             "Costs at times around the optimum",
             udfs.LQ_COST_BY_TIME,
-            results.TIME_COLUMNS,
+            analyses.cost_by_time.tables["results"],
             len(MULTIPLES_OF_THE_OPTIMUM),
-            charts.COST_BY_TIME,
+            COST_BY_TIME,
         ),
         (
             _BY_SIZE_ROW,
             "The optimum at other sizes, beside the closed forms, which ignore spread and deadline",
             udfs.LQ_COST_BY_SIZE,
-            results.SIZE_COLUMNS,
+            analyses.cost_by_size.tables["results"],
             len(ADV_MULTIPLES),
-            charts.TIME_BY_SIZE,
+            TIME_BY_SIZE,
         ),
     ):
         sheet.say(row, 0, heading, "heading")
         study = call(function, bond, no_id, settings)
         block = spill_table(sheet, row + 2, 0, study, names, rows)
-        drawn.append(
-            charts.line_chart(sheet.book, figure, data.copy(sheet, block, study, [figure]))
-        )
-    charts.place_in_pairs(sheet, _CHARTS_ROW, drawn)
+        drawn.append(line_chart(sheet.book, figure, data.copy(sheet, block, study, [figure])))
+    place_in_pairs(sheet, _CHARTS_ROW, drawn)
     sheet.worksheet.fit_to_pages(1, 1)
 
 
-def _bond(sheet: Sheet, inputs: TypedInputs) -> tuple[Formula, list[Formula]]:
+def _bond(sheet: Sheet, case: Case) -> tuple[Formula, list[Formula]]:
     """The book's first position to start from: the little table, and each of its numbers."""
-    header, *rows = (
-        row[: len(_MARKET) + 1] for row in input_rows.position_rows(inputs, show_filled=True)
-    )
+    header, *rows = (row[: len(_MARKET) + 1] for row in position_rows(case, show_filled=True))
     values = next((row for row in rows if row[1]), rows[0])
     sheet.header(_BOND_ROW, 0, header)
     sheet.put(_BOND_ROW + 1, 0, values[0], sheet.book.column_format("id", "input", num_format="@"))
@@ -74,8 +77,8 @@ def _bond(sheet: Sheet, inputs: TypedInputs) -> tuple[Formula, list[Formula]]:
     return cells_at(_BOND_ROW, 0, [header, values]), cells
 
 
-def _settings(sheet: Sheet, inputs: TypedInputs) -> tuple[Formula, list[Formula]]:
-    given = dict(map(tuple, input_rows.setting_rows(inputs, False)))
+def _settings(sheet: Sheet, case: Case) -> tuple[Formula, list[Formula]]:
+    given = dict(map(tuple, setting_rows(case, False)))
     rows, cells = [[quantity.name, given[quantity.name]] for quantity in _SETTINGS], []
     for row, quantity in enumerate(_SETTINGS, start=_SETTINGS_ROW):
         sheet.put(row, 0, quantity.name, sheet.book.format(indent=1))

@@ -19,7 +19,7 @@ from excel.workbook.live import (
 )
 from liquidity.columns import COLUMNS
 from liquidity.quantities import Quantity
-from liquidity.reports.workbook import LEFT, RIGHT, TOTALS_HEADINGS, Block, Sheet
+from liquidity.reports import LEFT, RIGHT, TOTALS_HEADINGS, Block, Sheet
 
 _WIDE = {"scenario": 24, "id": 18, "bucket": 22, "limits_broken": 32, "drivers": 70, "finding": 100}
 _SPARE_TOTALS, _NOTE_ROWS = 4, 60  # A later release may add totals, which need room to spill.

@@ -6,13 +6,20 @@ from excel import udfs
 from excel.workbook.inputs import NamedInputs
 from excel.workbook.live import ChartData, Formula, call, spill_table
 from excel.workbook.panels import spill_totals, values_to_try, write_notes
-from liquidity import quantities
-from liquidity import tables as results
-from liquidity.columns import STUDY_HEADINGS
-from liquidity.reports import charts
-from liquidity.reports.workbook import Sheet, text_width
+from liquidity import analyses, quantities
+from liquidity.analyses import POSITION_COLUMNS
+from liquidity.reports import (
+    COST_BY_STRATEGY,
+    COST_OF_HASTE,
+    OPTIMAL_COSTS,
+    OPTIMAL_TIMES,
+    STUDY_HEADINGS,
+    Sheet,
+    line_chart,
+    place_in_pairs,
+    text_width,
+)
 from liquidity.studies import PAPER_CORRELATIONS, PAPER_DEADLINES
-from liquidity.tables import POSITION_COLUMNS, SUMMARY_ROWS
 
 _HEADER_ROW, _TABLE_COLUMN = 4, 4
 _BARS = {"days": "#9DC3E6", "total_cost": "#F8CB7F"}
@@ -24,7 +31,7 @@ def write_plan(sheet: Sheet, named: NamedInputs, fits: Formula, ids: Sequence[st
     )
     sheet.worksheet.set_column(_TABLE_COLUMN - 1, _TABLE_COLUMN - 1, 2)
     totals = call(udfs.LQ_SUMMARY, *named.ranges, gate=fits)
-    row = spill_totals(sheet, _HEADER_ROW, totals, SUMMARY_ROWS)
+    row = spill_totals(sheet, _HEADER_ROW, totals, analyses.optimize.totals)
     write_notes(sheet, row, udfs.LQ_NOTES, named.ranges, fits)
     _table(sheet, call(udfs.LQ_OPTIMIZE, *named.ranges, gate=fits), ids, named.most_positions)
     sheet.worksheet.freeze_panes(_HEADER_ROW + 1, 0)
@@ -60,7 +67,9 @@ def write_studies(sheet: Sheet, named: NamedInputs, gate: Formula, data: ChartDa
         sheet.say(row, 0, STUDY_HEADINGS[name], "heading")
 
     compared = call(udfs.LQ_COMPARE, *named.ranges, gate=gate)
-    spill_table(sheet, _STRATEGIES_ROW + 2, _STUDY_COLUMN, compared, results.COMPARISON_COLUMNS, 3)
+    spill_table(
+        sheet, _STRATEGIES_ROW + 2, _STUDY_COLUMN, compared, analyses.compare.tables["results"], 3
+    )
 
     drawn = []
     for row, function, quantity, values, names, figures in (
@@ -69,16 +78,16 @@ def write_studies(sheet: Sheet, named: NamedInputs, gate: Formula, data: ChartDa
             udfs.LQ_CORRELATIONS,
             quantities.CORRELATION,
             PAPER_CORRELATIONS,
-            results.SWEEP_COLUMNS,
-            (charts.COST_BY_STRATEGY, charts.OPTIMAL_COSTS, charts.OPTIMAL_TIMES),
+            analyses.correlations.tables["results"],
+            (COST_BY_STRATEGY, OPTIMAL_COSTS, OPTIMAL_TIMES),
         ),
         (
             _LADDER_ROW + 2,
             udfs.LQ_DEADLINES,
             quantities.DEADLINE,
             PAPER_DEADLINES,
-            results.LADDER_COLUMNS,
-            (charts.COST_OF_HASTE,),
+            analyses.deadlines.tables["results"],
+            (COST_OF_HASTE,),
         ),
     ):
         study = call(
@@ -86,7 +95,7 @@ def write_studies(sheet: Sheet, named: NamedInputs, gate: Formula, data: ChartDa
         )
         block = spill_table(sheet, row, _STUDY_COLUMN, study, names, len(values))
         points = data.copy(sheet, block, study, figures)
-        drawn += [charts.line_chart(sheet.book, figure, points) for figure in figures]
-    charts.place_in_pairs(sheet, _CHARTS_ROW, drawn)
+        drawn += [line_chart(sheet.book, figure, points) for figure in figures]
+    place_in_pairs(sheet, _CHARTS_ROW, drawn)
     sheet.worksheet.set_portrait()
     sheet.worksheet.fit_to_pages(1, 1)

@@ -1,14 +1,14 @@
 """The VBA that passes each formula to Python, and that registers the functions' help."""
 
 from excel import udfs
-from excel.bridge.cells import LONGEST_TEXT
-from excel.bridge.function import CATEGORY
-from excel.workbook.signatures import SIGNATURES, Signature
-from liquidity.inputs.cells.grid import ERROR_MARK
+from excel.bridge import CATEGORY, LONGEST_TEXT, UDF_MODULE, Signature
+from liquidity.inputs import ERROR_MARK
 
 # xlwings' own name for it, so that "Import Functions" replaces it and adds no second copy.
 WRAPPERS_MODULE = "xlwings_udfs"
-UDF_MODULE = udfs.__name__
+SIGNATURES: dict[str, Signature] = {
+    name: item.described for name, item in vars(udfs).items() if name.startswith("LQ_")
+}
 
 _HELPERS = f"""\
 ' Written by liquidity-excel. Each function passes its arguments to Python.

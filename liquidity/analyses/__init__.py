@@ -1,1 +1,53 @@
 """Each question that a user can ask, declared once for every front end."""
+
+from liquidity.analyses.declaration import (
+    Analysis,
+    Argument,
+    as_settings,
+    names_a_file,
+    unused_note,
+)
+from liquidity.analyses.estimates import estimate, estimate_correlation
+from liquidity.analyses.findings import (
+    Findings,
+    breaking_points,
+    broken_limits,
+    caveats,
+    committee,
+    failing,
+    headlines,
+)
+from liquidity.analyses.fund_tests import (
+    STRESS_COLUMNS,
+    classify,
+    redeem,
+    reverse,
+    reverse_rows,
+    stress,
+    stress_row,
+)
+from liquidity.analyses.inspection import inspect_file, inspect_positions
+from liquidity.analyses.plans import (
+    POSITION_COLUMNS,
+    compare,
+    correlations,
+    cost_by_size,
+    cost_by_time,
+    deadlines,
+    evaluate,
+    optimize,
+    positions_of,
+)
+from liquidity.analyses.ranges import fund_range
+from liquidity.analyses.trading import blotter, frontier, schedule, schedule_and_blotter
+from liquidity.analyses.wording import percent
+
+COMMANDS = {
+    each.name: each
+    for each in (
+        *(optimize, evaluate, compare, deadlines, correlations, cost_by_time, cost_by_size),
+        *(schedule, blotter, frontier),
+        *(stress, redeem, reverse, classify, committee, fund_range),
+        *(inspect_file, estimate),
+    )
+}

@@ -1,60 +1,105 @@
 """From histories to the tables of market data and of correlation that a solve reads."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
+from pathlib import Path
 from typing import Any
 
+from attrs import evolve
+
 from liquidity import market
-from liquidity.errors import InputError
-from liquidity.inputs.cells.grid import Grid
-from liquidity.inputs.cells.ids import key_of
-from liquidity.inputs.cells.numbers import as_typed
-from liquidity.inputs.cells.read_options import ReadOptions
-from liquidity.inputs.cells.table import NUMERIC
-from liquidity.inputs.readers.histories.daily import read_daily
-from liquidity.inputs.readers.histories.entries import Figure
-from liquidity.inputs.readers.histories.trades import read_trade_table
-from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES
-from liquidity.market._estimate import Estimate
-from liquidity.market._history import History
-from liquidity.market._volume import mid_prices
+from liquidity.analyses.declaration import Argument, analysis
+from liquidity.errors import InputError, each_once
+from liquidity.inputs import (
+    ESTIMATE_SETTINGS,
+    MARKET_NAMES,
+    NUMERIC,
+    Case,
+    HistoryFigure,
+    Setting,
+    Source,
+    as_typed,
+    key_of,
+    open_history,
+    read_daily,
+    read_trade_table,
+)
+from liquidity.market import Estimate, History, mid_prices
 from liquidity.tables import Record, Result, correlation_columns
 
-HISTORIES: dict[str, Figure | None] = {
+_FIGURES: dict[str, HistoryFigure] = {
     "prices": "price",
     "bids": "bid",
     "asks": "ask",
     "volumes": "volume",
-    "trades": None,
 }
+_LAYOUT = "a column for each bond, or a row for each bond and date"
+_HISTORIES = [
+    Argument(Setting(name, meaning), "table")
+    for name, meaning in {
+        "prices": f"prices per 100 face, for volatility, price and correlation: {_LAYOUT}",
+        "bids": "bids per 100 face, laid out as prices are; with asks, for bid_ask",
+        "asks": "asks per 100 face; they may be in the same table as the bids",
+        "volumes": "the face traded each day, laid out as prices are; for adv",
+        "trades": "single trades, as FINRA's TRACE reports them, with date, id and face; for adv",
+    }.items()
+]
+_CORRELATION_OUTPUT = Setting("correlation_output", "write a file for --correlation")
+_estimating = partial(analysis, uses=(ESTIMATE_SETTINGS,), reads_book=False)
 
 
-class Estimator:
-    """`grids` are by the names in HISTORIES, each with the id to use if it names no bond."""
+@_estimating(
+    help="market data and correlation, from histories",
+    arguments=[*_HISTORIES, Argument(_CORRELATION_OUTPUT, "output")],
+    tables={"market": ("id", *MARKET_NAMES, "remarks")},
+)
+def estimate(case: Case, correlation_output: Path | None = None, **histories: Source) -> Result:
+    estimator = _Estimator(case, histories)
+    result = estimator.market()
+    if correlation_output is None:
+        return result
+    coupled = estimator.correlation()
+    return evolve(
+        result,
+        totals=result.totals | coupled.totals,
+        notes=each_once([*result.notes, *coupled.notes]),
+        exports={correlation_output: coupled.tables["correlation"]},
+    )
 
-    def __init__(self, grids: Mapping[str, tuple[Grid, str]], options: Mapping[str, Any]) -> None:
-        if not grids:
+
+@_estimating(
+    name="estimate",
+    help="the correlation alone, as a formula gives it",
+    arguments=_HISTORIES[:1],
+    tables={"correlation": ()},
+)
+def estimate_correlation(case: Case, **histories: Source) -> Result:
+    return _Estimator(case, histories).correlation()
+
+
+class _Estimator:
+    def __init__(self, case: Case, given: Mapping[str, Source]) -> None:
+        if not given:
             raise InputError(
                 "No history was given", "Give prices, bids and asks, volumes or trades."
             )
-        if ("bids" in grids) != ("asks" in grids):
+        if ("bids" in given) != ("asks" in given):
             raise InputError(
                 "Only one of bids and asks was given", "Give both; they can be one table."
             )
-        if "volumes" in grids and "trades" in grids:
+        if "volumes" in given and "trades" in given:
             raise InputError("Both volumes and trades were given", "Give one of them.")
-        reading, self._options = ReadOptions.among(options), options
+        reading, self._options = case.reading, case.settings
         self._histories = {
-            name: read_daily(grids[name][0], figure, reading, grids[name][1])
-            for name, figure in HISTORIES.items()
-            if figure and name in grids
+            name: read_daily(grid, figure, reading, only_bond)
+            for name, figure in _FIGURES.items()
+            if name in given
+            for grid, only_bond in [open_history(given[name], name, reading)]
         }
         self._trades: list[market.Trade] = []
-        self._notes: list[str] = []
-        if "trades" in grids:
-            self._trades, self._notes = read_trade_table(
-                grids["trades"][0], reading, grids["trades"][1]
-            )
+        if "trades" in given:
+            grid, only_bond = open_history(given["trades"], "trades", reading)
+            self._trades = read_trade_table(grid, reading, only_bond)
             self._histories["volumes"] = market.daily_volumes(self._trades)
 
     @cached_property
@@ -80,27 +125,31 @@ class Estimator:
 
         rows: dict[str, Record] = {}
         remarks: dict[str, dict[str, None]] = {}
-        for name, estimate in found.items():
-            for bond in {**estimate.values, **estimate.remarks}:
+        for name, each in found.items():
+            for bond in {**each.values, **each.remarks}:
                 row = rows.setdefault(key_of(bond), {"id": bond} | dict.fromkeys(MARKET_NAMES))
-                if bond in estimate.values:
-                    row[name] = as_typed(estimate.values[bond], NUMERIC[name])
+                if bond in each.values:
+                    row[name] = as_typed(each.values[bond], NUMERIC[name])
                 remarks.setdefault(key_of(bond), {}).update(
-                    dict.fromkeys(estimate.remarks.get(bond, ()))
+                    dict.fromkeys(each.remarks.get(bond, ()))
                 )
-        notes = [*self._notes, *(note for estimate in found.values() for note in estimate.notes)]
-        if not any(estimate.values for name, estimate in found.items() if name != "price"):
+        notes = [note for each in found.values() for note in each.notes]
+        if not any(each.values for name, each in found.items() if name != "price"):
             raise InputError(
-                f"Nothing could be estimated. {notes[-1]} Give a longer history or window."
+                f"Nothing could be estimated. {notes[-1].removesuffix('.')}",
+                "Give a longer history or window.",
             )
         counts = {
             f"with_{name}": len(found[name].values) if name in found else 0 for name in MARKET_NAMES
         }
         return Result(
-            rows=[row | {"remarks": "; ".join(remarks[key]) or None} for key, row in rows.items()],
-            rows_name="market",
-            summary={"bonds": len(rows), **counts},
-            notes=list(dict.fromkeys(notes)),
+            tables={
+                "market": [
+                    row | {"remarks": "; ".join(remarks[key]) or None} for key, row in rows.items()
+                ]
+            },
+            totals={"bonds": len(rows), **counts},
+            notes=each_once(notes),
         )
 
     def correlation(self) -> Result:
@@ -115,13 +164,17 @@ class Estimator:
         rows = zip(found.ids, numbers.tolist(), strict=True)
         window_notes = [note for note in found.notes if note not in self._prices.notes]
         return Result(
-            rows=[{corner: name, **dict(zip(headings, row, strict=True))} for name, row in rows],
-            summary={"with_correlation": len(found.ids), "shrinkage": found.shrinkage},
+            tables={
+                "correlation": [
+                    {corner: name, **dict(zip(headings, row, strict=True))} for name, row in rows
+                ]
+            },
+            totals={"with_correlation": len(found.ids), "shrinkage": found.shrinkage},
             notes=[*self._prices.notes, *(_for_correlation(note) for note in window_notes)],
         )
 
-    def _arguments(self, estimate: str, *others: str) -> dict[str, Any]:
-        names = {"as_of": "as_of", "window": f"{estimate}_window"} | {name: name for name in others}
+    def _arguments(self, figure: str, *others: str) -> dict[str, Any]:
+        names = {"as_of": "as_of", "window": f"{figure}_window"} | {name: name for name in others}
         return {name: self._options[o] for name, o in names.items() if o in self._options}
 
 

@@ -5,28 +5,41 @@ from collections.abc import Callable, Sequence
 from attrs import evolve, frozen
 
 from liquidity import fund as tests
-from liquidity.analyses.fund_results import stress_notes
+from liquidity.analyses.declaration import analysis
+from liquidity.analyses.fund_tests import STRESS_COLUMNS, behind_stress_row, stress_row
 from liquidity.analyses.wording import finding, limit_name, percent, safe_percent, within_horizon
-from liquidity.errors import count_of, list_names
-from liquidity.fund._buckets import Classification, profile, sec_notes
-from liquidity.fund._capacity import Capacity
-from liquidity.fund._fund import WORTH_A_NOTE, Balance, require_balance
-from liquidity.fund._redemption import Redemption, redemption_notes
-from liquidity.fund._reverse import ReverseTest
-from liquidity.fund._scenario import Scenario
-from liquidity.fund._stress import ScenarioResult
-from liquidity.fund._terms import POLICIES, RULES, Rule, with_redemption
-from liquidity.inputs.fund_case import FundInputs, scenarios_of
-from liquidity.inputs.readers.holdings.classes import CASH
-from liquidity.liquidation.plan import Plan
+from liquidity.errors import count_of, each_once, list_names
+from liquidity.fund import (
+    POLICIES,
+    RULES,
+    WORTH_A_NOTE,
+    Balance,
+    Capacity,
+    Classification,
+    Redemption,
+    ReverseTest,
+    Rule,
+    Scenario,
+    ScenarioResult,
+    Terms,
+    profile,
+    redemption_notes,
+    require_balance,
+    sec_notes,
+    with_redemption,
+)
+from liquidity.inputs import CASH_KIND, CORRELATION_INPUT, FUND, MODEL, STRATEGY, TERMS, Case
+from liquidity.liquidation import Plan
 from liquidity.progress import Progress
+from liquidity.tables import Result
 
 
 @frozen(kw_only=True)
 class Findings:
     """Lists that go by scenario start with the base case."""
 
-    inputs: FundInputs  # with a redemption
+    case: Case
+    terms: Terms  # with a redemption
     balance: Balance
     scenarios: Sequence[Scenario]  # without the base case
     results: Sequence[ScenarioResult]
@@ -34,7 +47,7 @@ class Findings:
     profiles: dict[Rule, list[Sequence[tests.Bucket]]]
     classes: dict[Rule, Classification]  # in the base case
     reverse_tests: Sequence[ReverseTest]
-    notes: list[str]
+    notes: Sequence[str]
 
     @property
     def base(self) -> ScenarioResult:
@@ -47,11 +60,29 @@ class Findings:
         return max(self.results, key=lambda r: (value(r) is None, sign * (value(r) or 0)))
 
 
-def find(inputs: FundInputs, progress: Progress) -> Findings:
-    terms, assumed = with_redemption(inputs.terms)
-    inputs = evolve(inputs, terms=terms)
-    fund, optimizer, strategy = inputs.fund, inputs.book.optimizer, inputs.book.strategy
-    balance, (scenarios, notes) = require_balance(fund), scenarios_of(inputs.book)
+@analysis(
+    help="every test of a fund, in a workbook for a risk committee",
+    uses=(MODEL, STRATEGY, CORRELATION_INPUT, FUND, TERMS),
+    has_scenarios=True,
+    tables={"results": STRESS_COLUMNS},
+)
+def committee(case: Case, progress: Progress = None) -> Result:
+    found = _find(case, progress)
+    return Result(
+        tables={
+            "results": [stress_row(result) | behind_stress_row(result) for result in found.results],
+            "findings": [*broken_limits(found), *headlines(found), *caveats(found)],
+        },
+        notes=found.notes,
+        settings={"redemption": found.terms.redemption},
+        basis=found,
+    )
+
+
+def _find(case: Case, progress: Progress) -> Findings:
+    terms, assumed = with_redemption(case.terms)
+    fund, optimizer, strategy = case.fund, case.optimizer, case.strategy
+    balance, scenarios = require_balance(fund), case.scenarios
     results = tests.stress(fund, scenarios, terms, optimizer, strategy=strategy, progress=progress)
 
     def by_policy(result: ScenarioResult) -> dict[str, Redemption]:
@@ -61,11 +92,12 @@ def find(inputs: FundInputs, progress: Progress) -> Findings:
 
     rules = {rule: evolve(terms, rule=rule) for rule in RULES}
     classes = {rule: tests.classify(fund, under, optimizer) for rule, under in rules.items()}
-    notes = [*stress_notes(results), *notes, *assumed, *classes["aifmd"].notes]
+    notes = [*results.notes, *scenarios.notes, *assumed, *classes["aifmd"].notes]
     if terms.rule == "sec-22e4":
         notes += sec_notes(Capacity(fund, terms, optimizer.impact))
     return Findings(
-        inputs=inputs,
+        case=case,
+        terms=terms,
         balance=balance,
         scenarios=scenarios,
         results=results,
@@ -76,15 +108,15 @@ def find(inputs: FundInputs, progress: Progress) -> Findings:
         },
         classes=classes,
         reverse_tests=tests.reverse(fund, terms, optimizer, strategy=strategy, progress=progress),
-        notes=list(dict.fromkeys(notes)),
+        notes=each_once(notes),
     )
 
 
 def broken_limits(found: Findings) -> list[str]:
     """A sentence for each limit that is broken anywhere."""
-    terms, failures = found.inputs.terms, {}
+    terms, failures = found.terms, {}
     if late := [result.scenario for result in found.results if result.plan is None]:
-        failures[f"the deadline of {found.inputs.book.optimizer.deadline:g} days"] = late
+        failures[f"the deadline of {found.case.optimizer.deadline:g} days"] = late
     for check in found.base.checks:
         name = limit_name(check.measure, check.limit, terms)
         if check.measure == "coverage":
@@ -116,7 +148,7 @@ def _where(found: Findings, names: Sequence[str]) -> str:
 
 
 def headlines(found: Findings) -> list[str]:
-    base, terms = found.base, found.inputs.terms
+    base, terms = found.base, found.terms
     solved = [(result, result.plan) for result in found.results if result.plan]
     lines = []
     if base.plan:
@@ -144,21 +176,21 @@ def headlines(found: Findings) -> list[str]:
 
 def caveats(found: Findings) -> list[str]:
     """What a reader must know before trusting a limit that holds, or one that does not."""
-    book, fund, terms = found.inputs.book, found.inputs.fund, found.inputs.terms
-    capacity, lines = Capacity(fund, terms, book.optimizer.impact), []
+    case, fund, terms = found.case, found.case.fund, found.terms
+    capacity, lines = Capacity(fund, terms, case.optimizer.impact), []
     share = found.balance.unmodelled / found.balance.net_assets
     if abs(share) > WORTH_A_NOTE:
-        values = book.positions.holdings.left_out.values
-        largest = sorted(values.keys() - {CASH}, key=lambda kind: -abs(values[kind]))[:3]
+        values = case.positions.holdings.left_out.values
+        largest = sorted(values.keys() - {CASH_KIND}, key=lambda kind: -abs(values[kind]))[:3]
         kinds = ", ".join(f"{kind} {values[kind]:,.0f}" for kind in largest)
         lines.append(
             f"Unmodelled {'assets' if share > 0 else 'liabilities'} of {abs(share):.2%} of net "
-            f"assets are outside every figure here.{f' Left out: {kinds}.' * bool(kinds)}"
+            f"assets are outside every figure here.{f' Left out: {kinds}.' if kinds else ''}"
         )
     if terms.rule == "sec-22e4" and not found.classes["sec-22e4"].is_limit_broken:
         lines += sec_notes(capacity)
     lines += redemption_notes(capacity, terms.redemption or 0)
-    filled = book.positions.filled_in
+    filled = case.positions.filled_in
     if assumed := [name for name in ("adv", "volatility") if filled[name]]:
         count = len(set.union(*(filled[name] for name in assumed)))
         lines.append(
@@ -175,7 +207,7 @@ def _cost(plan: Plan) -> str:
 def breaking_points(found: Findings) -> list[str]:
     """A limit that is broken already has none."""
     return [
-        finding(test, found.inputs.terms)
+        finding(test, found.terms)
         for test in found.reverse_tests
         if test.varied == "redemption" or test.outcome != "broken already"
     ]

@@ -1,50 +1,218 @@
-"""Each question that a user can ask of a fund, from its inputs to its table."""
+"""A fund's four tests: stress, redemption, reverse and buckets."""
+
+from collections.abc import Iterable
+from functools import partial
+
+from attrs import asdict
 
 from liquidity import fund as tests
-from liquidity.analyses import fund_results as results
-from liquidity.book.positions import input_notes
-from liquidity.fund._capacity import Capacity
-from liquidity.fund._fund import held_by
-from liquidity.fund._terms import with_redemption
-from liquidity.inputs.fund_case import FundInputs, scenarios_of
+from liquidity.analyses.declaration import analysis, text_argument
+from liquidity.analyses.plans import POSITION_COLUMNS, TOTALS, positions_of
+from liquidity.analyses.wording import finding
+from liquidity.errors import InputError, Note, Use, list_names, phrase
+from liquidity.fund import (
+    BASE,
+    Fund,
+    ReverseTest,
+    ScenarioResult,
+    Terms,
+    described,
+    scenario_notes,
+    terms_under,
+    with_redemption,
+)
+from liquidity.inputs import (
+    CAPACITY,
+    CLASSIFYING,
+    CORRELATION_INPUT,
+    FUND,
+    LIMITS,
+    MODEL,
+    REDEEMING,
+    STRATEGY,
+    TERMS,
+    Case,
+    Contents,
+)
 from liquidity.progress import Progress
-from liquidity.tables import Result
+from liquidity.tables import Record, Result, pick
+
+_OF_PLAN = (*TOTALS, "gross_value")
+_OF_SCENARIO = (
+    *("cost_change", "base_plan_cost", "valuation_loss", "net_assets"),
+    *("redemption", "coverage", "days_to_meet", "largest_redemption"),
+    *("days_at_capacity", "illiquid_share", "earliest_deadline"),
+)
+STRESS_COLUMNS = ("scenario", "limits_broken", *_OF_PLAN, *_OF_SCENARIO, "drivers")
+_BALANCE = ("net_assets", "longs", "shorts", "cash", "unmodelled")
+_REDEMPTION_TOTALS = (
+    *("scenario", "redemption", "policy", "horizon", "is_met", "shortfall", "days_to_meet"),
+    *("largest_redemption", "direct_cost", "swing_factor_bp", "weight_shift"),
+    *("slow_share_before", "slow_share_after", "liquid_share_before", "liquid_share_after"),
+    *("need", *_BALANCE, "cash_after"),
+)
+_TRADES = (
+    *("id", "face", "traded", "direct_cost", "daily_capacity", "capacity_binding"),
+    *("weight_before", "weight_after"),
+)
+_OF_REVERSE_TEST = (
+    *("varied", "measure", "limit", "outcome"),
+    *("holds_at", "value_holding", "breaks_at", "value_broken"),
+)
+_CLASSES = (
+    *("id", "face", "bucket", "market_value"),
+    *("selling_days", "daily_capacity", "capacity_binding"),
+)
+_PROFILE = ("bucket", "share", "position_count", "long_value", "short_value", "net_assets_share")
+_VERDICT = ("rule", "illiquid_share", "is_limit_broken")
+
+_SCENARIO = text_argument("scenario", "the name of one scenario, as text; by default the base case")
+# The buckets' lag and day count do not reach a limit.
+OF_LIMITS = (
+    MODEL,
+    STRATEGY,
+    CORRELATION_INPUT,
+    FUND,
+    REDEEMING,
+    CAPACITY,
+    "rule",
+    "trade_size",
+    LIMITS,
+)
+# At capacity nothing is optimised, so only the impact model counts.
+_AT_CAPACITY = ("alpha", "price_scaled", "days_per_year", FUND, CAPACITY)
+_fund_test = partial(analysis, has_scenarios=True)
 
 
-def stress(inputs: FundInputs, progress: Progress = None) -> Result:
-    book, (scenarios, notes) = inputs.book, scenarios_of(inputs.book)
-    outcomes = tests.stress(
-        inputs.fund,
-        scenarios,
-        inputs.terms,
-        book.optimizer,
-        strategy=book.strategy,
+@_fund_test(
+    help="the unwind and the limits in the base case and in each scenario",
+    uses=OF_LIMITS,
+    accepts=(MODEL, TERMS),
+    tables={"results": STRESS_COLUMNS},
+    by_position=(*POSITION_COLUMNS, "cost_change"),
+)
+def stress(case: Case, progress: Progress = None) -> Result:
+    results = tests.stress(
+        case.fund,
+        case.scenarios,
+        case.terms,
+        case.optimizer,
+        strategy=case.strategy,
         progress=progress,
     )
-    return results.stress_result(outcomes, notes)
+    rows = [stress_row(result) | behind_stress_row(result) for result in results]
+    return Result(tables={"results": rows}, notes=[*results.notes, *case.scenarios.notes])
 
 
-def redeem(inputs: FundInputs, scenario: str | None) -> Result:
-    name, fund, terms, notes = inputs.under(scenario)
-    met = tests.redeem(fund, terms, inputs.book.optimizer)
-    return results.redemption_result(name, fund, met, notes)
+def stress_row(result: ScenarioResult) -> Record:
+    broken: list[str] = [] if result.plan else ["deadline"]
+    broken += [check.measure for check in result.checks if check.is_broken]
+    return (
+        {"scenario": result.scenario, "limits_broken": broken}
+        | pick(result.plan, _OF_PLAN)
+        | pick(result, _OF_SCENARIO)
+        | {"drivers": list(result.drivers)}
+    )
 
 
-def classify(inputs: FundInputs, scenario: str | None) -> Result:
-    name, fund, terms, notes = inputs.under(scenario)
-    classed = tests.classify(fund, terms, inputs.book.optimizer)
-    return results.classification_result(name, fund, classed, notes)
+def behind_stress_row(result: ScenarioResult) -> Record:
+    positions = positions_of(result.plan)["positions"]
+    changes = result.cost_changes or [None] * len(positions)
+    return pick(result.plan, ("strategy", "converged")) | {
+        "checks": [asdict(check) for check in result.checks],
+        "positions": [p | {"cost_change": c} for p, c in zip(positions, changes, strict=True)],
+    }
 
 
-def reverse(inputs: FundInputs, scenario: str | None, progress: Progress = None) -> Result:
-    book, (name, fund, terms, notes) = inputs.book, inputs.under(scenario)
-    found = tests.reverse(fund, terms, book.optimizer, strategy=book.strategy, progress=progress)
-    has_costs = any("cost" in test.measure for test in found)
-    notes += input_notes(held_by(fund), uses_correlation=has_costs)
-    notes += Capacity(fund, terms, book.optimizer.impact).notes()
-    if fund.balance:
-        terms, assumed = with_redemption(terms)
-        notes += assumed
-    if not (has_costs or terms.days_limit):
-        notes.append("To test cost or time too, give cost_limit, cost_bp_limit or days_limit.")
-    return results.reverse_result(name, found, terms, list(dict.fromkeys(notes)))
+@_fund_test(
+    help="how far a redemption is covered",
+    uses=(*_AT_CAPACITY, REDEEMING),
+    accepts=(MODEL, STRATEGY, CORRELATION_INPUT, REDEEMING),
+    arguments=[_SCENARIO],
+    tables={"days": ("day", "coverage", "shortfall")},
+    totals=_REDEMPTION_TOTALS,
+    by_position=_TRADES,
+)
+def redeem(case: Case, scenario: str | None = None) -> Result:
+    name, fund, terms, notes = _under(case, scenario)
+    met = tests.redeem(fund, terms, case.optimizer)
+    given = {"scenario": name, "shortfall": met.shortfalls[-1]} | pick(fund.balance, _BALANCE)
+    by_day = enumerate(zip(met.coverage, met.shortfalls, strict=True), start=1)
+    return Result(
+        tables={
+            "days": [{"day": day, "coverage": c, "shortfall": s} for day, (c, s) in by_day],
+            "coverage": met.coverage,
+            "positions": [pick(trade, _TRADES) for trade in met.positions],
+        },
+        totals=given | pick(met, (name for name in _REDEMPTION_TOTALS if name not in given)),
+        notes=[*notes, *met.notes],
+    )
+
+
+@_fund_test(
+    help="the largest redemption, and the stress that breaks each limit",
+    uses=OF_LIMITS,
+    accepts=(MODEL, TERMS),
+    arguments=[_SCENARIO],
+    tables={"results": (*_OF_REVERSE_TEST, "finding")},
+    totals=("scenario",),
+)
+def reverse(case: Case, scenario: str | None = None, progress: Progress = None) -> Result:
+    name, fund, terms, notes = _under(case, scenario)
+    found = tests.reverse(fund, terms, case.optimizer, strategy=case.strategy, progress=progress)
+    return Result(
+        tables={"results": reverse_rows(found, with_redemption(terms)[0])},
+        totals={"scenario": name},
+        notes=[*notes, *found.notes],
+    )
+
+
+def reverse_rows(found: Iterable[ReverseTest], terms: Terms) -> list[Record]:
+    return [pick(test, _OF_REVERSE_TEST) | {"finding": finding(test, terms)} for test in found]
+
+
+@_fund_test(
+    help="each position's regulatory bucket",
+    uses=(*_AT_CAPACITY, CLASSIFYING),
+    accepts=(MODEL, STRATEGY, CORRELATION_INPUT, CLASSIFYING),
+    idle=lambda case: (
+        ("trade_size", "settlement_lag") if case.terms.rule == "aifmd" else ("day_count",)
+    ),
+    arguments=[_SCENARIO],
+    tables={"positions": _CLASSES, "profile": _PROFILE},
+    totals=("scenario", *_VERDICT, *_BALANCE),
+)
+def classify(case: Case, scenario: str | None = None) -> Result:
+    name, fund, terms, notes = _under(case, scenario)
+    classed = tests.classify(fund, terms, case.optimizer)
+    return Result(
+        tables={
+            "positions": [pick(position, _CLASSES) for position in classed.positions],
+            "profile": [pick(bucket, _PROFILE) for bucket in classed.profile],
+        },
+        totals={"scenario": name} | pick(classed, _VERDICT) | pick(fund.balance, _BALANCE),
+        notes=[*notes, *classed.notes],
+    )
+
+
+def _under(case: Case, name: str | None) -> tuple[str, Fund, Terms, list[str]]:
+    """One scenario's name, the fund and the terms in it, and notes."""
+    fund, file = case.fund, case.sources.scenarios
+    if name is None or name.strip().casefold() == BASE:
+        # A file that was named is read even so, and refused if it is wrong.
+        if isinstance(file, Contents) and case.scenarios and name is None:
+            advice = phrase("To use {}, give {}.", str(file.path), Use("scenario", "NAME"))
+            return BASE, fund, case.terms, [Note("This is the base case. ", advice)]
+        return BASE, fund, case.terms, []
+    chosen = next((s for s in case.scenarios if s.name.casefold() == name.strip().casefold()), None)
+    if chosen is None:
+        names = list_names([BASE, *(scenario.name for scenario in case.scenarios)])
+        raise InputError(f"There is no scenario {name!r:.60}", f"Choose from {names}.")
+    notes = [
+        *case.scenarios.notes,
+        f"Under {chosen.name}: {described(chosen)}.",
+        *scenario_notes(chosen),
+    ]
+    if chosen.redemption and case.terms.redemption not in (None, chosen.redemption):
+        notes.append("The redemption is the greater of the setting and the scenario's own.")
+    return chosen.name, chosen.apply(fund), terms_under(chosen, case.terms), notes

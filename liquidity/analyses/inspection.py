@@ -1,68 +1,101 @@
 """How a file was understood, and what it still lacks."""
 
+from functools import partial
+
 import numpy as np
 from attrs import asdict, evolve
 
-from liquidity.book.bond import DEFAULT_PRICE
-from liquidity.book.correlation import FactorCorrelation, check_correlation
-from liquidity.columns import COLUMNS
-from liquidity.errors import InputError, Problems, count_of, listed
-from liquidity.inputs.case import Sources, join_holdings
-from liquidity.inputs.cells import headings
-from liquidity.inputs.cells.grid import Grid, column_letter
-from liquidity.inputs.cells.ids import label_of
-from liquidity.inputs.cells.read_options import ReadOptions
-from liquidity.inputs.cells.table import Table, find_table, has_header
-from liquidity.inputs.readers.correlation_layout import own_labels
-from liquidity.inputs.readers.correlations import read_correlation
-from liquidity.inputs.readers.histories.daily import find_long, read_daily
-from liquidity.inputs.readers.histories.entries import FIGURES
-from liquidity.inputs.readers.histories.trades import has_trades, read_trade_table
-from liquidity.inputs.readers.histories.wide import is_wide
-from liquidity.inputs.readers.holdings import complete
-from liquidity.inputs.readers.holdings.find import has_positions
-from liquidity.inputs.readers.holdings.market import find_market, has_market
-from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns, Remarks
-from liquidity.market._trades import daily_volumes
+from liquidity.analyses.declaration import Argument, analysis
+from liquidity.book import DEFAULT_PRICE, FactorCorrelation, check_correlation
+from liquidity.errors import InputError, Problems, count_of, listed, message_of
+from liquidity.inputs import (
+    DATE_ORDER,
+    FIGURES,
+    MARKET_DEFAULTS,
+    MARKET_NAMES,
+    NUMERIC,
+    READING,
+    TRADES,
+    Case,
+    Column,
+    Columns,
+    Grid,
+    Remarks,
+    Setting,
+    Source,
+    Table,
+    column_letter,
+    find_long,
+    find_market,
+    find_table,
+    has_trades,
+    how_to_give,
+    kind_of,
+    label_of,
+    lacking,
+    load,
+    look_alikes,
+    own_labels,
+    read_correlation,
+    read_daily,
+    read_trade_table,
+)
+from liquidity.market import daily_volumes
 from liquidity.tables import Record, Result
 
-_UNITS = {name: column.unit for name, column in COLUMNS.items()} | {
-    **dict.fromkeys(("bid", "ask"), "per 100"),
-    **{"market_value": "currency", "volume": "face", "daily_volatility": "a day"},
-}
 _LARGEST_FOR_EIGENVALUES = 2000
+_FILE = Setting(
+    "file", "holdings, market data, a correlation, a history or trades; or FILE.xlsx:SHEET"
+)
+_inspecting = partial(
+    analysis,
+    name="inspect",
+    help="how a file is understood, and what it lacks",
+    uses=(READING, DATE_ORDER, "repair_correlation", "assume_correlation", "days_per_year"),
+    tables={"columns": ("column", "heading", "meaning", "unit")},
+)
 
 
-def kind_of(grid: Grid, reading: ReadOptions) -> str | None:
-    """What the grid holds, going by its headings and shape."""
-    if not grid.rows:
-        return None
-    marks = {"time", "status", "contra", "reporter"}
-    if has_header(grid, headings.TRADES, lambda m: has_trades(m) and bool(marks & {*m}), reading):
-        return "trades"
-    if has_header(grid, headings.HOLDINGS, has_positions, reading):
-        return "positions"
-    long = find_long(grid, reading)
-    if long and len({long.cell(row, "date") for row in long.rows if row.has_several}) > 1:
-        return "history"
-    if has_header(grid, headings.MARKET, has_market, reading):
-        return "market"
-    if is_wide(grid):
-        return "history"
-    return "correlation" if len(own_labels(grid)) > 1 else None
+@_inspecting(
+    arguments=[Argument(_FILE, "table", is_required=True, is_operand=True)], reads_book=False
+)
+def inspect_file(case: Case, file: Source) -> Result:
+    tables = case.open(file)
+    grid = tables.main("positions", lambda grid: kind_of(grid, case.reading) is not None)
+    kind = kind_of(grid, case.reading) or "positions"  # whose reader says what it lacks
+    if kind == "positions":
+        case = load(evolve(case.sources, positions=file), tables)
+    return _inspect(case, grid, kind)
 
 
-def inspect(sources: Sources, kind: str) -> Result:
-    """The columns of `sources.positions`, which may hold any kind of table."""
+@_inspecting()
+def inspect_positions(case: Case) -> Result:
+    return _inspect(case, case.tables.main("positions"), "positions")
+
+
+def _inspect(case: Case, grid: Grid, kind: str) -> Result:
     problems = Problems()
-    result = _INSPECTORS[kind](sources, problems)
-    details = {"left_out": [], "missing": [], **result.details}
+    result = _INSPECTORS[kind](case, grid, problems)
+    failures = listed(problems.found)
     return evolve(
         result,
-        rows_name="columns",
-        summary={"source": sources.positions.source, "kind": kind, **result.summary},
-        details=details | {"problems": listed(problems.found)},
+        tables={
+            "columns": [],
+            "left_out": [],
+            "missing": [],
+            **result.tables,
+            "problems": failures,
+        },
+        totals={"source": grid.source, "kind": kind, **result.totals},
+        failures=[message_of(problems.found)] if failures else [],
     )
+
+
+def _unit(column: Column) -> str | None:
+    if column.unit:
+        return column.unit.name
+    quantity = NUMERIC.get(column.meaning)
+    return "a day" if column.meaning == "daily_volatility" else (quantity and quantity.unit) or None
 
 
 def _columns(table: Table) -> list[Record]:
@@ -71,27 +104,27 @@ def _columns(table: Table) -> list[Record]:
             "column": column_letter(column.place),
             "heading": column.heading,
             "meaning": column.meaning or "not used",
-            "unit": (column.unit and column.unit.name) or _UNITS.get(column.meaning) or None,
+            "unit": _unit(column),
         }
         for column in table.every_column
     ]
 
 
-def _positions(sources: Sources, problems: Problems) -> Result:
-    holdings, tables = join_holdings(sources, problems)
-    held, assumed = holdings.held, sources.reading.assume
+def _positions(case: Case, grid: Grid, problems: Problems) -> Result:
+    holdings = case.holdings(problems)
+    held, assumed = holdings.held, case.reading.assume
     missing = []
     for name in MARKET_NAMES:
-        if (keys := complete.lacking(holdings, name)) and name not in assumed:
-            has_default = name in complete.DEFAULTS and len(keys) == len(held)
-            is_default = has_default and not complete.look_alikes(name, tables)
+        if (keys := lacking(holdings, name)) and name not in assumed:
+            has_default = name in MARKET_DEFAULTS and len(keys) == len(held)
+            is_default = has_default and not look_alikes(holdings, name)
             missing.append(
                 {
                     "name": name,
                     "positions": len(keys),
                     "ids": [held[key].label.id for key in keys[:20]],
-                    "default": complete.DEFAULTS[name] if is_default else None,
-                    "remedy": complete.how_to_give(name, tables),
+                    "default": MARKET_DEFAULTS[name] if is_default else None,
+                    "remedy": how_to_give(holdings, name),
                 }
             )
     faces, values = (
@@ -100,8 +133,12 @@ def _positions(sources: Sources, problems: Problems) -> Result:
     )
     shares = {key: abs(h.face) * h.values.get("price", DEFAULT_PRICE) for key, h in held.items()}
     return Result(
-        rows=_columns(holdings.table),
-        summary={
+        tables={
+            "columns": _columns(holdings.table),
+            "left_out": list(map(asdict, holdings.left_out.groups)),
+            "missing": missing,
+        },
+        totals={
             "header_row": holdings.table.header.number or None,
             "positions": len(held),
             "shorts": int((faces < 0).sum()),
@@ -113,7 +150,6 @@ def _positions(sources: Sources, problems: Problems) -> Result:
         },
         notes=holdings.notes
         + holdings.remarks.notes({k: h.label.id for k, h in held.items()}, shares),
-        details={"left_out": list(map(asdict, holdings.left_out.groups)), "missing": missing},
     )
 
 
@@ -122,25 +158,25 @@ def _finite(total: float) -> float | None:
     return float(total) if np.isfinite(total) else None
 
 
-def _market(sources: Sources, problems: Problems) -> Result:
-    table, remarks = find_market(sources.positions, sources.reading), Remarks()
+def _market(case: Case, grid: Grid, problems: Problems) -> Result:
+    table, remarks = find_market(grid, case.reading), Remarks()
     rows = [row for row in table.rows if row.has_several]
     ids = {place: label_of(table, row).shown for place, row in enumerate(rows)}
-    numbers, notes = table.numbers(sources.reading, problems)
+    numbers, notes = table.numbers(case.reading, problems)
     columns = Columns(
         table, numbers, rows, list(ids), lambda i: table.grid.where(rows[i], ids[i]), remarks
     )
-    found = columns.market(sources.settings.days_per_year)
+    found = columns.market(case.setting("days_per_year"))
     counts = {f"with_{name}": len(rows) - found[name].count(None) for name in MARKET_NAMES}
     return Result(
-        rows=_columns(table),
-        summary={"header_row": table.header.number, "bonds": len(rows), **counts},
+        tables={"columns": _columns(table)},
+        totals={"header_row": table.header.number, "bonds": len(rows), **counts},
         notes=[*table.notes, *notes, *(f"{remark}." for remark in remarks.texts())],
     )
 
 
-def _history(sources: Sources, problems: Problems) -> Result:
-    grid, reading = sources.positions, sources.reading
+def _history(case: Case, grid: Grid, problems: Problems) -> Result:
+    reading = case.reading
     table = find_long(grid, reading)
     figure = next((figure for figure in FIGURES if table and figure in table.columns), FIGURES[0])
     try:
@@ -148,9 +184,7 @@ def _history(sources: Sources, problems: Problems) -> Result:
     except InputError:
         if table:
             raise
-        history = read_daily(
-            grid, "volume", reading, ""
-        )  # A wide table does not say which it holds.
+        history = read_daily(grid, "volume", reading, "")  # A wide table does not say which.
     each = {
         "column": None,
         "heading": count_of(len(history.ids), "bond"),
@@ -158,8 +192,8 @@ def _history(sources: Sources, problems: Problems) -> Result:
         "unit": None,
     }
     return Result(
-        rows=_columns(table) if table else [each],
-        summary={
+        tables={"columns": _columns(table) if table else [each]},
+        totals={
             "layout": "long" if table else "wide",
             "bonds": len(history.ids),
             "bonds_with_values": int(np.isfinite(history.values).any(axis=0).sum()),
@@ -172,26 +206,26 @@ def _history(sources: Sources, problems: Problems) -> Result:
     )
 
 
-def _trades(sources: Sources, problems: Problems) -> Result:
-    grid, reading = sources.positions, sources.reading
-    trades, notes = read_trade_table(grid, reading, "the file's name")
-    table, volumes = find_table(grid, headings.TRADES, has_trades, reading), daily_volumes(trades)
+def _trades(case: Case, grid: Grid, problems: Problems) -> Result:
+    reading = case.reading
+    trades = read_trade_table(grid, reading, "the file's name")
+    table, volumes = find_table(grid, TRADES, has_trades, reading), daily_volumes(trades)
     return Result(
-        rows=_columns(table) if table else [],
-        summary={
+        tables={"columns": _columns(table) if table else []},
+        totals={
             "header_row": table and table.header.number,
             "reports": len(trades),
             "bonds": len(volumes.ids),
             "first_date": str(volumes.dates[0]),
             "last_date": str(volumes.dates[-1]),
         },
-        notes=[*notes, *volumes.notes, "To use it, run liquidity estimate --trades."],
+        notes=[*volumes.notes, "To use it, run liquidity estimate --trades."],
     )
 
 
-def _correlation(sources: Sources, problems: Problems) -> Result:
-    grid, labels = sources.positions, own_labels(sources.positions)
-    found = read_correlation(grid, labels, sources.reading)
+def _correlation(case: Case, grid: Grid, problems: Problems) -> Result:
+    labels = own_labels(grid)
+    found = read_correlation(grid, labels, case.reading)
     correlation, least = found.correlation, None
     try:
         check_correlation(correlation, [label.id for label in labels])
@@ -209,7 +243,7 @@ def _correlation(sources: Sources, problems: Problems) -> Result:
     }
     header_row = found.layout and found.layout.header_row
     summary = {"header_row": header_row, "bonds": len(labels), "smallest_eigenvalue": least}
-    return Result(rows=[columns], summary=summary, notes=found.notes)
+    return Result(tables={"columns": [columns]}, totals=summary, notes=found.notes)
 
 
 _INSPECTORS = {

@@ -1,81 +1,222 @@
-"""Each question that a user can ask of a book, from its inputs to its table."""
+"""The plan for a book, and the paper's studies of it."""
 
 from collections.abc import Sequence
 
 from attrs import evolve
 
-from liquidity import studies
-from liquidity import tables as results
-from liquidity.book.bond import Bond
-from liquidity.errors import InputError, list_names
-from liquidity.inputs.case import TypedInputs
-from liquidity.inputs.cells.grid import Grid
-from liquidity.inputs.readers.days import read_days
-from liquidity.liquidation.optimizer import Optimizer
+from liquidity import quantities, studies
+from liquidity.analyses.declaration import Argument, analysis, list_argument, text_argument
+from liquidity.book import Bond
+from liquidity.errors import InputError, Use, each_once, list_names, phrase
+from liquidity.inputs import CORRELATION_INPUT, MODEL, STRATEGY, Case, Setting, Source, read_days
+from liquidity.liquidation import Optimizer, Plan
 from liquidity.progress import Progress
-from liquidity.tables import Result
+from liquidity.tables import Record, Result, pick
+
+_COSTS = ("total_cost", "direct_cost", "penalty", "cost_bp")
+TOTALS = (*_COSTS, "pnl_deviation", "median_days", "max_days")
+_PLAN_TOTALS = (*TOTALS, "gross_value", "strategy", "converged")
+POSITION_COLUMNS = (
+    *("id", "face", "days", "direct_cost", "penalty", "total_cost"),
+    *("cost_bp", "participation", "binding"),
+)
+_BY_TIME = ("days", *_COSTS, "participation")
+_AT_A_SIZE = ("days", *_COSTS, "binding")
+_CLOSED_FORM = ("days", "total_cost")
+
+_ID = text_argument("id", "the bond's id, if there is more than one position")
+_OWN_DAYS = Setting(
+    "days",
+    "your own times, in trading days: one number for all, or a table headed id and days",
+    quantities.DAYS,
+)
 
 
-def optimize(inputs: TypedInputs) -> Result:
-    return results.plan_result(inputs.optimizer.solve(inputs.portfolio, inputs.strategy))
+@analysis(
+    help="the best time for each position, and its cost",
+    uses=(MODEL, STRATEGY, CORRELATION_INPUT),
+    tables={"positions": POSITION_COLUMNS},
+    totals=_PLAN_TOTALS,
+)
+def optimize(case: Case) -> Result:
+    return _plan_result(case.optimizer.solve(case.portfolio, case.strategy))
 
 
-def evaluate(inputs: TypedInputs, days: float | Grid) -> Result:
-    if isinstance(days, Grid):
-        times, notes = read_days(days, inputs.positions, inputs.sources.reading)
-    else:
-        times, notes = [days] * len(inputs.portfolio.bonds), []
-    result = results.plan_result(inputs.optimizer.evaluate(inputs.portfolio, times))
-    return evolve(result, notes=[*result.notes, *notes])
+@analysis(
+    help="the cost of your own times",
+    uses=(MODEL, CORRELATION_INPUT, "column_days"),
+    arguments=[Argument(_OWN_DAYS, "one or table", is_required=True)],
+    tables={"positions": POSITION_COLUMNS},
+    totals=_PLAN_TOTALS,
+)
+def evaluate(case: Case, days: float | Source) -> Result:
+    book = case.portfolio
+    if isinstance(days, float):
+        return _plan_result(case.optimizer.evaluate(book, [days] * len(book.bonds)))
+    times, notes = read_days(case.open(days).main("days"), case.positions, case.reading)
+    return _plan_result(case.optimizer.evaluate(book, times), notes)
 
 
-def compare(inputs: TypedInputs) -> Result:
-    return results.comparison_result(studies.compare_strategies(inputs.portfolio, inputs.optimizer))
+def _plan_result(plan: Plan, notes: Sequence[str] = ()) -> Result:
+    totals = pick(plan, _PLAN_TOTALS)
+    return Result(tables=positions_of(plan), totals=totals, notes=[*plan.notes, *notes])
 
 
+def positions_of(plan: Plan | None) -> dict[str, list[Record]]:
+    return {"positions": [pick(p, POSITION_COLUMNS) for p in plan.positions] if plan else []}
+
+
+@analysis(
+    help="the three strategies side by side",
+    uses=(MODEL, CORRELATION_INPUT),
+    tables={"results": ("strategy", *TOTALS)},
+    by_position=POSITION_COLUMNS,
+)
+def compare(case: Case) -> Result:
+    found = studies.compare_strategies(case.portfolio, case.optimizer)
+    plans = found.naive, found.individual, found.portfolio
+    rows = [pick(plan, ("strategy", *TOTALS)) | positions_of(plan) for plan in plans]
+    return Result(
+        tables={"results": rows}, notes=each_once(n for plan in plans for n in plan.notes)
+    )
+
+
+@analysis(
+    help="the cost of haste, on a ladder of deadlines",
+    uses=(MODEL, CORRELATION_INPUT),
+    arguments=[
+        list_argument(
+            "deadlines",
+            "deadlines, in trading days; by default nine, from 100 to 1",
+            quantities.DEADLINE,
+        )
+    ],
+    tables={"results": ("deadline", *TOTALS, "cost_of_haste", "earliest_deadline")},
+    by_position=POSITION_COLUMNS,
+)
 def deadlines(
-    inputs: TypedInputs, values: Sequence[float] | None, progress: Progress = None
+    case: Case, deadlines: Sequence[float] | None = None, progress: Progress = None
 ) -> Result:
     ladder = studies.deadline_ladder(
-        inputs.portfolio, inputs.optimizer, deadlines=values, progress=progress
+        case.portfolio, case.optimizer, deadlines=deadlines, progress=progress
     )
-    return results.ladder_result(ladder)
+    rows = [
+        {"deadline": rung.deadline}
+        | pick(rung.plan, TOTALS)
+        | pick(rung, ("cost_of_haste", "earliest_deadline"))
+        | positions_of(rung.plan)
+        for rung in ladder
+    ]
+    return Result(tables={"results": rows}, notes=ladder.notes)
 
 
+@analysis(
+    help="the strategies as correlation varies",
+    uses=(MODEL, CORRELATION_INPUT),
+    arguments=[
+        list_argument(
+            "correlations",
+            "correlations from -1 to 1, each for every pair, or own for the book's; by default "
+            "own, then 0 to 0.9",
+            quantities.CORRELATION,
+            "own",
+        )
+    ],
+    tables={"results": ("correlation", "naive_cost", "individual_cost", *TOTALS)},
+    by_position=POSITION_COLUMNS,
+)
 def correlations(
-    inputs: TypedInputs, values: Sequence[float | None] | None, progress: Progress = None
+    case: Case, correlations: Sequence[float | str] | None = None, progress: Progress = None
 ) -> Result:
-    sweep = studies.correlation_sweep(
-        inputs.portfolio, inputs.optimizer, correlations=values, progress=progress
+    values = (
+        None if correlations is None else [None if isinstance(c, str) else c for c in correlations]
     )
-    return results.sweep_result(sweep)
+    sweep = studies.correlation_sweep(
+        case.portfolio, case.optimizer, correlations=values, progress=progress
+    )
+    rows = [
+        {
+            "correlation": "own" if point.correlation is None else point.correlation,
+            "naive_cost": point.naive.total_cost,
+            "individual_cost": point.individual.total_cost,
+        }
+        | pick(point.portfolio, TOTALS)
+        | positions_of(point.portfolio)
+        for point in sweep
+    ]
+    return Result(tables={"results": rows}, notes=sweep.notes)
 
 
-def cost_by_time(inputs: TypedInputs, bond_id: str | None, days: Sequence[float] | None) -> Result:
-    bond, face, optimizer = _one_position(inputs, bond_id)
+@analysis(
+    help="one position's cost against its time",
+    uses=(MODEL,),
+    arguments=[
+        _ID,
+        list_argument(
+            "days", "times, in trading days; by default around the optimum", quantities.DAYS
+        ),
+    ],
+    tables={"results": _BY_TIME},
+    totals=("id", "face"),
+)
+def cost_by_time(case: Case, id: str | None = None, days: Sequence[float] | None = None) -> Result:
+    bond, face, optimizer = _one_position(case, id)
     plans = studies.cost_by_time(bond, face, optimizer, days=days)
-    return results.time_result(plans, inputs.portfolio.notes)
+    return Result(
+        tables={"results": [pick(plan.positions[0], _BY_TIME) for plan in plans]},
+        totals={"id": bond.id, "face": face},
+        notes=[*case.positions.notes, *plans.notes],
+    )
 
 
+@analysis(
+    help="one bond's optimum against its size",
+    uses=(MODEL,),
+    arguments=[
+        _ID,
+        list_argument(
+            "adv_multiples",
+            "sizes, in multiples of ADV; by default 0.01 to 1,000",
+            quantities.ADV_MULTIPLE,
+        ),
+    ],
+    tables={
+        "results": (
+            *("adv_multiple", "face", *_AT_A_SIZE, "small_size_days", "small_size_total_cost"),
+            *("large_size_days", "large_size_total_cost", "earliest_deadline"),
+        )
+    },
+    totals=("id",),
+)
 def cost_by_size(
-    inputs: TypedInputs, bond_id: str | None, adv_multiples: Sequence[float] | None
+    case: Case, id: str | None = None, adv_multiples: Sequence[float] | None = None
 ) -> Result:
-    bond, _, optimizer = _one_position(inputs, bond_id)
+    bond, _, optimizer = _one_position(case, id)
     sizes = studies.cost_by_size(bond, optimizer, adv_multiples=adv_multiples)
-    return results.size_result(bond.id, sizes, inputs.portfolio.notes)
+    rows = [
+        pick(size, ("adv_multiple", "face"))
+        | pick(size.plan and size.plan.positions[0], _AT_A_SIZE)
+        | pick(size.small_size_limit, _CLOSED_FORM, prefix="small_size_")
+        | pick(size.large_size_limit, _CLOSED_FORM, prefix="large_size_")
+        | {"earliest_deadline": size.earliest_deadline}
+        for size in sizes
+    ]
+    notes = [*case.positions.notes, *sizes.notes]
+    return Result(tables={"results": rows}, totals={"id": bond.id}, notes=notes)
 
 
-def _one_position(inputs: TypedInputs, chosen: str | None) -> tuple[Bond, float, Optimizer]:
+def _one_position(case: Case, chosen: str | None) -> tuple[Bond, float, Optimizer]:
     """The chosen bond, its face, and the optimiser with the position's own deadline."""
-    book = inputs.portfolio
-    if chosen is None and len(book.bonds) == 1:
-        chosen = book.ids[0]
-    if chosen not in book.ids:
+    read = case.positions
+    ids = [bond.id for bond in read.bonds]
+    if chosen is None and len(ids) == 1:
+        chosen = ids[0]
+    if chosen not in ids:
         fault = "has several bonds" if chosen is None else f"has no bond {chosen}"
         raise InputError(
-            f"{inputs.sources.positions.source} {fault}",
-            f"Give the id (--id in a command) of one of {list_names(book.ids)}.",
+            f"{read.holdings.table.source} {fault}",
+            phrase("Give {}, with one of {}.", Use("id"), list_names(ids)),
         )
-    row, deadline = book.ids.index(chosen), inputs.optimizer.deadline
-    optimizer = evolve(inputs.optimizer, deadline=min(book.deadlines[row] or deadline, deadline))
-    return book.bonds[row], float(book.faces[row]), optimizer
+    row, deadline = ids.index(chosen), case.optimizer.deadline
+    optimizer = evolve(case.optimizer, deadline=min(read.deadlines[row] or deadline, deadline))
+    return read.bonds[row], read.faces[row], optimizer

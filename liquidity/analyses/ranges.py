@@ -1,86 +1,121 @@
-"""One task for each fund. Files travel as bytes, so a worker needs no access to the folder."""
+"""A range of funds, with a task for each. Files travel as bytes, so a worker needs no folder."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future, as_completed
-from contextlib import AbstractContextManager
+from collections.abc import Collection, Sequence
+from concurrent.futures import Executor
 from pathlib import Path
-from typing import TypeAlias
 
 from attrs import evolve, frozen
 
-from liquidity import __version__
-from liquidity.analyses.fund_results import stress_lists, stress_notes, stress_row
-from liquidity.errors import InputError, LiquidityError, list_names
-from liquidity.fund._scenario import BUILT_IN_SCENARIOS, Scenario, selected
-from liquidity.fund._stress import stress
-from liquidity.fund._terms import with_redemption
-from liquidity.inputs.files.contents import Contents
-from liquidity.inputs.fund_files import Shared, open_scenarios
-from liquidity.inputs.readers.scenarios import read_scenario_table
+from liquidity import __version__, quantities
+from liquidity.analyses.declaration import Argument, analysis, text_argument, unused_note
+from liquidity.analyses.executors import executor_for, run_each
+from liquidity.analyses.fund_tests import OF_LIMITS, STRESS_COLUMNS, stress_row
+from liquidity.errors import InputError, LiquidityError, Note, Phrase, list_names, text_of
+from liquidity.fund import Scenario, selected, stress, with_redemption
+from liquidity.inputs import (
+    MODEL,
+    READING,
+    SCENARIO_SHEETS,
+    TERMS,
+    Case,
+    Contents,
+    Setting,
+    Sources,
+    load,
+)
 from liquidity.progress import Progress
-from liquidity.reports.provenance import sha256
-from liquidity.tables import Record
-
-NewExecutor: TypeAlias = Callable[[], AbstractContextManager[Executor]]
+from liquidity.tables import Record, Result
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xml")
+_FUND_COLUMNS = (
+    *("fund", "net_assets", "cost_bp", "worst_cost_bp", "worst_scenario", "least_coverage"),
+    *("most_illiquid_share", "limits_broken", "error"),
+)
+_FOLDER = Setting("folder", "a file for each fund; its nav and cash come from that file")
+_WORKERS = Setting(
+    "workers", "processes on this machine; by default one for each core", quantities.WORKERS
+)
 
 
 @frozen(kw_only=True)
-class TestedFund:
+class _TestedFund:
     name: str
-    sha256: str = ""
     rows: Sequence[Record] = ()  # the base case, and then each scenario
-    lists: Sequence[Record] = ()  # behind each row
     notes: Sequence[str] = ()
     unmatched: Sequence[str] = ()  # selections that none of its positions has
     error: str = ""
 
 
-@frozen(kw_only=True)
-class TestedRange:
-    scenarios: Sequence[Scenario]
-    funds: Sequence[TestedFund]
-    notes: Sequence[str]
-
-
-def run_range(
+@analysis(
+    name="range",
+    help="every fund in a folder, under one set of scenarios",
+    uses=(*OF_LIMITS, READING),
+    accepts=(MODEL, TERMS),
+    has_scenarios=True,
+    reads_book=False,
+    arguments=[
+        Argument(_FOLDER, "folder", is_required=True, is_operand=True),
+        Argument(_WORKERS),
+        text_argument(
+            "scheduler",
+            "or a Dask cluster, such as tcp://127.0.0.1:8786; it needs the extra [dask]",
+        ),
+    ],
+    tables={"results": ("fund", *STRESS_COLUMNS, "error"), "funds": _FUND_COLUMNS},
+    totals=("tested", "failed"),
+)
+def fund_range(
+    case: Case,
     folder: Path,
-    shared: Shared,
-    new_executor: NewExecutor,
-    not_funds: Collection[Path],
-    progress: Progress,
-) -> TestedRange:
-    paths, notes = _fund_files(folder, not_funds)
-    scenarios: Sequence[Scenario] = BUILT_IN_SCENARIOS
-    if shared.scenarios:
-        grid = open_scenarios(shared.scenarios, shared.options)
-        scenarios, told = read_scenario_table(grid, shared.options.get("decimal"))
-        notes += told
+    workers: float | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    outputs: Collection[Path] = (),
+    progress: Progress = None,
+) -> Result:
+    """A file among the inputs or the `outputs` is no fund, though it be in the folder."""
+    start = executor_for(executor, workers, scheduler)
+    paths, notes = _fund_files(folder, [*outputs, *(file.path for _, file in case.sources.files())])
+    task = _Task(evolve(case.sources, scenarios=None), case.scenarios, __version__)
 
-    done: dict[str, TestedFund] = {}
+    done: dict[str, _TestedFund] = {}
     files = []
     for path in paths:
         try:
             files.append(Contents.of(path))
         except InputError as error:
-            done[path.name] = TestedFund(name=path.name, error=str(error))
-    task = _Task(evolve(shared, scenarios=None), scenarios, __version__)
-    for file, tested in _results(task, files, new_executor):
-        done[file.path.name] = evolve(tested, sha256=sha256(file))
+            done[path.name] = _TestedFund(name=path.name, error=text_of(error))
+    for fund in run_each(task, files, start, _lost):
+        done[fund.name] = fund
         if progress:
             progress(len(done), len(paths))
 
     funds = [done[path.name] for path in paths]
-    unmatched = [set(fund.unmatched) for fund in funds if not fund.error]
-    if unmatched and (nowhere := sorted(set.intersection(*unmatched))):
-        failed = len(funds) - len(unmatched)
+    failed = [fund for fund in funds if fund.error]
+    _require_matches([fund for fund in funds if not fund.error], len(failed))
+    rows = [
+        {"fund": fund.name, **row, "error": fund.error or None}
+        for fund in funds
+        for row in fund.rows or [dict.fromkeys(STRESS_COLUMNS)]
+    ]
+    return Result(
+        tables={"results": rows, "funds": [_fund_row(fund) for fund in funds]},
+        totals={"tested": len(funds) - len(failed), "failed": len(failed)},
+        notes=[*notes, *case.scenarios.notes, *_notes(funds)],
+        settings=dict(case.sources.settings),
+        failures=[Phrase(f"{fund.name} failed: ", fund.error) for fund in failed],
+        basis=files,
+    )
+
+
+def _require_matches(tested: Sequence[_TestedFund], failed: int) -> None:
+    """One fund may hold no BB. Only a value that no fund has is a mistake."""
+    if tested and (nowhere := sorted(set.intersection(*(set(f.unmatched) for f in tested)))):
         raise InputError(
-            f"In the scenarios, {list_names(nowhere)} matches no position of any "
-            f"fund{f' that could be read ({failed} could not)' if failed else ''}",
+            f"In the scenarios, {list_names(nowhere)} matches no position of any fund"
+            f"{f' that could be read ({failed} could not)' if failed else ''}",
             "Check its spelling, or remove its rows.",
         )
-    return TestedRange(scenarios=scenarios, funds=funds, notes=notes)
 
 
 def _fund_files(folder: Path, not_funds: Collection[Path]) -> tuple[list[Path], list[str]]:
@@ -97,75 +132,78 @@ def _fund_files(folder: Path, not_funds: Collection[Path]) -> tuple[list[Path], 
             f"{folder} has no funds", f"Give it a file for each: {', '.join(_SUFFIXES)}."
         )
     others = [path.name for path in shown if path not in paths]
-    return paths, [f"Not taken for funds: {list_names(others)}."] * bool(others)
+    return paths, [f"Not taken for funds: {list_names(others)}."] if others else []
 
 
 @frozen
 class _Task:
-    shared: Shared
+    sources: Sources
     scenarios: Sequence[Scenario]
     version: str
 
-    def __call__(self, file: Contents) -> TestedFund:
+    def __call__(self, file: Contents) -> _TestedFund:
         if self.version != __version__:
             error = f"A worker has liquidity {__version__}. Install {self.version} on each."
-            return TestedFund(name=file.path.name, error=error)
+            return _TestedFund(name=file.path.name, error=error)
         try:
             return self._test(file)
         except LiquidityError as error:
-            return TestedFund(name=file.path.name, error=str(error))
+            return _TestedFund(name=file.path.name, error=text_of(error))
 
-    def _test(self, file: Contents) -> TestedFund:
-        inputs = self.shared.read(file, needs_scenarios=False)
-        fund, book = inputs.fund, inputs.book
-        # One fund may hold no BB. Only a value that no fund has is a mistake.
+    def _test(self, file: Contents) -> _TestedFund:
+        case = load(evolve(self.sources, positions=file))
         shocks = [shock for scenario in self.scenarios for shock in scenario.shocks]
-        idle = [shock for shock in shocks if not selected(shock, fund).any()]
+        idle = [shock for shock in shocks if not selected(shock, case.fund).any()]
         own = [evolve(s, shocks=[k for k in s.shocks if k not in idle]) for s in self.scenarios]
-        terms, assumed = with_redemption(inputs.terms) if fund.balance else (inputs.terms, [])
-        results = stress(fund, own, terms, book.optimizer, strategy=book.strategy)
-        unmatched = sorted({str(shock.applies_to) for shock in idle})
-        absent = [f"It has no position with {list_names(unmatched)}."] * bool(unmatched)
-        return TestedFund(
+        terms, notes = with_redemption(case.terms) if case.fund.balance else (case.terms, [])
+        results = stress(case.fund, own, terms, case.optimizer, strategy=case.strategy)
+        if unmatched := sorted({str(shock.applies_to) for shock in idle}):
+            notes.append(f"It has no position with {list_names(unmatched)}.")
+        if case.tables.titles_like(SCENARIO_SHEETS):
+            notes.append("Its own Scenarios sheet is not used: a range has one set of scenarios.")
+        stored = {n: v for n, v in case.settings.items() if n not in self.sources.settings}
+        notes += unused_note(Case(Sources(), case.tables, stored), "range", fund_range.uses)
+        return _TestedFund(
             name=file.path.name,
             rows=[stress_row(result) for result in results],
-            lists=[stress_lists(result) for result in results],
-            notes=stress_notes(results) + assumed + absent,
+            notes=[*results.notes, *notes],
             unmatched=unmatched,
         )
 
 
-def _results(
-    task: _Task, files: Sequence[Contents], new_executor: NewExecutor
-) -> Iterator[tuple[Contents, TestedFund]]:
-    """A process that dies takes its pool's other tasks with it, so those are run again.
-
-    After a second death each runs alone, and only one that kills its own process fails.
-    """
-    batches = [files]
-    for attempt in range(3):
-        lost = []
-        for batch in filter(None, batches):
-            with new_executor() as executor:
-                futures = {_submit(executor, task, file): file for file in batch}
-                for future in as_completed(futures):
-                    file = futures[future]
-                    try:
-                        yield file, future.result()
-                    except Exception as error:  # from a worker, or from the loss of one
-                        if isinstance(error, BrokenExecutor) and attempt < 2:
-                            lost.append(file)
-                            continue
-                        cause = f"Its worker failed ({type(error).__name__}: {error!s:.200})."
-                        advice = "Run liquidity stress on this file alone."
-                        yield file, TestedFund(name=file.path.name, error=f"{cause} {advice}")
-        batches = [[file] for file in lost] if attempt else [lost]
+def _lost(file: Contents, error: Exception) -> _TestedFund:
+    cause = f"Its worker failed ({type(error).__name__}: {error!s:.200})."
+    return _TestedFund(
+        name=file.path.name, error=f"{cause} Run liquidity stress on this file alone."
+    )
 
 
-def _submit(executor: Executor, task: _Task, file: Contents) -> Future[TestedFund]:
-    try:
-        return executor.submit(task, file)
-    except BrokenExecutor as error:
-        failed: Future[TestedFund] = Future()
-        failed.set_exception(error)
-        return failed
+def _notes(funds: Sequence[_TestedFund]) -> list[str]:
+    """Those that every fund has stand once."""
+    ran = [fund for fund in funds if not fund.error]
+    common = [note for fund in ran[:1] for note in fund.notes if all(note in f.notes for f in ran)]
+    own = [Note(f"{f.name}: ", note) for f in ran for note in f.notes if note not in common]
+    return [*(Note("Every fund: ", note) for note in common), *own]
+
+
+def _fund_row(fund: _TestedFund) -> Record:
+    row = dict.fromkeys(_FUND_COLUMNS) | {"fund": fund.name, "error": fund.error or None}
+    if fund.error:
+        return row
+
+    def known(name: str) -> list[float]:
+        return [each[name] for each in fund.rows if each[name] is not None]
+
+    worst = max(fund.rows, key=lambda each: (each["cost_bp"] is None, each["cost_bp"] or 0))
+    broken = [each["limits_broken"] for each in fund.rows]
+    if fund.rows[0]["net_assets"] is None:  # A blank would pass for a clean result.
+        broken.append(["not tested: no net assets"])
+    return row | {
+        "net_assets": fund.rows[0]["net_assets"],
+        "cost_bp": fund.rows[0]["cost_bp"],
+        "worst_cost_bp": worst["cost_bp"],
+        "worst_scenario": worst["scenario"] + (" (infeasible)" if worst["cost_bp"] is None else ""),
+        "least_coverage": min(known("coverage"), default=None),
+        "most_illiquid_share": max(known("illiquid_share"), default=None),
+        "limits_broken": list(dict.fromkeys(name for names in broken for name in names)),
+    }

@@ -1,77 +1,110 @@
-"""Schedules, blotters and the frontier as tables. Names and their order are public."""
+"""Trading day by day: the schedule, its blotter, and the frontier."""
 
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 
-from attrs import frozen
+from attrs import evolve
 
-from liquidity import schedules
-from liquidity.book.positions import PositionArrays, input_notes
-from liquidity.errors import list_names
-from liquidity.inputs.blotter_settings import LOT_OPTION
-from liquidity.inputs.case import TypedInputs
-from liquidity.inputs.readers.lot_sizes import read_lots
+from liquidity import quantities, schedules
+from liquidity.analyses.declaration import Argument, analysis, list_argument
+from liquidity.analyses.plans import POSITION_COLUMNS, TOTALS
+from liquidity.errors import InputError, list_names
+from liquidity.inputs import (
+    BLOTTER,
+    CORRELATION_INPUT,
+    MODEL,
+    SETTINGS,
+    Case,
+    Contents,
+    Source,
+    holidays_in,
+    read_lots,
+)
 from liquidity.progress import Progress
-from liquidity.schedules._schedule import A_TIE
-from liquidity.tables import POSITION_COLUMNS, TOTALS, Record, Result, pick
+from liquidity.tables import Result, pick
 
 _OF_SCHEDULE = (*TOTALS, "gross_value", "lower_bound", "gap", "constant_rate_cost", "saving")
 _OF_BLOTTER = ("total_cost", "direct_cost", "penalty", "rounding_cost")
-SCHEDULE_ROWS = (*_OF_SCHEDULE, "rounding_cost")
-SCHEDULE_COLUMNS = tuple(name for name in POSITION_COLUMNS if name != "binding")
-BLOTTER_COLUMNS = ("date", "id", "side", "face", "expected_cost", "local_face")
-FRONTIER_COLUMNS = ("strategy", "gamma", "pnl_deviation", "direct_cost", "total_cost")
+_COSTS = tuple(name for name in POSITION_COLUMNS if name != "binding")
+_TRADES = ("id", "face", "trades")  # A table has a column for each day of those.
+_ORDERS = ("date", "id", "side", "face", "expected_cost", "local_face")
+_POINTS = ("strategy", "gamma", "pnl_deviation", "direct_cost", "total_cost")
+
+_HOLIDAYS = evolve(
+    SETTINGS["holidays"], meaning="days with no trading, besides any in the settings"
+)
+_trading = partial(
+    analysis,
+    uses=(MODEL, CORRELATION_INPUT, BLOTTER, "column_lot"),
+    arguments=[Argument(_HOLIDAYS, "dates")],
+)
+_of_schedule = partial(_trading, totals=(*_OF_SCHEDULE, "rounding_cost"), by_position=_COSTS)
 
 
-@frozen
-class Trading:
-    """One solve's two tables."""
+@_of_schedule(
+    help="the best face to trade on each day, with a proof", tables={"positions": _TRADES}
+)
+def schedule(case: Case, holidays: Sequence[str | Source] = ()) -> Result:
+    both = schedule_and_blotter(case, holidays=holidays)
+    best, orders = both.basis
+    tables = {"positions": both.tables["positions"]}
+    return evolve(both, tables=tables, notes=[*best.notes, *orders.notes], basis=both)
 
-    schedule: Result
-    blotter: Result
-    settings: Record  # the blotter's, as they were used
+
+@_trading(
+    help="that schedule as dated orders in whole lots",
+    tables={"orders": _ORDERS},
+    totals=_OF_BLOTTER,
+)
+def blotter(case: Case, holidays: Sequence[str | Source] = ()) -> Result:
+    both = schedule_and_blotter(case, holidays=holidays)
+    totals = pick(both.basis[1], _OF_BLOTTER)
+    return evolve(both, tables={"orders": both.tables["orders"]}, totals=totals, basis=both)
 
 
-def trading(inputs: TypedInputs, holidays: Sequence[date] = ()) -> Trading:
-    """`holidays` are besides any in the settings."""
-    options, lots = inputs.sources.options, read_lots(inputs)
-    start = date.fromisoformat(options.get("start_date") or str(date.today()))
-    closed = {*holidays, *map(date.fromisoformat, options.get("holidays", "").split())}
+@_of_schedule(
+    name="schedule",
+    help="both, from one solve, as a workbook shows them",
+    tables={"positions": _TRADES, "orders": _ORDERS},
+)
+def schedule_and_blotter(case: Case, holidays: Sequence[str | Source] = ()) -> Result:
+    closed = {
+        day for each in (*holidays, case.setting("holidays") or "") for day in _days(case, each)
+    }
+    start = date.fromisoformat(case.setting("start_date") or str(date.today()))
+    lots = read_lots(case.positions, case.portfolio, case.reading, case.setting("lot"))
 
-    best = schedules.schedule(lots.portfolio, inputs.optimizer)
+    best = schedules.schedule(lots.portfolio, case.optimizer)
     rounded = schedules.blotter(best, start, holidays=closed, lot=lots.faces)
-    grid = Result(
-        rows=[
-            pick(position, ("id", "face"))
-            | {f"day_{day}": face for day, face in enumerate(position.trades, start=1)}
-            for position in best.positions
-        ],
-        rows_name="positions",
-        summary=pick(best, _OF_SCHEDULE) | {"rounding_cost": rounded.rounding_cost},
-        notes=[*best.notes, *rounded.notes],
-        details={
-            "positions": [
-                pick(position, SCHEDULE_COLUMNS) | {"trades": list(position.trades)}
-                for position in best.positions
-            ]
-        },
-    )
-    rates = dict(zip(inputs.portfolio.ids, lots.rates, strict=True))
+    rates = dict(zip(case.portfolio.ids, lots.rates, strict=True))
     orders = [
-        pick(order, BLOTTER_COLUMNS[:-1])
+        pick(order, _ORDERS[:-1])
         | {"date": str(order.date), "local_face": float(f"{order.face / rates[order.id]:.14g}")}
         for order in rounded.orders
     ]
-    calendar = _calendar_note(start, "start_date" in options, rounded.orders[-1].date, closed)
-    notes = [*grid.notes, *lots.notes, calendar]
-    totals = pick(rounded, _OF_BLOTTER)
-    settings = {
-        "lot": options.get("lot", LOT_OPTION.default),
-        "start_date": str(start),
-        "holidays": " ".join(map(str, sorted(closed))) or None,
-    }
-    blotter = Result(rows=orders, rows_name="orders", summary=totals, notes=notes)
-    return Trading(grid, blotter, settings)
+    positions = [pick(p, _COSTS) | {"trades": list(p.trades)} for p in best.positions]
+    calendar = _calendar_note(start, "start_date" in case.settings, rounded.orders[-1].date, closed)
+    return Result(
+        tables={"positions": positions, "orders": orders},
+        totals=pick(best, _OF_SCHEDULE) | {"rounding_cost": rounded.rounding_cost},
+        notes=[*best.notes, *rounded.notes, *lots.notes, calendar],
+        settings={
+            "lot": case.setting("lot"),
+            "start_date": str(start),
+            "holidays": " ".join(map(str, sorted(closed))) or None,
+        },
+        basis=(best, rounded),
+    )
+
+
+def _days(case: Case, given: str | Source) -> list[date]:
+    if isinstance(given, str):
+        return list(map(date.fromisoformat, given.split()))
+    grid = case.open(given).main("holidays")
+    if not (days := holidays_in(grid)) and isinstance(given, Contents):
+        raise InputError(f"{grid.source} holds no dates", "Give a row for each holiday.")
+    return days
 
 
 def _calendar_note(start: date, is_given: bool, last: date, closed: set[date]) -> str:
@@ -82,34 +115,22 @@ def _calendar_note(start: date, is_given: bool, last: date, closed: set[date]) -
     return f"The blotter runs from {start}{today} to {last}, Monday to Friday, {but}."
 
 
+@analysis(
+    help="expected cost against risk, as gamma varies",
+    uses=(MODEL, CORRELATION_INPUT),
+    arguments=[
+        list_argument(
+            "gammas",
+            "gammas, in deviations of PnL; by default nine, from 0.05 to 4",
+            quantities.GAMMA,
+        )
+    ],
+    tables={"results": _POINTS},
+)
 def frontier(
-    inputs: TypedInputs, gammas: Sequence[float] | None, progress: Progress = None
+    case: Case, gammas: Sequence[float] | None = None, progress: Progress = None
 ) -> Result:
-    points = schedules.frontier(
-        inputs.portfolio, inputs.optimizer, gammas=gammas, progress=progress
-    )
-    rows = [pick(point, FRONTIER_COLUMNS) for point in points]
+    points = schedules.frontier(case.portfolio, case.optimizer, gammas=gammas, progress=progress)
     return Result(
-        rows=rows, notes=[*input_notes(PositionArrays(inputs.portfolio)), *beaten_note(rows)]
+        tables={"results": [pick(point, _POINTS) for point in points]}, notes=points.notes
     )
-
-
-def beaten_note(points: Sequence[Record]) -> list[str]:
-    """On the rows of a frontier at which a constant-rate strategy costs less than the schedule."""
-    constant = [point for point in points if point["strategy"] != "schedule"]
-
-    def least_cost(gamma: float) -> float:
-        return float(min(p["direct_cost"] + gamma * p["pnl_deviation"] for p in constant))
-
-    beaten = [
-        f"{best['gamma']:g}"
-        for best in points
-        if best["strategy"] == "schedule"
-        and least_cost(best["gamma"]) * (1 + A_TIE) < best["total_cost"]
-    ]
-    if not beaten:
-        return []
-    return [
-        f"Constant rates beat the schedule at gamma {list_names(beaten)}: they can finish a "
-        "position within a day, and a schedule cannot."
-    ]

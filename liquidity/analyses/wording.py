@@ -1,11 +1,8 @@
 """Limits and reverse tests, in sentences."""
 
-import math
-
+from liquidity.columns import floored
 from liquidity.errors import count_of
-from liquidity.fund._limit_checks import Measure
-from liquidity.fund._reverse import ReverseTest
-from liquidity.fund._terms import Terms
+from liquidity.fund import Measure, ReverseTest, Terms
 
 
 def percent(share: float) -> str:
@@ -19,12 +16,6 @@ def safe_percent(share: float) -> str:
 
 def _rounded_down(value: float) -> str:
     return f"{floored(value, 2):,.2f}".rstrip("0").rstrip(".")
-
-
-def floored(value: float, decimals: int = 4) -> float:
-    """For showing a share: coverage of 99.999% must not look like 100%."""
-    scale = 10.0**decimals
-    return math.floor(value * scale + 1e-6) / scale
 
 
 def within_horizon(terms: Terms) -> str:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from liquidity import quantities
 from liquidity.arrays import Floats, Indices, read_only
 from liquidity.errors import InputError
-from liquidity.quantities import valid
+from liquidity.quantities import Valid
 
 DEFAULT_PRICE = 100.0
 DEFAULT_BID_ASK = 0.002
@@ -38,12 +38,12 @@ class Bond:
     """
 
     id: str = field(converter=_check_id)
-    adv: float = field(validator=valid(quantities.ADV))
-    volatility: float = field(validator=valid(quantities.VOLATILITY))
-    price: float = field(default=DEFAULT_PRICE, validator=valid(quantities.PRICE))
-    bid_ask: float = field(default=DEFAULT_BID_ASK, validator=valid(quantities.BID_ASK))
+    adv: float = field(validator=Valid(quantities.ADV))
+    volatility: float = field(validator=Valid(quantities.VOLATILITY))
+    price: float = field(default=DEFAULT_PRICE, validator=Valid(quantities.PRICE))
+    bid_ask: float = field(default=DEFAULT_BID_ASK, validator=Valid(quantities.BID_ASK))
     days_per_year: float = field(
-        default=DEFAULT_DAYS_PER_YEAR, validator=valid(quantities.DAYS_PER_YEAR), kw_only=True
+        default=DEFAULT_DAYS_PER_YEAR, validator=Valid(quantities.DAYS_PER_YEAR), kw_only=True
     )
 
     @property
@@ -73,7 +73,7 @@ class BondArrays:
 def as_arrays(bonds: Sequence[Bond]) -> BondArrays:
     numbers = ("adv", "volatility", "price", "bid_ask", "daily_volatility", "half_spread")
     return BondArrays(
-        id=np.array([bond.id for bond in bonds], dtype=np.str_),
+        id=read_only(np.array([bond.id for bond in bonds], dtype=np.str_)),
         **{name: read_only(np.array([getattr(bond, name) for bond in bonds])) for name in numbers},
     )
 

@@ -10,7 +10,7 @@ from attrs import field, frozen
 from liquidity.arrays import Floats, read_only, same_array
 from liquidity.errors import Aside, InputError, Place, Use, Where, count_of, list_names, phrase
 from liquidity.quantities import CORRELATION, LOADING
-from liquidity.solver.correlation import CorrelationOperator, DenseOperator, FactorOperator
+from liquidity.solver import CorrelationOperator, DenseOperator, FactorOperator
 
 DEFAULT_CORRELATION = 0.2  # the average in the paper's book
 _ROUNDING = 1e-8  # how far a computed matrix may be from valid

@@ -11,8 +11,7 @@ from liquidity.book.correlation import DEFAULT_CORRELATION, as_operator
 from liquidity.book.portfolio import Portfolio, check_portfolio, one_per_bond
 from liquidity.errors import Note
 from liquidity.quantities import DAYS, DAYS_OR_ZERO
-from liquidity.solver.correlation import CorrelationOperator
-from liquidity.solver.risk import Variance
+from liquidity.solver import CorrelationOperator, Variance
 
 
 class PositionArrays:

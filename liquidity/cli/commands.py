@@ -1,127 +1,73 @@
-"""What each command does: read the files, make one call, and lay out the result."""
+"""Running a command: its work, what it prints, and its exit status."""
 
+import io
+import json
+import os
 import sys
-from argparse import Namespace
-from collections.abc import Callable
-from pathlib import Path
-from typing import TypeAlias
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 
-from attrs import asdict, evolve
-
-from liquidity.analyses import plans as jobs
-from liquidity.analyses.estimates import HISTORIES, Estimator
+from liquidity.analyses import Analysis
+from liquidity.cli.options import given_sources, given_value
 from liquidity.cli.progress import ProgressLine
-from liquidity.cli.shared import as_json, check_outputs, given_options, present
-from liquidity.cli.text import as_text, inspection_text
-from liquidity.errors import count_of
-from liquidity.inputs.case import TypedInputs, join_inputs
-from liquidity.inputs.open_book import File, inspect_path, open_book, open_history
-from liquidity.inputs.settings import BOOK_OPTIONS, DATE_ORDER, ESTIMATE_OPTIONS
-from liquidity.progress import Progress as Counter
-from liquidity.reports.example import write_example
-from liquidity.reports.writing import csv_bytes, write_file
-from liquidity.tables import Result, with_header
+from liquidity.cli.text import result_text
+from liquidity.errors import LiquidityError, SolverError, text_of, worded
+from liquidity.reports import as_flag, run_analysis, write_example
+from liquidity.tables import BY_POSITION
 
-Work: TypeAlias = Callable[[TypedInputs, Namespace, Counter], Result]
-
-_PROBLEMS_FOUND = 2
+_SOLVER_FAILED, _BAD_INPUT, _SOME_FAILED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 3, 130, 141
 
 
-def run(work: Work, arguments: Namespace) -> str:
-    """Do the work, write any output files, and return what to print."""
-    sources = check_outputs(arguments)
-    with ProgressLine("Reading") as progress:
-        inputs = read_arguments(arguments, needs_correlation="id" not in arguments)
-        progress.begin(f"Solving {count_of(len(inputs.portfolio.bonds), 'position')}")
-        result = work(inputs, arguments, progress.count)
-        if getattr(arguments, "report", None):
-            from liquidity.reports.plan import report_bytes  # slow to import
-
-            progress.begin("Running the report's studies")
-            write_file(arguments.report, report_bytes(inputs, result, sources, progress.count))
-
-    return present(result, asdict(inputs.sources.settings), arguments)
-
-
-def read_arguments(arguments: Namespace, needs_correlation: bool = True) -> TypedInputs:
-    options = given_options(arguments, BOOK_OPTIONS)
-    correlation = arguments.correlation if needs_correlation else 0.0
-    return join_inputs(
-        open_book(arguments.positions, correlation, arguments.factors, options, arguments.market)
-    )
+def run_program(parser: ArgumentParser, argv: Sequence[str] | None) -> int:
+    """A command's `run` returns what to print, or that and an exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # Windows pipes cannot carry every id.
+    arguments = parser.parse_args(argv)
+    try:
+        outcome: str | tuple[str, int] = arguments.run(arguments)
+        text, status = (outcome, 0) if isinstance(outcome, str) else outcome
+        print(text, flush=True)
+    except LiquidityError as error:
+        print(f"{parser.prog}: {worded(text_of(error), as_flag)}", file=sys.stderr)
+        return _SOLVER_FAILED if isinstance(error, SolverError) else _BAD_INPUT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit flushes it again
+        return _PIPE_CLOSED
+    return status
 
 
-def inspect(arguments: Namespace) -> tuple[str, int]:
-    with ProgressLine("Reading"):
-        result = inspect_path(
-            arguments.file, given_options(arguments, [*BOOK_OPTIONS, DATE_ORDER]), arguments.market
+def run_flags(analysis: Analysis, given: Namespace) -> tuple[str, int]:
+    with ProgressLine("Reading" if analysis.reads_book else "Working") as progress:
+        arguments = {a.name: given_value(given, a) for a in analysis.arguments}
+        result = run_analysis(
+            analysis,
+            given_sources(given, analysis.known_settings, besides=arguments),
+            arguments,
+            report=given.report,
+            output=given.output,
+            by_position=given.by_position,
+            progress=progress.count,
+            begin=progress.begin,
         )
-    problems = result.details["problems"]
-    if problems:
-        print("liquidity:", "\n".join(problems), file=sys.stderr)
-    text = as_json(result.as_json()) if arguments.json else inspection_text(result)
-    return text, _PROBLEMS_FOUND * bool(problems)
+    for failure in result.failures:
+        print(f"liquidity: {worded(failure, as_flag)}", file=sys.stderr)
+    # A range's other funds are complete. Elsewhere, a failure is a problem of the one input.
+    status = (_SOME_FAILED if "failed" in result.totals else _BAD_INPUT) if result.failures else 0
+    if given.json:
+        return json.dumps(result.as_json(as_flag), indent=2, allow_nan=False), status
+    text = result_text(analysis, result, result.table(BY_POSITION if given.by_position else None))
+    if "findings" in result.tables:
+        text = "\n".join([text, "", *result.tables["findings"], f"Wrote {given.report}."])
+    return text, status
 
 
-def estimate(arguments: Namespace) -> str:
-    check_outputs(arguments)
-    options = given_options(arguments, ESTIMATE_OPTIONS)
-    with ProgressLine("Estimating"):
-        paths = {name: path for name in HISTORIES if (path := getattr(arguments, name))}
-        estimator = Estimator(
-            {n: open_history(path, n, options) for n, path in paths.items()}, options
-        )
-        result = estimator.market()
-        if arguments.correlation_output:
-            coupled = estimator.correlation()
-            write_file(arguments.correlation_output, csv_bytes(with_header(coupled.rows)))
-            notes = list(dict.fromkeys([*result.notes, *coupled.notes]))
-            result = evolve(result, summary=result.summary | coupled.summary, notes=notes)
-    if arguments.output:
-        write_file(arguments.output, csv_bytes(with_header(result.rows)))
-    return (
-        as_json(result.as_json())
-        if arguments.json
-        else as_text(result.rows, result.summary, {}, result.notes)
-    )
-
-
-def optimize(inputs: TypedInputs, *_: object) -> Result:
-    return jobs.optimize(inputs)
-
-
-def evaluate(inputs: TypedInputs, arguments: Namespace, _: object) -> Result:
-    days = arguments.days
-    if isinstance(days, Path):
-        days = File(days, inputs.sources.options).main("days")
-    return jobs.evaluate(inputs, days)
-
-
-def compare(inputs: TypedInputs, *_: object) -> Result:
-    return jobs.compare(inputs)
-
-
-def deadlines(inputs: TypedInputs, arguments: Namespace, progress: Counter) -> Result:
-    return jobs.deadlines(inputs, arguments.deadlines, progress)
-
-
-def correlations(inputs: TypedInputs, arguments: Namespace, progress: Counter) -> Result:
-    return jobs.correlations(inputs, arguments.correlations, progress)
-
-
-def cost_by_time(inputs: TypedInputs, arguments: Namespace, _: object) -> Result:
-    return jobs.cost_by_time(inputs, arguments.id, arguments.days)
-
-
-def cost_by_size(inputs: TypedInputs, arguments: Namespace, _: object) -> Result:
-    return jobs.cost_by_size(inputs, arguments.id, arguments.adv_multiples)
-
-
-def example(arguments: Namespace) -> str:
-    written = write_example(arguments.folder)
+def run_example(given: Namespace) -> str:
+    written = write_example(given.folder)
     positions, correlation, *_ = (f'"{path}"' if " " in str(path) else path for path in written)
     return (
-        f"Wrote {', '.join(path.name for path in written)} in {arguments.folder}.\n"
+        f"Wrote {', '.join(path.name for path in written)} in {given.folder}.\n"
         "To solve the paper's 20 bonds:\n"
         f"  liquidity optimize {positions} --correlation {correlation}"
     )

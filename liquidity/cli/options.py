@@ -1,151 +1,149 @@
-"""Groups of options that several commands share."""
+"""Settings, files and an analysis's own arguments as flags, and the flags' values as `Sources`."""
 
-from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction
-from argparse import RawDescriptionHelpFormatter as KeepLines
-from collections.abc import Callable, Iterable
-from functools import partial
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
+from collections.abc import Callable, Collection, Iterable
+from functools import cache, partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from liquidity import quantities
-from liquidity.errors import InputError
-from liquidity.inputs.cells.numbers import parse_number
-from liquidity.inputs.cells.spelling import is_number
-from liquidity.inputs.option import Setting
-from liquidity.inputs.settings import MODEL_OPTIONS, POOLS, REPAIR, SPELLING_OPTIONS, STRATEGY
-from liquidity.quantities import Quantity
+from liquidity.analyses import Argument, names_a_file
+from liquidity.errors import GROUPS, InputError, Use, located, text_of, worded
+from liquidity.fund import BUILT_IN_SCENARIOS
+from liquidity.inputs import SETTINGS, Contents, Setting, Settings, Sources, is_number, read_pair
+from liquidity.reports import as_flag
 
-_T = TypeVar("_T")
-JSON_HELP = "print one JSON object and nothing else"
-_POSITIONS = """\
-POSITIONS is a CSV file, a workbook, FILE.xlsx:SHEET or an N-PORT filing, with a row for each bond.
-The usual other names and units for these columns work too; liquidity inspect shows which did.
-  id          any text, such as an ISIN
-  face        in currency; negative is short
-  adv         average face traded per day
-  volatility  annual, of returns: 0.07 or 7%
-  price       per 100 face (optional, default 100)
-  bid_ask     full spread over price: 0.002 or 20bp (optional, default 20bp)
-  deadline    this position's own, in trading days (optional)
-A workbook's Correlation and Settings sheets are read too. An option takes their place."""
-
-
-def add_plain_command(choices: Any, name: str, summary: str) -> ArgumentParser:
-    command: ArgumentParser = choices.add_parser(
-        name, help=summary, description=summary, allow_abbrev=False
-    )
-    return command
+_REPEATED: dict[str, Any] = {"action": "append", "default": []}
+_PAIRS = {
+    "assume": (
+        "NAME=VALUE",
+        "for what is still missing: adv=5MM, volatility=7%%, price, bid_ask or correlation",
+    ),
+    "column": (
+        "NAME=HEADING",
+        'which column holds what, with its unit if need be: face="Holding (thousands)"',
+    ),
+}
+_FILES = {
+    "correlation": "one number for every pair, or a matrix with ids along both edges",
+    "factors": "loadings: id, factor1, factor2, ...",
+    "market": "adv, volatility, price or bid_ask by id, in place of the positions' own",
+    "scenarios": "a table of scenario, applies_to, the multipliers volatility, adv, bid_ask and "
+    "price, correlation and redemption (default: a workbook's Scenarios sheet, or else "
+    f"{', '.join(scenario.name for scenario in BUILT_IN_SCENARIOS)})",
+}
 
 
-def add_book_command(choices: Any, name: str, summary: str) -> ArgumentParser:
-    command: ArgumentParser = choices.add_parser(
-        name,
-        help=summary,
-        description=f"Show {summary}.",
-        usage="%(prog)s POSITIONS [options]",
-        epilog=_POSITIONS,
-        formatter_class=KeepLines,
-        allow_abbrev=False,
-    )
-    command.add_argument("positions", type=Path, metavar="POSITIONS", help="the book: see below")
-    command.set_defaults(correlation=None, factors=None)
-    return command
-
-
-def add_output(command: ArgumentParser, has_positions: bool, has_report: bool) -> None:
-    group = command.add_argument_group("output")
-    group.add_argument("--json", action="store_true", help=JSON_HELP)
-    group.add_argument("--output", type=Path, metavar="FILE.csv", help="also write the table there")
-    if has_report:
-        group.add_argument(
-            "--report",
-            type=Path,
-            metavar="OUT.xlsx",
-            help="also write a workbook of the results, their inputs and charts",
+def add_inputs(
+    command: ArgumentParser, settings: Iterable[Setting], files: Collection[str]
+) -> None:
+    """No flag has a default: one that is not given leaves a workbook's setting in place."""
+    under = cache(command.add_argument_group)
+    for name in (name for name in _FILES if name in files):
+        how: dict[str, Any] = {"type": Path, "metavar": "FILE"} | (
+            _REPEATED if name == "market" else {}
         )
-    command.set_defaults(by_position=False)
-    if has_positions:
-        group.add_argument(
-            "--by-position", action="store_true", help="tabulate positions, not totals"
-        )
-
-
-def add_list(command: ArgumentParser, flag: str, kind: Callable[[str], object], help: str) -> None:
-    command.add_argument(flag, nargs="+", type=kind, metavar="N", help=help)
-
-
-def add_strategy(command: ArgumentParser) -> None:
-    text = f"{STRATEGY.meaning} (the default)"
-    command.add_argument("--strategy", choices=STRATEGY.choices, help=text)
-
-
-def add_correlation(command: ArgumentParser) -> None:
-    group = command.add_argument_group("correlation (give one; default 0.2 for every pair)")
-    group.add_argument(
-        "--correlation",
-        type=number_or_file(quantities.CORRELATION),
-        metavar="NUMBER|FILE",
-        help="one number for every pair, or a matrix with ids along both edges",
-    )
-    group.add_argument(
-        "--factors", type=Path, metavar="FILE", help="loadings: id, factor1, factor2, ..."
-    )
-    add_options(group, [REPAIR])
-
-
-def add_settings(command: ArgumentParser) -> None:
-    add_options(command.add_argument_group("model and constraints"), MODEL_OPTIONS)
-
-
-def add_reading(command: ArgumentParser, *others: Setting, is_book: bool = True) -> None:
-    group = command.add_argument_group("reading files")
-    repeated: dict[str, Any] = {"action": "append", "default": []}
-    if is_book:
-        text = "adv, volatility, price or bid_ask by id, in place of the positions' own"
-        group.add_argument("--market", type=Path, metavar="FILE", help=text, **repeated)
-        text = "for what is still missing: adv=5MM, volatility=7%%, price, bid_ask or correlation"
-        group.add_argument("--assume", metavar="NAME=VALUE", help=text, **repeated)
-    text = 'which column holds what, with its unit if need be: face="Holding (thousands)"'
-    group.add_argument("--column", metavar="NAME=HEADING", help=text, **repeated)
-    add_options(group, [*[POOLS] * is_book, *others, *SPELLING_OPTIONS])
-
-
-def add_options(group: Any, options: Iterable[Setting]) -> None:
-    # No defaults here: an option that is not given leaves a workbook's setting in place.
-    for option in options:
-        flag, text = f"--{option.name.replace('_', '-')}", option.meaning.replace("%", "%%")
-        if option.is_switch:
-            text += f" (default {'on' if option.default else 'off'})"
-            group.add_argument(flag, action=BooleanOptionalAction, help=text)
-        elif option.choices and not option.quantity:
-            text += f" (default {option.default})" if option.default else ""
-            group.add_argument(flag, choices=option.choices, help=text)
-        elif option.quantity:
-            text += (
-                f" (default {'none' if option.default is None else format(option.default, 'g')})"
+        if name == "correlation":
+            how = _one_or_file(SETTINGS[name])
+        topic = SETTINGS["correlation" if name in ("correlation", "factors") else "decimal"].topic
+        under(topic).add_argument(f"--{name}", help=_FILES[name], **how)
+    groups = set()
+    for setting in settings:
+        if group := Use(setting.name).group:
+            groups.add(group[0])
+        elif setting.name != "correlation":
+            under(setting.topic).add_argument(_flag(setting), **_one(setting))
+    for name, (metavar, text) in _PAIRS.items():
+        if name in groups:
+            under(SETTINGS["decimal"].topic).add_argument(
+                f"--{name}", metavar=metavar, help=text, **_REPEATED
             )
-            group.add_argument(flag, type=number(option.quantity), metavar="N", help=text)
-        else:
-            group.add_argument(flag, type=option_type(option.parse), metavar="TEXT", help=text)
 
 
-def option_type(parse: Callable[[str], _T]) -> Callable[[str], _T]:
-    def convert(text: str) -> _T:
+def add_argument(command: ArgumentParser, argument: Argument) -> None:
+    setting = argument.setting
+    how: dict[str, Any] = {"help": setting.meaning.replace("%", "%%")}
+    match argument.form:
+        case "one" | "list":
+            how = _one(setting) | how | ({"nargs": "+"} if argument.form == "list" else {})
+        case "one or table":
+            how |= _one_or_file(setting)
+        case "dates":
+            how["help"] += ': a file of dates, or such as "2026-12-25 2027-01-01"; may be repeated'
+            how |= {"type": partial(_dates_or_file, setting), "metavar": "FILE", **_REPEATED}
+        case form:
+            how |= {
+                "type": Path,
+                "metavar": {"folder": "FOLDER", "output": "FILE.csv"}.get(form, "FILE"),
+            }
+    if argument.is_operand:
+        command.add_argument(setting.name, **how)
+    else:
+        command.add_argument(_flag(setting), required=argument.is_required, **how)
+
+
+def _flag(setting: Setting) -> str:
+    return as_flag(Use(setting.name))
+
+
+def _one(setting: Setting) -> dict[str, Any]:
+    text, default = setting.meaning.replace("%", "%%"), setting.default
+    if setting.is_switch:
+        return {
+            "action": BooleanOptionalAction,
+            "help": f"{text} (default {'on' if default else 'off'})",
+        }
+    if setting.quantity:
+        shown = "none" if default is None else f"{default:g}"
+        return {"type": _parser_of(setting), "metavar": "N", "help": f"{text} (default {shown})"}
+    if setting.choices:
+        return {
+            "choices": setting.choices,
+            "help": f"{text} (default {default})" if default else text,
+        }
+    return {"type": _parser_of(setting), "metavar": "TEXT", "help": text}
+
+
+def _parser_of(setting: Setting) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
         try:
-            return parse(text)
+            return setting.parse(text.strip(), mark="point")
         except InputError as error:
-            raise ArgumentTypeError(str(error)) from None
-
-    return convert
-
-
-def number(quantity: Quantity) -> Callable[[str], float]:
-    return option_type(partial(parse_number, quantity=quantity, mark="point"))
-
-
-def number_or_file(quantity: Quantity) -> Callable[[str], float | Path]:
-    def parse(text: str) -> float | Path:
-        looks_numeric = is_number(text.replace(",", ".")) or text.lower() in ("", "nan", "inf")
-        return number(quantity)(text) if looks_numeric else Path(text)
+            raise ArgumentTypeError(worded(text_of(error), as_flag)) from None
 
     return parse
+
+
+def _one_or_file(setting: Setting) -> dict[str, Any]:
+    def parse(text: str) -> Any:
+        looks_numeric = is_number(text.replace(",", ".")) or text.lower() in ("", "nan", "inf")
+        return _parser_of(setting)(text) if looks_numeric else Path(text)
+
+    return {"type": parse, "metavar": "NUMBER|FILE"}
+
+
+def _dates_or_file(setting: Setting, text: str) -> Any:
+    return Path(text) if names_a_file(text) else _parser_of(setting)(text)
+
+
+def given_sources(given: Namespace, known: Settings, besides: Collection[str] = ()) -> Sources:
+    """`besides` are flags that share a setting's name, but are not that setting."""
+    flags = {name: value for name, value in vars(given).items() if value is not None}
+    settings = {
+        s.name: flags[s.name]
+        for s in known
+        if s.name in flags and s.name not in (*besides, "correlation")
+    }
+    for group in GROUPS:
+        with located(f"--{group}"):
+            settings |= dict(read_pair(group, pair, known) for pair in flags.get(group, []))
+    files = {name: flags[name] for name in ("positions", *_FILES) if name in flags}
+    return Sources.of_files(settings, **files)
+
+
+def given_value(given: Namespace, argument: Argument) -> Any:
+    def opened(value: object) -> object:
+        is_table = isinstance(value, Path) and argument.form not in ("folder", "output")
+        return Contents.of(str(value)) if is_table else value
+
+    value = getattr(given, argument.name)
+    return list(map(opened, value)) if isinstance(value, list) else opened(value)

@@ -2,89 +2,106 @@
 
 import textwrap
 from collections.abc import Callable, Sequence
-from typing import Any
 
-from liquidity.analyses.wording import floored
-from liquidity.columns import FUND_COLUMNS, SHARE
-from liquidity.errors import count_of, list_names
-from liquidity.liquidation.time_bounds import rounded_up
-from liquidity.tables import Record, Result
+from attrs import evolve
 
-_WIDTH, _WIDEST_TABLE = 100, 120
+from liquidity.analyses import Analysis
+from liquidity.columns import column_of
+from liquidity.errors import Phrase, count_of, each_once, list_names, worded
+from liquidity.inputs import SETTINGS
+from liquidity.reports import as_flag
+from liquidity.tables import BY_POSITION, Record, Result
 
-
-def _amount(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 or not value else _small(value)
-
-
-def _small(value: float) -> str:
-    """Two decimals, but never a rounded zero for something that is not zero."""
-    return f"{value:,.2f}" if abs(value) >= 0.01 or not value else f"{value:.2g}"
+_WIDTH, _WIDEST_TABLE, _DAYS_SHOWN = 100, 120, 7
+_UNITS = "Amounts are in currency, days are trading days, and cost_bp is of market value."
 
 
-def _varied(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:.6g}"
+def result_text(analysis: Analysis, result: Result, rows: list[Record]) -> str:
+    """`rows` are the chosen table's. They come first, so that the totals stay on screen."""
+    layout = _LAYOUTS.get(analysis.name, _fund_test if analysis.has_scenarios else _plain)
+    return layout(result, rows)
 
 
-_FORMATS: dict[str, Callable[[Any], str]] = {
-    "participation": lambda share: f"{share:,.0%}" if share >= 0.1 else f"{_small(100 * share)}%",
-    **dict.fromkeys(("cost_bp", "swing_factor_bp", "worst_cost_bp"), "{:,.1f}".format),
-    **{name: "{:,.2%}".format for name, c in FUND_COLUMNS.items() if c.number_format == SHARE},
-    **dict.fromkeys(
-        ("coverage", "least_coverage", "largest_redemption"), lambda share: f"{floored(share):,.2%}"
-    ),
-    **dict.fromkeys(("limit", "holds_at", "breaks_at", "value_holding", "value_broken"), _varied),
-    "volatility": "{:.2%}".format,
-    "bid_ask": lambda share: f"{1e4 * share:,.1f}bp",
-    "price": "{:,.3f}".format,
-    **dict.fromkeys(("shrinkage", "smallest_eigenvalue"), "{:.3g}".format),
-    "gap": "{:.5%}".format,
-    "earliest_deadline": rounded_up,
-    **dict.fromkeys(("gamma", "deadline", "correlation", "adv_multiple"), "{:g}".format),
-}
+def _plain(result: Result, *tables: list[Record], after: Sequence[str] = ()) -> str:
+    """The main table, in one part or several, and then any others."""
+    remarks = [*(Phrase("Note: ", note) for note in result.notes), *after]
+    if result.settings:
+        used = (f"{name}={_setting(v)}" for name, v in result.settings.items() if v is not None)
+        remarks = [_UNITS, f"Settings: {', '.join(used)}.", *remarks]
+    others = [result.table(name) for name in list(result.columns)[1:] if name != BY_POSITION]
+    return _blocks([*tables, *others], result.totals, remarks)
 
 
-def as_text(rows: Sequence[Record], summary: Record, settings: Record, notes: Sequence[str]) -> str:
-    """The table first, so that the totals and notes stay on screen after a long one."""
-    return tables_text([rows], summary, settings, notes)
+def _fund_test(result: Result, rows: list[Record]) -> str:
+    if "days_to_meet" in result.totals:
+        never = {"days_to_meet": result.totals["days_to_meet"] or "never"}
+        result = evolve(result, totals=result.totals | never)
+    return _plain(result, *_folded(rows, keys=2 if {"id", "scenario"} <= {*rows[0]} else 1))
 
 
-def tables_text(
-    tables: Sequence[Sequence[Record]], summary: Record, settings: Record, notes: Sequence[str]
-) -> str:
-    used = ", ".join(
-        f"{name}={_setting(value)}" for name, value in settings.items() if value is not None
-    )
-    units = "Amounts are in currency, days are trading days, and cost_bp is of market value."
-    remarks = [units, f"Settings: {used}."] if settings else []
-    remarks += [f"Note: {note}" for note in notes]
-    return _blocks(tables, summary, remarks)
+def _reverse(result: Result, rows: list[Record]) -> str:
+    findings = [{"finding": finding} for finding in each_once(row["finding"] for row in rows)]
+    return _plain(result, [row | {"finding": None} for row in rows], findings)
 
 
-def inspection_text(result: Result) -> str:
-    remarks = [f"Note: {note}" for note in result.notes]
-    for gap in result.details["missing"]:
+def _range(result: Result, _: list[Record]) -> str:
+    rows = [row | {"error": row["error"] and "failed"} for row in result.table("funds")]
+    return _plain(evolve(result, settings=None, columns={}), *_folded(rows))
+
+
+def _trading(result: Result, rows: list[Record]) -> str:
+    hidden, after = [name for name in rows[0] if name.startswith("day_")][_DAYS_SHOWN:], []
+    if hidden:
+        after = [f"Note: {count_of(len(hidden), 'later day')} not shown: give --output or --json."]
+    if all(row.get("local_face") == float(f"{row['face']:.14g}") for row in rows):
+        hidden.append("local_face")
+    # The notes give the lot and the dates.
+    settings = {n: value for n, value in (result.settings or {}).items() if SETTINGS[n].is_shown}
+    shown = [row | dict.fromkeys(hidden) for row in rows]
+    return _plain(evolve(result, settings=settings), shown, after=after)
+
+
+def _inspection(result: Result, rows: list[Record]) -> str:
+    missing = []
+    for gap in result.tables["missing"]:
         ids = f" ({list_names(gap['ids'])})" if gap["positions"] < 9 else ""
         default = f", so {gap['default']:g} would be used" if gap["default"] else ""
         lack = f"{gap['name']}, for {count_of(gap['positions'], 'position')}{ids}{default}"
-        remarks.append(f"Missing: {lack}. {gap['remedy']}")
+        missing.append(Phrase(f"Missing: {lack}. ", gap["remedy"]))
     # To the cent, so that they can be checked against the file's own totals.
-    stated = {n: result.summary.get(n) for n in ("market_value", "net_assets", "cash")}
+    stated = {n: result.totals.get(n) for n in ("market_value", "net_assets", "cash")}
     in_cents = {name: f"{value:,.2f}" for name, value in stated.items() if value is not None}
-    return _blocks([result.rows], result.summary | in_cents, remarks)
+    return _plain(
+        evolve(result, totals=result.totals | in_cents, settings=None), rows, after=missing
+    )
+
+
+_LAYOUTS: dict[str, Callable[[Result, list[Record]], str]] = {
+    "schedule": _trading,
+    "blotter": _trading,
+    "reverse": _reverse,
+    "range": _range,
+    "inspect": _inspection,
+}
 
 
 def _blocks(tables: Sequence[Sequence[Record]], summary: Record, remarks: Sequence[str]) -> str:
     totals = [[name, _cell(name, value)] for name, value in summary.items() if value is not None]
     wrapped = [
-        textwrap.fill(remark, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+        textwrap.fill(
+            worded(remark, as_flag), _WIDTH, subsequent_indent="  ", break_on_hyphens=False
+        )
         for remark in remarks
     ]
-    blocks = [*map(_table, tables), _aligned(totals, [True, False]), "\n".join(wrapped)]
+    blocks = [
+        *map(_table, filter(None, tables)),
+        _aligned(totals, [True, False]),
+        "\n".join(wrapped),
+    ]
     return "\n\n".join(filter(None, blocks))
 
 
-def folded(rows: Sequence[Record], keys: int = 1) -> list[list[Record]]:
+def _folded(rows: Sequence[Record], keys: int = 1) -> list[list[Record]]:
     """A wide table as several that fit a terminal, each led by its first `keys` columns."""
     names = [name for name in rows[0] if any(row[name] is not None for row in rows)]
     widths = {n: 2 + max(len(n), *(len(_cell(n, row[n])) for row in rows)) for n in names}
@@ -120,7 +137,7 @@ def _cell(name: str, value: object) -> str:
         return f"{value:,}"
     if not isinstance(value, float):
         return _setting(value) if isinstance(value, bool) else " ".join(str(value).splitlines())
-    return _FORMATS.get(name, _small if name.endswith("days") else _amount)(value)
+    return column_of(name).as_text(value)
 
 
 def _setting(value: float | str) -> str:

@@ -1,13 +1,33 @@
 """Stress tests of a fund: scenarios, redemptions, reverse tests and regulatory buckets."""
 
-from liquidity.fund._buckets import Bucket, Classification, ClassifiedPosition, classify
-from liquidity.fund._fund import Balance, Fund
-from liquidity.fund._limit_checks import LimitCheck
-from liquidity.fund._redemption import Redemption, RedemptionTrade, redeem
+from liquidity.fund._buckets import (
+    Bucket,
+    Classification,
+    ClassifiedPosition,
+    classify,
+    profile,
+    sec_notes,
+)
+from liquidity.fund._capacity import Capacity
+from liquidity.fund._fund import WORTH_A_NOTE, Balance, Fund, require_balance
+from liquidity.fund._limit_checks import LimitCheck, Measure
+from liquidity.fund._redemption import Redemption, RedemptionTrade, redeem, redemption_notes
 from liquidity.fund._reverse import ReverseTest, reverse
-from liquidity.fund._scenario import BUILT_IN_SCENARIOS, Scenario, Shock
+from liquidity.fund._scenario import (
+    BASE,
+    BUILT_IN_SCENARIOS,
+    FOR_EVERY_PAIR,
+    MIXED,
+    Scenario,
+    Shock,
+    changes,
+    described,
+    scenario_notes,
+    selected,
+    terms_under,
+)
 from liquidity.fund._stress import ScenarioResult, stress
-from liquidity.fund._terms import Terms
+from liquidity.fund._terms import POLICIES, RULES, Rule, Terms, with_redemption
 
 __all__ = [
     "BUILT_IN_SCENARIOS",

@@ -6,11 +6,11 @@ import numpy as np
 from attrs import field, frozen
 
 from liquidity.arrays import Floats, Indices
-from liquidity.book.positions import positions_note
+from liquidity.book import positions_note
 from liquidity.fund._capacity import ROUNDING, Capacity, CapacityTerm, finite
 from liquidity.fund._fund import Fund, held_by, is_solvent, own_or, require_balance
 from liquidity.fund._terms import Rule, Terms
-from liquidity.liquidation.optimizer import Optimizer, check_optimizer
+from liquidity.liquidation import Optimizer, check_optimizer
 
 ILLIQUID_LIMIT = 0.15  # of net assets: 17 CFR 270.22e-4(b)(1)(iv)
 BUCKETS: dict[Rule, tuple[str, ...]] = {

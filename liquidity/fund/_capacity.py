@@ -5,8 +5,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from liquidity.arrays import Floats
-from liquidity.book.bond import BondArrays
-from liquidity.book.positions import input_notes, positions_note
+from liquidity.book import BondArrays, input_notes, positions_note
 from liquidity.errors import Note, count_of
 from liquidity.fund._fund import (
     Fund,
@@ -18,7 +17,7 @@ from liquidity.fund._fund import (
     own_or,
 )
 from liquidity.fund._terms import Terms, check_terms
-from liquidity.liquidation.impact import Impact, ImpactModel, checked_move
+from liquidity.liquidation import Impact, ImpactModel, checked_move
 
 CapacityTerm: TypeAlias = Literal["participation", "tolerance", "spread"]
 

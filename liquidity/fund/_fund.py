@@ -9,11 +9,16 @@ from attrs import field, frozen
 
 from liquidity import quantities
 from liquidity.arrays import Floats
-from liquidity.book.bond import BondArrays, as_arrays
-from liquidity.book.portfolio import Portfolio, check_portfolio, one_per_bond
-from liquidity.book.positions import PositionArrays
+from liquidity.book import (
+    BondArrays,
+    Portfolio,
+    PositionArrays,
+    as_arrays,
+    check_portfolio,
+    one_per_bond,
+)
 from liquidity.errors import InputError, Note, Problem, Use, error_of, phrase
-from liquidity.quantities import Quantity, check_type, valid
+from liquidity.quantities import Quantity, Valid, check_type
 
 WORTH_A_NOTE = 5e-5  # of net assets
 _VAST = 1e30
@@ -68,13 +73,13 @@ class Fund:
 
     portfolio: Portfolio = field(converter=check_portfolio)
     nav: float | None = field(
-        default=None, validator=valid(quantities.NAV, optional=True), kw_only=True
+        default=None, validator=Valid(quantities.NAV, optional=True), kw_only=True
     )
     cash: float | None = field(
-        default=None, validator=valid(quantities.CASH, optional=True), kw_only=True
+        default=None, validator=Valid(quantities.CASH, optional=True), kw_only=True
     )
     unmodelled: float | None = field(
-        default=None, validator=valid(quantities.UNMODELLED, optional=True), kw_only=True
+        default=None, validator=Valid(quantities.UNMODELLED, optional=True), kw_only=True
     )
     tags: Mapping[str, Sequence[str]] = field(factory=dict, hash=False, kw_only=True)
     tolerances: Sequence[float | None] | None = field(default=None, kw_only=True)

@@ -10,7 +10,7 @@ from liquidity.fund._capacity import Capacity, finite
 from liquidity.fund._fund import Fund, is_solvent
 from liquidity.fund._policies import RedemptionPolicy, is_met
 from liquidity.fund._terms import Terms
-from liquidity.liquidation.plan import Plan
+from liquidity.liquidation import Plan
 
 Measure: TypeAlias = Literal[
     "total_cost", "cost_bp", "days_at_capacity", "coverage", "illiquid_share"

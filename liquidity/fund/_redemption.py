@@ -4,13 +4,12 @@ import numpy as np
 from attrs import field, frozen
 
 from liquidity.arrays import TINY, Floats
-from liquidity.book.positions import positions_note
+from liquidity.book import positions_note
 from liquidity.fund._capacity import ROUNDING, Capacity, CapacityTerm
 from liquidity.fund._fund import Fund, held_by
 from liquidity.fund._policies import RedemptionPolicy, is_met, largest_redemption
 from liquidity.fund._terms import Policy, Terms, with_redemption
-from liquidity.liquidation.impact import trading_cost
-from liquidity.liquidation.optimizer import Optimizer, check_optimizer
+from liquidity.liquidation import Optimizer, check_optimizer, trading_cost
 
 _TERMS, _OPTIMIZER = Terms(), Optimizer()
 _NOTHING_LEFT = 1e-9  # of net assets

@@ -7,15 +7,15 @@ from typing import Literal, TypeAlias
 
 from attrs import evolve, frozen
 
-from liquidity.errors import InfeasibleError
+from liquidity.book import input_notes
+from liquidity.errors import InfeasibleError, NotedTuple, Use, phrase
 from liquidity.fund._capacity import Capacity
-from liquidity.fund._fund import Fund, bonds_of, check_fund, require_balance
+from liquidity.fund._fund import Fund, bonds_of, check_fund, held_by, require_balance
 from liquidity.fund._limit_checks import LimitCheck, Measure, check_limit, limits_of
 from liquidity.fund._policies import largest_redemption
 from liquidity.fund._scenario import Scenario, Shock
 from liquidity.fund._terms import Terms, check_terms, with_redemption
-from liquidity.liquidation.optimizer import STRATEGIES, Optimizer, check_optimizer
-from liquidity.liquidation.plan import Plan, Strategy
+from liquidity.liquidation import STRATEGIES, Optimizer, Plan, Strategy, check_optimizer
 from liquidity.progress import Progress, reporting
 from liquidity.quantities import check_choice
 
@@ -59,7 +59,7 @@ def reverse(
     *,
     strategy: Strategy = "portfolio",
     progress: Progress = None,
-) -> tuple[ReverseTest, ...]:
+) -> NotedTuple[ReverseTest]:
     """The largest redemption that is met; then each limit as ADV falls and as volatility rises.
 
     A book whose net assets are not known is tested only against its limits on cost and time.
@@ -67,9 +67,10 @@ def reverse(
     fund, terms, optimizer = check_fund(fund), check_terms(terms), check_optimizer(optimizer)
     check_choice("strategy", strategy, STRATEGIES)
     tests = []
+    assumed: list[str] = []
     if fund.balance or terms.redemption or not limits_of(fund, terms):
         require_balance(fund)
-        terms, _ = with_redemption(terms)
+        terms, assumed = with_redemption(terms)
         tests.append(_largest_redemption(fund, terms, optimizer))
 
     @cache
@@ -91,7 +92,17 @@ def reverse(
     searches = [(*limit, varied) for limit in limits_of(fund, terms).items() for varied in kinds]
     for measure, limit, varied in reporting(searches, progress):
         tests.append(_test(varied, _search(partial(check, measure, limit, varied), varied)))
-    return tuple(tests)
+    return NotedTuple(tests, _notes(Capacity(fund, terms, optimizer.impact), assumed))
+
+
+def _notes(capacity: Capacity, assumed: list[str]) -> list[str]:
+    terms = capacity.terms
+    has_costs = bool(terms.cost_limit or terms.cost_bp_limit)
+    notes = [*input_notes(held_by(capacity.fund), has_costs), *capacity.notes(), *assumed]
+    if not (has_costs or terms.days_limit):
+        limits = map(Use, ("cost_limit", "cost_bp_limit", "days_limit"))
+        notes.append(phrase("To test cost or time too, give {}, {} or {}.", *limits))
+    return notes
 
 
 def _largest_redemption(fund: Fund, terms: Terms, optimizer: Optimizer) -> ReverseTest:

@@ -7,11 +7,11 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from liquidity.arrays import Mask
-from liquidity.book.portfolio import unchecked_copy
+from liquidity.book import unchecked_copy
 from liquidity.errors import InputError, Note, Place, list_names, located
 from liquidity.fund._fund import Fund, bonds_of, check_fund
 from liquidity.fund._terms import Terms
-from liquidity.quantities import CORRELATION, MULTIPLIERS, REDEMPTION, check_type, plain, valid
+from liquidity.quantities import CORRELATION, MULTIPLIERS, REDEMPTION, Valid, check_type, plain
 
 BASE = "base"
 MIXED = " | "  # between the values of a tag on which a bond's lots differ
@@ -40,10 +40,10 @@ class Shock:
     """
 
     applies_to: str | None = field(default=None, converter=_check_selection)
-    volatility: float = field(default=1.0, validator=valid(MULTIPLIERS["volatility"]), kw_only=True)
-    adv: float = field(default=1.0, validator=valid(MULTIPLIERS["adv"]), kw_only=True)
-    bid_ask: float = field(default=1.0, validator=valid(MULTIPLIERS["bid_ask"]), kw_only=True)
-    price: float = field(default=1.0, validator=valid(MULTIPLIERS["price"]), kw_only=True)
+    volatility: float = field(default=1.0, validator=Valid(MULTIPLIERS["volatility"]), kw_only=True)
+    adv: float = field(default=1.0, validator=Valid(MULTIPLIERS["adv"]), kw_only=True)
+    bid_ask: float = field(default=1.0, validator=Valid(MULTIPLIERS["bid_ask"]), kw_only=True)
+    price: float = field(default=1.0, validator=Valid(MULTIPLIERS["price"]), kw_only=True)
 
 
 def _check_name(value: str) -> str:
@@ -72,10 +72,10 @@ class Scenario:
     name: str = field(converter=_check_name)
     shocks: tuple[Shock, ...] = field(default=(), converter=_check_shocks)
     correlation: float | None = field(
-        default=None, validator=valid(FOR_EVERY_PAIR, optional=True), kw_only=True
+        default=None, validator=Valid(FOR_EVERY_PAIR, optional=True), kw_only=True
     )
     redemption: float | None = field(
-        default=None, validator=valid(REDEMPTION, optional=True), kw_only=True
+        default=None, validator=Valid(REDEMPTION, optional=True), kw_only=True
     )
     source: str = field(default="", converter=str, kw_only=True)
 
@@ -217,3 +217,15 @@ BUILT_IN_SCENARIOS = (
         source="An assumption. It hurts a book that is only long, and helps a hedged one.",
     ),
 )
+
+
+def described(scenario: Scenario) -> str:
+    """Its market, in a line."""
+    parts = [
+        f"{applies_to}: " * bool(applies_to)
+        + ", ".join(f"{name} \u00d7{value:g}" for name, value in multipliers.items())
+        for applies_to, multipliers in changes(scenario)
+    ]
+    if scenario.correlation is not None:
+        parts.append(f"correlation {scenario.correlation:g}")
+    return "; ".join(parts) or "the market as given"

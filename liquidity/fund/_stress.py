@@ -6,8 +6,8 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from liquidity.arrays import Floats
-from liquidity.book.positions import PositionArrays, input_notes
-from liquidity.errors import InfeasibleError, Note, SolverError
+from liquidity.book import PositionArrays, input_notes
+from liquidity.errors import InfeasibleError, Note, NotedTuple, SolverError
 from liquidity.fund._capacity import Capacity
 from liquidity.fund._fund import (
     Fund,
@@ -29,9 +29,15 @@ from liquidity.fund._scenario import (
     terms_under,
 )
 from liquidity.fund._terms import Terms, check_terms
-from liquidity.liquidation.optimizer import STRATEGIES, Optimizer, check_optimizer, liquidation_of
-from liquidity.liquidation.plan import Plan, Strategy
-from liquidity.liquidation.time_bounds import rounded_up
+from liquidity.liquidation import (
+    STRATEGIES,
+    Optimizer,
+    Plan,
+    Strategy,
+    check_optimizer,
+    liquidation_of,
+    rounded_up,
+)
 from liquidity.progress import Progress, reporting
 from liquidity.quantities import check_choice
 
@@ -94,7 +100,7 @@ def stress(
     *,
     strategy: Strategy = "portfolio",
     progress: Progress = None,
-) -> tuple[ScenarioResult, ...]:
+) -> NotedTuple[ScenarioResult]:
     """The base case, and then each scenario: by default, `BUILT_IN_SCENARIOS`."""
     fund, terms, optimizer = check_fund(fund), check_terms(terms), check_optimizer(optimizer)
     check_choice("strategy", strategy, STRATEGIES)
@@ -122,7 +128,7 @@ def stress(
             raise SolverError(f"in the scenario {scenario.name!r}, {error.args[0]}") from None
     if is_built_in:
         results[0] = evolve(results[0], notes=(*results[0].notes, _BUILT_IN))
-    return tuple(results)
+    return NotedTuple(results, (note for result in results for note in result.notes))
 
 
 @frozen

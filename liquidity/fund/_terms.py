@@ -6,7 +6,7 @@ from attrs import evolve, field, frozen
 
 from liquidity import quantities
 from liquidity.errors import Note
-from liquidity.quantities import check_type, one_of, valid
+from liquidity.quantities import OneOf, Valid, check_type
 
 Policy: TypeAlias = Literal["pro-rata", "lockstep", "waterfall"]
 Rule: TypeAlias = Literal["sec-22e4", "aifmd"]
@@ -39,26 +39,26 @@ class Terms:
     """
 
     redemption: float | None = field(
-        default=None, validator=valid(quantities.REDEMPTION, optional=True)
+        default=None, validator=Valid(quantities.REDEMPTION, optional=True)
     )
-    policy: Policy = field(default="pro-rata", validator=one_of(POLICIES))
-    horizon: float = field(default=5.0, validator=valid(quantities.HORIZON))
-    tolerance: float = field(default=0.01, validator=valid(quantities.TOLERANCE))
+    policy: Policy = field(default="pro-rata", validator=OneOf(POLICIES))
+    horizon: float = field(default=5.0, validator=Valid(quantities.HORIZON))
+    tolerance: float = field(default=0.01, validator=Valid(quantities.TOLERANCE))
     capacity_participation: float = field(
-        default=0.25, validator=valid(quantities.CAPACITY_PARTICIPATION)
+        default=0.25, validator=Valid(quantities.CAPACITY_PARTICIPATION)
     )
-    rule: Rule = field(default="sec-22e4", validator=one_of(RULES))
-    trade_size: float = field(default=1.0, validator=valid(quantities.TRADE_SIZE))
-    settlement_lag: float = field(default=1.0, validator=valid(quantities.SETTLEMENT_LAG))
-    day_count: DayCount = field(default="calendar", validator=one_of(DAY_COUNTS))
+    rule: Rule = field(default="sec-22e4", validator=OneOf(RULES))
+    trade_size: float = field(default=1.0, validator=Valid(quantities.TRADE_SIZE))
+    settlement_lag: float = field(default=1.0, validator=Valid(quantities.SETTLEMENT_LAG))
+    day_count: DayCount = field(default="calendar", validator=OneOf(DAY_COUNTS))
     cost_limit: float | None = field(
-        default=None, validator=valid(quantities.COST_LIMIT, optional=True)
+        default=None, validator=Valid(quantities.COST_LIMIT, optional=True)
     )
     cost_bp_limit: float | None = field(
-        default=None, validator=valid(quantities.COST_BP_LIMIT, optional=True)
+        default=None, validator=Valid(quantities.COST_BP_LIMIT, optional=True)
     )
     days_limit: float | None = field(
-        default=None, validator=valid(quantities.DAYS_LIMIT, optional=True)
+        default=None, validator=Valid(quantities.DAYS_LIMIT, optional=True)
     )
 
 

@@ -1,133 +1,218 @@
-"""Positions, market data, correlation and settings, joined into one problem."""
+"""The one route in: files, workbooks and ranges of cells all become a `Case`."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from os import PathLike
+from typing import Any, Self, TypeAlias, TypeVar, cast
 
 from attrs import field, fields_dict, frozen
 
-from liquidity.book.correlation import Correlation
-from liquidity.book.portfolio import Portfolio
-from liquidity.errors import InputError, Problems, list_names, located
-from liquidity.fund._terms import Terms
-from liquidity.inputs.cells.grid import Grid
-from liquidity.inputs.cells.headings import OWN_TERMS
-from liquidity.inputs.cells.read_options import ReadOptions
-from liquidity.inputs.cells.table import Table
-from liquidity.inputs.fund_settings import TERM_OPTIONS
-from liquidity.inputs.model_settings import Settings
-from liquidity.inputs.readers.correlations import read_correlation
-from liquidity.inputs.readers.holdings.complete import Positions, complete, derive_prices
-from liquidity.inputs.readers.holdings.market import join_market
-from liquidity.inputs.readers.holdings.read import Holdings, read_holdings
-from liquidity.liquidation.optimizer import Optimizer
-from liquidity.liquidation.plan import Strategy
+from liquidity.book import Correlation, Portfolio
+from liquidity.errors import InputError, Note, NotedList, Problems, located
+from liquidity.fund import BUILT_IN_SCENARIOS, Fund, Scenario, Terms
+from liquidity.inputs.cells import HOLDINGS, MARKET, MOST_POSITIONS, Grid, ReadOptions, has_header
+from liquidity.inputs.files import Contents, Source, Tables
+from liquidity.inputs.readers import (
+    Holdings,
+    Positions,
+    as_fund,
+    complete,
+    has_market,
+    has_positions,
+    header_of,
+    join_holdings,
+    read_correlation,
+    read_scenario_table,
+    read_settings,
+)
+from liquidity.inputs.settings import BOOK_SETTINGS, SETTINGS
+from liquidity.liquidation import ImpactModel, Optimizer, Penalty, Strategy
 
+Name: TypeAlias = str | PathLike[str]
 
-@frozen(kw_only=True)
-class Inputs:
-    """All that a solve needs: `optimizer.solve(portfolio, strategy)`. `terms` are for a fund."""
+_CORRELATION_SHEETS = "corr(el(ations?)?)?( ?matrix)?|factors|(factor )?loadings"
+SCENARIO_SHEETS = "scenarios?"
+_MOST_BOOK_ROWS = MOST_POSITIONS + 1000  # with titles, cash and footnotes
+_NO_TABLE = Grid("", ())
 
-    portfolio: Portfolio
-    optimizer: Optimizer
-    strategy: Strategy
-    terms: Terms = field(factory=Terms)
+_T = TypeVar("_T")
 
 
 @frozen(kw_only=True)
 class Sources:
-    """A book's grids, from files or from cells, and its settings by name."""
+    """What a user gave. Each part takes the place of what a workbook of positions holds."""
 
-    positions: Grid
-    markets: Sequence[Grid] = ()
-    correlation: Grid | None = None
-    only_factors: bool = False
-    scenarios: Grid | None = None
-    options: Mapping[str, Any] = field(factory=dict)
+    positions: Source = _NO_TABLE
+    correlation: Source | None = None
+    factors: Source | None = None
+    markets: Sequence[Source] = ()
+    scenarios: Source | None = None
+    settings: Mapping[str, Any] = field(factory=dict)  # given for this one question
+    settings_table: Grid | None = None  # a range, which several formulas share
 
-    @property
-    def reading(self) -> ReadOptions:
-        return ReadOptions.among(self.options)
+    @classmethod
+    def of_files(
+        cls,
+        settings: Mapping[str, Any],
+        positions: Name | None = None,
+        correlation: float | Name | None = None,
+        factors: Name | None = None,
+        market: Name | Iterable[Name] = (),
+        scenarios: Name | None = None,
+    ) -> Self:
+        """Each file is read once, here. A correlation that is no file is a setting."""
+        if correlation is not None and factors is not None:
+            raise InputError("Both correlation and factors were given", "Give one of them.")
+        if not isinstance(correlation, str | PathLike | None):
+            settings, correlation = {**settings, "correlation": correlation}, None
+        markets = [market] if isinstance(market, str | PathLike) else market
+        return cls(
+            positions=_NO_TABLE if positions is None else Contents.of(positions),
+            correlation=None if correlation is None else Contents.of(correlation),
+            factors=None if factors is None else Contents.of(factors),
+            markets=[Contents.of(name) for name in markets],
+            scenarios=None if scenarios is None else Contents.of(scenarios),
+            settings=settings,
+        )
 
-    @property
-    def settings(self) -> Settings:
-        return Settings(**{n: self.options[n] for n in fields_dict(Settings) if n in self.options})
+    def files(self) -> list[tuple[str, Contents]]:
+        """Each with the name of its argument."""
+        named = [(name, getattr(self, name)) for name in ("positions", "correlation", "factors")]
+        named += [*(("market", market) for market in self.markets), ("scenarios", self.scenarios)]
+        return [(name, source) for name, source in named if isinstance(source, Contents)]
 
 
-@frozen(kw_only=True)
-class TypedInputs(Inputs):
-    """Inputs, with the form in which the user gave them."""
+def load(sources: Sources, opened: Tables | None = None) -> "Case":
+    """A caller that has `opened` the positions already saves reading them again."""
+    tables = opened or Tables(sources.positions, sources.settings.get("encoding"), _MOST_BOOK_ROWS)
+    if sources.settings_table:
+        stored = read_settings(sources.settings_table, BOOK_SETTINGS)
+    else:
+        stored = read_settings(tables.named("settings?"), BOOK_SETTINGS, has_remarks=True)
+    if isinstance(sources.correlation or sources.factors, Contents):
+        stored.pop("correlation", None)
+    return Case(sources, tables, {**stored, **sources.settings})
+
+
+@frozen(eq=False)
+class Case:
+    """The inputs of one question. Each is read when first asked for, so no other can fail it."""
 
     sources: Sources
-    positions: Positions
+    tables: Tables  # in the source of the positions
+    settings: Mapping[str, Any]  # those that were given or stored
 
+    def setting(self, name: str) -> Any:
+        return self.settings.get(name, SETTINGS[name].default)
 
-def join_inputs(sources: Sources) -> TypedInputs:
-    problems, settings = Problems(), sources.settings
-    holdings, tables = join_holdings(sources, problems)
-    read = complete(holdings, tables, sources.reading.assume, settings.days_per_year, problems)
-    correlation, notes, source = _correlation(sources, read)
-    with located(source):
-        portfolio = Portfolio(
-            read.bonds, read.faces, correlation, deadlines=read.deadlines, notes=read.notes + notes
+    def open(self, source: Source) -> Tables:
+        return Tables(source, self.setting("encoding"))
+
+    @cached_property
+    def reading(self) -> ReadOptions:
+        return ReadOptions.among(self.settings)
+
+    def holdings(self, problems: Problems) -> Holdings:
+        """The positions with the market data that is given, though some may still be missing."""
+        reading = self.reading
+        grid = self.tables.main(
+            "positions", lambda g: has_header(g, HOLDINGS, has_positions, reading)
         )
-    return TypedInputs(
-        portfolio=portfolio,
-        optimizer=settings.optimizer(),
-        strategy=sources.options.get("strategy", "portfolio"),
-        terms=Terms(
-            **{o.name: sources.options[o.name] for o in TERM_OPTIONS if o.name in sources.options}
-        ),
-        sources=sources,
-        positions=read,
-    )
+        markets = [
+            self.open(source).main("market", lambda g: has_header(g, MARKET, has_market, reading))
+            for source in self.sources.markets
+        ]
+        return join_holdings(grid, markets, reading, self.setting("days_per_year"), problems)
 
+    @cached_property
+    def positions(self) -> Positions:
+        problems, year = Problems(), self.setting("days_per_year")
+        return complete(self.holdings(problems), self.reading.assume, year, problems)
 
-def join_holdings(sources: Sources, problems: Problems) -> tuple[Holdings, list[Table]]:
-    """The holdings with all the market data that is given; and the tables that were read."""
-    reading, days_per_year = sources.reading, sources.settings.days_per_year
-    holdings = read_holdings(sources.positions, reading, days_per_year, problems)
-    derive_prices(holdings, problems)
-    tables = [holdings.table]
-    tables += [
-        join_market(holdings, grid, reading, days_per_year, problems) for grid in sources.markets
-    ]
-    for meaning, heading in reading.column.items():
-        is_found = any(m == meaning and c.rank < 0 for t in tables for m, c in t.columns.items())
-        if heading and not is_found and meaning not in ("days", *OWN_TERMS):
-            headings = list_names([repr(c.heading) for t in tables for c in t.unused()])
-            raise InputError(
-                f"No column with values is headed {heading!r}, which was given for {meaning}. The "
-                f"columns that are not in use are {headings or 'none'}",
-                "Check its spelling.",
+    @cached_property
+    def correlation_table(self) -> Grid | None:
+        """None if there is none, or it is empty."""
+        if source := self.sources.factors or self.sources.correlation:
+            grid: Grid | None = self.open(source).main("correlation", names=_CORRELATION_SHEETS)
+            if grid and not grid.rows:
+                raise InputError(
+                    f"{grid.source} is empty", "Give a matrix, loadings or one number."
+                )
+        else:
+            is_given = "correlation" in self.sources.settings
+            grid = None if is_given else self.tables.named(_CORRELATION_SHEETS)
+        return grid if grid and grid.rows else None
+
+    @cached_property
+    def portfolio(self) -> Portfolio:
+        read, grid = self.positions, self.correlation_table
+        correlation, notes = self._correlation()
+        with located(grid.source if grid and "correlation" not in self.settings else ""):
+            return Portfolio(
+                read.bonds,
+                read.faces,
+                correlation,
+                deadlines=read.deadlines,
+                notes=read.notes + notes,
             )
-    return holdings, tables
 
-
-def _correlation(sources: Sources, read: Positions) -> tuple[Correlation | None, list[str], str]:
-    """The correlation, notes on it, and the start of any message about it."""
-    grid, reading, setting = (
-        sources.correlation,
-        sources.reading,
-        sources.options.get("correlation"),
-    )
-    assumed = reading.assume.get("correlation")
-    if grid is None or not grid.rows:
-        if setting is None and assumed is not None:
-            return (
-                assumed,
-                [f"correlation is assumed to be {assumed:g} for every pair (100% of the book)."],
-                "",
+    def _correlation(self) -> tuple[Correlation | None, list[str]]:
+        grid, assumed = self.correlation_table, self.setting("assume_correlation")
+        if (given := self.setting("correlation")) is not None:
+            unused = (
+                "What is in {} is not used, because the correlation setting serves for every pair"
             )
-        return setting, [], ""
-    if setting is not None:
-        note = (
-            f"What is in {grid.source} is not used, because the correlation setting serves for "
-            "every pair (100% of the book)."
-        )
-        return setting, [note], ""
-    found = read_correlation(grid, read.labels, reading, sources.only_factors)
-    remark = (
-        f"correlation is assumed to be {assumed} among the bonds that {grid.source} lacks, "
-        "through a factor that the others share"
-    )
-    return found.correlation, found.notes + read.note(remark, found.assumed), grid.source
+            return given, [Note.on_book(unused.format(grid.source))] if grid else []
+        if grid:
+            found = read_correlation(
+                grid, self.positions.labels, self.reading, bool(self.sources.factors)
+            )
+            remark = Note.caveat(
+                f"correlation is assumed to be {assumed} among the bonds that {grid.source} lacks, "
+                "through a factor that the others share"
+            )
+            return found.correlation, found.notes + self.positions.note(remark, found.assumed)
+        if assumed is None:
+            return None, []
+        remark = Note.caveat(f"correlation is assumed to be {assumed:g} for every pair")
+        return assumed, [Note.on_book(remark)]
+
+    @cached_property
+    def optimizer(self) -> Optimizer:
+        return self._built(Optimizer, impact=self._built(ImpactModel), penalty=self._built(Penalty))
+
+    @property
+    def strategy(self) -> Strategy:
+        strategy: Strategy = self.setting("strategy")
+        return strategy
+
+    @cached_property
+    def terms(self) -> Terms:
+        return self._built(Terms)
+
+    def _built(self, kind: type[_T], **parts: object) -> _T:
+        """Each attribute that is also a setting takes its value."""
+        names = fields_dict(cast(Any, kind)).keys() & self.settings.keys()
+        return kind(**parts, **{name: self.settings[name] for name in names})
+
+    @cached_property
+    def fund(self) -> Fund:
+        return as_fund(self.positions, self.portfolio, self.settings)
+
+    @cached_property
+    def scenarios(self) -> NotedList[Scenario]:
+        """The user's, or else the built-in ones."""
+        if source := self.sources.scenarios:
+            grid: Grid | None = self.open(source).main(
+                "scenarios", lambda g: bool(header_of(g)), SCENARIO_SHEETS
+            )
+        else:
+            grid = self.tables.named(SCENARIO_SHEETS)
+        is_own_file = isinstance(source, Contents)
+        if not (grid and (grid.rows or is_own_file)):
+            return NotedList(BUILT_IN_SCENARIOS)
+        found = read_scenario_table(grid, self.reading.decimal)
+        if is_own_file and not found:
+            fault = f"{grid.source} holds no scenarios"
+            raise InputError(fault, "Give a row for each, under its header.")
+        return found

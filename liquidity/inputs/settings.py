@@ -1,190 +1,260 @@
-"""Every option by name, as a table of settings or the command line gives it."""
+"""Every setting, declared once. Its flag, its row on a sheet and its Python argument follow."""
 
 import codecs
-from collections.abc import Mapping, Sequence
-from difflib import get_close_matches
-from typing import Any
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeAlias, get_args
 
-from attrs import evolve, fields
+from attrs import evolve, fields_dict, frozen
 
 from liquidity import quantities
-from liquidity.errors import InputError, Problems
-from liquidity.inputs.blotter_settings import BLOTTER_OPTIONS
-from liquidity.inputs.cells import headings
-from liquidity.inputs.cells.dates import ORDERS, parse_date
-from liquidity.inputs.cells.grid import Cell, Grid, as_cell, cell_text
-from liquidity.inputs.cells.read_options import ASSUMABLE
-from liquidity.inputs.fund_settings import FUND_OPTIONS
-from liquidity.inputs.model_settings import Settings
-from liquidity.inputs.option import Setting
-from liquidity.liquidation.optimizer import STRATEGIES
-from liquidity.market._correlation import QUARTER
-from liquidity.market._volatility import MONTH
-from liquidity.quantities import plain
+from liquidity.book import Bond
+from liquidity.errors import InputError, Where, located
+from liquidity.fund import Fund, Terms
+from liquidity.inputs.cells import (
+    HISTORY,
+    HOLDINGS,
+    ORDERS,
+    OWN_TERMS,
+    TRADES,
+    Cell,
+    DecimalMark,
+    cell_text,
+    is_error,
+    parse_date,
+    parse_dates,
+    parse_number,
+)
+from liquidity.liquidation import STRATEGIES, ImpactModel, Optimizer, Penalty
+from liquidity.market import MONTH, QUARTER
+from liquidity.quantities import Quantity
+from liquidity.schedules import DEFAULT_LOT
 
-_HEADINGS = ("setting", "settings", "name", "option", "parameter")
-GROUPS = ("assume", "column")  # given as NAME=VALUE
+UNKNOWN_VALUE = "unknown"  # what a workbook keeps of rows that were left out and had no value
+_SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-def _encoding(cell: Cell, where: str) -> str:
-    name = cell_text(cell)
-    try:
-        b"a".decode(name, "ignore")
-    except (LookupError, ValueError):
-        raise InputError(f"{where} is {name!r:.40}", "Give a code page, such as cp1250.") from None
-    return codecs.lookup(name).name
+@frozen
+class Setting:
+    """With no quantity, choices or reader, it is a switch. A quantity may have choices too."""
+
+    name: str
+    meaning: str
+    quantity: Quantity | None = None
+    default: Any = None
+    choices: tuple[str, ...] = ()
+    reader: Callable[[Cell, str], Any] | None = None
+    topic: str = ""  # its heading in a command's help
+    is_shown: bool = False  # with each result
+    is_fact: bool = False  # It describes one fund or its calendar, and asks for nothing.
+
+    @property
+    def is_switch(self) -> bool:
+        return not (self.quantity or self.choices or self.reader)
+
+    def parse(self, cell: Cell, where: Where = "", mark: DecimalMark | None = None) -> Any:
+        if self.quantity and cell_text(cell).casefold() not in self.choices:
+            return parse_number(cell, self.quantity, where, mark)
+        if self.reader and not is_error(cell):
+            with located(where):
+                return self.reader(cell, self.name)
+        text, allowed = cell_text(cell), {choice: choice for choice in self.choices} or _SWITCHES
+        if text.casefold() not in allowed:
+            choices = ", ".join(self.choices) or "TRUE or FALSE"
+            remedy = "Mend that cell." if self.reader else f"Choose from {choices}."
+            raise InputError(
+                f"{self.name} is {f'{text!r:.40}' if text else 'blank'}", remedy, where
+            )
+        return allowed[text.casefold()]
+
+
+Settings: TypeAlias = tuple[Setting, ...]
+
+
+def _group(topic: str, *settings: Setting, **marks: Any) -> Settings:
+    return tuple(evolve(setting, topic=topic, **marks) for setting in settings)
+
+
+def _of(owner: type, name: str, meaning: str) -> Setting:
+    """An attribute of a class of the domain, which owns its default, its kind and its range."""
+    attribute = fields_dict(owner)[name]
+    quantity = getattr(attribute.validator, "quantity", None)
+    choices = getattr(attribute.validator, "choices", ())
+    return Setting(name, meaning, quantity, attribute.default, choices)
 
 
 def _window(name: str, default: int) -> Setting:
     quantity = evolve(quantities.WINDOW, name=f"{name}_window")
-    return Setting(quantity.name, default, f"trading days for {name}", quantity)
+    return Setting(quantity.name, f"trading days for {name}", quantity, default)
 
 
-def _columns(*vocabularies: Mapping[str, str]) -> list[Setting]:
-    meanings = dict.fromkeys(meaning for vocabulary in vocabularies for meaning in vocabulary)
-    return [
-        Setting(f"column_{m}", None, "", reader=lambda cell, _: cell_text(cell)) for m in meanings
-    ]
+def _assumed(*kinds: Quantity) -> Settings:
+    meaning = "the {} of any position that lacks one"
+    return tuple(Setting(f"assume_{k.name}", meaning.format(k.name), k) for k in kinds)
 
 
-MODEL_OPTIONS = [Setting(item.name, item.default, **item.metadata) for item in fields(Settings)]
-STRATEGY = Setting(
-    "strategy",
-    "portfolio",
-    "naive is one ADV a day, individual each bond's own optimum, portfolio the joint optimum",
-    choices=STRATEGIES,
+def _columns(*meanings: str) -> Settings:
+    return tuple(Setting(f"column_{meaning}", "", reader=as_text) for meaning in meanings)
+
+
+def as_text(cell: Cell, _: str) -> str:
+    return cell_text(cell)
+
+
+def _encoding(cell: Cell, name: str) -> str:
+    text = cell_text(cell)
+    try:
+        b"a".decode(text, "ignore")
+    except (LookupError, ValueError):
+        raise InputError(f"{name} is {text!r:.40}", "Give a code page, such as cp1250.") from None
+    return codecs.lookup(text).name
+
+
+def _dates_in_text(cell: Cell, name: str) -> str:
+    """As 2026-12-25 2027-01-01, which a cell can hold again."""
+    text = cell_text(cell)
+    separators = ";" if re.search("[;:a-z]", text, re.IGNORECASE) else r"[,\s]"
+    parts = filter(None, map(str.strip, re.split(separators, text)))
+    return " ".join(map(str, parse_dates([(part, name) for part in parts])))
+
+
+MODEL = _group(
+    "model and constraints",
+    _of(Penalty, "gamma", "standard deviations of PnL charged as the penalty"),
+    _of(ImpactModel, "alpha", "depth of the latent book; more means less impact"),
+    _of(Optimizer, "deadline", "trading days in which all must be gone"),
+    _of(Optimizer, "min_days", "least trading days for any position"),
+    _of(Optimizer, "max_participation", "most of a bond's ADV to trade in a day, such as 25%"),
+    _of(Bond, "days_per_year", "trading days in the volatilities' year"),
+    _of(ImpactModel, "price_scaled", "scale impact by price; the paper's formulas do not"),
+    _of(Penalty, "price_weighted", "put risk on market value; the paper's tables put it on face"),
+    is_shown=True,
 )
-_CORRELATION = Setting(
-    "correlation",
-    None,
-    "one correlation for every pair, in place of any matrix or loadings",
-    quantities.CORRELATION,
+STRATEGY = _group(
+    "model and constraints",
+    Setting(
+        "strategy",
+        "naive is one ADV a day, individual each bond's own optimum, portfolio the joint optimum",
+        default="portfolio",
+        choices=STRATEGIES,
+    ),
 )
-_ASSUMPTIONS = [
-    Setting(f"assume_{name}", None, f"the {name} of any position that lacks one", quantity)
-    for name, quantity in ASSUMABLE.items()
-]
-REPAIR = Setting(
-    "repair_correlation", False, "use the nearest valid matrix in place of one that is not"
+CORRELATION_INPUT = _ONE_CORRELATION, _ASSUMED_CORRELATION, _REPAIR = _group(
+    "correlation (give one; default 0.2 for every pair)",
+    Setting(
+        "correlation",
+        "one correlation for every pair, in place of any matrix or loadings",
+        quantities.CORRELATION,
+    ),
+    *_assumed(quantities.ASSUMED_CORRELATION),
+    Setting(
+        "repair_correlation",
+        "use the nearest valid matrix in place of one that is not",
+        default=False,
+    ),
 )
-POOLS = Setting("include_pools", False, "liquidate ABS and MBS pools too")
-SPELLING_OPTIONS = [
+
+_FILES = "reading files"
+_ASSUMED = _assumed(quantities.ADV, quantities.VOLATILITY, quantities.PRICE, quantities.BID_ASK)
+_POOLS = Setting("include_pools", "liquidate ABS and MBS pools too", default=False)
+SPELLING = _group(
+    _FILES,
     Setting(
         "decimal",
-        None,
         "the decimal mark, if the numbers leave it in doubt",
-        choices=("point", "comma"),
+        choices=get_args(DecimalMark),
     ),
-    Setting("encoding", None, "the code page of a text file that is not Unicode", reader=_encoding),
-]
-DATE_ORDER = Setting("date_order", None, "the order of dates such as 1/2/2020", choices=ORDERS)
-ESTIMATOR_OPTIONS = [
+    Setting("encoding", "the code page of a text file that is not Unicode", reader=_encoding),
+)
+READING = _group(_FILES, *_ASSUMED, _POOLS, *SPELLING, *_columns(*HOLDINGS))
+DATE_ORDER = _group(
+    _FILES, Setting("date_order", "the order of dates such as 1/2/2020", choices=ORDERS)
+)
+
+BALANCE = _group(
+    "the fund",
+    _of(Fund, "nav", "the fund's net assets; else the file's"),
+    _of(Fund, "cash", "its cash, with the proceeds of shorts; else the file's"),
+    evolve(
+        _of(
+            Fund,
+            "unmodelled",
+            "in place of nav: the value of its other assets, which are never sold",
+        ),
+        choices=(UNKNOWN_VALUE,),
+    ),
     Setting(
-        "as_of",
-        None,
-        "the last date to use, as 2020-03-31; else each history's last",
-        reader=parse_date,
+        "money_market_as_cash", "count the file's money-market holdings as cash", default=False
+    ),
+    is_fact=True,
+)
+FUND = (*BALANCE, *_columns("tolerance", "settlement_lag", "link"))
+_terms = partial(_group, "the terms of the test", is_shown=True)
+REDEEMING = _terms(
+    _of(Terms, "redemption", "the share of net assets that is redeemed; 10% where one is needed"),
+    _of(Terms, "policy", "how the cash for a redemption is raised"),
+    _of(Terms, "horizon", "trading days in which to meet the redemption"),
+)
+CAPACITY = _terms(
+    _of(Terms, "capacity_participation", "the share of ADV that an orderly day's trading may take"),
+    _of(Terms, "tolerance", "the price move that it may cause, such as 1%"),
+)
+CLASSIFYING = _terms(
+    _of(Terms, "rule", "whose buckets; the SEC's also limits illiquid assets to 15%"),
+    _of(
+        Terms, "trade_size", "for the SEC: the share of each position that is expected to be traded"
+    ),
+    _of(Terms, "settlement_lag", "for the SEC: business days from a trade to its cash"),
+    _of(Terms, "day_count", "for AIFMD: the days in which its buckets are counted"),
+)
+LIMITS = _terms(
+    _of(Terms, "cost_limit", "the most that the whole unwind may cost, in currency"),
+    _of(Terms, "cost_bp_limit", "the same, in basis points of gross value"),
+    _of(Terms, "days_limit", "the most trading days for the slowest position, at capacity"),
+)
+TERMS = (*REDEEMING, *CAPACITY, *CLASSIFYING, *LIMITS)
+
+BLOTTER = _group(
+    "the blotter",
+    Setting(
+        "lot", "the face that a blotter's trades are multiples of", quantities.LOT, DEFAULT_LOT
+    ),
+    Setting(
+        "start_date",
+        "a blotter's first day, as 2026-03-31; else today",
+        reader=lambda cell, name: str(parse_date(cell, name)),
+        is_fact=True,
+    ),
+    Setting(
+        "holidays",
+        "days with no trading, as 2026-12-25 2027-01-01",
+        reader=_dates_in_text,
+        is_fact=True,
+    ),
+)
+
+_ESTIMATORS = _group(
+    "estimators",
+    Setting(
+        "as_of", "the last date to use, as 2020-03-31; else each history's last", reader=parse_date
     ),
     _window("volatility", MONTH),
     _window("correlation", QUARTER),
     _window("adv", QUARTER),
     _window("bid_ask", MONTH),
     Setting(
-        "factor_count",
-        None,
-        "give loadings on this many factors, not a matrix",
-        quantities.FACTOR_COUNT,
+        "factor_count", "give loadings on this many factors, not a matrix", quantities.FACTOR_COUNT
     ),
-    Setting("keep_spikes", False, "keep prices that leap and at once come back"),
-    next(option for option in MODEL_OPTIONS if option.name == "days_per_year"),
-]
+    Setting("keep_spikes", "keep prices that leap and at once come back", default=False),
+    *(setting for setting in MODEL if setting.name == "days_per_year"),
+)
 
-# The rows of a Settings sheet; all that one can hold; and all that an estimate takes.
-SHEET_OPTIONS = [
-    STRATEGY,
-    _CORRELATION,
-    *MODEL_OPTIONS,
-    *_ASSUMPTIONS,
-    REPAIR,
-    POOLS,
-    *FUND_OPTIONS,
-    *BLOTTER_OPTIONS,
-]
-BOOK_OPTIONS = [
-    *SHEET_OPTIONS,
-    *SPELLING_OPTIONS,
-    *_columns(headings.HOLDINGS, headings.OWN_DAYS, headings.OWN_TERMS),
-]
-ESTIMATE_OPTIONS = [
-    *(*ESTIMATOR_OPTIONS, DATE_ORDER, *SPELLING_OPTIONS),
-    *_columns(headings.HISTORY, headings.TRADES),
-]
-
-
-def read_settings(
-    grid: Grid | None, known: Sequence[Setting], has_remarks: bool = False
-) -> dict[str, Any]:
-    """Names beside values, under a header or not. `has_remarks` allows more columns."""
-    if not grid or not grid.rows:
-        return {}
-    starts = (i for i, row in enumerate(grid.rows) if plain(row.text(row.first)) in _HEADINGS)
-    grid = evolve(grid, rows=grid.rows[max(starts, default=0) :])
-    used = grid.used_columns()
-    if len(used) > 2 and not has_remarks:
-        raise InputError(
-            f"{grid.source} has {len(used)} columns", "Give two: names, and their values."
-        )
-    names, cells = used[0], used[0] + 1 if has_remarks else [*used, used[0] + 1][1]
-
-    values: dict[str, Any] = {}
-    problems = Problems()
-    for row in grid.rows:
-        name, cell, where = row.text(names), row.at(cells), grid.where(row)
-        if plain(name) in _HEADINGS or (name, cell) == ("", ""):
-            continue
-        with problems.collecting():
-            if plain(name) in GROUPS:
-                name, cell = split_pair(plain(name), cell_text(cell), where)
-            option = find_option(name, known, where)
-            if option.name in values:
-                raise InputError(f"{option.name} is set twice", "Keep one.", where)
-            is_unset = (
-                cell == "" and option.default is None and plain(row.text(names)) not in GROUPS
-            )
-            values[option.name] = None if is_unset else option.parse(cell, where)
-    problems.raise_if_any()
-    return {name: value for name, value in values.items() if value is not None}
-
-
-def split_pair(group: str, text: str, where: str) -> tuple[str, str]:
-    """The option that NAME=VALUE sets in a group, and its value."""
-    name, equals, value = text.partition("=")
-    if not equals:
-        example = "adv=5MM" if group == "assume" else 'face="Holding"'
-        raise InputError(f"{group} is {text!r:.40}", f"Give NAME=VALUE, such as {example}.", where)
-    return f"{group}_{name.strip()}", value.strip().strip('"')
-
-
-def find_option(name: str, known: Sequence[Setting], where: str) -> Setting:
-    by_name = {plain(option.name): option for option in known}
-    if option := by_name.get(plain(name)):
-        return option
-    fault = f"there is no setting {name!r:.40}" if name else "a value has no name"
-    group = next((group for group in GROUPS if plain(name).startswith(group)), None)
-    kin = [n for n in by_name if (n.startswith(group) if group else not n.startswith("column"))]
-    for nearest in get_close_matches(plain(name), kin, n=1, cutoff=0.85 if group else 0.5):
-        raise InputError(fault, f"Did you mean {by_name[nearest].name}?", where)
-    listed = [by_name[n].name for n in kin if group or not n.startswith("assume")]
-    raise InputError(fault, f"Choose from {', '.join(listed[: 40 if group else 10])}.", where)
-
-
-def checked_options(given: Mapping[str, Any], known: Sequence[Setting]) -> dict[str, Any]:
-    """Python's keyword arguments as options. `assume` and `column` are dictionaries."""
-    flat = {name: value for name, value in given.items() if name not in GROUPS}
-    for group in GROUPS:
-        members = given.get(group) or {}
-        if not isinstance(members, Mapping):
-            raise InputError(f"{group} is {members!r:.60}", "Give a dictionary, by name.")
-        flat |= {f"{group}_{name}": value for name, value in members.items()}
-    found = ((find_option(n, known, "An argument"), v) for n, v in flat.items() if v is not None)
-    return {option.name: option.parse(as_cell(value)) for option, value in found}
+# The rows of a Settings sheet, in order; all that one can hold; and all that an estimate takes.
+SHEET_SETTINGS = (
+    *(*STRATEGY, _ONE_CORRELATION, *MODEL, *_ASSUMED, _ASSUMED_CORRELATION, _REPAIR, _POOLS),
+    *(*BALANCE, *TERMS, *BLOTTER),
+)
+BOOK_SETTINGS = (*SHEET_SETTINGS, *SPELLING, *_columns(*HOLDINGS, "days", *OWN_TERMS))
+ESTIMATE_SETTINGS = (*_ESTIMATORS, *DATE_ORDER, *SPELLING, *_columns(*HISTORY | TRADES))
+SETTINGS = {setting.name: setting for setting in (*ESTIMATE_SETTINGS, *BOOK_SETTINGS, *READING)}

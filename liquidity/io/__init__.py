@@ -1,11 +1,12 @@
-"""Files in, and tables out."""
+"""What Python users call to read files, and to run commands."""
 
-from liquidity.inputs.case import Inputs
-from liquidity.io._commands import read_fund, read_scenarios, stress_range, write_committee_report
+from liquidity.io._commands import inspect_file, run_command, stress_range, write_committee_report
 from liquidity.io._readers import (
-    inspect_file,
+    Inputs,
+    read_fund,
     read_history,
     read_portfolio,
+    read_scenarios,
     read_trades,
     read_workbook,
 )
@@ -19,6 +20,7 @@ __all__ = [
     "read_scenarios",
     "read_trades",
     "read_workbook",
+    "run_command",
     "stress_range",
     "write_committee_report",
 ]

@@ -1,50 +1,72 @@
-"""What Python users call to read a fund, and to write its reports."""
+"""The commands, for Python. Each returns what its command prints with --json."""
 
-from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import nullcontext
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from liquidity.fund._fund import Fund
-from liquidity.fund._scenario import Scenario
-from liquidity.inputs.cells.spelling import DecimalMark
-from liquidity.inputs.files.contents import Contents
-from liquidity.inputs.files.workbook import COMMITTEE_TITLE, RANGE_TITLE
-from liquidity.inputs.fund_files import Shared, open_scenarios
-from liquidity.inputs.fund_settings import TERM_OPTIONS
-from liquidity.inputs.readers.scenarios import read_scenario_table
-from liquidity.inputs.settings import BOOK_OPTIONS, SPELLING_OPTIONS, checked_options
-from liquidity.io._readers import Files, Name, as_paths
-from liquidity.reports.writing import check_output, check_report, write_file
-
-_OF_A_FUND = [option for option in BOOK_OPTIONS if option not in TERM_OPTIONS]
+from liquidity.analyses import COMMANDS, Argument, names_a_file
+from liquidity.errors import InputError
+from liquidity.inputs import Contents, Name, Sources, as_cell, read_keywords
+from liquidity.io._readers import Files
+from liquidity.progress import Progress
+from liquidity.quantities import check_choice, listed_or
+from liquidity.reports import has_report, run_analysis
 
 
-def read_fund(
-    positions: Name,
-    correlation: float | Name | None = None,
-    *,
-    factors: Name | None = None,
-    market: Files = (),
-    **options: Any,
-) -> Fund:
-    """Read a book with its tags, and the cash and net assets that its file gives.
+def run_command(command: str, path: Name | None = None, /, **options: Any) -> dict[str, Any]:
+    """Do what `liquidity COMMAND PATH` does. `options` are its own, with _ in place of -.
 
-    `options` are those of `read_portfolio`, and `nav`, `cash`, `unmodelled` and
-    `money_market_as_cash`. A workbook's terms and optimiser come from `read_workbook`.
+    As in run_command("redeem", "fund.csv", redemption=0.2, assume={"adv": "5MM"}).
+    A function given as `progress` is called with the steps done and the steps in all.
     """
-    shared = _shared(correlation, factors, market, None, checked_options(options, _OF_A_FUND))
-    return shared.read(Contents.of(Path(positions)), needs_scenarios=False).fund
+    check_choice("command", command, list(COMMANDS))
+    analysis, given = COMMANDS[command], {n: v for n, v in options.items() if v is not None}
+    operand = next((a.name for a in analysis.arguments if a.is_operand), "positions")
+    given |= {} if path is None else {operand: path}
+    required = [a.name for a in analysis.arguments if a.is_required]
+    for name in (*required, "positions") if analysis.reads_book else required:
+        if name not in given:
+            raise InputError(f"{command} needs {name}", "Give it.")
+
+    def taken(*names: str) -> dict[str, Any]:
+        return {name: given.pop(name) for name in names if name in given}
+
+    arguments = {
+        a.name: _value(a, given.pop(a.name)) for a in analysis.arguments if a.name in given
+    }
+    arguments |= taken("executor") if analysis.name == "range" else {}
+    files, how = taken(*analysis.files), taken("progress")
+    how |= taken("by_position") if analysis.by_position else {}
+    outputs = taken("output", "report") if has_report(analysis) else taken("output")
+    sources = Sources.of_files(read_keywords(given, analysis.known_settings), **files)
+    how |= {name: Path(value) for name, value in outputs.items()}
+    return run_analysis(analysis, sources, arguments, **how).as_json(str)
 
 
-def read_scenarios(
-    path: Name, *, decimal: DecimalMark | None = None, encoding: str | None = None
-) -> list[Scenario]:
-    """Read a table of scenarios: CSV, a workbook, or "FILE.xlsx:SHEET"."""
-    options = checked_options({"decimal": decimal, "encoding": encoding}, SPELLING_OPTIONS)
-    return read_scenario_table(open_scenarios(Contents.of(Path(path)), options), decimal)[0]
+def _value(argument: Argument, given: Any) -> Any:
+    def one(value: object) -> Any:
+        return argument.setting.parse(as_cell(value))
+
+    match argument.form:
+        case "list":
+            return [one(value) for value in listed_or(argument.name, given, ())]
+        case "dates":
+            values = [given] if isinstance(given, str | PathLike | date) else given
+            return [Contents.of(v) if names_a_file(v) else one(v) for v in values]
+        case "folder" | "output":
+            return Path(given)
+        case "table" | "one or table" if isinstance(given, str | PathLike):
+            return Contents.of(given)
+        case "table":
+            raise InputError(f"{argument.name} is {given!r:.60}", "Give the name of a file.")
+    return one(given)
+
+
+def inspect_file(path: Name, *, market: Files = (), **options: Any) -> dict[str, Any]:
+    """How a file is understood. `options` are those that say how to read, and `date_order`."""
+    return run_command("inspect", path, market=market, **options)
 
 
 def write_committee_report(
@@ -57,15 +79,9 @@ def write_committee_report(
     market: Files = (),
     **options: Any,
 ) -> dict[str, Any]:
-    """Do what `liquidity committee` does, and return its JSON. `options` are the command's."""
-    from liquidity.reports.committee import write_committee  # slow to import
-
-    shared = _shared(
-        correlation, factors, market, scenarios, checked_options(options, BOOK_OPTIONS)
-    )
-    book = Contents.of(Path(positions))
-    _check(Path(report), COMMITTEE_TITLE, [book.path, *_paths(shared)])
-    return write_committee(Path(report), book, shared, None)[1].as_json()
+    """Do what `liquidity committee` does. `options` are the command's."""
+    files = {"scenarios": scenarios, "correlation": correlation, "factors": factors}
+    return run_command("committee", positions, report=report, market=market, **files, **options)
 
 
 def stress_range(
@@ -74,57 +90,17 @@ def stress_range(
     *,
     report: Name | None = None,
     executor: Executor | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress = None,
     correlation: float | Name | None = None,
     factors: Name | None = None,
     market: Files = (),
     **options: Any,
 ) -> dict[str, Any]:
-    """Do what `liquidity range` does, and return its JSON. `options` are the command's.
+    """Do what `liquidity range` does. `options` are the command's.
 
     With no `executor` it starts processes, so call it under `if __name__ == "__main__":`.
     For Dask, give `client.get_executor(pure=False)`.
     """
-    from liquidity.analyses import executors  # slow to import
-    from liquidity.analyses import ranges as run
-    from liquidity.reports import fund_range as summary  # slow to import
-
-    shared = _shared(
-        correlation, factors, market, scenarios, checked_options(options, BOOK_OPTIONS)
-    )
-    outputs = [Path(report)] if report else []
-    for output in outputs:
-        _check(output, RANGE_TITLE, _paths(shared))
-    new_executor: run.NewExecutor = (lambda: nullcontext(executor)) if executor else executors.local
-    tested = run.run_range(
-        Path(folder), shared, new_executor, [*_paths(shared), *outputs], progress
-    )
-    result = summary.range_result(tested)
-    for output in outputs:
-        write_file(output, summary.range_bytes(tested, result, shared))
-    return result.as_json()
-
-
-def _shared(
-    correlation: float | Name | None,
-    factors: Name | None,
-    market: Files,
-    scenarios: Name | None,
-    options: dict[str, Any],
-) -> Shared:
-    return Shared.of(
-        Path(correlation) if isinstance(correlation, str | PathLike) else correlation,
-        None if factors is None else Path(factors),
-        as_paths(market),
-        None if scenarios is None else Path(scenarios),
-        options,
-    )
-
-
-def _paths(shared: Shared) -> list[Path]:
-    return [file.path for _, file in shared.files()]
-
-
-def _check(report: Path, title: str, inputs: list[Path]) -> None:
-    check_output(report, [".xlsx"], inputs)
-    check_report(report, title)
+    files = {"scenarios": scenarios, "correlation": correlation, "factors": factors}
+    how = {"report": report, "executor": executor, "progress": progress}
+    return run_command("range", folder, market=market, **files, **how, **options)

@@ -1,26 +1,51 @@
 """The readers that Python users call."""
 
 from collections.abc import Iterable, Mapping
-from os import PathLike
-from pathlib import Path
 from typing import Any, TypeAlias
 
-from liquidity.book.portfolio import Portfolio
-from liquidity.errors import InputError
-from liquidity.inputs.case import Inputs
-from liquidity.inputs.cells.dates import DateOrder
-from liquidity.inputs.cells.read_options import ReadOptions
-from liquidity.inputs.cells.spelling import DecimalMark
-from liquidity.inputs.open_book import inspect_path, open_history, read_inputs
-from liquidity.inputs.readers.histories.daily import read_daily
-from liquidity.inputs.readers.histories.entries import FIGURES, Figure
-from liquidity.inputs.readers.histories.trades import read_trade_table
-from liquidity.inputs.settings import BOOK_OPTIONS, DATE_ORDER, ESTIMATE_OPTIONS, checked_options
-from liquidity.market._history import History
-from liquidity.market._trades import Trade
+from attrs import evolve, field, fields_dict, frozen
 
-Name: TypeAlias = str | PathLike[str]
+from liquidity.analyses import as_settings, unused_note
+from liquidity.book import Portfolio, unchecked_copy
+from liquidity.errors import InputError, NotedList
+from liquidity.fund import Fund, Scenario, Terms
+from liquidity.inputs import (
+    BOOK_SETTINGS,
+    CORRELATION_INPUT,
+    ESTIMATE_SETTINGS,
+    FIGURES,
+    FUND,
+    READING,
+    SPELLING,
+    TERMS,
+    Contents,
+    DateOrder,
+    DecimalMark,
+    HistoryFigure,
+    Name,
+    ReadOptions,
+    Sources,
+    load,
+    open_history,
+    read_daily,
+    read_keywords,
+    read_trade_table,
+)
+from liquidity.liquidation import Optimizer, Strategy
+from liquidity.market import History, Trade
+from liquidity.tables import pick
+
 Files: TypeAlias = Name | Iterable[Name]
+
+
+@frozen(kw_only=True)
+class Inputs:
+    """All that a solve needs: `optimizer.solve(portfolio, strategy)`. `terms` are for a fund."""
+
+    portfolio: Portfolio
+    optimizer: Optimizer
+    strategy: Strategy
+    terms: Terms = field(factory=Terms)
 
 
 def read_portfolio(
@@ -57,35 +82,48 @@ def read_portfolio(
         **{"repair_correlation": repair_correlation, "include_pools": include_pools},
         **{"decimal": decimal, "encoding": encoding},
     }
-    return read_inputs(
-        Path(positions),
-        Path(correlation) if isinstance(correlation, str | PathLike) else correlation,
-        None if factors is None else Path(factors),
-        checked_options(options, BOOK_OPTIONS),
-        as_paths(market),
-    ).portfolio
+    settings = read_keywords(options, BOOK_SETTINGS)
+    return load(Sources.of_files(settings, positions, correlation, factors, market)).portfolio
 
 
 def read_workbook(path: Name) -> Inputs:
     """Read the Positions, Correlation and Settings sheets, as the workbook's own formulas do."""
-    read = read_inputs(Path(path), None, None, {})
-    return Inputs(
-        portfolio=read.portfolio, optimizer=read.optimizer, strategy=read.strategy, terms=read.terms
-    )
+    case = load(Sources.of_files({}, path))
+    return Inputs(**pick(case, fields_dict(Inputs)))
 
 
-def inspect_file(path: Name, *, market: Files = (), **options: Any) -> dict[str, Any]:
-    """How a file is understood, as `liquidity inspect --json` gives it.
+def read_fund(
+    positions: Name,
+    correlation: float | Name | None = None,
+    *,
+    factors: Name | None = None,
+    market: Files = (),
+    **options: Any,
+) -> Fund:
+    """Read a book with its tags, and the cash and net assets that its file gives.
 
-    `options` are those of `read_portfolio` that say how to read, and `date_order`.
+    `options` are those of `read_portfolio`, and `nav`, `cash`, `unmodelled` and
+    `money_market_as_cash`. A workbook's terms and optimiser come from `read_workbook`.
     """
-    checked = checked_options(options, [*BOOK_OPTIONS, DATE_ORDER])
-    return inspect_path(Path(path), checked, as_paths(market)).as_json()
+    settings = read_keywords(options, tuple(s for s in BOOK_SETTINGS if s not in TERMS))
+    case = load(Sources.of_files(settings, positions, correlation, factors, market))
+    used = as_settings([READING, CORRELATION_INPUT, FUND, "days_per_year"])
+    unused = unused_note(evolve(case, settings=settings), "read_fund", used)
+    book = case.fund.portfolio
+    return evolve(case.fund, portfolio=unchecked_copy(book, notes=(*book.notes, *unused)))
+
+
+def read_scenarios(
+    path: Name, *, decimal: DecimalMark | None = None, encoding: str | None = None
+) -> NotedList[Scenario]:
+    """Read a table of scenarios: CSV, a workbook, or "FILE.xlsx:SHEET". The list has `notes`."""
+    settings = read_keywords({"decimal": decimal, "encoding": encoding}, SPELLING)
+    return load(Sources.of_files(settings, scenarios=path)).scenarios
 
 
 def read_history(
     path: Name,
-    figure: Figure = "price",
+    figure: HistoryFigure = "price",
     *,
     column: Mapping[str, str] | None = None,
     date_order: DateOrder | None = None,
@@ -95,10 +133,9 @@ def read_history(
     """Read each bond's price, bid, ask or volume by date, from a wide or a long table."""
     if figure not in FIGURES:
         raise InputError(f"figure is {figure!r}", f"Choose from {', '.join(FIGURES)}.")
-    given = {"column": column, "date_order": date_order, "decimal": decimal, "encoding": encoding}
-    options = checked_options(given, ESTIMATE_OPTIONS)
-    grid, only_bond = open_history(Path(path), f"{figure}s", options)
-    return read_daily(grid, figure, ReadOptions.among(options), only_bond)
+    reading = _reading(column=column, date_order=date_order, decimal=decimal, encoding=encoding)
+    grid, only_bond = open_history(Contents.of(path), f"{figure}s", reading)
+    return read_daily(grid, figure, reading, only_bond)
 
 
 def read_trades(
@@ -108,13 +145,15 @@ def read_trades(
     date_order: DateOrder | None = None,
     decimal: DecimalMark | None = None,
     encoding: str | None = None,
-) -> list[Trade]:
-    """Read reports of single trades, such as FINRA's TRACE, with their cancels and corrections."""
-    given = {"column": column, "date_order": date_order, "decimal": decimal, "encoding": encoding}
-    options = checked_options(given, ESTIMATE_OPTIONS)
-    grid, only_bond = open_history(Path(path), "trades", options)
-    return read_trade_table(grid, ReadOptions.among(options), only_bond)[0]
+) -> NotedList[Trade]:
+    """Read reports of single trades, such as FINRA's TRACE, with their cancels and corrections.
+
+    The list has `notes`, which `daily_volumes` and `daily_prices` pass on.
+    """
+    reading = _reading(column=column, date_order=date_order, decimal=decimal, encoding=encoding)
+    grid, only_bond = open_history(Contents.of(path), "trades", reading)
+    return read_trade_table(grid, reading, only_bond)
 
 
-def as_paths(files: Files) -> list[Path]:
-    return [Path(files)] if isinstance(files, str | PathLike) else list(map(Path, files))
+def _reading(**given: object) -> ReadOptions:
+    return ReadOptions.among(read_keywords(given, ESTIMATE_SETTINGS))

@@ -1,1 +1,20 @@
 """The model: price impact, the charge for risk, and the times that balance the two."""
+
+from liquidity.liquidation.impact import (
+    Impact,
+    ImpactModel,
+    checked_move,
+    latent_book_curve,
+    trading_cost,
+)
+from liquidity.liquidation.liquidation import solve_each_alone
+from liquidity.liquidation.optimizer import (
+    STRATEGIES,
+    Optimizer,
+    check_optimizer,
+    has_closed_forms,
+    liquidation_of,
+)
+from liquidity.liquidation.penalty import Penalty
+from liquidity.liquidation.plan import ClosedForm, Plan, PositionPlan, Strategy
+from liquidity.liquidation.time_bounds import rounded_up

@@ -7,12 +7,10 @@ from attrs import evolve, field, frozen
 from numpy.typing import ArrayLike
 
 from liquidity.arrays import Floats
-from liquidity.book.bond import Bond, BondArrays
-from liquidity.book.positions import PositionArrays
+from liquidity.book import Bond, BondArrays, PositionArrays
 from liquidity.errors import InputError
-from liquidity.quantities import ALPHA, GAMMA, MOVE, VOLUME, true_or_false, valid
-from liquidity.solver import latent_book
-from liquidity.solver.direct import ImpactCurve, LatentBookCurve, SampledCurve
+from liquidity.quantities import ALPHA, GAMMA, MOVE, VOLUME, Valid, true_or_false
+from liquidity.solver import ImpactCurve, LatentBookCurve, SampledCurve, move_for, volume_within
 
 _Bonds: TypeAlias = Bond | BondArrays
 _Numbers: TypeAlias = Any  # a float for one bond and one number, otherwise an array
@@ -44,7 +42,7 @@ class ImpactModel:
             paper's single-bond formulas as printed, where it is the daily volatility alone.
     """
 
-    alpha: float = field(default=24.0, validator=valid(ALPHA))
+    alpha: float = field(default=24.0, validator=Valid(ALPHA))
     price_scaled: bool = field(default=True, validator=true_or_false, kw_only=True)
 
     @classmethod
@@ -68,12 +66,12 @@ class ImpactModel:
     def volume_within(self, bond: _Bonds, move: ArrayLike) -> _Numbers:
         """V(dp): the face that can be traded in a day within a price move."""
         widths = MOVE.check_array(move) / self.width(bond)
-        return _plain(self.alpha * bond.adv * latent_book.volume_within(widths))
+        return _plain(self.alpha * bond.adv * volume_within(widths))
 
     def price_move(self, bond: _Bonds, volume: ArrayLike) -> _Numbers:
         """The exact inverse of `volume_within`."""
         depths = VOLUME.check_array(volume) / (self.alpha * bond.adv)
-        return _plain(self.width(bond) * latent_book.move_for(depths))
+        return _plain(self.width(bond) * move_for(depths))
 
     def cost_per_face(self, bond: _Bonds, volume: ArrayLike) -> _Numbers:
         """The price move or half the spread, whichever is more: a floor, not an added term."""

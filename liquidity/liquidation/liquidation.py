@@ -7,17 +7,13 @@ import numpy as np
 from attrs import evolve
 
 from liquidity.arrays import Floats
-from liquidity.book.bond import Bond
-from liquidity.book.portfolio import Portfolio
-from liquidity.book.positions import PositionArrays, input_notes
+from liquidity.book import Bond, Portfolio, PositionArrays, input_notes
 from liquidity.errors import SolverError
 from liquidity.liquidation.impact import Impact, ImpactModel, impact_curve, require_rising
 from liquidity.liquidation.penalty import Penalty
 from liquidity.liquidation.plan import Plan, PositionPlan, Strategy
 from liquidity.liquidation.time_bounds import TimeBounds
-from liquidity.solver.individual import individual_optimum
-from liquidity.solver.joint import joint_optimum
-from liquidity.solver.objective import Objective
+from liquidity.solver import Objective, individual_optimum, joint_optimum
 
 # Log days need a lower end: a day's volume stays below this many ADV, unless a deadline forces it.
 _MOST_ADV_A_DAY = 1e9

@@ -6,9 +6,7 @@ import numpy as np
 from attrs import field, frozen
 from numpy.typing import ArrayLike
 
-from liquidity.book.bond import Bond
-from liquidity.book.portfolio import Portfolio
-from liquidity.book.positions import PositionArrays
+from liquidity.book import Bond, Portfolio, PositionArrays
 from liquidity.errors import InputError
 from liquidity.liquidation.impact import Impact, ImpactModel
 from liquidity.liquidation.liquidation import Liquidation
@@ -19,9 +17,9 @@ from liquidity.quantities import (
     DEADLINE,
     MAX_PARTICIPATION,
     MIN_DAYS,
+    Valid,
     check_choice,
     check_type,
-    valid,
 )
 
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
@@ -55,12 +53,12 @@ class Optimizer:
 
     impact: Impact = field(factory=ImpactModel, converter=_check_impact)
     penalty: Penalty = field(factory=Penalty, converter=_check_penalty)
-    deadline: float = field(default=100.0, validator=valid(DEADLINE))
+    deadline: float = field(default=100.0, validator=Valid(DEADLINE))
     min_days: float | None = field(
-        default=None, validator=valid(MIN_DAYS, optional=True), kw_only=True
+        default=None, validator=Valid(MIN_DAYS, optional=True), kw_only=True
     )
     max_participation: float | None = field(
-        default=None, validator=valid(MAX_PARTICIPATION, optional=True), kw_only=True
+        default=None, validator=Valid(MAX_PARTICIPATION, optional=True), kw_only=True
     )
 
     # Overflow is not warned of as it happens: a cost that is not finite raises SolverError.

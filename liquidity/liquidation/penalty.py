@@ -5,10 +5,8 @@ import math
 from attrs import field, frozen
 from numpy.typing import ArrayLike
 
-from liquidity.book.bond import Bond
-from liquidity.book.portfolio import Portfolio
-from liquidity.book.positions import PositionArrays
-from liquidity.quantities import GAMMA, VARIANCE, true_or_false, valid
+from liquidity.book import Bond, Portfolio, PositionArrays
+from liquidity.quantities import GAMMA, VARIANCE, Valid, true_or_false
 
 
 @frozen
@@ -21,7 +19,7 @@ class Penalty:
             portfolio variance and numerical section.
     """
 
-    gamma: float = field(default=0.5, validator=valid(GAMMA))
+    gamma: float = field(default=0.5, validator=Valid(GAMMA))
     price_weighted: bool = field(default=True, validator=true_or_false, kw_only=True)
 
     def charge(self, variance: float) -> float:

@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, Context
 import numpy as np
 
 from liquidity.arrays import Floats
-from liquidity.book.positions import PositionArrays, positions_note
+from liquidity.book import PositionArrays, positions_note
 from liquidity.errors import (
     Aside,
     InfeasibleError,

@@ -6,7 +6,7 @@ import numpy as np
 from attrs import field, frozen
 
 from liquidity.arrays import Floats, read_only
-from liquidity.book.correlation import FactorCorrelation
+from liquidity.book import FactorCorrelation
 from liquidity.errors import InputError, count_of
 from liquidity.market._history import History
 from liquidity.market._prices import LEAST_RETURNS, Returns, clean_returns

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from liquidity.arrays import Floats, Mask, read_only
-from liquidity.book.correlation import FactorCorrelation, check_entries
+from liquidity.book import FactorCorrelation, check_entries
 from liquidity.errors import SolverError
 from liquidity.quantities import CORRELATION
 
@@ -37,7 +37,7 @@ def nearest_correlation(matrix: ArrayLike) -> Floats:
     lengths = np.linalg.norm(rows, axis=1, keepdims=True)
     if np.abs(lengths - 1).max() > _DIAGONAL_TOLERANCE:
         raise SolverError("the nearest correlation matrix was not found")
-    nearest = np.clip((rows / lengths) @ (rows / lengths).T, -1, 1)
+    nearest: Floats = np.clip((rows / lengths) @ (rows / lengths).T, -1, 1)
     np.fill_diagonal(nearest, 1)
     return read_only(nearest)
 

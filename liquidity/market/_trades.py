@@ -9,9 +9,9 @@ import numpy as np
 from attrs import field, frozen
 
 from liquidity import quantities
-from liquidity.errors import InputError, count_of
+from liquidity.errors import InputError, NotedList, count_of
 from liquidity.market._history import History, as_date, check_size, from_ordinals, holidays_among
-from liquidity.quantities import check_type, valid
+from liquidity.quantities import Valid, check_type
 
 Status: TypeAlias = Literal["trade", "cancel", "correction"]
 
@@ -49,8 +49,8 @@ class Trade:
 
     id: str
     day: date = field(converter=_day)
-    volume: float = field(validator=valid(quantities.VOLUME))
-    price: float | None = field(default=None, validator=valid(quantities.PRICE, optional=True))
+    volume: float = field(validator=Valid(quantities.VOLUME))
+    price: float | None = field(default=None, validator=Valid(quantities.PRICE, optional=True))
     seconds: float | None = field(default=None, kw_only=True)
     status: Status = field(default="trade", validator=_known_status, kw_only=True)
     side: str = field(default="", kw_only=True)
@@ -81,7 +81,7 @@ def daily_volumes(trades: Iterable[Trade]) -> History:
     table = _Table(reports)
     volumes = table.sums(counted, [trade.volume for trade in counted])
     capped = table.sums(counted, [trade.is_capped for trade in counted]) > 0
-    return History(table.ids, table.dates, volumes, capped=capped, notes=notes)
+    return History(table.ids, table.dates, volumes, capped=capped, notes=[*reports.notes, *notes])
 
 
 def daily_prices(trades: Iterable[Trade]) -> History:
@@ -93,14 +93,14 @@ def daily_prices(trades: Iterable[Trade]) -> History:
     values = table.sums(priced, [trade.volume * (trade.price or 0) for trade in priced])
     prices = np.divide(values, volumes, out=np.full_like(values, np.nan), where=volumes > 0)
     note = "Prices are each day's volume-weighted trades, whose spread can overstate volatility."
-    return History(table.ids, table.dates, prices, notes=[note])
+    return History(table.ids, table.dates, prices, notes=[*reports.notes, note])
 
 
-def _checked(trades: Iterable[Trade]) -> list[Trade]:
-    listed = [check_type("A trade", t, Trade, "Trade(id, day, volume)") for t in trades]
-    if not listed:
+def _checked(trades: Iterable[Trade]) -> NotedList[Trade]:
+    checked = [check_type("A trade", t, Trade, "Trade(id, day, volume)") for t in trades]
+    if not checked:
         raise InputError("There are no trades", "Give at least one.")
-    return listed
+    return NotedList(checked, trades.notes if isinstance(trades, NotedList) else ())
 
 
 def _standing(reports: Sequence[Trade]) -> list[Trade]:

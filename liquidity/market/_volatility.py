@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from liquidity.arrays import Floats
-from liquidity.book.bond import DEFAULT_DAYS_PER_YEAR
+from liquidity.book import DEFAULT_DAYS_PER_YEAR
 from liquidity.errors import count_of
 from liquidity.market._estimate import Estimate
 from liquidity.market._history import History

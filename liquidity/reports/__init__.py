@@ -1,1 +1,46 @@
 """Results as workbooks and CSV files, written so that nothing is lost."""
+
+from liquidity.reports.charts import (
+    COST_BY_STRATEGY,
+    COST_BY_TIME,
+    COST_OF_HASTE,
+    FRONTIER,
+    OPTIMAL_COSTS,
+    OPTIMAL_TIMES,
+    STUDY_HEADINGS,
+    TIME_BY_SIZE,
+    Figure,
+    coverage_by_day,
+    frontier_chart,
+    line_chart,
+    place_in_pairs,
+)
+from liquidity.reports.input_rows import (
+    LARGEST_SHEET_MATRIX,
+    POSITION_INPUTS,
+    Rows,
+    given_correlation_rows,
+    has_oversized_matrix,
+    position_rows,
+    scenario_rows,
+    setting_rows,
+)
+from liquidity.reports.input_sheets import (
+    write_correlation,
+    write_positions,
+    write_scenarios,
+    write_settings,
+)
+from liquidity.reports.provenance import as_flag
+from liquidity.reports.run import has_report, run_analysis
+from liquidity.reports.workbook import (
+    GREY,
+    LEFT,
+    RIGHT,
+    TOTALS_HEADINGS,
+    Block,
+    Sheet,
+    WorkbookWriter,
+    text_width,
+)
+from liquidity.reports.writing import check_output, write_example, write_file

@@ -6,7 +6,7 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from liquidity.liquidation.optimizer import STRATEGIES
+from liquidity.liquidation import STRATEGIES
 from liquidity.reports.workbook import GREY, NAVY, RULE, Block, Sheet, WorkbookWriter
 
 _WIDTH_PIXELS, _ROW_PIXELS, _GAP_PIXELS = 600, 20, 8
@@ -222,3 +222,10 @@ def _axis(book: WorkbookWriter, title: str, is_log: bool, has_grid: bool) -> dic
         return axis | {"label_position": "low"}  # clear of any negative values
     steps = {"visible": True, "line": {"color": "#F0F0F0"}}
     return axis | {"log_base": 10, "crossing": "min", "minor_gridlines": steps}
+
+
+STUDY_HEADINGS = {
+    "strategies": "The three strategies",
+    "ladder": "The portfolio strategy within each deadline; haste is the excess over the longest",
+    "sweep": "One correlation for every pair: the other strategies' totals, then the portfolio's",
+}

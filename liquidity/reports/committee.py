@@ -1,27 +1,24 @@
-"""The report's sheets put together, with its assumptions and the means to reproduce it."""
+"""The committee's report, put together, with its assumptions and the means to reproduce it."""
 
 from pathlib import Path
 
 from attrs import evolve
 
-from liquidity.analyses import fund_results as results
-from liquidity.analyses.findings import Findings, broken_limits, caveats, find, headlines
+from liquidity.analyses import STRESS_COLUMNS, Findings, redeem
 from liquidity.columns import COLUMNS
-from liquidity.inputs.files.contents import Contents
-from liquidity.inputs.files.workbook import COMMITTEE_TITLE
-from liquidity.inputs.fund_case import FundInputs
-from liquidity.inputs.fund_files import Shared
-from liquidity.inputs.readers.scenarios import described, scenario_rows
-from liquidity.progress import Progress
+from liquidity.fund import described
+from liquidity.inputs import COMMITTEE_TITLE, Sources
 from liquidity.reports import committee_detail as detail
-from liquidity.reports import input_sheets, provenance
+from liquidity.reports import provenance
 from liquidity.reports.committee_page import write_summary
+from liquidity.reports.general import Run
+from liquidity.reports.input_rows import scenario_rows
+from liquidity.reports.input_sheets import write_inputs_as_used, write_scenarios
+from liquidity.reports.provenance import ABOUT_THE_MODEL
 from liquidity.reports.workbook import GREY, Sheet, WorkbookWriter
-from liquidity.reports.writing import write_file
-from liquidity.tables import Result
 
 _METHOD = {
-    "model": provenance.MODEL,
+    "model": ABOUT_THE_MODEL,
     "scenarios": "A scenario multiplies each bond's market data at once, and stays in force for "
     "the whole unwind. Cash and unmodelled assets keep their value.",
     "capacity": "Coverage and buckets use the fastest orderly pace, not the optimal plan, which "
@@ -35,40 +32,31 @@ _METHOD = {
     "reading of the two rules, and do not stand in for the fund's own judgement.",
 }
 _EXPLAINED = (
-    *results.STRESS_COLUMNS,
-    *results.REDEMPTION_ROWS,
+    *STRESS_COLUMNS,
+    *redeem.totals,
     *("daily_capacity", "selling_days", "share", "net_assets_share", "holds_at", "breaks_at"),
 )
 
 
-def write_committee(
-    path: Path, positions: Contents, shared: Shared, progress: Progress
-) -> tuple[FundInputs, Result]:
-    """Returns the inputs as they were used, and the table of scenarios with the findings."""
-    found = find(shared.read(positions), progress)
-    inputs = found.inputs.book
-    book = WorkbookWriter(COMMITTEE_TITLE, inputs.portfolio)
-    write_summary(book.sheet("Summary"), found, positions.path.stem)
+def committee_report(run: Run) -> bytes:
+    case, found = run.case, evolve(run.result.basis, notes=run.result.notes)
+    book = WorkbookWriter(COMMITTEE_TITLE, case.portfolio)
+    write_summary(book.sheet("Summary"), found, run.inputs[0].stem)
     figures = book.sheet("Charts")
     detail.write_stress(book.sheet("Stress"), found)
     detail.write_redemptions(book.sheet("Redemptions"), found)
     detail.write_buckets(book.sheet("Buckets"), found)
     detail.write_reverse(book.sheet("Reverse tests"), found)
     assumptions, record = book.sheet("Assumptions", GREY), book.sheet("Reproduce", GREY)
-    detail.write_positions(book.sheet("By position"), found)
+    detail.write_by_position(book.sheet("By position"), found)
 
-    options = {**inputs.sources.options, "redemption": found.inputs.terms.redemption}
-    as_used = evolve(inputs, sources=evolve(inputs.sources, options=options))
-    uncopied = input_sheets.write_inputs_as_used(book, as_used, show_filled=False)
-    input_sheets.write_scenarios(book, scenario_rows(found.scenarios), "plain")
+    as_used = {"redemption": found.terms.redemption}
+    uncopied = write_inputs_as_used(book, case, show_filled=False, as_used=as_used)
+    write_scenarios(book, scenario_rows(found.scenarios), "plain")
     detail.write_charts(figures, book.sheet("Chart data", GREY), found)
     _assumptions(assumptions, found)
-    _reproduce(record, path, positions, shared, uncopied)
-    write_file(path, book.finish())
-
-    findings = {"findings": [*broken_limits(found), *headlines(found), *caveats(found)]}
-    result = results.stress_result(found.results, ())
-    return found.inputs, evolve(result, notes=found.notes, details=findings)
+    _reproduce(record, run.path, case.sources, uncopied)
+    return book.finish()
 
 
 def _assumptions(sheet: Sheet, found: Findings) -> None:
@@ -91,11 +79,10 @@ def _assumptions(sheet: Sheet, found: Findings) -> None:
     sheet.worksheet.set_portrait()
 
 
-def _reproduce(
-    sheet: Sheet, path: Path, positions: Contents, shared: Shared, uncopied: list[str]
-) -> None:
+def _reproduce(sheet: Sheet, path: Path, sources: Sources, uncopied: list[str]) -> None:
     sheet.title("Reproduce", "The same inputs, settings and version give the same figures.")
-    files = [("positions", positions), *shared.files()]
+    files = sources.files()
+    positions = dict(files)["positions"].name
     again = f'liquidity committee "{path.name}" --report again.xlsx'
     lines = [
         *provenance.made_by(),
@@ -103,7 +90,7 @@ def _reproduce(
         *provenance.hashes(files),
         (
             "from those",
-            f'liquidity committee "{positions.name}" {shared.flags()} --report again.xlsx',
+            f'liquidity committee "{positions}" {provenance.flags(sources)} --report again.xlsx',
         ),
         (
             "from this",

@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from liquidity.analyses import fund_results as results
-from liquidity.analyses.findings import Findings
-from liquidity.fund._terms import RULES
+from liquidity.analyses import Findings, classify, positions_of, reverse_rows, stress_row
+from liquidity.fund import RULES
 from liquidity.reports import charts
 from liquidity.reports.committee_page import least_liquid
 from liquidity.reports.workbook import RIGHT, Block, Sheet
-from liquidity.tables import Record, pick, position_records, with_header
+from liquidity.tables import Record, in_columns, pick, with_header
 
 _MOST_BARS, _MOST_LINES = 20, 6
 _UNSEEN = 0.003  # a difference in coverage that is thinner than a line
@@ -48,12 +47,12 @@ def write_stress(sheet: Sheet, found: Findings) -> None:
     sheet.title(
         "Stress", "Each scenario is solved afresh. The Assumptions sheet explains each column."
     )
-    rows = [results.stress_row(result) for result in found.results]
+    rows = in_columns([stress_row(result) for result in found.results], ())
     tables = {
         heading: [{name: row[name] for name in ("scenario", *names)} for row in rows]
         for heading, names in _STRESS_TABLES.items()
     }
-    places = {name: row for row, name in enumerate(found.inputs.fund.portfolio.ids)}
+    places = {name: row for row, name in enumerate(found.case.fund.portfolio.ids)}
     tables["The positions that drive the change in cost; in the base case, the costliest"] = [
         {"scenario": result.scenario}
         | pick(result.plan.positions[places[name]], ("id", "face", "days", "total_cost", "cost_bp"))
@@ -84,11 +83,11 @@ def write_buckets(sheet: Sheet, found: Findings) -> None:
     )
     names = {
         "sec-22e4": "SEC Rule 22e-4",
-        "aifmd": f"AIFMD, in {found.inputs.terms.day_count} days",
+        "aifmd": f"AIFMD, in {found.terms.day_count} days",
     }
     tables = {
         names[rule]: [
-            {"scenario": result.scenario} | pick(bucket, results.PROFILE_COLUMNS)
+            {"scenario": result.scenario} | pick(bucket, classify.tables["profile"])
             for result, buckets in zip(found.results, found.profiles[rule], strict=True)
             for bucket in buckets
         ]
@@ -102,13 +101,13 @@ def write_reverse(sheet: Sheet, found: Findings) -> None:
     sheet.title(
         "Reverse tests", "From the base case, with the forward test on both sides of each answer."
     )
-    sheet.listing(4, results.reverse_result("", found.reverse_tests, found.inputs.terms, ()).rows)
+    sheet.listing(4, reverse_rows(found.reverse_tests, found.terms))
 
 
-def write_positions(sheet: Sheet, found: Findings) -> None:
+def write_by_position(sheet: Sheet, found: Findings) -> None:
     sheet.title("By position", "In the base case: capacity, buckets, and the optimal unwind.")
     sec, aifmd = (found.classes[rule].positions for rule in RULES)
-    plans = position_records(found.base.plan) or [{}] * len(sec)
+    plans = positions_of(found.base.plan)["positions"] or [{}] * len(sec)
     rows = [
         pick(
             whole,
@@ -170,9 +169,9 @@ def _cost_charts(sheet: Sheet, data: _ChartData, found: Findings) -> list[Any]:
         "Keeping the base plan": [result.base_plan_cost for result in shown],
     }
     axis = charts.money_axis("Cost", max(cost or 0 for cost in costs["Solved afresh"]))
-    first = f": the first {len(shown)}" * (len(shown) < len(found.results))
+    first = f": the first {len(shown)}" if len(shown) < len(found.results) else ""
     largest = {"Largest redemption": [result.largest_redemption for result in shown]}
-    terms = found.inputs.terms
+    terms = found.terms
     return [
         charts.bar_chart(
             sheet.book,
@@ -190,7 +189,7 @@ def _cost_charts(sheet: Sheet, data: _ChartData, found: Findings) -> list[Any]:
 
 
 def _coverage_charts(sheet: Sheet, data: _ChartData, found: Findings) -> list[Any]:
-    terms = found.inputs.terms
+    terms = found.terms
     by_policy = {policy: met.coverage for policy, met in found.redemptions[0].items()}
     curves: dict[tuple[float, ...], list[str]] = {}  # Equal lines would hide one another.
     for result, policies in zip(found.results, found.redemptions, strict=True):
@@ -199,8 +198,9 @@ def _coverage_charts(sheet: Sheet, data: _ChartData, found: Findings) -> list[An
             curves.setdefault(next(like, met.coverage), []).append(result.scenario)
     lowest = sorted(curves, key=lambda curve: (curve != by_policy[terms.policy], curve[::-1]))
     by_scenario = {
-        curves[curve][0] + f" and {len(curves[curve]) - 1} more" * (len(curves[curve]) > 1): curve
+        f"{first} and {len(others)} more" if others else first: curve
         for curve in lowest[:_MOST_LINES]
+        for first, *others in [curves[curve]]
     }
     drawn, days = [], range(1, int(terms.horizon) + 1)
     for title, lines in (

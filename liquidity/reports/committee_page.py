@@ -5,21 +5,19 @@ from typing import Any
 
 from attrs import frozen
 
-from liquidity.analyses.findings import (
+from liquidity.analyses import (
     Findings,
     breaking_points,
     broken_limits,
     caveats,
     failing,
     headlines,
+    percent,
 )
-from liquidity.analyses.wording import floored, percent
+from liquidity.columns import floored
 from liquidity.errors import as_notes, count_of, worded
-from liquidity.fund._scenario import BASE
-from liquidity.fund._stress import ScenarioResult
-from liquidity.fund._terms import Rule
-from liquidity.inputs.files.workbook import COMMITTEE_TITLE
-from liquidity.inputs.readers.scenarios import described
+from liquidity.fund import BASE, Rule, ScenarioResult, described
+from liquidity.inputs import COMMITTEE_TITLE
 from liquidity.reports.provenance import as_flag, made_by
 from liquidity.reports.workbook import LEFT, NAVY, RIGHT, RULE, Sheet
 
@@ -85,8 +83,8 @@ class _Page:
 
 
 def write_summary(sheet: Sheet, found: Findings, name: str) -> None:
-    balance, positions = found.balance, count_of(len(found.inputs.fund.portfolio.bonds), "position")
-    shorts = f"shorts {balance.shorts:,.0f}, " * bool(balance.shorts)
+    balance, positions = found.balance, count_of(len(found.case.fund.portfolio.bonds), "position")
+    shorts = f"shorts {balance.shorts:,.0f}, " if balance.shorts else ""
     sheet.title(
         f"{COMMITTEE_TITLE}: {name}",
         f"{positions}. Net assets {balance.net_assets:,.0f}, with {shorts}cash {balance.cash:,.0f} "
@@ -118,7 +116,7 @@ def write_summary(sheet: Sheet, found: Findings, name: str) -> None:
 
 def _base_and_worst(page: _Page, found: Findings, amount: str) -> None:
     limits = {str(check.measure): check.limit for check in found.base.checks}
-    horizon = f"by day {found.inputs.terms.horizon:g}"
+    horizon = f"by day {found.terms.horizon:g}"
 
     def row(label: str, measure: str, shown: str, sign: int, no_value: str) -> list[_Cell]:
         def value(result: ScenarioResult) -> float | None:
@@ -201,7 +199,7 @@ def _shortened(text: str, most: int = 75) -> str:
 
 
 def _redemption(page: _Page, found: Findings, amount: str) -> None:
-    terms, by_policy = found.inputs.terms, found.redemptions[0]
+    terms, by_policy = found.terms, found.redemptions[0]
     swing = by_policy[terms.policy].swing_factor_bp
     page.section(
         f"A redemption of {percent(terms.redemption or 0)} in the base case: the swing factor is "
@@ -251,7 +249,7 @@ def _profiles(page: _Page, found: Findings) -> None:
 
     sec = cells("sec-22e4", lambda bucket: bucket.net_assets_share, 1)
     aifmd = cells("aifmd", lambda bucket: bucket.share, 2)
-    owed = [("cash", 1)] * (found.balance.cash < 0)
+    owed = [("cash", 1)] if found.balance.cash < 0 else []
     for name, sign in (("unmodelled", 1), ("shorts", -1), *owed):
         if abs(getattr(found.balance, name)) >= 0.5:
             balances = (found.results[place].fund.balance or found.balance for place in (0, worst))
@@ -278,16 +276,16 @@ def _profiles(page: _Page, found: Findings) -> None:
 
 
 def _basis(page: _Page, found: Findings) -> None:
-    terms, optimizer = found.inputs.terms, found.inputs.book.optimizer
-    settings = found.inputs.book.sources.settings
+    terms, optimizer = found.terms, found.case.optimizer
+    gamma, alpha = map(found.case.setting, ("gamma", "alpha"))
     about = [note for note in as_notes(found.notes) if note.is_caveat]
     page.section(f"What this rests on: the Assumptions sheet has all {len(found.notes)} notes")
     page.say(
         [
             " ".join(_brief(note) for note in about),
-            f"The cost of an unwind is price impact plus {settings.gamma:g} standard deviations of "
-            f"PnL, on the {found.inputs.book.strategy} plan within {optimizer.deadline:g} trading "
-            f"days. The market's depth (alpha {settings.alpha:g}) is an assumption. Coverage is "
+            f"The cost of an unwind is price impact plus {gamma:g} standard deviations of "
+            f"PnL, on the {found.case.strategy} plan within {optimizer.deadline:g} trading "
+            f"days. The market's depth (alpha {alpha:g}) is an assumption. Coverage is "
             "the cash that can be raised at capacity, over the cash needed. The SEC's classes are "
             f"for {percent(terms.trade_size)} of each position. Cash, if any, is in the first "
             "bucket.",

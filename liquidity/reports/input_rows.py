@@ -1,21 +1,31 @@
 """A book's inputs as rows of cells, in the layout that the reader reads back."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from liquidity.inputs.case import TypedInputs
-from liquidity.inputs.cells.grid import Cell, cell_text
-from liquidity.inputs.cells.headings import HOLDINGS, OWN_TERMS, Column, describe
-from liquidity.inputs.cells.numbers import as_typed
-from liquidity.inputs.cells.spelling import PLAIN
-from liquidity.inputs.cells.table import NUMERIC
-from liquidity.inputs.fund_settings import UNKNOWN
-from liquidity.inputs.readers.balance import stated_balance
-from liquidity.inputs.readers.holdings.find import AT_SOURCE, SOURCE_RATE
-from liquidity.inputs.settings import SHEET_OPTIONS
-from liquidity.quantities import Quantity, plain
-from liquidity.tables import correlation_columns
+from liquidity.fund import Scenario, changes
+from liquidity.inputs import (
+    AT_SOURCE,
+    HOLDINGS,
+    NUMERIC,
+    OWN_TERMS,
+    PLAIN,
+    SCENARIO_COLUMNS,
+    SHEET_SETTINGS,
+    SOURCE_RATE,
+    UNKNOWN_VALUE,
+    Case,
+    Cell,
+    Column,
+    as_typed,
+    cell_text,
+    describe,
+    stated_balance,
+)
+from liquidity.quantities import MULTIPLIERS, Quantity, plain
+from liquidity.tables import Record, correlation_columns
 
 Rows: TypeAlias = list[list[Any]]
 
@@ -27,9 +37,9 @@ LARGEST_SHEET_MATRIX = (
 )
 
 
-def position_rows(inputs: TypedInputs, show_filled: bool) -> Rows:
+def position_rows(case: Case, show_filled: bool) -> Rows:
     """Without `show_filled`, assumptions and defaults stay blank, so that plans note them."""
-    read = inputs.positions
+    read = case.positions
     columns: list[tuple[str, list[Any]]] = [("id", [bond.id for bond in read.bonds])]
     for quantity in POSITION_INPUTS:
         name = quantity.name
@@ -39,7 +49,7 @@ def position_rows(inputs: TypedInputs, show_filled: bool) -> Rows:
         columns.append(
             (name, [None if p in blank else as_input(v, quantity) for p, v in enumerate(values)])
         )
-    own_columns = _own_headings(inputs)
+    own_columns = _own_headings(case)
     for tag in read.holdings.tags:
         heading = own_columns.get(plain(tag.heading)) or _tag_heading(tag)
         columns.append((heading, [holding.tag(tag) for holding in read.holdings.held.values()]))
@@ -49,9 +59,9 @@ def position_rows(inputs: TypedInputs, show_filled: bool) -> Rows:
     return [list(row) for row in zip(*([name, *cells] for name, cells in columns), strict=True)]
 
 
-def _own_headings(inputs: TypedInputs) -> dict[str, str]:
+def _own_headings(case: Case) -> dict[str, str]:
     """Columns that the user named for a fund's tests take that name, with their unit."""
-    named, headings = inputs.sources.reading.column, {}
+    named, headings = case.reading.column, {}
     for meaning in OWN_TERMS.keys() & named.keys():
         unit = describe(0, named[meaning], OWN_TERMS).unit
         headings[plain(named[meaning])] = f"{meaning} ({unit.name})" if unit else meaning
@@ -66,13 +76,13 @@ def _tag_heading(tag: Column) -> str:
     )
 
 
-def given_correlation_rows(inputs: TypedInputs) -> Rows:
+def given_correlation_rows(case: Case) -> Rows:
     """The user's whole table, with any bonds that are not held, unless it is too large."""
-    grid = inputs.sources.correlation
-    if not grid or not grid.rows:
-        return correlation_rows(inputs) if "correlation" in inputs.sources.options else [[None]]
+    grid = case.correlation_table
+    if not grid:
+        return correlation_rows(case) if "correlation" in case.settings else [[None]]
     if sum(len(row.cells) for row in grid.rows) > (LARGEST_SHEET_MATRIX + 9) ** 2:
-        return correlation_rows(inputs)
+        return correlation_rows(case)
     used = grid.used_columns()
     return [
         [_as_number(row.at(place), not index or place == used[0]) for place in used]
@@ -88,8 +98,8 @@ def _as_number(cell: Cell, is_label: bool) -> Any:
     return _as_saved(float(cell))
 
 
-def correlation_rows(inputs: TypedInputs) -> Rows:
-    ids, correlation = inputs.portfolio.ids, inputs.portfolio.correlation
+def correlation_rows(case: Case) -> Rows:
+    ids, correlation = case.portfolio.ids, case.portfolio.correlation
     if correlation is None or isinstance(correlation, float):
         return [[correlation and _as_saved(correlation)]]
     headings, numbers = correlation_columns(correlation, ids)
@@ -97,20 +107,20 @@ def correlation_rows(inputs: TypedInputs) -> Rows:
     return [["id", *headings], *([name, *map(_as_saved, row)] for name, row in rows)]
 
 
-def has_oversized_matrix(inputs: TypedInputs) -> bool:
-    correlation = inputs.portfolio.correlation
+def has_oversized_matrix(case: Case) -> bool:
+    correlation = case.portfolio.correlation
     return isinstance(correlation, np.ndarray) and len(correlation) > LARGEST_SHEET_MATRIX
 
 
-def setting_rows(inputs: TypedInputs, overrides_table: bool) -> Rows:
+def setting_rows(case: Case, overrides_table: bool, as_used: Record | None = None) -> Rows:
     """`overrides_table` keeps a correlation setting that stands in place of a matrix."""
-    given, grid = dict(inputs.sources.options), inputs.sources.correlation
-    if not (overrides_table and grid and grid.rows):
+    given = {**case.settings, **(as_used or {})}
+    if not (overrides_table and case.correlation_table):
         given.pop("correlation", None)  # The Correlation sheet holds it.
     given.pop("unmodelled", None)  # The rows that were left out are not written, so their sums are.
-    stated = stated_balance(inputs)
-    given |= stated.amounts | ({"unmodelled": UNKNOWN} if stated.doubt else {})
-    rows = [[o.name, as_input(given.get(o.name, o.default), o.quantity)] for o in SHEET_OPTIONS]
+    stated = stated_balance(case.positions.holdings, case.settings)
+    given |= stated.amounts | ({"unmodelled": UNKNOWN_VALUE} if stated.doubt else {})
+    rows = [[s.name, as_input(given.get(s.name, s.default), s.quantity)] for s in SHEET_SETTINGS]
     return [["setting", "value"], *rows]
 
 
@@ -127,3 +137,17 @@ def as_input(value: Any, quantity: Quantity | None) -> Any:
 def _as_saved(value: float) -> float:
     """XlsxWriter keeps 16 digits. Saved results must come from what the cells will hold."""
     return float(f"{value:.16g}")
+
+
+def scenario_rows(scenarios: Sequence[Scenario]) -> list[list[Any]]:
+    """A header and rows that read back as these scenarios."""
+    rows: list[list[Any]] = [list(SCENARIO_COLUMNS)]
+    for scenario in scenarios:
+        once = [scenario.correlation, scenario.redemption]
+        shocks = changes(scenario)
+        if not shocks or (shocks[0][0] and once != [None, None]):
+            shocks.insert(0, (None, {}))
+        for place, (applies_to, multipliers) in enumerate(shocks):
+            rest = [None] * 3 if place else [*once, scenario.source or None]
+            rows.append([scenario.name, applies_to, *map(multipliers.get, MULTIPLIERS), *rest])
+    return rows

@@ -2,18 +2,16 @@
 
 from typing import Any
 
-from liquidity.book.correlation import DEFAULT_CORRELATION
+from liquidity.book import DEFAULT_CORRELATION
 from liquidity.columns import COLUMNS
-from liquidity.inputs.case import TypedInputs
-from liquidity.inputs.cells.table import NUMERIC
-from liquidity.inputs.files.workbook import (
+from liquidity.inputs import (
     CORRELATION_SHEET,
     POSITIONS_SHEET,
     SCENARIOS_SHEET,
     SETTINGS_SHEET,
+    SHEET_SETTINGS,
+    Case,
 )
-from liquidity.inputs.option import Setting
-from liquidity.inputs.settings import SHEET_OPTIONS
 from liquidity.quantities import MULTIPLIERS
 from liquidity.reports.input_rows import (
     LARGEST_SHEET_MATRIX,
@@ -26,12 +24,14 @@ from liquidity.reports.input_rows import (
     setting_rows,
 )
 from liquidity.reports.workbook import LEFT, RIGHT, Sheet, WorkbookWriter, text_width
+from liquidity.tables import Record
 
 INPUT_TAB = "#E69F00"
 _SOURCE_WIDTH = 75
+_FORMATS = {"amount": "#,##0", "share": "0.0##%", "price": "0.00", "date": "yyyy-mm-dd"}
 _OVERSIZED = (
-    f"The matrix is not in this report: it covers more than {LARGEST_SHEET_MATRIX:,} bonds. Keep its "
-    "file with the report."
+    f"The matrix is not in this report: it covers more than {LARGEST_SHEET_MATRIX:,} bonds. "
+    "Keep its file with the report."
 )
 
 
@@ -106,15 +106,16 @@ def write_settings(book: WorkbookWriter, rows: Rows, style: str) -> Sheet:
             ("meaning", 85, LEFT),
         ],
     )
-    for number, ((name, value), option) in enumerate(
-        zip(rows[1:], SHEET_OPTIONS, strict=True), start=1
+    for number, ((name, value), setting) in enumerate(
+        zip(rows[1:], SHEET_SETTINGS, strict=True), start=1
     ):
-        shown = RIGHT | {"num_format": _setting_format(option)}
+        kind = setting.quantity.kind if setting.quantity else "date" if setting.reader else ""
+        shown = RIGHT | {"num_format": _FORMATS.get(kind, "General")}
         sheet.put(number, 0, name, book.format(indent=1))
         sheet.put(number, 1, value, book.format(style, **shown))
-        default = "none" if option.default is None else as_input(option.default, option.quantity)
+        default = "none" if setting.default is None else as_input(setting.default, setting.quantity)
         sheet.put(number, 2, default, book.format("remark", **shown))
-        sheet.put(number, 3, option.meaning, book.format("remark", indent=1))
+        sheet.put(number, 3, setting.meaning, book.format("remark", indent=1))
     sheet.worksheet.freeze_panes(1, 0)
     return sheet
 
@@ -148,30 +149,20 @@ def write_scenarios(book: WorkbookWriter, rows: Rows, style: str, least_rows: in
     return sheet
 
 
-def write_inputs_as_used(book: WorkbookWriter, inputs: TypedInputs, show_filled: bool) -> list[str]:
+def write_inputs_as_used(
+    book: WorkbookWriter, case: Case, show_filled: bool, as_used: Record | None = None
+) -> list[str]:
     """A report's copy of its inputs. Returns a note if some could not be copied.
 
     Without `show_filled`, what was assumed stays blank, so that a run from the copy notes it too.
     """
-    write_positions(book, position_rows(inputs, show_filled), "plain")
-    is_oversized = has_oversized_matrix(inputs)
+    write_positions(book, position_rows(case, show_filled), "plain")
+    is_oversized = has_oversized_matrix(case)
     if is_oversized:
         book.sheet(CORRELATION_SHEET, INPUT_TAB).say(0, 0, _OVERSIZED)
-    elif inputs.portfolio.correlation is None:
+    elif case.portfolio.correlation is None:
         write_correlation(book, [[DEFAULT_CORRELATION if show_filled else None]], "plain")
     else:
-        write_correlation(book, correlation_rows(inputs), "plain")
-    write_settings(book, setting_rows(inputs, False), "plain")
-    return [_OVERSIZED] * is_oversized
-
-
-def _setting_format(option: Setting) -> str:
-    name = option.name.removeprefix("assume_")
-    if name != option.name and name in NUMERIC:
-        return COLUMNS[name].number_format
-    if option.reader:
-        return "yyyy-mm-dd"
-    if name in ("lot", "nav", "cash", "unmodelled", "cost_limit"):
-        return "#,##0"
-    is_share = name.endswith(("participation", "redemption", "tolerance", "trade_size"))
-    return "0.0#%" if name == "tolerance" else "0.0%" if is_share else "General"
+        write_correlation(book, correlation_rows(case), "plain")
+    write_settings(book, setting_rows(case, False, as_used), "plain")
+    return [_OVERSIZED] if is_oversized else []

@@ -1,16 +1,15 @@
-"""What a report says of where it came from."""
+"""What a report says of where it came from, and of the command that would make it again."""
 
 import hashlib
 import platform
 from collections.abc import Iterable
 from datetime import datetime
-from importlib.metadata import version
 
 from liquidity import __version__
 from liquidity.errors import Use
-from liquidity.inputs.files.contents import Contents
+from liquidity.inputs import Contents, Sources, as_cell, cell_text
 
-MODEL = (
+ABOUT_THE_MODEL = (
     "Weber, Manziuk and Baldacci (arXiv 2102.02877), on the Locally Linear Order Book. Each bond "
     "trades at one constant rate and moves no other's price. The portfolio strategy is the best "
     "that a search finds, not a proven optimum. Alpha is an assumption, not fitted to trades."
@@ -22,16 +21,27 @@ def made_by() -> list[tuple[str, str]]:
 
 
 def environment() -> tuple[str, str]:
+    from importlib.metadata import version  # slow to import
+
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy"))
     return "run with", f"Python {platform.python_version()}, {libraries}, on {platform.system()}"
 
 
-def sha256(contents: Contents) -> str:
-    return hashlib.sha256(contents.data).hexdigest()
-
-
 def hashes(files: Iterable[tuple[str, Contents]]) -> list[tuple[str, str]]:
-    return [(role, f"{file.name}, SHA-256 {sha256(file)}") for role, file in files]
+    return [(role, f"{f.name}, SHA-256 {hashlib.sha256(f.data).hexdigest()}") for role, f in files]
+
+
+def flags(sources: Sources) -> str:
+    """All but the positions, in a form that any shell passes on."""
+    words = [f'--{name} "{file.name}"' for name, file in sources.files() if name != "positions"]
+    for name, value in sources.settings.items():
+        if group := Use(name).group:
+            words.append(f'--{group[0]} "{group[1]}={cell_text(value)}"')
+        elif isinstance(value, bool):
+            words.append(as_flag(Use(name if value else f"no_{name}")))
+        else:
+            words.append(f"{as_flag(Use(name))}={cell_text(as_cell(value))}")
+    return " ".join(words)
 
 
 def as_flag(use: Use) -> str:

@@ -1,21 +1,17 @@
 """The report of a day-by-day schedule."""
 
-from collections.abc import Sequence
-from pathlib import Path
-
 import numpy as np
-from attrs import evolve
 
-from liquidity.analyses import report_studies as tables
-from liquidity.analyses import trading as jobs
-from liquidity.errors import LiquidityError
-from liquidity.inputs.case import TypedInputs
-from liquidity.inputs.files.workbook import REPORT_TITLE
-from liquidity.progress import Progress
-from liquidity.reports import charts, input_sheets
-from liquidity.reports.plan import holdings_chart, write_notes, write_summary
+from liquidity.analyses import frontier
+from liquidity.errors import LiquidityError, Note, each_once, text_of
+from liquidity.inputs import REPORT_TITLE
+from liquidity.reports import charts
+from liquidity.reports.general import Run, write_notes
+from liquidity.reports.input_sheets import write_inputs_as_used
+from liquidity.reports.plan import holdings_chart, write_plan_summary
+from liquidity.reports.plan_data import held_at
 from liquidity.reports.workbook import WorkbookWriter
-from liquidity.tables import Result
+from liquidity.tables import BY_POSITION, Result
 
 _MODEL = (
     "Weber, Manziuk and Baldacci (arXiv 2102.02877), on the Locally Linear Order Book, with each "
@@ -24,24 +20,19 @@ _MODEL = (
 )
 
 
-def schedule_report_bytes(
-    inputs: TypedInputs, trading: jobs.Trading, sources: Sequence[Path], progress: Progress
-) -> bytes:
-    book, schedule = WorkbookWriter(REPORT_TITLE, inputs.portfolio), trading.schedule
-    notes = [*trading.blotter.notes]
+def schedule_report(run: Run) -> bytes:
+    case, both = run.case, run.result.basis
+    book = WorkbookWriter(REPORT_TITLE, case.portfolio)
+    notes = each_once([*both.notes, *run.result.notes])
     summary = book.sheet("Summary")
-    for name, remark, rows in (
-        (
-            "Blotter",
-            "Orders in whole lots. An expected cost is the direct cost.",
-            trading.blotter.rows,
-        ),
-        ("Schedule", "The face for each trading day, before rounding.", schedule.rows),
-        ("Costs", "Each position's. A hedge's penalty can be negative.", schedule.by_position()),
+    for name, remark, table in (
+        ("Blotter", "Orders in whole lots. An expected cost is the direct cost.", "orders"),
+        ("Schedule", "The face for each trading day, before rounding.", "positions"),
+        ("Costs", "Each position's. A hedge's penalty can be negative.", BY_POSITION),
     ):
         sheet = book.sheet(name)
         sheet.title(name, remark)
-        sheet.listing(4, rows)
+        sheet.listing(4, both.table(table))
         if name == "Schedule":
             sheet.worksheet.fit_to_pages(0, 0)
             sheet.worksheet.repeat_columns(0)
@@ -51,25 +42,23 @@ def schedule_report_bytes(
         "Frontier", "The three constant-rate strategies, then the best schedule at each gamma."
     )
     try:
-        frontier = jobs.frontier(inputs, None, progress)
-        drawn.append(charts.frontier_chart(book, curve.listing(4, frontier.rows)))
-        notes += jobs.beaten_note(frontier.rows)
+        points = frontier(case, progress=run.progress)
+        drawn.append(charts.frontier_chart(book, curve.listing(4, points.table())))
+        notes += [note for note in points.notes if note not in (*notes, *case.portfolio.notes)]
     except LiquidityError as error:
-        notes.append(f"The frontier is left out. {error}")
-    options = {**inputs.sources.options, **trading.settings}
-    dated = evolve(inputs, sources=evolve(inputs.sources, options=options))
-    notes += input_sheets.write_inputs_as_used(book, dated, show_filled=True)
-    write_notes(book.sheet("Notes"), notes, sources, _MODEL)
+        notes.append(Note("The frontier is left out. ", text_of(error)))
+    notes += write_inputs_as_used(book, case, show_filled=True, as_used=both.settings)
+    write_notes(book.sheet("Notes"), notes, run.inputs, _MODEL)
 
     data = book.sheet("Chart data")
     data.title("Chart data", "The points of the chart of holdings.")
-    held = data.listing(4, _holdings(schedule))
-    drawn.insert(0, holdings_chart(book, held, schedule))
-    write_summary(summary, schedule, notes, drawn, ", day by day")
+    held = data.listing(4, _holdings(both))
+    drawn.insert(0, holdings_chart(book, held, both))
+    write_plan_summary(summary, both, notes, drawn, ", day by day")
     return book.finish()
 
 
 def _holdings(schedule: Result) -> list[dict[str, float]]:
-    trades = np.array([position["trades"] for position in schedule.details["positions"]])
+    trades = np.array([position["trades"] for position in schedule.tables["positions"]])
     left = np.cumsum(np.pad(trades, ((0, 0), (0, 1)))[:, ::-1], axis=1)[:, ::-1]
-    return [tables.held_at(day, faces) for day, faces in enumerate(left.T)]
+    return [held_at(day, faces) for day, faces in enumerate(left.T)]

@@ -1,18 +1,17 @@
 """A workbook being written, in one style."""
 
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from attrs import frozen
-from xlsxwriter import Workbook
-from xlsxwriter.utility import xl_rowcol_to_cell
 
-from liquidity.book.portfolio import Portfolio
-from liquidity.columns import AMOUNT, COLUMNS, TEXT, Column
-from liquidity.errors import InputError, Use, phrase
-from liquidity.inputs.files.workbook import FORMAT_PROPERTY, FORMAT_VERSION
-from liquidity.tables import with_header
+from liquidity.book import Portfolio
+from liquidity.columns import AMOUNT, TEXT, ResultColumn, column_of
+from liquidity.errors import InputError, Phrase, Use, phrase, worded
+from liquidity.inputs import FORMAT_PROPERTY, FORMAT_VERSION, column_letter
+from liquidity.reports.provenance import as_flag
+from liquidity.tables import Record, with_header
 
 NAVY, GREY, RULE = "#1F3864", "#595959", "#D9D9D9"
 LEFT: dict[str, Any] = {"align": "left", "indent": 1}
@@ -49,6 +48,8 @@ class Block:
 
 class WorkbookWriter:
     def __init__(self, title: str, portfolio: Portfolio | None) -> None:
+        from xlsxwriter import Workbook  # slow to import
+
         self._bytes = io.BytesIO()
         self.workbook = Workbook(self._bytes, {"in_memory": True})
         self.workbook.set_properties({"title": title})
@@ -74,16 +75,16 @@ class WorkbookWriter:
 
     def column_format(self, name: str, style: str = "plain", /, **properties: Any) -> Any:
         """For the values under this name."""
-        shown = COLUMNS[name].number_format
+        shown = column_of(name).number_format
         shown = self.amount_format if shown == AMOUNT else shown
-        return self.format(style, **{"num_format": shown} | alignment(COLUMNS[name]) | properties)
+        return self.format(style, **{"num_format": shown} | alignment(column_of(name)) | properties)
 
     def finish(self) -> bytes:
         self.workbook.close()
         return self._bytes.getvalue()
 
 
-def alignment(column: Column) -> dict[str, Any]:
+def alignment(column: ResultColumn) -> dict[str, Any]:
     return LEFT if column.number_format == TEXT else RIGHT
 
 
@@ -95,6 +96,8 @@ class Sheet:
     def put(self, row: int, column: int, value: object, cell_format: Any = None) -> None:
         """A plain value. Text stays text, whatever it starts with."""
         sheet = self.worksheet
+        if isinstance(value, Phrase):
+            value = worded(value, as_flag)
         if value is None or value == "":
             failed = sheet.write_blank(row, column, None, cell_format)
         elif isinstance(value, bool):
@@ -109,7 +112,7 @@ class Sheet:
             failed = sheet.write_string(row, column, value, cell_format)
         if failed:
             raise InputError(
-                f"Sheet {sheet.name}, {xl_rowcol_to_cell(row, column)}: {value!r:.40} is past "
+                f"Sheet {sheet.name}, {column_letter(column)}{row + 1}: {value!r:.40} is past "
                 "Excel's limits on text or on the size of a sheet",
                 phrase("Shorten it, or give {}.", Use("output", "FILE.csv")),
             )
@@ -141,7 +144,7 @@ class Sheet:
             row += 1
         return row
 
-    def listing(self, row: int, records: Sequence[Mapping[str, Any]]) -> Block:
+    def listing(self, row: int, records: Sequence[Record]) -> Block:
         """The sheet's one table, with columns to fit it, and a header that stays in view."""
         block = self.table(row, 0, with_header(records))
         self.fit_columns(records)
@@ -151,18 +154,18 @@ class Sheet:
         self.worksheet.ignore_errors({"number_stored_as_text": "A1:B1048576"})
         return block
 
-    def fit_columns(self, records: Sequence[Mapping[str, Any]], first: int = 0) -> None:
+    def fit_columns(self, records: Sequence[Record], first: int = 0) -> None:
         for place, name in enumerate(records[0], start=first):
             longest = max((len(r[name]) for r in records if isinstance(r[name], str)), default=0)
-            least = 18 if COLUMNS[name].number_format == AMOUNT else 13
+            least = 18 if column_of(name).number_format == AMOUNT else 13
             width = max(least, len(name) + 5, min(round(1.15 * longest) + 3, 110))
             self.worksheet.set_column(place, place, width)
 
     def units(self, row: int, column: int, names: Sequence[str]) -> list[Any]:
         """Writes the units of these columns, and returns the formats of their headers."""
-        aligned = [alignment(COLUMNS[name]) for name in names]
+        aligned = [alignment(column_of(name)) for name in names]
         for place, (name, side) in enumerate(zip(names, aligned, strict=True), start=column):
-            self.put(row, place, COLUMNS[name].unit, self.book.format("unit", **side))
+            self.put(row, place, column_of(name).unit, self.book.format("unit", **side))
         return [self.book.format("header", **side) for side in aligned]
 
     def headings(self, row: int, columns: Sequence[tuple[str, int, dict[str, Any]]]) -> None:

@@ -7,10 +7,19 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from liquidity.errors import InputError
-from liquidity.inputs.files.contents import read_bytes
-from liquidity.inputs.files.workbook import COMMITTEE_TITLE, RANGE_TITLE, REPORT_TITLE, Workbook
+from liquidity.errors import InputError, Phrase, worded
+from liquidity.inputs import (
+    COMMITTEE_TITLE,
+    EXAMPLES,
+    RANGE_TITLE,
+    REPORT_TITLE,
+    Workbook,
+    read_bytes,
+)
+from liquidity.reports.provenance import as_flag
+from liquidity.tables import Record, with_header
 
+_EXAMPLES = ("positions", "correlation", "two_bonds", "holdings", "prices", "volumes", "scenarios")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -76,12 +85,37 @@ def _cannot_write(path: Path, error: OSError) -> InputError:
     )
 
 
-def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
+def write_csv(path: Path, records: Sequence[Record]) -> None:
     """With a byte-order mark, without which Excel misreads accents. Text is never a formula."""
     text = io.StringIO()
-    csv.writer(text).writerows([_as_text(cell) for cell in row] for row in rows)
-    return text.getvalue().encode("utf-8-sig")
+    csv.writer(text).writerows([_as_text(cell) for cell in row] for row in with_header(records))
+    write_file(path, text.getvalue().encode("utf-8-sig"))
 
 
 def _as_text(cell: object) -> object:
+    cell = worded(cell, as_flag) if isinstance(cell, Phrase) else cell
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+
+
+def write_example(folder: Path) -> list[Path]:
+    """Write the example files, unless that would replace one that a user has changed."""
+    contents = {
+        folder / f"{name}.csv": (EXAMPLES / f"{name}.csv").read_bytes() for name in _EXAMPLES
+    }
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        changed = [
+            path for path in contents if path.exists() and path.read_bytes() != contents[path]
+        ]
+    except OSError as error:
+        raise InputError(
+            f"{folder} cannot be used: {error.strerror}", "Choose another folder."
+        ) from None
+    if changed:
+        raise InputError(
+            f"{changed[0]} exists and is not the example, so nothing was written",
+            "Choose another folder.",
+        )
+    for path, content in contents.items():
+        write_file(path, content)
+    return list(contents)

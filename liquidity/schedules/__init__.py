@@ -1,7 +1,7 @@
 """Day-by-day schedules with a proof of optimality, their blotters, and their frontier."""
 
-from liquidity.schedules._blotter import Blotter, Order, blotter
-from liquidity.schedules._frontier import FrontierPoint, frontier
+from liquidity.schedules._blotter import DEFAULT_LOT, Blotter, Order, blotter
+from liquidity.schedules._frontier import GAMMAS, FrontierPoint, frontier
 from liquidity.schedules._schedule import PositionSchedule, Schedule, schedule
 
 __all__ = [

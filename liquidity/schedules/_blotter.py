@@ -8,10 +8,9 @@ import numpy as np
 from attrs import field, frozen
 
 from liquidity.arrays import Floats
-from liquidity.book.portfolio import one_per_bond
-from liquidity.book.positions import PositionArrays, positions_note
+from liquidity.book import PositionArrays, one_per_bond, positions_note
 from liquidity.errors import InputError
-from liquidity.liquidation.optimizer import Optimizer
+from liquidity.liquidation import Optimizer
 from liquidity.quantities import LOT, check_type
 from liquidity.schedules._daily import costs_of, daily_problem, difference
 from liquidity.schedules._schedule import Schedule

@@ -6,12 +6,10 @@ import numpy as np
 from attrs import evolve, frozen
 
 from liquidity.arrays import Floats
-from liquidity.book.positions import PositionArrays
+from liquidity.book import PositionArrays
 from liquidity.errors import InputError
-from liquidity.liquidation.impact import ImpactModel, latent_book_curve
-from liquidity.liquidation.optimizer import Optimizer, liquidation_of
-from liquidity.solver.daily.optimum import MOST_CELLS, daily_optimum
-from liquidity.solver.daily.problem import DailyProblem, holdings_of
+from liquidity.liquidation import ImpactModel, Optimizer, latent_book_curve, liquidation_of
+from liquidity.solver import MOST_CELLS, DailyProblem, daily_optimum, holdings_of
 
 # The first try has this many times the days of the constant rates, or more if trades are few.
 _SPARE, _FEW_TRADES, _A_YEAR = 2, 2500, 250

@@ -1,18 +1,18 @@
 """The least expected cost for each level of risk."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 import numpy as np
 from attrs import evolve, frozen
 
-from liquidity.book.portfolio import Portfolio
-from liquidity.liquidation.optimizer import STRATEGIES, Optimizer, check_optimizer, liquidation_of
-from liquidity.liquidation.plan import Strategy
+from liquidity.book import Portfolio, input_notes
+from liquidity.errors import NotedTuple, list_names
+from liquidity.liquidation import STRATEGIES, Optimizer, Strategy, check_optimizer, liquidation_of
 from liquidity.progress import Progress, reporting
 from liquidity.quantities import GAMMA, listed_or
 from liquidity.schedules._daily import best_trades, costs_of
-from liquidity.schedules._schedule import tradable
+from liquidity.schedules._schedule import A_TIE, tradable
 
 GAMMAS = (0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0, 2.0, 4.0)
 _DEFAULTS = Optimizer()
@@ -44,7 +44,7 @@ def frontier(
     *,
     gammas: Iterable[float] | None = None,
     progress: Progress = None,
-) -> tuple[FrontierPoint, ...]:
+) -> NotedTuple[FrontierPoint]:
     """The three strategies at the optimiser's gamma; then the best schedule at each of `gammas`.
 
     By default those run from 0.05 to 4, with the optimiser's own among them.
@@ -75,4 +75,17 @@ def frontier(
                 total_cost=costs.total,
             )
         )
-    return tuple(points)
+    constant, best = points[: len(STRATEGIES)], points[len(STRATEGIES) :]
+    return NotedTuple(points, [*input_notes(held), *_beaten_note(constant, best)])
+
+
+def _beaten_note(constant: Sequence[FrontierPoint], best: Sequence[FrontierPoint]) -> list[str]:
+    def least_cost(gamma: float) -> float:
+        return min(point.direct_cost + gamma * point.pnl_deviation for point in constant)
+
+    beaten = [f"{p.gamma:g}" for p in best if least_cost(p.gamma) * (1 + A_TIE) < p.total_cost]
+    note = (
+        f"Constant rates beat the schedule at gamma {list_names(beaten)}: they can finish a "
+        "position within a day, and a schedule cannot."
+    )
+    return [note] if beaten else []

@@ -4,11 +4,9 @@ import numpy as np
 from attrs import field, frozen
 
 from liquidity.arrays import Floats
-from liquidity.book.portfolio import Portfolio
-from liquidity.book.positions import PositionArrays, positions_note
+from liquidity.book import Portfolio, PositionArrays, positions_note
 from liquidity.errors import InputError
-from liquidity.liquidation.optimizer import Optimizer, check_optimizer
-from liquidity.liquidation.plan import Plan
+from liquidity.liquidation import Optimizer, Plan, check_optimizer
 from liquidity.schedules._daily import best_trades, costs_of, difference
 
 _DEFAULTS = Optimizer()

@@ -3,3 +3,13 @@
 The unknowns are the logarithms of the liquidation times. The last axis of an array runs over the
 bonds, and a first axis, where there is one, over candidate plans that are worked on together.
 """
+
+from liquidity.solver.correlation import CorrelationOperator, DenseOperator, FactorOperator
+from liquidity.solver.daily.optimum import MOST_CELLS, daily_optimum
+from liquidity.solver.daily.problem import DailyProblem, holdings_of
+from liquidity.solver.direct import ImpactCurve, LatentBookCurve, SampledCurve
+from liquidity.solver.individual import individual_optimum
+from liquidity.solver.joint import joint_optimum
+from liquidity.solver.latent_book import move_for, volume_within
+from liquidity.solver.objective import Objective
+from liquidity.solver.risk import Variance

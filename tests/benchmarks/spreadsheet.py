@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from excel.bridge.whole_book import CACHE
+from excel.bridge.formula import CACHE
 from tests.benchmarks.timing import duration, print_header, print_row, timed
 from tests.support import com
 from tests.support.books import paper_book, synthetic_book, with_matrix

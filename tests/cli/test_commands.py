@@ -141,7 +141,7 @@ def test_notes_reach_the_terminal_and_the_json(liquidity, json_of):
         (f"optimize {TWO} --output plan.xlsx", "ends in .csv"),
         (f"optimize {TWO} --output absent/plan.csv", "no folder"),
         (f"evaluate {TWO} --days {TWO}", "no column is headed days"),
-        (f"cost-by-time {TWO}", "(--id in a command) of one of liquid, illiquid"),
+        (f"cost-by-time {TWO}", "Give --id, with one of liquid, illiquid"),
         (f"cost-by-size {TWO} --id X", "no bond X"),
     ],
 )

@@ -110,9 +110,12 @@ def test_a_new_workbook_does_not_convert_currencies_twice(liquidity_excel, json_
 
 
 def test_inspect_prints_what_python_returns(liquidity, json_of):
-    printed = json_of("inspect book/holdings.csv")
-    printed.pop("version")
-    assert printed == inspect_file("book/holdings.csv")
+    printed, returned = json_of("inspect book/holdings.csv"), inspect_file("book/holdings.csv")
+    assert "--assume adv=5MM" in printed["missing"][0]["remedy"]
+    assert 'assume={"adv": "5MM"}' in returned["missing"][0]["remedy"]
+    for gap in (*printed["missing"], *returned["missing"]):
+        del gap["remedy"]
+    assert printed == returned
     kinds = [
         json_of(f"inspect book/{name}.csv")["kind"] for name in ("correlation", "prices", "volumes")
     ]

@@ -14,7 +14,6 @@ from distributed import Client, LocalCluster, WorkerPlugin
 
 from liquidity import InputError
 from liquidity.analyses import executors
-from liquidity.analyses import ranges as run
 from liquidity.io import stress_range
 from tests.support.books import synthetic_book
 from tests.support.cells import position_cells, write_csv
@@ -32,7 +31,7 @@ def serial(liquidity):
         header, *rows = position_cells(synthetic_book(12, seed))
         rated = [[*row, "BB" if seed and number % 3 else "A"] for number, row in enumerate(rows)]
         write_csv(Path(f"funds/f{seed}.csv"), [["Cash", 1e8], [*header, "rating"], *rated])
-    Path("funds/f2 bad.csv").write_text("id,face,adv,volatility\nX1,1e6,none,7%\n")
+    Path("funds/f2 bad.csv").write_text("id,face,adv,volatility\nX1,1e6,some,7%\nX2,1e6,2e6,7%\n")
     Path("funds/read me.pdf").touch()
     Path("funds/~$f0.xlsx").touch()
     Path("s.csv").write_text("scenario,applies_to,adv\nDry,,0.5\nJunk,rating=BB,0.2\n")
@@ -40,13 +39,9 @@ def serial(liquidity):
         return stress_range("funds", "s.csv", executor=one_at_a_time, redemption=0.1)
 
 
-def without_settings(printed):
-    return {k: v for k, v in json.loads(printed).items() if k not in ("settings", "version")}
-
-
 def test_processes_give_the_serial_result_and_a_bad_file_fails_alone(serial, liquidity, json_of):
     result = liquidity(f"{RANGE} --json --report funds/all.xlsx --output funds/all.csv")
-    assert (result.status, without_settings(result.out)) == (3, serial)
+    assert (result.status, json.loads(result.out)) == (3, serial)
     assert "f2 bad.csv failed" in result.err
     assert (serial["tested"], serial["failed"], len(serial["results"])) == (4, 1, 13)
     assert "f0.csv: It has no position with rating=BB." in serial["notes"]
@@ -85,9 +80,9 @@ def dying(flag, task, file):
 
 @pytest.mark.parametrize("is_once", [True, False])
 def test_a_process_that_dies_costs_no_other_fund(serial, monkeypatch, tmp_path, is_once):
-    flag, submit = tmp_path / "died" if is_once else None, run._submit
+    flag, submit = tmp_path / "died" if is_once else None, executors._submit
     monkeypatch.setattr(
-        run, "_submit", lambda pool, task, f: submit(pool, partial(dying, flag, task), f)
+        executors, "_submit", lambda pool, task, f: submit(pool, partial(dying, flag, task), f)
     )
     funds = stress_range("funds", "s.csv", redemption=0.1)["funds"]
     if is_once:
@@ -128,12 +123,12 @@ def test_a_dask_cluster_gives_the_serial_result_also_when_a_worker_dies(
         assert {socket.laddr.ip for socket in sockets if socket.status == "LISTEN"} == {LOOPBACK}
 
         line = f"{RANGE} --json --scheduler {address}"
-        assert without_settings(liquidity(line).out) == serial
+        assert json.loads(liquidity(line).out) == serial
         with Client(address, set_as_default=False) as client:
             client.register_plugin(DieOnce(tmp_path / "died"))
         result = liquidity(line)
     assert (tmp_path / "died").exists()
-    assert (result.status, without_settings(result.out)) == (3, serial)
+    assert (result.status, json.loads(result.out)) == (3, serial)
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning:distributed")

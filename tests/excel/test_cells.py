@@ -8,10 +8,10 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from excel.bridge import whole_book as _whole_book
 from excel.bridge.cells import failure
-from excel.workbook.signatures import SIGNATURES
+from excel.workbook.vba import SIGNATURES
 from liquidity.errors import Problem
+from liquidity.tables import Result
 from tests.support.com import ERRORS, OMITTED, call, column, registered
 
 POSITIONS = [
@@ -171,7 +171,7 @@ def test_a_failure_keeps_its_place_and_remedy_and_counts_the_rest():
 
 
 def test_a_fault_of_our_own_is_one_text_too(monkeypatch):
-    monkeypatch.setattr(_whole_book, "table", lambda result: 1 / 0)
+    monkeypatch.setattr(Result, "table", lambda *_: 1 / 0)
     assert call("LQ_OPTIMIZE", POSITIONS).startswith("#LQ! LQ_OPTIMIZE failed unexpectedly (Zero")
 
 

@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from tests.support.engine import close_to, load
+from tests.support.engine import cells_of, close_to, load
 from workbooks.build import BOOKS, FOLDER, example_bytes
 
 STALE = "It is stale: run python run.py workbooks"
@@ -16,7 +16,7 @@ def described(content):
     """What a person would see. Not the bytes, which vary with the libraries' versions."""
     formulas, found = load(content), {}
     for sheet in load(content, data_only=True):
-        for cell in (cell for row in sheet.iter_rows() for cell in row):
+        for cell in cells_of(sheet):
             formula = formulas[sheet.title][cell.coordinate].value
             text = getattr(formula, "text", formula if str(formula).startswith("=") else "")
             look = text, cell.number_format, cell.fill.fgColor.rgb, cell.font.b

@@ -11,7 +11,7 @@ from pytest import approx
 from excel.setup.doctor import examine
 from excel.setup.machine import Machine
 from excel.workbook.macros import ADDIN_CONFIG, WORKBOOK_CONFIG, configured
-from excel.workbook.signatures import SIGNATURES
+from excel.workbook.vba import SIGNATURES
 from tests.support.engine import load
 
 TWO = "book/two_bonds.csv"

@@ -8,10 +8,10 @@ from pyopenvba import ExcelFile
 
 from excel.workbook.build import workbook_bytes
 from excel.workbook.macros import addin_bytes
-from excel.workbook.signatures import SIGNATURES
-from liquidity.inputs.open_book import read_inputs
-from liquidity.reports.example import EXAMPLES
+from excel.workbook.vba import SIGNATURES
+from liquidity.inputs.examples import EXAMPLES
 from tests.support import com
+from tests.support.books import case_of
 
 PYTHON = r"C:\Desk tools\.venv\Scripts\python.exe"
 
@@ -19,7 +19,7 @@ PYTHON = r"C:\Desk tools\.venv\Scripts\python.exe"
 @pytest.fixture(scope="module", params=["book.xlsm", "liquidity.xlam"])
 def built(request, tmp_path_factory):
     path = tmp_path_factory.mktemp("vba") / request.param
-    inputs = read_inputs(EXAMPLES / "two_bonds.csv", None, None, {})
+    inputs = case_of(EXAMPLES / "two_bonds.csv")
     path.write_bytes(
         addin_bytes(PYTHON) if path.suffix == ".xlam" else workbook_bytes(inputs, PYTHON)
     )

@@ -4,9 +4,9 @@ import pytest
 from pytest import approx
 
 from excel import udfs
-from excel.bridge import whole_book as _whole_book
 from excel.bridge.cache import ResultCache
-from excel.workbook.signatures import SIGNATURES
+from excel.bridge.formula import CACHE
+from excel.workbook.vba import SIGNATURES
 from liquidity import Optimizer, __version__
 from liquidity.tables import Result
 from tests.support.books import paper_book, synthetic_book
@@ -224,7 +224,7 @@ def test_a_correlation_setting_takes_the_place_of_a_matrix_and_says_so():
 def test_functions_over_the_same_values_share_one_solve(monkeypatch):
     solves, solve = [], Optimizer.solve
     monkeypatch.setattr(Optimizer, "solve", lambda *given: solves.append(1) or solve(*given))
-    _whole_book.CACHE.clear()
+    CACHE.clear()
     call("LQ_OPTIMIZE", TWO, 1.0)
     call("LQ_SUMMARY", example_cells("two_bonds.csv"), Range(1.0), None)
     call("LQ_NOTES", TWO, 1.0, [[None, None]])
@@ -243,10 +243,12 @@ def test_changing_a_result_does_not_change_the_cache():
     ("bounds", "computed"),
     [((2, 99), "abcb"), ((99, 25), "abcb"), ((99, 5), "abacab"), ((3, 30), "abc")],
 )
-def test_the_cache_is_bounded_by_results_and_by_rows(bounds, computed):
+def test_the_cache_is_bounded_by_results_and_by_cells(bounds, computed):
     cache, made = ResultCache(*bounds), []
     for key in "abacab":
-        cache.get(key, lambda key=key: made.append(key) or Result(rows=[{}] * 10, notes=[]))
+        cache.get(
+            key, lambda key=key: made.append(key) or Result(tables={"rows": [{"id": "A"}] * 10})
+        )
     assert "".join(made) == computed
 
 

@@ -10,19 +10,18 @@ from pytest import approx
 from excel.workbook.build import workbook_bytes
 from liquidity import Bond, Optimizer, Penalty, Portfolio
 from liquidity.fund import Fund, Scenario, Shock, redeem
-from liquidity.inputs.open_book import read_inputs
-from liquidity.inputs.settings import SHEET_OPTIONS
-from liquidity.reports.example import EXAMPLES, PAPER_CASH
+from liquidity.inputs.examples import EXAMPLES, PAPER_CASH
+from liquidity.inputs.settings import SHEET_SETTINGS
 from liquidity.studies import deadline_ladder
-from tests.support.books import paper_book, synthetic_book
+from tests.support.books import case_of, paper_book, synthetic_book
 from tests.support.cells import correlation_cells, position_cells, write_csv
-from tests.support.engine import Engine, close_to, load
+from tests.support.engine import Engine, cells_of, close_to, load
 
 TOTAL, TABLE, NOTES = ("Plan", "B6"), ("Plan", "E5"), ("Plan", "A21")
 
 
 def build(positions, correlation=None, **settings):
-    return workbook_bytes(read_inputs(positions, correlation, None, settings), "python.exe")
+    return workbook_bytes(case_of(positions, correlation, **settings), "python.exe")
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +38,6 @@ def paper():
 def engine(paper):
     """With all but the plan off, for speed."""
     engine = Engine(paper)
-    engine.calculate()
     switch_off(engine, "Studies", "Blotter", "Stress")
     return engine
 
@@ -58,7 +56,7 @@ def assert_shows(engine, plan):
 def assert_saved_values_are_current(content):
     engine = Engine(content)
     for sheet in load(content, data_only=True):
-        for cell in (cell for row in sheet.iter_rows() for cell in row):
+        for cell in cells_of(sheet):
             live, saved = engine.value(sheet.title, cell.coordinate), cell.value
             assert (None if live == "" else live) == close_to(saved, 1e-12), cell
     return engine
@@ -116,7 +114,7 @@ def test_the_studies_follow_their_inputs_and_charts_get_no_false_zero():
     engine = Engine(build(EXAMPLES / "two_bonds.csv", 0.8))
     engine.type("Studies", "A51", 50.0)
     engine.type("Settings", "B8", 2.0)
-    book = read_inputs(EXAMPLES / "two_bonds.csv", 0.8, None, {}).portfolio
+    book = case_of(EXAMPLES / "two_bonds.csv", 0.8).portfolio
     _, five = deadline_ladder(book, Optimizer(max_participation=2), deadlines=[50, 5])
     assert engine.rows("Workings", "A18:B19") == [
         ["deadline", "cost_of_haste"],
@@ -191,7 +189,7 @@ def test_a_new_scenario_reaches_each_of_the_funds_sheets():
     engine.type("Scenarios", "A7", "Mine", "side=long", 2.0, 0.05)
     for sheet in ("Reverse", "Redemption", "Buckets"):
         engine.type(sheet, "B4", "Mine")
-    fund = Fund(read_inputs(EXAMPLES / "two_bonds.csv", 0.8, None, {}).portfolio, cash=27e6)
+    fund = Fund(case_of(EXAMPLES / "two_bonds.csv", 0.8).portfolio, cash=27e6)
     stressed = Scenario("Mine", Shock("side=long", volatility=2, adv=0.05)).apply(fund)
     cost, met = Optimizer().solve(stressed.portfolio).total_cost, redeem(stressed)
     assert engine.rows("Stress", "E14:G14") == [["Mine", "illiquid_share", approx(cost)]]
@@ -206,7 +204,7 @@ def test_a_new_scenario_reaches_each_of_the_funds_sheets():
 def test_the_blotter_follows_the_settings():
     engine = Engine(build(EXAMPLES / "two_bonds.csv", 0.8))
     switch_off(engine, "Studies", "Stress")
-    rows = {option.name: row for row, option in enumerate(SHEET_OPTIONS, start=2)}
+    rows = {option.name: row for row, option in enumerate(SHEET_SETTINGS, start=2)}
     typed = {"deadline": 2.0, "lot": 1e6, "start_date": "2026-12-24", "holidays": "2026-12-25"}
     for name, value in typed.items():
         engine.type("Settings", f"B{rows[name]}", value)

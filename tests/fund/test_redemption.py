@@ -187,7 +187,7 @@ def test_a_position_with_no_capacity_gives_finite_figures(policy):
 @pytest.mark.parametrize(
     ("work", "message"),
     [
-        (lambda: redeem(Fund(paper_book())), "has shorts.*Give nav, or cash"),
+        (lambda: redeem(Fund(paper_book())), "has shorts.*Give nav or cash"),
         (lambda: redeem(Fund(paper_book(), cash=0)), "Net assets are -480,000"),
         (lambda: redeem(paper_book()), "which is no Fund"),
         (lambda: Terms(redemption=1.01), "must be at most 1"),

@@ -63,5 +63,5 @@ def test_constraints_that_cannot_hold_break_a_limit_on_cost():
     optimizer = Optimizer(deadline=36, max_participation=1)
     by_adv, _ = reverse(Fund(hedge(0.5)), Terms(cost_limit=1e9), optimizer)
     assert (by_adv.holds_at, by_adv.value_broken) == (approx(0.25, rel=1e-4), None)
-    with pytest.raises(InputError, match="Give nav, or cash"):
+    with pytest.raises(InputError, match="Give nav or cash"):
         reverse(Fund(hedge(0.5)))

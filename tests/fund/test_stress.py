@@ -99,8 +99,8 @@ def test_a_loss_that_wipes_out_the_fund_breaks_its_limits():
 def test_unknown_net_assets_are_blank_until_a_redemption_needs_them():
     results = stress(Fund(paper_book()))
     assert {(r.net_assets, r.coverage, r.illiquid_share) for r in results} == {(None, None, None)}
-    assert "Give nav, or cash" in str(results[0].notes)
-    with pytest.raises(InputError, match="Give nav, or cash"):
+    assert "Give nav or cash" in str(results[0].notes)
+    with pytest.raises(InputError, match="Give nav or cash"):
         stress(Fund(paper_book()), Scenario("x", redemption=0.1))
 
 

@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 
 from liquidity import Bond, InputError, Optimizer, Portfolio
+from liquidity.inputs.examples import EXAMPLES
 from liquidity.io import inspect_file, read_history, read_portfolio, read_trades
-from liquidity.reports.example import EXAMPLES
 from tests.support.com import call
 from tests.support.invented import cusip, isin
 

@@ -75,14 +75,14 @@ def test_a_file_that_is_too_large_is_not_opened(tmp_path):
 @pytest.mark.parametrize(
     ("limit", "message"),
     [
-        ("MOST_POSITIONS", "2 positions"),
-        ("MOST_CELLS", "2 cells"),
-        ("MOST_COLUMNS", "2 columns"),
-        ("LARGEST_MATRIX", "2 bonds"),
+        ("readers.holdings.read.MOST_POSITIONS", "2 positions"),
+        ("cells.size_limits.MOST_CELLS", "2 cells"),
+        ("cells.size_limits.MOST_COLUMNS", "2 columns"),
+        ("readers.correlations.LARGEST_MATRIX", "2 bonds"),
     ],
 )
 def test_each_limit_on_a_table(file, monkeypatch, limit, message):
-    monkeypatch.setattr(_limits, limit, 2)
+    monkeypatch.setattr(f"liquidity.inputs.{limit}", 2)
     positions = file("id,face,adv,volatility\nA,1,1,0.1\nB,1,1,0.1\nC,1,1,0.1")
     with pytest.raises(InputError, match=f"more than {message}, which is the limit"):
         read_portfolio(positions, file("1,0,0\n0,1,0\n0,0,1", "c.csv"))

@@ -7,8 +7,8 @@ import pytest
 from openpyxl.utils.cell import range_to_tuple
 from pytest import approx
 
-from liquidity.analyses.report_studies import holdings
 from liquidity.reports import input_rows
+from liquidity.reports.plan_data import holdings_over_time
 from tests.support.books import synthetic_book
 from tests.support.cells import position_cells, write_csv
 from tests.support.engine import load
@@ -99,7 +99,7 @@ def test_the_seven_charts_draw_the_users_own_book(report, json_of):
 
 def test_holdings_fall_in_straight_lines():
     positions = [{"face": 10, "days": 2}, {"face": -6, "days": 3}, {"face": 0, "days": 0}]
-    assert [list(row.values()) for row in holdings(positions)] == [
+    assert [list(row.values()) for row in holdings_over_time(positions)] == [
         [0, 10, -6, 4],
         [2, 0, approx(-2), approx(-2)],
         [3, 0, 0, 0],

@@ -6,7 +6,8 @@ from attrs import evolve
 import liquidity.io
 from liquidity import Bond, FactorCorrelation, Portfolio
 from liquidity.fund import Fund
-from liquidity.reports.example import EXAMPLES
+from liquidity.inputs.case import Sources, load
+from liquidity.inputs.examples import EXAMPLES
 
 # (size, seed, short share, deadline, gross face, best known total cost): not proven optima.
 BEST_KNOWN = [
@@ -65,3 +66,7 @@ def small_fund(faces, advs, **details):
     """At par, with capacity a quarter of ADV."""
     bonds = [Bond(f"B{number}", adv, 0.07) for number, adv in enumerate(advs, start=1)]
     return Fund(Portfolio(bonds, faces, 0.3), **details)
+
+
+def case_of(positions, correlation=None, **settings):
+    return load(Sources.of_files(settings, positions, correlation))

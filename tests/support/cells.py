@@ -3,7 +3,7 @@
 import csv
 
 from liquidity import FactorCorrelation
-from liquidity.reports.example import EXAMPLES
+from liquidity.inputs.examples import EXAMPLES
 
 
 def example_cells(name):

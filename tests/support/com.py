@@ -60,8 +60,7 @@ def _server():
         atexit.unregister(windows.cleanup)  # It would look for Excel processes to end.
         xlwings.engines.add(xlwings.Engine(impl=windows.engine))
         with patch.object(xlwings, "func", xlwings.udfs.xlfunc):
-            for module in ("excel._fund_udfs", "excel._schedule_udfs", MODULE):
-                importlib.reload(importlib.import_module(module))
+            importlib.reload(importlib.import_module(MODULE))
     return xlwings.com_server.XLPython()
 
 

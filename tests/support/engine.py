@@ -1,8 +1,11 @@
 """A built workbook in the formualizer engine, with our functions called through xlwings."""
 
+import hashlib
 import io
+import pickle
 import warnings
-from functools import partial
+from functools import cache, partial
+from itertools import chain
 
 import formualizer
 import openpyxl
@@ -10,10 +13,11 @@ from openpyxl.utils.cell import coordinate_to_tuple, rows_from_range
 from openpyxl.worksheet.formula import ArrayFormula
 from pytest import approx
 
-from excel.workbook.signatures import SIGNATURES
+from excel.workbook.vba import SIGNATURES
 from tests.support import com
 
 _ENGINE_ERRORS = {"Na": "#N/A", "Ref": "#REF!", "Div": "#DIV/0!", "Name": "#NAME?"}
+_ANSWERS = {}  # xlwings converts 190,000 cells for each call, and tests repeat most calls.
 
 
 def load(content, data_only=False):
@@ -22,30 +26,38 @@ def load(content, data_only=False):
         return openpyxl.load_workbook(io.BytesIO(content), data_only=data_only)
 
 
+def cells_of(sheet):
+    return [cell for row in sheet.iter_rows() for cell in row]
+
+
 def close_to(value, tolerance):
     """For a cell, which may hold text."""
     is_number = type(value) in (int, float)
     return approx(value, rel=tolerance, abs=tolerance) if is_number else value
 
 
+@cache
+def _without_spills(content):
+    """The engine would take the saved values of a spill for cells that are in its way."""
+    book, saved = load(content), io.BytesIO()
+    for cell in [cell for sheet in book for cell in cells_of(sheet) if cell.data_type == "f"]:
+        formula = cell.value
+        if isinstance(formula, ArrayFormula):
+            for address in chain.from_iterable(rows_from_range(formula.ref)):
+                cell.parent[address] = None
+            formula = formula.text
+        cell.value = formula.replace(",,", ',"",')  # It would also pass an omitted argument as 0.
+    book.save(saved)
+    return saved.getvalue()
+
+
 class Engine:
     def __init__(self, content):
-        book, anchors_only = load(content), io.BytesIO()
-        # The engine would take the saved values of a spill for cells that are in its way.
-        for sheet in book:
-            cells = [cell for row in sheet.iter_rows() for cell in row]
-            for anchor in [cell for cell in cells if isinstance(cell.value, ArrayFormula)]:
-                formula = anchor.value
-                for row in rows_from_range(formula.ref):
-                    for address in row:
-                        sheet[address] = None
-                anchor.value = formula.text
-        book.save(anchors_only)
         # One thread, as Excel gives a UDF. Python can crash when the engine's own threads call it.
         serial = formualizer.EvaluationConfig()
         serial.enable_parallel = False
         config = formualizer.WorkbookConfig(eval_config=serial)
-        self._book = formualizer.Workbook.from_bytes(anchors_only.getvalue(), config=config)
+        self._book = formualizer.Workbook.from_bytes(_without_spills(content), config=config)
         self.calls = []
         for name in SIGNATURES:
             self._book.register_function(name, partial(self._call, name))
@@ -58,7 +70,10 @@ class Engine:
 
     def _call(self, name, *arguments):
         self.calls.append(name)
-        return com.call(name, *map(_as_com, arguments))
+        key = name, hashlib.sha256(pickle.dumps(arguments)).digest()
+        if key not in _ANSWERS:
+            _ANSWERS[key] = com.call(name, *map(_as_com, arguments))
+        return _ANSWERS[key]
 
     def value(self, sheet, address):
         self.calculate()
@@ -79,5 +94,5 @@ class Engine:
 
 def _as_com(value):
     if isinstance(value, list):
-        return [_as_com(part) for part in value]
+        return value if value.count(None) == len(value) else [_as_com(part) for part in value]
     return com.ERRORS[_ENGINE_ERRORS[value["kind"]]] if isinstance(value, dict) else value

@@ -1,1 +1,80 @@
 """Grids of cells, and the numbers, dates, headings, ids and tables in them."""
+
+from liquidity.inputs.cells.dates import (
+    ORDERS,
+    DateOrder,
+    parse_date,
+    parse_dates,
+    readings,
+    seconds_of,
+    settle_order,
+)
+from liquidity.inputs.cells.grid import (
+    ERROR_MARK,
+    Cell,
+    CellFormat,
+    Formatted,
+    Grid,
+    Row,
+    as_cell,
+    cell_text,
+    column_letter,
+    filled_rows,
+    is_error,
+    is_missing,
+    tag_text,
+)
+from liquidity.inputs.cells.headings import (
+    HISTORY,
+    HOLDINGS,
+    MARKET,
+    OWN_DAYS,
+    OWN_TERMS,
+    SCENARIOS,
+    TRADES,
+    Column,
+    describe,
+    is_only_a_unit,
+)
+from liquidity.inputs.cells.ids import Finder, Label, is_code, is_isin, key_of, label_of
+from liquidity.inputs.cells.number_columns import NumberReader, Values, decimal_mark
+from liquidity.inputs.cells.numbers import (
+    LEAST_PRICE,
+    are_plain_numbers,
+    as_typed,
+    fits,
+    parse_number,
+    read_number,
+    require_plausible,
+)
+from liquidity.inputs.cells.read_options import ReadOptions
+from liquidity.inputs.cells.size_limits import (
+    LARGEST_MATRIX,
+    MOST_BYTES,
+    MOST_POSITIONS,
+    MOST_ROWS,
+    require_cells,
+    require_shape,
+    require_within,
+)
+from liquidity.inputs.cells.spelling import (
+    CODES,
+    CURRENCY,
+    PERCENT,
+    PLAIN,
+    DecimalMark,
+    Unit,
+    currency_code,
+    is_number,
+    title_notes,
+)
+from liquidity.inputs.cells.table import (
+    LABELS,
+    NUMERIC,
+    Table,
+    find_table,
+    has_header,
+    is_header,
+    refuse_header_errors,
+    with_headings,
+)

@@ -3,6 +3,7 @@
 import calendar
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import Literal, TypeAlias
@@ -120,3 +121,10 @@ def seconds_of(cell: Cell) -> float | None:
         return None
     hours = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
     return 3600 * hours + 60 * int(clock[2]) + float(clock[3] or 0)
+
+
+def parse_dates(places: Sequence[tuple[Cell, Where]]) -> list[date]:
+    order = None
+    with suppress(InputError):  # If the order is in doubt, the first doubtful date says so.
+        order = settle_order([cell for cell, _ in places], None, "")
+    return [parse_date(cell, where, order if readings(cell) else None) for cell, where in places]

@@ -14,7 +14,7 @@ from liquidity.arrays import Floats
 from liquidity.errors import InputError, Note, Place, Problems, Use, phrase
 from liquidity.inputs.cells.grid import Cell, Grid, Row, is_missing
 from liquidity.inputs.cells.headings import Column
-from liquidity.inputs.cells.numbers import PRICES, Number, read_number, require_plausible
+from liquidity.inputs.cells.numbers import Number, read_number, require_plausible
 from liquidity.inputs.cells.spelling import (
     BASIS_POINTS,
     PERCENT,
@@ -222,6 +222,6 @@ def _conversion(number: Number, column: Column, quantity: Quantity) -> str | Non
     unit = number.unit
     if unit is None or (number.is_stated and unit.kind == "fraction"):
         return None
-    if unit.kind in ("fraction", "points") and quantity.name in PRICES:
+    if unit.kind in ("fraction", "points") and quantity.kind == "price":
         return None
     return f"{quantity.name} under {column.heading!r} is converted from {unit.name}"

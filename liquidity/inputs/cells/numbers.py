@@ -25,40 +25,7 @@ from liquidity.inputs.cells.spelling import (
 )
 from liquidity.quantities import Quantity
 
-
-@frozen
-class _Fraction:
-    """A quantity that may be typed as 7% or 20bp, and past which a bare number is a wrong unit."""
-
-    bare_below: float = float("inf")
-    of_what: str = ""
-    usual_unit: str = "%"
-
-
-_FRACTIONS = {
-    "volatility": _Fraction(3, "a year"),
-    "bid_ask": _Fraction(1, "of the price", "bp"),
-    "max_participation": _Fraction(5, "of ADV a day"),
-    "capacity_participation": _Fraction(5, "of ADV a day"),
-    "tolerance": _Fraction(0.2, "of the price"),
-    **dict.fromkeys(("redemption", "trade_size"), _Fraction()),
-    **{multiplier.name: _Fraction() for multiplier in quantities.MULTIPLIERS.values()},
-    "correlation": _Fraction(),
-    "loading": _Fraction(),
-}
-_AMOUNTS = {
-    "face",
-    "adv",
-    "volume",
-    "market_value",
-    "nav",
-    "cash",
-    "unmodelled",
-    "cost_limit",
-    "lot",
-}
 _ABSURD_AMOUNT = 1e12
-PRICES = {"price", "bid", "ask"}
 # A bare price below this looks to be per 1 face, and a bare spread above that to be in points.
 LEAST_PRICE, WIDEST_SPREAD = 3, 0.1
 _GREATEST_PRICE = 500  # A bare price above this looks to be per 1,000 face.
@@ -73,13 +40,13 @@ class Number:
 
 
 def fits(unit: Unit, quantity: Quantity) -> bool:
-    if quantity.name in PRICES:
+    if quantity.kind == "price":
         return unit in (PERCENT, POINTS, THIRTY_SECONDS)  # A price is a percentage of par.
     if unit is POINTS:
         return quantity is quantities.BID_ASK
-    return unit.kind == ("multiple" if quantity.name in _AMOUNTS else "fraction") and (
-        quantity.name in _AMOUNTS or quantity.name in _FRACTIONS
-    )
+    if quantity.kind == "amount":
+        return unit.kind == "multiple"
+    return quantity.kind in ("share", "ratio") and unit.kind == "fraction"
 
 
 def read_number(
@@ -89,7 +56,7 @@ def read_number(
 
     With no `mark`, the text must show which it uses, though 1.500 has a decimal point.
     """
-    is_price = quantity.name in PRICES
+    is_price = quantity.kind == "price"
     if isinstance(cell, Formatted):
         if cell.look.is_percent and fits(PERCENT, quantity):
             return Number(_shifted(cell, 2) if is_price else float(cell), PERCENT, True)
@@ -110,9 +77,9 @@ def read_number(
         raise quantity.error(where, f"is the error {cell:.60}", "Mend that cell.")
     if not spelt:
         raise quantity.error(where, f"is {cell!r:.60}, which is not a number")
-    if quantity is quantities.COST_BP_LIMIT and spelt.unit is BASIS_POINTS:
+    if quantity.kind == "bp" and spelt.unit is BASIS_POINTS:
         spelt = evolve(spelt, unit=None)  # That is its own unit.
-    is_money = quantity.name in _AMOUNTS | PRICES
+    is_money = quantity.kind in ("amount", "price")
     if (spelt.unit and not fits(spelt.unit, quantity)) or (spelt.currency and not is_money):
         raise quantity.error(where, f"is {cell!r}, whose unit does not fit")
     if mark is None and "," in spelt.digits and len(spelt.marks()) > 1:
@@ -136,13 +103,12 @@ def _in_unit(value: float, quantity: Quantity, where: Where, unit: Unit | None) 
         fault = f"is {value:,.0f}, which is too large to be in {unit.name}"
         raise quantity.error(where, fault, "Take the unit out of its heading.")
     if unit:
-        return Number(value if quantity.name in PRICES else _shifted(value, unit.power), unit)
-    fraction = _FRACTIONS.get(quantity.name)
-    if fraction and fraction.bare_below <= value < float("inf"):
-        usual, digits = fraction.usual_unit, cell_text(value)
+        return Number(value if quantity.kind == "price" else _shifted(value, unit.power), unit)
+    if quantity.bare_below <= value < float("inf"):
+        usual, digits = "bp" if quantity is quantities.BID_ASK else "%", cell_text(value)
         raise quantity.error(
             where,
-            f"is {digits}, which would be {value:,.0%} {fraction.of_what}",
+            f"is {digits}, which would be {value:,.0%} {quantity.unit}",
             f"Type {digits}{usual} or {value / (100 if usual == '%' else 1e4):g}, or put "
             f"({usual}) in its heading; if it is meant, give the text '{value * 100:g}%.",
         )
@@ -172,7 +138,7 @@ def require_plausible(bare: Sequence[float] | Floats, quantity: Quantity, where:
     if not len(bare):
         return
     middle, many = float(np.median(bare)), "typically " * (len(bare) > 1)
-    if quantity.name in PRICES and (np.max(bare) < LEAST_PRICE or middle > _GREATEST_PRICE):
+    if quantity.kind == "price" and (np.max(bare) < LEAST_PRICE or middle > _GREATEST_PRICE):
         raise quantity.error(
             where,
             f"is {many}{middle:g}, which looks to be in another unit",
@@ -186,12 +152,6 @@ def require_plausible(bare: Sequence[float] | Floats, quantity: Quantity, where:
             f"Type {middle:g}%, or put (%) or (points) in its heading; if it is meant, give the "
             f"text '{middle * 100:g}%.",
         )
-
-
-def parse_correlation_or_own(cell: Cell, where: Where = "") -> float | None:
-    """A point of a sweep. None is the book's own correlation."""
-    is_own = cell_text(cell).casefold() == "own"
-    return None if is_own else parse_number(cell, quantities.CORRELATION, where)
 
 
 def are_plain_numbers(cells: Sequence[Any], quantity: Quantity) -> bool:
@@ -209,8 +169,8 @@ def are_plain_numbers(cells: Sequence[Any], quantity: Quantity) -> bool:
 
 def as_typed(value: float, quantity: Quantity) -> float | str:
     """What a cell must hold for any reader to give this value back."""
-    if quantity.name in PRICES:
+    if quantity.kind == "price":
         return value if LEAST_PRICE <= value <= _GREATEST_PRICE else f"{Decimal(repr(value)):f}%"
     widest = WIDEST_SPREAD if quantity is quantities.BID_ASK else float("inf")
-    is_plain = value < min(widest, _FRACTIONS.get(quantity.name, _Fraction()).bare_below)
+    is_plain = value < min(widest, quantity.bare_below)
     return value if is_plain else f"{Decimal(repr(value)).scaleb(2):f}%"

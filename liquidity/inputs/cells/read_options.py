@@ -5,17 +5,9 @@ from typing import Any, Self
 
 from attrs import field, fields_dict, frozen
 
-from liquidity import quantities
+from liquidity.errors import GROUPS
 from liquidity.inputs.cells.dates import DateOrder
 from liquidity.inputs.cells.spelling import DecimalMark
-
-ASSUMABLE = {
-    quantity.name: quantity
-    for quantity in (
-        *(quantities.ADV, quantities.VOLATILITY, quantities.PRICE, quantities.BID_ASK),
-        quantities.ASSUMED_CORRELATION,
-    )
-}
 
 
 @frozen(kw_only=True)
@@ -32,7 +24,7 @@ class ReadOptions:
     def among(cls, options: Mapping[str, Any]) -> Self:
         """From settings by name, where an assumption is named as assume_adv is."""
         given = {name: options[name] for name in fields_dict(cls) if name in options}
-        for group in ("column", "assume"):
+        for group in GROUPS:
             members = [name for name in options if name.startswith(f"{group}_")]
             given[group] = {name.partition("_")[2]: options[name] for name in members}
         return cls(**given)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from liquidity.errors import InputError
 from liquidity.inputs.cells.grid import Row
-from liquidity.market._history import MOST_CELLS
+from liquidity.market import MOST_CELLS
 
 MOST_BYTES = 500_000_000  # of a file, or of a workbook's parts once unzipped
 MOST_POSITIONS = 200_000

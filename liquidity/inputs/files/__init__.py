@@ -1,1 +1,15 @@
 """Files of each kind, opened as grids of cells."""
+
+from liquidity.inputs.files.contents import Contents, Source, Tables, read_bytes
+from liquidity.inputs.files.workbook import (
+    COMMITTEE_TITLE,
+    CORRELATION_SHEET,
+    FORMAT_PROPERTY,
+    FORMAT_VERSION,
+    POSITIONS_SHEET,
+    RANGE_TITLE,
+    REPORT_TITLE,
+    SCENARIOS_SHEET,
+    SETTINGS_SHEET,
+    Workbook,
+)

@@ -5,8 +5,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError, iterparse
 
 from liquidity.errors import InputError
-from liquidity.inputs.cells import size_limits as limits
-from liquidity.inputs.cells.grid import Grid, Row
+from liquidity.inputs.cells import MOST_POSITIONS, Grid, Row, require_cells, require_within
 from liquidity.inputs.files.xml_guard import refuse_doctype
 
 _HEADER = (
@@ -29,7 +28,7 @@ _DEEPEST = 100  # Filings nest about a dozen deep.
 
 def read_nport(path: Path, content: bytes) -> Grid:
     content = content.lstrip()  # EDGAR's copies can start with a blank line.
-    limits.require_cells(path, content.count(b"<"))
+    require_cells(path, content.count(b"<"))
     refuse_doctype(path, io.BytesIO(content))
     totals: list[Row] = []
     holdings: list[Row] = []
@@ -42,14 +41,14 @@ def read_nport(path: Path, content: bytes) -> Grid:
                 if not within and element.tag != "edgarSubmission":
                     raise ParseError(f"it starts with <{element.tag:.40}>")
                 within.append(element)
-                limits.require_within(path, len(within), _DEEPEST, "levels of elements")
+                require_within(path, len(within), _DEEPEST, "levels of elements")
                 open_holdings += element.tag == "invstOrSec"
                 continue
             within.pop()
             if element.tag == "invstOrSec":
                 open_holdings -= 1
                 holdings.append(Row(len(holdings) + 1, _holding(element)))
-                limits.require_within(path, len(holdings), limits.MOST_POSITIONS, "holdings")
+                require_within(path, len(holdings), MOST_POSITIONS, "holdings")
             elif element.tag in _TOTALS:
                 totals.append(Row(0, [_TOTALS[element.tag], (element.text or "").strip()]))
             if within and not open_holdings:

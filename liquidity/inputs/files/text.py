@@ -10,8 +10,7 @@ from itertools import islice
 from pathlib import Path
 
 from liquidity.errors import InputError, Use, phrase
-from liquidity.inputs.cells import size_limits as limits
-from liquidity.inputs.cells.grid import Grid, Row, filled_rows
+from liquidity.inputs.cells import Grid, Row, filled_rows, require_cells, require_shape
 
 _DELIMITERS = "\t;|,"  # In a tie the comma loses, since numbers can hold commas.
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 200, 500_000
@@ -25,7 +24,7 @@ _SAVE_AS_CSV = 'In Excel, save it as "CSV UTF-8" or .xlsx.'
 
 
 def read_text(path: Path, content: bytes, encoding: str | None, most_rows: int) -> Grid:
-    limits.require_cells(path, max(map(content.count, _DELIMITERS.encode() + b"\n\r")))
+    require_cells(path, max(map(content.count, _DELIMITERS.encode() + b"\n\r")))
     encoding, notes = _encoding(path, content, encoding)
 
     def lines() -> io.TextIOWrapper:
@@ -43,7 +42,7 @@ def read_text(path: Path, content: bytes, encoding: str | None, most_rows: int) 
             f"{path}, line {reader.line_num}: this is not valid CSV ({error})",
             "Check that every quotation mark is closed.",
         ) from None
-    limits.require_shape(path, rows, most_rows)
+    require_shape(path, rows, most_rows)
     return Grid(str(path), rows, notes, delimiter)
 
 

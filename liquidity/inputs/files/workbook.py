@@ -12,9 +12,20 @@ from pathlib import Path
 from typing import Any
 
 from liquidity.errors import InputError, list_names
-from liquidity.inputs.cells import size_limits as limits
-from liquidity.inputs.cells.grid import CellFormat, Formatted, Grid, Row, filled_rows
-from liquidity.inputs.cells.spelling import CURRENCY, currency_code
+from liquidity.inputs.cells import (
+    CURRENCY,
+    MOST_BYTES,
+    MOST_ROWS,
+    CellFormat,
+    Formatted,
+    Grid,
+    Row,
+    currency_code,
+    filled_rows,
+    require_cells,
+    require_shape,
+    require_within,
+)
 from liquidity.inputs.files.xml_guard import refuse_doctype
 
 POSITIONS_SHEET, CORRELATION_SHEET, SETTINGS_SHEET, SCENARIOS_SHEET = (
@@ -37,7 +48,7 @@ _UNSAVED_FORMULA = re.compile(rb"(?:</f>|<f [^>]*/>)(?!<v>[^<])")
 class Workbook:
     """It works on a copy, so that no file is left open."""
 
-    def __init__(self, path: Path, content: bytes, most_rows: int = limits.MOST_ROWS) -> None:
+    def __init__(self, path: Path, content: bytes, most_rows: int = MOST_ROWS) -> None:
         self._path, self._content, self._most_rows = path, content, most_rows
         with self._parsing():
             self._package = zipfile.ZipFile(io.BytesIO(content))
@@ -57,13 +68,13 @@ class Workbook:
         with self._parsing():
             values = self._quickly(title) or self._carefully(title, source)
             rows: list[Row] = list(islice(filled_rows(values), self._most_rows + 1))
-        limits.require_shape(source, rows, self._most_rows)
+        require_shape(source, rows, self._most_rows)
         return Grid(source, rows)
 
     def _require_safe(self) -> None:
         parts = self._package.infolist()
         unzipped = sum(part.file_size for part in parts)
-        limits.require_within(self._path, unzipped, limits.MOST_BYTES, "bytes once unzipped")
+        require_within(self._path, unzipped, MOST_BYTES, "bytes once unzipped")
         if unzipped > max(_SMALL_PART, _MOST_SHRINKAGE * len(self._content)):
             raise InputError(
                 f"{self._path} unzips to over {_MOST_SHRINKAGE} times its size, as no real "
@@ -84,7 +95,7 @@ class Workbook:
             return None
         xml = self._package.read(part)
         cells = xml.count(b"<c ")
-        limits.require_cells(self._path, cells)
+        require_cells(self._path, cells)
         if not cells or _ODD_CELL.search(xml) or b"t='" in xml:
             return None  # not as Excel writes it, so the searches below could miss something
         if b' t="e"' in xml or _UNSAVED_FORMULA.search(xml):
@@ -113,8 +124,8 @@ class Workbook:
 
         valueless, count = set(), 0
         for number, cells in enumerate(_rows(self._values, title), start=1):
-            limits.require_within(source, number, _EXCEL_ROWS, "rows")
-            limits.require_cells(source, count := count + len(cells))
+            require_within(source, number, _EXCEL_ROWS, "rows")
+            require_cells(source, count := count + len(cells))
             values: list[object] = [None] * len(cells)
             for place, cell in enumerate(cells):
                 if cell is EMPTY_CELL:

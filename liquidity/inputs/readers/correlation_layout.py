@@ -6,11 +6,22 @@ from collections.abc import Sequence
 from attrs import frozen
 
 from liquidity.errors import Aside, InputError, Phrase, Problems, Use, count_of, list_names, phrase
-from liquidity.inputs.cells.grid import Cell, Grid, Row, cell_text, is_error, is_missing
-from liquidity.inputs.cells.ids import Finder, Label, is_code, key_of
-from liquidity.inputs.cells.size_limits import LARGEST_MATRIX, require_within
-from liquidity.inputs.cells.spelling import is_number
-from liquidity.inputs.cells.table import refuse_header_errors
+from liquidity.inputs.cells import (
+    LARGEST_MATRIX,
+    Cell,
+    Finder,
+    Grid,
+    Label,
+    Row,
+    cell_text,
+    is_code,
+    is_error,
+    is_missing,
+    is_number,
+    key_of,
+    refuse_header_errors,
+    require_within,
+)
 
 _ROWS_SEARCHED, _COLUMNS_SEARCHED = 50, 12
 

@@ -7,7 +7,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from liquidity.arrays import Floats
-from liquidity.book.correlation import (
+from liquidity.book import (
     Correlation,
     FactorCorrelation,
     check_entries,
@@ -15,14 +15,19 @@ from liquidity.book.correlation import (
     is_semidefinite,
 )
 from liquidity.errors import Note, Place, Problems, count_of, list_names, located
-from liquidity.inputs.cells import size_limits as limits
-from liquidity.inputs.cells.grid import Grid, Row
-from liquidity.inputs.cells.ids import Label
-from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
-from liquidity.inputs.cells.numbers import parse_number
-from liquidity.inputs.cells.read_options import ReadOptions
+from liquidity.inputs.cells import (
+    LARGEST_MATRIX,
+    Grid,
+    Label,
+    NumberReader,
+    ReadOptions,
+    Row,
+    decimal_mark,
+    parse_number,
+    require_within,
+)
 from liquidity.inputs.readers.correlation_layout import Layout, from_pairs, locate
-from liquidity.market._nearest import extend_correlation, nearest_correlation
+from liquidity.market import extend_correlation, nearest_correlation
 from liquidity.quantities import CORRELATION, LOADING
 
 
@@ -44,9 +49,7 @@ def read_correlation(
     grid = from_pairs(grid)
     layout = locate(grid, labels, only_factors, may_lack="correlation" in reading.assume)
     if not layout.is_loadings:
-        limits.require_within(
-            f"A matrix from {grid.source}", len(labels), limits.LARGEST_MATRIX, "bonds"
-        )
+        require_within(f"A matrix from {grid.source}", len(labels), LARGEST_MATRIX, "bonds")
     covered = [(row, label.id) for row, label in zip(layout.rows, labels, strict=True) if row]
     rows, ids = [row for row, _ in covered], [name for _, name in covered]
     numbers, notes = _numbers(grid, layout, rows, ids, reading)

@@ -1,12 +1,27 @@
-"""A trader's own times: a table with columns id and days, or one column in the positions' order."""
+"""Tables of days: a trader's own times, by id or in the positions' order; and holidays."""
+
+import re
+from datetime import date
+from itertools import dropwhile
 
 from liquidity.errors import InputError, Place, Problems, count_of, list_names
-from liquidity.inputs.cells.grid import Grid, Row
-from liquidity.inputs.cells.headings import OWN_DAYS, Column
-from liquidity.inputs.cells.ids import Finder, label_of
-from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
-from liquidity.inputs.cells.read_options import ReadOptions
-from liquidity.inputs.cells.table import find_table, with_headings
+from liquidity.inputs.cells import (
+    OWN_DAYS,
+    Cell,
+    Column,
+    Finder,
+    Grid,
+    NumberReader,
+    ReadOptions,
+    Row,
+    decimal_mark,
+    find_table,
+    is_error,
+    label_of,
+    parse_dates,
+    readings,
+    with_headings,
+)
 from liquidity.inputs.readers.holdings.complete import Positions
 from liquidity.quantities import DAYS, DAYS_OR_ZERO, plain
 
@@ -79,3 +94,28 @@ def _by_id(
     ]
     notes = [f"{grid.source} has rows for bonds not held: {list_names(others)}."] if others else []
     return rows, table.columns["days"], notes
+
+
+def _tries_to_be_a_date(cell: Cell) -> bool:
+    """A title may hold a year, but no other number."""
+    return is_error(cell) or bool(re.search(r"\d", re.sub(r"(?<!\S)20\d\d(?!\S)", "", str(cell))))
+
+
+def holidays_in(grid: Grid) -> list[date]:
+    """One row of dates, or one column: that may have titles above it, and names beside it."""
+    rows = grid.rows
+    if len(rows) == 1:
+        cells = [rows[0].cells[place] for place in rows[0].filled()]
+        tried = [cell for cell in cells if _tries_to_be_a_date(cell)] or cells
+        return parse_dates([(cell, grid.where(rows[0])) for cell in tried])
+
+    used = grid.used_columns()
+    dated = [place for place in used if any(readings(row.at(place)) for row in rows)]
+    if len(dated) > 1:
+        raise InputError(
+            f"{grid.source} has dates in {len(dated)} columns",
+            "Keep one, with a row for each holiday; for a span, list each of its days.",
+        )
+    places = [(row.at(place), grid.where(row)) for place in (dated or used)[:1] for row in rows]
+    from_the_first = list(dropwhile(lambda each: not _tries_to_be_a_date(each[0]), places))
+    return parse_dates(from_the_first or places[1:])

@@ -2,10 +2,10 @@
 
 from attrs import frozen
 
-from liquidity.book.portfolio import Portfolio
+from liquidity.book import Portfolio
 from liquidity.errors import InputError, Use, phrase
-from liquidity.inputs.blotter_settings import LOT_OPTION
-from liquidity.inputs.case import TypedInputs
+from liquidity.inputs.cells import ReadOptions
+from liquidity.inputs.readers.holdings.complete import Positions
 from liquidity.inputs.readers.holdings.find import AT_SOURCE, SOURCE_RATE
 from liquidity.inputs.readers.holdings.overrides import PositionOverrides
 
@@ -20,15 +20,13 @@ class Lots:
     notes: list[str]
 
 
-def read_lots(inputs: TypedInputs) -> Lots:
-    own, holdings = PositionOverrides(inputs, ["lot", SOURCE_RATE]), inputs.positions.holdings
-    given, usual = own.numbers("lot"), inputs.sources.options.get("lot", LOT_OPTION.default)
+def read_lots(
+    positions: Positions, portfolio: Portfolio, reading: ReadOptions, usual: float
+) -> Lots:
+    own, holdings = PositionOverrides(positions, reading, ["lot", SOURCE_RATE]), positions.holdings
+    given = own.numbers("lot")
     odd = [lot for lot in given if lot and lot != 1 and lot % 100]
-    if (
-        odd
-        and own.heading("lot").casefold() == "lot"
-        and "lot" not in inputs.sources.reading.column
-    ):
+    if odd and own.heading("lot").casefold() == "lot" and "lot" not in reading.column:
         raise InputError(
             f"the column {own.heading('lot')!r} holds {odd[0]:.12g}, which may be a tax lot's "
             "number",
@@ -43,7 +41,8 @@ def read_lots(inputs: TypedInputs) -> Lots:
     # A workbook of ours holds faces that are converted already, beside the rates that did it.
     earlier = own.numbers(SOURCE_RATE)
     rates = [rate * (before or 1) for rate, before in zip(own.rates, earlier, strict=True)]
-    notes = [f"The lot is {usual:,.12g}{', where none is given' * any(given)}."] * (not all(given))
+    where = ", where none is given" if any(given) else ""
+    notes = [] if all(given) else [f"The lot is {usual:,.12g}{where}."]
     currencies = {
         holding.tag(tag)
         for tag in holdings.tags
@@ -55,4 +54,4 @@ def read_lots(inputs: TypedInputs) -> Lots:
     elif len(currencies - {""}) > 1:
         notes.append("With no exchange rates, lots and local_face are in the book's currency.")
     faces = [rate * (lot or usual) for rate, lot in zip(rates, given, strict=True)]
-    return Lots(own.noted(inputs.portfolio, "were not used"), faces, rates, notes)
+    return Lots(own.noted(portfolio, "were not used"), faces, rates, notes)

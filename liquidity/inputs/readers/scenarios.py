@@ -3,18 +3,26 @@
 import re
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
-from typing import Any
 
 from attrs import define, evolve, field
 
-from liquidity.errors import InputError, Problems, count_of
-from liquidity.fund._scenario import BASE, FOR_EVERY_PAIR, Scenario, Shock, changes
-from liquidity.inputs.cells.grid import Grid, Row, column_letter, is_error
-from liquidity.inputs.cells.headings import SCENARIOS, Column, describe
-from liquidity.inputs.cells.number_columns import decimal_mark
-from liquidity.inputs.cells.numbers import read_number
-from liquidity.inputs.cells.spelling import PERCENT, DecimalMark
-from liquidity.inputs.cells.table import refuse_header_errors, with_headings
+from liquidity.errors import InputError, NotedList, Problems, count_of
+from liquidity.fund import BASE, FOR_EVERY_PAIR, Scenario, Shock, changes
+from liquidity.inputs.cells import (
+    PERCENT,
+    SCENARIOS,
+    Column,
+    DecimalMark,
+    Grid,
+    Row,
+    column_letter,
+    decimal_mark,
+    describe,
+    is_error,
+    read_number,
+    refuse_header_errors,
+    with_headings,
+)
 from liquidity.quantities import MULTIPLIERS, REDEMPTION, Quantity, plain
 
 SCENARIO_COLUMNS = tuple(SCENARIOS)
@@ -42,10 +50,8 @@ def header_of(grid: Grid) -> Row | None:
     return None
 
 
-def read_scenario_table(
-    grid: Grid, stated_mark: DecimalMark | None
-) -> tuple[list[Scenario], list[str]]:
-    """The scenarios, of which a bare header has none; and notes."""
+def read_scenario_table(grid: Grid, stated_mark: DecimalMark | None) -> NotedList[Scenario]:
+    """A bare header gives none."""
     if (header := header_of(grid)) is None:
         raise InputError(
             with_headings("no column is headed scenario", grid),
@@ -88,7 +94,7 @@ def read_scenario_table(
         raise InputError("base is the name of the case with no shock", "Give another.", grid.source)
     if above := [row for row in grid.rows if row.number < header.number and row.has_several]:
         notes.append(f"{grid.where(above[0])} is above the header, and is taken for a title.")
-    return scenarios, [*grid.notes, *notes]
+    return NotedList(scenarios, [*grid.notes, *notes])
 
 
 def _columns(grid: Grid, header: Row, rows: Sequence[Row]) -> dict[str, Column]:
@@ -161,29 +167,3 @@ def _number(row: Row, column: Column, quantity: Quantity, mark: DecimalMark) -> 
         fault = f"is {cell}, which could be in percent or a fraction already"
         raise quantity.error("", fault, f"Head the column {column.meaning}, and type such as 20%.")
     return 0.0 if quantity is REDEMPTION and not number.value else quantity.check(number.value)
-
-
-def scenario_rows(scenarios: Sequence[Scenario]) -> list[list[Any]]:
-    """A header and rows that read back as these scenarios."""
-    rows: list[list[Any]] = [list(SCENARIO_COLUMNS)]
-    for scenario in scenarios:
-        once = [scenario.correlation, scenario.redemption]
-        shocks = changes(scenario)
-        if not shocks or (shocks[0][0] and once != [None, None]):
-            shocks.insert(0, (None, {}))
-        for place, (applies_to, multipliers) in enumerate(shocks):
-            rest = [None] * 3 if place else [*once, scenario.source or None]
-            rows.append([scenario.name, applies_to, *map(multipliers.get, MULTIPLIERS), *rest])
-    return rows
-
-
-def described(scenario: Scenario) -> str:
-    """Its market, in a line."""
-    parts = [
-        f"{applies_to}: " * bool(applies_to)
-        + ", ".join(f"{name} \u00d7{value:g}" for name, value in multipliers.items())
-        for applies_to, multipliers in changes(scenario)
-    ]
-    if scenario.correlation is not None:
-        parts.append(f"correlation {scenario.correlation:g}")
-    return "; ".join(parts) or "the market as given"

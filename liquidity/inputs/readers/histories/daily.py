@@ -8,30 +8,38 @@ import numpy as np
 from attrs import evolve
 
 from liquidity.errors import InputError, Use, list_names, phrase
-from liquidity.inputs.cells.dates import settle_order
-from liquidity.inputs.cells.grid import Grid
-from liquidity.inputs.cells.headings import HISTORY, describe
-from liquidity.inputs.cells.ids import is_code
-from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
-from liquidity.inputs.cells.read_options import ReadOptions
-from liquidity.inputs.cells.spelling import is_number, title_notes
-from liquidity.inputs.cells.table import LABELS, NUMERIC, Table, find_table
+from liquidity.inputs.cells import (
+    HISTORY,
+    LABELS,
+    NUMERIC,
+    Grid,
+    NumberReader,
+    ReadOptions,
+    Table,
+    decimal_mark,
+    describe,
+    find_table,
+    is_code,
+    is_number,
+    settle_order,
+    title_notes,
+)
 from liquidity.inputs.readers.histories.entries import (
     FIGURES,
     Entries,
-    Figure,
+    HistoryFigure,
     RowIds,
     dated_rows,
     is_gap,
 )
 from liquidity.inputs.readers.histories.wide import field_of, read_wide
-from liquidity.market._history import History
+from liquidity.market import History
 
 _ROWS_SAMPLED = 60
 _FIELD_HEADINGS = ("field", "variable", "measure", "item")
 
 
-def read_daily(grid: Grid, figure: Figure, reading: ReadOptions, only_bond: str) -> History:
+def read_daily(grid: Grid, figure: HistoryFigure, reading: ReadOptions, only_bond: str) -> History:
     entries = Entries(grid, figure)
     if (table := find_long(grid, reading)) is not None:
         notes = _read_long(table, figure, reading, only_bond, entries)
@@ -59,7 +67,7 @@ def find_long(grid: Grid, reading: ReadOptions) -> Table | None:
 
 
 def _read_long(
-    table: Table, figure: Figure, reading: ReadOptions, only_bond: str, entries: Entries
+    table: Table, figure: HistoryFigure, reading: ReadOptions, only_bond: str, entries: Entries
 ) -> list[str]:
     column, notes = table.columns.get(figure), list(table.notes)
     if column is None:

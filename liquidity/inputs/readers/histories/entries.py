@@ -1,4 +1,4 @@
-"""The rows of a history: which hold data, which bond each is about, and their values as one table."""
+"""A history's rows: which hold data, which bond each is about, and their values as one table."""
 
 import re
 from collections.abc import Sequence
@@ -8,13 +8,24 @@ import numpy as np
 
 from liquidity.arrays import Floats
 from liquidity.errors import InputError, Problems, list_names
-from liquidity.inputs.cells.dates import DateOrder, parse_date, readings
-from liquidity.inputs.cells.grid import Cell, Grid, Row, is_missing
-from liquidity.inputs.cells.ids import is_code, key_of, label_of
-from liquidity.inputs.cells.numbers import require_plausible
-from liquidity.inputs.cells.spelling import is_number
-from liquidity.inputs.cells.table import LABELS, NUMERIC, Table
-from liquidity.market._history import History, check_size, from_ordinals
+from liquidity.inputs.cells import (
+    LABELS,
+    NUMERIC,
+    Cell,
+    DateOrder,
+    Grid,
+    Row,
+    Table,
+    is_code,
+    is_missing,
+    is_number,
+    key_of,
+    label_of,
+    parse_date,
+    readings,
+    require_plausible,
+)
+from liquidity.market import History, check_size, from_ordinals
 
 _SUMMARY = re.compile(r"(grand |sub)?total|sum|average|mean|median|min|max", re.IGNORECASE)
 
@@ -63,9 +74,9 @@ class RowIds:
         return self._by_cells[cells]
 
 
-Figure: TypeAlias = Literal["price", "bid", "ask", "volume"]
+HistoryFigure: TypeAlias = Literal["price", "bid", "ask", "volume"]
 
-FIGURES: tuple[Figure, ...] = get_args(Figure)
+FIGURES: tuple[HistoryFigure, ...] = get_args(HistoryFigure)
 
 
 def is_gap(cell: Cell) -> bool:
@@ -73,7 +84,7 @@ def is_gap(cell: Cell) -> bool:
 
 
 class Entries:
-    def __init__(self, grid: Grid, figure: Figure) -> None:
+    def __init__(self, grid: Grid, figure: HistoryFigure) -> None:
         self.problems = Problems()
         self._grid, self._figure = grid, figure
         self._bonds: dict[str, tuple[int, str]] = {}

@@ -4,14 +4,22 @@ from collections.abc import Collection
 
 from attrs import evolve
 
-from liquidity.errors import InputError, Place, Problems, Use, phrase
-from liquidity.inputs.cells.dates import parse_date, seconds_of, settle_order
-from liquidity.inputs.cells.grid import Grid, Row, is_missing
-from liquidity.inputs.cells.headings import TRADES
-from liquidity.inputs.cells.read_options import ReadOptions
-from liquidity.inputs.cells.table import Table, find_table, with_headings
+from liquidity.errors import InputError, NotedList, Place, Problems, Use, phrase
+from liquidity.inputs.cells import (
+    TRADES,
+    Grid,
+    ReadOptions,
+    Row,
+    Table,
+    find_table,
+    is_missing,
+    parse_date,
+    seconds_of,
+    settle_order,
+    with_headings,
+)
 from liquidity.inputs.readers.histories.entries import RowIds, dated_rows
-from liquidity.market._trades import Status, Trade
+from liquidity.market import Status, Trade
 from liquidity.quantities import PRICE, VOLUME
 
 _PRICE_OR_NONE = evolve(PRICE, above=-1, minimum=0)
@@ -30,9 +38,7 @@ def has_trades(meanings: Collection[str]) -> bool:
     return "date" in meanings and "volume" in meanings
 
 
-def read_trade_table(
-    grid: Grid, reading: ReadOptions, only_bond: str
-) -> tuple[list[Trade], list[str]]:
+def read_trade_table(grid: Grid, reading: ReadOptions, only_bond: str) -> NotedList[Trade]:
     table = find_table(grid, TRADES, has_trades, reading)
     if table is None or not has_trades(table.columns):
         raise InputError(
@@ -90,7 +96,7 @@ def read_trade_table(
     if "status" not in table.columns:
         notes.append(f"{grid.source} gives no status, so any cancelled trades are counted.")
     notes += [f"{conversion}." for conversion in volumes.conversions]
-    return trades, [*table.notes, *left_out, *notes, *ids.notes]
+    return NotedList(trades, [*table.notes, *left_out, *notes, *ids.notes])
 
 
 def _given(text: str) -> str:

@@ -10,16 +10,33 @@ import numpy as np
 from attrs import frozen
 
 from liquidity.errors import InputError, Place, list_names
-from liquidity.inputs.cells.dates import readings, settle_order
-from liquidity.inputs.cells.grid import Cell, Grid, Row, is_error
-from liquidity.inputs.cells.headings import HISTORY, describe, is_only_a_unit
-from liquidity.inputs.cells.ids import is_code
-from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
-from liquidity.inputs.cells.read_options import ReadOptions
-from liquidity.inputs.cells.spelling import Unit, is_number, title_notes
-from liquidity.inputs.cells.table import NUMERIC
-from liquidity.inputs.readers.histories.entries import FIGURES, Entries, Figure, dated_rows, is_gap
-from liquidity.market._history import check_size
+from liquidity.inputs.cells import (
+    HISTORY,
+    NUMERIC,
+    Cell,
+    Grid,
+    NumberReader,
+    ReadOptions,
+    Row,
+    Unit,
+    decimal_mark,
+    describe,
+    is_code,
+    is_error,
+    is_number,
+    is_only_a_unit,
+    readings,
+    settle_order,
+    title_notes,
+)
+from liquidity.inputs.readers.histories.entries import (
+    FIGURES,
+    Entries,
+    HistoryFigure,
+    dated_rows,
+    is_gap,
+)
+from liquidity.market import check_size
 
 _OTHER_FIELD = re.compile(r"yld|yield|ytm|spread|oas|dur|^px_|^(open|high|low)$", re.IGNORECASE)
 
@@ -37,7 +54,7 @@ def field_of(text: str) -> str:
 
 
 def series_in(
-    grid: Grid, first: int, date_places: Sequence[int], figure: Figure
+    grid: Grid, first: int, date_places: Sequence[int], figure: HistoryFigure
 ) -> tuple[dict[int, Series], list[str]]:
     """By column, and notes. `first` is the place of the first dated row."""
     above, body = list(grid.rows[:first]), grid.rows[first:]
@@ -166,7 +183,9 @@ def _date_columns(grid: Grid) -> list[int]:
     )
 
 
-def read_wide(grid: Grid, figure: Figure, reading: ReadOptions, entries: Entries) -> list[str]:
+def read_wide(
+    grid: Grid, figure: HistoryFigure, reading: ReadOptions, entries: Entries
+) -> list[str]:
     grid = _dates_down(grid)
     date_places = _date_columns(grid)
     first = next(

@@ -3,9 +3,9 @@
 import re
 from functools import lru_cache
 
-from liquidity.inputs.cells.grid import is_missing
+from liquidity.inputs.cells import is_missing
 
-BOND, CASH, POOL = "bond", "cash", "ABS or MBS pool"
+BOND, CASH_KIND, POOL = "bond", "cash", "ABS or MBS pool"
 UNKNOWN = "unknown"  # a stated class that means nothing here; it is taken for a bond
 
 
@@ -18,7 +18,7 @@ _FEATURES = words(r"sinking fund|with .*|(call|put) option|(hard|local|foreign) 
 _STARTS_WITH_CASH = re.compile(r"^cash\b(?! bond)", re.IGNORECASE)
 # The first that matches decides: a "bond future" is a derivative.
 _BY_CLASS = (
-    (CASH, _STARTS_WITH_CASH),
+    (CASH_KIND, _STARTS_WITH_CASH),
     ("derivative", words("derivative|future|swap|swaption|option|forward|warrant")),
     ("derivative", words("fut|fwd|opt|fx|cds|cdx|irs|trs")),
     (POOL, words(f"{_POOLS}|pool")),
@@ -26,18 +26,18 @@ _BY_CLASS = (
     ("fund", words("fund|etf")),
     ("other", words("not a bond")),
     (BOND, words("bond|note|bill|debenture|debt|fixed income")),
-    (CASH, words("cash|currenc(y|ie)|deposit|margin")),
+    (CASH_KIND, words("cash|currenc(y|ie)|deposit|margin")),
     ("equity", words("equit(y|ie)|stock|share|preferred")),
     ("loan", words("loan")),
     (POOL, words("mortgage")),
     (BOND, words("corp(orate)?|gov(t|ernment)?|treasur(y|ie)|sovereign|muni(cipal)?|agenc(y|ie)")),
     (BOND, words("credit|gilt|covered|supra(national)?|frn|ig|hy")),
 )
-_BY_SECTOR = ((POOL, words(_POOLS)), (CASH, _STARTS_WITH_CASH))
+_BY_SECTOR = ((POOL, words(_POOLS)), (CASH_KIND, _STARTS_WITH_CASH))
 # Only what no issuer is called: there are bonds of "Cash America", and of funds.
 _BY_NAME = (
-    (CASH, re.compile(r"^([A-Z]{3} )?cash(\W+[A-Z]{3}| ?\(.*)?$|^(us dollars?|euro)$", re.I)),
-    (CASH, words(r"cash (balance|collateral|equivalent|and|at bank)|cash(?= &)")),
+    (CASH_KIND, re.compile(r"^([A-Z]{3} )?cash(\W+[A-Z]{3}| ?\(.*)?$|^(us dollars?|euro)$", re.I)),
+    (CASH_KIND, words(r"cash (balance|collateral|equivalent|and|at bank)|cash(?= &)")),
     ("other", words("net other asset|other net asset|other assets (and|less|net)")),
     ("money market", words("money market|liquidity fund")),
     ("derivative", re.compile(r"\b(cdx|itraxx|fut|fx forward)\b|\b(futures?|swap)$", re.I)),

@@ -5,18 +5,24 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 import numpy as np
 from attrs import frozen
 
-from liquidity.book.bond import DEFAULT_BID_ASK, DEFAULT_PRICE, Bond
-from liquidity.errors import Note, Problems, Use, count_of, list_names, phrase
-from liquidity.inputs.cells.grid import is_missing
-from liquidity.inputs.cells.headings import Column
-from liquidity.inputs.cells.ids import Label
-from liquidity.inputs.cells.numbers import LEAST_PRICE
-from liquidity.inputs.cells.table import Table
+from liquidity.book import DEFAULT_BID_ASK, DEFAULT_PRICE, Bond
+from liquidity.errors import InputError, Note, Problems, Use, count_of, list_names, phrase
+from liquidity.inputs.cells import (
+    LEAST_PRICE,
+    OWN_TERMS,
+    Column,
+    Grid,
+    Label,
+    ReadOptions,
+    Table,
+    is_missing,
+)
 from liquidity.inputs.readers.holdings.kinds import amount_in
+from liquidity.inputs.readers.holdings.market import join_market
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Remarks
-from liquidity.inputs.readers.holdings.read import Holdings, missing_value
+from liquidity.inputs.readers.holdings.read import Holdings, missing_value, read_holdings
 
-DEFAULTS = {"price": DEFAULT_PRICE, "bid_ask": DEFAULT_BID_ASK}
+MARKET_DEFAULTS = {"price": DEFAULT_PRICE, "bid_ask": DEFAULT_BID_ASK}
 _EXAMPLES = {"adv": "5MM", "volatility": "7%", "price": "100", "bid_ask": "20bp"}
 _LOOK_ALIKES = {
     "adv": ("volume", "adv", "vol"),
@@ -58,7 +64,31 @@ class Positions:
         )
 
 
-def derive_prices(holdings: Holdings, problems: Problems) -> None:
+def join_holdings(
+    grid: Grid,
+    markets: Sequence[Grid],
+    reading: ReadOptions,
+    days_per_year: float,
+    problems: Problems,
+) -> Holdings:
+    """The holdings, with all the market data that is given."""
+    holdings = read_holdings(grid, reading, days_per_year, problems)
+    _derive_prices(holdings, problems)
+    for market in markets:
+        join_market(holdings, market, reading, days_per_year, problems)
+    found = {m for table in holdings.tables for m, c in table.columns.items() if c.rank < 0}
+    for meaning, heading in reading.column.items():
+        if heading and meaning not in (*found, "days", *OWN_TERMS):
+            headings = list_names([repr(c.heading) for t in holdings.tables for c in t.unused()])
+            raise InputError(
+                f"No column with values is headed {heading!r}, which was given for {meaning}. "
+                f"The columns that are not in use are {headings or 'none'}",
+                "Check its spelling.",
+            )
+    return holdings
+
+
+def _derive_prices(holdings: Holdings, problems: Problems) -> None:
     """From market value and face; and a note where a price that is given is far from those."""
     implied = {
         key: 100 * holding.gross_value / holding.gross_face
@@ -100,20 +130,20 @@ def lacking(holdings: Holdings, name: str) -> list[Hashable]:
     return [key for key, holding in holdings.held.items() if name not in holding.values]
 
 
-def look_alikes(name: str, tables: Sequence[Table]) -> list[Column]:
+def look_alikes(holdings: Holdings, name: str) -> list[Column]:
     """Unused columns that may have been meant for this."""
     return [
         column
-        for table in tables
+        for table in holdings.tables
         for column in table.headed_like(*_LOOK_ALIKES[name])
         if not _is_credit(table, column.place)
         and not (name == "volatility" and "volume" in column.heading.casefold())
     ]
 
 
-def how_to_give(name: str, tables: Sequence[Table]) -> str:
+def how_to_give(holdings: Holdings, name: str) -> str:
     """The options that would supply a value."""
-    alike = look_alikes(name, tables)
+    alike = look_alikes(holdings, name)
     column = "a column"
     if alike:
         column = phrase("{} if that is it", Use(f"column_{name}", alike[0].heading))
@@ -127,19 +157,17 @@ def _assumption(name: str) -> Use:
 
 def complete(
     holdings: Holdings,
-    tables: Sequence[Table],
     assume: Mapping[str, float],
     days_per_year: float,
     problems: Problems,
 ) -> Positions:
-    """`tables` are all those that were read, for the headings that may have been meant."""
     held, source_notes = holdings.held, list(holdings.notes)
     gaps = {name: lacking(holdings, name) for name in MARKET_NAMES}
     for name, keys in gaps.items():
         if keys and name not in assume:
-            _require_default(holdings, tables, name, keys, problems)
+            _require_default(holdings, name, keys, problems)
         for key in keys:
-            held[key].values[name] = assume.get(name, DEFAULTS.get(name, 0))
+            held[key].values[name] = assume.get(name, MARKET_DEFAULTS.get(name, 0))
     undated = lacking(holdings, "deadline")
     for column in holdings.table.headed_like("deadline")[: len(undated) == len(held)]:
         problems.add(
@@ -174,7 +202,6 @@ def complete(
 
 def _require_default(
     holdings: Holdings,
-    tables: Sequence[Table],
     name: str,
     keys: Sequence[Hashable],
     problems: Problems,
@@ -182,11 +209,11 @@ def _require_default(
     """Only a value that no bond has can take its default."""
     table, held = holdings.table, holdings.held
     if len(keys) == len(held):
-        alike = look_alikes(name, tables)
-        if name not in DEFAULTS or alike:
+        alike = look_alikes(holdings, name)
+        if name not in MARKET_DEFAULTS or alike:
             but = f", but one is headed {alike[0].heading!r}" if alike else ""
-            problems.add(f"no column gives {name}{but}", how_to_give(name, tables), table.source)
-    elif name in table.columns and len(tables) == 1:
+            problems.add(f"no column gives {name}{but}", how_to_give(holdings, name), table.source)
+    elif name in table.columns and not holdings.market_tables:
         for holding in (held[key] for key in keys):
             text = table.text(holding.row, name)
             problems.add_error(missing_value(name, holdings.where(holding), text))
@@ -195,7 +222,7 @@ def _require_default(
             f"{name} is missing for {count_of(len(keys), 'position')}: "
             f"{list_names([held[key].label.id for key in keys])}",
             phrase("Add it, or give an assumption such as {}.", _assumption(name)),
-            " and ".join(t.source for t in tables),
+            " and ".join(t.source for t in holdings.tables),
         )
 
 
@@ -223,7 +250,7 @@ def _filling_notes(
         if name in assume:
             filled.add(Note.caveat(f"{name} is assumed to be {assume[name]:,.12g}"), keys)
         elif keys:
-            remark = f"No {name} was given, so {DEFAULTS[name]:g} is used for every bond"
+            remark = f"No {name} was given, so {MARKET_DEFAULTS[name]:g} is used for every bond"
             filled.add(Note.caveat(remark), keys)
     return filled.notes(ids, values)
 

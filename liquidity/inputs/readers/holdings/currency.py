@@ -7,12 +7,9 @@ import numpy as np
 from attrs import evolve
 
 from liquidity.errors import InputError, Use, list_names, phrase
-from liquidity.inputs.cells.grid import is_missing
-from liquidity.inputs.cells.number_columns import Values
-from liquidity.inputs.cells.spelling import DecimalMark
-from liquidity.inputs.cells.table import Table
+from liquidity.inputs.cells import DecimalMark, Table, Values, is_missing
 from liquidity.inputs.readers.holdings import kinds
-from liquidity.inputs.readers.holdings.classes import BOND, CASH
+from liquidity.inputs.readers.holdings.classes import BOND, CASH_KIND
 from liquidity.inputs.readers.holdings.kinds import Line
 from liquidity.inputs.readers.holdings.market_columns import Columns
 
@@ -171,7 +168,7 @@ def _foreign_rates(
 
 def _gap(table: Table, line: Line, mark: DecimalMark) -> float | None:
     """The logarithm of the market value over face times price, where those make a value."""
-    price = {CASH: 100, BOND: kinds.lenient(table, line.row, "price", mark)}.get(line.kind)
+    price = {CASH_KIND: 100, BOND: kinds.lenient(table, line.row, "price", mark)}.get(line.kind)
     if not (line.value and line.face and price):
         return None
     return math.log(abs(line.value)) - math.log(abs(line.face)) - math.log(abs(price) / 100)

@@ -6,13 +6,23 @@ from collections.abc import Collection, Sequence
 from attrs import evolve
 
 from liquidity.errors import InputError, Note, Problems, Use, phrase
-from liquidity.inputs.cells.grid import Cell, Grid, Row, is_missing
-from liquidity.inputs.cells.headings import HOLDINGS, Column
-from liquidity.inputs.cells.ids import is_isin
-from liquidity.inputs.cells.read_options import ReadOptions
-from liquidity.inputs.cells.size_limits import require_within
-from liquidity.inputs.cells.spelling import CODES, is_number
-from liquidity.inputs.cells.table import Table, find_table, has_header, with_headings
+from liquidity.inputs.cells import (
+    CODES,
+    HOLDINGS,
+    Cell,
+    Column,
+    Grid,
+    ReadOptions,
+    Row,
+    Table,
+    find_table,
+    has_header,
+    is_isin,
+    is_missing,
+    is_number,
+    require_within,
+    with_headings,
+)
 from liquidity.quantities import plain
 
 AT_SOURCE = "at source"  # ends the heading of a column that has been applied already

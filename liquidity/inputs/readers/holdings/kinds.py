@@ -8,12 +8,22 @@ from contextlib import suppress
 from attrs import evolve, frozen
 
 from liquidity.errors import InputError
-from liquidity.inputs.cells.grid import Cell, Row, is_error, is_missing
-from liquidity.inputs.cells.headings import HOLDINGS
-from liquidity.inputs.cells.ids import Label, label_of
-from liquidity.inputs.cells.numbers import read_number
-from liquidity.inputs.cells.spelling import DecimalMark, Unit, is_number
-from liquidity.inputs.cells.table import NUMERIC, Table, is_header
+from liquidity.inputs.cells import (
+    HOLDINGS,
+    NUMERIC,
+    Cell,
+    DecimalMark,
+    Label,
+    Row,
+    Table,
+    Unit,
+    is_error,
+    is_header,
+    is_missing,
+    is_number,
+    label_of,
+    read_number,
+)
 from liquidity.inputs.readers.holdings.classes import BOND, POOL, UNKNOWN, kind_of_asset, words
 from liquidity.quantities import MARKET_VALUE, plain
 

@@ -7,11 +7,9 @@ from collections.abc import Sequence
 from attrs import frozen
 
 from liquidity.errors import Note, Use, count_of, list_names, phrase
-from liquidity.inputs.cells.grid import Row
-from liquidity.inputs.cells.spelling import DecimalMark
-from liquidity.inputs.cells.table import Table
+from liquidity.inputs.cells import DecimalMark, Row, Table
 from liquidity.inputs.readers.holdings import kinds
-from liquidity.inputs.readers.holdings.classes import BOND, CASH, POOL
+from liquidity.inputs.readers.holdings.classes import BOND, CASH_KIND, POOL
 from liquidity.inputs.readers.holdings.currency import rate_meaning
 from liquidity.inputs.readers.holdings.kinds import Line
 
@@ -87,7 +85,7 @@ def left_out(table: Table, lines: Sequence[Line], mark: DecimalMark) -> LeftOut:
         cash=_stated(_CASH, table.above, table, mark),
         values=by_value,
         unvalued=[line.row.number for line, value in worth if value is None],
-        is_cash_unknown=any(line.kind == CASH and line.face for line, v in worth if v is None),
+        is_cash_unknown=any(line.kind == CASH_KIND and line.face for line, v in worth if v is None),
         notes=notes,
     )
 
@@ -95,7 +93,7 @@ def left_out(table: Table, lines: Sequence[Line], mark: DecimalMark) -> LeftOut:
 def _value(table: Table, line: Line, mark: DecimalMark, by_face: bool) -> float | None:
     value = line.value
     if value is None and line.face is not None and by_face:
-        price = {CASH: 100, POOL: kinds.lenient(table, line.row, "price", mark)}.get(line.kind)
+        price = {CASH_KIND: 100, POOL: kinds.lenient(table, line.row, "price", mark)}.get(line.kind)
         value = price and line.face * price / 100
     is_short = table.text(line.row, "side").casefold() in ("short", "s", "sell")
     return -abs(value) if value and is_short else value

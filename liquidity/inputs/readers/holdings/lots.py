@@ -8,11 +8,19 @@ from collections.abc import Collection, Hashable, Sequence
 from attrs import define, evolve, field
 
 from liquidity.errors import Problems
-from liquidity.fund._scenario import MIXED
-from liquidity.inputs.cells.grid import Grid, Row, is_error, is_missing, tag_text
-from liquidity.inputs.cells.headings import Column
-from liquidity.inputs.cells.ids import Label, is_code
-from liquidity.inputs.cells.table import LABELS, Table
+from liquidity.fund import MIXED
+from liquidity.inputs.cells import (
+    LABELS,
+    Column,
+    Grid,
+    Label,
+    Row,
+    Table,
+    is_code,
+    is_error,
+    is_missing,
+    tag_text,
+)
 from liquidity.inputs.readers.holdings.kinds import Line
 from liquidity.inputs.readers.holdings.market_columns import Remarks
 

@@ -4,11 +4,17 @@ import math
 from collections.abc import Collection, Hashable
 
 from liquidity.errors import Aside, InputError, Place, Problems, Use, list_names, phrase
-from liquidity.inputs.cells.grid import Grid
-from liquidity.inputs.cells.headings import MARKET
-from liquidity.inputs.cells.ids import Finder, label_of
-from liquidity.inputs.cells.read_options import ReadOptions
-from liquidity.inputs.cells.table import LABELS, Table, find_table, with_headings
+from liquidity.inputs.cells import (
+    LABELS,
+    MARKET,
+    Finder,
+    Grid,
+    ReadOptions,
+    Table,
+    find_table,
+    label_of,
+    with_headings,
+)
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns
 from liquidity.inputs.readers.holdings.read import Holdings
 
@@ -34,7 +40,7 @@ def find_market(grid: Grid, reading: ReadOptions) -> Table:
 
 def join_market(
     holdings: Holdings, grid: Grid, reading: ReadOptions, days_per_year: float, problems: Problems
-) -> Table:
+) -> None:
     """Its values take the place of any that the holdings have. Only held bonds' rows are read."""
     table = find_market(grid, reading)
     labels = [label_of(table, row) for row in table.rows]
@@ -86,4 +92,4 @@ def join_market(
     for place, row in enumerate(rows):
         for remark in filter(None, table.text(row, "remarks").split("; ")):
             columns.remark(f"{grid.source} remarks: {remark.partition(':')[0]:.80}", [place])
-    return table
+    holdings.market_tables.append(table)

@@ -5,9 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 
 from liquidity.errors import Note, Place
-from liquidity.inputs.cells.grid import Row
-from liquidity.inputs.cells.number_columns import NumberReader, Values
-from liquidity.inputs.cells.table import NUMERIC, Table
+from liquidity.inputs.cells import NUMERIC, NumberReader, Row, Table, Values
 
 
 class Remarks:

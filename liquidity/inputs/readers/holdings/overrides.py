@@ -6,17 +6,24 @@ Only the commands that need one read it, so that to the others it is a column li
 from collections.abc import Sequence
 
 from liquidity import quantities
-from liquidity.book.portfolio import Portfolio, unchecked_copy
+from liquidity.book import Portfolio, unchecked_copy
 from liquidity.errors import InputError, Place, Problems, Use, phrase
-from liquidity.fund._scenario import MIXED
-from liquidity.inputs.case import TypedInputs
-from liquidity.inputs.cells.grid import Row, is_error, is_missing
-from liquidity.inputs.cells.headings import OWN_TERMS, Column, describe
-from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
-from liquidity.inputs.cells.numbers import fits
+from liquidity.fund import MIXED
+from liquidity.inputs.cells import (
+    OWN_TERMS,
+    Column,
+    NumberReader,
+    ReadOptions,
+    Row,
+    decimal_mark,
+    describe,
+    fits,
+    is_error,
+    is_missing,
+)
+from liquidity.inputs.readers.holdings.complete import Positions
 from liquidity.inputs.readers.holdings.find import SOURCE_RATE
 from liquidity.inputs.readers.holdings.lots import Holding
-from liquidity.inputs.readers.holdings.market import find_market
 from liquidity.inputs.readers.holdings.read import with_unused_reworded
 from liquidity.quantities import Quantity, plain
 
@@ -28,9 +35,9 @@ _EASILY_MISSPELT = ("tolerance", "settlement_lag")
 class PositionOverrides:
     """Lists are in the portfolio's order, with None where a position has no value."""
 
-    def __init__(self, inputs: TypedInputs, meanings: Sequence[str]) -> None:
-        self._sources, self._holdings = inputs.sources, inputs.positions.holdings
-        self._named = inputs.sources.reading.column
+    def __init__(self, positions: Positions, reading: ReadOptions, meanings: Sequence[str]) -> None:
+        self._holdings, self._reading = positions.holdings, reading
+        self._markets = positions.holdings.market_tables
         self._held = list(self._holdings.held.values())
         self._columns = {m: column for m in meanings if (column := self._find(m))}
         self._rows = [self._merged(holding) for holding in self._held]
@@ -61,7 +68,7 @@ class PositionOverrides:
         if quantity is quantities.SETTLEMENT_LAG:
             rows = [_without_t_plus(row, column.place) for row in rows]
         cells = (row.at(column.place) for row in rows)
-        mark, _ = decimal_mark(grid, cells, self._sources.reading.decimal)
+        mark, _ = decimal_mark(grid, cells, self._reading.decimal)
         found = NumberReader(grid, mark, problems).column(
             rows, column, quantity, lambda place: self._holdings.where(self._held[place])
         )
@@ -81,7 +88,7 @@ class PositionOverrides:
         return [None if is_missing(text) else text for text in texts]
 
     def _find(self, meaning: str) -> Column | None:
-        table, heading = self._holdings.table, self._named.get(meaning)
+        table, heading = self._holdings.table, self._reading.column.get(meaning)
         spare = [
             describe(c.place, c.heading, OWN_TERMS) for c in self._holdings.tags if not c.meaning
         ]
@@ -115,8 +122,8 @@ class PositionOverrides:
                     ),
                     table.source,
                 )
-        for grid in self._sources.markets:
-            for column in find_market(grid, self._sources.reading).unused():
+        for market in self._markets:
+            for column in market.unused():
                 if describe(column.place, column.heading, OWN_TERMS).meaning == meaning:
                     raise InputError(
                         f"{meaning} is read only from the positions",
@@ -125,7 +132,7 @@ class PositionOverrides:
                             repr(column.heading),
                             pass_over,
                         ),
-                        grid.source,
+                        market.source,
                     )
 
     def _merged(self, holding: Holding) -> Row:

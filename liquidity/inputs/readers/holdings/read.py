@@ -2,15 +2,20 @@
 
 from collections.abc import Collection, Hashable, Sequence
 
-from attrs import frozen
+from attrs import field, frozen
 
 from liquidity.errors import InputError, Note, Place, Problems, Use, list_names, phrase
-from liquidity.inputs.cells import size_limits as limits
-from liquidity.inputs.cells.grid import Grid, is_missing
-from liquidity.inputs.cells.headings import Column
-from liquidity.inputs.cells.read_options import ReadOptions
-from liquidity.inputs.cells.spelling import title_notes
-from liquidity.inputs.cells.table import NUMERIC, Table
+from liquidity.inputs.cells import (
+    MOST_POSITIONS,
+    NUMERIC,
+    Column,
+    Grid,
+    ReadOptions,
+    Table,
+    is_missing,
+    require_within,
+    title_notes,
+)
 from liquidity.inputs.readers.holdings import kinds
 from liquidity.inputs.readers.holdings.classes import BOND
 from liquidity.inputs.readers.holdings.currency import in_base, rates_to_base
@@ -33,6 +38,11 @@ class Holdings:
     tags: list[Column]  # the columns that describe bonds, or are not used
     notes: list[str]
     remarks: Remarks
+    market_tables: list[Table] = field(factory=list)  # those that have been joined to it
+
+    @property
+    def tables(self) -> list[Table]:
+        return [self.table, *self.market_tables]
 
     def where(self, holding: Holding) -> Place:
         return self.table.grid.where(holding.row, holding.label.id)
@@ -50,7 +60,7 @@ def read_holdings(
     if not bonds:
         advice = " ".join(omitted.notes) or "Give a header row, then a row for each bond."
         raise InputError(f"{grid.source} holds no bonds", advice)
-    limits.require_within(grid.source, len(bonds), limits.MOST_POSITIONS, "positions")
+    require_within(grid.source, len(bonds), MOST_POSITIONS, "positions")
     bonds = [line for line in bonds if table.require_in_line(line.row, problems)]
 
     remarks = Remarks()
@@ -105,13 +115,13 @@ def read_holdings(
             "include_pools changes nothing: no row is a pool. A workbook holds only the rows that "
             "were kept when it was made."
         )
-    notes = [*table.notes, *notes, *conversions, *omitted.notes, *unused_note(tags)]
+    notes = [*table.notes, *notes, *conversions, *omitted.notes, *_unused_columns_note(tags)]
     return Holdings(
         table=table, held=held, left_out=omitted, tags=tags, notes=notes, remarks=remarks
     )
 
 
-def unused_note(columns: Sequence[Column], remark: str = "were not used") -> list[str]:
+def _unused_columns_note(columns: Sequence[Column], remark: str = "were not used") -> list[str]:
     unused = [repr(column.heading) for column in columns if not column.meaning]
     return [f"Columns that {remark}: {list_names(unused)}."] if unused else []
 
@@ -120,8 +130,8 @@ def with_unused_reworded(
     notes: Sequence[str], tags: Sequence[Column], remark: str, used: Collection[int] = ()
 ) -> list[str]:
     """The notes, with `remark` for the columns that are still unused. `used` holds places."""
-    stale, left = unused_note(tags), [tag for tag in tags if tag.place not in used]
-    return [*(note for note in notes if note not in stale), *unused_note(left, remark)]
+    stale, left = _unused_columns_note(tags), [tag for tag in tags if tag.place not in used]
+    return [*(note for note in notes if note not in stale), *_unused_columns_note(left, remark)]
 
 
 def missing_value(name: str, where: Place, text: str) -> InputError:

@@ -3,8 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from liquidity.inputs.cells.grid import is_missing
-from liquidity.inputs.cells.spelling import is_number
+from liquidity.inputs.cells import is_missing, is_number
 from liquidity.inputs.readers.holdings.kinds import TEXT, Line
 from liquidity.inputs.readers.holdings.market_columns import Columns
 

@@ -1,15 +1,15 @@
-"""The tables behind the report's charts."""
+"""The tables behind the charts in a plan's report."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 from attrs import evolve, frozen
 
-from liquidity.analyses import plans as jobs
+from liquidity.analyses import compare, correlations, deadlines
 from liquidity.arrays import Floats
-from liquidity.errors import InfeasibleError, LiquidityError
-from liquidity.inputs.case import TypedInputs
-from liquidity.liquidation.time_bounds import rounded_up
+from liquidity.errors import InfeasibleError, LiquidityError, Note, text_of
+from liquidity.inputs import Case
+from liquidity.liquidation import rounded_up
 from liquidity.progress import Progress
 from liquidity.studies import PAPER_CORRELATIONS, PAPER_DEADLINES
 from liquidity.tables import Record, Result
@@ -28,11 +28,13 @@ class Studies:
     notes: list[str]
 
 
-def run_studies(inputs: TypedInputs, progress: Progress) -> Studies:
+def run_studies(case: Case, progress: Progress) -> Studies:
     studies: dict[str, Callable[[], Result]] = {
-        "strategies": lambda: jobs.compare(inputs),
-        "deadlines": lambda: jobs.deadlines(inputs, _deadlines(inputs), progress),
-        "correlations": lambda: jobs.correlations(inputs, PAPER_CORRELATIONS, progress),
+        "strategies": lambda: compare(case),
+        "deadlines": lambda: deadlines(case, deadlines=_deadlines(case), progress=progress),
+        "correlations": lambda: correlations(
+            case, correlations=PAPER_CORRELATIONS, progress=progress
+        ),
     }
     results: list[Result | None] = []
     notes: list[str] = []
@@ -42,16 +44,16 @@ def run_studies(inputs: TypedInputs, progress: Progress) -> Studies:
             notes += result.notes
         except LiquidityError as error:
             results.append(None)
-            notes.append(f"The study of {name} is left out. {error}")
+            notes.append(Note(f"The study of {name} is left out. ", text_of(error)))
     strategies, ladder, sweep = results
     return Studies(strategies, ladder, sweep, notes)
 
 
-def _deadlines(inputs: TypedInputs) -> list[float]:
+def _deadlines(case: Case) -> list[float]:
     """The paper's and the user's, fitted to the range that the constraints leave."""
-    rungs = {*map(float, PAPER_DEADLINES), inputs.optimizer.deadline}
+    rungs = {*map(float, PAPER_DEADLINES), case.optimizer.deadline}
     try:
-        evolve(inputs.optimizer, deadline=min(rungs)).solve(inputs.portfolio, "naive")
+        evolve(case.optimizer, deadline=min(rungs)).solve(case.portfolio, "naive")
     except InfeasibleError as error:
         earliest, longest = float(rounded_up(error.earliest_deadline)), max(rungs)
         rungs = {rung for rung in rungs if rung > earliest} | {min(earliest, longest)}
@@ -61,7 +63,7 @@ def _deadlines(inputs: TypedInputs) -> list[float]:
     return sorted(rungs, reverse=True)
 
 
-def holdings(positions: Sequence[Record]) -> list[Record]:
+def holdings_over_time(positions: Sequence[Record]) -> list[Record]:
     """The face still held as time passes, with each position traded evenly over its days."""
     held = [position for position in positions if position["face"]]
     faces, days = (np.array([position[name] for position in held]) for name in ("face", "days"))
@@ -84,10 +86,10 @@ def costliest(positions: Sequence[Record], count: int) -> list[Record]:
     return [{n: p[n] for n in ("id", "direct_cost", "penalty", "total_cost")} for p in ranked]
 
 
-def days_of_largest(sweep: Result, inputs: TypedInputs, count: int) -> dict[str, list[float]]:
+def days_of_largest(sweep: Result, case: Case, count: int) -> dict[str, list[float]]:
     """The days at each correlation of the positions with the greatest market value."""
-    book = inputs.portfolio
+    book = case.portfolio
     values = np.abs(book.faces) * [bond.price for bond in book.bonds]
     rows = np.argsort(-values, kind="stable")[:count].tolist()
-    plans = [plan for plan in sweep.plans if plan]
-    return {book.ids[row]: [plan.positions[row].days for plan in plans] for row in rows}
+    plans = [point["positions"] for point in sweep.tables["results"]]
+    return {book.ids[row]: [plan[row]["days"] for plan in plans] for row in rows}

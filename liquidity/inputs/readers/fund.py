@@ -1,14 +1,22 @@
-"""A fund's cash and net assets: from the settings, or else from its file."""
+"""A book made into a fund: its tags, and its cash and net assets from the settings or its file."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 from attrs import evolve, frozen
 
-from liquidity.errors import Note, Place, Problem, Use, list_names, phrase
-from liquidity.inputs.case import TypedInputs
-from liquidity.inputs.fund_settings import UNKNOWN
-from liquidity.inputs.readers.holdings.classes import CASH
+from liquidity.book import Portfolio
+from liquidity.errors import Note, Place, Problem, Use, error_of, list_names, phrase
+from liquidity.fund import Fund
+from liquidity.inputs.cells import Column, ReadOptions
+from liquidity.inputs.readers.holdings.classes import CASH_KIND
+from liquidity.inputs.readers.holdings.complete import Positions
+from liquidity.inputs.readers.holdings.find import AT_SOURCE
 from liquidity.inputs.readers.holdings.left_out import LeftOut
+from liquidity.inputs.readers.holdings.overrides import PositionOverrides
+from liquidity.inputs.readers.holdings.read import Holdings
+from liquidity.inputs.settings import UNKNOWN_VALUE
 
 _MONEY_MARKET = "money market"
 _WORTH_A_NOTE = 1e-3  # of the bonds' value
@@ -23,13 +31,34 @@ class Stated:
     doubt: Problem | None = None
 
 
-def stated_balance(inputs: TypedInputs) -> Stated:
-    options, holdings = inputs.sources.options, inputs.positions.holdings
+def as_fund(positions: Positions, portfolio: Portfolio, settings: Mapping[str, Any]) -> Fund:
+    holdings, stated = positions.holdings, stated_balance(positions.holdings, settings)
+    if stated.doubt:
+        raise error_of([stated.doubt])
+    reading = ReadOptions.among(settings)
+    own = PositionOverrides(positions, reading, ["tolerance", "settlement_lag", "link"])
+    tags = {_tag_name(c): [h.tag(c) for h in holdings.held.values()] for c in holdings.tags}
+    by_meaning = {c.meaning: tags[_tag_name(c)] for c in holdings.tags if c.meaning}
+    return Fund(
+        own.noted(portfolio, "serve only as tags for scenarios", *stated.notes),
+        **stated.amounts,
+        tags=by_meaning | tags,
+        tolerances=own.numbers("tolerance"),
+        settlement_lags=own.numbers("settlement_lag"),
+        links=own.texts("link"),
+    )
+
+
+def _tag_name(column: Column) -> str:
+    return column.heading.removesuffix(f" {AT_SOURCE}")
+
+
+def stated_balance(holdings: Holdings, settings: Mapping[str, Any]) -> Stated:
     left_out, source = holdings.left_out, holdings.table.source
     notes: list[str] = []
-    if options.get("money_market_as_cash"):
-        left_out, notes = _with_money_market_as_cash(left_out, "cash" in options)
-    if left_out.is_cash_unknown and "cash" not in options:
+    if settings.get("money_market_as_cash"):
+        left_out, notes = _with_money_market_as_cash(left_out, "cash" in settings)
+    if left_out.is_cash_unknown and "cash" not in settings:
         remedy = phrase(
             "Give its market value in that currency, or in its own beside a rate headed "
             "fx_to_base; or give {}, with {} or {}.",
@@ -37,20 +66,20 @@ def stated_balance(inputs: TypedInputs) -> Stated:
         )
         doubt = Problem("a row of cash has no value in the book's currency", remedy, Place(source))
         return Stated({}, notes, doubt)
-    cash, on_cash = (options["cash"], []) if "cash" in options else _cash(left_out)
+    cash, on_cash = (settings["cash"], []) if "cash" in settings else _cash(left_out)
     amounts, notes = {} if cash is None else {"cash": cash}, notes + on_cash
 
-    if options.get("unmodelled") == UNKNOWN and "nav" not in options:
+    if settings.get("unmodelled") == UNKNOWN_VALUE and "nav" not in settings:
         doubt = Problem(
             "unmodelled is unknown, because rows of the source file had no market value",
             phrase("Give their value in that setting, or give {}.", Use("nav")),
         )
         return Stated(amounts, notes, doubt)
-    if "nav" in options and "unmodelled" in options:
+    if "nav" in settings and "unmodelled" in settings:
         notes.append("The setting unmodelled is not used, because nav settles it.")
     for name in ("nav", "unmodelled"):
-        if name in options:
-            return Stated(amounts | {name: options[name]}, notes)
+        if name in settings:
+            return Stated(amounts | {name: settings[name]}, notes)
     if left_out.net_assets is not None:
         notes.append("Net assets are as the file states them.")
         return Stated(amounts | {"nav": left_out.net_assets}, notes + _money_market(left_out))
@@ -64,10 +93,10 @@ def stated_balance(inputs: TypedInputs) -> Stated:
             Place(source),
         )
         return Stated(amounts, notes, doubt)
-    if others := [value for kind, value in left_out.values.items() if kind != CASH]:
+    if others := [value for kind, value in left_out.values.items() if kind != CASH_KIND]:
         amounts["unmodelled"] = sum(others)
         notes.append("The rows that are left out, but for cash, are the unmodelled assets.")
-    return Stated(amounts, notes + _money_market(left_out) + _accrued(inputs))
+    return Stated(amounts, notes + _money_market(left_out) + _accrued(holdings))
 
 
 def _with_money_market_as_cash(left_out: LeftOut, is_cash_given: bool) -> tuple[LeftOut, list[str]]:
@@ -75,7 +104,7 @@ def _with_money_market_as_cash(left_out: LeftOut, is_cash_given: bool) -> tuple[
     if (value := values.pop(_MONEY_MARKET, None)) is None:
         idle = "money_market_as_cash changes nothing: no row is money market."
         return left_out, [f"{idle} A workbook's cash is as it was counted when it was made."]
-    values[CASH] = values.get(CASH, 0) + value
+    values[CASH_KIND] = values.get(CASH_KIND, 0) + value
     how = "are taken to be within the cash setting" if is_cash_given else "are counted as cash"
     return evolve(left_out, values=values), [
         Note.caveat(f"Money-market holdings of {value:,.0f} {how}.")
@@ -83,7 +112,7 @@ def _with_money_market_as_cash(left_out: LeftOut, is_cash_given: bool) -> tuple[
 
 
 def _cash(left_out: LeftOut) -> tuple[float | None, list[str]]:
-    above, in_rows = left_out.cash, left_out.values.get(CASH)
+    above, in_rows = left_out.cash, left_out.values.get(CASH_KIND)
     if above is None or in_rows is None:
         cash = in_rows if above is None else above
         return cash, [] if cash is None else [f"Cash of {cash:,.0f} is as the file gives it."]
@@ -105,8 +134,8 @@ def _money_market(left_out: LeftOut) -> list[str]:
     return [Note.caveat(f"Money-market holdings of {value:,.0f} are unmodelled. ", advice)]
 
 
-def _accrued(inputs: TypedInputs) -> list[str]:
-    held = inputs.positions.holdings.held.values()
+def _accrued(holdings: Holdings) -> list[str]:
+    held = holdings.held.values()
     pairs = [(h.gross_value, h.gross_face * h.values["price"] / 100) for h in held if h.gross_value]
     stated, at_mid = (sum(pair[side] for pair in pairs) for side in (0, 1))
     if abs(stated - at_mid) <= _WORTH_A_NOTE * at_mid:

@@ -1,0 +1,126 @@
+"""An analysis as a formula: cells in, one cached result, and one part of it out."""
+
+import textwrap
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from attrs import evolve, frozen
+
+from excel.bridge.cache import ResultCache
+from excel.bridge.cells import (
+    LONGEST_TEXT,
+    Cells,
+    as_cell_setting,
+    as_grid,
+    as_list,
+    as_one,
+    as_rows,
+)
+from excel.bridge.function import worksheet_function
+from liquidity.analyses import Analysis, Argument
+from liquidity.errors import InputError, each_once, worded
+from liquidity.inputs import SETTINGS, Setting, Sources, load, read_settings
+from liquidity.tables import BY_POSITION, Result, with_header
+
+CACHE = ResultCache(most_results=64, most_cells=2_000_000)  # about 100 MB when full
+_BY_POSITION = Setting(BY_POSITION, "")
+
+
+@frozen
+class Call:
+    """One formula's analysis, and those of its arguments that are not blank."""
+
+    analysis: Analysis
+    cells: Mapping[str, Cells]
+
+    def result(self, analysis: Analysis | None = None) -> Result:
+        """Of its own analysis, or of another. Formulas over the same values share one solve."""
+        analysis = analysis or self.analysis
+        cells = {name: self.cells[name] for name in sorted(self.cells) if name != BY_POSITION}
+        return CACHE.get((analysis.compute.__name__, cells), partial(_answer, analysis, cells))
+
+
+def formula(
+    name: str, analysis: Analysis, shows: str | Callable[[Call], Cells], usage: str, help: str
+) -> Callable[..., Any]:
+    """`shows` is "totals", "notes", a table's name, or a function that gives the cells."""
+
+    def compute(**given: Any) -> Cells:
+        call = Call(analysis, {n: rows for n, v in given.items() if (rows := as_rows(v))})
+        if not isinstance(shows, str):
+            return shows(call)
+        result = call.result()
+        if shows == "notes":
+            return note_cells(result.notes)
+        if shows == "totals":
+            return list(result.totals.items())
+        switch = call.cells.get(BY_POSITION)
+        is_by_position = switch and _BY_POSITION.parse(as_one(BY_POSITION, switch))
+        return with_header(result.table(BY_POSITION if is_by_position else shows))
+
+    return worksheet_function(name, compute, usage, help, analysis)
+
+
+def note_cells(notes: Iterable[str]) -> Cells:
+    """A long note runs on into the next cell."""
+    texts = (worded(note, as_cell_setting) for note in each_once(notes))
+    return [[line] for text in texts for line in textwrap.wrap(text, LONGEST_TEXT)] or [
+        ["No notes."]
+    ]
+
+
+def _answer(analysis: Analysis, cells: Mapping[str, Cells]) -> Result:
+    case = load(_sources(analysis, cells))
+    arguments = {a.name: _value(a, cells.get(a.name)) for a in analysis.arguments}
+    result = analysis.answer(case, **arguments)
+    if (
+        analysis.reads_book
+        and "columns" not in analysis.tables
+        and (row := case.positions.first_shifted_row)
+    ):
+        note = (
+            f"From row {row} of positions on, the result does not line up with the input, because "
+            "rows are netted or left out. Match the two by id."
+        )
+        return evolve(result, notes=[*result.notes, note])
+    return result
+
+
+def _sources(analysis: Analysis, cells: Mapping[str, Cells]) -> Sources:
+    tables = (*analysis.files, "settings")
+    grids = {name: as_grid(name, cells[name]) for name in tables if name in cells}
+    if not analysis.reads_book:
+        return Sources(settings=read_settings(grids.get("settings"), analysis.known_settings))
+    if "correlation" in grids and str(cells["correlation"][0][0]) in SETTINGS:
+        fault = "The correlation argument holds settings"
+        raise InputError(fault, "Leave it empty, and give them next.")
+    if "scenarios" in grids and grids["scenarios"].only_cell() is not None:
+        raise InputError(
+            "scenarios is one cell",
+            "Give a table there, or leave it empty for the built-in ones. One scenario's name goes "
+            "in the next argument.",
+        )
+    return Sources(
+        positions=grids.get("positions") or as_grid("positions", None),
+        correlation=grids.get("correlation"),
+        markets=[grids["market"]] if "market" in grids else [],
+        scenarios=grids.get("scenarios"),
+        settings_table=grids.get("settings"),
+    )
+
+
+def _value(argument: Argument, rows: Cells | None) -> Any:
+    name, parse = argument.name, argument.setting.parse
+    if rows is None:
+        return parse("") if argument.is_required else None
+    match argument.form:
+        case "list":
+            return as_list(name, rows, parse)
+        case "table":
+            return as_grid(name, rows)
+        case "dates":
+            return [as_grid(name, rows)]
+        case "one or table" if len(rows) > 1 or len(rows[0]) > 1:
+            return as_grid(name, rows if len(rows) > 1 else list(zip(*rows, strict=True)))
+    return parse(as_one(name, rows))

@@ -1,0 +1,96 @@
+"""What the reports share, and the report of an analysis that has none of its own."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from attrs import frozen
+
+from liquidity.analyses import Analysis
+from liquidity.columns import column_of
+from liquidity.errors import count_of
+from liquidity.inputs import REPORT_TITLE, Case
+from liquidity.progress import Progress
+from liquidity.reports.charts import place_in_pairs
+from liquidity.reports.input_rows import scenario_rows
+from liquidity.reports.input_sheets import write_inputs_as_used, write_scenarios
+from liquidity.reports.provenance import ABOUT_THE_MODEL, made_by
+from liquidity.reports.workbook import LEFT, TOTALS_HEADINGS, Sheet, WorkbookWriter
+from liquidity.tables import BY_POSITION, Record, Result
+
+# A sheet named Positions is an input.
+_SHEETS = {"positions": "Each position", BY_POSITION: "By position"}
+
+
+@frozen(kw_only=True)
+class Run:
+    """What a report is about."""
+
+    analysis: Analysis
+    case: Case
+    result: Result
+    path: Path  # of the report
+    inputs: Sequence[Path]
+    progress: Progress
+
+
+def general_report(run: Run) -> bytes:
+    """A sheet for the totals and for each table, and then the inputs and the notes."""
+    case, result, title = run.case, run.result, run.analysis.name.capitalize()
+    book = WorkbookWriter(REPORT_TITLE, case.portfolio)
+    remark = f"{run.analysis.help[0].upper()}{run.analysis.help[1:]}. Amounts are in currency."
+    if result.totals:
+        write_totals(book.sheet("Summary"), title, remark, result.totals, result.notes)
+    for name in result.columns:
+        sheet = book.sheet(_SHEETS.get(name, name.capitalize()))
+        sheet.title(title, remark)
+        if rows := result.table(name):
+            sheet.listing(4, rows)
+    uncopied = write_inputs_as_used(book, case, show_filled=False)
+    if run.analysis.has_scenarios:
+        write_scenarios(book, scenario_rows(case.scenarios), "plain")
+    write_notes(book.sheet("Notes"), [*result.notes, *uncopied], run.inputs)
+    return book.finish()
+
+
+def write_totals(
+    sheet: Sheet,
+    title: str,
+    remark: str,
+    totals: Record,
+    notes: Sequence[str],
+    drawn: Sequence[Any] = (),
+) -> None:
+    book, worksheet = sheet.book, sheet.worksheet
+    sheet.title(title, remark)
+    sheet.headings(3, [*TOTALS_HEADINGS, ("meaning", 114, LEFT)])
+    worksheet.set_column(0, 0, max(21, *(len(name) + 3 for name in totals)))
+    for row, (name, value) in enumerate(totals.items(), start=4):
+        sheet.put(row, 0, name, book.format(indent=1, bold=row == 4))
+        sheet.put(row, 1, value, book.column_format(name, align="right", bold=row == 4))
+        sheet.put(row, 2, column_of(name).unit, book.format("remark", indent=1))
+        sheet.put(row, 3, column_of(name).meaning, book.format("remark", indent=1))
+
+    row = len(totals) + 5
+    if notes:
+        warning = f"Read the {count_of(len(notes), 'note')} on the Notes sheet first."
+        sheet.put(row, 0, warning, book.format(bold=True, font_color="#C00000"))
+    place_in_pairs(sheet, row + 1, drawn, rows_each=24)
+    worksheet.fit_to_pages(1, 1)
+
+
+def write_notes(
+    sheet: Sheet, notes: Sequence[str], sources: Sequence[Path], model: str = ABOUT_THE_MODEL
+) -> None:
+    sheet.title(
+        "Notes", "Each default that was used, and anything else that a reader should check."
+    )
+    sheet.remarks(
+        3,
+        [
+            *(("note", note) for note in notes or ["None."]),
+            *made_by(),
+            *(("input", source.name) for source in sources),
+            ("model", model),
+        ],
+    )

@@ -1,0 +1,85 @@
+"""An analysis run on files, with its outputs checked first and written last."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from liquidity.analyses import (
+    Analysis,
+    blotter,
+    committee,
+    evaluate,
+    fund_range,
+    optimize,
+    schedule,
+)
+from liquidity.errors import InputError, count_of
+from liquidity.inputs import COMMITTEE_TITLE, RANGE_TITLE, REPORT_TITLE, Contents, Sources, load
+from liquidity.progress import Progress
+from liquidity.reports.committee import committee_report
+from liquidity.reports.fund_range import range_report
+from liquidity.reports.general import Run, general_report
+from liquidity.reports.plan import plan_report
+from liquidity.reports.schedule import schedule_report
+from liquidity.reports.writing import check_output, check_report, write_csv, write_file
+from liquidity.tables import BY_POSITION, Result
+
+# A report replaces only one that has its own title.
+_OWN_REPORTS: dict[Analysis, tuple[str, Callable[[Run], bytes]]] = {
+    **dict.fromkeys((optimize, evaluate), (REPORT_TITLE, plan_report)),
+    **dict.fromkeys((schedule, blotter), (REPORT_TITLE, schedule_report)),
+    committee: (COMMITTEE_TITLE, committee_report),
+    fund_range: (RANGE_TITLE, range_report),
+}
+
+
+def has_report(analysis: Analysis) -> bool:
+    return analysis.reads_book or analysis in _OWN_REPORTS
+
+
+def run_analysis(
+    analysis: Analysis,
+    sources: Sources,
+    arguments: Mapping[str, Any],
+    *,
+    report: Path | None = None,
+    output: Path | None = None,
+    by_position: bool = False,
+    progress: Progress = None,
+    begin: Callable[[str], None] = lambda _: None,
+) -> Result:
+    """`output` takes the main table, or that `by_position`. `begin` is told of each stage."""
+    title, report_bytes = _OWN_REPORTS.get(analysis, (REPORT_TITLE, general_report))
+    values = [each for v in arguments.values() for each in (v if isinstance(v, list) else [v])]
+    inputs = [file.path for _, file in sources.files()]
+    inputs += [value.path for value in values if isinstance(value, Contents)]
+    exports = [arguments.get(a.name) for a in analysis.arguments if a.form == "output"]
+    tables = list(filter(None, [output, *exports]))
+    outputs = [*tables, *filter(None, [report])]
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise InputError("Two outputs have the same name", "Give each its own.")
+    for path in outputs:
+        check_output(path, [".csv" if path in tables else ".xlsx"], inputs)
+    if report:
+        check_report(report, title)
+
+    case = load(sources)
+    if analysis.reads_book:
+        begin(f"Solving {count_of(len(case.positions.bonds), 'position')}")
+    result = analysis.answer(case, **arguments, outputs=outputs, progress=progress)
+    if report:
+        begin("Writing the report")
+        run = Run(
+            analysis=analysis,
+            case=case,
+            result=result,
+            path=report,
+            inputs=inputs,
+            progress=progress,
+        )
+        write_file(report, report_bytes(run))
+    for path, records in result.exports.items():
+        write_csv(path, records)
+    if output:
+        write_csv(output, result.table(BY_POSITION if by_position else None))
+    return result
