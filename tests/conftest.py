@@ -34,7 +34,9 @@ def liquidity(program):
 
 
 @pytest.fixture
-def liquidity_excel(program):
+def liquidity_excel(program, monkeypatch):
+    """Its workbooks start as a large book's do, with the sheets that take many solves off."""
+    monkeypatch.setattr("excel.workbook.panels._MOST_POSITIONS_WHEN_ON", 0)
     return program(excel_main)
 
 

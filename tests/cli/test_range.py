@@ -17,6 +17,7 @@ from liquidity.analyses import executors
 from liquidity.io import stress_range
 from tests.support.books import synthetic_book
 from tests.support.cells import position_cells, write_csv
+from tests.support.dying import dying
 from tests.support.engine import load
 
 RANGE = "range funds --scenarios s.csv --redemption 0.1"
@@ -67,15 +68,6 @@ def test_progress_and_a_tag_that_no_fund_has(serial):
     with ThreadPoolExecutor(1) as pool, pytest.raises(InputError, match="rating=BBB matches no"):
         stress_range("funds", "s.csv", executor=pool, progress=lambda *count: counts.append(count))
     assert counts == [(done, 5) for done in range(1, 6)]
-
-
-def dying(flag, task, file):
-    """Ends its own process at one fund: once if there is a flag to leave, or else every time."""
-    if file.path.name == "f1.csv" and not (flag and flag.exists()):
-        if flag:
-            flag.touch()
-        os._exit(1)
-    return task(file)
 
 
 @pytest.mark.parametrize("is_once", [True, False])

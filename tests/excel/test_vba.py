@@ -34,8 +34,8 @@ def modules(built):
 
 
 def test_a_parser_finds_nothing_wrong_in_our_modules(built):
-    found = pyvbaanalysis.analyze_workbook(built)
-    assert (found["xlwings_udfs"], found["ThisWorkbook"]) == ([], [])
+    ours = ("xlwings_udfs", "ThisWorkbook")
+    assert pyvbaanalysis.analyze_workbook(built, only=ours) == {name: [] for name in ours}
 
 
 def test_the_parser_would_find_a_reserved_word(modules):

@@ -68,6 +68,10 @@ class Range:
     """What COM hands over for a reference: rows, or one cell's value."""
 
     Row = Column = 1
+    Worksheet = MagicMock()  # shared, since a mock is slow to make
+    _attributes = SimpleNamespace(iid="{00020846-0000-0000-C000-000000000046}")
+    _info = SimpleNamespace(GetTypeAttr=lambda: Range._attributes)
+    _oleobj_ = SimpleNamespace(GetTypeInfo=lambda: Range._info)
 
     def __init__(self, rows):
         _server()
@@ -76,9 +80,6 @@ class Range:
         self.Value = rows if height * width > 1 else rows[0][0]
         self.Rows, self.Columns = SimpleNamespace(Count=height), SimpleNamespace(Count=width)
         self.Count = height * width
-        self.Worksheet, self._oleobj_ = MagicMock(), MagicMock()
-        interface = sys.modules["pywintypes"].IID("{00020846-0000-0000-C000-000000000046}")
-        self._oleobj_.GetTypeInfo().GetTypeAttr().iid = interface
 
 
 def column(*values):
