@@ -15,7 +15,6 @@ from liquidity.inputs import (
     MARKET_NAMES,
     NUMERIC,
     READING,
-    TRADES,
     Case,
     Column,
     Columns,
@@ -27,8 +26,7 @@ from liquidity.inputs import (
     column_letter,
     find_long,
     find_market,
-    find_table,
-    has_trades,
+    find_trades,
     how_to_give,
     kind_of,
     label_of,
@@ -209,11 +207,11 @@ def _history(case: Case, grid: Grid, problems: Problems) -> Result:
 def _trades(case: Case, grid: Grid, problems: Problems) -> Result:
     reading = case.reading
     trades = read_trade_table(grid, reading, "the file's name")
-    table, volumes = find_table(grid, TRADES, has_trades, reading), daily_volumes(trades)
+    table, volumes = find_trades(grid, reading), daily_volumes(trades)
     return Result(
-        tables={"columns": _columns(table) if table else []},
+        tables={"columns": _columns(table)},
         totals={
-            "header_row": table and table.header.number,
+            "header_row": table.header.number,
             "reports": len(trades),
             "bonds": len(volumes.ids),
             "first_date": str(volumes.dates[0]),

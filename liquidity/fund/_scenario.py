@@ -222,7 +222,7 @@ BUILT_IN_SCENARIOS = (
 def described(scenario: Scenario) -> str:
     """Its market, in a line."""
     parts = [
-        f"{applies_to}: " * bool(applies_to)
+        (f"{applies_to}: " if applies_to else "")
         + ", ".join(f"{name} \u00d7{value:g}" for name, value in multipliers.items())
         for applies_to, multipliers in changes(scenario)
     ]

@@ -114,9 +114,7 @@ def stress(
     cases = [(Scenario(BASE), fund), *((scenario, scenario.apply(fund)) for scenario in listed)]
 
     results: list[ScenarioResult] = []
-    unstressed = PositionArrays(
-        fund.portfolio
-    )  # not the fund's own, which would keep its matrix alive
+    unstressed = PositionArrays(fund.portfolio)  # The fund's own would keep its matrix alive.
     for scenario, stressed in reporting(cases, progress):
         base = results[0] if results else None
         held = PositionArrays(stressed.portfolio) if base else unstressed
@@ -171,20 +169,6 @@ def _assess(
     plan, before = unwind.plan, base.plan if base else unwind.plan
     share = terms.redemption if is_solvent(fund) else None
 
-    notes = unwind.notes + (redemption_notes(capacity, share) if share else [])
-    if fund.balance and not is_solvent(fund):
-        notes.append("The valuation loss wipes out the net assets.")
-    if base:
-        told = {*base.notes}
-        notes = [
-            Note(f"{scenario.name}: ", n)
-            for n in (*capacity.binding_notes(), *notes)
-            if n not in told
-        ]
-        notes = scenario_notes(scenario) + notes
-    else:
-        notes = [*(plan.notes if plan else input_notes(held_by(fund))), *capacity.notes(), *notes]
-
     changes = _costs(plan) - _costs(before) if plan and before else None
     slowest = measured("days_at_capacity", capacity, lambda: plan)
     return ScenarioResult(
@@ -208,8 +192,26 @@ def _assess(
             check_limit(measure, limit, capacity, lambda: plan)
             for measure, limit in limits_of(fund, terms).items()
         ),
-        notes=tuple(dict.fromkeys(notes)),
+        notes=tuple(dict.fromkeys(_notes(scenario, capacity, share, unwind, base))),
     )
+
+
+def _notes(
+    scenario: Scenario,
+    capacity: Capacity,
+    share: float | None,
+    unwind: _Unwind,
+    base: ScenarioResult | None,
+) -> list[str]:
+    fund = capacity.fund
+    notes = unwind.notes + (redemption_notes(capacity, share) if share else [])
+    if fund.balance and not is_solvent(fund):
+        notes.append("The valuation loss wipes out the net assets.")
+    if base is None:
+        on_inputs = unwind.plan.notes if unwind.plan else input_notes(held_by(fund))
+        return [*on_inputs, *capacity.notes(), *notes]
+    new = [note for note in (*capacity.binding_notes(), *notes) if note not in base.notes]
+    return [*scenario_notes(scenario), *(Note(f"{scenario.name}: ", note) for note in new)]
 
 
 def _costs(plan: Plan) -> Floats:

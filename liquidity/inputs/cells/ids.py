@@ -94,7 +94,7 @@ def label_of(table: Table, row: Row) -> Label:
     # Only a column headed just "id" is preferred to an ISIN.
     is_own = "id" in usable and (table.columns["id"].rank == 0 or not codes)
     name = table.text(row, "name")
-    chosen = usable["id"] if is_own else codes[0] if codes else name * is_code(name)
+    chosen = usable["id"] if is_own else codes[0] if codes else name if is_code(name) else ""
     keys = tuple(dict.fromkeys(map(key_of, codes)))
     return Label(chosen, "" if is_missing(name) else name, keys, damaged)
 

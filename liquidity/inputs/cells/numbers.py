@@ -19,6 +19,7 @@ from liquidity.inputs.cells.spelling import (
     THIRTY_SECONDS,
     WITH_THOUSANDS,
     DecimalMark,
+    Spelling,
     Unit,
     price_in_fractions,
     spelling_of,
@@ -70,18 +71,7 @@ def read_number(
     if is_price and (fractions := price_in_fractions(cell)):
         return Number(*fractions, True)
 
-    spelt = spelling_of(cell)
-    if not cell:
-        raise quantity.error(where, "is blank")
-    if is_error(cell):
-        raise quantity.error(where, f"is the error {cell:.60}", "Mend that cell.")
-    if not spelt:
-        raise quantity.error(where, f"is {cell!r:.60}, which is not a number")
-    if quantity.kind == "bp" and spelt.unit is BASIS_POINTS:
-        spelt = evolve(spelt, unit=None)  # That is its own unit.
-    is_money = quantity.kind in ("amount", "price")
-    if (spelt.unit and not fits(spelt.unit, quantity)) or (spelt.currency and not is_money):
-        raise quantity.error(where, f"is {cell!r}, whose unit does not fit")
+    spelt = _spelling(cell, quantity, where)
     if mark is None and "," in spelt.digits and len(spelt.marks()) > 1:
         fault = f"is {cell!r}, whose comma could mark thousands or decimals"
         raise quantity.error(where, fault, "Leave out the comma, or use a point.")
@@ -94,6 +84,21 @@ def read_number(
         return Number(float(digits.scaleb(power)), spelt.unit, True, spelt.currency)
     number = _in_unit(float(digits), quantity, where, unit)
     return evolve(number, currency=spelt.currency)
+
+
+def _spelling(text: str, quantity: Quantity, where: Where) -> Spelling:
+    if not text:
+        raise quantity.error(where, "is blank")
+    if is_error(text):
+        raise quantity.error(where, f"is the error {text:.60}", "Mend that cell.")
+    if not (spelt := spelling_of(text)):
+        raise quantity.error(where, f"is {text!r:.60}, which is not a number")
+    if quantity.kind == "bp" and spelt.unit is BASIS_POINTS:
+        spelt = evolve(spelt, unit=None)  # That is its own unit.
+    is_money = quantity.kind in ("amount", "price")
+    if (spelt.unit and not fits(spelt.unit, quantity)) or (spelt.currency and not is_money):
+        raise quantity.error(where, f"is {text!r}, whose unit does not fit")
+    return spelt
 
 
 def _in_unit(value: float, quantity: Quantity, where: Where, unit: Unit | None) -> Number:
@@ -137,7 +142,7 @@ def require_plausible(bare: Sequence[float] | Floats, quantity: Quantity, where:
     """Refuse values, given with no unit, that as a whole make sense only in another."""
     if not len(bare):
         return
-    middle, many = float(np.median(bare)), "typically " * (len(bare) > 1)
+    middle, many = float(np.median(bare)), "typically " if len(bare) > 1 else ""
     if quantity.kind == "price" and (np.max(bare) < LEAST_PRICE or middle > _GREATEST_PRICE):
         raise quantity.error(
             where,

@@ -96,7 +96,7 @@ class Spelling:
         digits = self.digits if mark == "point" else self.digits.translate(_SWAP_MARKS)
         if not _GROUPED.fullmatch(digits):
             return None
-        sign = "-" * self.is_negative
+        sign = "-" if self.is_negative else ""
         return Decimal(sign + re.sub("[,' ]", "", digits) + self.exponent)
 
     def marks(self) -> list[DecimalMark]:

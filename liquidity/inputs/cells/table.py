@@ -39,6 +39,7 @@ NUMERIC = {
 LABELS = {"id", "isin", "cusip", "sedol", "figi", "name"}
 _ROWS_SEARCHED, _ROWS_SAMPLED, _WIDEST_HEADER = 100, 300, 1000
 _FORCED = -1  # the rank of a column that the user has named
+_DENOMINATIONS = {"100", "1000", "1,000", "1000.00", "1,000.00", ""}  # of a bond, not a holding
 
 
 @frozen(kw_only=True)
@@ -247,35 +248,37 @@ def _choose(
             candidates[column.meaning].append(evolve(column, rank=99))  # Its blanks are errors.
 
     columns, notes = {}, []
-    for meaning, (best, *others) in (
-        (m, sorted(c, key=lambda c: c.rank)) for m, c in candidates.items()
-    ):
+    for meaning, found in candidates.items():
+        best, *others = sorted(found, key=lambda column: column.rank)
         columns[meaning] = next(c for c in described if c.place == best.place)
         rivals = [c for c in others if any(r.at(c.place) != r.at(best.place) for r in rows)]
-        if meaning in NUMERIC and any(rival.heading == best.heading for rival in rivals):
-            raise InputError(
-                f"two columns are headed {best.heading!r}",
-                "If they are two tables, put one under the other, with any shorts negative; or "
-                "else rename one.",
-                grid.source,
-            )
-        if meaning not in NUMERIC or not rivals or best.rank == _FORCED:
-            continue
-        # A "Face value" of 1,000 in every row is each bond's denomination.
-        is_denomination = meaning == "face" and {r.text(best.place) for r in sample} <= {
-            *("100", "1000", "1,000", "1000.00", "1,000.00", "")
-        }
-        if rivals[0].rank == best.rank or is_denomination:
-            raise InputError(
-                f"both {best.heading!r} and {rivals[0].heading!r} could be {meaning}",
-                phrase("Keep one, or choose with {}.", Use(f"column_{meaning}", best.heading)),
-                grid.source,
-            )
-        if best.rank:
-            notes.append(
-                f"{meaning} is read from {best.heading!r}, not from {rivals[0].heading!r}."
-            )
+        if meaning in NUMERIC and rivals:
+            notes += _prefer(best, rivals, sample, grid.source)
     return columns, notes
+
+
+def _prefer(
+    best: Column, rivals: Sequence[Column], sample: Sequence[Row], source: str
+) -> list[str]:
+    """Refuses where the best column is in doubt, and gives a note where it is not obvious."""
+    meaning, second = best.meaning, rivals[0].heading
+    if any(rival.heading == best.heading for rival in rivals):
+        raise InputError(
+            f"two columns are headed {best.heading!r}",
+            "If they are two tables, put one under the other, with any shorts negative; or else "
+            "rename one.",
+            source,
+        )
+    if best.rank == _FORCED:
+        return []
+    is_denomination = meaning == "face" and {r.text(best.place) for r in sample} <= _DENOMINATIONS
+    if rivals[0].rank == best.rank or is_denomination:
+        raise InputError(
+            f"both {best.heading!r} and {second!r} could be {meaning}",
+            phrase("Keep one, or choose with {}.", Use(f"column_{meaning}", best.heading)),
+            source,
+        )
+    return [f"{meaning} is read from {best.heading!r}, not from {second!r}."] if best.rank else []
 
 
 def _values_agree(column: Column, sample: Sequence[Row]) -> bool:

@@ -6,7 +6,7 @@ from liquidity.inputs.readers.days import holidays_in, read_days
 from liquidity.inputs.readers.fund import as_fund, stated_balance
 from liquidity.inputs.readers.histories.daily import find_long, read_daily
 from liquidity.inputs.readers.histories.entries import FIGURES, HistoryFigure
-from liquidity.inputs.readers.histories.trades import has_trades, read_trade_table
+from liquidity.inputs.readers.histories.trades import find_trades, read_trade_table
 from liquidity.inputs.readers.holdings.classes import CASH_KIND
 from liquidity.inputs.readers.holdings.complete import (
     MARKET_DEFAULTS,

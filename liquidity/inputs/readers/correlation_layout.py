@@ -51,7 +51,7 @@ def locate(grid: Grid, labels: Sequence[Label], only_factors: bool, may_lack: bo
         raise _not_loadings(grid, top[0])
     if bare := _bare_numbers(grid):
         return _unlabelled(grid, bare, labels)
-    widest = max(range(len(top)), key=lambda i: (counts[i] * (top[i].has_several), -i))
+    widest = max(range(len(top)), key=lambda i: (counts[i] if top[i].has_several else 0, -i))
     return _matrix(grid, widest, labels, keys, may_lack)
 
 
@@ -75,7 +75,8 @@ def from_pairs(grid: Grid) -> Grid:
         if cells.setdefault(pair, row.at(used[2])) != row.at(used[2]):
             raise InputError("this pair has another value above", "Keep one.", grid.where(row))
     matrix = [
-        [a, *(cells.get((a, b), cells.get((b, a), "1" * (a == b))) for b in ids)] for a in ids
+        [a, *(cells.get((a, b), cells.get((b, a), "1" if a == b else "")) for b in ids)]
+        for a in ids
     ]
     return Grid.of(f"{grid.source} (as a matrix)", [["", *ids], *matrix], notes=grid.notes)
 
@@ -148,15 +149,11 @@ def _unlabelled(grid: Grid, rows: list[Row], labels: Sequence[Label]) -> Layout:
 def _matrix(
     grid: Grid, index: int, labels: Sequence[Label], keys: set[str], may_lack: bool
 ) -> Layout:
-    header, body = grid.rows[index], [r for r in grid.rows[index + 1 :] if r.has_several]
-    refuse_header_errors(grid, header)
+    body = [row for row in grid.rows[index + 1 :] if row.has_several]
     label_column = _label_column(body, keys)
-    if body and _key(header.at(label_column)) in keys and len(body[-1].cells) > len(header.cells):
-        header = Row(header.number, ["", *header.cells])  # R writes no corner cell.
-    left = header.first
-    is_only_headed = len(body) == len(header.filled()) and all(
-        row.first >= left and _is_value(row.at(row.first)) for row in body
-    )
+    header = _with_corner(grid.rows[index], body, label_column, keys)
+    refuse_header_errors(grid, header)
+    is_only_headed = _has_only_values(body, header)
     places = [place for place in header.filled() if is_only_headed or place != label_column]
     headings = [header.text(place) for place in places]
     found = _match(grid, headings, labels, "column", may_lack)
@@ -165,26 +162,42 @@ def _matrix(
     row_places = iter(_match(grid, row_labels, covered, "row", may_lack=False, is_second_axis=True))
     rows = [None if place is None else body[next(row_places) or 0] for place in found]
 
+    _require_within_header(grid, header, list(filter(None, rows)))
+    held, labelled = [place for place in found if place is not None], set(map(key_of, row_labels))
+    others = map(headings.__getitem__, sorted({*range(len(headings))} - {*held}))
+    return Layout(
+        is_loadings=False,
+        header_row=header.number,
+        rows=rows,
+        columns=[places[place] for place in held],
+        headings=[headings[place] for place in held],
+        unheld=[text for text in others if key_of(text) in labelled],
+    )
+
+
+def _with_corner(header: Row, body: Sequence[Row], label_column: int, keys: set[str]) -> Row:
+    """R writes no corner cell."""
+    is_short = body and len(body[-1].cells) > len(header.cells)
+    lacks_one = is_short and _key(header.at(label_column)) in keys
+    return Row(header.number, ["", *header.cells]) if lacks_one else header
+
+
+def _has_only_values(body: Sequence[Row], header: Row) -> bool:
+    """Whether the rows have no ids, and so follow the header's order."""
+    starts = (row.first >= header.first and _is_value(row.at(row.first)) for row in body)
+    return len(body) == len(header.filled()) and all(starts)
+
+
+def _require_within_header(grid: Grid, header: Row, rows: Sequence[Row]) -> None:
     problems, width = Problems(), header.filled()[-1] + 1
     for row in rows if grid.delimiter else []:
-        if row and any(map(is_number, row.cells[width:])):
+        if any(map(is_number, row.cells[width:])):
             problems.add(
                 f"it has more numbers than row {header.number} has headings",
                 "Put quotation marks around numbers that hold the separator.",
                 grid.where(row),
             )
     problems.raise_if_any()
-    held = set(found)
-    others = [text for place, text in enumerate(headings) if place not in held]
-    labelled = set(map(key_of, row_labels))
-    return Layout(
-        is_loadings=False,
-        header_row=header.number,
-        rows=rows,
-        columns=[places[place] for place in found if place is not None],
-        headings=[headings[place] for place in found if place is not None],
-        unheld=[text for text in others if key_of(text) in labelled],
-    )
 
 
 def _loadings(
@@ -233,39 +246,20 @@ def _match(
     may_lack: bool,
     is_second_axis: bool = False,
 ) -> list[int | None]:
-    finder = Finder([Label(text) for text in texts])
-    found = [finder.places(label) for label in labels]
-    if repeated := [label.id for label, places in zip(labels, found, strict=True) if places[1:]]:
-        raise InputError(
-            f"several {axis}s are for {list_names(repeated)}", "Keep one.", grid.source
-        )
-    takers = Counter(places[0] for places in found if places)
-    if shared := [texts[place] for place, count in takers.items() if count > 1]:
-        raise InputError(
-            f"the {axis} {list_names(shared)} fits several positions",
-            "Give each its own.",
-            grid.source,
-        )
+    found = _places(grid, texts, labels, axis)
     missing = [label.id for label, places in zip(labels, found, strict=True) if not places]
-    if missing and not (may_lack and any(found)):
-        if not any(found):
-            raise InputError(
-                f"there is no {axis} for {list_names(missing)}",
-                "Give a matrix with the positions' ids along its top and down its side, loadings, "
-                "or a list of pairs.",
-                grid.source,
-            )
-        if is_second_axis:
-            raise InputError(
-                f"there is no {axis} for {list_names(missing)}, though there is a column",
-                "Give each bond both.",
-                grid.source,
-            )
+    fault = f"there is no {axis} for {list_names(missing)}"
+    if missing and not any(found):
+        remedy = (
+            "Give a matrix with the positions' ids along its top and down its side, loadings, or a "
+            "list of pairs."
+        )
+        raise InputError(fault, remedy, grid.source)
+    if missing and is_second_axis:
+        raise InputError(f"{fault}, though there is a column", "Give each bond both.", grid.source)
+    if missing and not may_lack:
         raise InputError(
-            Phrase(
-                f"there is no {axis} for {list_names(missing)}",
-                Aside(f". Its {axis}s are {list_names(texts) or 'not headed'}"),
-            ),
+            Phrase(fault, Aside(f". Its {axis}s are {list_names(texts)}")),
             phrase(
                 "Give each position its own, by id; or give {} for those that lack one.",
                 Use("assume_correlation", "0.2"),
@@ -273,6 +267,21 @@ def _match(
             grid.source,
         )
     return [places[0] if places else None for places in found]
+
+
+def _places(
+    grid: Grid, texts: Sequence[str], labels: Sequence[Label], axis: str
+) -> list[list[int]]:
+    """Each bond's one place among the texts, or none."""
+    found = list(map(Finder(list(map(Label, texts))).places, labels))
+    if repeated := [label.id for label, places in zip(labels, found, strict=True) if places[1:]]:
+        fault = f"several {axis}s are for {list_names(repeated)}"
+        raise InputError(fault, "Keep one.", grid.source)
+    takers = Counter(places[0] for places in found if places)
+    if shared := [texts[place] for place, count in takers.items() if count > 1]:
+        fault = f"the {axis} {list_names(shared)} fits several positions"
+        raise InputError(fault, "Give each its own.", grid.source)
+    return found
 
 
 def _not_loadings(grid: Grid, header: Row) -> InputError:

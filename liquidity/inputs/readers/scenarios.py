@@ -21,6 +21,7 @@ from liquidity.inputs.cells import (
     is_error,
     read_number,
     refuse_header_errors,
+    require_within,
     with_headings,
 )
 from liquidity.quantities import MULTIPLIERS, REDEMPTION, Quantity, plain
@@ -59,10 +60,7 @@ def read_scenario_table(grid: Grid, stated_mark: DecimalMark | None) -> NotedLis
             grid.source,
         )
     rows = [r for r in grid.rows if r.number > header.number and r.cells != header.cells]
-    if len(rows) > _MOST_ROWS:
-        raise InputError(
-            f"{grid.source} has more than {_MOST_ROWS:,} rows of scenarios", "Split it."
-        )
+    require_within(grid.source, len(rows), _MOST_ROWS, "rows of scenarios")
     columns = _columns(grid, header, rows)
     numeric = [column.place for name, column in columns.items() if name in (*MULTIPLIERS, *_ONCE)]
     mark, notes = decimal_mark(grid, (row.at(p) for row in rows for p in numeric), stated_mark)
@@ -72,18 +70,27 @@ def read_scenario_table(grid: Grid, stated_mark: DecimalMark | None) -> NotedLis
     for row in rows:
         name = " ".join(row.text(columns["scenario"].place).split())
         with problems.collecting(grid.where(row, name)):
-            if not name or is_error(name):
-                raise InputError(f"scenario is {name or 'blank'}", "Give each row its name.")
-            if name.casefold() in ("total", "sum"):
-                raise InputError("a total is no scenario", "Remove the row, or rename it.")
-            if grid.delimiter and len(row.cells) > len(header.cells):
-                raise InputError(
-                    f"it has {count_of(len(row.cells), 'cell')} under {len(header.cells)} headings",
-                    "Put quotation marks around a cell that holds the separator.",
-                )
+            _require_scenario(name, row, header if grid.delimiter else row)
             _add(drafts.setdefault(name.casefold(), _Draft(name)), row, columns, mark)
     problems.raise_if_any()
+    if above := [row for row in grid.rows if row.number < header.number and row.has_several]:
+        notes.append(f"{grid.where(above[0])} is above the header, and is taken for a title.")
+    return NotedList(_without_base(drafts, grid.source), [*grid.notes, *notes])
 
+
+def _require_scenario(name: str, row: Row, widest: Row) -> None:
+    if not name or is_error(name):
+        raise InputError(f"scenario is {name or 'blank'}", "Give each row its name.")
+    if name.casefold() in ("total", "sum"):
+        raise InputError("a total is no scenario", "Remove the row, or rename it.")
+    if len(row.cells) > len(widest.cells):
+        raise InputError(
+            f"it has {count_of(len(row.cells), 'cell')} under {len(widest.cells)} headings",
+            "Put quotation marks around a cell that holds the separator.",
+        )
+
+
+def _without_base(drafts: Mapping[str, _Draft], source: str) -> list[Scenario]:
     scenarios = [
         Scenario(draft.name, draft.shocks, **draft.once, source=" ".join(draft.sources))
         for draft in drafts.values()
@@ -91,10 +98,8 @@ def read_scenario_table(grid: Grid, stated_mark: DecimalMark | None) -> NotedLis
     if (base := drafts.get(BASE)) and not base.once:  # It always runs.
         scenarios = [s for s in scenarios if s.name != base.name or changes(s)]
     if any(scenario.name.casefold() == BASE for scenario in scenarios):
-        raise InputError("base is the name of the case with no shock", "Give another.", grid.source)
-    if above := [row for row in grid.rows if row.number < header.number and row.has_several]:
-        notes.append(f"{grid.where(above[0])} is above the header, and is taken for a title.")
-    return NotedList(scenarios, [*grid.notes, *notes])
+        raise InputError("base is the name of the case with no shock", "Give another.", source)
+    return scenarios
 
 
 def _columns(grid: Grid, header: Row, rows: Sequence[Row]) -> dict[str, Column]:

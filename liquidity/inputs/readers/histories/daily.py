@@ -12,6 +12,7 @@ from liquidity.inputs.cells import (
     HISTORY,
     LABELS,
     NUMERIC,
+    Column,
     Grid,
     NumberReader,
     ReadOptions,
@@ -66,23 +67,25 @@ def find_long(grid: Grid, reading: ReadOptions) -> Table | None:
     return None if is_under_an_id and LABELS.isdisjoint(table.columns) else table
 
 
+def _column_of(table: Table, figure: HistoryFigure) -> Column:
+    if figure in table.columns:
+        return table.columns[figure]
+    others = [c for c in table.unused() if any(is_number(r.at(c.place)) for r in table.rows[:300])]
+    is_plain = len(others) == 1 and others[0].heading.casefold() in ("value", "values")
+    if is_plain and not any(name in table.columns for name in FIGURES):
+        return others[0]
+    headings = list_names([repr(column.heading) for column in table.every_column])
+    raise InputError(
+        f"no column gives {figure}. Its columns are {headings}",
+        phrase("Name it: {}.", Use(f"column_{figure}", "HEADING")),
+        table.source,
+    )
+
+
 def _read_long(
     table: Table, figure: HistoryFigure, reading: ReadOptions, only_bond: str, entries: Entries
 ) -> list[str]:
-    column, notes = table.columns.get(figure), list(table.notes)
-    if column is None:
-        others = [
-            c for c in table.unused() if any(is_number(r.at(c.place)) for r in table.rows[:300])
-        ]
-        is_plain = len(others) == 1 and others[0].heading.casefold() in ("value", "values")
-        if not is_plain or any(name in table.columns for name in FIGURES):
-            headings = list_names([repr(column.heading) for column in table.every_column])
-            raise InputError(
-                f"no column gives {figure}. Its columns are {headings}",
-                phrase("Name it: {}.", Use(f"column_{figure}", "HEADING")),
-                table.source,
-            )
-        column = others[0]
+    column, notes = _column_of(table, figure), list(table.notes)
     rows, left_out = dated_rows(table.grid, table.rows, table.columns["date"].place, [column.place])
     for field in (c for c in table.unused() if c.heading.casefold() in _FIELD_HEADINGS):
         rows = [row for row in rows if field_of(row.text(field.place)) == figure]

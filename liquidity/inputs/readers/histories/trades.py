@@ -38,7 +38,7 @@ def has_trades(meanings: Collection[str]) -> bool:
     return "date" in meanings and "volume" in meanings
 
 
-def read_trade_table(grid: Grid, reading: ReadOptions, only_bond: str) -> NotedList[Trade]:
+def find_trades(grid: Grid, reading: ReadOptions) -> Table:
     table = find_table(grid, TRADES, has_trades, reading)
     if table is None or not has_trades(table.columns):
         raise InputError(
@@ -49,7 +49,12 @@ def read_trade_table(grid: Grid, reading: ReadOptions, only_bond: str) -> NotedL
                 Use("column_volume", "HEADING"),
             ),
         )
-    problems, size = Problems(), table.columns["volume"]
+    return table
+
+
+def read_trade_table(grid: Grid, reading: ReadOptions, only_bond: str) -> NotedList[Trade]:
+    table, problems = find_trades(grid, reading), Problems()
+    size = table.columns["volume"]
     rows, left_out = dated_rows(grid, table.rows, table.columns["date"].place, [size.place])
     rows = [row for row in rows if table.require_in_line(row, problems)]
     dates = [(table.cell(row, "date"), table.cell(row, "settlement")) for row in rows]

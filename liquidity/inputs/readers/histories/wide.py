@@ -2,14 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
-from itertools import zip_longest
+from itertools import product, zip_longest
 
 import numpy as np
 from attrs import frozen
 
-from liquidity.errors import InputError, Place, list_names
+from liquidity.errors import InputError, Place, each_once, list_names
 from liquidity.inputs.cells import (
     HISTORY,
     NUMERIC,
@@ -39,6 +39,7 @@ from liquidity.inputs.readers.histories.entries import (
 from liquidity.market import check_size
 
 _OTHER_FIELD = re.compile(r"yld|yield|ytm|spread|oas|dur|^px_|^(open|high|low)$", re.IGNORECASE)
+_ROWS_SAMPLED = 60
 
 
 @frozen
@@ -50,7 +51,7 @@ class Series:
 def field_of(text: str) -> str:
     """The figure that a field's name stands for; "other" for another field; "" for no field."""
     meaning = describe(0, text, HISTORY).meaning
-    return meaning if meaning in FIGURES else "other" * bool(_OTHER_FIELD.search(text))
+    return meaning if meaning in FIGURES else "other" if _OTHER_FIELD.search(text) else ""
 
 
 def series_in(
@@ -61,42 +62,46 @@ def series_in(
     width = max(len(row.cells) for row in grid.rows)
     places = [p for p in range(width) if p not in date_places and _has_figures(body, p, above)]
 
-    def texts(row: Row) -> list[str]:
-        return [text for place in places if (text := row.text(place))]
-
-    fields = next((r for r in reversed(above) if texts(r) and all(map(field_of, texts(r)))), None)
-    units = next(
-        (
-            r
-            for r in above
-            if texts(r) and all(map(is_only_a_unit, texts(r))) and not _are_ids(texts(r))
-        ),
-        None,
-    )
+    fields, units = _fields_and_units(above, places)
     candidates = [row for row in reversed(above) if row is not fields and row is not units]
     named = (_ids_in(row, places, date_places, spreads=fields is not None) for row in candidates)
     ids = max(named, key=_likeness_to_ids, default={})
-    for place in (place for place in places if place not in ids and place > date_places[0]):
-        for row in (row for row in body if is_number(row.at(place))):
-            raise InputError(
-                f"{row.text(place)} is in a column with no bond's id above it",
-                "Head each column with an id, and quote numbers that hold the separator.",
-                grid.where(row),
-            )
+    _refuse_numbers(grid, body, [p for p in places if p not in ids and p > date_places[0]])
     if not ids:
         raise InputError(f"{grid.source} names no bond", "Head each column with a bond's id.")
-    if fields:
-        ids = {place: name for place, name in ids.items() if field_of(fields.text(place)) == figure}
-        if not ids:
-            found = list_names(list(dict.fromkeys(texts(fields))))
-            raise InputError(
-                f"it holds {found}, not {figure}", "Check which file it is.", grid.where(fields)
-            )
+    ids = _of_figure(ids, fields, places, figure, grid) if fields else ids
 
     wordy = [above[-1].text(p) for p in range(width) if p not in places and p not in date_places]
     unused = list_names(list(filter(None, wordy)))
     notes = [f"Columns of {grid.source} that were not used: {unused}."] if unused else []
     return {p: _series(name, units.text(p) if units else "") for p, name in ids.items()}, notes
+
+
+def _fields_and_units(above: Sequence[Row], places: Sequence[int]) -> tuple[Row | None, Row | None]:
+    """The rows of a header that name each column's field, and its unit."""
+    rows = [(row, texts) for row in above if (texts := [*filter(None, map(row.text, places))])]
+    fields = (row for row, texts in reversed(rows) if all(map(field_of, texts)))
+    units = (row for row, texts in rows if all(map(is_only_a_unit, texts)) and not _are_ids(texts))
+    return next(fields, None), next(units, None)
+
+
+def _of_figure(
+    ids: dict[int, str], fields: Row, places: Sequence[int], figure: HistoryFigure, grid: Grid
+) -> dict[int, str]:
+    if kept := {p: name for p, name in ids.items() if field_of(fields.text(p)) == figure}:
+        return kept
+    fault = f"it holds {list_names(each_once(filter(None, map(fields.text, places))))}"
+    raise InputError(f"{fault}, not {figure}", "Check which file it is.", grid.where(fields))
+
+
+def _refuse_numbers(grid: Grid, body: Sequence[Row], unheaded: Sequence[int]) -> None:
+    for place, row in product(unheaded, body):
+        if is_number(row.at(place)):
+            raise InputError(
+                f"{row.text(place)} is in a column with no bond's id above it",
+                "Head each column with an id, and quote numbers that hold the separator.",
+                grid.where(row),
+            )
 
 
 def _are_ids(texts: Sequence[str]) -> bool:
@@ -121,12 +126,10 @@ def _ids_in(
     for place in sorted({*places, *date_places}):
         text = row.text(place)
         if place in date_places:
-            is_an_id = (spreads or len(date_places) > 1) and describe(
-                0, text, HISTORY
-            ).meaning != "date"
-            last = text * is_an_id
+            is_a_date = describe(0, text, HISTORY).meaning == "date"
+            last = text if (spreads or len(date_places) > 1) and not is_a_date else ""
         elif name := text or last:
-            ids[place], last = name, name * spreads
+            ids[place], last = name, name if spreads else ""
     return ids
 
 
@@ -142,10 +145,6 @@ def _series(heading: str, unit_text: str) -> Series:
         heading, unit_text = name.strip(), rest
     unit = describe(0, unit_text, HISTORY).unit
     return Series(heading, unit if unit and unit.kind == "multiple" else None)
-
-
-_ROWS_SAMPLED = 60
-_PUT_UNITS = "If it holds for the volumes, put the unit in a row under the ids."
 
 
 def is_wide(grid: Grid) -> bool:
@@ -188,20 +187,7 @@ def read_wide(
 ) -> list[str]:
     grid = _dates_down(grid)
     date_places = _date_columns(grid)
-    first = next(
-        (
-            i
-            for i, row in enumerate(grid.rows)
-            if date_places and _is_date(row.at(date_places[0])) and row.has_several
-        ),
-        0,
-    )
-    if not first:
-        raise InputError(
-            f"{grid.source} is not a history",
-            "Give a header row, a column of dates, and either a column for each bond, or columns "
-            f"headed id and {figure}.",
-        )
+    first = _first_dated_row(grid, date_places, figure)
     body = grid.rows[first:]
     width = max(len(row.cells) for row in grid.rows)
     check_size(len(body), width)
@@ -210,9 +196,7 @@ def read_wide(
     names = {place: found.id for place, found in series.items()}
     notes = [*grid.notes, *notes]
     if figure == "volume":
-        units = {found.unit.name for found in series.values() if found.unit}
-        notes += [f"Volumes are converted from {name}." for name in sorted(units)]
-        notes += [] if units else title_notes(grid.rows[: first - 1], _PUT_UNITS)
+        notes += _notes_on_units(series.values(), grid.rows[: first - 1])
     sample = (row.at(place) for row in body[:30] for place in list(names)[:100])
     mark, mark_notes = decimal_mark(grid, sample, reading.decimal)
     reader = NumberReader(grid, mark, entries.problems)
@@ -233,6 +217,23 @@ def read_wide(
             with np.errstate(over="ignore"):  # History refuses infinity.
                 entries.add(entries.day(row, date_place, order), bonds, values * scales)
     return [*notes, *mark_notes]
+
+
+def _first_dated_row(grid: Grid, date_places: Sequence[int], figure: HistoryFigure) -> int:
+    rows = enumerate(grid.rows if date_places else [])
+    if first := next((i for i, r in rows if _is_date(r.at(date_places[0])) and r.has_several), 0):
+        return first
+    raise InputError(
+        f"{grid.source} is not a history",
+        "Give a header row, a column of dates, and either a column for each bond, or columns "
+        f"headed id and {figure}.",
+    )
+
+
+def _notes_on_units(series: Iterable[Series], titles: Sequence[Row]) -> list[str]:
+    units = sorted({found.unit.name for found in series if found.unit})
+    remedy = "If it holds for the volumes, put the unit in a row under the ids."
+    return [f"Volumes are converted from {name}." for name in units] or title_notes(titles, remedy)
 
 
 def _where(grid: Grid, row: Row, names: dict[int, str], places: Sequence[int], index: int) -> Place:

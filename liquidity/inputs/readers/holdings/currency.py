@@ -15,6 +15,7 @@ from liquidity.inputs.readers.holdings.market_columns import Columns
 
 POWERS = {"fx_to_base": 1, "fx_per_base": -1}  # of a rate, to multiply an amount by
 _CLOSE_ENOUGH = 0.1  # in log value: accrued interest is well within it
+_SAME = 1e-3  # in log value
 
 
 def rate_meaning(table: Table) -> str:
@@ -55,18 +56,28 @@ def rates_to_base(
         )
     if set(given) <= {None, 1}:
         return unconverted
+    return _converted(columns, meaning, given, faces.numbers, prices, market_values)
 
-    pairs = list(zip(columns.rows, given, strict=True))
-    base = {table.text(row, "currency") for row, rate in pairs if rate == 1}
-    for place, (row, rate) in enumerate(pairs):
-        if rate is None and table.text(row, "currency") not in base:
+
+def _converted(
+    columns: Columns,
+    meaning: str,
+    given: Sequence[float | None],
+    faces: Sequence[float | None],
+    prices: Sequence[float | None],
+    market_values: Sequence[float | None],
+) -> list[float]:
+    table = columns.table
+    pairs = list(zip((table.text(row, "currency") for row in columns.rows), given, strict=True))
+    base = {code for code, rate in pairs if rate == 1}
+    for place, (code, rate) in enumerate(pairs):
+        if rate is None and code not in base:
             columns.problems.add("the exchange rate is blank", "Give one.", columns.where(place))
     rates = [rate or 1.0 for rate in given]
-    power = POWERS.get(meaning)
-    power = power or _direction(rates, faces.numbers, prices, market_values)
+    power = POWERS.get(meaning) or _direction(rates, faces, prices, market_values)
     if power is None:
         if len(set(rates)) == 1:
-            return unconverted  # One currency needs no rate.
+            return [1.0] * len(rates)  # One currency needs no rate.
         heading = table.columns[meaning].heading
         raise InputError(
             f"no price and market value show which way {heading!r} converts",
@@ -77,15 +88,13 @@ def rates_to_base(
             ),
             table.source,
         )
+    foreign = [place for place, rate in enumerate(rates) if rate != 1]
+    home = min(base, default="") or "one currency"
     columns.remark(
-        f"Face and ADV are converted to {min(base, default='') or 'one currency'} at the table's "
-        "own exchange rates",
-        [place for place, rate in enumerate(rates) if rate != 1],
+        f"Face and ADV are converted to {home} at the table's own exchange rates", foreign
     )
-    if "market_value" in table.columns and not table.columns["market_value"].currency:
-        unpriced = [
-            place for place, rate in enumerate(rates) if rate != 1 and prices[place] is None
-        ]
+    if "market_value" in table.columns and not table.states_currency("market_value"):
+        unpriced = [place for place in foreign if prices[place] is None]
         columns.remark("The market value is taken to be converted already", unpriced)
     return [rate**power for rate in rates]
 
@@ -103,9 +112,6 @@ def _direction(rates: Sequence[float], *columns: Sequence[float | None]) -> int 
     misfits = {power: float(np.median(np.abs(gaps - power * logs))) for power in (1, -1, 0)}
     best, second, _ = sorted(misfits, key=misfits.__getitem__)
     return best if best and misfits[best] < min(_CLOSE_ENOUGH, misfits[second] / 2) else None
-
-
-_SAME = 1e-3  # in log value
 
 
 def in_base(table: Table, lines: Sequence[Line], mark: DecimalMark) -> tuple[list[Line], list[str]]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 
 from attrs import evolve
 
@@ -70,8 +71,8 @@ def _is_only_a_value(table: Table) -> bool:
     return {notional == value for notional, value in pairs if value != ""} == {True}
 
 
-def _as_one_table(grid: Grid, reading: ReadOptions, problems: Problems) -> Grid:
-    """Tables of positions one below another, with different headers, are set under one."""
+def _stacked_tables(grid: Grid, reading: ReadOptions) -> list[Table]:
+    """Tables of positions one below another; none if the grid has but one header."""
     starts = [
         index
         for index, row in enumerate(grid.rows[:-1])
@@ -79,31 +80,24 @@ def _as_one_table(grid: Grid, reading: ReadOptions, problems: Problems) -> Grid:
         and not any(map(is_number, row.cells))
         and has_header(evolve(grid, rows=[row]), HOLDINGS, has_positions, reading)
     ]
-    require_within(
-        grid.source,
-        len({tuple(grid.rows[i].cells) for i in starts}),
-        _MOST_HEADERS,
-        "different headers",
-    )
-    spans = zip(starts, [*starts[1:], len(grid.rows)], strict=False)
+    headers = {tuple(grid.rows[start].cells) for start in starts}
+    require_within(grid.source, len(headers), _MOST_HEADERS, "different headers")
     found = (
         find_table(evolve(grid, rows=grid.rows[a:b]), HOLDINGS, has_positions, reading)
-        for a, b in spans
+        for a, b in pairwise([*starts, len(grid.rows)] if starts[1:] else [])
     )
-    tables = (
-        [t for t in found if t and any(is_number(t.cell(row, "face")) for row in t.rows)]
-        if starts[1:]
-        else []
-    )
+    return [t for t in found if t and any(is_number(t.cell(row, "face")) for row in t.rows)]
+
+
+def _as_one_table(grid: Grid, reading: ReadOptions, problems: Problems) -> Grid:
+    """Stacked tables with different headers are set under one."""
+    tables = _stacked_tables(grid, reading)
     if len({tuple(column.heading for column in t.every_column) for t in tables}) < 2:
         return grid
 
     def key(column: Column) -> object:
-        return (
-            (column.meaning, column.unit, column.currency)
-            if column.meaning
-            else plain(column.heading)
-        )
+        known = column.meaning, column.unit, column.currency
+        return known if column.meaning else plain(column.heading)
 
     headings: dict[object, str] = {}
     for column in (column for table in tables for column in table.every_column):
@@ -133,10 +127,8 @@ def _recognised_by_values(table: Table, reading: ReadOptions) -> Table:
         meaning = _meaning_of_values(column, rows)
         is_wanted = meaning not in columns or (meaning == "currency" and not has_currencies)
         if meaning and is_wanted and meaning not in reading.column:
-            columns[meaning], has_currencies = (
-                evolve(column, meaning=meaning),
-                has_currencies or meaning == "currency",
-            )
+            columns[meaning] = evolve(column, meaning=meaning)
+            has_currencies |= meaning == "currency"
             read = f"{meaning} is read from {column.heading!r}, going by its values. "
             advice = phrase("If that is wrong, give {}.", Use(f"column_{meaning}", ""))
             notes.append(Note(read, advice))

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import compress
 
 from attrs import evolve, frozen
 
@@ -123,8 +124,7 @@ def sort_rows(table: Table, mark: DecimalMark, include_pools: bool) -> list[Line
 
 def _one_by_one(table: Table, mark: DecimalMark, include_pools: bool) -> Iterator[Line]:
     places = [column.place for meaning, column in table.columns.items() if meaning in NUMERIC]
-    has_numbers = [any(is_number(row.at(place)) for place in places) for row in table.rows]
-    last = max((index for index, found in enumerate(has_numbers) if found), default=len(table.rows))
+    has_numbers, last = _rows_with_numbers(table, places)
     sums, is_elsewhere = Sums(), False
     for index, row in enumerate(table.rows):
         label, value = label_of(table, row), lenient(table, row, "market_value", mark)
@@ -142,17 +142,17 @@ def _one_by_one(table: Table, mark: DecimalMark, include_pools: bool) -> Iterato
             sums.close()
         else:
             kind = _asset_kind(table, row, label)
-            if kind == POOL and include_pools:
-                kind = BOND
-            if (
-                kind in (BOND, UNKNOWN)
-                and value == 0
-                and not lenient(table, row, "price", mark)
-                and face
-            ):
-                kind = "bond of no value"
+            kind = BOND if kind == POOL and include_pools else kind
+            if face and value == 0 and kind in (BOND, UNKNOWN):
+                kind = kind if lenient(table, row, "price", mark) else "bond of no value"
             sums.add(face or 0)
         yield Line(row, label, BOND if kind == UNKNOWN else kind, value, face, kind == UNKNOWN)
+
+
+def _rows_with_numbers(table: Table, places: Sequence[int]) -> tuple[list[bool], int]:
+    """Whether each row has a number in these columns, and the place of the last that has."""
+    found = [any(is_number(row.at(place)) for place in places) for row in table.rows]
+    return found, max(compress(range(len(found)), found), default=len(found))
 
 
 def has_pools(table: Table, lines: Sequence[Line]) -> bool:

@@ -39,55 +39,52 @@ class LeftOut:
 
 def left_out(table: Table, lines: Sequence[Line], mark: DecimalMark) -> LeftOut:
     by_kind: dict[str, list[Line]] = defaultdict(list)
-    for line in lines:
+    for line in (line for line in lines if line.kind != BOND):
         by_kind[line.kind].append(line)
     holdings = [line for line in lines if line.kind not in kinds.NOT_HOLDINGS]
-    meaning = "market_value" if "market_value" in table.columns else "face"
-
-    def gross(some: Sequence[Line]) -> float:
-        return sum(abs((line.face if meaning == "face" else line.value) or 0) for line in some)
-
-    groups = []
-    notes: list[str] = []
-    can_add = len(by_kind) > 1 and (meaning != "face" or _has_one_currency(table))
-    total = gross(holdings) if can_add else 0
-    for kind, members in by_kind.items():
-        if kind == BOND:
-            continue
-        is_holding = kind not in kinds.NOT_HOLDINGS
-        values = [line.value for line in members if is_holding and line.value is not None]
-        rows = [line.row.number for line in members]
-        groups.append(Group(kind=kind, rows=rows, market_value=sum(values) if values else None))
-        extent = f"{'row' if len(rows) == 1 else 'rows'} {list_names(list(map(str, rows)))}"
-        if not is_holding:
-            first = members[0].row
-            extent += f"; the first starts {first.text(first.first)[:30]!r}"
-        elif total:
-            extent += (
-                f"; {gross(members) / total:.1%} of the table's gross {meaning.replace('_', ' ')}"
-            )
-        hint = (
-            phrase(" To include them, give {}.", Use("include_pools", True)) if kind == POOL else ""
-        )
-        notes.append(Note(f"Left out as {kind}: {count_of(len(rows), 'row')} ({extent}).", hint))
-
     beside = [*table.above, *(line.row for line in lines if line.kind in kinds.NOT_HOLDINGS)]
     others = [line for line in holdings if line.kind != BOND]
     by_face = bool(others) and _has_one_currency(table)
-    worth = [(line, _value(table, line, mark, by_face)) for line in others]
     by_value: dict[str, float] = {}
-    for line, value in worth:
-        if value is not None:
-            by_value[line.kind] = by_value.get(line.kind, 0) + value
+    unvalued = []
+    for line in others:
+        if (value := _value(table, line, mark, by_face)) is None:
+            unvalued.append(line)
+        else:
+            by_value[line.kind] = by_value.get(line.kind, 0.0) + value
     return LeftOut(
-        groups=groups,
+        groups=[_group(members) for members in by_kind.values()],
         net_assets=_stated(_NET_ASSETS, beside, table, mark),
         cash=_stated(_CASH, table.above, table, mark),
         values=by_value,
-        unvalued=[line.row.number for line, value in worth if value is None],
-        is_cash_unknown=any(line.kind == CASH_KIND and line.face for line, v in worth if v is None),
-        notes=notes,
+        unvalued=[line.row.number for line in unvalued],
+        is_cash_unknown=any(line.kind == CASH_KIND and line.face for line in unvalued),
+        notes=[_note(table, members, holdings, len(lines)) for members in by_kind.values()],
     )
+
+
+def _group(members: Sequence[Line]) -> Group:
+    kind, rows = members[0].kind, [line.row.number for line in members]
+    values = [line.value for line in members if line.value is not None]
+    is_valued = values and kind not in kinds.NOT_HOLDINGS
+    return Group(kind=kind, rows=rows, market_value=sum(values) if is_valued else None)
+
+
+def _note(table: Table, members: Sequence[Line], holdings: Sequence[Line], lines: int) -> Note:
+    kind, first, rows = members[0].kind, members[0].row, [str(m.row.number) for m in members]
+    by_value = "market_value" in table.columns
+
+    def gross(some: Sequence[Line]) -> float:
+        return sum(abs((line.value if by_value else line.face) or 0) for line in some)
+
+    extent = f"{'row' if len(rows) == 1 else 'rows'} {list_names(rows)}"
+    if kind in kinds.NOT_HOLDINGS:
+        extent += f"; the first starts {first.text(first.first)[:30]!r}"
+    elif len(members) < lines and (by_value or _has_one_currency(table)) and gross(holdings):
+        measure = "market value" if by_value else "face"
+        extent += f"; {gross(members) / gross(holdings):.1%} of the table's gross {measure}"
+    hint = phrase(" To include them, give {}.", Use("include_pools", True)) if kind == POOL else ""
+    return Note(f"Left out as {kind}: {count_of(len(rows), 'row')} ({extent}).", hint)
 
 
 def _value(table: Table, line: Line, mark: DecimalMark, by_face: bool) -> float | None:

@@ -25,10 +25,8 @@ from liquidity.inputs.readers.holdings.kinds import Line
 from liquidity.inputs.readers.holdings.market_columns import Remarks
 
 _MOST_VALUES = 200
-_TERMS, _DATES = (
-    re.compile("matur|coupon|cpn", re.IGNORECASE),
-    re.compile("date|as of", re.IGNORECASE),
-)
+_TERMS = re.compile("matur|coupon|cpn", re.IGNORECASE)
+_DATES = re.compile("date|as of", re.IGNORECASE)
 
 
 @define(kw_only=True)
@@ -65,11 +63,7 @@ def identify(
         label, number = line.label, line.row.number
         keys.append(label.key if label.id else number)
         if is_error(label.shown) or (not label.shown and has_labels):
-            errors = [text for text in map(str, line.row.cells) if is_error(text)]
-            fault, remedy = "id is blank", "Name the bond, or remove the row."
-            if errors:
-                fault, remedy = f"id is the error {errors[0]:.60}", "Mend that cell."
-            problems.add(fault, remedy, table.grid.where(line.row))
+            problems.add(*_no_id(line.row), table.grid.where(line.row))
         is_unique = bool(label.name) and names[label.name] == 1
         if not label.id:
             made = f"{label.shown} (row {number})" if label.shown else f"row {number}"
@@ -81,6 +75,12 @@ def identify(
                 remarks.add("There is no id, so the name serves", keys[-1:])
         labels.append(label if is_unique else evolve(label, name=""))
     return keys, labels
+
+
+def _no_id(row: Row) -> tuple[str, str]:
+    for error in filter(is_error, row.cells):
+        return f"id is the error {error:.60}", "Mend that cell."
+    return "id is blank", "Name the bond, or remove the row."
 
 
 def net(table: Table, holding: Holding, lot: Holding, problems: Problems) -> str:

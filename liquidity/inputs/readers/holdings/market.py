@@ -1,7 +1,7 @@
 """A table of market data, joined to the holdings by id."""
 
 import math
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Sequence
 
 from liquidity.errors import Aside, InputError, Place, Problems, Use, list_names, phrase
 from liquidity.inputs.cells import (
@@ -10,6 +10,7 @@ from liquidity.inputs.cells import (
     Finder,
     Grid,
     ReadOptions,
+    Row,
     Table,
     find_table,
     label_of,
@@ -68,22 +69,12 @@ def join_market(
     columns = Columns(table, numbers, rows, keys, where, holdings.remarks)
     is_converted = table.states_currency("adv")
     for name, values in columns.market(days_per_year).items():
-        seen: dict[Hashable, tuple[int, float]] = {}
-        for place, (key, value) in enumerate(zip(keys, values, strict=True)):
-            if value is None:
-                continue
-            first, earlier = seen.setdefault(key, (place, value))
-            if not (earlier == value or math.isnan(earlier + value)):
-                problems.add(
-                    f"{name} is {value:.12g}, but row {rows[first].number} gives {earlier:.12g}",
-                    "Keep one row for each bond; for a history, run liquidity estimate.",
-                    where(place),
-                )
         replaced = []
-        for key, (_, value) in seen.items():
+        for key, value in _one_each(name, values, columns).items():
             holding = holdings.held[key]
             value *= holding.rate if name == "adv" and not is_converted else 1
-            replaced += [key] * (holding.values.get(name, value) != value)
+            if holding.values.get(name, value) != value:
+                replaced.append(key)
             holding.values[name] = value
         holdings.remarks.add(
             f"{name} from {grid.source} takes the place of another value", replaced
@@ -93,3 +84,18 @@ def join_market(
         for remark in filter(None, table.text(row, "remarks").split("; ")):
             columns.remark(f"{grid.source} remarks: {remark.partition(':')[0]:.80}", [place])
     holdings.market_tables.append(table)
+
+
+def _one_each(name: str, values: Sequence[float | None], columns: Columns) -> dict[Hashable, float]:
+    seen: dict[Hashable, tuple[Row, float]] = {}
+    for place, (key, value) in enumerate(zip(columns.keys, values, strict=True)):
+        if value is None:
+            continue
+        first, earlier = seen.setdefault(key, (columns.rows[place], value))
+        if not (earlier == value or math.isnan(earlier + value)):
+            columns.problems.add(
+                f"{name} is {value:.12g}, but row {first.number} gives {earlier:.12g}",
+                "Keep one row for each bond; for a history, run liquidity estimate.",
+                columns.where(place),
+            )
+    return {key: value for key, (_, value) in seen.items()}

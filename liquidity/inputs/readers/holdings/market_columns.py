@@ -48,7 +48,7 @@ class Columns:
         remarks: Remarks,
     ) -> None:
         self.table, self.rows, self.where, self.problems = table, rows, where, numbers.problems
-        self._numbers, self._keys, self._remarks = numbers, keys, remarks
+        self._numbers, self.keys, self._remarks = numbers, keys, remarks
 
     def read(self, meaning: str) -> Values:
         if (column := self.table.columns.get(meaning)) is None:
@@ -59,7 +59,7 @@ class Columns:
         return values
 
     def remark(self, text: str, places: Sequence[int]) -> None:
-        self._remarks.add(text, (self._keys[place] for place in places))
+        self._remarks.add(text, (self.keys[place] for place in places))
 
     def market(self, days_per_year: float) -> dict[str, list[float | None]]:
         spreads = self.read("bid_ask")

@@ -10,6 +10,7 @@ from liquidity.inputs.cells import (
     NUMERIC,
     Column,
     Grid,
+    NumberReader,
     ReadOptions,
     Table,
     is_missing,
@@ -63,7 +64,33 @@ def read_holdings(
     require_within(grid.source, len(bonds), MOST_POSITIONS, "positions")
     bonds = [line for line in bonds if table.require_in_line(line.row, problems)]
 
-    remarks = Remarks()
+    remarks, rows = Remarks(), [line.row for line in bonds]
+    held = _netted(table, numbers, bonds, lines, days_per_year, remarks)
+    require_distinct_ids(grid, held.values(), problems)
+    tags = [c for c in table.every_column if c.meaning in _TAGS]
+    tags = [c for c in tags if any(not is_missing(row.at(c.place)) for row in rows)]
+    notes += _notes_on_titles(table, lines)
+    if reading.include_pools and not kinds.has_pools(table, bonds):
+        notes.append(
+            "include_pools changes nothing: no row is a pool. A workbook holds only the rows that "
+            "were kept when it was made."
+        )
+    notes = [*table.notes, *notes, *conversions, *omitted.notes, *_unused_columns_note(tags)]
+    return Holdings(
+        table=table, held=held, left_out=omitted, tags=tags, notes=notes, remarks=remarks
+    )
+
+
+def _netted(
+    table: Table,
+    numbers: NumberReader,
+    bonds: Sequence[Line],
+    lines: Sequence[Line],
+    days_per_year: float,
+    remarks: Remarks,
+) -> dict[Hashable, Holding]:
+    """`bonds` are those of the table's `lines` that are liquidated."""
+    grid, problems = table.grid, numbers.problems
     keys, labels = identify(table, bonds, remarks, problems)
     rows = [line.row for line in bonds]
     columns = Columns(
@@ -98,27 +125,17 @@ def read_holdings(
         )
         if held.setdefault(keys[place], lot) is not lot:
             remarks.add(net(table, held[keys[place]], lot, problems), [keys[place]])
-    require_distinct_ids(grid, held.values(), problems)
+    return held
 
-    tags = [c for c in table.every_column if c.meaning in _TAGS]
-    tags = [c for c in tags if any(not is_missing(row.at(c.place)) for row in rows)]
-    if not (face_column := table.columns["face"]).unit:
-        remedy = phrase(
-            "If it holds for face, give {} or (millions), and likewise for adv.",
-            Use("column_face", f"{face_column.heading} (thousands)"),
-        )
-        notes += title_notes(
-            [*table.above, *(line.row for line in lines if line.kind == kinds.TEXT)], remedy
-        )
-    if reading.include_pools and not kinds.has_pools(table, bonds):
-        notes.append(
-            "include_pools changes nothing: no row is a pool. A workbook holds only the rows that "
-            "were kept when it was made."
-        )
-    notes = [*table.notes, *notes, *conversions, *omitted.notes, *_unused_columns_note(tags)]
-    return Holdings(
-        table=table, held=held, left_out=omitted, tags=tags, notes=notes, remarks=remarks
+
+def _notes_on_titles(table: Table, lines: Sequence[Line]) -> list[str]:
+    face = table.columns["face"]
+    remedy = phrase(
+        "If it holds for face, give {} or (millions), and likewise for adv.",
+        Use("column_face", f"{face.heading} (thousands)"),
     )
+    texts = [*table.above, *(line.row for line in lines if line.kind == kinds.TEXT)]
+    return [] if face.unit else title_notes(texts, remedy)
 
 
 def _unused_columns_note(columns: Sequence[Column], remark: str = "were not used") -> list[str]:
