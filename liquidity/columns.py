@@ -101,8 +101,7 @@ FUND_COLUMNS = {
     "days_to_meet": _count("trading days", "The first day of full coverage; blank if it never is"),
     "largest_redemption": _at_least(_NET, "The largest that is met within the horizon"),
     "swing_factor_bp": _basis_points(
-        "redemption",
-        "The direct cost of a pro-rata slice, spread over the horizon",
+        "redemption", "The direct cost of a pro-rata slice, spread over the horizon"
     ),
     "weight_shift": _share(_NET, "Half the sum of the changes in weight; 0 keeps the fund's shape"),
     "slow_share_before": _share(_NET, "Longs that need longer than the horizon to sell"),

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from excel.workbook.vba import SIGNATURES
+from excel.workbook.macros import SIGNATURES
 from tests.support.paper import markdown
 
 ROOT = Path(__file__).parents[1]

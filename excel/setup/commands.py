@@ -123,7 +123,7 @@ def _load(arguments: Namespace) -> tuple[Case, list[str]]:
 
 
 def _addin(arguments: Namespace) -> str:
-    from excel.setup.machine import ADDIN_NAME, Machine
+    from excel.setup.doctor import ADDIN_NAME, Machine
     from excel.workbook import ADDIN_CONFIG, addin_bytes, configured
 
     path: Path = arguments.file or Path(ADDIN_NAME)
@@ -140,8 +140,7 @@ def _addin(arguments: Namespace) -> str:
 
 
 def _doctor(arguments: Namespace) -> tuple[str, int]:
-    from excel.setup.doctor import examine
-    from excel.setup.machine import Machine
+    from excel.setup.doctor import Machine, examine
 
     with ProgressLine("Checking"):
         findings = examine(Machine(), arguments.file)

@@ -1,24 +1,78 @@
 """Each thing that can stop the functions from working, and how to mend it."""
 
+import importlib
 import os
 import re
+import subprocess
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
-from attrs import frozen
+from attrs import Factory, frozen
 
-from excel.setup.machine import ADDIN_NAME, Machine
 from liquidity import __version__
-from liquidity.errors import LiquidityError, list_names, text_of, worded
+from liquidity.errors import InputError, LiquidityError, list_names, text_of, worded
 from liquidity.io import read_workbook
 
+ADDIN_NAME = "liquidity.xlam"
+_PATIENCE_SECONDS = 120  # A virus scanner can make a first import very slow.
 _REINSTALL = "In the checkout, run: pip install --force-reinstall ."
 _OFFICE = r"Microsoft\Office\16.0\Excel\Security"
 _CLICK_TO_RUN = r"HKEY_LOCAL_MACHINE\SOFTWARE\Microsoft\Office\ClickToRun\Configuration"
 _REFUSING_MACROS = {3: "only signed macros", 4: "no macros"}
 _SAMPLE = "from excel.udfs import LQ_TIME; print(float(LQ_TIME(27e6, 3e6, 0.07)))"
+
+
+@frozen
+class Machine:
+    is_windows: bool = Factory(lambda: sys.platform == "win32")
+    interpreter: Path = Factory(lambda: Path(sys.executable))
+    code_page: str = "mbcs"  # in which xlwings hands paths to Windows
+
+    def run_python(self, code: str) -> tuple[bool, str]:
+        """Whether a new Python, started outside any checkout, ran it; and its last line."""
+        try:
+            done = subprocess.run(
+                [sys.executable, "-P", "-X", "utf8", "-c", code],
+                capture_output=True,
+                encoding="utf-8",
+                errors="replace",
+                timeout=_PATIENCE_SECONDS,
+            )
+        except (OSError, subprocess.TimeoutExpired) as error:
+            return False, type(error).__name__
+        printed = done.stderr if done.returncode else done.stdout
+        return not done.returncode, printed.strip().rpartition("\n")[2]
+
+    def registry(self, key: str, name: str) -> Any:
+        """A value under a key such as HKEY_CURRENT_USER\\Software, or None."""
+        winreg = importlib.import_module("winreg")  # Only Windows has it.
+        root, _, path = key.partition("\\")
+        access = winreg.KEY_READ | winreg.KEY_WOW64_64KEY
+        try:
+            with winreg.OpenKey(getattr(winreg, root), path, access=access) as opened:
+                return winreg.QueryValueEx(opened, name)[0]
+        except OSError:
+            return None
+
+    def startup_folder(self) -> Path | None:
+        """Excel opens every file in it when it starts."""
+        roaming = os.environ.get("APPDATA")
+        return Path(roaming, "Microsoft", "Excel", "XLSTART") if roaming else None
+
+    def make_startup_folder(self) -> Path:
+        if (folder := self.startup_folder()) is None:
+            raise InputError("--install needs Windows", "Leave it out, to write the add-in here.")
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"{folder} cannot be made: {error.strerror}", "Leave out --install."
+            ) from None
+        return folder
 
 
 @frozen

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from excel.workbook.vba import SIGNATURES
+from excel.workbook.macros import SIGNATURES
 from liquidity import __version__, analyses
 from liquidity.analyses import POSITION_COLUMNS
 from liquidity.columns import COLUMNS, FUND_COLUMNS, SCHEDULE_COLUMNS

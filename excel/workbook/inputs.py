@@ -56,10 +56,7 @@ class NamedInputs:
 
 def write_inputs(book: WorkbookWriter, case: Case) -> NamedInputs:
     held = position_rows(case, show_filled=False)
-    coupled, chosen = (
-        given_correlation_rows(case),
-        setting_rows(case, True),
-    )
+    coupled, chosen = (given_correlation_rows(case), setting_rows(case, True))
     rows = max(_LEAST_ROWS, 2 * len(case.portfolio.bonds))
     if any(str(heading).lower().startswith("factor") for heading in coupled[0]):
         correlation_end = max(rows, 2 * len(coupled)), len(coupled[0]) - 1 + _SPARE_COLUMNS

@@ -1,4 +1,4 @@
-"""Macro-enabled files. Their VBA starts from the installed xlwings, whose DLL it names."""
+"""The VBA that calls the functions, and the workbook or add-in that carries it."""
 
 import io
 import re
@@ -11,16 +11,127 @@ from typing import Any
 from pyopenvba import ExcelFile
 from xlsxwriter import Workbook
 
-from excel.bridge import UDF_MODULE
-from excel.workbook import vba
+from excel import udfs
+from excel.bridge import CATEGORY, LONGEST_TEXT, UDF_MODULE, Signature
 from liquidity.errors import InputError
+from liquidity.inputs import ERROR_MARK, read_bytes
 from liquidity.inputs import Workbook as SavedWorkbook
-from liquidity.inputs import read_bytes
 
+# xlwings' own name for it, so that "Import Functions" replaces it and adds no second copy.
+WRAPPERS_MODULE = "xlwings_udfs"
+SIGNATURES: dict[str, Signature] = {
+    name: item.described for name, item in vars(udfs).items() if name.startswith("LQ_")
+}
+
+_HELPERS = f"""\
+' Written by liquidity-excel. Each function passes its arguments to Python.
+Option Explicit
+
+Private Function Unreachable(ByVal reason As String) As String
+    Unreachable = "{ERROR_MARK} Excel cannot reach Python. Run liquidity-excel doctor. " & reason
+    Unreachable = Left$(Unreachable, {LONGEST_TEXT})
+End Function
+
+Private Function InWizard() As Boolean
+    ' Excel disables its New command while the Function Wizard is open.
+    On Error Resume Next
+    InWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
+End Function
+"""
+
+_ON_OPENING = """\
+' Written by liquidity-excel. It gives the Function Wizard its help.
+Option Explicit
+
+Private WithEvents host As Application
+
+Private Sub Workbook_Open()
+    ' Excel refuses while no workbook is visible, as when it starts with an add-in.
+    If Not TryToDescribe() Then Set host = Application
+End Sub
+
+Private Sub host_WorkbookActivate(ByVal Wb As Workbook)
+    If TryToDescribe() Then Set host = Nothing
+End Sub
+
+Private Function TryToDescribe() As Boolean
+    Dim wasSaved As Boolean
+    wasSaved = ThisWorkbook.Saved
+    On Error GoTo refused
+    DescribeAll
+    TryToDescribe = True
+refused:
+    ThisWorkbook.Saved = wasSaved
+End Function
+"""
 WORKBOOK_TEMPLATE, ADDIN_TEMPLATE = "quickstart_standalone.xlsm", "quickstart_addin.xlam"
 WORKBOOK_CONFIG, ADDIN_CONFIG = "xlwings.conf", "liquidity.conf"
 INTERPRETER_KEY = "Interpreter_Win"
 _WORKBOOK_TYPE, _ADDIN_TYPE = b"sheet.macroEnabled", b"addin.macroEnabled"
+
+
+def wrappers(is_addin: bool) -> str:
+    workbook = "ActiveWorkbook" if is_addin else "ThisWorkbook"
+    return _module([_HELPERS, *(_wrapper(function, workbook) for function in SIGNATURES.values())])
+
+
+def this_workbook() -> str:
+    """The code behind the workbook."""
+    lines = [
+        "Private Sub DescribeAll()",
+        "    Dim book As String, texts() As String",
+        """    book = "'" & Replace(ThisWorkbook.Name, "'", "''") & "'!\"""",
+        *(f"    {line}" for function in SIGNATURES.values() for line in _description(function)),
+        "End Sub\n",
+    ]
+    return _module([_ON_OPENING, "\n".join(lines)])
+
+
+def _wrapper(function: Signature, workbook: str) -> str:
+    name, arguments = function.name, function.arguments
+    declared = ", ".join(f"{'Optional ' * given.is_optional}{given.name}" for given in arguments)
+    passed = f"Array({', '.join(given.name for given in arguments)})"
+    # A function that just exits would show 0, which could pass for a cost.
+    wait = [
+        "    If InWizard() Then",
+        f'        {name} = "{ERROR_MARK} Not calculated yet. Press OK, or Ctrl+Alt+F9."',
+        "        Exit Function",
+        "    End If",
+    ]
+    lines = [
+        f"Function {name}({declared})",
+        *(wait if function.is_slow else []),
+        "    On Error GoTo failed",
+        f'    {name} = XLPy.CallUDF("{UDF_MODULE}", "{name}", {passed}, {workbook}, '
+        "Application.Caller)",
+        "    Exit Function",
+        "failed:",
+        f"    {name} = Unreachable(Err.Description)",
+        "End Function\n",
+    ]
+    return "\n".join(lines)
+
+
+def _description(function: Signature) -> list[str]:
+    call = (
+        f"Application.MacroOptions Macro:=book & {_quoted(function.name)}, "
+        f"Description:={_quoted(function.help)}, Category:={_quoted(CATEGORY)}"
+    )
+    if not function.arguments:
+        return [call]
+    return [
+        f"ReDim texts(1 To {len(function.arguments)})",
+        *(f"texts({n}) = {_quoted(given.help)}" for n, given in enumerate(function.arguments, 1)),
+        f"{call}, ArgumentDescriptions:=texts",
+    ]
+
+
+def _quoted(text: str) -> str:
+    return '"{}"'.format(text.replace('"', '""'))
+
+
+def _module(parts: list[str]) -> str:
+    return "\n".join(parts).replace("\n", "\r\n")
 
 
 def add_macros(workbook: Any, interpreter: str, *, is_addin: bool = False) -> Any:
@@ -86,8 +197,8 @@ def _vba_project(is_addin: bool) -> bytes:
         with ExcelFile(template) as file:
             project = file.vba_project()
             project.delete_module("Module1")  # a sample
-            project.add_module(vba.WRAPPERS_MODULE, vba.wrappers(is_addin))
-            project.get_module("ThisWorkbook").body = vba.this_workbook()
+            project.add_module(WRAPPERS_MODULE, wrappers(is_addin))
+            project.get_module("ThisWorkbook").body = this_workbook()
             if is_addin:  # It looks for settings under its name, which every new add-in shares.
                 own_name = ADDIN_CONFIG.removesuffix(".conf")
                 link = project.get_module("xlwings")

@@ -10,9 +10,8 @@ from liquidity.fund._buckets import (
 )
 from liquidity.fund._capacity import Capacity
 from liquidity.fund._fund import WORTH_A_NOTE, Balance, Fund, require_balance
-from liquidity.fund._limit_checks import LimitCheck, Measure
+from liquidity.fund._limits import LimitCheck, Measure, ReverseTest, reverse
 from liquidity.fund._redemption import Redemption, RedemptionTrade, redeem, redemption_notes
-from liquidity.fund._reverse import ReverseTest, reverse
 from liquidity.fund._scenario import (
     BASE,
     BUILT_IN_SCENARIOS,

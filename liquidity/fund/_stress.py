@@ -17,9 +17,8 @@ from liquidity.fund._fund import (
     market_values,
     require_balance,
 )
-from liquidity.fund._limit_checks import LimitCheck, check_limit, limits_of, measured
-from liquidity.fund._policies import RedemptionPolicy, largest_redemption
-from liquidity.fund._redemption import redemption_notes
+from liquidity.fund._limits import LimitCheck, check_limit, limits_of, measured
+from liquidity.fund._redemption import RedemptionPolicy, largest_redemption, redemption_notes
 from liquidity.fund._scenario import (
     BASE,
     BUILT_IN_SCENARIOS,

@@ -1,11 +1,16 @@
 """Estimates of volatility, correlation, ADV and bid-ask, from histories."""
 
-from liquidity.market._correlation import QUARTER, CorrelationEstimate, estimate_correlation
+from liquidity.market._correlation import (
+    QUARTER,
+    CorrelationEstimate,
+    estimate_correlation,
+    extend_correlation,
+    nearest_correlation,
+)
 from liquidity.market._estimate import Estimate
 from liquidity.market._history import MOST_CELLS, History, check_size, from_ordinals
-from liquidity.market._nearest import extend_correlation, nearest_correlation
+from liquidity.market._prices import MONTH, estimate_price, estimate_volatility
 from liquidity.market._trades import Status, Trade, daily_prices, daily_volumes
-from liquidity.market._volatility import MONTH, estimate_price, estimate_volatility
 from liquidity.market._volume import estimate_adv, estimate_bid_ask, mid_prices
 
 __all__ = [

@@ -9,7 +9,7 @@ from liquidity.errors import InputError, count_of
 from liquidity.market._correlation import QUARTER
 from liquidity.market._estimate import Estimate, Remarks
 from liquidity.market._history import Dates, History, check_history, check_window, last_days
-from liquidity.market._volatility import MONTH
+from liquidity.market._prices import MONTH
 
 
 def estimate_adv(

@@ -15,7 +15,7 @@ from liquidity.reports.charts import (
     line_chart,
     place_in_pairs,
 )
-from liquidity.reports.input_rows import (
+from liquidity.reports.input_sheets import (
     LARGEST_SHEET_MATRIX,
     POSITION_INPUTS,
     Rows,
@@ -24,8 +24,6 @@ from liquidity.reports.input_rows import (
     position_rows,
     scenario_rows,
     setting_rows,
-)
-from liquidity.reports.input_sheets import (
     write_correlation,
     write_positions,
     write_scenarios,

@@ -1,21 +1,31 @@
-"""The committee's report, put together, with its assumptions and the means to reproduce it."""
+"""The committee's report: the sheets behind its first page, and the means to reproduce it."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 from attrs import evolve
 
-from liquidity.analyses import STRESS_COLUMNS, Findings, redeem
+from liquidity.analyses import (
+    STRESS_COLUMNS,
+    Findings,
+    classify,
+    positions_of,
+    redeem,
+    reverse_rows,
+    stress_row,
+)
 from liquidity.columns import COLUMNS
-from liquidity.fund import described
+from liquidity.fund import RULES, described
 from liquidity.inputs import COMMITTEE_TITLE, Sources
-from liquidity.reports import committee_detail as detail
-from liquidity.reports import provenance
-from liquidity.reports.committee_page import write_summary
+from liquidity.reports import charts, provenance
+from liquidity.reports.committee_page import least_liquid, write_summary
 from liquidity.reports.general import Run
-from liquidity.reports.input_rows import scenario_rows
-from liquidity.reports.input_sheets import write_inputs_as_used, write_scenarios
+from liquidity.reports.input_sheets import scenario_rows, write_inputs_as_used, write_scenarios
 from liquidity.reports.provenance import ABOUT_THE_MODEL
-from liquidity.reports.workbook import GREY, Sheet, WorkbookWriter
+from liquidity.reports.workbook import GREY, RIGHT, Block, Sheet, WorkbookWriter
+from liquidity.tables import Record, in_columns, pick, with_header
 
 _METHOD = {
     "model": ABOUT_THE_MODEL,
@@ -36,6 +46,21 @@ _EXPLAINED = (
     *redeem.totals,
     *("daily_capacity", "selling_days", "share", "net_assets_share", "holds_at", "breaks_at"),
 )
+_MOST_BARS, _MOST_LINES = 20, 6
+_UNSEEN = 0.003  # a difference in coverage that is thinner than a line
+_COSTS = ("total_cost", "direct_cost", "penalty", "cost_bp", "cost_change", "base_plan_cost")
+_STRESS_TABLES = {
+    "The unwind of the whole book": (*_COSTS, "median_days", "max_days", "earliest_deadline"),
+    "The fund": (
+        *("valuation_loss", "net_assets", "redemption", "coverage", "days_to_meet"),
+        *("largest_redemption", "days_at_capacity", "illiquid_share", "limits_broken"),
+    ),
+}
+_OF_REDEMPTION = (
+    *("shortfall", "days_to_meet", "largest_redemption", "direct_cost", "swing_factor_bp"),
+    *("weight_shift", "slow_share_before", "slow_share_after"),
+    *("liquid_share_before", "liquid_share_after"),
+)
 
 
 def committee_report(run: Run) -> bytes:
@@ -43,17 +68,17 @@ def committee_report(run: Run) -> bytes:
     book = WorkbookWriter(COMMITTEE_TITLE, case.portfolio)
     write_summary(book.sheet("Summary"), found, run.inputs[0].stem)
     figures = book.sheet("Charts")
-    detail.write_stress(book.sheet("Stress"), found)
-    detail.write_redemptions(book.sheet("Redemptions"), found)
-    detail.write_buckets(book.sheet("Buckets"), found)
-    detail.write_reverse(book.sheet("Reverse tests"), found)
+    _write_stress(book.sheet("Stress"), found)
+    _write_redemptions(book.sheet("Redemptions"), found)
+    _write_buckets(book.sheet("Buckets"), found)
+    _write_reverse(book.sheet("Reverse tests"), found)
     assumptions, record = book.sheet("Assumptions", GREY), book.sheet("Reproduce", GREY)
-    detail.write_by_position(book.sheet("By position"), found)
+    _write_by_position(book.sheet("By position"), found)
 
     as_used = {"redemption": found.terms.redemption}
     uncopied = write_inputs_as_used(book, case, show_filled=False, as_used=as_used)
     write_scenarios(book, scenario_rows(found.scenarios), "plain")
-    detail.write_charts(figures, book.sheet("Chart data", GREY), found)
+    _write_charts(figures, book.sheet("Chart data", GREY), found)
     _assumptions(assumptions, found)
     _reproduce(record, run.path, case.sources, uncopied)
     return book.finish()
@@ -99,3 +124,183 @@ def _reproduce(sheet: Sheet, path: Path, sources: Sources, uncopied: list[str]) 
         ),
     ]
     sheet.remarks(3, lines)
+
+
+def _stacked(sheet: Sheet, tables: Mapping[str, Sequence[Record]], width: int) -> None:
+    """Tables one below another."""
+    first = [str(row[next(iter(row))]) for rows in tables.values() for row in rows]
+    sheet.worksheet.set_column(0, 0, min(max(map(len, first)) + 6, 45))
+    sheet.worksheet.set_column(1, 14, width)
+    sheet.worksheet.ignore_errors({"number_stored_as_text": "A1:B1048576"})
+    row = 3
+    for heading, records in tables.items():
+        if records:
+            sheet.say(row, 0, heading, "heading")
+            sheet.table(row + 2, 0, with_header(records))
+            row += len(records) + 4
+
+
+def _write_stress(sheet: Sheet, found: Findings) -> None:
+    sheet.title(
+        "Stress", "Each scenario is solved afresh. The Assumptions sheet explains each column."
+    )
+    rows = in_columns([stress_row(result) for result in found.results], ())
+    tables = {
+        heading: [{name: row[name] for name in ("scenario", *names)} for row in rows]
+        for heading, names in _STRESS_TABLES.items()
+    }
+    places = {name: row for row, name in enumerate(found.case.fund.portfolio.ids)}
+    tables["The positions that drive the change in cost; in the base case, the costliest"] = [
+        {"scenario": result.scenario}
+        | pick(result.plan.positions[places[name]], ("id", "face", "days", "total_cost", "cost_bp"))
+        | {"cost_change": result.cost_changes and result.cost_changes[places[name]]}
+        for result in found.results
+        for name in result.drivers
+        if result.plan
+    ]
+    _stacked(sheet, tables, 20)
+    sheet.worksheet.set_column(9, 9, 45)
+
+
+def _write_redemptions(sheet: Sheet, found: Findings) -> None:
+    sheet.title("Redemptions", "Each policy in each scenario, at the horizon.")
+    rows = [
+        {"scenario": result.scenario, "policy": policy, "redemption": met.redemption}
+        | {"coverage": met.coverage[-1], "shortfall": met.shortfalls[-1]}
+        | pick(met, _OF_REDEMPTION[1:])
+        for result, by_policy in zip(found.results, found.redemptions, strict=True)
+        for policy, met in by_policy.items()
+    ]
+    sheet.listing(4, rows)
+
+
+def _write_buckets(sheet: Sheet, found: Findings) -> None:
+    sheet.title(
+        "Buckets", "Cash counts among the first bucket's longs. Unmodelled assets are in none."
+    )
+    names = {"sec-22e4": "SEC Rule 22e-4", "aifmd": f"AIFMD, in {found.terms.day_count} days"}
+    tables = {
+        names[rule]: [
+            {"scenario": result.scenario} | pick(bucket, classify.tables["profile"])
+            for result, buckets in zip(found.results, found.profiles[rule], strict=True)
+            for bucket in buckets
+        ]
+        for rule in RULES
+    }
+    _stacked(sheet, tables, 21)
+    sheet.worksheet.set_portrait()
+
+
+def _write_reverse(sheet: Sheet, found: Findings) -> None:
+    sheet.title(
+        "Reverse tests", "From the base case, with the forward test on both sides of each answer."
+    )
+    sheet.listing(4, reverse_rows(found.reverse_tests, found.terms))
+
+
+def _write_by_position(sheet: Sheet, found: Findings) -> None:
+    sheet.title("By position", "In the base case: capacity, buckets, and the optimal unwind.")
+    sec, aifmd = (found.classes[rule].positions for rule in RULES)
+    plans = positions_of(found.base.plan)["positions"] or [{}] * len(sec)
+    rows = [
+        pick(
+            whole,
+            ("id", "face", "market_value", "daily_capacity", "capacity_binding", "selling_days"),
+        )
+        | {"sec_bucket": part.bucket, "aifmd_bucket": whole.bucket}
+        | {name: plan.get(name) for name in ("days", "total_cost", "cost_bp")}
+        for part, whole, plan in zip(sec, aifmd, plans, strict=True)
+    ]
+    sheet.listing(4, rows)
+
+
+class _ChartData:
+    """Small tables whose columns are headed by any text, one below another."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        sheet.title("Chart data", "The points of the charts.")
+        sheet.worksheet.set_column(0, _MOST_LINES + 2, 22)
+        self._sheet, self._row = sheet, 4
+
+    def add(
+        self, key: str, keys: Sequence[Any], columns: Mapping[str, Sequence[Any]], like: str
+    ) -> tuple[Block, dict[str, Any]]:
+        """Returns the block, and each column's label as a cell: as text, it could be a formula."""
+        sheet, top, name = self._sheet, self._row, self._sheet.worksheet.name
+        sheet.table(top, 0, [[key], *([each] for each in keys)])
+        for place, (heading, values) in enumerate(columns.items(), start=1):
+            sheet.units(top - 1, place, [like])
+            sheet.put(top, place, heading, sheet.book.format("header", **RIGHT))
+            for row, value in enumerate(values, start=top + 1):
+                sheet.put(row, place, value, sheet.book.column_format(like))
+        self._row += len(keys) + 3
+        labels = {str(place): [name, top, place] for place in range(1, len(columns) + 1)}
+        return Block(name, [key, *labels], top, 0, len(keys)), labels
+
+
+def _write_charts(sheet: Sheet, data_sheet: Sheet, found: Findings) -> None:
+    sheet.title("Charts", "The Chart data sheet has their points.")
+    data = _ChartData(data_sheet)
+    drawn = [*_cost_charts(sheet, data, found), *_coverage_charts(sheet, data, found)]
+    places = dict.fromkeys((0, least_liquid(found)))
+    for rule, title in zip(RULES, ("SEC Rule 22e-4", "AIFMD"), strict=True):
+        profiles = {found.results[p].scenario: found.profiles[rule][p] for p in places}
+        shares = {name: [bucket.share for bucket in some] for name, some in profiles.items()}
+        buckets = [bucket.bucket for bucket in found.profiles[rule][0]]
+        table = data.add("bucket", buckets, shares, "share")
+        axis = "Value (share of the positions and cash)"
+        drawn.append(charts.bar_chart(sheet.book, f"Liquidity profile: {title}", *table, axis))
+    charts.place_in_pairs(sheet, 3, drawn, rows_each=20)
+    sheet.worksheet.set_portrait()
+    sheet.worksheet.fit_to_pages(1, 1)
+
+
+def _cost_charts(sheet: Sheet, data: _ChartData, found: Findings) -> list[Any]:
+    shown = found.results[:_MOST_BARS]
+    names = [result.scenario + ("" if result.plan else " (infeasible)") for result in shown]
+    costs: dict[str, list[Any]] = {
+        "Solved afresh": [result.plan and result.plan.total_cost for result in shown],
+        "Keeping the base plan": [result.base_plan_cost for result in shown],
+    }
+    axis = charts.money_axis("Cost", max(cost or 0 for cost in costs["Solved afresh"]))
+    first = f": the first {len(shown)}" if len(shown) < len(found.results) else ""
+    largest = {"Largest redemption": [result.largest_redemption for result in shown]}
+    terms = found.terms
+    return [
+        charts.bar_chart(
+            sheet.book,
+            f"Cost of unwinding the whole book{first}",
+            *data.add("scenario", names, costs, "total_cost"),
+            axis,
+        ),
+        charts.bar_chart(
+            sheet.book,
+            f"Largest redemption met by day {terms.horizon:g}, {terms.policy}{first}",
+            *data.add("scenario", [r.scenario for r in shown], largest, "largest_redemption"),
+            "Redemption (share of net assets)",
+        ),
+    ]
+
+
+def _coverage_charts(sheet: Sheet, data: _ChartData, found: Findings) -> list[Any]:
+    terms = found.terms
+    by_policy = {policy: met.coverage for policy, met in found.redemptions[0].items()}
+    curves: dict[tuple[float, ...], list[str]] = {}  # Equal lines would hide one another.
+    for result, policies in zip(found.results, found.redemptions, strict=True):
+        if met := policies.get(terms.policy):
+            like = (c for c in curves if np.allclose(c, met.coverage, rtol=0, atol=_UNSEEN))
+            curves.setdefault(next(like, met.coverage), []).append(result.scenario)
+    lowest = sorted(curves, key=lambda curve: (curve != by_policy[terms.policy], curve[::-1]))
+    by_scenario = {
+        f"{first} and {len(others)} more" if others else first: curve
+        for curve in lowest[:_MOST_LINES]
+        for first, *others in [curves[curve]]
+    }
+    drawn, days = [], range(1, int(terms.horizon) + 1)
+    for title, lines in (
+        ("Coverage of each policy, in the base case", by_policy),
+        (f"Coverage of each scenario's redemption, {terms.policy}", by_scenario),
+    ):
+        block, labels = data.add("day", days, lines, "coverage")
+        drawn.append(charts.line_chart(sheet.book, charts.coverage_by_day(title, labels), block))
+    return drawn

@@ -4,8 +4,7 @@ from liquidity.errors import count_of
 from liquidity.inputs import RANGE_TITLE
 from liquidity.reports import provenance
 from liquidity.reports.general import Run
-from liquidity.reports.input_rows import scenario_rows
-from liquidity.reports.input_sheets import write_scenarios
+from liquidity.reports.input_sheets import scenario_rows, write_scenarios
 from liquidity.reports.provenance import ABOUT_THE_MODEL
 from liquidity.reports.workbook import GREY, LEFT, WorkbookWriter
 

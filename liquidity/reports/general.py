@@ -12,8 +12,7 @@ from liquidity.errors import count_of
 from liquidity.inputs import REPORT_TITLE, Case
 from liquidity.progress import Progress
 from liquidity.reports.charts import place_in_pairs
-from liquidity.reports.input_rows import scenario_rows
-from liquidity.reports.input_sheets import write_inputs_as_used, write_scenarios
+from liquidity.reports.input_sheets import scenario_rows, write_inputs_as_used, write_scenarios
 from liquidity.reports.provenance import ABOUT_THE_MODEL, made_by
 from liquidity.reports.workbook import LEFT, TOTALS_HEADINGS, Sheet, WorkbookWriter
 from liquidity.tables import BY_POSITION, Record, Result

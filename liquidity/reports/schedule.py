@@ -8,8 +8,7 @@ from liquidity.inputs import REPORT_TITLE
 from liquidity.reports import charts
 from liquidity.reports.general import Run, write_notes
 from liquidity.reports.input_sheets import write_inputs_as_used
-from liquidity.reports.plan import holdings_chart, write_plan_summary
-from liquidity.reports.plan_data import held_at
+from liquidity.reports.plan import held_at, holdings_chart, write_plan_summary
 from liquidity.reports.workbook import WorkbookWriter
 from liquidity.tables import BY_POSITION, Result
 

@@ -12,8 +12,7 @@ from liquidity.book import PositionArrays, one_per_bond, positions_note
 from liquidity.errors import InputError
 from liquidity.liquidation import Optimizer
 from liquidity.quantities import LOT, check_type
-from liquidity.schedules._daily import costs_of, daily_problem, difference
-from liquidity.schedules._schedule import Schedule
+from liquidity.schedules._schedule import Schedule, costs_of, daily_problem, difference
 
 DEFAULT_LOT = 1000.0
 _ROUNDING = 1e-12  # relative: 0.3 is three lots of 0.1

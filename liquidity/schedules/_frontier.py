@@ -11,8 +11,7 @@ from liquidity.errors import NotedTuple, list_names
 from liquidity.liquidation import STRATEGIES, Optimizer, Strategy, check_optimizer, liquidation_of
 from liquidity.progress import Progress, reporting
 from liquidity.quantities import GAMMA, listed_or
-from liquidity.schedules._daily import best_trades, costs_of
-from liquidity.schedules._schedule import A_TIE, tradable
+from liquidity.schedules._schedule import A_TIE, best_trades, costs_of, tradable
 
 GAMMAS = (0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0, 2.0, 4.0)
 _DEFAULTS = Optimizer()

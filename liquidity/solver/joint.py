@@ -1,23 +1,82 @@
-"""The joint optimum of a whole book."""
+"""Each bond's own optimum, and from those the joint optimum of a whole book."""
 
 import numpy as np
 from attrs import evolve
 
-from liquidity.arrays import Floats
+from liquidity.arrays import TINY, Floats
 from liquidity.errors import SolverError
 from liquidity.solver.correlation import DenseOperator
 from liquidity.solver.descent import FINE, ROUGH, descend
-from liquidity.solver.individual import individual_optimum
 from liquidity.solver.objective import Objective
 from liquidity.solver.search import Search
-from liquidity.solver.ties import shorten_perfect_hedges
 
+_GRID_POINTS = 33
+_TOLERANCE = 1e-10  # in log days
+_NEWTON_STEPS = 12  # then bisection alone, which a corner in a user's curve cannot stall
+_MAX_STEPS = 60
+_SAME_TIME = 1e-4  # in log days
+_NO_RISK = 1e-12  # share of the group's own variances
+_SAME_COST = 1e-12  # share of the cost
 _SMOOTHING = 1e-13  # share of the positions' own variances: just above rounding
 _SMALL_BOOK = 64  # bonds: up to it, a whole matrix is quicker than factors
 _LARGE_BOOK_WORK = (
     4000  # in the operator's units of work: past it, a polish is slow and saves nothing
 )
 _CONVERGED = 1e-4  # the most that a further step may promise, as a share of the cost
+
+
+def individual_optimum(problem: Objective, risk_multiple: float | Floats = 1.0) -> Floats:
+    """The log days that minimise direct cost + risk_multiple * |exposure| * sqrt(T / 3)."""
+    one_day_penalty = risk_multiple * np.abs(problem.exposure) / np.sqrt(3)
+    if not one_day_penalty.any():
+        return problem.unhurried
+
+    # A user's impact model need not be convex, so a grid picks the valley first.
+    grid = np.linspace(problem.lower, problem.unhurried, _GRID_POINTS)
+    best = (problem.direct_costs(grid) + one_day_penalty * np.exp(grid / 2)).argmin(axis=0)
+    bonds = np.arange(len(best))
+    log_days: Floats = grid[best, bonds]
+    low = grid[np.maximum(best - 1, 0), bonds]
+    high = grid[np.minimum(best + 1, _GRID_POINTS - 1), bonds]
+
+    for step in range(_MAX_STEPS):
+        _, slope, curvature = problem.impact.cost_and_derivatives(log_days)
+        penalty = one_day_penalty * np.exp(log_days / 2)
+        slope, curvature = slope + penalty / 2, np.maximum(curvature + penalty / 4, TINY)
+        low, high = np.where(slope < 0, log_days, low), np.where(slope < 0, high, log_days)
+        newton = log_days - slope / curvature
+        settled = np.minimum(np.abs(newton - log_days), high - low) < _TOLERANCE
+        if settled.all():
+            optimum: Floats = np.clip(newton, low, high)
+            return optimum
+        use_newton = (low < newton) & (newton < high) & (step < _NEWTON_STEPS)
+        log_days = np.where(settled, log_days, np.where(use_newton, newton, (low + high) / 2))
+    raise SolverError("a bond's own optimum was not found")
+
+
+def shorten_perfect_hedges(problem: Objective, log_days: Floats) -> Floats:
+    """Finish each riskless group of bonds together, as soon as all of them pay only the floor.
+
+    Such a group costs the same at any later time, so a descent may leave it anywhere.
+    """
+    unhurried = problem.unhurried
+    by_time = np.argsort(log_days)
+    groups = np.split(by_time, np.flatnonzero(np.diff(log_days[by_time]) > _SAME_TIME) + 1)
+    # Unrelated bonds gather at the deadline, so a group there is also tried without them.
+    groups.append(groups[-1][unhurried[groups[-1]] < problem.upper[groups[-1]]])
+
+    for group in groups:
+        if len(group) < 2:
+            continue
+        exposure = problem.exposure[group]
+        if exposure @ problem.coupling.take(group).times(exposure) > _NO_RISK * exposure @ exposure:
+            continue
+        shorter = log_days.copy()
+        shorter[group] = min(unhurried[group].max(), problem.upper[group].min())
+        shorter = problem.clip(shorter)
+        if problem.cost(shorter[None]) <= problem.cost(log_days[None]) * (1 + _SAME_COST):
+            log_days = shorter
+    return log_days
 
 
 def joint_optimum(

@@ -3,11 +3,90 @@
 import numpy as np
 from attrs import frozen
 
-from liquidity.arrays import TINY, Floats
+from liquidity.arrays import TINY, Floats, Mask, row_dot
 from liquidity.solver.objective import Objective
-from liquidity.solver.quadratic import Quadratic, minimise
+from liquidity.solver.risk import OffDiagonal
 
+_PINNING_PASSES = 5
+_OVERSHOOT_ALLOWED = 0.01  # share of the step's gain that clipping to the bounds may undo
+_CONJUGATE_GRADIENT_STEPS = 20
 _LARGE_BOOK = 500  # bonds: past it, leaving out those that a bound holds saves more than it costs
+
+
+@frozen(eq=False)
+class Quadratic:
+    """Its Hessian is diagonal + coupled - outer(root_concavity, root_concavity)."""
+
+    coupled: OffDiagonal
+    gradient: Floats
+    back: Floats  # the bounds on the step
+    forward: Floats
+    scale: Floats  # above 0, and near the diagonal
+    diagonal: Floats
+    root_concavity: Floats
+
+    def hessian_times(self, step: Floats) -> Floats:
+        concave = self.root_concavity * row_dot(self.root_concavity, step)[:, None]
+        product: Floats = self.diagonal * step + self.coupled.times(step) - concave
+        return product
+
+    def bounded(self, step: Floats) -> Floats:
+        return np.minimum(np.maximum(step, self.back), self.forward)
+
+
+def minimise(model: Quadratic, accuracy: float) -> tuple[Floats, Floats]:
+    """The step and its slope's gain, once the squared residual has shrunk by `accuracy`."""
+    gradient, scale = model.gradient, model.scale
+    downhill = model.bounded(-gradient / scale)
+    downhill_gain = -row_dot(gradient, downhill)
+    enough = accuracy * downhill_gain
+
+    # Clipping a step would unbalance the hedges in it. So bonds that overshoot are pinned to their
+    # bounds, and the rest are solved again. None is freed: in a large book that never settles.
+    free = downhill != 0
+    step = _conjugate_gradients(model, np.zeros_like(gradient), -gradient, free, enough)
+    for _ in range(_PINNING_PASSES):
+        overshoot = step - model.bounded(step)
+        allowed = _OVERSHOOT_ALLOWED * np.abs(row_dot(gradient, step))
+        unsolved = row_dot(overshoot, scale * overshoot) > allowed
+        if not unsolved.any():
+            break
+        free &= (overshoot == 0) & unsolved[:, None]
+        step = model.bounded(step)
+        residual = -gradient - model.hessian_times(step)
+        step = _conjugate_gradients(model, step, residual, free, enough)
+
+    gain, step = -row_dot(gradient, step), model.bounded(step)
+    descends = row_dot(gradient, step) < 0
+    if not (descends & (downhill_gain < 10 * gain)).all():
+        # Bonds that share a risk must not each correct the whole of it.
+        curvature = row_dot(downhill, model.hessian_times(downhill))
+        share = downhill_gain / (np.maximum(curvature, downhill_gain) + TINY)
+        downhill, downhill_gain = share[:, None] * downhill, share * downhill_gain
+    return np.where(descends[:, None], step, downhill), np.maximum(gain, downhill_gain)
+
+
+def _conjugate_gradients(
+    model: Quadratic, step: Floats, residual: Floats, free: Mask, enough: Floats
+) -> Floats:
+    """Improve the free part of each row's step. scipy's version takes one system at a time."""
+    scale = free / model.scale
+    direction = scale * residual
+    size = row_dot(residual, direction)
+    for _ in range(_CONJUGATE_GRADIENT_STEPS):
+        going = size > enough
+        if not going.any():
+            break
+        curved = model.hessian_times(direction)
+        curvature = row_dot(direction, curved)
+        going &= curvature > 0
+        length = (going * size / (np.abs(curvature) + TINY))[:, None]
+        step = step + length * direction
+        residual = residual - length * curved
+        scaled = scale * residual
+        size, previous = going * row_dot(residual, scaled), size
+        direction = scaled + (size / (previous + TINY))[:, None] * direction
+    return step
 
 
 @frozen(eq=False)

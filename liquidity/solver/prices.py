@@ -10,11 +10,14 @@ import math
 import numpy as np
 
 from liquidity.arrays import TINY, Floats
-from liquidity.solver.factors import leading_factors
-from liquidity.solver.grid import Grid
+from liquidity.solver.correlation import CorrelationOperator
 from liquidity.solver.objective import Objective
 from liquidity.solver.risk import kernel
+from liquidity.solver.scan import Grid
 
+_MOST_FACTORS = 12
+_PASSES = 5
+_LEAST_EIGENVALUE = 1.0  # what one bond explains on its own
 # Temperatures are the blur of all bonds together, as a share of the cost.
 _HOT = 0.1
 _COOL = 1e-3
@@ -27,6 +30,20 @@ _HALVINGS = 20
 _NODES_PER_KNOT = 3
 _VANISHING = -60.0  # an exponent: exp is slow where it underflows
 _BLOCK = 1024  # bonds whose part of the curvature fits in the cache
+
+
+def leading_factors(coupling: CorrelationOperator, bonds: int) -> Floats:
+    """Loadings, a row per factor, by principal-axis factoring within a seeded subspace."""
+    images = np.random.default_rng(0).standard_normal((_MOST_FACTORS, bonds))
+    unexplained = np.ones(bonds)
+    for _ in range(_PASSES):
+        basis = np.linalg.qr(images.T).Q.T
+        images = coupling.times(basis) - unexplained * basis
+        eigenvalues, vectors = np.linalg.eigh(images @ basis.T)
+        kept = eigenvalues > _LEAST_EIGENVALUE
+        loadings: Floats = (vectors[:, kept] * np.sqrt(eigenvalues[kept])).T @ basis
+        unexplained = np.maximum(1 - (loadings**2).sum(axis=0), 0)
+    return loadings
 
 
 def priced_plans(problem: Objective, grid: Grid, start: Floats) -> Floats:

@@ -7,10 +7,9 @@ from attrs import evolve, frozen
 
 from liquidity.arrays import TINY, Floats
 from liquidity.solver.descent import ROUGH, Minimum, descend
-from liquidity.solver.grid import Grid
 from liquidity.solver.objective import Objective
 from liquidity.solver.prices import priced_plans
-from liquidity.solver.scan import Moves, Scan
+from liquidity.solver.scan import Grid, Moves, Scan
 
 _BONDS_TO_PRICE = 100  # or more: with fewer, single positions matter more than common risks
 _OVERSHOOT = 5  # times their promised saving, that jumps may cost before the descent

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from liquidity import Optimizer
 from liquidity.fund import BUILT_IN_SCENARIOS, Fund, Scenario, Shock, stress
 from liquidity.io import stress_range
-from liquidity.reports.input_rows import scenario_rows
+from liquidity.reports.input_sheets import scenario_rows
 from tests.benchmarks.timing import duration, print_header, print_row, timed, timed_in_turn
 from tests.support.books import synthetic_book, with_matrix
 from tests.support.cells import correlation_cells, position_cells, write_csv

@@ -8,10 +8,8 @@ import pytest
 from attrs import field, frozen
 from pytest import approx
 
-from excel.setup.doctor import examine
-from excel.setup.machine import Machine
-from excel.workbook.macros import ADDIN_CONFIG, WORKBOOK_CONFIG, configured
-from excel.workbook.vba import SIGNATURES
+from excel.setup.doctor import Machine, examine
+from excel.workbook.macros import ADDIN_CONFIG, SIGNATURES, WORKBOOK_CONFIG, configured
 from tests.support.engine import load
 
 TWO = "book/two_bonds.csv"

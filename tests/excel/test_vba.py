@@ -7,8 +7,7 @@ import xlwings
 from pyopenvba import ExcelFile
 
 from excel.workbook.build import workbook_bytes
-from excel.workbook.macros import addin_bytes
-from excel.workbook.vba import SIGNATURES
+from excel.workbook.macros import SIGNATURES, addin_bytes
 from liquidity.inputs.examples import EXAMPLES
 from tests.support import com
 from tests.support.books import case_of

@@ -6,7 +6,7 @@ from pytest import approx
 from liquidity import InputError
 from liquidity.fund import BUILT_IN_SCENARIOS, Scenario, Shock
 from liquidity.io import read_fund, read_portfolio, read_scenarios
-from liquidity.reports.input_rows import scenario_rows
+from liquidity.reports.input_sheets import scenario_rows
 from tests.support.cells import write_csv
 
 HEADER = "id,asset class,face,price,market value,adv,volatility\n"

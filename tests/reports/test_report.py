@@ -8,7 +8,7 @@ from openpyxl.utils.cell import range_to_tuple
 from pytest import approx
 
 from liquidity.reports import input_rows
-from liquidity.reports.plan_data import holdings_over_time
+from liquidity.reports.plan import holdings_over_time
 from tests.support.books import synthetic_book
 from tests.support.cells import position_cells, write_csv
 from tests.support.engine import load

@@ -13,7 +13,7 @@ from openpyxl.utils.cell import coordinate_to_tuple, rows_from_range
 from openpyxl.worksheet.formula import ArrayFormula
 from pytest import approx
 
-from excel.workbook.vba import SIGNATURES
+from excel.workbook.macros import SIGNATURES
 from tests.support import com
 
 _ENGINE_ERRORS = {"Na": "#N/A", "Ref": "#REF!", "Div": "#DIV/0!", "Name": "#NAME?"}

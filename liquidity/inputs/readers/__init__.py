@@ -7,7 +7,6 @@ from liquidity.inputs.readers.fund import as_fund, stated_balance
 from liquidity.inputs.readers.histories.daily import find_long, read_daily
 from liquidity.inputs.readers.histories.entries import FIGURES, HistoryFigure
 from liquidity.inputs.readers.histories.trades import find_trades, read_trade_table
-from liquidity.inputs.readers.holdings.classes import CASH_KIND
 from liquidity.inputs.readers.holdings.complete import (
     MARKET_DEFAULTS,
     Positions,
@@ -18,10 +17,11 @@ from liquidity.inputs.readers.holdings.complete import (
     look_alikes,
 )
 from liquidity.inputs.readers.holdings.find import AT_SOURCE, SOURCE_RATE, has_positions
+from liquidity.inputs.readers.holdings.kinds import CASH_KIND
 from liquidity.inputs.readers.holdings.market import find_market, has_market
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns, Remarks
+from liquidity.inputs.readers.holdings.overrides import read_lots
 from liquidity.inputs.readers.holdings.read import Holdings, with_unused_reworded
-from liquidity.inputs.readers.lot_sizes import read_lots
 from liquidity.inputs.readers.scenarios import SCENARIO_COLUMNS, header_of, read_scenario_table
 from liquidity.inputs.readers.settings_table import read_keywords, read_pair, read_settings
 from liquidity.inputs.readers.table_kind import kind_of, open_history

@@ -156,10 +156,7 @@ def _assumption(name: str) -> Use:
 
 
 def complete(
-    holdings: Holdings,
-    assume: Mapping[str, float],
-    days_per_year: float,
-    problems: Problems,
+    holdings: Holdings, assume: Mapping[str, float], days_per_year: float, problems: Problems
 ) -> Positions:
     held, source_notes = holdings.held, list(holdings.notes)
     gaps = {name: lacking(holdings, name) for name in MARKET_NAMES}
@@ -201,10 +198,7 @@ def complete(
 
 
 def _require_default(
-    holdings: Holdings,
-    name: str,
-    keys: Sequence[Hashable],
-    problems: Problems,
+    holdings: Holdings, name: str, keys: Sequence[Hashable], problems: Problems
 ) -> None:
     """Only a value that no bond has can take its default."""
     table, held = holdings.table, holdings.held

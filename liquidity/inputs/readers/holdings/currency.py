@@ -9,8 +9,7 @@ from attrs import evolve
 from liquidity.errors import InputError, Use, list_names, phrase
 from liquidity.inputs.cells import DecimalMark, Table, Values, is_missing
 from liquidity.inputs.readers.holdings import kinds
-from liquidity.inputs.readers.holdings.classes import BOND, CASH_KIND
-from liquidity.inputs.readers.holdings.kinds import Line
+from liquidity.inputs.readers.holdings.kinds import BOND, CASH_KIND, Line
 from liquidity.inputs.readers.holdings.market_columns import Columns
 
 POWERS = {"fx_to_base": 1, "fx_per_base": -1}  # of a rate, to multiply an amount by

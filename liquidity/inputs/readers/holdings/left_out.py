@@ -9,9 +9,8 @@ from attrs import frozen
 from liquidity.errors import Note, Use, count_of, list_names, phrase
 from liquidity.inputs.cells import DecimalMark, Row, Table
 from liquidity.inputs.readers.holdings import kinds
-from liquidity.inputs.readers.holdings.classes import BOND, CASH_KIND, POOL
 from liquidity.inputs.readers.holdings.currency import rate_meaning
-from liquidity.inputs.readers.holdings.kinds import Line
+from liquidity.inputs.readers.holdings.kinds import BOND, CASH_KIND, POOL, Line
 
 _NET_ASSETS = re.compile(
     r"(total |fund )?(net assets|net asset value|nav)( of fund)?:?", re.IGNORECASE

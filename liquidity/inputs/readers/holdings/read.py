@@ -18,10 +18,9 @@ from liquidity.inputs.cells import (
     title_notes,
 )
 from liquidity.inputs.readers.holdings import kinds
-from liquidity.inputs.readers.holdings.classes import BOND
 from liquidity.inputs.readers.holdings.currency import in_base, rates_to_base
 from liquidity.inputs.readers.holdings.find import find_holdings
-from liquidity.inputs.readers.holdings.kinds import Line
+from liquidity.inputs.readers.holdings.kinds import BOND, Line
 from liquidity.inputs.readers.holdings.left_out import LeftOut, left_out
 from liquidity.inputs.readers.holdings.lots import Holding, identify, net, require_distinct_ids
 from liquidity.inputs.readers.holdings.market_columns import Columns, Remarks
