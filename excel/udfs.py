@@ -14,6 +14,7 @@ from excel.bridge import (
     note_cells,
     one_day_impact,
     optimum_alone,
+    publish,
     worksheet_function,
 )
 from liquidity import __version__, analyses
@@ -54,27 +55,23 @@ def _estimate_notes(call: Call) -> Cells:
 
 
 LQ_TIME = worksheet_function(
-    "LQ_TIME",
     partial(optimum_alone, "days"),
     _BOND,
     "The optimal time to unwind one bond alone, in trading days. Any argument may be a range.",
 )
 LQ_COST = worksheet_function(
-    "LQ_COST",
     partial(optimum_alone, "cost"),
     _BOND,
     "The total cost, in currency, of unwinding one bond alone in its optimal time: direct cost "
     "plus the penalty for risk. Any argument may be a range.",
 )
 LQ_IMPACT = worksheet_function(
-    "LQ_IMPACT",
     one_day_impact,
     "volume adv volatility [price] [alpha]",
     "The price move from trading a volume in one day, in currency per unit of face: 0.01 is one "
     "point. It leaves out the spread. Any argument may be a range.",
 )
 LQ_OPTIMIZE = formula(
-    "LQ_OPTIMIZE",
     analyses.optimize,
     "positions",
     f"{_BOOK} [market]",
@@ -82,7 +79,6 @@ LQ_OPTIMIZE = formula(
     "Times are in trading days, and costs in currency.",
 )
 LQ_SUMMARY = formula(
-    "LQ_SUMMARY",
     analyses.optimize,
     "totals",
     f"{_BOOK} [market]",
@@ -90,7 +86,6 @@ LQ_SUMMARY = formula(
     " currency.",
 )
 LQ_NOTES = formula(
-    "LQ_NOTES",
     analyses.evaluate,
     _plan_notes,
     f"{_BOOK} [days] [market]",
@@ -98,21 +93,18 @@ LQ_NOTES = formula(
     "wrong. Read them before you rely on the plan.",
 )
 LQ_EVALUATE = formula(
-    "LQ_EVALUATE",
     analyses.evaluate,
     "positions",
     _OWN_DAYS,
     "The cost of your own times, in currency, with the columns of LQ_OPTIMIZE.",
 )
 LQ_EVALUATE_SUMMARY = formula(
-    "LQ_EVALUATE_SUMMARY",
     analyses.evaluate,
     "totals",
     _OWN_DAYS,
     "The total cost of your own times, in currency, with the rows of LQ_SUMMARY.",
 )
 LQ_COMPARE = formula(
-    "LQ_COMPARE",
     analyses.compare,
     "results",
     f"{_BOOK} [by_position] [market]",
@@ -120,7 +112,6 @@ LQ_COMPARE = formula(
     "costs in currency.",
 )
 LQ_DEADLINES = formula(
-    "LQ_DEADLINES",
     analyses.deadlines,
     "results",
     f"{_BOOK} [deadlines] [by_position] [market]",
@@ -128,7 +119,6 @@ LQ_DEADLINES = formula(
     "in currency.",
 )
 LQ_CORRELATIONS = formula(
-    "LQ_CORRELATIONS",
     analyses.correlations,
     "results",
     f"{_BOOK} [correlations] [by_position] [market]",
@@ -136,14 +126,12 @@ LQ_CORRELATIONS = formula(
     "and costs in currency.",
 )
 LQ_COST_BY_TIME = formula(
-    "LQ_COST_BY_TIME",
     analyses.cost_by_time,
     "results",
     "positions [id] [settings] [days] [market]",
     "One position's costs, in currency, at each of several times, in trading days.",
 )
 LQ_COST_BY_SIZE = formula(
-    "LQ_COST_BY_SIZE",
     analyses.cost_by_size,
     "results",
     "positions [id] [settings] [adv_multiples] [market]",
@@ -151,14 +139,12 @@ LQ_COST_BY_SIZE = formula(
     "beside the closed forms.",
 )
 LQ_INSPECT = formula(
-    "LQ_INSPECT",
     analyses.inspect_positions,
     "columns",
     "positions [settings] [market]",
     "How each column of a table of positions is understood: its meaning and unit, as text.",
 )
 LQ_ESTIMATE_MARKET = formula(
-    "LQ_ESTIMATE_MARKET",
     analyses.estimate,
     _market_table,
     _HISTORIES,
@@ -166,7 +152,6 @@ LQ_ESTIMATE_MARKET = formula(
     "whichever histories you give. The result serves as the market argument.",
 )
 LQ_ESTIMATE_CORRELATION = formula(
-    "LQ_ESTIMATE_CORRELATION",
     analyses.estimate_correlation,
     "correlation",
     "prices [settings]",
@@ -174,20 +159,17 @@ LQ_ESTIMATE_CORRELATION = formula(
     "1. The result serves as the correlation argument.",
 )
 LQ_ESTIMATE_NOTES = formula(
-    "LQ_ESTIMATE_NOTES",
     analyses.estimate,
     _estimate_notes,
     _HISTORIES,
     "The notes on the estimates, as a column of text: the days used, and what was cleaned.",
 )
 LQ_VERSION = worksheet_function(
-    "LQ_VERSION",
     lambda: [[__version__]],
     "",
     "The version of the liquidity package, as text. If it answers, Excel can reach Python.",
 )
 LQ_STRESS = formula(
-    "LQ_STRESS",
     analyses.stress,
     "results",
     f"{_BOOK} [scenarios] [by_position] [market]",
@@ -195,7 +177,6 @@ LQ_STRESS = formula(
     "coverage, as a share; and the limits that are broken.",
 )
 LQ_REDEEM = formula(
-    "LQ_REDEEM",
     analyses.redeem,
     "days",
     f"{_BOOK} [scenarios] [scenario] [by_position] [market]",
@@ -203,7 +184,6 @@ LQ_REDEEM = formula(
     "by_position, each position's trade, in currency.",
 )
 LQ_REDEEM_SUMMARY = formula(
-    "LQ_REDEEM_SUMMARY",
     analyses.redeem,
     "totals",
     _FUND,
@@ -211,7 +191,6 @@ LQ_REDEEM_SUMMARY = formula(
     "swing factor (bp), and what it leaves behind, as names and values.",
 )
 LQ_REVERSE = formula(
-    "LQ_REVERSE",
     analyses.reverse,
     "results",
     _FUND,
@@ -219,7 +198,6 @@ LQ_REVERSE = formula(
     " on volatility at which each limit is first broken.",
 )
 LQ_CLASSIFY = formula(
-    "LQ_CLASSIFY",
     analyses.classify,
     "positions",
     _FUND,
@@ -227,7 +205,6 @@ LQ_CLASSIFY = formula(
     "days at capacity.",
 )
 LQ_CLASSIFY_SUMMARY = formula(
-    "LQ_CLASSIFY_SUMMARY",
     analyses.classify,
     "totals",
     _FUND,
@@ -235,14 +212,12 @@ LQ_CLASSIFY_SUMMARY = formula(
     "in currency, as names and values.",
 )
 LQ_PROFILE = formula(
-    "LQ_PROFILE",
     analyses.classify,
     "profile",
     _FUND,
     "The fund's liquidity profile: each bucket's share, and its value in currency.",
 )
 LQ_FUND_NOTES = formula(
-    "LQ_FUND_NOTES",
     analyses.reverse,
     _fund_notes,
     _FUND,
@@ -250,7 +225,6 @@ LQ_FUND_NOTES = formula(
     "named (base too), those of its redemption and buckets.",
 )
 LQ_SCHEDULE = formula(
-    "LQ_SCHEDULE",
     analyses.schedule_and_blotter,
     "positions",
     f"{_BOOK} [by_position] [market]",
@@ -258,7 +232,6 @@ LQ_SCHEDULE = formula(
     "by_position, each position's costs instead.",
 )
 LQ_SCHEDULE_SUMMARY = formula(
-    "LQ_SCHEDULE_SUMMARY",
     analyses.schedule_and_blotter,
     "totals",
     f"{_BOOK} [market]",
@@ -266,7 +239,6 @@ LQ_SCHEDULE_SUMMARY = formula(
     "rounding it to lots, in currency, as names and values.",
 )
 LQ_BLOTTER = formula(
-    "LQ_BLOTTER",
     analyses.schedule_and_blotter,
     "orders",
     f"{_BOOK} [holidays] [market]",
@@ -274,17 +246,17 @@ LQ_BLOTTER = formula(
     " lot, start_date and holidays.",
 )
 LQ_SCHEDULE_NOTES = formula(
-    "LQ_SCHEDULE_NOTES",
     analyses.schedule_and_blotter,
     "notes",
     f"{_BOOK} [holidays] [market]",
     "The notes on the schedule and its blotter, as a column of text.",
 )
 LQ_FRONTIER = formula(
-    "LQ_FRONTIER",
     analyses.frontier,
     "results",
     f"{_BOOK} [gammas] [market]",
     "Risk and expected cost, in currency: of the three strategies, and then of the best schedule "
     "at each gamma.",
 )
+
+publish(globals())

@@ -1,5 +1,6 @@
 """The kinds of array in use, and the few operations on them that every room shares."""
 
+from collections.abc import Iterable
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -10,6 +11,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 
+_T = TypeVar("_T")
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
 TINY = 1e-300  # added to a divisor that may be 0 when its numerator is
@@ -32,3 +34,9 @@ def read_only(array: _Array) -> _Array:
 
 
 same_array = cmp_using(eq=np.array_equal, require_same_type=False)
+
+
+def records(kind: type[_T], **columns: Iterable[Any]) -> tuple[_T, ...]:
+    """One for each row of these columns, with Python's own numbers in place of numpy's."""
+    lists = (c.tolist() if isinstance(c, np.ndarray) else c for c in columns.values())
+    return tuple(kind(**dict(zip(columns, row, strict=True))) for row in zip(*lists, strict=True))

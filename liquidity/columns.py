@@ -1,7 +1,7 @@
 """The unit, meaning and look of each name that a result shows."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from attrs import evolve, frozen
 
@@ -211,3 +211,7 @@ _A_DAYS_TRADE = ResultColumn("face", "#,##0;-#,##0;;@")  # A day with no trade i
 def column_of(name: str) -> ResultColumn:
     is_a_day = name.removeprefix("day_").isdigit()
     return _A_DAYS_TRADE if is_a_day else COLUMNS.get(name, ResultColumn())
+
+
+def meanings(names: Iterable[str]) -> dict[str, str]:
+    return {name: meaning for name in names if (meaning := column_of(name).meaning)}

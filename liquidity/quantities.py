@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from liquidity.arrays import Floats, read_only
 from liquidity.errors import InputError, Where
@@ -100,12 +100,17 @@ class Valid:
     """An attrs validator that also stores the value as a float. Errors name an owner with an id."""
 
     quantity: Quantity
-    optional: bool = False
+    is_optional: bool = False
 
     def __call__(self, owner: Any, attribute: Any, value: Any) -> None:
-        if value is not None or not self.optional:
+        if value is not None or not self.is_optional:
             where = f"{type(owner).__name__} {owner.id}" if hasattr(owner, "id") else ""
             object.__setattr__(owner, attribute.name, self.quantity.check(value, where))
+
+
+def optional(quantity: Quantity) -> Any:
+    """An attrs field that is given by name, and is None by default."""
+    return field(default=None, validator=Valid(quantity, is_optional=True), kw_only=True)
 
 
 def true_or_false(_: Any, attribute: Any, value: Any) -> None:

@@ -7,6 +7,7 @@ from attrs import evolve, frozen
 from liquidity.book import Bond, Portfolio, check_portfolio
 from liquidity.errors import InfeasibleError, InputError, NotedTuple
 from liquidity.liquidation import (
+    STRATEGIES,
     ClosedForm,
     Optimizer,
     Plan,
@@ -89,12 +90,11 @@ def compare_strategies(
     portfolio: Portfolio, optimizer: Optimizer = _DEFAULTS
 ) -> StrategyComparison:
     """What optimising the book as a whole saves over the two line-by-line strategies."""
-    check_optimizer(optimizer)
-    return StrategyComparison(
-        naive=optimizer.solve(portfolio, "naive"),
-        individual=optimizer.solve(portfolio, "individual"),
-        portfolio=optimizer.solve(portfolio, "portfolio"),
-    )
+    return StrategyComparison(**_each_strategy(portfolio, optimizer))
+
+
+def _each_strategy(portfolio: Portfolio, optimizer: Optimizer) -> dict[str, Plan]:
+    return {name: check_optimizer(optimizer).solve(portfolio, name) for name in STRATEGIES}
 
 
 def deadline_ladder(
@@ -159,17 +159,10 @@ def correlation_sweep(
         (None, portfolio) if value is None else _at_correlation(portfolio, value)
         for value in values
     ]
-    results = []
-    for value, book in reporting(books, progress):
-        plans = compare_strategies(book, optimizer)
-        results.append(
-            CorrelationResult(
-                correlation=value,
-                naive=plans.naive,
-                individual=plans.individual,
-                portfolio=plans.portfolio,
-            )
-        )
+    results = [
+        CorrelationResult(correlation=value, **_each_strategy(book, optimizer))
+        for value, book in reporting(books, progress)
+    ]
     return NotedTuple(results, _notes([result.portfolio for result in results], {}))
 
 

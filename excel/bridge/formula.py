@@ -42,7 +42,7 @@ class Call:
 
 
 def formula(
-    name: str, analysis: Analysis, shows: str | Callable[[Call], Cells], usage: str, help: str
+    analysis: Analysis, shows: str | Callable[[Call], Cells], usage: str, help: str
 ) -> Callable[..., Any]:
     """`shows` is "totals", "notes", a table's name, or a function that gives the cells."""
 
@@ -59,7 +59,8 @@ def formula(
         is_by_position = switch and _BY_POSITION.parse(as_one(BY_POSITION, switch))
         return with_header(result.table(BY_POSITION if is_by_position else shows))
 
-    return worksheet_function(name, compute, usage, help, analysis)
+    names = analysis.totals if shows == "totals" else analysis.tables.get(str(shows), ())
+    return worksheet_function(compute, usage, help, analysis, names)
 
 
 def note_cells(notes: Iterable[str]) -> Cells:

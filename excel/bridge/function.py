@@ -2,7 +2,7 @@
 
 import inspect
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 import xlwings
@@ -60,10 +60,10 @@ class Parameter:
 
 @frozen
 class Signature:
-    name: str
     help: str
     arguments: tuple[Parameter, ...]
     is_slow: bool  # It does not then run at each keystroke in the Function Wizard.
+    names: Sequence[str]  # of its result's columns, or of its totals
 
     @property
     def usage(self) -> str:
@@ -72,11 +72,11 @@ class Signature:
 
 
 def worksheet_function(
-    name: str,
     compute: Callable[..., Cells],
     usage: str,
     help: str,
     analysis: Analysis | None = None,
+    names: Sequence[str] = (),
 ) -> Callable[..., Any]:
     """`compute` takes the arguments by name. Any failure becomes one text that starts #LQ!.
 
@@ -93,18 +93,28 @@ def worksheet_function(
         except LiquidityError as error:
             return failure(problems_of(error))
         except Exception as error:  # xlwings would put a traceback in the cell.
-            fault = f"{name} failed unexpectedly ({type(error).__name__}: {error!s:.120})"
+            fault = (
+                f"{function.__name__} failed unexpectedly ({type(error).__name__}: {error!s:.120})"
+            )
             return failure([Problem(fault, "Check the inputs, and run liquidity-excel doctor.")])
 
-    function.__name__ = function.__qualname__ = name
     function.__module__, function.__doc__ = UDF_MODULE, help
     function.__annotations__ = {p.name: p.annotation for p in signature.parameters.values()}
     # Off Windows, xlwings keeps no record of its own.
-    described = Signature(name, help, arguments, is_slow=analysis is not None)
+    described = Signature(help, arguments, analysis is not None, names)
     vars(function).update(__signature__=signature, described=described)
-    register: Any = xlwings.func(category=CATEGORY, call_in_wizard=analysis is None)
-    registered: Callable[..., Any] = register(function)
-    return registered
+    return function
+
+
+def publish(module: dict[str, Any]) -> None:
+    """Tells xlwings of each function in a module, under the name that it has there."""
+    for name in [name for name in module if name.startswith("LQ_")]:
+        function = module[name]
+        function.__name__ = function.__qualname__ = name
+        register: Any = xlwings.func(
+            category=CATEGORY, call_in_wizard=not function.described.is_slow
+        )
+        module[name] = register(function)
 
 
 def _parameter(word: str, analysis: Analysis | None) -> Parameter:

@@ -6,21 +6,16 @@ from typing import Any, Literal
 import numpy as np
 
 from excel.bridge.cells import Cells, as_cells, as_rows, is_blank
+from liquidity import inputs
 from liquidity.book import Bond, as_arrays
 from liquidity.errors import InputError, Problems
-from liquidity.inputs import (
-    MARKET_DEFAULTS,
-    MARKET_NAMES,
-    MODEL,
-    NUMERIC,
-    are_plain_numbers,
-    parse_number,
-)
 from liquidity.liquidation import ImpactModel, solve_each_alone
 from liquidity.quantities import Quantity
 
-_DEFAULTS = MARKET_DEFAULTS | {setting.name: setting.default for setting in MODEL}
-_QUANTITIES = NUMERIC | {setting.name: setting.quantity for setting in MODEL if setting.quantity}
+_DEFAULTS = inputs.MARKET_DEFAULTS | {setting.name: setting.default for setting in inputs.MODEL}
+_QUANTITIES = inputs.NUMERIC | {
+    setting.name: setting.quantity for setting in inputs.MODEL if setting.quantity
+}
 _MOST_CELLS = 1_048_576  # a whole column
 
 
@@ -67,7 +62,7 @@ class _Ranges:
         }
 
     def bonds(self) -> list[Bond]:
-        names = [name for name in MARKET_NAMES if name in self.values]
+        names = [name for name in inputs.MARKET_NAMES if name in self.values]
         rows = enumerate(zip(*(self.values[name] for name in names), strict=True))
         return [Bond(str(number), **dict(zip(names, row, strict=True))) for number, row in rows]
 
@@ -79,7 +74,7 @@ class _Ranges:
 
 
 def _parse(kind: Quantity, rows: Cells, problems: Problems) -> Cells:
-    if are_plain_numbers([cell for row in rows for cell in row], kind):
+    if inputs.are_plain_numbers([cell for row in rows for cell in row], kind):
         return rows
     numbers: list[list[float]] = []
     for down, row in enumerate(as_cells(rows), start=1):
@@ -88,7 +83,7 @@ def _parse(kind: Quantity, rows: Cells, problems: Problems) -> Cells:
             places = [f"row {down}"] if len(rows) > 1 else []
             places += [f"column {across}"] if len(row) > 1 else []
             with problems.collecting():
-                numbers[-1].append(parse_number(text, kind, ", ".join(places).capitalize()))
+                numbers[-1].append(inputs.parse_number(text, kind, ", ".join(places).capitalize()))
     return numbers
 
 

@@ -7,19 +7,10 @@ from pathlib import Path, PureWindowsPath
 
 from attrs import evolve
 
-from liquidity import analyses
+from liquidity import analyses, inputs
 from liquidity.cli import ProgressLine, add_inputs, given_sources, new_program, run_program
 from liquidity.errors import InputError, Note, count_of, text_of, worded
-from liquidity.inputs import (
-    BLOTTER,
-    BOOK_SETTINGS,
-    EXAMPLES,
-    PAPER_CASH,
-    Case,
-    Grid,
-    load,
-    with_unused_reworded,
-)
+from liquidity.inputs import Case, Grid
 from liquidity.reports import as_flag, check_output, write_file
 
 _EPILOG = """\
@@ -27,7 +18,7 @@ To start:
   liquidity-excel new book.xlsm
 
 Exit status: 0 done, 1 doctor found a problem, 2 bad input."""
-_NEW_SETTINGS = (*analyses.committee.options, *BLOTTER)
+_NEW_SETTINGS = (*analyses.committee.options, *inputs.BLOTTER)
 _NOT_WINDOWS = (
     "Its formulas recalculate only in Excel for Windows. To make it for a Windows machine, give "
     "that machine's python.exe with --interpreter."
@@ -87,18 +78,20 @@ def _new(arguments: Namespace) -> str:
             "inputs.",
         )
     if arguments.positions is None:
-        arguments.positions = EXAMPLES / "positions.csv"
+        arguments.positions = inputs.EXAMPLES / "positions.csv"
         if arguments.correlation is None and arguments.factors is None:
-            arguments.correlation = EXAMPLES / "correlation.csv"
+            arguments.correlation = inputs.EXAMPLES / "correlation.csv"
         if arguments.nav is None and arguments.cash is None:
-            arguments.cash = PAPER_CASH
+            arguments.cash = inputs.PAPER_CASH
 
     has_macros = path.suffix.lower() == ".xlsm"
     with ProgressLine("Building the workbook"):
         case, uncarried = _load(arguments)
         plan = analyses.optimize(case)  # It also stops at constraints that cannot hold.
         kept = "are kept, but that a plan does not use"
-        notes = with_unused_reworded(plan.notes, case.positions.holdings.tags, kept) + uncarried
+        notes = (
+            inputs.with_unused_reworded(plan.notes, case.positions.holdings.tags, kept) + uncarried
+        )
         write_file(path, workbook_bytes(case, _interpreter(arguments) if has_macros else None))
     if has_macros:
         then = ["Open it, and choose Enable Content.", *_platform_notes(arguments)]
@@ -110,7 +103,7 @@ def _new(arguments: Namespace) -> str:
 
 def _load(arguments: Namespace) -> tuple[Case, list[str]]:
     """The inputs, and a note if the new workbook cannot take over their scenarios."""
-    case = load(given_sources(arguments, BOOK_SETTINGS))
+    case = inputs.load(given_sources(arguments, inputs.BOOK_SETTINGS))
     try:
         len(case.scenarios)
     except InputError as error:
@@ -118,7 +111,7 @@ def _load(arguments: Namespace) -> tuple[Case, list[str]]:
             raise
         # A user's own sheet of that name may be about anything.
         note = Note("The built-in scenarios stand in for those of the old sheet. ", text_of(error))
-        return load(evolve(case.sources, scenarios=Grid("", ())), case.tables), [note]
+        return inputs.load(evolve(case.sources, scenarios=Grid("", ())), case.tables), [note]
     return case, []
 
 

@@ -9,7 +9,6 @@ from excel import udfs
 from excel.workbook.inputs import NamedInputs
 from excel.workbook.live import ChartData, Formula, call, cells_at
 from excel.workbook.panels import growing_table, spill_totals, write_notes
-from liquidity import analyses
 from liquidity.fund import BASE
 from liquidity.reports import LEFT, Sheet, coverage_by_day, line_chart
 
@@ -37,13 +36,7 @@ def _stress(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
     sheet.worksheet.set_column(0, 2, 17)
     sheet.worksheet.set_column(3, 3, 2)
     write_notes(sheet, _HEADER_ROW, udfs.LQ_FUND_NOTES, fund, gate)
-    growing_table(
-        sheet,
-        _HEADER_ROW,
-        _TABLE_COLUMN,
-        call(udfs.LQ_STRESS, *fund, gate=gate),
-        analyses.stress.tables["results"],
-    )
+    growing_table(sheet, _HEADER_ROW, _TABLE_COLUMN, call(udfs.LQ_STRESS, *fund, gate=gate))
     sheet.worksheet.fit_to_pages(3, 0)
     sheet.worksheet.repeat_columns(_TABLE_COLUMN)
 
@@ -51,45 +44,31 @@ def _stress(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
 def _reverse(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
     sheet.title("Reverse tests", "What breaks each limit on the Settings sheet.")
     found = call(udfs.LQ_REVERSE, *fund, _chosen_scenario(sheet), gate=gate)
-    growing_table(sheet, _HEADER_ROW, 0, found, analyses.reverse.tables["results"])
+    growing_table(sheet, _HEADER_ROW, 0, found)
 
 
 def _redemption(sheet: Sheet, fund: Sequence[Formula], gate: Formula, data: ChartData) -> None:
     sheet.title("Redemption", "Its size, policy and horizon are on the Settings sheet.")
-    _left_panel(sheet, udfs.LQ_REDEEM_SUMMARY, analyses.redeem.totals, fund, gate)
+    _left_panel(sheet, udfs.LQ_REDEEM_SUMMARY, fund, gate)
     days = call(udfs.LQ_REDEEM, *fund, gate=gate)
-    block = evolve(
-        growing_table(sheet, _HEADER_ROW, _TABLE_COLUMN, days, analyses.redeem.tables["days"]),
-        rows=_DAYS_DRAWN,
-    )
+    block = evolve(growing_table(sheet, _HEADER_ROW, _TABLE_COLUMN, days), rows=_DAYS_DRAWN)
     chart = line_chart(sheet.book, _COVERAGE, data.copy(sheet, block, days, [_COVERAGE]))
-    sheet.worksheet.insert_chart(_HEADER_ROW + 2, _after(analyses.redeem.tables["days"]), chart)
+    sheet.worksheet.insert_chart(_HEADER_ROW + 2, _after(days), chart)
 
 
 def _buckets(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
     sheet.title("Buckets", "The rule is on the Settings sheet. Cash is in the first bucket.")
-    _left_panel(sheet, udfs.LQ_CLASSIFY_SUMMARY, analyses.classify.totals, fund, gate)
-    growing_table(
-        sheet,
-        _HEADER_ROW,
-        _TABLE_COLUMN,
-        call(udfs.LQ_PROFILE, *fund, gate=gate),
-        analyses.classify.tables["profile"],
-    )
-    column = _after(analyses.classify.tables["profile"])
+    _left_panel(sheet, udfs.LQ_CLASSIFY_SUMMARY, fund, gate)
+    profile = call(udfs.LQ_PROFILE, *fund, gate=gate)
+    growing_table(sheet, _HEADER_ROW, _TABLE_COLUMN, profile)
+    column = _after(profile)
     sheet.worksheet.set_column(column - _SPARE_COLUMNS, column - 1, 2)
-    growing_table(
-        sheet,
-        _HEADER_ROW,
-        column,
-        call(udfs.LQ_CLASSIFY, *fund, gate=gate),
-        analyses.classify.tables["positions"],
-    )
+    growing_table(sheet, _HEADER_ROW, column, call(udfs.LQ_CLASSIFY, *fund, gate=gate))
 
 
-def _after(names: Sequence[str]) -> int:
+def _after(table: Formula) -> int:
     """A later release may add columns, which need room to spill."""
-    return _TABLE_COLUMN + len(names) + _SPARE_COLUMNS
+    return _TABLE_COLUMN + len(table.names) + _SPARE_COLUMNS
 
 
 def _chosen_scenario(sheet: Sheet) -> Formula:
@@ -103,12 +82,8 @@ def _chosen_scenario(sheet: Sheet) -> Formula:
 
 
 def _left_panel(
-    sheet: Sheet,
-    totals: Callable[..., Any],
-    names: Sequence[str],
-    fund: Sequence[Formula],
-    gate: Formula,
+    sheet: Sheet, totals: Callable[..., Any], fund: Sequence[Formula], gate: Formula
 ) -> None:
-    row = spill_totals(sheet, _HEADER_ROW, call(totals, *fund, gate=gate), names)
+    row = spill_totals(sheet, _HEADER_ROW, call(totals, *fund, gate=gate))
     sheet.worksheet.set_column(3, 3, 2)
     write_notes(sheet, row, udfs.LQ_FUND_NOTES, fund, gate)

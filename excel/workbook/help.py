@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from excel.workbook.macros import SIGNATURES
 from liquidity import __version__, analyses
 from liquidity.analyses import POSITION_COLUMNS
-from liquidity.columns import COLUMNS, FUND_COLUMNS, SCHEDULE_COLUMNS
+from liquidity.columns import FUND_COLUMNS, SCHEDULE_COLUMNS, meanings
 from liquidity.reports import Sheet
 
-_TEXT_WIDTH = 110
+_TEXT_WIDTH = 135
 _WITH_MACROS = (
     "Choose Enable Content. The first calculation starts Python, and takes a few seconds. "
     "Ctrl+Alt+F9 recalculates everything."
@@ -38,31 +38,18 @@ _STEPS = {
 
 def write_help(sheet: Sheet, has_macros: bool) -> None:
     sheet.title("Help", f"Made by liquidity {__version__}. It needs Excel 365, or 2021 or later.")
-    sheet.worksheet.set_column(0, 0, 27)
-    sheet.worksheet.set_column(1, 1, _TEXT_WIDTH)
     sections = {
         "Using this workbook": {"Start": _WITH_MACROS if has_macros else _WITH_ADDIN} | _STEPS,
-        "Results": {
-            name: COLUMNS[name].meaning
-            for name in (*POSITION_COLUMNS, *analyses.optimize.totals)
-            if COLUMNS[name].meaning
-        },
-        "Results of a schedule": {n: c.meaning for n, c in SCHEDULE_COLUMNS.items() if c.meaning},
-        "Results of the fund's tests": {n: c.meaning for n, c in FUND_COLUMNS.items() if c.meaning},
+        "Results": meanings((*POSITION_COLUMNS, *analyses.optimize.totals)),
+        "Results of a schedule": meanings(SCHEDULE_COLUMNS),
+        "Results of the fund's tests": meanings(FUND_COLUMNS),
         "Functions": {name: f"({f.usage})  {f.help}" for name, f in SIGNATURES.items()},
     }
-    top = 3
-    for heading, lines in sections.items():
-        sheet.say(top, 0, heading, "heading")
-        for row, (name, text) in enumerate(lines.items(), start=top + 1):
-            sheet.put(row, 0, name, sheet.book.format(bold=True, valign="top"))
-            sheet.paragraph(row, 1, text, _TEXT_WIDTH)
-        top += len(lines) + 2
-    sheet.worksheet.set_portrait()
+    sheet.sections(sections)
 
 
 def write_source(sheet: Sheet, notes: Sequence[str]) -> None:
     sheet.title("Source", "How the files behind the Positions sheet were read, when it was made.")
-    sheet.worksheet.set_column(0, 0, _TEXT_WIDTH + 25)
+    sheet.worksheet.set_column(0, 0, _TEXT_WIDTH)
     for row, note in enumerate(notes, start=3):
-        sheet.paragraph(row, 0, note, _TEXT_WIDTH + 25)
+        sheet.paragraph(row, 0, note, _TEXT_WIDTH)

@@ -7,24 +7,11 @@ from attrs import frozen
 from xlsxwriter.utility import xl_col_to_name
 
 from excel.workbook.live import GO, Formula, reference
-from liquidity import quantities
+from liquidity import quantities, reports
 from liquidity.book import DEFAULT_CORRELATION
 from liquidity.inputs import ERROR_MARK, SCENARIO_COLUMNS, SHEET_SETTINGS, Case
 from liquidity.quantities import Quantity
-from liquidity.reports import (
-    POSITION_INPUTS,
-    Rows,
-    Sheet,
-    WorkbookWriter,
-    given_correlation_rows,
-    position_rows,
-    scenario_rows,
-    setting_rows,
-    write_correlation,
-    write_positions,
-    write_scenarios,
-    write_settings,
-)
+from liquidity.reports import Rows, Sheet, WorkbookWriter
 
 # The names are over-sized, since Excel recalculates a range made with INDEX or OFFSET on opening,
 # which loses the saved values. Every cell of them is passed to Python, so they cannot be vast.
@@ -55,8 +42,8 @@ class NamedInputs:
 
 
 def write_inputs(book: WorkbookWriter, case: Case) -> NamedInputs:
-    held = position_rows(case, show_filled=False)
-    coupled, chosen = (given_correlation_rows(case), setting_rows(case, True))
+    held = reports.position_rows(case, show_filled=False)
+    coupled, chosen = (reports.given_correlation_rows(case), reports.setting_rows(case, True))
     rows = max(_LEAST_ROWS, 2 * len(case.portfolio.bonds))
     if any(str(heading).lower().startswith("factor") for heading in coupled[0]):
         correlation_end = max(rows, 2 * len(coupled)), len(coupled[0]) - 1 + _SPARE_COLUMNS
@@ -64,13 +51,9 @@ def write_inputs(book: WorkbookWriter, case: Case) -> NamedInputs:
         side = max(_LEAST_MATRIX, max(len(coupled), len(coupled[0])) - 1 + _LEAST_MATRIX // 2)
         correlation_end = side, side
 
+    positions_end = rows, max(len(held[0]) + _SPARE_COLUMNS, _LEAST_COLUMNS) - 1
     named = [
-        (
-            "positions",
-            _positions(book, held),
-            held,
-            (rows, max(len(held[0]) + _SPARE_COLUMNS, _LEAST_COLUMNS) - 1),
-        ),
+        ("positions", _positions(book, held), held, positions_end),
         ("correlation", _correlation(book, coupled), coupled, correlation_end),
         ("settings", _settings(book, chosen), chosen, (_SETTINGS_ROWS - 1, 1)),
     ]
@@ -79,7 +62,7 @@ def write_inputs(book: WorkbookWriter, case: Case) -> NamedInputs:
         fits = _define(name, sheet, end, fits)
     first, second, third = (Formula(name, values) for name, _, values, _ in named)
 
-    shocks = scenario_rows(case.scenarios)
+    shocks = reports.scenario_rows(case.scenarios)
     end = max(_SCENARIO_ROWS, 2 * len(shocks)), len(SCENARIO_COLUMNS) - 1
     scenarios_fit = _define("scenarios", _scenario_sheet(book, shocks), end, "inputs_fit")
     return NamedInputs(
@@ -104,7 +87,7 @@ def _define(name: str, sheet: Sheet, end: tuple[int, int], otherwise: str) -> st
 
 
 def _scenario_sheet(book: WorkbookWriter, rows: Rows) -> Sheet:
-    sheet = write_scenarios(book, rows, "input", len(rows) + _STYLED_SCENARIO_ROWS)
+    sheet = reports.write_scenarios(book, rows, "input", len(rows) + _STYLED_SCENARIO_ROWS)
     validate = sheet.worksheet.data_validation
     prompts = {
         "scenario": "Rows under one name multiply.",
@@ -152,12 +135,12 @@ def _prompt(title: str, message: str) -> dict[str, Any]:
 
 
 def _positions(book: WorkbookWriter, rows: Rows) -> Sheet:
-    sheet = write_positions(book, rows, "input")
+    sheet = reports.write_positions(book, rows, "input")
     validate = sheet.worksheet.data_validation
     validate(
         0, 0, 0, 0, _prompt("Positions", "Type or paste a row for each bond, under this header.")
     )
-    for place, quantity in enumerate(POSITION_INPUTS, start=1):
+    for place, quantity in enumerate(reports.POSITION_INPUTS, start=1):
         validate(0, place, 0, place, _prompt(quantity.name, _help(quantity)))
         validate(1, place, _LAST_ROW, place, validation(quantity))
     sheet.worksheet.set_selection(1, 0, 1, 0)
@@ -165,14 +148,12 @@ def _positions(book: WorkbookWriter, rows: Rows) -> Sheet:
 
 
 def _correlation(book: WorkbookWriter, rows: Rows) -> Sheet:
-    sheet = write_correlation(book, rows, "input")
+    sheet = reports.write_correlation(book, rows, "input")
     sheet.worksheet.data_validation(0, 0, 0, 0, _prompt("Correlation", _CORRELATION_HELP))
     sheet.worksheet.data_validation(
         1, 1, _LAST_ROW, _LAST_COLUMN, validation(quantities.CORRELATION)
     )
-    if (
-        len(rows) == len(rows[0]) == 1
-    ):  # A box, because the sheet's cells must hold the correlation alone.
+    if len(rows) == len(rows[0]) == 1:  # A box, since the cells must hold the correlation alone.
         box = {"width": 420, "height": 110, "font": {"color": "#595959"}}
         sheet.worksheet.insert_textbox(0, 2, f"{_CORRELATION_HELP} You can delete this box.", box)
     else:
@@ -181,7 +162,7 @@ def _correlation(book: WorkbookWriter, rows: Rows) -> Sheet:
 
 
 def _settings(book: WorkbookWriter, rows: Rows) -> Sheet:
-    sheet = write_settings(book, rows, "input")
+    sheet = reports.write_settings(book, rows, "input")
     for row, setting in enumerate(SHEET_SETTINGS, start=1):
         listed = choices(*(setting.choices or ("yes", "no")))
         rule = validation(setting.quantity) if setting.quantity else listed

@@ -21,6 +21,7 @@ class Formula:
 
     text: str
     value: Any
+    names: Sequence[str] = ()  # of a result's columns, or of its totals
 
     @property
     def rows(self) -> Sequence[Sequence[Any]]:
@@ -40,11 +41,8 @@ def cells_at(row: int, column: int, values: Sequence[Sequence[Any]]) -> Formula:
 def call(function: Callable[..., Any], *arguments: Formula, gate: Formula | None = None) -> Formula:
     """`gate` is a cell that holds GO, or else a text to show in place of the result."""
     text = call_text(function, arguments)
-    if gate:
-        text = gated(text, gate)
-        if gate.value != GO:
-            return Formula(text, gate.value)
-    return Formula(text, function(*(argument.value for argument in arguments)))
+    value = gate.value if gate and gate.value != GO else function(*(a.value for a in arguments))
+    return Formula(gated(text, gate) if gate else text, value, vars(function)["described"].names)
 
 
 def call_text(function: Callable[..., Any], arguments: Sequence[Formula]) -> str:
@@ -83,10 +81,9 @@ def spill(
     flag_failure(sheet, row, column, len(formats[0]))
 
 
-def spill_table(
-    sheet: Sheet, row: int, column: int, formula: Formula, names: Sequence[str], rows: int
-) -> Block:
+def spill_table(sheet: Sheet, row: int, column: int, formula: Formula, rows: int) -> Block:
     """A function's table, with units above it, and formats for this many rows."""
+    names = formula.names
     header = sheet.units(row - 1, column, names)
     header[0] = sheet.book.format("header", align="left", indent=1)  # so that a failure is legible
     body = [sheet.book.column_format(name) for name in names]

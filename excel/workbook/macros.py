@@ -72,7 +72,7 @@ _WORKBOOK_TYPE, _ADDIN_TYPE = b"sheet.macroEnabled", b"addin.macroEnabled"
 
 def wrappers(is_addin: bool) -> str:
     workbook = "ActiveWorkbook" if is_addin else "ThisWorkbook"
-    return _module([_HELPERS, *(_wrapper(function, workbook) for function in SIGNATURES.values())])
+    return _module([_HELPERS, *(_wrapper(name, workbook) for name in SIGNATURES)])
 
 
 def this_workbook() -> str:
@@ -81,15 +81,15 @@ def this_workbook() -> str:
         "Private Sub DescribeAll()",
         "    Dim book As String, texts() As String",
         """    book = "'" & Replace(ThisWorkbook.Name, "'", "''") & "'!\"""",
-        *(f"    {line}" for function in SIGNATURES.values() for line in _description(function)),
+        *(f"    {line}" for name in SIGNATURES for line in _description(name)),
         "End Sub\n",
     ]
     return _module([_ON_OPENING, "\n".join(lines)])
 
 
-def _wrapper(function: Signature, workbook: str) -> str:
-    name, arguments = function.name, function.arguments
-    declared = ", ".join(f"{'Optional ' * given.is_optional}{given.name}" for given in arguments)
+def _wrapper(name: str, workbook: str) -> str:
+    arguments = SIGNATURES[name].arguments
+    declared = ", ".join(f"Optional {a.name}" if a.is_optional else a.name for a in arguments)
     passed = f"Array({', '.join(given.name for given in arguments)})"
     # A function that just exits would show 0, which could pass for a cost.
     wait = [
@@ -100,7 +100,7 @@ def _wrapper(function: Signature, workbook: str) -> str:
     ]
     lines = [
         f"Function {name}({declared})",
-        *(wait if function.is_slow else []),
+        *(wait if SIGNATURES[name].is_slow else []),
         "    On Error GoTo failed",
         f'    {name} = XLPy.CallUDF("{UDF_MODULE}", "{name}", {passed}, {workbook}, '
         "Application.Caller)",
@@ -112,9 +112,10 @@ def _wrapper(function: Signature, workbook: str) -> str:
     return "\n".join(lines)
 
 
-def _description(function: Signature) -> list[str]:
+def _description(name: str) -> list[str]:
+    function = SIGNATURES[name]
     call = (
-        f"Application.MacroOptions Macro:=book & {_quoted(function.name)}, "
+        f"Application.MacroOptions Macro:=book & {_quoted(name)}, "
         f"Description:={_quoted(function.help)}, Category:={_quoted(CATEGORY)}"
     )
     if not function.arguments:

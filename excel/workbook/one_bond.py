@@ -5,7 +5,7 @@ from typing import Any
 from excel import udfs
 from excel.workbook.inputs import validation
 from excel.workbook.live import ChartData, Formula, call, cells_at, flag_failure, spill_table, write
-from liquidity import analyses, quantities
+from liquidity import quantities
 from liquidity.columns import COLUMNS
 from liquidity.inputs import Case
 from liquidity.quantities import Quantity
@@ -25,6 +25,8 @@ _MARKET = POSITION_INPUTS[:5]
 _SETTINGS = (quantities.GAMMA, quantities.ALPHA, quantities.DEADLINE)
 _BOND_ROW, _SETTINGS_ROW, _CHARTS_ROW, _BY_TIME_ROW, _BY_SIZE_ROW = 4, 7, 11, 29, 45
 _ANSWERS_COLUMN = 4
+_BY_TIME = "Costs at times around the optimum"
+_BY_SIZE = "The optimum at other sizes, beside the closed forms, which ignore spread and deadline"
 
 
 def write_one_bond(sheet: Sheet, case: Case, data: ChartData) -> None:
@@ -37,28 +39,14 @@ def write_one_bond(sheet: Sheet, case: Case, data: ChartData) -> None:
     settings, chosen = _settings(sheet, case)
     _answers(sheet, market, chosen)
 
-    drawn, no_id = [], Formula('""', None)
-    for row, heading, function, names, rows, figure in (
-        (
-            _BY_TIME_ROW,
-            "Costs at times around the optimum",
-            udfs.LQ_COST_BY_TIME,
-            analyses.cost_by_time.tables["results"],
-            len(MULTIPLES_OF_THE_OPTIMUM),
-            COST_BY_TIME,
-        ),
-        (
-            _BY_SIZE_ROW,
-            "The optimum at other sizes, beside the closed forms, which ignore spread and deadline",
-            udfs.LQ_COST_BY_SIZE,
-            analyses.cost_by_size.tables["results"],
-            len(ADV_MULTIPLES),
-            TIME_BY_SIZE,
-        ),
+    drawn = []
+    for row, heading, function, rows, figure in (
+        (_BY_TIME_ROW, _BY_TIME, udfs.LQ_COST_BY_TIME, len(MULTIPLES_OF_THE_OPTIMUM), COST_BY_TIME),
+        (_BY_SIZE_ROW, _BY_SIZE, udfs.LQ_COST_BY_SIZE, len(ADV_MULTIPLES), TIME_BY_SIZE),
     ):
         sheet.say(row, 0, heading, "heading")
-        study = call(function, bond, no_id, settings)
-        block = spill_table(sheet, row + 2, 0, study, names, rows)
+        study = call(function, bond, Formula('""', None), settings)
+        block = spill_table(sheet, row + 2, 0, study, rows)
         drawn.append(line_chart(sheet.book, figure, data.copy(sheet, block, study, [figure])))
     place_in_pairs(sheet, _CHARTS_ROW, drawn)
     sheet.worksheet.fit_to_pages(1, 1)

@@ -1,22 +1,11 @@
 """The parts that sheets of results share: totals, notes, a table, a switch and values to try."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from excel.workbook import live
 from excel.workbook.inputs import choices, validation
-from excel.workbook.live import (
-    GO,
-    Formula,
-    call,
-    call_text,
-    cells_at,
-    flag_failure,
-    gated,
-    reference,
-    spill,
-    spill_table,
-    write,
-)
+from excel.workbook.live import Formula
 from liquidity.columns import COLUMNS
 from liquidity.quantities import Quantity
 from liquidity.reports import LEFT, RIGHT, TOTALS_HEADINGS, Block, Sheet
@@ -25,9 +14,9 @@ _WIDE = {"scenario": 24, "id": 18, "bucket": 22, "limits_broken": 32, "drivers":
 _SPARE_TOTALS, _NOTE_ROWS = 4, 60  # A later release may add totals, which need room to spill.
 
 
-def spill_totals(sheet: Sheet, header_row: int, totals: Formula, names: Sequence[str]) -> int:
+def spill_totals(sheet: Sheet, header_row: int, totals: Formula) -> int:
     """Returns the first row that is free below them."""
-    book, first = sheet.book, header_row + 1
+    book, first, names = sheet.book, header_row + 1, totals.names
     sheet.headings(header_row, TOTALS_HEADINGS)
     sheet.worksheet.set_column(0, 0, max(TOTALS_HEADINGS[0][1], *(len(n) + 3 for n in names)))
     sheet.worksheet.set_column(2, 2, max(14, *(len(COLUMNS[n].unit) + 3 for n in names)))
@@ -36,7 +25,7 @@ def spill_totals(sheet: Sheet, header_row: int, totals: Formula, names: Sequence
         value = book.column_format(name, align="right", bold=row == first)
         formats.append([book.format(indent=1, bold=row == first), value])
         sheet.put(row, 2, COLUMNS[name].unit, book.format("remark", indent=1))
-    spill(sheet, first, 0, totals, formats)
+    live.spill(sheet, first, 0, totals, formats)
     return first + len(names) + _SPARE_TOTALS
 
 
@@ -51,22 +40,22 @@ def write_notes(
         sheet.put(row, column, heading, sheet.book.format("header", indent=1))
     box = sheet.book.format("paragraph", **LEFT)
     sheet.worksheet.merge_range(row + 1, 0, row + _NOTE_ROWS, 2, "", box)
-    joined = "\n\n".join(line for (line,) in call(function, *arguments, gate=gate).rows)
-    text = f"_xlfn.TEXTJOIN(CHAR(10)&CHAR(10),TRUE,{call_text(function, arguments)})"
-    write(sheet, row + 1, 0, Formula(gated(text, gate), joined), box)
-    flag_failure(sheet, row + 1, 0)
+    joined = "\n\n".join(line for (line,) in live.call(function, *arguments, gate=gate).rows)
+    text = f"_xlfn.TEXTJOIN(CHAR(10)&CHAR(10),TRUE,{live.call_text(function, arguments)})"
+    live.write(sheet, row + 1, 0, Formula(live.gated(text, gate), joined), box)
+    live.flag_failure(sheet, row + 1, 0)
 
 
 def growing_table(
-    sheet: Sheet, row: int, column: int, table: Formula, names: Sequence[str]
+    sheet: Sheet, row: int, column: int, table: Formula, widths: Mapping[str, int] = _WIDE
 ) -> Block:
     # Whole columns carry the formats, so that new rows have them too.
-    for place, name in enumerate(names, start=column):
-        width = _WIDE.get(name, max(len(name) + 4, len(COLUMNS[name].unit) + 2, 17))
+    for place, name in enumerate(table.names, start=column):
+        width = widths.get(name, max(len(name) + 4, len(COLUMNS[name].unit) + 2, 17))
         side = LEFT if place == column else {}
         sheet.worksheet.set_column(place, place, width, sheet.book.column_format(name, **side))
     sheet.worksheet.freeze_panes(row + 1, 0)
-    return spill_table(sheet, row, column, table, names, rows=1)
+    return live.spill_table(sheet, row, column, table, rows=1)
 
 
 def values_to_try(
@@ -79,7 +68,7 @@ def values_to_try(
         sheet.put(row, 0, value, sheet.book.column_format(quantity.name, "input"))
     last_row = header_row + len(values)
     sheet.worksheet.data_validation(header_row + 1, 0, last_row, 0, validation(quantity))
-    return cells_at(header_row + 1, 0, [[value] for value in values])
+    return live.cells_at(header_row + 1, 0, [[value] for value in values])
 
 
 _MOST_POSITIONS_WHEN_ON = 100  # What it guards is twenty solves or so, after every edit.
@@ -93,6 +82,6 @@ def write_switch(sheet: Sheet, positions: int, fits: Formula, what: str) -> Form
     sheet.worksheet.data_validation(*_SWITCH, *_SWITCH, choices("yes", "no"))
     hint = f"Run the {what}? They take many solves, so choose no while you edit a large book."
     sheet.put(_SWITCH[0], 1, hint, sheet.book.format("remark", indent=1))
-    switch = reference(sheet, _SWITCH, _SWITCH)
+    switch = live.reference(sheet, _SWITCH, _SWITCH)
     off = f"The {what} are off. Choose yes at the top of the {sheet.worksheet.name} sheet."
-    return Formula(f'IF({switch}="yes",{fits.text},"{off}")', GO if is_on else off)
+    return Formula(f'IF({switch}="yes",{fits.text},"{off}")', live.GO if is_on else off)

@@ -5,20 +5,10 @@ from collections.abc import Sequence
 from excel import udfs
 from excel.workbook.inputs import NamedInputs
 from excel.workbook.live import ChartData, Formula, call, spill_table
-from excel.workbook.panels import spill_totals, values_to_try, write_notes
-from liquidity import analyses, quantities
-from liquidity.analyses import POSITION_COLUMNS
-from liquidity.reports import (
-    COST_BY_STRATEGY,
-    COST_OF_HASTE,
-    OPTIMAL_COSTS,
-    OPTIMAL_TIMES,
-    STUDY_HEADINGS,
-    Sheet,
-    line_chart,
-    place_in_pairs,
-    text_width,
-)
+from excel.workbook.panels import growing_table, spill_totals, values_to_try, write_notes
+from liquidity import reports
+from liquidity.quantities import CORRELATION, DEADLINE
+from liquidity.reports import Sheet
 from liquidity.studies import PAPER_CORRELATIONS, PAPER_DEADLINES
 
 _HEADER_ROW, _TABLE_COLUMN = 4, 4
@@ -31,26 +21,21 @@ def write_plan(sheet: Sheet, named: NamedInputs, fits: Formula, ids: Sequence[st
     )
     sheet.worksheet.set_column(_TABLE_COLUMN - 1, _TABLE_COLUMN - 1, 2)
     totals = call(udfs.LQ_SUMMARY, *named.ranges, gate=fits)
-    row = spill_totals(sheet, _HEADER_ROW, totals, analyses.optimize.totals)
+    row = spill_totals(sheet, _HEADER_ROW, totals)
     write_notes(sheet, row, udfs.LQ_NOTES, named.ranges, fits)
-    _table(sheet, call(udfs.LQ_OPTIMIZE, *named.ranges, gate=fits), ids, named.most_positions)
-    sheet.worksheet.freeze_panes(_HEADER_ROW + 1, 0)
+    plan = call(udfs.LQ_OPTIMIZE, *named.ranges, gate=fits)
+    _table(sheet, plan, ids, _HEADER_ROW + named.most_positions)
     sheet.worksheet.repeat_rows(_HEADER_ROW - 1, _HEADER_ROW)
 
 
-def _table(sheet: Sheet, table: Formula, ids: Sequence[str], most_rows: int) -> None:
-    worksheet = sheet.worksheet
-    # Whole columns carry the formats, so that the rows of new positions have them too.
-    for column, name in enumerate(POSITION_COLUMNS, start=_TABLE_COLUMN):
-        width = {"id": text_width(ids), "binding": 19, "face": 17}.get(name, 15)
-        worksheet.set_column(column, column, width, sheet.book.column_format(name))
-        if name in _BARS:
-            bar = {"type": "data_bar", "bar_color": _BARS[name], "bar_solid": True}
-            worksheet.conditional_format(
-                _HEADER_ROW + 1, column, _HEADER_ROW + most_rows, column, bar
-            )
-    spill_table(sheet, _HEADER_ROW, _TABLE_COLUMN, table, POSITION_COLUMNS, rows=1)
-    worksheet.ignore_errors({"number_stored_as_text": "E1:E1048576"})
+def _table(sheet: Sheet, table: Formula, ids: Sequence[str], last_row: int) -> None:
+    widths = {"id": reports.text_width(ids), "binding": 19}
+    growing_table(sheet, _HEADER_ROW, _TABLE_COLUMN, table, widths)
+    for name, colour in _BARS.items():
+        column = _TABLE_COLUMN + table.names.index(name)
+        bar = {"type": "data_bar", "bar_color": colour, "bar_solid": True}
+        sheet.worksheet.conditional_format(_HEADER_ROW + 1, column, last_row, column, bar)
+    sheet.worksheet.ignore_errors({"number_stored_as_text": "E1:E1048576"})
 
 
 _STUDY_COLUMN = 2
@@ -63,39 +48,24 @@ def write_studies(sheet: Sheet, named: NamedInputs, gate: Formula, data: ChartDa
     sheet.worksheet.set_column(1, 1, 2)
     sheet.worksheet.set_column(_STUDY_COLUMN, _STUDY_COLUMN + 8, 16)
     sheet.worksheet.set_column(_STUDY_COLUMN + 9, _STUDY_COLUMN + 9, 19)
-    for row, name in zip((_STRATEGIES_ROW, _LADDER_ROW, _SWEEP_ROW), STUDY_HEADINGS, strict=True):
-        sheet.say(row, 0, STUDY_HEADINGS[name], "heading")
+    for row, name in zip(
+        (_STRATEGIES_ROW, _LADDER_ROW, _SWEEP_ROW), reports.STUDY_HEADINGS, strict=True
+    ):
+        sheet.say(row, 0, reports.STUDY_HEADINGS[name], "heading")
 
     compared = call(udfs.LQ_COMPARE, *named.ranges, gate=gate)
-    spill_table(
-        sheet, _STRATEGIES_ROW + 2, _STUDY_COLUMN, compared, analyses.compare.tables["results"], 3
-    )
+    spill_table(sheet, _STRATEGIES_ROW + 2, _STUDY_COLUMN, compared, rows=3)
 
-    drawn = []
-    for row, function, quantity, values, names, figures in (
-        (
-            _SWEEP_ROW + 2,
-            udfs.LQ_CORRELATIONS,
-            quantities.CORRELATION,
-            PAPER_CORRELATIONS,
-            analyses.correlations.tables["results"],
-            (COST_BY_STRATEGY, OPTIMAL_COSTS, OPTIMAL_TIMES),
-        ),
-        (
-            _LADDER_ROW + 2,
-            udfs.LQ_DEADLINES,
-            quantities.DEADLINE,
-            PAPER_DEADLINES,
-            analyses.deadlines.tables["results"],
-            (COST_OF_HASTE,),
-        ),
+    drawn, of_sweep = [], (reports.COST_BY_STRATEGY, reports.OPTIMAL_COSTS, reports.OPTIMAL_TIMES)
+    for row, function, quantity, values, figures in (
+        (_SWEEP_ROW + 2, udfs.LQ_CORRELATIONS, CORRELATION, PAPER_CORRELATIONS, of_sweep),
+        (_LADDER_ROW + 2, udfs.LQ_DEADLINES, DEADLINE, PAPER_DEADLINES, (reports.COST_OF_HASTE,)),
     ):
-        study = call(
-            function, *named.ranges, values_to_try(sheet, row, quantity, values), gate=gate
-        )
-        block = spill_table(sheet, row, _STUDY_COLUMN, study, names, len(values))
+        tried = values_to_try(sheet, row, quantity, values)
+        study = call(function, *named.ranges, tried, gate=gate)
+        block = spill_table(sheet, row, _STUDY_COLUMN, study, len(values))
         points = data.copy(sheet, block, study, figures)
-        drawn += [line_chart(sheet.book, figure, points) for figure in figures]
-    place_in_pairs(sheet, _CHARTS_ROW, drawn)
+        drawn += [reports.line_chart(sheet.book, figure, points) for figure in figures]
+    reports.place_in_pairs(sheet, _CHARTS_ROW, drawn)
     sheet.worksheet.set_portrait()
     sheet.worksheet.fit_to_pages(1, 1)

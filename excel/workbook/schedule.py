@@ -6,7 +6,6 @@ from excel import udfs
 from excel.workbook.inputs import NamedInputs
 from excel.workbook.live import ChartData, Formula, call, spill, spill_table
 from excel.workbook.panels import growing_table, spill_totals, values_to_try, write_notes
-from liquidity import analyses
 from liquidity.liquidation import STRATEGIES
 from liquidity.quantities import GAMMA
 from liquidity.reports import FRONTIER, LEFT, RIGHT, Sheet, frontier_chart, place_in_pairs
@@ -30,16 +29,10 @@ def _blotter(sheet: Sheet, book: Sequence[Formula], gate: Formula) -> None:
         "Blotter", "The best day-by-day schedule. Settings has lot, start_date and holidays."
     )
     totals = call(udfs.LQ_SCHEDULE_SUMMARY, *book, gate=gate)
-    row = spill_totals(sheet, _HEADER_ROW, totals, analyses.schedule.totals)
+    row = spill_totals(sheet, _HEADER_ROW, totals)
     write_notes(sheet, row, udfs.LQ_SCHEDULE_NOTES, book, gate)
     sheet.worksheet.set_column(3, 3, 2)
-    growing_table(
-        sheet,
-        _HEADER_ROW,
-        4,
-        call(udfs.LQ_BLOTTER, *book, gate=gate),
-        analyses.blotter.tables["orders"],
-    )
+    growing_table(sheet, _HEADER_ROW, 4, call(udfs.LQ_BLOTTER, *book, gate=gate))
 
 
 def _schedule(sheet: Sheet, grid: Formula) -> None:
@@ -65,10 +58,10 @@ def _frontier(sheet: Sheet, book: Sequence[Formula], gate: Formula, data: ChartD
     )
     sheet.worksheet.set_column(0, 0, 11)
     sheet.worksheet.set_column(1, 1, 2)
-    sheet.worksheet.set_column(2, 1 + len(analyses.frontier.tables["results"]), 17)
     gammas = values_to_try(sheet, _HEADER_ROW + len(STRATEGIES), GAMMA, GAMMAS)
     points, rows = call(udfs.LQ_FRONTIER, *book, gammas, gate=gate), len(STRATEGIES) + len(GAMMAS)
-    block = spill_table(sheet, _HEADER_ROW, 2, points, analyses.frontier.tables["results"], rows)
+    sheet.worksheet.set_column(2, 1 + len(points.names), 17)
+    block = spill_table(sheet, _HEADER_ROW, 2, points, rows)
     chart = frontier_chart(sheet.book, data.copy(sheet, block, points, [FRONTIER]))
     place_in_pairs(sheet, _HEADER_ROW + rows + 2, [chart], rows_each=20)
     sheet.worksheet.fit_to_pages(1, 1)

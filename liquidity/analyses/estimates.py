@@ -7,23 +7,10 @@ from typing import Any
 
 from attrs import evolve
 
-from liquidity import market
+from liquidity import inputs, market
 from liquidity.analyses.declaration import Argument, analysis
 from liquidity.errors import InputError, each_once
-from liquidity.inputs import (
-    ESTIMATE_SETTINGS,
-    MARKET_NAMES,
-    NUMERIC,
-    Case,
-    HistoryFigure,
-    Setting,
-    Source,
-    as_typed,
-    key_of,
-    open_history,
-    read_daily,
-    read_trade_table,
-)
+from liquidity.inputs import Case, HistoryFigure, Setting, Source
 from liquidity.market import Estimate, History, mid_prices
 from liquidity.tables import Record, Result, correlation_columns
 
@@ -45,13 +32,13 @@ _HISTORIES = [
     }.items()
 ]
 _CORRELATION_OUTPUT = Setting("correlation_output", "write a file for --correlation")
-_estimating = partial(analysis, uses=(ESTIMATE_SETTINGS,), reads_book=False)
+_estimating = partial(analysis, uses=(inputs.ESTIMATE_SETTINGS,), reads_book=False)
 
 
 @_estimating(
     help="market data and correlation, from histories",
     arguments=[*_HISTORIES, Argument(_CORRELATION_OUTPUT, "output")],
-    tables={"market": ("id", *MARKET_NAMES, "remarks")},
+    tables={"market": ("id", *inputs.MARKET_NAMES, "remarks")},
 )
 def estimate(case: Case, correlation_output: Path | None = None, **histories: Source) -> Result:
     estimator = _Estimator(case, histories)
@@ -91,15 +78,15 @@ class _Estimator:
             raise InputError("Both volumes and trades were given", "Give one of them.")
         reading, self._options = case.reading, case.settings
         self._histories = {
-            name: read_daily(grid, figure, reading, only_bond)
+            name: inputs.read_daily(grid, figure, reading, only_bond)
             for name, figure in _FIGURES.items()
             if name in given
-            for grid, only_bond in [open_history(given[name], name, reading)]
+            for grid, only_bond in [inputs.open_history(given[name], name, reading)]
         }
         self._trades: list[market.Trade] = []
         if "trades" in given:
-            grid, only_bond = open_history(given["trades"], "trades", reading)
-            self._trades = read_trade_table(grid, reading, only_bond)
+            grid, only_bond = inputs.open_history(given["trades"], "trades", reading)
+            self._trades = inputs.read_trade_table(grid, reading, only_bond)
             self._histories["volumes"] = market.daily_volumes(self._trades)
 
     @cached_property
@@ -127,10 +114,12 @@ class _Estimator:
         remarks: dict[str, dict[str, None]] = {}
         for name, each in found.items():
             for bond in {**each.values, **each.remarks}:
-                row = rows.setdefault(key_of(bond), {"id": bond} | dict.fromkeys(MARKET_NAMES))
+                row = rows.setdefault(
+                    inputs.key_of(bond), {"id": bond} | dict.fromkeys(inputs.MARKET_NAMES)
+                )
                 if bond in each.values:
-                    row[name] = as_typed(each.values[bond], NUMERIC[name])
-                remarks.setdefault(key_of(bond), {}).update(
+                    row[name] = inputs.as_typed(each.values[bond], inputs.NUMERIC[name])
+                remarks.setdefault(inputs.key_of(bond), {}).update(
                     dict.fromkeys(each.remarks.get(bond, ()))
                 )
         notes = [note for each in found.values() for note in each.notes]
@@ -140,7 +129,8 @@ class _Estimator:
                 "Give a longer history or window.",
             )
         counts = {
-            f"with_{name}": len(found[name].values) if name in found else 0 for name in MARKET_NAMES
+            f"with_{name}": len(found[name].values) if name in found else 0
+            for name in inputs.MARKET_NAMES
         }
         return Result(
             tables={

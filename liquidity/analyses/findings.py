@@ -10,9 +10,6 @@ from liquidity.analyses.fund_tests import STRESS_COLUMNS, behind_stress_row, str
 from liquidity.analyses.wording import finding, limit_name, percent, safe_percent, within_horizon
 from liquidity.errors import count_of, each_once, list_names
 from liquidity.fund import (
-    POLICIES,
-    RULES,
-    WORTH_A_NOTE,
     Balance,
     Capacity,
     Classification,
@@ -22,11 +19,6 @@ from liquidity.fund import (
     Scenario,
     ScenarioResult,
     Terms,
-    profile,
-    redemption_notes,
-    require_balance,
-    sec_notes,
-    with_redemption,
 )
 from liquidity.inputs import CASH_KIND, CORRELATION_INPUT, FUND, MODEL, STRATEGY, TERMS, Case
 from liquidity.liquidation import Plan
@@ -80,21 +72,21 @@ def committee(case: Case, progress: Progress = None) -> Result:
 
 
 def _find(case: Case, progress: Progress) -> Findings:
-    terms, assumed = with_redemption(case.terms)
+    terms, assumed = tests.with_redemption(case.terms)
     fund, optimizer, strategy = case.fund, case.optimizer, case.strategy
-    balance, scenarios = require_balance(fund), case.scenarios
+    balance, scenarios = tests.require_balance(fund), case.scenarios
     results = tests.stress(fund, scenarios, terms, optimizer, strategy=strategy, progress=progress)
 
     def by_policy(result: ScenarioResult) -> dict[str, Redemption]:
         own = evolve(terms, redemption=result.redemption)
-        policies = POLICIES if result.coverage is not None else ()
+        policies = tests.POLICIES if result.coverage is not None else ()
         return {p: tests.redeem(result.fund, evolve(own, policy=p), optimizer) for p in policies}
 
-    rules = {rule: evolve(terms, rule=rule) for rule in RULES}
+    rules = {rule: evolve(terms, rule=rule) for rule in tests.RULES}
     classes = {rule: tests.classify(fund, under, optimizer) for rule, under in rules.items()}
     notes = [*results.notes, *scenarios.notes, *assumed, *classes["aifmd"].notes]
     if terms.rule == "sec-22e4":
-        notes += sec_notes(Capacity(fund, terms, optimizer.impact))
+        notes += tests.sec_notes(Capacity(fund, terms, optimizer.impact))
     return Findings(
         case=case,
         terms=terms,
@@ -103,7 +95,7 @@ def _find(case: Case, progress: Progress) -> Findings:
         results=results,
         redemptions=[by_policy(result) for result in results],
         profiles={
-            rule: [profile(Capacity(r.fund, under, optimizer.impact)) for r in results]
+            rule: [tests.profile(Capacity(r.fund, under, optimizer.impact)) for r in results]
             for rule, under in rules.items()
         },
         classes=classes,
@@ -179,7 +171,7 @@ def caveats(found: Findings) -> list[str]:
     case, fund, terms = found.case, found.case.fund, found.terms
     capacity, lines = Capacity(fund, terms, case.optimizer.impact), []
     share = found.balance.unmodelled / found.balance.net_assets
-    if abs(share) > WORTH_A_NOTE:
+    if abs(share) > tests.WORTH_A_NOTE:
         values = case.positions.holdings.left_out.values
         largest = sorted(values.keys() - {CASH_KIND}, key=lambda kind: -abs(values[kind]))[:3]
         kinds = ", ".join(f"{kind} {values[kind]:,.0f}" for kind in largest)
@@ -188,8 +180,8 @@ def caveats(found: Findings) -> list[str]:
             f"assets are outside every figure here.{f' Left out: {kinds}.' if kinds else ''}"
         )
     if terms.rule == "sec-22e4" and not found.classes["sec-22e4"].is_limit_broken:
-        lines += sec_notes(capacity)
-    lines += redemption_notes(capacity, terms.redemption or 0)
+        lines += tests.sec_notes(capacity)
+    lines += tests.redemption_notes(capacity, terms.redemption or 0)
     filled = case.positions.filled_in
     if assumed := [name for name in ("adv", "volatility") if filled[name]]:
         count = len(set.union(*(filled[name] for name in assumed)))

@@ -10,17 +10,7 @@ from liquidity.analyses.declaration import analysis, text_argument
 from liquidity.analyses.plans import POSITION_COLUMNS, TOTALS, positions_of
 from liquidity.analyses.wording import finding
 from liquidity.errors import InputError, Note, Use, list_names, phrase
-from liquidity.fund import (
-    BASE,
-    Fund,
-    ReverseTest,
-    ScenarioResult,
-    Terms,
-    described,
-    scenario_notes,
-    terms_under,
-    with_redemption,
-)
+from liquidity.fund import Fund, ReverseTest, ScenarioResult, Terms
 from liquidity.inputs import (
     CAPACITY,
     CLASSIFYING,
@@ -69,15 +59,8 @@ _VERDICT = ("rule", "illiquid_share", "is_limit_broken")
 _SCENARIO = text_argument("scenario", "the name of one scenario, as text; by default the base case")
 # The buckets' lag and day count do not reach a limit.
 OF_LIMITS = (
-    MODEL,
-    STRATEGY,
-    CORRELATION_INPUT,
-    FUND,
-    REDEEMING,
-    CAPACITY,
-    "rule",
-    "trade_size",
-    LIMITS,
+    *(MODEL, STRATEGY, CORRELATION_INPUT),
+    *(FUND, REDEEMING, CAPACITY, "rule", "trade_size", LIMITS),
 )
 # At capacity nothing is optimised, so only the impact model counts.
 _AT_CAPACITY = ("alpha", "price_scaled", "days_per_year", FUND, CAPACITY)
@@ -161,7 +144,7 @@ def reverse(case: Case, scenario: str | None = None, progress: Progress = None) 
     name, fund, terms, notes = _under(case, scenario)
     found = tests.reverse(fund, terms, case.optimizer, strategy=case.strategy, progress=progress)
     return Result(
-        tables={"results": reverse_rows(found, with_redemption(terms)[0])},
+        tables={"results": reverse_rows(found, tests.with_redemption(terms)[0])},
         totals={"scenario": name},
         notes=[*notes, *found.notes],
     )
@@ -198,21 +181,21 @@ def classify(case: Case, scenario: str | None = None) -> Result:
 def _under(case: Case, name: str | None) -> tuple[str, Fund, Terms, list[str]]:
     """One scenario's name, the fund and the terms in it, and notes."""
     fund, file = case.fund, case.sources.scenarios
-    if name is None or name.strip().casefold() == BASE:
+    if name is None or name.strip().casefold() == tests.BASE:
         # A file that was named is read even so, and refused if it is wrong.
         if isinstance(file, Contents) and case.scenarios and name is None:
             advice = phrase("To use {}, give {}.", str(file.path), Use("scenario", "NAME"))
-            return BASE, fund, case.terms, [Note("This is the base case. ", advice)]
-        return BASE, fund, case.terms, []
+            return tests.BASE, fund, case.terms, [Note("This is the base case. ", advice)]
+        return tests.BASE, fund, case.terms, []
     chosen = next((s for s in case.scenarios if s.name.casefold() == name.strip().casefold()), None)
     if chosen is None:
-        names = list_names([BASE, *(scenario.name for scenario in case.scenarios)])
+        names = list_names([tests.BASE, *(scenario.name for scenario in case.scenarios)])
         raise InputError(f"There is no scenario {name!r:.60}", f"Choose from {names}.")
     notes = [
         *case.scenarios.notes,
-        f"Under {chosen.name}: {described(chosen)}.",
-        *scenario_notes(chosen),
+        f"Under {chosen.name}: {tests.described(chosen)}.",
+        *tests.scenario_notes(chosen),
     ]
     if chosen.redemption and case.terms.redemption not in (None, chosen.redemption):
         notes.append("The redemption is the greater of the setting and the scenario's own.")
-    return chosen.name, chosen.apply(fund), terms_under(chosen, case.terms), notes
+    return chosen.name, chosen.apply(fund), tests.terms_under(chosen, case.terms), notes

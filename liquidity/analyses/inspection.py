@@ -5,39 +5,11 @@ from functools import partial
 import numpy as np
 from attrs import asdict, evolve
 
+from liquidity import inputs
 from liquidity.analyses.declaration import Argument, analysis
 from liquidity.book import DEFAULT_PRICE, FactorCorrelation, check_correlation
 from liquidity.errors import InputError, Problems, count_of, listed, message_of
-from liquidity.inputs import (
-    DATE_ORDER,
-    FIGURES,
-    MARKET_DEFAULTS,
-    MARKET_NAMES,
-    NUMERIC,
-    READING,
-    Case,
-    Column,
-    Columns,
-    Grid,
-    Remarks,
-    Setting,
-    Source,
-    Table,
-    column_letter,
-    find_long,
-    find_market,
-    find_trades,
-    how_to_give,
-    kind_of,
-    label_of,
-    lacking,
-    load,
-    look_alikes,
-    own_labels,
-    read_correlation,
-    read_daily,
-    read_trade_table,
-)
+from liquidity.inputs import Case, Column, Columns, Grid, Remarks, Setting, Source, Table
 from liquidity.market import daily_volumes
 from liquidity.tables import Record, Result
 
@@ -49,7 +21,13 @@ _inspecting = partial(
     analysis,
     name="inspect",
     help="how a file is understood, and what it lacks",
-    uses=(READING, DATE_ORDER, "repair_correlation", "assume_correlation", "days_per_year"),
+    uses=(
+        inputs.READING,
+        inputs.DATE_ORDER,
+        "repair_correlation",
+        "assume_correlation",
+        "days_per_year",
+    ),
     tables={"columns": ("column", "heading", "meaning", "unit")},
 )
 
@@ -59,10 +37,10 @@ _inspecting = partial(
 )
 def inspect_file(case: Case, file: Source) -> Result:
     tables = case.open(file)
-    grid = tables.main("positions", lambda grid: kind_of(grid, case.reading) is not None)
-    kind = kind_of(grid, case.reading) or "positions"  # whose reader says what it lacks
+    grid = tables.main("positions", lambda grid: inputs.kind_of(grid, case.reading) is not None)
+    kind = inputs.kind_of(grid, case.reading) or "positions"  # whose reader says what it lacks
     if kind == "positions":
-        case = load(evolve(case.sources, positions=file), tables)
+        case = inputs.load(evolve(case.sources, positions=file), tables)
     return _inspect(case, grid, kind)
 
 
@@ -92,14 +70,14 @@ def _inspect(case: Case, grid: Grid, kind: str) -> Result:
 def _unit(column: Column) -> str | None:
     if column.unit:
         return column.unit.name
-    quantity = NUMERIC.get(column.meaning)
+    quantity = inputs.NUMERIC.get(column.meaning)
     return "a day" if column.meaning == "daily_volatility" else (quantity and quantity.unit) or None
 
 
 def _columns(table: Table) -> list[Record]:
     return [
         {
-            "column": column_letter(column.place),
+            "column": inputs.column_letter(column.place),
             "heading": column.heading,
             "meaning": column.meaning or "not used",
             "unit": _unit(column),
@@ -112,17 +90,17 @@ def _positions(case: Case, grid: Grid, problems: Problems) -> Result:
     holdings = case.holdings(problems)
     held, assumed = holdings.held, case.reading.assume
     missing = []
-    for name in MARKET_NAMES:
-        if (keys := lacking(holdings, name)) and name not in assumed:
-            has_default = name in MARKET_DEFAULTS and len(keys) == len(held)
-            is_default = has_default and not look_alikes(holdings, name)
+    for name in inputs.MARKET_NAMES:
+        if (keys := inputs.lacking(holdings, name)) and name not in assumed:
+            has_default = name in inputs.MARKET_DEFAULTS and len(keys) == len(held)
+            is_default = has_default and not inputs.look_alikes(holdings, name)
             missing.append(
                 {
                     "name": name,
                     "positions": len(keys),
                     "ids": [held[key].label.id for key in keys[:20]],
-                    "default": MARKET_DEFAULTS[name] if is_default else None,
-                    "remedy": how_to_give(holdings, name),
+                    "default": inputs.MARKET_DEFAULTS[name] if is_default else None,
+                    "remedy": inputs.how_to_give(holdings, name),
                 }
             )
     faces, values = (
@@ -157,15 +135,15 @@ def _finite(total: float) -> float | None:
 
 
 def _market(case: Case, grid: Grid, problems: Problems) -> Result:
-    table, remarks = find_market(grid, case.reading), Remarks()
+    table, remarks = inputs.find_market(grid, case.reading), Remarks()
     rows = [row for row in table.rows if row.has_several]
-    ids = {place: label_of(table, row).shown for place, row in enumerate(rows)}
+    ids = {place: inputs.label_of(table, row).shown for place, row in enumerate(rows)}
     numbers, notes = table.numbers(case.reading, problems)
     columns = Columns(
         table, numbers, rows, list(ids), lambda i: table.grid.where(rows[i], ids[i]), remarks
     )
     found = columns.market(case.setting("days_per_year"))
-    counts = {f"with_{name}": len(rows) - found[name].count(None) for name in MARKET_NAMES}
+    counts = {f"with_{name}": len(rows) - found[name].count(None) for name in inputs.MARKET_NAMES}
     return Result(
         tables={"columns": _columns(table)},
         totals={"header_row": table.header.number, "bonds": len(rows), **counts},
@@ -175,14 +153,17 @@ def _market(case: Case, grid: Grid, problems: Problems) -> Result:
 
 def _history(case: Case, grid: Grid, problems: Problems) -> Result:
     reading = case.reading
-    table = find_long(grid, reading)
-    figure = next((figure for figure in FIGURES if table and figure in table.columns), FIGURES[0])
+    table = inputs.find_long(grid, reading)
+    figure = next(
+        (figure for figure in inputs.FIGURES if table and figure in table.columns),
+        inputs.FIGURES[0],
+    )
     try:
-        history = read_daily(grid, figure, reading, "the file's name")
+        history = inputs.read_daily(grid, figure, reading, "the file's name")
     except InputError:
         if table:
             raise
-        history = read_daily(grid, "volume", reading, "")  # A wide table does not say which.
+        history = inputs.read_daily(grid, "volume", reading, "")  # A wide table does not say which.
     each = {
         "column": None,
         "heading": count_of(len(history.ids), "bond"),
@@ -206,8 +187,8 @@ def _history(case: Case, grid: Grid, problems: Problems) -> Result:
 
 def _trades(case: Case, grid: Grid, problems: Problems) -> Result:
     reading = case.reading
-    trades = read_trade_table(grid, reading, "the file's name")
-    table, volumes = find_trades(grid, reading), daily_volumes(trades)
+    trades = inputs.read_trade_table(grid, reading, "the file's name")
+    table, volumes = inputs.find_trades(grid, reading), daily_volumes(trades)
     return Result(
         tables={"columns": _columns(table)},
         totals={
@@ -222,8 +203,8 @@ def _trades(case: Case, grid: Grid, problems: Problems) -> Result:
 
 
 def _correlation(case: Case, grid: Grid, problems: Problems) -> Result:
-    labels = own_labels(grid)
-    found = read_correlation(grid, labels, case.reading)
+    labels = inputs.own_labels(grid)
+    found = inputs.read_correlation(grid, labels, case.reading)
     correlation, least = found.correlation, None
     try:
         check_correlation(correlation, [label.id for label in labels])
@@ -234,7 +215,7 @@ def _correlation(case: Case, grid: Grid, problems: Problems) -> Result:
     places = sorted(found.layout.columns) if found.layout else [0]
     is_loadings = isinstance(correlation, FactorCorrelation)
     columns = {
-        "column": f"{column_letter(places[0])} to {column_letter(places[-1])}",
+        "column": f"{inputs.column_letter(places[0])} to {inputs.column_letter(places[-1])}",
         "heading": count_of(len(places), "factor" if is_loadings else "bond"),
         "meaning": "loadings" if is_loadings else "correlation",
         "unit": None,

@@ -6,23 +6,13 @@ from pathlib import Path
 
 from attrs import evolve, frozen
 
-from liquidity import __version__, quantities
+from liquidity import __version__, inputs, quantities
 from liquidity.analyses.declaration import Argument, analysis, text_argument, unused_note
 from liquidity.analyses.executors import executor_for, run_each
 from liquidity.analyses.fund_tests import OF_LIMITS, STRESS_COLUMNS, stress_row
 from liquidity.errors import InputError, LiquidityError, Note, Phrase, list_names, text_of
 from liquidity.fund import Scenario, selected, stress, with_redemption
-from liquidity.inputs import (
-    MODEL,
-    READING,
-    SCENARIO_SHEETS,
-    TERMS,
-    Case,
-    Contents,
-    Setting,
-    Sources,
-    load,
-)
+from liquidity.inputs import Case, Contents, Setting, Sources
 from liquidity.progress import Progress
 from liquidity.tables import Record, Result
 
@@ -49,8 +39,8 @@ class _TestedFund:
 @analysis(
     name="range",
     help="every fund in a folder, under one set of scenarios",
-    uses=(*OF_LIMITS, READING),
-    accepts=(MODEL, TERMS),
+    uses=(*OF_LIMITS, inputs.READING),
+    accepts=(inputs.MODEL, inputs.TERMS),
     has_scenarios=True,
     reads_book=False,
     arguments=[
@@ -151,7 +141,7 @@ class _Task:
             return _TestedFund(name=file.path.name, error=text_of(error))
 
     def _test(self, file: Contents) -> _TestedFund:
-        case = load(evolve(self.sources, positions=file))
+        case = inputs.load(evolve(self.sources, positions=file))
         shocks = [shock for scenario in self.scenarios for shock in scenario.shocks]
         idle = [shock for shock in shocks if not selected(shock, case.fund).any()]
         own = [evolve(s, shocks=[k for k in s.shocks if k not in idle]) for s in self.scenarios]
@@ -159,7 +149,7 @@ class _Task:
         results = stress(case.fund, own, terms, case.optimizer, strategy=case.strategy)
         if unmatched := sorted({str(shock.applies_to) for shock in idle}):
             notes.append(f"It has no position with {list_names(unmatched)}.")
-        if case.tables.titles_like(SCENARIO_SHEETS):
+        if case.tables.titles_like(inputs.SCENARIO_SHEETS):
             notes.append("Its own Scenarios sheet is not used: a range has one set of scenarios.")
         stored = {n: v for n, v in case.settings.items() if n not in self.sources.settings}
         notes += unused_note(Case(Sources(), case.tables, stored), "range", fund_range.uses)

@@ -6,21 +6,11 @@ from functools import partial
 
 from attrs import evolve
 
-from liquidity import quantities, schedules
+from liquidity import inputs, quantities, schedules
 from liquidity.analyses.declaration import Argument, analysis, list_argument
 from liquidity.analyses.plans import POSITION_COLUMNS, TOTALS
 from liquidity.errors import InputError, list_names
-from liquidity.inputs import (
-    BLOTTER,
-    CORRELATION_INPUT,
-    MODEL,
-    SETTINGS,
-    Case,
-    Contents,
-    Source,
-    holidays_in,
-    read_lots,
-)
+from liquidity.inputs import Case, Contents, Source
 from liquidity.progress import Progress
 from liquidity.tables import Result, pick
 
@@ -32,11 +22,11 @@ _ORDERS = ("date", "id", "side", "face", "expected_cost", "local_face")
 _POINTS = ("strategy", "gamma", "pnl_deviation", "direct_cost", "total_cost")
 
 _HOLIDAYS = evolve(
-    SETTINGS["holidays"], meaning="days with no trading, besides any in the settings"
+    inputs.SETTINGS["holidays"], meaning="days with no trading, besides any in the settings"
 )
 _trading = partial(
     analysis,
-    uses=(MODEL, CORRELATION_INPUT, BLOTTER, "column_lot"),
+    uses=(inputs.MODEL, inputs.CORRELATION_INPUT, inputs.BLOTTER, "column_lot"),
     arguments=[Argument(_HOLIDAYS, "dates")],
 )
 _of_schedule = partial(_trading, totals=(*_OF_SCHEDULE, "rounding_cost"), by_position=_COSTS)
@@ -73,7 +63,7 @@ def schedule_and_blotter(case: Case, holidays: Sequence[str | Source] = ()) -> R
         day for each in (*holidays, case.setting("holidays") or "") for day in _days(case, each)
     }
     start = date.fromisoformat(case.setting("start_date") or str(date.today()))
-    lots = read_lots(case.positions, case.portfolio, case.reading, case.setting("lot"))
+    lots = inputs.read_lots(case.positions, case.portfolio, case.reading, case.setting("lot"))
 
     best = schedules.schedule(lots.portfolio, case.optimizer)
     rounded = schedules.blotter(best, start, holidays=closed, lot=lots.faces)
@@ -102,7 +92,7 @@ def _days(case: Case, given: str | Source) -> list[date]:
     if isinstance(given, str):
         return list(map(date.fromisoformat, given.split()))
     grid = case.open(given).main("holidays")
-    if not (days := holidays_in(grid)) and isinstance(given, Contents):
+    if not (days := inputs.holidays_in(grid)) and isinstance(given, Contents):
         raise InputError(f"{grid.source} holds no dates", "Give a row for each holiday.")
     return days
 
@@ -117,7 +107,7 @@ def _calendar_note(start: date, is_given: bool, last: date, closed: set[date]) -
 
 @analysis(
     help="expected cost against risk, as gamma varies",
-    uses=(MODEL, CORRELATION_INPUT),
+    uses=(inputs.MODEL, inputs.CORRELATION_INPUT),
     arguments=[
         list_argument(
             "gammas",

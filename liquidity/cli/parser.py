@@ -1,5 +1,6 @@
 """A command for each analysis, built from its declaration."""
 
+import sys
 from argparse import ArgumentParser
 from argparse import RawDescriptionHelpFormatter as KeepLines
 from collections.abc import Callable, Sequence
@@ -38,7 +39,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     description = "How long a bond portfolio should take to unwind, and what that will cost."
     parser, add_command = new_program("liquidity", description, _EPILOG)
-    for analysis in COMMANDS.values():
+    chosen = COMMANDS.get(next(iter(sys.argv[1:] if argv is None else argv), ""))
+    for analysis in [chosen] if chosen else COMMANDS.values():  # Each takes a millisecond.
         _add_analysis(add_command, analysis)
     example = add_command("example", "write example files to start from")
     example.add_argument("folder", type=Path, metavar="FOLDER", help="created if it is not there")

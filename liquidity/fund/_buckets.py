@@ -5,9 +5,9 @@ from collections import defaultdict
 import numpy as np
 from attrs import field, frozen
 
-from liquidity.arrays import Floats, Indices
+from liquidity.arrays import Floats, Indices, records
 from liquidity.book import positions_note
-from liquidity.fund._capacity import ROUNDING, Capacity, CapacityTerm, finite
+from liquidity.fund._capacity import ROUNDING, Capacity, CapacityTerm
 from liquidity.fund._fund import Fund, held_by, is_solvent, own_or, require_balance
 from liquidity.fund._terms import Rule, Terms
 from liquidity.liquidation import Optimizer, check_optimizer
@@ -94,29 +94,21 @@ def classify(
     capacity = Capacity(fund, terms, check_optimizer(optimizer).impact)
     is_sec = terms.rule == "sec-22e4"
     illiquid = illiquid_share(capacity) if is_sec else None
-    days, places = _days(capacity), _places(capacity)
-    rows = zip(
-        *(fund.portfolio.ids, fund.portfolio.faces.tolist(), places.tolist()),
-        *(capacity.values.tolist(), map(finite, days), capacity.daily.tolist(), capacity.binding()),
-        strict=True,
-    )
     return Classification(
         rule=terms.rule,
         profile=profile(capacity),
         illiquid_share=illiquid,
         is_limit_broken=None if illiquid is None else is_past(illiquid, ILLIQUID_LIMIT),
         notes=(*capacity.notes(), *(sec_notes(capacity) if is_sec else _link_notes(capacity))),
-        positions=tuple(
-            ClassifiedPosition(
-                id=name,
-                face=face,
-                bucket=BUCKETS[terms.rule][place],
-                market_value=value,
-                selling_days=None if count is None else int(count),
-                daily_capacity=daily,
-                capacity_binding=binding,
-            )
-            for name, face, place, value, count, daily, binding in rows
+        positions=records(
+            ClassifiedPosition,
+            id=fund.portfolio.ids,
+            face=fund.portfolio.faces,
+            bucket=[BUCKETS[terms.rule][place] for place in _places(capacity)],
+            market_value=capacity.values,
+            selling_days=[int(days) if np.isfinite(days) else None for days in _days(capacity)],
+            daily_capacity=capacity.daily,
+            capacity_binding=capacity.binding(),
         ),
     )
 

@@ -18,7 +18,7 @@ from liquidity.book import (
     one_per_bond,
 )
 from liquidity.errors import InputError, Note, Problem, Use, error_of, phrase
-from liquidity.quantities import Quantity, Valid, check_type
+from liquidity.quantities import Quantity, check_type, optional
 
 WORTH_A_NOTE = 5e-5  # of net assets
 _VAST = 1e30
@@ -72,15 +72,9 @@ class Fund:
     """
 
     portfolio: Portfolio = field(converter=check_portfolio)
-    nav: float | None = field(
-        default=None, validator=Valid(quantities.NAV, optional=True), kw_only=True
-    )
-    cash: float | None = field(
-        default=None, validator=Valid(quantities.CASH, optional=True), kw_only=True
-    )
-    unmodelled: float | None = field(
-        default=None, validator=Valid(quantities.UNMODELLED, optional=True), kw_only=True
-    )
+    nav: float | None = optional(quantities.NAV)
+    cash: float | None = optional(quantities.CASH)
+    unmodelled: float | None = optional(quantities.UNMODELLED)
     tags: Mapping[str, Sequence[str]] = field(factory=dict, hash=False, kw_only=True)
     tolerances: Sequence[float | None] | None = field(default=None, kw_only=True)
     settlement_lags: Sequence[float | None] | None = field(default=None, kw_only=True)

@@ -5,7 +5,7 @@ from bisect import bisect_left
 import numpy as np
 from attrs import field, frozen
 
-from liquidity.arrays import TINY, Floats
+from liquidity.arrays import TINY, Floats, records
 from liquidity.book import positions_note
 from liquidity.fund._capacity import ROUNDING, Capacity, CapacityTerm
 from liquidity.fund._fund import Fund, held_by, require_balance
@@ -202,16 +202,6 @@ def redeem(fund: Fund, terms: Terms = _TERMS, optimizer: Optimizer = _OPTIMIZER)
     if balance.net_assets - paid > _NOTHING_LEFT * balance.net_assets:
         after = _shape(capacity, capacity.values - proceeds, cash_after, balance.unmodelled)
 
-    columns = {
-        "id": fund.portfolio.ids,
-        "face": fund.portfolio.faces.tolist(),
-        "traded": traded.tolist(),
-        "direct_cost": costs.tolist(),
-        "daily_capacity": capacity.daily.tolist(),
-        "capacity_binding": capacity.binding(),
-        "weight_before": before.weights[:-2].tolist(),
-        "weight_after": after.weights[:-2].tolist() if after else [None] * len(traded),
-    }
     return Redemption(
         redemption=share,
         policy=terms.policy,
@@ -230,9 +220,16 @@ def redeem(fund: Fund, terms: Terms = _TERMS, optimizer: Optimizer = _OPTIMIZER)
         liquid_share_before=before.liquid_share,
         liquid_share_after=after.liquid_share if after else None,
         notes=(*capacity.notes(), *notes, *redemption_notes(capacity, share)),
-        positions=tuple(
-            RedemptionTrade(**dict(zip(columns, row, strict=True)))
-            for row in zip(*columns.values(), strict=True)
+        positions=records(
+            RedemptionTrade,
+            id=fund.portfolio.ids,
+            face=fund.portfolio.faces,
+            traded=traded,
+            direct_cost=costs,
+            daily_capacity=capacity.daily,
+            capacity_binding=capacity.binding(),
+            weight_before=before.weights[:-2],
+            weight_after=after.weights[:-2] if after else [None] * len(traded),
         ),
     )
 

@@ -11,7 +11,15 @@ from liquidity.book import unchecked_copy
 from liquidity.errors import InputError, Note, Place, list_names, located
 from liquidity.fund._fund import Fund, bonds_of, check_fund
 from liquidity.fund._terms import Terms
-from liquidity.quantities import CORRELATION, MULTIPLIERS, REDEMPTION, Valid, check_type, plain
+from liquidity.quantities import (
+    CORRELATION,
+    MULTIPLIERS,
+    REDEMPTION,
+    Valid,
+    check_type,
+    optional,
+    plain,
+)
 
 BASE = "base"
 MIXED = " | "  # between the values of a tag on which a bond's lots differ
@@ -71,12 +79,8 @@ class Scenario:
 
     name: str = field(converter=_check_name)
     shocks: tuple[Shock, ...] = field(default=(), converter=_check_shocks)
-    correlation: float | None = field(
-        default=None, validator=Valid(FOR_EVERY_PAIR, optional=True), kw_only=True
-    )
-    redemption: float | None = field(
-        default=None, validator=Valid(REDEMPTION, optional=True), kw_only=True
-    )
+    correlation: float | None = optional(FOR_EVERY_PAIR)
+    redemption: float | None = optional(REDEMPTION)
     source: str = field(default="", converter=str, kw_only=True)
 
     def apply(self, fund: Fund) -> Fund:

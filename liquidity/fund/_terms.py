@@ -6,7 +6,7 @@ from attrs import evolve, field, frozen
 
 from liquidity import quantities
 from liquidity.errors import Note
-from liquidity.quantities import OneOf, Valid, check_type
+from liquidity.quantities import OneOf, Valid, check_type, optional
 
 Policy: TypeAlias = Literal["pro-rata", "lockstep", "waterfall"]
 Rule: TypeAlias = Literal["sec-22e4", "aifmd"]
@@ -38,9 +38,7 @@ class Terms:
         days_limit: The most trading days that the slowest position may take, at capacity.
     """
 
-    redemption: float | None = field(
-        default=None, validator=Valid(quantities.REDEMPTION, optional=True)
-    )
+    redemption: float | None = optional(quantities.REDEMPTION)
     policy: Policy = field(default="pro-rata", validator=OneOf(POLICIES))
     horizon: float = field(default=5.0, validator=Valid(quantities.HORIZON))
     tolerance: float = field(default=0.01, validator=Valid(quantities.TOLERANCE))
@@ -51,15 +49,9 @@ class Terms:
     trade_size: float = field(default=1.0, validator=Valid(quantities.TRADE_SIZE))
     settlement_lag: float = field(default=1.0, validator=Valid(quantities.SETTLEMENT_LAG))
     day_count: DayCount = field(default="calendar", validator=OneOf(DAY_COUNTS))
-    cost_limit: float | None = field(
-        default=None, validator=Valid(quantities.COST_LIMIT, optional=True)
-    )
-    cost_bp_limit: float | None = field(
-        default=None, validator=Valid(quantities.COST_BP_LIMIT, optional=True)
-    )
-    days_limit: float | None = field(
-        default=None, validator=Valid(quantities.DAYS_LIMIT, optional=True)
-    )
+    cost_limit: float | None = optional(quantities.COST_LIMIT)
+    cost_bp_limit: float | None = optional(quantities.COST_BP_LIMIT)
+    days_limit: float | None = optional(quantities.DAYS_LIMIT)
 
 
 def check_terms(value: object) -> Terms:

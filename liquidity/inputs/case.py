@@ -10,21 +10,10 @@ from attrs import field, fields_dict, frozen
 from liquidity.book import Correlation, Portfolio
 from liquidity.errors import InputError, Note, NotedList, Problems, located
 from liquidity.fund import BUILT_IN_SCENARIOS, Fund, Scenario, Terms
+from liquidity.inputs import readers
 from liquidity.inputs.cells import HOLDINGS, MARKET, MOST_POSITIONS, Grid, ReadOptions, has_header
 from liquidity.inputs.files import Contents, Source, Tables
-from liquidity.inputs.readers import (
-    Holdings,
-    Positions,
-    as_fund,
-    complete,
-    has_market,
-    has_positions,
-    header_of,
-    join_holdings,
-    read_correlation,
-    read_scenario_table,
-    read_settings,
-)
+from liquidity.inputs.readers import Holdings, Positions
 from liquidity.inputs.settings import BOOK_SETTINGS, SETTINGS
 from liquidity.liquidation import ImpactModel, Optimizer, Penalty, Strategy
 
@@ -86,9 +75,9 @@ def load(sources: Sources, opened: Tables | None = None) -> "Case":
     """A caller that has `opened` the positions already saves reading them again."""
     tables = opened or Tables(sources.positions, sources.settings.get("encoding"), _MOST_BOOK_ROWS)
     if sources.settings_table:
-        stored = read_settings(sources.settings_table, BOOK_SETTINGS)
+        stored = readers.read_settings(sources.settings_table, BOOK_SETTINGS)
     else:
-        stored = read_settings(tables.named("settings?"), BOOK_SETTINGS, has_remarks=True)
+        stored = readers.read_settings(tables.named("settings?"), BOOK_SETTINGS, has_remarks=True)
     if isinstance(sources.correlation or sources.factors, Contents):
         stored.pop("correlation", None)
     return Case(sources, tables, {**stored, **sources.settings})
@@ -116,18 +105,22 @@ class Case:
         """The positions with the market data that is given, though some may still be missing."""
         reading = self.reading
         grid = self.tables.main(
-            "positions", lambda g: has_header(g, HOLDINGS, has_positions, reading)
+            "positions", lambda g: has_header(g, HOLDINGS, readers.has_positions, reading)
         )
         markets = [
-            self.open(source).main("market", lambda g: has_header(g, MARKET, has_market, reading))
+            self.open(source).main(
+                "market", lambda g: has_header(g, MARKET, readers.has_market, reading)
+            )
             for source in self.sources.markets
         ]
-        return join_holdings(grid, markets, reading, self.setting("days_per_year"), problems)
+        return readers.join_holdings(
+            grid, markets, reading, self.setting("days_per_year"), problems
+        )
 
     @cached_property
     def positions(self) -> Positions:
         problems, year = Problems(), self.setting("days_per_year")
-        return complete(self.holdings(problems), self.reading.assume, year, problems)
+        return readers.complete(self.holdings(problems), self.reading.assume, year, problems)
 
     @cached_property
     def correlation_table(self) -> Grid | None:
@@ -164,7 +157,7 @@ class Case:
             )
             return given, [Note.on_book(unused.format(grid.source))] if grid else []
         if grid:
-            found = read_correlation(
+            found = readers.read_correlation(
                 grid, self.positions.labels, self.reading, bool(self.sources.factors)
             )
             remark = Note.caveat(
@@ -197,21 +190,21 @@ class Case:
 
     @cached_property
     def fund(self) -> Fund:
-        return as_fund(self.positions, self.portfolio, self.settings)
+        return readers.as_fund(self.positions, self.portfolio, self.settings)
 
     @cached_property
     def scenarios(self) -> NotedList[Scenario]:
         """The user's, or else the built-in ones."""
         if source := self.sources.scenarios:
             grid: Grid | None = self.open(source).main(
-                "scenarios", lambda g: bool(header_of(g)), SCENARIO_SHEETS
+                "scenarios", lambda g: bool(readers.header_of(g)), SCENARIO_SHEETS
             )
         else:
             grid = self.tables.named(SCENARIO_SHEETS)
         is_own_file = isinstance(source, Contents)
         if not (grid and (grid.rows or is_own_file)):
             return NotedList(BUILT_IN_SCENARIOS)
-        found = read_scenario_table(grid, self.reading.decimal)
+        found = readers.read_scenario_table(grid, self.reading.decimal)
         if is_own_file and not found:
             fault = f"{grid.source} holds no scenarios"
             raise InputError(fault, "Give a row for each, under its header.")

@@ -12,20 +12,8 @@ from liquidity import quantities
 from liquidity.book import Bond
 from liquidity.errors import InputError, Where, located
 from liquidity.fund import Fund, Terms
-from liquidity.inputs.cells import (
-    HISTORY,
-    HOLDINGS,
-    ORDERS,
-    OWN_TERMS,
-    TRADES,
-    Cell,
-    DecimalMark,
-    cell_text,
-    is_error,
-    parse_date,
-    parse_dates,
-    parse_number,
-)
+from liquidity.inputs import cells
+from liquidity.inputs.cells import Cell, DecimalMark
 from liquidity.liquidation import STRATEGIES, ImpactModel, Optimizer, Penalty
 from liquidity.market import MONTH, QUARTER
 from liquidity.quantities import Quantity
@@ -54,12 +42,15 @@ class Setting:
         return not (self.quantity or self.choices or self.reader)
 
     def parse(self, cell: Cell, where: Where = "", mark: DecimalMark | None = None) -> Any:
-        if self.quantity and cell_text(cell).casefold() not in self.choices:
-            return parse_number(cell, self.quantity, where, mark)
-        if self.reader and not is_error(cell):
+        if self.quantity and cells.cell_text(cell).casefold() not in self.choices:
+            return cells.parse_number(cell, self.quantity, where, mark)
+        if self.reader and not cells.is_error(cell):
             with located(where):
                 return self.reader(cell, self.name)
-        text, allowed = cell_text(cell), {choice: choice for choice in self.choices} or _SWITCHES
+        text, allowed = (
+            cells.cell_text(cell),
+            {choice: choice for choice in self.choices} or _SWITCHES,
+        )
         if text.casefold() not in allowed:
             choices = ", ".join(self.choices) or "TRUE or FALSE"
             remedy = "Mend that cell." if self.reader else f"Choose from {choices}."
@@ -99,11 +90,11 @@ def _columns(*meanings: str) -> Settings:
 
 
 def as_text(cell: Cell, _: str) -> str:
-    return cell_text(cell)
+    return cells.cell_text(cell)
 
 
 def _encoding(cell: Cell, name: str) -> str:
-    text = cell_text(cell)
+    text = cells.cell_text(cell)
     try:
         b"a".decode(text, "ignore")
     except (LookupError, ValueError):
@@ -113,10 +104,10 @@ def _encoding(cell: Cell, name: str) -> str:
 
 def _dates_in_text(cell: Cell, name: str) -> str:
     """As 2026-12-25 2027-01-01, which a cell can hold again."""
-    text = cell_text(cell)
+    text = cells.cell_text(cell)
     separators = ";" if re.search("[;:a-z]", text, re.IGNORECASE) else r"[,\s]"
     parts = filter(None, map(str.strip, re.split(separators, text)))
-    return " ".join(map(str, parse_dates([(part, name) for part in parts])))
+    return " ".join(map(str, cells.parse_dates([(part, name) for part in parts])))
 
 
 MODEL = _group(
@@ -167,9 +158,9 @@ SPELLING = _group(
     ),
     Setting("encoding", "the code page of a text file that is not Unicode", reader=_encoding),
 )
-READING = _group(_FILES, *_ASSUMED, _POOLS, *SPELLING, *_columns(*HOLDINGS))
+READING = _group(_FILES, *_ASSUMED, _POOLS, *SPELLING, *_columns(*cells.HOLDINGS))
 DATE_ORDER = _group(
-    _FILES, Setting("date_order", "the order of dates such as 1/2/2020", choices=ORDERS)
+    _FILES, Setting("date_order", "the order of dates such as 1/2/2020", choices=cells.ORDERS)
 )
 
 BALANCE = _group(
@@ -223,7 +214,7 @@ BLOTTER = _group(
     Setting(
         "start_date",
         "a blotter's first day, as 2026-03-31; else today",
-        reader=lambda cell, name: str(parse_date(cell, name)),
+        reader=lambda cell, name: str(cells.parse_date(cell, name)),
         is_fact=True,
     ),
     Setting(
@@ -237,7 +228,9 @@ BLOTTER = _group(
 _ESTIMATORS = _group(
     "estimators",
     Setting(
-        "as_of", "the last date to use, as 2020-03-31; else each history's last", reader=parse_date
+        "as_of",
+        "the last date to use, as 2020-03-31; else each history's last",
+        reader=cells.parse_date,
     ),
     _window("volatility", MONTH),
     _window("correlation", QUARTER),
@@ -255,6 +248,6 @@ SHEET_SETTINGS = (
     *(*STRATEGY, _ONE_CORRELATION, *MODEL, *_ASSUMED, _ASSUMED_CORRELATION, _REPAIR, _POOLS),
     *(*BALANCE, *TERMS, *BLOTTER),
 )
-BOOK_SETTINGS = (*SHEET_SETTINGS, *SPELLING, *_columns(*HOLDINGS, "days", *OWN_TERMS))
-ESTIMATE_SETTINGS = (*_ESTIMATORS, *DATE_ORDER, *SPELLING, *_columns(*HISTORY | TRADES))
+BOOK_SETTINGS = (*SHEET_SETTINGS, *SPELLING, *_columns(*cells.HOLDINGS, "days", *cells.OWN_TERMS))
+ESTIMATE_SETTINGS = (*_ESTIMATORS, *DATE_ORDER, *SPELLING, *_columns(*cells.HISTORY | cells.TRADES))
 SETTINGS = {setting.name: setting for setting in (*ESTIMATE_SETTINGS, *BOOK_SETTINGS, *READING)}

@@ -5,19 +5,12 @@ from typing import Any, TypeAlias
 
 from attrs import evolve, field, fields_dict, frozen
 
+from liquidity import inputs
 from liquidity.analyses import as_settings, unused_note
 from liquidity.book import Portfolio, unchecked_copy
 from liquidity.errors import InputError, NotedList
 from liquidity.fund import Fund, Scenario, Terms
 from liquidity.inputs import (
-    BOOK_SETTINGS,
-    CORRELATION_INPUT,
-    ESTIMATE_SETTINGS,
-    FIGURES,
-    FUND,
-    READING,
-    SPELLING,
-    TERMS,
     Contents,
     DateOrder,
     DecimalMark,
@@ -25,11 +18,6 @@ from liquidity.inputs import (
     Name,
     ReadOptions,
     Sources,
-    load,
-    open_history,
-    read_daily,
-    read_keywords,
-    read_trade_table,
 )
 from liquidity.liquidation import Optimizer, Strategy
 from liquidity.market import History, Trade
@@ -82,13 +70,15 @@ def read_portfolio(
         **{"repair_correlation": repair_correlation, "include_pools": include_pools},
         **{"decimal": decimal, "encoding": encoding},
     }
-    settings = read_keywords(options, BOOK_SETTINGS)
-    return load(Sources.of_files(settings, positions, correlation, factors, market)).portfolio
+    settings = inputs.read_keywords(options, inputs.BOOK_SETTINGS)
+    return inputs.load(
+        Sources.of_files(settings, positions, correlation, factors, market)
+    ).portfolio
 
 
 def read_workbook(path: Name) -> Inputs:
     """Read the Positions, Correlation and Settings sheets, as the workbook's own formulas do."""
-    case = load(Sources.of_files({}, path))
+    case = inputs.load(Sources.of_files({}, path))
     return Inputs(**pick(case, fields_dict(Inputs)))
 
 
@@ -105,9 +95,11 @@ def read_fund(
     `options` are those of `read_portfolio`, and `nav`, `cash`, `unmodelled` and
     `money_market_as_cash`. A workbook's terms and optimiser come from `read_workbook`.
     """
-    settings = read_keywords(options, tuple(s for s in BOOK_SETTINGS if s not in TERMS))
-    case = load(Sources.of_files(settings, positions, correlation, factors, market))
-    used = as_settings([READING, CORRELATION_INPUT, FUND, "days_per_year"])
+    settings = inputs.read_keywords(
+        options, tuple(s for s in inputs.BOOK_SETTINGS if s not in inputs.TERMS)
+    )
+    case = inputs.load(Sources.of_files(settings, positions, correlation, factors, market))
+    used = as_settings([inputs.READING, inputs.CORRELATION_INPUT, inputs.FUND, "days_per_year"])
     unused = unused_note(evolve(case, settings=settings), "read_fund", used)
     book = case.fund.portfolio
     return evolve(case.fund, portfolio=unchecked_copy(book, notes=(*book.notes, *unused)))
@@ -117,8 +109,8 @@ def read_scenarios(
     path: Name, *, decimal: DecimalMark | None = None, encoding: str | None = None
 ) -> NotedList[Scenario]:
     """Read a table of scenarios: CSV, a workbook, or "FILE.xlsx:SHEET". The list has `notes`."""
-    settings = read_keywords({"decimal": decimal, "encoding": encoding}, SPELLING)
-    return load(Sources.of_files(settings, scenarios=path)).scenarios
+    settings = inputs.read_keywords({"decimal": decimal, "encoding": encoding}, inputs.SPELLING)
+    return inputs.load(Sources.of_files(settings, scenarios=path)).scenarios
 
 
 def read_history(
@@ -131,11 +123,11 @@ def read_history(
     encoding: str | None = None,
 ) -> History:
     """Read each bond's price, bid, ask or volume by date, from a wide or a long table."""
-    if figure not in FIGURES:
-        raise InputError(f"figure is {figure!r}", f"Choose from {', '.join(FIGURES)}.")
+    if figure not in inputs.FIGURES:
+        raise InputError(f"figure is {figure!r}", f"Choose from {', '.join(inputs.FIGURES)}.")
     reading = _reading(column=column, date_order=date_order, decimal=decimal, encoding=encoding)
-    grid, only_bond = open_history(Contents.of(path), f"{figure}s", reading)
-    return read_daily(grid, figure, reading, only_bond)
+    grid, only_bond = inputs.open_history(Contents.of(path), f"{figure}s", reading)
+    return inputs.read_daily(grid, figure, reading, only_bond)
 
 
 def read_trades(
@@ -151,9 +143,9 @@ def read_trades(
     The list has `notes`, which `daily_volumes` and `daily_prices` pass on.
     """
     reading = _reading(column=column, date_order=date_order, decimal=decimal, encoding=encoding)
-    grid, only_bond = open_history(Contents.of(path), "trades", reading)
-    return read_trade_table(grid, reading, only_bond)
+    grid, only_bond = inputs.open_history(Contents.of(path), "trades", reading)
+    return inputs.read_trade_table(grid, reading, only_bond)
 
 
 def _reading(**given: object) -> ReadOptions:
-    return ReadOptions.among(read_keywords(given, ESTIMATE_SETTINGS))
+    return ReadOptions.among(inputs.read_keywords(given, inputs.ESTIMATE_SETTINGS))

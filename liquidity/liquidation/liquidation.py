@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import evolve
 
-from liquidity.arrays import Floats
+from liquidity.arrays import Floats, records
 from liquidity.book import Bond, Portfolio, PositionArrays, input_notes
 from liquidity.errors import SolverError
 from liquidity.liquidation.impact import Impact, ImpactModel, impact_curve, require_rising
@@ -115,14 +115,13 @@ class Liquidation:
             "cost_bp": _BASIS_POINTS * totals / held.values,
             "participation": held.sizes / days / held.bonds.adv,
         }
-        rows = np.column_stack([held.in_input_order(column) for column in columns.values()])
         binding = dict(zip(held.rows.tolist(), self.limits.binding(days), strict=True))
-        inputs = zip(held.portfolio.ids, held.portfolio.faces.tolist(), rows.tolist(), strict=True)
-        return tuple(
-            PositionPlan(
-                id=name, face=face, binding=binding.get(i), **dict(zip(columns, row, strict=True))
-            )
-            for i, (name, face, row) in enumerate(inputs)
+        return records(
+            PositionPlan,
+            id=held.portfolio.ids,
+            face=held.portfolio.faces,
+            binding=map(binding.get, range(len(held.portfolio.bonds))),
+            **{name: held.in_input_order(column) for name, column in columns.items()},
         )
 
 

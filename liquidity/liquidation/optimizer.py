@@ -20,6 +20,7 @@ from liquidity.quantities import (
     Valid,
     check_choice,
     check_type,
+    optional,
 )
 
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
@@ -54,12 +55,8 @@ class Optimizer:
     impact: Impact = field(factory=ImpactModel, converter=_check_impact)
     penalty: Penalty = field(factory=Penalty, converter=_check_penalty)
     deadline: float = field(default=100.0, validator=Valid(DEADLINE))
-    min_days: float | None = field(
-        default=None, validator=Valid(MIN_DAYS, optional=True), kw_only=True
-    )
-    max_participation: float | None = field(
-        default=None, validator=Valid(MAX_PARTICIPATION, optional=True), kw_only=True
-    )
+    min_days: float | None = optional(MIN_DAYS)
+    max_participation: float | None = optional(MAX_PARTICIPATION)
 
     # Overflow is not warned of as it happens: a cost that is not finite raises SolverError.
     @np.errstate(all="ignore")

@@ -50,7 +50,7 @@ class Trade:
     id: str
     day: date = field(converter=_day)
     volume: float = field(validator=Valid(quantities.VOLUME))
-    price: float | None = field(default=None, validator=Valid(quantities.PRICE, optional=True))
+    price: float | None = field(default=None, validator=Valid(quantities.PRICE, is_optional=True))
     seconds: float | None = field(default=None, kw_only=True)
     status: Status = field(default="trade", validator=_known_status, kw_only=True)
     side: str = field(default="", kw_only=True)

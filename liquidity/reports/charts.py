@@ -13,8 +13,7 @@ _WIDTH_PIXELS, _ROW_PIXELS, _GAP_PIXELS = 600, 20, 8
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
 _MARKERS = ("circle", "square", "triangle", "diamond")
-_MONEY, _DAYS = "Cost (currency)", "Time (trading days)"
-_ROW_NAMES = {"id": "Position"}
+_MONEY, DAYS = "Cost (currency)", "Time (trading days)"
 _CORRELATION = "Correlation of every pair"
 
 
@@ -33,26 +32,20 @@ class Figure:
     is_by_day: bool = False
 
 
-COST_BY_STRATEGY = Figure(
-    "Total cost of each strategy, against correlation",
-    "correlation",
-    _CORRELATION,
-    _MONEY,
+def by_correlation(title: str, lines: Mapping[str, Any], y_title: str = _MONEY) -> Figure:
+    return Figure(f"{title}, against correlation", "correlation", _CORRELATION, y_title, lines)
+
+
+COST_BY_STRATEGY = by_correlation(
+    "Total cost of each strategy",
     {"total_cost": "Portfolio", "individual_cost": "Individual", "naive_cost": "Naive"},
 )
-OPTIMAL_COSTS = Figure(
-    "Costs of the optimal plan, against correlation",
-    "correlation",
-    _CORRELATION,
-    _MONEY,
+OPTIMAL_COSTS = by_correlation(
+    "Costs of the optimal plan",
     {"total_cost": "Total cost", "direct_cost": "Direct cost", "penalty": "Penalty"},
 )
-OPTIMAL_TIMES = Figure(
-    "Times of the optimal plan, against correlation",
-    "correlation",
-    _CORRELATION,
-    _DAYS,
-    {"max_days": "Longest", "median_days": "Median"},
+OPTIMAL_TIMES = by_correlation(
+    "Times of the optimal plan", {"max_days": "Longest", "median_days": "Median"}, DAYS
 )
 COST_OF_HASTE = Figure(
     "Short-deadline premium",
@@ -93,15 +86,11 @@ FRONTIER = Figure(
 HOLDINGS = Figure(
     "Holdings over time",
     "days",
-    _DAYS,
+    DAYS,
     "Face still held (currency)",
     {"long_face": "Longs", "short_face": "Shorts", "net_face": "Net"},
     has_markers=False,
 )
-
-
-def days_by_position(title: str, labels: Mapping[str, Any]) -> Figure:
-    return Figure(title, "correlation", _CORRELATION, _DAYS, labels)
 
 
 def line_chart(book: WorkbookWriter, figure: Figure, block: Block) -> Any:
@@ -174,12 +163,8 @@ def bar_chart(
         cells = {"categories": block.cells(block.names[0]), "values": block.cells(name)}
         chart.add_series({"name": label, **cells, "fill": {"color": colour}, "gap": 50})
     chart.set_x_axis(_axis(book, axis, is_log=False, has_grid=True) | {"label_position": "next_to"})
-    names = _axis(
-        book,
-        _ROW_NAMES.get(block.names[0], block.names[0].capitalize()),
-        is_log=False,
-        has_grid=False,
-    )
+    title = "Position" if block.names[0] == "id" else block.names[0].capitalize()
+    names = _axis(book, title, is_log=False, has_grid=False)
     chart.set_y_axis(names | {"reverse": True, "interval_unit": 1, "crossing": "max"})
     if len(bars) == 1:
         chart.set_legend({"none": True})

@@ -7,16 +7,9 @@ from typing import Any
 import numpy as np
 from attrs import evolve
 
-from liquidity.analyses import (
-    STRESS_COLUMNS,
-    Findings,
-    classify,
-    positions_of,
-    redeem,
-    reverse_rows,
-    stress_row,
-)
-from liquidity.columns import COLUMNS
+from liquidity import analyses
+from liquidity.analyses import Findings
+from liquidity.columns import meanings
 from liquidity.fund import RULES, described
 from liquidity.inputs import COMMITTEE_TITLE, Sources
 from liquidity.reports import charts, provenance
@@ -24,7 +17,7 @@ from liquidity.reports.committee_page import least_liquid, write_summary
 from liquidity.reports.general import Run
 from liquidity.reports.input_sheets import scenario_rows, write_inputs_as_used, write_scenarios
 from liquidity.reports.provenance import ABOUT_THE_MODEL
-from liquidity.reports.workbook import GREY, RIGHT, Block, Sheet, WorkbookWriter
+from liquidity.reports.workbook import GREY, Labelled, Series, Sheet, WorkbookWriter
 from liquidity.tables import Record, in_columns, pick, with_header
 
 _METHOD = {
@@ -42,8 +35,8 @@ _METHOD = {
     "reading of the two rules, and do not stand in for the fund's own judgement.",
 }
 _EXPLAINED = (
-    *STRESS_COLUMNS,
-    *redeem.totals,
+    *analyses.STRESS_COLUMNS,
+    *analyses.redeem.totals,
     *("daily_capacity", "selling_days", "share", "net_assets_share", "holds_at", "breaks_at"),
 )
 _MOST_BARS, _MOST_LINES = 20, 6
@@ -86,22 +79,15 @@ def committee_report(run: Run) -> bytes:
 
 def _assumptions(sheet: Sheet, found: Findings) -> None:
     sheet.title("Assumptions", "The Settings sheet has each setting beside its default.")
-    scenarios = [
-        (s.name, f"{described(s)}. Source: {s.source or 'none was given; it is an assumption.'}")
+    scenarios = {
+        s.name: f"{described(s)}. Source: {s.source or 'none was given; it is an assumption.'}"
         for s in found.scenarios
-    ]
-    row = 3
-    for heading, lines in {
-        "Notes on this fund": [(f"note {n}", note) for n, note in enumerate(found.notes, start=1)],
-        "Scenarios": scenarios,
-        "Method": list(_METHOD.items()),
-        "Columns": [
-            (n, COLUMNS[n].meaning) for n in dict.fromkeys(_EXPLAINED) if COLUMNS[n].meaning
-        ],
-    }.items():
-        sheet.say(row, 0, heading, "heading")
-        row = sheet.remarks(row + 1, lines, name_width=24) + 1
-    sheet.worksheet.set_portrait()
+    }
+    notes = {f"note {number}": note for number, note in enumerate(found.notes, start=1)}
+    columns = meanings(_EXPLAINED)
+    sheet.sections(
+        {"Notes on this fund": notes, "Scenarios": scenarios, "Method": _METHOD, "Columns": columns}
+    )
 
 
 def _reproduce(sheet: Sheet, path: Path, sources: Sources, uncopied: list[str]) -> None:
@@ -144,7 +130,7 @@ def _write_stress(sheet: Sheet, found: Findings) -> None:
     sheet.title(
         "Stress", "Each scenario is solved afresh. The Assumptions sheet explains each column."
     )
-    rows = in_columns([stress_row(result) for result in found.results], ())
+    rows = in_columns([analyses.stress_row(result) for result in found.results], ())
     tables = {
         heading: [{name: row[name] for name in ("scenario", *names)} for row in rows]
         for heading, names in _STRESS_TABLES.items()
@@ -181,7 +167,7 @@ def _write_buckets(sheet: Sheet, found: Findings) -> None:
     names = {"sec-22e4": "SEC Rule 22e-4", "aifmd": f"AIFMD, in {found.terms.day_count} days"}
     tables = {
         names[rule]: [
-            {"scenario": result.scenario} | pick(bucket, classify.tables["profile"])
+            {"scenario": result.scenario} | pick(bucket, analyses.classify.tables["profile"])
             for result, buckets in zip(found.results, found.profiles[rule], strict=True)
             for bucket in buckets
         ]
@@ -195,13 +181,13 @@ def _write_reverse(sheet: Sheet, found: Findings) -> None:
     sheet.title(
         "Reverse tests", "From the base case, with the forward test on both sides of each answer."
     )
-    sheet.listing(4, reverse_rows(found.reverse_tests, found.terms))
+    sheet.listing(4, analyses.reverse_rows(found.reverse_tests, found.terms))
 
 
 def _write_by_position(sheet: Sheet, found: Findings) -> None:
     sheet.title("By position", "In the base case: capacity, buckets, and the optimal unwind.")
     sec, aifmd = (found.classes[rule].positions for rule in RULES)
-    plans = positions_of(found.base.plan)["positions"] or [{}] * len(sec)
+    plans = analyses.positions_of(found.base.plan)["positions"] or [{}] * len(sec)
     rows = [
         pick(
             whole,
@@ -222,20 +208,9 @@ class _ChartData:
         sheet.worksheet.set_column(0, _MOST_LINES + 2, 22)
         self._sheet, self._row = sheet, 4
 
-    def add(
-        self, key: str, keys: Sequence[Any], columns: Mapping[str, Sequence[Any]], like: str
-    ) -> tuple[Block, dict[str, Any]]:
-        """Returns the block, and each column's label as a cell: as text, it could be a formula."""
-        sheet, top, name = self._sheet, self._row, self._sheet.worksheet.name
-        sheet.table(top, 0, [[key], *([each] for each in keys)])
-        for place, (heading, values) in enumerate(columns.items(), start=1):
-            sheet.units(top - 1, place, [like])
-            sheet.put(top, place, heading, sheet.book.format("header", **RIGHT))
-            for row, value in enumerate(values, start=top + 1):
-                sheet.put(row, place, value, sheet.book.column_format(like))
-        self._row += len(keys) + 3
-        labels = {str(place): [name, top, place] for place in range(1, len(columns) + 1)}
-        return Block(name, [key, *labels], top, 0, len(keys)), labels
+    def add(self, key: str, keys: Sequence[Any], columns: Series, like: str) -> Labelled:
+        top, self._row = self._row, self._row + len(keys) + 3
+        return self._sheet.series(top, key, keys, columns, like)
 
 
 def _write_charts(sheet: Sheet, data_sheet: Sheet, found: Findings) -> None:

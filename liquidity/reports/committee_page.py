@@ -54,7 +54,7 @@ class _Page:
             self._put(
                 self._row, 0, line, len(_WIDTHS), self._sheet.book.format("paragraph", **look)
             )
-            self._sheet.fit_row(self._row, line, _CHARACTERS - 10 * bool(look.get("bold")))
+            self._sheet.fit_row(self._row, line, _CHARACTERS - (10 if "bold" in look else 0))
             self._row += 1
 
     def line(self, cells: Sequence[_Cell], style: str = "plain") -> None:
@@ -117,8 +117,17 @@ def write_summary(sheet: Sheet, found: Findings, name: str) -> None:
 def _base_and_worst(page: _Page, found: Findings, amount: str) -> None:
     limits = {str(check.measure): check.limit for check in found.base.checks}
     horizon = f"by day {found.terms.horizon:g}"
+    measures = {
+        "net_assets": ("Net assets, after the valuation loss", amount, -1, ""),
+        "total_cost": ("Cost of unwinding the whole book", amount, 1, "infeasible"),
+        "cost_bp": ("The same, in bp of gross value", _BP, 1, "infeasible"),
+        "coverage": (f"Coverage of the redemption {horizon}", _AT_LEAST, -1, "no net assets"),
+        "largest_redemption": (f"Largest redemption met {horizon}", _AT_LEAST, -1, "no net assets"),
+        "days_at_capacity": ("Trading days for the slowest position", _COUNT, 1, "no capacity"),
+        "illiquid_share": ("Illiquid assets (SEC), of net assets", _SHARE, 1, "no net assets"),
+    }
 
-    def row(label: str, measure: str, shown: str, sign: int, no_value: str) -> list[_Cell]:
+    def row(measure: str, label: str, shown: str, sign: int, no_value: str) -> list[_Cell]:
         def value(result: ScenarioResult) -> float | None:
             return getattr(result if hasattr(result, measure) else result.plan, measure, None)
 
@@ -136,34 +145,8 @@ def _base_and_worst(page: _Page, found: Findings, amount: str) -> None:
         ]
 
     page.section("Base and worst case")
-    page.table(
-        ("", "Base", "Worst", "In the scenario", "Limit", "Status"),
-        [
-            row("Net assets, after the valuation loss", "net_assets", amount, -1, ""),
-            row("Cost of unwinding the whole book", "total_cost", amount, 1, "infeasible"),
-            row("The same, in bp of gross value", "cost_bp", _BP, 1, "infeasible"),
-            row(
-                f"Coverage of the redemption {horizon}", "coverage", _AT_LEAST, -1, "no net assets"
-            ),
-            row(
-                f"Largest redemption met {horizon}",
-                "largest_redemption",
-                _AT_LEAST,
-                -1,
-                "no net assets",
-            ),
-            row(
-                "Trading days for the slowest position",
-                "days_at_capacity",
-                _COUNT,
-                1,
-                "no capacity",
-            ),
-            row(
-                "Illiquid assets (SEC), of net assets", "illiquid_share", _SHARE, 1, "no net assets"
-            ),
-        ],
-    )
+    headings = "", "Base", "Worst", "In the scenario", "Limit", "Status"
+    page.table(headings, [row(measure, *how) for measure, how in measures.items()])
 
 
 def _scenarios(page: _Page, found: Findings) -> None:
@@ -261,16 +244,9 @@ def _profiles(page: _Page, found: Findings) -> None:
     sec += [[_Cell(None)] * 3] * (len(aifmd) - len(sec))
     stressed = found.results[worst].scenario
     page.section(f"Liquidity profile, in the base case and the least liquid scenario ({stressed})")
+    both = "Base", "Least liquid"
     page.table(
-        (
-            "SEC, of net assets",
-            "Base",
-            "Least liquid",
-            "",
-            "AIFMD, of the portfolio",
-            "Base",
-            "Least liquid",
-        ),
+        ("SEC, of net assets", *both, "", "AIFMD, of the portfolio", *both),
         [[*left, _Cell(None), *right] for left, right in zip(sec, aifmd, strict=True)],
     )
 

@@ -5,31 +5,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from liquidity import inputs
 from liquidity.book import DEFAULT_CORRELATION
 from liquidity.columns import COLUMNS
 from liquidity.fund import Scenario, changes
-from liquidity.inputs import (
-    AT_SOURCE,
-    CORRELATION_SHEET,
-    HOLDINGS,
-    NUMERIC,
-    OWN_TERMS,
-    PLAIN,
-    POSITIONS_SHEET,
-    SCENARIO_COLUMNS,
-    SCENARIOS_SHEET,
-    SETTINGS_SHEET,
-    SHEET_SETTINGS,
-    SOURCE_RATE,
-    UNKNOWN_VALUE,
-    Case,
-    Cell,
-    Column,
-    as_typed,
-    cell_text,
-    describe,
-    stated_balance,
-)
+from liquidity.inputs import Case, Cell, Column
 from liquidity.quantities import MULTIPLIERS, Quantity, plain
 from liquidity.reports.workbook import LEFT, RIGHT, Sheet, WorkbookWriter, text_width
 from liquidity.tables import Record, correlation_columns
@@ -37,10 +17,15 @@ from liquidity.tables import Record, correlation_columns
 Rows: TypeAlias = list[list[Any]]
 
 POSITION_INPUTS = [
-    NUMERIC[n] for n in ("face", "adv", "volatility", "price", "bid_ask", "deadline")
+    inputs.NUMERIC[n] for n in ("face", "adv", "volatility", "price", "bid_ask", "deadline")
 ]
-LARGEST_SHEET_MATRIX = (
-    1000  # bonds: a million cells take several seconds to write, and Excel to pass
+LARGEST_SHEET_MATRIX = 1000  # bonds: a million cells are slow to write, and for Excel to pass
+INPUT_TAB = "#E69F00"
+_SOURCE_WIDTH = 75
+_FORMATS = {"amount": "#,##0", "share": "0.0##%", "price": "0.00", "date": "yyyy-mm-dd"}
+_OVERSIZED = (
+    f"The matrix is not in this report: it covers more than {LARGEST_SHEET_MATRIX:,} bonds. "
+    "Keep its file with the report."
 )
 
 
@@ -61,25 +46,27 @@ def position_rows(case: Case, show_filled: bool) -> Rows:
         heading = own_columns.get(plain(tag.heading)) or _tag_heading(tag)
         columns.append((heading, [holding.tag(tag) for holding in read.holdings.held.values()]))
     rates = [holding.rate for holding in read.holdings.held.values()]
-    if set(rates) - {1} and SOURCE_RATE not in dict(columns):  # A blotter's lots need them.
-        columns.append((SOURCE_RATE, [f"{rate:.16g}" for rate in rates]))
+    if set(rates) - {1} and inputs.SOURCE_RATE not in dict(columns):  # A blotter's lots need them.
+        columns.append((inputs.SOURCE_RATE, [f"{rate:.16g}" for rate in rates]))
     return [list(row) for row in zip(*([name, *cells] for name, cells in columns), strict=True)]
 
 
 def _own_headings(case: Case) -> dict[str, str]:
     """Columns that the user named for a fund's tests take that name, with their unit."""
     named, headings = case.reading.column, {}
-    for meaning in OWN_TERMS.keys() & named.keys():
-        unit = describe(0, named[meaning], OWN_TERMS).unit
+    for meaning in inputs.OWN_TERMS.keys() & named.keys():
+        unit = inputs.describe(0, named[meaning], inputs.OWN_TERMS).unit
         headings[plain(named[meaning])] = f"{meaning} ({unit.name})" if unit else meaning
     return headings
 
 
 def _tag_heading(tag: Column) -> str:
     """One that cannot be read as a number or a currency again: the faces are converted already."""
-    meaning = tag.meaning or describe(0, tag.heading, HOLDINGS).meaning
+    meaning = tag.meaning or inputs.describe(0, tag.heading, inputs.HOLDINGS).meaning
     return (
-        f"{tag.heading} {AT_SOURCE}" if meaning in (*NUMERIC, "currency", "side") else tag.heading
+        f"{tag.heading} {inputs.AT_SOURCE}"
+        if meaning in (*inputs.NUMERIC, "currency", "side")
+        else tag.heading
     )
 
 
@@ -99,7 +86,7 @@ def given_correlation_rows(case: Case) -> Rows:
 
 def _as_number(cell: Cell, is_label: bool) -> Any:
     if isinstance(cell, str) and (
-        not PLAIN.fullmatch(cell) or (is_label and cell_text(float(cell)) != cell)
+        not inputs.PLAIN.fullmatch(cell) or (is_label and inputs.cell_text(float(cell)) != cell)
     ):
         return cell or None
     return _as_saved(float(cell))
@@ -125,9 +112,11 @@ def setting_rows(case: Case, overrides_table: bool, as_used: Record | None = Non
     if not (overrides_table and case.correlation_table):
         given.pop("correlation", None)  # The Correlation sheet holds it.
     given.pop("unmodelled", None)  # The rows that were left out are not written, so their sums are.
-    stated = stated_balance(case.positions.holdings, case.settings)
-    given |= stated.amounts | ({"unmodelled": UNKNOWN_VALUE} if stated.doubt else {})
-    rows = [[s.name, as_input(given.get(s.name, s.default), s.quantity)] for s in SHEET_SETTINGS]
+    stated = inputs.stated_balance(case.positions.holdings, case.settings)
+    given |= stated.amounts | ({"unmodelled": inputs.UNKNOWN_VALUE} if stated.doubt else {})
+    rows = [
+        [s.name, as_input(given.get(s.name, s.default), s.quantity)] for s in inputs.SHEET_SETTINGS
+    ]
     return [["setting", "value"], *rows]
 
 
@@ -135,7 +124,7 @@ def as_input(value: Any, quantity: Quantity | None) -> Any:
     if isinstance(value, bool):
         return "yes" if value else "no"  # TRUE and FALSE are spelt in Excel's own language.
     return (
-        as_typed(_as_saved(value), quantity)
+        inputs.as_typed(_as_saved(value), quantity)
         if quantity and isinstance(value, float | int)
         else value
     )
@@ -148,7 +137,7 @@ def _as_saved(value: float) -> float:
 
 def scenario_rows(scenarios: Sequence[Scenario]) -> list[list[Any]]:
     """A header and rows that read back as these scenarios."""
-    rows: list[list[Any]] = [list(SCENARIO_COLUMNS)]
+    rows: list[list[Any]] = [list(inputs.SCENARIO_COLUMNS)]
     for scenario in scenarios:
         once = [scenario.correlation, scenario.redemption]
         shocks = changes(scenario)
@@ -160,17 +149,8 @@ def scenario_rows(scenarios: Sequence[Scenario]) -> list[list[Any]]:
     return rows
 
 
-INPUT_TAB = "#E69F00"
-_SOURCE_WIDTH = 75
-_FORMATS = {"amount": "#,##0", "share": "0.0##%", "price": "0.00", "date": "yyyy-mm-dd"}
-_OVERSIZED = (
-    f"The matrix is not in this report: it covers more than {LARGEST_SHEET_MATRIX:,} bonds. "
-    "Keep its file with the report."
-)
-
-
 def write_positions(book: WorkbookWriter, rows: Rows, style: str) -> Sheet:
-    sheet = book.sheet(POSITIONS_SHEET, INPUT_TAB)
+    sheet = book.sheet(inputs.POSITIONS_SHEET, INPUT_TAB)
     names, *records = rows
     for place, name in enumerate(names):
         if 0 < place <= len(POSITION_INPUTS):
@@ -198,7 +178,7 @@ def _header_with_unit(book: WorkbookWriter, name: str) -> Any:
 
 
 def write_correlation(book: WorkbookWriter, rows: Rows, style: str) -> Sheet:
-    sheet = book.sheet(CORRELATION_SHEET, INPUT_TAB)
+    sheet = book.sheet(inputs.CORRELATION_SHEET, INPUT_TAB)
     numbers, last_column = book.format(style, num_format="0.00", align="right"), 16_383
     if len(rows) == len(rows[0]) == 1:
         sheet.worksheet.set_column(0, 0, 22)
@@ -207,12 +187,8 @@ def write_correlation(book: WorkbookWriter, rows: Rows, style: str) -> Sheet:
 
     labels = book.format(style, num_format="@", bold=True)
     sheet.worksheet.set_column(0, 0, text_width([str(row[0]) for row in rows]), labels)
-    sheet.worksheet.set_column(
-        1,
-        last_column,
-        text_width([cell for cell in rows[0][1:] if isinstance(cell, str)], 7, 18),
-        numbers,
-    )
+    width = text_width([cell for cell in rows[0][1:] if isinstance(cell, str)], 7, 18)
+    sheet.worksheet.set_column(1, last_column, width, numbers)
     header = book.format("header", num_format="@", align="right")
     sheet.worksheet.set_row(0, None, header)
     for place, heading in enumerate(rows[0]):
@@ -230,19 +206,11 @@ def write_correlation(book: WorkbookWriter, rows: Rows, style: str) -> Sheet:
 
 
 def write_settings(book: WorkbookWriter, rows: Rows, style: str) -> Sheet:
-    sheet = book.sheet(SETTINGS_SHEET, INPUT_TAB)
-    sheet.headings(
-        0,
-        [
-            ("setting", 25, LEFT),
-            ("value", 18, RIGHT),
-            ("default", 13, RIGHT),
-            ("meaning", 85, LEFT),
-        ],
-    )
-    for number, ((name, value), setting) in enumerate(
-        zip(rows[1:], SHEET_SETTINGS, strict=True), start=1
-    ):
+    sheet = book.sheet(inputs.SETTINGS_SHEET, INPUT_TAB)
+    numbers = ("value", 18, RIGHT), ("default", 13, RIGHT)
+    sheet.headings(0, [("setting", 25, LEFT), *numbers, ("meaning", 85, LEFT)])
+    for number, setting in enumerate(inputs.SHEET_SETTINGS, start=1):
+        name, value = rows[number]
         kind = setting.quantity.kind if setting.quantity else "date" if setting.reader else ""
         shown = RIGHT | {"num_format": _FORMATS.get(kind, "General")}
         sheet.put(number, 0, name, book.format(indent=1))
@@ -256,7 +224,7 @@ def write_settings(book: WorkbookWriter, rows: Rows, style: str) -> Sheet:
 
 def write_scenarios(book: WorkbookWriter, rows: Rows, style: str, least_rows: int = 0) -> Sheet:
     """`least_rows` of them take the style, whether or not they are filled."""
-    sheet = book.sheet(SCENARIOS_SHEET, INPUT_TAB)
+    sheet = book.sheet(inputs.SCENARIOS_SHEET, INPUT_TAB)
     # Text format, or Excel would turn "March 2020" into a date.
     text = book.format(style, num_format="@", valign="top", **LEFT)
     times = book.format(style, num_format='"\u00d7"General', valign="top", **RIGHT)
@@ -293,7 +261,7 @@ def write_inputs_as_used(
     write_positions(book, position_rows(case, show_filled), "plain")
     is_oversized = has_oversized_matrix(case)
     if is_oversized:
-        book.sheet(CORRELATION_SHEET, INPUT_TAB).say(0, 0, _OVERSIZED)
+        book.sheet(inputs.CORRELATION_SHEET, INPUT_TAB).say(0, 0, _OVERSIZED)
     elif case.portfolio.correlation is None:
         write_correlation(book, [[DEFAULT_CORRELATION if show_filled else None]], "plain")
     else:

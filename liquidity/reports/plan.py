@@ -8,7 +8,6 @@ from attrs import evolve, frozen
 
 from liquidity.analyses import compare, correlations, deadlines
 from liquidity.arrays import Floats
-from liquidity.columns import COLUMNS
 from liquidity.errors import InfeasibleError, LiquidityError, Note, count_of, each_once, text_of
 from liquidity.inputs import REPORT_TITLE, Case
 from liquidity.liquidation import rounded_up
@@ -17,7 +16,7 @@ from liquidity.reports import charts
 from liquidity.reports.charts import STUDY_HEADINGS
 from liquidity.reports.general import Run, write_notes, write_totals
 from liquidity.reports.input_sheets import write_inputs_as_used
-from liquidity.reports.workbook import RIGHT, Block, Sheet, WorkbookWriter, text_width
+from liquidity.reports.workbook import Block, Sheet, WorkbookWriter, text_width
 from liquidity.studies import PAPER_CORRELATIONS, PAPER_DEADLINES
 from liquidity.tables import Record, Result, with_header
 
@@ -116,7 +115,9 @@ def plan_report(run: Run) -> bytes:
     write_notes(book.sheet("Notes"), notes, run.inputs)
 
     write_plan_summary(summary, plan, notes, _plan_charts(book.sheet("Chart data"), plan))
-    _plan(positions, plan.table())
+    remark = "Each position is traded evenly over its days. A hedge's penalty can be negative."
+    positions.title("Plan", remark)
+    positions.listing(4, plan.table())
     _figures(figures, _studies(study_tables, studies, case))
     return book.finish()
 
@@ -156,19 +157,6 @@ def holdings_chart(book: WorkbookWriter, held: Block, plan: Result) -> Any:
     return charts.line_chart(book, figure, held)
 
 
-def _plan(sheet: Sheet, rows: Sequence[Record]) -> None:
-    sheet.title(
-        "Plan", "Each position is traded evenly over its days. A hedge's penalty can be negative."
-    )
-    block = sheet.table(4, 0, with_header(rows))
-    last_column = len(block.names) - 1
-    sheet.worksheet.set_column(0, 0, text_width([row["id"] for row in rows]))
-    sheet.worksheet.set_column(1, last_column, 18)
-    sheet.worksheet.freeze_panes(5, 1)
-    sheet.worksheet.repeat_rows(3, 4)
-    sheet.worksheet.ignore_errors({"number_stored_as_text": "A1:A1048576"})
-
-
 def _studies(sheet: Sheet, studies: Studies, case: Case) -> list[Any]:
     """Writes the tables, and returns the charts of them in the paper's order."""
     sheet.title("Studies", "The same book and settings, with one thing varied in each table.")
@@ -198,23 +186,13 @@ def _studies(sheet: Sheet, studies: Studies, case: Case) -> list[Any]:
 
 
 def _largest(sheet: Sheet, row: int, sweep: Result, case: Case) -> tuple[charts.Figure, Block]:
-    book, days = sheet.book, days_of_largest(sweep, case, _MOST_LINES)
+    days = days_of_largest(sweep, case, _MOST_LINES)
     is_all = len(days) == len(case.portfolio.bonds)
     title = f"Time of each {'position' if is_all else f'of the {len(days)} largest positions'}"
     sheet.say(row, 0, f"{title}, with one correlation for every pair", "heading")
-    header = row + 2
-    sheet.table(header, 0, [["correlation"], *([point["correlation"]] for point in sweep.table())])
-    for place, (name, times) in enumerate(days.items(), start=1):
-        sheet.put(header - 1, place, COLUMNS["days"].unit, book.format("unit", **RIGHT))
-        sheet.put(header, place, name, book.format("header", **RIGHT))
-        for number, time in enumerate(times, start=header + 1):
-            sheet.put(number, place, time, book.column_format("days"))
-
-    # Labels come from the cells: as text, an id could be taken for a formula.
-    name = sheet.worksheet.name
-    labels = {str(place): [name, header, place] for place in range(1, len(days) + 1)}
-    block = Block(name, ["correlation", *labels], header, 0, len(sweep.table()))
-    return charts.days_by_position(f"{title}, against correlation", labels), block
+    values = [point["correlation"] for point in sweep.table()]
+    block, labels = sheet.series(row + 2, "correlation", values, days, like="days")
+    return charts.by_correlation(title, labels, charts.DAYS), block
 
 
 def _figures(sheet: Sheet, drawn: Sequence[Any]) -> None:

@@ -4,15 +4,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from liquidity.analyses import (
-    Analysis,
-    blotter,
-    committee,
-    evaluate,
-    fund_range,
-    optimize,
-    schedule,
-)
+from liquidity import analyses
+from liquidity.analyses import Analysis
 from liquidity.errors import InputError, count_of
 from liquidity.inputs import COMMITTEE_TITLE, RANGE_TITLE, REPORT_TITLE, Contents, Sources, load
 from liquidity.progress import Progress
@@ -26,10 +19,10 @@ from liquidity.tables import BY_POSITION, Result
 
 # A report replaces only one that has its own title.
 _OWN_REPORTS: dict[Analysis, tuple[str, Callable[[Run], bytes]]] = {
-    **dict.fromkeys((optimize, evaluate), (REPORT_TITLE, plan_report)),
-    **dict.fromkeys((schedule, blotter), (REPORT_TITLE, schedule_report)),
-    committee: (COMMITTEE_TITLE, committee_report),
-    fund_range: (RANGE_TITLE, range_report),
+    **dict.fromkeys((analyses.optimize, analyses.evaluate), (REPORT_TITLE, plan_report)),
+    **dict.fromkeys((analyses.schedule, analyses.blotter), (REPORT_TITLE, schedule_report)),
+    analyses.committee: (COMMITTEE_TITLE, committee_report),
+    analyses.fund_range: (RANGE_TITLE, range_report),
 }
 
 

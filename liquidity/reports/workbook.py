@@ -1,8 +1,8 @@
 """A workbook being written, in one style."""
 
 import io
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
 
 from attrs import frozen
 
@@ -44,6 +44,10 @@ class Block:
     def cells(self, name: str) -> list[str | int]:
         column = self.first_column + self.names.index(name)
         return [self.sheet, self.header_row + 1, column, self.header_row + self.rows, column]
+
+
+Series: TypeAlias = Mapping[str, Sequence[Any]]
+Labelled: TypeAlias = tuple[Block, dict[str, Any]]  # with each column's label
 
 
 class WorkbookWriter:
@@ -143,6 +147,28 @@ class Sheet:
             self.paragraph(row, 1, text, width=120)
             row += 1
         return row
+
+    def sections(self, sections: Mapping[str, Mapping[str, str]]) -> None:
+        """Remarks under headings, as a whole page."""
+        row = 3
+        for heading, lines in sections.items():
+            self.say(row, 0, heading, "heading")
+            row = self.remarks(row + 1, lines.items(), name_width=27) + 1
+        self.worksheet.set_portrait()
+
+    def series(
+        self, row: int, key: str, keys: Sequence[Any], columns: Series, like: str
+    ) -> Labelled:
+        """A table whose columns are headed by any text, and hold figures `like` one name's."""
+        self.table(row, 0, [[key], *([each] for each in keys)])
+        for place, (heading, values) in enumerate(columns.items(), start=1):
+            self.units(row - 1, place, [like])
+            self.put(row, place, heading, self.book.format("header", **RIGHT))
+            for number, value in enumerate(values, start=row + 1):
+                self.put(number, place, value, self.book.column_format(like))
+        # Labels come from the cells: as text, one could be taken for a formula.
+        labels = {str(n): [self.worksheet.name, row, n] for n in range(1, len(columns) + 1)}
+        return Block(self.worksheet.name, [key, *labels], row, 0, len(keys)), labels
 
     def listing(self, row: int, records: Sequence[Record]) -> Block:
         """The sheet's one table, with columns to fit it, and a header that stays in view."""

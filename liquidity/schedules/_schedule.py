@@ -5,7 +5,7 @@ import math
 import numpy as np
 from attrs import evolve, field, frozen
 
-from liquidity.arrays import Floats
+from liquidity.arrays import Floats, records
 from liquidity.book import Portfolio, PositionArrays, positions_note
 from liquidity.errors import InputError
 from liquidity.liquidation import (
@@ -177,12 +177,6 @@ def schedule(portfolio: Portfolio, optimizer: Optimizer = _DEFAULTS) -> Schedule
         "cost_bp": 1e4 * (direct + costs.penalties) / held.values,
         "participation": trades.max(axis=1) * held.sizes / held.bonds.adv,
     }
-    rows = zip(
-        *(portfolio.ids, portfolio.faces.tolist(), held.in_input_order(days).tolist()),
-        held.in_input_order(trades * held.faces[:, None] + 0.0).tolist(),
-        held.in_input_order(np.column_stack(list(columns.values()))).tolist(),
-        strict=True,
-    )
     return Schedule(
         total_cost=costs.total,
         direct_cost=float(direct.sum()),
@@ -197,15 +191,13 @@ def schedule(portfolio: Portfolio, optimizer: Optimizer = _DEFAULTS) -> Schedule
         constant_rate_cost=plan.total_cost,
         saving=difference(plan.total_cost, costs.total),
         notes=(*plan.notes, *_notes(held, optimizer, plan, costs.total)),
-        positions=tuple(
-            PositionSchedule(
-                id=name,
-                face=face,
-                days=int(last),
-                trades=tuple(amounts),
-                **dict(zip(columns, figures, strict=True)),
-            )
-            for name, face, last, amounts, figures in rows
+        positions=records(
+            PositionSchedule,
+            id=portfolio.ids,
+            face=portfolio.faces,
+            days=held.in_input_order(days).astype(int),
+            trades=map(tuple, held.in_input_order(trades * held.faces[:, None] + 0.0).tolist()),
+            **{name: held.in_input_order(column) for name, column in columns.items()},
         ),
         portfolio=portfolio,
         optimizer=optimizer,

@@ -7,7 +7,7 @@ import pytest
 from openpyxl.utils.cell import range_to_tuple
 from pytest import approx
 
-from liquidity.reports import input_rows
+from liquidity.reports import input_sheets
 from liquidity.reports.plan import holdings_over_time
 from tests.support.books import synthetic_book
 from tests.support.cells import position_cells, write_csv
@@ -149,7 +149,7 @@ def test_a_book_with_nothing_to_trade(report):
 
 
 def test_a_matrix_too_large_to_include_is_noted_and_never_defaulted(report, liquidity, monkeypatch):
-    monkeypatch.setattr(input_rows, "LARGEST_SHEET_MATRIX", 1)
+    monkeypatch.setattr(input_sheets, "LARGEST_SHEET_MATRIX", 1)
     Path("c.csv").write_text("1,0.5\n0.5,1\n")
     _, book = report(f"optimize {TWO} --correlation c.csv")
     assert "The matrix is not in this report" in str(rows_of(book["Notes"]))

@@ -28,12 +28,8 @@ from liquidity.inputs.cells import (
 )
 from liquidity.inputs.files.xml_guard import refuse_doctype
 
-POSITIONS_SHEET, CORRELATION_SHEET, SETTINGS_SHEET, SCENARIOS_SHEET = (
-    "Positions",
-    "Correlation",
-    "Settings",
-    "Scenarios",
-)
+POSITIONS_SHEET, CORRELATION_SHEET = "Positions", "Correlation"
+SETTINGS_SHEET, SCENARIOS_SHEET = "Settings", "Scenarios"
 REPORT_TITLE, COMMITTEE_TITLE = "Liquidation report", "Liquidity stress test"
 RANGE_TITLE = "Liquidity stress test of a fund range"
 FORMAT_PROPERTY, FORMAT_VERSION = "liquidity_format", 2
