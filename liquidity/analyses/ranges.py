@@ -10,7 +10,7 @@ from liquidity import __version__, inputs, quantities
 from liquidity.analyses.declaration import Argument, analysis, text_argument, unused_note
 from liquidity.analyses.executors import executor_for, run_each
 from liquidity.analyses.fund_tests import OF_LIMITS, STRESS_COLUMNS, stress_row
-from liquidity.errors import InputError, LiquidityError, Note, Phrase, list_names, text_of
+from liquidity.errors import InputError, LiquidityError, Note, Phrase, Use, list_names, text_of
 from liquidity.fund import Scenario, selected, stress, with_redemption
 from liquidity.inputs import Case, Contents, Setting, Sources
 from liquidity.progress import Progress
@@ -138,7 +138,7 @@ class _Task:
         try:
             return self._test(file)
         except LiquidityError as error:
-            return _TestedFund(name=file.path.name, error=text_of(error))
+            return _TestedFund(name=file.path.name, error=_for_one_file(text_of(error)))
 
     def _test(self, file: Contents) -> _TestedFund:
         case = inputs.load(evolve(self.sources, positions=file))
@@ -156,9 +156,21 @@ class _Task:
         return _TestedFund(
             name=file.path.name,
             rows=[stress_row(result) for result in results],
-            notes=[*results.notes, *notes],
+            notes=list(map(_for_one_file, (*results.notes, *notes))),
             unmatched=unmatched,
         )
+
+
+def _for_one_file(text: str) -> str:
+    """A range takes no option for one fund's facts, such as its cash. Its workbook holds those."""
+    facts = {setting.name for setting in inputs.FUND if setting.is_fact}
+    parts = Phrase(text).parts
+    return Phrase(
+        *(
+            f"its Settings row {p.name}" if isinstance(p, Use) and p.name in facts else p
+            for p in parts
+        )
+    )
 
 
 def _lost(file: Contents, error: Exception) -> _TestedFund:

@@ -112,6 +112,7 @@ def test_an_error_cell_is_named_by_its_row_on_the_sheet(engine):
 
 def test_the_studies_follow_their_inputs_and_charts_get_no_false_zero():
     engine = Engine(build(EXAMPLES / "two_bonds.csv", 0.8))
+    switch_off(engine, "Blotter", "Stress")
     engine.type("Studies", "A51", 50.0)
     engine.type("Settings", "B8", 2.0)
     book = case_of(EXAMPLES / "two_bonds.csv", 0.8).portfolio
@@ -123,7 +124,7 @@ def test_the_studies_follow_their_inputs_and_charts_get_no_false_zero():
     assert engine.rows("Workings", "A24:B25") == [[5, approx(five.cost_of_haste)], [3, "#N/A"]]
 
     engine.calls.clear()
-    switch_off(engine, "Studies", "Blotter", "Stress")
+    switch_off(engine, "Studies")
     engine.type("Positions", "B2", 1e6)
     engine.calculate()
     assert set(engine.calls) == {"LQ_OPTIMIZE", "LQ_SUMMARY", "LQ_NOTES"}

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from attrs import evolve
+from attrs import evolve, field, frozen
 from pytest import approx
 
-from liquidity import InputError, Optimizer
+from liquidity import Bond, InputError, Optimizer, Portfolio
 from liquidity.fund import BUILT_IN_SCENARIOS, Fund, Scenario, Shock, Terms, redeem, stress
 from tests.support.books import TOLERANCE, hedge, paper_book, small_fund, synthetic_book
 from tests.support.reference import Reference
@@ -135,3 +135,13 @@ def test_every_built_in_figure_has_a_source_or_is_called_an_assumption():
 def test_bad_scenarios(scenarios, message):
     with pytest.raises(InputError, match=message):
         stress(RATED, scenarios())
+
+
+def test_a_scenario_keeps_every_field_of_a_bond():
+    @frozen
+    class RatedBond(Bond):
+        rating: str = field(default="", kw_only=True)
+
+    bond = RatedBond("A", 2e6, 0.07, days_per_year=260, rating="BB")
+    stressed = Scenario("Dry", Shock(adv=0.5)).apply(Fund(Portfolio([bond], [1e6])))
+    assert stressed.portfolio.bonds == (evolve(bond, adv=1e6),)
