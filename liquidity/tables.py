@@ -40,10 +40,11 @@ class Result:
     columns: Mapping[str, Sequence[str]] = field(factory=dict)
 
     def table(self, name: str | None = None) -> list[Record]:
-        """Its declared columns alone, with one plain value in each cell."""
+        """Its declared columns alone, with a plain value in each cell; a blank row if it has none."""
         name = name or next(iter(self.columns))
         if name != BY_POSITION:
-            return in_columns(self.tables[name], self.columns[name])
+            names = self.columns[name]
+            return in_columns(self.tables[name], names) or [dict.fromkeys(names)]
         if "positions" in self.tables:
             return in_columns(self.tables["positions"], self.columns[name])
         # In a study, each row has its positions. With no feasible plan, its own rows say why.

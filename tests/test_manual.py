@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from excel.workbook.macros import SIGNATURES
+from tests.support import surface
 from tests.support.paper import markdown
 
 ROOT = Path(__file__).parents[1]
@@ -74,3 +75,17 @@ def test_the_manual_lists_every_function_as_it_is():
         r"^\| `(LQ_\w+\(.*?\))`", (ROOT / "docs/functions.md").read_text("utf-8"), re.M
     )
     assert listed == [f"{name}({function.usage})" for name, function in SIGNATURES.items()]
+
+
+def test_the_manual_explains_every_json_key():
+    def named_in(*pages):
+        text = "".join((ROOT / f"docs/{page}.md").read_text("utf-8") for page in pages)
+        return set(re.findall(r"`(\w+)`", text))
+
+    objects = {name: keys for name, keys in surface.released().items() if name.startswith("json")}
+    settings = {key for name, keys in objects.items() if ".settings" in name for key in keys}
+    others = {key for name, keys in objects.items() if ".settings" not in name for key in keys}
+    assert len(others) > 100
+    assert others - named_in("results") == set()
+    unexplained = settings - named_in("command-line", "fund", "schedules")
+    assert {key for key in unexplained if not key.startswith("assume_")} == set()

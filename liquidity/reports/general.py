@@ -43,8 +43,7 @@ def general_report(run: Run) -> bytes:
     for name in result.columns:
         sheet = book.sheet(_SHEETS.get(name, name.capitalize()))
         sheet.title(title, remark)
-        if rows := result.table(name):
-            sheet.listing(4, rows)
+        sheet.listing(4, result.table(name))
     uncopied = write_inputs_as_used(book, case, show_filled=False)
     if run.analysis.has_scenarios:
         write_scenarios(book, scenario_rows(case.scenarios), "plain")

@@ -13,6 +13,7 @@ from liquidity.analyses import COMMANDS
 from liquidity.columns import COLUMNS
 from liquidity.inputs import SHEET_SETTINGS, Grid, Sources, load
 from liquidity.io import run_command
+from liquidity.tables import Result, with_header
 from tests.support import engine
 from tests.support.cells import write_csv
 from tests.support.com import call
@@ -135,3 +136,8 @@ def test_every_column_of_a_book_has_a_unit_and_a_look():
 def test_python_refuses_what_the_command_would(command, options, message):
     with pytest.raises(InputError, match=message):
         run_command(command, "p.csv", **options)
+
+
+def test_a_table_with_no_rows_keeps_its_header():
+    empty = Result(tables={"results": []}, columns={"results": ("id", "face")})
+    assert with_header(empty.table()) == [["id", "face"], [None, None]]
