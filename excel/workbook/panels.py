@@ -19,7 +19,6 @@ def spill_totals(sheet: Sheet, header_row: int, totals: Formula) -> int:
     book, first, names = sheet.book, header_row + 1, totals.names
     sheet.headings(header_row, TOTALS_HEADINGS)
     sheet.worksheet.set_column(0, 0, max(TOTALS_HEADINGS[0][1], *(len(n) + 3 for n in names)))
-    sheet.worksheet.set_column(2, 2, max(14, *(len(COLUMNS[n].unit) + 3 for n in names)))
     formats = []
     for row, name in enumerate(names, start=first):
         value = book.column_format(name, align="right", bold=row == first)

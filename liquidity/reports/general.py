@@ -61,7 +61,7 @@ def write_totals(
 ) -> None:
     book, worksheet = sheet.book, sheet.worksheet
     sheet.title(title, remark)
-    sheet.headings(3, [*TOTALS_HEADINGS, ("meaning", 114, LEFT)])
+    sheet.headings(3, [*TOTALS_HEADINGS, ("meaning", 109, LEFT)])
     worksheet.set_column(0, 0, max(21, *(len(name) + 3 for name in totals)))
     for row, (name, value) in enumerate(totals.items(), start=4):
         sheet.put(row, 0, name, book.format(indent=1, bold=row == 4))

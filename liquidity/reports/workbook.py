@@ -16,7 +16,7 @@ from liquidity.tables import Record, with_header
 NAVY, GREY, RULE = "#1F3864", "#595959", "#D9D9D9"
 LEFT: dict[str, Any] = {"align": "left", "indent": 1}
 RIGHT: dict[str, Any] = {"align": "right", "indent": 1}
-TOTALS_HEADINGS = (("total", 17, LEFT), ("value", 19, RIGHT), ("unit", 14, LEFT))
+TOTALS_HEADINGS = (("total", 17, LEFT), ("value", 19, RIGHT), ("unit", 19, LEFT))
 _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
     "title": {"bold": True, "font_size": 15, "font_color": NAVY},
