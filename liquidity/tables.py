@@ -40,7 +40,7 @@ class Result:
     columns: Mapping[str, Sequence[str]] = field(factory=dict)
 
     def table(self, name: str | None = None) -> list[Record]:
-        """Its declared columns alone, with a plain value in each cell; a blank row if it has none."""
+        """Its declared columns, with a plain value in each cell; a blank row if it has none."""
         name = name or next(iter(self.columns))
         if name != BY_POSITION:
             names = self.columns[name]
