@@ -24,18 +24,8 @@ from liquidity.inputs.cells.grid import (
     is_missing,
     tag_text,
 )
-from liquidity.inputs.cells.headings import (
-    HISTORY,
-    HOLDINGS,
-    MARKET,
-    OWN_DAYS,
-    OWN_TERMS,
-    SCENARIOS,
-    TRADES,
-    Column,
-    describe,
-    is_only_a_unit,
-)
+from liquidity.inputs.cells.headings import Column, describe, is_only_a_unit
+from liquidity.inputs.cells.history_vocabulary import HISTORY, TRADES
 from liquidity.inputs.cells.ids import Finder, Label, is_code, is_isin, key_of, label_of
 from liquidity.inputs.cells.number_columns import NumberReader, Values, decimal_mark
 from liquidity.inputs.cells.numbers import (
@@ -78,3 +68,4 @@ from liquidity.inputs.cells.table import (
     refuse_header_errors,
     with_headings,
 )
+from liquidity.inputs.cells.vocabulary import HOLDINGS, MARKET, OWN_DAYS, OWN_TERMS, SCENARIOS
