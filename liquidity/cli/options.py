@@ -50,6 +50,9 @@ def add_inputs(
     for setting in settings:
         if group := Use(setting.name).group:
             groups.add(group[0])
+        elif setting.name == "where":
+            how = _one(setting) | {"metavar": "COLUMN=VALUE", "action": "append"}
+            under(setting.topic).add_argument(_flag(setting), **how)
         elif setting.name != "correlation":
             under(setting.topic).add_argument(_flag(setting), **_one(setting))
     for name, (metavar, text) in _PAIRS.items():
@@ -133,6 +136,8 @@ def given_sources(given: Namespace, known: Settings, besides: Collection[str] = 
         for s in known
         if s.name in flags and s.name not in (*besides, "correlation")
     }
+    if "where" in settings:
+        settings["where"] = "; ".join(settings["where"])
     for group in GROUPS:
         with located(f"--{group}"):
             settings |= dict(read_pair(group, pair, known) for pair in flags.get(group, []))

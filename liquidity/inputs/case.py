@@ -1,7 +1,7 @@
 """The one route in: files, workbooks and ranges of cells all become a `Case`."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from typing import Any, Self, TypeAlias, TypeVar, cast
 
@@ -11,7 +11,7 @@ from liquidity.book import Correlation, Portfolio
 from liquidity.errors import InputError, Note, NotedList, Problems, located
 from liquidity.fund import BUILT_IN_SCENARIOS, Fund, Scenario, Terms
 from liquidity.inputs import readers
-from liquidity.inputs.cells import HOLDINGS, MARKET, MOST_POSITIONS, Grid, ReadOptions, has_header
+from liquidity.inputs.cells import MARKET, MOST_POSITIONS, Grid, ReadOptions, has_header
 from liquidity.inputs.files import Contents, Source, Tables
 from liquidity.inputs.readers import Holdings, Positions
 from liquidity.inputs.settings import BOOK_SETTINGS, SETTINGS
@@ -104,9 +104,7 @@ class Case:
     def holdings(self, problems: Problems) -> Holdings:
         """The positions with the market data that is given, though some may still be missing."""
         reading = self.reading
-        grid = self.tables.main(
-            "positions", lambda g: has_header(g, HOLDINGS, readers.has_positions, reading)
-        )
+        grid = self.tables.main("positions", partial(readers.holds_positions, reading=reading))
         markets = [
             self.open(source).main(
                 "market", lambda g: has_header(g, MARKET, readers.has_market, reading)

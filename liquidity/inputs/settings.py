@@ -102,6 +102,12 @@ def _encoding(cell: Cell, name: str) -> str:
     return codecs.lookup(text).name
 
 
+def _selection(cell: Cell, name: str) -> str:
+    if not re.match(r"[^=]+=.", text := cells.cell_text(cell)):
+        raise InputError(f"{name} is {text!r:.40}", "Give COLUMN=VALUE, such as Fund=BETA.")
+    return text
+
+
 def _dates_in_text(cell: Cell, name: str) -> str:
     """As 2026-12-25 2027-01-01, which a cell can hold again."""
     text = cells.cell_text(cell)
@@ -158,7 +164,15 @@ SPELLING = _group(
     ),
     Setting("encoding", "the code page of a text file that is not Unicode", reader=_encoding),
 )
-READING = _group(_FILES, *_ASSUMED, _POOLS, *SPELLING, *_columns(*cells.HOLDINGS))
+_CHOOSING = (
+    Setting(
+        "where",
+        "take only some rows, as Fund=BETA; Fund=* takes several funds as one book",
+        reader=_selection,
+    ),
+    Setting("ignore_totals", "take rows that do not add up to their file's totals", default=False),
+)
+READING = _group(_FILES, *_ASSUMED, _POOLS, *_CHOOSING, *SPELLING, *_columns(*cells.HOLDINGS))
 DATE_ORDER = _group(
     _FILES, Setting("date_order", "the order of dates such as 1/2/2020", choices=cells.ORDERS)
 )
@@ -248,6 +262,11 @@ SHEET_SETTINGS = (
     *(*STRATEGY, _ONE_CORRELATION, *MODEL, *_ASSUMED, _ASSUMED_CORRELATION, _REPAIR, _POOLS),
     *(*BALANCE, *TERMS, *BLOTTER),
 )
-BOOK_SETTINGS = (*SHEET_SETTINGS, *SPELLING, *_columns(*cells.HOLDINGS, "days", *cells.OWN_TERMS))
+BOOK_SETTINGS = (
+    *SHEET_SETTINGS,
+    *_CHOOSING,
+    *SPELLING,
+    *_columns(*cells.HOLDINGS, "days", *cells.OWN_TERMS),
+)
 ESTIMATE_SETTINGS = (*_ESTIMATORS, *DATE_ORDER, *SPELLING, *_columns(*cells.HISTORY | cells.TRADES))
 SETTINGS = {setting.name: setting for setting in (*ESTIMATE_SETTINGS, *BOOK_SETTINGS, *READING)}

@@ -2,6 +2,7 @@
 
 import hashlib
 import platform
+import re
 from collections.abc import Iterable
 from datetime import datetime
 
@@ -40,7 +41,7 @@ def flags(sources: Sources) -> str:
         elif isinstance(value, bool):
             words.append(as_flag(Use(name if value else f"no_{name}")))
         else:
-            words.append(f"{as_flag(Use(name))}={cell_text(as_cell(value))}")
+            words.append(f"{as_flag(Use(name))}={_quoted(cell_text(as_cell(value)))}")
     return " ".join(words)
 
 
@@ -53,4 +54,8 @@ def as_flag(use: Use) -> str:
             f'--{group} {member}="{use.value}"' if is_quoted else f"--{group} {member}={use.value}"
         )
     flag = f"--{use.name.replace('_', '-')}"
-    return f"{flag} {use.value}" if isinstance(use.value, str) else flag
+    return f"{flag} {_quoted(use.value)}" if isinstance(use.value, str) else flag
+
+
+def _quoted(value: str) -> str:
+    return value if re.fullmatch(r"[\w.=%+-]*", value) else f'"{value}"'

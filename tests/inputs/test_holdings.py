@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from liquidity import Bond, InputError, Optimizer
-from liquidity.inputs.readers.holdings.kinds import kind_of_asset
+from liquidity.inputs.readers.holdings.classes import kind_of_asset
 from liquidity.io import inspect_file, read_portfolio
 from tests.support.com import call
 from tests.support.invented import cusip, isin

@@ -11,6 +11,7 @@ from liquidity.inputs.cells.dates import (
 )
 from liquidity.inputs.cells.grid import (
     ERROR_MARK,
+    FORMULA_STARTS,
     Cell,
     CellFormat,
     Formatted,
@@ -24,7 +25,13 @@ from liquidity.inputs.cells.grid import (
     is_missing,
     tag_text,
 )
-from liquidity.inputs.cells.headings import Column, describe, is_only_a_unit
+from liquidity.inputs.cells.headings import (
+    Column,
+    describe,
+    describes_another_figure,
+    is_only_a_unit,
+    unaccented,
+)
 from liquidity.inputs.cells.history_vocabulary import HISTORY, TRADES
 from liquidity.inputs.cells.ids import Finder, Label, is_code, is_isin, key_of, label_of
 from liquidity.inputs.cells.number_columns import NumberReader, Values, decimal_mark
@@ -52,15 +59,21 @@ from liquidity.inputs.cells.spelling import (
     CURRENCY,
     PERCENT,
     PLAIN,
+    UNITS,
+    WITH_THOUSANDS,
     DecimalMark,
     Unit,
     currency_code,
+    currency_in,
     is_number,
     title_notes,
+    titles_with_units,
 )
 from liquidity.inputs.cells.table import (
+    FORCED,
     LABELS,
     NUMERIC,
+    Candidates,
     Table,
     find_table,
     has_header,
@@ -68,4 +81,12 @@ from liquidity.inputs.cells.table import (
     refuse_header_errors,
     with_headings,
 )
-from liquidity.inputs.cells.vocabulary import HOLDINGS, MARKET, OWN_DAYS, OWN_TERMS, SCENARIOS
+from liquidity.inputs.cells.vocabulary import (
+    ANY_HOLDINGS,
+    CLUES,
+    HOLDINGS,
+    MARKET,
+    OWN_DAYS,
+    OWN_TERMS,
+    SCENARIOS,
+)

@@ -12,12 +12,13 @@ from liquidity.errors import Place
 Cell: TypeAlias = str | float  # a blank is ""
 
 ERROR_MARK = "#LQ!"
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _ERROR = re.compile(
     rf"{ERROR_MARK}.*|#N/A|#NAME\?|#GETTING_DATA|#(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC|FIELD"
     r"|BLOCKED|CONNECT|BUSY|UNKNOWN|PYTHON|ERROR)!",
     re.DOTALL,
 )
-_MISSING = re.compile(r"|[-\u2013\u2014_]{1,4}|n/?a|n\.a\.?|null|none|#N/A .+", re.IGNORECASE)
+_MISSING = re.compile(r"|[-\u2013\u2014_]{1,4}|n/?a|n\.a\.?|null|none|nil|#N/A .+", re.IGNORECASE)
 
 
 @frozen
@@ -59,6 +60,9 @@ class Row:
     def has_several(self) -> bool:
         return len(self.cells) - self.cells.count("") > 1
 
+    def with_cell(self, column: int, cell: Cell) -> "Row":
+        return Row(self.number, [*map(self.at, range(column)), cell, *self.cells[column + 1 :]])
+
     def filled(self) -> list[int]:
         return [column for column, cell in enumerate(self.cells) if cell != ""]
 
@@ -99,6 +103,8 @@ def filled_rows(values: Iterable[Sequence[object]]) -> Iterator[Row]:
 def as_cell(value: Any) -> Cell:
     if isinstance(value, str):
         text = value.strip().strip("\ufeff\u200b")
+        if text[:1] == "'" and text[1:2] in FORMULA_STARTS:  # as our own CSV files guard text
+            return text[1:].strip()
         # Exports write ="00123", so that Excel keeps the zeros.
         return text[2:-1] if text[:2] == '="' and text[-1] == '"' else text
     if value is None:

@@ -1,12 +1,15 @@
 """What a column's heading means, and which unit it states."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
+from itertools import combinations
 
 from attrs import frozen
 
 from liquidity.inputs.cells.spelling import CODES, SYMBOLS, UNITS, Unit
+from liquidity.inputs.cells.vocabulary import ANOTHER_FIGURE, IDLE_WORDS, Wide
 from liquidity.quantities import plain
 
 _SHORTHAND = {
@@ -21,6 +24,17 @@ _NO_UNIT = re.compile(
 )
 _SPAN = re.compile(r"\b(?!1 ?d)\d+[ -]?(d|days?|w|weeks?|m|mo|months?|y|yr|years?)?\b")
 _THOUSANDS = re.compile(r"(?<![\d,])['\u2019]?000['\u2019]?s?\b|\bx ?1,?000\b")
+_RESPELT = (
+    (re.compile("basis points"), "bp"),
+    (re.compile(r"us\$"), "$"),
+    (re.compile(r"\b(rs\b\.?|inr\b|₹)( ?in)? ?cr\b"), "inr crores"),
+    (re.compile(r"\brs\b"), "inr"),
+    (re.compile(r"\b[kt](eur|usd|chf)\b"), r"\1 thousands"),
+)
+_NUMBERED = re.compile(r"^\d{1,4}[a-z]?\b[.)]?")  # as the fields of the TPT template are
+_IN_BASE = re.compile(r"\b(portfolio|fund|base|reporting|reference) (currency|ccy)\b")
+_LOCAL = re.compile(r"\b(local|quotation|lokal\w*|locale)\b")
+LOOSE_RANK, _LOCAL_RANK, _MOST_IDLE = 20, 10, 6
 _HAVE_SPANS = ("adv", "volatility", "daily_volatility")
 _LONGEST = 100
 
@@ -39,18 +53,58 @@ def describe(place: int, heading: str, vocabulary: Mapping[str, str]) -> Column:
     """The column's unit is found even if its meaning is not."""
     if len(heading) > _LONGEST:
         return Column(place, heading)
+    found = _described(heading, tuple(vocabulary.items()), isinstance(vocabulary, Wide))
+    return Column(place, heading, *found)
+
+
+@lru_cache(maxsize=10_000)
+def _described(
+    heading: str, vocabulary: tuple[tuple[str, str], ...], is_wide: bool
+) -> tuple[str, int, Unit | None, str]:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z\d])|(?<=[A-Z]{3})(?=\d|[A-Z][a-z]{2})", " ", heading)
-    text = _THOUSANDS.sub(" thousands ", " ".join(text.replace("_", " ").casefold().split()))
-    text = _NO_UNIT.sub(" ", text.replace("basis points", "bp").replace("us$", "$"))
-    index = _index(tuple(vocabulary.items()))
+    text = _THOUSANDS.sub(" thousands ", " ".join(unaccented(text).replace("_", " ").split()))
+    for spelt, usual in _RESPELT:
+        text = spelt.sub(usual, text)
+    text, index = _NO_UNIT.sub(" ", text), _index(vocabulary)
 
     words, unit, currency = _words(text)
-    meaning, rank = index.get(words) or index.get(re.sub(r"\W", "", plain(heading))) or ("", 0)
-    if not meaning and (spanless := _SPAN.sub(" ", text)) != text:
+    found = index.get("".join(words)) or index.get(re.sub(r"\W", "", plain(heading)))
+    if not found and (spanless := _SPAN.sub(" ", text)) != text:
         words, other_unit, _ = _words(spanless)
-        if (found := index.get(words)) and found[0] in _HAVE_SPANS:
-            (meaning, rank), unit = found, other_unit
-    return Column(place, heading, meaning, rank, unit, currency)
+        if (timed := index.get("".join(words))) and timed[0] in _HAVE_SPANS:
+            found, unit = timed, other_unit
+    if not found and is_wide:
+        found = _word_by_word(text, index)
+    return *(found or ("", 0)), unit, currency
+
+
+def _word_by_word(text: str, index: Mapping[str, tuple[str, int]]) -> tuple[str, int] | None:
+    """The meaning that needs the fewest words dropped, of the heading or of one of its halves."""
+    if describes_another_figure(text):
+        return None
+    text = _IN_BASE.sub(" base ", _NUMBERED.sub("", text))
+    bare = re.sub(r"\(.*?\)", " ", text)
+    local = _LOCAL_RANK if _LOCAL.search(text) else 0
+    for part in dict.fromkeys([text, bare, *re.split(r"/| or | oder | ou ", bare)]):
+        words = _words(part)[0]
+        idle = [place for place, word in enumerate(words) if word in IDLE_WORDS][:_MOST_IDLE]
+        for dropped in (some for n in range(len(idle) + 1) for some in combinations(idle, n)):
+            if found := index.get("".join(w for p, w in enumerate(words) if p not in dropped)):
+                return found[0], LOOSE_RANK + found[1] + local
+    return None
+
+
+def describes_another_figure(heading: str) -> bool:
+    """As "cost" does before "price": whether it is about something other than today's holding."""
+    return ANOTHER_FIGURE.search(unaccented(heading).replace("_", " ")) is not None
+
+
+def unaccented(text: str) -> str:
+    """In lower case, too."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def is_only_a_unit(text: str) -> bool:
@@ -59,10 +113,10 @@ def is_only_a_unit(text: str) -> bool:
     return len(text) < _LONGEST and not _words(_NO_UNIT.sub("", _THOUSANDS.sub(" k ", bare)))[0]
 
 
-def _words(text: str) -> tuple[str, Unit | None, str]:
-    """The words run together, without those that give a unit or a currency; and those two."""
+def _words(text: str) -> tuple[list[str], Unit | None, str]:
+    """The words, without those that give a unit or a currency; and those two."""
     words, units, currency = [], set(), ""
-    for word in re.findall(r"[^\W_]+|[%$€£¥]", text):
+    for word in re.findall(r"[^\W_]+|[%$€£¥₹]", text):
         code, rest = word[:3].upper(), word[3:]
         if word in UNITS:
             units.add(UNITS[word])
@@ -72,8 +126,8 @@ def _words(text: str) -> tuple[str, Unit | None, str]:
         else:
             words.append(_SHORTHAND.get(word, word))
     if len(units) > 1:
-        return text, None, ""
-    return "".join(words), next(iter(units), None), currency
+        return [text], None, ""
+    return words, next(iter(units), None), currency
 
 
 @cache

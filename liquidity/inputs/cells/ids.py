@@ -82,6 +82,7 @@ def label_of(table: Table, row: Row) -> Label:
     usable, damaged = {}, ""
     for meaning in ("id", "isin", "cusip", "sedol", "figi"):
         text = table.text(row, meaning)
+        text = text.strip("'") if text[:1] == "'" and is_code(text.strip("'")) else text
         if _DAMAGED.fullmatch(text):
             damaged = text
         elif not (is_missing(text) or (meaning != "id" and _is_no_code(text))):

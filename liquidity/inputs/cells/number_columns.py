@@ -87,7 +87,6 @@ class Values:
     numbers: list[float | None]
     in_points: list[int] = field(factory=list)  # the places of spreads that are not yet fractions
     conversions: dict[str, list[int]] = field(factory=dict)  # each, with the places that it touched
-    currencies: set[str] = field(factory=set)
 
 
 @define
@@ -122,8 +121,6 @@ class NumberReader:
                 continue
             if is_points:
                 values.in_points.append(place)
-            if number.currency:
-                values.currencies.add(number.currency)
             if number.unit is None or (number.unit.power == 0 and not number.is_stated):
                 bare += [] if is_points else [number.value]
             if conversion := _conversion(number, column, quantity):

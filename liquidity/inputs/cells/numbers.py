@@ -37,7 +37,6 @@ class Number:
     value: float
     unit: Unit | None = None  # the one that was applied
     is_stated: bool = False  # whether the cell itself gave the unit
-    currency: str = ""
 
 
 def fits(unit: Unit, quantity: Quantity) -> bool:
@@ -62,8 +61,7 @@ def read_number(
         if cell.look.is_percent and fits(PERCENT, quantity):
             return Number(_shifted(cell, 2) if is_price else float(cell), PERCENT, True)
         # Where the format already shows millions, the heading's millions are those.
-        number = _in_unit(float(cell), quantity, where, None if cell.look.is_scaled else unit)
-        return evolve(number, currency=cell.look.currency)
+        return _in_unit(float(cell), quantity, where, None if cell.look.is_scaled else unit)
     if isinstance(cell, float) or (mark != "comma" and PLAIN.fullmatch(cell)):
         return _in_unit(float(cell), quantity, where, unit)
     if mark == "point" and WITH_THOUSANDS.fullmatch(cell):  # a short cut, for exports
@@ -81,9 +79,8 @@ def read_number(
         raise quantity.error(where, fault, f"Use a decimal {mark}.")
     if spelt.unit:
         power = 0 if is_price else spelt.unit.power
-        return Number(float(digits.scaleb(power)), spelt.unit, True, spelt.currency)
-    number = _in_unit(float(digits), quantity, where, unit)
-    return evolve(number, currency=spelt.currency)
+        return Number(float(digits.scaleb(power)), spelt.unit, True)
+    return _in_unit(float(digits), quantity, where, unit)
 
 
 def _spelling(text: str, quantity: Quantity, where: Where) -> Spelling:

@@ -16,6 +16,8 @@ class ReadOptions:
     assume: Mapping[str, float] = field(factory=dict)
     repair_correlation: bool = False
     include_pools: bool = False
+    ignore_totals: bool = False
+    where: str = ""  # as Fund=BETA; Date=2025-06-30
     decimal: DecimalMark | None = None
     encoding: str | None = None
     date_order: DateOrder | None = None

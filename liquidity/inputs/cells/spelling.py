@@ -1,6 +1,7 @@
 """How a number is spelt in text: its sign, separators, unit and currency."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Literal, TypeAlias
@@ -8,7 +9,7 @@ from typing import Literal, TypeAlias
 from attrs import frozen
 
 from liquidity.errors import Note
-from liquidity.inputs.cells.grid import Cell, Row
+from liquidity.inputs.cells.grid import Cell, Formatted, Row
 
 
 @frozen
@@ -20,7 +21,8 @@ class Unit:
 
 PERCENT, BASIS_POINTS = Unit("percent", "fraction", -2), Unit("basis points", "fraction", -4)
 THOUSANDS, MILLIONS = Unit("thousands", "multiple", 3), Unit("millions", "multiple", 6)
-BILLIONS = Unit("billions", "multiple", 9)
+HUNDREDS, BILLIONS = Unit("hundreds", "multiple", 2), Unit("billions", "multiple", 9)
+LAKHS, CRORES = Unit("lakhs", "multiple", 5), Unit("crores", "multiple", 7)
 POINTS, THIRTY_SECONDS = Unit("points of price", "points"), Unit("32nds", "32nds")
 
 UNITS = {
@@ -28,24 +30,28 @@ UNITS = {
     for unit, words in {
         PERCENT: "% pct percent percentage",
         BASIS_POINTS: "bp bps basispoints",
-        THOUSANDS: "k thousand thousands ths",
-        MILLIONS: "m mm mn mio mln mil million millions",
-        BILLIONS: "bn bln billion billions",
+        HUNDREDS: "hundreds",
+        THOUSANDS: "k thousand thousands ths tsd tausend milliers migliaia miles duizenden",
+        LAKHS: "lakh lakhs lac lacs",
+        MILLIONS: "m mm mn mio mln mil million millions millionen milioni millones miljoen",
+        CRORES: "crore crores",
+        BILLIONS: "bn bln billion billions mrd",
         POINTS: "pt pts points",
         THIRTY_SECONDS: "32nds",
     }.items()
     for word in words.split()
 }
 
-SYMBOLS = {"$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY"}
+SYMBOLS = {"$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR"}
 CODES = frozenset(
     {"USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "NZD", "SEK", "NOK", "DKK"}
     | {"CNY", "CNH", "HKD", "SGD", "KRW", "INR", "BRL", "MXN", "ZAR", "PLN", "CZK", "HUF"}
+    | {"IDR", "THB", "MYR", "PHP", "TWD", "ILS", "TRY", "RON", "RUB", "CLP", "COP", "PEN", "ISK"}
 )
-CURRENCY = re.compile(rf"(?:US|CA?|AU?|HK|NZ|R|S)?\$|[€£¥]|{'|'.join(sorted(CODES))}")
+CURRENCY = re.compile(rf"(?:US|CA?|AU?|HK|NZ|R|S)?\$|[€£¥₹]|{'|'.join(sorted(CODES))}")
 _LONGEST_TITLE = 120  # A disclaimer can speak of millions too.
 _STATES_A_MULTIPLE = re.compile(
-    r"\b(thousands|millions|billions)\b|(?<![\d,.])000('?s\b|\))"
+    r"\b(thousands|millions|billions|lakhs?|lacs?|crores?)\b|(?<![\d,.])000('?s\b|\))"
     r"|(?<![\w.])(mm|mn|mio|bn)\b|\$ ?[mk]\b",
     re.IGNORECASE,
 )
@@ -55,15 +61,25 @@ def currency_code(text: str) -> str:
     return SYMBOLS.get(text.removeprefix("US"), text)
 
 
+def currency_in(cell: Cell) -> str:
+    """As its symbol or its number format shows it."""
+    if not isinstance(cell, str):
+        return cell.look.currency if isinstance(cell, Formatted) else ""
+    return currency_code(found[0]) if (found := CURRENCY.search(cell)) else ""
+
+
+def titles_with_units(titles: Sequence[Row]) -> list[str]:
+    texts = (cell for row in titles for cell in row.cells if isinstance(cell, str))
+    return [
+        text for text in texts if len(text) < _LONGEST_TITLE and _STATES_A_MULTIPLE.search(text)
+    ]
+
+
 def title_notes(titles: Sequence[Row], remedy: str) -> list[str]:
     """A title does not say which columns its unit is for, so it is only told."""
-    texts = (cell for row in titles for cell in row.cells if isinstance(cell, str))
-    stating = [
-        text for text in texts if len(text) < _LONGEST_TITLE and _STATES_A_MULTIPLE.search(text)
-    ][:1]
     return [
         Note(f"A title or footnote says {text!r:.80}, which is not applied. ", remedy)
-        for text in stating
+        for text in titles_with_units(titles)[:1]
     ]
 
 
@@ -79,6 +95,7 @@ _GROUPED = re.compile(
     r"([1-9]\d{0,2}([,' ])\d{3}(\2\d{3})*|[1-9]\d?(,\d\d)+,\d{3}|\d*)(\.\d*)?"  # the second: lakhs
 )
 _TICKS = re.compile(r"(\d{1,3})[-':]([0-2]\d|3[01])(?:([0-7])|(\+)| ([1-7])/([248]))?", re.ASCII)
+_ONE_CHARACTER_FRACTION = re.compile(" ?([¼½¾⅛⅜⅝⅞])")
 _VULGAR = re.compile(r"(\d{1,3})[ -](\d{1,3})/(2|4|8|16|32|64|128|256)", re.ASCII)
 
 
@@ -133,7 +150,10 @@ def spelling_of(text: str) -> Spelling | None:
 
 
 def price_in_fractions(text: str) -> tuple[float, Unit] | None:
-    """99-16 and 99 1/2 are 99.5. A + after the 32nds is half of one, and a third digit eighths."""
+    """99-16, 99 1/2 and 99½ are 99.5. After 32nds, a + is half of one, and a third digit eighths."""
+    if not text.isascii():
+        spaced = _ONE_CHARACTER_FRACTION.sub(r" \1", text.translate(_TO_ASCII))
+        text = unicodedata.normalize("NFKC", spaced).replace("\u2044", "/")
     if ticks := _TICKS.fullmatch(text):
         whole, count, eighths, half, top, bottom = ticks.groups()
         part = int(eighths) / 8 if eighths else 0.5 if half else int(top or 0) / int(bottom or 1)

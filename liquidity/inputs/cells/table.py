@@ -1,11 +1,13 @@
 """The table within a grid: where its header is, and what each of its columns means."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import zip_longest
+from typing import TypeAlias
 
 from attrs import evolve, frozen
 
@@ -20,7 +22,13 @@ from liquidity.inputs.cells.grid import (
     is_error,
     is_missing,
 )
-from liquidity.inputs.cells.headings import Column, describe, is_only_a_unit
+from liquidity.inputs.cells.headings import (
+    LOOSE_RANK,
+    Column,
+    describe,
+    describes_another_figure,
+    is_only_a_unit,
+)
 from liquidity.inputs.cells.number_columns import NumberReader, decimal_mark
 from liquidity.inputs.cells.numbers import fits
 from liquidity.inputs.cells.read_options import ReadOptions
@@ -28,18 +36,23 @@ from liquidity.inputs.cells.spelling import PERCENT, is_number, spelling_of
 from liquidity.quantities import plain
 
 NUMERIC = {
-    **{q.name: q for q in (quantities.FACE, quantities.ADV, quantities.VOLATILITY)},
+    **{q.name: q for q in (quantities.FACE, quantities.VOLATILITY)},
     **{q.name: q for q in (quantities.PRICE, quantities.BID_ASK, quantities.DEADLINE)},
     **{q.name: q for q in (quantities.BID, quantities.ASK, quantities.MARKET_VALUE)},
     **dict.fromkeys(("fx_rate", "fx_to_base", "fx_per_base"), quantities.FX_RATE),
+    "adv": evolve(quantities.ADV, above=-math.inf, minimum=0),  # Only a fund's tests take 0.
     "daily_volatility": quantities.VOLATILITY,
     "volume": quantities.VOLUME,
     "days": quantities.DAYS_OR_ZERO,
 }
 LABELS = {"id", "isin", "cusip", "sedol", "figi", "name"}
 _ROWS_SEARCHED, _ROWS_SAMPLED, _WIDEST_HEADER = 100, 300, 1000
-_FORCED = -1  # the rank of a column that the user has named
+FORCED = -1  # the rank of a column that the user has named
 _DENOMINATIONS = {"100", "1000", "1,000", "1000.00", "1,000.00", ""}  # of a bond, not a holding
+
+Candidates: TypeAlias = dict[str, list[Column]]  # by meaning, with the best heading first
+# Given those, the other columns and the rows, it lets the figures choose, and returns notes.
+Narrowing: TypeAlias = Callable[[Candidates, Sequence[Column], Sequence[Row]], list[str]]
 
 
 @frozen(kw_only=True)
@@ -67,10 +80,6 @@ class Table:
         cells = (row.at(place) for row in self.rows for place in places)
         mark, notes = decimal_mark(self.grid, cells, reading.decimal)
         return NumberReader(self.grid, mark, problems), notes
-
-    def states_currency(self, meaning: str) -> bool:
-        """Whether the column's heading names one, so that its amounts are converted already."""
-        return meaning in self.columns and bool(self.columns[meaning].currency)
 
     def unused(self) -> list[Column]:
         return [column for column in self.every_column if not column.meaning]
@@ -116,6 +125,7 @@ def find_table(
     vocabulary: Mapping[str, str],
     is_enough: Callable[[Collection[str]], bool],
     reading: ReadOptions,
+    narrow: Narrowing | None = None,
 ) -> Table | None:
     """Under the row with the most known headings, among those that have enough of them."""
     forced = _forced(reading, vocabulary)
@@ -126,15 +136,22 @@ def find_table(
     _, index, header = best
     above, rows = grid.rows[:index], grid.rows[index + 1 :]
     if above and _gives_units(above[-1]) and above[-1].filled() != [0]:
-        header = _joined(header, above[-1], header.number)
+        header = _joined(header, above[-1])
     if rows and _gives_units(rows[0]):
-        header, rows = _joined(header, rows[0], header.number), rows[1:]
+        header, rows = _joined(header, rows[0]), rows[1:]
     refuse_header_errors(grid, header)
 
     used = {place for row in rows for place in row.filled()} | set(header.filled())
     described = [_column(place, header, vocabulary, forced) for place in sorted(used)]
-    columns, notes = _choose(grid, described, rows[:_ROWS_SAMPLED], rows)
-    every = [c if columns.get(c.meaning) is c else evolve(c, meaning="") for c in described]
+    candidates = _candidates(described, rows)
+    notes = narrow(candidates, [c for c in described if not c.meaning], rows) if narrow else []
+    columns = {meaning: found[0] for meaning, found in candidates.items() if found}
+    for first, *others in filter(None, candidates.values()):
+        rivals = [c for c in others if any(r.at(c.place) != r.at(first.place) for r in rows)]
+        if first.meaning in NUMERIC and rivals:
+            notes += _prefer(first, rivals, rows[:_ROWS_SAMPLED], grid.source)
+    chosen = {column.place: column for column in columns.values()}
+    every = [chosen.get(c.place) or evolve(c, meaning="") for c in described]
     return Table(
         grid=grid,
         above=above,
@@ -169,14 +186,33 @@ def _best_header(
     best: tuple[int, int, Row] | None = None
     for index, row in enumerate(grid.rows[:_ROWS_SEARCHED]):
         found = _meanings(row, vocabulary, forced)
-        # A header can be split over two rows, as "Par" above "Value" is.
-        if index and found and grid.rows[index - 1].has_several:
-            joined = _joined(grid.rows[index - 1], row)
-            if (more := _meanings(joined, vocabulary, forced)) > found:
-                row, found = joined, more
+        if index and found and (joined := _under(grid.rows[index - 1], row, vocabulary)):
+            row, found = joined, _meanings(joined, vocabulary, forced)
         if is_enough(found) and (best is None or len(found) > best[0]):
             best = len(found), index, row
     return best
+
+
+def _under(upper: Row, lower: Row, vocabulary: Mapping[str, str]) -> Row | None:
+    """The two as one header, if a word above changes a meaning, as "Daily" over "Volatility" does."""
+    if any(map(is_number, lower.cells)) or not (upper.has_several or upper.first > lower.first):
+        return None
+
+    def meaning(text: str) -> str:
+        return describe(0, text, vocabulary).meaning
+
+    cells, group, is_changed = [], "", False
+    for place in range(min(max(len(upper.cells), len(lower.cells)), _WIDEST_HEADER)):
+        own, above = lower.text(place), upper.text(place)
+        group = above or group  # A heading can stand over several columns.
+        both, shared = f"{above} {own}".strip(), f"{group} {own}"
+        if own and not above and not meaning(own) and meaning(shared):
+            both = shared
+        is_kept = meaning(own) and not meaning(both) and not describes_another_figure(above)
+        cells.append(own if is_kept else both)
+        is_changed |= not is_kept and meaning(both) != meaning(own)
+    is_a_fact = any(map(is_number, upper.cells))  # such as "Cash", above the table
+    return Row(lower.number, cells) if is_changed and not is_a_fact else None
 
 
 def is_header(row: Row, vocabulary: Mapping[str, str]) -> bool:
@@ -215,8 +251,9 @@ def _column(
     for meaning, named in forced.items():
         bare = re.sub(r"\s*\([^()]*\)$", "", named)  # "Par (000s)" gives the column Par a unit.
         if named and plain(heading) in (plain(named), plain(bare)):
-            unit = describe(place, named, vocabulary).unit or column.unit
-            return evolve(column, meaning=meaning, rank=_FORCED, unit=unit)
+            given = describe(place, named, vocabulary)
+            unit, currency = given.unit or column.unit, given.currency or column.currency
+            return Column(place, heading, meaning, FORCED, unit, currency)
     if forced.get(column.meaning) == "":
         return evolve(column, meaning="")
     # "Market value (%)" is a weight.
@@ -225,9 +262,9 @@ def _column(
     return evolve(column, meaning="") if misfits else column
 
 
-def _joined(upper: Row, lower: Row, number: int | None = None) -> Row:
+def _joined(upper: Row, lower: Row) -> Row:
     pairs = zip_longest(upper.cells, lower.cells, fillvalue="")
-    return Row(number or lower.number, [f"{cell_text(a)} {cell_text(b)}".strip() for a, b in pairs])
+    return Row(upper.number, [f"{cell_text(a)} {cell_text(b)}".strip() for a, b in pairs])
 
 
 def _gives_units(row: Row) -> bool:
@@ -235,26 +272,16 @@ def _gives_units(row: Row) -> bool:
     return bool(texts) and all(map(is_only_a_unit, texts))
 
 
-def _choose(
-    grid: Grid, described: Sequence[Column], sample: Sequence[Row], rows: Sequence[Row]
-) -> tuple[dict[str, Column], list[str]]:
-    """For each meaning, the best of the columns that could have it."""
-    candidates: dict[str, list[Column]] = defaultdict(list)
-    for column in described:
+def _candidates(described: Sequence[Column], rows: Sequence[Row]) -> Candidates:
+    found: Candidates = defaultdict(list)
+    blank = []
+    for column in sorted(described, key=lambda column: column.rank):
         if column.meaning and any(not is_missing(row.at(column.place)) for row in rows):
-            if column.rank <= 0 or _values_agree(column, sample):
-                candidates[column.meaning].append(column)
+            if column.rank <= 0 or _values_agree(column, rows[:_ROWS_SAMPLED]):
+                found[column.meaning].append(column)
         elif column.meaning in ("face", "days") and column.rank <= 0:
-            candidates[column.meaning].append(evolve(column, rank=99))  # Its blanks are errors.
-
-    columns, notes = {}, []
-    for meaning, found in candidates.items():
-        best, *others = sorted(found, key=lambda column: column.rank)
-        columns[meaning] = next(c for c in described if c.place == best.place)
-        rivals = [c for c in others if any(r.at(c.place) != r.at(best.place) for r in rows)]
-        if meaning in NUMERIC and rivals:
-            notes += _prefer(best, rivals, sample, grid.source)
-    return columns, notes
+            blank.append(column)  # Its blanks are errors.
+    return {column.meaning: [column] for column in blank} | found
 
 
 def _prefer(
@@ -269,7 +296,7 @@ def _prefer(
             "rename one.",
             source,
         )
-    if best.rank == _FORCED:
+    if best.rank == FORCED:
         return []
     is_denomination = meaning == "face" and {r.text(best.place) for r in sample} <= _DENOMINATIONS
     if rivals[0].rank == best.rank or is_denomination:
@@ -283,9 +310,9 @@ def _prefer(
 
 def _values_agree(column: Column, sample: Sequence[Row]) -> bool:
     """Whether the values leave no doubt of a heading that could mean something else."""
-    if column.meaning not in NUMERIC:
-        return True
     cells = [cell for row in sample if not is_missing(cell := row.at(column.place))]
+    if column.meaning not in NUMERIC:
+        return column.meaning != "id" or column.rank < LOOSE_RANK or 2 * len({*cells}) > len(cells)
     numbers = [cell for cell in cells if is_number(cell)]
     if cells and not numbers and not any(map(is_error, cells)):
         return False  # as a "Position" that is Long or Short

@@ -1,5 +1,12 @@
 """The headings of holdings, market data, times and scenarios."""
 
+import re
+
+
+class Wide(dict[str, str]):
+    """A vocabulary that also matches word by word, and passes over words that add nothing."""
+
+
 # Each meaning's headings. A semicolon parts those that are preferred from the next best.
 LABEL_HEADINGS = {
     "id": "id; identifier, security identifier, security id, sec id, bond id, instrument id, asset "
@@ -50,6 +57,122 @@ HOLDINGS = {
     "fx_to_base": "fx to base, fx rate to base, rate to base",
     "fx_per_base": "fx per base",
 }
+# What publishers write besides, in English and then in other languages, without accents.
+_PUBLISHED = {
+    "id": "identification code, identification, identifiant, kennung, wkn, valor nr, valoren, "
+    "codice, codigo",
+    "isin": "code isin, codice isin, codigo isin, isin nr, isin kod",
+    "name": "holding description; bezeichnung, wertpapier, wertpapierbezeichnung, wertpapiername, "
+    "gattungsbezeichnung, titel, nom, libelle, designation, nome, descrizione, denominazione, "
+    "titolo, nombre, descripcion, naam, omschrijving, namn, navn, nazwa; emittent, emetteur, "
+    "emittente, emisor, emitente, company",
+    "face": "nominale, nennwert, nennbetrag, nominalbetrag, valeur nominale, montant nominal, "
+    "valore nominale, valor nominal, importe nominal, nominale waarde, nominaal, nominellt belopp, "
+    "nominelt belob, wartosc nominalna, nominalwert; bestand, stuck, stuckzahl, anzahl, menge, "
+    "quantite, quantita, cantidad, quantidade, aantal, antal, units, shares, number of shares, "
+    "number of bonds, no of bonds, number of units, no of units, no of shares",
+    "price": "kurs, preis, aktueller kurs, bewertungskurs, cours, prix, prezzo, corso, quotazione, "
+    "precio, cotizacion, preco, koers, prijs, pris, cena, valuation price, evaluated price",
+    "market_value": "market valuation, valuation, market val, mkt value, exposure market value; "
+    "marktwert, kurswert, verkehrswert, valeur de marche, valeur boursiere, valorisation, "
+    "evaluation, valore di mercato, controvalore, valor de mercado, valoracion, marktwaarde, "
+    "marknadsvarde, markedsvaerdi, markedsverdi, wartosc rynkowa; wert, valeur, valore, waarde",
+    "asset_class": "cic, cic code, asset cat, asset group, asset sub class; anlageklasse, "
+    "anlageart, assetklasse, wertpapierart, gattung, classe d actif, classe d actifs, type d actif,"
+    " classe di attivo, tipo di strumento, clase de activo, tipo de activo, beleggingscategorie, "
+    "activaklasse, tillgangsslag",
+    "sector": "sektor, branche, secteur, settore",
+    "currency": "quotation currency, trade currency, marktwahrung, handelswahrung, devise de "
+    "marche, valuta di mercato, divisa de mercado, marktvaluta; cur cd, curr, cur, wahrung, whg, "
+    "devise, valuta, divisa, moneda, moeda, waluta",
+    "fx_rate": "exchange rt, wechselkurs, devisenkurs, taux de change, cours de change, tasso di "
+    "cambio, cambio, tipo de cambio, wisselkoers, valutakurs",
+    "side": "position side, long or short",
+    "adv": "adv day, adv per day, adv a day",
+    "volatility": "volatilitat, volatilite, volatilita, volatilidad, volatiliteit",
+    "bid_ask": "min bid ask, min bid ask spread, geld brief spanne",
+}
+ANY_HOLDINGS = Wide({m: f"{names}; {_PUBLISHED.get(m, m)}" for m, names in HOLDINGS.items()})
+# These stay tags. They help to sort a table's rows, and to check it.
+CLUES = Wide(
+    weight="weight, weighting, weights, portfolio weight, fund weight, valuation weight, "
+    "allocation, gewichtung, gewicht, anteil, ponderation, poids, peso, ponderazione, ponderacion, "
+    "weging, vikt",
+    net_assets="net assets, net asset value, nav, fund net assets, net assets of fund, fund nav, "
+    "fund size, aum, net asset valuation of portfolio or share class in share class currency, "
+    "fondsvermogen, nettofondsvermogen, fondsvolumen, nettoinventarwert, actif net, patrimonio "
+    "netto, patrimonio neto, patrimonio, fondsvermogen",
+    cash="cash, cash balance, barmittel, liquidites",
+    count="number of securities, number of holdings, number of bonds, number of positions, no of "
+    "holdings, no of securities, anzahl der positionen, anzahl der wertpapiere, nombre de positions",
+    maturity="maturity, maturity date, final maturity, effective maturity, stated maturity, "
+    "maturity dt, mat date, redemption date, falligkeit, endfalligkeit, echeance, date d echeance, "
+    "scadenza, vencimiento, vencimento, vervaldatum, einddatum, forfall",
+    coupon="coupon, coupon rate, cpn, coupon yield, interest rate, annual rt, kupon, zinssatz, "
+    "cedola, cupon, cupao",
+    factor="factor, pool factor, current factor, sink factor, index ratio, inflation factor, "
+    "poolfaktor",
+    base_currency="base, fund base, portfolio base, fondswahrung",
+    fund="fund, funds, fund name, fund id, fund code, fund ticker, fund symbol, fund isin, fund "
+    "number, sub fund, sub fund name, scheme, scheme name, scheme code, series name, series id, "
+    "etf, etf ticker, etf name, portfolio identifying data, fonds, fondsname, teilfonds, "
+    "compartiment, fondo, comparto, fundo, fond",
+    as_of="as of, as of date, as at, as at date, position date, holdings date, holding date, "
+    "report date, reporting date, valuation date, portfolio date, nav date, month end, period, "
+    "stichtag, bewertungstag, date de valorisation; date, datum, data, fecha",
+)
+IDLE_WORDS = frozenset(
+    [
+        "bond",
+        "security",
+        "securities",
+        "instrument",
+        "instruments",
+        "holding",
+        "holdings",
+        "position",
+        "total",
+        "current",
+        "held",
+        "of",
+        "to",
+        "on",
+        "per",
+        "and",
+        "amount",
+        "base",
+        "local",
+        "quotation",
+        "currency",
+        "ccy",
+        "end",
+        "closing",
+        "eod",
+        "code",
+        "scrip",
+        "asset",
+        "investment",
+        "de",
+        "du",
+        "des",
+        "d",
+        "la",
+        "le",
+        "l",
+        "di",
+        "del",
+        "della",
+        "en",
+        "van",
+        "der",
+        "fw",
+    ]
+)
+ANOTHER_FIGURE = re.compile(
+    r"\b(cost|book|purchase\w*|acqui\w+|prior|previous|prev|last (month|year)|opening|change|"
+    r"benchmark|target|model|accrued|unreali[sz]ed|amorti[sz]ed|call|strike|issue (price|size)|"
+    r"outstanding|per share|at source|einstand\w*|kauf\w*|buchwert|achat|revient|carico|coste?o?)\b"
+)
 OWN_DAYS = {**LABEL_HEADINGS, "days": "days"}
 # Only a fund's tests and a blotter read these columns of the positions.
 OWN_TERMS = {

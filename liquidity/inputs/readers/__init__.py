@@ -7,6 +7,9 @@ from liquidity.inputs.readers.fund import as_fund, stated_balance
 from liquidity.inputs.readers.histories.daily import find_long, read_daily
 from liquidity.inputs.readers.histories.entries import FIGURES, HistoryFigure
 from liquidity.inputs.readers.histories.trades import find_trades, read_trade_table
+from liquidity.inputs.readers.holdings.checks import ContradictionError, Reading
+from liquidity.inputs.readers.holdings.choice import SeveralBooks
+from liquidity.inputs.readers.holdings.classes import CASH_KIND
 from liquidity.inputs.readers.holdings.complete import (
     MARKET_DEFAULTS,
     Positions,
@@ -16,8 +19,7 @@ from liquidity.inputs.readers.holdings.complete import (
     lacking,
     look_alikes,
 )
-from liquidity.inputs.readers.holdings.find import AT_SOURCE, SOURCE_RATE, has_positions
-from liquidity.inputs.readers.holdings.kinds import CASH_KIND
+from liquidity.inputs.readers.holdings.find import AT_SOURCE, SOURCE_RATE, holds_positions
 from liquidity.inputs.readers.holdings.market import find_market, has_market
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns, Remarks
 from liquidity.inputs.readers.holdings.overrides import read_lots

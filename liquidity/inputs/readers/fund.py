@@ -10,9 +10,9 @@ from liquidity.book import Portfolio
 from liquidity.errors import Note, Place, Problem, Use, error_of, list_names, phrase
 from liquidity.fund import Fund
 from liquidity.inputs.cells import Column, ReadOptions
+from liquidity.inputs.readers.holdings.classes import CASH_KIND
 from liquidity.inputs.readers.holdings.complete import Positions
 from liquidity.inputs.readers.holdings.find import AT_SOURCE
-from liquidity.inputs.readers.holdings.kinds import CASH_KIND
 from liquidity.inputs.readers.holdings.left_out import LeftOut
 from liquidity.inputs.readers.holdings.overrides import PositionOverrides
 from liquidity.inputs.readers.holdings.read import Holdings

@@ -60,6 +60,8 @@ def read_pair(group: str, text: str, known: Settings) -> tuple[str, Any]:
 def read_keywords(given: Mapping[str, Any], known: Settings) -> dict[str, Any]:
     """Python's keyword arguments. `assume` and `column` are dictionaries."""
     flat = {name: value for name, value in given.items() if name not in GROUPS}
+    if isinstance(where := flat.get("where"), Mapping):
+        flat["where"] = "; ".join(f"{name}={value}" for name, value in where.items()) or None
     for group in GROUPS:
         members = given.get(group) or {}
         if not isinstance(members, Mapping):

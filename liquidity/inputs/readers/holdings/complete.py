@@ -8,7 +8,6 @@ from attrs import frozen
 from liquidity.book import DEFAULT_BID_ASK, DEFAULT_PRICE, Bond
 from liquidity.errors import InputError, Note, Problems, Use, count_of, list_names, phrase
 from liquidity.inputs.cells import (
-    LEAST_PRICE,
     OWN_TERMS,
     Column,
     Grid,
@@ -17,10 +16,11 @@ from liquidity.inputs.cells import (
     Table,
     is_missing,
 )
-from liquidity.inputs.readers.holdings.kinds import amount_in
+from liquidity.inputs.readers.holdings.figures import amount_in
 from liquidity.inputs.readers.holdings.market import join_market
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Remarks
 from liquidity.inputs.readers.holdings.read import Holdings, missing_value, read_holdings
+from liquidity.quantities import ADV
 
 MARKET_DEFAULTS = {"price": DEFAULT_PRICE, "bid_ask": DEFAULT_BID_ASK}
 _EXAMPLES = {"adv": "5MM", "volatility": "7%", "price": "100", "bid_ask": "20bp"}
@@ -31,8 +31,6 @@ _LOOK_ALIKES = {
     "bid_ask": ("bidask", "bid/ask", "spread"),
 }
 _LEAST_CREDIT_SPREAD = 75  # bp: a typical spread this wide is no bid-ask
-_VALUE_TOLERANCE = 0.15  # room for accrued interest
-_USUAL_PRICES = (10, 250)
 _USUAL_ADV_MULTIPLES = (1 / 300, 200)
 
 
@@ -44,6 +42,7 @@ class Positions:
     faces: list[float]
     deadlines: list[float | None]
     filled_in: dict[str, set[int]]  # by name, the places of values that are assumed or defaults
+    untraded: list[int]  # the places of bonds with an ADV of 0, whose `Bond` has a stand-in
     source_notes: list[str]  # on how the files were read
     notes: list[str]  # those, and on what was filled in
 
@@ -53,6 +52,14 @@ class Positions:
         table = self.holdings.table
         in_line = enumerate(self.holdings.held.values(), start=table.header.number + 1)
         return next((number for number, held in in_line if held.row.number != number), None)
+
+    def require_traded(self) -> None:
+        """A stale ADV of 0 would make a bond that cannot be sold look free to hold."""
+        problems, held = Problems(), list(self.holdings.held.values())
+        for place in self.untraded:
+            fault = "adv is 0, but must be above 0"
+            problems.add(fault, ADV.remedy, self.holdings.where(held[place]))
+        problems.raise_if_any()
 
     def note(self, remark: str, places: Iterable[int]) -> list[str]:
         """The remark, with the positions that it touches and their share of the book."""
@@ -73,7 +80,7 @@ def join_holdings(
 ) -> Holdings:
     """The holdings, with all the market data that is given."""
     holdings = read_holdings(grid, reading, days_per_year, problems)
-    _derive_prices(holdings, problems)
+    _derive_prices(holdings)
     for market in markets:
         join_market(holdings, market, reading, days_per_year, problems)
     found = {m for table in holdings.tables for m, c in table.columns.items() if c.rank < 0}
@@ -88,41 +95,12 @@ def join_holdings(
     return holdings
 
 
-def _derive_prices(holdings: Holdings, problems: Problems) -> None:
-    """From market value and face; and a note where a price that is given is far from those."""
-    implied = {
-        key: 100 * holding.gross_value / holding.gross_face
-        for key, holding in holdings.held.items()
-        if holding.gross_value and holding.gross_face
-    }
-    ratios = {
-        k: p / h.values["price"]
-        for k, p in implied.items()
-        if "price" in (h := holdings.held[k]).values
-    }
-    far = [key for key, ratio in ratios.items() if abs(ratio - 1) > _VALUE_TOLERANCE]
-    if far:
-        holdings.remarks.add(
-            Note.caveat(
-                f"The market value is typically {np.median([ratios[key] for key in far]):.3g} "
-                "times face times price, so check the unit of face"
-            ),
-            far,
-        )
-    derived = {key: price for key, price in implied.items() if key not in ratios}
-    if derived and not LEAST_PRICE <= (middle := np.median(list(derived.values()))) <= 300:
-        face = holdings.table.columns["face"].heading
-        problems.add(
-            f"market value over face gives prices near {middle:.4g} per 100, so their units differ",
-            phrase("State the unit, as in {}.", Use("column_face", f"{face} (thousands)")),
-            holdings.table.source,
-        )
-    odd = [key for key, price in derived.items() if not _USUAL_PRICES[0] < price < _USUAL_PRICES[1]]
-    holdings.remarks.add(
-        Note.caveat("Market value over face is no usual price, so check that these are bonds"), odd
-    )
-    for key, price in derived.items():
-        holdings.held[key].values["price"] = price
+def _derive_prices(holdings: Holdings) -> None:
+    derived = []
+    for key, holding in holdings.held.items():
+        if holding.gross_value and holding.gross_face and "price" not in holding.values:
+            holding.values["price"] = 100 * holding.gross_value / holding.gross_face
+            derived.append(key)
     holdings.remarks.add("price is market value over face, with any accrued interest", derived)
 
 
@@ -182,6 +160,9 @@ def complete(
         blank = count_of(len(undated), "position")
         notes.append(f"deadline is blank for {blank}, where only the book's deadline applies.")
     places = {key: place for place, key in enumerate(held)}
+    untraded = [key for key, holding in held.items() if not holding.values["adv"]]
+    for key in untraded:
+        held[key].values["adv"] = abs(held[key].face) or 1.0
     return Positions(
         holdings=holdings,
         labels=[holding.label for holding in held.values()],
@@ -192,6 +173,7 @@ def complete(
         faces=[holding.face for holding in held.values()],
         deadlines=[holding.values.get("deadline") for holding in held.values()],
         filled_in={name: {places[key] for key in keys} for name, keys in gaps.items()},
+        untraded=[places[key] for key in untraded],
         source_notes=source_notes,
         notes=source_notes + notes,
     )
@@ -250,7 +232,9 @@ def _filling_notes(
 
 
 def _scale_notes(holdings: Holdings) -> list[str]:
-    multiples = [abs(h.face) / h.values["adv"] for h in holdings.held.values() if h.face]
+    multiples = [
+        abs(h.face) / h.values["adv"] for h in holdings.held.values() if h.face and h.values["adv"]
+    ]
     middle = float(np.median(multiples)) if multiples else 1
     if _USUAL_ADV_MULTIPLES[0] < middle < _USUAL_ADV_MULTIPLES[1]:
         return []

@@ -2,20 +2,26 @@
 
 import re
 from collections.abc import Collection, Sequence
+from functools import partial
 from itertools import pairwise
 
 from attrs import evolve
 
 from liquidity.errors import InputError, Note, Problems, Use, phrase
 from liquidity.inputs.cells import (
+    ANY_HOLDINGS,
+    CLUES,
     CODES,
     HOLDINGS,
+    LABELS,
+    PERCENT,
     Cell,
     Column,
     Grid,
     ReadOptions,
     Row,
     Table,
+    describe,
     find_table,
     has_header,
     is_isin,
@@ -24,51 +30,100 @@ from liquidity.inputs.cells import (
     require_within,
     with_headings,
 )
+from liquidity.inputs.readers.holdings.figures import choose_by_figures
 from liquidity.quantities import plain
 
 AT_SOURCE = "at source"  # ends the heading of a column that has been applied already
 SOURCE_RATE = f"fx_to_base {AT_SOURCE}"
+OWN_HEADER = ["id", "face", "adv", "volatility", "price", "bid_ask", "deadline"]
 _MOST_HEADERS = 50
+_USED_CLUES = ("weight", "net_assets")
+_OF_THE_WHOLE = re.compile(
+    r"\b(portfolio|total|assets|holdings|investments|mv|vermögen|actif)\b", re.I
+)
 _NOT_A_SIDE = re.compile("term|tenor|maturity|duration|bucket|size|rating", re.IGNORECASE)
 _NAMES_A_SIDE = re.compile(r"long|short|side|\b[lb]/?s\b", re.IGNORECASE)
 
 
-def has_positions(meanings: Collection[str]) -> bool:
+def has_faces(meanings: Collection[str]) -> bool:
     return "face" in meanings and len(meanings) > 1
 
 
-def find_holdings(grid: Grid, reading: ReadOptions, problems: Problems) -> Table:
+def has_values(meanings: Collection[str]) -> bool:
+    return "market_value" in meanings and not LABELS.isdisjoint(meanings)
+
+
+def _has_positions(meanings: Collection[str]) -> bool:
+    return has_faces(meanings) or has_values(meanings)
+
+
+def holds_positions(grid: Grid, reading: ReadOptions) -> bool:
+    return has_header(grid, ANY_HOLDINGS, has_faces, reading) or has_header(
+        grid, ANY_HOLDINGS, lambda found: has_values(found) and len(found) > 2, reading
+    )
+
+
+def find_holdings(
+    grid: Grid, reading: ReadOptions, problems: Problems
+) -> tuple[Table, dict[str, Column]]:
+    """The table, and the columns that give clues, by meaning."""
     if not grid.rows:
         raise InputError(
             f"{grid.source} holds no bonds", "Give a header row, then a row for each bond."
         )
-    table = find_table(_as_one_table(grid, reading, problems), HOLDINGS, has_positions, reading)
-    if table and (not table.rows or ("face" in table.columns and not _is_only_a_value(table))):
-        return _recognised_by_values(table, reading)
-    table = table or find_table(grid, HOLDINGS, lambda found: len(found) > 1, reading)
-    for shares in table.headed_like("shares", "units") if table else []:
-        raise InputError(
-            f"{grid.source} holds no bonds: it counts its holdings in {shares.heading!r}, as "
-            "funds and equities are counted, and has no face",
-            phrase(
-                "Give the holdings of the funds that it owns; or if that column is face, give {}.",
-                Use("column_face", shares.heading),
-            ),
+    # The columns after our own were left from a source, whose faces a trader has since edited.
+    is_our_own = [*grid.rows[0].cells[: len(OWN_HEADER)]] == OWN_HEADER
+    vocabulary = HOLDINGS if is_our_own else ANY_HOLDINGS
+    grid = _as_one_table(grid, reading, problems)
+    narrow = partial(choose_by_figures, grid, reading, not is_our_own)
+    table = find_table(grid, vocabulary, _has_positions, reading, narrow) or find_table(
+        grid, vocabulary, lambda found: not LABELS.isdisjoint(found), reading, narrow
+    )
+    if table is None or not _gives_faces(table, reading):
+        raise _no_faces(grid, table)
+    table = _recognised_by_values(table, reading)
+    clues = _clues(table, ("maturity", "coupon") if is_our_own else CLUES)
+    used = {clues[m].place: clues[m] for m in _USED_CLUES if m in clues}
+    return evolve(table, every_column=[used.get(c.place, c) for c in table.every_column]), clues
+
+
+def _gives_faces(table: Table, reading: ReadOptions) -> bool:
+    is_priced = "price" in table.columns or "price" in reading.assume
+    return "face" in table.columns or ("market_value" in table.columns and is_priced)
+
+
+def _no_faces(grid: Grid, table: Table | None) -> InputError:
+    if table and not table.rows:
+        return InputError(f"{grid.source} holds no bonds", "Give a row for each, under its header.")
+    remedy = phrase(
+        "Include the header row, or name the column: {}.", Use("column_face", "Holding")
+    )
+    if table and "market_value" in table.columns:
+        remedy = phrase(
+            "To take each face from {} at par, give {}; or name the column: {}.",
+            repr(table.columns["market_value"].heading),
+            Use("assume_price", "100"),
+            Use("column_face", "HEADING"),
         )
-    raise InputError(
-        with_headings("no column is headed face, par or nominal", grid),
-        phrase("Include the header row, or name the column: {}.", Use("column_face", "Holding")),
-        grid.source,
+    return InputError(
+        with_headings("no column is headed face, par or nominal", grid), remedy, grid.source
     )
 
 
-def _is_only_a_value(table: Table) -> bool:
-    """Exports give a "notional value" that merely repeats the market value."""
-    face = table.columns["face"]
-    if face.rank <= 0 or "notional" not in face.heading.casefold():
-        return False
-    pairs = [(table.cell(row, "face"), table.cell(row, "market_value")) for row in table.rows]
-    return {notional == value for notional, value in pairs if value != ""} == {True}
+def _clues(table: Table, wanted: Collection[str]) -> dict[str, Column]:
+    found = []
+    for column in table.unused():
+        clue = describe(column.place, column.heading, CLUES)
+        is_of_whole = clue.meaning in ("net_assets", "fund", "weight") or column.heading == "%"
+        if clue.unit is PERCENT and (
+            is_of_whole
+            or _OF_THE_WHOLE.search(column.heading)
+            or describe(0, column.heading, ANY_HOLDINGS).meaning == "market_value"
+        ):
+            clue = evolve(clue, meaning="weight")
+        if clue.meaning in wanted and any(not is_missing(r.at(clue.place)) for r in table.rows):
+            found.append(clue)
+    return {clue.meaning: clue for clue in sorted(found, key=lambda c: (-c.rank, -c.place))}
 
 
 def _stacked_tables(grid: Grid, reading: ReadOptions) -> list[Table]:
@@ -78,12 +133,13 @@ def _stacked_tables(grid: Grid, reading: ReadOptions) -> list[Table]:
         for index, row in enumerate(grid.rows[:-1])
         if row.has_several
         and not any(map(is_number, row.cells))
-        and has_header(evolve(grid, rows=[row]), HOLDINGS, has_positions, reading)
+        and has_header(evolve(grid, rows=[row]), ANY_HOLDINGS, has_faces, reading)
     ]
     headers = {tuple(grid.rows[start].cells) for start in starts}
     require_within(grid.source, len(headers), _MOST_HEADERS, "different headers")
+    narrow = partial(choose_by_figures, grid, reading, False)
     found = (
-        find_table(evolve(grid, rows=grid.rows[a:b]), HOLDINGS, has_positions, reading)
+        find_table(evolve(grid, rows=grid.rows[a:b]), ANY_HOLDINGS, has_faces, reading, narrow)
         for a, b in pairwise([*starts, len(grid.rows)] if starts[1:] else [])
     )
     return [t for t in found if t and any(is_number(t.cell(row, "face")) for row in t.rows)]
@@ -118,9 +174,8 @@ def _as_one_table(grid: Grid, reading: ReadOptions, problems: Problems) -> Grid:
 
 def _recognised_by_values(table: Table, reading: ReadOptions) -> Table:
     """Whatever its heading, a column of sides or currencies cannot be passed over."""
-    if "face" not in table.columns:
-        return table
-    rows = [row for row in table.rows if is_number(table.cell(row, "face"))]
+    size = "face" if "face" in table.columns else "market_value"
+    rows = [row for row in table.rows if is_number(table.cell(row, size))]
     columns, notes = dict(table.columns), list(table.notes)
     has_currencies = len({table.text(row, "currency") for row in rows} - {""}) > 1
     for column in table.unused():

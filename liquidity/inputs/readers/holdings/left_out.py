@@ -1,21 +1,29 @@
-"""The rows that are not liquidated, and the fund's own totals."""
+"""The rows that are not liquidated, and what the file says of the fund as a whole."""
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from attrs import frozen
 
 from liquidity.errors import Note, Use, count_of, list_names, phrase
-from liquidity.inputs.cells import DecimalMark, Row, Table
-from liquidity.inputs.readers.holdings import kinds
-from liquidity.inputs.readers.holdings.currency import rate_meaning
-from liquidity.inputs.readers.holdings.kinds import BOND, CASH_KIND, POOL, Line
+from liquidity.inputs.cells import CLUES, Row, describe
+from liquidity.inputs.readers.holdings.classes import BOND, CASH_KIND, PLEDGED, POOL
+from liquidity.inputs.readers.holdings.figures import amount_in
+from liquidity.inputs.readers.holdings.lines import NOT_HOLDINGS, TEXT, TOTAL, Ledger, Line
 
-_NET_ASSETS = re.compile(
-    r"(total |fund )?(net assets|net asset value|nav)( of fund)?:?", re.IGNORECASE
-)
-_CASH = re.compile("cash:?", re.IGNORECASE)
+_OF_NET_ASSETS = re.compile(r"net\s+asset|\bnav\b|\baum\b", re.IGNORECASE)
+_LABEL_AND_FIGURE = re.compile(r"([^:]{3,60}): *(.*\d.*)")
+_FACTS = ("net_assets", "cash", "count")
+
+
+@frozen(kw_only=True)
+class Stated:
+    """In currency, but for the count of securities. `cash` is besides any rows of it."""
+
+    net_assets: float | None = None
+    cash: float | None = None
+    count: float | None = None
 
 
 @frozen(kw_only=True)
@@ -31,81 +39,124 @@ class LeftOut:
     net_assets: float | None  # as stated
     cash: float | None  # as stated above the table, besides any rows of cash
     values: dict[str, float]  # by kind: signed, in currency
+    assets: dict[str, float]  # by kind: only the values above 0
     unvalued: list[int]  # the rows of holdings whose value the table does not give
     is_cash_unknown: bool  # whether such a row holds an amount of cash
     notes: list[str]
 
 
-def left_out(table: Table, lines: Sequence[Line], mark: DecimalMark) -> LeftOut:
+def stated_in(ledger: Ledger, is_whole_file: bool) -> Stated:
+    """What stands outside the rows is about the whole file, and so not about a part of it."""
+    found: dict[str, float] = {}
+    in_column = {ledger.amount(line, "net_assets") for line in ledger.holdings()} - {None}
+    if len(in_column) == 1 and len(ledger.holdings()) > 1:
+        found["net_assets"] = in_column.pop() or 0
+    for row in ledger.table.above if is_whole_file else []:
+        for meaning, amount in _facts(ledger, row):
+            found.setdefault(meaning, amount)
+    for line in (line for line in ledger.lines if not line.is_holding):
+        if is_whole_file and (below := _net_assets_below(ledger, line)):
+            found.setdefault("net_assets", below)
+    return Stated(**found)
+
+
+def _facts(ledger: Ledger, row: Row) -> Iterator[tuple[str, float]]:
+    """Each label with the figure beside it, or after its colon."""
+    places = row.filled()
+    for place, following in zip(places, [*places[1:], len(row.cells)], strict=True):
+        label, figure = row.text(place), row.at(following)
+        if joined := _LABEL_AND_FIGURE.fullmatch(label):
+            label, figure = joined.groups()
+        column = describe(place, re.sub(r"(?i)\bas (of|at|on)\b.*", "", label), CLUES)
+        if column.meaning in _FACTS and not (column.unit and column.unit.kind != "multiple"):
+            amount = amount_in(figure, ledger.mark, unit=column.unit)
+            if amount is not None and not _is_per_share(ledger, column.meaning, label, amount):
+                yield column.meaning, amount
+
+
+def _is_per_share(ledger: Ledger, meaning: str, label: str, amount: float) -> bool:
+    """A bare "NAV" is often the price of one of the fund's shares."""
+    if meaning != "net_assets" or re.search(r"(?i)total|assets\b|size", label):
+        return False
+    return (
+        amount < 1e-4 * sum(abs(line.signed_value) for line in ledger.holdings()) and amount < 1e4
+    )
+
+
+def _net_assets_below(ledger: Ledger, line: Line) -> float | None:
+    row, weight = line.row, ledger.clues.get("weight")
+    if line.kind == TOTAL and weight and _OF_NET_ASSETS.search(weight.heading):
+        return line.value if line.weight in (1, 100) else None
+    label = row.text(row.first)
+    if line.kind == TEXT and not row.has_several:
+        return dict(_facts(ledger, row)).get("net_assets")
+    if describe(0, re.sub(r"\W*100(\.0+)?%", "", label), CLUES).meaning != "net_assets":
+        return None
+    return line.value or dict(_facts(ledger, row)).get("net_assets")
+
+
+def left_out(ledger: Ledger, stated: Stated) -> LeftOut:
     by_kind: dict[str, list[Line]] = defaultdict(list)
-    for line in (line for line in lines if line.kind != BOND):
+    for line in (line for line in ledger.lines if line.kind != BOND):
         by_kind[line.kind].append(line)
-    holdings = [line for line in lines if line.kind not in kinds.NOT_HOLDINGS]
-    beside = [*table.above, *(line.row for line in lines if line.kind in kinds.NOT_HOLDINGS)]
-    others = [line for line in holdings if line.kind != BOND]
-    by_face = bool(others) and _has_one_currency(table)
-    by_value: dict[str, float] = {}
+    others = [line for line in ledger.holdings() if line.kind != BOND]
+    by_face = bool(others) and _has_one_currency(ledger)
+    values: dict[str, float] = defaultdict(float)
+    assets: dict[str, float] = defaultdict(float)
     unvalued = []
     for line in others:
-        if (value := _value(table, line, mark, by_face)) is None:
+        if (value := _value(ledger, line, by_face)) is None:
             unvalued.append(line)
         else:
-            by_value[line.kind] = by_value.get(line.kind, 0.0) + value
+            values[line.kind] += value
+            assets[line.kind] += max(value, 0)
     return LeftOut(
         groups=[_group(members) for members in by_kind.values()],
-        net_assets=_stated(_NET_ASSETS, beside, table, mark),
-        cash=_stated(_CASH, table.above, table, mark),
-        values=by_value,
+        net_assets=stated.net_assets,
+        cash=stated.cash,
+        values=dict(values),
+        assets=dict(assets),
         unvalued=[line.row.number for line in unvalued],
         is_cash_unknown=any(line.kind == CASH_KIND and line.face for line in unvalued),
-        notes=[_note(table, members, holdings, len(lines)) for members in by_kind.values()],
+        notes=[_note(ledger, members, by_face) for members in by_kind.values()],
     )
 
 
 def _group(members: Sequence[Line]) -> Group:
     kind, rows = members[0].kind, [line.row.number for line in members]
     values = [line.value for line in members if line.value is not None]
-    is_valued = values and kind not in kinds.NOT_HOLDINGS
+    is_valued = values and kind not in NOT_HOLDINGS
     return Group(kind=kind, rows=rows, market_value=sum(values) if is_valued else None)
 
 
-def _note(table: Table, members: Sequence[Line], holdings: Sequence[Line], lines: int) -> Note:
+def _note(ledger: Ledger, members: Sequence[Line], by_face: bool) -> Note:
     kind, first, rows = members[0].kind, members[0].row, [str(m.row.number) for m in members]
-    by_value = "market_value" in table.columns
+    by_value = "market_value" in ledger.table.columns
 
     def gross(some: Sequence[Line]) -> float:
         return sum(abs((line.value if by_value else line.face) or 0) for line in some)
 
     extent = f"{'row' if len(rows) == 1 else 'rows'} {list_names(rows)}"
-    if kind in kinds.NOT_HOLDINGS:
+    if kind in NOT_HOLDINGS:
         extent += f"; the first starts {first.text(first.first)[:30]!r}"
-    elif len(members) < lines and (by_value or _has_one_currency(table)) and gross(holdings):
+    elif len(members) < len(ledger.lines) and (by_value or by_face) and gross(ledger.holdings()):
         measure = "market value" if by_value else "face"
-        extent += f"; {gross(members) / gross(holdings):.1%} of the table's gross {measure}"
+        extent += (
+            f"; {gross(members) / gross(ledger.holdings()):.1%} of the table's gross {measure}"
+        )
     hint = phrase(" To include them, give {}.", Use("include_pools", True)) if kind == POOL else ""
     return Note(f"Left out as {kind}: {count_of(len(rows), 'row')} ({extent}).", hint)
 
 
-def _value(table: Table, line: Line, mark: DecimalMark, by_face: bool) -> float | None:
+def _value(ledger: Ledger, line: Line, by_face: bool) -> float | None:
     value = line.value
     if value is None and line.face is not None and by_face:
-        price = {CASH_KIND: 100, POOL: kinds.lenient(table, line.row, "price", mark)}.get(line.kind)
-        value = price and line.face * price / 100
-    is_short = table.text(line.row, "side").casefold() in ("short", "s", "sell")
+        price = {CASH_KIND: 100, PLEDGED: 100, POOL: line.price}.get(line.kind)
+        value = price and line.face * line.multiple * price / 100
+    is_short = ledger.table.text(line.row, "side").casefold() in ("short", "s", "sell")
     return -abs(value) if value and is_short else value
 
 
-def _has_one_currency(table: Table) -> bool:
-    currencies = {table.text(row, "currency") for row in table.rows} - {""}
-    return not rate_meaning(table) and len(currencies) < 2
-
-
-def _stated(
-    name: re.Pattern[str], rows: Sequence[Row], table: Table, mark: DecimalMark
-) -> float | None:
-    for row in rows:
-        first, *others = row.filled()
-        if others and name.fullmatch(row.text(first)):
-            in_column = row not in table.above and kinds.lenient(table, row, "market_value", mark)
-            return in_column or kinds.amount_in(row.cells[others[0]], mark)
-    return None
+def _has_one_currency(ledger: Ledger) -> bool:
+    currencies = {ledger.table.text(line.row, "currency") for line in ledger.holdings()} - {""}
+    return not ledger.rate_column and len(currencies) < 2

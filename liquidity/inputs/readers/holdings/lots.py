@@ -21,7 +21,7 @@ from liquidity.inputs.cells import (
     is_missing,
     tag_text,
 )
-from liquidity.inputs.readers.holdings.kinds import Line
+from liquidity.inputs.readers.holdings.lines import Line
 from liquidity.inputs.readers.holdings.market_columns import Remarks
 
 _MOST_VALUES = 200

@@ -67,12 +67,12 @@ def join_market(
         return grid.where(rows[place], holdings.held[keys[place]].label.id)
 
     columns = Columns(table, numbers, rows, keys, where, holdings.remarks)
-    is_converted = table.states_currency("adv")
+    adv_factor = holdings.currencies.of_column(table, "adv", problems)
     for name, values in columns.market(days_per_year).items():
         replaced = []
         for key, value in _one_each(name, values, columns).items():
             holding = holdings.held[key]
-            value *= holding.rate if name == "adv" and not is_converted else 1
+            value *= (adv_factor or holding.rate) if name == "adv" else 1
             if holding.values.get(name, value) != value:
                 replaced.append(key)
             holding.values[name] = value

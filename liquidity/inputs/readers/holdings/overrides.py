@@ -151,17 +151,13 @@ class PositionOverrides:
                     self._holdings.where(holding),
                 )
             if is_missing(row.at(column.place)):
-                row = _with_cell(row, column.place, text)
+                row = row.with_cell(column.place, text)
         return row
-
-
-def _with_cell(row: Row, place: int, text: str) -> Row:
-    return Row(row.number, [*map(row.at, range(place)), text, *row.cells[place + 1 :]])
 
 
 def _without_t_plus(row: Row, place: int) -> Row:
     text = row.text(place)
-    return _with_cell(row, place, text[2:].strip()) if text[:2].upper() == "T+" else row
+    return row.with_cell(place, text[2:].strip()) if text[:2].upper() == "T+" else row
 
 
 @frozen

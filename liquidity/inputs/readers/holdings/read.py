@@ -4,7 +4,7 @@ from collections.abc import Collection, Hashable, Sequence
 
 from attrs import field, frozen
 
-from liquidity.errors import InputError, Note, Place, Problems, Use, list_names, phrase
+from liquidity.errors import InputError, Note, Phrase, Place, Problems, Use, list_names, phrase
 from liquidity.inputs.cells import (
     MOST_POSITIONS,
     NUMERIC,
@@ -12,22 +12,31 @@ from liquidity.inputs.cells import (
     Grid,
     NumberReader,
     ReadOptions,
+    Row,
     Table,
     is_missing,
     require_within,
     title_notes,
 )
-from liquidity.inputs.readers.holdings import kinds
-from liquidity.inputs.readers.holdings.currency import in_base, rates_to_base
+from liquidity.inputs.readers.holdings import choice, scale
+from liquidity.inputs.readers.holdings.checks import Reading, check
+from liquidity.inputs.readers.holdings.currency import Currencies, convert
 from liquidity.inputs.readers.holdings.find import find_holdings
-from liquidity.inputs.readers.holdings.kinds import BOND, Line
-from liquidity.inputs.readers.holdings.left_out import LeftOut, left_out
+from liquidity.inputs.readers.holdings.left_out import LeftOut, Stated, left_out, stated_in
+from liquidity.inputs.readers.holdings.lines import Ledger, Line, ledger_of, settle_kinds
 from liquidity.inputs.readers.holdings.lots import Holding, identify, net, require_distinct_ids
 from liquidity.inputs.readers.holdings.market_columns import Columns, Remarks
 from liquidity.inputs.readers.holdings.sides import signed
-from liquidity.quantities import plain
+from liquidity.inputs.readers.holdings.totals import mark_totals
 
-_TAGS = ("", "isin", "cusip", "sedol", "figi", "name", "asset_class", "sector", "currency")
+_TAGS = (
+    *("", "isin", "cusip", "sedol", "figi", "name", "asset_class", "sector", "currency"),
+    *("weight", "net_assets"),
+)
+_NO_POOLS = (
+    "include_pools changes nothing: no row is a pool. A workbook holds only the rows that were "
+    "kept when it was made."
+)
 
 
 @frozen(kw_only=True)
@@ -38,6 +47,8 @@ class Holdings:
     tags: list[Column]  # the columns that describe bonds, or are not used
     notes: list[str]
     remarks: Remarks
+    currencies: Currencies
+    reading: Reading
     market_tables: list[Table] = field(factory=list)  # those that have been joined to it
 
     @property
@@ -51,90 +62,146 @@ class Holdings:
 def read_holdings(
     grid: Grid, reading: ReadOptions, days_per_year: float, problems: Problems
 ) -> Holdings:
-    table = find_holdings(grid, reading, problems)
+    """Headings propose, and the file's own figures decide. docs/input.md describes each step."""
+    whole, clues = find_holdings(grid, reading, problems)
+    table, settled = choice.chosen(whole, clues, reading.where)
     numbers, notes = table.numbers(reading, problems)
-    lines = kinds.sort_rows(table, numbers.mark, reading.include_pools)
-    lines, conversions = in_base(table, lines, numbers.mark)
-    bonds = [line for line in lines if line.kind == BOND]
-    omitted = left_out(table, lines, numbers.mark)
-    if not bonds:
-        advice = " ".join(omitted.notes) or "Give a header row, then a row for each bond."
-        raise InputError(f"{grid.source} holds no bonds", advice)
-    require_within(grid.source, len(bonds), MOST_POSITIONS, "positions")
-    bonds = [line for line in bonds if table.require_in_line(line.row, problems)]
+    ledger, is_whole = ledger_of(table, clues, numbers.mark), len(table.rows) == len(whole.rows)
+    mark_totals(ledger)
+    if not settle_kinds(ledger, reading.include_pools) and reading.include_pools:
+        ledger.notes.append(_NO_POOLS)
+    require_within(grid.source, len(ledger.bonds()), MOST_POSITIONS, "positions")
+    choice.require_one_book(ledger, settled)
+    currencies, stated = _in_currency(ledger, reading, is_whole)
 
-    remarks, rows = Remarks(), [line.row for line in bonds]
-    held = _netted(table, numbers, bonds, lines, days_per_year, remarks)
-    require_distinct_ids(grid, held.values(), problems)
+    omitted = left_out(ledger, stated)
+    if not ledger.bonds():
+        raise _no_bonds(ledger, omitted)
+    bonds = [line for line in ledger.bonds() if table.require_in_line(line.row, problems)]
+    remarks = Remarks()
+    keys, held = _netted(ledger, numbers, bonds, days_per_year, remarks, currencies)
+    # A cell that was refused would also spoil the sums, and is the better thing to be told.
+    may_be_part = reading.ignore_totals or bool(settled)
+    verdict = Reading("refused") if problems.found else check(ledger, stated, may_be_part)
+    for key, line in zip(keys, bonds, strict=True):
+        for remark in line.remarks:
+            remarks.add(remark, [key])
+
     tags = [c for c in table.every_column if c.meaning in _TAGS]
-    tags = [c for c in tags if any(not is_missing(row.at(c.place)) for row in rows)]
-    notes += _notes_on_titles(table, lines)
-    if reading.include_pools and not kinds.has_pools(table, bonds):
-        notes.append(
-            "include_pools changes nothing: no row is a pool. A workbook holds only the rows that "
-            "were kept when it was made."
-        )
-    notes = [*table.notes, *notes, *conversions, *omitted.notes, *_unused_columns_note(tags)]
+    tags = [c for c in tags if any(not is_missing(line.row.at(c.place)) for line in bonds)]
+    notes += [*_notes_on_titles(ledger), *ledger.notes, *omitted.notes]
     return Holdings(
-        table=table, held=held, left_out=omitted, tags=tags, notes=notes, remarks=remarks
+        table=table,
+        held=held,
+        left_out=omitted,
+        tags=tags,
+        notes=[*table.notes, *notes, *_unused_columns_note(tags)],
+        remarks=remarks,
+        currencies=currencies,
+        reading=verdict,
+    )
+
+
+def _in_currency(ledger: Ledger, reading: ReadOptions, is_whole: bool) -> tuple[Currencies, Stated]:
+    """Takes every face and value out of its unit and its own currency."""
+    scale.scale_values(ledger)
+    currencies = convert(ledger)
+    scale.scale_faces(ledger)
+    scale.derive_faces(ledger, reading.assume.get("price"))
+    stated = stated_in(ledger, is_whole)
+    scale.scale_to_net_assets(ledger, stated.net_assets)
+    return currencies, stated
+
+
+def _no_bonds(ledger: Ledger, omitted: LeftOut) -> InputError:
+    source, face = ledger.table.source, ledger.table.columns.get("face")
+    if face and any(line.kind == scale.PER_SHARE for line in ledger.lines):
+        return InputError(
+            f"{source} holds no bonds: it counts its holdings in {face.heading!r}, as funds and "
+            "equities are counted, and has no coupons or maturities",
+            "If it is a fund of funds, give the holdings of the funds that it owns.",
+        )
+    advice = Phrase(*(part for note in omitted.notes for part in (note, " ")))
+    return InputError(
+        f"{source} holds no bonds",
+        Phrase(*advice.parts[:-1]) or "Give a header row, then a row for each bond.",
     )
 
 
 def _netted(
-    table: Table,
+    ledger: Ledger,
     numbers: NumberReader,
     bonds: Sequence[Line],
-    lines: Sequence[Line],
     days_per_year: float,
     remarks: Remarks,
-) -> dict[Hashable, Holding]:
-    """`bonds` are those of the table's `lines` that are liquidated."""
-    grid, problems = table.grid, numbers.problems
+    currencies: Currencies,
+) -> tuple[list[Hashable], dict[Hashable, Holding]]:
+    """Each line's key, and the positions by key. Here each cell that is used is read strictly."""
+    table, problems = ledger.table, numbers.problems
     keys, labels = identify(table, bonds, remarks, problems)
-    rows = [line.row for line in bonds]
+    rows = [_without_price(table, line) for line in bonds]
     columns = Columns(
-        table, numbers, rows, keys, lambda i: grid.where(rows[i], labels[i].id), remarks
+        table, numbers, rows, keys, lambda i: table.grid.where(rows[i], labels[i].id), remarks
     )
-    faces = columns.read("face")
-    _remark_on_doubts(columns, bonds)
+    given = zip(bonds, columns.read("face").numbers, strict=True)
+    faces = signed(
+        columns,
+        [m.face if m.is_face_derived else face for m, face in given],
+        bonds,
+        ledger.titles(),
+    )
     market = columns.market(days_per_year) | {"deadline": columns.read("deadline").numbers}
-    worth = [line.value for line in bonds]
-    rates = rates_to_base(columns, faces, market["price"], worth)
-    own_adv_is_converted = table.states_currency("adv")
+    adv_factor = currencies.of_column(table, "adv", problems)
+    _remark_on_doubts(ledger, bonds)
 
     held: dict[Hashable, Holding] = {}
-    for place, face in enumerate(signed(columns, faces.numbers, worth, lines)):
+    for place, (line, face) in enumerate(zip(bonds, faces, strict=True)):
         if face is None:
-            text = table.text(rows[place], "face")
-            problems.add_error(missing_value("face", columns.where(place), text))
+            problems.add_error(_no_face(table, line, columns.where(place)))
         values = {
             name: value for name, cells in market.items() if (value := cells[place]) is not None
         }
-        if "adv" in values and not own_adv_is_converted:
-            values["adv"] *= rates[place]
-        face, value = (face or 0.0) * rates[place], worth[place]
+        if "adv" in values:
+            values["adv"] *= adv_factor or line.to_base
+        face = (face or 0.0) * line.multiple * line.to_base
         lot = Holding(
             label=labels[place],
-            row=rows[place],
+            row=line.row,
             face=face,
             values=values,
-            rate=rates[place],
+            rate=line.to_base,
             gross_face=abs(face),
-            gross_value=value and abs(value),
+            gross_value=line.value and abs(line.value),
         )
         if held.setdefault(keys[place], lot) is not lot:
             remarks.add(net(table, held[keys[place]], lot, problems), [keys[place]])
-    return held
+    require_distinct_ids(table.grid, held.values(), problems)
+    return keys, held
 
 
-def _notes_on_titles(table: Table, lines: Sequence[Line]) -> list[str]:
-    face = table.columns["face"]
+def _without_price(table: Table, line: Line) -> Row:
+    """Where its value shows that the price is not per 100 of face, or not 0."""
+    if line.is_price_set_aside or (line.price == 0 and line.value):
+        return line.row.with_cell(table.columns["price"].place, "")
+    return line.row
+
+
+def _no_face(table: Table, line: Line, where: Place) -> InputError:
+    if not line.value or line.price:
+        return missing_value("face", where, table.text(line.row, "face"))
+    remedy = phrase("To take it from its market value, give {}.", Use("assume_price", "100"))
+    return InputError("face is not given, and nor is price", remedy, where)
+
+
+def _notes_on_titles(ledger: Ledger) -> list[str]:
+    face = ledger.table.columns.get("face")
+    if not face or face.unit or any(line.multiple != 1 for line in ledger.bonds()):
+        return []
     remedy = phrase(
         "If it holds for face, give {} or (millions), and likewise for adv.",
         Use("column_face", f"{face.heading} (thousands)"),
     )
-    texts = [*table.above, *(line.row for line in lines if line.kind == kinds.TEXT)]
-    return [] if face.unit else title_notes(texts, remedy)
+    return title_notes(ledger.titles(), remedy)
 
 
 def _unused_columns_note(columns: Sequence[Column], remark: str = "were not used") -> list[str]:
@@ -154,23 +221,17 @@ def missing_value(name: str, where: Place, text: str) -> InputError:
     return NUMERIC[name].error(where, f"is missing ({text})" if text else "is blank")
 
 
-def _remark_on_doubts(columns: Columns, bonds: Sequence[Line]) -> None:
-    table = columns.table
-    for place, line in enumerate(bonds):
-        if line.is_of_unknown_class:
-            columns.remark(
-                f"Taken for bonds, though {table.columns['asset_class'].heading!r} does not say so",
-                [place],
+def _remark_on_doubts(ledger: Ledger, bonds: Sequence[Line]) -> None:
+    classes, factor = ledger.table.columns.get("asset_class"), ledger.clues.get("factor")
+    for line in bonds:
+        if classes and line.is_of_unknown_class:
+            line.remarks.append(f"Taken for bonds, though {classes.heading!r} does not say so")
+        if (
+            factor
+            and not (line.price and line.value)
+            and 0 < (ledger.amount(line, "factor") or 1) < 1
+        ):
+            doubt = (
+                f"Face is not multiplied by {factor.heading!r}, so check that it is current face"
             )
-    for column in (c for c in table.unused() if plain(c.heading).endswith("factor")):
-        paid_down = [
-            p
-            for p, row in enumerate(columns.rows)
-            if 0 < (kinds.amount_in(row.at(column.place), "point") or 1) < 1
-        ]
-        columns.remark(
-            Note.caveat(
-                f"Face is not multiplied by {column.heading!r}, so check that it is current face"
-            ),
-            paid_down,
-        )
+            line.remarks.append(Note.caveat(doubt))

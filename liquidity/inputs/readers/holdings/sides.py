@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from liquidity.inputs.cells import is_missing, is_number
-from liquidity.inputs.readers.holdings.kinds import TEXT, Line
+from liquidity.inputs.cells import Row, is_missing, is_number
+from liquidity.inputs.readers.holdings.lines import Line
 from liquidity.inputs.readers.holdings.market_columns import Columns
 
 _SIGNS = dict.fromkeys(("long", "l", "buy", "b", "+"), 1) | dict.fromkeys(
@@ -19,26 +19,23 @@ _LONGS = re.compile(r"\blongs?\b", re.IGNORECASE)
 def signed(
     columns: Columns,
     faces: Sequence[float | None],
-    values: Sequence[float | None],
-    lines: Sequence[Line],
+    bonds: Sequence[Line],
+    titles: Sequence[Row],
 ) -> list[float | None]:
-    """`values` are the rows' market values, and `lines` all the table's rows."""
     _refuse_a_column_of_shorts(columns)
     if "side" in columns.table.columns:
         signs = [_stated_sign(columns, place, face) for place, face in enumerate(faces)]
         cause = "the side is short"
     else:
-        signs, cause = (
-            [-1 if (value or 0) < 0 else 0 for value in values],
-            "the market value is negative",
-        )
+        signs = [-1 if (line.value or 0) < 0 else 0 for line in bonds]
+        cause = "the market value is negative"
     turned = [place for place, face in enumerate(faces) if (face or 0) > 0 and signs[place] < 0]
     columns.remark(f"face is made negative, since {cause}", turned)
     result = [
         face and (-abs(face) if sign < 0 else face) for face, sign in zip(faces, signs, strict=True)
     ]
     if "side" not in columns.table.columns:
-        _refuse_a_section_of_unsigned_shorts(columns, result, lines)
+        _refuse_a_section_of_unsigned_shorts(columns, result, titles)
     return result
 
 
@@ -57,7 +54,7 @@ def _stated_sign(columns: Columns, place: int, face: float | None) -> int:
 
 def _refuse_a_column_of_shorts(columns: Columns) -> None:
     table = columns.table
-    if not _LONGS.search(table.columns["face"].heading):
+    if "face" not in table.columns or not _LONGS.search(table.columns["face"].heading):
         return
     for column in (column for column in table.unused() if _SHORTS.search(column.heading)):
         if any(is_number(row.at(column.place)) for row in columns.rows):
@@ -70,12 +67,11 @@ def _refuse_a_column_of_shorts(columns: Columns) -> None:
 
 
 def _refuse_a_section_of_unsigned_shorts(
-    columns: Columns, faces: Sequence[float | None], lines: Sequence[Line]
+    columns: Columns, faces: Sequence[float | None], titles: Sequence[Row]
 ) -> None:
     if any((face or 0) < 0 for face in faces) or not columns.rows:
         return
-    titles = [*columns.table.above[-1:], *(line.row for line in lines if line.kind == TEXT)]
-    for title in titles:
+    for title in titles[max(len(columns.table.above) - 1, 0) :]:
         text = "" if title.has_several else title.text(title.first)
         is_short = (
             len(text) < _LONGEST_SECTION_NAME

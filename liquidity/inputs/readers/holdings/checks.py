@@ -1,0 +1,212 @@
+"""Whether the book that was read agrees with its file's own figures."""
+
+from collections.abc import Sequence
+from statistics import median
+from typing import Literal
+
+from attrs import frozen
+
+from liquidity.errors import InputError, Note, Place, Problem, Use, count_of, phrase
+from liquidity.inputs.cells import Table
+from liquidity.inputs.readers.holdings.classes import BOND, CASH_KIND, DERIVATIVE, PLEDGED
+from liquidity.inputs.readers.holdings.figures import LEAST_RATIO, MOST_RATIO
+from liquidity.inputs.readers.holdings.left_out import Stated
+from liquidity.inputs.readers.holdings.lines import TOTAL, Ledger, Line
+from liquidity.inputs.readers.holdings.scale import total_value
+from liquidity.inputs.readers.holdings.totals import NET_ASSETS, says_total
+
+_MATERIAL = 0.02  # of the gross value
+_LOOSE = 0.15  # how far a stale price can leave a value from face times price
+_MOST_ACCRUED = 0.08  # of face
+_USUAL_PRICES = (10, 250)
+_WHOLE_WEIGHTS, _POSSIBLE_WEIGHTS = (0.97, 1.03), (0.85, 1.75)
+_ANYWAY = phrase("If the rows are the book that you mean, give {}.", Use("ignore_totals", True))
+
+
+@frozen
+class Reading:
+    """How a file's positions stand against its own figures, and each check that held."""
+
+    status: Literal["reconciled", "unchecked", "refused"]
+    checks: Sequence[str] = ()
+
+    def __str__(self) -> str:
+        reasons = {
+            "reconciled": " ".join(self.checks),
+            "unchecked": "The file has no values, totals or weights that confirm its positions.",
+        }
+        return f"{self.status}. {reasons.get(self.status, '')}".rstrip()
+
+
+class ContradictionError(InputError):
+    """A table that was understood, but that cannot be taken for one fund's book."""
+
+    table: Table
+
+    @classmethod
+    def of(cls, table: Table, problem: Problem) -> "ContradictionError":
+        error = cls(str(problem.text))
+        error.table, error._problems = table, [problem]
+        return error
+
+
+def check(ledger: Ledger, stated: Stated, may_be_part: bool) -> Reading:
+    """With `may_be_part`, the rows need not add up to the whole that the file describes."""
+    by_value, doubts = _values(ledger), list[Problem]()
+    held = [
+        *_totals(ledger, doubts),
+        *_weights(ledger, stated, doubts),
+        *_count(ledger, stated, doubts),
+        *_net_assets(ledger, stated),
+    ]
+    if doubts and not may_be_part:
+        where = Place(ledger.table.source, doubts[0].where.row)
+        remedy = phrase("Check that the file is whole, and is of one fund. {}", _ANYWAY)
+        raise ContradictionError.of(ledger.table, Problem(doubts[0].fault, remedy, where))
+    ledger.notes += [Note.caveat(f"Read as it is, though {doubt.fault}.") for doubt in doubts]
+    if by_value is None or doubts or not (by_value or held):
+        return Reading("unchecked", [*(by_value or []), *held])
+    return Reading("reconciled", [*by_value, *held])
+
+
+def _values(ledger: Ledger) -> list[str] | None:
+    """None if many values are a little off, so that the book is in doubt but is not refused."""
+    bonds = ledger.bonds()
+    tested = [(line, ratio) for line in bonds if (ratio := line.ratio) and not line.is_face_derived]
+    if not tested:
+        return []
+    odd = [(line, ratio) for line, ratio in tested if not _fits(line, ratio)]
+    far = [line for line, ratio in odd if not line.price or abs(ratio - 1) > _LOOSE]
+    gross = sum(abs(line.signed_value) for line in bonds)
+    if sum(map(_at_stake, far)) > _MATERIAL * gross:
+        raise _value_error(ledger, far, gross)
+    for line, _ in odd:
+        doubt = "The market value is not face times price, so check both"
+        unusual = "Market value over face is no usual price, so check that these are bonds"
+        line.remarks.append(Note.caveat(doubt if line.price else unusual))
+    if sum(_at_stake(line) for line, _ in odd) > _MATERIAL * gross:
+        return None
+    priced = sum(bool(line.price) for line, _ in tested)
+    if not priced and any(line.remarks and line.multiple * line.to_base != 1 for line in bonds):
+        return []  # The values chose the unit, so they cannot also confirm it.
+    agreeing = f"{len(tested) - len(odd):,} of the {count_of(len(bonds), 'row')} of bonds"
+    how = "is face times price" if 2 * priced > len(tested) else "over face is a usual price"
+    return [f"Value {how} for {agreeing}."]
+
+
+def _fits(line: Line, ratio: float) -> bool:
+    if not line.price:
+        return _USUAL_PRICES[0] < 100 * ratio < _USUAL_PRICES[1]
+    return LEAST_RATIO < ratio < max(MOST_RATIO, 1 + 100 * _MOST_ACCRUED / abs(line.price))
+
+
+def _at_stake(line: Line) -> float:
+    """A bond in default is worth little beside its face, so with no price only its value counts."""
+    value = abs(line.value or 0)
+    return abs(value - (line.worth or 0)) if line.price else value
+
+
+def _value_error(ledger: Ledger, far: Sequence[Line], gross: float) -> InputError:
+    table, worst = ledger.table, max(far, key=_at_stake)
+    figures = ", ".join(
+        f"{table.columns[meaning].heading} {table.text(worst.row, meaning)}"
+        for meaning in ("face", "price", "market_value")
+        if meaning in table.columns
+    )
+    share = sum(abs(line.value or 0) for line in far) / gross
+    fault = (
+        f"face {'times price ' if worst.price else ''}is far from market value in "
+        f"{count_of(len(far), 'row')}, {share:.0%} of the bonds' value, as with another currency "
+        f"or unit. This one has {figures}"
+    )
+    by_value: str = phrase("{}", Use("column_face", ""))
+    if not all(line.price for line in ledger.bonds()):
+        by_value = phrase("{} and {}", by_value, Use("assume_price", "100"))
+    remedy = phrase(
+        "To take each face from its value, give {}. Only if the values are wrong, give {}.",
+        by_value,
+        Use("column_market_value", ""),
+    )
+    return ContradictionError.of(
+        table, Problem(fault, remedy, table.grid.where(worst.row, worst.label.shown))
+    )
+
+
+def _totals(ledger: Ledger, doubts: list[Problem]) -> list[str]:
+    lines = ledger.lines
+    matched = [line for line in lines if line.covers]
+    reach, gaps = 0, []
+    for span in sorted((line.covers for line in matched if line.covers), key=lambda s: s.start):
+        gaps += lines[reach : span.start]
+        reach = max(reach, span.stop)
+    unchecked = [line for line in (*gaps, *lines[reach:]) if line.kind == BOND]
+    if matched and not unchecked:
+        which = (
+            f"total in row {matched[0].row.number}"
+            if len(matched) == 1
+            else f"{len(matched):,} totals"
+        )
+        return [f"The rows add up to the file's {which}."]
+    for line in (m for m in lines if m.kind == TOTAL and m.miss and not m.covers):
+        text = says_total(line)
+        if unchecked and text and line.miss > _MATERIAL and not NET_ASSETS.search(text):
+            figure = ledger.table.text(line.row, "market_value" if line.value else "face")
+            fault = f"no run of rows adds up to its total of {figure}: the nearest is {line.miss:.0%} off"
+            doubts.append(Problem(fault, where=Place(row=line.row.number)))
+    return []
+
+
+def _weights(ledger: Ledger, stated: Stated, doubts: list[Problem]) -> list[str]:
+    """Only weights that are in proportion to the values are of this fund."""
+    weighed = [line for line in ledger.holdings() if line.weight]
+    largest = sorted(weighed, key=lambda line: -abs(line.weight or 0))[:50]
+    wholes = [abs(line.signed_value / (line.weight or 1)) for line in largest if line.signed_value]
+    whole = median(wholes) if len(wholes) > 1 else 0
+    slack = 0.04 if "market_value" in ledger.table.columns else _LOOSE
+    if not whole or sum(abs(each / whole - 1) < slack for each in wholes) < 0.8 * len(wholes):
+        return []
+    # Weights that were rounded to nothing are made up from the values.
+    sums = (sum(line.weight or 0 for line in weighed), total_value(ledger.holdings()) / whole)
+    gross = sum(abs(line.weight or 0) for line in weighed)
+    unit = 100 if gross > 4 else 1
+    total = min((each / unit for each in (*sums, gross)), key=lambda each: abs(each - 1))
+    if _WHOLE_WEIGHTS[0] < total < _WHOLE_WEIGHTS[1]:
+        return [f"The weights follow the values, and add up to {total:.1%}."]
+    if stated.net_assets and abs(whole * unit / stated.net_assets - 1) < slack:
+        return ["The weights are the values over the stated net assets."]
+    fault = f"the weights under {ledger.clues['weight'].heading!r} add up to {total:.1%}"
+    if not _POSSIBLE_WEIGHTS[0] < total < _POSSIBLE_WEIGHTS[1]:
+        doubts.append(Problem(fault))
+    else:
+        ledger.notes.append(Note.caveat(f"The file may leave out assets or debts: {fault}."))
+    return []
+
+
+def _count(ledger: Ledger, stated: Stated, doubts: list[Problem]) -> list[str]:
+    """Publishers differ on whether cash and derivatives count."""
+    if not stated.count:
+        return []
+    kinds = [line.kind for line in ledger.holdings()]
+    aside = (), (CASH_KIND, PLEDGED), (CASH_KIND, PLEDGED, DERIVATIVE, "money market")
+    counts = {kinds.count(BOND), *(sum(kind not in some for kind in kinds) for some in aside)}
+    if stated.count in counts:
+        return [f"The file has the {stated.count:,.0f} securities that it says."]
+    if stated.count > 1.1 * len(kinds):
+        doubts.append(Problem(f"it says {stated.count:,.0f} securities, but has {len(kinds):,}"))
+    return []
+
+
+def _net_assets(ledger: Ledger, stated: Stated) -> list[str]:
+    """A fund can borrow, or list only its bonds, so a difference is no contradiction."""
+    if not stated.net_assets:
+        return []
+    total = total_value(ledger.holdings())
+    share = min(
+        (total / stated.net_assets, (total + (stated.cash or 0)) / stated.net_assets),
+        key=lambda s: abs(s - 1),
+    )
+    return (
+        [f"The holdings are worth {share:.1%} of the stated net assets."]
+        if abs(share - 1) < 0.05
+        else []
+    )

@@ -1,0 +1,152 @@
+"""One fund, on one date, from a table that may hold several."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+
+from attrs import evolve, field, frozen
+
+from liquidity.errors import InputError, Place, Problem, Use, count_of, list_names, phrase
+from liquidity.inputs.cells import Cell, Column, Row, Table, cell_text, is_missing, readings
+from liquidity.inputs.readers.holdings.checks import ContradictionError
+from liquidity.inputs.readers.holdings.classes import words
+from liquidity.inputs.readers.holdings.lines import Ledger, Line
+from liquidity.quantities import plain
+
+EVERY = "*"
+_PARTS_OF_A_BOOK = words("account|acct|sleeve|desk|book|strategy|trader|portfolio|konto|depot")
+_MOST_FUNDS = 2000
+
+
+@frozen
+class SeveralBooks(Problem):
+    """`choices` are values for the setting `where`, one for each."""
+
+    choices: Sequence[str] = field(default=(), kw_only=True)
+
+
+def conditions(where: str) -> dict[str, str]:
+    pairs = (part.partition("=") for part in re.split(r";(?=[^;]*=)", where) if part)
+    return {plain(heading): value.strip().strip('"') for heading, _, value in pairs}
+
+
+def chosen(table: Table, clues: Mapping[str, Column], where: str) -> tuple[Table, set[int]]:
+    """With only the rows that are asked for; and the places of the columns that chose them."""
+    places = set()
+    for name, wanted in conditions(where).items():
+        column = _column(table, clues, name)
+        places.add(column.place)
+        if wanted == EVERY:
+            continue
+        cells = _filled_down(table.rows, column.place)
+        is_wanted = {cell: _is(cell, wanted) for cell in set(cells)}
+        if not any(is_wanted.values()):
+            values = [cell_text(cell) for cell in dict.fromkeys(cells) if cell != ""]
+            fault = f"no row has {wanted!r} under {column.heading!r}"
+            raise InputError(fault, f"Choose from {list_names(values)}.", table.source)
+        pairs = zip(table.rows, cells, strict=True)
+        rows = [row for row, cell in pairs if is_wanted[cell] or not row.has_several]
+        others = count_of(len(table.rows) - len(rows), "other row")
+        note = f"Only the rows with {column.heading}={wanted} are read, and not the {others}."
+        table = evolve(table, rows=rows, notes=[*table.notes, note])
+    return table, places
+
+
+def _column(table: Table, clues: Mapping[str, Column], name: str) -> Column:
+    by_meaning = {**table.columns, **clues, "date": clues.get("as_of")}
+    by_heading = {plain(column.heading): column for column in table.every_column}
+    if column := by_heading.get(name) or {plain(m): c for m, c in by_meaning.items()}.get(name):
+        return column
+    headings = list_names([repr(column.heading) for column in table.every_column])
+    raise InputError(
+        f"no column is headed {name!r}, to choose rows by", f"Choose from {headings}.", table.source
+    )
+
+
+def _filled_down(rows: Sequence[Row], place: int) -> list[Cell]:
+    """A report can name each fund once, on its first row."""
+    cells = [row.at(place) for row in rows]
+    if 2 * cells.count("") >= len(cells):
+        for number in range(1, len(cells)):
+            cells[number] = cells[number] or cells[number - 1]
+    return cells
+
+
+def _is(cell: Cell, wanted: str) -> bool:
+    if " ".join(cell_text(cell).casefold().split()) == " ".join(wanted.casefold().split()):
+        return True
+    days = set(readings(wanted).values())
+    return len(days) == 1 and days <= set(readings(cell).values())
+
+
+def require_one_book(ledger: Ledger, settled: set[int]) -> None:
+    """`settled` are the places of columns on which the user has spoken."""
+    table, bonds = ledger.table, ledger.bonds()
+    wholes = _count_of_wholes(ledger.holdings())
+    for column in (c for c in table.unused() if c.place not in settled):
+        noun = _divides_into(ledger, column, bonds, 0 if settled else wholes)
+        parts = _PARTS_OF_A_BOOK.search(column.heading)
+        values = _values(bonds, column) if noun or parts else []
+        if noun and len(values) > 1:
+            first = f"{column.heading}={values[0]}"
+            remedy = phrase(
+                "Choose one, as with {}; or to net them as one book, give {}. liquidity range takes each in turn.",
+                Use("where", first),
+                Use("where", f"{column.heading}={EVERY}"),
+            )
+            fault = f"it holds {count_of(len(values), noun)} under {column.heading!r}: {list_names(values)}"
+            choices = [f"{column.heading}={value}" for value in values]
+            raise ContradictionError.of(
+                table, SeveralBooks(fault, remedy, Place(table.source), choices=choices)
+            )
+        if 1 < len(values) < len(bonds) and not any(map(_looks_numeric, values)):
+            ledger.notes.append(f"{list_names(values)}, under {column.heading!r}, are one book.")
+
+
+def _looks_numeric(text: str) -> bool:
+    return bool(re.fullmatch(r"[-\d,.]*[,.][\d,.]*", text))
+
+
+def _values(lines: Sequence[Line], column: Column) -> list[str]:
+    cells = dict.fromkeys(line.row.at(column.place) for line in lines)
+    return [cell_text(cell) for cell in cells if not is_missing(cell)]
+
+
+def _count_of_wholes(holdings: Sequence[Line]) -> int:
+    """How many times over the weights come to 100%, if they do."""
+    total = sum(line.weight or 0 for line in holdings)
+    wholes = total / 100 if total > 150 else total
+    is_whole = 1.5 < wholes < _MOST_FUNDS and abs(wholes / round(wholes) - 1) < 0.04
+    return round(wholes) if is_whole and not 90 < total < 110 else 0
+
+
+def _divides_into(ledger: Ledger, column: Column, bonds: Sequence[Line], wholes: int) -> str:
+    """ "fund" or "date", if the column's values stand for different books."""
+    meaning = next((m for m, clue in ledger.clues.items() if clue.place == column.place), "")
+    if meaning == "fund":
+        is_each_ones_own = len(_values(bonds, column)) == len(bonds) > 3
+        return "" if is_each_ones_own else "fund"
+    if meaning == "as_of":
+        return "date" if _are_snapshots(bonds, column) else ""
+    if not wholes or len(_values(bonds, column)) != wholes:
+        return ""
+    sums: dict[Cell, float] = defaultdict(float)
+    for line in ledger.holdings():
+        sums[line.row.at(column.place)] += line.weight or 0
+    return (
+        "fund"
+        if all(abs(part * wholes / sum(sums.values()) - 1) < 0.04 for part in sums.values())
+        else ""
+    )
+
+
+def _are_snapshots(bonds: Sequence[Line], column: Column) -> bool:
+    """Whether dates are of the whole book, and not of each lot's purchase or last price."""
+    dates: dict[str, set[Cell]] = defaultdict(set)
+    for line in bonds:
+        dates[line.label.key or line.label.name].add(line.row.at(column.place))
+    sizes = Counter(day for days in dates.values() for day in days)
+    is_repeated = 2 * sum(len(days) > 1 for days in dates.values()) >= len(dates)
+    if plain(column.heading) in ("date", "datum", "data", "fecha"):
+        return is_repeated and 2 * min(sizes.values(), default=0) >= len(dates)
+    return is_repeated or min(sizes.values(), default=0) > 1

@@ -1,0 +1,171 @@
+"""The unit of each face and value, as value against face times price shows it."""
+
+import math
+from collections.abc import Sequence
+from statistics import median
+
+from liquidity.errors import Note
+from liquidity.inputs.cells import FORCED, UNITS, Column, describe, titles_with_units, unaccented
+from liquidity.inputs.readers.holdings.classes import words
+from liquidity.inputs.readers.holdings.currency import by_currency, middle_ratio
+from liquidity.inputs.readers.holdings.figures import LEAST_RATIO, MOST_RATIO, nearest_power
+from liquidity.inputs.readers.holdings.lines import Ledger, Line
+
+PER_SHARE = "priced per share"
+
+_UNIT_NAMES = {unit.power: unit.name for unit in UNITS.values() if unit.kind == "multiple"}
+_COUNTS = words(
+    "quantit\\w+|qty|unit|share|number|no|position|holding|balance|bestand|stuck\\w*|anzahl|menge"
+    "|cantidad|aantal|antal"
+)
+_LINKED = words("tips|cpi|inflation|index.?linked|linker|i/l|il|rpi|oatei|btpei|dbri|infl\\w*")
+_MOST_WITH_NO_PRICE = 2.5  # value over face
+_PRICES_PER_100 = (3, 500)
+_NEAR_PAR = (50, 130)
+
+
+def scale_values(ledger: Ledger) -> None:
+    """Where values are in thousands, lakhs or the like, and their heading does not say so."""
+    column, bonds = ledger.table.columns.get("market_value"), ledger.bonds()
+    groups = by_currency(ledger, (line for line in bonds if line.rate in (None, 1))).values()
+    ratios = [ratio for lines in groups if (ratio := middle_ratio(lines))]
+    if not column or not ratios:
+        return
+    power, source = -max(map(nearest_power, ratios)), "its figures show"
+    if power and not column.unit and (stated := _power_in_titles(ledger)) and _is_a_count(ledger):
+        power, source = stated, "a title says"
+    elif power < 3 or (any(line.price for line in bonds) and not _agrees(max(ratios) * 10**power)):
+        return
+    for line in ledger.lines:
+        line.value = line.value and line.value * 10.0**power
+    ledger.notes.append(Note.on_book(f"{column.heading!r} is in {_name(power)}, as {source}"))
+
+
+def _power_in_titles(ledger: Ledger) -> int:
+    texts = (word for text in titles_with_units(ledger.titles()) for word in text.split())
+    units = (describe(0, word, {}).unit for word in texts if len(word) > 2)
+    return next((unit.power for unit in units if unit and unit.kind == "multiple"), 0)
+
+
+def _name(power: int) -> str:
+    return _UNIT_NAMES.get(power, f"units of {10**power:,}")
+
+
+def _agrees(ratio: float) -> bool:
+    return LEAST_RATIO < ratio < MOST_RATIO
+
+
+def _is_a_count(ledger: Ledger) -> bool:
+    """Whether the heading of face could be over a number of bonds, or of shares."""
+    column = ledger.table.columns.get("face")
+    return bool(column and _COUNTS.search(unaccented(column.heading)))
+
+
+def scale_faces(ledger: Ledger) -> None:
+    """Each row on its own, since the bonds that are counted have different denominations."""
+    bonds, column = ledger.bonds(), ledger.table.columns.get("face")
+    if column is None:
+        return
+    powers = {line: power for line in bonds if (power := _power_of(line))}
+    middle = int(median(powers.values())) if powers else 0
+    ratios = [line.ratio / 10.0**middle for line in powers if line.ratio]
+    is_uniform = sum(0.3 < ratio < 1.5 for ratio in ratios) > 0.9 * len(bonds)
+    may_be_shares = _is_a_count(ledger) and column.rank != FORCED
+    for line, power in powers.items():
+        is_per_unit = power == 2 or (not line.price and power < 3)
+        is_bond = ledger.has_bond_terms(line) or (
+            line.is_of_stated_class and len(powers) > len(bonds) / 2
+        )
+        if (
+            not is_bond
+            and (is_per_unit or not (line.price or is_uniform))
+            and (may_be_shares or not is_uniform)
+        ):
+            line.kind = PER_SHARE if line.price or may_be_shares else line.kind
+        else:
+            _multiply(line, middle if is_uniform and not may_be_shares else power, column)
+    for line in bonds:
+        _explain(ledger, line)
+
+
+def _power_of(line: Line) -> int:
+    """Of ten, by which its value is more than face times price; 0 if there is no such power."""
+    ratio = line.ratio
+    if not ratio or ratio < _MOST_WITH_NO_PRICE:
+        return 0
+    power = nearest_power(ratio)
+    return power if not line.price or _agrees(ratio / 10.0**power) else 0
+
+
+def _multiply(line: Line, power: int, column: Column) -> None:
+    if line.price and not _PRICES_PER_100[0] < line.price < 150 and power == 2:
+        power += nearest_power(line.price / 100)  # The price is of one bond, and not per 100.
+        line.price, line.is_price_set_aside = None, True
+        line.remarks.append("The price is of one bond, so it is put per 100 of face")
+    line.multiple *= 10.0**power
+    if power and line.price:
+        line.remarks.append(f"{column.heading!r} is in {_name(power)}, as value and price show")
+    elif power:
+        counted = f"{column.heading!r} is taken to be in {_name(power)}"
+        line.remarks.append(Note.caveat(f"{counted}, which puts the price nearest to par"))
+
+
+def _explain(ledger: Ledger, line: Line) -> None:
+    """By a pool's factor or an index, where value is not face times price."""
+    ratio = line.ratio
+    if not ratio or (line.price and abs(math.log(ratio)) < 0.05):
+        return
+    factor = ledger.amount(line, "factor")
+    if factor and factor != 1 and line.price and _agrees(ratio / factor):
+        line.multiple *= factor
+        line.remarks.append(f"Face is multiplied by {ledger.clues['factor'].heading!r}")
+    elif (
+        line.price
+        and 1 < ratio < _MOST_WITH_NO_PRICE
+        and _LINKED.search(" ".join(map(str, line.row.cells)))
+    ):
+        line.price, line.is_price_set_aside = None, True
+        line.remarks.append("These are linked to an index, which their quoted price leaves out")
+
+
+def derive_faces(ledger: Ledger, assumed_price: float | None) -> None:
+    """From value and price, where there is no face."""
+    bonds = [line for line in ledger.bonds() if line.face is None and line.value]
+    prices = [line.price for line in bonds if line.price]
+    are_bond_prices = sum(_NEAR_PAR[0] < price < _NEAR_PAR[1] for price in prices) > 0.8 * len(
+        prices
+    )
+    for line in bonds:
+        if not ledger.is_blank(line, "face"):
+            continue
+        is_bond = line.is_of_stated_class or ledger.has_bond_terms(line)
+        if line.price and not (is_bond or are_bond_prices):
+            line.kind = PER_SHARE
+        elif (price := line.price or assumed_price) and price > 0:
+            line.face, line.multiple = 100 * (line.value or 0) / price / line.to_base, 1
+            line.is_face_derived = True
+            how = (
+                "price, so it includes any accrued interest"
+                if line.price
+                else f"an assumed price of {price:g}"
+            )
+            line.remarks.append(Note.caveat(f"Face is market value over {how}"))
+
+
+def scale_to_net_assets(ledger: Ledger, net_assets: float | None) -> None:
+    """Where faces and values are both in a unit that only the stated net assets show."""
+    total = total_value(ledger.holdings())
+    if not net_assets or total <= 0 or net_assets <= 0:
+        return
+    power = round(math.log10(net_assets / total))
+    if power in _UNIT_NAMES and power > 2 and 0.8 < net_assets / total / 10**power < 1.2:
+        for line in ledger.lines:
+            line.multiple *= 10.0**power
+            line.value = line.value and line.value * 10.0**power
+        said = f"Faces and values are in {_name(power)}, as the stated net assets show"
+        ledger.notes.append(Note.on_book(Note.caveat(said)))
+
+
+def total_value(lines: Sequence[Line]) -> float:
+    """With signs. A row with no value counts at face times price."""
+    return sum(line.signed_value for line in lines)
