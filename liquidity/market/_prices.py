@@ -9,7 +9,8 @@ from liquidity.arrays import Floats, Mask
 from liquidity.book import DEFAULT_DAYS_PER_YEAR
 from liquidity.errors import count_of, list_names
 from liquidity.market._estimate import Estimate, Remarks
-from liquidity.market._history import History, Window, check_history, check_window, last_days
+from liquidity.market._history import History, check_history
+from liquidity.market._window import Window, check_window, last_days
 from liquidity.quantities import DAYS_PER_YEAR
 
 LEAST_RETURNS = 10
@@ -51,7 +52,7 @@ def clean_returns(
     """Up to `days` returns for each bond. Nothing after `as_of` is looked at."""
     quoted, length = check_history("prices", prices).values, check_window(days) + 1
     is_news = np.isfinite(quoted) & (quoted != _previous(quoted))
-    wide = last_days(prices, is_news.any(axis=1), as_of, length + _NEIGHBOURS)
+    wide = last_days("prices", prices, is_news.any(axis=1), as_of, length, _NEIGHBOURS)
     window = evolve(wide, dates=wide.dates[-length:], rows=wide.rows[-length:])
     table, remarks = wide.of(quoted), Remarks(prices.ids)
     inside = slice(-length, None)

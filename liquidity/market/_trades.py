@@ -10,7 +10,8 @@ from attrs import field, frozen
 
 from liquidity import quantities
 from liquidity.errors import InputError, NotedList, count_of
-from liquidity.market._history import History, as_date, check_size, from_ordinals, holidays_among
+from liquidity.market._history import History, as_date, check_size, from_ordinals
+from liquidity.market._window import holidays_among
 from liquidity.quantities import Valid, check_type
 
 Status: TypeAlias = Literal["trade", "cancel", "correction"]

@@ -8,8 +8,9 @@ from liquidity.arrays import Floats, Mask
 from liquidity.errors import InputError, count_of
 from liquidity.market._correlation import QUARTER
 from liquidity.market._estimate import Estimate, Remarks
-from liquidity.market._history import Dates, History, check_history, check_window, last_days
+from liquidity.market._history import Dates, History, check_history
 from liquidity.market._prices import MONTH
+from liquidity.market._window import ErrorCells, check_window, last_days
 
 
 def estimate_adv(
@@ -23,7 +24,7 @@ def estimate_adv(
             "Give the face traded, without a sign.",
         )
     is_open = np.where(np.is_busday(volumes.dates), np.isfinite(table).any(1), (table > 0).any(1))
-    days = last_days(volumes, is_open, as_of, check_window(window))
+    days = last_days("volumes", volumes, is_open, as_of, check_window(window))
     traded, remarks = np.nan_to_num(days.of(table)), Remarks(volumes.ids)
 
     remarks.add_days("days with no trades counted", traded == 0)
@@ -51,9 +52,8 @@ def estimate_bid_ask(
     ids, dates, bid, ask = _side_by_side(bids, asks)
     quoted: Mask = (bid > 0) & (ask > 0)
     spreads = np.divide(2 * (ask - bid), ask + bid, out=np.full_like(bid, np.nan), where=quoted)
-    days = last_days(
-        History(ids, dates, spreads), np.any(quoted, axis=1), as_of, check_window(window)
-    )
+    history = History(ids, dates, spreads, notes=[*bids.notes, *asks.notes])
+    days = last_days("quotes", history, np.any(quoted, axis=1), as_of, check_window(window))
     recent, remarks = days.of(spreads), Remarks(ids)
 
     remarks.add_days("gaps in quotes", np.isnan(recent))
@@ -65,13 +65,16 @@ def estimate_bid_ask(
         else:
             remarks.add(bond, "no bid_ask", "no day has an ask above a bid")
     used = f"bid_ask is the median of {days.span}."
-    return remarks.estimate(medians, [*bids.notes, *asks.notes, *days.notes, used])
+    return remarks.estimate(medians, [*history.notes, *days.notes, used])
 
 
 def mid_prices(bids: History, asks: History) -> History:
     ids, dates, bid, ask = _side_by_side(bids, asks)
     mids = np.where((bid > 0) & (ask > 0), (bid + ask) / 2, np.nan)
-    return History(ids, dates, mids, notes=["Prices are the middle of the bid and the ask."])
+    errors = [note for note in (*bids.notes, *asks.notes) if isinstance(note, ErrorCells)]
+    return History(
+        ids, dates, mids, notes=[*errors, "Prices are the middle of the bid and the ask."]
+    )
 
 
 def _side_by_side(bids: History, asks: History) -> tuple[list[str], Dates, Floats, Floats]:

@@ -102,7 +102,7 @@ def test_a_history_of_one_bond_takes_the_files_name(file):
         ("date,A\n2024-01-12,99\n2024-01-12,98", "A has two values on 2024-01-12"),
         (f"date,{isin(1)},{cusip(1)}\n2024-01-12,99,98\n2024-01-15,99,99", "has two values"),
         ("date,A\n2024-01-12,99\n2024-01-15,high", r"row 3 \(A\): price is 'high'"),
-        ("date,A\n2024-01-12,99\n2024-01-15,#REF!", "the error #REF!"),
+        ("date,A\n2024-01-12,#REF!\n2024-01-15,#REF!", "the error #REF!"),
         ("date,A\n2024-01-12,99\n2024-01-15,99\n2024-02-30,98", "row 4: '2024-02-30' is not"),
         ("date,A\n2024-01-12,99,5\n2024-01-15,98,5", "no bond's id above it"),
         ("date,A\n2024-01-12,0.99\n2024-01-15,0.98", "per 100 face"),

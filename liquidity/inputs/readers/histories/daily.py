@@ -21,6 +21,7 @@ from liquidity.inputs.cells import (
     describe,
     find_table,
     is_code,
+    is_error,
     is_number,
     settle_order,
     title_notes,
@@ -31,7 +32,7 @@ from liquidity.inputs.readers.histories.entries import (
     HistoryFigure,
     RowIds,
     dated_rows,
-    is_gap,
+    is_blank_or_error,
 )
 from liquidity.inputs.readers.histories.wide import field_of, read_wide
 from liquidity.market import History
@@ -106,13 +107,15 @@ def _read_long(
     reader = NumberReader(table.grid, mark, entries.problems)
     # The estimators deal with a price of 0, as a bad tick.
     kind = evolve(NUMERIC[figure], above=-math.inf)
-    values = reader.column(rows, column, kind, lambda place: table.grid.where(rows[place]), is_gap)
-    numbers = np.array(values.numbers, dtype=np.float64)
-    entries.add(
-        np.array([entries.day(row, date_place, order) for row in rows], dtype=int),
-        np.array(bonds, dtype=int),
-        numbers,
+    values = reader.column(
+        rows, column, kind, lambda place: table.grid.where(rows[place]), is_blank_or_error
     )
+    numbers = np.array(values.numbers, dtype=np.float64)
+    days = [entries.day(row, date_place, order) for row in rows]
+    entries.add(np.array(days, dtype=int), np.array(bonds, dtype=int), numbers)
+    for row, day in zip(rows, days, strict=True):
+        if is_error(cell := row.at(column.place)):
+            entries.keep_error(cell, day, table.grid.where(row))
     return [
         *notes,
         *left_out,

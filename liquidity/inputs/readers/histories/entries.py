@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from datetime import date
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
 from liquidity.arrays import Floats
-from liquidity.errors import InputError, Problems, list_names
+from liquidity.errors import InputError, Place, Problem, Problems, error_of, list_names
 from liquidity.inputs.cells import (
     LABELS,
     NUMERIC,
@@ -17,6 +18,7 @@ from liquidity.inputs.cells import (
     Row,
     Table,
     is_code,
+    is_error,
     is_missing,
     is_number,
     key_of,
@@ -25,7 +27,7 @@ from liquidity.inputs.cells import (
     readings,
     require_plausible,
 )
-from liquidity.market import History, check_size, from_ordinals
+from liquidity.market import ErrorCells, History, check_size, from_ordinals
 
 _SUMMARY = re.compile(r"(grand |sub)?total|sum|average|mean|median|min|max", re.IGNORECASE)
 
@@ -83,12 +85,21 @@ def is_gap(cell: Cell) -> bool:
     return is_missing(cell) or cell in ("#N/A", "NaN", "nan")
 
 
+def is_blank_or_error(cell: Cell) -> bool:
+    return is_gap(cell) or is_error(cell)
+
+
+def error_in(name: str, cell: Cell, where: Place) -> Problem:
+    return Problem(f"{name} is the error {cell!s:.60}", "Mend that cell.", where)
+
+
 class Entries:
     def __init__(self, grid: Grid, figure: HistoryFigure) -> None:
         self.problems = Problems()
         self._grid, self._figure = grid, figure
         self._bonds: dict[str, tuple[int, str]] = {}
         self._parts: list[tuple[np.ndarray, ...]] = []
+        self._errors: list[tuple[date, Problem]] = []
 
     def bond(self, name: str) -> int:
         return self._bonds.setdefault(key_of(name), (len(self._bonds), name))[0]
@@ -97,6 +108,11 @@ class Entries:
         with self.problems.collecting():
             return parse_date(row.at(place), self._grid.where(row), order).toordinal()
         return 0
+
+    def keep_error(self, cell: Cell, day: int, where: Place) -> None:
+        """Whether an error cell matters depends on the window, which only an estimate knows."""
+        if day and not is_gap(cell):
+            self._errors.append((date.fromordinal(day), error_in(self._figure, cell, where)))
 
     def add(self, days: object, bonds: object, values: Floats) -> None:
         self._parts.append(tuple(a.ravel() for a in np.broadcast_arrays(days, bonds, values)))  # type: ignore[arg-type]
@@ -107,6 +123,8 @@ class Entries:
         days, bonds, values = (np.concatenate(part) for part in zip(*self._parts, strict=True))
         known = ~np.isnan(values)
         if not known.any():
+            if self._errors:
+                raise error_of([problem for _, problem in self._errors])
             raise InputError(
                 f"{source} has no {self._figure} in any row", "Check which file it is."
             )
@@ -130,4 +148,4 @@ class Entries:
         with self.problems.collecting():
             require_plausible(values[values > 0], NUMERIC[self._figure], source)
         self.problems.raise_if_any()
-        return History(ids, dates, table, notes=notes)
+        return History(ids, dates, table, notes=[*notes, *ErrorCells.noting(self._errors)])

@@ -9,6 +9,7 @@ from itertools import product, zip_longest
 import numpy as np
 from attrs import frozen
 
+from liquidity.arrays import Floats
 from liquidity.errors import InputError, Place, each_once, list_names
 from liquidity.inputs.cells import (
     HISTORY,
@@ -34,6 +35,7 @@ from liquidity.inputs.readers.histories.entries import (
     Entries,
     HistoryFigure,
     dated_rows,
+    is_blank_or_error,
     is_gap,
 )
 from liquidity.market import check_size
@@ -46,6 +48,9 @@ _ROWS_SAMPLED = 60
 class Series:
     id: str
     unit: Unit | None
+
+    def scale(self, figure: HistoryFigure) -> float:
+        return 10.0**self.unit.power if self.unit and figure == "volume" else 1.0
 
 
 def field_of(text: str) -> str:
@@ -206,17 +211,22 @@ def read_wide(
     for date_place, group in zip(date_places, groups, strict=True):
         places = [place for place in names if place in group or len(groups) == 1]
         bonds = np.array([entries.bond(names[place]) for place in places], dtype=int)
-        scales = [
-            10.0 ** (u.power if (u := series[p].unit) and figure == "volume" else 0) for p in places
-        ]
+        scales = [series[place].scale(figure) for place in places]
         rows, left_out = dated_rows(grid, body, date_place, places)
         notes += left_out
         for row in rows if places else []:
             where = partial(_where, grid, row, names, places)
-            values = reader.block(row, places, NUMERIC[figure], where, is_gap)
+            values = reader.block(row, places, NUMERIC[figure], where, is_blank_or_error)
+            day = entries.day(row, date_place, order)
+            for index in _errors_in(row, places, values):
+                entries.keep_error(row.at(places[index]), day, where(index))
             with np.errstate(over="ignore"):  # History refuses infinity.
-                entries.add(entries.day(row, date_place, order), bonds, values * scales)
+                entries.add(day, bonds, values * scales)
     return [*notes, *mark_notes]
+
+
+def _errors_in(row: Row, places: Sequence[int], values: Floats) -> list[int]:
+    return [i for i in np.flatnonzero(np.isnan(values)).tolist() if is_error(row.at(places[i]))]
 
 
 def _first_dated_row(grid: Grid, date_places: Sequence[int], figure: HistoryFigure) -> int:
