@@ -1,85 +1,54 @@
 """Reports of single trades, such as FINRA's TRACE, made into daily volumes and prices."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
-from datetime import date
-from typing import Any, Literal, TypeAlias, get_args
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
-from attrs import field, frozen
 
-from liquidity import quantities
 from liquidity.errors import InputError, NotedList, count_of
-from liquidity.market._history import History, as_date, check_size, from_ordinals
+from liquidity.market._amendments import apply_amendments, doubtful_pointers
+from liquidity.market._history import History, check_size, from_ordinals
+from liquidity.market._report import Trade
+from liquidity.market._strays import body_of, break_notes, breaks_in
 from liquidity.market._window import holidays_among
-from liquidity.quantities import Valid, check_type
-
-Status: TypeAlias = Literal["trade", "cancel", "correction"]
+from liquidity.quantities import check_type
 
 _CHAIN_SECONDS = 900  # A trade must be reported within 15 minutes.
 _BUSY_DAY = 20  # trades; in a quieter file, a day with none may not be a holiday
 
 
-def _day(value: date | str) -> date:
-    return value if type(value) is date else date.fromisoformat(str(as_date(value, "day")))
-
-
-def _known_status(trade: "Trade", _: Any, value: str) -> None:
-    if value not in get_args(Status):
-        raise InputError(
-            f"Trade {trade.id}: status is {value!r}", "Give trade, cancel or correction."
-        )
-
-
-@frozen
-class Trade:
-    """One report of a trade.
-
-    Attributes:
-        id: The bond's.
-        day: When it was executed.
-        volume: Its face.
-        price: Per 100 face, if known.
-        seconds: Its time of day, if known.
-        status: A cancel voids the trade that it repeats. A correction replaces one.
-        side: The reporter's, such as "B" or "S". It only tells one report from another.
-        between_dealers: Whether neither party is a customer; None if that is not known.
-        is_capped: Whether `volume` is only a lower bound, as TRACE's "5MM+" is.
-        number, original_number: Its own message number, and that of the report that it amends.
-    """
-
-    id: str
-    day: date = field(converter=_day)
-    volume: float = field(validator=Valid(quantities.VOLUME))
-    price: float | None = field(default=None, validator=Valid(quantities.PRICE, is_optional=True))
-    seconds: float | None = field(default=None, kw_only=True)
-    status: Status = field(default="trade", validator=_known_status, kw_only=True)
-    side: str = field(default="", kw_only=True)
-    between_dealers: bool | None = field(default=None, kw_only=True)
-    is_capped: bool = field(default=False, kw_only=True)
-    number: str = field(default="", kw_only=True)
-    original_number: str = field(default="", kw_only=True)
-
-
 def daily_volumes(trades: Iterable[Trade]) -> History:
     """Face traded each weekday, after cancels and corrections, with dealers' legs counted once."""
     reports = _checked(trades)
-    standing = _standing(reports)
-    counted = _without_dealer_legs(standing)
-    amended = [sum(t.status == status for t in reports) for status in ("cancel", "correction")]
+    standing, unmatched = apply_amendments(reports)
+    counted, table = _without_dealer_legs(standing), _Table(reports)
+    statuses = Counter(report.status for report in reports)
     notes = [
         f"{len(counted):,} of {count_of(len(reports), 'report')} count as trades, after "
-        f"{count_of(amended[0], 'cancel')}, {count_of(amended[1], 'correction')} and "
+        f"{count_of(statuses['cancel'], 'cancel')}, "
+        f"{count_of(statuses['correction'], 'correction')} and "
         f"{count_of(len(standing) - len(counted), 'dealer leg')} that repeat a trade's volume."
     ]
-    if unmatched := amended[0] + amended[1] - (len(reports) - amended[0] - len(standing)):
+    if unmatched:
         notes.append(
-            f"{unmatched:,} of the cancels and corrections repeat no other report at their time, "
-            "so they are taken to mark the amended trades themselves."
+            f"{unmatched:,} of the cancels and corrections match no other report, so they are "
+            "taken to mark the amended trades themselves."
+        )
+    if doubtful := doubtful_pointers(reports):
+        notes.append(
+            f"For {count_of(doubtful, 'correction')}, several reports bear the original's number, "
+            "and the most alike is taken. A column of report dates would settle it."
         )
     if any(trade.between_dealers is None for trade in standing):
         notes.append("Some trades do not name their parties, so dealer legs may overstate adv.")
-    table = _Table(reports)
+    untimed = sum(trade.seconds is None for trade in standing)
+    if untimed and any(trade.between_dealers for trade in standing):
+        notes.append(
+            f"There is no time for {count_of(untimed, 'trade')}. Those of one size on one day are "
+            "taken for one chain of dealer legs, so adv may be off."
+        )
+    notes += table.notes
     volumes = table.sums(counted, [trade.volume for trade in counted])
     capped = table.sums(counted, [trade.is_capped for trade in counted]) > 0
     return History(table.ids, table.dates, volumes, capped=capped, notes=[*reports.notes, *notes])
@@ -88,7 +57,7 @@ def daily_volumes(trades: Iterable[Trade]) -> History:
 def daily_prices(trades: Iterable[Trade]) -> History:
     """Each day's volume-weighted price, after cancels and corrections."""
     reports = _checked(trades)
-    priced = [trade for trade in _standing(reports) if trade.price]
+    priced = [trade for trade in apply_amendments(reports)[0] if trade.price]
     table = _Table(reports)
     volumes = table.sums(priced, [trade.volume for trade in priced])
     values = table.sums(priced, [trade.volume * (trade.price or 0) for trade in priced])
@@ -104,66 +73,35 @@ def _checked(trades: Iterable[Trade]) -> NotedList[Trade]:
     return NotedList(checked, trades.notes if isinstance(trades, NotedList) else ())
 
 
-def _standing(reports: Sequence[Trade]) -> list[Trade]:
-    """Some sources repeat the voided trade beside its cancel, and some only mark it."""
-    days: dict[Hashable, list[Trade]] = defaultdict(list)
-    for report in reports:
-        days[report.id, report.day].append(report)
-    return [trade for day in days.values() for trade in _standing_in_a_day(day)]
-
-
-def _standing_in_a_day(reports: Sequence[Trade]) -> list[Trade]:
-    live = [report for report in reports if report.status != "cancel"]
-    cancels = [report for report in reports if report.status == "cancel"]
-    for correction in [report for report in live if report.status == "correction"]:
-        is_beside_its_cancel = any(c.seconds == correction.seconds for c in cancels)
-        if correction.original_number or not is_beside_its_cancel:
-            _void(live, correction, least_likeness=1)
-    for cancel in cancels:
-        _void(live, cancel, least_likeness=2)
-    return live
-
-
-def _void(live: list[Trade], amendment: Trade, least_likeness: int) -> None:
-    """Remove the report that is amended: by its number, or else by its time and details."""
-
-    def likeness(trade: Trade) -> int:
-        if trade is amendment:
-            return 0
-        if amendment.original_number:
-            return 2 * (trade.number == amendment.original_number)
-        parties = [(t.seconds, t.side, t.between_dealers) for t in (trade, amendment)]
-        if trade.status != "trade" or parties[0] != parties[1]:
-            return 0
-        same = (trade.volume == amendment.volume) + (trade.price == amendment.price)
-        return same or int(trade.seconds is not None)
-
-    scores = [likeness(trade) for trade in live]
-    if max(scores, default=0) >= least_likeness:
-        del live[scores.index(max(scores))]
-
-
 def _without_dealer_legs(trades: Sequence[Trade]) -> list[Trade]:
-    """Reports of one size in quick succession are a chain, in which only customers' trades count.
-
-    A chain among dealers alone counts once for each price in it.
-    """
-    chains: list[list[Trade]] = []
-    for trade in sorted(trades, key=lambda t: (t.id, t.day, t.volume, t.seconds or 0)):
-        start = chains[-1][0] if chains else None
-        if (
-            start
-            and (start.id, start.day, start.volume) == (trade.id, trade.day, trade.volume)
-            and (trade.seconds or 0) - (start.seconds or 0) <= _CHAIN_SECONDS
-        ):
-            chains[-1].append(trade)
-        else:
-            chains.append([trade])
     counted: list[Trade] = []
-    for chain in chains:
+    for chain in _chains(trades):
         with_customers = [trade for trade in chain if not trade.between_dealers]
-        counted += with_customers or {trade.price: trade for trade in chain}.values()
+        if chain[0].is_capped:
+            # Equal caps are not equal sizes: only a buyer's and a seller's report are one trade.
+            among_dealers = [trade for trade in chain if trade.between_dealers]
+            buys = [trade for trade in among_dealers if trade.side.casefold() == "b"]
+            sells = [trade for trade in among_dealers if trade.side.casefold() != "b"]
+            counted += with_customers + max(buys, sells, key=len)
+        else:
+            counted += with_customers or {trade.price: trade for trade in chain}.values()
     return counted
+
+
+def _chains(trades: Sequence[Trade]) -> Iterator[list[Trade]]:
+    """Reports of one size in quick succession. Those with no time are a chain of their own."""
+    alike: dict[Hashable, list[Trade]] = defaultdict(list)
+    for t in trades:
+        cap = (t.price,) if t.is_capped else ()
+        alike[t.id, t.day, t.volume, t.seconds is None, cap].append(t)
+    for group in alike.values():
+        chain: list[Trade] = []
+        for trade in sorted(group, key=lambda t: t.seconds or 0):
+            if chain and (trade.seconds or 0) - (chain[0].seconds or 0) > _CHAIN_SECONDS:
+                yield chain
+                chain = []
+            chain.append(trade)
+        yield chain
 
 
 class _Table:
@@ -172,7 +110,9 @@ class _Table:
     def __init__(self, reports: Sequence[Trade]) -> None:
         self.ids = {name: place for place, name in enumerate(dict.fromkeys(t.id for t in reports))}
         traded, counts = np.unique(self._days(reports), return_counts=True)
-        every_day = np.arange(traded[0], traded[-1] + 1)
+        body = traded[body_of(traded)]  # Days of no trades up to a stray date would hide it.
+        self.notes = break_notes(body, breaks_in(body))
+        every_day = np.arange(body[0], body[-1] + 1)
         weekdays = every_day[np.is_busday(every_day)]
         if np.median(counts) >= _BUSY_DAY:
             weekdays = weekdays[~holidays_among(~np.isin(weekdays, traded))]

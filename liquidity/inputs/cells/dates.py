@@ -117,7 +117,9 @@ def seconds_of(cell: Cell) -> float | None:
     """The time of day in a cell, which may also hold a date."""
     if isinstance(cell, float):
         return round(cell % 1 * 86_400) if cell % 1 else None
-    if not (clock := re.search(_CLOCK, cell.casefold(), re.ASCII)):
+    if not (clock := re.search(rf"(?<![\d:]){_CLOCK}(?![\d:])", cell.casefold(), re.ASCII)):
+        return None
+    if int(clock[1]) > 23 or int(clock[2]) > 59 or float(clock[3] or 0) >= 60:
         return None
     hours = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
     return 3600 * hours + 60 * int(clock[2]) + float(clock[3] or 0)

@@ -21,9 +21,12 @@ TRADES = {
     "price": "price, trade price, rptd pr",
     "status": "status, trade status, trc st",
     "as_of": "as of, as of indicator, as of flag, asof cd",
-    "side": "side, buy sell, rpt side cd",
+    "side": "side, buy sell, rpt side cd, diss rptg side cd",
     "reporter": "reporting party type, reporting party, rptg party type",
     "contra": "contra party type, contra party, counterparty type, cntra mp id",
     "number": "msg seq nb, message number",
     "original_number": "orig msg seq nb, original message number",
+    "report_date": "trd rpt dt, trade report date, report date",
+    "trading_market": "trdg mkt cd, trading market, trading market indicator",
+    "when_issued": "wis fl, when issued, when issued indicator",
 }

@@ -1,37 +1,32 @@
 """A table of single trades, as FINRA's TRACE reports them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from attrs import evolve
 
-from liquidity.errors import InputError, NotedList, Place, Problems, Use, phrase
+from liquidity.errors import InputError, NotedList, Place, Problems, Use, error_of, phrase
 from liquidity.inputs.cells import (
     TRADES,
+    DateOrder,
     Grid,
     ReadOptions,
     Row,
     Table,
     find_table,
-    is_missing,
+    is_error,
     parse_date,
-    seconds_of,
+    readings,
     settle_order,
     with_headings,
 )
-from liquidity.inputs.readers.histories.entries import RowIds, dated_rows
-from liquidity.market import Status, Trade
+from liquidity.inputs.readers.histories.entries import RowIds, dated_rows, error_in, is_gap
+from liquidity.inputs.readers.histories.trade_codes import Codes
+from liquidity.inputs.readers.histories.trade_times import Times
+from liquidity.market import ErrorCells, Trade
 from liquidity.quantities import PRICE, VOLUME
 
 _PRICE_OR_NONE = evolve(PRICE, above=-1, minimum=0)
-_STATUSES: dict[str, Status] = {
-    **dict.fromkeys(("", "t", "g", "m", "trade", "new"), "trade"),
-    **dict.fromkeys(("c", "x", "y", "cancel", "cancelled", "canceled", "reversal"), "cancel"),
-    **dict.fromkeys(("w", "r", "correction", "corrected", "correct"), "correction"),
-}
-# Whether the other party is a dealer. T is a trading system, and A a dealer's own affiliate.
-_IS_DEALER = dict.fromkeys(("d", "t", "dealer", "ats"), True) | dict.fromkeys(
-    ("c", "a", "customer", "affiliate"), False
-)
+_NOT_NEEDED = ("settlement", "reporter")
 
 
 def has_trades(meanings: Collection[str]) -> bool:
@@ -57,11 +52,13 @@ def read_trade_table(grid: Grid, reading: ReadOptions, only_bond: str) -> NotedL
     size = table.columns["volume"]
     rows, left_out = dated_rows(grid, table.rows, table.columns["date"].place, [size.place])
     rows = [row for row in rows if table.require_in_line(row, problems)]
-    dates = [(table.cell(row, "date"), table.cell(row, "settlement")) for row in rows]
-    settled = dates if "settlement" in table.columns else []
-    order = settle_order(
-        (d for pair in dates for d in pair), reading.date_order, grid.source, settled
+    pairs = ((table.cell(row, "date"), table.cell(row, "settlement")) for row in rows)
+    settled = list(pairs) if "settlement" in table.columns else []
+    cells = (
+        table.cell(row, name) for row in rows for name in ("date", "settlement", "report_date")
     )
+    order = settle_order(cells, reading.date_order, grid.source, settled)
+    rows, errors = _without_errors(table, rows, order)
 
     def where(place: int) -> Place:
         return grid.where(rows[place])
@@ -71,7 +68,7 @@ def read_trade_table(grid: Grid, reading: ReadOptions, only_bond: str) -> NotedL
     volumes = reader.column(uncapped, size, VOLUME, where)
     prices: list[float | None] = [None] * len(rows)
     if "price" in table.columns:
-        prices = reader.column(rows, table.columns["price"], _PRICE_OR_NONE, where).numbers
+        prices = reader.column(rows, table.columns["price"], _PRICE_OR_NONE, where, is_gap).numbers
     for place in (place for place, volume in enumerate(volumes.numbers) if volume is None):
         problems.add_error(VOLUME.error(where(place), "is blank"))
     problems.raise_if_any()
@@ -79,33 +76,50 @@ def read_trade_table(grid: Grid, reading: ReadOptions, only_bond: str) -> NotedL
     if not rows:
         raise InputError(f"{grid.source} holds no trades", "Give a row for each, with its date.")
     trades, ids = [], RowIds(table, only_bond)
+    codes, times = Codes(table, reader.mark), Times(table, rows)
     for place, row in enumerate(rows):
         with problems.collecting():
-            side, contra = table.text(row, "side").casefold(), table.text(row, "contra").casefold()
+            reported = table.cell(row, "report_date")
             trades.append(
                 Trade(
                     ids.of(row),
-                    parse_date(dates[place][0], where(place), order),
+                    parse_date(table.cell(row, "date"), where(place), order),
                     volumes.numbers[place] or 0.0,
                     prices[place] or None,
-                    seconds=seconds_of(table.cell(row, "time") or dates[place][0]),
-                    status=_status(table, row),
-                    side=side,
-                    between_dealers=_IS_DEALER.get(contra, {"d": True}.get(side)),
+                    seconds=times.of(row),
                     is_capped=uncapped[place] is not row,
-                    number=table.text(row, "number"),
-                    original_number=_given(table.text(row, "original_number")),
+                    report_day=None
+                    if is_gap(reported)
+                    else parse_date(reported, where(place), order),
+                    **codes.of(row),
                 )
             )
     problems.raise_if_any()
-    if "status" not in table.columns:
-        notes.append(f"{grid.source} gives no status, so any cancelled trades are counted.")
     notes += [f"{conversion}." for conversion in volumes.conversions]
-    return NotedList(trades, [*table.notes, *left_out, *notes, *ids.notes])
+    return NotedList(
+        trades, [*table.notes, *left_out, *errors, *notes, *ids.notes, *times.notes, *codes.notes()]
+    )
 
 
-def _given(text: str) -> str:
-    return "" if is_missing(text) or text == "0" else text
+def _without_errors(
+    table: Table, rows: Sequence[Row], order: DateOrder
+) -> tuple[list[Row], Sequence[str]]:
+    """A report with an error cell is kept for the estimate to refuse, if it is in the window."""
+    kept, errors = [], []
+    for row in rows:
+        bad = [
+            error_in(meaning, cell, table.grid.where(row))
+            for meaning, column in table.columns.items()
+            if is_error(cell := row.at(column.place)) and meaning not in _NOT_NEEDED
+            if meaning == "volume" or not is_gap(cell)
+        ]
+        if bad and (day := readings(table.cell(row, "date")).get(order)):
+            errors.append((day, bad[0]))
+        else:
+            kept.append(row)
+    if errors and not kept:
+        raise error_of([problem for _, problem in errors])
+    return kept, ErrorCells.noting(errors)
 
 
 def _without_cap(row: Row, place: int) -> Row:
@@ -113,13 +127,3 @@ def _without_cap(row: Row, place: int) -> Row:
     if not (isinstance(cell, str) and (cell.endswith("+") or cell.startswith(">"))):
         return row
     return Row(row.number, [*row.cells[:place], cell.strip(">+ "), *row.cells[place + 1 :]])
-
-
-def _status(table: Table, row: Row) -> Status:
-    text = _given(table.text(row, "status"))
-    if text.casefold() not in _STATUSES:
-        raise InputError(
-            f"the status is {text!r:.40}", "Give T, Cancel or Correction.", table.grid.where(row)
-        )
-    is_reversal = table.text(row, "as_of").casefold() in ("r", "reversal")
-    return "cancel" if is_reversal else _STATUSES[text.casefold()]

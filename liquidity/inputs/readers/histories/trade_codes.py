@@ -1,0 +1,132 @@
+"""TRACE's codes in each of its layouts, and the words that other sources use for them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from liquidity.errors import InputError, count_of, list_names
+from liquidity.inputs.cells import (
+    TRADES,
+    DecimalMark,
+    Row,
+    Table,
+    cell_text,
+    describe,
+    read_number,
+)
+from liquidity.inputs.readers.histories.entries import is_gap
+from liquidity.quantities import VOLUME
+
+_T = TypeVar("_T")
+
+
+def _codes(spellings: Mapping[_T, str]) -> dict[str, _T]:
+    return {code: meaning for meaning, codes in spellings.items() for code in codes.split(",")}
+
+
+# In every era C voids one report. Which one is left to the matching, as a file can span two eras.
+_STATUSES = _codes(
+    {
+        "trade": ",0,t,g,m,trade,new",
+        "cancel": "c,x,h,n,cancel,cancelled,canceled,cancellation",
+        "correction": "w,r,i,o,correction,corrected,correct",
+        "reversal": "y,reversal,reversed",
+    }
+)
+_AS_OF = _codes({"": "a,as of,as-of,late,n,no", "reversal": "r,reversal", "delayed": "x,d"})
+_IS_PRIMARY = _codes({False: "s1,secondary", True: "p1,p2,s2,primary"})
+_IS_WHEN_ISSUED = _codes({False: "n,no,false,0", True: "y,w,yes,true,1"})
+# Whether the other party is a dealer. T is a trading system, and A a dealer's own affiliate.
+_IS_DEALER = _codes({True: "d,t,dealer,ats", False: "c,a,customer,affiliate"})
+_SIDES = _codes({"b": "b,buy,bought", "s": "s,sell,sold", "d": "d,dealer,inter-dealer"})
+
+
+class Codes:
+    def __init__(self, table: Table, mark: DecimalMark) -> None:
+        self._table, self._mark = table, mark
+        self._unknown: dict[str, dict[str, int]] = defaultdict(dict)  # with the first row of each
+        self._left_out: Counter[str] = Counter()
+        # A file that spans two layouts has a column of sides for each.
+        spare = [c for c in table.unused() if describe(0, c.heading, TRADES).meaning == "side"]
+        self._sides = [table.columns["side"], *spare] if "side" in table.columns else []
+        # Where D is a side, B and S are trades with customers.
+        self._tell_parties = {
+            column.place
+            for column in self._sides
+            if column.heading.casefold().startswith("diss")
+            or any(_SIDES.get(row.text(column.place).casefold()) == "d" for row in table.rows)
+        }
+
+    def of(self, row: Row) -> dict[str, Any]:
+        """The attributes of the row's Trade that its codes give."""
+        text = _given(self._table.text(row, "status"))
+        if (status := _STATUSES.get(text.casefold())) is None:
+            raise InputError(
+                f"the status is {text!r:.40}",
+                "Give one of TRACE's codes, or Trade, Cancel, Correction or Reversal.",
+                self._table.grid.where(row),
+            )
+        as_of = self._code(row, "as_of", _AS_OF)
+        # A cancel that is marked as a reversal is the cancel of one.
+        is_reversal = status == "reversal" or (as_of == "reversal" and status != "cancel")
+        reasons = {
+            "in the primary market": self._code(row, "trading_market", _IS_PRIMARY),
+            "when-issued": self._code(row, "when_issued", _IS_WHEN_ISSUED),
+            "with the as-of code X or D": as_of == "delayed",
+        }
+        if reason := next(filter(reasons.get, reasons), None):
+            self._left_out[reason] += 1
+        side, between_dealers = self._parties(row)
+        return {
+            "status": "cancel" if is_reversal and status != "correction" else status,
+            "side": side,
+            "between_dealers": between_dealers,
+            "number": self._number(row, "number"),
+            "original_number": self._number(row, "original_number"),
+            "is_reversal": is_reversal,
+            "is_counted": not reason,
+        }
+
+    def notes(self) -> list[str]:
+        source, notes = self._table.source, []
+        if "status" not in self._table.columns:
+            notes.append(f"{source} gives no status, so any cancelled trades are counted.")
+        if counts := [f"{count_of(n, 'report')} {why}" for why, n in self._left_out.items()]:
+            notes.append(f"Left out of the volumes and prices: {', '.join(counts)}.")
+        for meaning, rows in self._unknown.items():
+            codes = list_names([f"{code!r:.40} (row {row})" for code, row in rows.items()])
+            heading = self._table.columns[meaning].heading
+            notes.append(f"Unknown codes under {heading!r} in {source} are read as blank: {codes}.")
+        return notes
+
+    def _code(self, row: Row, meaning: str, codes: Mapping[str, _T]) -> _T | None:
+        text = _given(self._table.text(row, meaning))
+        if text and text.casefold() not in codes:
+            self._unknown[meaning].setdefault(text, row.number)
+        return codes.get(text.casefold())
+
+    def _parties(self, row: Row) -> tuple[str, bool | None]:
+        between_dealers = self._code(row, "contra", _IS_DEALER)
+        for column in self._sides:
+            if text := _given(row.text(column.place)):
+                if (side := _SIDES.get(text.casefold(), "")) == "":
+                    self._unknown["side"].setdefault(text, row.number)
+                elif between_dealers is None and column.place in self._tell_parties:
+                    between_dealers = side == "d"
+                return side, between_dealers
+        return "", between_dealers
+
+    def _number(self, row: Row, meaning: str) -> str:
+        """0000012, 12 and 12.0 are one number, and 0 is none."""
+        text = _given(self._table.text(row, meaning))
+        if text and not text.isdigit():
+            with suppress(InputError):
+                text = cell_text(read_number(text, VOLUME, "", self._mark).value)
+        return text.lstrip("0")
+
+
+def _given(text: str) -> str:
+    return (
+        "" if not text or text == "." or is_gap(text) else text
+    )  # SAS writes a point for a blank.
