@@ -21,7 +21,10 @@ BUCKETS: dict[Rule, tuple[str, ...]] = {
     ),
 }
 _AIFMD_LAST_DAYS = (1, 7, 30, 90, 180, 365)
-_WEEK = 5  # selling days in seven calendar days
+_WEEK = 5  # selling days
+# The SEC's periods start on day 0, a Monday: three business days end on the 4th selling day, and
+# seven calendar days on the 6th, for a sale and for its cash alike.
+_THREE_DAYS, _SEVEN_DAYS = 4, 6
 _TERMS, _OPTIMIZER = Terms(), Optimizer()
 
 
@@ -119,7 +122,7 @@ def is_past(value: float, limit: float) -> bool:
 
 def illiquid_share(capacity: Capacity) -> float:
     """The SEC limits assets, so shorts do not net against them."""
-    is_illiquid = capacity.selling_days(capacity.terms.trade_size) > _WEEK
+    is_illiquid = capacity.selling_days(capacity.terms.trade_size) > _SEVEN_DAYS
     illiquid = float(capacity.values[is_illiquid & (capacity.values > 0)].sum())
     return illiquid / require_balance(capacity.fund).net_assets
 
@@ -156,8 +159,8 @@ def _places(capacity: Capacity) -> Indices:
     terms, days = capacity.terms, _days(capacity)
     if terms.rule == "sec-22e4":
         settled = days + own_or(capacity.fund.settlement_lags, terms.settlement_lag)
-        # Day 4 is three business days after the first trade, and day 6 seven calendar days after.
-        return np.select([settled <= 4, days > _WEEK, settled <= 6], [0, 3, 1], default=2)
+        tests = [settled <= _THREE_DAYS, settled <= _SEVEN_DAYS, days <= _SEVEN_DAYS]
+        return np.select(tests, [0, 1, 2], default=3)
     ends = _AIFMD_LAST_DAYS
     in_selling_days = [_WEEK * (end // 7) + min(end % 7, _WEEK) for end in ends]
     return np.searchsorted(

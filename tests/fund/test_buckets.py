@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from liquidity.fund import Terms, classify
+from liquidity.fund import Terms, classify, reverse, stress
 from tests.support.books import small_fund
 
 MONDAY = np.datetime64("2026-01-05")
@@ -46,7 +46,7 @@ def test_every_edge_of_the_secs_rule_against_a_calendar(lag):
     def expected(n):
         if n - 1 + lag <= 3:
             return "highly liquid"
-        if 1 + calendar_days_after_monday(n - 1) > 7:
+        if calendar_days_after_monday(n - 1) > 7:
             return "illiquid"
         return (
             "moderately liquid" if calendar_days_after_monday(n - 1 + lag) <= 7 else "less liquid"
@@ -55,6 +55,13 @@ def test_every_edge_of_the_secs_rule_against_a_calendar(lag):
     days = range(1, 9)
     assert buckets(taking(days), settlement_lag=lag) == [expected(n) for n in days]
     assert buckets(taking(days, settlement_lags=[lag] * 8)) == [expected(n) for n in days]
+
+
+def test_the_limit_and_its_reverse_test_keep_the_same_clock():
+    fund = taking([6, 7])
+    assert classify(fund).illiquid_share == stress(fund, [])[0].illiquid_share == approx(7 / 13)
+    found = {(test.varied, test.measure): test for test in reverse(taking([3]))}
+    assert found["adv", "illiquid_share"].holds_at == approx(3 / 6, rel=1e-4)
 
 
 def test_the_trade_size_is_the_secs_alone():
