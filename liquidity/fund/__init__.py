@@ -16,7 +16,6 @@ from liquidity.fund._scenario import (
     BASE,
     BUILT_IN_SCENARIOS,
     FOR_EVERY_PAIR,
-    MIXED,
     Scenario,
     Shock,
     changes,
@@ -26,6 +25,7 @@ from liquidity.fund._scenario import (
     terms_under,
 )
 from liquidity.fund._stress import ScenarioResult, stress
+from liquidity.fund._tags import MIXED
 from liquidity.fund._terms import POLICIES, RULES, Rule, Terms, with_redemption
 
 __all__ = [

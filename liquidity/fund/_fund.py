@@ -18,6 +18,7 @@ from liquidity.book import (
     one_per_bond,
 )
 from liquidity.errors import InputError, Note, Problem, Use, error_of, phrase
+from liquidity.fund._tags import TagIndex
 from liquidity.quantities import Quantity, check_type, optional
 
 WORTH_A_NOTE = 5e-5  # of net assets
@@ -127,6 +128,10 @@ class Fund:
     def _held(self) -> PositionArrays:
         return PositionArrays(self.portfolio)
 
+    @cached_property
+    def _tag_index(self) -> TagIndex:
+        return TagIndex(self.portfolio, self.tags)
+
 
 def _require_computable(fund: Fund) -> None:
     bonds, sizes = bonds_of(fund), np.abs(fund.portfolio.faces)
@@ -152,6 +157,10 @@ def bonds_of(fund: Fund) -> BondArrays:
 
 def held_by(fund: Fund) -> PositionArrays:
     return fund._held
+
+
+def tags_of(fund: Fund) -> TagIndex:
+    return fund._tag_index
 
 
 def market_values(fund: Fund) -> Floats:

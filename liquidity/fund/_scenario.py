@@ -1,6 +1,6 @@
 """A scenario is data: multipliers on the market, for every bond or for those with a tag."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,8 +8,8 @@ from attrs import evolve, field, frozen
 
 from liquidity.arrays import Mask
 from liquidity.book import unchecked_copy
-from liquidity.errors import InputError, Note, Place, list_names, located
-from liquidity.fund._fund import Fund, bonds_of, check_fund
+from liquidity.errors import InputError, Note, Place, count_of, list_names, located
+from liquidity.fund._fund import Fund, bonds_of, check_fund, tags_of
 from liquidity.fund._terms import Terms
 from liquidity.quantities import (
     CORRELATION,
@@ -18,13 +18,12 @@ from liquidity.quantities import (
     Valid,
     check_type,
     optional,
-    plain,
 )
 
 BASE = "base"
-MIXED = " | "  # between the values of a tag on which a bond's lots differ
 FOR_EVERY_PAIR = evolve(CORRELATION, minimum=-1, maximum=1)
 _USUAL_PRICES = (0.5, 1.5)
+_MOST_DESCRIBED = 20  # shocks: a row for each bond would fill pages
 
 
 def _check_selection(value: Any) -> str | None:
@@ -92,9 +91,9 @@ class Scenario:
         names = list(MULTIPLIERS)
         market = np.array([getattr(bonds_of(fund), name) for name in names]).T
         for shock in self.shocks:
-            if not (chosen := selected(shock, fund)).any():
+            if not (rows := _rows(shock, fund)):
                 raise _unmatched(shock, fund)
-            market[chosen] *= [getattr(shock, name) for name in names]
+            market[rows] *= [getattr(shock, name) for name in names]
         bonds = (
             evolve(bond, **dict(zip(names, values, strict=True)))
             for bond, values in zip(fund.portfolio.bonds, market.tolist(), strict=True)
@@ -131,37 +130,20 @@ def check_scenarios(scenarios: Scenario | Iterable[Scenario]) -> list[Scenario]:
 
 def selected(shock: Shock, fund: Fund) -> Mask:
     """The bonds that it applies to. A tag that the fund lacks is an error."""
-    if shock.applies_to is None:
-        return np.ones(len(fund.portfolio.bonds), dtype=bool)
-    wanted = shock.applies_to.partition("=")[2].casefold()
-    values = _tag_values(shock, fund)
-    for name, value in zip(fund.portfolio.ids, values, strict=True):
-        if MIXED in value and wanted in value.casefold().split(MIXED):
-            raise InputError(
-                f"{shock.applies_to} matches only some lots of {name}, which has {value!r:.60}",
-                "Lots are netted, so make them agree, or give them different ids.",
-            )
-    return np.array([value.casefold() == wanted for value in values])
+    chosen = np.zeros(len(fund.portfolio.bonds), dtype=bool)
+    chosen[_rows(shock, fund)] = True
+    return chosen
+
+
+def _rows(shock: Shock, fund: Fund) -> list[int] | slice:
+    return slice(None) if shock.applies_to is None else tags_of(fund).rows(shock.applies_to)
 
 
 def _unmatched(shock: Shock, fund: Fund) -> InputError:
-    values = sorted(set(_tag_values(shock, fund)) - {""})
+    values = sorted(set(tags_of(fund).values(str(shock.applies_to))) - {""})
     return InputError(
         f"{shock.applies_to} matches no position. The values are {list_names(values) or 'blank'}",
         "Give one of them, or remove the row.",
-    )
-
-
-def _tag_values(shock: Shock, fund: Fund) -> Sequence[str]:
-    tag = str(shock.applies_to).partition("=")[0]
-    sides = ["long" if face > 0 else "short" if face else "" for face in fund.portfolio.faces]
-    tags: Mapping[str, Sequence[str]] = {"id": fund.portfolio.ids, "side": sides, **fund.tags}
-    for name, values in tags.items():
-        if plain(name) == plain(tag):
-            return values
-    raise InputError(
-        f"{shock.applies_to} matches no position, because none has a {tag}",
-        f"Add that column to the positions, or choose from {list_names(list(tags))}.",
     )
 
 
@@ -225,11 +207,14 @@ BUILT_IN_SCENARIOS = (
 
 def described(scenario: Scenario) -> str:
     """Its market, in a line."""
+    shocks = changes(scenario)
     parts = [
         (f"{applies_to}: " if applies_to else "")
         + ", ".join(f"{name} \u00d7{value:g}" for name, value in multipliers.items())
-        for applies_to, multipliers in changes(scenario)
+        for applies_to, multipliers in shocks[:_MOST_DESCRIBED]
     ]
+    if (hidden := len(shocks) - _MOST_DESCRIBED) > 0:
+        parts.append(f"and {count_of(hidden, 'more row')}")
     if scenario.correlation is not None:
         parts.append(f"correlation {scenario.correlation:g}")
     return "; ".join(parts) or "the market as given"

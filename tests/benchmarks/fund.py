@@ -1,11 +1,20 @@
-"""Scenarios beside single solves, and a range of funds."""
+"""Scenarios beside single solves, a scenario with a row for each bond, and a range of funds."""
 
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from liquidity import Optimizer
-from liquidity.fund import BUILT_IN_SCENARIOS, Fund, Scenario, Shock, stress
+from liquidity.fund import (
+    BUILT_IN_SCENARIOS,
+    Fund,
+    Scenario,
+    Shock,
+    described,
+    scenario_notes,
+    selected,
+    stress,
+)
 from liquidity.io import stress_range
 from liquidity.reports.input_sheets import scenario_rows
 from tests.benchmarks.timing import duration, print_header, print_row, timed, timed_in_turn
@@ -32,6 +41,12 @@ def main():
             r.plan.total_cost / p.total_cost - 1 for r, p in zip(results, plans, strict=True)
         )
         print_row(name, duration(together), duration(alone), f"{excess:.4%}")
+    print()
+    print_header("Bonds, with a row for each", "Checking, applying and describing the scenario")
+    for size in (1000, 10_000):
+        book = synthetic_book(size, 2)
+        scenario = Scenario("Each", [Shock(f"id={name}", adv=0.5) for name in book.ids])
+        print_row(f"{size:,}", duration(timed(partial(_row_by_row, scenario, book), 5)[0]))
     with TemporaryDirectory() as scratch:
         seconds, summary = timed(_range(Path(scratch)), repeats=1)
     print(f"\n{summary['tested']} funds of 300 bonds, with 10 scenarios: {duration(seconds)}")
@@ -39,6 +54,12 @@ def main():
 
 def _each_alone(results):
     return [Optimizer().solve(result.fund.portfolio) for result in results]
+
+
+def _row_by_row(scenario, book):
+    fund = Fund(book, cash=1e9)  # A new one, which has not yet indexed its tags.
+    assert all(selected(shock, fund).any() for shock in scenario.shocks)
+    return scenario.apply(fund), scenario_notes(scenario), described(scenario)
 
 
 def _range(folder):

@@ -4,7 +4,17 @@ from attrs import evolve, field, frozen
 from pytest import approx
 
 from liquidity import Bond, InputError, Optimizer, Portfolio
-from liquidity.fund import BUILT_IN_SCENARIOS, Fund, Scenario, Shock, Terms, redeem, stress
+from liquidity.fund import (
+    BUILT_IN_SCENARIOS,
+    Fund,
+    Scenario,
+    Shock,
+    Terms,
+    described,
+    redeem,
+    selected,
+    stress,
+)
 from tests.support.books import TOLERANCE, hedge, paper_book, small_fund, synthetic_book
 from tests.support.reference import Reference
 
@@ -22,6 +32,16 @@ def test_rows_multiply_and_tags_match_in_any_case():
         (4e6, 0.002),
         (4e6, 0.008),
     ]
+
+
+def test_a_row_for_each_bond_reaches_that_bond_alone():
+    fund, rng = small_fund([1e6] * 300, [1e6] * 300), np.random.default_rng(1)
+    cuts, order = rng.uniform(0.1, 0.9, 300), rng.permutation(300)
+    scenario = Scenario("x", [Shock(f"ID=b{row + 1}", adv=cuts[row]) for row in order])
+    assert [bond.adv for bond in scenario.apply(fund).portfolio.bonds] == approx(1e6 * cuts)
+    assert [np.flatnonzero(selected(s, fund)).item() for s in scenario.shocks] == list(order)
+    assert not selected(Shock("id=B0"), fund).any()
+    assert described(scenario).endswith("; and 280 more rows")
 
 
 def test_a_fall_in_price_lowers_the_cost_in_money_but_not_in_basis_points():
