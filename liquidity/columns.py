@@ -131,6 +131,12 @@ FUND_COLUMNS = {
     "finding": _text(),
     "rule": _text(),
     "is_limit_broken": _text("Whether illiquid assets are above the SEC's 15% of net assets"),
+    "verdict": _text(
+        "On that limit: holds, broken, or not known if unclassified assets could tip it"
+    ),
+    "unclassified_share": _share(
+        _NET, "Unmodelled assets that could be illiquid, before liabilities"
+    ),
     "bucket": _text(),
     "market_value": _amount(),
     "selling_days": _count("trading days", "Whole days at capacity; blank if there is none"),

@@ -219,6 +219,11 @@ FACTOR_COUNT = Quantity("factor_count", "Give a number of factors, such as 8.", 
 NAV = _amount("nav", "Give the fund's net assets, in currency.", above=0)
 CASH = _amount("cash", "Give the fund's cash in currency, with the proceeds of any shorts.")
 UNMODELLED = _amount("unmodelled", "Give the value of what is neither a position nor cash.")
+UNCLASSIFIED = _amount(
+    "unclassified",
+    "Give the value of the unmodelled assets that could be illiquid, before any liabilities.",
+    minimum=0,
+)
 REDEMPTION = _share("redemption", "Give a share of net assets: 0.2 is 20%.", above=0, maximum=1)
 HORIZON = _days("horizon", DAYS.remedy, minimum=1, maximum=2600, is_whole=True)
 TOLERANCE = _share(

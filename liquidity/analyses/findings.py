@@ -45,6 +45,17 @@ class Findings:
     def base(self) -> ScenarioResult:
         return self.results[0]
 
+    @property
+    def undecided(self) -> list[str]:
+        """The scenarios in which it is not known whether the SEC's limit is broken."""
+        return [
+            result.scenario
+            for result in self.results
+            if self.terms.rule == "sec-22e4"
+            and result.illiquid_share is not None
+            and tests.verdict_on(result.fund, result.illiquid_share) == "not known"
+        ]
+
     def worst(
         self, value: Callable[[ScenarioResult], float | None], sign: int = 1
     ) -> ScenarioResult:
@@ -169,18 +180,13 @@ def headlines(found: Findings) -> list[str]:
 def caveats(found: Findings) -> list[str]:
     """What a reader must know before trusting a limit that holds, or one that does not."""
     case, fund, terms = found.case, found.case.fund, found.terms
-    capacity, lines = Capacity(fund, terms, case.optimizer.impact), []
-    share = found.balance.unmodelled / found.balance.net_assets
-    if abs(share) > tests.WORTH_A_NOTE:
-        values = case.positions.holdings.left_out.values
-        largest = sorted(values.keys() - {CASH_KIND}, key=lambda kind: -abs(values[kind]))[:3]
-        kinds = ", ".join(f"{kind} {values[kind]:,.0f}" for kind in largest)
+    capacity, lines = Capacity(fund, terms, case.optimizer.impact), _unmodelled(found)
+    if names := found.undecided:
         lines.append(
-            f"Unmodelled {'assets' if share > 0 else 'liabilities'} of {abs(share):.2%} of net "
-            f"assets are outside every figure here.{f' Left out: {kinds}.' if kinds else ''}"
+            f"Unclassified assets are {tests.unclassified_share(fund):.2%} of net assets before "
+            f"any shock, so whether the SEC's limit of 15% is broken is not known "
+            f"{_where(found, names)}."
         )
-    if terms.rule == "sec-22e4" and not found.classes["sec-22e4"].is_limit_broken:
-        lines += tests.sec_notes(capacity)
     lines += tests.redemption_notes(capacity, terms.redemption or 0)
     filled = case.positions.filled_in
     if assumed := [name for name in ("adv", "volatility") if filled[name]]:
@@ -192,6 +198,19 @@ def caveats(found: Findings) -> list[str]:
     return lines
 
 
+def _unmodelled(found: Findings) -> list[str]:
+    shares = zip(("assets", "liabilities"), tests.unmodelled_shares(found.balance), strict=True)
+    if not (parts := [f"{name} of {share:.2%}" for name, share in shares if share]):
+        return []
+    values = found.case.positions.holdings.left_out.values
+    largest = sorted(values.keys() - {CASH_KIND}, key=lambda kind: -abs(values[kind]))[:3]
+    kinds = ", ".join(f"{kind} {values[kind]:,.0f}" for kind in largest)
+    return [
+        f"Unmodelled {' and '.join(parts)} of net assets are never shocked, sold or classified."
+        f"{f' Left out: {kinds}.' if kinds else ''}"
+    ]
+
+
 def _cost(plan: Plan) -> str:
     return f"{plan.total_cost:,.0f} ({plan.cost_bp:.0f} bp)"
 
@@ -199,7 +218,7 @@ def _cost(plan: Plan) -> str:
 def breaking_points(found: Findings) -> list[str]:
     """A limit that is broken already has none."""
     return [
-        finding(test, found.terms)
+        finding(test, found.terms, found.case.fund)
         for test in found.reverse_tests
         if test.varied == "redemption" or test.outcome != "broken already"
     ]

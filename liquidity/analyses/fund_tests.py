@@ -54,7 +54,8 @@ _CLASSES = (
     *("selling_days", "daily_capacity", "capacity_binding"),
 )
 _PROFILE = ("bucket", "share", "position_count", "long_value", "short_value", "net_assets_share")
-_VERDICT = ("rule", "illiquid_share", "is_limit_broken")
+_OF_RULE = ("rule", "illiquid_share", "is_limit_broken")
+_OF_UNCLASSIFIED = ("verdict", "unclassified_share")
 
 _SCENARIO = text_argument("scenario", "the name of one scenario, as text; by default the base case")
 # The buckets' lag and day count do not reach a limit.
@@ -144,14 +145,16 @@ def reverse(case: Case, scenario: str | None = None, progress: Progress = None) 
     name, fund, terms, notes = _under(case, scenario)
     found = tests.reverse(fund, terms, case.optimizer, strategy=case.strategy, progress=progress)
     return Result(
-        tables={"results": reverse_rows(found, tests.with_redemption(terms)[0])},
+        tables={"results": reverse_rows(found, tests.with_redemption(terms)[0], fund)},
         totals={"scenario": name},
         notes=[*notes, *found.notes],
     )
 
 
-def reverse_rows(found: Iterable[ReverseTest], terms: Terms) -> list[Record]:
-    return [pick(test, _OF_REVERSE_TEST) | {"finding": finding(test, terms)} for test in found]
+def reverse_rows(found: Iterable[ReverseTest], terms: Terms, fund: Fund) -> list[Record]:
+    return [
+        pick(test, _OF_REVERSE_TEST) | {"finding": finding(test, terms, fund)} for test in found
+    ]
 
 
 @_fund_test(
@@ -163,7 +166,7 @@ def reverse_rows(found: Iterable[ReverseTest], terms: Terms) -> list[Record]:
     ),
     arguments=[_SCENARIO],
     tables={"positions": _CLASSES, "profile": _PROFILE},
-    totals=("scenario", *_VERDICT, *_BALANCE),
+    totals=("scenario", *_OF_RULE, *_BALANCE, *_OF_UNCLASSIFIED),
 )
 def classify(case: Case, scenario: str | None = None) -> Result:
     name, fund, terms, notes = _under(case, scenario)
@@ -173,7 +176,10 @@ def classify(case: Case, scenario: str | None = None) -> Result:
             "positions": [pick(position, _CLASSES) for position in classed.positions],
             "profile": [pick(bucket, _PROFILE) for bucket in classed.profile],
         },
-        totals={"scenario": name} | pick(classed, _VERDICT) | pick(fund.balance, _BALANCE),
+        totals={"scenario": name}
+        | pick(classed, _OF_RULE)
+        | pick(fund.balance, _BALANCE)
+        | pick(classed, _OF_UNCLASSIFIED),
         notes=[*notes, *classed.notes],
     )
 

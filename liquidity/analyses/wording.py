@@ -2,7 +2,7 @@
 
 from liquidity.columns import floored
 from liquidity.errors import count_of
-from liquidity.fund import Measure, ReverseTest, Terms
+from liquidity.fund import Fund, Measure, ReverseTest, Terms, unclassified_share, verdict_on
 
 
 def percent(share: float) -> str:
@@ -32,7 +32,7 @@ def limit_name(measure: Measure, limit: float, terms: Terms) -> str:
     }[measure]
 
 
-def finding(test: ReverseTest, terms: Terms) -> str:
+def finding(test: ReverseTest, terms: Terms, fund: Fund) -> str:
     holds_at = test.holds_at or 0
     if test.varied == "redemption":
         how = f"{within_horizon(terms)} under the {terms.policy} policy"
@@ -49,11 +49,20 @@ def finding(test: ReverseTest, terms: Terms) -> str:
         stress = f"a fall in ADV of {safe_percent(1 - holds_at)}"
     else:
         stress = f"a rise in volatility to {_rounded_down(holds_at)} times"
+    doubt = _doubt(test, fund)
     if test.outcome == "never breaks":
-        return f"Nothing up to {stress} makes the fund fail {limit}."
+        return f"Nothing up to {stress} makes the fund fail {limit}{doubt}."
     cause = (
         " (no plan is then feasible)"
         if test.value_broken is None and "cost" in test.measure
         else ""
     )
-    return f"Past {stress}, the fund fails {limit}{cause}."
+    return f"Past {stress}, the fund fails {limit}{cause}{doubt}."
+
+
+def _doubt(test: ReverseTest, fund: Fund) -> str:
+    """Where the side that holds does so only by leaving out the unclassified assets."""
+    if test.measure != "illiquid_share" or verdict_on(fund, test.value_holding or 0) == "holds":
+        return ""
+    share = unclassified_share(fund)
+    return f" on its positions alone; with the {share:.2%} that is unclassified, it may fail sooner"

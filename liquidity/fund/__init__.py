@@ -7,9 +7,11 @@ from liquidity.fund._buckets import (
     classify,
     profile,
     sec_notes,
+    unclassified_share,
+    verdict_on,
 )
 from liquidity.fund._capacity import Capacity
-from liquidity.fund._fund import WORTH_A_NOTE, Balance, Fund, require_balance
+from liquidity.fund._fund import Balance, Fund, require_balance, unmodelled_shares
 from liquidity.fund._limits import LimitCheck, Measure, ReverseTest, reverse
 from liquidity.fund._redemption import Redemption, RedemptionTrade, redeem, redemption_notes
 from liquidity.fund._scenario import (

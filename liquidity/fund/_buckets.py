@@ -1,6 +1,7 @@
 """The liquidity buckets of AIFMD's Annex IV and of the SEC's Rule 22e-4."""
 
 from collections import defaultdict
+from typing import Literal, TypeAlias
 
 import numpy as np
 from attrs import field, frozen
@@ -11,6 +12,8 @@ from liquidity.fund._capacity import ROUNDING, Capacity, CapacityTerm
 from liquidity.fund._fund import Fund, held_by, is_solvent, own_or, require_balance
 from liquidity.fund._terms import Rule, Terms
 from liquidity.liquidation import Optimizer, check_optimizer
+
+Verdict: TypeAlias = Literal["holds", "broken", "not known"]
 
 ILLIQUID_LIMIT = 0.15  # of net assets: 17 CFR 270.22e-4(b)(1)(iv)
 BUCKETS: dict[Rule, tuple[str, ...]] = {
@@ -80,6 +83,9 @@ class Classification:
         illiquid_share: Under the SEC's rule, illiquid longs over net assets; else None.
         is_limit_broken: Under the SEC's rule, whether that is above 15%; else None.
         positions: In the portfolio's order.
+        verdict: Under the SEC's rule, "holds" or "broken"; or "not known", where the unclassified
+            assets could take the fund past the limit. Else None.
+        unclassified_share: Under the SEC's rule, those assets over net assets; else None.
     """
 
     rule: Rule
@@ -88,6 +94,8 @@ class Classification:
     is_limit_broken: bool | None
     notes: tuple[str, ...]
     positions: tuple[ClassifiedPosition, ...] = field(repr=False)
+    verdict: Verdict | None = None
+    unclassified_share: float | None = None
 
 
 def classify(
@@ -113,6 +121,8 @@ def classify(
             daily_capacity=capacity.daily,
             capacity_binding=capacity.binding(),
         ),
+        verdict=None if illiquid is None else verdict_on(fund, illiquid),
+        unclassified_share=unclassified_share(fund) if is_sec else None,
     )
 
 
@@ -125,6 +135,18 @@ def illiquid_share(capacity: Capacity) -> float:
     is_illiquid = capacity.selling_days(capacity.terms.trade_size) > _SEVEN_DAYS
     illiquid = float(capacity.values[is_illiquid & (capacity.values > 0)].sum())
     return illiquid / require_balance(capacity.fund).net_assets
+
+
+def unclassified_share(fund: Fund) -> float:
+    balance = require_balance(fund)
+    return balance.unclassified / balance.net_assets
+
+
+def verdict_on(fund: Fund, illiquid: float) -> Verdict:
+    """On the SEC's limit, given the illiquid share."""
+    if is_past(illiquid, ILLIQUID_LIMIT):
+        return "broken"
+    return "not known" if is_past(illiquid + unclassified_share(fund), ILLIQUID_LIMIT) else "holds"
 
 
 def profile(capacity: Capacity) -> tuple[Bucket, ...]:
@@ -186,9 +208,19 @@ def _link_notes(capacity: Capacity) -> list[str]:
 
 
 def sec_notes(capacity: Capacity) -> list[str]:
-    balance, share = require_balance(capacity.fund), illiquid_share(capacity)
-    if is_past(share, ILLIQUID_LIMIT):
+    if is_past(share := illiquid_share(capacity), ILLIQUID_LIMIT):
         return [f"Illiquid assets are {share:.2%} of net assets, above the SEC's limit of 15%."]
-    if is_past(share + balance.unmodelled / balance.net_assets, ILLIQUID_LIMIT):
-        return ["The SEC's limit of 15% would be broken if the unmodelled assets were illiquid."]
-    return []
+    return verdict_notes(capacity)
+
+
+def verdict_notes(capacity: Capacity) -> list[str]:
+    """A note if the SEC's limit applies, and it is not known whether it is broken."""
+    fund = capacity.fund
+    if capacity.terms.rule != "sec-22e4" or not is_solvent(fund):
+        return []
+    if verdict_on(fund, illiquid := illiquid_share(capacity)) != "not known":
+        return []
+    return [
+        f"Unclassified assets are {unclassified_share(fund):.2%} of net assets and illiquid ones "
+        f"{illiquid:.2%}, so it is not known whether the SEC's limit of 15% is broken."
+    ]

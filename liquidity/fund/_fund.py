@@ -32,13 +32,17 @@ _NO_NET_ASSETS = Problem(
 
 @frozen(kw_only=True)
 class Balance:
-    """In currency, at mid prices: net_assets = longs - shorts + cash + unmodelled."""
+    """In currency, at mid prices: net_assets = longs - shorts + cash + unmodelled.
+
+    `unclassified` is the gross value of the unmodelled assets that could be illiquid.
+    """
 
     net_assets: float
     longs: float
     shorts: float
     cash: float
     unmodelled: float
+    unclassified: float = 0.0
 
 
 def _numbers(quantity: Quantity, values: Any, ids: Sequence[str]) -> tuple[float | None, ...]:
@@ -70,6 +74,8 @@ class Fund:
         tags: What scenarios select bonds by, such as {"rating": ["A", "BB"]}.
         tolerances, settlement_lags: Each bond's own, or None where the terms' applies.
         links: The trade of which each bond is a leg, or None.
+        unclassified: The unmodelled assets that could be illiquid, before any liabilities are
+            netted against them. None is the unmodelled value, or 0 if that is negative.
     """
 
     portfolio: Portfolio = field(converter=check_portfolio)
@@ -80,6 +86,7 @@ class Fund:
     tolerances: Sequence[float | None] | None = field(default=None, kw_only=True)
     settlement_lags: Sequence[float | None] | None = field(default=None, kw_only=True)
     links: Sequence[str | None] | None = field(default=None, kw_only=True)
+    unclassified: float | None = optional(quantities.UNCLASSIFIED)
 
     def __attrs_post_init__(self) -> None:
         ids = self.portfolio.ids
@@ -117,7 +124,12 @@ class Fund:
         unmodelled = (self.unmodelled or 0.0) if self.nav is None else self.nav - explained
         net_assets = self.nav or explained + unmodelled
         return Balance(
-            net_assets=net_assets, longs=longs, shorts=shorts, cash=cash, unmodelled=unmodelled
+            net_assets=net_assets,
+            longs=longs,
+            shorts=shorts,
+            cash=cash,
+            unmodelled=unmodelled,
+            unclassified=max(unmodelled, 0.0) if self.unclassified is None else self.unclassified,
         )
 
     @cached_property
@@ -195,21 +207,30 @@ def balance_notes(fund: Fund) -> list[str]:
     notes = [f"Net assets are {balance.net_assets:,.0f}: {_parts(balance)}."]
     if fund.cash is None:
         notes.append(Note.caveat("No cash was given, so none is counted."))
-    share = balance.unmodelled / balance.net_assets if is_solvent(fund) else 0
-    if share > WORTH_A_NOTE:
+    assets, owed = unmodelled_shares(balance) if is_solvent(fund) else (0, 0)
+    # Where there are both, only the unclassified assets are known gross.
+    extent = "at least " if assets and owed else ""
+    if assets:
         notes.append(
-            f"Unmodelled assets are {share:.2%} of net assets. They are never shocked, sold or "
-            "classified."
+            f"Unmodelled assets are {extent}{assets:.2%} of net assets. They are never shocked, "
+            "sold or classified."
         )
-    if share < -WORTH_A_NOTE:
+    if owed:
         notes.append(
             Note.caveat(
-                f"Unmodelled liabilities are {-share:.2%} of net assets, and are taken not to be "
-                "repaid, which flatters coverage. If the fund has not borrowed, check nav and its "
-                "unit."
+                f"Unmodelled liabilities are {extent}{owed:.2%} of net assets, and are taken not "
+                "to be repaid, which flatters coverage. If the fund has not borrowed, check nav "
+                "and its unit."
             )
         )
     return notes
+
+
+def unmodelled_shares(balance: Balance) -> tuple[float, float]:
+    """Unmodelled assets, and liabilities, over net assets; 0 for what is not worth a note."""
+    gross = max(balance.unclassified, balance.unmodelled)
+    assets, owed = gross / balance.net_assets, (gross - balance.unmodelled) / balance.net_assets
+    return assets if assets > WORTH_A_NOTE else 0, owed if owed > WORTH_A_NOTE else 0
 
 
 def _parts(balance: Balance) -> str:

@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 
 from liquidity.book import input_notes
 from liquidity.errors import InfeasibleError, NotedTuple, Use, phrase
-from liquidity.fund._buckets import ILLIQUID_LIMIT, illiquid_share, is_past
+from liquidity.fund._buckets import ILLIQUID_LIMIT, illiquid_share, is_past, verdict_notes
 from liquidity.fund._capacity import Capacity, finite
 from liquidity.fund._fund import Fund, bonds_of, check_fund, held_by, is_solvent, require_balance
 from liquidity.fund._redemption import RedemptionPolicy, is_met, largest_redemption
@@ -39,7 +39,7 @@ class LimitCheck:
         measure: What is limited. "coverage" is at the horizon, and its limit is a least value.
         limit, value: In the measure's unit. The value is None, and the limit broken, where there
             is no feasible plan, a position has no capacity, or net assets are gone.
-        is_broken: A value that equals its limit holds.
+        is_broken: A value that equals its limit holds. Unclassified assets are not counted.
     """
 
     measure: Measure
@@ -155,6 +155,7 @@ def _notes(capacity: Capacity, assumed: list[str]) -> list[str]:
     terms = capacity.terms
     has_costs = bool(terms.cost_limit or terms.cost_bp_limit)
     notes = [*input_notes(held_by(capacity.fund), has_costs), *capacity.notes(), *assumed]
+    notes += verdict_notes(capacity)
     if not (has_costs or terms.days_limit):
         limits = map(Use, ("cost_limit", "cost_bp_limit", "days_limit"))
         notes.append(phrase("To test cost or time too, give {}, {} or {}.", *limits))

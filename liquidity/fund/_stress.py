@@ -8,6 +8,7 @@ from attrs import evolve, field, frozen
 from liquidity.arrays import Floats
 from liquidity.book import PositionArrays, input_notes
 from liquidity.errors import InfeasibleError, Note, NotedTuple, SolverError
+from liquidity.fund._buckets import verdict_notes
 from liquidity.fund._capacity import Capacity
 from liquidity.fund._fund import (
     Fund,
@@ -204,6 +205,7 @@ def _notes(
 ) -> list[str]:
     fund = capacity.fund
     notes = unwind.notes + (redemption_notes(capacity, share) if share else [])
+    notes += verdict_notes(capacity)
     if fund.balance and not is_solvent(fund):
         notes.append("The valuation loss wipes out the net assets.")
     if base is None:

@@ -181,7 +181,7 @@ def _write_reverse(sheet: Sheet, found: Findings) -> None:
     sheet.title(
         "Reverse tests", "From the base case, with the forward test on both sides of each answer."
     )
-    sheet.listing(4, analyses.reverse_rows(found.reverse_tests, found.terms))
+    sheet.listing(4, analyses.reverse_rows(found.reverse_tests, found.terms, found.case.fund))
 
 
 def _write_by_position(sheet: Sheet, found: Findings) -> None:

@@ -16,7 +16,7 @@ from liquidity.analyses import (
 )
 from liquidity.columns import floored
 from liquidity.errors import as_notes, count_of, worded
-from liquidity.fund import BASE, Rule, ScenarioResult, described
+from liquidity.fund import BASE, Balance, Rule, ScenarioResult, described
 from liquidity.inputs import COMMITTEE_TITLE
 from liquidity.reports.provenance import as_flag, made_by
 from liquidity.reports.workbook import LEFT, NAVY, RIGHT, RULE, Sheet
@@ -96,10 +96,10 @@ def write_summary(sheet: Sheet, found: Findings, name: str) -> None:
     page, broken = _Page(sheet), broken_limits(found)
     page.section("Findings")
     page.say(broken, **_RED)
-    page.say(
-        [] if broken else ["The modelled positions break no limit, in any case that was run."],
-        bold=True,
-    )
+    clean = "The modelled positions break no limit, in any case that was run."
+    if found.undecided:
+        clean = "Whether the SEC's limit is broken is not known. No other limit is broken."
+    page.say([] if broken else [clean], bold=True)
     page.say(headlines(found))
     page.say([_brief(line) for line in caveats(found)], bold=True)
     _base_and_worst(page, found, sheet.book.amount_format)
@@ -132,7 +132,9 @@ def _base_and_worst(page: _Page, found: Findings, amount: str) -> None:
             return getattr(result if hasattr(result, measure) else result.plan, measure, None)
 
         worst, failures = found.worst(value, sign), len(failing(found, measure))
-        status = f"broken in {failures} of {len(found.results)}" if failures else "holds"
+        is_undecided = measure == "illiquid_share" and bool(found.undecided)
+        unbroken = "not known" if is_undecided else "holds"
+        status = f"broken in {failures} of {len(found.results)}" if failures else unbroken
         return [
             _Cell(label, span=2),
             *(
@@ -141,7 +143,9 @@ def _base_and_worst(page: _Page, found: Findings, amount: str) -> None:
             ),
             _Cell(worst.scenario if worst is not found.base else "none is worse", span=2),
             _Cell(limits.get(measure), shown),
-            _Cell(status if measure in limits else "no limit", is_alarm=failures > 0),
+            _Cell(
+                status if measure in limits else "no limit", is_alarm=failures > 0 or is_undecided
+            ),
         ]
 
     page.section("Base and worst case")
@@ -232,16 +236,16 @@ def _profiles(page: _Page, found: Findings) -> None:
 
     sec = cells("sec-22e4", lambda bucket: bucket.net_assets_share, 1)
     aifmd = cells("aifmd", lambda bucket: bucket.share, 2)
-    owed = [("cash", 1)] if found.balance.cash < 0 else []
-    for name, sign in (("unmodelled", 1), ("shorts", -1), *owed):
-        if abs(getattr(found.balance, name)) >= 0.5:
-            balances = (found.results[place].fund.balance or found.balance for place in (0, worst))
+    balances = [found.results[place].fund.balance or found.balance for place in (0, worst)]
+    for name, amount in _outside_buckets(found.balance).items():
+        if abs(amount) >= 0.5:
             shares = (
-                sign * getattr(b, name) / b.net_assets if b.net_assets > 0 else None
+                _outside_buckets(b)[name] / b.net_assets if b.net_assets > 0 else None
                 for b in balances
             )
             sec.append([_Cell(name), *(_Cell(share, _SHARE) for share in shares)])
     sec += [[_Cell(None)] * 3] * (len(aifmd) - len(sec))
+    aifmd += [[_Cell(None, span=2), _Cell(None), _Cell(None)]] * (len(sec) - len(aifmd))
     stressed = found.results[worst].scenario
     page.section(f"Liquidity profile, in the base case and the least liquid scenario ({stressed})")
     both = "Base", "Least liquid"
@@ -249,6 +253,16 @@ def _profiles(page: _Page, found: Findings) -> None:
         ("SEC, of net assets", *both, "", "AIFMD, of the portfolio", *both),
         [[*left, _Cell(None), *right] for left, right in zip(sec, aifmd, strict=True)],
     )
+
+
+def _outside_buckets(balance: Balance) -> dict[str, float]:
+    """With the buckets' longs, these make up net assets."""
+    return {
+        "unclassified": balance.unclassified,
+        "other unmodelled, net": balance.unmodelled - balance.unclassified,
+        "shorts": -balance.shorts,
+        "cash": min(balance.cash, 0),
+    }
 
 
 def _basis(page: _Page, found: Findings) -> None:

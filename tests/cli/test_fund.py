@@ -12,7 +12,7 @@ from pytest import approx
 from liquidity import __version__
 from liquidity.fund import Terms, classify, redeem, reverse, stress
 from liquidity.io import read_fund, read_scenarios, read_workbook, write_committee_report
-from tests.support.cells import as_cells
+from tests.support.cells import as_cells, write_csv
 from tests.support.com import call
 from tests.support.engine import load
 
@@ -201,10 +201,35 @@ def test_the_first_page_says_what_a_clean_result_leaves_out(json_of):
     Path("p.csv").write_text(f"id,asset class,face,market value,adv,volatility\n{rows}")
     findings = json_of("committee p.csv --cash 30MM --policy waterfall --report r.xlsx")["findings"]
     page = text_of(load(Path("r.xlsx").read_bytes())["Summary"])
-    assert "break no limit" in page
-    for caveat in ("40.00% of net assets", "MBS pool 40,000,000", "would be broken", "too slow"):
+    assert "break no limit" not in page
+    for caveat in ("40.00% of net assets", "MBS pool 40,000,000", "is not known", "too slow"):
         assert caveat in page
         assert caveat in str(findings)
+    assert "Illiquid assets (SEC), of net assets\n0\n0\nnone is worse\n0.15\nnot known" in page
+    assert page.count("it may fail sooner") == 2
+
+
+def test_a_verdict_that_is_not_known_reaches_every_front_end(json_of, liquidity):
+    rows = [
+        ["Net assets", 1e8, None, None],
+        ["id", "face", "adv", "volatility"],
+        ["A", 7e7, 1e9, 0.07],
+    ]
+    Path("funds").mkdir()
+    write_csv(Path("funds/p.csv"), rows)
+    printed = json_of("classify funds/p.csv")
+    assert (printed["is_limit_broken"], printed["verdict"]) == (False, "not known")
+    assert re.search("verdict +not known", liquidity("classify funds/p.csv").out)
+    assert call("LQ_CLASSIFY_SUMMARY", rows)[-2:] == [
+        ["verdict", "not known"],
+        ["unclassified_share", 0.3],
+    ]
+    for line in (
+        "stress funds/p.csv",
+        "committee funds/p.csv --report r.xlsx",
+        "range funds --workers 1",
+    ):
+        assert "not known whether the SEC's limit" in str(json_of(line)["notes"])
 
 
 def test_a_nav_in_millions_is_refused(liquidity):

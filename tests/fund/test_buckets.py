@@ -1,8 +1,10 @@
+import re
+
 import numpy as np
 import pytest
 from pytest import approx
 
-from liquidity.fund import Terms, classify, reverse, stress
+from liquidity.fund import Scenario, Shock, Terms, classify, reverse, stress
 from tests.support.books import small_fund
 
 MONDAY = np.datetime64("2026-01-05")
@@ -94,4 +96,41 @@ def test_the_profile_sums_to_one_with_cash_and_without_the_unmodelled():
     assert [bucket.net_assets_share for bucket in classed.profile] == approx([0.7, 0, 0, 0.1])
     assert [bucket.position_count for bucket in classed.profile] == [1, 0, 0, 1]
     assert not classed.is_limit_broken
-    assert "would be broken if the unmodelled assets were illiquid" in classed.notes[-1]
+    assert (classed.verdict, classed.unclassified_share) == ("not known", approx(0.4))
+
+
+@pytest.mark.parametrize(
+    ("illiquid", "unmodelled", "unclassified", "verdict"),
+    [
+        (10e6, 5e6, None, "holds"),
+        (10e6, 5e6 + 1, None, "not known"),
+        (10e6, -20e6, None, "holds"),
+        (10e6, -20e6, 6e6, "not known"),  # Borrowing offsets nothing.
+        (10e6, 20e6, 0, "holds"),  # pledged cash
+        (16e6, 5e6, 30e6, "broken"),
+    ],
+)
+def test_unclassified_assets_count_gross(illiquid, unmodelled, unclassified, verdict):
+    faces = [illiquid, 100e6 - illiquid - unmodelled]
+    fund = small_fund(faces, [1e6, 1e10], nav=100e6, unclassified=unclassified)
+    classed = classify(fund)
+    assert (classed.verdict, classed.is_limit_broken) == (verdict, verdict == "broken")
+    for found in (classed, stress(fund, []), reverse(fund)):
+        assert ("not known whether" in str(found.notes)) is (verdict == "not known")
+    aifmd = Terms(rule="aifmd")
+    assert classify(fund, aifmd).verdict is None
+    assert "not known" not in str(stress(fund, [], aifmd).notes)
+
+
+def test_the_notes_give_gross_figures():
+    notes = "\n".join(classify(small_fund([95e6], [1e9], nav=100e6, unclassified=30e6)).notes)
+    assert re.search(r"30\.00%.*limit of 15%", notes)
+    assert "assets are at least 30.00%" in notes
+    assert "liabilities are at least 25.00%" in notes
+
+
+def test_a_fall_in_prices_can_leave_the_verdict_not_known():
+    fund = small_fund([100e6], [1e9], nav=100e6, unclassified=12e6)
+    base, fallen = stress(fund, Scenario("Fall", Shock(price=0.75)))
+    assert "not known" not in str(base.notes)
+    assert "Fall: Unclassified assets are 16.00%" in str(fallen.notes)

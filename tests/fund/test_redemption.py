@@ -197,6 +197,7 @@ def test_a_position_with_no_capacity_gives_finite_figures(policy):
         (lambda: Fund(paper_book(), nav=1e8, unmodelled=0), "Give one"),
         (lambda: small_fund([1], [1], tolerances=[2]), "Bond B1: tolerance is 2"),
         (lambda: small_fund([1], [1], tags={"rating": ["A", "B"]}), "2 values for 1 bond"),
+        (lambda: small_fund([1], [1], unclassified=-1), "unclassified is -1.*at least 0"),
         (lambda: small_fund([0], [1]), "nothing to test"),
     ],
 )
