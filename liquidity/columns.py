@@ -94,7 +94,7 @@ FUND_COLUMNS = {
     "policy": _text(),
     "horizon": _count("trading days"),
     "day": _count("trading days"),
-    "need": _amount("The redemption, and the same share of the shorts, which are bought back"),
+    "need": _amount("The redemption, and the shorts that are bought back with it"),
     "coverage": _at_least("of the need", "The cash that can be raised by then, over the need"),
     "is_met": _text("Whether coverage is full within the horizon"),
     "shortfall": _share(_NET, "The part of the redemption that cannot yet be paid"),
@@ -111,7 +111,9 @@ FUND_COLUMNS = {
     "cash_after": _amount(),
     "traded": ResultColumn("face", AMOUNT),
     "daily_capacity": ResultColumn("face a day", AMOUNT, "The fastest orderly pace"),
-    "capacity_binding": _text("What sets the capacity: participation, tolerance or spread"),
+    "capacity_binding": _text(
+        "What sets the capacity: participation, tolerance, spread or untraded"
+    ),
     "weight_before": _share(_NET),
     "weight_after": _share(_NET),
     "days_at_capacity": _count(

@@ -156,7 +156,8 @@ def headlines(found: Findings) -> list[str]:
     lines = []
     if base.plan:
         worst, plan = max(solved, key=lambda pair: pair[1].cost_bp)
-        line = f"Unwinding the whole book costs {_cost(base.plan)}"
+        book = "the positions that trade" if found.case.fund.untraded else "the whole book"
+        line = f"Unwinding {book} costs {_cost(base.plan)}"
         if worst is not base:
             line += f", and {_cost(plan)} in {worst.scenario}"
             if worst.valuation_loss > 0:
@@ -187,6 +188,7 @@ def caveats(found: Findings) -> list[str]:
             f"any shock, so whether the SEC's limit of 15% is broken is not known "
             f"{_where(found, names)}."
         )
+    lines += tests.untraded_notes(fund)
     lines += tests.redemption_notes(capacity, terms.redemption or 0)
     filled = case.positions.filled_in
     if assumed := [name for name in ("adv", "volatility") if filled[name]]:

@@ -100,12 +100,16 @@ def stress_row(result: ScenarioResult) -> Record:
 
 
 def behind_stress_row(result: ScenarioResult) -> Record:
-    positions = positions_of(result.plan)["positions"]
+    positions, untraded = positions_of(result.plan)["positions"], set(result.fund.untraded)
     changes = result.cost_changes or [None] * len(positions)
-    return pick(result.plan, ("strategy", "converged")) | {
-        "checks": [asdict(check) for check in result.checks],
-        "positions": [p | {"cost_change": c} for p, c in zip(positions, changes, strict=True)],
-    }
+    rows = [p | {"cost_change": c} for p, c in zip(positions, changes, strict=True)]
+    # In the plan an untraded position has no face, and would seem to be sold at once for nothing.
+    shown = [
+        dict.fromkeys(row) | {"id": row["id"], "face": face} if row["id"] in untraded else row
+        for row, face in zip(rows, result.fund.portfolio.faces.tolist(), strict=False)
+    ]
+    checks = [asdict(check) for check in result.checks]
+    return pick(result.plan, ("strategy", "converged")) | {"checks": checks, "positions": shown}
 
 
 @_fund_test(

@@ -10,7 +10,7 @@ from liquidity.fund._buckets import (
     unclassified_share,
     verdict_on,
 )
-from liquidity.fund._capacity import Capacity
+from liquidity.fund._capacity import Capacity, untraded_notes
 from liquidity.fund._fund import Balance, Fund, require_balance, unmodelled_shares
 from liquidity.fund._limits import LimitCheck, Measure, ReverseTest, reverse
 from liquidity.fund._redemption import Redemption, RedemptionTrade, redeem, redemption_notes

@@ -41,7 +41,7 @@ class ClassifiedPosition:
         market_value: In currency; negative is short.
         selling_days: Whole trading days at capacity, for this leg alone; None with no capacity.
         daily_capacity: The face that can be traded in a day.
-        capacity_binding: What sets that: "participation", "tolerance" or "spread".
+        capacity_binding: What sets that: "participation", "tolerance", "spread" or "untraded".
     """
 
     id: str

@@ -13,13 +13,14 @@ from liquidity.fund._fund import (
     bonds_of,
     check_fund,
     held_by,
+    is_untraded,
     market_values,
     own_or,
 )
 from liquidity.fund._terms import Terms, check_terms
 from liquidity.liquidation import Impact, ImpactModel, checked_move
 
-CapacityTerm: TypeAlias = Literal["participation", "tolerance", "spread"]
+CapacityTerm: TypeAlias = Literal["participation", "tolerance", "spread", "untraded"]
 
 ROUNDING = 1e-11  # relative: 3 days' capacity takes 3 days, though floats say a little more
 _BISECTIONS = 100
@@ -35,12 +36,13 @@ class Capacity:
         self.fund, self.terms, self.impact = check_fund(fund), check_terms(terms), impact
         self.bonds = bonds = bonds or bonds_of(fund)
         self.sizes: Floats = np.abs(fund.portfolio.faces)
-        self.values = market_values(fund)
+        self.values, self.is_untraded = market_values(fund), is_untraded(fund)
 
         move = own_or(fund.tolerances, terms.tolerance) * bonds.price / 100
         self._by_participation = terms.capacity_participation * bonds.adv
         within = _volume_within(impact, bonds, move, self._by_participation)
-        self.daily: Floats = np.where(bonds.half_spread > move * (1 + ROUNDING), 0, within)
+        has_none = self.is_untraded | (bonds.half_spread > move * (1 + ROUNDING))
+        self.daily: Floats = np.where(has_none, 0, within)
 
     def days_for(self, share: float = 1.0) -> Floats:
         """To trade this share of each position, in trading days; infinite with no capacity."""
@@ -52,12 +54,11 @@ class Capacity:
         return np.ceil(self.days_for(share) * (1 - ROUNDING))
 
     def binding(self) -> list[CapacityTerm]:
-        return [
-            "participation" if daily == most else "tolerance" if daily else "spread"
-            for daily, most in zip(
-                self.daily.tolist(), self._by_participation.tolist(), strict=True
-            )
-        ]
+        tests = [self.is_untraded, self.daily == self._by_participation, self.daily > 0]
+        terms: list[CapacityTerm] = np.select(
+            tests, ["untraded", "participation", "tolerance"], "spread"
+        ).tolist()
+        return terms
 
     def notes(self) -> list[str]:
         """On the inputs, on the assumptions behind the pace, and on which of them binds."""
@@ -72,7 +73,7 @@ class Capacity:
         if terms.capacity_participation > 1:
             doubt = "capacity_participation is above 100% of ADV a day; check its unit."
             notes.append(Note.caveat(doubt))
-        return notes + self.binding_notes()
+        return notes + self.binding_notes() + untraded_notes(self.fund)
 
     def binding_notes(self) -> list[str]:
         held = held_by(self.fund)
@@ -83,9 +84,16 @@ class Capacity:
             terms == "spread",
             "There is no capacity, as half the spread is past the tolerance",
         )
-        return notes or [
-            f"Participation sets the capacity of all {count_of(len(terms), 'position')}."
-        ]
+        if notes or not (count := int((terms == "participation").sum())):
+            return notes
+        which = " that can be traded" if count < len(terms) else ""
+        return [f"Participation sets the capacity of all {count_of(count, 'position')}{which}."]
+
+
+def untraded_notes(fund: Fund) -> list[str]:
+    held = held_by(fund)
+    remark = "Positions that never trade are illiquid, never sold, and outside the unwind's cost"
+    return positions_note(held, is_untraded(fund)[held.rows], remark)
 
 
 def finite(days: float) -> float | None:

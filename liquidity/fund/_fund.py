@@ -5,10 +5,10 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from liquidity import quantities
-from liquidity.arrays import Floats
+from liquidity.arrays import Floats, Mask, read_only
 from liquidity.book import (
     BondArrays,
     Portfolio,
@@ -16,8 +16,9 @@ from liquidity.book import (
     as_arrays,
     check_portfolio,
     one_per_bond,
+    unchecked_copy,
 )
-from liquidity.errors import InputError, Note, Problem, Use, error_of, phrase
+from liquidity.errors import InputError, Note, Problem, Use, error_of, list_names, phrase
 from liquidity.fund._tags import TagIndex
 from liquidity.quantities import Quantity, check_type, optional
 
@@ -62,12 +63,22 @@ def _tags(tags: Any, ids: Sequence[str]) -> dict[str, tuple[str, ...]]:
     return {str(name): _texts(f"The tag {name}", values, ids) for name, values in tags.items()}
 
 
+def _untraded(names: Any, ids: Sequence[str]) -> tuple[str, ...]:
+    remedy = "Give a list of the ids of the positions that never trade."
+    if isinstance(names, str) or not np.iterable(names):
+        raise InputError(f"untraded is {names!r:.60}", remedy)
+    listed, known = tuple(dict.fromkeys(map(str, names))), set(ids)
+    if unknown := [name for name in listed if name not in known]:
+        raise InputError(f"untraded has {list_names(unknown)}, which the portfolio lacks", remedy)
+    return listed
+
+
 @frozen
 class Fund:
     """A portfolio and the rest of its fund. Amounts are in currency; lists are in the bonds' order.
 
     Attributes:
-        portfolio: The bonds that can be traded.
+        portfolio: Its positions in bonds.
         nav: Net assets. Whatever the portfolio and the cash leave unexplained is unmodelled.
         cash: With the proceeds of shorts. It is never inferred: None counts as 0.
         unmodelled: In place of `nav`: the value of assets that are never sold or classified.
@@ -76,6 +87,7 @@ class Fund:
         links: The trade of which each bond is a leg, or None.
         unclassified: The unmodelled assets that could be illiquid, before any liabilities are
             netted against them. None is the unmodelled value, or 0 if that is negative.
+        untraded: The ids of positions that never trade. Their bonds' ADV is not used.
     """
 
     portfolio: Portfolio = field(converter=check_portfolio)
@@ -87,10 +99,12 @@ class Fund:
     settlement_lags: Sequence[float | None] | None = field(default=None, kw_only=True)
     links: Sequence[str | None] | None = field(default=None, kw_only=True)
     unclassified: float | None = optional(quantities.UNCLASSIFIED)
+    untraded: Sequence[str] = field(default=(), kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         ids = self.portfolio.ids
         object.__setattr__(self, "tags", _tags(self.tags, ids))
+        object.__setattr__(self, "untraded", _untraded(self.untraded, ids))
         for name, check in (
             ("tolerances", partial(_numbers, quantities.TOLERANCE)),
             ("settlement_lags", partial(_numbers, quantities.SETTLEMENT_LAG)),
@@ -133,12 +147,25 @@ class Fund:
         )
 
     @cached_property
+    def _is_untraded(self) -> Mask:
+        names = set(self.untraded)
+        return np.array([name in names for name in self.portfolio.ids])
+
+    @cached_property
+    def _book(self) -> Portfolio:
+        """An untraded bond's ADV is a stand-in, so it gives way to one that raises no note."""
+        bonds = list(self.portfolio.bonds)
+        for row in np.flatnonzero(self._is_untraded):
+            bonds[row] = evolve(bonds[row], adv=abs(self.portfolio.faces[row]) or 1)
+        return unchecked_copy(self.portfolio, bonds=tuple(bonds))
+
+    @cached_property
     def _bonds(self) -> BondArrays:
-        return as_arrays(self.portfolio.bonds)
+        return as_arrays(self._book.bonds)
 
     @cached_property
     def _held(self) -> PositionArrays:
-        return PositionArrays(self.portfolio)
+        return PositionArrays(self._book)
 
     @cached_property
     def _tag_index(self) -> TagIndex:
@@ -169,6 +196,16 @@ def bonds_of(fund: Fund) -> BondArrays:
 
 def held_by(fund: Fund) -> PositionArrays:
     return fund._held
+
+
+def is_untraded(fund: Fund) -> Mask:
+    return fund._is_untraded
+
+
+def to_unwind(fund: Fund) -> Portfolio:
+    """An untraded position has a face of 0 here, so that each keeps its row in the correlation."""
+    faces: Any = read_only(np.where(is_untraded(fund), 0.0, fund.portfolio.faces))
+    return unchecked_copy(fund.portfolio, faces=faces)
 
 
 def tags_of(fund: Fund) -> TagIndex:

@@ -11,7 +11,15 @@ from liquidity.book import input_notes
 from liquidity.errors import InfeasibleError, NotedTuple, Use, phrase
 from liquidity.fund._buckets import ILLIQUID_LIMIT, illiquid_share, is_past, verdict_notes
 from liquidity.fund._capacity import Capacity, finite
-from liquidity.fund._fund import Fund, bonds_of, check_fund, held_by, is_solvent, require_balance
+from liquidity.fund._fund import (
+    Fund,
+    bonds_of,
+    check_fund,
+    held_by,
+    is_solvent,
+    require_balance,
+    to_unwind,
+)
 from liquidity.fund._redemption import RedemptionPolicy, is_met, largest_redemption
 from liquidity.fund._scenario import Scenario, Shock
 from liquidity.fund._terms import Terms, check_terms, with_redemption
@@ -133,7 +141,7 @@ def reverse(
     def plan(varied: str, multiplier: float) -> Plan | None:
         stressed = Scenario(varied, Shock(None, **{varied: multiplier})).apply(fund)
         try:
-            return optimizer.solve(stressed.portfolio, strategy)
+            return optimizer.solve(to_unwind(stressed), strategy)
         except InfeasibleError:
             return None
 

@@ -1,5 +1,6 @@
 """Whether a redemption can be met, what that costs, and what it leaves behind."""
 
+import math
 from bisect import bisect_left
 
 import numpy as np
@@ -8,7 +9,7 @@ from attrs import field, frozen
 from liquidity.arrays import TINY, Floats, records
 from liquidity.book import positions_note
 from liquidity.fund._capacity import ROUNDING, Capacity, CapacityTerm
-from liquidity.fund._fund import Fund, held_by, require_balance
+from liquidity.fund._fund import WORTH_A_NOTE, Fund, held_by, require_balance
 from liquidity.fund._terms import Policy, Terms, with_redemption
 from liquidity.liquidation import Optimizer, check_optimizer, trading_cost
 
@@ -24,25 +25,39 @@ def is_met(coverage: float) -> bool:
 
 
 class RedemptionPolicy:
-    """A fund raising cash for a share of its net assets, under the policy of its terms."""
+    """A fund raising cash for a share of its net assets, under the policy of its terms.
+
+    Attributes:
+        sizes: The face of each position; 0 if it never trades.
+        slice: The share of those, and of the cash, that is worth the redemption; at most 1.
+        bought_back: The share of each of those shorts that the redemption closes.
+    """
 
     def __init__(self, capacity: Capacity, share: float) -> None:
         self._capacity, self._policy, self.share = capacity, capacity.terms.policy, share
         self.balance = balance = require_balance(capacity.fund)
-        self._is_long = capacity.values > 0
-        self._longs = capacity.values[self._is_long]
-        self._days = capacity.days_for()
-        # The same share of each short is bought back.
-        self.need = share * (balance.net_assets + balance.shorts)
+        self.sizes, values, self._days = (
+            np.where(capacity.is_untraded, 0.0, each)
+            for each in (capacity.sizes, capacity.values, capacity.days_for())
+        )
+        self._is_long = values > 0
+        self._longs, self._shorts = values[self._is_long], -float(values[values < 0].sum())
+        never_sold = balance.unmodelled + float(capacity.values[capacity.is_untraded].sum())
+        self._saleable = 1 - never_sold / balance.net_assets
+        self.slice = share / max(self._saleable, share)
+        # Shorts follow the longs that they hedge, but a waterfall sells no set share of those.
+        self.bought_back = share if self._policy == "waterfall" else self.slice
+        self.need = share * balance.net_assets + self.bought_back * self._shorts
 
     def coverage(self, days: float) -> float:
         """The cash that could be raised by then, over the need."""
         balance, share = self.balance, self.share
         if self._policy == "lockstep":
-            return self._slowest_share(days) * self._modelled_share / share
-        cash, most = share * balance.cash, share
+            return self._slowest_share(days) * self._saleable / share
+        cash, most = self.slice * balance.cash, self.slice
         if self._policy == "waterfall":  # Cash stays behind for the shorts that remain.
-            cash, most = max(balance.cash - (1 - share) * balance.shorts, cash), 1
+            remaining = balance.shorts - share * self._shorts
+            cash, most = max(balance.cash - remaining, share * balance.cash), 1
         sold = self._longs @ np.minimum(days / self._days[self._is_long], most)
         return float(cash + sold) / self.need
 
@@ -56,23 +71,30 @@ class RedemptionPolicy:
     def trades(self, horizon: float) -> tuple[Floats, Floats]:
         """The face of each bond that is traded within the horizon, and the most in a day."""
         capacity = self._capacity
-        paid = self.share * min(max(self.coverage(horizon), 0), 1)
+        covered = min(max(self.coverage(horizon), 0), 1)
         if self._policy == "lockstep":
-            traded = paid / self._modelled_share if paid else 0.0
-            return traded * capacity.sizes, self._slowest_share(1) * capacity.sizes
-        selling, most = horizon, self.share
+            traded = covered * self.share / self._saleable if covered else 0.0
+            return traded * self.sizes, self._slowest_share(1) * self.sizes
+        selling, most = horizon, self.slice
         if self._policy == "waterfall":  # It stops selling once it has enough.
             selling, most = self._time_to_meet(horizon), 1
-        sold = np.minimum(selling * capacity.daily, most * capacity.sizes)
-        bought = np.minimum(horizon * capacity.daily, paid * capacity.sizes)
+        sold = np.minimum(selling * capacity.daily, most * self.sizes)
+        bought = np.minimum(horizon * capacity.daily, covered * self.bought_back * self.sizes)
         return np.where(self._is_long, sold, bought), capacity.daily
 
-    @property
-    def _modelled_share(self) -> float:
-        return 1 - self.balance.unmodelled / self.balance.net_assets
+    def obstacles(self) -> list[str]:
+        """Why it is never met, if it is not."""
+        is_needed = self._is_long | (self._policy == "lockstep")
+        is_enough = is_met(self._saleable / self.share)
+        causes = {
+            "too much of the fund is unmodelled or never trades": not is_enough,
+            "some positions have no capacity": (self._days[is_needed] > _LONGEST).any(),
+        }
+        found = [cause for cause, holds in causes.items() if holds]
+        return found or ["cash is kept for shorts that never trade"]
 
     def _slowest_share(self, days: float) -> float:
-        return min(days / float(self._days.max()), 1.0)
+        return days / max(float(self._days.max()), days)
 
     def _time_to_meet(self, horizon: float) -> float:
         if is_met(self.coverage(0)):
@@ -109,7 +131,7 @@ class RedemptionTrade:
         traded: The face that is sold, or bought back, within the horizon. It has no sign.
         direct_cost: Of that.
         daily_capacity: The face that can be traded in a day.
-        capacity_binding: What sets that: "participation", "tolerance" or "spread".
+        capacity_binding: What sets that: "participation", "tolerance", "spread" or "untraded".
         weight_before, weight_after: Its value over net assets; None if nothing is left.
     """
 
@@ -131,7 +153,7 @@ class Redemption:
 
     Attributes:
         redemption, policy, horizon: As in the terms.
-        need: In currency: that share of net assets, and of the shorts that are bought back.
+        need: In currency: that share of net assets, and the shorts that are bought back.
         coverage: For each day from 1 to the horizon, the cash that can be raised over the need.
         shortfalls: For each day, the share of net assets that cannot yet be paid.
         days_to_meet: The first day of full coverage, even past the horizon; None if there is none.
@@ -191,7 +213,7 @@ def redeem(fund: Fund, terms: Terms = _TERMS, optimizer: Optimizer = _OPTIMIZER)
     traded, pace = raising.trades(horizon)
     full_days, rest = np.divmod(traded, pace + TINY)
     costs = full_days * _cost(capacity, pace) + _cost(capacity, rest)
-    slice_cost = horizon * float(_cost(capacity, share * capacity.sizes / horizon).sum())
+    slice_cost = horizon * float(_cost(capacity, raising.slice * raising.sizes / horizon).sum())
 
     proceeds = np.copysign(traded * capacity.bonds.price / 100, capacity.values)
     paid = min(max(coverage[-1], 0), 1) * share * balance.net_assets
@@ -259,17 +281,19 @@ def redemption_notes(capacity: Capacity, share: float) -> list[str]:
     terms, held, raising = capacity.terms, held_by(capacity.fund), RedemptionPolicy(capacity, share)
     notes = []
     if raising.days_to_meet() is None:
-        causes = {
-            "unmodelled assets are never sold": raising.balance.unmodelled > 0,
-            "some positions have no capacity": np.isinf(capacity.days_for()).any(),
-        }
+        most = math.floor(1e4 * raising.coverage(1e300) * (1 + ROUNDING)) / 1e4  # never 100.00%
         notes.append(
             f"A {terms.policy} redemption of {100 * share:g}% is never met in full, because "
-            f"{' and '.join(cause for cause, holds in causes.items() if holds)}. Its coverage "
-            f"stops at {raising.coverage(1e300):.2%}."
+            f"{' and '.join(raising.obstacles())}. Its coverage stops at {most:.2%}."
+        )
+    elif terms.policy != "waterfall" and abs(raising.slice - share) > WORTH_A_NOTE:
+        notes.append(
+            f"Part of the fund is unmodelled or never trades, so a {terms.policy} redemption of "
+            f"{100 * share:g}% takes {raising.slice:.2%} of the rest."
         )
     if terms.policy != "lockstep":
-        is_late = (capacity.values < 0) & (capacity.selling_days(share) > terms.horizon)
+        is_short = (capacity.values < 0) & ~capacity.is_untraded
+        is_late = is_short & (capacity.selling_days(raising.bought_back) > terms.horizon)
         remark = "Coverage takes no account of shorts that are too slow to buy back in the horizon"
         notes += positions_note(held, is_late[held.rows], remark)
     return notes

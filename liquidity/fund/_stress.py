@@ -17,6 +17,7 @@ from liquidity.fund._fund import (
     is_solvent,
     market_values,
     require_balance,
+    to_unwind,
 )
 from liquidity.fund._limits import LimitCheck, check_limit, limits_of, measured
 from liquidity.fund._redemption import RedemptionPolicy, largest_redemption, redemption_notes
@@ -56,7 +57,8 @@ class ScenarioResult:
     Attributes:
         scenario: Its name, or "base".
         fund: In the scenario's market.
-        plan: The unwind of the whole book; None if the constraints cannot hold.
+        plan: The unwind of the whole book; None if the constraints cannot hold. An untraded
+            position is left out of it, with a face of 0.
         earliest_deadline: In that case, the least deadline at which they can, in trading days.
         cost_change: The plan's total cost, less the base plan's in the base case.
         base_plan_cost: The total cost, in this scenario, of keeping the base plan's times.
@@ -114,10 +116,10 @@ def stress(
     cases = [(Scenario(BASE), fund), *((scenario, scenario.apply(fund)) for scenario in listed)]
 
     results: list[ScenarioResult] = []
-    unstressed = PositionArrays(fund.portfolio)  # The fund's own would keep its matrix alive.
+    unstressed = PositionArrays(to_unwind(fund))  # The fund's own would keep its matrix alive.
     for scenario, stressed in reporting(cases, progress):
         base = results[0] if results else None
-        held = PositionArrays(stressed.portfolio) if base else unstressed
+        held = PositionArrays(to_unwind(stressed)) if base else unstressed
         held.share_coupling(unstressed)
         try:
             unwind = _unwind(held, optimizer, strategy, base.plan if base else None)
@@ -135,6 +137,7 @@ class _Unwind:
     earliest_deadline: float | None
     base_plan_cost: float | None
     notes: list[str]
+    on_limits: list[str]  # the plan's notes, less those on inputs, which omit untraded positions
 
 
 @np.errstate(all="ignore")
@@ -152,8 +155,8 @@ def _unwind(
     except InfeasibleError as error:
         earliest = error.earliest_deadline
         notes.append(f"The constraints cannot hold: they need {rounded_up(earliest)} days.")
-        return _Unwind(None, earliest, kept_cost, notes)
-    return _Unwind(plan, None, kept_cost, notes)
+        return _Unwind(None, earliest, kept_cost, notes, [])
+    return _Unwind(plan, None, kept_cost, notes, liquidation.limits.notes(plan.days[held.rows]))
 
 
 def _assess(
@@ -209,8 +212,7 @@ def _notes(
     if fund.balance and not is_solvent(fund):
         notes.append("The valuation loss wipes out the net assets.")
     if base is None:
-        on_inputs = unwind.plan.notes if unwind.plan else input_notes(held_by(fund))
-        return [*on_inputs, *capacity.notes(), *notes]
+        return [*input_notes(held_by(fund)), *unwind.on_limits, *capacity.notes(), *notes]
     new = [note for note in (*capacity.binding_notes(), *notes) if note not in base.notes]
     return [*scenario_notes(scenario), *(Note(f"{scenario.name}: ", note) for note in new)]
 

@@ -24,8 +24,8 @@ class Terms:
 
     Attributes:
         redemption: A share of net assets: 0.2 is 20%. Where one is needed, None is 10%.
-        policy: "pro-rata" sells that share of each long as fast as it can go; "lockstep" keeps the
-            fund's shape, at the slowest position's pace; "waterfall" sells whatever will sell.
+        policy: "pro-rata" sells one share of each long as fast as it can go; "lockstep" sells it
+            at the slowest position's pace; "waterfall" sells whatever will sell.
         horizon: Trading days in which to meet the redemption.
         tolerance: The price move that an orderly day's trading may cause: 0.01 is 1% of price.
         capacity_participation: The share of ADV that an orderly day's trading may take.

@@ -28,9 +28,9 @@ _METHOD = {
     "may hold a hedge for weeks. It comes from ADV, the spread and the tolerance.",
     "coverage": "Cash counts on the day of the trade, at mid prices and before costs. There are no "
     "subscriptions, coupons, gates, credit lines or margin calls.",
-    "policies": "pro-rata sells the redeemed share of each long, as fast as each can go. lockstep "
-    "keeps the fund's shape, at the slowest position's pace. waterfall uses free cash, and then "
-    "sells whatever will sell.",
+    "policies": "pro-rata sells one share of each long, as fast as each can go. lockstep sells "
+    "that share at the slowest position's pace. In both it makes up for what is unmodelled or "
+    "never trades. waterfall uses free cash, and then sells whatever will sell.",
     "buckets": "Selling starts on a Monday, with no holidays. The buckets are this model's "
     "reading of the two rules, and do not stand in for the fund's own judgement.",
 }
@@ -66,7 +66,7 @@ def committee_report(run: Run) -> bytes:
     _write_buckets(book.sheet("Buckets"), found)
     _write_reverse(book.sheet("Reverse tests"), found)
     assumptions, record = book.sheet("Assumptions", GREY), book.sheet("Reproduce", GREY)
-    _write_by_position(book.sheet("By position"), found)
+    _write_by_position(book.sheet("By position"), found, run.result.tables["results"][0])
 
     as_used = {"redemption": found.terms.redemption}
     uncopied = write_inputs_as_used(book, case, show_filled=False, as_used=as_used)
@@ -184,10 +184,10 @@ def _write_reverse(sheet: Sheet, found: Findings) -> None:
     sheet.listing(4, analyses.reverse_rows(found.reverse_tests, found.terms, found.case.fund))
 
 
-def _write_by_position(sheet: Sheet, found: Findings) -> None:
+def _write_by_position(sheet: Sheet, found: Findings, base: Record) -> None:
     sheet.title("By position", "In the base case: capacity, buckets, and the optimal unwind.")
     sec, aifmd = (found.classes[rule].positions for rule in RULES)
-    plans = analyses.positions_of(found.base.plan)["positions"] or [{}] * len(sec)
+    plans = base["positions"] or [{}] * len(sec)
     rows = [
         pick(
             whole,

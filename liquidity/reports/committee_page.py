@@ -117,9 +117,10 @@ def write_summary(sheet: Sheet, found: Findings, name: str) -> None:
 def _base_and_worst(page: _Page, found: Findings, amount: str) -> None:
     limits = {str(check.measure): check.limit for check in found.base.checks}
     horizon = f"by day {found.terms.horizon:g}"
+    book = "what trades" if found.case.fund.untraded else "the whole book"
     measures = {
         "net_assets": ("Net assets, after the valuation loss", amount, -1, ""),
-        "total_cost": ("Cost of unwinding the whole book", amount, 1, "infeasible"),
+        "total_cost": (f"Cost of unwinding {book}", amount, 1, "infeasible"),
         "cost_bp": ("The same, in bp of gross value", _BP, 1, "infeasible"),
         "coverage": (f"Coverage of the redemption {horizon}", _AT_LEAST, -1, "no net assets"),
         "largest_redemption": (f"Largest redemption met {horizon}", _AT_LEAST, -1, "no net assets"),

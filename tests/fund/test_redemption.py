@@ -20,9 +20,14 @@ def seven_assets():
 
 
 def random_fund(seed):
+    """With shorts or none; unmodelled assets, liabilities or neither; and some that never trade."""
     book = synthetic_book(12, seed, short_share=0.3 * (seed % 2))
+    gross = abs(book.faces).sum()
     return Fund(
-        book, cash=abs(book.faces).sum() * (0.7 if seed % 2 else 0.05), unmodelled=seed % 3 * 1e6
+        book,
+        cash=gross * (0.7 if seed % 2 else 0.05),
+        unmodelled=gross * (0, 0.2, -0.2, 4, 1e-6)[seed % 5],
+        untraded=book.ids[: 4 * (seed % 3)],
     )
 
 
@@ -69,31 +74,36 @@ def simulated(fund, share, policy, days):
         [face * b.price / 100 for face, b in zip(book.faces, book.bonds, strict=True)]
     )
     daily = np.array([0.25 * b.adv * b.price / 100 for b in book.bonds])
-    left = np.maximum(values, 0) * (share if policy == "pro-rata" else 1)
-    raised, done = share * balance.cash, 0
+    trades = [name not in fund.untraded for name in book.ids]
+    values, daily, owed = values[trades], daily[trades], share * balance.net_assets
+    longs, shorts = np.maximum(values, 0), np.maximum(-values, 0).sum()
+    part = min(owed / (values.sum() + balance.cash), 1)
+    left, raised, need, done = part * longs, part * balance.cash, owed + part * shorts, 0
     if policy == "waterfall":
-        raised = max(balance.cash - (1 - share) * balance.shorts, raised)
+        left, need = longs, owed + share * shorts
+        raised = max(balance.cash - (balance.shorts - share * shorts), share * balance.cash)
     for _ in range(days):
         sold = np.minimum(left, daily)
         left, raised = left - sold, raised + sold.sum()
         done = min(done + (daily / abs(values)).min(), 1)
-        if policy == "lockstep":
-            yield done * (values.sum() + balance.cash) / (share * balance.net_assets)
-        else:
-            yield raised / (share * (balance.net_assets + balance.shorts))
+        yield done * (values.sum() + balance.cash) / owed if policy == "lockstep" else raised / need
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(10))
 @pytest.mark.parametrize("policy", POLICIES)
 def test_coverage_and_its_day_match_a_simulation(seed, policy):
     fund = random_fund(seed)
     met = redeem(fund, Terms(redemption=0.3, policy=policy, horizon=7))
     ratios = list(simulated(fund, 0.3, policy, 600))
     assert met.coverage == approx(ratios[:7])
+    if 0 < met.largest_redemption < 1:
+        for share, is_met in ((0.999, True), (1.001, False)):
+            *_, last = simulated(fund, share * met.largest_redemption, policy, 7)
+            assert (last > 1 - 1e-9) == is_met
     assert met.days_to_meet == next((d for d, r in enumerate(ratios, 1) if r > 1 - 1e-9), None)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(10))
 @pytest.mark.parametrize("policy", POLICIES)
 def test_trades_keep_to_capacity_and_the_books_balance(seed, policy):
     fund = random_fund(seed)
@@ -140,13 +150,39 @@ def test_a_whole_redemption_leaves_nothing_to_describe():
     assert (met.days_to_meet, met.weight_shift, met.positions[0].weight_after) == (1, None, None)
 
 
-def test_unmodelled_assets_are_never_sold():
+@pytest.mark.parametrize("policy", POLICIES[:2])
+@pytest.mark.parametrize("unmodelled", [50e6, 100, -25e6])
+def test_a_slice_makes_up_for_the_unmodelled_and_keeps_the_hedge(policy, unmodelled):
+    """It is the redemption of the same amount from a fund that has only the rest."""
+    faces, advs, rest = [90e6 - unmodelled, -20e6], [100e6, 40e6], 100e6 - unmodelled
+    terms, part = Terms(redemption=0.2, policy=policy), 20e6 / rest
+    met = redeem(small_fund(faces, advs, cash=30e6, nav=100e6), terms)
+    alone = redeem(small_fund(faces, advs, cash=30e6), evolve(terms, redemption=part))
+    for name in ("need", "coverage", "days_to_meet", "direct_cost", "swing_factor_bp"):
+        assert getattr(met, name) == approx(getattr(alone, name))
+    assert [trade.traded for trade in met.positions] == approx(part * np.abs(faces))
+    assert (met.is_met, met.cash_after) == (True, approx((1 - part) * 30e6))
+    assert met.positions[0].weight_after == approx((1 - part) * faces[0] / 80e6)
+    assert (f"takes {part:.2%} of the rest" in str(met.notes)) is (unmodelled != 100)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_no_more_than_all_of_the_rest_is_sold(policy):
     fund = small_fund([45e6], [400e6], nav=100e6, cash=5e6)
-    met = redeem(fund, Terms(redemption=0.2))
-    assert fund.balance.unmodelled == 50e6
-    assert (met.coverage[-1], met.days_to_meet, met.largest_redemption) == (approx(0.5), None, 0)
-    assert "never met in full, because unmodelled assets are never sold" in str(met.notes)
-    assert redeem(fund, Terms(policy="waterfall")).largest_redemption == approx(0.5)
+    met = redeem(fund, Terms(redemption=0.8, policy=policy))
+    assert (met.coverage[-1], met.largest_redemption) == approx((0.625, 0.5))
+    assert (met.days_to_meet, met.positions[0].traded, met.cash_after) == (None, approx(45e6), 0)
+    assert "unmodelled or never trades. Its coverage stops at 62.50%" in str(met.notes)
+    whole = redeem(small_fund([1e8], [1e9], unmodelled=100), Terms(redemption=1, policy=policy))
+    assert "stops at 99.99%" in str(whole.notes)
+
+
+@pytest.mark.parametrize("policy", POLICIES[:2])
+def test_a_rest_that_is_worth_less_than_nothing_meets_no_redemption(policy):
+    fund = small_fund([10e6, -30e6], [1e9] * 2, cash=5e6, nav=50e6)
+    met = redeem(fund, Terms(policy=policy))
+    assert (met.days_to_meet, met.largest_redemption) == (None, 0)
+    assert all(0 <= trade.traded <= abs(trade.face) for trade in met.positions)
 
 
 @pytest.mark.parametrize(
@@ -198,6 +234,8 @@ def test_a_position_with_no_capacity_gives_finite_figures(policy):
         (lambda: small_fund([1], [1], tolerances=[2]), "Bond B1: tolerance is 2"),
         (lambda: small_fund([1], [1], tags={"rating": ["A", "B"]}), "2 values for 1 bond"),
         (lambda: small_fund([1], [1], unclassified=-1), "unclassified is -1.*at least 0"),
+        (lambda: small_fund([1], [1], untraded="B1"), "untraded is 'B1'. Give a list"),
+        (lambda: small_fund([1], [1], untraded=["B2"]), "untraded has B2, which the portfolio"),
         (lambda: small_fund([0], [1]), "nothing to test"),
     ],
 )

@@ -56,7 +56,8 @@ def test_it_says_when_nothing_breaks_a_limit_and_when_one_is_broken_already():
     assert (never.outcome, never.holds_at, never.breaks_at) == ("never breaks", 0.001, None)
     assert (already.outcome, already.breaks_at, already.value_broken) == ("broken already", 1, 4)
     assert found["redemption", "coverage"].outcome == "never breaks"
-    assert reverse(small_fund([1e6], [1e9], nav=2e6))[0].outcome == "broken already"
+    assert reverse(small_fund([1e6], [1e9], nav=2e6))[0].holds_at == approx(0.5)
+    assert reverse(small_fund([1e6], [1e9], tolerances=[1e-4]))[0].outcome == "broken already"
 
 
 def test_constraints_that_cannot_hold_break_a_limit_on_cost():
