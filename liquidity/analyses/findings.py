@@ -201,8 +201,8 @@ def caveats(found: Findings) -> list[str]:
 
 
 def _unmodelled(found: Findings) -> list[str]:
-    shares = zip(("assets", "liabilities"), tests.unmodelled_shares(found.balance), strict=True)
-    if not (parts := [f"{name} of {share:.2%}" for name, share in shares if share]):
+    assets, owed = tests.unmodelled_extents(found.balance)
+    if not (parts := [f"{n} of {s}" for n, s in (("assets", assets), ("liabilities", owed)) if s]):
         return []
     values = found.case.positions.holdings.left_out.values
     largest = sorted(values.keys() - {CASH_KIND}, key=lambda kind: -abs(values[kind]))[:3]

@@ -65,4 +65,4 @@ def _doubt(test: ReverseTest, fund: Fund) -> str:
     if test.measure != "illiquid_share" or verdict_on(fund, test.value_holding or 0) == "holds":
         return ""
     share = unclassified_share(fund)
-    return f" on its positions alone; with the {share:.2%} that is unclassified, it may fail sooner"
+    return f". That leaves out the {share:.2%} that is unclassified, so it may fail sooner"

@@ -11,7 +11,7 @@ from liquidity.fund._buckets import (
     verdict_on,
 )
 from liquidity.fund._capacity import Capacity, untraded_notes
-from liquidity.fund._fund import Balance, Fund, require_balance, unmodelled_shares
+from liquidity.fund._fund import Balance, Fund, require_balance, unmodelled_extents
 from liquidity.fund._limits import LimitCheck, Measure, ReverseTest, reverse
 from liquidity.fund._redemption import Redemption, RedemptionTrade, redeem, redemption_notes
 from liquidity.fund._scenario import (

@@ -244,18 +244,16 @@ def balance_notes(fund: Fund) -> list[str]:
     notes = [f"Net assets are {balance.net_assets:,.0f}: {_parts(balance)}."]
     if fund.cash is None:
         notes.append(Note.caveat("No cash was given, so none is counted."))
-    assets, owed = unmodelled_shares(balance) if is_solvent(fund) else (0, 0)
-    # Where there are both, only the unclassified assets are known gross.
-    extent = "at least " if assets and owed else ""
+    assets, owed = unmodelled_extents(balance) if is_solvent(fund) else ("", "")
     if assets:
         notes.append(
-            f"Unmodelled assets are {extent}{assets:.2%} of net assets. They are never shocked, "
+            f"Unmodelled assets are {assets} of net assets. They are never shocked, "
             "sold or classified."
         )
     if owed:
         notes.append(
             Note.caveat(
-                f"Unmodelled liabilities are {extent}{owed:.2%} of net assets, and are taken not "
+                f"Unmodelled liabilities are {owed} of net assets, and are taken not "
                 "to be repaid, which flatters coverage. If the fund has not borrowed, check nav "
                 "and its unit."
             )
@@ -263,11 +261,14 @@ def balance_notes(fund: Fund) -> list[str]:
     return notes
 
 
-def unmodelled_shares(balance: Balance) -> tuple[float, float]:
-    """Unmodelled assets, and liabilities, over net assets; 0 for what is not worth a note."""
+def unmodelled_extents(balance: Balance) -> tuple[str, str]:
+    """Unmodelled assets, and liabilities, as percentages; blank for what is not worth a note."""
     gross = max(balance.unclassified, balance.unmodelled)
-    assets, owed = gross / balance.net_assets, (gross - balance.unmodelled) / balance.net_assets
-    return assets if assets > WORTH_A_NOTE else 0, owed if owed > WORTH_A_NOTE else 0
+    shares = gross / balance.net_assets, (gross - balance.unmodelled) / balance.net_assets
+    # Where there are both, only the unclassified assets are known gross.
+    bound = "at least " if min(shares) > WORTH_A_NOTE else ""
+    assets, owed = (f"{bound}{share:.2%}" if share > WORTH_A_NOTE else "" for share in shares)
+    return assets, owed
 
 
 def _parts(balance: Balance) -> str:
