@@ -1,11 +1,16 @@
 """Day-by-day schedules, alone and beside CVXPY."""
 
+import tracemalloc
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from liquidity import Optimizer
 from liquidity.schedules import schedule
+from tests.benchmarks.reading import _run
 from tests.benchmarks.timing import duration, print_header, print_row, timed
 from tests.support.books import paper_book, synthetic_book, with_matrix
+from tests.support.cells import position_cells, write_csv
 from tests.support.convex import DailyReference
 
 _PIECES = 40
@@ -26,6 +31,9 @@ def main():
             name, deadline, duration(seconds), f"{best.total_cost:,.0f}", f"{best.gap:.5%}", saving
         )
 
+    print()
+    memory()
+
     import cvxpy  # noqa: F401  (so that importing it is not timed)
 
     print()
@@ -37,3 +45,19 @@ def main():
         ours, best = timed(partial(schedule, book, Optimizer(deadline=20)), repeats=5)
         costs = (f"{cost:,.0f}" for cost in (best.total_cost, peer.cost(trades)))
         print_row(name, duration(ours), duration(theirs), f"{theirs / ours:,.0f}", *costs)
+
+
+def memory():
+    """With least days near the deadline, so that every position trades on every day."""
+    book = synthetic_book(1000, 2, short_share=0)
+    print_header("1,000 positions, 100 days", "Peak memory")
+    tracemalloc.start()
+    schedule(book, Optimizer(deadline=100, min_days=98))
+    print_row("The solve alone, as allocated", f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
+    tracemalloc.stop()
+    with TemporaryDirectory() as folder:
+        write_csv(Path(folder, "p.csv"), position_cells(book))
+        for line in ("optimize", "schedule", "blotter --json", "schedule --report r.xlsx"):
+            status, _, peak = _run(f"{line} p.csv --deadline 100 --min-days 98", folder)
+            assert status == 0
+            print_row(f"`{line}`", peak)

@@ -163,37 +163,52 @@ class InteriorPoint:
         return dot(self._slacks, self._multipliers)
 
     def advance(self) -> None:
+        """A schedule's peak of memory is here, so large arrays are reused, or let go early."""
         slacks, multipliers, gap = self._slacks, self._multipliers, self.gap
         slope, curvature = self._direct_derivatives()
         give = self._live / (curvature + (multipliers / slacks).sum(axis=0) + TINY)
-        held = holdings_of(self.trades)
         system = NewtonSystem(
-            self._problem, held, give.sum(axis=0), self._smoothing, self._is_banded
+            self._problem,
+            holdings_of(self.trades),
+            give.sum(axis=0),
+            self._smoothing,
+            self._is_banded,
         )
         shares = give * system.stiffness  # of a trade's step, that each part takes
+        exchange_rate = give[0] * shares[1]
+        del curvature, give
 
-        def towards(products: Floats | float) -> tuple[Floats, Floats]:
-            """Steps to where slack * multiplier has these values, cut to keep both above 0."""
-            pull = products / slacks
-            gradient = slope - pull[0] + pull[1]
+        def moves_for(gradient: Floats) -> Floats:
             parts = shares * system.solve((shares * gradient).sum(axis=0))
-            exchange = give[0] * shares[1] * (gradient[1] - gradient[0])
+            exchange = exchange_rate * (gradient[1] - gradient[0])
             parts += np.stack([exchange, -exchange])
-            moves = np.stack([parts, -parts])
-            changes = pull - multipliers - multipliers * moves / slacks
-            return self._within(slacks, moves), self._within(multipliers, changes)
+            return np.stack([parts, -parts])
 
-        moves, changes = towards(0.0)
-        shrinkage = max((dot(slacks + moves, multipliers + changes) / gap) ** 2, _LEAST_SHRINKAGE)
+        def towards(products: Floats) -> tuple[Floats, Floats]:
+            """Steps to where slack * multiplier has these values, which it overwrites."""
+            pull = np.divide(products, slacks, out=products)
+            moves = moves_for(slope - pull[0] + pull[1])
+            pull -= multipliers
+            pull -= multipliers * moves / slacks
+            return self._within(slacks, moves), self._within(multipliers, pull)
+
+        moves, changes = towards(np.zeros_like(slacks))
+        products = moves * changes
+        moves += slacks
+        changes += multipliers
+        shrinkage = max((dot(moves, changes) / gap) ** 2, _LEAST_SHRINKAGE)
+        del moves, changes
         level = min(shrinkage, 1) * gap / (2 * self._weights.sum())
-        moves, changes = towards(level * self._weights - moves * changes)
-        self._slacks = slacks + _TO_THE_EDGE * moves
-        self._multipliers = multipliers + _TO_THE_EDGE * changes
+        moves, changes = towards(np.subtract(level * self._weights, products, out=products))
+        slacks += _TO_THE_EDGE * moves
+        multipliers += _TO_THE_EDGE * changes
 
     def _within(self, values: Floats, steps: Floats) -> Floats:
-        excess = (-steps / (values + TINY)).max(axis=self._step_axes, keepdims=True)
-        shortened: Floats = steps / np.maximum(excess, 1)
-        return shortened
+        """Cuts the steps, in place, to keep the values above 0."""
+        ratios = values + TINY
+        excess = -np.divide(steps, ratios, out=ratios).min(axis=self._step_axes, keepdims=True)
+        steps /= np.maximum(excess, 1)
+        return steps
 
     def _direct_derivatives(self) -> tuple[Floats, Floats]:
         problem, beyond = self._problem, self._cheap + self._slacks[0, 1]

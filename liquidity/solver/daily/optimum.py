@@ -22,7 +22,7 @@ _SMOOTHING = 3e-5  # as a deviation: the square root has no gradient at a perfec
 
 _MAX_STEPS = {False: 35, True: 150}  # by whether the bonds move in step
 _FURTHER_STEPS = 4
-MOST_CELLS = 3_000_000  # bonds times days: about 1.5 GB
+MOST_CELLS = 3_000_000  # bonds times days: under 500 bytes each to solve
 
 
 def tidied(problem: DailyProblem, trades: Floats, tolerance: float) -> tuple[Floats, float]:
