@@ -2,7 +2,9 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path, PureWindowsPath
 
 from attrs import evolve
@@ -17,7 +19,8 @@ _EPILOG = """\
 To start:
   liquidity-excel new book.xlsm
 
-Exit status: 0 done, 1 doctor found a problem, 2 bad input."""
+Exit status: 0 done, 1 doctor found a problem, or memory ran out,
+2 bad input, or an output cannot be written."""
 _NEW_SETTINGS = (*analyses.committee.options, *inputs.BLOTTER)
 _NOT_WINDOWS = (
     "Its formulas recalculate only in Excel for Windows. To make it for a Windows machine, give "
@@ -70,13 +73,11 @@ def _new(arguments: Namespace) -> str:
     from excel.workbook import workbook_bytes  # slow to import, as are the others below
 
     path: Path = arguments.book
-    check_output(path, [".xlsm", ".xlsx"])
-    if path.exists():
-        raise InputError(
-            f"{path} exists, and would be lost",
-            f"Choose another name; with --positions {path}, the new workbook starts from its "
-            "inputs.",
-        )
+    remedy = (
+        f"Choose another name; with --positions {path}, the new workbook starts from its inputs."
+    )
+    check = partial(check_output, path, [".xlsm", ".xlsx"], remedy=remedy)
+    check()
     if arguments.positions is None:
         arguments.positions = inputs.EXAMPLES / "positions.csv"
         if arguments.correlation is None and arguments.factors is None:
@@ -92,7 +93,10 @@ def _new(arguments: Namespace) -> str:
         notes = (
             inputs.with_unused_reworded(plan.notes, case.positions.holdings.tags, kept) + uncarried
         )
-        write_file(path, workbook_bytes(case, _interpreter(arguments) if has_macros else None))
+        with _temporary_files():
+            content = workbook_bytes(case, _interpreter(arguments) if has_macros else None)
+        check()  # A file may have been saved there during the work.
+        write_file(path, content)
     if has_macros:
         then = ["Open it, and choose Enable Content.", *_platform_notes(arguments)]
     else:
@@ -122,14 +126,30 @@ def _addin(arguments: Namespace) -> str:
     path: Path = arguments.file or Path(ADDIN_NAME)
     if arguments.install:
         path = Machine().make_startup_folder() / ADDIN_NAME
-    check_output(path, [".xlam"])
-    if path.exists() and configured(path, ADDIN_CONFIG) is None:
-        raise InputError(f"{path} is not our add-in, and would be lost", "Choose another name.")
-    write_file(path, addin_bytes(_interpreter(arguments)))
+    check_output(
+        path,
+        [".xlam"],
+        doubt=lambda saved: "is not our add-in" if configured(saved, ADDIN_CONFIG) is None else "",
+    )
+    with _temporary_files():
+        content = addin_bytes(_interpreter(arguments))
+    write_file(path, content)
     then = "In Excel, choose File > Options > Add-ins > Go > Browse, and pick it."
     if arguments.install:
         then = "Restart Excel. To remove the add-in, delete that file."
     return "\n".join([f"Wrote {path}.", then, *_platform_notes(arguments)])
+
+
+@contextmanager
+def _temporary_files() -> Iterator[None]:
+    """Macros are built in a temporary folder, which may be on another disk than the output."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"The macros cannot be built in the temporary folder: {error.strerror or error}",
+            "Free some space there, or name another in the environment variable TEMP.",
+        ) from None
 
 
 def _doctor(arguments: Namespace) -> tuple[str, int]:

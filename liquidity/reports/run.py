@@ -1,6 +1,8 @@
 """An analysis run on files, with its outputs checked first and written last."""
 
+import os
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,13 @@ from liquidity.reports.fund_range import range_report
 from liquidity.reports.general import Run, general_report
 from liquidity.reports.plan import plan_report
 from liquidity.reports.schedule import schedule_report
-from liquidity.reports.writing import check_output, check_report, write_csv, write_file
+from liquidity.reports.writing import (
+    check_output,
+    csv_bytes,
+    doubt_of_report,
+    doubt_of_table,
+    write_files,
+)
 from liquidity.tables import BY_POSITION, Result
 
 # A report replaces only one that has its own title.
@@ -46,20 +54,27 @@ def run_analysis(
     values = [each for v in arguments.values() for each in (v if isinstance(v, list) else [v])]
     inputs = [file.path for _, file in sources.files()]
     inputs += [value.path for value in values if isinstance(value, Contents)]
+    folders = [arguments[a.name] for a in analysis.arguments if a.form == "folder"]
     exports = [arguments.get(a.name) for a in analysis.arguments if a.form == "output"]
     tables = list(filter(None, [output, *exports]))
     outputs = [*tables, *filter(None, [report])]
-    if len({path.resolve() for path in outputs}) < len(outputs):
+    if len({Path(os.path.realpath(path)) for path in outputs}) < len(outputs):
         raise InputError("Two outputs have the same name", "Give each its own.")
-    for path in outputs:
-        check_output(path, [".csv" if path in tables else ".xlsx"], inputs)
-    if report:
-        check_report(report, title)
 
+    def check_outputs() -> None:
+        check = partial(check_output, inputs=inputs, folders=folders)
+        columns = next(iter(analysis.tables.values()))
+        for path in tables:
+            check(path, [".csv"], doubt=partial(doubt_of_table, columns))
+        if report:
+            check(report, [".xlsx"], doubt=partial(doubt_of_report, title))
+
+    check_outputs()
     case = load(sources)
     if analysis.reads_book:
         begin(f"Solving {count_of(len(case.positions.bonds), 'position')}")
     result = analysis.answer(case, **arguments, outputs=outputs, progress=progress)
+    contents = {}
     if report:
         begin("Writing the report")
         run = Run(
@@ -70,9 +85,10 @@ def run_analysis(
             inputs=inputs,
             progress=progress,
         )
-        write_file(report, report_bytes(run))
-    for path, records in result.exports.items():
-        write_csv(path, records)
+        contents[report] = report_bytes(run)
+    contents |= {path: csv_bytes(records) for path, records in result.exports.items()}
     if output:
-        write_csv(output, result.table(BY_POSITION if by_position else None))
+        contents[output] = csv_bytes(result.table(BY_POSITION if by_position else None))
+    check_outputs()  # A file may have been saved there during the work.
+    write_files(contents)
     return result

@@ -1,16 +1,20 @@
 """Writing a file so that nothing is ever lost."""
 
 import csv
+import errno
 import io
+import re
 import uuid
-from collections.abc import Iterable, Sequence
+import zipfile
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from liquidity.errors import InputError, Phrase, worded
+from liquidity.errors import InputError, Phrase, list_names, worded
 from liquidity.inputs import (
     COMMITTEE_TITLE,
     EXAMPLES,
+    FORMAT_PROPERTY,
     RANGE_TITLE,
     REPORT_TITLE,
     Workbook,
@@ -21,10 +25,30 @@ from liquidity.tables import Record, with_header
 
 _EXAMPLES = ("positions", "correlation", "two_bonds", "holdings", "prices", "volumes", "scenarios")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# A zip; an old or locked workbook; or one saved as XML or as a web page.
+_WORKBOOK_START = re.compile(
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0|(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*<"
+)
+_TITLES, _PROPERTIES = (REPORT_TITLE, COMMITTEE_TITLE, RANGE_TITLE), "docProps/custom.xml"
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_KNOWING_COLUMNS = 4  # A later release may add others.
 
 
-def check_output(path: Path, suffixes: Sequence[str], inputs: Iterable[Path] = ()) -> None:
-    """Refuse a place to write before any work is done."""
+def check_output(
+    path: Path,
+    suffixes: Sequence[str],
+    inputs: Iterable[Path] = (),
+    *,
+    folders: Iterable[Path] = (),
+    doubt: Callable[[Path], str] = lambda _: "exists",
+    remedy: str = "Choose another name.",
+) -> None:
+    """The one rule of what an output may replace.
+
+    Never an input. Besides that: an empty file, an earlier output of this kind, or text under a
+    .csv name that is in none of the `folders` of inputs. `doubt` says why a file may be no such
+    output, and is blank if it is one.
+    """
     if path.suffix.lower() not in suffixes:
         raise InputError(f"give a name that ends in {' or '.join(suffixes)}.", where=str(path))
     try:
@@ -34,23 +58,56 @@ def check_output(path: Path, suffixes: Sequence[str], inputs: Iterable[Path] = (
             )
         if not path.exists():
             return
-        if any(source.exists() and path.samefile(source) for source in inputs):
-            raise InputError(f"{path} is an input, and would be lost", "Choose another name.")
-        _refuse_if_open(path)
+        if _is_among(path, inputs):
+            fault = "is an input"
+        elif not path.is_file():
+            fault = "is not a file"
+        else:
+            _refuse_if_open(path)
+            if not path.stat().st_size or not (fault := doubt(path)):
+                return
+            if any(_is_among(path, folder.glob("*")) for folder in folders):
+                fault = "is an input in the folder of funds"
+            elif path.suffix.lower() == ".csv":
+                if not _WORKBOOK_START.match(_start_of(path)):
+                    return
+                fault = "is a workbook despite its name"
     except OSError as error:
         raise _cannot_write(path, error) from None
+    raise InputError(f"{path} {fault}, and would be lost", remedy)
 
 
-def check_report(path: Path, title: str) -> None:
-    """A report replaces an earlier report of its kind, but no other workbook."""
+def _is_among(path: Path, others: Iterable[Path]) -> bool:
+    """By any link, or any spelling of its name."""
+    for other in others:
+        with suppress(OSError):  # That one is gone, or is a broken link.
+            if path.samefile(other):
+                return True
+    return False
+
+
+def _start_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(1000)
+
+
+def doubt_of_report(title: str, path: Path) -> str:
+    """Anyone's workbook could have the title, so it must state our format too."""
     try:
-        subject = Workbook(path, read_bytes(path)).subject
+        content = read_bytes(path)
+        subject = Workbook(path, content).subject
     except InputError:
-        return  # There is no workbook there.
-    if subject != title:
-        is_ours = subject in (REPORT_TITLE, COMMITTEE_TITLE, RANGE_TITLE)
-        what = "a report of another kind" if is_ours else "a workbook but not a report"
-        raise InputError(f"{path} is {what}, and would be lost", "Choose another name.")
+        return "cannot be opened to see whether it is a report"
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        stated = package.read(_PROPERTIES) if _PROPERTIES in package.namelist() else b""
+    if FORMAT_PROPERTY.encode() not in stated or subject not in _TITLES:
+        return "is a workbook but not a report"
+    return "" if subject == title else "is a report of another kind"
+
+
+def doubt_of_table(columns: Sequence[str], path: Path) -> str:
+    header = ",".join(columns[:_KNOWING_COLUMNS]).encode("utf-8-sig")
+    return "" if _start_of(path).startswith(header) else "has other columns"
 
 
 def _refuse_if_open(path: Path) -> None:
@@ -66,30 +123,42 @@ def _refuse_if_open(path: Path) -> None:
 
 
 def write_file(path: Path, content: bytes) -> None:
-    """All or nothing: after a failure, what was at `path` is still there."""
-    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    write_files({path: content})
+
+
+def write_files(contents: Mapping[Path, bytes]) -> None:
+    """None takes its place until all are on the disk, so a full disk changes nothing."""
+    temporaries = {path: path.with_name(f".{uuid.uuid4().hex}.tmp") for path in contents}
+    written: list[str] = []
     try:
-        temporary.write_bytes(content)
-        temporary.replace(path)
+        for path, temporary in temporaries.items():
+            temporary.write_bytes(contents[path])
+        for path, temporary in temporaries.items():
+            temporary.replace(path)
+            written.append(str(path))
     except OSError as error:
-        raise _cannot_write(path, error) from None
+        raise _cannot_write(path, error, written) from None
     finally:
-        with suppress(OSError):
-            temporary.unlink()
+        for temporary in temporaries.values():
+            with suppress(OSError):
+                temporary.unlink()
 
 
-def _cannot_write(path: Path, error: OSError) -> InputError:
+def _cannot_write(path: Path, error: OSError, written: Sequence[str] = ()) -> InputError:
+    done = f". Already written: {list_names(written)}" if written else ""
     return InputError(
-        f"{path} cannot be written: {error.strerror}",
-        "If it is open in Excel, close it; otherwise choose another place.",
+        f"{path} cannot be written: {error.strerror}{done}",
+        "Free some space, or choose another place."
+        if error.errno in _NO_ROOM
+        else "If it is open in Excel, close it; otherwise choose another place.",
     )
 
 
-def write_csv(path: Path, records: Sequence[Record]) -> None:
+def csv_bytes(records: Sequence[Record]) -> bytes:
     """With a byte-order mark, without which Excel misreads accents. Text is never a formula."""
     text = io.StringIO()
     csv.writer(text).writerows([_as_text(cell) for cell in row] for row in with_header(records))
-    write_file(path, text.getvalue().encode("utf-8-sig"))
+    return text.getvalue().encode("utf-8-sig")
 
 
 def _as_text(cell: object) -> object:
@@ -116,6 +185,5 @@ def write_example(folder: Path) -> list[Path]:
             f"{changed[0]} exists and is not the example, so nothing was written",
             "Choose another folder.",
         )
-    for path, content in contents.items():
-        write_file(path, content)
+    write_files(contents)
     return list(contents)
