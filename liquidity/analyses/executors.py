@@ -1,19 +1,33 @@
 """Where a range's work runs: on processes of this machine, or on a Dask cluster."""
 
+import logging
 import os
+import signal
+import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future, as_completed
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import partial
-from typing import TypeAlias, TypeVar
+from threading import Thread
+from typing import Any, TypeAlias, TypeVar
+
+from attrs import frozen
 
 from liquidity.errors import InputError, Use, phrase
 
 _MOST_ON_WINDOWS = 61
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _PATIENCE_SECONDS = 20
+_POLL_SECONDS = 0.5  # On Windows, Ctrl+C too is seen only between waits.
 
-_Start: TypeAlias = Callable[[], AbstractContextManager[Executor]]
+
+@frozen
+class _Pool:
+    executor: Executor
+    fault: Callable[[], InputError | None] = lambda: None  # why it can finish no more tasks
+
+
+_Start: TypeAlias = Callable[[], AbstractContextManager[_Pool]]
 _Item = TypeVar("_Item")
 _Outcome = TypeVar("_Outcome")
 
@@ -23,7 +37,7 @@ def executor_for(own: Executor | None, workers: float | None, scheduler: str | N
         remedy = phrase("Give {} or {}.", Use("workers"), Use("scheduler"))
         raise InputError("Both workers and a scheduler were given", remedy)
     if own:
-        return lambda: nullcontext(own)
+        return lambda: nullcontext(_Pool(own))
     return partial(_dask, scheduler) if scheduler else partial(_local, int(workers or 0) or None)
 
 
@@ -41,48 +55,98 @@ def run_each(
     for attempt in range(3):
         lost = []
         for batch in filter(None, batches):
-            with start() as executor:
-                futures = {_submit(executor, task, item): item for item in batch}
-                for future in as_completed(futures):
+            with start() as pool:
+                for item, future in _as_ended(pool, task, batch):
                     try:
                         yield future.result()
                     except Exception as error:  # from a worker, or from the loss of one
                         if isinstance(error, BrokenExecutor) and attempt < 2:
-                            lost.append(futures[future])
+                            lost.append(item)
                         else:
-                            yield on_failure(futures[future], error)
+                            yield on_failure(item, error)
         batches = [[item] for item in lost] if attempt else [lost]
+
+
+def _as_ended(
+    pool: _Pool, task: Callable[[_Item], _Outcome], items: Sequence[_Item]
+) -> Iterator[tuple[_Item, Future[_Outcome]]]:
+    """If the pool can do no more, each task that has no result fails with that cause."""
+    pending: dict[Future[_Outcome], _Item] = {}
+    try:
+        for item in items:
+            pending[_submit(pool.executor, task, item)] = item
+        while pending:
+            ended = wait(pending, _POLL_SECONDS, FIRST_COMPLETED).done
+            if not (ended and all(map(_has_result, ended))) and (fault := pool.fault()):
+                for future, item in pending.items():
+                    yield item, future if _has_result(future) else _failed(fault)
+                return
+            for future in ended:
+                yield pending.pop(future), future
+    except BaseException:  # such as Ctrl+C: a caller's own executor would work on
+        for future in pending:
+            future.cancel()
+        raise
+
+
+def _has_result(future: Future[Any]) -> bool:
+    return future.done() and not future.cancelled() and future.exception() is None
 
 
 def _submit(executor: Executor, task: Callable[[_Item], _Outcome], item: _Item) -> Future[_Outcome]:
     try:
         return executor.submit(task, item)
-    except BrokenExecutor as error:
-        failed: Future[_Outcome] = Future()
-        failed.set_exception(error)
-        return failed
+    except Exception as error:  # Its processes have died or cannot start, or its scheduler is gone.
+        return _failed(error)
+
+
+def _failed(error: Exception) -> Future[Any]:
+    future: Future[Any] = Future()
+    future.set_exception(error)
+    return future
 
 
 @contextmanager
-def _local(workers: int | None) -> Iterator[Executor]:
+def _local(workers: int | None) -> Iterator[_Pool]:
     from concurrent.futures import ProcessPoolExecutor  # slow to import
     from multiprocessing import get_context
 
+    # Spawned everywhere, as on Windows: forking a process that has threads can hang.
+    context, count = get_context("spawn"), workers and min(workers, _MOST_ON_WINDOWS)
+    try:
+        lifeline, our_end = context.Pipe(duplex=False)
+        pool = ProcessPoolExecutor(count, context, _live_by, (lifeline,))
+    except OSError as error:
+        raise InputError(
+            f"No worker can be started: {error.strerror}", "Free some memory and disk space."
+        ) from None
     # Each process has a core, so numpy's own threads would only fight over them.
     unset = [name for name in _THREAD_COUNTS if name not in os.environ]
     os.environ.update(dict.fromkeys(unset, "1"))
-    # Spawned everywhere, as on Windows: forking a process that has threads can hang.
-    pool = ProcessPoolExecutor(workers and min(workers, _MOST_ON_WINDOWS), get_context("spawn"))
     try:
-        yield pool
+        with lifeline, our_end:
+            yield _Pool(pool)
+            pool.shutdown()  # Only after a failure does the closed pipe cut the workers short.
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown()
         for name in unset:
             os.environ.pop(name, None)
 
 
+def _live_by(lifeline: Any) -> None:
+    """A worker ends when the pipe's other end closes, as it does however its parent ends."""
+
+    def watch() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C reaches it too, and would be a traceback.
+    Thread(target=watch, daemon=True).start()
+
+
 @contextmanager
-def _dask(address: str) -> Iterator[Executor]:
+def _dask(address: str) -> Iterator[_Pool]:
     try:
         from distributed import Client
     except ImportError:
@@ -96,14 +160,33 @@ def _dask(address: str) -> Iterator[Executor]:
             f"No Dask scheduler answers at {address}: {error}",
             "Check its address, such as tcp://127.0.0.1:8786, and that it is running.",
         ) from None
+    # Dask would log a lost scheduler with a traceback, and each fund's row says it in a line.
+    log, silence = logging.getLogger("distributed.client"), logging.Filter("nothing")
+    log.addFilter(silence)
     try:
-        try:
-            client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
-        except TimeoutError:
-            raise InputError(
-                f"The Dask scheduler at {address} has no workers",
-                f"Start one: dask worker {address}",
-            ) from None
-        yield client.get_executor(pure=False)
+        if fault := _cluster_fault(client, address):
+            raise fault
+        yield _Pool(client.get_executor(pure=False), partial(_cluster_fault, client, address))
     finally:
-        client.close()
+        with suppress(OSError):  # A scheduler that has hung does not answer this either.
+            client.close(timeout=_PATIENCE_SECONDS)
+        log.removeFilter(silence)
+
+
+def _cluster_fault(client: Any, address: str) -> InputError | None:
+    """It waits a while for a worker, since Dask restarts one that dies."""
+    end = time.monotonic() + _PATIENCE_SECONDS
+    with suppress(OSError):  # which a timeout is too
+        while client.status == "running":
+            if client.nthreads(callback_timeout=_PATIENCE_SECONDS):
+                return None
+            if time.monotonic() > end:
+                return InputError(
+                    f"The Dask scheduler at {address} has no workers",
+                    f"Start one: dask worker {address}",
+                )
+            time.sleep(_POLL_SECONDS)
+    return InputError(
+        f"The Dask scheduler at {address} no longer answers",
+        "Check that it is running, and run the range again.",
+    )

@@ -1,7 +1,8 @@
 """A range of funds, with a task for each. Files travel as bytes, so a worker needs no folder."""
 
+import os
 from collections.abc import Collection, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import CancelledError, Executor
 from pathlib import Path
 
 from attrs import evolve, frozen
@@ -10,7 +11,16 @@ from liquidity import __version__, inputs, quantities
 from liquidity.analyses.declaration import Argument, analysis, text_argument, unused_note
 from liquidity.analyses.executors import executor_for, run_each
 from liquidity.analyses.fund_tests import OF_LIMITS, STRESS_COLUMNS, stress_row
-from liquidity.errors import InputError, LiquidityError, Note, Phrase, Use, list_names, text_of
+from liquidity.errors import (
+    InputError,
+    LiquidityError,
+    Note,
+    Phrase,
+    Use,
+    list_names,
+    phrase,
+    text_of,
+)
 from liquidity.fund import Scenario, selected, stress, with_redemption
 from liquidity.inputs import Case, Contents, Setting, Sources
 from liquidity.progress import Progress
@@ -34,6 +44,7 @@ class _TestedFund:
     notes: Sequence[str] = ()
     unmatched: Sequence[str] = ()  # selections that none of its positions has
     error: str = ""
+    is_lost: bool = False  # through no fault of its file
 
 
 @analysis(
@@ -82,7 +93,8 @@ def fund_range(
 
     funds = [done[path.name] for path in paths]
     failed = [fund for fund in funds if fund.error]
-    _require_matches([fund for fund in funds if not fund.error], len(failed))
+    if not any(fund.is_lost for fund in failed):  # It may hold what the others lack.
+        _require_matches([fund for fund in funds if not fund.error], len(failed))
     rows = [
         {"fund": fund.name, **row, "error": fund.error or None}
         for fund in funds
@@ -113,9 +125,10 @@ def _fund_files(folder: Path, not_funds: Collection[Path]) -> tuple[list[Path], 
         entries = sorted(folder.iterdir(), key=lambda path: (path.name.casefold(), path.name))
     except OSError as error:
         raise InputError(f"{folder} cannot be listed: {error.strerror}", "Give a folder.") from None
-    taken = {path.resolve() for path in not_funds}
+    taken = {os.path.realpath(path) for path in not_funds}
     # Excel keeps a file that starts ~$ beside each one that is open.
-    shown = [p for p in entries if not p.name.startswith((".", "~$")) and p.resolve() not in taken]
+    visible = (path for path in entries if not path.name.startswith((".", "~$")))
+    shown = [path for path in visible if os.path.realpath(path) not in taken]
     paths = [path for path in shown if path.suffix.lower() in _SUFFIXES and not path.is_dir()]
     if not paths:
         raise InputError(
@@ -174,10 +187,21 @@ def _for_one_file(text: str) -> str:
 
 
 def _lost(file: Contents, error: Exception) -> _TestedFund:
-    cause = f"Its worker failed ({type(error).__name__}: {error!s:.200})."
-    return _TestedFund(
-        name=file.path.name, error=f"{cause} Run liquidity stress on this file alone."
-    )
+    match error:
+        case LiquidityError():
+            cause: str = text_of(error)
+        case MemoryError():
+            cause = phrase(
+                "Its worker ran out of memory. Run fewer at once, with {}.", Use("workers")
+            )
+        case CancelledError():
+            cause = "Its task was cancelled, as when a scheduler is lost. Run the range again."
+        case _:
+            cause = (
+                f"Its worker failed ({type(error).__name__}: {error!s:.200}). "
+                "Run liquidity stress on this file alone."
+            )
+    return _TestedFund(name=file.path.name, error=cause, is_lost=True)
 
 
 def _notes(funds: Sequence[_TestedFund]) -> list[str]:

@@ -1,6 +1,7 @@
-"""A task for a worker, in a module of its own so that a new process has little to import."""
+"""Tasks for a worker, in a module of their own so that a new process has little to import."""
 
 import os
+import time
 
 
 def dying(flag, task, file):
@@ -10,3 +11,9 @@ def dying(flag, task, file):
             flag.touch()
         os._exit(1)
     return task(file)
+
+
+def stuck(_):
+    """Says that it has begun, and then takes longer than any test waits."""
+    print(os.getpid(), flush=True)
+    time.sleep(300)
