@@ -92,6 +92,9 @@ def worksheet_function(
             return for_cells(compute(**given.arguments))
         except LiquidityError as error:
             return failure(problems_of(error))
+        except MemoryError:
+            remedy = "Close other programs, or give fewer positions or days."
+            return failure([Problem(f"{function.__name__} ran out of memory", remedy)])
         except Exception as error:  # xlwings would put a traceback in the cell.
             fault = (
                 f"{function.__name__} failed unexpectedly ({type(error).__name__}: {error!s:.120})"

@@ -2,40 +2,69 @@
 
 import io
 import json
-import os
+import re
+import signal
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from threading import current_thread, main_thread
 
 from liquidity.analyses import Analysis
 from liquidity.cli.options import given_sources, given_value
 from liquidity.cli.progress import ProgressLine
+from liquidity.cli.streams import show, tell
 from liquidity.cli.text import result_text
 from liquidity.errors import LiquidityError, SolverError, text_of, worded
 from liquidity.reports import as_flag, run_analysis, write_example
 from liquidity.tables import BY_POSITION
 
-_SOLVER_FAILED, _BAD_INPUT, _SOME_FAILED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 3, 130, 141
+_NO_RESULT, _BAD_INPUT, _SOME_FAILED = 1, 2, 3
+_INTERRUPTED, _PIPE_CLOSED, _TERMINATED = 130, 141, 143  # as a shell gives for each signal
+_NO_MEMORY = "There is too little memory. Close other programs, or give fewer positions or days."
+# What Linux and Windows say when there is no room to load a library, or to start a thread.
+_MEANS_NO_MEMORY = re.compile(
+    "failed to map segment|cannot allocate memory|paging file is too small|start new thread", re.I
+)
 
 
 def run_program(parser: ArgumentParser, argv: Sequence[str] | None) -> int:
     """A command's `run` returns what to print, or that and an exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Windows pipes cannot carry every id.
-    arguments = parser.parse_args(argv)
     try:
-        outcome: str | tuple[str, int] = arguments.run(arguments)
-        text, status = (outcome, 0) if isinstance(outcome, str) else outcome
-        print(text, flush=True)
-    except LiquidityError as error:
-        print(f"{parser.prog}: {worded(text_of(error), as_flag)}", file=sys.stderr)
-        return _SOLVER_FAILED if isinstance(error, SolverError) else _BAD_INPUT
+        with _unwinding_if_terminated():
+            arguments = parser.parse_args(argv)
+            outcome: str | tuple[str, int] = arguments.run(arguments)
+            text, status = (outcome, 0) if isinstance(outcome, str) else outcome
+            show(text)
+        return status
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit flushes it again
         return _PIPE_CLOSED
+    except LiquidityError as error:
+        text = worded(text_of(error), as_flag)
+        status = _NO_RESULT if isinstance(error, SolverError) else _BAD_INPUT
+    except Exception as error:
+        if not (isinstance(error, MemoryError) or _MEANS_NO_MEMORY.search(str(error))):
+            raise
+        text, status = _NO_MEMORY, _NO_RESULT
+    tell(f"{parser.prog}: {text}")  # Only now has the traceback let go of the work's memory.
     return status
+
+
+@contextmanager
+def _unwinding_if_terminated() -> Iterator[None]:
+    """So that SIGTERM, like Ctrl+C, removes temporary files and closes what was opened."""
+    if current_thread() is not main_thread() or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(_TERMINATED))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def run_flags(analysis: Analysis, given: Namespace) -> tuple[str, int]:
@@ -52,7 +81,7 @@ def run_flags(analysis: Analysis, given: Namespace) -> tuple[str, int]:
             begin=progress.begin,
         )
     for failure in result.failures:
-        print(f"liquidity: {worded(failure, as_flag)}", file=sys.stderr)
+        tell(f"liquidity: {worded(failure, as_flag)}")
     # A range's other funds are complete. Elsewhere, a failure is a problem of the one input.
     status = (_SOME_FAILED if "failed" in result.totals else _BAD_INPUT) if result.failures else 0
     if given.json:

@@ -1,5 +1,6 @@
 """A command for each analysis, built from its declaration."""
 
+import re
 import sys
 from argparse import ArgumentParser
 from argparse import RawDescriptionHelpFormatter as KeepLines
@@ -12,6 +13,7 @@ from liquidity import __version__
 from liquidity.analyses import COMMANDS, Analysis, committee
 from liquidity.cli.commands import run_example, run_flags, run_program
 from liquidity.cli.options import add_argument, add_inputs
+from liquidity.cli.streams import show, tell
 from liquidity.reports import has_report
 
 _EPILOG = """\
@@ -20,8 +22,8 @@ To start:
   liquidity optimize my-book/positions.csv --correlation my-book/correlation.csv
 
 Amounts are in the book's currency, and days are trading days.
-Exit status: 0 done, 1 the solve failed, 2 bad input or impossible constraints,
-3 some funds of a range failed."""
+Exit status: 0 done, 1 the solve failed or memory ran out, 2 bad input, impossible constraints
+or an output that cannot be written, 3 some funds of a range failed."""
 _POSITIONS = """\
 POSITIONS is a CSV file, a workbook, FILE.xlsx:SHEET or an N-PORT filing, with a row for each bond.
 The usual other names and units for these columns work too; liquidity inspect shows which did.
@@ -33,6 +35,18 @@ The usual other names and units for these columns work too; liquidity inspect sh
   bid_ask     full spread over price: 0.002 or 20bp (optional, default 20bp)
   deadline    this position's own, in trading days (optional)
 A workbook's Correlation and Settings sheets are read too. An option takes their place."""
+
+
+class _Parser(ArgumentParser):
+    """argparse has no public way to change either of these. Each command's parser is one too."""
+
+    def __init__(self, **style: Any) -> None:
+        super().__init__(**style)
+        # No option has one hyphen and a digit, so -1MM, -5% and -$1,000 are values.
+        self._negative_number_matcher = re.compile(r"-(?!-).*\d")
+
+    def _print_message(self, message: str, file: object = None) -> None:
+        (show if file is sys.stdout else tell)(message.removesuffix("\n"))
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -54,7 +68,7 @@ def new_program(
     """A parser, and what adds a command to it, given its name and help."""
     # No abbreviations: one that works today would break when another option arrives.
     style: dict[str, Any] = {"formatter_class": KeepLines, "allow_abbrev": False}
-    parser = ArgumentParser(prog=name, description=description, epilog=epilog, **style)
+    parser = _Parser(prog=name, description=description, epilog=epilog, **style)
     parser.add_argument("--version", action="version", version=f"{name} {__version__}")
     choices = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 

@@ -5,6 +5,8 @@ import time
 from threading import Event, Thread
 from typing import Self
 
+from liquidity.cli.streams import tell
+
 _QUIET_SECONDS = 1.0
 _REFRESH_SECONDS = 0.25
 
@@ -24,7 +26,7 @@ class ProgressLine:
         self._count = f", {done} of {total} done"
 
     def __enter__(self) -> Self:
-        if sys.stderr.isatty():
+        if sys.stderr and sys.stderr.isatty():
             self._thread.start()
         return self
 
@@ -38,6 +40,6 @@ class ProgressLine:
         while not self._finished.wait(pause):
             line = f"{self._stage}{self._count} ({time.monotonic() - started:.0f} s)"
             width, pause = max(width, len(line)), _REFRESH_SECONDS
-            print(f"\r{line:{width}}", end="", file=sys.stderr, flush=True)
+            tell(f"\r{line:{width}}", end="")
         if width:  # Spaces, because older Windows consoles have no escape codes.
-            print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
+            tell(f"\r{'':{width}}\r", end="")

@@ -2,12 +2,15 @@
 
 import json
 import os
+import signal
+import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
+import dask
 import psutil
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
@@ -84,6 +87,43 @@ def test_a_process_that_dies_costs_no_other_fund(serial, monkeypatch, tmp_path, 
         assert "Its worker failed" in funds[1]["error"]
 
 
+STUCK_RANGE = """
+import signal, sys
+from liquidity.analyses import executors
+from liquidity.cli import main
+from tests.support.dying import stuck
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A job in the background ignores it.
+submit = executors._submit
+executors._submit = lambda pool, task, file: submit(pool, stuck, file)
+sys.exit(main(["range", sys.argv[1], "--workers", "1"]))
+"""
+
+
+@pytest.mark.parametrize(("name", "status"), [("SIGKILL", None), ("SIGTERM", 143), ("SIGINT", 130)])
+def test_a_range_that_is_stopped_leaves_no_worker(tmp_path, name, status):
+    if status and sys.platform == "win32":
+        pytest.skip("Windows has no such signal for one process.")
+    (tmp_path / "a.csv").touch()
+    command, root = [sys.executable, "-c", STUCK_RANGE, tmp_path], Path(__file__).parents[2]
+    with subprocess.Popen(command, cwd=root, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        worker = psutil.Process(int(run.stdout.readline()))
+        try:
+            if name == "SIGINT":  # Ctrl+C reaches every process of the terminal.
+                worker.send_signal(signal.SIGINT)
+            run.send_signal(getattr(signal, name, signal.SIGTERM))
+            _, errors = run.communicate(timeout=120)  # The pipes close when the worker has gone.
+        finally:
+            with suppress(psutil.NoSuchProcess):
+                worker.kill()
+    assert not status or (run.returncode, errors) == (status, b"")
+
+
+def test_a_worker_with_too_little_memory_says_so(serial, monkeypatch):
+    monkeypatch.setattr(executors, "_submit", lambda *_: executors._failed(MemoryError()))
+    with ThreadPoolExecutor(1) as pool:
+        assert "ran out of memory" in stress_range("funds", executor=pool)["funds"][0]["error"]
+
+
 class DieOnce(WorkerPlugin):
     """The first worker to start a task exits at once, with no word to the scheduler."""
 
@@ -97,19 +137,20 @@ class DieOnce(WorkerPlugin):
 
 
 @contextmanager
-def cluster(workers):
+def cluster(workers, **how):
     own_pages = dict.fromkeys(("dashboard_address", "worker_dashboard_address"), f"{LOOPBACK}:0")
     with LocalCluster(
-        n_workers=workers, threads_per_worker=1, host=LOOPBACK, scheduler_port=0, **own_pages
+        n_workers=workers, threads_per_worker=1, host=LOOPBACK, scheduler_port=0, **own_pages, **how
     ) as started:
-        yield started.scheduler_address
+        yield started
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning:distributed")
 def test_a_dask_cluster_gives_the_serial_result_also_when_a_worker_dies(
     serial, liquidity, tmp_path
 ):
-    with cluster(workers=2) as address:
+    with cluster(workers=2) as started:
+        address = started.scheduler_address
         ours = [psutil.Process(), *psutil.Process().children(recursive=True)]
         sockets = [socket for process in ours for socket in process.net_connections()]
         assert {socket.laddr.ip for socket in sockets if socket.status == "LISTEN"} == {LOOPBACK}
@@ -126,8 +167,36 @@ def test_a_dask_cluster_gives_the_serial_result_also_when_a_worker_dies(
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning:distributed")
 def test_a_cluster_that_cannot_work_says_why(serial, liquidity, monkeypatch):
     monkeypatch.setattr(executors, "_PATIENCE_SECONDS", 1)
-    with cluster(workers=0) as address:
+    with cluster(workers=0) as started:
+        address = started.scheduler_address
         assert "has no workers" in liquidity(f"{RANGE} --scheduler {address}").err
     assert "No Dask scheduler answers" in liquidity(f"{RANGE} --scheduler {address}").err
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert 'pip install ".[dask]"' in liquidity(f"{RANGE} --scheduler {address}").err
+
+
+@pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning:distributed")
+@pytest.mark.parametrize("cause", ["has no workers", "no longer answers"])
+def test_a_cluster_that_is_lost_leaves_the_finished_funds(serial, monkeypatch, cause):
+    """The one that finishes holds no BB, which must not pass for a mistake in the scenarios."""
+    submit = executors._submit
+
+    def first_only(pool, task, file):
+        return submit(pool, task, file) if file.path.name == "f0.csv" else Future()
+
+    def lose(done, _):
+        if done == 1:
+            started.sync(started.workers[0].close)
+            if cause == "has no workers":
+                monkeypatch.setattr(executors, "_PATIENCE_SECONDS", 1)
+            else:
+                started.sync(started.scheduler.close)
+                # Or the cluster, as it closes, would look for its scheduler for 30 seconds.
+                monkeypatch.setitem(dask.config.get("distributed.comm.timeouts"), "connect", "0.1s")
+
+    monkeypatch.setattr(executors, "_submit", first_only)
+    with cluster(workers=1, processes=False, protocol="tcp://") as started:
+        how = {"scheduler": started.scheduler_address, "progress": lose}
+        first, *others = stress_range("funds", "s.csv", redemption=0.1, **how)["funds"]
+    assert first == serial["funds"][0]
+    assert [cause in fund["error"] for fund in others] == [True] * 4
