@@ -19,6 +19,7 @@ from excel.bridge import (
 )
 from liquidity import __version__, analyses
 from liquidity.errors import InputError, text_of
+from liquidity.inputs import Reading
 from liquidity.tables import with_header
 
 _BOND = "face adv volatility [price] [bid_ask] [gamma] [alpha] [deadline]"
@@ -37,6 +38,18 @@ def _plan_notes(call: Call) -> Cells:
 def _fund_notes(call: Call) -> Cells:
     tests = [analyses.redeem, analyses.classify] if "scenario" in call.cells else [analyses.stress]
     return note_cells(note for test in tests for note in call.result(test).notes)
+
+
+def _inspection(call: Call) -> Cells:
+    result = call.result()
+    reading = result.reading or Reading("refused")
+    verdict = [("reading", reading.status), *(("check", check) for check in reading.checks)]
+    verdict += [
+        ("problem", line)
+        for problem in result.tables["problems"]
+        for (line,) in note_cells([problem])
+    ]
+    return [*with_header(result.table()), *([None, name, text, None] for name, text in verdict)]
 
 
 def _market_table(call: Call) -> Cells:
@@ -140,9 +153,10 @@ LQ_COST_BY_SIZE = formula(
 )
 LQ_INSPECT = formula(
     analyses.inspect_positions,
-    "columns",
+    _inspection,
     "positions [settings] [market]",
-    "How each column of a table of positions is understood: its meaning and unit, as text.",
+    "How each column of a table of positions is understood: its meaning and unit, as text. "
+    "Last come the reading (reconciled, unchecked or refused) and the checks that held.",
 )
 LQ_ESTIMATE_MARKET = formula(
     analyses.estimate,

@@ -151,6 +151,7 @@ FUND_COLUMNS = {
     "aifmd_bucket": _text(),
     "fund": _text(),
     "error": _text(),
+    "reading": _text("Whether the positions agree with their file's own figures"),
     "worst_scenario": _text(),
     "worst_cost_bp": _basis_points("value"),
     "least_coverage": _at_least("of the need"),

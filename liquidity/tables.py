@@ -10,6 +10,7 @@ from liquidity import __version__
 from liquidity.arrays import Floats
 from liquidity.book import FactorCorrelation
 from liquidity.errors import Phrase, Wording, worded
+from liquidity.inputs import Reading
 
 Record: TypeAlias = dict[str, Any]
 
@@ -24,6 +25,7 @@ class Result:
         tables: Each list that its JSON holds, by name. Most are of records.
         totals: Single figures, by name.
         settings: Those that are shown with it, as they were used.
+        reading: How its positions stand against their file's own figures.
         failures: Problems that did not stop it, but that must not pass unseen.
         exports: Further tables, by the file that each was asked for in.
         basis: What a report of its own draws on, besides these.
@@ -34,6 +36,7 @@ class Result:
     totals: Record = field(factory=dict)
     notes: Sequence[str] = ()
     settings: Record | None = None
+    reading: Reading | None = None
     failures: Sequence[str] = ()
     exports: Mapping[Path, Sequence[Record]] = field(factory=dict)
     basis: Any = None
@@ -56,7 +59,14 @@ class Result:
         found = self.totals | {"notes": self.notes, **self.tables}
         lists = {name: _worded(found[name], wording) for name in ("notes", *self.tables)}
         settings = {} if self.settings is None else {"settings": self.settings}
-        return found | lists | settings | {"version": __version__}
+        reading = self.reading and {"status": self.reading.status, "checks": [*self.reading.checks]}
+        return (
+            found
+            | lists
+            | settings
+            | ({"reading": reading} if reading else {})
+            | {"version": __version__}
+        )
 
 
 def in_columns(records: Sequence[Record], names: Sequence[str]) -> list[Record]:

@@ -10,12 +10,14 @@ from liquidity import inputs
 from liquidity.book import Bond, as_arrays
 from liquidity.errors import InputError, Problems
 from liquidity.liquidation import ImpactModel, solve_each_alone
-from liquidity.quantities import Quantity
+from liquidity.quantities import ADV, Quantity
 
 _DEFAULTS = inputs.MARKET_DEFAULTS | {setting.name: setting.default for setting in inputs.MODEL}
-_QUANTITIES = inputs.NUMERIC | {
-    setting.name: setting.quantity for setting in inputs.MODEL if setting.quantity
-}
+_QUANTITIES = (
+    inputs.NUMERIC
+    | {"adv": ADV}
+    | {setting.name: setting.quantity for setting in inputs.MODEL if setting.quantity}
+)
 _MOST_CELLS = 1_048_576  # a whole column
 
 

@@ -40,8 +40,9 @@ def workbook_bytes(case: Case, interpreter: str | None, opens_on: str = "Plan") 
     by_day, of_fund = (list(map(book.sheet, titles)) for titles in (SCHEDULE_SHEETS, FUND_SHEETS))
     one_bond = book.sheet("One bond")
     write_help(book.sheet("Help", GREY), has_macros)
-    if case.positions.source_notes:
-        write_source(book.sheet("Source", GREY), case.positions.source_notes)
+    reading, notes = case.positions.holdings.reading, case.positions.source_notes
+    if notes or reading.checks:
+        write_source(book.sheet("Source", GREY), [f"The reading is {reading}", *notes])
     workings = book.sheet("Workings")
     workings.worksheet.hide()
 

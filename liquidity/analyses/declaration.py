@@ -120,7 +120,10 @@ class Analysis:
         if not self.reads_book:
             return evolve(result, notes=notes)
         shown = {s.name: case.setting(s.name) for s in self.options if s.is_shown}
-        return evolve(result, notes=notes, settings=shown | (result.settings or {}))
+        reading = result.reading or case.positions.holdings.reading
+        return evolve(
+            result, notes=notes, settings=shown | (result.settings or {}), reading=reading
+        )
 
     def used(self, case: Case) -> Settings:
         every = as_settings([self.uses, READING if self.reads_book else ()])

@@ -37,7 +37,13 @@ _inspecting = partial(
 )
 def inspect_file(case: Case, file: Source) -> Result:
     tables = case.open(file)
-    grid = tables.main("positions", lambda grid: inputs.kind_of(grid, case.reading) is not None)
+    try:  # the table that the other commands would take, if there is one
+        grid = tables.main("positions", partial(inputs.holds_positions, reading=case.reading))
+    except InputError as error:
+        try:
+            grid = tables.main("positions", lambda grid: bool(inputs.kind_of(grid, case.reading)))
+        except InputError:
+            raise error from None
     kind = inputs.kind_of(grid, case.reading) or "positions"  # whose reader says what it lacks
     if kind == "positions":
         case = inputs.load(evolve(case.sources, positions=file), tables)
@@ -46,7 +52,7 @@ def inspect_file(case: Case, file: Source) -> Result:
 
 @_inspecting()
 def inspect_positions(case: Case) -> Result:
-    return _inspect(case, case.tables.main("positions"), "positions")
+    return _inspect(case, case.positions_table, "positions")
 
 
 def _inspect(case: Case, grid: Grid, kind: str) -> Result:
@@ -87,7 +93,11 @@ def _columns(table: Table) -> list[Record]:
 
 
 def _positions(case: Case, grid: Grid, problems: Problems) -> Result:
-    holdings = case.holdings(problems)
+    try:
+        holdings = case.holdings(problems)
+    except inputs.ContradictionError as error:
+        problems.add_error(error)
+        return Result(tables={"columns": _columns(error.table)}, reading=inputs.Reading("refused"))
     held, assumed = holdings.held, case.reading.assume
     missing = []
     for name in inputs.MARKET_NAMES:
@@ -124,6 +134,7 @@ def _positions(case: Case, grid: Grid, problems: Problems) -> Result:
             "net_assets": holdings.left_out.net_assets,
             "cash": holdings.left_out.cash,
         },
+        reading=inputs.Reading("refused") if problems.found else holdings.reading,
         notes=holdings.notes
         + holdings.remarks.notes({k: h.label.id for k, h in held.items()}, shares),
     )

@@ -208,6 +208,7 @@ def cost_by_size(
 def _one_position(case: Case, chosen: str | None) -> tuple[Bond, float, Optimizer]:
     """The chosen bond, its face, and the optimiser with the position's own deadline."""
     read = case.positions
+    read.require_traded()
     ids = [bond.id for bond in read.bonds]
     if chosen is None and len(ids) == 1:
         chosen = ids[0]

@@ -4,6 +4,7 @@ import os
 from collections.abc import Collection, Sequence
 from concurrent.futures import CancelledError, Executor
 from pathlib import Path
+from typing import TypeAlias
 
 from attrs import evolve, frozen
 
@@ -19,19 +20,20 @@ from liquidity.errors import (
     Use,
     list_names,
     phrase,
+    problems_of,
     text_of,
 )
 from liquidity.fund import Scenario, selected, stress, with_redemption
-from liquidity.inputs import Case, Contents, Setting, Sources
+from liquidity.inputs import Case, Contents, Setting, Sources, Tables
 from liquidity.progress import Progress
 from liquidity.tables import Record, Result
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xml")
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".xml")
 _FUND_COLUMNS = (
     *("fund", "net_assets", "cost_bp", "worst_cost_bp", "worst_scenario", "least_coverage"),
-    *("most_illiquid_share", "limits_broken", "error"),
+    *("most_illiquid_share", "limits_broken", "error", "reading"),
 )
-_FOLDER = Setting("folder", "a file for each fund; its nav and cash come from that file")
+_FOLDER = Setting("folder", "a file for each fund, with its nav and cash; or one table of several")
 _WORKERS = Setting(
     "workers", "processes on this machine; by default one for each core", quantities.WORKERS
 )
@@ -44,7 +46,11 @@ class _TestedFund:
     notes: Sequence[str] = ()
     unmatched: Sequence[str] = ()  # selections that none of its positions has
     error: str = ""
+    reading: str | None = None
     is_lost: bool = False  # through no fault of its file
+
+
+_Tested: TypeAlias = tuple[str, list[_TestedFund]]  # a file's name, and its funds
 
 
 @analysis(
@@ -79,19 +85,19 @@ def fund_range(
     paths, notes = _fund_files(folder, [*outputs, *(file.path for _, file in case.sources.files())])
     task = _Task(evolve(case.sources, scenarios=None), case.scenarios, __version__)
 
-    done: dict[str, _TestedFund] = {}
+    done: dict[str, list[_TestedFund]] = {}
     files = []
     for path in paths:
         try:
             files.append(Contents.of(path))
         except InputError as error:
-            done[path.name] = _TestedFund(name=path.name, error=text_of(error))
-    for fund in run_each(task, files, start, _lost):
-        done[fund.name] = fund
+            done[path.name] = [_TestedFund(name=path.name, error=text_of(error))]
+    for name, found in run_each(task, files, start, _lost):
+        done[name] = found
         if progress:
             progress(len(done), len(paths))
 
-    funds = [done[path.name] for path in paths]
+    funds = [fund for path in paths for fund in done[path.name]]
     failed = [fund for fund in funds if fund.error]
     if not any(fund.is_lost for fund in failed):  # It may hold what the others lack.
         _require_matches([fund for fund in funds if not fund.error], len(failed))
@@ -121,6 +127,8 @@ def _require_matches(tested: Sequence[_TestedFund], failed: int) -> None:
 
 
 def _fund_files(folder: Path, not_funds: Collection[Path]) -> tuple[list[Path], list[str]]:
+    if folder.is_file():
+        return [folder], []
     try:
         entries = sorted(folder.iterdir(), key=lambda path: (path.name.casefold(), path.name))
     except OSError as error:
@@ -144,19 +152,35 @@ class _Task:
     scenarios: Sequence[Scenario]
     version: str
 
-    def __call__(self, file: Contents) -> _TestedFund:
+    def __call__(self, file: Contents) -> _Tested:
+        name = file.path.name
         if self.version != __version__:
             error = f"A worker has liquidity {__version__}. Install {self.version} on each."
-            return _TestedFund(name=file.path.name, error=error)
-        try:
-            return self._test(file)
-        except LiquidityError as error:
-            return _TestedFund(name=file.path.name, error=_for_one_file(text_of(error)))
+            return name, [_TestedFund(name=name, error=error)]
+        return name, self._each_fund(name, evolve(self.sources, positions=file), None)
 
-    def _test(self, file: Contents) -> _TestedFund:
-        case = inputs.load(evolve(self.sources, positions=file))
+    def _each_fund(self, name: str, sources: Sources, opened: Tables | None) -> list[_TestedFund]:
+        """A table of several funds or dates has each taken in turn."""
+        try:
+            case = inputs.load(sources, opened)
+            return [self._test(name, case)]
+        except LiquidityError as error:
+            problem, *_ = problems_of(error)
+            if not isinstance(problem, inputs.SeveralBooks):
+                reading = "refused" if isinstance(error, inputs.ContradictionError) else None
+                return [
+                    _TestedFund(name=name, error=_for_one_file(text_of(error)), reading=reading)
+                ]
+        funds = []
+        for choice in problem.choices:
+            where = "; ".join(filter(None, [case.setting("where"), choice]))
+            chosen = evolve(sources, settings={**sources.settings, "where": where})
+            funds += self._each_fund(f"{name}, {choice}", chosen, case.tables)
+        return funds
+
+    def _test(self, name: str, case: Case) -> _TestedFund:
         shocks = [shock for scenario in self.scenarios for shock in scenario.shocks]
-        idle = [shock for shock in shocks if not selected(shock, case.fund).any()]
+        idle = {shock for shock in shocks if not selected(shock, case.fund).any()}
         own = [evolve(s, shocks=[k for k in s.shocks if k not in idle]) for s in self.scenarios]
         terms, notes = with_redemption(case.terms) if case.fund.balance else (case.terms, [])
         results = stress(case.fund, own, terms, case.optimizer, strategy=case.strategy)
@@ -167,7 +191,8 @@ class _Task:
         stored = {n: v for n, v in case.settings.items() if n not in self.sources.settings}
         notes += unused_note(Case(Sources(), case.tables, stored), "range", fund_range.uses)
         return _TestedFund(
-            name=file.path.name,
+            name=name,
+            reading=case.positions.holdings.reading.status,
             rows=[stress_row(result) for result in results],
             notes=list(map(_for_one_file, (*results.notes, *notes))),
             unmatched=unmatched,
@@ -186,7 +211,7 @@ def _for_one_file(text: str) -> str:
     )
 
 
-def _lost(file: Contents, error: Exception) -> _TestedFund:
+def _lost(file: Contents, error: Exception) -> _Tested:
     match error:
         case LiquidityError():
             cause: str = text_of(error)
@@ -201,7 +226,7 @@ def _lost(file: Contents, error: Exception) -> _TestedFund:
                 f"Its worker failed ({type(error).__name__}: {error!s:.200}). "
                 "Run liquidity stress on this file alone."
             )
-    return _TestedFund(name=file.path.name, error=cause, is_lost=True)
+    return file.path.name, [_TestedFund(name=file.path.name, error=cause, is_lost=True)]
 
 
 def _notes(funds: Sequence[_TestedFund]) -> list[str]:
@@ -214,6 +239,7 @@ def _notes(funds: Sequence[_TestedFund]) -> list[str]:
 
 def _fund_row(fund: _TestedFund) -> Record:
     row = dict.fromkeys(_FUND_COLUMNS) | {"fund": fund.name, "error": fund.error or None}
+    row["reading"] = fund.reading
     if fund.error:
         return row
 

@@ -25,6 +25,8 @@ def result_text(analysis: Analysis, result: Result, rows: list[Record]) -> str:
 def _plain(result: Result, *tables: list[Record], after: Sequence[str] = ()) -> str:
     """The main table, in one part or several, and then any others."""
     remarks = [*(Phrase("Note: ", note) for note in result.notes), *after]
+    if result.reading:
+        remarks.insert(0, f"Reading: {result.reading}")
     if result.settings:
         used = (f"{name}={_setting(v)}" for name, v in result.settings.items() if v is not None)
         remarks = [_UNITS, f"Settings: {', '.join(used)}.", *remarks]

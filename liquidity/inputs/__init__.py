@@ -3,6 +3,7 @@
 from liquidity.inputs.case import SCENARIO_SHEETS, Case, Name, Sources, load
 from liquidity.inputs.cells import (
     ERROR_MARK,
+    FORMULA_STARTS,
     HOLDINGS,
     NUMERIC,
     OWN_TERMS,
@@ -38,6 +39,7 @@ from liquidity.inputs.files import (
     SETTINGS_SHEET,
     Contents,
     Source,
+    Tables,
     Workbook,
     read_bytes,
 )
@@ -50,11 +52,15 @@ from liquidity.inputs.readers import (
     SCENARIO_COLUMNS,
     SOURCE_RATE,
     Columns,
+    ContradictionError,
     HistoryFigure,
+    Reading,
     Remarks,
+    SeveralBooks,
     find_long,
     find_market,
     find_trades,
+    holds_positions,
     holidays_in,
     how_to_give,
     kind_of,

@@ -101,10 +101,13 @@ class Case:
     def reading(self) -> ReadOptions:
         return ReadOptions.among(self.settings)
 
+    @cached_property
+    def positions_table(self) -> Grid:
+        return self.tables.main("positions", partial(readers.holds_positions, reading=self.reading))
+
     def holdings(self, problems: Problems) -> Holdings:
         """The positions with the market data that is given, though some may still be missing."""
         reading = self.reading
-        grid = self.tables.main("positions", partial(readers.holds_positions, reading=reading))
         markets = [
             self.open(source).main(
                 "market", lambda g: has_header(g, MARKET, readers.has_market, reading)
@@ -112,7 +115,7 @@ class Case:
             for source in self.sources.markets
         ]
         return readers.join_holdings(
-            grid, markets, reading, self.setting("days_per_year"), problems
+            self.positions_table, markets, reading, self.setting("days_per_year"), problems
         )
 
     @cached_property
@@ -134,8 +137,14 @@ class Case:
             grid = None if is_given else self.tables.named(_CORRELATION_SHEETS)
         return grid if grid and grid.rows else None
 
-    @cached_property
+    @property
     def portfolio(self) -> Portfolio:
+        self.positions.require_traded()
+        return self.book
+
+    @cached_property
+    def book(self) -> Portfolio:
+        """With a stand-in for any ADV of 0, which only a fund's tests can take."""
         read, grid = self.positions, self.correlation_table
         correlation, notes = self._correlation()
         with located(grid.source if grid and "correlation" not in self.settings else ""):
@@ -188,7 +197,7 @@ class Case:
 
     @cached_property
     def fund(self) -> Fund:
-        return readers.as_fund(self.positions, self.portfolio, self.settings)
+        return readers.as_fund(self.positions, self.book, self.settings)
 
     @cached_property
     def scenarios(self) -> NotedList[Scenario]:

@@ -194,7 +194,16 @@ BALANCE = _group(
     ),
     is_fact=True,
 )
-FUND = (*BALANCE, *_columns("tolerance", "settlement_lag", "link"))
+_UNCLASSIFIED = _group(
+    "the fund",
+    _of(
+        Fund,
+        "unclassified",
+        "its other assets that could be illiquid, before any debts; else the file's",
+    ),
+    is_fact=True,
+)
+FUND = (*BALANCE, *_UNCLASSIFIED, *_columns("tolerance", "settlement_lag", "link"))
 _terms = partial(_group, "the terms of the test", is_shown=True)
 REDEEMING = _terms(
     _of(Terms, "redemption", "the share of net assets that is redeemed; 10% where one is needed"),
@@ -260,7 +269,7 @@ _ESTIMATORS = _group(
 # The rows of a Settings sheet, in order; all that one can hold; and all that an estimate takes.
 SHEET_SETTINGS = (
     *(*STRATEGY, _ONE_CORRELATION, *MODEL, *_ASSUMED, _ASSUMED_CORRELATION, _REPAIR, _POOLS),
-    *(*BALANCE, *TERMS, *BLOTTER),
+    *(*BALANCE, *TERMS, *BLOTTER, *_UNCLASSIFIED),
 )
 BOOK_SETTINGS = (
     *SHEET_SETTINGS,

@@ -273,6 +273,7 @@ def _basis(page: _Page, found: Findings) -> None:
     page.section(f"What this rests on: the Assumptions sheet has all {len(found.notes)} notes")
     page.say(
         [
+            f"The reading of the positions is {found.case.positions.holdings.reading}",
             " ".join(_brief(note) for note in about),
             f"The cost of an unwind is price impact plus {gamma:g} standard deviations of "
             f"PnL, on the {found.case.strategy} plan within {optimizer.deadline:g} trading "

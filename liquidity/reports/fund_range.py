@@ -26,7 +26,7 @@ def range_report(run: Run) -> bytes:
         alarm = book.format(bold=True, font_color="#C00000")
         summary.put(2, 0, f"{count_of(failed, 'fund')} could not be tested.", alarm)
     summary.listing(4, funds)
-    last = len(funds[0]) - 1
+    last = list(funds[0]).index("error")
     summary.worksheet.set_column(last, last, _TEXT_WIDTH if failed else 10)
     for row, fund in enumerate(funds, start=5):
         if fund["error"]:

@@ -36,7 +36,7 @@ class Run:
 def general_report(run: Run) -> bytes:
     """A sheet for the totals and for each table, and then the inputs and the notes."""
     case, result, title = run.case, run.result, run.analysis.name.capitalize()
-    book = WorkbookWriter(REPORT_TITLE, case.portfolio)
+    book = WorkbookWriter(REPORT_TITLE, case.book)
     remark = f"{run.analysis.help[0].upper()}{run.analysis.help[1:]}. Amounts are in currency."
     if result.totals:
         write_totals(book.sheet("Summary"), title, remark, result.totals, result.notes)
@@ -47,7 +47,7 @@ def general_report(run: Run) -> bytes:
     uncopied = write_inputs_as_used(book, case, show_filled=False)
     if run.analysis.has_scenarios:
         write_scenarios(book, scenario_rows(case.scenarios), "plain")
-    write_notes(book.sheet("Notes"), [*result.notes, *uncopied], run.inputs)
+    write_notes(book.sheet("Notes"), [*result.notes, *uncopied], run)
     return book.finish()
 
 
@@ -77,18 +77,17 @@ def write_totals(
     worksheet.fit_to_pages(1, 1)
 
 
-def write_notes(
-    sheet: Sheet, notes: Sequence[str], sources: Sequence[Path], model: str = ABOUT_THE_MODEL
-) -> None:
+def write_notes(sheet: Sheet, notes: Sequence[str], run: Run, model: str = ABOUT_THE_MODEL) -> None:
     sheet.title(
         "Notes", "Each default that was used, and anything else that a reader should check."
     )
     sheet.remarks(
         3,
         [
+            ("reading", str(run.result.reading)),
             *(("note", note) for note in notes or ["None."]),
             *made_by(),
-            *(("input", source.name) for source in sources),
+            *(("input", source.name) for source in run.inputs),
             ("model", model),
         ],
     )

@@ -37,6 +37,8 @@ def position_rows(case: Case, show_filled: bool) -> Rows:
         name = quantity.name
         listed: dict[str, list[Any]] = {"face": read.faces, "deadline": read.deadlines}
         values = listed.get(name) or [getattr(bond, name) for bond in read.bonds]
+        if name == "adv":
+            values = list(map(dict.fromkeys(read.untraded, 0.0).get, range(len(values)), values))
         blank = set() if show_filled else read.filled_in.get(name, set())
         columns.append(
             (name, [None if p in blank else as_input(v, quantity) for p, v in enumerate(values)])
@@ -93,7 +95,7 @@ def _as_number(cell: Cell, is_label: bool) -> Any:
 
 
 def correlation_rows(case: Case) -> Rows:
-    ids, correlation = case.portfolio.ids, case.portfolio.correlation
+    ids, correlation = case.book.ids, case.book.correlation
     if correlation is None or isinstance(correlation, float):
         return [[correlation and _as_saved(correlation)]]
     headings, numbers = correlation_columns(correlation, ids)
@@ -102,7 +104,7 @@ def correlation_rows(case: Case) -> Rows:
 
 
 def has_oversized_matrix(case: Case) -> bool:
-    correlation = case.portfolio.correlation
+    correlation = case.book.correlation
     return isinstance(correlation, np.ndarray) and len(correlation) > LARGEST_SHEET_MATRIX
 
 
@@ -262,7 +264,7 @@ def write_inputs_as_used(
     is_oversized = has_oversized_matrix(case)
     if is_oversized:
         book.sheet(inputs.CORRELATION_SHEET, INPUT_TAB).say(0, 0, _OVERSIZED)
-    elif case.portfolio.correlation is None:
+    elif case.book.correlation is None:
         write_correlation(book, [[DEFAULT_CORRELATION if show_filled else None]], "plain")
     else:
         write_correlation(book, correlation_rows(case), "plain")

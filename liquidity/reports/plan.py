@@ -112,7 +112,7 @@ def plan_report(run: Run) -> bytes:
     )
     uncopied = write_inputs_as_used(book, case, show_filled=True)
     notes = each_once([*plan.notes, *studies.notes, *uncopied])
-    write_notes(book.sheet("Notes"), notes, run.inputs)
+    write_notes(book.sheet("Notes"), notes, run)
 
     write_plan_summary(summary, plan, notes, _plan_charts(book.sheet("Chart data"), plan))
     remark = "Each position is traded evenly over its days. A hedge's penalty can be negative."

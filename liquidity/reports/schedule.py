@@ -47,7 +47,7 @@ def schedule_report(run: Run) -> bytes:
     except LiquidityError as error:
         notes.append(Note("The frontier is left out. ", text_of(error)))
     notes += write_inputs_as_used(book, case, show_filled=True, as_used=both.settings)
-    write_notes(book.sheet("Notes"), notes, run.inputs, _MODEL)
+    write_notes(book.sheet("Notes"), notes, run, _MODEL)
 
     data = book.sheet("Chart data")
     data.title("Chart data", "The points of the chart of holdings.")

@@ -15,6 +15,7 @@ from liquidity.inputs import (
     COMMITTEE_TITLE,
     EXAMPLES,
     FORMAT_PROPERTY,
+    FORMULA_STARTS,
     RANGE_TITLE,
     REPORT_TITLE,
     Workbook,
@@ -24,7 +25,7 @@ from liquidity.reports.provenance import as_flag
 from liquidity.tables import Record, with_header
 
 _EXAMPLES = ("positions", "correlation", "two_bonds", "holdings", "prices", "volumes", "scenarios")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
 # A zip; an old or locked workbook; or one saved as XML or as a web page.
 _WORKBOOK_START = re.compile(
     rb"PK\x03\x04|\xd0\xcf\x11\xe0|(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*<"
@@ -163,7 +164,7 @@ def csv_bytes(records: Sequence[Record]) -> bytes:
 
 def _as_text(cell: object) -> object:
     cell = worded(cell, as_flag) if isinstance(cell, Phrase) else cell
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
 
 
 def write_example(folder: Path) -> list[Path]:

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from liquidity import InputError
+from liquidity.inputs.cells import HOLDINGS
 from liquidity.inputs.cells.dates import parse_date, settle_order
-from liquidity.inputs.cells.headings import HOLDINGS, describe
+from liquidity.inputs.cells.headings import describe
 from liquidity.inputs.cells.ids import is_cusip, is_isin, key_of
 from liquidity.inputs.cells.numbers import as_typed, parse_number
 from liquidity.quantities import BID_ASK, FACE, PRICE, VOLATILITY

@@ -5,14 +5,17 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError, iterparse
 
 from liquidity.errors import InputError
-from liquidity.inputs.cells import MOST_POSITIONS, Grid, Row, require_cells, require_within
+from liquidity.inputs.cells import MOST_POSITIONS, PLAIN, Grid, Row, require_cells, require_within
 from liquidity.inputs.files.xml_guard import refuse_doctype
 
 _HEADER = (
     *("ISIN", "CUSIP", "Name", "Asset class", "Face", "Long/Short", "Currency", "FX per base"),
     *("Market value (USD)", "Issuer category", "Country", "Maturity", "Coupon"),
+    "% of net assets",
 )
 _TOTALS = {"netAssets": "Net assets", "cshNotRptdInCorD": "Cash"}
+_BORROWINGS = "amtPay"  # starts the name of each amount that is owed
+_CLASS, _AMOUNTS = _HEADER.index("Asset class"), (4, 8, 13)  # face, value and weight
 # By the start of the form's asset category.
 _CLASSES = {
     "DBT": "bond",
@@ -33,7 +36,7 @@ def read_nport(path: Path, content: bytes) -> Grid:
     totals: list[Row] = []
     holdings: list[Row] = []
     within: list[Element] = []
-    open_holdings = 0
+    open_holdings, count, borrowed = 0, 0, 0.0
     try:
         for event, element in iterparse(io.BytesIO(content), ("start", "end")):
             element.tag = element.tag.rpartition("}")[2]
@@ -47,10 +50,12 @@ def read_nport(path: Path, content: bytes) -> Grid:
             within.pop()
             if element.tag == "invstOrSec":
                 open_holdings -= 1
-                holdings.append(Row(len(holdings) + 1, _holding(element)))
-                require_within(path, len(holdings), MOST_POSITIONS, "holdings")
+                require_within(path, count := count + 1, MOST_POSITIONS, "holdings")
+                holdings += [Row(count, cells) for cells in _apart_from_collateral(element)]
             elif element.tag in _TOTALS:
                 totals.append(Row(0, [_TOTALS[element.tag], (element.text or "").strip()]))
+            elif element.tag.startswith(_BORROWINGS):
+                borrowed += _number(element.text)
             if within and not open_holdings:
                 del within[-1][:]  # so that memory does not grow with the file
     except (ParseError, ValueError, LookupError) as error:
@@ -60,12 +65,38 @@ def read_nport(path: Path, content: bytes) -> Grid:
             f"{path} is not an N-PORT filing in XML: {error}",
             "If Excel opens it, save it as .xlsx.",
         ) from None
+    if borrowed:
+        owed = dict.fromkeys(_HEADER, "") | {"Name": "Borrowings", "Asset class": "borrowing"}
+        owed |= {"Currency": "USD", "FX per base": "1", "Market value (USD)": repr(-borrowed)}
+        holdings.append(Row(count + 1, list(owed.values())))
     return Grid(str(path), [*totals, Row(0, _HEADER), *holdings])
+
+
+def _number(text: str | None) -> float:
+    """Most of the form's numbers may be N/A."""
+    return float(text) if text and PLAIN.fullmatch(text.strip()) else 0.0
+
+
+def _apart_from_collateral(holding: Element) -> list[list[str]]:
+    """What was bought with cash that borrowers of the fund's bonds have posted is owed back."""
+    cells, condition = _holding(holding), holding.find(".//cashCollateralCondition")
+    if condition is None:
+        return [cells]
+    value, owed = _number(holding.findtext("valUSD")), _number(condition.get("cashCollateralVal"))
+    share = owed / value if 0 < owed < value else 1.0
+
+    def part(share: float, kind: str) -> list[str]:
+        amounts = {place: repr(share * _number(cells[place])) for place in _AMOUNTS}
+        return [({_CLASS: kind} | amounts).get(place, cell) for place, cell in enumerate(cells)]
+
+    collateral = part(share, "lending collateral")
+    return [collateral] if share == 1 else [part(1 - share, cells[_CLASS]), collateral]
 
 
 def _holding(holding: Element) -> list[str]:
     def text(place: str) -> str:
-        return (holding.findtext(place) or "").strip()
+        found = (holding.findtext(place) or "").strip()
+        return "" if found == "N/A" else found
 
     def attribute(place: str, name: str) -> str:
         found = holding.find(place)
@@ -75,11 +106,15 @@ def _holding(holding: Element) -> list[str]:
     kind = next((name for start, name in _CLASSES.items() if category.startswith(start)), None)
     if kind is None or (kind in ("bond", "ABS or MBS") and text("units") != "PA"):
         kind = "not a bond"  # or not one that is counted in principal
+    value = text("valUSD")
+    if text(".//transCat").casefold().startswith("reverse"):  # The fund has borrowed.
+        kind, value = "borrowing", repr(-abs(_number(value)))
     currency = text("curCd") or attribute("currencyConditional", "curCd")
     rate = attribute("currencyConditional", "exchangeRt") or ("1" if currency == "USD" else "")
     return [
         *(attribute("identifiers/isin", "value"), text("cusip"), text("title") or text("name")),
-        *(kind, text("balance"), text("payoffProfile"), currency, rate, text("valUSD")),
+        *(kind, text("balance"), text("payoffProfile"), currency, rate, value),
         text("issuerCat") or attribute("issuerConditional", "issuerCat"),
         *(text("invCountry"), text("debtSec/maturityDt"), text("debtSec/annualizedRt")),
+        text("pctVal"),
     ]

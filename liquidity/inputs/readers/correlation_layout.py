@@ -150,8 +150,10 @@ def _matrix(
     grid: Grid, index: int, labels: Sequence[Label], keys: set[str], may_lack: bool
 ) -> Layout:
     body = [row for row in grid.rows[index + 1 :] if row.has_several]
-    label_column = _label_column(body, keys)
-    header = _with_corner(grid.rows[index], body, label_column, keys)
+    label_column = _label_column(body, keys, grid.rows[index])
+    header = _own_block(
+        _with_corner(grid.rows[index], body, label_column, keys), label_column, keys
+    )
     refuse_header_errors(grid, header)
     is_only_headed = _has_only_values(body, header)
     places = [place for place in header.filled() if is_only_headed or place != label_column]
@@ -182,6 +184,18 @@ def _with_corner(header: Row, body: Sequence[Row], label_column: int, keys: set[
     return Row(header.number, ["", *header.cells]) if lacks_one else header
 
 
+def _own_block(header: Row, label_column: int, keys: set[str]) -> Row:
+    """Where the same ids head another table beside it, such as the returns that it came from."""
+    named = [place for place in header.filled() if _key(header.cells[place]) in keys]
+    start = next((place for place in named if place > label_column), None)
+    if start is None or len({_key(header.cells[place]) for place in named}) == len(named):
+        return header
+    end = next(
+        (p for p in range(start, len(header.cells)) if header.cells[p] == ""), len(header.cells)
+    )
+    return Row(header.number, [*[""] * start, *header.cells[start:end]])
+
+
 def _has_only_values(body: Sequence[Row], header: Row) -> bool:
     """Whether the rows have no ids, and so follow the header's order."""
     starts = (row.first >= header.first and _is_value(row.at(row.first)) for row in body)
@@ -207,7 +221,7 @@ def _loadings(
     columns = _factor_columns(header)
     body = [row for row in grid.rows[index + 1 :] if row.filled()[-1] >= columns[0]]
     has_ids = any(row.first < columns[0] for row in body)
-    label_column = _label_column(body, keys) if has_ids else -1
+    label_column = _label_column(body, keys, header) if has_ids else -1
     for place in {place for row in body for place in row.filled()} - {*columns, label_column}:
         if place > label_column and all(is_number(row.at(place)) for row in body):
             raise _not_loadings(grid, header)  # It could be a factor under another name.
@@ -231,10 +245,11 @@ def _loadings(
     )
 
 
-def _label_column(body: Sequence[Row], keys: set[str]) -> int:
+def _label_column(body: Sequence[Row], keys: set[str], header: Row) -> int:
     left = min((row.first for row in body), default=0)
     last = max((len(row.cells) - 1 for row in body), default=0)
-    columns = [*range(left, left + _COLUMNS_SEARCHED), last]
+    corners = [place - 1 for place in header.filled()[1:] if header.cells[place - 1] == ""]
+    columns = [*range(left, left + _COLUMNS_SEARCHED), last, *corners[:_COLUMNS_SEARCHED]]
     return max(columns, key=lambda column: len({_key(row.at(column)) for row in body} & keys))
 
 

@@ -10,7 +10,7 @@ from liquidity.book import Portfolio
 from liquidity.errors import Note, Place, Problem, Use, error_of, list_names, phrase
 from liquidity.fund import Fund
 from liquidity.inputs.cells import Column, ReadOptions
-from liquidity.inputs.readers.holdings.classes import CASH_KIND
+from liquidity.inputs.readers.holdings.classes import CASH_KIND, COLLATERAL, MONEY_MARKET, PLEDGED
 from liquidity.inputs.readers.holdings.complete import Positions
 from liquidity.inputs.readers.holdings.find import AT_SOURCE
 from liquidity.inputs.readers.holdings.left_out import LeftOut
@@ -18,13 +18,12 @@ from liquidity.inputs.readers.holdings.overrides import PositionOverrides
 from liquidity.inputs.readers.holdings.read import Holdings
 from liquidity.inputs.settings import UNKNOWN_VALUE
 
-_MONEY_MARKET = "money market"
 _WORTH_A_NOTE = 1e-3  # of the bonds' value
 
 
 @frozen
 class Stated:
-    """Those of nav, cash and unmodelled that are known. A `doubt` leaves net assets unknown."""
+    """Those of nav, cash, unmodelled and unclassified that are known. A `doubt` leaves net assets unknown."""
 
     amounts: dict[str, float]
     notes: list[str]
@@ -46,6 +45,7 @@ def as_fund(positions: Positions, portfolio: Portfolio, settings: Mapping[str, A
         tolerances=own.numbers("tolerance"),
         settlement_lags=own.numbers("settlement_lag"),
         links=own.texts("link"),
+        untraded=[portfolio.ids[place] for place in positions.untraded],
     )
 
 
@@ -54,10 +54,44 @@ def _tag_name(column: Column) -> str:
 
 
 def stated_balance(holdings: Holdings, settings: Mapping[str, Any]) -> Stated:
-    left_out, source = holdings.left_out, holdings.table.source
+    left_out = holdings.left_out
     notes: list[str] = []
     if settings.get("money_market_as_cash"):
         left_out, notes = _with_money_market_as_cash(left_out, "cash" in settings)
+    for kind in (PLEDGED, COLLATERAL):
+        if (value := left_out.values.get(kind, 0)) > 0:
+            notes.append(
+                f"Of the unmodelled assets, {value:,.0f} is {kind}, which pays no redemption."
+            )
+    stated = _balance(holdings, left_out, settings, notes)
+    gross = settings.get("unclassified", _unclassified(holdings, left_out, stated.amounts))
+    return (
+        stated
+        if gross is None
+        else evolve(stated, amounts=stated.amounts | {"unclassified": gross})
+    )
+
+
+def _unclassified(
+    holdings: Holdings, left_out: LeftOut, amounts: Mapping[str, float]
+) -> float | None:
+    """The unmodelled assets that could be illiquid; None if their net value says as much."""
+    others = {kind: value for kind, value in left_out.values.items() if kind != CASH_KIND}
+    if not others:
+        return None
+    bonds = sum(held.face * held.values["price"] / 100 for held in holdings.held.values())
+    net = amounts.get("unmodelled", 0)
+    if "nav" in amounts:
+        net = amounts["nav"] - bonds - amounts.get("cash", 0)
+    gross = sum(left_out.assets[kind] for kind in others if kind != PLEDGED)
+    gross += max(net - sum(others.values()), 0)
+    return None if math.isclose(gross, max(net, 0), abs_tol=0.5) else gross
+
+
+def _balance(
+    holdings: Holdings, left_out: LeftOut, settings: Mapping[str, Any], notes: list[str]
+) -> Stated:
+    source = holdings.table.source
     if left_out.is_cash_unknown and "cash" not in settings:
         remedy = phrase(
             "Give its market value in that currency, or in its own beside a rate headed "
@@ -101,7 +135,7 @@ def stated_balance(holdings: Holdings, settings: Mapping[str, Any]) -> Stated:
 
 def _with_money_market_as_cash(left_out: LeftOut, is_cash_given: bool) -> tuple[LeftOut, list[str]]:
     values = dict(left_out.values)
-    if (value := values.pop(_MONEY_MARKET, None)) is None:
+    if (value := values.pop(MONEY_MARKET, None)) is None:
         idle = "money_market_as_cash changes nothing: no row is money market."
         return left_out, [f"{idle} A workbook's cash is as it was counted when it was made."]
     values[CASH_KIND] = values.get(CASH_KIND, 0) + value
@@ -125,7 +159,7 @@ def _cash(left_out: LeftOut) -> tuple[float | None, list[str]]:
 
 
 def _money_market(left_out: LeftOut) -> list[str]:
-    if not (value := left_out.values.get(_MONEY_MARKET)):
+    if not (value := left_out.values.get(MONEY_MARKET)):
         return []
     advice = phrase(
         "To count them as cash, or if the cash setting includes them, give {}.",

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 from attrs import define, evolve, field
 
-from liquidity.errors import InputError, NotedList, Problems, count_of
+from liquidity.errors import InputError, NotedList, Problems, count_of, each_once
 from liquidity.fund import BASE, FOR_EVERY_PAIR, Scenario, Shock, changes
 from liquidity.inputs.cells import (
     PERCENT,
@@ -92,7 +92,7 @@ def _require_scenario(name: str, row: Row, widest: Row) -> None:
 
 def _without_base(drafts: Mapping[str, _Draft], source: str) -> list[Scenario]:
     scenarios = [
-        Scenario(draft.name, draft.shocks, **draft.once, source=" ".join(draft.sources))
+        Scenario(draft.name, draft.shocks, **draft.once, source=" ".join(each_once(draft.sources)))
         for draft in drafts.values()
     ]
     if (base := drafts.get(BASE)) and not base.once:  # It always runs.
@@ -155,8 +155,8 @@ def _add(draft: _Draft, row: Row, columns: Mapping[str, Column], mark: DecimalMa
             draft.once[name] = value
         elif name == "correlation":
             draft.once[name] = 0.0
-    if "source" in given and (source := row.text(given["source"].place)) not in draft.sources:
-        draft.sources.append(source)
+    if "source" in given:
+        draft.sources.append(row.text(given["source"].place))
 
 
 def _number(row: Row, column: Column, quantity: Quantity, mark: DecimalMark) -> float:

@@ -24,7 +24,7 @@ def signed(
 ) -> list[float | None]:
     _refuse_a_column_of_shorts(columns)
     if "side" in columns.table.columns:
-        signs = [_stated_sign(columns, place, face) for place, face in enumerate(faces)]
+        signs = [_stated_sign(columns, n, face, bonds[n].value) for n, face in enumerate(faces)]
         cause = "the side is short"
     else:
         signs = [-1 if (line.value or 0) < 0 else 0 for line in bonds]
@@ -39,9 +39,11 @@ def signed(
     return result
 
 
-def _stated_sign(columns: Columns, place: int, face: float | None) -> int:
+def _stated_sign(columns: Columns, place: int, face: float | None, value: float | None) -> int:
     text = columns.table.text(columns.rows[place], "side")
     sign = _SIGNS.get(text.casefold(), 0)
+    if face and value and is_missing(text):
+        return -1 if value < 0 else 0
     if face and not sign:
         fault = "blank" if is_missing(text) else f"{text!r:.40}"
         columns.problems.add(f"the side is {fault}", "Give Long or Short.", columns.where(place))
