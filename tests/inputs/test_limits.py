@@ -10,6 +10,7 @@ from openpyxl.utils import get_column_letter
 
 from liquidity import InputError
 from liquidity.inputs.cells import size_limits as _limits
+from liquidity.inputs.files import sheet_xml
 from liquidity.inputs.files import workbook as workbooks
 from liquidity.io import read_portfolio
 
@@ -112,7 +113,9 @@ def test_the_fast_reader_of_large_sheets_changes_nothing(workbook, monkeypatch, 
     monkeypatch.setattr(workbooks, "_LARGE_SHEET_BYTES", 0)
     assert outcome() == careful
     is_plain = cell in (0.2, True, "20bp", None) and not is_far_apart
-    assert (workbooks.Workbook(path, path.read_bytes())._quickly("S") is not None) is is_plain
+    book = workbooks.Workbook(path, path.read_bytes())
+    xml = book._package.read(SHEET)
+    assert (book._quickly("S", xml, xml.count(b"<c ")) is not None) is is_plain
 
 
 def test_a_sheets_extent_is_bounded_within_a_factor_of_two():
@@ -122,6 +125,6 @@ def test_a_sheets_extent_is_bounded_within_a_factor_of_two():
         xml = "".join(
             f'<c r="{get_column_letter(c)}{r}"/>' for c, r in zip(columns, rows, strict=True)
         )
-        width, height = workbooks._extent(xml.encode())
+        width, height = sheet_xml.extent(xml.encode())
         assert columns.max() <= width <= 2 * columns.max()
         assert rows.max() <= height <= 2 * rows.max()

@@ -1,39 +1,30 @@
-"""A file's bytes, the kind of file that they are, and which of its sheets holds what."""
+"""A file's bytes, and the kind of file that they are."""
 
+import io
 import re
-from collections.abc import Callable, Sequence
-from functools import cache
 from os import PathLike
 from pathlib import Path
-from typing import Protocol, Self, TypeAlias
+from typing import Self
+from zipfile import ZipFile
 
 from attrs import frozen
 
-from liquidity.errors import InputError, list_names
-from liquidity.inputs.cells import MOST_BYTES, MOST_ROWS, Grid, require_within
+from liquidity.errors import InputError
+from liquidity.inputs.cells import MOST_BYTES, Grid, require_within
+from liquidity.inputs.files.blocks import split_name
 from liquidity.inputs.files.nport import read_nport
+from liquidity.inputs.files.ods import ODS_MANIFEST, read_ods
+from liquidity.inputs.files.sheet import ParsedSheets, Sheets, parsing
+from liquidity.inputs.files.spreadsheetml import read_spreadsheetml
 from liquidity.inputs.files.text import read_text
+from liquidity.inputs.files.web_page import read_web_page
 from liquidity.inputs.files.workbook import Workbook
+from liquidity.inputs.files.xls import COMPOUND_FILE, OldWorkbook
+from liquidity.inputs.files.xlsb import BINARY_BOOK, BinaryWorkbook
 
-_WITH_SHEET = re.compile(r"(.+\.xls[xm]):(.+)", re.IGNORECASE)
-_OLD_OR_LOCKED_WORKBOOK = b"\xd0\xcf\x11\xe0"
-
-
-class _Sheets(Protocol):
-    @property
-    def titles(self) -> Sequence[str]:
-        """The names of its sheets."""
-
-    def grid(self, title: str) -> Grid: ...
-
-
-@frozen
-class _OneTable:
-    only: Grid
-    titles: Sequence[str] = ("",)
-
-    def grid(self, title: str) -> Grid:
-        return self.only
+_BARE_XLS = re.compile(rb"\x09[\0\x02\x04\x08][\x04-\x10]\0..[\x05\x10]\0", re.DOTALL)
+_MARKUP = re.compile(rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff|\s)*<[?!a-zA-Z]")
+_SNIFFED_BYTES = 1_000_000
 
 
 @frozen
@@ -41,81 +32,43 @@ class Contents:
     """A file as it was read, once: what a report hashes, and what another machine is sent."""
 
     path: Path
-    sheet: str | None
+    sheet: str | None  # as it was given, with any block of cells
     data: bytes
 
     @property
     def name(self) -> str:
         """Without its folder, which a report's reader need not see."""
-        return self.path.name + (f":{self.sheet}" if self.sheet else "")
+        choice = self.sheet or ""
+        return self.path.name + (choice if choice[:1] in ("", "!") else f":{choice}")
 
     @classmethod
     def of(cls, name: str | PathLike[str]) -> Self:
-        """Of FILE, or of FILE.xlsx:SHEET."""
-        match = _WITH_SHEET.fullmatch(str(Path(name)))
-        path, sheet = (Path(match[1]), match[2]) if match else (Path(name), None)
-        return cls(path, sheet, read_bytes(path))
+        """Of FILE, FILE:SHEET, FILE:SHEET!A1:F20 or FILE!A1:F20."""
+        path, choice = split_name(Path(name))
+        return cls(path, choice or None, read_bytes(path))
 
 
-Source: TypeAlias = Contents | Grid  # a file, or a range of cells
-
-
-class Tables:
-    """The sheets of a source. A text file or a range has one, with no name."""
-
-    def __init__(self, source: Source, encoding: str | None, most_rows: int = MOST_ROWS) -> None:
-        if isinstance(source, Grid):
-            self._name, self._chosen = source.source, ""
-            self._sheets: _Sheets = _OneTable(source)
-        else:
-            self._name, self._chosen = str(source.path), source.sheet or ""
-            self._sheets = _open(source, encoding, most_rows)
-        self._grid = cache(self._sheets.grid)
-
-    def named(self, pattern: str) -> Grid | None:
-        """The sheet whose whole name matches, whatever its case."""
-        return next(map(self._grid, self.titles_like(pattern)), None)
-
-    def titles_like(self, pattern: str) -> list[str]:
-        return [t for t in self._sheets.titles if re.fullmatch(pattern, t.strip(), re.IGNORECASE)]
-
-    def main(
-        self, what: str, holds_it: Callable[[Grid], bool] | None = None, names: str = ""
-    ) -> Grid:
-        """The sheet that was chosen, or is named for `what`, or is the only one to hold it."""
-        titles = self._sheets.titles
-        if (grid := self.named(re.escape(self._chosen) or names or what)) is not None:
-            return grid
-        if self._chosen or not titles:
-            raise InputError(
-                f"{self._name} has no sheet {self._chosen}. Its sheets are {list_names(titles)}",
-                "Give one of them after the colon.",
-            )
-        grids = {title: self._grid(title) for title in titles}
-        found = [title for title, grid in grids.items() if grid.rows] or [titles[0]]
-        if holds_it and len(found) > 1:
-            found = [title for title in found if holds_it(grids[title])] or found
-        if len(found) > 1:
-            raise InputError(
-                f"any of the sheets {list_names(found)} could hold the {what}",
-                f'Choose one, as in "{self._name}:{found[0]}".',
-                self._name,
-            )
-        return grids[found[0]]
-
-
-def _open(contents: Contents, encoding: str | None, most_rows: int) -> _Sheets:
+def open_contents(contents: Contents, encoding: str | None, most_rows: int) -> Sheets | Grid:
+    """A Grid, if the file has no cells of its own."""
     path, content = contents.path, contents.data
     if content.startswith(b"PK\x03\x04"):
-        return Workbook(path, content, most_rows)
-    if content.startswith(_OLD_OR_LOCKED_WORKBOOK):
-        raise InputError(
-            f"{path} is an old .xls workbook, or has a password",
-            "In Excel, save it as .xlsx with none.",
-        )
-    if re.match(rb"(\xef\xbb\xbf)?\s*<[?!a-zA-Z]|\xff\xfe<\0|\xfe\xff\0<", content):
-        return _OneTable(read_nport(path, content))
-    return _OneTable(read_text(path, content, encoding, most_rows))
+        with parsing(path):
+            parts = ZipFile(io.BytesIO(content)).namelist()
+        if BINARY_BOOK in parts:
+            return BinaryWorkbook(path, content, most_rows)
+        is_ods = ODS_MANIFEST in parts or "content.xml" in parts
+        return read_ods(path, content) if is_ods else Workbook(path, content, most_rows)
+    if content.startswith(COMPOUND_FILE) or _BARE_XLS.match(content):
+        return OldWorkbook(path, content)
+    start = content[:_SNIFFED_BYTES].replace(b"\0", b"")  # so that UTF-16 looks like the rest
+    if not _MARKUP.match(start):
+        return ParsedSheets({"": read_text(path, content, encoding, most_rows)})
+    root = re.search(rb"<(?:\w+:)?(\w+)", start)
+    if root and root[1] == b"Workbook":
+        return read_spreadsheetml(path, content, encoding)
+    if b"edgarSubmission" not in start and re.search(rb"(?i)<t[dh][\s>]", start):
+        return ParsedSheets({"": read_web_page(path, content, encoding, most_rows)})
+    return read_nport(path, content)
 
 
 def read_bytes(path: Path) -> bytes:

@@ -10,7 +10,8 @@ from itertools import islice
 from pathlib import Path
 
 from liquidity.errors import InputError, Use, phrase
-from liquidity.inputs.cells import Grid, Row, filled_rows, require_cells, require_shape
+from liquidity.inputs.cells import Row, filled_rows, require_cells, require_within
+from liquidity.inputs.files.sheet import Sheet
 
 _DELIMITERS = "\t;|,"  # In a tie the comma loses, since numbers can hold commas.
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 200, 500_000
@@ -20,10 +21,11 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_DECLARED = re.compile(rb"""(?:encoding|charset)=["']?([\w-]+)""", re.IGNORECASE)
 _SAVE_AS_CSV = 'In Excel, save it as "CSV UTF-8" or .xlsx.'
 
 
-def read_text(path: Path, content: bytes, encoding: str | None, most_rows: int) -> Grid:
+def read_text(path: Path, content: bytes, encoding: str | None, most_rows: int) -> Sheet:
     require_cells(path, max(map(content.count, _DELIMITERS.encode() + b"\n\r")))
     encoding, notes = _encoding(path, content, encoding)
 
@@ -42,8 +44,19 @@ def read_text(path: Path, content: bytes, encoding: str | None, most_rows: int) 
             f"{path}, line {reader.line_num}: this is not valid CSV ({error})",
             "Check that every quotation mark is closed.",
         ) from None
-    require_shape(path, rows, most_rows)
-    return Grid(str(path), rows, notes, delimiter)
+    require_within(path, len(rows), most_rows, "rows")
+    return Sheet(str(path), rows=rows, notes=notes, delimiter=delimiter)
+
+
+def read_markup(path: Path, content: bytes, encoding: str | None) -> tuple[str, list[str]]:
+    """XML or HTML as text, without the marks and declaration that start it, and any notes."""
+    if not encoding and (declared := _DECLARED.search(content[:2000])):
+        with suppress(LookupError, UnicodeError):  # Exports often declare one, and use another.
+            name = codecs.lookup(declared[1].decode()).name
+            if "<" in content.decode(name):
+                encoding = name
+    encoding, notes = _encoding(path, content, encoding)
+    return re.sub(r"\A[\ufeff\s]*(<\?xml\s[^>]*>)?", "", content.decode(encoding)), notes
 
 
 def _encoding(path: Path, content: bytes, stated: str | None) -> tuple[str, list[str]]:

@@ -1,10 +1,15 @@
 """XML that defines entities is never parsed, since they can expand without end."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import IO
+from xml.etree.ElementTree import Element, iterparse
 from xml.parsers import expat
 
 from liquidity.errors import InputError
+from liquidity.inputs.cells import require_within
+
+_DEEPEST = 100
 
 
 class _RootReachedError(Exception):
@@ -27,3 +32,39 @@ def refuse_doctype(source: object, stream: IO[bytes]) -> None:
     parser.StartDoctypeDeclHandler, parser.StartElementHandler = on_doctype, on_element
     with suppress(_RootReachedError, expat.ExpatError, LookupError):
         parser.ParseFile(stream)
+
+
+def elements(source: object, stream: IO[bytes], whole: set[str]) -> Iterator[Element]:
+    """Without namespaces. Those named in `whole` come with their content, and others as they open.
+
+    Nothing is kept once it has been given, so memory does not grow with the file.
+    """
+    refuse_doctype(source, stream)
+    stream.seek(0)
+    within: list[Element] = []
+    gathering = None
+    for event, element in iterparse(stream, ("start", "end")):
+        if event == "start":
+            element.tag = element.tag.rpartition("}")[2]
+            element.attrib = {name.rpartition("}")[2]: value for name, value in element.items()}
+            within.append(element)
+            require_within(source, len(within), _DEEPEST, "levels of elements")
+            if gathering is None and element.tag in whole:
+                gathering = element
+            elif gathering is None:
+                yield element
+            continue
+        within.pop()
+        if gathering is not None and element is gathering:
+            yield gathering
+            gathering = None
+        if within and gathering is None:
+            del within[-1][:]
+
+
+def count_in(element: Element, name: str, default: int = 1, least: int = 1) -> int:
+    """An attribute that counts rows or columns."""
+    count = int(element.get(name, default))
+    if not least <= count < 2**31:
+        raise ValueError(f"{name} is {count}")
+    return count

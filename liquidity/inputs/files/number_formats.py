@@ -1,0 +1,68 @@
+"""What Excel's number formats make of a number: a date, a percentage, an amount of a currency."""
+
+import math
+import re
+from collections.abc import Callable
+from datetime import datetime
+from functools import lru_cache
+
+from liquidity.inputs.cells import CURRENCY, CellFormat, Formatted, currency_code
+
+# By the code that the binary formats save.
+ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
+ERRORS |= {42: "#N/A", 43: "#GETTING_DATA"}
+
+
+@lru_cache(maxsize=1000)
+def look_of(number_format: str) -> CellFormat | None:
+    positive = number_format[:255].partition(";")[0]  # Excel allows none longer.
+    marks = re.sub(r'"[^"]*"|\\.|\[[^]]*]', "", positive)  # A quoted % is only a label.
+    currency = CURRENCY.search(re.sub(r"\[\$([^]-]*)[^]]*]", r"\1", positive))
+    look = CellFormat(
+        is_percent="%" in marks,
+        is_scaled=re.search(r"[0#],+(?![,0#?])", marks) is not None,
+        currency=currency_code(currency[0]) if currency else "",
+    )
+    return None if look == CellFormat() else look
+
+
+@lru_cache(maxsize=1000)
+def shown_as(number_format: str, is_1904: bool = False) -> Callable[[float], object]:
+    """Turns a saved number into the value that the same cell of an .xlsx file gives."""
+    from openpyxl.styles.numbers import is_date_format, is_timedelta_format  # slow to import
+    from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+
+    is_span, look = is_timedelta_format(number_format[:255]), look_of(number_format)
+
+    def date(serial: float) -> object:
+        try:
+            return from_excel(serial, MAC_EPOCH if is_1904 else WINDOWS_EPOCH, is_span)
+        except (OverflowError, ValueError):
+            return "#VALUE!"
+
+    if is_date_format(number_format[:255]):
+        return date
+    return (lambda number: Formatted.of(number, look)) if look else float
+
+
+def built_in(code: int) -> str:
+    from openpyxl.styles.numbers import BUILTIN_FORMATS
+
+    return BUILTIN_FORMATS.get(code, "")
+
+
+def number_in(text: str, number_format: str) -> object:
+    """Text that is marked as a number but is none, such as "--", is left for the readers."""
+    try:
+        number = float(text)
+    except ValueError:
+        return text
+    return shown_as(number_format)(number) if math.isfinite(number) else text
+
+
+def date_in(text: str) -> object:
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        return text
+    return moment.time() if moment.year < 1900 else moment  # A time alone is saved in 1899.

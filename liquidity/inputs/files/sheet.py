@@ -1,0 +1,219 @@
+"""A sheet as its format's parser finds it, and the Grid that it gives. Every format shares this."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from operator import attrgetter
+from typing import Protocol, TypeAlias
+from warnings import catch_warnings
+
+from attrs import Factory, define, field
+
+from liquidity.errors import InputError, Note, list_names
+from liquidity.inputs.cells import (
+    MOST_ROWS,
+    Cell,
+    Grid,
+    Row,
+    as_cell,
+    column_letter,
+    is_number,
+    require_cells,
+    require_shape,
+    require_within,
+)
+from liquidity.inputs.files.blocks import Block
+
+_Run: TypeAlias = tuple[int, int, Cell]  # a first column, a count of cells, and what each holds
+_NUMBER = attrgetter("number")
+_LAST_COLUMN = 18_278  # ZZZ
+_SPARSE = 8  # A row with this many cells for each that the file spells out waits for the limits.
+
+
+@define
+class Sheet:
+    source: str
+    most_rows: int = MOST_ROWS
+    rows: list[Row] = Factory(list)
+    notes: Sequence[str] = ()
+    delimiter: str = ""
+    merges: list[Block] = Factory(list)
+    hidden: list[tuple[int, int]] = Factory(list)  # first and last rows
+    unsaved: list[tuple[int, int]] = Factory(list)  # formulas with no value, by row and column
+    zeros: list[tuple[int, int]] = Factory(list)  # formulas whose 0 may never have been calculated
+    _runs: list[_Run] = field(factory=list, init=False)
+    _waiting: list[tuple[range, list[_Run]]] = field(factory=list, init=False)
+    _height: int = field(default=0, init=False)
+    _cells: int = field(default=0, init=False)
+
+    def put(self, column: int, value: object, count: int = 1) -> None:
+        self._runs.append((column, count, value if type(value) is float else as_cell(value)))
+
+    def end_row(self, number: int, times: int = 1) -> None:
+        """Takes what has been `put` since the last row ended."""
+        runs, self._runs = self._runs, []
+        if all(cell == "" for _, _, cell in runs):
+            return
+        width = _width(runs)
+        self._height, self._cells = self._height + times, self._cells + width * times
+        require_within(self.source, width, _LAST_COLUMN, "columns")
+        require_cells(self.source, self._cells)
+        require_within(self.source, self._height, self.most_rows, "rows")
+        require_within(self.source, number + times - 1, MOST_ROWS, "rows")
+        if times > 1 or width > _SPARSE * len(runs):
+            self._waiting.append((range(number, number + times), runs))
+        else:
+            self.rows.append(Row(number, _laid_out(runs)))
+
+    def grid(self, most_rows: int, block: Block | None = None) -> Grid:
+        within = block or Block()
+        if unsaved := _names(self.unsaved, within):
+            raise InputError(
+                f"no value is saved for the formula in {unsaved}",
+                "Open the workbook in Excel, let it calculate, and save it.",
+                self.source,
+            )
+        require_within(self.source, self._height, MOST_ROWS if block else most_rows, "rows")
+        rows, lone, covered = _unmerged(self.source, self._all_rows(), self.merges)
+        rows = block.cut(rows) if block else rows
+        require_shape(self.source, rows, most_rows)
+        hidden = [rows[span] for span in (_span(rows, *ends) for ends in self.hidden)]
+        remarks = {
+            "hidden rows are read like the others: {}.": _row_names(hidden),
+            "a number that is merged down several rows counts for the first alone, so these cells "
+            "are read as blank: {}.": _names(lone, within),
+            "values hidden under a merged cell are read: {}.": _names(covered, within),
+            "the formula in {} is saved as 0 by a program that may not calculate, and is read as "
+            "0. To be sure, open the workbook in Excel and save it.": _names(self.zeros, within),
+        }
+        notes = [
+            Note.caveat(f"In {self.source}, {remark.format(names)}")
+            for remark, names in remarks.items()
+            if names
+        ]
+        return Grid(self.source, rows, [*self.notes, *notes], self.delimiter)
+
+    def _all_rows(self) -> list[Row]:
+        rows = list(self.rows)
+        for numbers, runs in self._waiting:
+            cells = _laid_out(runs)
+            rows += (Row(number, cells) for number in numbers)
+        return sorted(rows, key=_NUMBER)
+
+
+class Sheets(Protocol):
+    @property
+    def titles(self) -> Sequence[str]:
+        """The names of its sheets."""
+
+    @property
+    def hidden(self) -> Collection[str]:
+        """Those of them that are hidden."""
+
+    def sheet(self, title: str) -> Sheet: ...
+
+
+@define
+class ParsedSheets:
+    """Of a format that is read in one pass. A file that is one table has a blank title."""
+
+    sheets: dict[str, Sheet] = Factory(dict)
+    hidden: set[str] = Factory(set)
+
+    @property
+    def titles(self) -> Sequence[str]:
+        return list(self.sheets)
+
+    def sheet(self, title: str) -> Sheet:
+        return self.sheets[title]
+
+    def add(self, path: object, title: str) -> Sheet:
+        if title in self.sheets:
+            raise ValueError(f"two sheets are named {title!r}")
+        self.sheets[title] = Sheet(f"{path}, sheet {title}")
+        return self.sheets[title]
+
+
+@contextmanager
+def parsing(path: object) -> Iterator[None]:
+    try:
+        with catch_warnings(action="ignore"):  # of features that would not be saved
+            yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A damaged file raises any kind, even a panic in calamine.
+        raise InputError(
+            f"{path} cannot be read as a workbook ({error!s:.80})",
+            "Fetch it again, or open it in Excel and save it as .xlsx.",
+        ) from None
+
+
+def locked(path: object) -> InputError:
+    return InputError(
+        f"{path} has a password, so its cells are encrypted",
+        "Open it in Excel or LibreOffice, and save a copy with no password.",
+    )
+
+
+def _width(runs: list[_Run]) -> int:
+    return max(column + count for column, count, _ in runs)
+
+
+def _laid_out(runs: list[_Run]) -> list[Cell]:
+    cells: list[Cell] = [""] * _width(runs)
+    for column, count, cell in runs:
+        if count == 1:
+            cells[column] = cell
+        else:
+            cells[column : column + count] = [cell] * count
+    return cells
+
+
+def _span(rows: list[Row], first: int, last: int) -> slice:
+    return slice(bisect_left(rows, first, key=_NUMBER), bisect_right(rows, last, key=_NUMBER))
+
+
+def _unmerged(
+    source: str, rows: list[Row], merges: list[Block]
+) -> tuple[list[Row], list[tuple[int, int]], list[tuple[int, int]]]:
+    """The rows with merged text in each; the cells under a merged number; those with their own."""
+    below: dict[int, dict[int, Cell]] = {}  # by a row's place, then by column
+    spans = [(m, _span(rows, m.top, m.bottom)) for m in merges if m.bottom > m.top]
+    require_cells(source, sum(span.stop - span.start for _, span in spans))
+    for merge, span in spans:
+        if span.start < len(rows) and rows[span.start].number == merge.top:
+            cell = rows[span.start].at(merge.left)
+            for place in range(span.start + 1, span.stop) if cell != "" else ():
+                below.setdefault(place, {})[merge.left] = cell
+    require_cells(source, sum(map(max, below.values())))
+    lone, covered = [], []
+    for place, merged in below.items():
+        number, cells = rows[place].number, list(rows[place].cells)
+        cells += [""] * (max(merged) + 1 - len(cells))
+        # A row with nothing of its own only makes the one above taller.
+        has_own = any(cell not in ("", merged.get(c)) for c, cell in enumerate(cells))
+        for column, cell in merged.items() if has_own else ():
+            if cells[column] not in ("", cell):
+                covered.append((number, column))
+            elif isinstance(cell, str) and not is_number(cell):
+                cells[column] = cell
+            else:
+                cells[column] = ""  # Some programs save the number in every cell of the merge.
+                lone.append((number, column))
+        rows[place] = Row(number, cells if has_own else ())
+    return [row for row in rows if row.cells], lone, covered
+
+
+def _names(places: Iterable[tuple[int, int]], block: Block) -> str:
+    kept = sorted(place for place in places if block.holds(*place))
+    return list_names([f"{column_letter(column)}{row}" for row, column in kept])
+
+
+def _row_names(groups: Iterable[list[Row]]) -> str:
+    runs: list[list[int]] = []
+    for number in sorted({row.number for rows in groups for row in rows}):
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return list_names([f"row {a}" if a == b else f"rows {a} to {b}" for a, b in runs])

@@ -1,0 +1,83 @@
+"""Searches of an .xlsx sheet's XML, which take a small part of the time that parsing it does."""
+
+import codecs
+import re
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+
+from liquidity.inputs.cells import CellFormat, Formatted, Row
+from liquidity.inputs.files.blocks import Block, column_of
+
+_FORMULA_END = rb"(?:</f>|<f [^<>]*/>)"
+ZERO_FORMULA = re.compile(rb"f(?:>|(?<=<f) [^<>]*/>)\s*<v>0(?:\.0)?</v>")
+CALCULATED_FORMULA = re.compile(_FORMULA_END + rb"\s*<v>(?!0(?:\.0)?<)[^<]")
+_UNSAVED_FORMULA = re.compile(_FORMULA_END + rb"(?!<v>[^<])")
+_ODD_CELL = re.compile(rb'<c(?:>|\s(?!r="[A-Z]{1,3}[1-9][0-9]{0,6}"))')
+_ROW_NUMBER = re.compile(rb"""\sr\s*=\s*["'](\d+)""")
+_HIDING = re.compile(rb"""\s(?:hidden\s*=\s*["'](?:1|true)|ht\s*=\s*["']0(?:\.\d*)?["'])""")
+
+
+def as_excel_writes(xml: bytes) -> bytes:
+    """In UTF-8, and with no prefix on its tags."""
+    if xml.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        xml = xml.decode("utf-16").encode()
+    if root := re.search(rb"<(\w+:)worksheet\b", xml[:2000]):
+        return xml.replace(b"<" + root[1], b"<").replace(b"</" + root[1], b"</")
+    return xml
+
+
+def is_plain(xml: bytes) -> bool:
+    """With no error or unsaved formula, and so regular that no search here can miss a cell."""
+    if _ODD_CELL.search(xml) or b"t='" in xml or b"s='" in xml or b' t="e"' in xml:
+        return False
+    return not _UNSAVED_FORMULA.search(xml)
+
+
+def merges(xml: bytes) -> list[Block]:
+    tail = xml[xml.rfind(b"</sheetData") :]
+    found = re.findall(rb"""<mergeCell\s[^<>]*?ref\s*=\s*["']([A-Z$\d:]{2,24})["']""", tail)
+    return [Block.of(corners.decode()) for corners in found]
+
+
+def hidden_rows(xml: bytes) -> list[tuple[int, int]]:
+    hidden, number = [], 0
+    for tag in re.findall(rb"<row\b[^<>]*", xml):
+        stated = _ROW_NUMBER.search(tag)
+        number = int(stated[1]) if stated else number + 1
+        if _HIDING.search(tag):
+            hidden.append((number, number))
+    return hidden
+
+
+def add_looks(xml: bytes, rows: Sequence[Row], looks: Mapping[int, CellFormat]) -> None:
+    """Gives the numbers in `rows` the looks of their styles."""
+    if not looks:
+        return
+    by_style = {b"%d" % style: look for style, look in looks.items()}
+    by_number: dict[bytes, Any] = {b"%d" % row.number: row.cells for row in rows}
+    column = cache(lambda letters: column_of(letters.decode()))
+    styled = rb'<c r="([A-Z]+)([0-9]+)"[^<>]*?\ss="(%b)"' % b"|".join(by_style)
+    for found in re.finditer(styled, xml):
+        letters, number, style = found.groups()
+        cells, place = by_number.get(number, ()), column(letters)
+        if place < len(cells) and type(cells[place]) is float:
+            cells[place] = Formatted.of(cells[place], by_style[style])
+
+
+def extent(xml: bytes) -> tuple[int, int]:
+    """Bounds on the columns and rows, within a factor of two. It stops only at cells past them."""
+    letters, digits, start = "A", "1", 0
+    while True:
+        wider = f"[A-Z]{{{len(letters) + 1}}}|[^A-{letters[0]}][A-Z]{{{len(letters) - 1}}}[0-9]"
+        taller = f'[0-9]{{{len(digits) + 1}}}|[^0-{digits[0]}A-Z][0-9]{{{len(digits) - 1}}}"'
+        past = re.compile(f'<c r="(?={wider}|[A-Z]+(?:{taller}))([A-Z]+)([0-9]+)'.encode())
+        if not (found := past.search(xml, start)):
+            break
+        letters = max(letters, found[1].decode(), key=lambda name: (len(name), name))
+        digits, start = max(digits, found[2].decode(), key=int), found.end()
+    first = ord(letters[0]) - ord("A") + 1
+    width = sum(26**place * 26 for place in range(len(letters) - 1)) + first * 26 ** (
+        len(letters) - 1
+    )
+    return width, (int(digits[0]) + 1) * 10 ** (len(digits) - 1)

@@ -1,0 +1,118 @@
+"""An .xlsb workbook. Calamine would show its errors as blanks, and no formats or hidden rows."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from struct import pack, unpack, unpack_from
+from xml.etree.ElementTree import fromstring
+
+from liquidity.inputs.files.blocks import Block
+from liquidity.inputs.files.number_formats import ERRORS, built_in, shown_as
+from liquidity.inputs.files.package import open_package, read_part
+from liquidity.inputs.files.sheet import Sheet, parsing
+
+BINARY_BOOK = "xl/workbook.bin"
+# Kinds of record.
+_ROW, _BLANK, _PACKED, _ERROR, _BOOLEAN, _REAL, _TEXT, _SHARED = range(8)
+_SHARED_TEXT, _FORMAT, _STYLE, _RICH_TEXT, _SHEET_END = 19, 44, 47, 62, 130
+_PROPERTIES, _SHEET, _MERGE, _CELL_STYLES = 153, 156, 176, 617
+_FORMULAS = {8: _TEXT, 9: _REAL, 10: _BOOLEAN, 11: _ERROR}  # Each starts with its saved value.
+_NEXT_CELLS = {kind + 11: kind for kind in range(_BLANK, _SHARED + 1)}  # These state no column.
+
+
+class BinaryWorkbook:
+    def __init__(self, path: Path, content: bytes, most_rows: int) -> None:
+        self._path, self._most_rows = path, most_rows
+        self._parts: dict[str, str] = {}
+        self.hidden: set[str] = set()
+        self._is_1904 = False
+        with parsing(path):
+            self._package = open_package(path, content)
+            links = fromstring(read_part(self._package, "xl/_rels/workbook.bin.rels"))
+            targets = {link.get("Id"): link.get("Target", "") for link in links}
+            for kind, data in self._records(BINARY_BOOK):
+                if kind == _PROPERTIES:
+                    self._is_1904 = bool(data[0] & 1)
+                elif kind == _SHEET:
+                    link = _text(data, 8)
+                    title, target = _text(data, 12 + 2 * len(link)), targets.get(link, "")
+                    if "worksheets/" in target:
+                        self._parts[title] = "xl/" + target.removeprefix("/xl/")
+                        self.hidden |= {title} if data[0] else set()
+            shared = self._records("xl/sharedStrings.bin")
+            self._strings = [_text(data, 1) for kind, data in shared if kind == _SHARED_TEXT]
+            self._formats = self._read_formats()
+        self.titles = list(self._parts)
+
+    def sheet(self, title: str) -> Sheet:
+        sheet, row, column = Sheet(f"{self._path}, sheet {title}", self._most_rows), 0, -1
+        with parsing(self._path):
+            for kind, data in self._records(self._parts[title]):
+                if kind in _NEXT_CELLS:
+                    kind, data = _NEXT_CELLS[kind], pack("<I", column + 1) + data
+                if kind == _ROW:
+                    sheet.end_row(row)
+                    above, _, height, _, flags = unpack_from("<IIHBB", data)
+                    row, column = above + 1, -1
+                    if flags & 0x10 or (flags & 0x20 and not height):  # hidden, or sized to 0
+                        sheet.hidden.append((row, row))
+                elif kind <= max(_FORMULAS) or kind == _RICH_TEXT:
+                    (column,) = unpack_from("<I", data)
+                    if kind != _BLANK:
+                        sheet.put(column, self._value(_FORMULAS.get(kind, kind), data))
+                elif kind == _MERGE:
+                    top, bottom, left, right = unpack("<4I", data)
+                    sheet.merges.append(Block(top + 1, left, bottom + 1, right))
+                elif kind == _SHEET_END:
+                    sheet.end_row(row)
+                    return sheet
+            raise ValueError(f"sheet {title} is cut short")
+
+    def _value(self, kind: int, data: bytes) -> object:
+        if kind in (_TEXT, _RICH_TEXT):
+            return _text(data, 8 + (kind == _RICH_TEXT))
+        if kind == _SHARED:
+            return self._strings[unpack_from("<I", data, 8)[0]]
+        if kind in (_ERROR, _BOOLEAN):
+            return ERRORS.get(data[8], "#VALUE!") if kind == _ERROR else bool(data[8])
+        if kind == _REAL:
+            (number,) = unpack_from("<d", data, 8)
+        else:  # a whole number, or the first 30 bits of a float; either may be in hundredths
+            (bits,) = unpack_from("<i", data, 8)
+            number = bits >> 2 if bits & 2 else unpack("<d", pack("<Ii", 0, bits & ~3))[0]
+            number /= 100 if bits & 1 else 1
+        return shown_as(self._formats[int.from_bytes(data[4:7], "little")], self._is_1904)(number)
+
+    def _read_formats(self) -> list[str]:
+        """By style."""
+        custom: dict[int, str] = {}
+        codes: list[int] = []
+        for kind, data in self._records("xl/styles.bin"):
+            if kind == _FORMAT:
+                custom[unpack_from("<H", data)[0]] = _text(data, 2)
+            elif kind == _CELL_STYLES:
+                codes = []  # Those before it are named styles, which no cell refers to.
+            elif kind == _STYLE:
+                codes += unpack_from("<H", data, 2)
+        return [custom.get(code) or built_in(code) for code in codes or [0]]
+
+    def _records(self, name: str) -> Iterator[tuple[int, bytes]]:
+        part, at = read_part(self._package, name), 0
+        while at < len(part):
+            kind, at = _count(part, at)
+            size, at = _count(part, at)
+            yield kind, part[at : (at := at + size)]
+
+
+def _count(part: bytes, at: int) -> tuple[int, int]:
+    """A number of seven bits to the byte, and where it ends."""
+    count = 0
+    for place in range(4):
+        count |= (part[at + place] & 0x7F) << 7 * place
+        if part[at + place] < 0x80:
+            break
+    return count, at + place + 1
+
+
+def _text(data: bytes, at: int) -> str:
+    (length,) = unpack_from("<i", data, at)  # -1 for none
+    return data[at + 4 : at + 4 + 2 * max(length, 0)].decode("utf-16-le", "replace")
