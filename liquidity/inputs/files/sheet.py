@@ -201,7 +201,7 @@ def _unmerged(
                 cells[column] = ""  # Some programs save the number in every cell of the merge.
                 lone.append((number, column))
         rows[place] = Row(number, cells if has_own else ())
-    return [row for row in rows if row.cells], lone, covered
+    return [row for row in rows if row.cells] if below else rows, lone, covered
 
 
 def _names(places: Iterable[tuple[int, int]], block: Block) -> str:

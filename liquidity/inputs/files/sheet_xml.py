@@ -54,15 +54,27 @@ def add_looks(xml: bytes, rows: Sequence[Row], looks: Mapping[int, CellFormat]) 
     """Gives the numbers in `rows` the looks of their styles."""
     if not looks:
         return
-    by_style = {b"%d" % style: look for style, look in looks.items()}
+    by_style = {b"%d" % style: _with_look(look) for style, look in looks.items()}
     by_number: dict[bytes, Any] = {b"%d" % row.number: row.cells for row in rows}
     column = cache(lambda letters: column_of(letters.decode()))
-    styled = rb'<c r="([A-Z]+)([0-9]+)"[^<>]*?\ss="(%b)"' % b"|".join(by_style)
-    for found in re.finditer(styled, xml):
-        letters, number, style = found.groups()
-        cells, place = by_number.get(number, ()), column(letters)
-        if place < len(cells) and type(cells[place]) is float:
-            cells[place] = Formatted.of(cells[place], by_style[style])
+    # A cell, and then its neighbours of the same style, so that a matrix takes a step for each row.
+    run = rb'<c r="([A-Z]+)([0-9]+)"[^<>]*?\ss="(%b)"' % b"|".join(by_style)
+    run += rb'(?:(?: t="n")?><v>[^<]*</v></c><c r="([A-Z]+)\2" s="\3")*'
+    for found in re.finditer(run, xml):
+        first, number, style, last = found.groups()
+        if cells := by_number.get(number):
+            span, kind = slice(column(first), column(last or first) + 1), by_style[style]
+            cells[span] = [kind(cell) if type(cell) is float else cell for cell in cells[span]]
+
+
+@cache
+def _with_look(look: CellFormat) -> type[Formatted]:
+    """Its numbers share the look, so are made several times faster than by `Formatted.of`."""
+
+    def pickled(number: Formatted) -> tuple[object, ...]:
+        return Formatted.of, (float(number), look)
+
+    return type("Formatted", (Formatted,), {"look": look, "__reduce__": pickled})
 
 
 def extent(xml: bytes) -> tuple[int, int]:
