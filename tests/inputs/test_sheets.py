@@ -166,3 +166,22 @@ def test_a_command_takes_a_sheet_of_any_format_under_any_name(json_of, kind):
     answer = json_of("optimize holdings.dat:Old --assume adv=5MM --assume volatility=7%")
     assert [position["id"] for position in answer["positions"]] == ["Oak"]
     assert "hidden" in str(answer["notes"])
+
+
+def test_a_tall_heading_is_not_repeated_but_text_in_a_table_of_text_is(written):
+    def tall(sheet):
+        sheet.write_row("A3", ["A", 5e6, 2e6, 0.07])
+        sheet.write_row("A2", [None] * 4 + ["S&P"])
+        for column, heading in enumerate(POSITIONS[0]):
+            sheet.merge_range(0, column, 1, column, heading)
+
+    assert read_portfolio(written(tall)).ids == ("A",)
+    page = b"<table><tr><td>id<td>Rating<tr><td>A<td rowspan=2>BB<tr><td>B<tr><td>037833100</table>"
+    grid = Tables(Contents(Path("f"), None, page), None).main("market")
+    assert grid.rows[2].cells == ["B", "BB"]
+
+
+def test_a_heading_that_reaches_down_to_a_diagonal_is_not_repeated():
+    page = b"""<table><tr><td><td>A<td rowspan=2>B<tr><td>A<td>1<tr><td>B<td>0.5<td>1</table>"""
+    grid = Tables(Contents(Path("f"), None, page), None).main("correlation")
+    assert grid.rows[1].cells == ["A", "1"]

@@ -2,6 +2,8 @@
 
 import re
 import sys
+from bisect import bisect_left, bisect_right
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -41,6 +43,12 @@ class Block(NamedTuple):
             if self.top <= row.number <= self.bottom and cells.count("") < len(cells):
                 kept.append(Row(row.number, [*[""] * self.left, *cells]))
         return kept
+
+
+def places_of(rows: list[Row], first: int, last: int) -> slice:
+    """Where the rows with these numbers, and those between, are in the list."""
+    number = attrgetter("number")
+    return slice(bisect_left(rows, first, key=number), bisect_right(rows, last, key=number))
 
 
 def column_of(letters: str) -> int:

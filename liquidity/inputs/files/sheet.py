@@ -1,6 +1,5 @@
 """A sheet as its format's parser finds it, and the Grid that it gives. Every format shares this."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from operator import attrgetter
@@ -17,15 +16,14 @@ from liquidity.inputs.cells import (
     Row,
     as_cell,
     column_letter,
-    is_number,
     require_cells,
     require_shape,
     require_within,
 )
-from liquidity.inputs.files.blocks import Block
+from liquidity.inputs.files.blocks import Block, places_of
+from liquidity.inputs.files.merges import unmerged
 
 _Run: TypeAlias = tuple[int, int, Cell]  # a first column, a count of cells, and what each holds
-_NUMBER = attrgetter("number")
 _LAST_COLUMN = 18_278  # ZZZ
 _SPARSE = 8  # A row with this many cells for each that the file spells out waits for the limits.
 
@@ -74,10 +72,10 @@ class Sheet:
                 self.source,
             )
         require_within(self.source, self._height, MOST_ROWS if block else most_rows, "rows")
-        rows, lone, covered = _unmerged(self.source, self._all_rows(), self.merges)
+        rows, lone, covered = unmerged(self.source, self._all_rows(), self.merges)
         rows = block.cut(rows) if block else rows
         require_shape(self.source, rows, most_rows)
-        hidden = [rows[span] for span in (_span(rows, *ends) for ends in self.hidden)]
+        hidden = [rows[places_of(rows, *ends)] for ends in self.hidden]
         remarks = {
             "hidden rows are read like the others: {}.": _row_names(hidden),
             "a number that is merged down several rows counts for the first alone, so these cells "
@@ -98,7 +96,7 @@ class Sheet:
         for numbers, runs in self._waiting:
             cells = _laid_out(runs)
             rows += (Row(number, cells) for number in numbers)
-        return sorted(rows, key=_NUMBER)
+        return sorted(rows, key=attrgetter("number"))
 
 
 class Sheets(Protocol):
@@ -167,41 +165,6 @@ def _laid_out(runs: list[_Run]) -> list[Cell]:
         else:
             cells[column : column + count] = [cell] * count
     return cells
-
-
-def _span(rows: list[Row], first: int, last: int) -> slice:
-    return slice(bisect_left(rows, first, key=_NUMBER), bisect_right(rows, last, key=_NUMBER))
-
-
-def _unmerged(
-    source: str, rows: list[Row], merges: list[Block]
-) -> tuple[list[Row], list[tuple[int, int]], list[tuple[int, int]]]:
-    """The rows with merged text in each; the cells under a merged number; those with their own."""
-    below: dict[int, dict[int, Cell]] = {}  # by a row's place, then by column
-    spans = [(m, _span(rows, m.top, m.bottom)) for m in merges if m.bottom > m.top]
-    require_cells(source, sum(span.stop - span.start for _, span in spans))
-    for merge, span in spans:
-        if span.start < len(rows) and rows[span.start].number == merge.top:
-            cell = rows[span.start].at(merge.left)
-            for place in range(span.start + 1, span.stop) if cell != "" else ():
-                below.setdefault(place, {})[merge.left] = cell
-    require_cells(source, sum(map(max, below.values())))
-    lone, covered = [], []
-    for place, merged in below.items():
-        number, cells = rows[place].number, list(rows[place].cells)
-        cells += [""] * (max(merged) + 1 - len(cells))
-        # A row with nothing of its own only makes the one above taller.
-        has_own = any(cell not in ("", merged.get(c)) for c, cell in enumerate(cells))
-        for column, cell in merged.items() if has_own else ():
-            if cells[column] not in ("", cell):
-                covered.append((number, column))
-            elif isinstance(cell, str) and not is_number(cell):
-                cells[column] = cell
-            else:
-                cells[column] = ""  # Some programs save the number in every cell of the merge.
-                lone.append((number, column))
-        rows[place] = Row(number, cells if has_own else ())
-    return [row for row in rows if row.cells] if below else rows, lone, covered
 
 
 def _names(places: Iterable[tuple[int, int]], block: Block) -> str:

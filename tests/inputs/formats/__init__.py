@@ -120,6 +120,11 @@ def _xlsb():
     formats += styles(626, 0) + styles(617, 0, 10, 14, 164, 165)
     shared = _record(159, pack("<II", 1, 1)) + _record(19, b"\0" + _text("BB")) + _record(160)
     parts = {
+        "[Content_Types].xml": (
+            '<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types"><Default '
+            'Extension="bin" ContentType="application/vnd.ms-excel.sheet.binary.macroEnabled.main"'
+            "/></Types>"
+        ),
         "_rels/.rels": links(book=("officeDocument", "xl/workbook.bin")),
         "xl/_rels/workbook.bin.rels": links(
             s0=("worksheet", "worksheets/sheet1.bin"),
