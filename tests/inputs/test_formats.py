@@ -215,3 +215,8 @@ def test_a_large_wide_sheet_loses_nothing(workbook, monkeypatch, has_calamine):
     assert grid == careful
     assert heading.at(0) == "a\r\nb"
     assert (row.at(0).look.is_percent, row.at(120).look.is_scaled) == (True, True)
+
+
+def test_a_doctype_in_a_part_that_is_never_parsed_does_no_harm():
+    macros = {"Basic/script-lc.xml": "<!DOCTYPE libraries><libraries/>"}
+    assert grid_of(zipped(unzipped(SAMPLES["ods"]) | macros)) == grid_of(SAMPLES["ods"])

@@ -6,7 +6,6 @@ from zipfile import ZipFile
 
 from liquidity.errors import InputError
 from liquidity.inputs.cells import MOST_BYTES, require_within
-from liquidity.inputs.files.xml_guard import refuse_doctype
 
 _MOST_SHRINKAGE, _SMALL_PART = 100, 20_000_000  # Real sheets zip to a tenth or so of their bytes.
 
@@ -21,9 +20,6 @@ def open_package(path: Path, content: bytes) -> ZipFile:
             "so it is not read",
             "If you trust it, save the sheet as CSV.",
         )
-    for part in package.infolist():
-        with package.open(part) as stream:
-            refuse_doctype(path, stream)
     return package
 
 

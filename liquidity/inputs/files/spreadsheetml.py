@@ -23,11 +23,11 @@ _LOOSE_AMPERSAND = re.compile(
 
 def read_spreadsheetml(path: Path, content: bytes, encoding: str | None) -> ParsedSheets:
     text, notes = read_markup(path, content, encoding)
-    xml = io.BytesIO(_LOOSE_AMPERSAND.sub(_mended, text).encode())
     book, sheet, title = ParsedSheets(), Sheet(str(path)), ""
     formats: dict[str, str] = {}
     columns, table_style, number = ColumnStyles(), "", 0
     with parsing(path):
+        xml = io.BytesIO(_LOOSE_AMPERSAND.sub(_mended, text).encode())
         for element in elements(path, xml, {"Style", "Row", "Visible"}):
             style = element.get("StyleID", "")
             if element.tag == "Style":

@@ -13,7 +13,7 @@ from liquidity.errors import InputError, Note, list_names
 from liquidity.inputs.cells import MOST_ROWS, Grid, require_cells
 from liquidity.inputs.files.blocks import Block, split_choice
 from liquidity.inputs.files.contents import Contents, open_contents
-from liquidity.inputs.files.sheet import ParsedSheets, Sheet
+from liquidity.inputs.files.sheet import ParsedSheets, Sheet, Sheets
 from liquidity.inputs.files.workbook import POSITIONS_SHEET, SETTINGS_SHEET
 
 Source: TypeAlias = Contents | Grid  # a file, or a range of cells
@@ -25,13 +25,14 @@ class Tables:
     """The sheets of a source. A text file or a range has one, with no name."""
 
     def __init__(self, source: Source, encoding: str | None, most_rows: int = MOST_ROWS) -> None:
+        opened: Sheets | Grid
         if isinstance(source, Grid):
-            self._name, choice = source.source, ""
+            self._name, choice, opened = source.source, "", source
         else:
             self._name, choice = str(source.path), source.sheet or ""
             # Beside a block there may be more rows than the block itself is allowed.
             most_read = MOST_ROWS if split_choice(choice)[1] else most_rows
-        opened = source if isinstance(source, Grid) else open_contents(source, encoding, most_read)
+            opened = open_contents(source, encoding, most_read)
         self._only = opened if isinstance(opened, Grid) else None
         self._sheets = ParsedSheets({"": Sheet("")}) if isinstance(opened, Grid) else opened
         self._chosen, self._block = (choice, "") if self._titled(choice) else split_choice(choice)

@@ -14,6 +14,7 @@ from liquidity.inputs.files import sheet_xml
 from liquidity.inputs.files.number_formats import built_in, look_of
 from liquidity.inputs.files.package import open_package, read_part
 from liquidity.inputs.files.sheet import Sheet, parsing
+from liquidity.inputs.files.xml_guard import refuse_doctype
 
 POSITIONS_SHEET, CORRELATION_SHEET = "Positions", "Correlation"
 SETTINGS_SHEET, SCENARIOS_SHEET = "Settings", "Scenarios"
@@ -34,6 +35,9 @@ class Workbook:
         self._path, self._content, self._most_rows = path, content, most_rows
         with parsing(path):
             self._package = open_package(path, content)
+            for part in self._package.infolist():
+                with self._package.open(part) as stream:
+                    refuse_doctype(path, stream)
             self._book, self._strings = _load(content)
             properties = {item.name: item.value for item in self._book.custom_doc_props}
             is_later = float(properties.get(FORMAT_PROPERTY, FORMAT_VERSION)) > FORMAT_VERSION

@@ -76,10 +76,7 @@ def _records(path: Path, content: bytes) -> bytes:
         more = listed.pop()
     table = array("I", b"".join(body[at * size : (at + 1) * size] for at in listed[:count]))
     entries = _chain(body, size, table, directory)
-    streams: dict[str, tuple[int, int]] = {}
-    for at in range(0, len(entries), _ENTRY):
-        name = entries[at : at + 64].decode("utf-16-le", "replace").partition("\0")[0]
-        streams.setdefault(name.lower(), unpack_from("<2I", entries, at + 116))
+    streams = _streams(entries)
     if "encryptedpackage" in streams:
         raise locked(path)
     if not (found := streams.get("workbook") or streams.get("book")):
@@ -93,6 +90,18 @@ def _records(path: Path, content: bytes) -> bytes:
     if not 0 < length <= len(records):
         raise ValueError("it is cut short")
     return records[:length]
+
+
+def _streams(entries: bytes) -> dict[str, tuple[int, ...]]:
+    """The first sector and length of each at the top level. An embedded workbook's are lower."""
+    streams, seen, waiting = {}, set(), list(unpack_from("<i", entries, 76))
+    while waiting:
+        if (at := waiting.pop() * _ENTRY) >= 0 and at not in seen:
+            seen.add(at)
+            name = entries[at : at + 64].decode("utf-16-le", "replace").partition("\0")[0]
+            streams[name.lower()] = unpack_from("<2I", entries, at + 116)
+            waiting += unpack_from("<2i", entries, at + 68)  # its two siblings
+    return streams
 
 
 def _chain(body: memoryview, size: int, table: "array[int]", sector: int) -> bytes:

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from pathlib import Path
 from struct import pack, unpack, unpack_from
-from xml.etree.ElementTree import fromstring
 
 from liquidity.inputs.files.blocks import Block
 from liquidity.inputs.files.number_formats import ERRORS, built_in, shown_as
 from liquidity.inputs.files.package import open_package, read_part
 from liquidity.inputs.files.sheet import Sheet, parsing
+from liquidity.inputs.files.xml_guard import elements
 
 BINARY_BOOK = "xl/workbook.bin"
 # Kinds of record.
@@ -27,7 +27,7 @@ class BinaryWorkbook:
         self._is_1904 = False
         with parsing(path):
             self._package = open_package(path, content)
-            links = fromstring(read_part(self._package, "xl/_rels/workbook.bin.rels"))
+            links = elements(path, self._package.open("xl/_rels/workbook.bin.rels"), set())
             targets = {link.get("Id"): link.get("Target", "") for link in links}
             for kind, data in self._records(BINARY_BOOK):
                 if kind == _PROPERTIES:
