@@ -88,7 +88,7 @@ class Tables:
         shown = [title for title in titles if not is_hidden(title)]
         if named and not holds_it:
             return named[0], list(filter(is_hidden, named[1:]))
-        rivals = [t for t in self._users_hidden() if t in named or self._may_hold(t, holds_it)]
+        rivals = self._hidden_rivals(holds_it, named)
         if named and not is_hidden(named[0]):
             return named[0], rivals
         found = [title for title in shown if self._holds(title, None)]
@@ -104,10 +104,11 @@ class Tables:
         title = [*found, *shown, *titles][0]
         return title, [rival for rival in rivals if rival != title]
 
-    def _users_hidden(self) -> list[str]:
+    def _hidden_rivals(self, holds_it: _Test | None, named: list[str]) -> list[str]:
         titles = self._sheets.titles
         own = _WORKINGS_SHEET if {POSITIONS_SHEET, SETTINGS_SHEET} <= set(titles) else None
-        return [title for title in titles if title in self._sheets.hidden and title != own]
+        hidden = [title for title in titles if title in self._sheets.hidden and title != own]
+        return [title for title in hidden if title in named or self._may_hold(title, holds_it)]
 
     def _holds(self, title: str, holds_it: _Test | None) -> bool:
         grid = self._grid(title, self._block)
