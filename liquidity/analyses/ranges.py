@@ -23,7 +23,7 @@ from liquidity.errors import (
     problems_of,
     text_of,
 )
-from liquidity.fund import Scenario, selected, stress, with_redemption
+from liquidity.fund import Scenario, selected, stress, verdict_on, with_redemption
 from liquidity.inputs import Case, Contents, Setting, Sources, Tables
 from liquidity.progress import Progress
 from liquidity.tables import Record, Result
@@ -47,6 +47,7 @@ class _TestedFund:
     unmatched: Sequence[str] = ()  # selections that none of its positions has
     error: str = ""
     reading: str | None = None
+    is_in_doubt: bool = False  # whether the SEC's limit is not known to hold, in some scenario
     is_lost: bool = False  # through no fault of its file
 
 
@@ -190,8 +191,12 @@ class _Task:
             notes.append("Its own Scenarios sheet is not used: a range has one set of scenarios.")
         stored = {n: v for n, v in case.settings.items() if n not in self.sources.settings}
         notes += unused_note(Case(Sources(), case.tables, stored), "range", fund_range.uses)
+        verdicts = {
+            verdict_on(r.fund, r.illiquid_share or 0) for r in results if r.coverage is not None
+        }
         return _TestedFund(
             name=name,
+            is_in_doubt=terms.rule == "sec-22e4" and "not known" in verdicts,
             reading=case.positions.holdings.reading.status,
             rows=[stress_row(result) for result in results],
             notes=list(map(_for_one_file, (*results.notes, *notes))),
@@ -250,6 +255,8 @@ def _fund_row(fund: _TestedFund) -> Record:
     broken = [each["limits_broken"] for each in fund.rows]
     if fund.rows[0]["net_assets"] is None:  # A blank would pass for a clean result.
         broken.append(["not tested: no net assets"])
+    if fund.is_in_doubt and not any("illiquid_share" in names for names in broken):
+        broken.append(["not known: illiquid_share"])
     return row | {
         "net_assets": fund.rows[0]["net_assets"],
         "cost_bp": fund.rows[0]["cost_bp"],

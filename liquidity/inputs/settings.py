@@ -170,7 +170,7 @@ _CHOOSING = (
         "take only some rows, as Fund=BETA; Fund=* takes several funds as one book",
         reader=_selection,
     ),
-    Setting("ignore_totals", "take rows that do not add up to their file's totals", default=False),
+    Setting("ignore_checks", "take rows that disagree with their file's figures", default=False),
 )
 READING = _group(_FILES, *_ASSUMED, _POOLS, *_CHOOSING, *SPELLING, *_columns(*cells.HOLDINGS))
 DATE_ORDER = _group(

@@ -59,7 +59,7 @@ _OF_REDEMPTION = (
 def committee_report(run: Run) -> bytes:
     case, found = run.case, evolve(run.result.basis, notes=run.result.notes)
     book = WorkbookWriter(COMMITTEE_TITLE, case.book)
-    write_summary(book.sheet("Summary"), found, run.inputs[0].stem)
+    write_summary(book.sheet("Summary"), found, case.sources.files()[0][1].path.stem)
     figures = book.sheet("Charts")
     _write_stress(book.sheet("Stress"), found)
     _write_redemptions(book.sheet("Redemptions"), found)

@@ -29,7 +29,7 @@ class Run:
     case: Case
     result: Result
     path: Path  # of the report
-    inputs: Sequence[Path]
+    inputs: Sequence[str]  # their names
     progress: Progress
 
 
@@ -87,7 +87,7 @@ def write_notes(sheet: Sheet, notes: Sequence[str], run: Run, model: str = ABOUT
             ("reading", str(run.result.reading)),
             *(("note", note) for note in notes or ["None."]),
             *made_by(),
-            *(("input", source.name) for source in run.inputs),
+            *(("input", name) for name in run.inputs),
             ("model", model),
         ],
     )

@@ -52,8 +52,7 @@ def run_analysis(
     """`output` takes the main table, or that `by_position`. `begin` is told of each stage."""
     title, report_bytes = _OWN_REPORTS.get(analysis, (REPORT_TITLE, general_report))
     values = [each for v in arguments.values() for each in (v if isinstance(v, list) else [v])]
-    inputs = [file.path for _, file in sources.files()]
-    inputs += [value.path for value in values if isinstance(value, Contents)]
+    inputs = [file for _, file in sources.files()] + [v for v in values if isinstance(v, Contents)]
     folders = [arguments[a.name] for a in analysis.arguments if a.form == "folder"]
     exports = [arguments.get(a.name) for a in analysis.arguments if a.form == "output"]
     tables = list(filter(None, [output, *exports]))
@@ -62,7 +61,7 @@ def run_analysis(
         raise InputError("Two outputs have the same name", "Give each its own.")
 
     def check_outputs() -> None:
-        check = partial(check_output, inputs=inputs, folders=folders)
+        check = partial(check_output, inputs=[file.path for file in inputs], folders=folders)
         columns = next(iter(analysis.tables.values()))
         for path in tables:
             check(path, [".csv"], doubt=partial(doubt_of_table, columns))
@@ -82,7 +81,7 @@ def run_analysis(
             case=case,
             result=result,
             path=report,
-            inputs=inputs,
+            inputs=[file.name for file in inputs],
             progress=progress,
         )
         contents[report] = report_bytes(run)

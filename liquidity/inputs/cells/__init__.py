@@ -26,6 +26,7 @@ from liquidity.inputs.cells.grid import (
     tag_text,
 )
 from liquidity.inputs.cells.headings import (
+    LOOSE_RANK,
     Column,
     describe,
     describes_another_figure,

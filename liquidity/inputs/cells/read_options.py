@@ -16,7 +16,7 @@ class ReadOptions:
     assume: Mapping[str, float] = field(factory=dict)
     repair_correlation: bool = False
     include_pools: bool = False
-    ignore_totals: bool = False
+    ignore_checks: bool = False
     where: str = ""  # as Fund=BETA; Date=2025-06-30
     decimal: DecimalMark | None = None
     encoding: str | None = None

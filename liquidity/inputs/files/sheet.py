@@ -137,7 +137,7 @@ def parsing(path: object) -> Iterator[None]:
     try:
         with catch_warnings(action="ignore"):  # of features that would not be saved
             yield
-    except (InputError, KeyboardInterrupt, SystemExit):
+    except (InputError, KeyboardInterrupt, MemoryError, SystemExit):
         raise
     except BaseException as error:  # A damaged file raises any kind, even a panic in calamine.
         raise InputError(

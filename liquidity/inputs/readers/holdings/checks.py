@@ -18,9 +18,10 @@ from liquidity.inputs.readers.holdings.totals import NET_ASSETS, says_total
 _MATERIAL = 0.02  # of the gross value
 _LOOSE = 0.15  # how far a stale price can leave a value from face times price
 _MOST_ACCRUED = 0.08  # of face
+_A_YEN = 0.013  # at most, in dollars
 _USUAL_PRICES = (10, 250)
 _WHOLE_WEIGHTS, _POSSIBLE_WEIGHTS = (0.97, 1.03), (0.85, 1.75)
-_ANYWAY = phrase("If the rows are the book that you mean, give {}.", Use("ignore_totals", True))
+_ANYWAY = phrase("If the rows are the book that you mean, give {}.", Use("ignore_checks", True))
 
 
 @frozen
@@ -50,16 +51,17 @@ class ContradictionError(InputError):
         return error
 
 
-def check(ledger: Ledger, stated: Stated, may_be_part: bool) -> Reading:
-    """With `may_be_part`, the rows need not add up to the whole that the file describes."""
-    by_value, doubts = _values(ledger), list[Problem]()
+def check(ledger: Ledger, stated: Stated, is_part: bool, is_ignored: bool) -> Reading:
+    """Rows that are a chosen part of the file need not add up to its whole."""
+    by_value, doubts = _values(ledger, is_ignored), list[Problem]()
     held = [
         *_totals(ledger, doubts),
         *_weights(ledger, stated, doubts),
         *_count(ledger, stated, doubts),
         *_net_assets(ledger, stated),
     ]
-    if doubts and not may_be_part:
+    doubts = [] if is_part else doubts
+    if doubts and not is_ignored:
         where = Place(ledger.table.source, doubts[0].where.row)
         remedy = phrase("Check that the file is whole, and is of one fund. {}", _ANYWAY)
         raise ContradictionError.of(ledger.table, Problem(doubts[0].fault, remedy, where))
@@ -69,7 +71,7 @@ def check(ledger: Ledger, stated: Stated, may_be_part: bool) -> Reading:
     return Reading("reconciled", [*by_value, *held])
 
 
-def _values(ledger: Ledger) -> list[str] | None:
+def _values(ledger: Ledger, is_ignored: bool) -> list[str] | None:
     """None if many values are a little off, so that the book is in doubt but is not refused."""
     bonds = ledger.bonds()
     tested = [(line, ratio) for line in bonds if (ratio := line.ratio) and not line.is_face_derived]
@@ -78,7 +80,10 @@ def _values(ledger: Ledger) -> list[str] | None:
     odd = [(line, ratio) for line, ratio in tested if not _fits(line, ratio)]
     far = [line for line, ratio in odd if not line.price or abs(ratio - 1) > _LOOSE]
     gross = sum(abs(line.signed_value) for line in bonds)
-    if sum(map(_at_stake, far)) > _MATERIAL * gross:
+    if (
+        not (is_ignored or _may_be_in_default(ledger, far))
+        and sum(map(_at_stake, far)) > _MATERIAL * gross
+    ):
         raise _value_error(ledger, far, gross)
     for line, _ in odd:
         doubt = "The market value is not face times price, so check both"
@@ -98,6 +103,13 @@ def _fits(line: Line, ratio: float) -> bool:
     if not line.price:
         return _USUAL_PRICES[0] < 100 * ratio < _USUAL_PRICES[1]
     return LEAST_RATIO < ratio < max(MOST_RATIO, 1 + 100 * _MOST_ACCRUED / abs(line.price))
+
+
+def _may_be_in_default(ledger: Ledger, far: Sequence[Line]) -> bool:
+    """With no price, a small value could also be that of a face in another currency."""
+    if any(line.price or (line.ratio or 0) > 1 for line in far):
+        return False
+    return "currency" in ledger.table.columns or (len(far) == 1 and (far[0].ratio or 0) > _A_YEN)
 
 
 def _at_stake(line: Line) -> float:
@@ -123,9 +135,9 @@ def _value_error(ledger: Ledger, far: Sequence[Line], gross: float) -> InputErro
     if not all(line.price for line in ledger.bonds()):
         by_value = phrase("{} and {}", by_value, Use("assume_price", "100"))
     remedy = phrase(
-        "To take each face from its value, give {}. Only if the values are wrong, give {}.",
+        "To take each face from its value, give {}. Only if you know that the faces are right, give {}.",
         by_value,
-        Use("column_market_value", ""),
+        Use("ignore_checks", True),
     )
     return ContradictionError.of(
         table, Problem(fault, remedy, table.grid.where(worst.row, worst.label.shown))

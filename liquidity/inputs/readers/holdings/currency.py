@@ -300,7 +300,7 @@ class _Conversion:
         if bonds and "face" not in self._table.columns:
             _remark(bonds, Note.caveat("Market values are taken to be in one currency already"))
         elif bonds and (is_local or not ratio):
-            raise self._unconvertible(code, has_rates, is_at_one)
+            raise self._unconvertible(code, bonds[0], has_rates, is_at_one)
         elif bonds and ratio:
             factor = ratio / math.exp(self._accrued) if is_priced else ratio
             how = "to within accrued interest" if is_priced else "as if the middle bond were at par"
@@ -320,7 +320,9 @@ class _Conversion:
             for line in lines:
                 line.value = None
 
-    def _unconvertible(self, code: str, has_rates: bool, is_at_one: bool) -> InputError:
+    def _unconvertible(
+        self, code: str, first: Line, has_rates: bool, is_at_one: bool
+    ) -> InputError:
         table, codes = self._table, list_names(sorted(filter(None, self._groups)))
         if has_rates and self._column:
             heading = self._column.heading
@@ -333,23 +335,17 @@ class _Conversion:
                 ),
                 table.source,
             )
-        lack = "no exchange rates"
-        if self._column:
-            lack = f"the exchange rate of {code} is {'exactly 1' if is_at_one else 'blank'}"
-        in_one = phrase(
-            "If the faces are in one currency already, give {}.", Use("column_currency", "")
-        )
+        remedy = phrase("If the faces are in one already, give {}.", Use("column_currency", ""))
         if value := table.columns.get("market_value"):
             stated = Use("column_market_value", f"{value.heading} ({self._home or 'USD'})")
-            in_one = phrase(
-                "If only the values are in one currency, name it: {}. {}", stated, in_one
-            )
-        return InputError(
-            f"{table.source} has faces in {codes}, and {lack}, so they cannot be added up",
-            phrase(
-                "{} Otherwise it needs a column 'FX to base' that multiplies each into one.", in_one
-            ),
-        )
+            remedy = phrase("If the values are in one currency, name it: {}. {}", stated, remedy)
+        remedy = phrase("{} Otherwise it needs a rate for each, under 'FX to base'.", remedy)
+        if self._column:
+            fault = f"the exchange rate of {code} is {'exactly 1' if is_at_one else 'blank'}"
+            where = table.grid.where(first.row, first.label.shown)
+            return InputError(f"{fault}, and no value settles it", remedy, where)
+        lack = "no exchange rates, so they cannot be added up"
+        return InputError(f"{table.source} has faces in {codes}, and {lack}", remedy)
 
 
 def _possible(ratio: float, log_rate: float) -> dict[int, float]:

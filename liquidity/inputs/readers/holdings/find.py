@@ -14,6 +14,7 @@ from liquidity.inputs.cells import (
     CODES,
     HOLDINGS,
     LABELS,
+    LOOSE_RANK,
     PERCENT,
     Cell,
     Column,
@@ -178,10 +179,11 @@ def _recognised_by_values(table: Table, reading: ReadOptions) -> Table:
     rows = [row for row in table.rows if is_number(table.cell(row, size))]
     columns, notes = dict(table.columns), list(table.notes)
     has_currencies = len({table.text(row, "currency") for row in rows} - {""}) > 1
-    for column in table.unused():
+    for column in (c for c in table.every_column if not c.meaning or c.rank >= LOOSE_RANK):
         meaning = _meaning_of_values(column, rows)
         is_wanted = meaning not in columns or (meaning == "currency" and not has_currencies)
         if meaning and is_wanted and meaning not in reading.column:
+            columns.pop(column.meaning, None)
             columns[meaning] = evolve(column, meaning=meaning)
             has_currencies |= meaning == "currency"
             read = f"{meaning} is read from {column.heading!r}, going by its values. "

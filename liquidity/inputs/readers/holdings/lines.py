@@ -34,6 +34,7 @@ LIKE_AN_ID = re.compile(r"\w{1,3}|[\w./-]*\d[\w./-]*")
 # A coupon, or a date or year of maturity.
 _TERMS_IN_NAME = re.compile(r"\d ?%|\b\d{1,2}[/.-]\d{1,2}[/.-]\d\d|\b20[1-9]\d\b|\d\.\d+ +\d\d\b")
 _NOT_TRADED = words("cp|cd|commercial paper|deposit|repo|repurchase|fund|fnd|collateral")
+_A_FUNDS_NAME = re.compile(r"\b(fund|etf|portfolio)\b(?! *(unit|share|certif))", re.IGNORECASE)
 _LONGEST_HEADING = 80
 _NEARLY_NOTHING = 1e-4  # a value, over face
 # A section of bonds can be named for an industry, such as "Equity Real Estate".
@@ -240,9 +241,9 @@ def _by_section(ledger: Ledger) -> None:
     if not any(place < last_bond for place in headings):
         return
     outer = kind = UNKNOWN
-    if (above := ledger.table.above[-1:]) and len(above[0].text(above[0].first).split()) <= 3:
-        kind = _kind_of_heading(above[0].text(above[0].first)) if 0 not in headings else UNKNOWN
-        kind = UNKNOWN if kind == classes.FUND or above[0].has_several else kind  # It is a title.
+    for row in ledger.table.above[-1:]:  # The first section's heading can stand over the header.
+        if not row.has_several and len(row.text(row.first).split()) <= 3:
+            kind = _kind_of_heading(row.text(row.first))
     for place, line in enumerate(lines):
         if place in headings:
             named = _kind_of_heading(headings[place])
@@ -265,6 +266,6 @@ def _heading(line: Line, place: int) -> str:
 
 def _kind_of_heading(text: str) -> str:
     kind = classes.kind_of_class(text)
-    if kind == BOND and not classes.names_bonds(text):
+    if (kind == BOND and not classes.names_bonds(text)) or _A_FUNDS_NAME.search(text):
         return UNKNOWN
     return kind_of_asset(text, "") if kind == classes.CASH_KIND else kind

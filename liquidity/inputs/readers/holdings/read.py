@@ -81,8 +81,9 @@ def read_holdings(
     remarks = Remarks()
     keys, held = _netted(ledger, numbers, bonds, days_per_year, remarks, currencies)
     # A cell that was refused would also spoil the sums, and is the better thing to be told.
-    may_be_part = reading.ignore_totals or bool(settled)
-    verdict = Reading("refused") if problems.found else check(ledger, stated, may_be_part)
+    verdict = Reading("refused")
+    if not problems.found:
+        verdict = check(ledger, stated, bool(settled), reading.ignore_checks)
     for key, line in zip(keys, bonds, strict=True):
         for remark in line.remarks:
             remarks.add(remark, [key])
