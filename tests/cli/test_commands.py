@@ -33,6 +33,7 @@ def test_json_is_the_python_result(json_of):
     found, plan = json_of(f"optimize {PAPER}"), Optimizer().solve(paper_book())
     assert found.pop("version") == __version__
     assert found.pop("settings")["gamma"] == 0.5
+    assert found.pop("reading") == {"status": "unchecked", "checks": []}
     assert found == json.loads(json.dumps(asdict(plan)))
 
 

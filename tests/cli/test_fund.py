@@ -60,7 +60,12 @@ def test_stress(json_of):
         assert record["drivers"] == list(result.drivers)
         assert sum(p["cost_change"] for p in record["positions"]) == approx(result.cost_change)
     alone = json_of(f"optimize {FILES.replace('--scenarios book/scenarios.csv', '')}")
-    assert alone.keys() - printed["results"][0].keys() == {"notes", "settings", "version"}
+    assert alone.keys() - printed["results"][0].keys() == {
+        "notes",
+        "settings",
+        "reading",
+        "version",
+    }
     assert len(in_cells("LQ_STRESS", True)) == 1 + 4 * 10
 
 

@@ -81,8 +81,7 @@ class Label:
 def label_of(table: Table, row: Row) -> Label:
     usable, damaged = {}, ""
     for meaning in ("id", "isin", "cusip", "sedol", "figi"):
-        text = table.text(row, meaning)
-        text = text.strip("'") if text[:1] == "'" and is_code(text.strip("'")) else text
+        text = _unquoted(table.text(row, meaning))
         if _DAMAGED.fullmatch(text):
             damaged = text
         elif not (is_missing(text) or (meaning != "id" and _is_no_code(text))):
@@ -98,6 +97,11 @@ def label_of(table: Table, row: Row) -> Label:
     chosen = usable["id"] if is_own else codes[0] if codes else name if is_code(name) else ""
     keys = tuple(dict.fromkeys(map(key_of, codes)))
     return Label(chosen, "" if is_missing(name) else name, keys, damaged)
+
+
+def _unquoted(text: str) -> str:
+    """Some exports quote a CUSIP, so that Excel does not take it for a number."""
+    return text.strip("'") if text[:1] == "'" and is_code(text.strip("'")) else text
 
 
 def _is_no_code(text: str) -> bool:

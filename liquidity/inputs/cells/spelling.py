@@ -150,7 +150,7 @@ def spelling_of(text: str) -> Spelling | None:
 
 
 def price_in_fractions(text: str) -> tuple[float, Unit] | None:
-    """99-16, 99 1/2 and 99½ are 99.5. After 32nds, a + is half of one, and a third digit eighths."""
+    """99-16, 99 1/2 and 99½ are 99.5. After 32nds, + is half of one, and a third digit eighths."""
     if not text.isascii():
         spaced = _ONE_CHARACTER_FRACTION.sub(r" \1", text.translate(_TO_ASCII))
         text = unicodedata.normalize("NFKC", spaced).replace("\u2044", "/")

@@ -135,10 +135,7 @@ def find_table(
 
     _, index, header = best
     above, rows = grid.rows[:index], grid.rows[index + 1 :]
-    if above and _gives_units(above[-1]) and above[-1].filled() != [0]:
-        header = _joined(header, above[-1])
-    if rows and _gives_units(rows[0]):
-        header, rows = _joined(header, rows[0]), rows[1:]
+    header, rows = _with_units(header, above, rows)
     refuse_header_errors(grid, header)
 
     used = {place for row in rows for place in row.filled()} | set(header.filled())
@@ -146,10 +143,8 @@ def find_table(
     candidates = _candidates(described, rows)
     notes = narrow(candidates, [c for c in described if not c.meaning], rows) if narrow else []
     columns = {meaning: found[0] for meaning, found in candidates.items() if found}
-    for first, *others in filter(None, candidates.values()):
-        rivals = [c for c in others if any(r.at(c.place) != r.at(first.place) for r in rows)]
-        if first.meaning in NUMERIC and rivals:
-            notes += _prefer(first, rivals, rows[:_ROWS_SAMPLED], grid.source)
+    for meaning in (meaning for meaning in columns if meaning in NUMERIC):
+        notes += _prefer(candidates[meaning], rows, grid.source)
     chosen = {column.place: column for column in columns.values()}
     every = [chosen.get(c.place) or evolve(c, meaning="") for c in described]
     return Table(
@@ -161,6 +156,17 @@ def find_table(
         columns=columns,
         notes=[*grid.notes, *notes],
     )
+
+
+def _with_units(
+    header: Row, above: Sequence[Row], rows: Sequence[Row]
+) -> tuple[Row, Sequence[Row]]:
+    """The header, with any row of units that stands next to it; and the rows that are left."""
+    if above and _gives_units(above[-1]) and above[-1].filled() != [0]:
+        header = _joined(header, above[-1])
+    if rows and _gives_units(rows[0]):
+        return _joined(header, rows[0]), rows[1:]
+    return header, rows
 
 
 def has_header(
@@ -194,7 +200,7 @@ def _best_header(
 
 
 def _under(upper: Row, lower: Row, vocabulary: Mapping[str, str]) -> Row | None:
-    """The two as one header, if a word above changes a meaning, as "Daily" over "Volatility" does."""
+    """The two as one header, if a word above changes a meaning, as "Daily" can."""
     if any(map(is_number, lower.cells)) or not (upper.has_several or upper.first > lower.first):
         return None
 
@@ -284,11 +290,13 @@ def _candidates(described: Sequence[Column], rows: Sequence[Row]) -> Candidates:
     return {column.meaning: [column] for column in blank} | found
 
 
-def _prefer(
-    best: Column, rivals: Sequence[Column], sample: Sequence[Row], source: str
-) -> list[str]:
+def _prefer(candidates: Sequence[Column], rows: Sequence[Row], source: str) -> list[str]:
     """Refuses where the best column is in doubt, and gives a note where it is not obvious."""
-    meaning, second = best.meaning, rivals[0].heading
+    best, *others = candidates
+    rivals = [c for c in others if any(r.at(c.place) != r.at(best.place) for r in rows)]
+    if not rivals:
+        return []
+    meaning, second, sample = best.meaning, rivals[0].heading, rows[:_ROWS_SAMPLED]
     if any(rival.heading == best.heading for rival in rivals):
         raise InputError(
             f"two columns are headed {best.heading!r}",

@@ -104,7 +104,8 @@ CLUES = Wide(
     "netto, patrimonio neto, patrimonio, fondsvermogen",
     cash="cash, cash balance, barmittel, liquidites",
     count="number of securities, number of holdings, number of bonds, number of positions, no of "
-    "holdings, no of securities, anzahl der positionen, anzahl der wertpapiere, nombre de positions",
+    "holdings, no of securities, anzahl der positionen, anzahl der wertpapiere, "
+    "nombre de positions",
     maturity="maturity, maturity date, final maturity, effective maturity, stated maturity, "
     "maturity dt, mat date, redemption date, falligkeit, endfalligkeit, echeance, date d echeance, "
     "scadenza, vencimiento, vencimento, vervaldatum, einddatum, forfall",

@@ -23,7 +23,7 @@ _WORTH_A_NOTE = 1e-3  # of the bonds' value
 
 @frozen
 class Stated:
-    """Those of nav, cash, unmodelled and unclassified that are known. A `doubt` leaves net assets unknown."""
+    """The fields of a `Fund`'s balance that are known. A `doubt` leaves net assets unknown."""
 
     amounts: dict[str, float]
     notes: list[str]

@@ -1,6 +1,7 @@
 """Whether the book that was read agrees with its file's own figures."""
 
 from collections.abc import Sequence
+from heapq import nlargest
 from statistics import median
 from typing import Literal
 
@@ -91,12 +92,16 @@ def _values(ledger: Ledger, is_ignored: bool) -> list[str] | None:
         line.remarks.append(Note.caveat(doubt if line.price else unusual))
     if sum(_at_stake(line) for line, _ in odd) > _MATERIAL * gross:
         return None
-    priced = sum(bool(line.price) for line, _ in tested)
-    if not priced and any(line.remarks and line.multiple * line.to_base != 1 for line in bonds):
-        return []  # The values chose the unit, so they cannot also confirm it.
-    agreeing = f"{len(tested) - len(odd):,} of the {count_of(len(bonds), 'row')} of bonds"
-    how = "is face times price" if 2 * priced > len(tested) else "over face is a usual price"
-    return [f"Value {how} for {agreeing}."]
+    return _agreement([line for line, _ in tested], len(tested) - len(odd), len(bonds))
+
+
+def _agreement(tested: Sequence[Line], agreeing: int, count: int) -> list[str]:
+    rows = f"{agreeing:,} of the {count_of(count, 'row')} of bonds"
+    if 2 * sum(bool(line.price) for line in tested) > len(tested):
+        return [f"Value is face times price for {rows}."]
+    # Where the values chose the unit, they cannot also confirm it.
+    is_circular = any(line.multiple * line.to_base != 1 and not line.rate for line in tested)
+    return [] if is_circular else [f"Value over face is a usual price for {rows}."]
 
 
 def _fits(line: Line, ratio: float) -> bool:
@@ -135,7 +140,8 @@ def _value_error(ledger: Ledger, far: Sequence[Line], gross: float) -> InputErro
     if not all(line.price for line in ledger.bonds()):
         by_value = phrase("{} and {}", by_value, Use("assume_price", "100"))
     remedy = phrase(
-        "To take each face from its value, give {}. Only if you know that the faces are right, give {}.",
+        "To take each face from its value, give {}. Only if you know that the faces are right, "
+        "give {}.",
         by_value,
         Use("ignore_checks", True),
     )
@@ -145,53 +151,51 @@ def _value_error(ledger: Ledger, far: Sequence[Line], gross: float) -> InputErro
 
 
 def _totals(ledger: Ledger, doubts: list[Problem]) -> list[str]:
-    lines = ledger.lines
-    matched = [line for line in lines if line.covers]
-    reach, gaps = 0, []
-    for span in sorted((line.covers for line in matched if line.covers), key=lambda s: s.start):
+    lines, reach, gaps = ledger.lines, 0, list[Line]()
+    spans = sorted((line.covers for line in lines if line.covers), key=lambda span: span.start)
+    for span in spans:
         gaps += lines[reach : span.start]
         reach = max(reach, span.stop)
-    unchecked = [line for line in (*gaps, *lines[reach:]) if line.kind == BOND]
-    if matched and not unchecked:
-        which = (
-            f"total in row {matched[0].row.number}"
-            if len(matched) == 1
-            else f"{len(matched):,} totals"
-        )
-        return [f"The rows add up to the file's {which}."]
-    for line in (m for m in lines if m.kind == TOTAL and m.miss and not m.covers):
-        text = says_total(line)
-        if unchecked and text and line.miss > _MATERIAL and not NET_ASSETS.search(text):
-            figure = ledger.table.text(line.row, "market_value" if line.value else "face")
-            fault = f"no run of rows adds up to its total of {figure}: the nearest is {line.miss:.0%} off"
+    if spans and not any(line.kind == BOND for line in (*gaps, *lines[reach:])):
+        return [f"The rows add up to the file's {count_of(len(spans), 'total')}."]
+    for line in (m for m in lines if m.kind == TOTAL and m.miss > _MATERIAL and not m.covers):
+        if (text := says_total(line)) and not NET_ASSETS.search(text):
+            total = ledger.table.text(line.row, "market_value" if line.value else "face")
+            fault = (
+                f"no rows add up to its total of {total}: the nearest sum is {line.miss:.0%} off"
+            )
             doubts.append(Problem(fault, where=Place(row=line.row.number)))
     return []
 
 
 def _weights(ledger: Ledger, stated: Stated, doubts: list[Problem]) -> list[str]:
-    """Only weights that are in proportion to the values are of this fund."""
-    weighed = [line for line in ledger.holdings() if line.weight]
-    largest = sorted(weighed, key=lambda line: -abs(line.weight or 0))[:50]
-    wholes = [abs(line.signed_value / (line.weight or 1)) for line in largest if line.signed_value]
-    whole = median(wholes) if len(wholes) > 1 else 0
     slack = 0.04 if "market_value" in ledger.table.columns else _LOOSE
-    if not whole or sum(abs(each / whole - 1) < slack for each in wholes) < 0.8 * len(wholes):
+    if not (worth := _value_of_a_weight(ledger.holdings(), slack)):
         return []
-    # Weights that were rounded to nothing are made up from the values.
-    sums = (sum(line.weight or 0 for line in weighed), total_value(ledger.holdings()) / whole)
-    gross = sum(abs(line.weight or 0) for line in weighed)
-    unit = 100 if gross > 4 else 1
-    total = min((each / unit for each in (*sums, gross)), key=lambda each: abs(each - 1))
+    weights = [line.weight or 0 for line in ledger.holdings()]
+    # The values make up for weights that were rounded to nothing.
+    sums = sum(weights), total_value(ledger.holdings()) / worth, sum(map(abs, weights))
+    unit = 100 if sums[-1] > 4 else 1
+    total = min((each / unit for each in sums), key=lambda each: abs(each - 1))
     if _WHOLE_WEIGHTS[0] < total < _WHOLE_WEIGHTS[1]:
         return [f"The weights follow the values, and add up to {total:.1%}."]
-    if stated.net_assets and abs(whole * unit / stated.net_assets - 1) < slack:
+    if stated.net_assets and abs(worth * unit / stated.net_assets - 1) < slack:
         return ["The weights are the values over the stated net assets."]
     fault = f"the weights under {ledger.clues['weight'].heading!r} add up to {total:.1%}"
-    if not _POSSIBLE_WEIGHTS[0] < total < _POSSIBLE_WEIGHTS[1]:
-        doubts.append(Problem(fault))
-    else:
+    if _POSSIBLE_WEIGHTS[0] < total < _POSSIBLE_WEIGHTS[1]:
         ledger.notes.append(Note.caveat(f"The file may leave out assets or debts: {fault}."))
+    else:
+        doubts.append(Problem(fault))
     return []
+
+
+def _value_of_a_weight(holdings: Sequence[Line], slack: float) -> float | None:
+    """None if the weights are not in proportion to the values, as those of risk are not."""
+    largest = nlargest(50, holdings, key=lambda line: abs(line.weight or 0))
+    each = [abs(m.signed_value / m.weight) for m in largest if m.weight and m.signed_value]
+    middle = median(each) if each[1:] else 0
+    agreeing = sum(abs(value - middle) < slack * middle for value in each)
+    return middle if agreeing >= 0.8 * len(each) else None
 
 
 def _count(ledger: Ledger, stated: Stated, doubts: list[Problem]) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from attrs import evolve, field, frozen
 
-from liquidity.errors import InputError, Place, Problem, Use, count_of, list_names, phrase
+from liquidity.errors import Aside, InputError, Place, Problem, Use, count_of, list_names, phrase
 from liquidity.inputs.cells import Cell, Column, Row, Table, cell_text, is_missing, readings
 from liquidity.inputs.readers.holdings.checks import ContradictionError
 from liquidity.inputs.readers.holdings.classes import words
@@ -88,19 +88,21 @@ def require_one_book(ledger: Ledger, settled: set[int]) -> None:
         parts = _PARTS_OF_A_BOOK.search(column.heading)
         values = _values(bonds, column) if noun or parts else []
         if noun and len(values) > 1:
-            first = f"{column.heading}={values[0]}"
-            remedy = phrase(
-                "Choose one, as with {}; or to net them as one book, give {}. liquidity range takes each in turn.",
-                Use("where", first),
-                Use("where", f"{column.heading}={EVERY}"),
-            )
-            fault = f"it holds {count_of(len(values), noun)} under {column.heading!r}: {list_names(values)}"
-            choices = [f"{column.heading}={value}" for value in values]
-            raise ContradictionError.of(
-                table, SeveralBooks(fault, remedy, Place(table.source), choices=choices)
-            )
+            raise ContradictionError.of(table, _several(table, column.heading, values, noun))
         if 1 < len(values) < len(bonds) and not any(map(_looks_numeric, values)):
             ledger.notes.append(f"{list_names(values)}, under {column.heading!r}, are one book.")
+
+
+def _several(table: Table, heading: str, values: Sequence[str], noun: str) -> SeveralBooks:
+    choices = [f"{heading}={value}" for value in values]
+    remedy = phrase(
+        "Choose one, as with {}; or to net them as one book, give {}.{}",
+        Use("where", choices[0]),
+        Use("where", f"{heading}={EVERY}"),
+        Aside(" liquidity range takes each in turn."),
+    )
+    fault = f"it holds {count_of(len(values), noun)} under {heading!r}: {list_names(values)}"
+    return SeveralBooks(fault, remedy, Place(table.source), choices=choices)
 
 
 def _looks_numeric(text: str) -> bool:

@@ -144,12 +144,7 @@ def complete(
         for key in keys:
             held[key].values[name] = assume.get(name, MARKET_DEFAULTS.get(name, 0))
     undated = lacking(holdings, "deadline")
-    for column in holdings.table.headed_like("deadline")[: len(undated) == len(held)]:
-        problems.add(
-            f"no column gives deadline, but one is headed {column.heading!r}",
-            "Head it deadline to use it, in trading days, or rename it.",
-            holdings.table.source,
-        )
+    _refuse_a_misspelt_deadline(holdings, len(undated), problems)
     problems.raise_if_any()
 
     ids = {key: holding.label.id for key, holding in held.items()}
@@ -159,10 +154,7 @@ def complete(
     if 0 < len(undated) < len(held):
         blank = count_of(len(undated), "position")
         notes.append(f"deadline is blank for {blank}, where only the book's deadline applies.")
-    places = {key: place for place, key in enumerate(held)}
-    untraded = [key for key, holding in held.items() if not holding.values["adv"]]
-    for key in untraded:
-        held[key].values["adv"] = abs(held[key].face) or 1.0
+    places, untraded = {key: place for place, key in enumerate(held)}, _untraded(holdings)
     return Positions(
         holdings=holdings,
         labels=[holding.label for holding in held.values()],
@@ -173,10 +165,28 @@ def complete(
         faces=[holding.face for holding in held.values()],
         deadlines=[holding.values.get("deadline") for holding in held.values()],
         filled_in={name: {places[key] for key in keys} for name, keys in gaps.items()},
-        untraded=[places[key] for key in untraded],
+        untraded=untraded,
         source_notes=source_notes,
         notes=source_notes + notes,
     )
+
+
+def _untraded(holdings: Holdings) -> list[int]:
+    """Their places. Each gets a stand-in ADV, since a `Bond` must have one."""
+    held = list(holdings.held.values())
+    places = [place for place, holding in enumerate(held) if not holding.values["adv"]]
+    for place in places:
+        held[place].values["adv"] = abs(held[place].face) or 1.0
+    return places
+
+
+def _refuse_a_misspelt_deadline(holdings: Holdings, undated: int, problems: Problems) -> None:
+    for column in holdings.table.headed_like("deadline")[: undated == len(holdings.held)]:
+        problems.add(
+            f"no column gives deadline, but one is headed {column.heading!r}",
+            "Head it deadline to use it, in trading days, or rename it.",
+            holdings.table.source,
+        )
 
 
 def _require_default(

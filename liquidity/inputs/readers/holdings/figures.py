@@ -89,16 +89,11 @@ def choose_by_figures(
     rows: Sequence[Row],
 ) -> list[str]:
     """Where value is face times price for one choice of columns, that settles the candidates."""
-    sample = [row for row in rows if sum(map(is_number, row.cells)) > 1][: _ROWS_SAMPLED * 50]
-    sample = sample[:: len(sample) // _ROWS_SAMPLED + 1]
+    spread = rows[:: len(rows) // _ROWS_SAMPLED + 1]
+    sample = [row for row in spread if sum(map(is_number, row.cells)) > 1]
     _drop_copies_of_value(candidates, sample)
     offered = {meaning: candidates.get(meaning, []) for meaning in _TRIO}
-    spare = [
-        column
-        for column in (others if may_use_spare else [])
-        if not describes_another_figure(column.heading)
-        and 2 * sum(is_number(row.at(column.place)) for row in sample) > len(sample)
-    ][:_MOST_SPARE]
+    spare = _numeric(others, sample) if may_use_spare and not all(offered.values()) else []
     options = {meaning: _options(meaning, offered, spare, reading) for meaning in _TRIO}
     if math.prod(len(some) or 1 for some in options.values()) == 1 and not spare:
         return []
@@ -106,12 +101,19 @@ def choose_by_figures(
     evidence = _Evidence(
         sample, decimal_mark(evolve(grid, delimiter=""), cells, reading.decimal)[0]
     )
-    prices = [c for c in options["price"] if c.rank != _SPARE_RANK or evidence.is_price_like(c)]
-    choices = product(options["face"], [*prices] or _NO_PRICE, options["market_value"])
-    fits = {choice: fit for choice in choices if (fit := evidence.fit(choice))}
+    fits = evidence.fits(options)
     notes = [note for place in range(3) for note in _settle(place, fits, candidates)]
     _first_of_equal_values(candidates)
     return notes
+
+
+def _numeric(columns: Sequence[Column], sample: Sequence[Row]) -> list[Column]:
+    return [
+        column
+        for column in columns
+        if not describes_another_figure(column.heading)
+        and 2 * sum(is_number(row.at(column.place)) for row in sample) > len(sample)
+    ][:_MOST_SPARE]
 
 
 def _drop_copies_of_value(candidates: Candidates, sample: Sequence[Row]) -> None:
@@ -145,11 +147,16 @@ class _Evidence:
             self._read[column] = amounts(self._sample, column, self._mark)
         return self._read[column]
 
-    def is_price_like(self, column: Column) -> bool:
+    def fits(self, options: Candidates) -> dict[_Choice, tuple[float, float]]:
+        prices = [c for c in options["price"] if c.rank != _SPARE_RANK or self._is_price_like(c)]
+        choices = product(options["face"], [*prices] or _NO_PRICE, options["market_value"])
+        return {choice: fit for choice in choices if (fit := self._fit(choice))}
+
+    def _is_price_like(self, column: Column) -> bool:
         middle = median([*filter(None, self._of(column))] or [0])
         return _USUAL_PRICES[0] < middle < _USUAL_PRICES[1]
 
-    def fit(self, choice: _Choice) -> tuple[float, float] | None:
+    def _fit(self, choice: _Choice) -> tuple[float, float] | None:
         """The share of rows that agree, and their mean error; None if it is no evidence."""
         face, price, value = choice
         rows = zip(self._of(face), self._of(price), self._of(value), strict=True)
@@ -157,15 +164,19 @@ class _Evidence:
         spare = sum(column.rank == _SPARE_RANK for column in choice if column)
         if not ratios or len({column.place for column in choice if column}) < 2 + bool(price):
             return None
-        if not price:
-            scale = 10.0 ** nearest_power(median(ratios))
-            near = [ratio / scale for ratio in ratios if 0.3 < ratio / scale < 1.5]
-        else:  # A unit or a count puts a power of ten between them.
-            scaled = ratios if spare else [ratio / 10.0 ** nearest_power(ratio) for ratio in ratios]
-            near = [ratio for ratio in scaled if LEAST_RATIO < ratio < MOST_RATIO]
+        near = _near_one(ratios, is_priced=bool(price), may_be_scaled=not spare)
         if not near or (spare and (not price or len(near) < max(0.7 * len(ratios), spare + 1))):
             return None
         return len(near) / len(ratios), fmean(abs(math.log(ratio)) for ratio in near)
+
+
+def _near_one(ratios: Sequence[float], is_priced: bool, may_be_scaled: bool) -> list[float]:
+    """A unit or a count can put a power of ten between a value and face times price."""
+    if not is_priced:
+        scale = 10.0 ** nearest_power(median(ratios))
+        return [ratio / scale for ratio in ratios if 0.3 < ratio / scale < 1.5]
+    scaled = (ratio / 10.0 ** nearest_power(ratio) if may_be_scaled else ratio for ratio in ratios)
+    return [ratio for ratio in scaled if LEAST_RATIO < ratio < MOST_RATIO]
 
 
 def _settle(

@@ -236,23 +236,30 @@ def _is_a_bill(ledger: Ledger, line: Line) -> bool:
 def _by_section(ledger: Ledger) -> None:
     """A heading that names no class, such as "Listed", leaves the one above it in force."""
     lines = ledger.lines
-    headings = {n: text for n, line in enumerate(lines) if (text := _heading(line, n))}
-    last_bond = max((n for n, line in enumerate(lines) if line.is_holding), default=0)
-    if not any(place < last_bond for place in headings):
+    headings = {n: _kind_of_heading(text) for n, m in enumerate(lines) if (text := _heading(m, n))}
+    last = max((place for place, line in enumerate(lines) if line.is_holding), default=0)
+    if min(headings, default=last) >= last:
         return
-    outer = kind = UNKNOWN
-    for row in ledger.table.above[-1:]:  # The first section's heading can stand over the header.
-        if not row.has_several and len(row.text(row.first).split()) <= 3:
-            kind = _kind_of_heading(row.text(row.first))
+    outer, kind = UNKNOWN, _kind_above_header(ledger.table)
     for place, line in enumerate(lines):
-        if place in headings:
-            named = _kind_of_heading(headings[place])
-            if place + 1 in headings and (place - 1 not in headings or named != UNKNOWN):
-                outer = named if named != UNKNOWN or place - 1 not in headings else outer
-            kind = outer if named == UNKNOWN else named
-        elif line.kind in (BOND, UNKNOWN) and not line.is_of_stated_class and kind != UNKNOWN:
-            is_bond = kind in _DOUBTFUL_SECTIONS and ledger.has_bond_terms(line) and line.face
-            line.kind, line.is_of_stated_class = BOND if is_bond else kind, True
+        if (named := headings.get(place)) is None:
+            _take_class(ledger, line, kind)
+            continue
+        if place + 1 in headings and (named != UNKNOWN or place - 1 not in headings):
+            outer = named
+        kind = outer if named == UNKNOWN else named
+
+
+def _kind_above_header(table: Table) -> str:
+    """The first section's heading can stand there. A longer text is a title."""
+    texts = [row.text(row.first) for row in table.above[-1:] if not row.has_several]
+    return _kind_of_heading(texts[0]) if texts and len(texts[0].split()) <= 3 else UNKNOWN
+
+
+def _take_class(ledger: Ledger, line: Line, kind: str) -> None:
+    if line.kind in (BOND, UNKNOWN) and not line.is_of_stated_class and kind != UNKNOWN:
+        is_bond = kind in _DOUBTFUL_SECTIONS and line.face and ledger.has_bond_terms(line)
+        line.kind, line.is_of_stated_class = BOND if is_bond else kind, True
 
 
 def _heading(line: Line, place: int) -> str:

@@ -20,12 +20,13 @@ from liquidity.inputs.cells import (
 )
 from liquidity.inputs.readers.holdings import choice, scale
 from liquidity.inputs.readers.holdings.checks import Reading, check
-from liquidity.inputs.readers.holdings.currency import Currencies, convert
+from liquidity.inputs.readers.holdings.currency import Currencies
 from liquidity.inputs.readers.holdings.find import find_holdings
 from liquidity.inputs.readers.holdings.left_out import LeftOut, Stated, left_out, stated_in
 from liquidity.inputs.readers.holdings.lines import Ledger, Line, ledger_of, settle_kinds
 from liquidity.inputs.readers.holdings.lots import Holding, identify, net, require_distinct_ids
 from liquidity.inputs.readers.holdings.market_columns import Columns, Remarks
+from liquidity.inputs.readers.holdings.rates import convert
 from liquidity.inputs.readers.holdings.sides import signed
 from liquidity.inputs.readers.holdings.totals import mark_totals
 

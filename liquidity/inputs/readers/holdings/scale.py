@@ -70,22 +70,23 @@ def scale_faces(ledger: Ledger) -> None:
     middle = int(median(powers.values())) if powers else 0
     ratios = [line.ratio / 10.0**middle for line in powers if line.ratio]
     is_uniform = sum(0.3 < ratio < 1.5 for ratio in ratios) > 0.9 * len(bonds)
-    may_be_shares = _is_a_count(ledger) and column.rank != FORCED
+    is_counted = _is_a_count(ledger) and column.rank != FORCED
+    is_usual = len(powers) > len(bonds) / 2
     for line, power in powers.items():
-        is_per_unit = power == 2 or (not line.price and power < 3)
-        is_bond = ledger.has_bond_terms(line) or (
-            line.is_of_stated_class and len(powers) > len(bonds) / 2
-        )
-        if (
-            not is_bond
-            and (is_per_unit or not (line.price or is_uniform))
-            and (may_be_shares or not is_uniform)
-        ):
-            line.kind = PER_SHARE if line.price or may_be_shares else line.kind
-        else:
-            _multiply(line, middle if is_uniform and not may_be_shares else power, column)
+        is_bond = ledger.has_bond_terms(line) or (line.is_of_stated_class and is_usual)
+        if is_bond or not _may_be_shares(line, power, is_counted, is_uniform):
+            _multiply(line, middle if is_uniform and not is_counted else power, column)
+        elif line.price or is_counted:
+            line.kind = PER_SHARE
     for line in bonds:
         _explain(ledger, line)
+
+
+def _may_be_shares(line: Line, power: int, is_counted: bool, is_uniform: bool) -> bool:
+    """A share is worth its number times its price, and shares' prices are of every size."""
+    if line.price:
+        return power == 2 and (is_counted or not is_uniform)
+    return not is_uniform or (is_counted and power < 3)
 
 
 def _power_of(line: Line) -> int:

@@ -67,27 +67,27 @@ def mark_totals(ledger: Ledger) -> None:
             line.kind, line.covers = TOTAL, span
         elif not (line.label.shown or line.face is not None or line.is_of_stated_class):
             line.kind = TOTAL
-    _end_at_grand_total(ledger)
+    _end_at_grand_total(lines)
 
 
-def _end_at_grand_total(ledger: Ledger) -> None:
+def _end_at_grand_total(lines: Sequence[Line]) -> None:
     """What follows the whole fund is a disclosure, unless it too is a table of holdings."""
-    lines = ledger.lines
     first = next((place for place, line in enumerate(lines) if line.is_holding), 0)
-    for place, line in enumerate(lines):
-        is_of_all = line.covers and line.covers.start <= first and line.covers.stop == place
-        if is_of_all and (line.weight in (1, 100) or _IS_GRAND.search(says_total(line))):
-            rest = [other for other in lines[place + 1 :] if other.is_holding]
-            named = sum(
-                abs(other.signed_value)
-                for other in rest
-                if other.label.codes or (other.face and other.price)
-            )
-            if named < _ANOTHER_BOOK * abs(line.value or line.face or 0):
-                for other in lines[place + 1 :]:
-                    is_kept = other.kind == TEXT or NET_ASSETS.search(says_total(other))
-                    other.kind = other.kind if is_kept else OTHER_TABLE
-            return
+    end = next((place for place, line in enumerate(lines) if _is_grand(line, first, place)), None)
+    if end is None:
+        return
+    rest = [line for line in lines[end + 1 :] if line.kind != TEXT]
+    like_bonds = [line for line in rest if line.label.codes or (line.face and line.price)]
+    whole = abs(lines[end].value or lines[end].face or 0)
+    if sum(abs(line.signed_value) for line in like_bonds) < _ANOTHER_BOOK * whole:
+        for line in rest:
+            line.kind = line.kind if NET_ASSETS.search(says_total(line)) else OTHER_TABLE
+
+
+def _is_grand(line: Line, first: int, place: int) -> bool:
+    if not line.covers or line.covers.start > first or line.covers.stop != place:
+        return False
+    return line.weight in (1, 100) or _IS_GRAND.search(says_total(line)) is not None
 
 
 def _has_same_figures(line: Line, other: Line) -> bool:
@@ -101,32 +101,51 @@ def says_total(line: Line) -> str:
 
 
 def _signs(ledger: Ledger) -> dict[int, Sign]:
-    table, held = ledger.table, ledger.holdings()
+    table, lines = ledger.table, ledger.lines
     terms = [table.columns[meaning].place for meaning in _TERMS if meaning in table.columns]
     terms += [ledger.clues[m].place for m in ("maturity", "coupon") if m in ledger.clues]
-    has_ids = any(line.label.id for line in held)
+    sample = ledger.holdings()[:100]
+    usual = [
+        sum(some) >= len(sample) / 2
+        for some in zip(*(_marks(ledger, m) for m in sample), strict=True)
+    ]
     signs = {}
-    for place, line in enumerate(ledger.lines):
+    for place, line in enumerate(lines):
         if not line.is_holding or (line.label.codes and not _SAYS_TOTAL.search(line.label.id)):
             continue  # Total is also an issuer.
         has_terms = any(not is_missing(line.row.at(column)) for column in terms)
-        is_bare = not has_terms and (bool(terms) or (has_ids and not line.label.id))
-        if sign := _sign(ledger, line, is_bare, has_terms):
+        lacks = (
+            (is_usual > has for is_usual, has in zip(usual, _marks(ledger, line), strict=True))
+            if not has_terms
+            else ()
+        )
+        is_bare = not has_terms and (bool(terms) or any(lacks))
+        if sign := _by_label(ledger, line, is_bare, has_terms) or _by_lack(ledger, line, is_bare):
             signs[place] = sign
     return signs
 
 
-def _sign(ledger: Ledger, line: Line, is_bare: bool, has_terms: bool) -> Sign | None:
+def _marks(ledger: Ledger, line: Line) -> tuple[bool, ...]:
+    """What a holding can have, and a total does not."""
+    has_class = not ledger.is_blank(line, "asset_class")
+    return bool(line.label.id), line.face is not None, has_class, ledger.has_bond_terms(line)
+
+
+def _by_label(ledger: Ledger, line: Line, is_bare: bool, has_terms: bool) -> Sign | None:
     name = line.label.shown
-    if not (has_terms and name and not _SAYS_TOTAL.search(unaccented(name))):
-        text = "" if line.kind == OTHER else says_total(line)
-        if text and (_ONLY_TOTAL.fullmatch(text) or _ENDS_IN_TOTAL.search(text) or not name):
-            return Sign.LABEL
-        if text and is_bare and (line.face is None or not ledger.has_bond_terms(line)):
-            return Sign.LABEL
-        if text:
-            return Sign.NO_TERMS if is_bare or not ledger.has_bond_terms(line) else None
-    if not name or _MAY_BE_TOTAL.fullmatch(name):
+    if line.kind == OTHER or (has_terms and name and not _SAYS_TOTAL.search(unaccented(name))):
+        return None
+    if not (text := says_total(line)):
+        return None
+    if _ONLY_TOTAL.fullmatch(text) or _ENDS_IN_TOTAL.search(text) or not name:
+        return Sign.LABEL
+    if (line.face is not None or line.price) and ledger.has_bond_terms(line):
+        return None
+    return Sign.LABEL if is_bare else Sign.NO_TERMS
+
+
+def _by_lack(ledger: Ledger, line: Line, is_bare: bool) -> Sign | None:
+    if not line.label.shown or _MAY_BE_TOTAL.fullmatch(line.label.shown):
         return Sign.NO_TERMS
     if not is_bare or LIKE_AN_ID.fullmatch(line.label.id):
         return None
@@ -189,29 +208,30 @@ def _mark_restated(ledger: Ledger) -> None:
     for line in ledger.holdings():
         if line.label.id:
             by_bond[line.label.key].append(line)
-    for rows in (rows for rows in by_bond.values() if len(rows) > 1):
-        labelled = [(line, place) for line in rows for place in _total_cells(line)]
-        if not labelled or len(labelled) == len(rows):
-            continue
-        totals, column = list(dict.fromkeys(line for line, _ in labelled)), labelled[0][1]
-        by_type: dict[str, list[Line]] = defaultdict(list)
-        for line in (line for line in rows if line not in totals):
-            by_type[line.row.text(column)].append(line)
-        whole = _face(totals)
-        runs = (*by_type.values(), [line for line in rows if line not in totals])
-        lots = next((run for run in runs if abs(_face(run) - whole) <= _ROUNDING * abs(whole)), [])
-        kept = lots if any(line.price for line in lots) or not totals[0].price else totals
-        for line in (line for line in rows if lots and line not in kept):
-            line.kind = TOTAL
+    for rows in by_bond.values():
+        columns = {line: _total_column(line) for line in rows} if rows[1:] else {}
+        totals = [line for line, column in columns.items() if column is not None]
+        if 0 < len(totals) < len(rows):
+            kept = _one_statement(rows, totals, columns[totals[0]] or 0)
+            for line in {*rows} - {*kept}:
+                line.kind = TOTAL
 
 
-def _total_cells(line: Line) -> Iterable[int]:
-    cells = enumerate(line.row.cells)
-    return [
-        n
-        for n, cell in cells
-        if isinstance(cell, str) and _ENDS_IN_TOTAL.search(cell) and _SAYS_TOTAL.search(cell)
-    ][:1]
+def _one_statement(rows: Sequence[Line], totals: Sequence[Line], column: int) -> Sequence[Line]:
+    """The lots that add up to the totals; or the totals, if only they have a price."""
+    others = [line for line in rows if _total_column(line) is None]
+    by_type: dict[str, list[Line]] = defaultdict(list)
+    for line in others:
+        by_type[line.row.text(column)].append(line)
+    for lots in (*by_type.values(), others):
+        if abs(_face(lots) - _face(totals)) <= _ROUNDING * abs(_face(totals)):
+            return totals if totals[0].price and not any(line.price for line in lots) else lots
+    return rows
+
+
+def _total_column(line: Line) -> int | None:
+    texts = ((place, cell) for place, cell in enumerate(line.row.cells) if isinstance(cell, str))
+    return next((p for p, t in texts if _ENDS_IN_TOTAL.search(t) and _SAYS_TOTAL.search(t)), None)
 
 
 def _face(lines: Iterable[Line]) -> float:

@@ -1,0 +1,168 @@
+"""Faces and values, brought into the book's currency. Each may quote its rate its own way."""
+
+import math
+from collections.abc import Iterable, Sequence
+from statistics import median
+
+from liquidity.errors import InputError, Note, Use, list_names, phrase
+from liquidity.inputs.cells import FORCED
+from liquidity.inputs.readers.holdings import currency
+from liquidity.inputs.readers.holdings.currency import ACCRUED, Currencies, Groups, bonds_in
+from liquidity.inputs.readers.holdings.lines import Ledger, Line
+
+_POWERS = {"fx_to_base": 1, "fx_per_base": -1}  # of a rate, to multiply an amount by
+_CLOSE_ENOUGH = 0.1  # in log value
+_POSSIBLE = (0.01, 1.35)  # a bond's price, over par
+_DEARER_THAN_A_DOLLAR = ("EUR", "GBP", "CHF")
+
+
+def convert(ledger: Ledger) -> Currencies:
+    """Sets each line's `to_base`, and puts its value in the book's currency."""
+    table, groups = ledger.table, currency.by_currency(ledger, ledger.holdings())
+    codes = sorted(code for code, lines in groups.items() if len(code) == 3 and bonds_in(lines))
+    face = table.columns.get("face")
+    if face and face.currency and ("currency" in table.columns or len(codes) < 2):
+        said = f"the heading says that face is already in {face.currency}"
+        remark = f"Bonds are in {list_names(codes)}, but {said}; ADV is taken to be so too"
+        _remark(ledger.bonds() if codes[1:] else [], remark)
+        return Currencies(face.currency)
+    if [*groups] == [""] and not ledger.rate_column:
+        groups = currency.by_country(ledger) or groups
+    home = currency.home_among(ledger, groups)
+    _Conversion(ledger, home, groups).run()
+    return Currencies(home, {c: median(m.to_base for m in bonds_in(groups[c])) for c in codes})
+
+
+def _remark(lines: Iterable[Line], remark: str) -> None:
+    for line in lines:
+        line.remarks.append(remark)
+
+
+def _rates(lines: Iterable[Line]) -> list[float]:
+    return [line.rate for line in lines if line.rate and line.rate > 0 and line.rate != 1]
+
+
+class _Conversion:
+    def __init__(self, ledger: Ledger, home: str, groups: Groups) -> None:
+        self._ledger, self._home, self._groups = ledger, home, groups
+        self._table, self._column = ledger.table, ledger.rate_column
+        self._stated = _POWERS.get(self._column.meaning) if self._column else None
+        self._foreign = {code: lines for code, lines in groups.items() if code not in ("", home)}
+        self._is_local = currency.are_values_local(ledger, groups, self._foreign)
+        at_home = currency.middle_ratio(bonds_in(groups.get(home, [])), priced=True)
+        self._accrued = min(max(math.log(at_home or 1), 0), ACCRUED)
+
+    def run(self) -> None:
+        powers = {code: self._certain_power(lines) for code, lines in self._foreign.items()}
+        shown = {power for power in powers.values() if power}
+        for code, lines in self._foreign.items():
+            power = self._likely_power(code, lines, shown) if powers[code] is None else powers[code]
+            if _rates(lines) and power is not None:
+                self._by_rates(lines, power)
+            elif not bonds_in(lines):
+                self._leave_unknown(code, lines)
+            elif not (_rates(lines) and len(self._groups) == 1):  # One currency needs no rate.
+                self._by_values(code, lines)
+
+    def _certain_power(self, lines: Sequence[Line]) -> int | None:
+        """Of the rate, to multiply a face by. 0 means that the faces are converted already."""
+        is_forced = self._stated and self._column and self._column.rank == FORCED
+        if self._is_local or is_forced or not _rates(lines):
+            return self._stated
+        rate = math.log(median(_rates(lines)))
+        if ratio := currency.middle_ratio(lines, priced=True):
+            gap = math.log(ratio) - self._accrued
+            if abs(rate) < ACCRUED or abs(gap) > abs(rate) / 2:
+                return self._power_by_prices(gap, rate)
+            price = ratio * median(abs(line.price or 100) / 100 for line in lines)
+            if abs(rate) > currency.FAR_FROM_ONE and currency.USUAL[0] < price < 2:
+                return 0
+            for line in lines:  # The price has been converted, and the face has not.
+                line.is_price_set_aside, line.price = bool(line.price), None
+        return self._power_at_par(currency.middle_ratio(lines, priced=False), rate)
+
+    def _power_by_prices(self, gap: float, rate: float) -> int | None:
+        power = 1 if abs(gap - rate) < abs(gap + rate) else -1
+        is_close = abs(gap - power * rate) < _CLOSE_ENOUGH
+        return power if is_close and (abs(rate) > ACCRUED / 2 or not self._stated) else self._stated
+
+    def _power_at_par(self, ratio: float | None, rate: float) -> int | None:
+        """With no price, only one direction may give a price that a bond can have."""
+        if not ratio:
+            return self._stated
+        prices = {power: ratio / math.exp(power * rate) for power in (1, -1)}
+        possible = [power for power, price in prices.items() if _POSSIBLE[0] < price < _POSSIBLE[1]]
+        is_clear = len(possible) == 1 or (possible and abs(rate) > 0.5)
+        return max(possible, key=prices.__getitem__) if is_clear else None
+
+    def _likely_power(self, code: str, lines: Sequence[Line], shown: set[int]) -> int | None:
+        """With no price, a rate near 1 fits either way. The value is right in both."""
+        if self._is_local or not _rates(lines) or not currency.middle_ratio(lines, priced=False):
+            return None
+        rate = math.log(median(_rates(lines)))
+        if self._home == "USD" and len(code) == 3 and abs(rate) > ACCRUED:
+            return 1 if (rate > 0) == (code in _DEARER_THAN_A_DOLLAR) else -1
+        return self._stated or (next(iter(shown)) if len(shown) == 1 else None)
+
+    def _by_rates(self, lines: Sequence[Line], power: int) -> None:
+        usual, home = median(_rates(lines)), self._home or "one currency"
+        for line in lines:
+            line.to_base = (line.rate if line.rate and line.rate > 0 else usual) ** power
+            line.value = line.value and line.value * (line.to_base if self._is_local else 1)
+        converted = f"Face and ADV are converted to {home} at the table's own exchange rates"
+        _remark(lines, converted if power else f"Values show that faces are in {home} already")
+        if self._is_local and any(line.value for line in lines):
+            _remark(lines, "Market values are in each bond's own currency, and are converted too")
+
+    def _leave_unknown(self, code: str, lines: Sequence[Line]) -> None:
+        """Cash and the like, whose values are not in the book's currency."""
+        if self._is_local and currency.middle_ratio(lines) and not any(m.rate == 1 for m in lines):
+            rows = list_names([str(line.row.number) for line in lines if line.value])
+            lack = "no column fx_to_base converts them"
+            self._ledger.notes.append(
+                f"Market values look to be in {code}, and {lack}: row {rows}."
+            )
+            for line in lines:
+                line.value = None
+
+    def _by_values(self, code: str, lines: Sequence[Line]) -> None:
+        bonds = bonds_in(lines)
+        ratio, is_priced = currency.middle_ratio(bonds), any(line.price for line in bonds)
+        if all(line.rate == 1 for line in bonds) and currency.is_at_home(bonds):
+            return  # The values confirm that rate.
+        if "face" not in self._table.columns:
+            _remark(bonds, Note.caveat("Market values are taken to be in one currency already"))
+            return
+        if self._is_local or not ratio:
+            raise self._unconvertible(code, bonds)
+        for line in bonds:
+            line.to_base = ratio / math.exp(self._accrued) if is_priced else ratio
+        how = "to within accrued interest" if is_priced else "as if the middle bond were at par"
+        estimated = f"so one is estimated from their market values, {how}"
+        _remark(bonds, Note.caveat(f"Faces in {code} have no exchange rate that fits, {estimated}"))
+
+    def _unconvertible(self, code: str, bonds: Sequence[Line]) -> InputError:
+        table, first = self._table, bonds[0]
+        if self._column and _rates(bonds):
+            heading = self._column.heading
+            return InputError(
+                f"no price and market value show which way {heading!r} converts {code}",
+                phrase(
+                    "Give {} if face is multiplied by it, or {} if it is divided.",
+                    Use("column_fx_to_base", heading),
+                    Use("column_fx_per_base", heading),
+                ),
+                table.source,
+            )
+        remedy = phrase("If the faces are in one already, give {}.", Use("column_currency", ""))
+        if value := table.columns.get("market_value"):
+            stated = Use("column_market_value", f"{value.heading} ({self._home or 'USD'})")
+            remedy = phrase("If the values are in one currency, name it: {}. {}", stated, remedy)
+        remedy = phrase("{} Otherwise it needs a rate for each, under 'FX to base'.", remedy)
+        if self._column:
+            fault = f"the exchange rate of {code} is {'exactly 1' if first.rate == 1 else 'blank'}"
+            where = table.grid.where(first.row, first.label.shown)
+            return InputError(f"{fault}, and no value settles it", remedy, where)
+        codes = list_names(sorted(filter(None, self._groups)))
+        lack = "no exchange rates, so they cannot be added up"
+        return InputError(f"{table.source} has faces in {codes}, and {lack}", remedy)

@@ -1,0 +1,72 @@
+"""However a known fund is laid out, it gives the right book or a refusal, never another book."""
+
+import re
+from collections import Counter
+
+import pytest
+from pytest import approx
+
+from liquidity import InputError
+from liquidity.io import inspect_file, read_fund
+from tests.support.cells import write_csv
+from tests.support.publisher import Publisher
+
+CAUSES = "no exchange rates|which way .* converts"
+
+
+def outcome(publisher, path):
+    write_csv(path, publisher.rows())
+    try:
+        fund = read_fund(path, **publisher.options, unmodelled=None if publisher.has_value else 0)
+    except InputError as error:
+        assert re.search(CAUSES, str(error))  # noqa: PT017
+        return "refused"
+    book, truth = fund.portfolio, publisher.bonds
+    assert len(book.bonds) == len(truth)
+    assert fund.cash == approx(publisher.cash, rel=1e-3)
+    if publisher.has_value or publisher.has_price:
+        values = book.faces * [bond.price / 100 for bond in book.bonds]
+        assert values.tolist() == approx([bond.value for bond in truth], rel=0.025)
+
+    is_estimate = publisher.size == "none" or publisher.rates == "none"
+    if not is_estimate:
+        assert book.faces.tolist() == approx([bond.face for bond in truth], rel=1e-4)
+    elif publisher.has_price:
+        assert book.faces.tolist() == approx([bond.face for bond in truth], rel=0.025)
+    if book.faces.tolist() != approx([bond.face for bond in truth], rel=1e-4):
+        assert re.search("is estimated|Face is market value over", str(book.notes))
+    return "right"
+
+
+def test_any_layout_gives_the_right_book_or_names_its_cause(tmp_path):
+    outcomes = Counter()
+    for seed in range(400):
+        try:
+            outcomes[outcome(Publisher(seed), tmp_path / "fund.csv")] += 1
+        except AssertionError as error:
+            raise AssertionError(f"seed {seed}") from error
+    assert outcomes["right"] > 380
+
+
+def test_a_file_that_has_lost_its_largest_bond_is_never_reconciled(tmp_path):
+    tried = 0
+    for publisher in map(Publisher, range(150)):
+        rows, largest = publisher.rows(), max(publisher.bonds, key=lambda bond: bond.value)
+        has_total = any(row and {"Total", "Totale", "Summe"} & {*row} for row in rows)
+        if (
+            has_total
+            and not publisher.is_one_of_two
+            and publisher.subtotals in ("none", "labelled")
+        ):
+            path = write_csv(tmp_path / "f.csv", [row for row in rows if largest.name not in row])
+            with pytest.raises(InputError, match=f"add.? up to|{CAUSES}"):
+                read_fund(path, **publisher.options)
+            tried += 1
+    assert tried > 10
+
+
+def test_a_file_with_values_is_reconciled(tmp_path):
+    for publisher in map(Publisher, range(60)):
+        if publisher.has_value and publisher.has_price and publisher.size != "none":
+            path = write_csv(tmp_path / "f.csv", publisher.rows())
+            assert inspect_file(path, **publisher.options)["reading"]["status"] == "reconciled"
