@@ -49,6 +49,8 @@ def read_portfolio(
     include_pools: bool | None = None,
     decimal: DecimalMark | None = None,
     encoding: str | None = None,
+    where: str | None = None,
+    ignore_checks: bool | None = None,
 ) -> Portfolio:
     """Read a book from files. Every default, assumption and row left out goes into its notes.
 
@@ -64,11 +66,14 @@ def read_portfolio(
         repair_correlation: Whether to use the nearest valid matrix in place of one that is not.
         include_pools: Whether ABS and MBS pools are liquidated too.
         decimal, encoding: The decimal mark and the code page, where a file leaves them in doubt.
+        where: The rows to take from a table of several funds or dates, such as "Fund=BETA".
+        ignore_checks: Whether to take rows that disagree with their file's own figures.
     """
     options = {
         **{"days_per_year": days_per_year, "assume": assume, "column": column},
         **{"repair_correlation": repair_correlation, "include_pools": include_pools},
         **{"decimal": decimal, "encoding": encoding},
+        **{"where": where, "ignore_checks": ignore_checks},
     }
     settings = inputs.read_keywords(options, inputs.BOOK_SETTINGS)
     return inputs.load(

@@ -65,6 +65,7 @@ _BY_CLASS = (
     (POOL, words("mortgage")),
     (BOND, words("corp(orate)?|gov(t|ernment)?|treasur(y|ie)|sovereign|muni(cipal)?|agenc(y|ie)")),
     (BOND, words("credit|gilt|covered|supra(national)?|frn|ig|hy|pik|subordinated|tier [12]")),
+    (OTHER, words("gold|silver|bullion|precious metal")),
 )
 # Form N-PORT's categories, and the third character of Solvency II's CIC codes.
 _BY_CODE = {

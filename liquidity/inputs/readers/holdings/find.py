@@ -89,8 +89,11 @@ def find_holdings(
 
 
 def _gives_faces(table: Table, reading: ReadOptions) -> bool:
-    is_priced = "price" in table.columns or "price" in reading.assume
-    return "face" in table.columns or ("market_value" in table.columns and is_priced)
+    if "face" in table.columns or "market_value" not in table.columns:
+        return "face" in table.columns
+    # A fund with no bonds leaves its column of faces blank.
+    is_headed = any(describe(0, c.heading, HOLDINGS).meaning == "face" for c in table.unused())
+    return is_headed or "price" in table.columns or "price" in reading.assume
 
 
 def _no_faces(grid: Grid, table: Table | None) -> InputError:

@@ -39,6 +39,7 @@ _LONGEST_HEADING = 80
 _NEARLY_NOTHING = 1e-4  # a value, over face
 # A section of bonds can be named for an industry, such as "Equity Real Estate".
 _DOUBTFUL_SECTIONS = (classes.EQUITY, classes.FUND, classes.CASH_KIND, classes.OTHER)
+_NO_INDUSTRY = words("share|stock|unit|deposit|funds|etfs")
 
 
 @define(kw_only=True, eq=False)
@@ -240,11 +241,12 @@ def _by_section(ledger: Ledger) -> None:
     last = max((place for place, line in enumerate(lines) if line.is_holding), default=0)
     if min(headings, default=last) >= last:
         return
-    outer, kind = UNKNOWN, _kind_above_header(ledger.table)
+    outer, kind, is_plain = UNKNOWN, _kind_above_header(ledger.table), False
     for place, line in enumerate(lines):
         if (named := headings.get(place)) is None:
-            _take_class(ledger, line, kind)
+            _take_class(ledger, line, kind, is_plain)
             continue
+        is_plain = _NO_INDUSTRY.search(_heading(line, place)) is not None
         if place + 1 in headings and (named != UNKNOWN or place - 1 not in headings):
             outer = named
         kind = outer if named == UNKNOWN else named
@@ -256,9 +258,10 @@ def _kind_above_header(table: Table) -> str:
     return _kind_of_heading(texts[0]) if texts and len(texts[0].split()) <= 3 else UNKNOWN
 
 
-def _take_class(ledger: Ledger, line: Line, kind: str) -> None:
+def _take_class(ledger: Ledger, line: Line, kind: str, is_plain: bool) -> None:
     if line.kind in (BOND, UNKNOWN) and not line.is_of_stated_class and kind != UNKNOWN:
-        is_bond = kind in _DOUBTFUL_SECTIONS and line.face and ledger.has_bond_terms(line)
+        is_doubtful = kind in _DOUBTFUL_SECTIONS and not is_plain
+        is_bond = is_doubtful and line.face and ledger.has_bond_terms(line)
         line.kind, line.is_of_stated_class = BOND if is_bond else kind, True
 
 
