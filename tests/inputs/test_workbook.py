@@ -72,6 +72,13 @@ def test_a_workbook_and_scenarios_of_format_2_open_whole(json_of):
     assert json_of(f"stress '{path}'")["settings"].items() >= terms.items()
 
 
+def test_a_workbook_of_format_3_opens_whole():
+    """Nor is this."""
+    fund = read_fund(Path(__file__).with_name("format_3.xlsx"))
+    assert (fund.cash, fund.unmodelled, fund.unclassified) == (1e6, 5e5, 2e6)
+    assert (fund.portfolio.faces.tolist(), list(fund.untraded)) == ([6e6, 3e6], ["B1"])
+
+
 def test_estimates_of_format_1_open_whole(file):
     """Nor are these."""
     market, matrix = (
