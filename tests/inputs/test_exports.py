@@ -13,6 +13,7 @@ from liquidity.io import read_fund, read_portfolio
 from tests.inputs.test_holdings import ASSUMED, holding
 from tests.support.com import call
 from tests.support.engine import load
+from tests.support.invented import isin
 
 EXPORTS = Path(__file__).with_name("exports")
 RIGHT = tomllib.loads((EXPORTS / "right.toml").read_text("utf-8"))
@@ -174,3 +175,88 @@ def test_our_own_csv_reads_back_whatever_its_ids(file, json_of):
 def test_a_fund_with_no_bonds_says_so(file, liquidity, section, row):
     file(f"Name,Quantity,Market Value\nOthers\n{section}\n{row}\n")
     assert "holds no bonds" in liquidity(f"optimize positions.csv {QUICKLY}").err
+
+
+A, B, FUND = (isin(number, "AT") for number in (1, 2, 3))
+DATED = "OAK NTS 1.5% 04/15/2031"
+
+
+@pytest.mark.parametrize(
+    ("text", "right", "status"),
+    [
+        pytest.param(
+            f"Owner,CIC,Identification code,Nominal,Market value\n{FUND},AT7,Giro,500,500\n"
+            f"{FUND},AT2,{A},1000,990\n{FUND},AT2,{B},2000,1900",
+            [1000, 2000],
+            "reconciled",
+            id="the fund's own ISIN, and short CIC codes",
+        ),
+        pytest.param(
+            f"ISIN,Name,Nominal,Kurs,Währung,Kurswert\n{A},{DATED},800,98,%,784\n"
+            f"{B},ELM AG,20,15,EUR,300",
+            [800],
+            "reconciled",
+            id="percent is no currency",
+        ),
+        pytest.param(
+            f"Name,Bestand,Kurs,Währung,Dev-Kurs,Kurswert (EUR)\n{DATED},1000,99,Euro,,990\n"
+            "ELM AG,40,136,Euro,,5440\nFIR INC,60,50,US-Dollar,1.2,2500",
+            [1000],
+            "reconciled",
+            id="currencies by name, and shares",
+        ),
+        pytest.param(
+            f"Name,Quantity,Price,Value,Type\n{DATED},6000,99,5940,Cash\nELM ETF,16,50,800,Cash",
+            [6000],
+            "reconciled",
+            id="the type of the account",
+        ),
+        pytest.param(
+            f"Investment Name,Symbol,Shares,Share Price,Total Value\n{DATED},,5000,99,4950\n"
+            f"{DATED} B,,3000,98,2940\nELM TOTAL STOCK MARKET,ELM,50,200,10000",
+            [5000, 3000],
+            "reconciled",
+            id="bonds have no symbol, and a fund is named Total",
+        ),
+        pytest.param(
+            "Ticker,Name,Sector,Asset Class,Par,Market Value\n,Oak,Banks,Fixed Income,400,410\n"
+            "OAKXX,Oak Sweep,,,35,35.4\nELM,Elm Income,ETFs,Fixed Income,100,7178",
+            [400],
+            "reconciled",
+            id="a sweep, and a fund of bonds",
+        ),
+        pytest.param(
+            "Name,Par,Price,Market Value,Weight (%),Currency\nOak,1000,100,1000,60.2,USD\n"
+            "Elm,1000,66,660,39.8,AUD",
+            [1000, 660],
+            "unchecked",
+            id="prices are converted and faces are not",
+        ),
+    ],
+)
+def test_look_alikes_of_brokers_and_publishers(file, json_of, text, right, status):
+    file(text)
+    answer = json_of(f"optimize positions.csv {QUICKLY}")
+    assert (faces(answer), answer["reading"]["status"]) == (approx(right), status)
+
+
+def test_faces_from_values_take_no_fund_for_a_bond(file, json_of):
+    bonds = "".join(f"{DATED} {n},99,990\n" for n in range(5))
+    file(f"Name,Price,Market Value\n{bonds}ELM TRUST,50.2,800")
+    assert faces(json_of(f"optimize positions.csv {QUICKLY}")) == approx([1000] * 5)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Name,Weight (%)\nOak,60\nElm,40", "weights do not give the fund's size"),
+        (
+            "id,Par,Value,Currency\nA1,9000,300,USD\nB1,6000,210,USD",
+            "face is far from market value",
+        ),
+        ("id,Par,Value (USD),Currency\nA1,900,900,USD\nB1,6,1100,BRL", "is no exchange rate"),
+    ],
+)
+def test_figures_that_give_no_book(file, liquidity, text, cause):
+    file(text)
+    assert cause in liquidity(f"optimize positions.csv {QUICKLY}").err

@@ -65,8 +65,10 @@ def test_a_file_that_has_lost_its_largest_bond_is_never_reconciled(tmp_path):
     assert tried > 10
 
 
-def test_a_file_with_values_is_reconciled(tmp_path):
+def test_a_file_with_values_is_reconciled_unless_a_rate_is_estimated(tmp_path):
     for publisher in map(Publisher, range(60)):
         if publisher.has_value and publisher.has_price and publisher.size != "none":
             path = write_csv(tmp_path / "f.csv", publisher.rows())
-            assert inspect_file(path, **publisher.options)["reading"]["status"] == "reconciled"
+            found = inspect_file(path, **publisher.options)
+            is_estimate = "one is estimated" in str(found["notes"])
+            assert found["reading"]["status"] == "reconciled" or is_estimate

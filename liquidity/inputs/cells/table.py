@@ -287,7 +287,13 @@ def _candidates(described: Sequence[Column], rows: Sequence[Row]) -> Candidates:
                 found[column.meaning].append(column)
         elif column.meaning in ("face", "days") and column.rank <= 0:
             blank.append(column)  # Its blanks are errors.
+    if "name" in found:  # A ticker is often blank for bonds.
+        found["name"].sort(key=lambda column: _is_mostly_blank(column, rows[:_ROWS_SAMPLED]))
     return {column.meaning: [column] for column in blank} | found
+
+
+def _is_mostly_blank(column: Column, sample: Sequence[Row]) -> bool:
+    return 2 * sum(is_missing(row.at(column.place)) for row in sample) > len(sample)
 
 
 def _prefer(candidates: Sequence[Column], rows: Sequence[Row], source: str) -> list[str]:

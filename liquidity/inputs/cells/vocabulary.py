@@ -72,7 +72,8 @@ _PUBLISHED = {
     "quantite, quantita, cantidad, quantidade, aantal, antal, units, shares, number of shares, "
     "number of bonds, no of bonds, number of units, no of units, no of shares",
     "price": "kurs, preis, aktueller kurs, bewertungskurs, cours, prix, prezzo, corso, quotazione, "
-    "precio, cotizacion, preco, koers, prijs, pris, cena, valuation price, evaluated price",
+    "precio, cotizacion, preco, koers, prijs, pris, cena, valuation price, evaluated price, "
+    "share price",
     "market_value": "market valuation, valuation, market val, mkt value, exposure market value; "
     "marktwert, kurswert, verkehrswert, valeur de marche, valeur boursiere, valorisation, "
     "evaluation, valore di mercato, controvalore, valor de mercado, valoracion, marktwaarde, "
@@ -85,8 +86,8 @@ _PUBLISHED = {
     "currency": "quotation currency, trade currency, marktwahrung, handelswahrung, devise de "
     "marche, valuta di mercato, divisa de mercado, marktvaluta; cur cd, curr, cur, wahrung, whg, "
     "devise, valuta, divisa, moneda, moeda, waluta",
-    "fx_rate": "exchange rt, wechselkurs, devisenkurs, taux de change, cours de change, tasso di "
-    "cambio, cambio, tipo de cambio, wisselkoers, valutakurs",
+    "fx_rate": "exchange rt, wechselkurs, devisenkurs, dev kurs, taux de change, cours de change, "
+    "tasso di cambio, cambio, tipo de cambio, wisselkoers, valutakurs",
     "side": "position side, long or short",
     "adv": "adv day, adv per day, adv a day",
     "volatility": "volatilitat, volatilite, volatilita, volatilidad, volatiliteit",

@@ -10,10 +10,11 @@ from attrs import frozen
 from liquidity.errors import InputError, Note, Place, Problem, Use, count_of, phrase
 from liquidity.inputs.cells import Table
 from liquidity.inputs.readers.holdings.classes import BOND, CASH_KIND, DERIVATIVE, PLEDGED
+from liquidity.inputs.readers.holdings.currency import by_currency
 from liquidity.inputs.readers.holdings.figures import LEAST_RATIO, MOST_RATIO
 from liquidity.inputs.readers.holdings.left_out import Stated
 from liquidity.inputs.readers.holdings.lines import TOTAL, Ledger, Line
-from liquidity.inputs.readers.holdings.scale import total_value
+from liquidity.inputs.readers.holdings.scale import faces_from_values, total_value
 from liquidity.inputs.readers.holdings.totals import NET_ASSETS, says_total
 
 _MATERIAL = 0.02  # of the gross value
@@ -35,7 +36,7 @@ class Reading:
     def __str__(self) -> str:
         reasons = {
             "reconciled": " ".join(self.checks),
-            "unchecked": "The file has no values, totals or weights that confirm its positions.",
+            "unchecked": "The file's own values, totals and weights do not confirm its positions.",
         }
         return f"{self.status}. {reasons.get(self.status, '')}".rstrip()
 
@@ -73,7 +74,7 @@ def check(ledger: Ledger, stated: Stated, is_part: bool, is_ignored: bool) -> Re
 
 
 def _values(ledger: Ledger, is_ignored: bool) -> list[str] | None:
-    """None if many values are a little off, so that the book is in doubt but is not refused."""
+    """None where the book is in doubt but is not refused, as when many values are a little off."""
     bonds = ledger.bonds()
     tested = [(line, ratio) for line in bonds if (ratio := line.ratio) and not line.is_face_derived]
     if not tested:
@@ -90,7 +91,9 @@ def _values(ledger: Ledger, is_ignored: bool) -> list[str] | None:
         doubt = "The market value is not face times price, so check both"
         unusual = "Market value over face is no usual price, so check that these are bonds"
         line.remarks.append(Note.caveat(doubt if line.price else unusual))
-    if sum(_at_stake(line) for line, _ in odd) > _MATERIAL * gross:
+    # Values cannot confirm a rate that was taken from them.
+    in_doubt = sum(abs(line.signed_value) for line in bonds if line.is_rate_estimated)
+    if in_doubt + sum(_at_stake(line) for line, _ in odd) > _MATERIAL * gross:
         return None
     return _agreement([line for line, _ in tested], len(tested) - len(odd), len(bonds))
 
@@ -114,7 +117,10 @@ def _may_be_in_default(ledger: Ledger, far: Sequence[Line]) -> bool:
     """With no price, a small value could also be that of a face in another currency."""
     if any(line.price or (line.ratio or 0) > 1 for line in far):
         return False
-    return "currency" in ledger.table.columns or (len(far) == 1 and (far[0].ratio or 0) > _A_YEN)
+    if "currency" not in ledger.table.columns:
+        return len(far) == 1 and (far[0].ratio or 0) > _A_YEN
+    groups, doubted = by_currency(ledger, ledger.bonds()).values(), set(far)
+    return not any(lines[1:] and doubted.issuperset(lines) for lines in groups)
 
 
 def _at_stake(line: Line) -> float:
@@ -136,13 +142,9 @@ def _value_error(ledger: Ledger, far: Sequence[Line], gross: float) -> InputErro
         f"{count_of(len(far), 'row')}, {share:.0%} of the bonds' value, as with another currency "
         f"or unit. This one has {figures}"
     )
-    by_value: str = phrase("{}", Use("column_face", ""))
-    if not all(line.price for line in ledger.bonds()):
-        by_value = phrase("{} and {}", by_value, Use("assume_price", "100"))
     remedy = phrase(
-        "To take each face from its value, give {}. Only if you know that the faces are right, "
-        "give {}.",
-        by_value,
+        "{} Only if you know that the faces are right, give {}.",
+        faces_from_values(ledger),
         Use("ignore_checks", True),
     )
     return ContradictionError.of(

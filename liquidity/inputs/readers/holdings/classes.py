@@ -69,17 +69,21 @@ _BY_CLASS = (
 )
 # Form N-PORT's categories, and the third character of Solvency II's CIC codes.
 _BY_CODE = {
-    BOND: r"DBT|SN|[A-Z]{2}(1\d|2[0-25-9]|5\d)",
+    BOND: r"DBT|SN|[A-Z]{2}([15]\d?|2[0-25-9]?)",
     MONEY_MARKET: r"RA|[A-Z]{2}(2[34]|43)",
-    EQUITY: r"E[CP]|[A-Z]{2}3\d",
-    FUND: r"[A-Z]{2}4\d",
-    POOL: r"ABS-\w+|[A-Z]{2}6\d",
-    CASH_KIND: r"[A-Z]{2}7\d",
-    LOAN: r"LON|[A-Z]{2}8\d",
+    EQUITY: r"E[CP]|[A-Z]{2}3\d?",
+    FUND: r"[A-Z]{2}4\d?",
+    POOL: r"ABS-\w+|[A-Z]{2}6\d?",
+    CASH_KIND: r"[A-Z]{2}7\d?",
+    LOAN: r"LON|[A-Z]{2}8\d?",
     DERIVATIVE: r"D(CO|CR|E|FE|IR|O)|[A-Z]{2}[A-F]\d",
     OTHER: r"COMM|RE|[A-Z]{2}[09]\d",
 }
-_BY_SECTOR = ((POOL, words(_POOLS)), (CASH_KIND, _STARTS_WITH_CASH))
+_BY_SECTOR = (
+    (POOL, words(_POOLS)),
+    (CASH_KIND, _STARTS_WITH_CASH),
+    (FUND, re.compile(r"^(etf|(mutual|exchange.traded) fund)s?$", re.IGNORECASE)),
+)
 # Only what no issuer is called: there are bonds of "Cash America", and of funds.
 _BY_NAME = (
     (CASH_KIND, re.compile(r"^([A-Z]{3} )?cash(\W+[A-Z]{3}| ?\(.*)?$|^(us dollars?|euro)$", re.I)),

@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from statistics import median
 from typing import TypeAlias
 
@@ -13,6 +14,7 @@ from liquidity.errors import Problems
 from liquidity.inputs.cells import Table, currency_in, is_missing
 from liquidity.inputs.readers.holdings.classes import BOND, CASH_KIND, PLEDGED
 from liquidity.inputs.readers.holdings.lines import Ledger, Line
+from liquidity.quantities import plain
 
 Groups: TypeAlias = Mapping[str, Sequence[Line]]  # by currency; a name past 3 letters is no code
 
@@ -20,6 +22,8 @@ Groups: TypeAlias = Mapping[str, Sequence[Line]]  # by currency; a name past 3 l
 ACCRUED, FAR_FROM_ONE, _SAME = 0.05, 0.8, 1e-3
 USUAL = (0.45, 1.35)  # value over face, for the middle bond of a currency
 _IN_BASE = re.compile(r"\b(base|portfolio|fund|reporting)\b", re.IGNORECASE)
+_NAMED = {"euro": "EUR", "usdollar": "USD", "unitedstatesdollar": "USD"}
+_NEAR_PAR = (80, 120)
 _ENOUGH_TO_TELL = 0.02  # of the bonds' value
 
 
@@ -47,11 +51,17 @@ def by_currency(ledger: Ledger, lines: Iterable[Line]) -> Groups:
     """With no currency named, rows that have one rate share one."""
     table, groups = ledger.table, defaultdict(list)
     for line in lines:
-        code = table.text(line.row, "currency").upper()
-        if not code or is_missing(code):
-            code = currency_in(table.cell(line.row, "face"))
+        code = _code(table.text(line.row, "currency")) or currency_in(table.cell(line.row, "face"))
         groups[code or ("" if line.rate in (None, 1) else f"a rate of {line.rate:g}")].append(line)
     return dict(groups)
+
+
+@lru_cache(maxsize=1000)
+def _code(text: str) -> str:
+    """Blank for what is no currency, such as the % that a price is in."""
+    if is_missing(text) or not (currency_in(text) or any(map(str.isalpha, text))):
+        return ""
+    return _NAMED.get(plain(text)) or (currency_in(text) if len(text) < 3 else "") or text.upper()
 
 
 def bonds_in(lines: Iterable[Line]) -> list[Line]:
@@ -128,7 +138,14 @@ def _stated_base(ledger: Ledger) -> str:
 def _likeness_to_home(code: str, lines: Sequence[Line]) -> tuple[object, ...]:
     exact = middle_ratio(lines, priced=True)
     is_exact = exact is not None and abs(math.log(exact)) < ACCRUED
-    return is_exact, is_at_home(bonds_in(lines)), len(lines), code == "USD"
+    bonds = bonds_in(lines)
+    return is_exact, is_at_home(bonds), not has_converted_prices(bonds), len(lines), code == "USD"
+
+
+def has_converted_prices(bonds: Sequence[Line]) -> bool:
+    """Whether the values need no rate, since it is in prices that are far from par."""
+    prices = [abs(line.price) for line in bonds if line.price]
+    return bool(prices) and is_at_home(bonds) and not _NEAR_PAR[0] < median(prices) < _NEAR_PAR[1]
 
 
 def are_values_local(ledger: Ledger, groups: Groups, foreign: Groups) -> bool:

@@ -99,7 +99,7 @@ def _gives_faces(table: Table, reading: ReadOptions) -> bool:
 def _no_faces(grid: Grid, table: Table | None) -> InputError:
     if table and not table.rows:
         return InputError(f"{grid.source} holds no bonds", "Give a row for each, under its header.")
-    remedy = phrase(
+    remedy: str = phrase(
         "Include the header row, or name the column: {}.", Use("column_face", "Holding")
     )
     if table and "market_value" in table.columns:
@@ -109,6 +109,8 @@ def _no_faces(grid: Grid, table: Table | None) -> InputError:
             Use("assume_price", "100"),
             Use("column_face", "HEADING"),
         )
+    elif table and "weight" in _clues(table, CLUES):
+        remedy = "Its weights do not give the fund's size. Export the faces or the values too."
     return InputError(
         with_headings("no column is headed face, par or nominal", grid), remedy, grid.source
     )
@@ -181,9 +183,13 @@ def _recognised_by_values(table: Table, reading: ReadOptions) -> Table:
     size = "face" if "face" in table.columns else "market_value"
     rows = [row for row in table.rows if is_number(table.cell(row, size))]
     columns, notes = dict(table.columns), list(table.notes)
+    if _is_the_accounts_type(table, rows):
+        del columns["asset_class"]
     has_currencies = len({table.text(row, "currency") for row in rows} - {""}) > 1
     for column in (c for c in table.every_column if not c.meaning or c.rank >= LOOSE_RANK):
         meaning = _meaning_of_values(column, rows)
+        if meaning == "isin" and not _tells_rows_apart(table, column, rows):
+            continue  # as the fund's own does not
         is_wanted = meaning not in columns or (meaning == "currency" and not has_currencies)
         if meaning and is_wanted and meaning not in reading.column:
             columns.pop(column.meaning, None)
@@ -197,6 +203,22 @@ def _recognised_by_values(table: Table, reading: ReadOptions) -> Table:
         evolve(column, meaning=meanings.get(column.place, "")) for column in table.every_column
     ]
     return evolve(table, columns=columns, every_column=every, notes=notes)
+
+
+def _is_the_accounts_type(table: Table, rows: Sequence[Row]) -> bool:
+    """A broker's "Type" says whether a holding is in a cash account or a margin account."""
+    column = table.columns.get("asset_class")
+    if not column or column.rank <= 0 or plain(column.heading) != "type":
+        return False
+    types = {row.text(column.place).casefold() for row in rows}
+    return types <= {"cash", "margin", "short", ""}
+
+
+def _tells_rows_apart(table: Table, column: Column, rows: Sequence[Row]) -> bool:
+    """About as well as their ids or names do."""
+    coded = [row for row in rows if not is_missing(row.at(column.place))]
+    labels = {table.text(row, "id") or table.text(row, "name") for row in coded}
+    return 2 * len({row.at(column.place) for row in coded}) > len(labels)
 
 
 def _meaning_of_values(column: Column, rows: Sequence[Row]) -> str:

@@ -35,6 +35,7 @@ LIKE_AN_ID = re.compile(r"\w{1,3}|[\w./-]*\d[\w./-]*")
 _TERMS_IN_NAME = re.compile(r"\d ?%|\b\d{1,2}[/.-]\d{1,2}[/.-]\d\d|\b20[1-9]\d\b|\d\.\d+ +\d\d\b")
 _NOT_TRADED = words("cp|cd|commercial paper|deposit|repo|repurchase|fund|fnd|collateral")
 _A_FUNDS_NAME = re.compile(r"\b(fund|etf|portfolio)\b(?! *(unit|share|certif))", re.IGNORECASE)
+_MONEY_FUND = re.compile(" *[A-Z]{3}XX *")  # an American one's ticker
 _LONGEST_HEADING = 80
 _NEARLY_NOTHING = 1e-4  # a value, over face
 # A section of bonds can be named for an industry, such as "Equity Real Estate".
@@ -61,6 +62,7 @@ class Line:
     multiple: float = 1.0  # takes its cell to face, in its own currency
     to_base: float = 1.0
     is_face_derived: bool = False
+    is_rate_estimated: bool = False
     is_price_set_aside: bool = False
     remarks: list[str] = field(factory=list)
 
@@ -219,6 +221,9 @@ def _by_figures(ledger: Ledger, line: Line, value: float) -> str:
     )
     if is_nothing and not line.price and not any(map(is_error, line.row.cells)):
         return WORTHLESS
+    is_at_par = abs(value - (line.face or 0)) < 1
+    if is_at_par and any(_MONEY_FUND.fullmatch(str(cell)) for cell in line.row.cells):
+        return classes.MONEY_MARKET
     if line.face is None and not line.price and "face" in ledger.table.columns:
         is_named = line.label.codes or LIKE_AN_ID.fullmatch(line.label.id)
         if ledger.is_blank(line, "face") and not (is_named or ledger.has_bond_terms(line)):
@@ -229,7 +234,8 @@ def _by_figures(ledger: Ledger, line: Line, value: float) -> str:
 def _is_a_bill(ledger: Ledger, line: Line) -> bool:
     name = line.label.name or line.label.id
     is_priced = line.ratio is not None if line.price is None else line.price not in (0, 1)
-    has_maturity = bool(ledger.clue(line, "maturity")) and not _NOT_TRADED.search(name)
+    is_dated = bool(ledger.clue(line, "maturity") or _TERMS_IN_NAME.search(name))
+    has_maturity = is_dated and not _NOT_TRADED.search(name)
     is_a_security = bool(line.label.codes) or line.price not in (None, 100)
     return is_priced and is_a_security and (has_maturity or bool(words("t?bill").search(name)))
 

@@ -9,11 +9,16 @@ from liquidity.inputs.cells import FORCED
 from liquidity.inputs.readers.holdings import currency
 from liquidity.inputs.readers.holdings.currency import ACCRUED, Currencies, Groups, bonds_in
 from liquidity.inputs.readers.holdings.lines import Ledger, Line
+from liquidity.inputs.readers.holdings.scale import faces_from_values
 
 _POWERS = {"fx_to_base": 1, "fx_per_base": -1}  # of a rate, to multiply an amount by
 _CLOSE_ENOUGH = 0.1  # in log value
 _POSSIBLE = (0.01, 1.35)  # a bond's price, over par
 _DEARER_THAN_A_DOLLAR = ("EUR", "GBP", "CHF")
+_DEAR, _DEAREST = (
+    ("USD", "CAD", "AUD", *_DEARER_THAN_A_DOLLAR),
+    6,
+)  # No currency is worth 6 of these.
 
 
 def convert(ledger: Ledger) -> Currencies:
@@ -36,6 +41,12 @@ def convert(ledger: Ledger) -> Currencies:
 def _remark(lines: Iterable[Line], remark: str) -> None:
     for line in lines:
         line.remarks.append(remark)
+
+
+def _set_prices_aside(lines: Iterable[Line]) -> None:
+    """Where they have been converted, and the faces have not."""
+    for line in lines:
+        line.is_price_set_aside, line.price = bool(line.price), None
 
 
 def _rates(lines: Iterable[Line]) -> list[float]:
@@ -77,14 +88,15 @@ class _Conversion:
             price = ratio * median(abs(line.price or 100) / 100 for line in lines)
             if abs(rate) > currency.FAR_FROM_ONE and currency.USUAL[0] < price < 2:
                 return 0
-            for line in lines:  # The price has been converted, and the face has not.
-                line.is_price_set_aside, line.price = bool(line.price), None
+            _set_prices_aside(lines)
         return self._power_at_par(currency.middle_ratio(lines, priced=False), rate)
 
     def _power_by_prices(self, gap: float, rate: float) -> int | None:
-        power = 1 if abs(gap - rate) < abs(gap + rate) else -1
-        is_close = abs(gap - power * rate) < _CLOSE_ENOUGH
-        return power if is_close and (abs(rate) > ACCRUED / 2 or not self._stated) else self._stated
+        for left in (gap, gap - math.log(100), gap - math.log(1000)):  # Face can be a count.
+            power = 1 if abs(left - rate) < abs(left + rate) else -1
+            if abs(left - power * rate) < _CLOSE_ENOUGH:
+                return power if abs(rate) > ACCRUED / 2 or not self._stated else self._stated
+        return self._stated
 
     def _power_at_par(self, ratio: float | None, rate: float) -> int | None:
         """With no price, only one direction may give a price that a bond can have."""
@@ -127,16 +139,22 @@ class _Conversion:
 
     def _by_values(self, code: str, lines: Sequence[Line]) -> None:
         bonds = bonds_in(lines)
-        ratio, is_priced = currency.middle_ratio(bonds), any(line.price for line in bonds)
         if all(line.rate == 1 for line in bonds) and currency.is_at_home(bonds):
             return  # The values confirm that rate.
         if "face" not in self._table.columns:
             _remark(bonds, Note.caveat("Market values are taken to be in one currency already"))
             return
+        if not self._is_local and currency.has_converted_prices(bonds):
+            _set_prices_aside(bonds)
+        ratio, is_priced = currency.middle_ratio(bonds), any(line.price for line in bonds)
         if self._is_local or not ratio:
             raise self._unconvertible(code, bonds)
+        if ratio > _DEAREST and self._home in _DEAR:
+            fault = f"values are {ratio:,.0f} times the faces in {code}, which is no exchange rate"
+            raise InputError(fault, faces_from_values(self._ledger), self._table.source)
         for line in bonds:
             line.to_base = ratio / math.exp(self._accrued) if is_priced else ratio
+            line.is_rate_estimated = True
         how = "to within accrued interest" if is_priced else "as if the middle bond were at par"
         estimated = f"so one is estimated from their market values, {how}"
         _remark(bonds, Note.caveat(f"Faces in {code} have no exchange rate that fits, {estimated}"))

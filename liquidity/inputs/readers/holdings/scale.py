@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from statistics import median
 
-from liquidity.errors import Note
+from liquidity.errors import Note, Use, phrase
 from liquidity.inputs.cells import FORCED, UNITS, Column, describe, titles_with_units, unaccented
 from liquidity.inputs.readers.holdings.classes import words
 from liquidity.inputs.readers.holdings.currency import by_currency, middle_ratio
@@ -133,14 +133,15 @@ def derive_faces(ledger: Ledger, assumed_price: float | None) -> None:
     """From value and price, where there is no face."""
     bonds = [line for line in ledger.bonds() if line.face is None and line.value]
     prices = [line.price for line in bonds if line.price]
-    are_bond_prices = sum(_NEAR_PAR[0] < price < _NEAR_PAR[1] for price in prices) > 0.8 * len(
-        prices
-    )
+    near_par = sum(_NEAR_PAR[0] < price < _NEAR_PAR[1] for price in prices)
+    are_bond_prices = near_par > 0.8 * len(prices)
+    are_terms_usual = 2 * sum(map(ledger.has_bond_terms, bonds)) > len(bonds)
     for line in bonds:
         if not ledger.is_blank(line, "face"):
             continue
         is_bond = line.is_of_stated_class or ledger.has_bond_terms(line)
-        if line.price and not (is_bond or are_bond_prices):
+        is_odd = are_terms_usual and not line.label.codes and abs((line.price or 100) - 100) > 20
+        if line.price and not is_bond and (is_odd or not are_bond_prices):
             line.kind = PER_SHARE
         elif (price := line.price or assumed_price) and price > 0:
             line.face, line.multiple = 100 * (line.value or 0) / price / line.to_base, 1
@@ -151,6 +152,14 @@ def derive_faces(ledger: Ledger, assumed_price: float | None) -> None:
                 else f"an assumed price of {price:g}"
             )
             line.remarks.append(Note.caveat(f"Face is market value over {how}"))
+
+
+def faces_from_values(ledger: Ledger) -> str:
+    """The remedy for faces that cannot be trusted."""
+    settings: str = phrase("{}", Use("column_face", ""))
+    if not all(line.price for line in ledger.bonds()):
+        settings = phrase("{} and {}", settings, Use("assume_price", "100"))
+    return phrase("To take each face from its value, give {}.", settings)
 
 
 def scale_to_net_assets(ledger: Ledger, net_assets: float | None) -> None:

@@ -21,7 +21,9 @@ from liquidity.inputs.readers.holdings.lines import (
 
 _WORD = "(sub.?|sous.?|grand.?)?tota(ls?|le|al|ux)|sum|\\w*summe|(ins)?gesamt\\w*|somme|summa|razem"
 NET_ASSETS = words("net asset|nav|(netto)?fondsvermogen|actif net|patrimonio nett?o")
-_SAYS_TOTAL = re.compile(rf"\b({_WORD})\b(?! return)|{NET_ASSETS.pattern}", re.IGNORECASE)
+_SAYS_TOTAL = re.compile(
+    rf"\b({_WORD})\b(?! return| \w+ market\b(?! val))|{NET_ASSETS.pattern}", re.IGNORECASE
+)
 _ENDS_IN_TOTAL = re.compile(rf"\b({_WORD})\W*$|^\W*(sub|sous|grand|zwischen)", re.IGNORECASE)
 _ONLY_TOTAL = re.compile(
     rf"\W*((net|gross|portfolio|fund|book)\W*){{0,3}}({_WORD}|assets|nav)(\W+(net|gross|longs?|"
