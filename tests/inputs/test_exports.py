@@ -226,6 +226,12 @@ DATED = "OAK NTS 1.5% 04/15/2031"
             id="a sweep, and a fund of bonds",
         ),
         pytest.param(
+            "id,Current Face,Par Value\nA1,,5000\nB1,7000,",
+            [5000, 7000],
+            "unchecked",
+            id="faces under two headings",
+        ),
+        pytest.param(
             "Name,Par,Price,Market Value,Weight (%),Currency\nOak,1000,100,1000,60.2,USD\n"
             "Elm,1000,66,660,39.8,AUD",
             [1000, 660],

@@ -235,13 +235,17 @@ def refuse_header_errors(grid: Grid, header: Row) -> None:
 
 
 def with_headings(fault: str, grid: Grid) -> str:
-    """The fault, and what the likeliest header holds: the first of the widest rows."""
+    """The fault, and what the likeliest header holds: the first row with the most words."""
     if not grid.rows:
         return fault
-    row = max(grid.rows[:_ROWS_SEARCHED], key=lambda row: len(row.filled()))
+    row = max(grid.rows[:_ROWS_SEARCHED], key=_count_of_texts)
     refuse_header_errors(grid, Row(row.number, row.cells[:1]))
     found = list_names([f"{row.text(place)!r:.30}" for place in row.filled()])
     return Phrase(fault, Aside(f". Row {row.number} has {found}"))
+
+
+def _count_of_texts(row: Row) -> int:
+    return sum(not is_number(row.cells[place]) for place in row.filled()[:_WIDEST_HEADER])
 
 
 def _meanings(row: Row, vocabulary: Mapping[str, str], forced: Mapping[str, str]) -> set[str]:

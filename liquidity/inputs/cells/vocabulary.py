@@ -70,10 +70,10 @@ _PUBLISHED = {
     "valore nominale, valor nominal, importe nominal, nominale waarde, nominaal, nominellt belopp, "
     "nominelt belob, wartosc nominalna, nominalwert; bestand, stuck, stuckzahl, anzahl, menge, "
     "quantite, quantita, cantidad, quantidade, aantal, antal, units, shares, number of shares, "
-    "number of bonds, no of bonds, number of units, no of units, no of shares",
+    "number of bonds, no of bonds, number of units, no of units, no of shares, pos",
     "price": "kurs, preis, aktueller kurs, bewertungskurs, cours, prix, prezzo, corso, quotazione, "
     "precio, cotizacion, preco, koers, prijs, pris, cena, valuation price, evaluated price, "
-    "share price",
+    "share price, px close",
     "market_value": "market valuation, valuation, market val, mkt value, exposure market value; "
     "marktwert, kurswert, verkehrswert, valeur de marche, valeur boursiere, valorisation, "
     "evaluation, valore di mercato, controvalore, valor de mercado, valoracion, marktwaarde, "
@@ -98,7 +98,7 @@ ANY_HOLDINGS = Wide({m: f"{names}; {_PUBLISHED.get(m, m)}" for m, names in HOLDI
 CLUES = Wide(
     weight="weight, weighting, weights, portfolio weight, fund weight, valuation weight, "
     "allocation, gewichtung, gewicht, anteil, ponderation, poids, peso, ponderazione, ponderacion, "
-    "weging, vikt",
+    "weging, vikt, wgt, wt",
     net_assets="net assets, net asset value, nav, fund net assets, net assets of fund, fund nav, "
     "fund size, aum, net asset valuation of portfolio or share class in share class currency, "
     "fondsvermogen, nettofondsvermogen, fondsvolumen, nettoinventarwert, actif net, patrimonio "

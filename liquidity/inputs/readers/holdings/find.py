@@ -12,6 +12,7 @@ from liquidity.inputs.cells import (
     ANY_HOLDINGS,
     CLUES,
     CODES,
+    FORCED,
     HOLDINGS,
     LABELS,
     LOOSE_RANK,
@@ -42,6 +43,7 @@ _USED_CLUES = ("weight", "net_assets")
 _OF_THE_WHOLE = re.compile(
     r"\b(portfolio|total|assets|holdings|investments|mv|vermögen|actif)\b", re.I
 )
+_A_FACE = re.compile(r"^(?!.*orig).*(face|par\b|nominal)", re.IGNORECASE)
 _NOT_A_SIDE = re.compile("term|tenor|maturity|duration|bucket|size|rating", re.IGNORECASE)
 _NAMES_A_SIDE = re.compile(r"long|short|side|\b[lb]/?s\b", re.IGNORECASE)
 
@@ -82,7 +84,7 @@ def find_holdings(
     )
     if table is None or not _gives_faces(table, reading):
         raise _no_faces(grid, table)
-    table = _recognised_by_values(table, reading)
+    table = _recognised_by_values(_with_faces_joined(table), reading)
     clues = _clues(table, ("maturity", "coupon") if is_our_own else CLUES)
     used = {clues[m].place: clues[m] for m in _USED_CLUES if m in clues}
     return evolve(table, every_column=[used.get(c.place, c) for c in table.every_column]), clues
@@ -114,6 +116,26 @@ def _no_faces(grid: Grid, table: Table | None) -> InputError:
     return InputError(
         with_headings("no column is headed face, par or nominal", grid), remedy, grid.source
     )
+
+
+def _with_faces_joined(table: Table) -> Table:
+    """Pools can have a "Current Face" and bonds a "Par Value", each blank in the other's rows."""
+    if not (face := table.columns.get("face")) or face.rank == FORCED:
+        return table
+    for other in table.unused():
+        named = describe(other.place, other.heading, HOLDINGS)
+        is_alike = (named.meaning, named.unit, named.currency) == ("face", face.unit, face.currency)
+        if not is_alike or not _A_FACE.search(other.heading):
+            continue
+        given = {row.number: row for row in table.rows if is_number(row.at(other.place))}
+        if given and all(is_missing(row.at(face.place)) for row in given.values()):
+            rows = [
+                row.with_cell(face.place, row.at(other.place)) if row.number in given else row
+                for row in table.rows
+            ]
+            note = f"Where {face.heading!r} is blank, face is read from {other.heading!r}."
+            table = evolve(table, rows=rows, notes=[*table.notes, note])
+    return table
 
 
 def _clues(table: Table, wanted: Collection[str]) -> dict[str, Column]:
