@@ -1,6 +1,7 @@
 """Files whose right reading is known, the choice of one fund, and remedies followed as written."""
 
 import json
+import random
 import re
 import shutil
 import tomllib
@@ -9,6 +10,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+from liquidity import InputError
 from liquidity.io import read_fund, read_portfolio
 from tests.inputs.test_holdings import ASSUMED, holding
 from tests.support.com import call
@@ -226,6 +228,13 @@ DATED = "OAK NTS 1.5% 04/15/2031"
             id="a sweep, and a fund of bonds",
         ),
         pytest.param(
+            f"Name,Quantity,Price,Value,Currency\n{DATED},5000,99,4950,Sterling\n"
+            f"{DATED} B,3,98,2940,Sterling",
+            [5000, 3000],
+            "reconciled",
+            id="one currency, by any name",
+        ),
+        pytest.param(
             "id,Current Face,Par Value\nA1,,5000\nB1,7000,",
             [5000, 7000],
             "unchecked",
@@ -266,3 +275,24 @@ def test_faces_from_values_take_no_fund_for_a_bond(file, json_of):
 def test_figures_that_give_no_book(file, liquidity, text, cause):
     file(text)
     assert cause in liquidity(f"optimize positions.csv {QUICKLY}").err
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_damaged_export_gives_a_fund_or_our_own_error(file):
+    junk = ("", "0", "-1", "(5)", "1e308", "1e-29", "N/A", "Total", "Cash", "100%", "EUR")
+    texts = [path.read_text("utf-8") for path in sorted(EXPORTS.glob("*.csv"))]
+    chance, outcomes = random.Random(0), set()
+    for _ in range(600):
+        rows = [line.split(",") for line in chance.choice(texts).splitlines()]
+        for row in chance.choices(rows[1:], k=3):
+            row[chance.randrange(len(row))] = chance.choice(junk)
+        try:
+            outcomes.add(type(read_fund(file("\n".join(map(",".join, rows))), assume=ASSUMED)))
+        except InputError:
+            outcomes.add(InputError)
+    assert len(outcomes) == 2
+
+
+def test_a_face_of_nothing_with_a_value(file):
+    path = file("id,Par,Price,Market Value\nA1,0,99,5\n")
+    assert read_fund(path, assume=ASSUMED, cash=1e6).balance.longs == 0

@@ -139,7 +139,8 @@ def require_plausible(bare: Sequence[float] | Floats, quantity: Quantity, where:
     """Refuse values, given with no unit, that as a whole make sense only in another."""
     if not len(bare):
         return
-    middle, many = float(np.median(bare)), "typically " if len(bare) > 1 else ""
+    with np.errstate(over="ignore"):
+        middle, many = float(np.median(bare)), "typically " if len(bare) > 1 else ""
     if quantity.kind == "price" and (np.max(bare) < LEAST_PRICE or middle > _GREATEST_PRICE):
         raise quantity.error(
             where,

@@ -63,9 +63,9 @@ _PUBLISHED = {
     "codice, codigo",
     "isin": "code isin, codice isin, codigo isin, isin nr, isin kod",
     "name": "holding description; bezeichnung, wertpapier, wertpapierbezeichnung, wertpapiername, "
-    "gattungsbezeichnung, titel, nom, libelle, designation, nome, descrizione, denominazione, "
-    "titolo, nombre, descripcion, naam, omschrijving, namn, navn, nazwa; emittent, emetteur, "
-    "emittente, emisor, emitente, company",
+    "gattungsbezeichnung, titel, nom, libelle, libelle valeur, designation, nome, descrizione, "
+    "denominazione, titolo, nombre, descripcion, naam, omschrijving, namn, navn, nazwa; "
+    "emittent, emetteur, emittente, emisor, emitente, company",
     "face": "nominale, nennwert, nennbetrag, nominalbetrag, valeur nominale, montant nominal, "
     "valore nominale, valor nominal, importe nominal, nominale waarde, nominaal, nominellt belopp, "
     "nominelt belob, wartosc nominalna, nominalwert; bestand, stuck, stuckzahl, anzahl, menge, "

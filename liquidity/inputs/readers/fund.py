@@ -172,7 +172,7 @@ def _accrued(holdings: Holdings) -> list[str]:
     held = holdings.held.values()
     pairs = [(h.gross_value, h.gross_face * h.values["price"] / 100) for h in held if h.gross_value]
     stated, at_mid = (sum(pair[side] for pair in pairs) for side in (0, 1))
-    if abs(stated - at_mid) <= _WORTH_A_NOTE * at_mid:
+    if not at_mid or abs(stated - at_mid) <= _WORTH_A_NOTE * at_mid:
         return []
     return [
         f"The file values the bonds at {stated:,.0f}, which is {stated / at_mid - 1:+.1%} on face "

@@ -61,7 +61,8 @@ def _code(text: str) -> str:
     """Blank for what is no currency, such as the % that a price is in."""
     if is_missing(text) or not (currency_in(text) or any(map(str.isalpha, text))):
         return ""
-    return _NAMED.get(plain(text)) or (currency_in(text) if len(text) < 3 else "") or text.upper()
+    symbol = currency_in(text) if len(text) < 3 else ""
+    return _NAMED.get(plain(text)) or symbol or text.upper().strip(".*")
 
 
 def bonds_in(lines: Iterable[Line]) -> list[Line]:

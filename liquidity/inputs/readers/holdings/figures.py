@@ -77,7 +77,7 @@ def amounts(rows: Sequence[Row], column: Column | None, mark: DecimalMark) -> Am
 
 def nearest_power(ratio: float) -> int:
     """Of ten, with room below it for a bond that is far under par: 0.15 to 1.5 gives 0."""
-    return math.floor(math.log10(ratio / 0.15))
+    return math.floor(math.log10(abs(ratio) / 0.15))
 
 
 def choose_by_figures(

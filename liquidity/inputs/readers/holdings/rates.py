@@ -31,8 +31,8 @@ def convert(ledger: Ledger) -> Currencies:
         remark = f"Bonds are in {list_names(codes)}, but {said}; ADV is taken to be so too"
         _remark(ledger.bonds() if codes[1:] else [], remark)
         return Currencies(face.currency)
-    if [*groups] == [""] and not ledger.rate_column:
-        groups = currency.by_country(ledger) or groups
+    if len(groups) == 1 and not (codes or ledger.rate_column):
+        groups = ("" in groups and currency.by_country(ledger)) or {"": ledger.holdings()}
     home = currency.home_among(ledger, groups)
     _Conversion(ledger, home, groups).run()
     return Currencies(home, {c: median(m.to_base for m in bonds_in(groups[c])) for c in codes})

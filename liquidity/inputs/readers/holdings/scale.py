@@ -104,10 +104,11 @@ def _multiply(line: Line, power: int, column: Column) -> None:
         line.price, line.is_price_set_aside = None, True
         line.remarks.append("The price is of one bond, so it is put per 100 of face")
     line.multiple *= 10.0**power
+    unit = _name(power) if power in (2, 3, 6) else f"units of {10**power:,}"  # Lakhs are of rupees.
     if power and line.price:
-        line.remarks.append(f"{column.heading!r} is in {_name(power)}, as value and price show")
+        line.remarks.append(f"{column.heading!r} is in {unit}, as value and price show")
     elif power:
-        counted = f"{column.heading!r} is taken to be in {_name(power)}"
+        counted = f"{column.heading!r} is taken to be in {unit}"
         line.remarks.append(Note.caveat(f"{counted}, which puts the price nearest to par"))
 
 
