@@ -294,5 +294,5 @@ def test_a_damaged_export_gives_a_fund_or_our_own_error(file):
 
 
 def test_a_face_of_nothing_with_a_value(file):
-    path = file("id,Par,Price,Market Value\nA1,0,99,5\n")
-    assert read_fund(path, assume=ASSUMED, cash=1e6).balance.longs == 0
+    path = file("id,Par,Price,Market Value\nA1,0,99,5\nB1,1000,99,\n")
+    assert read_fund(path, assume=ASSUMED, cash=1e6).balance.longs == 990
