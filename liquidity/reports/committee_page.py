@@ -216,11 +216,13 @@ def _redemption(page: _Page, found: Findings, amount: str) -> None:
 
 
 def least_liquid(found: Findings) -> int:
-    """The place of the scenario whose value lies in the slowest buckets."""
+    """The place of the scenario with most that is illiquid, and then with the slowest buckets."""
 
-    def slowness(place: int) -> float:
+    def slowness(place: int) -> tuple[float, float]:
+        illiquid = found.profiles["sec-22e4"][place][-1].net_assets_share or 0
         buckets = (found.profiles[rule][place] for rule in found.profiles)
-        return round(sum(n * b.share for some in buckets for n, b in enumerate(some)), 9)
+        slow = sum(n * bucket.share for some in buckets for n, bucket in enumerate(some))
+        return round(illiquid, 9), round(slow, 9)
 
     return max(range(len(found.results)), key=slowness)
 

@@ -6,6 +6,7 @@ import re
 import zipfile
 from pathlib import Path
 
+import openpyxl
 import pytest
 from pytest import approx
 
@@ -247,3 +248,11 @@ def test_a_workbook_keeps_its_terms_and_says_what_it_cannot_change(liquidity_exc
     notes = " ".join(json_of("redeem f.xlsx --money-market-as-cash --include-pools")["notes"])
     assert "money_market_as_cash changes nothing" in notes
     assert "include_pools changes nothing" in notes
+
+
+def test_the_least_liquid_scenario_is_the_one_with_most_that_is_illiquid(liquidity, tmp_path):
+    (tmp_path / "p.csv").write_text("id,face,adv,volatility\nA,1e6,4e6,.05\nB,9e6,36e6,.05")
+    (tmp_path / "s.csv").write_text("scenario,applies_to,adv\nOne,id=A,0.1\nAll,,0.17")
+    assert liquidity("committee p.csv --scenarios s.csv --report c.xlsx").status == 0
+    summary = openpyxl.load_workbook(tmp_path / "c.xlsx")["Summary"]
+    assert "least liquid scenario (One)" in str(list(summary.values))

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from liquidity.errors import InputError, count_of, list_names
 from liquidity.inputs.cells import (
     TRADES,
+    Cell,
     DecimalMark,
     Row,
     Table,
@@ -40,6 +41,7 @@ _IS_WHEN_ISSUED = _codes({False: "n,no,false,0", True: "y,w,yes,true,1"})
 # Whether the other party is a dealer. T is a trading system, and A a dealer's own affiliate.
 _IS_DEALER = _codes({True: "d,t,dealer,ats", False: "c,a,customer,affiliate"})
 _SIDES = _codes({"b": "b,buy,bought", "s": "s,sell,sold", "d": "d,dealer,inter-dealer"})
+_CODED = ("status", "as_of", "trading_market", "when_issued", "contra")
 
 
 class Codes:
@@ -57,9 +59,22 @@ class Codes:
             if column.heading.casefold().startswith("diss")
             or any(_SIDES.get(row.text(column.place).casefold()) == "d" for row in table.rows)
         }
+        coded = [table.columns[meaning] for meaning in _CODED if meaning in table.columns]
+        self._places = [column.place for column in (*coded, *self._sides)]
+        self._numbered = [name for name in ("number", "original_number") if name in table.columns]
+        self._decoded: dict[tuple[Cell, ...], tuple[dict[str, Any], str | None]] = {}
 
     def of(self, row: Row) -> dict[str, Any]:
         """The attributes of the row's Trade that its codes give."""
+        if (cells := tuple(map(row.at, self._places))) not in self._decoded:
+            self._decoded[cells] = self._decode(row)
+        attributes, reason = self._decoded[cells]
+        if reason:
+            self._left_out[reason] += 1
+        return attributes | {name: self._number(row, name) for name in self._numbered}
+
+    def _decode(self, row: Row) -> tuple[dict[str, Any], str | None]:
+        """With any reason to leave the report out."""
         text = _given(self._table.text(row, "status"))
         if (status := _STATUSES.get(text.casefold())) is None:
             raise InputError(
@@ -75,18 +90,15 @@ class Codes:
             "when-issued": self._code(row, "when_issued", _IS_WHEN_ISSUED),
             "with the as-of code X or D": as_of == "delayed",
         }
-        if reason := next(filter(reasons.get, reasons), None):
-            self._left_out[reason] += 1
+        reason = next(filter(reasons.get, reasons), None)
         side, between_dealers = self._parties(row)
         return {
             "status": "cancel" if is_reversal and status != "correction" else status,
             "side": side,
             "between_dealers": between_dealers,
-            "number": self._number(row, "number"),
-            "original_number": self._number(row, "original_number"),
             "is_reversal": is_reversal,
             "is_counted": not reason,
-        }
+        }, reason
 
     def notes(self) -> list[str]:
         source, notes = self._table.source, []
@@ -127,6 +139,5 @@ class Codes:
 
 
 def _given(text: str) -> str:
-    return (
-        "" if not text or text == "." or is_gap(text) else text
-    )  # SAS writes a point for a blank.
+    """SAS writes a point for a blank."""
+    return "" if not text or text == "." or is_gap(text) else text

@@ -13,18 +13,20 @@ _DIGITS = re.compile(r"(\d{1,6})(?:[.,](\d+))?", re.ASCII)
 class Times:
     def __init__(self, table: Table, rows: Sequence[Row]) -> None:
         self._table = table
-        numbers = filter(None, (_DIGITS.fullmatch(table.text(row, "time")) for row in rows))
+        texts = {table.text(row, "time") for row in rows}
+        numbers = filter(None, map(_DIGITS.fullmatch, texts))
         longest = max((len(number[1]) for number in numbers if int(number[1])), default=0)
         # As HHMMSS, these would all be before one in the morning.
         self._lacks_seconds = longest in (3, 4)
         note = f"The times in {table.source} have at most four digits, so are read as HHMM."
         self.notes = [note] if self._lacks_seconds else []
+        self._seconds = {text: self._read(text) for text in texts if not is_gap(text)}
 
     def of(self, row: Row) -> float | None:
         text = self._table.text(row, "time")
-        if is_gap(text):
+        if text not in self._seconds:
             return seconds_of(self._table.cell(row, "date"))
-        if (seconds := self._read(text)) is None:
+        if (seconds := self._seconds[text]) is None:
             raise InputError(
                 f"the time is {text!r:.40}",
                 "Write it as 14:05:00 or 140500, or leave it blank.",

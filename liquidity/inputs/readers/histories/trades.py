@@ -89,7 +89,7 @@ def read_trade_table(grid: Grid, reading: ReadOptions, only_bond: str) -> NotedL
                     seconds=times.of(row),
                     is_capped=uncapped[place] is not row,
                     report_day=None
-                    if is_gap(reported)
+                    if not reported or is_gap(reported)
                     else parse_date(reported, where(place), order),
                     **codes.of(row),
                 )
@@ -107,6 +107,9 @@ def _without_errors(
     """A report with an error cell is kept for the estimate to refuse, if it is in the window."""
     kept, errors = [], []
     for row in rows:
+        if "#" not in str(row.cells):  # Few rows could have one.
+            kept.append(row)
+            continue
         bad = [
             error_in(meaning, cell, table.grid.where(row))
             for meaning, column in table.columns.items()
