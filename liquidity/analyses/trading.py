@@ -59,9 +59,8 @@ def blotter(case: Case, holidays: Sequence[str | Source] = ()) -> Result:
     tables={"positions": _TRADES, "orders": _ORDERS},
 )
 def schedule_and_blotter(case: Case, holidays: Sequence[str | Source] = ()) -> Result:
-    closed = {
-        day for each in (*holidays, case.setting("holidays") or "") for day in _days(case, each)
-    }
+    lists = [_days(case, each) for each in (*holidays, case.setting("holidays") or "")]
+    closed = {day for days, _ in lists for day in days}
     start = date.fromisoformat(case.setting("start_date") or str(date.today()))
     lots = inputs.read_lots(case.positions, case.portfolio, case.reading, case.setting("lot"))
 
@@ -75,10 +74,11 @@ def schedule_and_blotter(case: Case, holidays: Sequence[str | Source] = ()) -> R
     ]
     positions = [pick(p, _COSTS) | {"trades": list(p.trades)} for p in best.positions]
     calendar = _calendar_note(start, "start_date" in case.settings, rounded.orders[-1].date, closed)
+    on_holidays = [note for _, notes in lists for note in notes]
     return Result(
         tables={"positions": positions, "orders": orders},
         totals=pick(best, _OF_SCHEDULE) | {"rounding_cost": rounded.rounding_cost},
-        notes=[*best.notes, *rounded.notes, *lots.notes, calendar],
+        notes=[*best.notes, *rounded.notes, *lots.notes, *on_holidays, calendar],
         settings={
             "lot": case.setting("lot"),
             "start_date": str(start),
@@ -88,13 +88,14 @@ def schedule_and_blotter(case: Case, holidays: Sequence[str | Source] = ()) -> R
     )
 
 
-def _days(case: Case, given: str | Source) -> list[date]:
+def _days(case: Case, given: str | Source) -> tuple[list[date], Sequence[str]]:
+    """With the notes on their table."""
     if isinstance(given, str):
-        return list(map(date.fromisoformat, given.split()))
+        return list(map(date.fromisoformat, given.split())), []
     grid = case.open(given).main("holidays")
     if not (days := inputs.holidays_in(grid)) and isinstance(given, Contents):
         raise InputError(f"{grid.source} holds no dates", "Give a row for each holiday.")
-    return days
+    return days, grid.notes
 
 
 def _calendar_note(start: date, is_given: bool, last: date, closed: set[date]) -> str:

@@ -5,7 +5,7 @@ from functools import cached_property, partial
 from os import PathLike
 from typing import Any, Self, TypeAlias, TypeVar, cast
 
-from attrs import field, fields_dict, frozen
+from attrs import evolve, field, fields_dict, frozen
 
 from liquidity.book import Correlation, Portfolio
 from liquidity.errors import InputError, Note, NotedList, Problems, located
@@ -74,13 +74,11 @@ class Sources:
 def load(sources: Sources, opened: Tables | None = None) -> "Case":
     """A caller that has `opened` the positions already saves reading them again."""
     tables = opened or Tables(sources.positions, sources.settings.get("encoding"), _MOST_BOOK_ROWS)
-    if sources.settings_table:
-        stored = readers.read_settings(sources.settings_table, BOOK_SETTINGS)
-    else:
-        stored = readers.read_settings(tables.named("settings?"), BOOK_SETTINGS, has_remarks=True)
+    grid = sources.settings_table or tables.named("settings?")
+    stored = readers.read_settings(grid, BOOK_SETTINGS, has_remarks=not sources.settings_table)
     if isinstance(sources.correlation or sources.factors, Contents):
         stored.pop("correlation", None)
-    return Case(sources, tables, {**stored, **sources.settings})
+    return Case(sources, tables, {**stored, **sources.settings}, grid.notes if grid else ())
 
 
 @frozen(eq=False)
@@ -90,6 +88,7 @@ class Case:
     sources: Sources
     tables: Tables  # in the source of the positions
     settings: Mapping[str, Any]  # those that were given or stored
+    _notes_on_settings: Sequence[str] = ()  # as on their sheet's hidden rows
 
     def setting(self, name: str) -> Any:
         return self.settings.get(name, SETTINGS[name].default)
@@ -121,7 +120,8 @@ class Case:
     @cached_property
     def positions(self) -> Positions:
         problems, year = Problems(), self.setting("days_per_year")
-        return readers.complete(self.holdings(problems), self.reading.assume, year, problems)
+        read = readers.complete(self.holdings(problems), self.reading.assume, year, problems)
+        return evolve(read, notes=[*read.notes, *self._notes_on_settings])
 
     @cached_property
     def correlation_table(self) -> Grid | None:

@@ -185,3 +185,22 @@ def test_a_heading_that_reaches_down_to_a_diagonal_is_not_repeated():
     page = b"""<table><tr><td><td>A<td rowspan=2>B<tr><td>A<td>1<tr><td>B<td>0.5<td>1</table>"""
     grid = Tables(Contents(Path("f"), None, page), None).main("correlation")
     assert grid.rows[1].cells == ["A", "1"]
+
+
+@pytest.mark.parametrize(
+    ("title", "row", "option"),
+    [
+        ("Settings", ["gamma", 2], ""),
+        ("Holidays", ["2031-01-06"], "--holidays w.xlsx:Holidays"),
+        ("Correlation", [0.5], ""),
+    ],
+)
+def test_a_hidden_row_of_any_input_is_named(json_of, tmp_path, title, row, option):
+    with xlsxwriter.Workbook(tmp_path / "w.xlsx") as book:
+        positions, other = book.add_worksheet("Positions"), book.add_worksheet(title)
+        for down, cells in enumerate(POSITIONS):
+            positions.write_row(down, 0, cells)
+        other.write_row(0, 0, row)
+        other.set_row(0, options={"hidden": True})
+    notes = json_of(f"blotter w.xlsx {option}")["notes"]
+    assert [title in note for note in notes if "hidden" in note] == [True]

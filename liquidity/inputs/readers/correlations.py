@@ -45,7 +45,8 @@ def read_correlation(
     grid: Grid, labels: Sequence[Label], reading: ReadOptions, only_factors: bool = False
 ) -> ReadCorrelation:
     if (cell := grid.only_cell()) is not None and not only_factors:
-        return ReadCorrelation(parse_number(cell, CORRELATION, grid.source, reading.decimal), [])
+        number = parse_number(cell, CORRELATION, grid.source, reading.decimal)
+        return ReadCorrelation(number, [*grid.notes])
     grid = from_pairs(grid)
     layout = locate(grid, labels, only_factors, may_lack="correlation" in reading.assume)
     if not layout.is_loadings:
