@@ -187,11 +187,12 @@ DATED = "OAK NTS 1.5% 04/15/2031"
     ("text", "right", "status"),
     [
         pytest.param(
-            f"Owner,CIC,Identification code,Nominal,Market value\n{FUND},AT7,Giro,500,500\n"
-            f"{FUND},AT2,{A},1000,990\n{FUND},AT2,{B},2000,1900",
+            "Owner,8_Share_price,CIC,Identification code,Nominal,Market value\n"
+            f"{FUND},108,AT7,Giro,500,500\n{FUND},108,AT2,{A},1000,990\n"
+            f"{FUND},108,AT2,{B},2000,1500",
             [1000, 2000],
             "reconciled",
-            id="the fund's own ISIN, and short CIC codes",
+            id="the fund's own ISIN and price, and short CIC codes",
         ),
         pytest.param(
             f"ISIN,Name,Nominal,Kurs,Währung,Kurswert\n{A},{DATED},800,98,%,784\n"

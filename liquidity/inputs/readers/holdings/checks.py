@@ -87,15 +87,19 @@ def _values(ledger: Ledger, is_ignored: bool) -> list[str] | None:
         and sum(map(_at_stake, far)) > _MATERIAL * gross
     ):
         raise _value_error(ledger, far, gross)
-    for line, _ in odd:
-        doubt = "The market value is not face times price, so check both"
-        unusual = "Market value over face is no usual price, so check that these are bonds"
-        line.remarks.append(Note.caveat(doubt if line.price else unusual))
+    _remark_on_odd([line for line, _ in odd])
     # Values cannot confirm a rate that was taken from them.
     in_doubt = sum(abs(line.signed_value) for line in bonds if line.is_rate_estimated)
     if in_doubt + sum(_at_stake(line) for line, _ in odd) > _MATERIAL * gross:
         return None
     return _agreement([line for line, _ in tested], len(tested) - len(odd), len(bonds))
+
+
+def _remark_on_odd(lines: Sequence[Line]) -> None:
+    doubt = "The market value is not face times price, so check both"
+    unusual = "Market value over face is no usual price, so check that these are bonds"
+    for line in lines:
+        line.remarks.append(Note.caveat(doubt if line.price else unusual))
 
 
 def _agreement(tested: Sequence[Line], agreeing: int, count: int) -> list[str]:

@@ -133,16 +133,9 @@ def _explain(ledger: Ledger, line: Line) -> None:
 def derive_faces(ledger: Ledger, assumed_price: float | None) -> None:
     """From value and price, where there is no face."""
     bonds = [line for line in ledger.bonds() if line.face is None and line.value]
-    prices = [line.price for line in bonds if line.price]
-    near_par = sum(_NEAR_PAR[0] < price < _NEAR_PAR[1] for price in prices)
-    are_bond_prices = near_par > 0.8 * len(prices)
-    are_terms_usual = 2 * sum(map(ledger.has_bond_terms, bonds)) > len(bonds)
-    for line in bonds:
-        if not ledger.is_blank(line, "face"):
-            continue
-        is_bond = line.is_of_stated_class or ledger.has_bond_terms(line)
-        is_odd = are_terms_usual and not line.label.codes and abs((line.price or 100) - 100) > 20
-        if line.price and not is_bond and (is_odd or not are_bond_prices):
+    shares = _priced_as_shares(ledger, bonds)
+    for line in (line for line in bonds if ledger.is_blank(line, "face")):
+        if line in shares:
             line.kind = PER_SHARE
         elif (price := line.price or assumed_price) and price > 0:
             line.face, line.multiple = 100 * (line.value or 0) / price / line.to_base, 1
@@ -153,6 +146,17 @@ def derive_faces(ledger: Ledger, assumed_price: float | None) -> None:
                 else f"an assumed price of {price:g}"
             )
             line.remarks.append(Note.caveat(f"Face is market value over {how}"))
+
+
+def _priced_as_shares(ledger: Ledger, lines: Sequence[Line]) -> set[Line]:
+    """With no face to tell by: those that have only a price, and one unlike a bond's."""
+    prices = {line: line.price for line in lines if line.price}
+    bare = {line for line in prices if not (line.is_of_stated_class or ledger.has_bond_terms(line))}
+    if sum(_NEAR_PAR[0] < price < _NEAR_PAR[1] for price in prices.values()) <= 0.8 * len(prices):
+        return bare
+    if 2 * sum(map(ledger.has_bond_terms, lines)) <= len(lines):
+        return set()
+    return {line for line in bare if not line.label.codes and abs(prices[line] - 100) > 20}
 
 
 def faces_from_values(ledger: Ledger) -> str:
