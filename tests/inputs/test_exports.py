@@ -236,6 +236,26 @@ DATED = "OAK NTS 1.5% 04/15/2031"
             id="one currency, by any name",
         ),
         pytest.param(
+            "id,19_Nominal_amount,21_Quotation_currency_(A),22_Market_valuation_in_quotation_"
+            "currency_(A),24_Market_valuation_in_portfolio_currency_(B),4_Portfolio_currency_(B)\n"
+            "A1,5000,EUR,4950,4950,EUR\nB1,3600,USD,3672,3060,EUR\nC1,340000,JPY,321300,1890,EUR",
+            [5000, 3000, 2000],
+            "reconciled",
+            id="values in two currencies give the rate",
+        ),
+        pytest.param(
+            ",Principal,Value\nOak,5000,4950\nElm,3000,3060\nFir,2000,1890",
+            [5000, 3000, 2000],
+            "reconciled",
+            id="no heading over the names, and a sum by chance",
+        ),
+        pytest.param(
+            f"Name,Par,Value\n{DATED},5000,4950\nIRS USD R SOFR/3.5,9000,-45",
+            [5000],
+            "reconciled",
+            id="a swap with no class",
+        ),
+        pytest.param(
             "id,Current Face,Par Value\nA1,,5000\nB1,7000,",
             [5000, 7000],
             "unchecked",

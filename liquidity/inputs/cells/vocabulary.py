@@ -73,7 +73,7 @@ _PUBLISHED = {
     "number of bonds, no of bonds, number of units, no of units, no of shares, pos",
     "price": "kurs, preis, aktueller kurs, bewertungskurs, cours, prix, prezzo, corso, quotazione, "
     "precio, cotizacion, preco, koers, prijs, pris, cena, valuation price, evaluated price, "
-    "px close",
+    "px close, prezzo di mercato, precio de mercado, cours de bourse, marktpreis, borsenkurs",
     "market_value": "market valuation, valuation, market val, mkt value, exposure market value; "
     "marktwert, kurswert, verkehrswert, valeur de marche, valeur boursiere, valorisation, "
     "evaluation, valore di mercato, controvalore, valor de mercado, valoracion, marktwaarde, "

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from liquidity.inputs.cells import is_missing, unaccented
+from liquidity.inputs.cells import CODES, is_missing, unaccented
 
 BOND, CASH_KIND, POOL, MONEY_MARKET = "bond", "cash", "ABS or MBS pool", "money market"
 PLEDGED, COLLATERAL = "pledged cash", "lending collateral"
@@ -100,6 +100,7 @@ _BY_NAME = (
     (OTHER, words("net receivable|net payable|liabilities in excess|accrued (interest|income)")),
     (MONEY_MARKET, words("money market|liquidity fund|treps|reverse repo|tri.?party repo")),
     (DERIVATIVE, re.compile(r"\b(cdx|itraxx|fut|fx forward)\b|\b(futures?|swap)$", re.I)),
+    (DERIVATIVE, words(f"^(irs|ois|trs|cds) ({'|'.join(sorted(CODES))})|swaption")),
     (POOL, words("tba")),
 )
 _IS_PLEDGED = words("collateral|margin|pledged|restricted|segregated|encumbered|sicherheit(en)?")

@@ -5,14 +5,16 @@ from collections.abc import Iterable, Sequence
 from statistics import median
 
 from liquidity.errors import InputError, Note, Use, list_names, phrase
-from liquidity.inputs.cells import FORCED
+from liquidity.inputs.cells import ANY_HOLDINGS, FORCED, Column, describe
 from liquidity.inputs.readers.holdings import currency
 from liquidity.inputs.readers.holdings.currency import ACCRUED, Currencies, Groups, bonds_in
+from liquidity.inputs.readers.holdings.figures import amounts
 from liquidity.inputs.readers.holdings.lines import Ledger, Line
 from liquidity.inputs.readers.holdings.scale import faces_from_values
 
 _POWERS = {"fx_to_base": 1, "fx_per_base": -1}  # of a rate, to multiply an amount by
 _CLOSE_ENOUGH = 0.1  # in log value
+_SAME_RATE = 1.002  # which allows for rounded values
 _POSSIBLE = (0.01, 1.35)  # a bond's price, over par
 _DEARER_THAN_A_DOLLAR = ("EUR", "GBP", "CHF")
 _DEAR, _DEAREST = (
@@ -144,6 +146,11 @@ class _Conversion:
         if "face" not in self._table.columns:
             _remark(bonds, Note.caveat("Market values are taken to be in one currency already"))
             return
+        if rate := None if self._is_local else self._rate_between_values(bonds):
+            for line in bonds:
+                line.to_base = line.rate = rate
+            _remark(bonds, "Face and ADV are converted at the rate between the table's two values")
+            return
         if not self._is_local and currency.has_converted_prices(bonds):
             _set_prices_aside(bonds)
         ratio, is_priced = currency.middle_ratio(bonds), any(line.price for line in bonds)
@@ -158,6 +165,25 @@ class _Conversion:
         how = "to within accrued interest" if is_priced else "as if the middle bond were at par"
         estimated = f"so one is estimated from their market values, {how}"
         _remark(bonds, Note.caveat(f"Faces in {code} have no exchange rate that fits, {estimated}"))
+
+    def _rate_between_values(self, bonds: Sequence[Line]) -> float | None:
+        """Where a second column has each value in its own currency, as the TPT template does."""
+        at_home = bonds_in(self._groups.get(self._home, []))
+        for column in self._table.unused():
+            if describe(0, column.heading, ANY_HOLDINGS).meaning != "market_value":
+                continue
+            rates, ones = (self._values_over(column, lines) for lines in (bonds, at_home))
+            is_one_rate = rates and max(rates) < _SAME_RATE * min(rates)
+            if is_one_rate and abs(rates[0] - 1) > 1e-9 and all(abs(r - 1) < 1e-6 for r in ones):
+                price = (currency.middle_ratio(bonds) or 0) / median(rates)
+                if currency.USUAL[0] < price < currency.USUAL[1]:
+                    return median(rates)
+        return None
+
+    def _values_over(self, column: Column, lines: Sequence[Line]) -> list[float]:
+        others = amounts([line.row for line in lines], column, self._ledger.mark)
+        pairs = zip(lines, others, strict=True)
+        return [line.value / other for line, other in pairs if line.value and other]
 
     def _unconvertible(self, code: str, bonds: Sequence[Line]) -> InputError:
         table, first = self._table, bonds[0]

@@ -8,7 +8,7 @@ from enum import IntEnum
 import numpy as np
 
 from liquidity.arrays import Floats
-from liquidity.inputs.cells import is_missing, unaccented
+from liquidity.inputs.cells import LABELS, is_missing, unaccented
 from liquidity.inputs.readers.holdings.classes import BOND, OTHER, UNKNOWN, words
 from liquidity.inputs.readers.holdings.lines import (
     LIKE_AN_ID,
@@ -147,7 +147,9 @@ def _by_label(ledger: Ledger, line: Line, is_bare: bool, has_terms: bool) -> Sig
 
 
 def _by_lack(ledger: Ledger, line: Line, is_bare: bool) -> Sign | None:
-    if not line.label.shown or _MAY_BE_TOTAL.fullmatch(line.label.shown):
+    if not line.label.shown:  # That is no sign where nothing has a name.
+        return Sign.NO_TERMS if is_bare or not LABELS.isdisjoint(ledger.table.columns) else None
+    if _MAY_BE_TOTAL.fullmatch(line.label.shown):
         return Sign.NO_TERMS
     if not is_bare or LIKE_AN_ID.fullmatch(line.label.id):
         return None
