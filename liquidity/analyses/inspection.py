@@ -113,10 +113,7 @@ def _positions(case: Case, grid: Grid, problems: Problems) -> Result:
                     "remedy": inputs.how_to_give(holdings, name),
                 }
             )
-    faces, values = (
-        np.array([h.face for h in held.values()]),
-        [h.gross_value for h in held.values()],
-    )
+    faces, values = [h.face for h in held.values()], [h.gross_value for h in held.values()]
     shares = {key: abs(h.face) * h.values.get("price", DEFAULT_PRICE) for key, h in held.items()}
     return Result(
         tables={
@@ -127,9 +124,9 @@ def _positions(case: Case, grid: Grid, problems: Problems) -> Result:
         totals={
             "header_row": holdings.table.header.number or None,
             "positions": len(held),
-            "shorts": int((faces < 0).sum()),
-            "net_face": _finite(sum(faces.tolist())),
-            "gross_face": _finite(sum(np.abs(faces).tolist())),
+            "shorts": sum(face < 0 for face in faces),
+            "net_face": _finite(sum(faces)),
+            "gross_face": _finite(sum(map(abs, faces))),
             "market_value": None if None in values else _finite(sum(filter(None, values))),
             "net_assets": holdings.left_out.net_assets,
             "cash": holdings.left_out.cash,

@@ -9,7 +9,7 @@ from attrs import evolve
 from liquidity import inputs, quantities, schedules
 from liquidity.analyses.declaration import Argument, analysis, list_argument
 from liquidity.analyses.plans import POSITION_COLUMNS, TOTALS
-from liquidity.errors import InputError, list_names
+from liquidity.errors import InputError, NotedList, list_names
 from liquidity.inputs import Case, Contents, Source
 from liquidity.progress import Progress
 from liquidity.tables import Result, pick
@@ -60,7 +60,7 @@ def blotter(case: Case, holidays: Sequence[str | Source] = ()) -> Result:
 )
 def schedule_and_blotter(case: Case, holidays: Sequence[str | Source] = ()) -> Result:
     lists = [_days(case, each) for each in (*holidays, case.setting("holidays") or "")]
-    closed = {day for days, _ in lists for day in days}
+    closed = {day for days in lists for day in days}
     start = date.fromisoformat(case.setting("start_date") or str(date.today()))
     lots = inputs.read_lots(case.positions, case.portfolio, case.reading, case.setting("lot"))
 
@@ -74,7 +74,7 @@ def schedule_and_blotter(case: Case, holidays: Sequence[str | Source] = ()) -> R
     ]
     positions = [pick(p, _COSTS) | {"trades": list(p.trades)} for p in best.positions]
     calendar = _calendar_note(start, "start_date" in case.settings, rounded.orders[-1].date, closed)
-    on_holidays = [note for _, notes in lists for note in notes]
+    on_holidays = [note for days in lists for note in days.notes]
     return Result(
         tables={"positions": positions, "orders": orders},
         totals=pick(best, _OF_SCHEDULE) | {"rounding_cost": rounded.rounding_cost},
@@ -88,14 +88,13 @@ def schedule_and_blotter(case: Case, holidays: Sequence[str | Source] = ()) -> R
     )
 
 
-def _days(case: Case, given: str | Source) -> tuple[list[date], Sequence[str]]:
-    """With the notes on their table."""
+def _days(case: Case, given: str | Source) -> NotedList[date]:
     if isinstance(given, str):
-        return list(map(date.fromisoformat, given.split())), []
+        return NotedList(map(date.fromisoformat, given.split()), [])
     grid = case.open(given).main("holidays")
     if not (days := inputs.holidays_in(grid)) and isinstance(given, Contents):
         raise InputError(f"{grid.source} holds no dates", "Give a row for each holiday.")
-    return days, grid.notes
+    return NotedList(days, grid.notes)
 
 
 def _calendar_note(start: date, is_given: bool, last: date, closed: set[date]) -> str:

@@ -84,6 +84,10 @@ class Table:
     def unused(self) -> list[Column]:
         return [column for column in self.every_column if not column.meaning]
 
+    def passed_over(self, meaning: str, vocabulary: Mapping[str, str]) -> list[Column]:
+        """The unused columns whose headings could have this meaning."""
+        return [c for c in self.unused() if describe(0, c.heading, vocabulary).meaning == meaning]
+
     def headed_like(self, *words: str) -> list[Column]:
         """Unused columns, with values, whose heading holds or misspells one of these words."""
         return [
@@ -238,19 +242,19 @@ def with_headings(fault: str, grid: Grid) -> str:
     """The fault, and what the likeliest header holds: the first row with the most words."""
     if not grid.rows:
         return fault
-    row = max(grid.rows[:_ROWS_SEARCHED], key=_count_of_texts)
+    row = max(grid.rows[:_ROWS_SEARCHED], key=lambda row: len(_texts(row)))
     refuse_header_errors(grid, Row(row.number, row.cells[:1]))
     found = list_names([f"{row.text(place)!r:.30}" for place in row.filled()])
     return Phrase(fault, Aside(f". Row {row.number} has {found}"))
 
 
-def _count_of_texts(row: Row) -> int:
-    return sum(not is_number(row.cells[place]) for place in row.filled()[:_WIDEST_HEADER])
+def _texts(row: Row) -> list[int]:
+    """The places of the cells that could be headings."""
+    return [place for place in row.filled()[:_WIDEST_HEADER] if not is_number(row.cells[place])]
 
 
 def _meanings(row: Row, vocabulary: Mapping[str, str], forced: Mapping[str, str]) -> set[str]:
-    texts = [place for place in row.filled()[:_WIDEST_HEADER] if not is_number(row.cells[place])]
-    return {_column(place, row, vocabulary, forced).meaning for place in texts} - {""}
+    return {_column(place, row, vocabulary, forced).meaning for place in _texts(row)} - {""}
 
 
 def _column(

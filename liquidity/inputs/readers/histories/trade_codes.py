@@ -13,7 +13,6 @@ from liquidity.inputs.cells import (
     Row,
     Table,
     cell_text,
-    describe,
     read_number,
 )
 from liquidity.inputs.readers.histories.entries import is_gap
@@ -50,7 +49,7 @@ class Codes:
         self._unknown: dict[str, dict[str, int]] = defaultdict(dict)  # with the first row of each
         self._left_out: Counter[str] = Counter()
         # A file that spans two layouts has a column of sides for each.
-        spare = [c for c in table.unused() if describe(0, c.heading, TRADES).meaning == "side"]
+        spare = table.passed_over("side", TRADES)
         self._sides = [table.columns["side"], *spare] if "side" in table.columns else []
         # Where D is a side, B and S are trades with customers.
         self._tell_parties = {

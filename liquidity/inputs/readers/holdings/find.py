@@ -94,7 +94,7 @@ def _gives_faces(table: Table, reading: ReadOptions) -> bool:
     if "face" in table.columns or "market_value" not in table.columns:
         return "face" in table.columns
     # A fund with no bonds leaves its column of faces blank.
-    is_headed = any(describe(0, c.heading, HOLDINGS).meaning == "face" for c in table.unused())
+    is_headed = bool(table.passed_over("face", HOLDINGS))
     return is_headed or "price" in table.columns or "price" in reading.assume
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from statistics import median
 
 from liquidity.errors import InputError, Note, Use, list_names, phrase
-from liquidity.inputs.cells import ANY_HOLDINGS, FORCED, Column, describe
+from liquidity.inputs.cells import ANY_HOLDINGS, FORCED, Column
 from liquidity.inputs.readers.holdings import currency
 from liquidity.inputs.readers.holdings.currency import ACCRUED, Currencies, Groups, bonds_in
 from liquidity.inputs.readers.holdings.figures import amounts
@@ -17,10 +17,8 @@ _CLOSE_ENOUGH = 0.1  # in log value
 _SAME_RATE = 1.002  # which allows for rounded values
 _POSSIBLE = (0.01, 1.35)  # a bond's price, over par
 _DEARER_THAN_A_DOLLAR = ("EUR", "GBP", "CHF")
-_DEAR, _DEAREST = (
-    ("USD", "CAD", "AUD", *_DEARER_THAN_A_DOLLAR),
-    6,
-)  # No currency is worth 6 of these.
+_DEAR = ("USD", "CAD", "AUD", *_DEARER_THAN_A_DOLLAR)
+_DEAREST = 6  # No currency is worth this many of those.
 
 
 def convert(ledger: Ledger) -> Currencies:
@@ -146,15 +144,17 @@ class _Conversion:
         if "face" not in self._table.columns:
             _remark(bonds, Note.caveat("Market values are taken to be in one currency already"))
             return
-        if rate := None if self._is_local else self._rate_between_values(bonds):
+        if self._is_local:
+            raise self._unconvertible(code, bonds)
+        if rate := self._rate_between_values(bonds):
             for line in bonds:
                 line.to_base = line.rate = rate
             _remark(bonds, "Face and ADV are converted at the rate between the table's two values")
             return
-        if not self._is_local and currency.has_converted_prices(bonds):
+        if currency.has_converted_prices(bonds):
             _set_prices_aside(bonds)
         ratio, is_priced = currency.middle_ratio(bonds), any(line.price for line in bonds)
-        if self._is_local or not ratio:
+        if not ratio:
             raise self._unconvertible(code, bonds)
         if ratio > _DEAREST and self._home in _DEAR:
             fault = f"values are {ratio:,.0f} times the faces in {code}, which is no exchange rate"
@@ -169,9 +169,7 @@ class _Conversion:
     def _rate_between_values(self, bonds: Sequence[Line]) -> float | None:
         """Where a second column has each value in its own currency, as the TPT template does."""
         at_home = bonds_in(self._groups.get(self._home, []))
-        for column in self._table.unused():
-            if describe(0, column.heading, ANY_HOLDINGS).meaning != "market_value":
-                continue
+        for column in self._table.passed_over("market_value", ANY_HOLDINGS):
             rates, ones = (self._values_over(column, lines) for lines in (bonds, at_home))
             is_one_rate = rates and max(rates) < _SAME_RATE * min(rates)
             if is_one_rate and abs(rates[0] - 1) > 1e-9 and all(abs(r - 1) < 1e-6 for r in ones):
