@@ -52,6 +52,11 @@ def _inspection(call: Call) -> Cells:
     return [*with_header(result.table()), *([None, name, text, None] for name, text in verdict)]
 
 
+def _adv_range(call: Call) -> Cells:
+    rows = call.result().tables.get(analyses.ADV_RANGE)
+    return with_header(rows) if rows else [["No ADV is estimated."]]
+
+
 def _market_table(call: Call) -> Cells:
     rows = call.result().table()
     return with_header([row | {"remarks": (row["remarks"] or "")[:LONGEST_TEXT]} for row in rows])
@@ -271,6 +276,53 @@ LQ_FRONTIER = formula(
     f"{_BOOK} [gammas] [market]",
     "Risk and expected cost, in currency: of the three strategies, and then of the best schedule "
     "at each gamma.",
+)
+LQ_RISK = formula(
+    analyses.risk,
+    "positions",
+    f"{_BOOK} [market]",
+    "Each position's volatility (annual), adv (face a day), bid_ask (share of price), duration "
+    "(years), spread and DV01, as its terms imply them, and which are estimates.",
+)
+LQ_RISK_SUMMARY = formula(
+    analyses.risk,
+    "totals",
+    f"{_BOOK} [market]",
+    "The fund's volatility (annual, as a share of net assets), duration (years) and DV01 "
+    "(currency), beside any that its file states, as names and values.",
+)
+LQ_DV01 = formula(
+    analyses.risk,
+    "currencies",
+    f"{_BOOK} [market]",
+    "For each currency's yields, the loss if they rise by a basis point, in the fund's currency.",
+)
+LQ_RISK_FACTORS = formula(
+    analyses.risk,
+    "factors",
+    f"{_BOOK} [market]",
+    "The share of the fund's variance that comes from rates, credit, sectors, issuers and each "
+    "position's own risk.",
+)
+LQ_RISK_NOTES = formula(
+    analyses.risk,
+    "notes",
+    f"{_BOOK} [market]",
+    "The notes on a market from terms, as a column of text: what was estimated, and from what.",
+)
+LQ_ADV_RANGE = formula(
+    analyses.stress,
+    _adv_range,
+    f"{_BOOK} [scenarios] [market]",
+    "The headlines of LQ_STRESS, each in its own unit (currency, bp or share): as they are, and at "
+    "half and at twice any ADV that is estimated from terms.",
+)
+LQ_PARAMETERS = formula(
+    analyses.parameters,
+    "parameters",
+    "",
+    "The market model's parameters, each with its unit and source as text. To replace one, give "
+    "its name and a value among the settings.",
 )
 
 publish(globals())

@@ -4,7 +4,7 @@ The public names are those in `__all__` here, and in its modules `studies`, `sch
 `market` and `io`.
 """
 
-from liquidity.book import Bond, BondArrays, FactorCorrelation, Portfolio
+from liquidity.book import Bond, BondArrays, FactorCorrelation, GroupFactors, Portfolio
 from liquidity.errors import InfeasibleError, InputError, LiquidityError, SolverError
 from liquidity.liquidation import (
     ClosedForm,
@@ -23,6 +23,7 @@ __all__ = [
     "BondArrays",
     "ClosedForm",
     "FactorCorrelation",
+    "GroupFactors",
     "Impact",
     "ImpactModel",
     "InfeasibleError",

@@ -155,6 +155,7 @@ FUND_COLUMNS = {
     "worst_scenario": _text(),
     "worst_cost_bp": _basis_points("value"),
     "least_coverage": _at_least("of the need"),
+    "least_largest_redemption": _at_least(_NET),
     "most_illiquid_share": _share(_NET),
 }
 SCHEDULE_COLUMNS = {
@@ -174,11 +175,49 @@ SCHEDULE_COLUMNS = {
 }
 
 
+def _years(meaning: str) -> ResultColumn:
+    return ResultColumn("years", "#,##0.00", meaning, "{:,.2f}".format)
+
+
+def _a_basis_point(meaning: str) -> ResultColumn:
+    return ResultColumn("currency a bp", AMOUNT, meaning)
+
+
+RISK_COLUMNS = {
+    "market_class": _text(
+        "The model's class, which sets its liquidity and how it moves in a crisis"
+    ),
+    "currency": _text(),
+    "as_of": _text("The date of the holdings"),
+    "annual_deviation": _amount("The standard deviation of a year's PnL"),
+    "annual_yield": _share("a year", "As stated, or else from the price"),
+    "spread": ResultColumn(
+        "a year", "0.00%", "Over the government's curve", lambda share: f"{1e4 * share:,.0f}bp"
+    ),
+    "duration": _years("The one that is used; a fund's counts its derivatives"),
+    "spread_duration": _years("The same, for a move in its spread"),
+    "stated_duration": _years("The file's own"),
+    "cash_flow_duration": _years("Ours, from maturity, coupon and price alone, with no call"),
+    "dv01": _a_basis_point("The loss if yields rise by a basis point"),
+    "total_dv01": _a_basis_point("The loss if yields in every currency rise by a basis point"),
+    "spread_dv01": _a_basis_point("The loss if spreads rise by a basis point"),
+    **dict.fromkeys(
+        ("stated_dv01", "stated_total_dv01", "stated_spread_dv01"), _a_basis_point("The file's own")
+    ),
+    "unmodelled_share": _share(_NET, "The holdings that are left out, long and short together"),
+    "factor": _text(),
+    "risk_share": _share("of variance", "Its covariance with the fund; a hedge's is negative"),
+    "estimated": _text("The inputs that were not given"),
+    "value": ResultColumn("", "[>=1000]#,##0;0.#####", as_text=lambda value: f"{value:,.12g}"),
+    "first_bucket_share": _share("of gross and cash"),
+}
 _OF_PLANS = {
     "id": _text(),
     "face": _amount(),
     "adv": ResultColumn("face a day", AMOUNT),
-    "volatility": ResultColumn("a year", "0.0%", as_text="{:.2%}".format),
+    "volatility": ResultColumn(
+        "a year", "0.0%", "Of returns; a fund's is on its net assets", "{:.2%}".format
+    ),
     "price": ResultColumn("per 100", "0.00", as_text="{:,.3f}".format),
     "bid_ask": ResultColumn("of price", "0.000%", as_text=lambda share: f"{1e4 * share:,.1f}bp"),
     "deadline": _as_typed("trading days", _DAYS),
@@ -213,7 +252,7 @@ _OF_PLANS = {
     "net_face": _amount(),
     **dict.fromkeys(("shrinkage", "smallest_eigenvalue"), ResultColumn(as_text="{:.3g}".format)),
 }
-COLUMNS = _OF_PLANS | FUND_COLUMNS | SCHEDULE_COLUMNS  # An analysis may add its own.
+COLUMNS = _OF_PLANS | FUND_COLUMNS | SCHEDULE_COLUMNS | RISK_COLUMNS  # An analysis may add its own.
 _A_DAYS_TRADE = ResultColumn("face", "#,##0;-#,##0;;@")  # A day with no trade is blank.
 
 

@@ -216,6 +216,22 @@ ASSUMED_CORRELATION = _ratio("correlation", "Give a number such as 0.2.", minimu
 WINDOW = _days("window", "Give a number of trading days, such as 22.", minimum=2, below=1e5)
 FACTOR_COUNT = Quantity("factor_count", "Give a number of factors, such as 8.", minimum=1)
 
+COUPON = _share("coupon", "Give the rate a year: 0.05 is 5%.", above=-0.1, below=1)
+YIELD = _share("yield", "Give the rate a year: 0.05 is 5%.", above=-0.5, below=100, bare_below=0.5)
+SPREAD = _share("spread", "Give the rate a year: 0.01 is 100 bp.", above=-1, below=100)
+DURATION = Quantity("duration", "Give years, such as 6.5.", unit="years", above=-150, below=150)
+TENOR = Quantity("tenor", "Give years, such as 0.25 or 10.", unit="years", above=0, maximum=100)
+OUTSTANDING = _amount("outstanding", "Give the face of the whole issue, in currency.", above=0)
+SHARE_OF_ISSUE = _share(
+    "share_of_issue",
+    "Give the share that is held: 0.007 is 0.7%.",
+    above=0,
+    maximum=1,
+    bare_below=0.2,
+)
+MARK = Quantity("mark", "Give a derivative's value per 100 of its notional, such as -1.5.")
+SHIFT = Quantity("shift", "Give basis points: 100 is one point.", "bp", above=-5000, below=10_000)
+
 NAV = _amount("nav", "Give the fund's net assets, in currency.", above=0)
 CASH = _amount("cash", "Give the fund's cash in currency, with the proceeds of any shorts.")
 UNMODELLED = _amount("unmodelled", "Give the value of what is neither a position nor cash.")
@@ -223,6 +239,9 @@ UNCLASSIFIED = _amount(
     "unclassified",
     "Give the value of the unmodelled assets that could be illiquid, before any liabilities.",
     minimum=0,
+)
+UNMODELLED_GROSS = _amount(
+    "unmodelled_gross", "Give the unmodelled longs plus the unmodelled shorts.", minimum=0
 )
 REDEMPTION = _share("redemption", "Give a share of net assets: 0.2 is 20%.", above=0, maximum=1)
 HORIZON = _days("horizon", DAYS.remedy, minimum=1, maximum=2600, is_whole=True)
@@ -244,6 +263,7 @@ COST_BP_LIMIT = Quantity(
     "cost_bp_limit", "Give basis points of gross value, such as 50.", "bp", above=0
 )
 DAYS_LIMIT = _days("days_limit", "Give a number of trading days, such as 20.", minimum=1)
+LOSS_LIMIT = _share("loss_limit", "Give a share of net assets: 0.2 is 20%.", above=0, maximum=1)
 
 _MULTIPLIER = "Give a multiplier, not a change: 2 doubles it, and 0.9 is a fall of 10%."
 MULTIPLIERS = {

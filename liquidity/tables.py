@@ -24,6 +24,7 @@ class Result:
     Attributes:
         tables: Each list that its JSON holds, by name. Most are of records.
         totals: Single figures, by name.
+        objects: Figures by a key of their own, such as a currency, which only its JSON holds.
         settings: Those that are shown with it, as they were used.
         reading: How its positions stand against their file's own figures.
         failures: Problems that did not stop it, but that must not pass unseen.
@@ -34,6 +35,7 @@ class Result:
 
     tables: Mapping[str, Sequence[Any]]
     totals: Record = field(factory=dict)
+    objects: Mapping[str, Record] = field(factory=dict)
     notes: Sequence[str] = ()
     settings: Record | None = None
     reading: Reading | None = None
@@ -56,7 +58,7 @@ class Result:
         return in_columns(rows, (key, *self.columns[name])) or self.table()
 
     def as_json(self, wording: Wording) -> Record:
-        found = self.totals | {"notes": self.notes, **self.tables}
+        found: Record = self.totals | {**self.objects, "notes": self.notes, **self.tables}
         lists = {name: _worded(found[name], wording) for name in ("notes", *self.tables)}
         settings = {} if self.settings is None else {"settings": self.settings}
         reading = self.reading and {"status": self.reading.status, "checks": [*self.reading.checks]}

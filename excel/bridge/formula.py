@@ -20,7 +20,7 @@ from excel.bridge.cells import (
 from excel.bridge.function import worksheet_function
 from liquidity.analyses import Analysis, Argument
 from liquidity.errors import InputError, each_once, worded
-from liquidity.inputs import SETTINGS, Setting, Sources, load, read_settings
+from liquidity.inputs import SETTINGS, Setting, Sources, read_settings
 from liquidity.tables import BY_POSITION, Result, with_header
 
 CACHE = ResultCache(most_results=64, most_cells=2_000_000)  # about 100 MB when full
@@ -72,7 +72,7 @@ def note_cells(notes: Iterable[str]) -> Cells:
 
 
 def _answer(analysis: Analysis, cells: Mapping[str, Cells]) -> Result:
-    case = load(_sources(analysis, cells))
+    case = analysis.load(_sources(analysis, cells))
     arguments = {a.name: _value(a, cells.get(a.name)) for a in analysis.arguments}
     result = analysis.answer(case, **arguments)
     if (

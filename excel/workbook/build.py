@@ -1,12 +1,12 @@
 """The sheets of the trader's workbook, put together."""
 
-from excel.workbook.fund import FUND_SHEETS, write_fund_sheets
+from excel.workbook.fund import FUND_SHEETS, write_fund_sheets, write_risk
 from excel.workbook.help import write_help, write_source
 from excel.workbook.inputs import write_inputs
 from excel.workbook.live import ChartData, Formula, reference, write
 from excel.workbook.macros import add_macros
 from excel.workbook.one_bond import write_one_bond
-from excel.workbook.panels import write_switch
+from excel.workbook.panels import write_choice, write_switch
 from excel.workbook.plan import write_plan, write_studies
 from excel.workbook.schedule import SCHEDULE_SHEETS, write_schedule_sheets
 from liquidity.errors import InputError
@@ -17,6 +17,7 @@ from liquidity.reports import (
     Sheet,
     WorkbookWriter,
     has_oversized_matrix,
+    write_parameters,
 )
 
 _CURRENT_EXCEL = 191_029  # Excel recalculates, on opening, a file whose calcId is older.
@@ -38,15 +39,18 @@ def workbook_bytes(case: Case, interpreter: str | None, opens_on: str = "Plan") 
     named = write_inputs(book, case)
     plan, studies = map(book.sheet, ("Plan", "Studies"))
     by_day, of_fund = (list(map(book.sheet, titles)) for titles in (SCHEDULE_SHEETS, FUND_SHEETS))
+    risk = book.sheet("Risk")
     one_bond = book.sheet("One bond")
     write_help(book.sheet("Help", GREY), has_macros)
     reading, notes = case.positions.holdings.reading, case.positions.source_notes
     if notes or reading.checks:
         write_source(book.sheet("Source", GREY), [f"The reading is {reading}", *notes])
+    if case.positions.from_terms:
+        write_parameters(book, case)
     workings = book.sheet("Workings")
     workings.worksheet.hide()
 
-    ids, data = case.portfolio.ids, ChartData(workings, row=5)
+    ids, data = case.portfolio.ids, ChartData(workings, row=6)
     fits = _name(workings, 0, "inputs_fit", named.fits)
     runs = _name(workings, 1, "studies_run", write_switch(studies, len(ids), fits, "studies"))
     tests = write_switch(of_fund[0], len(ids), named.scenarios_fit, "fund's tests")
@@ -54,13 +58,16 @@ def workbook_bytes(case: Case, interpreter: str | None, opens_on: str = "Plan") 
     trades = _name(
         workings, 3, "schedules_run", write_switch(by_day[0], len(ids), fits, "schedules")
     )
+    hint = "They need a column of maturities or durations on the Positions sheet."
+    measures = write_choice(risk, bool(case.positions.from_terms), fits, "measures of risk", hint)
+    write_risk(risk, named, _name(workings, 4, "risk_run", measures))
     write_plan(plan, named, fits, ids)
     write_studies(studies, named, runs, data)
     write_schedule_sheets(by_day, named, trades, data)
     write_fund_sheets(of_fund, named, tests, data)
     write_one_bond(one_bond, case, data)
     if not has_macros:
-        for sheet in (plan, studies, *by_day, *of_fund, one_bond):
+        for sheet in (plan, studies, *by_day, *of_fund, risk, one_bond):
             sheet.say(2, 0, _SAVED)
 
     if interpreter is not None:

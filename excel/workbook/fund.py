@@ -66,6 +66,20 @@ def _buckets(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
     growing_table(sheet, _HEADER_ROW, column, call(udfs.LQ_CLASSIFY, *fund, gate=gate))
 
 
+def write_risk(sheet: Sheet, named: NamedInputs, gate: Formula) -> None:
+    sheet.title("Risk", "What the market model believes, from each position's terms.")
+    row = spill_totals(sheet, _HEADER_ROW, call(udfs.LQ_RISK_SUMMARY, *named.ranges, gate=gate))
+    sheet.worksheet.set_column(3, 3, 2)
+    write_notes(sheet, row, udfs.LQ_RISK_NOTES, named.ranges, gate)
+    column = _TABLE_COLUMN
+    for function in (udfs.LQ_RISK_FACTORS, udfs.LQ_DV01, udfs.LQ_RISK):
+        table = call(function, *named.ranges, gate=gate)
+        growing_table(sheet, _HEADER_ROW, column, table)
+        column += len(table.names) + _SPARE_COLUMNS
+        sheet.worksheet.set_column(column - _SPARE_COLUMNS, column - 1, 2)
+    sheet.worksheet.fit_to_pages(3, 0)
+
+
 def _after(table: Formula) -> int:
     """A later release may add columns, which need room to spill."""
     return _TABLE_COLUMN + len(table.names) + _SPARE_COLUMNS

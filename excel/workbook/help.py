@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from excel.workbook.macros import SIGNATURES
 from liquidity import __version__, analyses
 from liquidity.analyses import POSITION_COLUMNS
-from liquidity.columns import FUND_COLUMNS, SCHEDULE_COLUMNS, meanings
+from liquidity.columns import FUND_COLUMNS, RISK_COLUMNS, SCHEDULE_COLUMNS, meanings
 from liquidity.reports import Sheet
 
 _TEXT_WIDTH = 135
@@ -27,6 +27,8 @@ _STEPS = {
     "Blotter": "Orders by date, when each bond's rate may vary by day, which usually costs less.",
     "Scenarios": "A row for each shock; rows under one name multiply. The sheets from Stress to "
     "Buckets test the fund against them. A book with shorts needs nav or cash on Settings.",
+    "Risk": "With maturities or durations on Positions, adv and volatility can be left blank, and "
+    "are estimated. This sheet shows how. Set history to yes on Settings for 13 real crises.",
     "#LQ!": "An input is wrong. The text names the row and the remedy.",
     "#NAME?": "The functions are not loaded: see Start. Then run liquidity-excel doctor.",
     "#SPILL!": "Something is typed where a result must go. Clear it.",
@@ -43,6 +45,7 @@ def write_help(sheet: Sheet, has_macros: bool) -> None:
         "Results": meanings((*POSITION_COLUMNS, *analyses.optimize.totals)),
         "Results of a schedule": meanings(SCHEDULE_COLUMNS),
         "Results of the fund's tests": meanings(FUND_COLUMNS),
+        "Results of the market model": meanings(RISK_COLUMNS),
         "Functions": {name: f"({f.usage})  {f.help}" for name, f in SIGNATURES.items()},
     }
     sheet.sections(sections)

@@ -9,13 +9,13 @@ from xlsxwriter.utility import xl_col_to_name
 from excel.workbook.live import GO, Formula, reference
 from liquidity import quantities, reports
 from liquidity.book import DEFAULT_CORRELATION
-from liquidity.inputs import ERROR_MARK, SCENARIO_COLUMNS, SHEET_SETTINGS, Case
+from liquidity.inputs import ERROR_MARK, SHEET_SETTINGS, Case
 from liquidity.quantities import Quantity
 from liquidity.reports import Rows, Sheet, WorkbookWriter
 
 # The names are over-sized, since Excel recalculates a range made with INDEX or OFFSET on opening,
 # which loses the saved values. Every cell of them is passed to Python, so they cannot be vast.
-_LEAST_ROWS, _SPARE_COLUMNS, _LEAST_MATRIX, _SETTINGS_ROWS = 5000, 5, 200, 60
+_LEAST_ROWS, _SPARE_COLUMNS, _LEAST_MATRIX, _SETTINGS_ROWS = 5000, 5, 200, 250
 _SCENARIO_ROWS, _STYLED_SCENARIO_ROWS = 200, 30
 _LEAST_COLUMNS = 30  # room for a custodian's export
 _LAST_ROW, _LAST_COLUMN = 1_048_575, 16_383
@@ -63,7 +63,7 @@ def write_inputs(book: WorkbookWriter, case: Case) -> NamedInputs:
     first, second, third = (Formula(name, values) for name, _, values, _ in named)
 
     shocks = reports.scenario_rows(case.scenarios)
-    end = max(_SCENARIO_ROWS, 2 * len(shocks)), len(SCENARIO_COLUMNS) - 1
+    end = max(_SCENARIO_ROWS, 2 * len(shocks)), len(shocks[0]) - 1
     scenarios_fit = _define("scenarios", _scenario_sheet(book, shocks), end, "inputs_fit")
     return NamedInputs(
         (first, second, third),
@@ -92,9 +92,11 @@ def _scenario_sheet(book: WorkbookWriter, rows: Rows) -> Sheet:
     prompts = {
         "scenario": "Rows under one name multiply.",
         "applies_to": "A column of Positions and a value, such as rating=BB. Blank is every bond.",
+        "replay": "A real crisis, such as March 2020. It needs a market from terms.",
     }
     rules = {"correlation": quantities.CORRELATION, "redemption": quantities.REDEMPTION}
-    for place, name in enumerate(SCENARIO_COLUMNS):
+    rules |= {name: quantities.SHIFT for name in rows[0] if name.startswith(("rates", "spread"))}
+    for place, name in enumerate(rows[0]):
         if quantity := (quantities.MULTIPLIERS | rules).get(name):
             prompts[name] = _help(quantity)
             validate(1, place, _LAST_ROW, place, validation(quantity))

@@ -10,7 +10,15 @@ from liquidity.columns import COLUMNS
 from liquidity.quantities import Quantity
 from liquidity.reports import LEFT, RIGHT, TOTALS_HEADINGS, Block, Sheet
 
-_WIDE = {"scenario": 24, "id": 18, "bucket": 22, "limits_broken": 32, "drivers": 70, "finding": 100}
+_WIDE = {
+    "scenario": 24,
+    "id": 18,
+    "bucket": 22,
+    "limits_broken": 32,
+    "drivers": 70,
+    "finding": 100,
+    "estimated": 52,
+}
 _SPARE_TOTALS, _NOTE_ROWS = 4, 60  # A later release may add totals, which need room to spill.
 
 
@@ -76,11 +84,14 @@ _SWITCH = 3, 0
 
 def write_switch(sheet: Sheet, positions: int, fits: Formula, what: str) -> Formula:
     """Returns the formula of the gate that `what` wait on."""
-    is_on = positions <= _MOST_POSITIONS_WHEN_ON
+    hint = "They take many solves, so choose no while you edit a large book."
+    return write_choice(sheet, positions <= _MOST_POSITIONS_WHEN_ON, fits, what, hint)
+
+
+def write_choice(sheet: Sheet, is_on: bool, fits: Formula, what: str, hint: str) -> Formula:
     sheet.put(*_SWITCH, "yes" if is_on else "no", sheet.book.format("input", align="center"))
     sheet.worksheet.data_validation(*_SWITCH, *_SWITCH, choices("yes", "no"))
-    hint = f"Run the {what}? They take many solves, so choose no while you edit a large book."
-    sheet.put(_SWITCH[0], 1, hint, sheet.book.format("remark", indent=1))
+    sheet.put(_SWITCH[0], 1, f"Run the {what}? {hint}", sheet.book.format("remark", indent=1))
     switch = live.reference(sheet, _SWITCH, _SWITCH)
     off = f"The {what} are off. Choose yes at the top of the {sheet.worksheet.name} sheet."
     return Formula(f'IF({switch}="yes",{fits.text},"{off}")', live.GO if is_on else off)

@@ -1,5 +1,6 @@
 """Each question that a user can ask, declared once for every front end."""
 
+from liquidity.analyses.adv_range import ADV_RANGE, RangeNote
 from liquidity.analyses.declaration import (
     Analysis,
     Argument,
@@ -27,6 +28,7 @@ from liquidity.analyses.fund_tests import (
     stress_row,
 )
 from liquidity.analyses.inspection import inspect_file, inspect_positions
+from liquidity.analyses.market_model import parameters, risk
 from liquidity.analyses.plans import (
     POSITION_COLUMNS,
     compare,
@@ -48,6 +50,6 @@ COMMANDS = {
         *(optimize, evaluate, compare, deadlines, correlations, cost_by_time, cost_by_size),
         *(schedule, blotter, frontier),
         *(stress, redeem, reverse, classify, committee, fund_range),
-        *(inspect_file, estimate),
+        *(inspect_file, estimate, risk, parameters),
     )
 }

@@ -9,11 +9,24 @@ from typing import Any, Literal, TypeAlias, TypeGuard
 
 from attrs import evolve, field, frozen
 
+from liquidity.analyses.adv_range import ADV_RANGE, on_both_sides, range_note, range_rows
 from liquidity.columns import COLUMNS, ResultColumn
 from liquidity.errors import each_once
-from liquidity.inputs import BOOK_SETTINGS, READING, SETTINGS, Case, Setting, Settings, as_text
+from liquidity.inputs import (
+    BOOK_SETTINGS,
+    HISTORY,
+    MODEL_PARAMETERS,
+    READING,
+    SETTINGS,
+    Case,
+    Setting,
+    Settings,
+    Sources,
+    as_text,
+    load,
+)
 from liquidity.quantities import Quantity
-from liquidity.tables import BY_POSITION, Result
+from liquidity.tables import BY_POSITION, Record, Result
 
 Form: TypeAlias = Literal["one", "list", "table", "one or table", "dates", "folder", "output"]
 _Compute: TypeAlias = Callable[..., Result]
@@ -45,6 +58,10 @@ def list_argument(name: str, meaning: str, quantity: Quantity, *words: str) -> A
     return Argument(Setting(name, meaning, quantity, choices=words), "list")
 
 
+def totals_named(*names: str) -> Callable[[Result], Record]:
+    return lambda result: {name: result.totals[name] for name in names}
+
+
 def as_settings(given: Iterable[Settings | str]) -> Settings:
     groups = ((SETTINGS[item],) if isinstance(item, str) else item for item in given)
     return tuple({setting.name: setting for group in groups for setting in group}.values())
@@ -62,7 +79,9 @@ class Analysis:
         accepts: Further settings that its command takes, as its neighbours do.
         idle: Those of `uses` that another setting's value makes pointless.
         tables, totals, by_position: Their columns, in the released order.
+        headlines: Its figures that are shown again at half and at twice an estimated ADV.
         reads_book: Whether its first operand is the positions.
+        needs_terms: Whether it has no answer without a market from terms.
     """
 
     name: str
@@ -75,13 +94,20 @@ class Analysis:
     tables: Mapping[str, Sequence[str]]
     totals: Sequence[str] = ()
     by_position: Sequence[str] = ()
+    headlines: Callable[[Result], Record] | None = None
     has_scenarios: bool = False
     reads_book: bool = True
+    needs_terms: bool = False
+
+    @property
+    def _own_settings(self) -> Settings:
+        implied = READING if self.reads_book else (), HISTORY if self.has_scenarios else ()
+        return as_settings([self.uses, *implied])
 
     @property
     def options(self) -> Settings:
         """The settings that its command takes. One fund's facts are not for a range of them."""
-        every = as_settings([self.accepts, self.uses, READING if self.reads_book else ()])
+        every = as_settings([self.accepts, self._own_settings])
         return tuple(setting for setting in every if self.reads_book or not setting.is_fact)
 
     def takes(self, name: str) -> bool:
@@ -93,7 +119,7 @@ class Analysis:
         takes = {
             "positions": self.reads_book,
             **dict.fromkeys(("correlation", "factors"), self.takes("correlation")),
-            "market": self.takes("assume_adv"),
+            **dict.fromkeys(("market", "curve", "parameters"), self.takes("assume_adv")),
             "scenarios": self.has_scenarios,
         }
         return [name for name, is_taken in takes.items() if is_taken]
@@ -102,6 +128,11 @@ class Analysis:
     def known_settings(self) -> Settings:
         """All that Python or a range may name. Sheets of settings are shared among analyses."""
         return as_settings([BOOK_SETTINGS if "market" in self.files else (), self.options])
+
+    def load(self, sources: Sources) -> Case:
+        case = load(sources)
+        is_open = self.needs_terms and case.setting("from_terms") == "auto"
+        return case.given(from_terms="yes") if is_open else case
 
     def __call__(self, case: Case, **given: Any) -> Result:
         """The result alone, as one analysis or report asks it of another."""
@@ -120,14 +151,22 @@ class Analysis:
         if not self.reads_book:
             return evolve(result, notes=notes)
         shown = {s.name: case.setting(s.name) for s in self.options if s.is_shown}
+        if "trade_size" in shown:
+            shown["trade_size"] = case.terms.trade_size
+        if (headlines := self.headlines) and case.positions.has_estimated_adv and headlines(result):
+            sides = on_both_sides(case, lambda other: headlines(self(other, **given)))
+            rows = range_rows(headlines(result), sides)
+            result = evolve(result, tables={**result.tables, ADV_RANGE: rows})
+            notes.insert(0, range_note(rows))
         reading = result.reading or case.positions.holdings.reading
         return evolve(
             result, notes=notes, settings=shown | (result.settings or {}), reading=reading
         )
 
     def used(self, case: Case) -> Settings:
-        every = as_settings([self.uses, READING if self.reads_book else ()])
-        return tuple(s for s in every if s.name not in self.idle(case))
+        idle = self.idle(case)
+        parameters = MODEL_PARAMETERS if self.takes("from_terms") else ()
+        return tuple(s for s in (*self._own_settings, *parameters) if s.name not in idle)
 
 
 def analysis(
@@ -150,7 +189,8 @@ def unused_note(case: Case, user: str, used: Settings) -> list[str]:
         or not (SETTINGS[name].is_fact or value == SETTINGS[name].default)
     ]
     asked += ["correlation"] if sources.correlation or sources.factors else []
-    unused = each_once(name for name in asked if name not in {setting.name for setting in used})
+    known = {setting.name for setting in used}
+    unused = each_once(name for name in asked if name not in known)
     settings = f"the setting{'s' if unused[1:] else ''} {', '.join(unused)}"
     return [f"{user} does not use {settings}."] if unused else []
 

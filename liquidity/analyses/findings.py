@@ -5,8 +5,14 @@ from collections.abc import Callable, Sequence
 from attrs import evolve, frozen
 
 from liquidity import fund as tests
+from liquidity.analyses.adv_range import ADV_RANGE, SIDES, range_note, range_rows
 from liquidity.analyses.declaration import analysis
-from liquidity.analyses.fund_tests import STRESS_COLUMNS, behind_stress_row, stress_row
+from liquidity.analyses.fund_tests import (
+    STRESS_COLUMNS,
+    behind_stress_row,
+    headlines_of,
+    stress_row,
+)
 from liquidity.analyses.wording import finding, limit_name, percent, safe_percent, within_horizon
 from liquidity.errors import count_of, each_once, list_names
 from liquidity.fund import (
@@ -23,7 +29,7 @@ from liquidity.fund import (
 from liquidity.inputs import CASH_KIND, CORRELATION_INPUT, FUND, MODEL, STRATEGY, TERMS, Case
 from liquidity.liquidation import Plan
 from liquidity.progress import Progress
-from liquidity.tables import Result
+from liquidity.tables import Record, Result
 
 
 @frozen(kw_only=True)
@@ -39,11 +45,17 @@ class Findings:
     profiles: dict[Rule, list[Sequence[tests.Bucket]]]
     classes: dict[Rule, Classification]  # in the base case
     reverse_tests: Sequence[ReverseTest]
+    sides: Sequence[Sequence[ScenarioResult]]  # at half and at twice any estimated ADV
     notes: Sequence[str]
 
     @property
     def base(self) -> ScenarioResult:
         return self.results[0]
+
+    @property
+    def adv_range(self) -> list[Record]:
+        sides = [headlines_of(results) for results in self.sides]
+        return range_rows(headlines_of(self.results), sides) if sides else []
 
     @property
     def undecided(self) -> list[str]:
@@ -75,8 +87,9 @@ def committee(case: Case, progress: Progress = None) -> Result:
         tables={
             "results": [stress_row(result) | behind_stress_row(result) for result in found.results],
             "findings": [*broken_limits(found), *headlines(found), *caveats(found)],
+            **({ADV_RANGE: found.adv_range} if found.sides else {}),
         },
-        notes=found.notes,
+        notes=[*([range_note(found.adv_range)] if found.sides else []), *found.notes],
         settings={"redemption": found.terms.redemption},
         basis=found,
     )
@@ -86,7 +99,13 @@ def _find(case: Case, progress: Progress) -> Findings:
     terms, assumed = tests.with_redemption(case.terms)
     fund, optimizer, strategy = case.fund, case.optimizer, case.strategy
     balance, scenarios = tests.require_balance(fund), case.scenarios
-    results = tests.stress(fund, scenarios, terms, optimizer, strategy=strategy, progress=progress)
+    funds = [fund]
+    if case.positions.has_estimated_adv:
+        funds += [case.with_estimated_adv_times(multiple).fund for multiple in SIDES.values()]
+    results, *sides = (
+        tests.stress(each, scenarios, terms, optimizer, strategy=strategy, progress=progress)
+        for each in funds
+    )
 
     def by_policy(result: ScenarioResult) -> dict[str, Redemption]:
         own = evolve(terms, redemption=result.redemption)
@@ -111,13 +130,14 @@ def _find(case: Case, progress: Progress) -> Findings:
         },
         classes=classes,
         reverse_tests=tests.reverse(fund, terms, optimizer, strategy=strategy, progress=progress),
+        sides=sides,
         notes=each_once(notes),
     )
 
 
 def broken_limits(found: Findings) -> list[str]:
     """A sentence for each limit that is broken anywhere."""
-    terms, failures = found.terms, {}
+    terms, failures, doubts = found.terms, {}, {}
     if late := [result.scenario for result in found.results if result.plan is None]:
         failures[f"the deadline of {found.case.optimizer.deadline:g} days"] = late
     for check in found.base.checks:
@@ -129,17 +149,54 @@ def broken_limits(found: Findings) -> list[str]:
         if check.measure == "illiquid_share":
             name += f", for sales of {percent(terms.trade_size)} of each position,"
         failures[name] = failing(found, check.measure)
+        doubts[name] = _at_twice(found, check.measure)
+        if check.measure == "coverage" and found.case.fund.model:
+            doubts[name] = _by_how_much(found) + doubts[name]
     return [
-        f"The fund fails {name} {_where(found, names)}."
+        f"The fund fails {name} {_where(found, names)}.{doubts.get(name, '')}"
         for name, names in failures.items()
         if names
     ]
 
 
+def _by_how_much(found: Findings) -> str:
+    """One slow bond can fail a pro-rata sale by a hair."""
+    if not all(found.redemptions):
+        return ""
+    least = min(result.coverage or 0 for result in found.results)
+    is_met = all(policies["waterfall"].is_met for policies in found.redemptions)
+    otherwise = ", and selling whatever will sell meets it in every case" if is_met else ""
+    return f" The least coverage is {safe_percent(least)}{otherwise}."
+
+
+def _at_twice(found: Findings, measure: str) -> str:
+    if not found.sides or measure == "valuation_loss":
+        return ""
+    names = _failing(found.sides[1], measure)
+    if names == failing(found, measure):
+        return " So it does at twice the estimated ADV."
+    outcome = f"fails only {_where(found, names)}" if names else "passes"
+    return f" At twice the estimated ADV it {outcome}."
+
+
+def _at_half(found: Findings) -> list[str]:
+    """Limits that hold only if the estimate is not too high."""
+    return [
+        f"At half the estimated ADV, the fund would fail "
+        f"{limit_name(check.measure, check.limit, found.terms)} {_where(found, names)}."
+        for check in (found.base.checks if found.sides else ())
+        if (names := _failing(found.sides[0], check.measure)) and not failing(found, check.measure)
+    ]
+
+
 def failing(found: Findings, measure: str) -> list[str]:
+    return _failing(found.results, measure)
+
+
+def _failing(results: Sequence[ScenarioResult], measure: str) -> list[str]:
     return [
         result.scenario
-        for result in found.results
+        for result in results
         if any(check.is_broken and check.measure == measure for check in result.checks)
     ]
 
@@ -168,6 +225,7 @@ def headlines(found: Findings) -> list[str]:
             f"No cost is given for {list_names(unsolved)}, where the constraints cannot hold; "
             "those may be the worst."
         )
+    lines += _greatest_loss(found) if found.case.fund.model else []
     met = found.redemptions[0][terms.policy]
     when = f"is met on day {met.days_to_meet:,}" if met.days_to_meet else "is never met in full"
     lines.append(
@@ -178,10 +236,20 @@ def headlines(found: Findings) -> list[str]:
     return lines
 
 
+def _greatest_loss(found: Findings) -> list[str]:
+    worst = found.worst(lambda result: result.valuation_loss)
+    share = worst.valuation_loss / found.balance.net_assets
+    loss = f"{worst.valuation_loss:,.0f}, or {share:.1%} of net assets"
+    return [f"The greatest valuation loss is {loss}, in {worst.scenario}."] if share > 0 else []
+
+
 def caveats(found: Findings) -> list[str]:
     """What a reader must know before trusting a limit that holds, or one that does not."""
     case, fund, terms = found.case, found.case.fund, found.terms
-    capacity, lines = Capacity(fund, terms, case.optimizer.impact), _unmodelled(found)
+    capacity, lines = (
+        Capacity(fund, terms, case.optimizer.impact),
+        _at_half(found) + _unmodelled(found),
+    )
     if names := found.undecided:
         lines.append(
             f"Unclassified assets are {tests.unclassified_share(fund):.2%} of net assets before "
@@ -190,14 +258,22 @@ def caveats(found: Findings) -> list[str]:
         )
     lines += tests.untraded_notes(fund)
     lines += tests.redemption_notes(capacity, terms.redemption or 0)
-    filled = case.positions.filled_in
-    if assumed := [name for name in ("adv", "volatility") if filled[name]]:
-        count = len(set.union(*(filled[name] for name in assumed)))
-        lines.append(
-            f"These findings rest on an assumed {' and '.join(assumed)}, not on market data, for "
-            f"{count:,} of the {count_of(len(fund.portfolio.bonds), 'position')}."
-        )
-    return lines
+    return lines + _not_market_data(case, "assumed") + _not_market_data(case, "estimated")
+
+
+def _not_market_data(case: Case, how: str) -> list[str]:
+    bonds, filled = case.positions.bonds, case.positions.filled_in
+    places = {
+        name: {p for p in filled[name] if (name in bonds[p].estimated) == (how == "estimated")}
+        for name in ("adv", "volatility")
+    }
+    names, count = " and ".join(n for n in places if places[n]), len(set.union(*places.values()))
+    extent = f"{count:,} of the {count_of(len(bonds), 'position')}"
+    return (
+        [f"These findings rest on an {how} {names}, not on market data, for {extent}."]
+        if count
+        else []
+    )
 
 
 def _unmodelled(found: Findings) -> list[str]:

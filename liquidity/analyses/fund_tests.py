@@ -1,15 +1,15 @@
 """A fund's four tests: stress, redemption, reverse and buckets."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from attrs import asdict
 
 from liquidity import fund as tests
-from liquidity.analyses.declaration import analysis, text_argument
+from liquidity.analyses.declaration import analysis, text_argument, totals_named
 from liquidity.analyses.plans import POSITION_COLUMNS, TOTALS, positions_of
 from liquidity.analyses.wording import finding
-from liquidity.errors import InputError, Note, Use, list_names, phrase
+from liquidity.errors import InputError, Note, Use, each_once, list_names, phrase
 from liquidity.fund import Fund, ReverseTest, ScenarioResult, Terms
 from liquidity.inputs import (
     CAPACITY,
@@ -68,12 +68,29 @@ _AT_CAPACITY = ("alpha", "price_scaled", "days_per_year", FUND, CAPACITY)
 _fund_test = partial(analysis, has_scenarios=True)
 
 
+def stress_headlines(rows: Sequence[Record]) -> Record:
+    """The base case's, and then the worst of any scenario. No value is worse than any."""
+
+    def worst(name: str, choose: Callable[[list[float]], float]) -> float | None:
+        values = [row[name] for row in rows]
+        return None if None in values else choose(values)
+
+    names = ("total_cost", "cost_bp", "coverage", "largest_redemption", "illiquid_share")
+    return {name: rows[0][name] for name in names} | {
+        "worst_cost_bp": worst("cost_bp", max),
+        "least_coverage": worst("coverage", min),
+        "least_largest_redemption": worst("largest_redemption", min),
+        "most_illiquid_share": worst("illiquid_share", max),
+    }
+
+
 @_fund_test(
     help="the unwind and the limits in the base case and in each scenario",
     uses=OF_LIMITS,
     accepts=(MODEL, TERMS),
     tables={"results": STRESS_COLUMNS},
     by_position=(*POSITION_COLUMNS, "cost_change"),
+    headlines=lambda result: stress_headlines(result.tables["results"]),
 )
 def stress(case: Case, progress: Progress = None) -> Result:
     results = tests.stress(
@@ -86,6 +103,10 @@ def stress(case: Case, progress: Progress = None) -> Result:
     )
     rows = [stress_row(result) | behind_stress_row(result) for result in results]
     return Result(tables={"results": rows}, notes=[*results.notes, *case.scenarios.notes])
+
+
+def headlines_of(results: Iterable[ScenarioResult]) -> Record:
+    return stress_headlines([stress_row(result) for result in results])
 
 
 def stress_row(result: ScenarioResult) -> Record:
@@ -120,6 +141,9 @@ def behind_stress_row(result: ScenarioResult) -> Record:
     tables={"days": ("day", "coverage", "shortfall")},
     totals=_REDEMPTION_TOTALS,
     by_position=_TRADES,
+    headlines=totals_named(
+        "shortfall", "days_to_meet", "largest_redemption", "direct_cost", "swing_factor_bp"
+    ),
 )
 def redeem(case: Case, scenario: str | None = None) -> Result:
     name, fund, terms, notes = _under(case, scenario)
@@ -137,6 +161,13 @@ def redeem(case: Case, scenario: str | None = None) -> Result:
     )
 
 
+def _largest_redemption(result: Result) -> Record:
+    first = result.tables["results"][0]
+    return (
+        {"largest_redemption": first["holds_at"] or 0.0} if first["varied"] == "redemption" else {}
+    )
+
+
 @_fund_test(
     help="the largest redemption, and the stress that breaks each limit",
     uses=OF_LIMITS,
@@ -144,6 +175,7 @@ def redeem(case: Case, scenario: str | None = None) -> Result:
     arguments=[_SCENARIO],
     tables={"results": (*_OF_REVERSE_TEST, "finding")},
     totals=("scenario",),
+    headlines=_largest_redemption,
 )
 def reverse(case: Case, scenario: str | None = None, progress: Progress = None) -> Result:
     name, fund, terms, notes = _under(case, scenario)
@@ -171,6 +203,10 @@ def reverse_rows(found: Iterable[ReverseTest], terms: Terms, fund: Fund) -> list
     arguments=[_SCENARIO],
     tables={"positions": _CLASSES, "profile": _PROFILE},
     totals=("scenario", *_OF_RULE, *_BALANCE, *_OF_UNCLASSIFIED),
+    headlines=lambda result: (
+        totals_named("illiquid_share", "verdict")(result)
+        | {"first_bucket_share": result.tables["profile"][0]["share"]}
+    ),
 )
 def classify(case: Case, scenario: str | None = None) -> Result:
     name, fund, terms, notes = _under(case, scenario)
@@ -197,14 +233,15 @@ def _under(case: Case, name: str | None) -> tuple[str, Fund, Terms, list[str]]:
             advice = phrase("To use {}, give {}.", str(file.path), Use("scenario", "NAME"))
             return tests.BASE, fund, case.terms, [Note("This is the base case. ", advice)]
         return tests.BASE, fund, case.terms, []
-    chosen = next((s for s in case.scenarios if s.name.casefold() == name.strip().casefold()), None)
+    known = [*case.scenarios, *(tests.HISTORICAL_SCENARIOS if fund.model else ())]
+    chosen = next((s for s in known if s.name.casefold() == name.strip().casefold()), None)
     if chosen is None:
-        names = list_names([tests.BASE, *(scenario.name for scenario in case.scenarios)])
+        names = list_names(each_once([tests.BASE, *(scenario.name for scenario in known)]))
         raise InputError(f"There is no scenario {name!r:.60}", f"Choose from {names}.")
     notes = [
         *case.scenarios.notes,
         f"Under {chosen.name}: {tests.described(chosen)}.",
-        *tests.scenario_notes(chosen),
+        *tests.scenario_notes(chosen, fund),
     ]
     if chosen.redemption and case.terms.redemption not in (None, chosen.redemption):
         notes.append("The redemption is the greater of the setting and the scenario's own.")

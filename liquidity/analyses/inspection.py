@@ -7,13 +7,18 @@ from attrs import asdict, evolve
 
 from liquidity import inputs
 from liquidity.analyses.declaration import Argument, analysis
-from liquidity.book import DEFAULT_PRICE, FactorCorrelation, check_correlation
-from liquidity.errors import InputError, Problems, count_of, listed, message_of
+from liquidity.book import FactorCorrelation, check_correlation
+from liquidity.errors import InputError, Problems, Use, count_of, listed, message_of, phrase
 from liquidity.inputs import Case, Column, Columns, Grid, Remarks, Setting, Source, Table
 from liquidity.market import daily_volumes
 from liquidity.tables import Record, Result
 
 _LARGEST_FOR_EIGENVALUES = 2000
+_HAS_TERMS = phrase(
+    "The file has terms, from which other commands estimate a market if it has no adv or no "
+    "volatility. To see how it is then read, give {}.",
+    Use("from_terms", "yes"),
+)
 _FILE = Setting(
     "file", "holdings, market data, a correlation, a history or trades; or FILE.xlsx:SHEET"
 )
@@ -93,6 +98,8 @@ def _columns(table: Table) -> list[Record]:
 
 
 def _positions(case: Case, grid: Grid, problems: Problems) -> Result:
+    is_open = case.setting("from_terms") == "auto"
+    case = case.given(from_terms=inputs.ONLY_IF_OURS) if is_open else case
     try:
         holdings = case.holdings(problems)
     except inputs.ContradictionError as error:
@@ -100,7 +107,7 @@ def _positions(case: Case, grid: Grid, problems: Problems) -> Result:
         return Result(tables={"columns": _columns(error.table)}, reading=inputs.Reading("refused"))
     held, assumed = holdings.held, case.reading.assume
     missing = []
-    for name in inputs.MARKET_NAMES:
+    for name in () if holdings.terms else inputs.MARKET_NAMES:
         if (keys := inputs.lacking(holdings, name)) and name not in assumed:
             has_default = name in inputs.MARKET_DEFAULTS and len(keys) == len(held)
             is_default = has_default and not inputs.look_alikes(holdings, name)
@@ -114,10 +121,15 @@ def _positions(case: Case, grid: Grid, problems: Problems) -> Result:
                 }
             )
     faces, values = [h.face for h in held.values()], [h.gross_value for h in held.values()]
-    shares = {key: abs(h.face) * h.values.get("price", DEFAULT_PRICE) for key, h in held.items()}
+    shares, of_terms = (
+        {key: abs(h.value) for key, h in held.items()},
+        {c.place: c for c in holdings.tags},
+    )
+    suggestion = [_HAS_TERMS] if is_open and holdings.has_terms and not holdings.terms else []
+    every = [of_terms.get(column.place, column) for column in holdings.table.every_column]
     return Result(
         tables={
-            "columns": _columns(holdings.table),
+            "columns": _columns(evolve(holdings.table, every_column=every)),
             "left_out": list(map(asdict, holdings.left_out.groups)),
             "missing": missing,
         },
@@ -133,7 +145,8 @@ def _positions(case: Case, grid: Grid, problems: Problems) -> Result:
         },
         reading=inputs.Reading("refused") if problems.found else holdings.reading,
         notes=holdings.notes
-        + holdings.remarks.notes({k: h.label.id for k, h in held.items()}, shares),
+        + holdings.remarks.notes({k: h.label.id for k, h in held.items()}, shares)
+        + suggestion,
     )
 
 

@@ -5,7 +5,13 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from liquidity import quantities, studies
-from liquidity.analyses.declaration import Argument, analysis, list_argument, text_argument
+from liquidity.analyses.declaration import (
+    Argument,
+    analysis,
+    list_argument,
+    text_argument,
+    totals_named,
+)
 from liquidity.book import Bond
 from liquidity.errors import InputError, Use, each_once, list_names, phrase
 from liquidity.inputs import CORRELATION_INPUT, MODEL, STRATEGY, Case, Setting, Source, read_days
@@ -37,6 +43,7 @@ _OWN_DAYS = Setting(
     uses=(MODEL, STRATEGY, CORRELATION_INPUT),
     tables={"positions": POSITION_COLUMNS},
     totals=_PLAN_TOTALS,
+    headlines=totals_named("total_cost", "cost_bp", "median_days", "max_days"),
 )
 def optimize(case: Case) -> Result:
     return _plan_result(case.optimizer.solve(case.portfolio, case.strategy))
@@ -48,6 +55,7 @@ def optimize(case: Case) -> Result:
     arguments=[Argument(_OWN_DAYS, "one or table", is_required=True)],
     tables={"positions": POSITION_COLUMNS},
     totals=_PLAN_TOTALS,
+    headlines=totals_named("total_cost", "cost_bp"),
 )
 def evaluate(case: Case, days: float | Source) -> Result:
     book = case.portfolio

@@ -3,15 +3,17 @@
 import os
 from collections.abc import Collection, Sequence
 from concurrent.futures import CancelledError, Executor
+from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
 from attrs import evolve, frozen
 
 from liquidity import __version__, inputs, quantities
+from liquidity.analyses.adv_range import on_both_sides, range_note, range_rows
 from liquidity.analyses.declaration import Argument, analysis, text_argument, unused_note
 from liquidity.analyses.executors import executor_for, run_each
-from liquidity.analyses.fund_tests import OF_LIMITS, STRESS_COLUMNS, stress_row
+from liquidity.analyses.fund_tests import OF_LIMITS, STRESS_COLUMNS, headlines_of, stress_row
 from liquidity.errors import (
     InputError,
     LiquidityError,
@@ -84,7 +86,8 @@ def fund_range(
     """A file among the inputs or the `outputs` is no fund, though it be in the folder."""
     start = executor_for(executor, workers, scheduler)
     paths, notes = _fund_files(folder, [*outputs, *(file.path for _, file in case.sources.files())])
-    task = _Task(evolve(case.sources, scenarios=None), case.scenarios, __version__)
+    scenarios = case.scenarios_for(has_model=False), case.scenarios_for(has_model=True)
+    task = _Task(evolve(case.sources, scenarios=None), scenarios, __version__)
 
     done: dict[str, list[_TestedFund]] = {}
     files = []
@@ -110,7 +113,7 @@ def fund_range(
     return Result(
         tables={"results": rows, "funds": [_fund_row(fund) for fund in funds]},
         totals={"tested": len(funds) - len(failed), "failed": len(failed)},
-        notes=[*notes, *case.scenarios.notes, *_notes(funds)],
+        notes=[*notes, *scenarios[0].notes, *_notes(funds)],
         settings=dict(case.sources.settings),
         failures=[Phrase(f"{fund.name} failed: ", fund.error) for fund in failed],
         basis=files,
@@ -150,7 +153,7 @@ def _fund_files(folder: Path, not_funds: Collection[Path]) -> tuple[list[Path], 
 @frozen
 class _Task:
     sources: Sources
-    scenarios: Sequence[Scenario]
+    scenarios: Sequence[Sequence[Scenario]]  # for a fund with no market from terms, and with one
     version: str
 
     def __call__(self, file: Contents) -> _Tested:
@@ -180,17 +183,24 @@ class _Task:
         return funds
 
     def _test(self, name: str, case: Case) -> _TestedFund:
-        shocks = [shock for scenario in self.scenarios for shock in scenario.shocks]
+        scenarios = self.scenarios[bool(case.fund.model)]
+        shocks = [shock for scenario in scenarios for shock in scenario.shocks]
         idle = {shock for shock in shocks if not selected(shock, case.fund).any()}
-        own = [evolve(s, shocks=[k for k in s.shocks if k not in idle]) for s in self.scenarios]
+        own = [evolve(s, shocks=[k for k in s.shocks if k not in idle]) for s in scenarios]
         terms, notes = with_redemption(case.terms) if case.fund.balance else (case.terms, [])
-        results = stress(case.fund, own, terms, case.optimizer, strategy=case.strategy)
+        test = partial(
+            stress, scenarios=own, terms=terms, optimizer=case.optimizer, strategy=case.strategy
+        )
+        results = test(case.fund)
+        if case.positions.has_estimated_adv:
+            sides = on_both_sides(case, lambda other: headlines_of(test(other.fund)))
+            notes.append(range_note(range_rows(headlines_of(results), sides)))
         if unmatched := sorted({str(shock.applies_to) for shock in idle}):
             notes.append(f"It has no position with {list_names(unmatched)}.")
         if case.tables.titles_like(inputs.SCENARIO_SHEETS):
             notes.append("Its own Scenarios sheet is not used: a range has one set of scenarios.")
         stored = {n: v for n, v in case.settings.items() if n not in self.sources.settings}
-        notes += unused_note(Case(Sources(), case.tables, stored), "range", fund_range.uses)
+        notes += unused_note(Case(Sources(), case.tables, stored), "range", fund_range.used(case))
         verdicts = {
             verdict_on(r.fund, r.illiquid_share or 0) for r in results if r.coverage is not None
         }

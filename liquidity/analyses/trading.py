@@ -7,7 +7,7 @@ from functools import partial
 from attrs import evolve
 
 from liquidity import inputs, quantities, schedules
-from liquidity.analyses.declaration import Argument, analysis, list_argument
+from liquidity.analyses.declaration import Argument, analysis, list_argument, totals_named
 from liquidity.analyses.plans import POSITION_COLUMNS, TOTALS
 from liquidity.errors import InputError, NotedList, list_names
 from liquidity.inputs import Case, Contents, Source
@@ -28,6 +28,7 @@ _trading = partial(
     analysis,
     uses=(inputs.MODEL, inputs.CORRELATION_INPUT, inputs.BLOTTER, "column_lot"),
     arguments=[Argument(_HOLIDAYS, "dates")],
+    headlines=totals_named("total_cost"),
 )
 _of_schedule = partial(_trading, totals=(*_OF_SCHEDULE, "rounding_cost"), by_position=_COSTS)
 

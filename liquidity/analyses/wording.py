@@ -29,6 +29,7 @@ def limit_name(measure: Measure, limit: float, terms: Terms) -> str:
         "days_at_capacity": f"the limit of {limit:g} days for the slowest position",
         "coverage": f"the test of a {percent(terms.redemption or 0)} redemption",
         "illiquid_share": f"the SEC's limit of {percent(limit)} on illiquid assets",
+        "valuation_loss": f"the limit of {percent(limit)} on the valuation loss",
     }[measure]
 
 
@@ -47,6 +48,8 @@ def finding(test: ReverseTest, terms: Terms, fund: Fund) -> str:
         return f"With no further stress, the fund fails {limit}."
     if test.varied == "adv":
         stress = f"a fall in ADV of {safe_percent(1 - holds_at)}"
+    elif test.varied in ("rates", "spread"):
+        stress = f"a rise in {test.varied.removesuffix('s')}s of {floored(holds_at, 1):,g} bp"
     else:
         stress = f"a rise in volatility to {_rounded_down(holds_at)} times"
     doubt = _doubt(test, fund)

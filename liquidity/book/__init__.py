@@ -7,15 +7,30 @@ from liquidity.book.bond import (
     Bond,
     BondArrays,
     as_arrays,
+    is_estimated,
+    unit_values,
 )
 from liquidity.book.correlation import (
     DEFAULT_CORRELATION,
     Correlation,
     FactorCorrelation,
+    GroupFactors,
     check_correlation,
     check_entries,
     check_loadings,
+    group_numbers,
     is_semidefinite,
 )
 from liquidity.book.portfolio import Portfolio, check_portfolio, one_per_bond, unchecked_copy
 from liquidity.book.positions import PositionArrays, input_notes, positions_note
+from liquidity.book.terms import (
+    DERIVATIVES,
+    GOVERNMENTS,
+    MARKET_CLASSES,
+    POOLS,
+    RATINGS,
+    BondTerms,
+    MarketClass,
+    Quote,
+    check_date,
+)

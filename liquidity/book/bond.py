@@ -9,16 +9,16 @@ from attrs import asdict, field, frozen
 from numpy.typing import NDArray
 
 from liquidity import quantities
-from liquidity.arrays import Floats, Indices, read_only
+from liquidity.arrays import Floats, Indices, Mask, read_only
 from liquidity.errors import InputError
-from liquidity.quantities import Valid
+from liquidity.quantities import Valid, optional
 
 DEFAULT_PRICE = 100.0
 DEFAULT_BID_ASK = 0.002
 DEFAULT_DAYS_PER_YEAR = 252.0
 
 
-def _check_id(value: str) -> str:
+def check_id(value: str) -> str:
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"A bond's id is {value!r}", "Give some text, such as its ISIN.")
     return str(value)
@@ -35,9 +35,12 @@ class Bond:
         price: Per 100 face: at 141.49, a face of 1,000 is worth 1,414.90.
         bid_ask: The full spread, as a fraction of price: 0.002 is 20 bp.
         days_per_year: The trading days by which `volatility` was annualised.
+        mark: Only for a derivative: its value per 100 of face, which may be 0 or negative. Its
+            face is then its notional, and `price` scales only its risk and its cost.
+        estimated: The names of those of its inputs that a model estimated, such as ("adv",).
     """
 
-    id: str = field(converter=_check_id)
+    id: str = field(converter=check_id)
     adv: float = field(validator=Valid(quantities.ADV))
     volatility: float = field(validator=Valid(quantities.VOLATILITY))
     price: float = field(default=DEFAULT_PRICE, validator=Valid(quantities.PRICE))
@@ -45,6 +48,8 @@ class Bond:
     days_per_year: float = field(
         default=DEFAULT_DAYS_PER_YEAR, validator=Valid(quantities.DAYS_PER_YEAR), kw_only=True
     )
+    mark: float | None = optional(quantities.MARK)
+    estimated: tuple[str, ...] = field(default=(), kw_only=True)
 
     @property
     def daily_volatility(self) -> float:
@@ -76,6 +81,15 @@ def as_arrays(bonds: Sequence[Bond]) -> BondArrays:
         id=read_only(np.array([bond.id for bond in bonds], dtype=np.str_)),
         **{name: read_only(np.array([getattr(bond, name) for bond in bonds])) for name in numbers},
     )
+
+
+def unit_values(bonds: Sequence[Bond]) -> Floats:
+    """What 100 of each one's face is worth."""
+    return np.array([bond.price if bond.mark is None else bond.mark for bond in bonds])
+
+
+def is_estimated(bonds: Sequence[Bond], name: str) -> Mask:
+    return np.array([name in bond.estimated for bond in bonds], dtype=bool)
 
 
 def take(bonds: BondArrays, rows: Indices) -> BondArrays:

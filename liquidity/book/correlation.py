@@ -1,16 +1,22 @@
 """The correlation of bonds' returns: one number, a matrix, or factor loadings."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from attrs import field, frozen
 
-from liquidity.arrays import Floats, read_only, same_array
+from liquidity.arrays import Floats, Indices, read_only, same_array
 from liquidity.errors import Aside, InputError, Place, Use, Where, count_of, list_names, phrase
-from liquidity.quantities import CORRELATION, LOADING
-from liquidity.solver import CorrelationOperator, DenseOperator, FactorOperator
+from liquidity.quantities import CORRELATION, LOADING, check_type
+from liquidity.solver import (
+    CorrelationOperator,
+    DenseOperator,
+    FactorOperator,
+    GroupedOperator,
+    Grouping,
+)
 
 DEFAULT_CORRELATION = 0.2  # the average in the paper's book
 _ROUNDING = 1e-8  # how far a computed matrix may be from valid
@@ -37,15 +43,55 @@ def check_loadings(values: Any, labels: Sequence[Where] = ()) -> Floats:
     return loadings
 
 
+def group_numbers(labels: Any) -> Indices:
+    return read_only(np.unique(np.asarray(labels), return_inverse=True)[1].astype(np.intp))
+
+
+def _as_table(values: Any) -> Floats:
+    return check_loadings(np.asarray(values)[:, None] if np.ndim(values) == 1 else values)
+
+
+@frozen
+class GroupFactors:
+    """Factors of which each group of bonds, such as each issuer, has its own.
+
+    Attributes:
+        groups: Each bond's, by name or by number. They are kept as numbers.
+        loadings: One for each bond, or a row for each. Two bonds of one group, with 0.5 and 0.4,
+            gain a correlation of 0.2.
+    """
+
+    groups: Indices = field(converter=group_numbers, eq=same_array, hash=False)
+    loadings: Floats = field(converter=_as_table, eq=same_array, hash=False)
+
+
+def _check_grouped(given: GroupFactors | Iterable[GroupFactors]) -> tuple[GroupFactors, ...]:
+    listed: Iterable[object] = given if isinstance(given, Iterable) else [given]
+    example = "GroupFactors(issuers, loadings)"
+    return tuple(check_type("grouped", each, GroupFactors, example) for each in listed)
+
+
 @frozen
 class FactorCorrelation:
     """Correlation through independent factors. No bond-by-bond matrix is ever built from it.
 
     `loadings` has a row per bond, in the portfolio's order, and a column per factor. Two bonds'
-    correlation is the dot product of their rows: [0.6, 0.3] and [0.5, 0] give 0.3.
+    correlation is the dot product of their rows: [0.6, 0.3] and [0.5, 0] give 0.3. Each of
+    `grouped` adds to the correlation of bonds that are in the same group.
     """
 
     loadings: Floats = field(converter=check_loadings, eq=same_array, hash=False)
+    grouped: tuple[GroupFactors, ...] = field(default=(), converter=_check_grouped, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        count = len(self.loadings)
+        if any(g.groups.shape != (count,) or len(g.loadings) != count for g in self.grouped):
+            raise InputError(
+                f"The groups are not of the {count_of(count, 'bond')} that have loadings",
+                "Give a group and a loading for each bond, in the same order.",
+            )
+        if self.grouped:
+            check_loadings(np.hstack([self.loadings, *(each.loadings for each in self.grouped)]))
 
 
 Correlation: TypeAlias = float | Floats | FactorCorrelation
@@ -69,7 +115,9 @@ def check_correlation(value: Any, ids: Sequence[str]) -> Correlation:
 
 def as_operator(correlation: Correlation, bonds: int) -> CorrelationOperator:
     if isinstance(correlation, FactorCorrelation):
-        return FactorOperator(correlation.loadings.T)
+        common = FactorOperator(correlation.loadings.T)
+        groupings = tuple(Grouping(each.groups, each.loadings.T) for each in correlation.grouped)
+        return GroupedOperator(common, groupings) if groupings else common
     if isinstance(correlation, np.ndarray):
         return DenseOperator(correlation)
     loadings = np.full((1, bonds), math.sqrt(abs(correlation)))

@@ -76,7 +76,7 @@ def check_portfolio(value: object) -> Portfolio:
     return check_type("portfolio", value, Portfolio, "Portfolio(bonds, faces)")
 
 
-def unchecked_copy(portfolio: Portfolio, **changes: tuple[Any, ...]) -> Portfolio:
+def unchecked_copy(portfolio: Portfolio, **changes: Any) -> Portfolio:
     """With other notes, or its bonds in another market. `evolve` would check a matrix again."""
     changed = copy(portfolio)
     for name, value in changes.items():

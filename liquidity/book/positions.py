@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from liquidity.arrays import Floats, Mask
-from liquidity.book.bond import as_arrays, take
+from liquidity.book.bond import as_arrays, is_estimated, take, unit_values
 from liquidity.book.correlation import DEFAULT_CORRELATION, as_operator
 from liquidity.book.portfolio import Portfolio, check_portfolio, one_per_bond
 from liquidity.errors import Note
@@ -26,8 +26,14 @@ class PositionArrays:
         self.bonds = take(bonds, self.rows)
         self.faces = portfolio.faces[self.rows]
         self.sizes = np.abs(self.faces)
-        self.values = self.sizes * self.bonds.price / 100  # gross, in currency
+        self.values = self.sizes * self.bonds.price / 100  # gross; a derivative's is its notional
         self.deadlines = np.array([days or np.inf for days in portfolio.deadlines])[self.rows]
+
+    @cached_property
+    def market_values(self) -> Floats:
+        """Gross, in currency. Where nothing has a value, as with futures, notionals serve."""
+        values = self.sizes * np.abs(unit_values(self.portfolio.bonds))[self.rows] / 100
+        return values if values.any() else self.values
 
     @cached_property
     def coupling(self) -> CorrelationOperator:
@@ -75,7 +81,7 @@ def positions_note(held: PositionArrays, which: Mask, remark: str) -> list[str]:
     if not which.any():
         return []
     names = held.bonds.id[which][np.argsort(held.rows[which])].tolist()
-    share = held.values[which].sum() / held.values.sum()
+    share = held.market_values[which].sum() / held.market_values.sum()
     return [Note.on_positions(remark, names, float(share))]
 
 
@@ -88,16 +94,32 @@ def input_notes(held: PositionArrays, uses_correlation: bool = True) -> list[str
             "book, is used for every pair"
         )
         notes.append(Note.on_book(Note.caveat(remark)))
-    for unusual, remark in (
-        (bonds.volatility > 1, "Volatility is above 100% a year; check its unit (0.07 is 7%)"),
-        (bonds.bid_ask >= 0.03, "Bid-ask is 3% of price or more; check its unit (0.002 is 20 bp)"),
-        (bonds.volatility < 0.002, "Volatility is below 0.2% a year; check its unit"),
+    volatility, spread = bonds.volatility, bonds.bid_ask
+    for name, is_odd, remark in (
         (
-            (bonds.bid_ask > 0) & (bonds.bid_ask < 5e-5),
+            "volatility",
+            volatility > 1,
+            "Volatility is above 100% a year; check its unit (0.07 is 7%)",
+        ),
+        (
+            "bid_ask",
+            spread >= 0.03,
+            "Bid-ask is 3% of price or more; check its unit (0.002 is 20 bp)",
+        ),
+        ("volatility", volatility < 0.002, "Volatility is below 0.2% a year; check its unit"),
+        (
+            "bid_ask",
+            (spread > 0) & (spread < 5e-5),
             "Bid-ask is below half a basis point; check its unit",
         ),
-        (bonds.price < 3, "Price is below 3 per 100 face; check its unit"),
-        (held.sizes > 1000 * bonds.adv, "Face is over 1,000 times ADV; check that the units agree"),
+        ("price", bonds.price < 3, "Price is below 3 per 100 face; check its unit"),
+        (
+            "face",
+            held.sizes > 1000 * bonds.adv,
+            "Face is over 1,000 times ADV; check that the units agree",
+        ),
     ):
-        notes += positions_note(held, unusual, Note.caveat(remark))
+        if is_odd.any():
+            is_given = ~is_estimated(held.portfolio.bonds, name)[held.rows]
+            notes += positions_note(held, is_odd & is_given, Note.caveat(remark))
     return notes

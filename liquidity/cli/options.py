@@ -27,9 +27,18 @@ _FILES = {
     "correlation": "one number for every pair, or a matrix with ids along both edges",
     "factors": "loadings: id, factor1, factor2, ...",
     "market": "adv, volatility, price or bid_ask by id, in place of the positions' own",
+    "curve": "government yields: the US Treasury's download, or tenors beside yields",
+    "parameters": "names beside values, in place of those that liquidity parameters lists",
     "scenarios": "a table of scenario, applies_to, the multipliers volatility, adv, bid_ask and "
-    "price, correlation and redemption (default: a workbook's Scenarios sheet, or else "
+    "price, correlation, redemption, and rates and spread in bp (default: a workbook's Scenarios "
+    "sheet, or else "
     f"{', '.join(scenario.name for scenario in BUILT_IN_SCENARIOS)})",
+}
+_LISTED_WITH = {
+    "correlation": "correlation",
+    "factors": "correlation",
+    "curve": "curve",
+    "parameters": "curve",
 }
 
 
@@ -44,7 +53,7 @@ def add_inputs(
         )
         if name == "correlation":
             how = _one_or_file(SETTINGS[name])
-        topic = SETTINGS["correlation" if name in ("correlation", "factors") else "decimal"].topic
+        topic = SETTINGS[_LISTED_WITH.get(name, "decimal")].topic
         under(topic).add_argument(f"--{name}", help=_FILES[name], **how)
     groups = set()
     for setting in settings:
@@ -53,7 +62,7 @@ def add_inputs(
         elif setting.name == "where":
             how = _one(setting) | {"metavar": "COLUMN=VALUE", "action": "append"}
             under(setting.topic).add_argument(_flag(setting), **how)
-        elif setting.name != "correlation":
+        elif setting.name not in _FILES:
             under(setting.topic).add_argument(_flag(setting), **_one(setting))
     for name, (metavar, text) in _PAIRS.items():
         if name in groups:
@@ -134,7 +143,7 @@ def given_sources(given: Namespace, known: Settings, besides: Collection[str] = 
     settings = {
         s.name: flags[s.name]
         for s in known
-        if s.name in flags and s.name not in (*besides, "correlation")
+        if s.name in flags and s.name not in (*besides, *_FILES)
     }
     if "where" in settings:
         settings["where"] = "; ".join(settings["where"])

@@ -34,6 +34,7 @@ The usual other names and units for these columns work too; liquidity inspect sh
   price       per 100 face (optional, default 100)
   bid_ask     full spread over price: 0.002 or 20bp (optional, default 20bp)
   deadline    this position's own, in trading days (optional)
+With maturities or durations, adv and volatility can be left out: see --from-terms.
 A workbook's Correlation and Settings sheets are read too. An option takes their place."""
 
 

@@ -83,6 +83,7 @@ _LAYOUTS: dict[str, Callable[[Result, list[Record]], str]] = {
     "blotter": _trading,
     "reverse": _reverse,
     "range": _range,
+    "risk": _fund_test,
     "inspect": _inspection,
 }
 

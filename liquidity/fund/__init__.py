@@ -10,13 +10,15 @@ from liquidity.fund._buckets import (
     unclassified_share,
     verdict_on,
 )
+from liquidity.fund._built_in import BUILT_IN_SCENARIOS, HISTORICAL_SCENARIOS, built_in_for
 from liquidity.fund._capacity import Capacity, untraded_notes
 from liquidity.fund._fund import Balance, Fund, require_balance, unmodelled_extents
 from liquidity.fund._limits import LimitCheck, Measure, ReverseTest, reverse
+from liquidity.fund._moves import TWIST_TENORS
 from liquidity.fund._redemption import Redemption, RedemptionTrade, redeem, redemption_notes
+from liquidity.fund._risk import PositionRisk, Risk, risk
 from liquidity.fund._scenario import (
     BASE,
-    BUILT_IN_SCENARIOS,
     FOR_EVERY_PAIR,
     Scenario,
     Shock,
@@ -28,19 +30,22 @@ from liquidity.fund._scenario import (
 )
 from liquidity.fund._stress import ScenarioResult, stress
 from liquidity.fund._tags import MIXED
-from liquidity.fund._terms import POLICIES, RULES, Rule, Terms, with_redemption
+from liquidity.fund._terms import EXPECTED_TRADE_SIZE, POLICIES, RULES, Rule, Terms, with_redemption
 
 __all__ = [
     "BUILT_IN_SCENARIOS",
+    "HISTORICAL_SCENARIOS",
     "Balance",
     "Bucket",
     "Classification",
     "ClassifiedPosition",
     "Fund",
     "LimitCheck",
+    "PositionRisk",
     "Redemption",
     "RedemptionTrade",
     "ReverseTest",
+    "Risk",
     "Scenario",
     "ScenarioResult",
     "Shock",
@@ -48,5 +53,6 @@ __all__ = [
     "classify",
     "redeem",
     "reverse",
+    "risk",
     "stress",
 ]

@@ -154,7 +154,7 @@ def profile(capacity: Capacity) -> tuple[Bucket, ...]:
     places, values = _places(capacity), capacity.values
     longs, shorts, counts = (
         np.bincount(places, weights, len(names))
-        for weights in (np.maximum(values, 0), np.maximum(-values, 0), np.abs(np.sign(values)))
+        for weights in (np.maximum(values, 0), np.maximum(-values, 0), capacity.sizes > 0)
     )
     longs[0] += max(balance.cash, 0) if balance else 0
     net_assets = balance.net_assets if balance and is_solvent(capacity.fund) else None

@@ -10,16 +10,20 @@ from attrs import evolve, field, frozen
 from liquidity import quantities
 from liquidity.arrays import Floats, Mask, read_only
 from liquidity.book import (
+    Bond,
     BondArrays,
+    FactorCorrelation,
     Portfolio,
     PositionArrays,
     as_arrays,
     check_portfolio,
     one_per_bond,
     unchecked_copy,
+    unit_values,
 )
 from liquidity.errors import InputError, Note, Problem, Use, error_of, list_names, phrase
 from liquidity.fund._tags import TagIndex
+from liquidity.market import MarketModel, RiskModel
 from liquidity.quantities import Quantity, check_type, optional
 
 WORTH_A_NOTE = 5e-5  # of net assets
@@ -52,6 +56,8 @@ def _numbers(quantity: Quantity, values: Any, ids: Sequence[str]) -> tuple[float
 
 
 def _texts(name: str, values: Any, ids: Sequence[str]) -> tuple[str, ...]:
+    if type(values) in (tuple, list) and len(values) == len(ids) and {*map(type, values)} == {str}:
+        return tuple(map(str.strip, values))  # a short cut, as each scenario checks them again
     listed = one_per_bond(name, values, ids)
     # NaN is how pandas holds a blank.
     return tuple("" if value is None or value != value else str(value).strip() for value in listed)
@@ -88,6 +94,8 @@ class Fund:
         unclassified: The unmodelled assets that could be illiquid, before any liabilities are
             netted against them. None is the unmodelled value, or 0 if that is negative.
         untraded: The ids of positions that never trade. Their bonds' ADV is not used.
+        model: The market from its terms, if it has one. Moves in rates and spreads need it.
+        unmodelled_gross: The unmodelled holdings, long and short together. None is `unclassified`.
     """
 
     portfolio: Portfolio = field(converter=check_portfolio)
@@ -100,9 +108,17 @@ class Fund:
     links: Sequence[str | None] | None = field(default=None, kw_only=True)
     unclassified: float | None = optional(quantities.UNCLASSIFIED)
     untraded: Sequence[str] = field(default=(), kw_only=True)
+    model: MarketModel | None = field(default=None, eq=False, repr=False, kw_only=True)
+    unmodelled_gross: float | None = optional(quantities.UNMODELLED_GROSS)
 
     def __attrs_post_init__(self) -> None:
         ids = self.portfolio.ids
+        if self.model is not None:
+            model = check_type("model", self.model, MarketModel, "MarketModel.of(terms, ...)")
+            if tuple(each.id for each in model.terms) != ids:
+                raise InputError(
+                    "The model is of other bonds", "Give it the portfolio's, in order."
+                )
         object.__setattr__(self, "tags", _tags(self.tags, ids))
         object.__setattr__(self, "untraded", _untraded(self.untraded, ids))
         for name, check in (
@@ -126,12 +142,25 @@ class Fund:
                 "Give it in currency, not in thousands or millions.",
             )
 
+    def with_factors(self, factors: RiskModel) -> "Fund":
+        """With another risk model, such as FactorModel(rate_volatility=0.012).
+
+        Any volatility or correlation that was given, and not estimated, stays as it is.
+        """
+        model = evolve(require_model(self, "Another risk model"), factors=factors)
+        bonds = (
+            evolve(bond, volatility=volatility) if "volatility" in bond.estimated else bond
+            for bond, volatility in zip(self.portfolio.bonds, model.risk.volatility, strict=True)
+        )
+        return evolve(self, portfolio=remodelled(self, tuple(bonds), model), model=model)
+
     @cached_property
     def balance(self) -> Balance | None:
         """None for a book with shorts that has neither `nav` nor `cash`."""
         values = market_values(self)
         longs, shorts = float(values[values > 0].sum()), abs(float(values[values < 0].sum()))
-        if shorts and self.nav is None and self.cash is None:
+        has_proceeds = ((values < 0) & ~self._is_derivative).any()
+        if has_proceeds and self.nav is None and self.cash is None:
             return None
         cash = self.cash or 0.0
         explained = longs - shorts + cash
@@ -145,6 +174,14 @@ class Fund:
             unmodelled=unmodelled,
             unclassified=max(unmodelled, 0.0) if self.unclassified is None else self.unclassified,
         )
+
+    @cached_property
+    def _is_derivative(self) -> Mask:
+        return np.array([bond.mark is not None for bond in self.portfolio.bonds])
+
+    @cached_property
+    def _unit_values(self) -> Floats:
+        return unit_values(self.portfolio.bonds)
 
     @cached_property
     def _is_untraded(self) -> Mask:
@@ -202,9 +239,36 @@ def is_untraded(fund: Fund) -> Mask:
     return fund._is_untraded
 
 
+def is_derivative(fund: Fund) -> Mask:
+    return fund._is_derivative
+
+
+def require_model(fund: Fund, user: str) -> MarketModel:
+    if fund.model is None:
+        raise InputError(
+            f"{user} needs a market from the positions' terms",
+            phrase("Give their maturities or durations, and {}.", Use("from_terms", "yes")),
+        )
+    return fund.model
+
+
+def has_model_correlation(fund: Fund) -> bool:
+    correlation = fund.portfolio.correlation
+    is_factors = isinstance(correlation, FactorCorrelation)
+    return bool(is_factors and fund.model and correlation == fund.model.risk.correlation)
+
+
+def remodelled(fund: Fund, bonds: tuple[Bond, ...], model: MarketModel | None) -> Portfolio:
+    """Its portfolio with these bonds, and with this model's correlation unless one was given."""
+    portfolio = unchecked_copy(fund.portfolio, bonds=bonds)
+    if model and model is not fund.model and has_model_correlation(fund):
+        return unchecked_copy(portfolio, correlation=model.risk.correlation)
+    return portfolio
+
+
 def to_unwind(fund: Fund) -> Portfolio:
     """An untraded position has a face of 0 here, so that each keeps its row in the correlation."""
-    faces: Any = read_only(np.where(is_untraded(fund), 0.0, fund.portfolio.faces))
+    faces = read_only(np.where(is_untraded(fund), 0.0, fund.portfolio.faces))
     return unchecked_copy(fund.portfolio, faces=faces)
 
 
@@ -214,7 +278,12 @@ def tags_of(fund: Fund) -> TagIndex:
 
 def market_values(fund: Fund) -> Floats:
     """Signed, in currency."""
-    return fund.portfolio.faces * bonds_of(fund).price / 100
+    return fund.portfolio.faces * fund._unit_values / 100
+
+
+def worth_of(fund: Fund, sizes: Floats) -> Floats:
+    """With no sign, in currency: of these faces, one for each bond."""
+    return sizes * np.abs(fund._unit_values) / 100
 
 
 def own_or(values: Sequence[float | None] | None, default: float) -> Floats:

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable
-from functools import cache, partial
-from typing import Literal, TypeAlias
+from functools import cache, lru_cache, partial
+from typing import Any, Literal, TypeAlias, cast
 
 from attrs import evolve, frozen
 
@@ -17,6 +17,7 @@ from liquidity.fund._fund import (
     check_fund,
     held_by,
     is_solvent,
+    market_values,
     require_balance,
     to_unwind,
 )
@@ -28,14 +29,21 @@ from liquidity.progress import Progress, reporting
 from liquidity.quantities import check_choice
 
 Measure: TypeAlias = Literal[
-    "total_cost", "cost_bp", "days_at_capacity", "coverage", "illiquid_share"
+    "total_cost", "cost_bp", "days_at_capacity", "coverage", "illiquid_share", "valuation_loss"
 ]
-Varied: TypeAlias = Literal["redemption", "adv", "volatility"]
+Varied: TypeAlias = Literal["redemption", "adv", "volatility", "rates", "spread"]
 Outcome: TypeAlias = Literal["breaks", "broken already", "never breaks"]
 
-# The multipliers that are tried in turn, until one breaks the limit.
-_LADDERS = {"adv": (0.3, 0.03, 0.001), "volatility": (3.0, 20.0, 100.0)}
+# The multipliers, or the basis points, that are tried in turn until one breaks the limit.
+_LADDERS: dict[Varied, tuple[float, ...]] = {
+    "adv": (0.3, 0.03, 0.001),
+    "volatility": (3.0, 20.0, 100.0),
+    "rates": (100.0, 300.0, 1000.0),
+    "spread": (100.0, 500.0, 2000.0),
+}
+_MOVES = ("rates", "spread")
 _PRECISION = 1e-4  # relative: how far apart the two sides of an answer are
+_FUNDS_KEPT = 8  # stressed ones: each limit starts with the same ladder
 _TERMS, _OPTIMIZER = Terms(), Optimizer()
 
 
@@ -45,6 +53,7 @@ class LimitCheck:
 
     Attributes:
         measure: What is limited. "coverage" is at the horizon, and its limit is a least value.
+            "valuation_loss" is a share of the net assets before it.
         limit, value: In the measure's unit. The value is None, and the limit broken, where there
             is no feasible plan, a position has no capacity, or net assets are gone.
         is_broken: A value that equals its limit holds. Unclassified assets are not counted.
@@ -64,15 +73,20 @@ def limits_of(fund: Fund, terms: Terms) -> dict[Measure, float]:
         "days_at_capacity": terms.days_limit,
         "coverage": None if terms.redemption is None else 1.0,
         "illiquid_share": ILLIQUID_LIMIT if has_sec_limit else None,
+        "valuation_loss": terms.loss_limit,
     }
     return {measure: limit for measure, limit in limits.items() if limit is not None}
 
 
 def check_limit(
-    measure: Measure, limit: float, capacity: Capacity, plan: Callable[[], Plan | None]
+    measure: Measure,
+    limit: float,
+    capacity: Capacity,
+    plan: Callable[[], Plan | None],
+    loss: float = 0.0,
 ) -> LimitCheck:
-    """`plan` is called only for a limit on cost."""
-    value = measured(measure, capacity, plan)
+    """`plan` is called only for a limit on cost. `loss` is a share of net assets."""
+    value = loss if measure == "valuation_loss" else measured(measure, capacity, plan)
     is_broken = value is None or (
         not is_met(value) if measure == "coverage" else is_past(value, limit)
     )
@@ -97,8 +111,8 @@ class ReverseTest:
     """Where one limit gives way as one thing gets worse, with the forward test on both sides.
 
     Attributes:
-        varied: "redemption", as a share of net assets; or "adv" or "volatility", as a multiplier
-            on every bond's.
+        varied: "redemption", as a share of net assets; "adv" or "volatility", as a multiplier
+            on every bond's; or "rates" or "spread", as a rise in basis points.
         measure, limit: As in `LimitCheck`.
         outcome: "breaks"; "broken already"; or "never breaks", up to `holds_at`.
         holds_at, value_holding: The worst stress found to hold, and the measure there.
@@ -126,34 +140,47 @@ def reverse(
 ) -> NotedTuple[ReverseTest]:
     """The largest redemption that is met; then each limit as ADV falls and as volatility rises.
 
-    A book whose net assets are not known is tested only against its limits on cost and time.
+    With a `model`, each is also tested as rates rise, and as spreads do. A book whose net assets
+    are not known is tested only against its limits on cost and time.
     """
     fund, terms, optimizer = check_fund(fund), check_terms(terms), check_optimizer(optimizer)
     check_choice("strategy", strategy, STRATEGIES)
     tests = []
     assumed: list[str] = []
-    if fund.balance or terms.redemption or not limits_of(fund, terms):
+    if fund.balance or terms.redemption or terms.loss_limit or not limits_of(fund, terms):
         require_balance(fund)
         terms, assumed = with_redemption(terms)
         tests.append(_largest_redemption(fund, terms, optimizer))
 
+    @lru_cache(_FUNDS_KEPT)
+    def stressed(varied: str, size: float) -> Fund:
+        return Scenario(varied, Shock(None, **cast(Any, {varied: size}))).apply(fund)
+
     @cache
-    def plan(varied: str, multiplier: float) -> Plan | None:
-        stressed = Scenario(varied, Shock(None, **{varied: multiplier})).apply(fund)
+    def plan(varied: str, size: float) -> Plan | None:
         try:
-            return optimizer.solve(to_unwind(stressed), strategy)
+            return optimizer.solve(to_unwind(stressed(varied, size)), strategy)
         except InfeasibleError:
             return None
 
-    def check(measure: Measure, limit: float, varied: str, multiplier: float) -> LimitCheck:
-        bonds = bonds_of(fund)
-        names = ("adv",) if varied == "adv" else ("volatility", "daily_volatility")
-        bonds = evolve(bonds, **{name: multiplier * getattr(bonds, name) for name in names})
-        capacity = Capacity(fund, terms, optimizer.impact, bonds)
-        return check_limit(measure, limit, capacity, partial(plan, varied, multiplier))
+    def check(measure: Measure, limit: float, varied: str, size: float) -> LimitCheck:
+        bonds, loss = bonds_of(fund), 0.0
+        if varied in _MOVES:
+            capacity = Capacity(stressed(varied, size), terms, optimizer.impact)
+            lost = float((market_values(fund) - capacity.values).sum())
+            loss = lost / fund.balance.net_assets if fund.balance else 0.0
+        else:
+            names = ("adv",) if varied == "adv" else ("volatility", "daily_volatility")
+            bonds = evolve(bonds, **{name: size * getattr(bonds, name) for name in names})
+            capacity = Capacity(fund, terms, optimizer.impact, bonds)
+        return check_limit(measure, limit, capacity, partial(plan, varied, size), loss)
 
-    kinds: tuple[Varied, ...] = ("adv", "volatility")
-    searches = [(*limit, varied) for limit in limits_of(fund, terms).items() for varied in kinds]
+    searches = [
+        (measure, limit, varied)
+        for measure, limit in limits_of(fund, terms).items()
+        for varied in _LADDERS
+        if (fund.model if varied in _MOVES else measure != "valuation_loss")
+    ]
     for measure, limit, varied in reporting(searches, progress):
         tests.append(_test(varied, _search(partial(check, measure, limit, varied), varied)))
     return NotedTuple(tests, _notes(Capacity(fund, terms, optimizer.impact), assumed))
@@ -167,6 +194,8 @@ def _notes(capacity: Capacity, assumed: list[str]) -> list[str]:
     if not (has_costs or terms.days_limit):
         limits = map(Use, ("cost_limit", "cost_bp_limit", "days_limit"))
         notes.append(phrase("To test cost or time too, give {}, {} or {}.", *limits))
+    if capacity.fund.model and not terms.loss_limit:
+        notes.append(phrase("To test the valuation loss too, give {}.", Use("loss_limit")))
     return notes
 
 
@@ -181,27 +210,29 @@ def _largest_redemption(fund: Fund, terms: Terms, optimizer: Optimizer) -> Rever
 
 
 def _search(check: Callable[[float], LimitCheck], varied: Varied) -> dict[float, LimitCheck]:
-    """Forward tests by their multiplier, mildest first. Every measure worsens with the stress."""
+    """Forward tests by their size, mildest first. Each measure is taken to worsen with it."""
     from scipy.optimize import brentq  # slow to import
 
     tried: dict[float, LimitCheck] = {}
+    # The search runs over a logarithm, which is 0 where there is no stress.
+    size_at, log_of = (math.expm1, math.log1p) if varied in _MOVES else (math.exp, math.log)
 
-    def excess(log_multiplier: float) -> float:
-        if log_multiplier not in tried:
-            tried[log_multiplier] = check(math.exp(log_multiplier))
-        found = tried[log_multiplier]
+    def excess(log_size: float) -> float:
+        if log_size not in tried:
+            tried[log_size] = check(size_at(log_size))
+        found = tried[log_size]
         # Costs are near a power of the stress, so their logarithm guides the search.
         is_smooth = found.measure in ("total_cost", "cost_bp")
         size = abs(math.log(found.value / found.limit)) if is_smooth and found.value else 1.0
         return (size + 1e-12) * (1 if found.is_broken else -1)
 
     mild = 0.0
-    for severe in map(math.log, _LADDERS[varied] if excess(mild) < 0 else ()):
+    for severe in map(log_of, _LADDERS[varied] if excess(mild) < 0 else ()):
         if excess(severe) > 0:
             brentq(excess, mild, severe, xtol=_PRECISION * 0.99)
             break
         mild = severe
-    return {float(f"{math.exp(x):.15g}"): tried[x] for x in sorted(tried, key=abs)}
+    return {float(f"{size_at(x):.15g}"): tried[x] for x in sorted(tried, key=abs)}
 
 
 def _test(varied: Varied, mildest_first: dict[float, LimitCheck]) -> ReverseTest:
@@ -215,7 +246,7 @@ def _test(varied: Varied, mildest_first: dict[float, LimitCheck]) -> ReverseTest
         varied=varied,
         measure=check.measure,
         limit=check.limit,
-        outcome="broken already" if not holds_at else "breaks" if breaks_at else "never breaks",
+        outcome="broken already" if holds_at is None else "breaks" if breaks_at else "never breaks",
         holds_at=holds_at,
         value_holding=value_holding,
         breaks_at=breaks_at,

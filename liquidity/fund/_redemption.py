@@ -9,7 +9,7 @@ from attrs import field, frozen
 from liquidity.arrays import TINY, Floats, records
 from liquidity.book import positions_note
 from liquidity.fund._capacity import ROUNDING, Capacity, CapacityTerm
-from liquidity.fund._fund import WORTH_A_NOTE, Fund, held_by, require_balance
+from liquidity.fund._fund import WORTH_A_NOTE, Fund, held_by, require_balance, worth_of
 from liquidity.fund._terms import Policy, Terms, with_redemption
 from liquidity.liquidation import Optimizer, check_optimizer, trading_cost
 
@@ -215,7 +215,7 @@ def redeem(fund: Fund, terms: Terms = _TERMS, optimizer: Optimizer = _OPTIMIZER)
     costs = full_days * _cost(capacity, pace) + _cost(capacity, rest)
     slice_cost = horizon * float(_cost(capacity, raising.slice * raising.sizes / horizon).sum())
 
-    proceeds = np.copysign(traded * capacity.bonds.price / 100, capacity.values)
+    proceeds = np.copysign(worth_of(fund, traded), capacity.values)
     paid = min(max(coverage[-1], 0), 1) * share * balance.net_assets
     cash_after = balance.cash + float(proceeds.sum()) - paid
     cash_after = cash_after if abs(cash_after) > ROUNDING * raising.need else 0.0
@@ -263,7 +263,7 @@ def _cost(capacity: Capacity, volume: Floats) -> Floats:
 def _shape(capacity: Capacity, values: Floats, cash: float, unmodelled: float) -> _Shape:
     horizon, longs = capacity.terms.horizon, np.maximum(values, 0)
     parts = np.append(values, [cash, unmodelled])
-    sellable = np.minimum(longs, horizon * capacity.daily * capacity.bonds.price / 100)
+    sellable = np.minimum(longs, worth_of(capacity.fund, horizon * capacity.daily))
     return _Shape(
         weights=parts / parts.sum(),
         slow_share=float(longs[capacity.selling_days() > horizon].sum() / parts.sum()),

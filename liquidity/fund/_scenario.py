@@ -1,21 +1,25 @@
-"""A scenario is data: multipliers on the market, for every bond or for those with a tag."""
+"""A scenario is data: multipliers and moves, for every bond or for those with a tag."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from attrs import evolve, field, frozen
 
 from liquidity.arrays import Mask
-from liquidity.book import unchecked_copy
 from liquidity.errors import InputError, Note, Place, count_of, list_names, located
-from liquidity.fund._fund import Fund, bonds_of, check_fund, tags_of
+from liquidity.fund._fund import Fund, bonds_of, check_fund, remodelled, require_model, tags_of
+from liquidity.fund._moves import check_twist, keeps_its_value, move_notes, moved_market, twist_at
 from liquidity.fund._terms import Terms
+from liquidity.market import EPISODES, Episode
+from liquidity.pricing import tenor_name
 from liquidity.quantities import (
     CORRELATION,
     MULTIPLIERS,
     REDEMPTION,
+    SHIFT,
     Valid,
+    check_choice,
     check_type,
     optional,
 )
@@ -44,6 +48,9 @@ class Shock:
 
     `applies_to` is one of the fund's tags and a value, such as "rating=BB", in any case; or None
     for every bond. "id=..." and "side=long" or "side=short" need no tag.
+
+    `rates` and `spread` are rises in basis points, and need a fund with a `model`. `twist` adds to
+    `rates`, by years to maturity: {2: -50, 30: 50} is straight between those, and flat beyond.
     """
 
     applies_to: str | None = field(default=None, converter=_check_selection)
@@ -51,6 +58,15 @@ class Shock:
     adv: float = field(default=1.0, validator=Valid(MULTIPLIERS["adv"]), kw_only=True)
     bid_ask: float = field(default=1.0, validator=Valid(MULTIPLIERS["bid_ask"]), kw_only=True)
     price: float = field(default=1.0, validator=Valid(MULTIPLIERS["price"]), kw_only=True)
+    rates: float = field(default=0.0, validator=Valid(evolve(SHIFT, name="rates")), kw_only=True)
+    spread: float = field(default=0.0, validator=Valid(evolve(SHIFT, name="spread")), kw_only=True)
+    twist: Mapping[float, float] = field(
+        factory=dict, converter=check_twist, hash=False, kw_only=True
+    )
+
+    @property
+    def _moves_market(self) -> bool:
+        return bool(self.rates or self.spread or any(self.twist.values()))
 
 
 def _check_name(value: str) -> str:
@@ -64,16 +80,25 @@ def _check_shocks(shocks: Shock | Iterable[Shock]) -> tuple[Shock, ...]:
     return tuple(check_type("A shock", shock, Shock, "Shock(adv=0.5)") for shock in listed)
 
 
+def _check_replay(value: Episode | str | None) -> Episode | None:
+    if value is None or isinstance(value, Episode):
+        return value
+    name = {name.casefold(): name for name in EPISODES}.get(str(value).casefold(), value)
+    check_choice("replay", name, list(EPISODES))
+    return EPISODES[name]
+
+
 @frozen
 class Scenario:
     """A named crisis.
 
     Attributes:
         name: Any text.
-        shocks: They multiply: 3 for every bond and 2 for BB gives BB 6.
+        shocks: They multiply: 3 for every bond and 2 for BB gives BB 6. Moves add up.
         correlation: One value for every pair, or None to leave the book's.
         redemption: A share of net assets, or None. If the terms' is greater, that applies.
         source: Where its figures come from, for the reader of a report.
+        replay: A real crisis, or its name. Its moves come first, and then the shocks.
     """
 
     name: str = field(converter=_check_name)
@@ -81,6 +106,7 @@ class Scenario:
     correlation: float | None = optional(FOR_EVERY_PAIR)
     redemption: float | None = optional(REDEMPTION)
     source: str = field(default="", converter=str, kw_only=True)
+    replay: Episode | None = field(default=None, converter=_check_replay, kw_only=True)
 
     def apply(self, fund: Fund) -> Fund:
         """The fund in this scenario's market. Its cash and unmodelled assets keep their value."""
@@ -88,23 +114,41 @@ class Scenario:
             return self._apply(check_fund(fund))
 
     def _apply(self, fund: Fund) -> Fund:
-        names = list(MULTIPLIERS)
+        names, count = list(MULTIPLIERS), len(fund.portfolio.bonds)
         market = np.array([getattr(bonds_of(fund), name) for name in names]).T
+        prices = market[:, names.index("price")]
+        has_own_value, unshocked = keeps_its_value(fund), prices.copy()
+        rates, spreads = np.zeros((2, count))
         for shock in self.shocks:
             if not (rows := _rows(shock, fund)):
                 raise _unmatched(shock, fund)
             market[rows] *= [getattr(shock, name) for name in names]
+            if shock._moves_market:
+                tenors = require_model(fund, "A move in rates or spreads").pricing.tenor
+                rates[rows] += shock.rates + twist_at(shock.twist, tenors[rows])
+                spreads[rows] += shock.spread
+        prices[has_own_value] = unshocked[has_own_value]
+        model, multipliers, gains = moved_market(fund, self.replay, rates, spreads)
+        market *= np.array([multipliers.get(name, np.ones(count)) for name in names]).T
         bonds = (
-            evolve(bond, **dict(zip(names, values, strict=True)))
-            for bond, values in zip(fund.portfolio.bonds, market.tolist(), strict=True)
+            evolve(
+                bond,
+                **dict(zip(names, values, strict=True)),
+                mark=None if bond.mark is None else bond.mark + gain,
+            )
+            for bond, values, gain in zip(
+                fund.portfolio.bonds, market.tolist(), gains.tolist(), strict=True
+            )
         )
-        portfolio = unchecked_copy(fund.portfolio, bonds=tuple(bonds))
+        portfolio = remodelled(fund, tuple(bonds), model)
         if self.correlation is not None:
             portfolio = evolve(portfolio, correlation=self.correlation)
         if fund.nav is None or fund.balance is None:
-            return evolve(fund, portfolio=portfolio)
+            return evolve(fund, portfolio=portfolio, model=model)
         unmodelled, cash = fund.balance.unmodelled, fund.balance.cash
-        return evolve(fund, portfolio=portfolio, nav=None, cash=cash, unmodelled=unmodelled)
+        return evolve(
+            fund, portfolio=portfolio, model=model, nav=None, cash=cash, unmodelled=unmodelled
+        )
 
 
 def terms_under(scenario: Scenario, terms: Terms) -> Terms:
@@ -147,8 +191,8 @@ def _unmatched(shock: Shock, fund: Fund) -> InputError:
     )
 
 
-def scenario_notes(scenario: Scenario) -> list[str]:
-    """Multipliers that look like changes, as 20% for a rise of a fifth does."""
+def scenario_notes(scenario: Scenario, fund: Fund) -> list[str]:
+    """Multipliers that look like changes, as 20% for a rise of a fifth does; and what it omits."""
     doubts = [
         f"{name} by {getattr(shock, name):g}"
         for shock in scenario.shocks
@@ -160,49 +204,35 @@ def scenario_notes(scenario: Scenario) -> list[str]:
         )
         if is_odd
     ]
-    if not (scenario.correlation is not None or scenario.redemption or changes(scenario)):
+    is_for_all = scenario.correlation is not None or scenario.redemption or scenario.replay
+    if not (is_for_all or changes(scenario)):
         return [f"{scenario.name} changes nothing."]
     advice = "Check that each is a multiplier, and not a change."
     note = f"{scenario.name} multiplies {list_names(doubts)}. {advice}"
-    return [Note.caveat(note)] if doubts else []
+    notes = [Note.caveat(note)] if doubts else []
+    moves = [
+        value
+        for _, found in changes(scenario)
+        for n, value in found.items()
+        if n not in MULTIPLIERS
+    ]
+    scales_prices = any(shock.price != 1 for shock in scenario.shocks)
+    return [*notes, *move_notes(fund, scenario.name, scenario.replay, moves, scales_prices)]
 
 
 def changes(scenario: Scenario) -> list[tuple[str | None, dict[str, float]]]:
-    """For each shock that changes something: what it applies to, and its multipliers but 1."""
-    found = (
-        (shock.applies_to, {n: value for n in MULTIPLIERS if (value := getattr(shock, n)) != 1})
-        for shock in scenario.shocks
+    """For each shock that changes something: what it applies to, and its figures by column."""
+    found = ((shock.applies_to, _figures(shock)) for shock in scenario.shocks)
+    return [(applies_to, figures) for applies_to, figures in found if figures]
+
+
+def _figures(shock: Shock) -> dict[str, float]:
+    twist = shock.twist if any(shock.twist.values()) else {}
+    return (
+        {name: value for name in MULTIPLIERS if (value := getattr(shock, name)) != 1}
+        | {name: value for name in ("rates", "spread") if (value := getattr(shock, name))}
+        | {f"rates_{tenor_name(years)}": value for years, value in twist.items()}
     )
-    return [(applies_to, multipliers) for applies_to, multipliers in found if multipliers]
-
-
-_INDEX = "the ICE BofA investment-grade index's rise (single bonds probably moved less)"
-
-BUILT_IN_SCENARIOS = (
-    Scenario(
-        "2008",
-        Shock(volatility=3.6, adv=0.5, bid_ask=3, price=0.85),
-        source=f"volatility: {_INDEX}. adv, bid_ask and price: assumptions.",
-    ),
-    Scenario(
-        "March 2020",
-        Shock(volatility=6, adv=0.75, bid_ask=3, price=0.85),
-        redemption=0.05,
-        source=f"volatility: {_INDEX}. bid_ask and redemption: Federal Reserve, FEDS Note of "
-        "7 October 2020. adv and price: assumptions (traded volume rose).",
-    ),
-    Scenario("ADV halved", Shock(adv=0.5), source="An assumption."),
-    Scenario(
-        "Hedges break down",
-        correlation=0,
-        source="An assumption. It hurts a hedged book, and helps one that is only long.",
-    ),
-    Scenario(
-        "Bonds move together",
-        correlation=0.7,
-        source="An assumption. It hurts a book that is only long, and helps a hedged one.",
-    ),
-)
 
 
 def described(scenario: Scenario) -> str:
@@ -210,9 +240,15 @@ def described(scenario: Scenario) -> str:
     shocks = changes(scenario)
     parts = [
         (f"{applies_to}: " if applies_to else "")
-        + ", ".join(f"{name} \u00d7{value:g}" for name, value in multipliers.items())
-        for applies_to, multipliers in shocks[:_MOST_DESCRIBED]
+        + ", ".join(
+            f"{name} \u00d7{value:g}" if name in MULTIPLIERS else f"{name} {value:+g} bp"
+            for name, value in figures.items()
+        )
+        for applies_to, figures in shocks[:_MOST_DESCRIBED]
     ]
+    if replay := scenario.replay:
+        moves = replay.rates["USD"].get(10, 0), replay.spread_ig, replay.spread_hy
+        parts.insert(0, "replay: 10y {:+g}, IG {:+g}, HY {:+g} bp".format(*moves))
     if (hidden := len(shocks) - _MOST_DESCRIBED) > 0:
         parts.append(f"and {count_of(hidden, 'more row')}")
     if scenario.correlation is not None:

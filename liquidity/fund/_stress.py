@@ -9,6 +9,7 @@ from liquidity.arrays import Floats
 from liquidity.book import PositionArrays, input_notes
 from liquidity.errors import InfeasibleError, Note, NotedTuple, SolverError
 from liquidity.fund._buckets import verdict_notes
+from liquidity.fund._built_in import HISTORICAL_SCENARIOS, built_in_for
 from liquidity.fund._capacity import Capacity
 from liquidity.fund._fund import (
     Fund,
@@ -23,7 +24,6 @@ from liquidity.fund._limits import LimitCheck, check_limit, limits_of, measured
 from liquidity.fund._redemption import RedemptionPolicy, largest_redemption, redemption_notes
 from liquidity.fund._scenario import (
     BASE,
-    BUILT_IN_SCENARIOS,
     Scenario,
     check_scenarios,
     scenario_notes,
@@ -47,6 +47,10 @@ _DRIVERS = 5
 _BUILT_IN = Note.caveat(
     "The built-in scenarios are in use. They take the inputs to be from a calm market, and most "
     "of their figures are assumptions."
+)
+_REPLAYS = Note.caveat(
+    "A replay puts a real crisis's moves on today's book at once, with no coupons. Its cut in ADV "
+    "is an assumption."
 )
 
 
@@ -103,14 +107,23 @@ def stress(
     strategy: Strategy = "portfolio",
     progress: Progress = None,
 ) -> NotedTuple[ScenarioResult]:
-    """The base case, and then each scenario: by default, `BUILT_IN_SCENARIOS`."""
+    """The base case, and then each scenario: by default, `BUILT_IN_SCENARIOS`.
+
+    For a fund with a `model`, the default has replays of real crises.
+    """
     fund, terms, optimizer = check_fund(fund), check_terms(terms), check_optimizer(optimizer)
     check_choice("strategy", strategy, STRATEGIES)
-    listed = check_scenarios(BUILT_IN_SCENARIOS if scenarios is None else scenarios)
-    is_built_in = tuple(listed) == BUILT_IN_SCENARIOS
+    built_in = built_in_for(fund.model is not None)
+    listed = check_scenarios(built_in if scenarios is None else scenarios)
+    is_built_in = tuple(listed) in (built_in, HISTORICAL_SCENARIOS)
     if is_built_in and fund.balance is None:  # The user has not asked for their redemptions.
         listed = [evolve(scenario, redemption=None) for scenario in listed]
-    if fund.balance or terms.redemption or any(scenario.redemption for scenario in listed):
+    if (
+        fund.balance
+        or terms.redemption
+        or terms.loss_limit
+        or any(scenario.redemption for scenario in listed)
+    ):
         require_balance(fund)
     # Every scenario is checked against the fund before any is solved.
     cases = [(Scenario(BASE), fund), *((scenario, scenario.apply(fund)) for scenario in listed)]
@@ -127,7 +140,8 @@ def stress(
         except SolverError as error:
             raise SolverError(f"in the scenario {scenario.name!r}, {error.args[0]}") from None
     if is_built_in:
-        results[0] = evolve(results[0], notes=(*results[0].notes, _BUILT_IN))
+        note = _REPLAYS if fund.model else _BUILT_IN
+        results[0] = evolve(results[0], notes=(*results[0].notes, note))
     return NotedTuple(results, (note for result in results for note in result.notes))
 
 
@@ -173,6 +187,8 @@ def _assess(
     share = terms.redemption if is_solvent(fund) else None
 
     changes = _costs(plan) - _costs(before) if plan and before else None
+    loss = float((market_values(base.fund) - capacity.values).sum()) if base else 0.0
+    loss_share = loss / base.net_assets if base and base.net_assets else 0.0
     slowest = measured("days_at_capacity", capacity, lambda: plan)
     return ScenarioResult(
         scenario=scenario.name,
@@ -181,7 +197,7 @@ def _assess(
         earliest_deadline=unwind.earliest_deadline,
         cost_change=plan.total_cost - before.total_cost if plan and before else None,
         base_plan_cost=unwind.base_plan_cost if base or not plan else plan.total_cost,
-        valuation_loss=float((market_values(base.fund) - capacity.values).sum()) if base else 0.0,
+        valuation_loss=loss,
         net_assets=fund.balance.net_assets if fund.balance else None,
         drivers=_drivers(plan, changes if base else None) if plan else (),
         cost_changes=None if changes is None else tuple(changes.tolist()),
@@ -192,7 +208,7 @@ def _assess(
         days_at_capacity=None if slowest is None else int(slowest),
         illiquid_share=measured("illiquid_share", capacity, lambda: plan),
         checks=tuple(
-            check_limit(measure, limit, capacity, lambda: plan)
+            check_limit(measure, limit, capacity, lambda: plan, loss_share)
             for measure, limit in limits_of(fund, terms).items()
         ),
         notes=tuple(dict.fromkeys(_notes(scenario, capacity, share, unwind, base))),
@@ -214,7 +230,7 @@ def _notes(
     if base is None:
         return [*input_notes(held_by(fund)), *unwind.on_limits, *capacity.notes(), *notes]
     new = [note for note in (*capacity.binding_notes(), *notes) if note not in base.notes]
-    return [*scenario_notes(scenario), *(Note(f"{scenario.name}: ", note) for note in new)]
+    return [*scenario_notes(scenario, fund), *(Note(f"{scenario.name}: ", note) for note in new)]
 
 
 def _costs(plan: Plan) -> Floats:

@@ -16,6 +16,7 @@ POLICIES: tuple[Policy, ...] = get_args(Policy)
 RULES: tuple[Rule, ...] = get_args(Rule)
 DAY_COUNTS: tuple[DayCount, ...] = get_args(DayCount)
 DEFAULT_REDEMPTION = 0.1
+EXPECTED_TRADE_SIZE = 0.1  # with a market from terms: the figure in the SEC's proposal of 2022
 
 
 @frozen(kw_only=True)
@@ -36,6 +37,7 @@ class Terms:
         cost_limit: The most that the whole unwind may cost, in currency.
         cost_bp_limit: The same, in basis points of gross value.
         days_limit: The most trading days that the slowest position may take, at capacity.
+        loss_limit: The most valuation loss that a scenario may bring, as a share of net assets.
     """
 
     redemption: float | None = optional(quantities.REDEMPTION)
@@ -52,6 +54,7 @@ class Terms:
     cost_limit: float | None = optional(quantities.COST_LIMIT)
     cost_bp_limit: float | None = optional(quantities.COST_BP_LIMIT)
     days_limit: float | None = optional(quantities.DAYS_LIMIT)
+    loss_limit: float | None = optional(quantities.LOSS_LIMIT)
 
 
 def check_terms(value: object) -> Terms:

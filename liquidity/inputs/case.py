@@ -1,6 +1,7 @@
 """The one route in: files, workbooks and ranges of cells all become a `Case`."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from functools import cached_property, partial
 from os import PathLike
 from typing import Any, Self, TypeAlias, TypeVar, cast
@@ -8,20 +9,29 @@ from typing import Any, Self, TypeAlias, TypeVar, cast
 from attrs import evolve, field, fields_dict, frozen
 
 from liquidity.book import Correlation, Portfolio
-from liquidity.errors import InputError, Note, NotedList, Problems, located
-from liquidity.fund import BUILT_IN_SCENARIOS, Fund, Scenario, Terms
+from liquidity.errors import InputError, Note, NotedList, Problems, list_names, located
+from liquidity.fund import (
+    EXPECTED_TRADE_SIZE,
+    HISTORICAL_SCENARIOS,
+    Fund,
+    Scenario,
+    Terms,
+    built_in_for,
+)
 from liquidity.inputs import readers
-from liquidity.inputs.cells import MARKET, MOST_POSITIONS, Grid, ReadOptions, has_header
+from liquidity.inputs.cells import MARKET, MOST_POSITIONS, Grid, ReadOptions, curves_in, has_header
 from liquidity.inputs.files import Contents, Source, Tables
 from liquidity.inputs.readers import Holdings, Positions
-from liquidity.inputs.settings import BOOK_SETTINGS, SETTINGS
+from liquidity.inputs.settings import BOOK_SETTINGS, FROM_TERMS, MODEL_PARAMETERS, SETTINGS
 from liquidity.liquidation import ImpactModel, Optimizer, Penalty, Strategy
+from liquidity.market import Curve
 
 Name: TypeAlias = str | PathLike[str]
 
 _CORRELATION_SHEETS = "corr(el(ations?)?)?( ?matrix)?|factors|(factor )?loadings"
 SCENARIO_SHEETS = "scenarios?"
 _MOST_BOOK_ROWS = MOST_POSITIONS + 1000  # with titles, cash and footnotes
+_ONE_EACH = ("positions", "correlation", "factors", "scenarios", "curve", "parameters")
 _NO_TABLE = Grid("", ())
 
 _T = TypeVar("_T")
@@ -36,6 +46,8 @@ class Sources:
     factors: Source | None = None
     markets: Sequence[Source] = ()
     scenarios: Source | None = None
+    curve: Source | None = None
+    parameters: Source | None = None
     settings: Mapping[str, Any] = field(factory=dict)  # given for this one question
     settings_table: Grid | None = None  # a range, which several formulas share
 
@@ -48,6 +60,8 @@ class Sources:
         factors: Name | None = None,
         market: Name | Iterable[Name] = (),
         scenarios: Name | None = None,
+        curve: Name | None = None,
+        parameters: Name | None = None,
     ) -> Self:
         """Each file is read once, here. A correlation that is no file is a setting."""
         if correlation is not None and factors is not None:
@@ -55,19 +69,22 @@ class Sources:
         if not isinstance(correlation, str | PathLike | None):
             settings, correlation = {**settings, "correlation": correlation}, None
         markets = [market] if isinstance(market, str | PathLike) else market
+        named = zip(
+            _ONE_EACH, (positions, correlation, factors, scenarios, curve, parameters), strict=True
+        )
+        files: dict[str, Any] = {
+            role: Contents.of(name) for role, name in named if name is not None
+        }
         return cls(
-            positions=_NO_TABLE if positions is None else Contents.of(positions),
-            correlation=None if correlation is None else Contents.of(correlation),
-            factors=None if factors is None else Contents.of(factors),
+            **files,
             markets=[Contents.of(name) for name in markets],
-            scenarios=None if scenarios is None else Contents.of(scenarios),
             settings=settings,
         )
 
     def files(self) -> list[tuple[str, Contents]]:
         """Each with the name of its argument."""
-        named = [(name, getattr(self, name)) for name in ("positions", "correlation", "factors")]
-        named += [*(("market", market) for market in self.markets), ("scenarios", self.scenarios)]
+        named = [(name, getattr(self, name)) for name in _ONE_EACH]
+        named[3:3] = [("market", market) for market in self.markets]
         return [(name, source) for name, source in named if isinstance(source, Contents)]
 
 
@@ -78,6 +95,11 @@ def load(sources: Sources, opened: Tables | None = None) -> "Case":
     stored = readers.read_settings(grid, BOOK_SETTINGS, has_remarks=not sources.settings_table)
     if isinstance(sources.correlation or sources.factors, Contents):
         stored.pop("correlation", None)
+    if sources.parameters:
+        own = Tables(sources.parameters, sources.settings.get("encoding")).main("parameters")
+        if not (parameters := readers.read_settings(own, MODEL_PARAMETERS, has_remarks=True)):
+            raise InputError(f"{own.source} holds no parameters", "Give each beside its value.")
+        stored |= parameters
     return Case(sources, tables, {**stored, **sources.settings}, grid.notes if grid else ())
 
 
@@ -89,9 +111,17 @@ class Case:
     tables: Tables  # in the source of the positions
     settings: Mapping[str, Any]  # those that were given or stored
     _notes_on_settings: Sequence[str] = ()  # as on their sheet's hidden rows
+    _positions: Positions | None = None  # in place of those that its tables give
 
     def setting(self, name: str) -> Any:
         return self.settings.get(name, SETTINGS[name].default)
+
+    def given(self, **settings: Any) -> "Case":
+        """With other settings. Its positions are read again, unless they were replaced."""
+        return evolve(self, settings={**self.settings, **settings})
+
+    def with_estimated_adv_times(self, multiple: float) -> "Case":
+        return evolve(self, positions=self.positions.with_estimated_adv_times(multiple))
 
     def open(self, source: Source) -> Tables:
         return Tables(source, self.setting("encoding"))
@@ -119,9 +149,31 @@ class Case:
 
     @cached_property
     def positions(self) -> Positions:
+        if self._positions:
+            return self._positions
         problems, year = Problems(), self.setting("days_per_year")
-        read = readers.complete(self.holdings(problems), self.reading.assume, year, problems)
-        return evolve(read, notes=[*read.notes, *self._notes_on_settings])
+        options = readers.ModelOptions(
+            parameters=self.own_parameters,
+            share_of_issue=self.setting("share_of_issue"),
+            curves=self._curves,
+        )
+        read = readers.complete(self.holdings(problems), self.reading, options, year, problems)
+        idle = [s.name for s in FROM_TERMS[1:5] if s.name in self.settings]
+        idle += [*self.own_parameters, *(["curve"] if self.sources.curve else [])]
+        unused = f"No market is made from terms, so these are not used: {list_names(idle)}."
+        more = [unused] if idle and not read.from_terms else []
+        return evolve(read, notes=[*read.notes, *self._notes_on_settings, *more])
+
+    @property
+    def own_parameters(self) -> dict[str, float]:
+        """Those of the market model that are not at their defaults."""
+        given = ((s, self.settings.get(s.name, s.default)) for s in MODEL_PARAMETERS)
+        return {setting.name: value for setting, value in given if value != setting.default}
+
+    def _curves(self, as_of: date) -> tuple[list[Curve], list[str]]:
+        if source := self.sources.curve:
+            return readers.read_curves(self.open(source).main("curve"), self.reading, as_of)
+        return curves_in(text) if (text := self.setting("curve")) else [], []
 
     @cached_property
     def correlation_table(self) -> Grid | None:
@@ -173,9 +225,15 @@ class Case:
             )
             return found.correlation, found.notes + self.positions.note(remark, found.assumed)
         if assumed is None:
-            return None, []
+            return self._correlation_from_terms()
         remark = Note.caveat(f"correlation is assumed to be {assumed:g} for every pair")
         return assumed, [Note.on_book(remark)]
+
+    def _correlation_from_terms(self) -> tuple[Correlation | None, list[str]]:
+        if not (modelled := self.positions.from_terms):
+            return None, []
+        remark = "correlation is estimated, from factors of rates, credit, sectors and issuers"
+        return modelled.portfolio.correlation, [Note.on_book(remark)]
 
     @cached_property
     def optimizer(self) -> Optimizer:
@@ -188,7 +246,9 @@ class Case:
 
     @cached_property
     def terms(self) -> Terms:
-        return self._built(Terms)
+        terms = self._built(Terms)
+        is_expected = "trade_size" not in self.settings and self.positions.from_terms
+        return evolve(terms, trade_size=EXPECTED_TRADE_SIZE) if is_expected else terms
 
     def _built(self, kind: type[_T], **parts: object) -> _T:
         """Each attribute that is also a setting takes its value."""
@@ -201,7 +261,29 @@ class Case:
 
     @cached_property
     def scenarios(self) -> NotedList[Scenario]:
-        """The user's, or else the built-in ones."""
+        return self.scenarios_for(bool(self.positions.from_terms))
+
+    def scenarios_for(self, has_model: bool) -> NotedList[Scenario]:
+        """Any history, and then the user's own; with neither, the built-in ones."""
+        own = self.own_scenarios
+        if not self.setting("history"):
+            return NotedList(built_in_for(has_model)) if own is None else own
+        taken = {scenario.name.casefold() for scenario in HISTORICAL_SCENARIOS}
+        clashes = [
+            s.name
+            for s in own or ()
+            if s.name.casefold() in taken and s not in HISTORICAL_SCENARIOS
+        ]
+        notes = (
+            [f"The replays take the place of the scenarios {list_names(clashes)}."]
+            if clashes
+            else []
+        )
+        kept = [scenario for scenario in own or () if scenario.name.casefold() not in taken]
+        return NotedList([*HISTORICAL_SCENARIOS, *kept], [*(own.notes if own else ()), *notes])
+
+    @cached_property
+    def own_scenarios(self) -> NotedList[Scenario] | None:
         if source := self.sources.scenarios:
             grid: Grid | None = self.open(source).main(
                 "scenarios", lambda g: bool(readers.header_of(g)), SCENARIO_SHEETS
@@ -210,7 +292,7 @@ class Case:
             grid = self.tables.named(SCENARIO_SHEETS)
         is_own_file = isinstance(source, Contents)
         if not (grid and (grid.rows or is_own_file)):
-            return NotedList(BUILT_IN_SCENARIOS)
+            return None
         found = readers.read_scenario_table(grid, self.reading.decimal)
         if is_own_file and not found:
             fault = f"{grid.source} holds no scenarios"

@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, TypeAlias, get_args
 
 from attrs import evolve, fields_dict, frozen
@@ -15,8 +15,8 @@ from liquidity.fund import Fund, Terms
 from liquidity.inputs import cells
 from liquidity.inputs.cells import Cell, DecimalMark
 from liquidity.liquidation import STRATEGIES, ImpactModel, Optimizer, Penalty
-from liquidity.market import MONTH, QUARTER
-from liquidity.quantities import Quantity
+from liquidity.market import MONTH, PARAMETERS, QUARTER
+from liquidity.quantities import Quantity, plain
 from liquidity.schedules import DEFAULT_LOT
 
 UNKNOWN_VALUE = "unknown"  # what a workbook keeps of rows that were left out and had no value
@@ -36,6 +36,15 @@ class Setting:
     topic: str = ""  # its heading in a command's help
     is_shown: bool = False  # with each result
     is_fact: bool = False  # It describes one fund or its calendar, and asks for nothing.
+    is_optional: bool = False  # A sheet may leave it blank, though it has a default.
+
+    @cached_property
+    def key(self) -> str:
+        return plain(self.name)
+
+    @property
+    def may_be_blank(self) -> bool:
+        return self.default is None or self.is_optional
 
     @property
     def is_switch(self) -> bool:
@@ -47,10 +56,10 @@ class Setting:
         if self.reader and not cells.is_error(cell):
             with located(where):
                 return self.reader(cell, self.name)
-        text, allowed = (
-            cells.cell_text(cell),
-            {choice: choice for choice in self.choices} or _SWITCHES,
-        )
+        text = cells.cell_text(cell)
+        allowed: dict[str, Any] = {choice: choice for choice in self.choices} or _SWITCHES
+        if "yes" in self.choices:
+            allowed |= {word: "yes" if is_on else "no" for word, is_on in _SWITCHES.items()}
         if text.casefold() not in allowed:
             choices = ", ".join(self.choices) or "TRUE or FALSE"
             remedy = "Mend that cell." if self.reader else f"Choose from {choices}."
@@ -105,6 +114,12 @@ def _encoding(cell: Cell, name: str) -> str:
 def _selection(cell: Cell, name: str) -> str:
     if not re.match(r"[^=]+=.", text := cells.cell_text(cell)):
         raise InputError(f"{name} is {text!r:.40}", "Give COLUMN=VALUE, such as Fund=BETA.")
+    return text
+
+
+def _currency(cell: Cell, name: str) -> str:
+    if not re.fullmatch("[A-Z]{3}", text := cells.cell_text(cell).upper()):
+        raise InputError(f"{name} is {text!r:.40}", "Give a code, such as EUR.")
     return text
 
 
@@ -172,9 +187,52 @@ _CHOOSING = (
     ),
     Setting("ignore_checks", "take rows that disagree with their file's figures", default=False),
 )
-READING = _group(_FILES, *_ASSUMED, _POOLS, *_CHOOSING, *SPELLING, *_columns(*cells.HOLDINGS))
 DATE_ORDER = _group(
     _FILES, Setting("date_order", "the order of dates such as 1/2/2020", choices=cells.ORDERS)
+)
+
+# Each is a setting on a sheet, in a file of parameters and in Python. The first two are flags too.
+MODEL_PARAMETERS = tuple(
+    Setting(name, each.meaning, each.quantity, each.value, is_optional=True)
+    for name, each in PARAMETERS.items()
+)
+FROM_TERMS = _group(
+    "a market from terms",
+    Setting(
+        "from_terms",
+        "estimate the market from terms; auto does so where there is no ADV or no volatility",
+        default="auto",
+        choices=("auto", "yes", "no"),
+    ),
+    Setting(
+        "as_of",
+        "the book's date, as 2025-06-30; else the file's, or today",
+        reader=cells.parse_date,
+    ),
+    Setting("base_currency", "the book's currency, as EUR; else the file's", reader=_currency),
+    Setting(
+        "curve",
+        "government yields, as USD 3m=3.9% 2y=3.5% 10y=4.1%; else the book's own, or ours",
+        reader=lambda cell, _: cells.curves_text(cells.curves_in(cells.cell_text(cell))),
+    ),
+    Setting(
+        "share_of_issue",
+        "the share of each issue that an index fund holds, which gives the issues' sizes",
+        quantities.SHARE_OF_ISSUE,
+    ),
+    *MODEL_PARAMETERS[:2],
+)
+_HEADINGS = _columns(*cells.HOLDINGS | cells.TERMS_HEADINGS)
+READING = (
+    *_group(_FILES, *_ASSUMED, _POOLS, *_CHOOSING, *SPELLING, *_HEADINGS),
+    *DATE_ORDER,
+    *FROM_TERMS,
+)
+HISTORY = _group(
+    "the terms of the test",
+    Setting(
+        "history", "replay the 13 real crises, in place of the built-in scenarios", default=False
+    ),
 )
 
 BALANCE = _group(
@@ -203,7 +261,17 @@ _UNCLASSIFIED = _group(
     ),
     is_fact=True,
 )
-FUND = (*BALANCE, *_UNCLASSIFIED, *_columns("tolerance", "settlement_lag", "link"))
+_UNMODELLED_GROSS = _group(
+    "the fund",
+    _of(Fund, "unmodelled_gross", "its other holdings, long and short together; else the file's"),
+    is_fact=True,
+)
+FUND = (
+    *BALANCE,
+    *_UNCLASSIFIED,
+    *_UNMODELLED_GROSS,
+    *_columns("tolerance", "settlement_lag", "link"),
+)
 _terms = partial(_group, "the terms of the test", is_shown=True)
 REDEEMING = _terms(
     _of(Terms, "redemption", "the share of net assets that is redeemed; 10% where one is needed"),
@@ -216,8 +284,11 @@ CAPACITY = _terms(
 )
 CLASSIFYING = _terms(
     _of(Terms, "rule", "whose buckets; the SEC's also limits illiquid assets to 15%"),
-    _of(
-        Terms, "trade_size", "for the SEC: the share of each position that is expected to be traded"
+    evolve(
+        _of(
+            Terms, "trade_size", "for the SEC: the share of each position to trade; from terms, 10%"
+        ),
+        is_optional=True,
     ),
     _of(Terms, "settlement_lag", "for the SEC: business days from a trade to its cash"),
     _of(Terms, "day_count", "for AIFMD: the days in which its buckets are counted"),
@@ -226,6 +297,7 @@ LIMITS = _terms(
     _of(Terms, "cost_limit", "the most that the whole unwind may cost, in currency"),
     _of(Terms, "cost_bp_limit", "the same, in basis points of gross value"),
     _of(Terms, "days_limit", "the most trading days for the slowest position, at capacity"),
+    _of(Terms, "loss_limit", "the most valuation loss in a scenario, as a share of net assets"),
 )
 TERMS = (*REDEEMING, *CAPACITY, *CLASSIFYING, *LIMITS)
 
@@ -269,13 +341,16 @@ _ESTIMATORS = _group(
 # The rows of a Settings sheet, in order; all that one can hold; and all that an estimate takes.
 SHEET_SETTINGS = (
     *(*STRATEGY, _ONE_CORRELATION, *MODEL, *_ASSUMED, _ASSUMED_CORRELATION, _REPAIR, _POOLS),
-    *(*BALANCE, *TERMS, *BLOTTER, *_UNCLASSIFIED),
+    *(*BALANCE, *TERMS, *BLOTTER, *_UNCLASSIFIED, *_UNMODELLED_GROSS, *FROM_TERMS, *HISTORY),
 )
 BOOK_SETTINGS = (
     *SHEET_SETTINGS,
     *_CHOOSING,
     *SPELLING,
-    *_columns(*cells.HOLDINGS, "days", *cells.OWN_TERMS),
+    *DATE_ORDER,
+    *_HEADINGS,
+    *_columns("days", *cells.OWN_TERMS),
+    *MODEL_PARAMETERS[2:],
 )
 ESTIMATE_SETTINGS = (*_ESTIMATORS, *DATE_ORDER, *SPELLING, *_columns(*cells.HISTORY | cells.TRADES))
 SETTINGS = {setting.name: setting for setting in (*ESTIMATE_SETTINGS, *BOOK_SETTINGS, *READING)}

@@ -25,6 +25,8 @@ from liquidity.tables import pick
 
 Files: TypeAlias = Name | Iterable[Name]
 
+_OF_MODEL = as_settings([inputs.FROM_TERMS, inputs.DATE_ORDER, inputs.MODEL_PARAMETERS])
+
 
 @frozen(kw_only=True)
 class Inputs:
@@ -51,6 +53,7 @@ def read_portfolio(
     encoding: str | None = None,
     where: str | None = None,
     ignore_checks: bool | None = None,
+    **from_terms: Any,
 ) -> Portfolio:
     """Read a book from files. Every default, assumption and row left out goes into its notes.
 
@@ -68,6 +71,8 @@ def read_portfolio(
         decimal, encoding: The decimal mark and the code page, where a file leaves them in doubt.
         where: The rows to take from a table of several funds or dates, such as "Fund=BETA".
         ignore_checks: Whether to take rows that disagree with their file's own figures.
+        from_terms: The options of a market from terms, each by its own name: `from_terms`,
+            `as_of`, `curve`, `share_of_issue`, `parameters`, or any one parameter.
     """
     options = {
         **{"days_per_year": days_per_year, "assume": assume, "column": column},
@@ -75,10 +80,16 @@ def read_portfolio(
         **{"decimal": decimal, "encoding": encoding},
         **{"where": where, "ignore_checks": ignore_checks},
     }
+    files = _files_of_model(from_terms)
     settings = inputs.read_keywords(options, inputs.BOOK_SETTINGS)
-    return inputs.load(
-        Sources.of_files(settings, positions, correlation, factors, market)
-    ).portfolio
+    settings |= inputs.read_keywords(from_terms, _OF_MODEL)
+    sources = Sources.of_files(settings, positions, correlation, factors, market, **files)
+    return inputs.load(sources).portfolio
+
+
+def _files_of_model(options: dict[str, Any]) -> dict[str, Any]:
+    """Takes them out of the options."""
+    return {name: options.pop(name, None) for name in ("curve", "parameters")}
 
 
 def read_workbook(path: Name) -> Inputs:
@@ -100,11 +111,14 @@ def read_fund(
     `options` are those of `read_portfolio`, and `nav`, `cash`, `unmodelled` and
     `money_market_as_cash`. A workbook's terms and optimiser come from `read_workbook`.
     """
+    files = _files_of_model(options)
     settings = inputs.read_keywords(
         options, tuple(s for s in inputs.BOOK_SETTINGS if s not in inputs.TERMS)
     )
-    case = inputs.load(Sources.of_files(settings, positions, correlation, factors, market))
-    used = as_settings([inputs.READING, inputs.CORRELATION_INPUT, inputs.FUND, "days_per_year"])
+    case = inputs.load(Sources.of_files(settings, positions, correlation, factors, market, **files))
+    used = as_settings(
+        [inputs.READING, inputs.CORRELATION_INPUT, inputs.FUND, _OF_MODEL, "days_per_year"]
+    )
     unused = unused_note(evolve(case, settings=settings), "read_fund", used)
     book = case.fund.portfolio
     return evolve(case.fund, portfolio=unchecked_copy(book, notes=(*book.notes, *unused)))
@@ -115,7 +129,7 @@ def read_scenarios(
 ) -> NotedList[Scenario]:
     """Read a table of scenarios: CSV, a workbook, or "FILE.xlsx:SHEET". The list has `notes`."""
     settings = inputs.read_keywords({"decimal": decimal, "encoding": encoding}, inputs.SPELLING)
-    return inputs.load(Sources.of_files(settings, scenarios=path)).scenarios
+    return inputs.load(Sources.of_files(settings, scenarios=path)).scenarios_for(has_model=False)
 
 
 def read_history(

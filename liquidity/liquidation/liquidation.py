@@ -65,7 +65,7 @@ class Liquidation:
         direct_costs, variance, contributions = self._costs(days)
         direct_cost, penalty = float(direct_costs.sum()), self._penalty.charge(variance)
         shares = contributions / variance * penalty if variance else np.zeros_like(days)
-        gross_value = float(held.values.sum())
+        gross_value = float(held.market_values.sum())
         return Plan(
             strategy=strategy or "given",
             total_cost=direct_cost + penalty,

@@ -25,7 +25,8 @@ class PositionPlan:
         direct_cost: Price impact, or half the spread where that is more.
         penalty: Its share of the book's penalty. A hedge's can be negative.
         total_cost: direct_cost + penalty.
-        cost_bp: total_cost in basis points of the position's market value.
+        cost_bp: total_cost in basis points of the position's market value, or of a
+            derivative's notional.
         participation: The share of ADV traded a day: 0.25 is 25%.
         binding: The constraint that its time sits on, or None.
     """

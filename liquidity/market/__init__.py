@@ -1,5 +1,6 @@
-"""Estimates of volatility, correlation, ADV and bid-ask, from histories."""
+"""Estimates of volatility, correlation, ADV and bid-ask: from histories, or from terms."""
 
+from liquidity.book import BondTerms, Quote
 from liquidity.market._correlation import (
     QUARTER,
     CorrelationEstimate,
@@ -14,11 +15,27 @@ from liquidity.market._report import Status, Trade
 from liquidity.market._trades import daily_prices, daily_volumes
 from liquidity.market._volume import estimate_adv, estimate_bid_ask, mid_prices
 from liquidity.market._window import ErrorCells
+from liquidity.market.terms.derivation import PAST_MATURITY, RULED_OUT
+from liquidity.market.terms.episodes import EPISODES, EPISODES_SOURCE, Episode
+from liquidity.market.terms.factors import Exposure, FactorModel, FactorRisk, RiskModel
+from liquidity.market.terms.model import MarketModel, remarks_of
+from liquidity.market.terms.parameters import PARAMETERS, with_defaults
+from liquidity.pricing import Curve, Pricing
 
 __all__ = [
+    "BondTerms",
     "CorrelationEstimate",
+    "Curve",
+    "Episode",
     "Estimate",
+    "Exposure",
+    "FactorModel",
+    "FactorRisk",
     "History",
+    "MarketModel",
+    "Pricing",
+    "Quote",
+    "RiskModel",
     "Trade",
     "daily_prices",
     "daily_volumes",

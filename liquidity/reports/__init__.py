@@ -29,6 +29,7 @@ from liquidity.reports.input_sheets import (
     write_scenarios,
     write_settings,
 )
+from liquidity.reports.market_model import write_parameters
 from liquidity.reports.provenance import as_flag
 from liquidity.reports.run import has_report, run_analysis
 from liquidity.reports.workbook import (

@@ -22,7 +22,7 @@ from liquidity.tables import Record, in_columns, pick, with_header
 
 _METHOD = {
     "model": ABOUT_THE_MODEL,
-    "scenarios": "A scenario multiplies each bond's market data at once, and stays in force for "
+    "scenarios": "A scenario changes each bond's market data at once, and stays in force for "
     "the whole unwind. Cash and unmodelled assets keep their value.",
     "capacity": "Coverage and buckets use the fastest orderly pace, not the optimal plan, which "
     "may hold a hedge for weeks. It comes from ADV, the spread and the tolerance.",

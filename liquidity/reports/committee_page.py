@@ -18,12 +18,15 @@ from liquidity.columns import floored
 from liquidity.errors import as_notes, count_of, worded
 from liquidity.fund import BASE, Balance, Rule, ScenarioResult, described
 from liquidity.inputs import COMMITTEE_TITLE
+from liquidity.reports.market_model import risk_of
 from liquidity.reports.provenance import as_flag, made_by
 from liquidity.reports.workbook import LEFT, NAVY, RIGHT, RULE, Sheet
+from liquidity.tables import Result
 
 _WIDTHS = (24, 17, 17, 17, 17, 17, 17, 17)
 _CHARACTERS = 168  # in a line across the page
 _MOST_SCENARIOS = 8
+_WORTH_THE_PAGE = 0.01  # of gross value
 _SHARE, _COUNT, _BP = "#,##0.00%", "#,##0", "#,##0.0"
 _AT_LEAST = "#,##0.00%;-#,##0.00%"  # a share that is rounded down
 _RED = {"bold": True, "font_color": "#C00000"}
@@ -103,6 +106,10 @@ def write_summary(sheet: Sheet, found: Findings, name: str) -> None:
     page.say(headlines(found))
     page.say([_brief(line) for line in caveats(found)], bold=True)
     _base_and_worst(page, found, sheet.book.amount_format)
+    if found.sides:
+        _adv_range(page, found)
+    if found.case.fund.model:
+        _risk(page, risk_of(found.case), sheet.book.amount_format)
     _scenarios(page, found)
     _redemption(page, found, sheet.book.amount_format)
     _profiles(page, found)
@@ -130,6 +137,8 @@ def _base_and_worst(page: _Page, found: Findings, amount: str) -> None:
 
     def row(measure: str, label: str, shown: str, sign: int, no_value: str) -> list[_Cell]:
         def value(result: ScenarioResult) -> float | None:
+            if measure == "valuation_loss":
+                return result.valuation_loss / found.balance.net_assets
             return getattr(result if hasattr(result, measure) else result.plan, measure, None)
 
         worst, failures = found.worst(value, sign), len(failing(found, measure))
@@ -151,7 +160,62 @@ def _base_and_worst(page: _Page, found: Findings, amount: str) -> None:
 
     page.section("Base and worst case")
     headings = "", "Base", "Worst", "In the scenario", "Limit", "Status"
+    if "valuation_loss" in limits:
+        measures["valuation_loss"] = ("Valuation loss, of net assets", _SHARE, 1, "")
     page.table(headings, [row(measure, *how) for measure, how in measures.items()])
+
+
+def _adv_range(page: _Page, found: Findings) -> None:
+    by_name = {row["figure"]: row for row in found.adv_range}
+    figures = {
+        "Cost of the unwind, bp": ("cost_bp", "worst_cost_bp", _BP),
+        "Coverage of the redemption": ("coverage", "least_coverage", _AT_LEAST),
+        "Largest redemption met": ("largest_redemption", "least_largest_redemption", _AT_LEAST),
+        "Illiquid assets (SEC)": ("illiquid_share", "most_illiquid_share", _SHARE),
+    }
+    sides = ("at_half_adv", "as_estimated", "at_twice_adv")
+    page.section("ADV is an estimate: the same at half and at twice that ADV")
+    page.table(
+        (
+            "",
+            "Base, at half",
+            "As estimated",
+            "At twice",
+            "Worst, at half",
+            "As estimated",
+            "At twice",
+        ),
+        [
+            [
+                _Cell(label, span=2),
+                *(_Cell(by_name.get(n, {}).get(s), shown) for n in names for s in sides),
+            ]
+            for label, (*names, shown) in figures.items()
+        ],
+    )
+
+
+def _risk(page: _Page, risk: Result, amount: str) -> None:
+    totals = risk.totals
+    shares = (f"{row['factor']} {row['risk_share']:.0%}" for row in risk.tables["factors"][:2])
+    when = f"as of {totals['as_of']}, in {totals['currency']}"
+    page.section(f"Risk {when}; of the variance, {' and '.join(shares)}")
+    figures = {
+        "Volatility a year": ("volatility", "", _SHARE),
+        "Yield": ("annual_yield", "", _SHARE),
+        "Duration, years": ("duration", "stated_duration", "0.00"),
+        "DV01": ("total_dv01", "stated_total_dv01", amount),
+        "Spread DV01": ("spread_dv01", "stated_spread_dv01", amount),
+        "Unmodelled": ("unmodelled_share", "", _SHARE),
+    }
+    rows = [
+        [
+            _Cell(label, span=2),
+            *(_Cell(totals.get(names[place]), shown) for *names, shown in figures.values()),
+        ]
+        for place, label in enumerate(("From the model", "As the file states"))
+    ]
+    page.table(("", *figures), [row for row in rows if any(c.value is not None for c in row[1:])])
 
 
 def _scenarios(page: _Page, found: Findings) -> None:
@@ -272,6 +336,8 @@ def _basis(page: _Page, found: Findings) -> None:
     terms, optimizer = found.terms, found.case.optimizer
     gamma, alpha = map(found.case.setting, ("gamma", "alpha"))
     about = [note for note in as_notes(found.notes) if note.is_caveat]
+    if found.case.fund.model:  # It has many, so those on a sliver of the book are left to the list.
+        about = [note for note in about if note.share is None or note.share >= _WORTH_THE_PAGE]
     page.section(f"What this rests on: the Assumptions sheet has all {len(found.notes)} notes")
     page.say(
         [

@@ -6,15 +6,14 @@ from typing import Any
 
 from attrs import frozen
 
-from liquidity.analyses import Analysis
-from liquidity.columns import column_of
+from liquidity.analyses import Analysis, RangeNote, risk
 from liquidity.errors import count_of
 from liquidity.inputs import REPORT_TITLE, Case
 from liquidity.progress import Progress
 from liquidity.reports.charts import place_in_pairs
 from liquidity.reports.input_sheets import scenario_rows, write_inputs_as_used, write_scenarios
 from liquidity.reports.provenance import ABOUT_THE_MODEL, made_by
-from liquidity.reports.workbook import LEFT, TOTALS_HEADINGS, Sheet, WorkbookWriter
+from liquidity.reports.workbook import Sheet, WorkbookWriter
 from liquidity.tables import BY_POSITION, Record, Result
 
 # A sheet named Positions is an input.
@@ -44,7 +43,7 @@ def general_report(run: Run) -> bytes:
         sheet = book.sheet(_SHEETS.get(name, name.capitalize()))
         sheet.title(title, remark)
         sheet.listing(4, result.table(name))
-    uncopied = write_inputs_as_used(book, case, show_filled=False)
+    uncopied = write_inputs_as_used(book, case, show_filled=False, has_risk=run.analysis is risk)
     if run.analysis.has_scenarios:
         write_scenarios(book, scenario_rows(case.scenarios), "plain")
     write_notes(book.sheet("Notes"), [*result.notes, *uncopied], run)
@@ -61,15 +60,10 @@ def write_totals(
 ) -> None:
     book, worksheet = sheet.book, sheet.worksheet
     sheet.title(title, remark)
-    sheet.headings(3, [*TOTALS_HEADINGS, ("meaning", 109, LEFT)])
-    worksheet.set_column(0, 0, max(21, *(len(name) + 3 for name in totals)))
-    for row, (name, value) in enumerate(totals.items(), start=4):
-        sheet.put(row, 0, name, book.format(indent=1, bold=row == 4))
-        sheet.put(row, 1, value, book.column_format(name, align="right", bold=row == 4))
-        sheet.put(row, 2, column_of(name).unit, book.format("remark", indent=1))
-        sheet.put(row, 3, column_of(name).meaning, book.format("remark", indent=1))
-
-    row = len(totals) + 5
+    row = sheet.totals(totals) + 1
+    for line in (note for note in notes if isinstance(note, RangeNote)):
+        sheet.say(row, 0, line)
+        row += 2
     if notes:
         warning = f"Read the {count_of(len(notes), 'note')} on the Notes sheet first."
         sheet.put(row, 0, warning, book.format(bold=True, font_color="#C00000"))

@@ -1,6 +1,7 @@
 """A book's inputs as sheets, in the layout that the reader reads back."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,8 +12,15 @@ from liquidity.columns import COLUMNS
 from liquidity.fund import Scenario, changes
 from liquidity.inputs import Case, Cell, Column
 from liquidity.quantities import MULTIPLIERS, Quantity, plain
+from liquidity.reports.market_model import (
+    REWRITTEN,
+    risk_of,
+    terms_columns,
+    write_parameters,
+    write_risk,
+)
 from liquidity.reports.workbook import LEFT, RIGHT, Sheet, WorkbookWriter, text_width
-from liquidity.tables import Record, correlation_columns
+from liquidity.tables import Record, correlation_columns, pick
 
 Rows: TypeAlias = list[list[Any]]
 
@@ -30,7 +38,10 @@ _OVERSIZED = (
 
 
 def position_rows(case: Case, show_filled: bool) -> Rows:
-    """Without `show_filled`, assumptions and defaults stay blank, so that plans note them."""
+    """Without `show_filled`, assumptions and defaults stay blank, so that plans note them.
+
+    Estimates always do, since the terms beside them give them again.
+    """
     read = case.positions
     columns: list[tuple[str, list[Any]]] = [("id", [bond.id for bond in read.bonds])]
     for quantity in POSITION_INPUTS:
@@ -39,12 +50,17 @@ def position_rows(case: Case, show_filled: bool) -> Rows:
         values = listed.get(name) or [getattr(bond, name) for bond in read.bonds]
         if name == "adv":
             values = list(map(dict.fromkeys(read.untraded, 0.0).get, range(len(values)), values))
-        blank = set() if show_filled else read.filled_in.get(name, set())
+        filled = read.filled_in.get(name, set())
+        blank = {p for p in filled if not show_filled or name in read.bonds[p].estimated}
         columns.append(
             (name, [None if p in blank else as_input(v, quantity) for p, v in enumerate(values)])
         )
     own_columns = _own_headings(case)
+    of_terms = terms_columns(case, read.from_terms) if read.from_terms else []
+    columns += of_terms
     for tag in read.holdings.tags:
+        if of_terms and (tag.meaning in REWRITTEN or tag.heading in dict(of_terms)):
+            continue
         heading = own_columns.get(plain(tag.heading)) or _tag_heading(tag)
         columns.append((heading, [holding.tag(tag) for holding in read.holdings.held.values()]))
     rates = [holding.rate for holding in read.holdings.held.values()]
@@ -59,6 +75,8 @@ def _own_headings(case: Case) -> dict[str, str]:
     for meaning in inputs.OWN_TERMS.keys() & named.keys():
         unit = inputs.describe(0, named[meaning], inputs.OWN_TERMS).unit
         headings[plain(named[meaning])] = f"{meaning} ({unit.name})" if unit else meaning
+    if case.positions.from_terms:
+        headings |= {plain(named[m]): m for m in ("rating", "sector") if named.get(m)}
     return headings
 
 
@@ -96,6 +114,8 @@ def _as_number(cell: Cell, is_label: bool) -> Any:
 
 def correlation_rows(case: Case) -> Rows:
     ids, correlation = case.book.ids, case.book.correlation
+    if (modelled := case.positions.from_terms) and correlation is modelled.portfolio.correlation:
+        return [[None]]  # The terms give it again.
     if correlation is None or isinstance(correlation, float):
         return [[correlation and _as_saved(correlation)]]
     headings, numbers = correlation_columns(correlation, ids)
@@ -116,13 +136,21 @@ def setting_rows(case: Case, overrides_table: bool, as_used: Record | None = Non
     given.pop("unmodelled", None)  # The rows that were left out are not written, so their sums are.
     stated = inputs.stated_balance(case.positions.holdings, case.settings)
     given |= stated.amounts | ({"unmodelled": inputs.UNKNOWN_VALUE} if stated.doubt else {})
-    rows = [
-        [s.name, as_input(given.get(s.name, s.default), s.quantity)] for s in inputs.SHEET_SETTINGS
-    ]
+    if modelled := case.positions.from_terms:
+        given |= {"from_terms": "yes", "trade_size": case.terms.trade_size}
+        given |= {"as_of": modelled.read.as_of, "base_currency": modelled.read.currency}
+        given["curve"] = inputs.curves_text(modelled.given_curves) or None
+    given.setdefault("trade_size", None)  # Its default depends on what is pasted in later.
+    settings = dict.fromkeys(
+        [*inputs.SHEET_SETTINGS, *map(inputs.SETTINGS.__getitem__, case.own_parameters)]
+    )
+    rows = [[s.name, as_input(given.get(s.name, s.default), s.quantity)] for s in settings]
     return [["setting", "value"], *rows]
 
 
 def as_input(value: Any, quantity: Quantity | None) -> Any:
+    if isinstance(value, date):
+        return str(value)
     if isinstance(value, bool):
         return "yes" if value else "no"  # TRUE and FALSE are spelt in Excel's own language.
     return (
@@ -139,16 +167,18 @@ def _as_saved(value: float) -> float:
 
 def scenario_rows(scenarios: Sequence[Scenario]) -> list[list[Any]]:
     """A header and rows that read back as these scenarios."""
-    rows: list[list[Any]] = [list(inputs.SCENARIO_COLUMNS)]
+    records: list[Record] = []
     for scenario in scenarios:
-        once = [scenario.correlation, scenario.redemption]
+        once = pick(scenario, ("correlation", "redemption"))
+        once["replay"] = scenario.replay.name if scenario.replay else None
         shocks = changes(scenario)
-        if not shocks or (shocks[0][0] and once != [None, None]):
+        if not shocks or (shocks[0][0] and any(value is not None for value in once.values())):
             shocks.insert(0, (None, {}))
-        for place, (applies_to, multipliers) in enumerate(shocks):
-            rest = [None] * 3 if place else [*once, scenario.source or None]
-            rows.append([scenario.name, applies_to, *map(multipliers.get, MULTIPLIERS), *rest])
-    return rows
+        for place, (applies_to, figures) in enumerate(shocks):
+            rest = {} if place else once | {"source": scenario.source or None}
+            records.append({"scenario": scenario.name, "applies_to": applies_to} | figures | rest)
+    names = list(dict.fromkeys([*inputs.SCENARIO_COLUMNS, *(n for r in records for n in r)]))
+    return [names, *([record.get(name) for name in names] for record in records)]
 
 
 def write_positions(book: WorkbookWriter, rows: Rows, style: str) -> Sheet:
@@ -211,8 +241,8 @@ def write_settings(book: WorkbookWriter, rows: Rows, style: str) -> Sheet:
     sheet = book.sheet(inputs.SETTINGS_SHEET, INPUT_TAB)
     numbers = ("value", 18, RIGHT), ("default", 13, RIGHT)
     sheet.headings(0, [("setting", 25, LEFT), *numbers, ("meaning", 85, LEFT)])
-    for number, setting in enumerate(inputs.SHEET_SETTINGS, start=1):
-        name, value = rows[number]
+    for number, (name, value) in enumerate(rows[1:], start=1):
+        setting = inputs.SETTINGS[name]
         kind = setting.quantity.kind if setting.quantity else "date" if setting.reader else ""
         shown = RIGHT | {"num_format": _FORMATS.get(kind, "General")}
         sheet.put(number, 0, name, book.format(indent=1))
@@ -230,10 +260,12 @@ def write_scenarios(book: WorkbookWriter, rows: Rows, style: str, least_rows: in
     # Text format, or Excel would turn "March 2020" into a date.
     text = book.format(style, num_format="@", valign="top", **LEFT)
     times = book.format(style, num_format='"\u00d7"General', valign="top", **RIGHT)
+    moves = book.format(style, num_format='General" bp"', valign="top", **RIGHT)
     numbers = {
         "correlation": book.format(style, num_format="0.00", valign="top", **RIGHT),
         "redemption": book.format(style, num_format="0.0%", valign="top", **RIGHT),
         **dict.fromkeys(MULTIPLIERS, times),
+        **{name: moves for name in rows[0] if name.startswith(("rates", "spread"))},
     }
     source = book.format(style, num_format="@", text_wrap=True, valign="top", **LEFT)
     names, *records = rows
@@ -254,12 +286,21 @@ def write_scenarios(book: WorkbookWriter, rows: Rows, style: str, least_rows: in
 
 
 def write_inputs_as_used(
-    book: WorkbookWriter, case: Case, show_filled: bool, as_used: Record | None = None
+    book: WorkbookWriter,
+    case: Case,
+    show_filled: bool,
+    as_used: Record | None = None,
+    has_risk: bool = False,
 ) -> list[str]:
     """A report's copy of its inputs. Returns a note if some could not be copied.
 
     Without `show_filled`, what was assumed stays blank, so that a run from the copy notes it too.
+    A market from terms is shown too, unless the report `has_risk` already.
     """
+    if case.positions.from_terms:
+        if not has_risk:
+            write_risk(book, risk_of(case))
+        write_parameters(book, case)
     write_positions(book, position_rows(case, show_filled), "plain")
     is_oversized = has_oversized_matrix(case)
     if is_oversized:

@@ -8,7 +8,7 @@ from datetime import datetime
 
 from liquidity import __version__
 from liquidity.errors import Use
-from liquidity.inputs import Contents, Sources, as_cell, cell_text
+from liquidity.inputs import MODEL_PARAMETERS, SETTINGS, Contents, Sources, as_cell, cell_text
 
 ABOUT_THE_MODEL = (
     "Weber, Manziuk and Baldacci (arXiv 2102.02877), on the Locally Linear Order Book. Each bond "
@@ -38,6 +38,8 @@ def flags(sources: Sources) -> str:
     for name, value in sources.settings.items():
         if group := Use(name).group:
             words.append(f'--{group[0]} "{group[1]}={cell_text(value)}"')
+        elif SETTINGS[name] in MODEL_PARAMETERS[2:]:
+            continue  # It has no flag. The Settings sheet holds it.
         elif isinstance(value, bool):
             words.append(as_flag(Use(name if value else f"no_{name}")))
         else:

@@ -9,7 +9,7 @@ from typing import Any
 from liquidity import analyses
 from liquidity.analyses import Analysis
 from liquidity.errors import InputError, count_of
-from liquidity.inputs import COMMITTEE_TITLE, RANGE_TITLE, REPORT_TITLE, Contents, Sources, load
+from liquidity.inputs import COMMITTEE_TITLE, RANGE_TITLE, REPORT_TITLE, Contents, Sources
 from liquidity.progress import Progress
 from liquidity.reports.committee import committee_report
 from liquidity.reports.fund_range import range_report
@@ -69,7 +69,7 @@ def run_analysis(
             check(report, [".xlsx"], doubt=partial(doubt_of_report, title))
 
     check_outputs()
-    case = load(sources)
+    case = analysis.load(sources)
     if analysis.reads_book:
         begin(f"Solving {count_of(len(case.positions.bonds), 'position')}")
     result = analysis.answer(case, **arguments, outputs=outputs, progress=progress)

@@ -156,6 +156,18 @@ class Sheet:
             row = self.remarks(row + 1, lines.items(), name_width=27) + 1
         self.worksheet.set_portrait()
 
+    def totals(self, totals: Record) -> int:
+        """Under the title, each with its unit and meaning. Returns the row after them."""
+        book = self.book
+        self.headings(3, [*TOTALS_HEADINGS, ("meaning", 109, LEFT)])
+        self.worksheet.set_column(0, 0, max(21, *(len(name) + 3 for name in totals)))
+        for row, (name, value) in enumerate(totals.items(), start=4):
+            self.put(row, 0, name, book.format(indent=1, bold=row == 4))
+            self.put(row, 1, value, book.column_format(name, align="right", bold=row == 4))
+            self.put(row, 2, column_of(name).unit, book.format("remark", indent=1))
+            self.put(row, 3, column_of(name).meaning, book.format("remark", indent=1))
+        return len(totals) + 4
+
     def series(
         self, row: int, key: str, keys: Sequence[Any], columns: Series, like: str
     ) -> Labelled:

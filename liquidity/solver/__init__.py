@@ -8,6 +8,7 @@ from liquidity.solver.correlation import CorrelationOperator, DenseOperator, Fac
 from liquidity.solver.daily.optimum import MOST_CELLS, daily_optimum
 from liquidity.solver.daily.problem import DailyProblem, holdings_of
 from liquidity.solver.direct import ImpactCurve, LatentBookCurve, SampledCurve
+from liquidity.solver.groups import GroupedOperator, Grouping
 from liquidity.solver.joint import individual_optimum, joint_optimum
 from liquidity.solver.latent_book import move_for, volume_within
 from liquidity.solver.objective import Objective

@@ -93,8 +93,10 @@ class FactorOperator:
         return product
 
     def triangles(self, days: Floats) -> Triangles:
-        order = np.argsort(days, axis=1)
-        row_starts = np.arange(0, days.size, days.shape[1])[:, None]
+        return self.in_order(np.argsort(days, axis=1))
+
+    def in_order(self, order: Indices) -> Triangles:
+        row_starts = np.arange(0, order.size, order.shape[1])[:, None]
         loadings = self.loadings.take(order, axis=1)
         return _FactorTriangles(loadings, self.sign, order + row_starts, _ranks(order) + row_starts)
 

@@ -56,6 +56,7 @@ from liquidity.inputs.cells.size_limits import (
     require_within,
 )
 from liquidity.inputs.cells.spelling import (
+    BASIS_POINTS,
     CODES,
     CURRENCY,
     PERCENT,
@@ -82,6 +83,8 @@ from liquidity.inputs.cells.table import (
     refuse_header_errors,
     with_headings,
 )
+from liquidity.inputs.cells.tenors import as_percent, curves_in, curves_text, years_in
+from liquidity.inputs.cells.terms_vocabulary import TERMS_HEADINGS
 from liquidity.inputs.cells.vocabulary import (
     ANY_HOLDINGS,
     CLUES,

@@ -1,6 +1,7 @@
 """The options that say how files are to be read."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any, Self
 
 from attrs import field, fields_dict, frozen
@@ -21,6 +22,10 @@ class ReadOptions:
     decimal: DecimalMark | None = None
     encoding: str | None = None
     date_order: DateOrder | None = None
+    from_terms: str = "auto"
+    as_of: date | None = None
+    base_currency: str = ""
+    money_market_as_cash: bool = False
 
     @classmethod
     def among(cls, options: Mapping[str, Any]) -> Self:

@@ -198,4 +198,7 @@ SCENARIOS = {
     "correlation": "correlation",
     "redemption": "redemption, redemptions",
     "source": "source, sources, note, notes, comment, comments, description",
+    "replay": "replay, episode",
+    "rates": "rates, rate, rate shock, rates shock, rate shift, yields",
+    "spread": "spread, spreads, credit spread, credit spreads, spread shock, spread shift",
 }

@@ -1,19 +1,23 @@
 """An SEC Form N-PORT filing, as a table with a row for each holding, in the filing's order."""
 
 import io
+from collections.abc import Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError, iterparse
 
 from liquidity.errors import InputError
-from liquidity.inputs.cells import MOST_POSITIONS, PLAIN, Grid, Row, require_cells, require_within
+from liquidity.inputs.cells import MOST_POSITIONS, Grid, Row, require_cells, require_within
+from liquidity.inputs.files.nport_derivatives import Filed, filed_derivative, number, per_dollar
 from liquidity.inputs.files.xml_guard import refuse_doctype
 
 _HEADER = (
     *("ISIN", "CUSIP", "Name", "Asset class", "Face", "Long/Short", "Currency", "FX per base"),
     *("Market value (USD)", "Issuer category", "Country", "Maturity", "Coupon"),
-    "% of net assets",
+    *("% of net assets", "Issuer LEI", "Coupon type", "In default"),
+    *("Market class", "Underlying", "Derivative notional (USD)"),
 )
-_TOTALS = {"netAssets": "Net assets", "cshNotRptdInCorD": "Cash"}
+_PLACE = {heading: place for place, heading in enumerate(_HEADER)}
+_TOTALS = {"repPdDate": "As of", "netAssets": "Net assets", "cshNotRptdInCorD": "Cash"}
 _BORROWINGS = "amtPay"  # starts the name of each amount that is owed
 _CLASS, _AMOUNTS = _HEADER.index("Asset class"), (4, 8, 13)  # face, value and weight
 # By the start of the form's asset category.
@@ -36,6 +40,8 @@ def read_nport(path: Path, content: bytes) -> Grid:
     totals: list[Row] = []
     holdings: list[Row] = []
     within: list[Element] = []
+    derivatives: dict[int, Filed] = {}  # by row
+    risks = _FiledRisks()
     open_holdings, count, borrowed = 0, 0, 0.0
     try:
         for event, element in iterparse(io.BytesIO(content), ("start", "end")):
@@ -52,10 +58,14 @@ def read_nport(path: Path, content: bytes) -> Grid:
                 open_holdings -= 1
                 require_within(path, count := count + 1, MOST_POSITIONS, "holdings")
                 holdings += [Row(count, cells) for cells in _apart_from_collateral(element)]
+                if filed := filed_derivative(element, holdings[-1].text(_PLACE["Currency"])):
+                    derivatives[count] = filed
             elif element.tag in _TOTALS:
                 totals.append(Row(0, [_TOTALS[element.tag], (element.text or "").strip()]))
             elif element.tag.startswith(_BORROWINGS):
-                borrowed += _number(element.text)
+                borrowed += number(element.text)
+            elif not open_holdings:
+                risks.take(element)
             if within and not open_holdings:
                 del within[-1][:]  # so that memory does not grow with the file
     except (ParseError, ValueError, LookupError) as error:
@@ -69,12 +79,53 @@ def read_nport(path: Path, content: bytes) -> Grid:
         owed = dict.fromkeys(_HEADER, "") | {"Name": "Borrowings", "Asset class": "borrowing"}
         owed |= {"Currency": "USD", "FX per base": "1", "Market value (USD)": repr(-borrowed)}
         holdings.append(Row(count + 1, list(owed.values())))
-    return Grid(str(path), [*totals, Row(0, _HEADER), *holdings])
+    holdings = _with_derivatives(holdings, derivatives)
+    return Grid(str(path), [*totals, *risks.rows(), Row(0, _HEADER), *holdings])
 
 
-def _number(text: str | None) -> float:
-    """Most of the form's numbers may be N/A."""
-    return float(text) if text and PLAIN.fullmatch(text.strip()) else 0.0
+class _FiledRisks:
+    """The filer's own DV01 in each currency, and its spread DV01, each over all five tenors."""
+
+    def __init__(self) -> None:
+        self._currency, self._sums = "", dict[str, float]()
+
+    def take(self, element: Element) -> None:
+        if element.tag == "curCd":
+            self._currency = (element.text or "").strip()
+        elif element.tag == "intrstRtRiskdv01" or element.tag.startswith("creditSprdRisk"):
+            name = f"DV01 {self._currency}" if element.tag.endswith("dv01") else "Spread DV01"
+            self._sums[name] = self._sums.get(name, 0) + sum(map(number, element.attrib.values()))
+
+    def rows(self) -> list[Row]:
+        cells = [cell for name, total in self._sums.items() for cell in (name, f"{total:.2f}")]
+        return [Row(0, cells)] if cells else []
+
+
+def _with_derivatives(holdings: list[Row], derivatives: dict[int, Filed]) -> list[Row]:
+    """Their notionals need all the filing's rates, and a credit swap takes its bond's issuer."""
+
+    def pairs(key: str, value: str) -> Iterator[tuple[str, str]]:
+        return ((row.text(_PLACE[key]), row.text(_PLACE[value])) for row in holdings)
+
+    rates = per_dollar(
+        {c: number(rate) for c, rate in pairs("Currency", "FX per base") if number(rate) > 0}
+    )
+    issuers = {
+        cusip[:6]: lei for cusip, lei in pairs("CUSIP", "Issuer LEI") if lei and cusip.strip("0")
+    }
+
+    def filled(row: Row, filed: Filed) -> Row:
+        cells = dict(zip(_HEADER, row.cells, strict=True)) | {
+            "Maturity": filed.maturity,
+            "Coupon": filed.coupon,
+            "Issuer LEI": issuers.get(filed.reference_cusip[:6], ""),  # not the counterparty's
+            "Market class": filed.market_class,
+            "Underlying": filed.underlying,
+            "Derivative notional (USD)": filed.notional(rates),
+        }
+        return Row(row.number, list(cells.values()))
+
+    return [filled(r, derivatives[r.number]) if r.number in derivatives else r for r in holdings]
 
 
 def _apart_from_collateral(holding: Element) -> list[list[str]]:
@@ -82,11 +133,11 @@ def _apart_from_collateral(holding: Element) -> list[list[str]]:
     cells, condition = _holding(holding), holding.find(".//cashCollateralCondition")
     if condition is None:
         return [cells]
-    value, owed = _number(holding.findtext("valUSD")), _number(condition.get("cashCollateralVal"))
+    value, owed = number(holding.findtext("valUSD")), number(condition.get("cashCollateralVal"))
     share = owed / value if 0 < owed < value else 1.0
 
     def part(share: float, kind: str) -> list[str]:
-        amounts = {place: repr(share * _number(cells[place])) for place in _AMOUNTS}
+        amounts = {place: repr(share * number(cells[place])) for place in _AMOUNTS}
         return [({_CLASS: kind} | amounts).get(place, cell) for place, cell in enumerate(cells)]
 
     collateral = part(share, "lending collateral")
@@ -108,13 +159,16 @@ def _holding(holding: Element) -> list[str]:
         kind = "not a bond"  # or not one that is counted in principal
     value = text("valUSD")
     if text(".//transCat").casefold().startswith("reverse"):  # The fund has borrowed.
-        kind, value = "borrowing", repr(-abs(_number(value)))
+        kind, value = "borrowing", repr(-abs(number(value)))
     currency = text("curCd") or attribute("currencyConditional", "curCd")
     rate = attribute("currencyConditional", "exchangeRt") or ("1" if currency == "USD" else "")
+    is_at_one = abs(number(value) - number(text("balance"))) < 1e-3 * number(value)
+    is_money_fund = text("issuerCat") == "RF" and is_at_one  # It can be filed as an equity.
     return [
         *(attribute("identifiers/isin", "value"), text("cusip"), text("title") or text("name")),
         *(kind, text("balance"), text("payoffProfile"), currency, rate, value),
         text("issuerCat") or attribute("issuerConditional", "issuerCat"),
         *(text("invCountry"), text("debtSec/maturityDt"), text("debtSec/annualizedRt")),
-        text("pctVal"),
+        *(text("pctVal"), text("lei"), text("debtSec/couponKind"), text("debtSec/isDefault")),
+        *("money_fund" if is_money_fund else "", "", ""),
     ]

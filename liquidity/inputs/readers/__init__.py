@@ -27,3 +27,7 @@ from liquidity.inputs.readers.holdings.read import Holdings, with_unused_reworde
 from liquidity.inputs.readers.scenarios import SCENARIO_COLUMNS, header_of, read_scenario_table
 from liquidity.inputs.readers.settings_table import read_keywords, read_pair, read_settings
 from liquidity.inputs.readers.table_kind import kind_of, open_history
+from liquidity.inputs.readers.terms.choice import ONLY_IF_OURS
+from liquidity.inputs.readers.terms.curves import read_curves
+from liquidity.inputs.readers.terms.facts import StatedRisk
+from liquidity.inputs.readers.terms.market import FromTerms, ModelOptions

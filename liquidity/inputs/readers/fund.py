@@ -19,6 +19,7 @@ from liquidity.inputs.readers.holdings.read import Holdings
 from liquidity.inputs.settings import UNKNOWN_VALUE
 
 _WORTH_A_NOTE = 1e-3  # of the bonds' value
+_NOT_HELD = (CASH_KIND, PLEDGED, "borrowing")
 
 
 @frozen
@@ -38,14 +39,25 @@ def as_fund(positions: Positions, portfolio: Portfolio, settings: Mapping[str, A
     own = PositionOverrides(positions, reading, ["tolerance", "settlement_lag", "link"])
     tags = {_tag_name(c): [h.tag(c) for h in holdings.held.values()] for c in holdings.tags}
     by_meaning = {c.meaning: tags[_tag_name(c)] for c in holdings.tags if c.meaning}
+    model = positions.from_terms.model if positions.from_terms else None
+    lags = own.numbers("settlement_lag")
+    if model:
+        by_meaning["market_class"] = tags["market_class"] = model.classes.tolist()
+        slow = model.parameters["loan_settlement_lag"]
+        lags = [
+            slow if lag is None and kind == "loan" else lag
+            for lag, kind in zip(lags, model.classes, strict=True)
+        ]
+    amounts: dict[str, Any] = stated.amounts
     return Fund(
         own.noted(portfolio, "serve only as tags for scenarios", *stated.notes),
-        **stated.amounts,
+        **amounts,
         tags=by_meaning | tags,
         tolerances=own.numbers("tolerance"),
-        settlement_lags=own.numbers("settlement_lag"),
+        settlement_lags=lags,
         links=own.texts("link"),
         untraded=[portfolio.ids[place] for place in positions.untraded],
+        model=model,
     )
 
 
@@ -65,11 +77,12 @@ def stated_balance(holdings: Holdings, settings: Mapping[str, Any]) -> Stated:
             )
     stated = _balance(holdings, left_out, settings, notes)
     gross = settings.get("unclassified", _unclassified(holdings, left_out, stated.amounts))
-    return (
-        stated
-        if gross is None
-        else evolve(stated, amounts=stated.amounts | {"unclassified": gross})
-    )
+    amounts = {"unclassified": gross, "unmodelled_gross": settings.get("unmodelled_gross")}
+    if holdings.terms and amounts["unmodelled_gross"] is None:
+        held = (value for kind, value in left_out.gross.items() if kind not in _NOT_HELD)
+        amounts["unmodelled_gross"] = sum(held) or None
+    known = {name: amount for name, amount in amounts.items() if amount is not None}
+    return evolve(stated, amounts=stated.amounts | known)
 
 
 def _unclassified(
@@ -79,7 +92,7 @@ def _unclassified(
     others = {kind: value for kind, value in left_out.values.items() if kind != CASH_KIND}
     if not others:
         return None
-    bonds = sum(held.face * held.values["price"] / 100 for held in holdings.held.values())
+    bonds = sum(held.value for held in holdings.held.values())
     net = amounts.get("unmodelled", 0)
     if "nav" in amounts:
         net = amounts["nav"] - bonds - amounts.get("cash", 0)
@@ -140,7 +153,8 @@ def _with_money_market_as_cash(left_out: LeftOut, is_cash_given: bool) -> tuple[
         return left_out, [f"{idle} A workbook's cash is as it was counted when it was made."]
     values[CASH_KIND] = values.get(CASH_KIND, 0) + value
     how = "are taken to be within the cash setting" if is_cash_given else "are counted as cash"
-    return evolve(left_out, values=values), [
+    gross = {kind: amount for kind, amount in left_out.gross.items() if kind != MONEY_MARKET}
+    return evolve(left_out, values=values, gross=gross), [
         Note.caveat(f"Money-market holdings of {value:,.0f} {how}.")
     ]
 

@@ -3,16 +3,19 @@
 import re
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
+from typing import Any
 
 from attrs import define, evolve, field
 
 from liquidity.errors import InputError, NotedList, Problems, count_of, each_once
-from liquidity.fund import BASE, FOR_EVERY_PAIR, Scenario, Shock, changes
+from liquidity.fund import BASE, FOR_EVERY_PAIR, TWIST_TENORS, Scenario, Shock, changes
 from liquidity.inputs.cells import (
+    BASIS_POINTS,
     PERCENT,
     SCENARIOS,
     Column,
     DecimalMark,
+    Formatted,
     Grid,
     Row,
     column_letter,
@@ -23,10 +26,13 @@ from liquidity.inputs.cells import (
     refuse_header_errors,
     require_within,
     with_headings,
+    years_in,
 )
-from liquidity.quantities import MULTIPLIERS, REDEMPTION, Quantity, plain
+from liquidity.pricing import tenor_name
+from liquidity.quantities import MULTIPLIERS, REDEMPTION, SHIFT, Quantity, plain
 
-SCENARIO_COLUMNS = tuple(SCENARIOS)
+SCENARIO_COLUMNS = (*SCENARIOS, *(f"rates_{tenor_name(years)}" for years in TWIST_TENORS))
+_OF_TWIST = re.compile(r"rates?[ _]*(\d.*?)( ?\(.*\)|[ _]bps?)?", re.IGNORECASE)
 _ONCE = {"correlation": FOR_EVERY_PAIR, "redemption": REDEMPTION}
 _EVERY_BOND = ("all", "everybond", "allbonds", "*")
 _DASHES = "-\u2013\u2014"
@@ -38,7 +44,7 @@ _ROWS_SEARCHED, _MOST_ROWS = 100, 10_000
 class _Draft:
     name: str
     shocks: list[Shock] = field(factory=list)
-    once: dict[str, float] = field(factory=dict)
+    once: dict[str, Any] = field(factory=dict)
     sources: list[str] = field(factory=list)
 
 
@@ -62,7 +68,11 @@ def read_scenario_table(grid: Grid, stated_mark: DecimalMark | None) -> NotedLis
     rows = [r for r in grid.rows if r.number > header.number and r.cells != header.cells]
     require_within(grid.source, len(rows), _MOST_ROWS, "rows of scenarios")
     columns = _columns(grid, header, rows)
-    numeric = [column.place for name, column in columns.items() if name in (*MULTIPLIERS, *_ONCE)]
+    numeric = [
+        column.place
+        for name, column in columns.items()
+        if name in (*MULTIPLIERS, *_ONCE) or _is_a_move(name)
+    ]
     mark, notes = decimal_mark(grid, (row.at(p) for row in rows for p in numeric), stated_mark)
 
     problems = Problems()
@@ -107,7 +117,7 @@ def _columns(grid: Grid, header: Row, rows: Sequence[Row]) -> dict[str, Column]:
     problems = Problems()
     columns: dict[str, Column] = {}
     for place in sorted({place for row in (header, *rows) for place in row.filled()}):
-        column = describe(place, header.text(place), SCENARIOS)
+        column = _described(place, header.text(place))
         where = evolve(grid.where(header), column=column_letter(place))
         if not column.meaning:
             nearest = get_close_matches(column.heading.casefold(), SCENARIO_COLUMNS, n=1)
@@ -118,7 +128,11 @@ def _columns(grid: Grid, header: Row, rows: Sequence[Row]) -> dict[str, Column]:
                 f"Did you mean {nearest[0]}?" if nearest else remedy,
                 where,
             )
-        elif column.unit and not (column.unit is PERCENT and column.meaning in _ONCE):
+        elif _is_a_move(column.meaning) and column.unit not in (None, BASIS_POINTS):
+            problems.add(f"{column.heading!r} is not in basis points", SHIFT.remedy, where)
+        elif column.unit and not (
+            _is_a_move(column.meaning) or (column.unit is PERCENT and column.meaning in _ONCE)
+        ):
             problems.add(
                 f"{column.heading!r} is in {column.unit.name}",
                 f"Head it {column.meaning}, and give plain numbers: a multiplier of 2 doubles, "
@@ -131,6 +145,26 @@ def _columns(grid: Grid, header: Row, rows: Sequence[Row]) -> dict[str, Column]:
     return columns
 
 
+def _described(place: int, heading: str) -> Column:
+    """A twist has a column for each of its tenors, whatever they are."""
+    if (twist := _OF_TWIST.fullmatch(heading)) and (years := years_in(twist[1])):
+        unit = describe(place, twist[2] or "", {}).unit
+        return Column(place, heading, f"rates_{tenor_name(years)}", unit=unit)
+    return describe(place, heading, SCENARIOS)
+
+
+def _is_a_move(meaning: str) -> bool:
+    return meaning.startswith(("rates", "spread"))
+
+
+def _move(row: Row, column: Column, mark: DecimalMark) -> float:
+    cell, quantity = row.at(column.place), evolve(SHIFT, name=column.meaning)
+    move = read_number(cell, quantity, "", mark).value
+    if 0 < abs(move) < 0.5 or (isinstance(cell, Formatted) and cell.look.is_percent):
+        raise quantity.error("", f"is {move:g}, which looks like a fraction")
+    return quantity.check(move)
+
+
 def _add(draft: _Draft, row: Row, columns: Mapping[str, Column], mark: DecimalMark) -> None:
     given = {name: c for name, c in columns.items() if row.text(c.place).strip(_DASHES)}
     selection = row.text(given["applies_to"].place) if "applies_to" in given else None
@@ -141,17 +175,19 @@ def _add(draft: _Draft, row: Row, columns: Mapping[str, Column], mark: DecimalMa
         for name, quantity in MULTIPLIERS.items()
         if name in given
     }
-    if (shock := Shock(selection, **multipliers)) != Shock():
+    moves = {name: _move(row, column, mark) for name, column in given.items() if _is_a_move(name)}
+    twist = {years_in(name[6:]): moves.pop(name) for name in list(moves) if "_" in name}
+    if (shock := Shock(selection, **multipliers, **moves, twist=twist)) != Shock():
         draft.shocks.append(shock)
-    for name, quantity in _ONCE.items():
-        if name not in given:
-            continue
+    for name in (name for name in (*_ONCE, "replay") if name in given):
         if selection or name in draft.once:
             raise InputError(
                 f"{name} is for the whole fund",
                 "Give it once in a scenario, on a row whose applies_to is blank.",
             )
-        if value := _number(row, given[name], quantity, mark):
+        if name == "replay":
+            draft.once[name] = Scenario(name, replay=row.text(given[name].place)).replay
+        elif value := _number(row, given[name], _ONCE[name], mark):
             draft.once[name] = value
         elif name == "correlation":
             draft.once[name] = 0.0

@@ -44,7 +44,7 @@ def _read_row(name: str, cell: Cell, known: Settings) -> tuple[str, Any]:
     if plain(name) in GROUPS:
         return read_pair(plain(name), cell_text(cell), known)
     setting = _find(name, known)
-    return setting.name, None if cell == "" and setting.default is None else setting.parse(cell)
+    return setting.name, None if cell == "" and setting.may_be_blank else setting.parse(cell)
 
 
 def read_pair(group: str, text: str, known: Settings) -> tuple[str, Any]:
@@ -73,7 +73,7 @@ def read_keywords(given: Mapping[str, Any], known: Settings) -> dict[str, Any]:
 
 
 def _find(name: str, known: Settings) -> Setting:
-    by_name = {plain(setting.name): setting for setting in known}
+    by_name = {setting.key: setting for setting in known}
     if setting := by_name.get(plain(name)):
         return setting
     fault = f"there is no setting {name!r:.40}" if name else "a value has no name"

@@ -3,23 +3,24 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
-from liquidity.book import DEFAULT_BID_ASK, DEFAULT_PRICE, Bond
-from liquidity.errors import InputError, Note, Problems, Use, count_of, list_names, phrase
+from liquidity.book import DEFAULT_BID_ASK, DEFAULT_PRICE, Bond, unit_values
+from liquidity.errors import InputError, Note, Phrase, Problems, Use, count_of, list_names, phrase
 from liquidity.inputs.cells import (
     OWN_TERMS,
+    TERMS_HEADINGS,
     Column,
     Grid,
     Label,
     ReadOptions,
-    Table,
-    is_missing,
 )
-from liquidity.inputs.readers.holdings.figures import amount_in
-from liquidity.inputs.readers.holdings.market import join_market
+from liquidity.inputs.readers.holdings.lots import Holding
+from liquidity.inputs.readers.holdings.market import find_market, join_market
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Remarks
 from liquidity.inputs.readers.holdings.read import Holdings, missing_value, read_holdings
+from liquidity.inputs.readers.terms.columns import is_credit_spread
+from liquidity.inputs.readers.terms.market import FromTerms, ModelOptions, from_terms
 from liquidity.quantities import ADV
 
 MARKET_DEFAULTS = {"price": DEFAULT_PRICE, "bid_ask": DEFAULT_BID_ASK}
@@ -30,7 +31,12 @@ _LOOK_ALIKES = {
     "price": ("price",),
     "bid_ask": ("bidask", "bid/ask", "spread"),
 }
-_LEAST_CREDIT_SPREAD = 75  # bp: a typical spread this wide is no bid-ask
+_SUGGEST_TERMS = phrase(
+    "The file has terms. To estimate from them whatever is not given, and to take in any pools "
+    "and derivatives, give {}.",
+    Use("from_terms", "yes"),
+)
+_OR_TERMS = phrase(" Or to estimate it from the terms, give {}.", Use("from_terms", "yes"))
 _USUAL_ADV_MULTIPLES = (1 / 300, 200)
 
 
@@ -41,8 +47,9 @@ class Positions:
     bonds: list[Bond]
     faces: list[float]
     deadlines: list[float | None]
-    filled_in: dict[str, set[int]]  # by name, the places of values that are assumed or defaults
+    filled_in: dict[str, set[int]]  # by name, the places of values that the user did not give
     untraded: list[int]  # the places of bonds with an ADV of 0, whose `Bond` has a stand-in
+    from_terms: FromTerms | None
     source_notes: list[str]  # on how the files were read
     notes: list[str]  # those, and on what was filled in
 
@@ -63,12 +70,17 @@ class Positions:
 
     def note(self, remark: str, places: Iterable[int]) -> list[str]:
         """The remark, with the positions that it touches and their share of the book."""
-        remarks, held = Remarks(), list(enumerate(zip(self.bonds, self.faces, strict=True)))
+        remarks, values = Remarks(), np.abs(unit_values(self.bonds) * self.faces).tolist()
         remarks.add(remark, places)
-        return remarks.notes(
-            {place: bond.id for place, (bond, _) in held},
-            {place: abs(face) * bond.price for place, (bond, face) in held},
-        )
+        return remarks.notes(dict(enumerate(b.id for b in self.bonds)), dict(enumerate(values)))
+
+    @property
+    def has_estimated_adv(self) -> bool:
+        return any("adv" in bond.estimated for bond in self.bonds)
+
+    def with_estimated_adv_times(self, multiple: float) -> "Positions":
+        bonds = (evolve(b, adv=b.adv * multiple) if "adv" in b.estimated else b for b in self.bonds)
+        return evolve(self, bonds=list(bonds))
 
 
 def join_holdings(
@@ -79,13 +91,19 @@ def join_holdings(
     problems: Problems,
 ) -> Holdings:
     """The holdings, with all the market data that is given."""
-    holdings = read_holdings(grid, reading, days_per_year, problems)
+    elsewhere = [meaning for market in markets for meaning in find_market(market, reading).columns]
+    holdings = read_holdings(grid, reading, days_per_year, problems, elsewhere)
     _derive_prices(holdings)
     for market in markets:
         join_market(holdings, market, reading, days_per_year, problems)
     found = {m for table in holdings.tables for m, c in table.columns.items() if c.rank < 0}
     for meaning, heading in reading.column.items():
-        if heading and meaning not in (*found, "days", *OWN_TERMS):
+        if heading and meaning not in (
+            *found,
+            "days",
+            *OWN_TERMS,
+            *TERMS_HEADINGS.keys() - {"sector"},
+        ):
             headings = list_names([repr(c.heading) for t in holdings.tables for c in t.unused()])
             raise InputError(
                 f"No column with values is headed {heading!r}, which was given for {meaning}. "
@@ -114,7 +132,7 @@ def look_alikes(holdings: Holdings, name: str) -> list[Column]:
         column
         for table in holdings.tables
         for column in table.headed_like(*_LOOK_ALIKES[name])
-        if not _is_credit(table, column.place)
+        if not is_credit_spread(table, column.place)
         and not (name == "volatility" and "volume" in column.heading.casefold())
     ]
 
@@ -134,11 +152,16 @@ def _assumption(name: str) -> Use:
 
 
 def complete(
-    holdings: Holdings, assume: Mapping[str, float], days_per_year: float, problems: Problems
+    holdings: Holdings,
+    reading: ReadOptions,
+    options: ModelOptions,
+    days_per_year: float,
+    problems: Problems,
 ) -> Positions:
-    held, source_notes = holdings.held, list(holdings.notes)
+    held, assume = holdings.held, reading.assume
     gaps = {name: lacking(holdings, name) for name in MARKET_NAMES}
-    for name, keys in gaps.items():
+    flat = {name: keys for name, keys in gaps.items() if name in assume or not holdings.terms}
+    for name, keys in flat.items():
         if keys and name not in assume:
             _require_default(holdings, name, keys, problems)
         for key in keys:
@@ -147,34 +170,63 @@ def complete(
     _refuse_a_misspelt_deadline(holdings, len(undated), problems)
     problems.raise_if_any()
 
+    notes, untraded = _scale_notes(holdings), _untraded(holdings)
+    modelled, on_terms = None, []
+    if holdings.terms:
+        modelled = from_terms(holdings, holdings.terms, reading, options, days_per_year)
+        on_terms = modelled.read.notes
+        bonds, notes = (
+            list(modelled.portfolio.bonds),
+            [*modelled.notes, *_passed_over(holdings), *notes],
+        )
+        for holding, bond in zip(held.values(), bonds, strict=True):
+            holding.values["price"] = bond.price
+    else:
+        bonds = [_bond(holding, days_per_year) for holding in held.values()]
+        notes += [_SUGGEST_TERMS] if holdings.has_terms and reading.from_terms == "auto" else []
     ids = {key: holding.label.id for key, holding in held.items()}
-    values = {key: abs(h.face) * h.values["price"] for key, h in held.items()}
-    source_notes += holdings.remarks.notes(ids, values)
-    notes = _filling_notes(gaps, assume, ids, values) + _scale_notes(holdings)
+    values = {key: abs(holding.value) for key, holding in held.items()}
+    source_notes = [*holdings.notes, *holdings.remarks.notes(ids, values), *on_terms]
     if 0 < len(undated) < len(held):
         blank = count_of(len(undated), "position")
         notes.append(f"deadline is blank for {blank}, where only the book's deadline applies.")
-    places, untraded = {key: place for place, key in enumerate(held)}, _untraded(holdings)
+    places = {key: place for place, key in enumerate(held)}
     return Positions(
         holdings=holdings,
         labels=[holding.label for holding in held.values()],
-        bonds=[
-            Bond(h.label.id, **{n: h.values[n] for n in MARKET_NAMES}, days_per_year=days_per_year)
-            for h in held.values()
-        ],
+        bonds=bonds,
         faces=[holding.face for holding in held.values()],
         deadlines=[holding.values.get("deadline") for holding in held.values()],
         filled_in={name: {places[key] for key in keys} for name, keys in gaps.items()},
         untraded=untraded,
+        from_terms=modelled,
         source_notes=source_notes,
-        notes=source_notes + notes,
+        notes=[*source_notes, *_filling_notes(flat, assume, ids, values), *notes],
     )
+
+
+def _bond(holding: Holding, days_per_year: float) -> Bond:
+    market = (holding.values[name] for name in MARKET_NAMES)
+    return Bond(holding.label.id, *market, days_per_year=days_per_year)
+
+
+def _passed_over(holdings: Holdings) -> list[str]:
+    """Columns that may have been meant for what is estimated."""
+    return [
+        Note.caveat(
+            f"{name} is estimated, though a column is headed {alike.heading!r}. ",
+            phrase("To use that, give {}.", Use(f"column_{name}", alike.heading)),
+        )
+        for name in MARKET_NAMES
+        if len(lacking(holdings, name)) == len(holdings.held)
+        for alike in look_alikes(holdings, name)[:1]
+    ]
 
 
 def _untraded(holdings: Holdings) -> list[int]:
     """Their places. Each gets a stand-in ADV, since a `Bond` must have one."""
     held = list(holdings.held.values())
-    places = [place for place, holding in enumerate(held) if not holding.values["adv"]]
+    places = [place for place, holding in enumerate(held) if holding.values.get("adv") == 0]
     for place in places:
         held[place].values["adv"] = abs(held[place].face) or 1.0
     return places
@@ -194,35 +246,27 @@ def _require_default(
 ) -> None:
     """Only a value that no bond has can take its default."""
     table, held = holdings.table, holdings.held
+    or_terms = _OR_TERMS if holdings.has_terms else ""
     if len(keys) == len(held):
         alike = look_alikes(holdings, name)
         if name not in MARKET_DEFAULTS or alike:
             but = f", but one is headed {alike[0].heading!r}" if alike else ""
-            problems.add(f"no column gives {name}{but}", how_to_give(holdings, name), table.source)
+            problems.add(
+                f"no column gives {name}{but}",
+                Phrase(how_to_give(holdings, name), or_terms),
+                table.source,
+            )
     elif name in table.columns and not holdings.market_tables:
         for holding in (held[key] for key in keys):
             text = table.text(holding.row, name)
-            problems.add_error(missing_value(name, holdings.where(holding), text))
+            problems.add_error(missing_value(name, holdings.where(holding), text, or_terms))
     else:
         problems.add(
             f"{name} is missing for {count_of(len(keys), 'position')}: "
             f"{list_names([held[key].label.id for key in keys])}",
-            phrase("Add it, or give an assumption such as {}.", _assumption(name)),
+            phrase("Add it, or give an assumption such as {}.{}", _assumption(name), or_terms),
             " and ".join(t.source for t in holdings.tables),
         )
-
-
-def _is_credit(table: Table, place: int) -> bool:
-    """Whether a column of spreads is surely of credit spreads."""
-    heading = table.header.text(place).casefold()
-    if "spread" not in heading or "bid" in heading:
-        return False
-    cells = (row.at(place) for row in table.rows[:300] if not is_missing(row.at(place)))
-    numbers = [abs(n) for cell in cells if (n := amount_in(str(cell).rstrip("bps "), "point"))]
-    is_named = any(
-        word in heading for word in ("credit", "oas", "z", "g ", "g-", "i-", "swap", "dur")
-    )
-    return is_named or (bool(numbers) and bool(np.median(numbers) >= _LEAST_CREDIT_SPREAD))
 
 
 def _filling_notes(
@@ -243,7 +287,9 @@ def _filling_notes(
 
 def _scale_notes(holdings: Holdings) -> list[str]:
     multiples = [
-        abs(h.face) / h.values["adv"] for h in holdings.held.values() if h.face and h.values["adv"]
+        abs(h.face) / h.values["adv"]
+        for h in holdings.held.values()
+        if h.face and h.values.get("adv")
     ]
     middle = float(np.median(multiples)) if multiples else 1
     if _USUAL_ADV_MULTIPLES[0] < middle < _USUAL_ADV_MULTIPLES[1]:

@@ -11,7 +11,7 @@ from typing import TypeAlias
 from attrs import field, frozen
 
 from liquidity.errors import Problems
-from liquidity.inputs.cells import Table, currency_in, is_missing
+from liquidity.inputs.cells import Row, Table, currency_in, is_missing
 from liquidity.inputs.readers.holdings.classes import BOND, CASH_KIND, PLEDGED
 from liquidity.inputs.readers.holdings.lines import Ledger, Line
 from liquidity.quantities import plain
@@ -51,9 +51,13 @@ def by_currency(ledger: Ledger, lines: Iterable[Line]) -> Groups:
     """With no currency named, rows that have one rate share one."""
     table, groups = ledger.table, defaultdict(list)
     for line in lines:
-        code = _code(table.text(line.row, "currency")) or currency_in(table.cell(line.row, "face"))
+        code = currency_of(table, line.row)
         groups[code or ("" if line.rate in (None, 1) else f"a rate of {line.rate:g}")].append(line)
     return dict(groups)
+
+
+def currency_of(table: Table, row: Row) -> str:
+    return _code(table.text(row, "currency")) or currency_in(table.cell(row, "face"))
 
 
 @lru_cache(maxsize=1000)

@@ -8,7 +8,7 @@ from attrs import frozen
 
 from liquidity.errors import Note, Use, count_of, list_names, phrase
 from liquidity.inputs.cells import CLUES, Row, describe
-from liquidity.inputs.readers.holdings.classes import BOND, CASH_KIND, PLEDGED, POOL
+from liquidity.inputs.readers.holdings.classes import CASH_KIND, PLEDGED, POOL
 from liquidity.inputs.readers.holdings.figures import amount_in
 from liquidity.inputs.readers.holdings.lines import NOT_HOLDINGS, TEXT, TOTAL, Ledger, Line
 
@@ -40,6 +40,7 @@ class LeftOut:
     cash: float | None  # as stated above the table, besides any rows of cash
     values: dict[str, float]  # by kind: signed, in currency
     assets: dict[str, float]  # by kind: only the values above 0
+    gross: dict[str, float]  # by kind: the values without their signs
     unvalued: list[int]  # the rows of holdings whose value the table does not give
     is_cash_unknown: bool  # whether such a row holds an amount of cash
     notes: list[str]
@@ -97,9 +98,9 @@ def _net_assets_below(ledger: Ledger, line: Line) -> float | None:
 
 def left_out(ledger: Ledger, stated: Stated) -> LeftOut:
     by_kind: dict[str, list[Line]] = defaultdict(list)
-    for line in (line for line in ledger.lines if line.kind != BOND):
+    for line in (line for line in ledger.lines if not line.is_position):
         by_kind[line.kind].append(line)
-    others = [line for line in ledger.holdings() if line.kind != BOND]
+    others = [line for line in ledger.holdings() if not line.is_position]
     by_face = bool(others) and _has_one_currency(ledger)
     values: dict[str, float] = defaultdict(float)
     assets: dict[str, float] = defaultdict(float)
@@ -116,6 +117,7 @@ def left_out(ledger: Ledger, stated: Stated) -> LeftOut:
         cash=stated.cash,
         values=dict(values),
         assets=dict(assets),
+        gross={kind: 2 * assets[kind] - value for kind, value in values.items()},
         unvalued=[line.row.number for line in unvalued],
         is_cash_unknown=any(line.kind == CASH_KIND and line.face for line in unvalued),
         notes=[_note(ledger, members, by_face) for members in by_kind.values()],

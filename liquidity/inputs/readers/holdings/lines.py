@@ -3,9 +3,11 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
-from attrs import define, evolve, field
+from attrs import define, evolve, field, frozen
 
+from liquidity.book import MarketClass
 from liquidity.inputs.cells import (
     ANY_HOLDINGS,
     NUMERIC,
@@ -36,11 +38,25 @@ _TERMS_IN_NAME = re.compile(r"\d ?%|\b\d{1,2}[/.-]\d{1,2}[/.-]\d\d|\b20[1-9]\d\b
 _NOT_TRADED = words("cp|cd|commercial paper|deposit|repo|repurchase|fund|fnd|collateral")
 _A_FUNDS_NAME = re.compile(r"\b(fund|etf|portfolio)\b(?! *(unit|share|certif))", re.IGNORECASE)
 _MONEY_FUND = re.compile(" *[A-Z]{3}XX *")  # an American one's ticker
+_HEADS_LABELS = re.compile(
+    r"^(?!.*(coupon|rate|account|market.class)).*(class|categor|sector|type)", re.I
+)
 _LONGEST_HEADING = 80
 _NEARLY_NOTHING = 1e-4  # a value, over face
 # A section of bonds can be named for an industry, such as "Equity Real Estate".
 _DOUBTFUL_SECTIONS = (classes.EQUITY, classes.FUND, classes.CASH_KIND, classes.OTHER)
 _NO_INDUSTRY = words("share|stock|unit|deposit|funds|etfs")
+
+
+@frozen(kw_only=True)
+class Derivative:
+    """Amounts are signed, in the book's currency. The last two are a known future's."""
+
+    market_class: MarketClass
+    notional: float
+    value: float
+    currency: str
+    years: float | None
 
 
 @define(kw_only=True, eq=False)
@@ -65,6 +81,13 @@ class Line:
     is_rate_estimated: bool = False
     is_price_set_aside: bool = False
     remarks: list[str] = field(factory=list)
+    section: str = ""  # the headings that it stands under
+    is_taken_in: bool = False  # as a position, though it is no bond
+    derivative: Derivative | None = None
+
+    @property
+    def is_position(self) -> bool:
+        return self.kind == BOND or self.is_taken_in
 
     @property
     def is_holding(self) -> bool:
@@ -105,6 +128,16 @@ class Ledger:
 
     def bonds(self) -> list[Line]:
         return [line for line in self.lines if line.kind == BOND]
+
+    @cached_property
+    def label_columns(self) -> list[Column]:
+        """Those that say what sort of thing a row holds."""
+        return [
+            column
+            for column in self.table.every_column
+            if column.meaning in ("asset_class", "sector")
+            or (not column.meaning and _HEADS_LABELS.search(column.heading))
+        ]
 
     def titles(self) -> list[Row]:
         return [*self.table.above, *(line.row for line in self.lines if line.kind == TEXT)]
@@ -248,10 +281,17 @@ def _by_section(ledger: Ledger) -> None:
     if min(headings, default=last) >= last:
         return
     outer, kind, is_plain = UNKNOWN, _kind_above_header(ledger.table), False
+    section = ""
     for place, line in enumerate(lines):
         if (named := headings.get(place)) is None:
             _take_class(ledger, line, kind, is_plain)
+            line.section = section
             continue
+        section = (
+            f"{section} | {_heading(line, place)}"
+            if place - 1 in headings
+            else _heading(line, place)
+        )
         is_plain = _NO_INDUSTRY.search(_heading(line, place)) is not None
         if place + 1 in headings and (named != UNKNOWN or place - 1 not in headings):
             outer = named

@@ -7,6 +7,7 @@ from collections.abc import Collection, Hashable, Sequence
 
 from attrs import define, evolve, field
 
+from liquidity.book import DEFAULT_PRICE
 from liquidity.errors import Problems
 from liquidity.fund import MIXED
 from liquidity.inputs.cells import (
@@ -34,16 +35,36 @@ class Holding:
     """One bond's lots together. Amounts are in the book's currency."""
 
     label: Label
-    row: Row  # of its first lot
+    line: Line  # of its first lot
     face: float
     values: dict[str, float]  # those of adv, volatility, price, bid_ask and deadline that are known
     rate: float  # takes the bond's own currency into the book's
     gross_face: float  # of its lots, as is
     gross_value: float | None  # their market value, if the table gives it
+    derivative_value: float | None = None  # signed
     later_rows: list[Row] = field(factory=list)
+
+    @property
+    def row(self) -> Row:
+        return self.line.row
+
+    @property
+    def mark(self) -> float | None:
+        if self.derivative_value is None:
+            return None
+        return 100 * self.derivative_value / self.face if self.face else 0.0
+
+    @property
+    def value(self) -> float:
+        """Signed. With no price, it is at par."""
+        if self.derivative_value is not None:
+            return self.derivative_value
+        return self.face * self.values.get("price", DEFAULT_PRICE) / 100
 
     def tag(self, column: Column) -> str:
         """What its lots say in a column that is not read. Values that differ are all kept."""
+        if not self.later_rows:
+            return tag_text(self.line.row.at(column.place))
         cells = (row.at(column.place) for row in (self.row, *self.later_rows))
         texts = list(dict.fromkeys(tag_text(cell) for cell in cells if not is_missing(cell)))
         most = 1 if column.meaning in LABELS else _MOST_VALUES
@@ -110,6 +131,8 @@ def net(table: Table, holding: Holding, lot: Holding, problems: Problems) -> str
     holding.later_rows.append(lot.row)
     holding.face += lot.face
     holding.gross_face += lot.gross_face
+    if holding.derivative_value is not None:
+        holding.derivative_value += lot.derivative_value or 0
     values = holding.gross_value, lot.gross_value
     holding.gross_value = None if values[0] is None or values[1] is None else values[0] + values[1]
     dates = [f", though they differ in {heading!r}" for heading in filter(_DATES.search, differing)]

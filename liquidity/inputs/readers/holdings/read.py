@@ -4,6 +4,7 @@ from collections.abc import Collection, Hashable, Sequence
 
 from attrs import field, frozen
 
+from liquidity.book import DEFAULT_PRICE
 from liquidity.errors import InputError, Note, Phrase, Place, Problems, Use, list_names, phrase
 from liquidity.inputs.cells import (
     MOST_POSITIONS,
@@ -29,6 +30,13 @@ from liquidity.inputs.readers.holdings.market_columns import Columns, Remarks
 from liquidity.inputs.readers.holdings.rates import convert
 from liquidity.inputs.readers.holdings.sides import signed
 from liquidity.inputs.readers.holdings.totals import mark_totals
+from liquidity.inputs.readers.terms.choice import has_terms, uses_terms
+from liquidity.inputs.readers.terms.columns import TermsColumns, is_ours
+from liquidity.inputs.readers.terms.whole_fund import (
+    WholeFund,
+    require_only_bonds,
+    take_stated_classes,
+)
 
 _TAGS = (
     *("", "isin", "cusip", "sedol", "figi", "name", "asset_class", "sector", "currency"),
@@ -42,7 +50,7 @@ _NO_POOLS = (
 
 @frozen(kw_only=True)
 class Holdings:
-    table: Table
+    ledger: Ledger
     held: dict[Hashable, Holding]
     left_out: LeftOut
     tags: list[Column]  # the columns that describe bonds, or are not used
@@ -50,7 +58,13 @@ class Holdings:
     remarks: Remarks
     currencies: Currencies
     reading: Reading
+    has_terms: bool
+    terms: TermsColumns | None  # if its market is to come from them
     market_tables: list[Table] = field(factory=list)  # those that have been joined to it
+
+    @property
+    def table(self) -> Table:
+        return self.ledger.table
 
     @property
     def tables(self) -> list[Table]:
@@ -61,24 +75,43 @@ class Holdings:
 
 
 def read_holdings(
-    grid: Grid, reading: ReadOptions, days_per_year: float, problems: Problems
+    grid: Grid,
+    reading: ReadOptions,
+    days_per_year: float,
+    problems: Problems,
+    elsewhere: Collection[str] = (),
 ) -> Holdings:
-    """Headings propose, and the file's own figures decide. docs/input.md describes each step."""
+    """Headings propose, and the file's own figures decide. docs/input.md describes each step.
+
+    `elsewhere` are the meanings that tables of market data have columns for.
+    """
     whole, clues = find_holdings(grid, reading, problems)
     table, settled = choice.chosen(whole, clues, reading.where)
     numbers, notes = table.numbers(reading, problems)
     ledger, is_whole = ledger_of(table, clues, numbers.mark), len(table.rows) == len(whole.rows)
     mark_totals(ledger)
-    if not settle_kinds(ledger, reading.include_pools) and reading.include_pools:
+    columns = TermsColumns(table, dict(reading.column), numbers.mark)
+    has_any = has_terms(ledger, columns)
+    terms = columns if uses_terms(ledger, has_any, reading, [*table.columns, *elsewhere]) else None
+    if terms or is_ours(table):
+        take_stated_classes(ledger, columns)
+    if not settle_kinds(ledger, reading.include_pools and not terms) and reading.include_pools:
         ledger.notes.append(_NO_POOLS)
     require_within(grid.source, len(ledger.bonds()), MOST_POSITIONS, "positions")
     choice.require_one_book(ledger, settled)
     currencies, stated = _in_currency(ledger, reading, is_whole)
+    if terms:
+        WholeFund(ledger, terms, currencies).take_in(
+            reading.money_market_as_cash, stated.net_assets
+        )
+    elif is_ours(table):
+        require_only_bonds(ledger)
 
-    omitted = left_out(ledger, stated)
-    if not ledger.bonds():
+    omitted, bonds = left_out(ledger, stated), [line for line in ledger.lines if line.is_position]
+    if not bonds:
         raise _no_bonds(ledger, omitted)
-    bonds = [line for line in ledger.bonds() if table.require_in_line(line.row, problems)]
+    require_within(grid.source, len(bonds), MOST_POSITIONS, "positions")
+    bonds = [line for line in bonds if table.require_in_line(line.row, problems)]
     remarks = Remarks()
     keys, held = _netted(ledger, numbers, bonds, days_per_year, remarks, currencies)
     # A cell that was refused would also spoil the sums, and is the better thing to be told.
@@ -89,11 +122,14 @@ def read_holdings(
         for remark in line.remarks:
             remarks.add(remark, [key])
 
-    tags = [c for c in table.every_column if c.meaning in _TAGS]
+    used = {c.place: c for some in terms.found.values() for c in some} if terms else {}
+    tags = [
+        c if c.meaning else used.get(c.place, c) for c in table.every_column if c.meaning in _TAGS
+    ]
     tags = [c for c in tags if any(not is_missing(line.row.at(c.place)) for line in bonds)]
     notes += [*_notes_on_titles(ledger), *ledger.notes, *omitted.notes]
     return Holdings(
-        table=table,
+        ledger=ledger,
         held=held,
         left_out=omitted,
         tags=tags,
@@ -101,6 +137,8 @@ def read_holdings(
         remarks=remarks,
         currencies=currencies,
         reading=verdict,
+        has_terms=has_any,
+        terms=terms,
     )
 
 
@@ -148,7 +186,7 @@ def _netted(
     given = zip(bonds, columns.read("face").numbers, strict=True)
     faces = signed(
         columns,
-        [m.face if m.is_face_derived else face for m, face in given],
+        [None if m.derivative else m.face if m.is_face_derived else face for m, face in given],
         bonds,
         ledger.titles(),
     )
@@ -158,7 +196,7 @@ def _netted(
 
     held: dict[Hashable, Holding] = {}
     for place, (line, face) in enumerate(zip(bonds, faces, strict=True)):
-        if face is None:
+        if face is None and not line.derivative:
             problems.add_error(_no_face(table, line, columns.where(place)))
         values = {
             name: value for name, cells in market.items() if (value := cells[place]) is not None
@@ -168,13 +206,16 @@ def _netted(
         face = (face or 0.0) * line.multiple * line.to_base
         lot = Holding(
             label=labels[place],
-            row=line.row,
+            line=line,
             face=face,
             values=values,
             rate=line.to_base,
             gross_face=abs(face),
             gross_value=line.value and abs(line.value),
         )
+        if derivative := line.derivative:
+            lot.face, lot.derivative_value = derivative.notional, derivative.value
+            lot.values["price"], lot.gross_value = DEFAULT_PRICE, None
         if held.setdefault(keys[place], lot) is not lot:
             remarks.add(net(table, held[keys[place]], lot, problems), [keys[place]])
     require_distinct_ids(table.grid, held.values(), problems)
@@ -183,7 +224,7 @@ def _netted(
 
 def _without_price(table: Table, line: Line) -> Row:
     """Where its value shows that the price is not per 100 of face, or not 0."""
-    if line.is_price_set_aside or (line.price == 0 and line.value):
+    if "price" in table.columns and (line.is_price_set_aside or (line.price == 0 and line.value)):
         return line.row.with_cell(table.columns["price"].place, "")
     return line.row
 
@@ -219,8 +260,9 @@ def with_unused_reworded(
     return [*(note for note in notes if note not in stale), *_unused_columns_note(left, remark)]
 
 
-def missing_value(name: str, where: Place, text: str) -> InputError:
-    return NUMERIC[name].error(where, f"is missing ({text})" if text else "is blank")
+def missing_value(name: str, where: Place, text: str, advice: str = "") -> InputError:
+    fault = f"is missing ({text})" if text else "is blank"
+    return NUMERIC[name].error(where, fault, Phrase(NUMERIC[name].remedy, advice))
 
 
 def _remark_on_doubts(ledger: Ledger, bonds: Sequence[Line]) -> None:

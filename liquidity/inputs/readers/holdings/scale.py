@@ -18,7 +18,7 @@ _COUNTS = words(
     "quantit\\w+|qty|unit|share|number|no|position|holding|balance|bestand|stuck\\w*|anzahl|menge"
     "|cantidad|aantal|antal"
 )
-_LINKED = words("tips|cpi|inflation|index.?linked|linker|i/l|il|rpi|oatei|btpei|dbri|infl\\w*")
+LINKED = words("tips|cpi|inflation|index.?linked|linker|i/l|il|rpi|oatei|btpei|dbri|infl\\w*")
 _MOST_WITH_NO_PRICE = 2.5  # value over face
 _PRICES_PER_100 = (3, 500)
 _NEAR_PAR = (50, 130)
@@ -124,7 +124,7 @@ def _explain(ledger: Ledger, line: Line) -> None:
     elif (
         line.price
         and 1 < ratio < _MOST_WITH_NO_PRICE
-        and _LINKED.search(" ".join(map(str, line.row.cells)))
+        and LINKED.search(" ".join(map(str, line.row.cells)))
     ):
         line.price, line.is_price_set_aside = None, True
         line.remarks.append("These are linked to an index, which their quoted price leaves out")

@@ -1,0 +1,114 @@
+"""What a position is, by its contract; and, apart from that, what the market says of it."""
+
+from datetime import date, datetime
+from typing import Any, Literal, TypeAlias, get_args
+
+from attrs import field, frozen
+
+from liquidity import quantities
+from liquidity.book.bond import check_id
+from liquidity.errors import InputError, located
+from liquidity.quantities import check_choice, check_type, optional, true_or_false
+
+MarketClass: TypeAlias = Literal[
+    "corporate",
+    "high_yield",
+    "emerging",
+    "treasury",
+    "government",
+    "bill",
+    "agency",
+    "municipal",
+    "agency_pool",
+    "securitised",
+    "loan",
+    "defaulted",
+    "money_market",
+    "money_fund",
+    "bond_future",
+    "rate_future",
+    "rate_swap",
+    "credit_swap",
+    "credit_index",
+    "forward",
+]
+MARKET_CLASSES: tuple[MarketClass, ...] = get_args(MarketClass)
+DERIVATIVES = MARKET_CLASSES[MARKET_CLASSES.index("bond_future") :]
+GOVERNMENTS: tuple[MarketClass, ...] = ("treasury", "government", "bill")
+POOLS: tuple[MarketClass, ...] = ("agency_pool", "securitised")
+RATINGS = ("AAA", "AA", "A", "BBB", "BB", "B", "CCC")
+_FREQUENCIES = (None, 1, 2, 4, 12)
+
+
+def check_date(value: Any) -> date:
+    day = check_type("A date", value, date, "date(2031, 5, 15)")
+    return day.date() if isinstance(day, datetime) else day
+
+
+def _date_or_none(value: date | None) -> date | None:
+    return value if value is None or type(value) is date else check_date(value)
+
+
+@frozen
+class BondTerms:
+    """The contract of a bond, a pool, a loan or a derivative. What is not known is None or blank.
+
+    Attributes:
+        id: Text that names it, such as an ISIN.
+        market_class: Such as "corporate", "treasury" or "rate_swap".
+        maturity: For a bond future, that of the shortest bond that can be delivered.
+        coupon: A year, as a share of face: 0.05 is 5%. For a swap, its fixed rate.
+        currency: Of its interest rate. Blank is the book's.
+        frequency: Coupons a year. None is the currency's custom.
+        is_floating: Whether its coupon is reset, next on `reset_date`.
+        is_linked: Whether it is linked to inflation, so that its yield is a real one.
+        rating: One of AAA, AA, A, BBB, BB, B and CCC.
+        issuer, sector: Any text. Bonds with the same share a risk.
+        country: Of its issuer, as in an ISIN.
+        outstanding: The face of the whole issue, in the book's currency.
+    """
+
+    id: str = field(converter=check_id)
+    market_class: MarketClass = "corporate"
+    maturity: date | None = field(default=None, converter=_date_or_none)
+    coupon: float | None = optional(quantities.COUPON)
+    currency: str = field(default="", kw_only=True)
+    frequency: int | None = field(default=None, kw_only=True)
+    is_floating: bool = field(default=False, validator=true_or_false, kw_only=True)
+    is_linked: bool = field(default=False, validator=true_or_false, kw_only=True)
+    reset_date: date | None = field(default=None, converter=_date_or_none, kw_only=True)
+    issue_date: date | None = field(default=None, converter=_date_or_none, kw_only=True)
+    rating: str = field(default="", kw_only=True)
+    issuer: str = field(default="", kw_only=True)
+    sector: str = field(default="", kw_only=True)
+    country: str = field(default="", kw_only=True)
+    outstanding: float | None = optional(quantities.OUTSTANDING)
+
+    def __attrs_post_init__(self) -> None:
+        if self.market_class not in MARKET_CLASSES or self.rating not in ("", *RATINGS):
+            with located(f"BondTerms {self.id}"):
+                check_choice("market_class", self.market_class, MARKET_CLASSES)
+                check_choice("rating", self.rating, RATINGS)
+        if self.frequency not in _FREQUENCIES:
+            fault = f"frequency is {self.frequency!r}"
+            raise InputError(fault, "Give 1, 2, 4 or 12.", f"BondTerms {self.id}")
+
+
+@frozen(kw_only=True)
+class Quote:
+    """One position's market data on a day. Whatever is None is derived.
+
+    Attributes:
+        price: Clean, per 100 face.
+        annual_yield: To worst, or else to maturity: 0.05 is 5%.
+        duration, spread_duration: Effective, or else modified, in years.
+        spread: Over the government's curve: 0.01 is 100 bp.
+        mark: A derivative's value per 100 of its signed notional, as in `Bond`.
+    """
+
+    price: float | None = optional(quantities.PRICE)
+    annual_yield: float | None = optional(quantities.YIELD)
+    duration: float | None = optional(quantities.DURATION)
+    spread_duration: float | None = optional(quantities.DURATION)
+    spread: float | None = optional(quantities.SPREAD)
+    mark: float | None = optional(quantities.MARK)

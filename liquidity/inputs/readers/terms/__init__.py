@@ -1,0 +1,1 @@
+"""Positions' terms, in any publisher's words, made into a market model."""

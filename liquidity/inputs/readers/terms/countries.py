@@ -1,0 +1,47 @@
+"""Countries by code and by name, and their governments' own currencies."""
+
+from functools import lru_cache
+
+from liquidity.inputs.cells import unaccented
+
+_OF_EURO = (
+    "DE germany deutschland; FR france; IT italy; ES spain; NL netherlands; BE belgium; "
+    "AT austria; PT portugal; IE ireland; FI finland; LU luxembourg; GR greece; SK slovakia; "
+    "SI slovenia; LT lithuania; LV latvia; EE estonia; CY cyprus; MT malta; HR croatia"
+)
+_OTHERS = (
+    "US USD united_states usa; GB GBP united_kingdom uk; JP JPY japan; CH CHF switzerland; "
+    "CA CAD canada; AU AUD australia; NZ NZD new_zealand; SE SEK sweden; NO NOK norway; "
+    "DK DKK denmark; SG SGD singapore; HK HKD hong_kong; KR KRW south_korea korea; IS ISK iceland; "
+    "CN CNY china; IN INR india; BR BRL brazil; MX MXN mexico; ZA ZAR south_africa; PL PLN poland; "
+    "CZ CZK czech_republic; HU HUF hungary; ID IDR indonesia; TH THB thailand; MY MYR malaysia; "
+    "PH PHP philippines; TW TWD taiwan; IL ILS israel; TR TRY turkey; RO RON romania; "
+    "RU RUB russia; CL CLP chile; CO COP colombia; PE PEN peru"
+)
+_ROWS = [[code, "EUR", *names] for code, *names in map(str.split, _OF_EURO.split(";"))]
+_ROWS += map(str.split, _OTHERS.split(";"))
+_BY_NAME = {name.replace("_", " "): code for code, _, *names in _ROWS for name in names}
+
+CURRENCY_OF = {code: currency for code, currency, *_ in _ROWS}
+DEVELOPED = {
+    *list(CURRENCY_OF)[:11],
+    "US",
+    "GB",
+    "JP",
+    "CH",
+    "CA",
+    "AU",
+    "NZ",
+    "SE",
+    "NO",
+    "DK",
+    "SG",
+}
+ELSEWHERE = "XX"  # a country that is named, but is not among these
+
+
+@lru_cache(maxsize=1000)
+def country_code(text: str) -> str:
+    if len(text) == 2 and text.isupper() and text != "UK":
+        return text
+    return _BY_NAME.get(unaccented(text), ELSEWHERE) if text else ""

@@ -1,0 +1,73 @@
+"""What a file says of its date, its duration and its DV01."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+
+from attrs import field, frozen
+
+from liquidity.inputs.cells import CLUES, TERMS_HEADINGS, Cell, DateOrder, Row, describe
+from liquidity.inputs.readers.holdings.figures import amount_in
+from liquidity.inputs.readers.holdings.lines import Ledger
+from liquidity.inputs.readers.terms.dates import date_in
+from liquidity.quantities import plain
+
+_AS_OF = re.compile(r"\b(?:as (?:of|at|on)|per|stand|stichtag|au|al|ended|ending)\b:? *(.*)", re.I)
+_NOT_OF_HOLDINGS = re.compile("inception|launch|print|generated|created|return|performance", re.I)
+_LONGEST_TITLE = 150
+
+
+@frozen(kw_only=True)
+class StatedRisk:
+    """Amounts are in the fund's currency. A blank currency stands for all together."""
+
+    duration: float | None = None
+    dv01: Mapping[str, float] = field(factory=dict)
+    spread_dv01: float | None = None
+
+
+def _labelled(rows: Sequence[Row]) -> Iterator[tuple[str, Cell]]:
+    """Each text, with the cell that follows it; and each that has a colon, split there."""
+    for row in rows:
+        places = row.filled()
+        for place, following in zip(places, [*places[1:], len(row.cells)], strict=True):
+            if len(label := row.text(place)) < _LONGEST_TITLE:
+                yield label, row.at(following)
+                if ":" in label:
+                    yield label.partition(":")[0], label.partition(":")[2].strip()
+
+
+def stated_date(ledger: Ledger, order: DateOrder) -> date | None:
+    """From a column with one date throughout, or else from a title."""
+    in_column = {ledger.clue(line, "as_of") for line in ledger.bonds()} - {""}
+    cells: list[Cell] = list(in_column) if len(in_column) == 1 else []
+    for label, beside in _labelled(ledger.table.above):
+        if _NOT_OF_HOLDINGS.search(label):
+            continue
+        if found := _AS_OF.search(label):
+            words = found[1].strip(" .)").split()
+            cells += [*(" ".join(words[:count]) for count in (4, 3, 1)), beside]
+        elif describe(0, label.rstrip(":"), CLUES).meaning == "as_of":
+            cells.append(beside)
+    return next(filter(None, (date_in(cell, order) for cell in cells)), None)
+
+
+def stated_risk(ledger: Ledger) -> StatedRisk:
+    duration = spread_dv01 = None
+    dv01: dict[str, float] = {}
+    for label, beside in _labelled(ledger.table.above):
+        bare = re.sub(r"(?i) ?(yrs?|years?)\.?$", "", beside) if isinstance(beside, str) else beside
+        if (amount := amount_in(bare, ledger.mark)) is None:
+            continue
+        column = describe(
+            0, re.sub(r"(?i)\b(average|avg|portfolio|fund)\b", "", label), TERMS_HEADINGS
+        )
+        if found := re.fullmatch(r"DV01 ([A-Z]{3})", label):
+            dv01.setdefault(found[1], amount)
+        elif column.meaning == "dv01":
+            dv01.setdefault("", amount)
+        elif column.meaning == "duration" and duration is None:
+            duration = amount
+        elif plain(label).rstrip(":") in ("spreaddv01", "cs01", "cr01"):
+            spread_dv01 = amount
+    return StatedRisk(duration=duration, dv01=dv01, spread_dv01=spread_dv01)

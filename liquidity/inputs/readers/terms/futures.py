@@ -1,0 +1,65 @@
+"""Futures on bonds and on short rates, by their names and tickers."""
+
+import re
+from functools import lru_cache
+
+from attrs import frozen
+
+from liquidity.inputs.cells import unaccented
+
+
+@frozen
+class Contract:
+    """With no `years` it is on a short rate, and `face` is that which earns it for a quarter."""
+
+    currency: str
+    name: str  # a pattern
+    tickers: str  # likewise
+    years: float | None  # of the shortest bond that can be delivered, as its exchange specifies
+    face: float = 1e5
+
+
+_YEARS = " ?-?y(ea)?r?s?"
+# The first that matches decides.
+_CONTRACTS = (
+    Contract(
+        "", r"fed(eral)? funds?|30 ?-?day|\b(1|one).?m(o|onth)?\b", "FF|SER|SR1|ZQ", None, 5e6 / 3
+    ),
+    Contract(
+        "",
+        r"sofr|euribor|sonia|saron|corra|euro ?(dollar|\$)|\b(3|three).?m(o|onth)?\b|90 ?-?day",
+        "SFR|SR3|ER|ED|SFI",
+        None,
+        1e6,
+    ),
+    Contract("EUR", "schatz", "DU|FGBS", 1.75),
+    Contract("EUR", "bobl", "OE|FGBM", 4.5),
+    Contract("EUR", "buxl", "UB|FGBX", 24),
+    Contract("EUR", r"short.*\bbtp", "BTS|FBTS", 2),
+    Contract("EUR", r"\b(bund|oat|btp)\b", "RX|FGBL|OAT|IK", 8.5),
+    Contract("GBP", "gilt", "G", 8.75),
+    Contract("JPY", rf"(jpn|japan\w*|jgb).*10{_YEARS}|10{_YEARS}.*(jgb|japan)|^jgb", "JB", 7, 1e8),
+    Contract("CAD", rf"\bcan\w*.*10{_YEARS}|10{_YEARS}.*canad", "CN|CGB", 8),
+    Contract("AUD", rf"\baus\w*.*10{_YEARS}|10{_YEARS}.*austral", "XM", 10),
+    Contract("AUD", rf"\baus\w*.*\b3{_YEARS}|\b3{_YEARS}.*austral", "YM", 3),
+    Contract("USD", rf"10{_YEARS}.*ultra|ultra.*\b10{_YEARS}|ultra 10\b", "UXY|TN", 9.42),
+    Contract("USD", "ultra", "WN|UB", 25),
+    Contract("USD", rf"\b2{_YEARS}\b", "TU|ZT", 1.75, 2e5),
+    Contract("USD", rf"\b5{_YEARS}\b", "FV|ZF", 4.17),
+    Contract("USD", rf"\b10{_YEARS}\b", "TY|ZN", 6.5),
+    Contract("USD", rf"long bond|\b(t.?|treasury )bond|\b30{_YEARS}\b", "US|ZB", 15),
+)
+
+
+@lru_cache(maxsize=1000)
+def contract_of(name: str, ticker: str, currency: str) -> Contract | None:
+    """`currency` is the row's, or blank. One ticker can stand for a contract in each of two."""
+    by_name = (c for c in _CONTRACTS if re.search(c.name, unaccented(name)))
+    by_ticker = (
+        contract
+        for contract in sorted(_CONTRACTS, key=lambda contract: contract.currency != "USD")
+        if re.search(rf"(^|\s)({contract.tickers}) ?[FGHJKMNQUVXZ]\d\d?\b", f"{ticker} {name}")
+        and currency in ("", contract.currency or currency)
+    )
+    fitting = (c for c in by_name if c.currency != "USD" or currency in ("", "USD"))
+    return next(fitting, None) or next(by_ticker, None)

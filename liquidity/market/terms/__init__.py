@@ -1,0 +1,1 @@
+"""A market from a book's terms: its parameters, pricing, risk, liquidity and crises."""

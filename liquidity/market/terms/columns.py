@@ -1,0 +1,69 @@
+"""A book's terms and quotes as arrays, with NaN for what is not known."""
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from liquidity.arrays import Floats, Mask
+from liquidity.book import BondTerms, Quote
+
+DAYS_A_YEAR = 365.25
+_EPOCH = date(1970, 1, 1).toordinal()
+
+
+class TermsArrays:
+    def __init__(
+        self, terms: Sequence[BondTerms], quotes: Sequence[Quote], as_of: date, currency: str
+    ) -> None:
+        self.terms, self.quotes, self.as_of = terms, quotes, as_of
+        self.currency = np.array([each.currency or currency for each in terms])
+
+    def term(self, name: str) -> NDArray[Any]:
+        return np.array([getattr(each, name) for each in self.terms])
+
+    def number(self, name: str) -> Floats:
+        return np.array([getattr(each, name) for each in self.terms], dtype=np.float64)
+
+    def quoted(self, name: str) -> Floats:
+        return np.array([getattr(each, name) for each in self.quotes], dtype=np.float64)
+
+    def years_to(self, name: str) -> Floats:
+        days = (getattr(each, name) for each in self.terms)
+        ordinals = np.array([day and day.toordinal() for day in days], dtype=np.float64)
+        return (ordinals - self.as_of.toordinal()) / DAYS_A_YEAR
+
+    def dates_in(self, years: Floats) -> NDArray[Any]:
+        days = np.rint(years * DAYS_A_YEAR) + self.as_of.toordinal() - _EPOCH
+        dates: NDArray[Any] = days.astype(np.int64).astype("datetime64[D]")
+        return dates
+
+
+def by_text(texts: NDArray[np.str_], value_of: Callable[[str], float | None]) -> Floats:
+    """Each text is looked up once. None gives NaN."""
+    names, places = np.unique(texts, return_inverse=True)
+    values: Floats = np.array([value_of(name) for name in names.tolist()], dtype=np.float64)[places]
+    return values
+
+
+def of_class(classes: NDArray[np.str_], field: str, parameters: Mapping[str, float]) -> Floats:
+    """NaN for a class that has no such parameter."""
+    return by_text(classes, lambda name: parameters.get(f"{name.lower()}_{field}"))
+
+
+def first_known(*choices: Floats | float) -> Floats:
+    found = np.asarray(choices[0], dtype=np.float64)
+    for choice in choices[1:]:
+        found = np.where(np.isnan(found), choice, found)
+    return found
+
+
+def only(which: Mask, values: Floats | float) -> Floats:
+    return np.where(which, values, np.nan)
+
+
+def known(values: Floats) -> Mask:
+    is_known: Mask = ~np.isnan(values)
+    return is_known

@@ -1,0 +1,177 @@
+"""Volatility and correlation, from factors of rates, credit, sectors and issuers."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache, cached_property
+from typing import Any, Protocol, Self, runtime_checkable
+
+import numpy as np
+from attrs import field, fields_dict, frozen
+
+from liquidity.arrays import Floats, Indices, dot
+from liquidity.book import FactorCorrelation, GroupFactors
+from liquidity.market.terms.parameters import PARAMETERS
+from liquidity.quantities import Valid
+
+_LOG_TENORS = np.log(np.geomspace(0.25, 30, 25))
+_CURVE_FACTORS, _TENOR_POWER = 5, 1.5
+LEAST_VOLATILITY = 1e-4  # a year: a Bond must have one, though it be cash
+
+
+@frozen(eq=False)
+class Exposure:
+    """A part of each position's return, in deviations a year, on independent factors.
+
+    Attributes:
+        factor: The name under which its share of risk is shown.
+        loadings: A row for each position, and a column for each factor.
+        groups: Each position's, by number, if each group has these factors to itself. Exposures
+            with no groups are all on the same factors.
+    """
+
+    factor: str
+    loadings: Floats
+    groups: Indices | None = None
+
+
+@frozen(eq=False)
+class FactorRisk:
+    """What a risk model gives. `own` is each position's deviation that it shares with no other."""
+
+    exposures: Sequence[Exposure]
+    own: Floats
+
+    @cached_property
+    def _common(self) -> Floats:
+        shared = [each.loadings for each in self.exposures if each.groups is None]
+        return sum(shared[1:], shared[0]) if shared else np.zeros((len(self.own), 1))
+
+    @cached_property
+    def volatility(self) -> Floats:
+        """Of each position's return, a year."""
+        parts = [self._common, *(e.loadings for e in self.exposures if e.groups is not None)]
+        variance = self.own**2 + sum((part**2).sum(axis=1) for part in parts)
+        return np.maximum(np.sqrt(variance), LEAST_VOLATILITY)
+
+    @cached_property
+    def correlation(self) -> FactorCorrelation:
+        """Valid by construction, with no bond-by-bond array."""
+        scale = self.volatility[:, None]
+        grouped = [
+            GroupFactors(each.groups, each.loadings / scale)
+            for each in self.exposures
+            if each.groups is not None and each.loadings.any()
+        ]
+        return FactorCorrelation(self._common / scale, grouped=grouped)
+
+    def shares(self, amounts: Floats) -> dict[str, float]:
+        """Each factor's covariance with a book of these signed amounts, over its variance."""
+        whole, parts = amounts @ self._common, dict[str, float]()
+        for each in self.exposures:
+            if each.groups is None:
+                part = dot(amounts @ each.loadings, whole)
+            else:
+                sums = [np.bincount(each.groups, amounts * column) for column in each.loadings.T]
+                part = float(np.square(sums).sum())
+            parts[each.factor] = parts.get(each.factor, 0) + part
+        parts["own"] = float(((amounts * self.own) ** 2).sum())
+        return {name: part / (sum(parts.values()) or 1) + 0.0 for name, part in parts.items()}
+
+
+@runtime_checkable
+class RiskModel(Protocol):
+    """A risk model of your own."""
+
+    def risk(self, market: Any, /) -> FactorRisk:
+        """`market` is a MarketModel. It is called again in each scenario that moves the market."""
+
+
+def _parameter(name: str) -> Any:
+    return field(default=PARAMETERS[name].value, validator=Valid(PARAMETERS[name].quantity))
+
+
+@frozen(kw_only=True)
+class FactorModel:
+    """A return is duration times a move in yield, and spread duration times a move in spread.
+
+    Attributes:
+        rate_volatility: Of yields, a year: 0.009 is 90 bp.
+        credit_volatility: That all spreads share, a year, as a share of each: 0.3 is 30%.
+        sector_volatility, issuer_volatility, own_volatility: Likewise, and independent.
+        least_own_volatility: The least that is a position's own, in yield a year.
+        tenor_decay: Yields at T and U years correlate at exp(-tenor_decay |ln(T / U)|^1.5).
+        currency_correlation: Of yields in two currencies.
+        credit_rate_correlation: Of spreads with yields. In a replayed crisis it is 0.
+    """
+
+    rate_volatility: float = _parameter("rate_volatility")
+    credit_volatility: float = _parameter("credit_volatility")
+    sector_volatility: float = _parameter("sector_volatility")
+    issuer_volatility: float = _parameter("issuer_volatility")
+    own_volatility: float = _parameter("own_volatility")
+    least_own_volatility: float = _parameter("least_own_volatility")
+    tenor_decay: float = _parameter("tenor_decay")
+    currency_correlation: float = _parameter("currency_correlation")
+    credit_rate_correlation: float = _parameter("credit_rate_correlation")
+
+    @classmethod
+    def _among(cls, parameters: Mapping[str, float]) -> Self:
+        return cls(**{name: parameters[name] for name in fields_dict(cls)})
+
+    def risk(self, market: Any, /) -> FactorRisk:
+        """In a replayed crisis, rates and credit have that crisis's deviations."""
+        pricing, episode = market.pricing, market.episode
+        bounds = market.parameters["least_spread"], market.parameters["most_spread"]
+        by_spread = pricing.spread_duration * np.clip(pricing.spread, *bounds)
+        rates, credit = self.rate_volatility * pricing.duration, self.credit_volatility * by_spread
+        with_rates = self.credit_rate_correlation
+        if episode:
+            rates, with_rates = episode.vol_10y / 1e4 * pricing.duration, 0
+            credit = (
+                pricing.spread_duration * market.for_spreads(episode.vol_ig, episode.vol_hy) / 1e4
+            )
+
+        by_name = np.where(market.classes == "credit_index", 0, by_spread)
+        longer = np.maximum(np.abs(pricing.duration), np.abs(pricing.spread_duration))
+        return FactorRisk(
+            [
+                *self._markets(market, rates, credit, with_rates),
+                Exposure(
+                    "sector", self.sector_volatility * by_name[:, None], market.groups("sector")
+                ),
+                Exposure(
+                    "issuer", self.issuer_volatility * by_name[:, None], market.groups("issuer")
+                ),
+            ],
+            np.maximum(self.own_volatility * np.abs(by_name), self.least_own_volatility * longer),
+        )
+
+    def _markets(
+        self, market: Any, rates: Floats, credit: Floats, with_rates: float
+    ) -> list[Exposure]:
+        shapes, level = _curve_factors(self.tenor_decay)
+        tenors = np.log(np.maximum(market.pricing.tenor, 1e-3))
+        curve = np.column_stack([np.interp(tenors, _LOG_TENORS, shape) for shape in shapes.T])
+        curve *= (rates / np.linalg.norm(curve, axis=1))[:, None]
+
+        currencies = market.groups("currency")
+        shared = self.currency_correlation if len(set(currencies[rates != 0])) > 1 else 1.0
+        # Credit leans on the factors that all currencies share, as far as they allow.
+        least = max(shared**0.5, abs(with_rates) * float(np.linalg.norm(level)), 1e-9)
+        lean = with_rates * level / least
+        direction = np.append(lean, np.sqrt(max(1 - dot(lean, lean), 0)))
+        return [
+            Exposure("rates", np.column_stack([np.sqrt(shared) * curve, np.zeros(len(curve))])),
+            Exposure("rates", np.sqrt(1 - shared) * curve, currencies),
+            Exposure("credit", credit[:, None] * direction),
+        ]
+
+
+@cache
+def _curve_factors(decay: float) -> tuple[Floats, Floats]:
+    """The principal components, by tenor; and their mix that has a covariance of 1 with each."""
+    gaps = np.abs(_LOG_TENORS[:, None] - _LOG_TENORS)
+    values, vectors = np.linalg.eigh(np.exp(-decay * gaps**_TENOR_POWER))
+    shapes = (vectors * np.sqrt(np.maximum(values, 0)))[:, : -_CURVE_FACTORS - 1 : -1]
+    shapes *= np.copysign(1, shapes[-1]) / np.linalg.norm(shapes, axis=1, keepdims=True)
+    level = np.linalg.lstsq(shapes, np.ones(len(shapes)), rcond=1e-6)[0]
+    return shapes, level.astype(np.float64)

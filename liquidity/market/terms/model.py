@@ -1,0 +1,265 @@
+"""A book's market, from its terms: what the rest of the package asks of this folder."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from functools import cached_property
+from itertools import compress
+from typing import Any, Literal, Self
+
+import numpy as np
+from attrs import evolve, field, frozen
+from numpy.typing import ArrayLike, NDArray
+
+from liquidity.arrays import Floats, Indices, Mask
+from liquidity.book import (
+    DEFAULT_DAYS_PER_YEAR,
+    DERIVATIVES,
+    Bond,
+    BondTerms,
+    Portfolio,
+    Quote,
+    check_date,
+    group_numbers,
+    one_per_bond,
+    unit_values,
+)
+from liquidity.errors import InputError, Note
+from liquidity.market.terms import trading
+from liquidity.market.terms.columns import TermsArrays, first_known, of_class, only
+from liquidity.market.terms.derivation import Derivation
+from liquidity.market.terms.episodes import Episode
+from liquidity.market.terms.factors import FactorModel, FactorRisk, RiskModel
+from liquidity.market.terms.parameters import with_defaults
+from liquidity.pricing import Curve, Pricing
+from liquidity.quantities import FACE, SHARE_OF_ISSUE, check_type
+
+_OF_MARKET = ("adv", "volatility", "bid_ask")
+_WIDEST_BID_ASK = 1.0
+
+
+def _check_factors(value: RiskModel) -> RiskModel:
+    if isinstance(value, type) or not isinstance(value, RiskModel):
+        remedy = "Give FactorModel(), or an object of your own with a method risk(market)."
+        raise InputError(f"factors is {value!r:.60}", remedy)
+    return value
+
+
+@frozen(eq=False, kw_only=True)
+class MarketModel:
+    """Make one with `MarketModel.of`. Arrays have an entry for each position.
+
+    Attributes:
+        terms, quotes, as_of: As they were given.
+        currency: The book's.
+        parameters: Every one, by name.
+        factors: The risk model.
+        classes: Each position's class, which its price or its rating may have changed.
+        curves: Those that spreads were measured over, by currency.
+        pricing: Prices, yields, spreads and durations.
+        episode: The crisis that is being replayed, if any.
+    """
+
+    terms: tuple[BondTerms, ...] = field(repr=False)
+    quotes: tuple[Quote, ...] = field(repr=False)
+    as_of: date
+    currency: str
+    parameters: Mapping[str, float] = field(repr=False)
+    factors: RiskModel = field(converter=_check_factors)
+    classes: NDArray[np.str_] = field(repr=False)
+    curves: Mapping[str, Curve] = field(repr=False)
+    pricing: Pricing = field(repr=False)
+    episode: Episode | None = None
+    _fixed: "_Fixed" = field(repr=False)
+
+    @classmethod
+    def of(
+        cls,
+        terms: Iterable[BondTerms],
+        quotes: Iterable[Quote],
+        as_of: date,
+        *,
+        currency: str = "USD",
+        curves: Iterable[Curve] = (),
+        parameters: Mapping[str, float] | None = None,
+        factors: RiskModel | None = None,
+    ) -> Self:
+        """`parameters` replace ours, by name. `factors` takes the place of the FactorModel."""
+        terms = tuple(check_type("A term", t, BondTerms, "BondTerms(id, ...)") for t in terms)
+        if not terms:
+            raise InputError("There are no terms", "Give those of one bond or more.")
+        listed = one_per_bond("quotes", quotes, [each.id for each in terms])
+        quotes = tuple(check_type("A quote", q, Quote, "Quote(price=98.5)") for q in listed)
+        curves = [check_type("A curve", c, Curve, "Curve({2: 0.035, 10: 0.04})") for c in curves]
+        values, as_of = with_defaults(parameters or {}), check_date(as_of)
+        book = TermsArrays(terms, quotes, as_of, currency)
+        derived = Derivation(book, curves, values)
+        return cls(
+            terms=terms,
+            quotes=quotes,
+            as_of=as_of,
+            currency=currency,
+            parameters=values,
+            factors=factors or FactorModel._among(values),
+            classes=derived.classes,
+            curves=derived.curves,
+            pricing=derived.pricing,
+            fixed=_Fixed(book, derived, values),
+        )
+
+    @cached_property
+    def risk(self) -> FactorRisk:
+        """Each position's volatility and exposures, and their correlation."""
+        return check_type("A model's risk", self.factors.risk(self), FactorRisk, "a FactorRisk")
+
+    @cached_property
+    def bid_ask(self) -> Floats:
+        """Full, as a share of price."""
+        found = trading.bid_asks(self._fixed.markets, self.pricing, self.parameters)
+        return np.minimum(found, _WIDEST_BID_ASK)
+
+    @property
+    def currencies(self) -> NDArray[np.str_]:
+        """Of each position's interest rate."""
+        return self._fixed.book.currency
+
+    def groups(self, name: Literal["currency", "sector", "issuer"]) -> Indices:
+        """Each position's, by number. Its class stands in for a sector, and its id an issuer."""
+        return self._fixed.groups[name]
+
+    def for_spreads(self, investment_grade: float, high_yield: float) -> Floats:
+        """Each position's move in spread, or its deviation, given those of the two indices."""
+        given, classes = self.parameters, self.classes
+        ramp = np.interp(
+            self.pricing.spread,
+            [given["ramp_start"], given["ramp_middle"], given["ramp_end"]],
+            [investment_grade, high_yield, given["ramp_multiple"] * high_yield],
+        )
+        of_index = np.where(self._fixed.markets == "credit_index", investment_grade, high_yield)
+        return first_known(
+            only(self.pricing.spread_duration == 0, 0),
+            investment_grade * of_class(classes, "spread_move", given),
+            only(classes == "credit_index", of_index),
+            ramp,
+        )
+
+    def moved(self, rates: ArrayLike = 0, spreads: ArrayLike = 0) -> "MarketModel":
+        """After yields and spreads have risen, by one number or by one each: 0.01 is 100 bp."""
+        moves = (
+            np.broadcast_to(np.asarray(each, float), len(self.terms)) for each in (rates, spreads)
+        )
+        return evolve(self, pricing=self.pricing.moved(*moves))
+
+    def replayed(self, episode: Episode) -> "MarketModel":
+        """At the end of a crisis, and with its deviations."""
+        rates = np.zeros(len(self.terms))
+        for currency in np.unique(self.currencies).tolist():
+            its, moves = (
+                self.currencies == currency,
+                episode.rates.get(currency, episode.rates["USD"]),
+            )
+            years, basis_points = zip(*sorted(moves.items()), strict=True)
+            rates[its] = np.interp(self.pricing.tenor[its], years, basis_points)
+        spreads = self.for_spreads(episode.spread_ig, episode.spread_hy)
+        return evolve(self.moved(rates / 1e4, spreads / 1e4), episode=episode)
+
+    def portfolio(
+        self,
+        faces: ArrayLike,
+        *,
+        given: Sequence[Mapping[str, float]] | None = None,
+        share_of_issue: float | None = None,
+        days_per_year: float = DEFAULT_DAYS_PER_YEAR,
+    ) -> Portfolio:
+        """A book with this market. A derivative's face is its notional, positive where it is long.
+
+        `given` holds, for each position, any adv, volatility or bid_ask that is known.
+        `share_of_issue` is the share of each issue that an index fund holds.
+        """
+        ids, fixed = [each.id for each in self.terms], self._fixed
+        sizes = np.abs(FACE.check_array(one_per_bond("faces", faces, ids), ids))
+        own = one_per_bond("given", [{}] * len(ids) if given is None else given, ids)
+        per_dollar = self.parameters.get(f"per_dollar_{self.currency.lower()}")
+        share = None if share_of_issue is None else SHARE_OF_ISSUE.check(share_of_issue)
+        adv, on_adv = trading.typical_volumes(
+            fixed.book, fixed.markets, sizes, self.parameters, per_dollar or 1, share
+        )
+        unknown = f"No rate of {self.currency} to the dollar is known, so ADV takes it for 1"
+        on_adv[Note.caveat(unknown)] = np.full(len(ids), per_dollar is None)
+
+        estimated = {name: np.array([name not in each for each in own]) for name in _OF_MARKET}
+        remarks = fixed.derived.remarks | {r: m & estimated["adv"] for r, m in on_adv.items()}
+        bonds = self._bonds(adv, own, estimated | fixed.derived.estimated, days_per_year)
+        values = sizes * np.abs(unit_values(bonds))
+        notes = [
+            _note(
+                remark,
+                list(compress(ids, which)),
+                values[which].sum() / (values.sum() or 1),
+                len(ids),
+            )
+            for remark, which in (_on_estimates(estimated) | remarks).items()
+            if which.any()
+        ]
+        return Portfolio(bonds, faces, self.risk.correlation, notes=notes)
+
+    def _bonds(
+        self, adv: Floats, given: Sequence[Any], estimated: Mapping[str, Mask], days_per_year: float
+    ) -> list[Bond]:
+        marks = first_known(self._fixed.book.quoted("mark"), 0) + self.pricing.price
+        marks -= self._fixed.derived.pricing.price
+        columns = adv, self.risk.volatility, self.bid_ask, self.pricing.price, marks
+        rows = zip(*(column.tolist() for column in (*columns, *estimated.values())), strict=True)
+        return [
+            Bond(
+                terms.id,
+                own.get("adv", adv),
+                own.get("volatility", volatility),
+                price,
+                own.get("bid_ask", bid_ask),
+                days_per_year=days_per_year,
+                mark=mark if terms.market_class in DERIVATIVES else None,
+                estimated=tuple(compress(estimated, flags)),
+            )
+            for terms, own, (adv, volatility, bid_ask, price, mark, *flags) in zip(
+                self.terms, given, rows, strict=True
+            )
+        ]
+
+
+class _Fixed:
+    """What no move in the market changes."""
+
+    def __init__(self, book: TermsArrays, derived: Derivation, parameters: Mapping[str, float]):
+        self.book, self.derived = book, derived
+        self.markets = trading.markets_of(
+            book, derived.classes, derived.pricing, parameters["ramp_middle"]
+        )
+        sectors = [each.sector.casefold() or each.market_class for each in book.terms]
+        self.groups = {
+            "currency": group_numbers(book.currency),
+            "sector": group_numbers(sectors),
+            "issuer": group_numbers([each.issuer.casefold() or each.id for each in book.terms]),
+        }
+
+
+def remarks_of(model: MarketModel) -> Mapping[str, Mask]:
+    return model._fixed.derived.remarks
+
+
+def _on_estimates(estimated: Mapping[str, Mask]) -> dict[str, Mask]:
+    """Inputs that are estimated for the same positions share a remark."""
+    alike: dict[bytes, list[str]] = {}
+    for name, which in estimated.items():
+        alike.setdefault(which.tobytes(), []).append(name)
+    return {
+        Note.caveat(
+            f"{', '.join(names)} {'are' if names[1:] else 'is'} estimated from terms, not measured"
+        ): estimated[names[0]]
+        for names in alike.values()
+    }
+
+
+def _note(remark: str, ids: Sequence[str], share: float, count: int) -> Note:
+    if len(ids) == count:
+        return Note.on_book(remark, ids)
+    return Note.on_positions(remark, ids, float(share))

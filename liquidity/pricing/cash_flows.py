@@ -1,0 +1,106 @@
+"""The arithmetic of bonds with a fixed coupon, for many at once.
+
+A yield compounds as often as the coupon is paid. Periods run back from the maturity, and part of
+one is counted in actual days (Actual/Actual, ICMA).
+"""
+
+from datetime import date
+from typing import Any, Self
+
+import numpy as np
+from attrs import astuple, frozen
+from numpy.typing import NDArray
+
+from liquidity.arrays import Floats, Mask
+
+_STEP = 1e-6  # in yield, for a central difference
+_NEWTON_STEPS, _SETTLED = 60, 1e-13
+_RATES = (-0.6, 4.0)  # the logarithm of growth in a period: prices beyond these have no yield
+_LEAST_YIELD = 1e-6
+
+
+@frozen(eq=False)
+class CashFlows:
+    """Each array has an entry for each bond."""
+
+    coupon: Floats  # a year, as a share of face
+    frequency: Floats  # coupons a year
+    count: Floats  # of the coupons that are still to come
+    wait: Floats  # until the next, in periods: above 0, and at most 1
+
+    @classmethod
+    def of(cls, maturity: NDArray[Any], coupon: Floats, frequency: Floats, as_of: date) -> Self:
+        """`maturity` holds numpy's dates, each after `as_of`."""
+        today, months = np.datetime64(as_of, "D"), (12 / frequency).astype(int)
+        last = maturity.astype("datetime64[M]")
+        day = maturity - last.astype("datetime64[D]")
+
+        def paid(periods_before: NDArray[Any]) -> NDArray[Any]:
+            month = last - periods_before * months
+            end = (month + 1).astype("datetime64[D]") - 1
+            days: NDArray[Any] = np.minimum(month.astype("datetime64[D]") + day, end)
+            return days
+
+        count = (last - today.astype("datetime64[M]")).astype(int) // months
+        count += paid(count) > today
+        previous, following = paid(count), paid(count - 1)
+        wait = (following - today) / (following - previous)
+        return cls(coupon, frequency, count.astype(np.float64), wait)
+
+    @classmethod
+    def at_par(cls, annual_yield: Floats, duration: Floats) -> Self:
+        """Half-yearly bonds of these durations, which must be under 1 / yield."""
+        count = -np.log1p(-duration * annual_yield) / np.log1p(annual_yield / 2)
+        return cls(annual_yield, np.full_like(count, 2), count, np.ones_like(count))
+
+    def where(self, kept: Mask, others: "CashFlows") -> "CashFlows":
+        pairs = zip(astuple(self, recurse=False), astuple(others, recurse=False), strict=True)
+        return CashFlows(*(np.where(kept, own, other) for own, other in pairs))
+
+    @property
+    def years(self) -> Floats:
+        return (self.count - 1 + self.wait) / self.frequency
+
+    @property
+    def accrued(self) -> Floats:
+        """Per 100 face."""
+        return 100 * self.coupon / self.frequency * (1 - self.wait)
+
+    def dirty_price(self, annual_yield: Floats) -> Floats:
+        """Per 100 face."""
+        return self._discounted(np.log1p(annual_yield / self.frequency))
+
+    def duration(self, annual_yield: Floats) -> Floats:
+        """Modified, in years."""
+        lower, higher = (self.dirty_price(annual_yield + step) for step in (-_STEP, _STEP))
+        duration: Floats = np.log(lower / higher) / (2 * _STEP)
+        return duration
+
+    @np.errstate(all="ignore")
+    def yield_at(self, clean_price: Floats) -> Floats:
+        """NaN where no yield in reason gives the price."""
+        # The logarithm of the price is convex in the rate, so Newton's method cannot cycle.
+        target, rate = np.log(clean_price + self.accrued), np.zeros_like(clean_price)
+        for _ in range(_NEWTON_STEPS):
+            here, beside = (np.log(self._discounted(rate + step)) for step in (0, _STEP))
+            previous, rate = (
+                rate,
+                np.clip(rate + _STEP * (target - here) / (beside - here), *_RATES),
+            )
+            if not (np.abs(rate - previous) > _SETTLED).any():
+                break
+        return np.where(np.abs(target - here) < 1e-9, self.frequency * np.expm1(rate), np.nan)
+
+    def _discounted(self, rate: Floats) -> Floats:
+        rate = np.where(rate == 0, 1e-30, rate)
+        annuity = np.expm1(-self.count * rate) / np.expm1(-rate)
+        at_next = self.coupon / self.frequency * annuity + np.exp((1 - self.count) * rate)
+        price: Floats = 100 * np.exp(-self.wait * rate) * at_next
+        return price
+
+
+def par_duration(annual_yield: Floats, years: Floats) -> Floats:
+    """Of a half-yearly bond at par. It is also the value of 1 a year, as on a swap's fixed leg."""
+    rate = np.where(np.abs(annual_yield) < _LEAST_YIELD, _LEAST_YIELD, annual_yield)
+    duration: Floats = -np.expm1(-2 * years * np.log1p(rate / 2)) / rate
+    return duration

@@ -1,0 +1,68 @@
+"""A book as it is priced, and as it would be after a move in rates and spreads."""
+
+import numpy as np
+from attrs import evolve, field, frozen
+
+from liquidity.arrays import Floats, read_only
+from liquidity.pricing.cash_flows import CashFlows
+
+_NO_DURATION = 1e-9
+_LEAST_YIELD, _LEAST_PRICE_LEFT = -0.5, 0.01
+
+
+def _fixed(values: Floats) -> Floats:
+    return read_only(np.array(values, dtype=np.float64))
+
+
+@frozen(eq=False, kw_only=True)
+class Pricing:
+    """Arrays, with an entry for each position.
+
+    Attributes:
+        price: Clean, per 100 face. A derivative's starts at 100.
+        annual_yield: 0.05 is 5%. NaN for a derivative.
+        spread: Over the government's curve: 0.01 is 100 bp.
+        duration, spread_duration: The share of its price that it loses for each unit of a rise.
+        tenor: The years at which the curve moves it.
+        cash_flow_duration: From its maturity, coupon and price alone; NaN if one is not known.
+    """
+
+    price: Floats = field(converter=_fixed)
+    annual_yield: Floats = field(converter=_fixed)
+    spread: Floats = field(converter=_fixed)
+    duration: Floats = field(converter=_fixed)
+    spread_duration: Floats = field(converter=_fixed)
+    tenor: Floats = field(converter=_fixed)
+    cash_flow_duration: Floats = field(converter=_fixed)
+    # What is repriced: its own cash flows, or else those of a bond at par with its duration.
+    _flows: CashFlows = field(repr=False)
+    _flow_yield: Floats = field(repr=False)
+
+    @property
+    def dirty_price(self) -> Floats:
+        return self.price + self._flows.accrued
+
+    def moved(self, rates: Floats, spreads: Floats) -> "Pricing":
+        """Repriced in full, after each one's yield and spread have risen: 0.01 is 100 bp."""
+        flows, before = self._flows, self._flow_yield
+        spreads = np.where(self.spread_duration != 0, spreads, 0)
+        # A floater feels a move in rates only in part, and a credit swap not at all.
+        longer = np.maximum(np.abs(self.duration), np.abs(self.spread_duration)) + _NO_DURATION
+        shift = (self.duration * rates + self.spread_duration * spreads) / longer
+        after = np.maximum(before + shift, _LEAST_YIELD)
+
+        own = flows.duration(before)
+        change = (flows.dirty_price(after) / flows.dirty_price(before) - 1) * longer / own
+        shortening = flows.duration(after) / own
+        return evolve(
+            self,
+            price=np.maximum(
+                self.price + change * self.dirty_price, _LEAST_PRICE_LEFT * self.price
+            ),
+            annual_yield=self.annual_yield + rates + spreads,
+            spread=self.spread + spreads,
+            duration=self.duration * shortening,
+            spread_duration=self.spread_duration * shortening,
+            cash_flow_duration=self.cash_flow_duration * shortening,
+            flow_yield=after,
+        )

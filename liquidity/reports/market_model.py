@@ -1,0 +1,93 @@
+"""The sheets of a market from terms, and the columns from which it can be made again."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+from liquidity import analyses
+from liquidity.book import BondTerms
+from liquidity.errors import InputError
+from liquidity.fund import Fund
+from liquidity.inputs import Case, FromTerms, as_percent
+from liquidity.reports.workbook import GREY, WorkbookWriter
+from liquidity.tables import Result, with_header
+
+# The source's columns of these meanings give way to ours.
+REWRITTEN = (
+    *(
+        "market_class",
+        "maturity",
+        "coupon",
+        "annual_yield",
+        "spread",
+        "duration",
+        "spread_duration",
+    ),
+    *("outstanding", "issue_date", "reset_date", "coupon_type", "frequency", "in_default"),
+    *("rate_currency", "notional", "derivative_value"),
+)
+
+
+def terms_columns(case: Case, modelled: FromTerms) -> list[tuple[str, list[str | None]]]:
+    """As text with its unit, which reads the same from a file and from a range of cells."""
+    terms, quotes = modelled.read.terms, modelled.read.quotes
+
+    def column(items: Any, name: str, shown: Callable[[Any], str] = _plain) -> list[str | None]:
+        values = (getattr(item, name) for item in items)
+        return [None if value in (None, "") else shown(value) for value in values]
+
+    columns = {
+        **{name: column(terms, name) for name in ("market_class", "maturity")},
+        "coupon": column(terms, "coupon", as_percent),
+        "coupon_type": [_coupon_type(each) for each in terms],
+        "annual_yield": column(quotes, "annual_yield", as_percent),
+        "spread": column(quotes, "spread", as_percent),
+        **{name: column(quotes, name) for name in ("duration", "spread_duration")},
+        **{n: column(terms, n) for n in ("outstanding", "issue_date", "reset_date", "frequency")},
+        "derivative_value": column(case.positions.holdings.held.values(), "derivative_value"),
+        "rate_currency": column(terms, "currency"),
+        "issuer_group": column(terms, "issuer"),
+        "country_of_risk": column(terms, "country"),
+    }
+    needed = ("market_class", "maturity", "coupon", "issuer_group")
+    return [(name, cells) for name, cells in columns.items() if any(cells) or name in needed]
+
+
+def _plain(value: object) -> str:
+    return (
+        f"{Decimal(repr(value)):f}".removesuffix(".0") if isinstance(value, float) else str(value)
+    )
+
+
+def _coupon_type(terms: BondTerms) -> str | None:
+    return ("floating " * terms.is_floating + "inflation-linked" * terms.is_linked).strip() or None
+
+
+def risk_of(case: Case) -> Result:
+    """A plan needs no net assets, so its report must not fail for want of them."""
+    try:
+        fund = case.fund
+    except InputError:
+        modelled = case.positions.from_terms
+        fund = Fund(case.book, model=modelled.model if modelled else None)
+    return analyses.risk(case, fund=fund)
+
+
+def write_risk(book: WorkbookWriter, result: Result) -> None:
+    sheet = book.sheet("Risk")
+    sheet.title("Risk", "What the market model believes. Stated figures are the file's own.")
+    row = sheet.totals(result.totals) + 2
+    for name in ("factors", "currencies"):
+        row += sheet.table(row, 0, with_header(result.table(name))).rows + 3
+    sheet.worksheet.fit_to_pages(1, 1)
+
+    sheet = book.sheet("Risk by position")
+    sheet.title("Risk by position", "The last column names the inputs that are estimates.")
+    sheet.listing(4, result.table())
+
+
+def write_parameters(book: WorkbookWriter, case: Case) -> None:
+    sheet = book.sheet("Parameters", GREY)
+    remark = "To replace one, add its name and your value as a row of the Settings sheet."
+    sheet.title("The market model's parameters", remark)
+    sheet.listing(4, analyses.parameters(case).table())
