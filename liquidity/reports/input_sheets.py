@@ -191,7 +191,7 @@ def write_positions(book: WorkbookWriter, rows: Rows, style: str) -> Sheet:
         else:  # Text format, or Excel would turn an id such as 345E71 into a number.
             cells = book.format(style, num_format="@", **LEFT)
             header = book.format("header", **LEFT)
-            width = text_width([row[place] for row in rows], least=16)
+            width = text_width([row[place] or "" for row in rows], least=16)
         sheet.worksheet.set_column(place, place, width, cells)
         sheet.put(0, place, name, header)
         for number, record in enumerate(records, start=1):
