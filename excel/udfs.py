@@ -301,8 +301,8 @@ LQ_RISK_FACTORS = formula(
     analyses.risk,
     "factors",
     f"{_BOOK} [market]",
-    "The share of the fund's variance that comes from rates, credit, sectors, issuers and each "
-    "position's own risk.",
+    "Each factor's name, as text, and its share of the fund's variance: rates, credit, sectors, "
+    "issuers and each position's own risk.",
 )
 LQ_RISK_NOTES = formula(
     analyses.risk,

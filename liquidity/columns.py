@@ -190,7 +190,9 @@ RISK_COLUMNS = {
     "currency": _text(),
     "as_of": _text("The date of the holdings"),
     "annual_deviation": _amount("The standard deviation of a year's PnL"),
-    "annual_yield": _share("a year", "As stated, or else from the price"),
+    "annual_yield": _share(
+        "a year", "As stated, or from the price, or else the curve plus the spread"
+    ),
     "spread": ResultColumn(
         "a year", "0.00%", "Over the government's curve", lambda share: f"{1e4 * share:,.0f}bp"
     ),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
 from attrs import evolve, frozen
 
 from liquidity import fund as tests
@@ -256,9 +257,26 @@ def caveats(found: Findings) -> list[str]:
             f"any shock, so whether the SEC's limit of 15% is broken is not known "
             f"{_where(found, names)}."
         )
-    lines += tests.untraded_notes(fund)
+    lines += tests.untraded_notes(fund) + (_past_tolerance(found) if fund.model else [])
     lines += tests.redemption_notes(capacity, terms.redemption or 0)
     return lines + _not_market_data(case, "assumed") + _not_market_data(case, "estimated")
+
+
+def _past_tolerance(found: Findings) -> list[str]:
+    """Why a crisis can show no capacity, and no pro-rata redemption that is met."""
+    shares = {}
+    for result in found.results:
+        capacity = Capacity(result.fund, found.terms, found.case.optimizer.impact)
+        values, is_past = np.abs(capacity.values), np.array(capacity.binding()) == "spread"
+        if (is_past & (capacity.sizes > 0)).any():
+            shares[result.scenario] = values[is_past].sum() / (values.sum() or 1)
+    listed = list_names([f"{name} ({share:.2%})" for name, share in shares.items()])
+    line = (
+        f"A bond counts as unsaleable where half its bid-ask is past the tolerance of "
+        f"{percent(found.terms.tolerance)}, and then no pro-rata sale is whole. By gross value, "
+        f"that is so in: {listed}."
+    )
+    return [line] if shares else []
 
 
 def _not_market_data(case: Case, how: str) -> list[str]:

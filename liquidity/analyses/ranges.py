@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection, Sequence
 from concurrent.futures import CancelledError, Executor
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import TypeAlias
@@ -50,6 +51,7 @@ class _TestedFund:
     error: str = ""
     reading: str | None = None
     is_in_doubt: bool = False  # whether the SEC's limit is not known to hold, in some scenario
+    has_model: bool = False
     is_lost: bool = False  # through no fault of its file
 
 
@@ -114,9 +116,11 @@ def fund_range(
         tables={"results": rows, "funds": [_fund_row(fund) for fund in funds]},
         totals={"tested": len(funds) - len(failed), "failed": len(failed)},
         notes=[*notes, *scenarios[0].notes, *_notes(funds)],
-        settings=dict(case.sources.settings),
+        settings={
+            n: str(v) if isinstance(v, date) else v for n, v in case.sources.settings.items()
+        },
         failures=[Phrase(f"{fund.name} failed: ", fund.error) for fund in failed],
-        basis=files,
+        basis=(files, any(fund.has_model for fund in funds)),
     )
 
 
@@ -195,6 +199,8 @@ class _Task:
         if case.positions.has_estimated_adv:
             sides = on_both_sides(case, lambda other: headlines_of(test(other.fund)))
             notes.append(range_note(range_rows(headlines_of(results), sides)))
+        if case.fund.model and not (case.setting("history") or self.scenarios[0] == scenarios):
+            notes.append("Its market is from terms, so its built-in crises are replays.")
         if unmatched := sorted({str(shock.applies_to) for shock in idle}):
             notes.append(f"It has no position with {list_names(unmatched)}.")
         if case.tables.titles_like(inputs.SCENARIO_SHEETS):
@@ -206,6 +212,7 @@ class _Task:
         }
         return _TestedFund(
             name=name,
+            has_model=case.fund.model is not None,
             is_in_doubt=terms.rule == "sec-22e4" and "not known" in verdicts,
             reading=case.positions.holdings.reading.status,
             rows=[stress_row(result) for result in results],

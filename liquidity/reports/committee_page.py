@@ -130,7 +130,12 @@ def _base_and_worst(page: _Page, found: Findings, amount: str) -> None:
         "total_cost": (f"Cost of unwinding {book}", amount, 1, "infeasible"),
         "cost_bp": ("The same, in bp of gross value", _BP, 1, "infeasible"),
         "coverage": (f"Coverage of the redemption {horizon}", _AT_LEAST, -1, "no net assets"),
-        "largest_redemption": (f"Largest redemption met {horizon}", _AT_LEAST, -1, "no net assets"),
+        "largest_redemption": (
+            f"Largest redemption met {horizon}, {found.terms.policy}",
+            _AT_LEAST,
+            -1,
+            "no net assets",
+        ),
         "days_at_capacity": ("Trading days for the slowest position", _COUNT, 1, "no capacity"),
         "illiquid_share": ("Illiquid assets (SEC), of net assets", _SHARE, 1, "no net assets"),
     }
@@ -170,7 +175,11 @@ def _adv_range(page: _Page, found: Findings) -> None:
     figures = {
         "Cost of the unwind, bp": ("cost_bp", "worst_cost_bp", _BP),
         "Coverage of the redemption": ("coverage", "least_coverage", _AT_LEAST),
-        "Largest redemption met": ("largest_redemption", "least_largest_redemption", _AT_LEAST),
+        f"Largest redemption met, {found.terms.policy}": (
+            "largest_redemption",
+            "least_largest_redemption",
+            _AT_LEAST,
+        ),
         "Illiquid assets (SEC)": ("illiquid_share", "most_illiquid_share", _SHARE),
     }
     sides = ("at_half_adv", "as_estimated", "at_twice_adv")
@@ -197,25 +206,32 @@ def _adv_range(page: _Page, found: Findings) -> None:
 
 def _risk(page: _Page, risk: Result, amount: str) -> None:
     totals = risk.totals
-    shares = (f"{row['factor']} {row['risk_share']:.0%}" for row in risk.tables["factors"][:2])
-    when = f"as of {totals['as_of']}, in {totals['currency']}"
-    page.section(f"Risk {when}; of the variance, {' and '.join(shares)}")
-    figures = {
-        "Volatility a year": ("volatility", "", _SHARE),
-        "Yield": ("annual_yield", "", _SHARE),
-        "Duration, years": ("duration", "stated_duration", "0.00"),
-        "DV01": ("total_dv01", "stated_total_dv01", amount),
-        "Spread DV01": ("spread_dv01", "stated_spread_dv01", amount),
-        "Unmodelled": ("unmodelled_share", "", _SHARE),
+    page.section(f"Market risk as of {totals['as_of']}, in {totals['currency']}")
+    headings = {
+        **{"Volatility a year": _SHARE, "Yield": _SHARE, "Duration, years": "#,##0.00"},
+        **{"DV01": amount, "Spread DV01": amount, "Unmodelled": _SHARE},
     }
-    rows = [
+    used = (
+        "volatility",
+        "annual_yield",
+        "duration",
+        "total_dv01",
+        "spread_dv01",
+        "unmodelled_share",
+    )
+    lines = {
+        "As the model has it": used,
+        "As the file states it": [f"stated_{name}" for name in used],
+        "From cash flows alone, with no calls": [f"cash_flow_{name}" for name in used],
+    }
+    page.table(
+        ("", *headings),
         [
-            _Cell(label, span=2),
-            *(_Cell(totals.get(names[place]), shown) for *names, shown in figures.values()),
-        ]
-        for place, label in enumerate(("From the model", "As the file states"))
-    ]
-    page.table(("", *figures), [row for row in rows if any(c.value is not None for c in row[1:])])
+            [_Cell(label, span=2), *map(_Cell, map(totals.get, names), headings.values())]
+            for label, names in lines.items()
+            if any(totals.get(name) is not None for name in names)
+        ],
+    )
 
 
 def _scenarios(page: _Page, found: Findings) -> None:

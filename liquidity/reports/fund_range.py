@@ -12,7 +12,8 @@ _TEXT_WIDTH = 70
 
 
 def range_report(run: Run) -> bytes:
-    result, sources, scenarios = run.result, run.case.sources, run.case.scenarios
+    files, has_model = run.result.basis
+    result, sources, scenarios = run.result, run.case.sources, run.case.scenarios_for(has_model)
     book, funds = WorkbookWriter(RANGE_TITLE, None), result.table("funds")
     summary, detail = book.sheet("Summary"), book.sheet("By scenario")
     failed = result.totals["failed"]
@@ -49,7 +50,7 @@ def range_report(run: Run) -> bytes:
             provenance.environment(),
             ("options", provenance.flags(sources) or "none"),
             *provenance.hashes(sources.files()),
-            *provenance.hashes(("fund", file) for file in result.basis),
+            *provenance.hashes(("fund", file) for file in files),
             ("model", ABOUT_THE_MODEL),
         ],
     )

@@ -16,8 +16,8 @@ from liquidity.reports.provenance import ABOUT_THE_MODEL, made_by
 from liquidity.reports.workbook import Sheet, WorkbookWriter
 from liquidity.tables import BY_POSITION, Record, Result
 
-# A sheet named Positions is an input.
-_SHEETS = {"positions": "Each position", BY_POSITION: "By position"}
+# A sheet named Positions or Factors is an input.
+_SHEETS = {"positions": "Each position", BY_POSITION: "By position", "factors": "Risk factors"}
 
 
 @frozen(kw_only=True)

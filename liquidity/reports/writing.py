@@ -24,7 +24,16 @@ from liquidity.inputs import (
 from liquidity.reports.provenance import as_flag
 from liquidity.tables import Record, with_header
 
-_EXAMPLES = ("positions", "correlation", "two_bonds", "holdings", "prices", "volumes", "scenarios")
+_EXAMPLES = (
+    "positions",
+    "correlation",
+    "two_bonds",
+    "holdings",
+    "prices",
+    "volumes",
+    "scenarios",
+    "export",
+)
 
 # A zip; an old or locked workbook; or one saved as XML or as a web page.
 _WORKBOOK_START = re.compile(

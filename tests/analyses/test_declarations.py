@@ -11,7 +11,7 @@ from pytest import approx
 from liquidity import InputError
 from liquidity.analyses import COMMANDS
 from liquidity.columns import COLUMNS
-from liquidity.inputs import SHEET_SETTINGS, Grid, Sources, load
+from liquidity.inputs import READING, SHEET_SETTINGS, Grid, Sources, load
 from liquidity.io import run_command
 from liquidity.tables import Result, with_header
 from tests.support import engine
@@ -19,9 +19,9 @@ from tests.support.cells import write_csv
 from tests.support.com import call
 
 BOOK = [
-    ["id", "face", "adv", "volatility", "price"],
-    ["A", 9e6, 2e6, 0.07, 90.0],
-    ["B", -4e6, 3e6, 0.09, 110.0],
+    ["id", "face", "adv", "volatility", "price", "duration"],
+    ["A", 9e6, 2e6, 0.07, 90.0, 5.0],
+    ["B", -4e6, 3e6, 0.09, 110.0, 8.0],
 ]
 ON_A_BOOK = [name for name, analysis in COMMANDS.items() if analysis.reads_book]
 ARGUMENTS = {
@@ -49,6 +49,7 @@ OTHER = {
     **{"tolerance": 0.0011, "rule": "aifmd", "trade_size": 0.01, "settlement_lag": 9.0},
     **{"day_count": "business", "cost_limit": 1.0, "cost_bp_limit": 1.0, "days_limit": 1.0},
     **{"lot": 1e6, "start_date": "2028-01-03", "holidays": "2027-01-05"},
+    **{"loss_limit": 0.01, "unmodelled_gross": 3e6, "history": True},
 }
 
 
@@ -69,7 +70,9 @@ def as_flags(options):
 
 
 def answer(name, **settings):
-    case = load(Sources(positions=Grid.of("positions", BOOK), settings=USUAL | settings))
+    case = COMMANDS[name].load(
+        Sources(positions=Grid.of("positions", BOOK), settings=USUAL | settings)
+    )
     return COMMANDS[name].answer(case, **ARGUMENTS.get(name, {}))
 
 
@@ -100,7 +103,8 @@ def test_a_setting_that_is_said_to_be_unused_changes_nothing(name):
 
 
 def test_each_setting_of_a_sheet_is_tried_above():
-    assert {s.name for s in SHEET_SETTINGS if not s.name.startswith(("assume", "incl"))} <= {*OTHER}
+    always_used = {setting.name for setting in READING}
+    assert {setting.name for setting in SHEET_SETTINGS} - always_used <= {*OTHER}
 
 
 @pytest.mark.parametrize("name", ON_A_BOOK)

@@ -7,7 +7,7 @@ import platform
 import numpy
 import scipy
 
-from tests.benchmarks import accuracy, daily, fund, reading, speed, spreadsheet
+from tests.benchmarks import accuracy, daily, fund, reading, speed, spreadsheet, terms
 
 BENCHMARKS = {
     "speed": speed.solves,
@@ -16,6 +16,7 @@ BENCHMARKS = {
     "accuracy": accuracy.main,
     "schedule": daily.main,
     "fund": fund.main,
+    "terms": terms.main,
     "excel": spreadsheet.main,
     "reading": reading.main,
 }

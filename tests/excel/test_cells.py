@@ -61,6 +61,9 @@ def call_with(name, changed=None, change=None):
     arguments = {
         given.name: copy.deepcopy(VALID[given.name]) for given in SIGNATURES[name].arguments
     }
+    if name.startswith(("LQ_RISK", "LQ_DV01")):
+        durations = zip(("duration", 5.0, 8.0), POSITIONS, strict=True)
+        arguments["positions"] = [[name, years, *rest] for years, (name, *rest) in durations]
     if name.startswith("LQ_ESTIMATE"):
         arguments["settings"] = [["correlation_window", 15.0]]
     if isinstance(arguments.get(changed), list):

@@ -58,6 +58,12 @@ def test_the_public_names_and_the_order_of_their_arguments():
         "LQ_BLOTTER": f"{book} [holidays] [market]",
         "LQ_SCHEDULE_NOTES": f"{book} [holidays] [market]",
         "LQ_FRONTIER": f"{book} [gammas] [market]",
+        **dict.fromkeys(
+            ("LQ_RISK", "LQ_RISK_SUMMARY", "LQ_DV01", "LQ_RISK_FACTORS", "LQ_RISK_NOTES"),
+            f"{book} [market]",
+        ),
+        "LQ_ADV_RANGE": f"{book} [scenarios] [market]",
+        "LQ_PARAMETERS": "",
         "LQ_FUND_NOTES": f"{book} [scenarios] [scenario] [market]",
     }
 

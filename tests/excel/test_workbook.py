@@ -95,7 +95,7 @@ def test_a_new_row_needs_no_formula_edited(engine):
 
 @pytest.mark.parametrize(
     ("sheet", "cell"),
-    [("Positions", "A5002"), ("Positions", "AE2"), ("Correlation", "GT1"), ("Settings", "A61")],
+    [("Positions", "A5002"), ("Positions", "AE2"), ("Correlation", "GT1"), ("Settings", "A251")],
 )
 def test_a_cell_outside_the_named_ranges_is_never_left_out_in_silence(engine, sheet, cell):
     engine.type(sheet, cell, "X")
@@ -117,11 +117,11 @@ def test_the_studies_follow_their_inputs_and_charts_get_no_false_zero():
     engine.type("Settings", "B8", 2.0)
     book = case_of(EXAMPLES / "two_bonds.csv", 0.8).portfolio
     _, five = deadline_ladder(book, Optimizer(max_participation=2), deadlines=[50, 5])
-    assert engine.rows("Workings", "A18:B19") == [
+    assert engine.rows("Workings", "A19:B20") == [
         ["deadline", "cost_of_haste"],
         [50, approx(0, abs=1e-6)],
     ]
-    assert engine.rows("Workings", "A24:B25") == [[5, approx(five.cost_of_haste)], [3, "#N/A"]]
+    assert engine.rows("Workings", "A25:B26") == [[5, approx(five.cost_of_haste)], [3, "#N/A"]]
 
     engine.calls.clear()
     switch_off(engine, "Studies")

@@ -42,6 +42,9 @@ _RUNS = {
     "range": ["funds --assume adv=5MM --assume volatility=7% --gamma 0.5 --workers 1"],
     "estimate": ["--prices prices.csv --volumes volumes.csv --correlation-output c.csv"],
     "inspect": ["holdings.csv", "market.csv", "correlation.csv", "prices.csv", "trades.csv"],
+    "risk": ["export.csv"],
+    "parameters": [""],
+    "optimize": [_BOOK, "export.csv"],
     "example": [],
 }
 
@@ -168,6 +171,8 @@ def cell_surface():
         arguments = {key: value for key, value in given.items() if key in takes}
         if "positions" in takes:
             arguments["settings"] = [["cash", 27e6], ["deadline", 2.0]]
+        if name.startswith(("LQ_RISK", "LQ_DV01", "LQ_ADV")):
+            arguments = {"positions": cells("export.csv")}
         rows = function(**arguments)
         assert isinstance(rows, list), rows
         yield f"cells {name}", [row[0] for row in rows] if name.endswith("SUMMARY") else rows[0]
