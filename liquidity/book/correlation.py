@@ -44,11 +44,17 @@ def check_loadings(values: Any, labels: Sequence[Where] = ()) -> Floats:
 
 
 def group_numbers(labels: Any) -> Indices:
-    return read_only(np.unique(np.asarray(labels), return_inverse=True)[1].astype(np.intp))
+    try:
+        numbers = np.unique(np.asarray(labels), return_inverse=True)[1]
+    except (TypeError, ValueError):  # They cannot be sorted, as with a None among names.
+        remedy = "Give a name or a number for each bond, with none blank."
+        raise InputError(f"groups is {labels!r:.60}", remedy) from None
+    return read_only(numbers.astype(np.intp))
 
 
 def _as_table(values: Any) -> Floats:
-    return check_loadings(np.asarray(values)[:, None] if np.ndim(values) == 1 else values)
+    loadings = LOADING.check_array(values)
+    return check_loadings(loadings[:, None] if loadings.ndim == 1 else loadings)
 
 
 @frozen

@@ -49,6 +49,16 @@ def _date_or_none(value: date | None) -> date | None:
     return value if value is None or type(value) is date else check_date(value)
 
 
+def _text(value: str | None) -> str:
+    if value is None or value != value:  # NaN is how pandas holds a blank.
+        return ""
+    return str(value).strip()
+
+
+def _code(value: str | None) -> str:
+    return _text(value).upper()
+
+
 @frozen
 class BondTerms:
     """The contract of a bond, a pool, a loan or a derivative. What is not known is None or blank.
@@ -72,16 +82,16 @@ class BondTerms:
     market_class: MarketClass = "corporate"
     maturity: date | None = field(default=None, converter=_date_or_none)
     coupon: float | None = optional(quantities.COUPON)
-    currency: str = field(default="", kw_only=True)
+    currency: str = field(default="", converter=_code, kw_only=True)
     frequency: int | None = field(default=None, kw_only=True)
     is_floating: bool = field(default=False, validator=true_or_false, kw_only=True)
     is_linked: bool = field(default=False, validator=true_or_false, kw_only=True)
     reset_date: date | None = field(default=None, converter=_date_or_none, kw_only=True)
     issue_date: date | None = field(default=None, converter=_date_or_none, kw_only=True)
-    rating: str = field(default="", kw_only=True)
-    issuer: str = field(default="", kw_only=True)
-    sector: str = field(default="", kw_only=True)
-    country: str = field(default="", kw_only=True)
+    rating: str = field(default="", converter=_code, kw_only=True)
+    issuer: str = field(default="", converter=_text, kw_only=True)
+    sector: str = field(default="", converter=_text, kw_only=True)
+    country: str = field(default="", converter=_code, kw_only=True)
     outstanding: float | None = optional(quantities.OUTSTANDING)
 
     def __attrs_post_init__(self) -> None:

@@ -147,10 +147,13 @@ class Fund:
 
         Any volatility or correlation that was given, and not estimated, stays as it is.
         """
-        model = evolve(require_model(self, "Another risk model"), factors=factors)
+        before = require_model(self, "Another risk model")
+        model = evolve(before, factors=factors)
+        multipliers = bonds_of(self).volatility / before.risk.volatility  # of any scenario
+        volatilities = multipliers * model.risk.volatility
         bonds = (
             evolve(bond, volatility=volatility) if "volatility" in bond.estimated else bond
-            for bond, volatility in zip(self.portfolio.bonds, model.risk.volatility, strict=True)
+            for bond, volatility in zip(self.portfolio.bonds, volatilities, strict=True)
         )
         return evolve(self, portfolio=remodelled(self, tuple(bonds), model), model=model)
 

@@ -9,7 +9,14 @@ from attrs import field, frozen
 from liquidity.arrays import TINY, Floats, records
 from liquidity.book import positions_note
 from liquidity.fund._capacity import ROUNDING, Capacity, CapacityTerm
-from liquidity.fund._fund import WORTH_A_NOTE, Fund, held_by, require_balance, worth_of
+from liquidity.fund._fund import (
+    WORTH_A_NOTE,
+    Fund,
+    held_by,
+    is_derivative,
+    require_balance,
+    worth_of,
+)
 from liquidity.fund._terms import Policy, Terms, with_redemption
 from liquidity.liquidation import Optimizer, check_optimizer, trading_cost
 
@@ -48,17 +55,20 @@ class RedemptionPolicy:
         # Shorts follow the longs that they hedge, but a waterfall sells no set share of those.
         self.bought_back = share if self._policy == "waterfall" else self.slice
         self.need = share * balance.net_assets + self.bought_back * self._shorts
+        # Nor does a waterfall strip the fund of a hedge, just because that has gained in value.
+        self._is_hedge = is_derivative(capacity.fund)
+        self._most = np.where(self._is_hedge | (self._policy != "waterfall"), self.bought_back, 1)
 
     def coverage(self, days: float) -> float:
         """The cash that could be raised by then, over the need."""
         balance, share = self.balance, self.share
         if self._policy == "lockstep":
             return self._slowest_share(days) * self._saleable / share
-        cash, most = self.slice * balance.cash, self.slice
+        cash, is_long = self.slice * balance.cash, self._is_long
         if self._policy == "waterfall":  # Cash stays behind for the shorts that remain.
             remaining = balance.shorts - share * self._shorts
-            cash, most = max(balance.cash - remaining, share * balance.cash), 1
-        sold = self._longs @ np.minimum(days / self._days[self._is_long], most)
+            cash = max(balance.cash - remaining, share * balance.cash)
+        sold = self._longs @ np.minimum(days / self._days[is_long], self._most[is_long])
         return float(cash + sold) / self.need
 
     def days_to_meet(self) -> int | None:
@@ -75,10 +85,10 @@ class RedemptionPolicy:
         if self._policy == "lockstep":
             traded = covered * self.share / self._saleable if covered else 0.0
             return traded * self.sizes, self._slowest_share(1) * self.sizes
-        selling, most = horizon, self.slice
-        if self._policy == "waterfall":  # It stops selling once it has enough.
-            selling, most = self._time_to_meet(horizon), 1
-        sold = np.minimum(selling * capacity.daily, most * self.sizes)
+        # A waterfall stops selling once it has enough.
+        enough = self._time_to_meet(horizon) if self._policy == "waterfall" else horizon
+        selling = np.where(self._is_hedge, horizon, enough)
+        sold = np.minimum(selling * capacity.daily, self._most * self.sizes)
         bought = np.minimum(horizon * capacity.daily, covered * self.bought_back * self.sizes)
         return np.where(self._is_long, sold, bought), capacity.daily
 

@@ -1,7 +1,8 @@
 """The arithmetic of bonds with a fixed coupon, for many at once.
 
 A yield compounds as often as the coupon is paid. Periods run back from the maturity, and part of
-one is counted in actual days (Actual/Actual, ICMA).
+one is counted in actual days (Actual/Actual, ICMA). A bond that matures on the last day of a month
+pays on the last day of each.
 """
 
 from datetime import date
@@ -12,11 +13,13 @@ from attrs import astuple, frozen
 from numpy.typing import NDArray
 
 from liquidity.arrays import Floats, Mask
+from liquidity.quantities import YIELD
 
 _STEP = 1e-6  # in yield, for a central difference
 _NEWTON_STEPS, _SETTLED = 60, 1e-13
 _RATES = (-0.6, 4.0)  # the logarithm of growth in a period: prices beyond these have no yield
 _LEAST_YIELD = 1e-6
+_LAST_DAY = np.timedelta64(30, "D")  # after the first of a month
 
 
 @frozen(eq=False)
@@ -33,7 +36,8 @@ class CashFlows:
         """`maturity` holds numpy's dates, each after `as_of`."""
         today, months = np.datetime64(as_of, "D"), (12 / frequency).astype(int)
         last = maturity.astype("datetime64[M]")
-        day = maturity - last.astype("datetime64[D]")
+        is_month_end = (maturity + 1).astype("datetime64[M]") > last
+        day = np.where(is_month_end, _LAST_DAY, maturity - last.astype("datetime64[D]"))
 
         def paid(periods_before: NDArray[Any]) -> NDArray[Any]:
             month = last - periods_before * months
@@ -82,14 +86,13 @@ class CashFlows:
         # The logarithm of the price is convex in the rate, so Newton's method cannot cycle.
         target, rate = np.log(clean_price + self.accrued), np.zeros_like(clean_price)
         for _ in range(_NEWTON_STEPS):
-            here, beside = (np.log(self._discounted(rate + step)) for step in (0, _STEP))
-            previous, rate = (
-                rate,
-                np.clip(rate + _STEP * (target - here) / (beside - here), *_RATES),
-            )
+            here, beside = (np.log(self._discounted(rate + gap)) for gap in (0, _STEP))
+            step = _STEP * (target - here) / (beside - here)
+            previous, rate = rate, np.clip(rate + step, *_RATES)
             if not (np.abs(rate - previous) > _SETTLED).any():
                 break
-        return np.where(np.abs(target - here) < 1e-9, self.frequency * np.expm1(rate), np.nan)
+        found = self.frequency * np.expm1(rate)
+        return np.where((np.abs(target - here) < 1e-9) & (found > YIELD.above), found, np.nan)
 
     def _discounted(self, rate: Floats) -> Floats:
         rate = np.where(rate == 0, 1e-30, rate)

@@ -1,7 +1,7 @@
 """A government's yields, by time to maturity."""
 
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from liquidity.arrays import Floats
 from liquidity.errors import InputError
-from liquidity.quantities import TENOR, YIELD
+from liquidity.quantities import TENOR, YIELD, check_type
 
 
 def _check_points(points: Any) -> dict[float, float]:
@@ -20,6 +20,15 @@ def _check_points(points: Any) -> dict[float, float]:
             "Give them by years, as in {2: 0.035, 10: 0.04}.",
         )
     return dict(sorted((TENOR.check(years), YIELD.check(rate)) for years, rate in points.items()))
+
+
+def _check_currency(code: str) -> str:
+    return check_type("A curve's currency", code, str, '"USD"').strip().upper()
+
+
+def _check_day(value: date | None) -> date | None:
+    day = None if value is None else check_type("A curve's day", value, date, "date(2025, 6, 30)")
+    return day.date() if isinstance(day, datetime) else day
 
 
 @frozen
@@ -33,8 +42,8 @@ class Curve:
     """
 
     yields: Mapping[float, float] = field(converter=_check_points, hash=False)
-    currency: str = ""
-    day: date | None = field(default=None, kw_only=True)
+    currency: str = field(default="", converter=_check_currency)
+    day: date | None = field(default=None, converter=_check_day, kw_only=True)
 
     def at(self, years: ArrayLike) -> Floats:
         found = np.interp(np.asarray(years, float), list(self.yields), list(self.yields.values()))

@@ -37,6 +37,9 @@ class Pricing:
     # What is repriced: its own cash flows, or else those of a bond at par with its duration.
     _flows: CashFlows = field(repr=False)
     _flow_yield: Floats = field(repr=False)
+    # For a credit swap, the share of its notional that a default leaves; and that, per 100.
+    _recovery: Floats | float = field(default=0.0, repr=False)
+    _recovered: Floats | float = field(default=0.0, repr=False)
 
     @property
     def dirty_price(self) -> Floats:
@@ -49,16 +52,20 @@ class Pricing:
         # A floater feels a move in rates only in part, and a credit swap not at all.
         longer = np.maximum(np.abs(self.duration), np.abs(self.spread_duration)) + _NO_DURATION
         shift = (self.duration * rates + self.spread_duration * spreads) / longer
-        after = np.maximum(before + shift, _LEAST_YIELD)
+        at_risk = 1 - self._recovery  # The rate of default rises by the spread's rise over this.
+        after = np.maximum(before + shift / at_risk, _LEAST_YIELD)
 
-        own = flows.duration(before)
-        change = (flows.dirty_price(after) / flows.dirty_price(before) - 1) * longer / own
+        # A power stretches the flows to the duration in use, so that two moves equal their sum.
+        own, risky = flows.duration(before), self.dirty_price - self._recovered
+        stretch = longer / own * at_risk * self.dirty_price / risky
+        growth = (flows.dirty_price(after) / flows.dirty_price(before)) ** stretch
+        price = np.maximum(self.price + (growth - 1) * risky, _LEAST_PRICE_LEFT * self.price)
+        dirty = price + flows.accrued
         shortening = flows.duration(after) / own
+        shortening *= (1 - self._recovered / dirty) / (risky / self.dirty_price)
         return evolve(
             self,
-            price=np.maximum(
-                self.price + change * self.dirty_price, _LEAST_PRICE_LEFT * self.price
-            ),
+            price=price,
             annual_yield=self.annual_yield + rates + spreads,
             spread=self.spread + spreads,
             duration=self.duration * shortening,

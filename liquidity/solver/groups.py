@@ -25,11 +25,8 @@ class Grouping:
         return self.groups.astype(np.min_scalar_type(self.groups.max(initial=0)))
 
     @cached_property
-    def bounds(self) -> tuple[Indices, Indices]:
-        """With the bonds in order of group: where each one's group starts, and where it stops."""
-        sizes = np.bincount(self.groups)
-        stops = np.cumsum(sizes)
-        return np.repeat(stops - sizes, sizes), np.repeat(stops, sizes)
+    def layout(self) -> "_Layout":
+        return _Layout(np.bincount(self.groups))
 
     def off_diagonal_times(self, values: Floats) -> Floats:
         product = np.zeros(values.shape)
@@ -78,31 +75,57 @@ class _Sum:
         return sum((part.later(values) for part in self.parts), np.zeros(values.shape))
 
 
+class _Layout:
+    """A row of cells for each group, after one that stays 0. Rows of like length make a block.
+
+    A running sum then stays within its group. A difference of two sums over the whole book would
+    be simpler, but would cancel when times differ widely.
+    """
+
+    def __init__(self, sizes: Indices) -> None:
+        self.blocks: list[tuple[int, int, int]] = []  # each one's first cell, rows and width
+        first_cells, used = np.zeros_like(sizes), 0
+        doublings = np.frexp(sizes)[1]
+        for doubling in np.unique(doublings[sizes > 0]):
+            members = np.flatnonzero(doublings == doubling)
+            width = int(sizes[members].max()) + 1
+            first_cells[members] = used + 1 + width * np.arange(len(members))
+            if width > 2:  # One bond is its own running sum.
+                self.blocks.append((used, len(members), width))
+            used += width * len(members)
+        self.length = used + 1  # so that a 0 follows the last row too
+        # Each bond's, with the bonds in order of group.
+        self.cells = np.arange(sizes.sum()) + np.repeat(first_cells - sizes.cumsum() + sizes, sizes)
+
+
 class _GroupTriangles:
-    """With the bonds by group and then by time, a group's sum is a difference of prefixes."""
+    """Each group's bonds lie in its row by time, so the cell beside a bond holds its sum."""
 
     def __init__(self, grouping: Grouping, finishing: Indices) -> None:
+        self._loadings, self._layout = grouping.loadings, grouping.layout
+        plans = np.arange(len(finishing))[:, None]
         by_group = np.argsort(grouping.keys[finishing], axis=1, kind="stable")
-        order = np.take_along_axis(finishing, by_group, axis=1)
-        self._loadings = grouping.loadings.take(order, axis=1)
-        self._to_sorted = order + np.arange(0, order.size, order.shape[1])[:, None]
-        self._starts, self._stops = grouping.bounds
+        self._cells = np.empty_like(finishing)  # into a flattened (plans, cells) array
+        self._cells[plans, finishing[plans, by_group]] = (
+            self._layout.cells + plans * self._layout.length
+        )
 
     def earlier(self, values: Floats) -> Floats:
-        prefixes = self._prefixes(values)
-        return self._loaded(prefixes[..., :-1] - prefixes.take(self._starts, axis=-1))
+        return self._running_sums(values, direction=1)
 
     def later(self, values: Floats) -> Floats:
-        prefixes = self._prefixes(values)
-        return self._loaded(prefixes.take(self._stops, axis=-1) - prefixes[..., 1:])
+        return self._running_sums(values, direction=-1)
 
-    def _prefixes(self, values: Floats) -> Floats:
-        factors, plans, bonds = self._loadings.shape
-        prefixes = np.zeros((factors, plans, bonds + 1))
-        np.cumsum(self._loadings * values.take(self._to_sorted), axis=-1, out=prefixes[..., 1:])
-        return prefixes
-
-    def _loaded(self, sums: Floats) -> Floats:
-        result = np.empty(self._to_sorted.shape)
-        result.ravel()[self._to_sorted] = np.einsum("kpd,kpd->pd", self._loadings, sums)
-        return result
+    def _running_sums(self, values: Floats, direction: int) -> Floats:
+        factors, plans = len(self._loadings), len(values)
+        running = np.zeros((factors, plans * self._layout.length))
+        for cells, loading in zip(running, self._loadings, strict=True):
+            cells[self._cells] = loading * values
+        by_plan = running.reshape(factors * plans, self._layout.length)
+        for first, rows, width in self._layout.blocks:
+            block = by_plan[:, first : first + rows * width].reshape(-1, rows, width)
+            in_order = block[..., 1:][..., ::direction]
+            np.cumsum(in_order, axis=-1, out=in_order)
+        beside = running.take(self._cells - direction, axis=1)
+        sums: Floats = np.einsum("kd,kpd->pd", self._loadings, beside)
+        return sums

@@ -4,10 +4,12 @@ from liquidity.inputs.cells.vocabulary import CLUES, Wide
 
 TERMS_HEADINGS = Wide(
     market_class="market class",
-    maturity=f"{CLUES['maturity']}, maturity final, legal maturity, end date, termination date, "
+    maturity=f"{CLUES['maturity']}, maturity final, legal maturity, effective maturity date, "
+    "final maturity date, stated maturity date, legal final, end date, termination date, "
     "falligkeitsdatum, endfalligkeitsdatum, data di scadenza, fecha de vencimiento, forfallodag; "
     "expiry, expiry date, expiration date, due date, due, laufzeitende; years to maturity, "
-    "maturity years, time to maturity, residual maturity, remaining maturity, ttm, restlaufzeit",
+    "maturity years, time to maturity, residual maturity, remaining maturity, ttm, restlaufzeit, "
+    "months to maturity, days to maturity, maturity yrs, tenor, tenor years",
     coupon=f"{CLUES['coupon']}, cpn rate, fixed rate, nominalzins, zinskupon, taux du coupon, taux "
     "facial, tasso cedola, couponrente, kupong; rate",
     annual_yield="annual yield, yield to worst, ytw, yld to worst; yield to maturity, ytm, yld to "
@@ -17,8 +19,9 @@ TERMS_HEADINGS = Wide(
     "rendimento a scadenza, rendimiento, tir; yield, yld, mid yield, market yield",
     duration="effective duration, eff duration, eff dur, option adjusted duration, oad, oa "
     "duration, dur adj oas mid, effektive duration; duration, dur, duracion, durata finanziaria, "
-    "duree; modified duration, mod duration, mod dur, mduration, duration to worst, modified "
-    "duration to worst, dur adj mid, modified duration to maturity date, modifizierte duration, "
+    "duree, duration years, duration yrs; modified duration, mod duration, mod dur, mduration, "
+    "duration to worst, modified duration to worst, dur adj mid, modified duration to maturity "
+    "date, modifizierte duration, mod dur to worst, modified dur, "
     "sensibilite, duration modifiee, duration modificata, duracion modificada; macaulay duration",
     spread_duration="spread duration, spread dur, oasd, effective spread duration, credit duration",
     spread="oas, option adjusted spread, oas spread, oas spread mid; credit spread, g spread, z "
@@ -36,8 +39,8 @@ TERMS_HEADINGS = Wide(
     country="country of risk, risk country; country, issuer country, country of issue, location, "
     "domicile, land, standort, pays, paese, pais",
     outstanding="outstanding, amount outstanding, outstanding amount, amount out, par outstanding, "
-    "face outstanding, total outstanding, ausstehendes volumen, encours; issue size, amount "
-    "issued, issued amount, issue amount, deal size, emissionsvolumen, montant emis",
+    "face outstanding, outstanding face, total outstanding, ausstehendes volumen, encours; issue size, "
+    "amount issued, issued amount, issue amount, deal size, emissionsvolumen, montant emis",
     issue_date="issue date, date of issue, issue dt, issued, issuance date, emissionsdatum, date d "
     "emission, data di emissione, fecha de emision; dated date, accrual date, first accrual date, "
     "interest accrual date, first settle date",

@@ -5,12 +5,16 @@ import re
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from liquidity.inputs.cells import PLAIN
 from liquidity.market import PARAMETERS
 
-_ON_PRICES = re.compile(r"cpi|rpi|hicp|inflation|consumer price", re.IGNORECASE)
+_NOT_PLAIN = re.compile(r"cpi|cpurnsa|\b(uk)?rpi|hicp|inflation|consumer price|total return", re.I)
+_INDEX = re.compile(r"\b(cdx|itraxx|itrx|cmbx|abx)", re.IGNORECASE)
+_SOLD = re.compile("(sell|sold) protection|protection sold", re.IGNORECASE)
+_BOUGHT = re.compile("(buy|bought|purchased?) protection|protection (bought|purchased)", re.I)
+_LEAST_PREMIUM, _MOST_PREMIUM = 0.1, 20  # percent a year
 _FAR_FROM_A_DOLLAR = 3  # units: from here, an exchange rate shows which way it is quoted
 
 
@@ -58,28 +62,68 @@ def filed_derivative(holding: Element, currency: str) -> Filed | None:
         legs = {contract.findtext(c) or "": abs(number(contract.findtext(a))) for c, a in sides}
         return Filed(market_class="forward", legs=legs)
     if contract.tag == "swapDeriv" and category in ("DIR", "DCR"):
-        return _swap(contract, category == "DCR", currency, abs(notional))
+        title = holding.findtext("title") or ""
+        return _swap(contract, category == "DCR", currency, abs(notional), title)
     size = abs(number(holding.findtext("balance"))) * max(number(contract.findtext("shareNo")), 1)
     return Filed(legs={currency: abs(notional) or size})
 
 
-def _swap(contract: Element, is_credit: bool, currency: str, notional: float) -> Filed:
-    """Its title says both Long and Short, so only its fixed leg tells which it is."""
-    received, paid = (contract.find(name) for name in ("fixedRecDesc", "fixedPmntDesc"))
-    fixed = paid if received is None else received
-    floating = " ".join(leg.get("floatingRtIndex", "") for leg in contract)
-    if fixed is None or (received is not None and paid is not None) or _ON_PRICES.search(floating):
+def _swap(contract: Element, is_credit: bool, currency: str, notional: float, title: str) -> Filed:
+    """Its title says both Long and Short, so only its legs tell which it is."""
+    fixed = _fixed_leg(contract)
+    sign = 0 if fixed is None else 1 if fixed.tag == "fixedRecDesc" else -1
+    if is_credit and not sign:
+        sign = _sign_of_protection(contract)
+    if not sign or not _is_plain(contract, title):
         return Filed(legs={currency: notional})
-    index = contract.findtext(".//indexName") or ""
-    cusip = contract.find("descRefInstrmnt//cusip")
-    return Filed(
-        market_class=("credit_index" if index else "credit_swap") if is_credit else "rate_swap",
-        legs={currency: notional if fixed is received else -notional},
+    coupon = "" if fixed is None else fixed.get("fixedRt", "")
+    filed = Filed(
+        market_class="rate_swap",
+        legs={currency: sign * notional},
         maturity=contract.findtext("terminationDt") or "",
-        coupon=fixed.get("fixedRt", ""),
-        underlying=(index or contract.findtext(".//issuerName") or "") if is_credit else "",
+        coupon=coupon,
+    )
+    if not is_credit:
+        return filed
+    names = (contract.findtext(f".//{tag}") for tag in ("indexName", "issuerName"))
+    name, cusip = next(filter(None, names), ""), contract.find("descRefInstrmnt//cusip")
+    is_index = _INDEX.search(f"{name} {title}") or contract.findtext(".//indexName")
+    return evolve(
+        filed,
+        market_class="credit_index" if is_index else "credit_swap",
+        coupon=_premium(number(coupon)),
+        underlying=name,
         reference_cusip="" if cusip is None else cusip.get("value", ""),
     )
+
+
+def _fixed_leg(contract: Element) -> Element | None:
+    """Some filers give both legs as fixed, and one of them a rate of 0."""
+    legs = [leg for leg in contract if leg.tag in ("fixedRecDesc", "fixedPmntDesc")]
+    if legs[1:]:
+        legs = [leg for leg in legs if number(leg.get("fixedRt"))]
+    return legs[0] if len(legs) == 1 else None
+
+
+def _sign_of_protection(contract: Element) -> int:
+    text = " ".join(contract.findtext(tag) or "" for tag in ("otherRecDesc", "otherPmntDesc"))
+    return bool(_SOLD.search(text)) - bool(_BOUGHT.search(text))
+
+
+def _is_plain(contract: Element, title: str) -> bool:
+    """Not on inflation or a total return, and not across two currencies."""
+    legs = [leg for leg in contract if leg.tag.endswith(("RecDesc", "PmntDesc"))]
+    texts = [title, *(f"{leg.get('floatingRtIndex', '')} {leg.text or ''}" for leg in legs)]
+    currencies = {leg.get("curCd", "N/A") for leg in legs} - {"N/A"}
+    return len(currencies) < 2 and not _NOT_PLAIN.search(" ".join(texts))
+
+
+def _premium(rate: float) -> str:
+    """With its unit. Filers give the usual 1% as 1, as 0.01 or as 100."""
+    if not rate:
+        return ""
+    percent = rate * 100 if abs(rate) < _LEAST_PREMIUM else rate
+    return f"{abs(percent / 100 if abs(rate) > _MOST_PREMIUM else percent):.10g}%"
 
 
 def per_dollar(rates: Mapping[str, float]) -> dict[str, float]:

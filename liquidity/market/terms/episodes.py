@@ -2,13 +2,33 @@
 
 from collections.abc import Mapping
 from datetime import date
+from typing import Any
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
+
+from liquidity.book import check_date
+from liquidity.errors import InputError
+from liquidity.quantities import SHIFT, TENOR, Valid
 
 EPISODES_SOURCE = (
     "Computed by us from the US Treasury's and the Bank of England's yields, and from ICE BofA "
     "index spreads. The dates were chosen with hindsight."
 )
+
+
+def _check_rates(rates: Any) -> dict[str, dict[float, float]]:
+    has_dollars = isinstance(rates, Mapping) and "USD" in rates
+    if not (has_dollars and all(isinstance(each, Mapping) and each for each in rates.values())):
+        remedy = 'Give basis points by currency and years, with the dollar: {"USD": {10: -80}}.'
+        raise InputError(f"rates is {rates!r:.60}", remedy)
+    return {
+        currency: {TENOR.check(years): SHIFT.check(move) for years, move in moves.items()}
+        for currency, moves in rates.items()
+    }
+
+
+def _basis_points(name: str, **bounds: Any) -> Any:
+    return field(validator=Valid(evolve(SHIFT, name=name, **bounds)))
 
 
 @frozen(kw_only=True)
@@ -23,14 +43,14 @@ class Episode:
     """
 
     name: str
-    start: date
-    end: date
-    rates: Mapping[str, Mapping[float, float]] = field(hash=False)
-    spread_ig: float
-    spread_hy: float
-    vol_10y: float
-    vol_ig: float
-    vol_hy: float
+    start: date = field(converter=check_date)
+    end: date = field(converter=check_date)
+    rates: Mapping[str, Mapping[float, float]] = field(converter=_check_rates, hash=False)
+    spread_ig: float = _basis_points("spread_ig")
+    spread_hy: float = _basis_points("spread_hy")
+    vol_10y: float = _basis_points("vol_10y", minimum=0)
+    vol_ig: float = _basis_points("vol_ig", minimum=0)
+    vol_hy: float = _basis_points("vol_hy", minimum=0)
 
 
 _TENORS = (0.25, 2, 5, 10, 30)  # Sterling has no 3-month point.

@@ -1,6 +1,6 @@
 """Volatility and correlation, from factors of rates, credit, sectors and issuers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, cached_property
 from typing import Any, Protocol, Self, runtime_checkable
 
@@ -8,13 +8,28 @@ import numpy as np
 from attrs import field, fields_dict, frozen
 
 from liquidity.arrays import Floats, Indices, dot
-from liquidity.book import FactorCorrelation, GroupFactors
+from liquidity.book import FactorCorrelation, GroupFactors, group_numbers
+from liquidity.errors import InputError
 from liquidity.market.terms.parameters import PARAMETERS
-from liquidity.quantities import Valid
+from liquidity.quantities import Quantity, Valid, check_type
 
 _LOG_TENORS = np.log(np.geomspace(0.25, 30, 25))
 _CURVE_FACTORS, _TENOR_POWER = 5, 1.5
 LEAST_VOLATILITY = 1e-4  # a year: a Bond must have one, though it be cash
+_DEVIATION = Quantity("deviation", "Give it a year: 0.07 is 7%.", above=-1e6, below=1e6)
+
+
+def _as_table(values: Any) -> Floats:
+    loadings = _DEVIATION.check_array(values)
+    return loadings[:, None] if loadings.ndim == 1 else loadings
+
+
+def _groups_or_none(labels: Any) -> Indices | None:
+    return None if labels is None else group_numbers(labels)
+
+
+def _check_own(values: Any) -> Floats:
+    return _DEVIATION.check_array(values)
 
 
 @frozen(eq=False)
@@ -24,21 +39,41 @@ class Exposure:
     Attributes:
         factor: The name under which its share of risk is shown.
         loadings: A row for each position, and a column for each factor.
-        groups: Each position's, by number, if each group has these factors to itself. Exposures
-            with no groups are all on the same factors.
+        groups: Each position's, by name or number, if each group has these factors to itself.
+            Exposures with no groups are all on the same factors.
     """
 
     factor: str
-    loadings: Floats
-    groups: Indices | None = None
+    loadings: Floats = field(converter=_as_table)
+    groups: Indices | None = field(default=None, converter=_groups_or_none)
+
+
+def _check_exposures(given: Iterable[Exposure]) -> tuple[Exposure, ...]:
+    listed: Iterable[object] = given if isinstance(given, Iterable) else [given]
+    example = 'Exposure("rates", loadings)'
+    return tuple(check_type("An exposure", each, Exposure, example) for each in listed)
 
 
 @frozen(eq=False)
 class FactorRisk:
     """What a risk model gives. `own` is each position's deviation that it shares with no other."""
 
-    exposures: Sequence[Exposure]
-    own: Floats
+    exposures: Sequence[Exposure] = field(converter=_check_exposures)
+    own: Floats = field(converter=_check_own)
+
+    def __attrs_post_init__(self) -> None:
+        shapes = {each.loadings.shape[:-1] for each in self.exposures}
+        shapes |= {each.groups.shape for each in self.exposures if each.groups is not None}
+        if self.own.ndim != 1 or shapes - {self.own.shape}:
+            raise InputError(
+                "A model's loadings, groups and own deviations differ in shape",
+                "Give a row of loadings, a group and an own deviation for each position.",
+            )
+        if len({each.loadings.shape for each in self.exposures if each.groups is None}) > 1:
+            raise InputError(
+                "Exposures with no groups are on the same factors, but differ in their columns",
+                "Give each a column for every factor, with 0 where it has no loading.",
+            )
 
     @cached_property
     def _common(self) -> Floats:
@@ -46,11 +81,19 @@ class FactorRisk:
         return sum(shared[1:], shared[0]) if shared else np.zeros((len(self.own), 1))
 
     @cached_property
+    def _explained(self) -> Floats:
+        """The variance of each position that is from factors."""
+        parts = [self._common, *(e.loadings for e in self.exposures if e.groups is not None)]
+        return sum(((part**2).sum(axis=1) for part in parts), np.zeros(len(self.own)))
+
+    @cached_property
+    def _own_variance(self) -> Floats:
+        return np.maximum(self.own**2, LEAST_VOLATILITY**2 - self._explained)
+
+    @cached_property
     def volatility(self) -> Floats:
         """Of each position's return, a year."""
-        parts = [self._common, *(e.loadings for e in self.exposures if e.groups is not None)]
-        variance = self.own**2 + sum((part**2).sum(axis=1) for part in parts)
-        return np.maximum(np.sqrt(variance), LEAST_VOLATILITY)
+        return np.sqrt(self._explained + self._own_variance)
 
     @cached_property
     def correlation(self) -> FactorCorrelation:
@@ -73,7 +116,7 @@ class FactorRisk:
                 sums = [np.bincount(each.groups, amounts * column) for column in each.loadings.T]
                 part = float(np.square(sums).sum())
             parts[each.factor] = parts.get(each.factor, 0) + part
-        parts["own"] = float(((amounts * self.own) ** 2).sum())
+        parts["own"] = parts.get("own", 0) + dot(amounts**2, self._own_variance)
         return {name: part / (sum(parts.values()) or 1) + 0.0 for name, part in parts.items()}
 
 
@@ -126,21 +169,17 @@ class FactorModel:
         with_rates = self.credit_rate_correlation
         if episode:
             rates, with_rates = episode.vol_10y / 1e4 * pricing.duration, 0
-            credit = (
-                pricing.spread_duration * market.for_spreads(episode.vol_ig, episode.vol_hy) / 1e4
-            )
+            deviations = market.for_spreads(episode.vol_ig, episode.vol_hy) / 1e4
+            credit = pricing.spread_duration * deviations
 
+        # An index has no sector or issuer of its own.
         by_name = np.where(market.classes == "credit_index", 0, by_spread)
         longer = np.maximum(np.abs(pricing.duration), np.abs(pricing.spread_duration))
         return FactorRisk(
             [
                 *self._markets(market, rates, credit, with_rates),
-                Exposure(
-                    "sector", self.sector_volatility * by_name[:, None], market.groups("sector")
-                ),
-                Exposure(
-                    "issuer", self.issuer_volatility * by_name[:, None], market.groups("issuer")
-                ),
+                Exposure("sector", self.sector_volatility * by_name, market.groups("sector")),
+                Exposure("issuer", self.issuer_volatility * by_name, market.groups("issuer")),
             ],
             np.maximum(self.own_volatility * np.abs(by_name), self.least_own_volatility * longer),
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from itertools import compress
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 from attrs import evolve, field, frozen
@@ -23,7 +23,7 @@ from liquidity.book import (
     one_per_bond,
     unit_values,
 )
-from liquidity.errors import InputError, Note
+from liquidity.errors import InputError, Note, count_of
 from liquidity.market.terms import trading
 from liquidity.market.terms.columns import TermsArrays, first_known, of_class, only
 from liquidity.market.terms.derivation import Derivation
@@ -31,10 +31,18 @@ from liquidity.market.terms.episodes import Episode
 from liquidity.market.terms.factors import FactorModel, FactorRisk, RiskModel
 from liquidity.market.terms.parameters import with_defaults
 from liquidity.pricing import Curve, Pricing
-from liquidity.quantities import FACE, SHARE_OF_ISSUE, check_type
+from liquidity.quantities import FACE, SHARE_OF_ISSUE, Quantity, check_type
 
 _OF_MARKET = ("adv", "volatility", "bid_ask")
 _WIDEST_BID_ASK = 1.0
+_MOVE = Quantity("A move", "Give it as a share: 0.01 is 100 bp.", above=-5, below=5)
+_MAPPING: type[Any] = Mapping
+_T = TypeVar("_T")
+
+
+def _all_of(name: str, given: Any, kind: type[_T], example: str) -> tuple[_T, ...]:
+    listed = given if np.iterable(given) else [given]
+    return tuple(check_type(name, each, kind, example) for each in listed)
 
 
 def _check_factors(value: RiskModel) -> RiskModel:
@@ -84,13 +92,14 @@ class MarketModel:
         factors: RiskModel | None = None,
     ) -> Self:
         """`parameters` replace ours, by name. `factors` takes the place of the FactorModel."""
-        terms = tuple(check_type("A term", t, BondTerms, "BondTerms(id, ...)") for t in terms)
+        terms = _all_of("A term", terms, BondTerms, "BondTerms(id, ...)")
         if not terms:
             raise InputError("There are no terms", "Give those of one bond or more.")
         listed = one_per_bond("quotes", quotes, [each.id for each in terms])
-        quotes = tuple(check_type("A quote", q, Quote, "Quote(price=98.5)") for q in listed)
-        curves = [check_type("A curve", c, Curve, "Curve({2: 0.035, 10: 0.04})") for c in curves]
-        values, as_of = with_defaults(parameters or {}), check_date(as_of)
+        quotes = _all_of("A quote", listed, Quote, "Quote(price=98.5)")
+        curves = _all_of("A curve", curves, Curve, "Curve({2: 0.035, 10: 0.04})")
+        currency = check_type("currency", currency, str, '"USD"').strip().upper()
+        values, as_of = with_defaults({} if parameters is None else parameters), check_date(as_of)
         book = TermsArrays(terms, quotes, as_of, currency)
         derived = Derivation(book, curves, values)
         return cls(
@@ -99,7 +108,7 @@ class MarketModel:
             as_of=as_of,
             currency=currency,
             parameters=values,
-            factors=factors or FactorModel._among(values),
+            factors=FactorModel._among(values) if factors is None else factors,
             classes=derived.classes,
             curves=derived.curves,
             pricing=derived.pricing,
@@ -109,7 +118,11 @@ class MarketModel:
     @cached_property
     def risk(self) -> FactorRisk:
         """Each position's volatility and exposures, and their correlation."""
-        return check_type("A model's risk", self.factors.risk(self), FactorRisk, "a FactorRisk")
+        found = check_type("A model's risk", self.factors.risk(self), FactorRisk, "a FactorRisk")
+        if len(found.own) != len(self.terms):
+            fault = f"A model's risk is of {count_of(len(found.own), 'position')}"
+            raise InputError(fault, f"Give that of all {len(self.terms):,}, in their order.")
+        return found
 
     @cached_property
     def bid_ask(self) -> Floats:
@@ -127,10 +140,13 @@ class MarketModel:
         return self._fixed.groups[name]
 
     def for_spreads(self, investment_grade: float, high_yield: float) -> Floats:
-        """Each position's move in spread, or its deviation, given those of the two indices."""
+        """Each position's move in spread, or its deviation, given those of the two indices.
+
+        The ramp is in its spread before any move: a crisis does not turn a bond into high yield.
+        """
         given, classes = self.parameters, self.classes
         ramp = np.interp(
-            self.pricing.spread,
+            self._fixed.derived.pricing.spread,
             [given["ramp_start"], given["ramp_middle"], given["ramp_end"]],
             [investment_grade, high_yield, given["ramp_multiple"] * high_yield],
         )
@@ -144,19 +160,23 @@ class MarketModel:
 
     def moved(self, rates: ArrayLike = 0, spreads: ArrayLike = 0) -> "MarketModel":
         """After yields and spreads have risen, by one number or by one each: 0.01 is 100 bp."""
-        moves = (
-            np.broadcast_to(np.asarray(each, float), len(self.terms)) for each in (rates, spreads)
-        )
+        moves = self._for_each("rates", rates), self._for_each("spreads", spreads)
         return evolve(self, pricing=self.pricing.moved(*moves))
+
+    def _for_each(self, name: str, moves: ArrayLike) -> Floats:
+        checked, count = evolve(_MOVE, name=name).check_array(moves), len(self.terms)
+        if checked.shape not in ((), (1,), (count,)):
+            remedy = f"Give one number, or one for each of the {count_of(count, 'position')}."
+            raise InputError(f"{name} has shape {checked.shape}", remedy)
+        return np.broadcast_to(checked, count)
 
     def replayed(self, episode: Episode) -> "MarketModel":
         """At the end of a crisis, and with its deviations."""
+        check_type("episode", episode, Episode, "the replay of one of HISTORICAL_SCENARIOS")
         rates = np.zeros(len(self.terms))
         for currency in np.unique(self.currencies).tolist():
-            its, moves = (
-                self.currencies == currency,
-                episode.rates.get(currency, episode.rates["USD"]),
-            )
+            its = self.currencies == currency
+            moves = episode.rates.get(currency, episode.rates["USD"])
             years, basis_points = zip(*sorted(moves.items()), strict=True)
             rates[its] = np.interp(self.pricing.tenor[its], years, basis_points)
         spreads = self.for_spreads(episode.spread_ig, episode.spread_hy)
@@ -177,7 +197,8 @@ class MarketModel:
         """
         ids, fixed = [each.id for each in self.terms], self._fixed
         sizes = np.abs(FACE.check_array(one_per_bond("faces", faces, ids), ids))
-        own = one_per_bond("given", [{}] * len(ids) if given is None else given, ids)
+        listed = one_per_bond("given", [{}] * len(ids) if given is None else given, ids)
+        own = [check_type("An entry of given", each, _MAPPING, '{"adv": 5e6}') for each in listed]
         per_dollar = self.parameters.get(f"per_dollar_{self.currency.lower()}")
         share = None if share_of_issue is None else SHARE_OF_ISSUE.check(share_of_issue)
         adv, on_adv = trading.typical_volumes(

@@ -171,6 +171,9 @@ PARAMETERS = {
 
 def with_defaults(replaced: Mapping[str, float]) -> dict[str, float]:
     """Every parameter's value."""
+    if not isinstance(replaced, Mapping):
+        remedy = 'Give them by name, as in {"rate_volatility": 0.012}.'
+        raise InputError(f"parameters is {replaced!r:.60}", remedy)
     for name in (name for name in replaced if name not in PARAMETERS):
         nearest = get_close_matches(str(name), PARAMETERS, n=1)
         remedy = f"Did you mean {nearest[0]}?" if nearest else "liquidity parameters lists them."

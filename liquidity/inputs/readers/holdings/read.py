@@ -32,11 +32,12 @@ from liquidity.inputs.readers.holdings.sides import signed
 from liquidity.inputs.readers.holdings.totals import mark_totals
 from liquidity.inputs.readers.terms.choice import has_terms, uses_terms
 from liquidity.inputs.readers.terms.columns import TermsColumns, is_ours
-from liquidity.inputs.readers.terms.whole_fund import (
-    WholeFund,
+from liquidity.inputs.readers.terms.kinds import (
     require_only_bonds,
+    take_named_kinds,
     take_stated_classes,
 )
+from liquidity.inputs.readers.terms.whole_fund import take_in_whole_fund
 
 _TAGS = (
     *("", "isin", "cusip", "sedol", "figi", "name", "asset_class", "sector", "currency"),
@@ -97,13 +98,14 @@ def read_holdings(
         take_stated_classes(ledger, columns)
     if not settle_kinds(ledger, reading.include_pools and not terms) and reading.include_pools:
         ledger.notes.append(_NO_POOLS)
+    if terms:
+        take_named_kinds(ledger, terms)
     require_within(grid.source, len(ledger.bonds()), MOST_POSITIONS, "positions")
     choice.require_one_book(ledger, settled)
     currencies, stated = _in_currency(ledger, reading, is_whole)
     if terms:
-        WholeFund(ledger, terms, currencies).take_in(
-            reading.money_market_as_cash, stated.net_assets
-        )
+        as_cash = reading.money_market_as_cash
+        take_in_whole_fund(ledger, terms, currencies, as_cash, stated.net_assets)
     elif is_ours(table):
         require_only_bonds(ledger)
 

@@ -23,7 +23,7 @@ def signed(
     titles: Sequence[Row],
 ) -> list[float | None]:
     _refuse_a_column_of_shorts(columns)
-    if "side" in columns.table.columns:
+    if "side" in columns.table.columns and not _is_only_of_derivatives(columns, bonds):
         signs = [_stated_sign(columns, n, face, bonds[n].value) for n, face in enumerate(faces)]
         cause = "the side is short"
     else:
@@ -37,6 +37,13 @@ def signed(
     if "side" not in columns.table.columns:
         _refuse_a_section_of_unsigned_shorts(columns, result, titles)
     return result
+
+
+def _is_only_of_derivatives(columns: Columns, lines: Sequence[Line]) -> bool:
+    """Whether the column of sides is left blank for all else."""
+    rows = zip(lines, columns.rows, strict=True)
+    sided = [line for line, row in rows if not is_missing(columns.table.cell(row, "side"))]
+    return bool(sided) and all(line.derivative for line in sided)
 
 
 def _stated_sign(columns: Columns, place: int, face: float | None, value: float | None) -> int:

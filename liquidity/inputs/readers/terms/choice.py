@@ -7,7 +7,6 @@ from liquidity.inputs.cells import ReadOptions
 from liquidity.inputs.readers.holdings.classes import BOND, UNKNOWN
 from liquidity.inputs.readers.holdings.lines import Ledger
 from liquidity.inputs.readers.terms.columns import TermsColumns, is_ours
-from liquidity.inputs.readers.terms.names import maturity_in
 
 ONLY_IF_OURS = "only if ours"  # as `inspect` takes auto, so that it shows what a file lacks
 _NAMES_SAMPLED = 100
@@ -19,7 +18,7 @@ def has_terms(ledger: Ledger, columns: TermsColumns) -> bool:
         return True
     bonds = [line for line in ledger.lines if line.kind in (BOND, UNKNOWN)]
     sample = bonds[:: len(bonds) // _NAMES_SAMPLED + 1]
-    return 2 * sum(bool(maturity_in(m.label.name or m.label.id)) for m in sample) > len(sample)
+    return 2 * sum(bool(columns.maturity_in_name(line)) for line in sample) > len(sample)
 
 
 def uses_terms(ledger: Ledger, has_any: bool, reading: ReadOptions, given: Collection[str]) -> bool:

@@ -4,19 +4,17 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from attrs import evolve
 
 from liquidity import quantities
-from liquidity.errors import InputError, Note, Use, list_names, phrase
+from liquidity.errors import InputError, Note, list_names
 from liquidity.fund import MIXED
 from liquidity.inputs.cells import (
-    BASIS_POINTS,
     FORCED,
     NUMERIC,
-    PERCENT,
     TERMS_HEADINGS,
     Cell,
     Column,
@@ -28,10 +26,14 @@ from liquidity.inputs.cells import (
     is_missing,
     is_number,
     read_number,
-    readings,
+    years_in,
 )
 from liquidity.inputs.readers.holdings.figures import amount_in
 from liquidity.inputs.readers.holdings.find import AT_SOURCE
+from liquidity.inputs.readers.holdings.lines import Line
+from liquidity.inputs.readers.terms.dates import rough_date_in
+from liquidity.inputs.readers.terms.names import maturity_in, name_of
+from liquidity.inputs.readers.terms.rate_units import strays, unit_of
 from liquidity.quantities import Quantity, plain
 
 _ANY_RATE = Quantity("rate", "", "share")
@@ -40,13 +42,15 @@ _OF_RATES = {
     "annual_yield": quantities.YIELD,
     "spread": quantities.SPREAD,
 }
-# Where the ninth decile of a column can lie; and from what bare number it is in percent, and in bp.
-_POSSIBLE = {"coupon": (9e-4, 0.3), "annual_yield": (2e-3, 0.6), "spread": (3e-4, 0.5)}
-_BARE_FROM = {"coupon": (0.25, 40), "annual_yield": (0.25, 50), "spread": (0.15, 12)}
+# Of a swap. It has no setting of its own, as a column of sides can say the same.
+_DIRECTION = {
+    "direction": "pay receive, pay rec, pay or receive, receive pay, payer receiver, pay receive "
+    "fixed, fixed leg, swap direction, protection, buy sell protection, protection side"
+}
 _OF_YEARS = re.compile(r" ?(y|yrs?|years?)\.?$", re.IGNORECASE)
 _A_YEAR = {"day": 365, "month": 12}
 _LEAST_CREDIT_SPREAD = 75  # bp: a typical spread this wide is no bid-ask
-_ROWS_SAMPLED = 300
+_ROWS_SAMPLED, _CELLS_CACHED = 300, 20_000
 
 
 def is_credit_spread(table: Table, place: int) -> bool:
@@ -77,7 +81,8 @@ class TermsColumns:
         for meaning, heading in named.items():
             if heading and meaning in TERMS_HEADINGS:
                 self.found[meaning] = [self._named(meaning, heading)]
-        described = (describe(c.place, c.heading, TERMS_HEADINGS) for c in free)
+        described = [describe(c.place, c.heading, TERMS_HEADINGS) for c in free]
+        described += [describe(c.place, c.heading, _DIRECTION) for c in free]
         for column in sorted(described, key=lambda column: column.rank):
             if column.meaning and column.meaning not in named and self._fits(column):
                 self.found[column.meaning].append(column)
@@ -103,31 +108,44 @@ class TermsColumns:
             return is_credit_spread(self.table, column.place) or is_ours(self.table)
         if column.meaning in ("maturity", "duration", "issue_date", *_OF_RATES):
             bare = (_OF_YEARS.sub("", cell_text(cell).partition(MIXED)[0]) for cell in cells)
-            return any(is_number(text) or readings(text) for text in bare)
+            return any(is_number(t) or years_in(t) or rough_date_in(t, "day-first") for t in bare)
         return bool(cells)
 
     def cell(self, row: Row, meaning: str) -> Cell:
         return self._best(row, meaning)[1]
 
+    def column(self, row: Row, meaning: str) -> Column | None:
+        return self._best(row, meaning)[0]
+
     def text(self, row: Row, meaning: str) -> str:
-        return cell_text(self.cell(row, meaning)) if meaning in self.found else ""
+        return cell_text(self._best(row, meaning)[1]) if meaning in self.found else ""
+
+    def texts(self, row: Row, meaning: str) -> list[str]:
+        """From each of its columns, the best first."""
+        return [row.text(c.place).partition(MIXED)[0] for c in self.found.get(meaning, ())]
 
     def _best(self, row: Row, meaning: str) -> tuple[Column | None, Cell]:
         for column in self.found.get(meaning, ()):
-            if not is_missing(cell := row.at(column.place)):
-                return column, cell.partition(MIXED)[0] if isinstance(cell, str) else cell
+            if (cell := _first_value(row.at(column.place))) != "":
+                return column, cell
         return None, ""
+
+    def maturity_in_name(self, line: Line) -> str:
+        return maturity_in(name_of(line)) or maturity_in(self.text(line.row, "underlying"))
+
+    def remark(self, remark: str, row: Row) -> None:
+        self.remarks[remark].append(row.number)
 
     def refuse(self, row: Row, meaning: str) -> None:
         """Records that its cell is passed over."""
-        if column := self._best(row, meaning)[0]:
+        if column := self.column(row, meaning):
             doubt = f"What is under {column.heading!r} cannot be right or be read, so is not used"
-            self.remarks[Note.caveat(doubt)].append(row.number)
+            self.remark(Note.caveat(doubt), row)
 
     def amount(self, row: Row, meaning: str) -> tuple[float | None, Column | None]:
         column, cell = self._best(row, meaning)
         amount = amount_in(cell, self._mark, unit=column.unit) if column else None
-        if amount is None:
+        if column and amount is None:
             self.refuse(row, meaning)
         return amount, column
 
@@ -135,37 +153,73 @@ class TermsColumns:
         column, cell = self._best(row, meaning)
         if column is None:
             return None
-        years = amount_in(_OF_YEARS.sub("", cell) if isinstance(cell, str) else cell, self._mark)
-        years = years and years / _per_year(column.heading)
+        years = _years(cell, self._mark, _per_year(column.heading))
         if years is None or abs(years) >= quantities.DURATION.below:
             self.refuse(row, meaning)
             return None
         return years
 
-    def rates(self, rows: Sequence[Row], meaning: str) -> list[float | None]:
-        """As fractions. A unit in a cell wins; the others' is their heading's, if that can be."""
+    def rates(
+        self, rows: Sequence[Row], meaning: str, currency: str, is_alike: Sequence[bool]
+    ) -> list[float | None]:
+        """As fractions. A unit in a cell wins; the others' is their heading's, if that can be.
+
+        `is_alike` marks the rows whose rates should be of one size.
+        """
         found: list[float | None] = [None] * len(rows)
         best, quantity = [self._best(row, meaning) for row in rows], _OF_RATES[meaning]
         for column in self.found.get(meaning, ()):
-            read = {p: self._rate(cell) for p, (own, cell) in enumerate(best) if own is column}
+            read = {p: _rate(c, self._mark) for p, (own, c) in enumerate(best) if own is column}
             bare = {p: rate[0] for p, rate in read.items() if rate and rate[0] and not rate[1]}
-            scale, remark = _unit_of(column, list(bare.values()))
-            if remark:
-                self.remarks[remark] += [rows[place].number for place in bare]
+            scale, on_unit = unit_of(column, list(bare.values()), currency)
+            if on_unit:
+                self.remarks[on_unit] += [rows[place].number for place in bare]
             for place, rate in read.items():
                 value = rate and rate[0] / (1 if rate[1] else scale)
                 if value is not None and quantity.above < value < quantity.below:
                     found[place] = value
                 else:
                     self.refuse(rows[place], meaning)
+            alike = {p: rate for p, rate in bare.items() if is_alike[p] and found[p]}
+            self._doubt(column, rows, strays(alike), found)
         return found
 
-    def _rate(self, cell: Cell) -> tuple[float, bool] | None:
-        """With whether the cell states its unit."""
-        with suppress(InputError):
-            number = read_number(cell, _ANY_RATE, "", self._mark)
-            return (number.value, number.is_stated) if np.isfinite(number.value) else None
-        return None
+    def _doubt(
+        self, column: Column, rows: Sequence[Row], places: Sequence[int], rates: list[float | None]
+    ) -> None:
+        """A coupon can truly be tiny, so it is kept. A yield or a spread can be derived instead."""
+        is_kept = column.meaning == "coupon"
+        doubt = f"What is under {column.heading!r} looks to be in another unit than the rest, so "
+        for place in places:
+            self.remark(
+                Note.caveat(doubt + ("check it" if is_kept else "is not used")), rows[place]
+            )
+            rates[place] = rates[place] if is_kept else None
+
+
+@lru_cache(maxsize=_CELLS_CACHED, typed=True)
+def _first_value(cell: Cell) -> Cell:
+    """Blank if it is missing. Our own sheet can list the values of several lots."""
+    if is_missing(cell):
+        return ""
+    return cell.partition(MIXED)[0] if isinstance(cell, str) else cell
+
+
+@lru_cache(maxsize=_CELLS_CACHED, typed=True)
+def _rate(cell: Cell, mark: DecimalMark) -> tuple[float, bool] | None:
+    """With whether the cell states its unit."""
+    with suppress(InputError):
+        number = read_number(cell, _ANY_RATE, "", mark)
+        return (number.value, number.is_stated) if np.isfinite(number.value) else None
+    return None
+
+
+@lru_cache(maxsize=_CELLS_CACHED, typed=True)
+def _years(cell: Cell, mark: DecimalMark, per_year: int) -> float | None:
+    if isinstance(cell, str) and (tenor := years_in(cell)):
+        return tenor
+    amount = amount_in(_OF_YEARS.sub("", cell) if isinstance(cell, str) else cell, mark)
+    return amount and amount / per_year
 
 
 def is_ours(table: Table) -> bool:
@@ -177,24 +231,3 @@ def is_ours(table: Table) -> bool:
 @cache
 def _per_year(heading: str) -> int:
     return next((count for word, count in _A_YEAR.items() if word in heading.casefold()), 1)
-
-
-def _unit_of(column: Column, bare: Sequence[float]) -> tuple[float, str]:
-    """What these numbers must be divided by, and a remark if their heading does not say so."""
-    if not bare:
-        return 1, ""
-    high, (least, most) = float(np.quantile(np.abs(bare), 0.9)), _POSSIBLE[column.meaning]
-    stated = (
-        10.0**-column.unit.power if column.unit in (PERCENT, BASIS_POINTS) and column.unit else 0
-    )
-    if stated and (least < high / stated < most or column.rank == FORCED):
-        return stated, ""
-    place = int(np.searchsorted(_BARE_FROM[column.meaning], high))
-    scale, name = ((1, "fractions"), (100, "percent"), (10_000, "basis points"))[place]
-    taken = f"{column.heading!r} is taken to be in {name}, going by its size"
-    if not stated or stated == scale:
-        return scale, "" if stated else taken
-    other = Use(f"column_{column.meaning}", column.heading)
-    return scale, Note.caveat(
-        f"{taken}, against its heading. ", phrase("To keep that, give {}", other)
-    )

@@ -4,12 +4,15 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
+from typing import NamedTuple
+
+from attrs import define, field
 
 from liquidity.errors import InputError, Problems
 from liquidity.inputs.cells import (
     CODES,
     PERCENT,
-    Cell,
+    Column,
     DecimalMark,
     Grid,
     ReadOptions,
@@ -34,120 +37,146 @@ _HEADINGS = {
     "currency": "currency, ccy",
     "date": "date, as of",
 }
+_AS_THE_TREASURY = re.compile(r" (Mo|Month|Yr)$")
 _GREATEST_FRACTION = 0.25
+_POSSIBLE = (-0.1, 0.6)
+_SLIP, _LEAST_TO_JUDGE_BY = 30, 0.01  # times the middle yield; and that yield
 _ROWS_SEARCHED = 30
 
-_Points = dict[tuple[str, date | None], list[tuple[float, Row, int]]]  # years, and the yield's cell
+
+class _Point(NamedTuple):
+    years: float
+    row: Row
+    place: int  # of its yield
+
+
+@define
+class _Curves:
+    """Their points, by currency and date. Either of those can be unknown."""
+
+    points: dict[str, dict[date | None, list[_Point]]] = field(factory=dict)
+    is_percent: bool = False  # as the layout or a heading shows
+
+    def add(self, currency: str, day: date | None, points: Sequence[_Point]) -> None:
+        self.points.setdefault(currency, defaultdict(list))[day] += points
 
 
 def read_curves(grid: Grid, reading: ReadOptions, as_of: date) -> tuple[list[Curve], list[str]]:
     """For each currency, the last that is not after `as_of`, or else the first; and notes."""
     mark, notes = decimal_mark(grid, (c for row in grid.rows for c in row.cells), reading.decimal)
-    points, is_percent = _across(grid, reading) or _downwards(grid, reading, mark)
-    if not points:
+    found = _across(grid, reading) or _downwards(grid, reading, mark)
+    if not found.points:
         raise InputError(
-            with_headings("it holds no curve", grid),
+            with_headings("it holds no curve", grid) if grid.rows else "it holds no curve",
             "Give the US Treasury's par yield curve, or a row for each tenor, as in 10y, 4.1%.",
             grid.source,
         )
     curves = []
-    for currency in dict.fromkeys(code for code, _ in points):
-        days = sorted(
-            (day for code, day in points if code == currency), key=lambda d: d or date.min
-        )
-        day = [days[0], *(day for day in days if day and day <= as_of)][-1]
-        yields, remark = _yields(grid, points[currency, day], mark, is_percent)
+    for currency, by_day in found.points.items():
+        days = sorted(by_day, key=lambda day: day or date.min)
+        day = max((day for day in days if day and day <= as_of), default=days[0])
+        yields, on_unit = _yields(grid, by_day[day], mark, found.is_percent)
         curves.append(Curve(yields, currency, day=day))
-        notes += remark
-    return curves, [*grid.notes, *notes]
+        notes += on_unit
+    return curves, [*grid.notes, *dict.fromkeys(notes)]
 
 
-def _across(grid: Grid, reading: ReadOptions) -> tuple[_Points, bool] | None:
+def _across(grid: Grid, reading: ReadOptions) -> _Curves | None:
     """With a column for each tenor, and a row for each date or currency."""
     for index, header in enumerate(grid.rows[:_ROWS_SEARCHED]):
         tenors = {p: years for p in header.filled() if (years := years_in(header.text(p)))}
-        if len(tenors) < 2:
-            continue
-        is_treasury = all(re.search(r" (Mo|Month|Yr)$", header.text(p)) for p in tenors)
-        others = [place for place in range(len(header.cells)) if place not in tenors]
-        rows = [row for row in grid.rows[index + 1 :] if any(is_number(row.at(p)) for p in tenors)]
-        points: _Points = defaultdict(list)
-        for row, key in zip(rows, _keys(grid, rows, others, reading, is_treasury), strict=True):
-            points[key] += [
-                (years, row, p) for p, years in tenors.items() if not is_missing(row.at(p))
-            ]
-        return points, is_treasury
+        if len(tenors) > 1:
+            return _under(grid, reading, header, grid.rows[index + 1 :], tenors)
     return None
 
 
-def _downwards(grid: Grid, reading: ReadOptions, mark: DecimalMark) -> tuple[_Points, bool]:
-    """With a row for each tenor. Two columns need no header."""
-    places, rows, is_percent = (
-        dict(zip(("tenor", "yield"), grid.used_columns(), strict=False)),
-        grid.rows,
-        False,
-    )
-    for index, header in enumerate(grid.rows[:_ROWS_SEARCHED]):
-        found = {(c := describe(p, header.text(p), _HEADINGS)).meaning: c for p in header.filled()}
-        if {"tenor", "yield"} <= found.keys():
-            places, rows = (
-                {name: c.place for name, c in found.items() if name},
-                grid.rows[index + 1 :],
-            )
-            is_percent = found["yield"].unit is PERCENT and grid.shows_formats
-            break
-    else:
-        if len(grid.used_columns()) != 2 or not is_number(rows[0].at(places["yield"])):
-            return {}, False
-    rows, problems = [row for row in rows if row.has_several], Problems()
-    others = [places[name] for name in ("currency", "date") if name in places]
-    points: _Points = defaultdict(list)
-    for row, key in zip(rows, _keys(grid, rows, others, reading, False), strict=True):
+def _under(
+    grid: Grid, reading: ReadOptions, header: Row, below: Sequence[Row], tenors: dict[int, float]
+) -> _Curves:
+    is_treasury = all(_AS_THE_TREASURY.search(header.text(place)) for place in tenors)
+    others = [place for place in range(len(header.cells)) if place not in tenors]
+    rows = [row for row in below if any(is_number(row.at(place)) for place in tenors)]
+    found = _Curves(is_percent=is_treasury)
+    for row, day in zip(rows, _days(grid, rows, others, reading, is_treasury), strict=True):
+        points = [_Point(years, row, p) for p, years in tenors.items() if not is_missing(row.at(p))]
+        found.add(_currency(row, others) or ("USD" if is_treasury else ""), day, points)
+    return found
+
+
+def _downwards(grid: Grid, reading: ReadOptions, mark: DecimalMark) -> _Curves:
+    """With a row for each tenor."""
+    columns, rows = _columns(grid)
+    if not columns:
+        return _Curves()
+    tenor, rate = columns["tenor"].place, columns["yield"].place
+    rows = [row for row in rows if row.has_several and not is_missing(row.at(rate))]
+    others = [columns[name].place for name in ("currency", "date") if name in columns]
+    found = _Curves(is_percent=columns["yield"].unit is PERCENT and grid.shows_formats)
+    problems = Problems()
+    for row, day in zip(rows, _days(grid, rows, others, reading, False), strict=True):
         with problems.collecting(grid.where(row)):
-            cell = row.at(places["tenor"])
-            years = years_in(str(cell)) or read_number(cell, TENOR, "", mark).value
-            points[key].append((TENOR.check(years), row, places["yield"]))
+            years = years_in(row.text(tenor)) or read_number(row.at(tenor), TENOR, "", mark).value
+            found.add(_currency(row, others), day, [_Point(TENOR.check(years), row, rate)])
     problems.raise_if_any()
-    return points, is_percent
+    return found
 
 
-def _keys(
+def _columns(grid: Grid) -> tuple[dict[str, Column], Sequence[Row]]:
+    """By meaning, with the rows under them. Two columns need no header."""
+    for index, header in enumerate(grid.rows[:_ROWS_SEARCHED]):
+        described = (describe(place, header.text(place), _HEADINGS) for place in header.filled())
+        columns = {column.meaning: column for column in described}
+        if "tenor" in columns and "yield" in columns:
+            return columns, grid.rows[index + 1 :]
+    places = grid.used_columns()
+    if len(places) != 2 or not is_number(grid.rows[0].at(places[1])):
+        return {}, []
+    return {"tenor": Column(places[0], ""), "yield": Column(places[1], "")}, grid.rows
+
+
+def _currency(row: Row, places: Sequence[int]) -> str:
+    return next((text for place in places if (text := row.text(place).upper()) in CODES), "")
+
+
+def _days(
     grid: Grid, rows: Sequence[Row], places: Sequence[int], reading: ReadOptions, is_treasury: bool
-) -> list[tuple[str, date | None]]:
-    """Each row's currency and date, from these columns."""
-    dated: list[Cell] = [
-        next((row.at(p) for p in places if readings(row.at(p))), "") for row in rows
-    ]
-    stated = (
-        "month-first"
-        if is_treasury and not any(list(readings(cell)) == ["day-first"] for cell in dated)
-        else reading.date_order
-    )
-    order = settle_order(dated, stated, grid.source)
-    codes = (next((t for p in places if (t := row.text(p).upper()) in CODES), "") for row in rows)
-    return [
-        (code or ("USD" if is_treasury else ""), readings(cell).get(order))
-        for code, cell in zip(codes, dated, strict=True)
-    ]
+) -> list[date | None]:
+    """Each row's, from these columns. The Treasury's are month-first, unless they were resaved."""
+    cells = [next((row.at(p) for p in places if readings(row.at(p))), "") for row in rows]
+    is_resaved = any(list(readings(cell)) == ["day-first"] for cell in cells)
+    stated = "month-first" if is_treasury and not is_resaved else reading.date_order
+    order = settle_order(cells, stated, grid.source)
+    return [readings(cell).get(order) for cell in cells]
 
 
 def _yields(
-    grid: Grid, points: Sequence[tuple[float, Row, int]], mark: DecimalMark, is_percent: bool
+    grid: Grid, points: Sequence[_Point], mark: DecimalMark, is_percent: bool
 ) -> tuple[dict[float, float], list[str]]:
-    numbers = [read_number(row.at(p), _ANY_RATE, grid.where(row), mark) for _, row, p in points]
+    """By years, and any note on their unit."""
+    numbers = [read_number(p.row.at(p.place), _ANY_RATE, grid.where(p.row), mark) for p in points]
     bare = [abs(number.value) for number in numbers if not number.is_stated]
     scale = 100 if is_percent or max(bare, default=0) > _GREATEST_FRACTION else 1
+    rates = [float(f"{n.value / (1 if n.is_stated else scale):.14g}") for n in numbers]
     yields: dict[float, float] = {}
-    for (years, row, _), number in zip(points, numbers, strict=True):
-        rate = float(f"{number.value / (1 if number.is_stated else scale):.14g}")
-        if not -0.1 < rate < 0.6 or yields.setdefault(years, rate) != rate:
-            fault = f"the yield at {years:g} years is {rate:.2%}"
-            remedy = "Give each tenor once, with its yield in percent, such as 4.1%."
-            raise InputError(fault, remedy, grid.where(row))
+    for point, rate in zip(points, rates, strict=True):
+        is_repeated = yields.setdefault(point.years, rate) != rate
+        if (
+            is_repeated
+            or not _POSSIBLE[0] < rate < _POSSIBLE[1]
+            or _has_slipped(point, rate, rates)
+        ):
+            raise InputError(
+                f"the yield at {point.years:g} years is {rate:.2%}",
+                "Give each tenor once, with its yield in percent, such as 4.1%.",
+                grid.where(point.row),
+            )
+    if is_percent or not bare:
+        return yields, []
     unit = "percent" if scale == 100 else "fractions"
-    notes = (
-        [f"The yields in {grid.source} are taken to be in {unit}."]
-        if bare and not is_percent
-        else []
-    )
-    return yields, notes
+    return yields, [f"The yields in {grid.source} are taken to be in {unit}."]
+
+
+def _has_slipped(point: _Point, rate: float, rates: Sequence[float]) -> bool:
+    """As 0.041 has among percentages. Only short rates are ever so far below the rest."""
+    middle = sorted(rates)[len(rates) // 2]
+    return point.years > 2 and middle > _LEAST_TO_JUDGE_BY and 0 < rate < middle / _SLIP

@@ -1,13 +1,41 @@
 """Maturities and other dates of terms, in a column or in a name."""
 
+import re
 from collections.abc import Iterable
 from datetime import date, timedelta
+from functools import lru_cache
 
 from liquidity.errors import InputError, Note, Use, phrase
-from liquidity.inputs.cells import ORDERS, Cell, DateOrder, cell_text, readings, settle_order
+from liquidity.inputs.cells import (
+    ORDERS,
+    Cell,
+    DateOrder,
+    cell_text,
+    readings,
+    settle_order,
+    unaccented,
+)
 
 _DAYS_A_YEAR = 365.25
 _YEARS_OVERDUE = 15  # at most: an earlier date with a year of two digits is of the next century
+# In German, French, Italian, Spanish and Dutch, without accents.
+_MONTHS = {
+    "jan": r"jan\w*|gen\w*|ene\w*",
+    "feb": r"fe[bv]\w*",
+    "mar": r"ma?r[zst]\w*|maart",
+    "apr": r"a[bpv]r\w*",
+    "may": r"mai|mag\w*|mayo|mei",
+    "jun": r"juin|jun[io]+|giu\w*",
+    "jul": r"juil\w*|jul[io]+|lug\w*",
+    "aug": r"aout|ago\w*|aug\w*",
+    "sep": r"se[pt]\w*",
+    "oct": r"o[ckt]t\w*",
+    "nov": r"nov\w*",
+    "dec": r"d[ei][cz]\w*",
+}
+_MONTH_ALONE = re.compile(r"([a-z]{3,9})\.?[ /-]?(\d{4}|\d\d)|(\d\d?)[/-](\d{4})")
+_YEAR_AND_MONTH = re.compile(r"\d{4}[/-]\d\d")
+_YEAR_ALONE = re.compile(r"(19[5-9]|2[01]\d)\d")
 
 
 def order_of(
@@ -22,20 +50,46 @@ def order_of(
         return usual, [Note.caveat(f"Dates such as 1/2/2030 are taken to be {usual}. ", advice)]
 
 
+def ways_of(cell: Cell) -> dict[DateOrder, date]:
+    """As `readings`, but the month can be named in another language."""
+    return readings(cell) or readings(_in_english(cell_text(cell)))
+
+
+def _in_english(text: str) -> str:
+    def month(word: re.Match[str]) -> str:
+        named = (name for name, spelt in _MONTHS.items() if re.fullmatch(spelt, word[0]))
+        return next(named, word[0])
+
+    return re.sub("[a-z]+", month, unaccented(text))
+
+
 def date_in(cell: Cell, order: DateOrder) -> date | None:
-    ways = readings(cell)
+    ways = ways_of(cell)
     return ways.get(order) or next(iter(ways.values()), None)
 
 
+@lru_cache(maxsize=50_000)
+def rough_date_in(cell: Cell, order: DateOrder) -> date | None:
+    """A month alone, or a year alone, is taken at its middle."""
+    if day := date_in(cell, order):
+        return day
+    text = _in_english(cell_text(cell))
+    if _YEAR_ALONE.fullmatch(text):
+        return date(int(text), 6, 30)
+    if found := _MONTH_ALONE.fullmatch(text):
+        return date_in(f"15 {found[1] or found[3]} {found[2] or found[4]}", order)
+    return date_in(f"{text}-15", order) if _YEAR_AND_MONTH.fullmatch(text) else None
+
+
+@lru_cache(maxsize=50_000)
 def maturity_from(cell: Cell, order: DateOrder, as_of: date) -> date | None:
-    """From a date, or from a year alone, which is taken at its middle."""
-    text = cell_text(cell)
-    if len(text) == 4 and text.isdigit() and 1990 < int(text) < 2200:
-        middle = date(int(text), 6, 30)
-        return date(as_of.year, 12, 31) if middle.year == as_of.year and middle <= as_of else middle
-    day = date_in(cell, order)
-    has_century = day is None or str(day.year) in text or text.replace(".", "", 1).isdigit()
-    if day and not has_century and day.year < as_of.year - _YEARS_OVERDUE:
+    day, text = rough_date_in(cell, order), cell_text(cell)
+    if day is None:
+        return None
+    if _YEAR_ALONE.fullmatch(text) and day.year == as_of.year and day <= as_of:
+        return date(as_of.year, 12, 31)
+    has_century = str(day.year) in text or text.replace(".", "", 1).isdigit()
+    if not has_century and day.year < as_of.year - _YEARS_OVERDUE:
         return day.replace(year=day.year + 100, day=min(day.day, 28 if day.month == 2 else 31))
     return day
 

@@ -7,6 +7,8 @@ from attrs import frozen
 
 from liquidity.inputs.cells import unaccented
 
+FUTURES = ("bond_future", "rate_future")
+
 
 @frozen
 class Contract:
@@ -45,21 +47,36 @@ _CONTRACTS = (
     Contract("USD", rf"10{_YEARS}.*ultra|ultra.*\b10{_YEARS}|ultra 10\b", "UXY|TN", 9.42),
     Contract("USD", "ultra", "WN|UB", 25),
     Contract("USD", rf"\b2{_YEARS}\b", "TU|ZT", 1.75, 2e5),
+    Contract("USD", rf"\b3{_YEARS}\b", "3Y|Z3N", 2.75, 2e5),
     Contract("USD", rf"\b5{_YEARS}\b", "FV|ZF", 4.17),
     Contract("USD", rf"\b10{_YEARS}\b", "TY|ZN", 6.5),
     Contract("USD", rf"long bond|\b(t.?|treasury )bond|\b30{_YEARS}\b", "US|ZB", 15),
 )
+_EXPIRY = re.compile(r"[ )](?:mar|jun|sep|dec) ?\d\d$", re.IGNORECASE)
+_COUPON_OR_DAY = re.compile(r"\d[.,/]\d|%|\b\d\d? ?(mar|jun|sep|dec)|\b(bill|call|put)", re.I)
 
 
 @lru_cache(maxsize=1000)
 def contract_of(name: str, ticker: str, currency: str) -> Contract | None:
     """`currency` is the row's, or blank. One ticker can stand for a contract in each of two."""
-    by_name = (c for c in _CONTRACTS if re.search(c.name, unaccented(name)))
-    by_ticker = (
-        contract
-        for contract in sorted(_CONTRACTS, key=lambda contract: contract.currency != "USD")
-        if re.search(rf"(^|\s)({contract.tickers}) ?[FGHJKMNQUVXZ]\d\d?\b", f"{ticker} {name}")
-        and currency in ("", contract.currency or currency)
-    )
-    fitting = (c for c in by_name if c.currency != "USD" or currency in ("", "USD"))
-    return next(fitting, None) or next(by_ticker, None)
+    for contract in _CONTRACTS:
+        is_possible = contract.currency != "USD" or currency in ("", "USD")
+        if is_possible and re.search(contract.name, unaccented(name)):
+            return contract
+    for contract in sorted(_CONTRACTS, key=lambda contract: contract.currency != "USD"):
+        is_possible = not (currency and contract.currency) or currency == contract.currency
+        if is_possible and _has_ticker(contract, f"{ticker} {name}", name):
+            return contract
+    return None
+
+
+def _has_ticker(contract: Contract, text: str, name: str) -> bool:
+    """With its month and year, as in TYH6; or as all of its name."""
+    with_month = rf"(^|\s)({contract.tickers}) ?[FGHJKMNQUVXZ]\d\d?\b"
+    return bool(re.search(with_month, text) or (name[1:] and re.fullmatch(contract.tickers, name)))
+
+
+def is_a_future(name: str) -> bool:
+    """As "US 10YR NOTE (CBT) MAR26" is, though it does not say so."""
+    has_expiry = _EXPIRY.search(name[-8:]) and not _COUPON_OR_DAY.search(name)
+    return bool(has_expiry and contract_of(name, "", ""))

@@ -1,133 +1,232 @@
 """Which of the model's classes a security is of, going by its labels, its name and its code."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import Literal, TypeAlias
 
 from attrs import frozen
 
 from liquidity.book import MarketClass
+from liquidity.errors import Note
 from liquidity.inputs.cells import unaccented
 from liquidity.inputs.readers.holdings import classes as kinds
 from liquidity.inputs.readers.holdings.classes import words
-from liquidity.inputs.readers.terms.countries import CURRENCY_OF, DEVELOPED, ELSEWHERE
+from liquidity.inputs.readers.terms.countries import CURRENCY_OF, DEVELOPED, ELSEWHERE, country_in
+from liquidity.inputs.readers.terms.names import CUSIP
 
-_SOVEREIGN = "sovereign"  # whose class depends on the currency in which it borrows
+# A sovereign's class depends on the currency in which it borrows.
+_Issuer: TypeAlias = MarketClass | Literal["sovereign", "local"]
+_Patterns: TypeAlias = Sequence[tuple[_Issuer | None, re.Pattern[str]]]
+
+_PROVINCES = "state (development|government).*|sub.sovereign|semi.government|sdl|provincial"
 # Labels are what the row or its section says. They include N-PORT's categories of issuer, and
 # the CIC codes of Solvency II. The first that matches decides.
-_BY_LABEL = (
-    ("", words(r"corporate (and|&) government|government (and|&|/) ?(corporate|credit|agenc\w+)")),
+_BY_LABEL: _Patterns = (
     (
-        "municipal",
-        words("mun|muni|municipal|tax.exempt|tax.backed|general obligation|pre.?refund.*"),
+        None,
+        words(r"corporate (and|&) government|government (and|&|/) ?(corporate|credit|agenc\w+)"),
     ),
-    (
-        "agency",
-        words("agenc(y|ie)|usga|usgse|supra(national)?|(government|govt).(related|guarant.*)"),
-    ),
-    (
-        "agency",
-        words("local authorit(y|ie)|quasi.*|owned no guarantee|sdl|provincial|[a-z]{2}1[234]"),
-    ),
-    ("agency", words("state (development|government).*|sub.sovereign|semi.government")),
-    (_SOVEREIGN, words("ust|nuss|treasur(y|ie)|sovereign|gov(t|ernment|ie)?|gilt|g.?sec|t.?bill")),
-    (_SOVEREIGN, words("staatsanleihen?|schatz\\w+|d.etat|di stato|deuda publica|[a-z]{2}1[159]")),
+    ("defaulted", words("defaulted|in default")),
+    ("municipal", words("mun|muni|municipal|tax.exempt|tax.backed|general obligation")),
+    ("municipal", words("pre.?refund.*|school district")),
+    ("local", words("local authorit(y|ie)")),
+    ("agency", words("(?<!advertising )agenc(y|ie)|usga|usgse|supra(national)?|quasi.*")),
+    ("agency", words("(government|govt).(related|guarant.*)|owned no guarantee|[a-z]{2}1[234]")),
+    ("agency", words(_PROVINCES)),
+    ("emerging", words("(emerging|em|emd)(?!.*(corp|local))")),
+    ("sovereign", words("ust|nuss|treasur(y|ie)|sovereign|gov(t|ernment|ie)?|gilt|g.?sec|tip")),
+    ("sovereign", words(r"t?.?bill|staatsanleihen?|schatz\w+|d.etat|di stato|deuda publica")),
+    ("sovereign", words("[a-z]{2}1[159]|notesbond")),
     ("high_yield", words("high.yield|hy|junk|non.investment.grade")),
-    ("corporate", words("corp(orate)?|unternehmens\\w+|financial|industrial|utilit(y|ie)|banking")),
+    ("corporate", words(r"corp(orate)?|unternehmens\w+|financial|industrial|banking")),
+    ("corporate", words("ig|investment.grade|convertible")),
 )
-_OF_TREASURY = (
-    r"^(us|u\.s\.?|united states( of america)?) (treas|tsy|t.?(bill|note|bond)|gov)"
-    r"|^(ust|tsy|tii)\b"
+# Names are matched by their shape, in which each digit is 0.
+_OF_TREASURY = re.compile(
+    r"^(us|u\.? ?s\.?|united states( of america)?) (treas|tsy|t.?(bill|note|bond)|gov)"
+    r"|^(ust|tsy|tii)\b|^united states( of america)?$"
     r"|^treasury( ?\(|$| (n/b|note|bond|bill|strip|infl|floating|coupon|principal|\d))|^t.?bill"
 )
-_BY_NAME = (
-    ("agency", words("state development loan|state government|sdl|province of|^land|kfw|eib|ibrd")),
-    ("agency", words("fannie mae|freddie mac|federal (home loan|farm|national)|fhlb|ffcb|fnma")),
-    ("agency", words("european (investment bank|union|stability)|world bank|tennessee valley")),
-    (_SOVEREIGN, re.compile(_OF_TREASURY)),
-    (
-        _SOVEREIGN,
-        words(r"(government|govt|republic|kingdom|commonwealth) of|\(government|goi|gilt"),
-    ),
-    (
-        _SOVEREIGN,
-        words("government (international )?bond|bundes(republik|anleihe|obl\\w*|schatz\\w*)"),
-    ),
-    (_SOVEREIGN, words("^(dbr|bund|obl|oat|frtr|btp|spgb|bonos|jgb|ukt|acgb)|uk (treasury|tsy)")),
+_AS_A_TERMINAL = re.compile(r"^(t 0+(\.0+| 0/0)?|b( 0)?) 00/00/00+$")  # as in "T 4 1/4 05/15/35"
+_HOUSING = r"fannie ?mae|freddie ?mac|fnma|fhlmc|fed(eral)? (national|natl|home loan|hm ln)"
+_STATES = (
+    "alabama|alaska|arizona|arkansas|california|colorado|connecticut|delaware|florida|hawaii|idaho"
+    "|illinois|indiana|iowa|kansas|kentucky|louisiana|maine|maryland|massachusetts|michigan|ohio"
+    "|minnesota|mississippi|missouri|montana|nebraska|nevada|new (hampshire|jersey|mexico|york)"
+    "|(north|south) (carolina|dakota)|oklahoma|oregon|pennsylvania|rhode island|tennessee|texas"
+    "|utah|vermont|(west )?virginia|washington|wisconsin|wyoming|puerto rico"
 )
+_BY_NAME: _Patterns = (
+    ("agency", words("state development loan|state government|sdl|province of|kfw|eib|ibrd")),
+    ("agency", words(f"{_HOUSING}|federal farm|fhlb|ffcb|^land (?!o.? lakes|sec)\\w+")),
+    ("agency", words("european (investment bank|union|stability)|world bank|tennessee valley")),
+    ("municipal", words(f"(state|commonwealth) of ({_STATES})|^({_STATES}) (st|comwlth)")),
+    ("municipal", words(r"cnty|(sch|school) dist(rict)?|brd of edu\w*|auth\b.*\brev|rev$")),
+    ("sovereign", _OF_TREASURY),
+    ("sovereign", words(r"(government|govt|republic|kingdom|commonwealth) of|\(government|goi")),
+    ("sovereign", words(r"government (international )?bond|gilt|uk (treasury|tsy)")),
+    ("sovereign", words(r"bundes(republik|anleihe|obl\w*|schatz\w*)|united mexican states")),
+    ("sovereign", words("^(dbr|bund|obl|oat|frtr|btp|spgb|bonos|jgb|ukt|acgb)")),
+)
+_OF_US_TREASURY = re.compile(r"912(79|8[0-3])\w{4}")  # CUSIPs: 912909 is a steelmaker's
+_OF_INDIA, _OF_INDIAN_STATE = re.compile(r"IN00\w{8}"), re.compile(r"IN[1-4]\d\w{8}")
 _BILL = words("t?.?bill|bubill|btf|letras|cash management")
+_SAYS_ABROAD = re.compile("sovereign|nuss|republic|kingdom|international")
+_BELOW_TREASURY = ("A", "BBB", "BB", "B", "CCC")
+
+_TBA_CUSIPS = ("01F", "21H")
+_POOL_CUSIPS = re.compile(r"31(2[89]|3[1289]|33[ABCKL]|37(?!EA)|4[0-2])")  # of the housing agencies
+_NAMES_HOUSING = words(_HOUSING)
+_NAMES_AGENCY_POOL = words(
+    r"ginnie|gnma0?|government national|umbs|uniform m(bs|ortgage)|fgold|fncl|g0sf|fhms"
+    rf"|({_HOUSING})\b.*\b(pool|gold|pc|remic|00 ?-?y(ea)?r)"
+)
 _OF_AGENCY = words(
-    "agency|usga|usgse|fannie|freddie|ginnie|government national|federal (national|home)|tba"
-    "|fnma|fhlmc|gnma\\d?|umbs|uniform m\\w+|fgold|fncl|g2sf|mbs pass.?through|government.*"
+    f"agency|usga|usgse|{_HOUSING}|fannie|freddie|tba|mbs pass.?through|government.*"
 )
 _NOT_GUARANTEED = words("non.?agency|stacr|connecticut avenue|credit risk|crt|private label")
+_ONLY_MBS = re.compile(r"(^|\| )(mbs|mortgages?|mortgage.backed( securit\w+)?) \|")
+_OTHER_POOLS = words("abs|[cr]mbs|cmo|clo|cdo|trust")
 _SAME_DAY = words("fund|fnd|repo|repurchase|treps|cblo|liquidity|sweep|[a-z]{3}xx|[a-z]{2}43|ra")
+_A_FUND = words("money market")
+
+_BARE_MBS = Note.caveat(
+    "MBS with no more said are taken for agency pools. If they are not, class them as non-agency"
+)
+_BY_TICKER = Note.caveat("Taken for Treasuries, going by the ticker in the name")
 
 
 @frozen(kw_only=True)
 class Clues:
+    """Texts are in lower case."""
+
     kind: str  # as the reader of holdings has it
-    labels: str
-    name: str
+    asset_class: str
+    labels: str  # that, with its sector, its section and the like
+    name: str  # its shape
+    issuer: str
     key: str  # its CUSIP, or else its ISIN or its id
     country: str
     currency: str
+    grade: str
     has_maturity: bool
 
 
-def market_class_of(clues: Clues) -> MarketClass:
-    labels, name = unaccented(clues.labels), unaccented(clues.name)
+def market_class_of(clues: Clues) -> tuple[MarketClass, str]:
+    """With any doubt of it."""
     if clues.kind == kinds.LOAN:
-        return "loan"
+        return "loan", ""
     if clues.kind == kinds.POOL:
-        is_agency = clues.key[:3] in ("01F", "21H") or _OF_AGENCY.search(f"{labels} | {name}")
-        is_guaranteed = is_agency and not _NOT_GUARANTEED.search(f"{labels} | {name}")
-        return "agency_pool" if is_guaranteed else "securitised"
-    issuer = _issuer_kind(labels, name, clues.key)
+        return _of_pool(clues)
+    issuer = _issuer_kind(clues)
     if clues.kind == kinds.MONEY_MARKET:
-        if not clues.has_maturity or _SAME_DAY.search(f"{labels} | {name}"):
-            return "money_fund"
-        if issuer != _SOVEREIGN:
-            return "money_market"
-    if issuer == _SOVEREIGN:
-        return _of_sovereign(clues, labels, name)
-    return issuer  # type: ignore[return-value]
+        is_fund = _SAME_DAY.search(f"{clues.labels} | {clues.name}") or _A_FUND.search(clues.name)
+        if is_fund or not clues.has_maturity:
+            return "money_fund", ""
+        if issuer != "sovereign":
+            return "money_market", ""
+    if issuer is None:
+        is_treasury = clues.currency == "USD" and not CUSIP.fullmatch(clues.key)
+        if is_treasury and clues.grade not in _BELOW_TREASURY and _AS_A_TERMINAL.match(clues.name):
+            return "bill" if clues.name[0] == "b" else "treasury", _BY_TICKER
+        return "corporate", ""
+    if issuer == "local":
+        return "municipal" if (clues.country, clues.currency) == ("US", "USD") else "agency", ""
+    return _of_sovereign(clues) if issuer == "sovereign" else issuer, ""
+
+
+def names_a_class(label: str) -> bool:
+    return _by_label(unaccented(label).replace("_", " ")) is not None
+
+
+def is_agency_pool(shape: str, key: str) -> bool:
+    """Unlike the same agencies' own debt."""
+    is_coded = _POOL_CUSIPS.match(key) and _NAMES_HOUSING.search(shape)
+    return bool(is_coded) or _is_named_as_pool(shape) or (key[:3] in _TBA_CUSIPS and len(key) == 9)
+
+
+@lru_cache(maxsize=50_000)
+def _is_named_as_pool(shape: str) -> bool:
+    return _NAMES_AGENCY_POOL.search(shape) is not None
+
+
+def _of_pool(clues: Clues) -> tuple[MarketClass, str]:
+    text = f"{clues.labels} | {clues.name} | {clues.issuer}"
+    if _NOT_GUARANTEED.search(text):
+        return "securitised", ""
+    if is_agency_pool(clues.name, clues.key) or _OF_AGENCY.search(text):
+        return "agency_pool", ""
+    # Indices keep the word for agency pass-throughs.
+    is_bare = _ONLY_MBS.search(clues.labels) and not _OTHER_POOLS.search(text)
+    if is_bare and clues.currency == "USD" and clues.grade not in _BELOW_TREASURY:
+        return "agency_pool", _BARE_MBS
+    return "securitised", ""
+
+
+def _first(patterns: _Patterns, text: str) -> _Issuer | None:
+    return next((issuer for issuer, pattern in patterns if pattern.search(text)), None)
 
 
 @lru_cache(maxsize=1000)
-def _by_label(labels: str) -> str:
-    return next((kind for kind, pattern in _BY_LABEL if pattern.search(labels)), "")
+def _by_label(labels: str) -> _Issuer | None:
+    return _first(_BY_LABEL, labels)
 
 
-def _issuer_kind(labels: str, name: str, key: str) -> str:
-    if re.fullmatch(r"912[0-9A-Z]{6}|IN00\w{8}", key):
-        return _SOVEREIGN
-    if re.fullmatch(r"IN[1-4]\d\w{8}", key):  # An Indian state's is rated "Sovereign".
+@lru_cache(maxsize=50_000)
+def _by_name(name: str) -> _Issuer | None:
+    return _first(_BY_NAME, name)
+
+
+def _issuer_kind(clues: Clues) -> _Issuer | None:
+    if _OF_US_TREASURY.fullmatch(clues.key) or _OF_INDIA.fullmatch(clues.key):
+        return "sovereign"
+    if _OF_INDIAN_STATE.fullmatch(clues.key):  # which is rated "Sovereign"
         return "agency"
-    return _by_label(labels) or _by_name(name)
+    stated, labelled = _by_label(clues.asset_class), _by_label(clues.labels)
+    # A sector can refine "Government", but a company in "Treasury Services" is still a company.
+    if stated in (None, "sovereign") or labelled in ("high_yield", "defaulted"):
+        stated = labelled
+    return stated or _by_name(clues.name) or _by_name(clues.issuer)
 
 
-@lru_cache(maxsize=10_000)
-def _by_name(name: str) -> str:
-    return next((kind for kind, pattern in _BY_NAME if pattern.search(name)), "corporate")
-
-
-def _of_sovereign(clues: Clues, labels: str, name: str) -> MarketClass:
-    country, currency = clues.country, clues.currency
-    if currency == "USD":
-        is_cusip = re.fullmatch(r"[0-9A-Z]\d\d[0-9A-Z]{5}\d", clues.key)
-        is_foreign = country not in ("", "US") or re.search(
-            "sovereign|nuss|republic|kingdom", labels + name
-        )
-        is_own = (
-            clues.key[:3] == "912" or re.search(_OF_TREASURY, name) or not (is_cusip or is_foreign)
-        )
-        is_own = is_own or (not is_foreign and "treasur" in labels)
-        country = country or ("" if is_foreign else "US")
+def _of_sovereign(clues: Clues) -> MarketClass:
+    named = country_in(clues.issuer) or country_in(clues.name)
+    country = clues.country if clues.country not in ("", ELSEWHERE) else named or clues.country
+    if clues.currency == "USD":
+        is_own = _is_us_treasury(clues, country)
     else:
-        is_own = CURRENCY_OF.get(country) == currency or not country
-        is_own = is_own or (country == ELSEWHERE and currency != "EUR")
+        is_own = CURRENCY_OF.get(country) == clues.currency or not country
+        is_own = is_own or (country == ELSEWHERE and clues.currency != "EUR")
     if not is_own:
         return "agency" if country in DEVELOPED else "emerging"
-    if clues.kind == kinds.MONEY_MARKET or _BILL.search(f"{labels} | {name}"):
+    if clues.kind == kinds.MONEY_MARKET or _BILL.search(f"{clues.labels} | {clues.name}"):
         return "bill"
-    return "treasury" if currency == "USD" else "government"
+    return "treasury" if clues.currency == "USD" else "government"
+
+
+def _is_us_treasury(clues: Clues, country: str) -> bool:
+    if _OF_US_TREASURY.fullmatch(clues.key) or _OF_TREASURY.search(clues.name):
+        return True
+    is_abroad = country not in ("", "US") or clues.grade in _BELOW_TREASURY
+    if is_abroad or (not country and _SAYS_ABROAD.search(f"{clues.labels} | {clues.name}")):
+        return False
+    return "treasur" in clues.labels or not CUSIP.fullmatch(clues.key)
+
+
+def among_municipals(classes: Sequence[MarketClass], clues: Sequence[Clues | None]) -> list[int]:
+    """The places of bonds that only seem to be corporate, in a fund of municipals.
+
+    Such a fund's sectors, as in Utility or Education, are those of companies too.
+    """
+    doubtful = [
+        place
+        for place, each in enumerate(clues)
+        if each and classes[place] == "corporate" and each.currency == "USD"
+    ]
+    municipal = classes.count("municipal")
+    others = len(classes) - municipal - len(doubtful) - classes.count("money_fund")
+    if 5 * municipal < len(classes) or 10 * others > len(classes):
+        return []
+    has_companies = any(each and _issuer_kind(each) == "corporate" for each in clues)
+    return [] if has_companies else doubtful

@@ -4,11 +4,21 @@ import re
 from functools import lru_cache
 
 from liquidity.book import RATINGS
-from liquidity.inputs.cells import readings, unaccented
+from liquidity.inputs.cells import CODES, readings, unaccented
 from liquidity.inputs.readers.holdings.classes import words
+from liquidity.inputs.readers.holdings.lines import Line
+from liquidity.inputs.readers.holdings.scale import LINKED
 
-FLOATING = words("frn|floating|floater|float|flt|flot|variabel verzinslich")
+CUSIP = re.compile(r"[0-9A-Z]\d\d[0-9A-Z]{5}\d")
 IN_DEFAULT = "D"
+_NAMES_CACHED = 50_000
+_NO_DIGITS = str.maketrans("123456789", "0" * 9)
+_FLOATING = words("frn|floating|floater|float|flt|flot|variabel verzinslich")
+_FIXED_AT_FIRST = re.compile(r"\b(fixed|fix|fxd|fx)\W*(rate\W*)?(to\W*)?(float|flt|frn)")
+_SURELY_LINKED = words(r"infl\w*|index.?linked|linker|cpi.?linked")
+_OF_SWAPS = words(
+    "cds|credit default|swap|protection|buy|sell|bought|sold|long|short|on|usd|eur|snr|senior"
+)
 _ZERO = words("zcb|zero|strip|zero.coupon|nullkupon")
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
 _DATE = re.compile(
@@ -23,16 +33,51 @@ _NO_ISSUER = re.compile(
     r"\(.*?\)|\S*\d\S*|\b(mtn|regs|reg s|frn|sr|unsec\w*|notes?|bonds?|due|perp|the)\b|[^\w ]"
 )
 _GRADE = re.compile(
-    r"(?<![A-Za-z])(AAA|AA|BBB|BB|CCC|CC|Aaa|Aa|Baa|Ba|Caa|Ca|SD|RD|[ABCD])(?![A-Za-z])"
+    r"(?<![A-Za-z])(AAA|AA|BBB|BB|CCC|CC|Aaa|Aa|Baa|Ba|Caa|Ca|BAA|BA(?=\d)|CAA|SD|RD|[ABCD])"
+    r"(?:u|sf)?(?![A-Za-z])"
 )
+_ONE_GRADE = re.compile(r"[a-d]{1,3}[-+123]?")
 _SAME_GRADE = {"BAA": "BBB", "BA": "BB", "SD": IN_DEFAULT, "RD": IN_DEFAULT}
 _SAME_GRADE |= dict.fromkeys(("CAA", "CA", "CC", "C"), "CCC")
 
 
+def name_of(line: Line) -> str:
+    return line.label.name or line.label.id
+
+
+def shape_of(name: str) -> str:
+    """In lower case, with 0 for each digit, so that one issuer's bonds are looked at once."""
+    return unaccented(name).translate(_NO_DIGITS)
+
+
 def maturity_in(name: str) -> str:
-    """The last date in it, or else a year that follows a coupon; blank if it has neither."""
+    """The latest date in it, or else a year that follows a coupon; blank if it has neither."""
     dates = [found[0] for found in _DATE.finditer(name) if readings(found[0])]
-    return dates[-1] if dates else "".join(_YEAR.findall(name)[-1:])
+    if not dates:
+        return "".join(_YEAR.findall(name)[-1:])
+    return max(dates, key=lambda text: max(readings(text).values()))
+
+
+@lru_cache(maxsize=_NAMES_CACHED)
+def floats(style: str) -> bool:
+    """A bond that floats only after its call has a fixed bond's duration."""
+    return bool(_FLOATING.search(style)) and not _FIXED_AT_FIRST.search(style)
+
+
+@lru_cache(maxsize=_NAMES_CACHED)
+def is_linked(style: str, is_government: bool) -> bool:
+    """Elsewhere IL can be Illinois, and CPI a company."""
+    return bool((LINKED if is_government else _SURELY_LINKED).search(style))
+
+
+def currency_in(name: str) -> str:
+    """As in "IRS EUR 10Y". Blank unless there is just one."""
+    codes = {word for word in re.findall(r"\b[A-Z]{3}\b", name) if word in CODES}
+    return codes.pop() if len(codes) == 1 else ""
+
+
+def without_swap_words(name: str) -> str:
+    return _OF_SWAPS.sub(" ", name)
 
 
 def coupon_in(name: str) -> float | None:
@@ -49,20 +94,22 @@ def coupon_in(name: str) -> float | None:
 
 def issuer_in(key: str, name: str) -> str:
     """The issuer's part of a CUSIP or of an Indian ISIN, or else the name without its terms."""
-    if re.fullmatch(r"[0-9A-Z]\d\d[0-9A-Z]{5}\d", key):
+    if CUSIP.fullmatch(key):
         return key[:6]
-    if re.fullmatch(r"INE\w{9}", key):
+    if len(key) == 12 and key.startswith("INE"):
         return key[:7]
-    return bare_name(name)
+    return _bare_name(shape_of(name))
 
 
-def bare_name(name: str) -> str:
-    return " ".join(_NO_ISSUER.sub(" ", unaccented(name)).split())
+@lru_cache(maxsize=_NAMES_CACHED)
+def _bare_name(shape: str) -> str:
+    return " ".join(_NO_ISSUER.sub(" ", shape).split())
 
 
 @lru_cache(maxsize=1000)
 def grade_of(rating: str) -> str:
     """One of RATINGS, IN_DEFAULT, or blank. Of several, such as "Baa3/BB+", it is the worst."""
+    rating = rating.upper() if _ONE_GRADE.fullmatch(rating) else rating
     grades = [_SAME_GRADE.get(grade.upper(), grade.upper()) for grade in _GRADE.findall(rating)]
     is_unrated = re.search(r"(?i)\bn[/.]a\b", rating) and grades == ["A"]
     return "" if is_unrated else max(grades, key=(*RATINGS, IN_DEFAULT).index, default="")

@@ -2,29 +2,31 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from datetime import date
 
 from attrs import evolve, frozen
 
-from liquidity.book import DERIVATIVES, BondTerms, MarketClass, Quote
+from liquidity.book import DERIVATIVES, GOVERNMENTS, BondTerms, MarketClass, Quote
 from liquidity.errors import Note, Use, phrase
-from liquidity.inputs.cells import ReadOptions, is_isin
+from liquidity.inputs.cells import ReadOptions, is_isin, unaccented
 from liquidity.inputs.readers.holdings.currency import currency_of
 from liquidity.inputs.readers.holdings.lots import Holding
 from liquidity.inputs.readers.holdings.read import Holdings
-from liquidity.inputs.readers.holdings.scale import LINKED
-from liquidity.inputs.readers.terms import dates, names
+from liquidity.inputs.readers.terms import names
+from liquidity.inputs.readers.terms.book_dates import BookDates
 from liquidity.inputs.readers.terms.columns import TermsColumns
 from liquidity.inputs.readers.terms.countries import CURRENCY_OF, country_code
-from liquidity.inputs.readers.terms.facts import StatedRisk, stated_date, stated_risk
-from liquidity.inputs.readers.terms.market_classes import Clues, market_class_of
-from liquidity.inputs.readers.terms.whole_fund import labels_of, stated_class
+from liquidity.inputs.readers.terms.facts import StatedRisk, stated_risk
+from liquidity.inputs.readers.terms.kinds import labels_of, stated_class
+from liquidity.inputs.readers.terms.market_classes import Clues, among_municipals, market_class_of
 
-_DATED = ("maturity", "issue_date", "reset_date")
 _FREQUENCIES = {"1": 1, "a": 1, "2": 2, "s": 2, "h": 2, "4": 4, "q": 4, "12": 12, "m": 12}
-_PERPETUAL = re.compile("perp|9999|undated|open.?end", re.IGNORECASE)
 _YES = ("y", "yes", "true", "1", "default", "defaulted", "ja", "oui", "si")
+_VARIABLE = re.compile(r"\b(variable|var|vrd[no])\b")
+_DISTRESSED_BELOW = 70  # a price, under which any yield or spread can be true
+_AMONG_MUNICIPALS = Note.caveat(
+    "Taken for municipals, as the bonds that are classed are. If not, give them a market_class"
+)
 
 
 @frozen(kw_only=True)
@@ -35,198 +37,190 @@ class BookTerms:
     is_dated: bool  # by the user or by the file
     currency: str
     stated: StatedRisk
-    notes: list[str]
+    notes: list[str]  # of which the last is on the date
 
 
 def read_terms(holdings: Holdings, columns: TermsColumns, reading: ReadOptions) -> BookTerms:
     """Remarks on single positions go to those of the holdings."""
-    reader = _Reader(holdings, columns, reading)
-    held, rows = reader.held, [holding.row for holding in reader.held]
-    coupons, yields, spreads = (
-        columns.rates(rows, m) for m in ("coupon", "annual_yield", "spread")
-    )
-    terms = [reader.terms(*each) for each in zip(held, coupons, reader.issuers(), strict=True)]
-    quotes = [
-        Quote(
-            price=holding.values.get("price"),
-            annual_yield=annual_yield,
-            spread=spread,
-            duration=columns.years(holding.row, "duration"),
-            spread_duration=columns.years(holding.row, "spread_duration"),
-            mark=holding.mark,
-        )
-        for holding, annual_yield, spread in zip(held, yields, spreads, strict=True)
-    ]
-    stated = reader.stated_risk(terms)
+    currency, notes = _book_currency(holdings, reading)
+    dates = BookDates(holdings, columns, reading, currency)
+    reader = _Reader(holdings, columns, dates, currency)
+    terms, quotes = reader.terms(), reader.quotes()
+    stated = reader.stated_risk()
     keys = {holding.row.number: key for key, holding in holdings.held.items()}
     for remark, numbers in columns.remarks.items():
         holdings.remarks.add(remark, (keys[number] for number in numbers if number in keys))
     return BookTerms(
         terms=terms,
         quotes=quotes,
-        as_of=reader.as_of,
-        is_dated=reader.is_dated,
-        currency=reader.currency,
+        as_of=dates.as_of,
+        is_dated=dates.is_dated,
+        currency=currency,
         stated=stated,
-        notes=[*reader.notes, reader.on_date(terms)],
+        notes=[*notes, *dates.notes, dates.on_date(terms)],
     )
 
 
 class _Reader:
-    def __init__(self, holdings: Holdings, columns: TermsColumns, reading: ReadOptions) -> None:
-        self._ledger, self._columns = holdings.ledger, columns
-        self.held, self._is_date_given = list(holdings.held.values()), reading.as_of is not None
-        self.currency, self.notes = _book_currency(holdings, reading)
-        # A future's name holds its own expiry.
-        self._maturities = {
-            id(holding): columns.cell(holding.row, "maturity")
-            or ("" if "future" in (_class(holding) or "") else names.maturity_in(_name(holding)))
-            for holding in self.held
-        }
-        others = (
-            columns.cell(holding.row, m)
-            for m in _DATED[1:]
-            if m in columns.found
-            for holding in self.held
-        )
-        self._order, on_order = dates.order_of(
-            [*self._maturities.values(), *others], reading.date_order, self.currency
-        )
-        self.notes += on_order
-        day = reading.as_of or stated_date(self._ledger, self._order)
-        self.as_of, self.is_dated = day or date.today(), day is not None
+    """Its lists have an entry for each position."""
 
-    def on_date(self, terms: Sequence[BondTerms]) -> str:
-        if self.is_dated:
-            source = "as was given" if self._is_date_given else "as the file says"
-            return f"The book is of {self.as_of}, {source}."
-        latest = max((each.issue_date for each in terms if each.issue_date), default=None)
-        hint = f" Its newest bond is of {latest}." if latest else ""
-        advice = phrase(" Give {}.", Use("as_of", "DATE"))
-        return Note.caveat(
-            f"The file has no date, so it is taken for today's, {self.as_of}.{hint}", advice
+    def __init__(
+        self, holdings: Holdings, columns: TermsColumns, dates: BookDates, currency: str
+    ) -> None:
+        self._ledger, self._columns, self._dates = holdings.ledger, columns, dates
+        self._held, self._currency = list(holdings.held.values()), currency
+        self._rows = [holding.row for holding in self._held]
+        self._maturities = [dates.maturity(holding) for holding in self._held]
+        self._clues = [self._clues_of(*e) for e in zip(self._held, self._maturities, strict=True)]
+        self._classes = self._market_classes()
+
+    def _clues_of(self, holding: Holding, maturity: date | None) -> Clues:
+        row, columns, line = holding.row, self._columns, holding.line
+        ratings = columns.texts(row, "rating")
+        labels = unaccented(labels_of(self._ledger, line))
+        is_sovereign = any(rating.casefold().startswith("sov") for rating in ratings)
+        return Clues(
+            kind=line.kind,
+            asset_class=unaccented(self._ledger.table.text(row, "asset_class")),
+            labels=f"{labels} | sovereign" if is_sovereign else labels,
+            name=names.shape_of(names.name_of(line)),
+            issuer=names.shape_of(columns.text(row, "issuer")),
+            key=holding.label.key,
+            country=country_code(columns.text(row, "country")) or _country_in_code(holding),
+            currency=self._currency_of(holding),
+            grade=next(filter(None, map(names.grade_of, ratings)), ""),
+            has_maturity=maturity is not None,
         )
 
-    def issuers(self) -> list[str]:
-        """One that is not named takes that of another bond with the same code or name."""
-        stated = [self._columns.text(holding.row, "issuer") for holding in self.held]
-        if all(stated):
-            return stated
-        subjects = [
-            self._columns.text(h.row, "underlying") if h.mark is not None else "" for h in self.held
-        ]
-        derived = [
-            names.issuer_in(holding.label.key, subject or _name(holding))
-            for holding, subject in zip(self.held, subjects, strict=True)
-        ]
-        known = {key: text for key, text in zip(derived, stated, strict=True) if key and text}
-        return [text or known.get(key, key) for key, text in zip(derived, stated, strict=True)]
+    def _currency_of(self, holding: Holding) -> str:
+        if (derivative := holding.line.derivative) and derivative.currency:
+            return derivative.currency
+        stated = self._columns.text(holding.row, "rate_currency").upper()
+        code = stated or currency_of(self._ledger.table, holding.row)
+        if not code and derivative:
+            code = names.currency_in(names.name_of(holding.line))
+        if not code and holding.rate != 1:  # The reader told currencies apart by their countries.
+            code = CURRENCY_OF.get(_country_in_code(holding), "")
+        return code or self._currency
 
-    def terms(self, holding: Holding, coupon: float | None, issuer: str) -> BondTerms:
-        row, name, columns = holding.row, _name(holding), self._columns
-        derivative, labels = holding.line.derivative, labels_of(self._ledger, holding.line)
-        currency = (derivative and derivative.currency) or self._currency_of(holding)
-        country = country_code(columns.text(row, "country")) or _country_in_code(holding)
-        rating = columns.text(row, "rating")
-        grade, maturity = names.grade_of(rating), self._maturity(holding)
-        market_class = _class(holding) or stated_class(columns, holding.line)
-        if not market_class and (
-            grade == names.IN_DEFAULT or columns.text(row, "in_default").casefold() in _YES
-        ):
-            market_class = "defaulted"
-        market_class = market_class or market_class_of(
-            Clues(
-                kind=holding.line.kind,
-                labels=f"{labels} | sovereign" if rating.casefold().startswith("sov") else labels,
-                name=name,
-                key=holding.label.key,
-                country=country,
-                currency=currency,
-                has_maturity=maturity is not None,
+    def _market_classes(self) -> list[MarketClass]:
+        classes: list[MarketClass] = []
+        guessed: list[Clues | None] = []
+        for holding, clues in zip(self._held, self._clues, strict=True):
+            stated = self._stated_class(holding, clues)
+            market_class, doubt = (stated, "") if stated else market_class_of(clues)
+            if doubt:
+                self._columns.remark(doubt, holding.row)
+            classes.append(market_class)
+            guessed.append(None if stated else clues)
+        for place in among_municipals(classes, guessed):
+            classes[place] = "municipal"
+            self._columns.remark(_AMONG_MUNICIPALS, self._rows[place])
+        return classes
+
+    def _stated_class(self, holding: Holding, clues: Clues) -> MarketClass | None:
+        if holding.line.derivative:
+            return holding.line.derivative.market_class
+        is_flagged = self._columns.text(holding.row, "in_default").casefold() in _YES
+        is_in_default = is_flagged or clues.grade == names.IN_DEFAULT
+        return stated_class(self._columns, holding.line) or ("defaulted" if is_in_default else None)
+
+    def _rates(self, meaning: str) -> list[float | None]:
+        """Only sound borrowers' are alike enough to show one that is in another unit."""
+        is_alike = [
+            market_class not in (*GOVERNMENTS, *DERIVATIVES, "defaulted", "money_fund")
+            and holding.values.get("price", 100) > _DISTRESSED_BELOW
+            and clues.currency == self._currency
+            for holding, market_class, clues in zip(
+                self._held, self._classes, self._clues, strict=True
             )
-        )
-        style = f"{columns.text(row, 'coupon_type')} | {name}"
+        ]
+        return self._columns.rates(self._rows, meaning, self._currency, is_alike)
+
+    def terms(self) -> list[BondTerms]:
+        lists = self._classes, self._clues, self._maturities, self._rates("coupon"), self._issuers()
+        return [self._terms_of(*each) for each in zip(self._held, *lists, strict=True)]
+
+    def _terms_of(
+        self,
+        holding: Holding,
+        market_class: MarketClass,
+        clues: Clues,
+        maturity: date | None,
+        coupon: float | None,
+        issuer: str,
+    ) -> BondTerms:
+        row, columns = holding.row, self._columns
+        coupon_type = columns.text(row, "coupon_type").casefold()
+        style = f"{coupon_type} | {clues.name} | {clues.labels}"
         is_security = market_class not in DERIVATIVES
+        # A municipal whose rate is reset each week stays at exactly par.
+        is_on_demand = market_class == "municipal" and holding.values.get("price") == 100
+        is_floating = names.floats(style) or (is_on_demand and bool(_VARIABLE.search(style)))
+        frequency = columns.text(row, "frequency").casefold()
         return BondTerms(
             holding.label.id,
             market_class,
             maturity,
-            coupon=names.coupon_in(name) if coupon is None else coupon,
-            currency=currency,
-            frequency=self._frequency(holding),
-            is_floating=is_security and bool(names.FLOATING.search(f"{style} | {labels}")),
-            is_linked=is_security
-            and bool(LINKED.search(style) or "inflation" in labels.casefold()),
-            reset_date=self._date(holding, "reset_date"),
-            issue_date=self._date(holding, "issue_date"),
-            rating="" if grade == names.IN_DEFAULT else grade,
+            coupon=names.coupon_in(names.name_of(holding.line)) if coupon is None else coupon,
+            currency=clues.currency,
+            frequency=_FREQUENCIES.get(frequency if frequency.isdigit() else frequency[:1]),
+            is_floating=is_security and is_floating,
+            is_linked=is_security and names.is_linked(style, market_class in GOVERNMENTS),
+            reset_date=self._dates.day(row, "reset_date"),
+            issue_date=self._dates.day(row, "issue_date"),
+            rating="" if clues.grade == names.IN_DEFAULT else clues.grade,
             issuer=issuer,
             sector=columns.text(row, "sector"),
-            country=country,
+            country=clues.country,
             outstanding=self._outstanding(holding),
         )
 
-    def _currency_of(self, holding: Holding) -> str:
-        stated = self._columns.text(holding.row, "rate_currency").upper()
-        code = stated or currency_of(self._ledger.table, holding.row)
-        if not code and holding.rate != 1:  # The reader told currencies apart by their countries.
-            code = CURRENCY_OF.get(_country_in_code(holding), "")
-        return code or self.currency
+    def _issuers(self) -> list[str]:
+        """One that is not named takes that of another bond with the same code or name."""
+        stated = [self._columns.text(row, "issuer") for row in self._rows]
+        if all(stated):
+            return stated
+        derived = [names.issuer_in(held.label.key, self._subject(held)) for held in self._held]
+        known = {key: text for key, text in zip(derived, stated, strict=True) if key and text}
+        return [text or known.get(key, key) for key, text in zip(derived, stated, strict=True)]
 
-    def _maturity(self, holding: Holding) -> date | None:
-        derivative, cell = holding.line.derivative, self._maturities[id(holding)]
-        if derivative and derivative.years:
-            return dates.years_after(self.as_of, derivative.years)
-        if (
-            derivative
-            and "future" in derivative.market_class
-            and not stated_class(self._columns, holding.line)
-        ):
-            return None  # It is the contract's own expiry.
-        if cell == "" or _PERPETUAL.search(str(cell)):
-            return None
-        if day := dates.maturity_from(cell, self._order, self.as_of):
-            if not self._columns.text(holding.row, "maturity"):
-                self._columns.remarks["The maturity is read from the name"].append(
-                    holding.row.number
-                )
-            return day
-        years = self._columns.years(holding.row, "maturity")
-        return None if years is None else dates.years_after(self.as_of, years)
-
-    def _date(self, holding: Holding, meaning: str) -> date | None:
-        if meaning not in self._columns.found:
-            return None
-        if not (day := dates.date_in(self._columns.cell(holding.row, meaning), self._order)):
-            self._columns.refuse(holding.row, meaning)
-        return day
-
-    def _frequency(self, holding: Holding) -> int | None:
-        text = self._columns.text(holding.row, "frequency").casefold()
-        return _FREQUENCIES.get(text if text.isdigit() else text[:1])
+    def _subject(self, holding: Holding) -> str:
+        """The name that tells whose credit it is."""
+        name = names.name_of(holding.line)
+        if not holding.line.derivative:
+            return name
+        return self._columns.text(holding.row, "underlying") or names.without_swap_words(name)
 
     def _outstanding(self, holding: Holding) -> float | None:
         amount, column = self._columns.amount(holding.row, "outstanding")
         if not (amount and column and amount > 0):
             return None
-        return amount * (1 if column.currency == self.currency else holding.rate)
+        return amount * (1 if column.currency == self._currency else holding.rate)
 
-    def stated_risk(self, terms: Sequence[BondTerms]) -> StatedRisk:
-        stated, sums = stated_risk(self._ledger), defaultdict[str, float](float)
-        for holding, each in (
-            zip(self.held, terms, strict=True) if "dv01" in self._columns.found else ()
-        ):
+    def quotes(self) -> list[Quote]:
+        rates = zip(self._held, self._rates("annual_yield"), self._rates("spread"), strict=True)
+        return [
+            Quote(
+                price=holding.values.get("price"),
+                annual_yield=annual_yield,
+                spread=spread,
+                duration=self._columns.years(holding.row, "duration"),
+                spread_duration=self._columns.years(holding.row, "spread_duration"),
+                mark=holding.mark,
+            )
+            for holding, annual_yield, spread in rates
+        ]
+
+    def stated_risk(self) -> StatedRisk:
+        stated = stated_risk(self._ledger)
+        if stated.dv01 or "dv01" not in self._columns.found:
+            return stated
+        sums: dict[str, float] = defaultdict(float)
+        for holding, clues in zip(self._held, self._clues, strict=True):
             for row in (holding.row, *holding.later_rows):
-                sums[each.currency] += self._columns.amount(row, "dv01")[0] or 0
-        return evolve(stated, dv01=stated.dv01 or dict(sums))
-
-
-def _name(holding: Holding) -> str:
-    return holding.line.label.name or holding.line.label.id
-
-
-def _class(holding: Holding) -> MarketClass | None:
-    return holding.line.derivative.market_class if holding.line.derivative else None
+                sums[clues.currency] += self._columns.amount(row, "dv01")[0] or 0
+        return evolve(stated, dv01=dict(sums))
 
 
 def _country_in_code(holding: Holding) -> str:
@@ -238,7 +232,7 @@ def _country_in_code(holding: Holding) -> str:
 def _book_currency(holdings: Holdings, reading: ReadOptions) -> tuple[str, list[str]]:
     if code := reading.base_currency or holdings.currencies.base:
         return code, []
-    at_home = [holding for holding in holdings.held.values() if holding.rate == 1]
+    at_home = [each for each in holdings.held.values() if each.rate == 1]
     codes = Counter(CURRENCY_OF.get(_country_in_code(holding), "USD") for holding in at_home)
     code = codes.most_common(1)[0][0] if codes else "USD"
     advice = phrase("If that is wrong, give {}.", Use("base_currency", "CODE"))

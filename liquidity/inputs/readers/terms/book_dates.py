@@ -1,0 +1,82 @@
+"""The date of a book, and its holdings' maturities and other dates, all read in one order."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+
+from liquidity.book import BondTerms
+from liquidity.errors import Note, Use, phrase
+from liquidity.inputs.cells import Cell, ReadOptions, Row
+from liquidity.inputs.readers.holdings.lots import Holding
+from liquidity.inputs.readers.holdings.read import Holdings
+from liquidity.inputs.readers.terms import dates
+from liquidity.inputs.readers.terms.columns import TermsColumns
+from liquidity.inputs.readers.terms.facts import stated_date
+from liquidity.inputs.readers.terms.futures import FUTURES
+from liquidity.inputs.readers.terms.kinds import stated_class
+
+_PERPETUAL = re.compile("perp|9999|undated|open.?end", re.IGNORECASE)
+_LATEST_EXPIRY = 1  # years: no bond that can be delivered into a future is so short
+
+
+class BookDates:
+    def __init__(
+        self, holdings: Holdings, columns: TermsColumns, reading: ReadOptions, currency: str
+    ) -> None:
+        self._columns, self._is_given = columns, reading.as_of is not None
+        held = holdings.held.values()
+        self._maturities = {each.row.number: self._maturity_cell(each) for each in held}
+        others = (columns.cell(e.row, m) for m in ("issue_date", "reset_date") for e in held)
+        cells = {*self._maturities.values(), *others}
+        self._order, self.notes = dates.order_of(cells, reading.date_order, currency)
+        day = reading.as_of or stated_date(holdings.ledger, self._order)
+        self.as_of, self.is_dated = day or date.today(), day is not None
+
+    def _maturity_cell(self, holding: Holding) -> Cell:
+        cell, derivative = self._columns.cell(holding.row, "maturity"), holding.line.derivative
+        if cell != "" or (derivative and derivative.market_class in FUTURES):
+            return cell  # A future's name holds its own expiry.
+        return self._columns.maturity_in_name(holding.line)
+
+    def maturity(self, holding: Holding) -> date | None:
+        """For a future, that of the bond that can be delivered."""
+        derivative = holding.line.derivative
+        if not derivative or derivative.market_class not in FUTURES:
+            return self._stated_maturity(holding.row)
+        if derivative.years:
+            return dates.years_after(self.as_of, derivative.years)
+        if derivative.market_class == "rate_future" or not stated_class(
+            self._columns, holding.line
+        ):
+            return None
+        day = self._stated_maturity(holding.row)
+        return day if day and day > dates.years_after(self.as_of, _LATEST_EXPIRY) else None
+
+    def _stated_maturity(self, row: Row) -> date | None:
+        cell = self._maturities[row.number]
+        if day := dates.maturity_from(cell, self._order, self.as_of):
+            if self._columns.cell(row, "maturity") == "":
+                self._columns.remark("The maturity is read from the name", row)
+            return day
+        if cell == "" or _PERPETUAL.search(str(cell)):
+            return None
+        years = self._columns.years(row, "maturity")
+        return None if years is None else dates.years_after(self.as_of, years)
+
+    def day(self, row: Row, meaning: str) -> date | None:
+        if (cell := self._columns.cell(row, meaning)) == "":
+            return None
+        if not (day := dates.rough_date_in(cell, self._order)):
+            self._columns.refuse(row, meaning)
+        return day
+
+    def on_date(self, terms: Sequence[BondTerms]) -> str:
+        if self.is_dated:
+            source = "as was given" if self._is_given else "as the file says"
+            return f"The book is of {self.as_of}, {source}."
+        latest = max((each.issue_date for each in terms if each.issue_date), default=None)
+        hint = f" Its newest bond is of {latest}." if latest else ""
+        advice = phrase(" Give {}.", Use("as_of", "DATE"))
+        return Note.caveat(
+            f"The file has no date, so it is taken for today's, {self.as_of}.{hint}", advice
+        )

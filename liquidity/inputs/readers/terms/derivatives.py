@@ -1,0 +1,203 @@
+"""Futures, swaps and forwards: each one's class, its signed notional and its value."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+
+from liquidity.book import DERIVATIVES, MarketClass
+from liquidity.errors import Note, count_of, list_names
+from liquidity.inputs.readers.holdings.classes import DERIVATIVE, words
+from liquidity.inputs.readers.holdings.currency import currency_of
+from liquidity.inputs.readers.holdings.lines import Derivative, Ledger, Line
+from liquidity.inputs.readers.terms import directions
+from liquidity.inputs.readers.terms.columns import TermsColumns, is_ours
+from liquidity.inputs.readers.terms.futures import FUTURES, Contract, contract_of
+from liquidity.inputs.readers.terms.kinds import labels_of, stated_class
+from liquidity.inputs.readers.terms.names import name_of
+
+# The first that matches decides. None is a kind that has no model.
+_BY_WORDS: tuple[tuple[MarketClass | None, re.Pattern[str]], ...] = (
+    (None, words("option|opt|swaption|call|put|cap|floor|warrant|total return|trs")),
+    (None, words("equity|commodity|e.?mini|inflation|cpi|rpi|zcis")),
+    (None, words("cross.currency|currency swap|xccy|ccs|basis|fra|bond forward")),
+    ("credit_index", words("cdx|itraxx|itrx|cmbx")),
+    ("credit_swap", words("cds|credit (default|swap)|protection")),
+    ("bond_future", words("future|fut|terminkontrakte?")),
+    ("forward", words("fx swap")),
+    ("rate_swap", words("irs|ois|swap|zinsswap")),
+    ("forward", words("fx|forward|fwd|ndf|currency|devisen\\w+|spot")),
+)
+_IN_BASE = re.compile("value|wert|exposure", re.IGNORECASE)  # a heading of notionals
+_MOST_CONTRACTS, _LEAST_NOTIONAL = 100_000, 1000
+_NEAR_PAR = (50, 150)  # a swap's price, where it is quoted as a bond's is
+
+
+class Derivatives:
+    """`to_base` gives what takes a row's amounts into the book's currency."""
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        terms: TermsColumns,
+        to_base: Callable[[Line], float | None],
+        net_assets: float | None,
+    ) -> None:
+        self._ledger, self._table, self._terms = ledger, ledger.table, terms
+        self._to_base, self._net_assets = to_base, net_assets
+        self._has_values, self._is_ours = (
+            "market_value" in self._table.columns,
+            is_ours(self._table),
+        )
+
+    def take_in(self) -> None:
+        lines = [line for line in self._ledger.holdings() if line.kind == DERIVATIVE]
+        sized = [
+            (line, kind, notional)
+            for line in lines
+            if (kind := self._class_of(line)) and (notional := self._notional(line, kind))
+        ]
+        signed = {kind for _, kind, notional in sized if notional < 0}
+        for line, kind, notional in sized:
+            if sign := self._sign(line, kind, notional, kind in signed):
+                self._take(line, kind, math.copysign(notional, sign))
+        if rest := [line for line in lines if not line.is_position]:
+            self._ledger.notes.append(self._on_the_rest(rest))
+
+    def _on_the_rest(self, lines: Sequence[Line]) -> str:
+        notional = sum(abs(self._stated_notional(line) or 0) for line in lines)
+        share = f", or {notional / self._net_assets:.0%} of net assets" if self._net_assets else ""
+        size = f" Their gross notional is {notional:,.0f}{share}." if notional else ""
+        verbs = "are unmodelled, and hedge" if lines[1:] else "is unmodelled, and hedges"
+        why = "options, other kinds, or those whose size or direction the file does not give"
+        rows = f"row{'s' * (len(lines) > 1)} {list_names([str(m.row.number) for m in lines])}"
+        left = f"{count_of(len(lines), 'derivative')} {verbs} nothing here"
+        return Note.caveat(f"{left}: {why} ({rows}).{size}")
+
+    def _described(self, line: Line) -> str:
+        return f"{labels_of(self._ledger, line)} | {name_of(line)}"
+
+    def _class_of(self, line: Line) -> MarketClass | None:
+        stated, text = stated_class(self._terms, line), self._described(line)
+        by_words = (kind for kind, pattern in _BY_WORDS if pattern.search(text))
+        kind: MarketClass | None = (
+            stated if stated in DERIVATIVES else next(by_words, "bond_future")
+        )
+        if kind not in FUTURES:
+            return kind
+        if contract := self._contract(line):
+            return "bond_future" if contract.years else "rate_future"
+        has_terms = self._terms.years(line.row, "duration") or (
+            stated and self._terms.text(line.row, "maturity")
+        )
+        return kind if has_terms or kind == "rate_future" or self._is_ours else None
+
+    def _contract(self, line: Line) -> Contract | None:
+        ticker = f"{self._terms.text(line.row, 'underlying')} {line.label.id}"
+        return contract_of(name_of(line), ticker, currency_of(self._table, line.row))
+
+    def _has_own_notional(self, line: Line) -> bool:
+        """Under our own heading, which is for signed amounts."""
+        column = self._terms.column(line.row, "notional")
+        return column is not None and column.rank == 0
+
+    def _stated_notional(self, line: Line) -> float | None:
+        """Some publishers repeat the market value there."""
+        amount, column = self._terms.amount(line.row, "notional")
+        if not amount or not column:
+            return None
+        if abs(amount) == abs(line.value or 0) and not self._has_own_notional(line):
+            return None
+        is_in_base = column.currency or _IN_BASE.search(column.heading)
+        return amount * (1 if is_in_base else self._to_base(line) or 0)
+
+    def _notional(self, line: Line, kind: MarketClass) -> float | None:
+        """In the book's currency, with any sign that its figures have."""
+        count = (line.face or 0) * line.multiple
+        if self._is_ours:
+            return count
+        if kind in FUTURES:
+            return self._notional_of_future(line, kind, count)
+        face = count * (self._to_base(line) or 0) if abs(count) >= _LEAST_NOTIONAL else None
+        return self._stated_notional(line) or face or (line.value if kind == "forward" else None)
+
+    def _notional_of_future(self, line: Line, kind: MarketClass, count: float) -> float | None:
+        """A face is at least that of one contract, so a smaller amount is a count of them."""
+        stated, contract = self._stated_notional(line), self._contract(line)
+        is_counted = abs(count) < _MOST_CONTRACTS
+        size = (contract.face if contract else 0) if is_counted else 1
+        face = count * size * (self._to_base(line) or 0)
+        if stated and (kind == "bond_future" or not face):
+            return -abs(stated) if count < 0 else stated
+        if face and is_counted:
+            line.remarks.append("A future's amount is taken for a count of its standard contracts")
+        if kind == "rate_future":  # Publishers differ on its notional, but not on its count.
+            return -abs(face) if (stated or 0) < 0 else face
+        is_at_value = not is_counted and "notional" in self._face_heading()
+        return face if is_at_value else face * abs(line.price or 100) / 100
+
+    def _face_heading(self) -> str:
+        column = self._table.columns.get("face")
+        return column.heading.casefold() if column else ""
+
+    def _sign(self, line: Line, kind: MarketClass, notional: float, has_signs: bool) -> int:
+        """Long receives a fixed rate, or sells protection. 0 is not known."""
+        own = 1 if notional > 0 else -1
+        if self._is_ours or self._has_own_notional(line):
+            return own
+        side = self._terms.text(line.row, "direction") or self._table.text(line.row, "side")
+        own = -1 if directions.is_short(side) else own
+        if kind in FUTURES or kind == "forward":
+            return own
+        if said := self._sign_in_words(line, kind, side):
+            return said
+        if stated_class(self._terms, line):
+            return own
+        # A publisher can list every swap's notional as positive, but our own "face" has a sign.
+        if not (side or has_signs or self._face_heading() == "face"):
+            return 0
+        long = "receive the fixed rate" if kind == "rate_swap" else "sell protection"
+        line.remarks.append(Note.caveat(f"A swap that is long or positive is taken to {long}"))
+        return own
+
+    def _sign_in_words(self, line: Line, kind: MarketClass, side: str) -> int:
+        described = self._described(line)
+        said = directions.in_words(kind, side) or directions.in_words(kind, described)
+        if said and kind != "rate_swap" and "protection" not in f"{side} {described}".casefold():
+            doubt = "To buy a credit swap is taken to be to buy protection, and to sell, to sell it"
+            line.remarks.append(Note.caveat(doubt))
+        return said
+
+    def _take(self, line: Line, kind: MarketClass, notional: float) -> None:
+        contract = self._contract(line) if kind in FUTURES else None
+        line.derivative = Derivative(
+            market_class=kind,
+            notional=notional,
+            value=self._value(line, kind, notional),
+            currency=contract.currency if contract else "",
+            years=contract.years if contract else None,
+        )
+        line.is_price_set_aside = line.is_taken_in = True
+
+    def _value(self, line: Line, kind: MarketClass, notional: float) -> float:
+        value = self._terms.amount(line.row, "derivative_value")[0]
+        if value is not None:
+            return value
+        if line.value is None:
+            return 0.0 if kind in FUTURES else self._value_by_price(line, kind, notional)
+        if kind == "forward" or abs(line.value) <= abs(notional) / 2:
+            return line.value
+        # Where the file adds up to net assets, some row of cash must offset the exposure.
+        if self._net_assets or "weight" in self._ledger.clues:
+            doubt = "These derivatives' values look like exposures, and count towards net assets"
+            line.remarks.append(Note.caveat(doubt))
+            return line.value
+        doubt = "These derivatives' values look like exposures, so are left out of net assets"
+        line.remarks.append(Note.caveat(doubt))
+        return 0.0
+
+    def _value_by_price(self, line: Line, kind: MarketClass, notional: float) -> float:
+        if kind != "forward" and line.price and _NEAR_PAR[0] < line.price < _NEAR_PAR[1]:
+            line.remarks.append("A swap's value is its notional times its price's excess over 100")
+            return notional * (line.price - 100) / 100
+        line.remarks.append(Note.caveat("No value is given for these derivatives, so it is 0"))
+        return 0.0
