@@ -39,8 +39,9 @@ TERMS_HEADINGS = Wide(
     country="country of risk, risk country; country, issuer country, country of issue, location, "
     "domicile, land, standort, pays, paese, pais",
     outstanding="outstanding, amount outstanding, outstanding amount, amount out, par outstanding, "
-    "face outstanding, outstanding face, total outstanding, ausstehendes volumen, encours; issue size, "
-    "amount issued, issued amount, issue amount, deal size, emissionsvolumen, montant emis",
+    "face outstanding, outstanding face, total outstanding, ausstehendes volumen, encours; "
+    "issue size, amount issued, issued amount, issue amount, deal size, emissionsvolumen, "
+    "montant emis",
     issue_date="issue date, date of issue, issue dt, issued, issuance date, emissionsdatum, date d "
     "emission, data di emissione, fecha de emision; dated date, accrual date, first accrual date, "
     "interest accrual date, first settle date",
