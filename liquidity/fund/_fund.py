@@ -281,7 +281,7 @@ def tags_of(fund: Fund) -> TagIndex:
 
 def market_values(fund: Fund) -> Floats:
     """Signed, in currency."""
-    return fund.portfolio.faces * fund._unit_values / 100
+    return fund.portfolio.faces * fund._unit_values / 100 + 0.0  # never -0
 
 
 def worth_of(fund: Fund, sizes: Floats) -> Floats:

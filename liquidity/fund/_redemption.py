@@ -59,6 +59,7 @@ class RedemptionPolicy:
         self._is_hedge = is_derivative(capacity.fund)
         self._most = np.where(self._is_hedge | (self._policy != "waterfall"), self.bought_back, 1)
 
+    @np.errstate(over="ignore")  # A vast horizon over a speck of a position is all of it.
     def coverage(self, days: float) -> float:
         """The cash that could be raised by then, over the need."""
         balance, share = self.balance, self.share

@@ -70,7 +70,7 @@ class Risk:
     Attributes:
         volatility: Of net assets, a year: 0.07 is 7%. It leaves out currency risk.
         annual_deviation: The same, as an amount.
-        duration: The DV01 of all currencies together, as years on net assets.
+        duration: The positions' durations, times their clean values or notionals, over net assets.
         dv01: By the currency of the rate: the loss if its yields rise by a basis point.
         spread_dv01: The loss if every spread rises by a basis point.
         annual_yield: The positions' yields, weighted by their values, over net assets.
@@ -95,10 +95,11 @@ def risk(fund: Fund) -> Risk:
     """For a fund with a `model`. It uses any volatility or correlation that was given."""
     model = require_model(check_fund(fund), "A measure of risk")
     book, bonds, pricing, held = fund.portfolio, bonds_of(fund), model.pricing, held_by(fund)
-    values, deviations = market_values(fund), book.faces * bonds.price / 100 * bonds.volatility
+    values, exposures = market_values(fund), book.faces * bonds.price / 100
+    deviations = exposures * bonds.volatility
     covariances = deviations * held.in_input_order(held.coupling.times(deviations[held.rows]))
     variance = max(float(covariances.sum()), 0)
-    at_stake = book.faces * bonds.price / pricing.price * pricing.dirty_price / 100 * _A_BASIS_POINT
+    at_stake = exposures * pricing.dirty_price / pricing.price * _A_BASIS_POINT
     dv01, spread_dv01 = at_stake * pricing.duration + 0.0, at_stake * pricing.spread_duration + 0.0
     exposed = np.unique(model.currencies[dv01 != 0]).tolist()
     by_currency = {code: float(dv01[model.currencies == code].sum()) for code in exposed}
@@ -111,7 +112,7 @@ def risk(fund: Fund) -> Risk:
     return Risk(
         volatility=over_net_assets(math.sqrt(variance)),
         annual_deviation=math.sqrt(variance),
-        duration=over_net_assets(float(dv01.sum()) / _A_BASIS_POINT),
+        duration=over_net_assets(dot(exposures, pricing.duration)),
         dv01=dict(sorted(by_currency.items(), key=lambda item: -abs(item[1]))),
         spread_dv01=float(spread_dv01.sum()),
         annual_yield=over_net_assets(dot(values, np.nan_to_num(pricing.annual_yield))),

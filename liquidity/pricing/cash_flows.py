@@ -52,10 +52,10 @@ class CashFlows:
         return cls(coupon, frequency, count.astype(np.float64), wait)
 
     @classmethod
-    def at_par(cls, annual_yield: Floats, duration: Floats) -> Self:
-        """Half-yearly bonds of these durations, which must be under 1 / yield."""
-        count = -np.log1p(-duration * annual_yield) / np.log1p(annual_yield / 2)
-        return cls(annual_yield, np.full_like(count, 2), count, np.ones_like(count))
+    def at_par(cls, annual_yield: Floats, duration: Floats, frequency: Floats) -> Self:
+        """Bonds of these durations, which must be under 1 / yield."""
+        count = -np.log1p(-duration * annual_yield) / np.log1p(annual_yield / frequency)
+        return cls(annual_yield, frequency, count, np.ones_like(count))
 
     def where(self, kept: Mask, others: "CashFlows") -> "CashFlows":
         pairs = zip(astuple(self, recurse=False), astuple(others, recurse=False), strict=True)
@@ -102,8 +102,8 @@ class CashFlows:
         return price
 
 
-def par_duration(annual_yield: Floats, years: Floats) -> Floats:
-    """Of a half-yearly bond at par. It is also the value of 1 a year, as on a swap's fixed leg."""
+def par_duration(annual_yield: Floats, years: Floats, frequency: Floats | float = 2) -> Floats:
+    """Of a bond at par. It is also the value of 1 a year, as on a swap's fixed leg."""
     rate = np.where(np.abs(annual_yield) < _LEAST_YIELD, _LEAST_YIELD, annual_yield)
-    duration: Floats = -np.expm1(-2 * years * np.log1p(rate / 2)) / rate
+    duration: Floats = -np.expm1(-frequency * years * np.log1p(rate / frequency)) / rate
     return duration

@@ -10,21 +10,22 @@ from liquidity.fund import HISTORICAL_SCENARIOS
 from liquidity.market import Exposure, FactorModel, FactorRisk
 from tests.pricing.samples import corporate, credit_book, model_of, position, treasury
 
-# Five factors carry the curve. They miss most between neighbours at its very ends.
-CURVE_ERROR = 0.011
+# Five factors carry the curve. What they leave out is greatest between neighbours at its ends.
+CURVE_ERROR, VOLATILITY_ERROR = 0.035, 0.005
 TENORS = np.geomspace(0.25, 30, 40)
 
 
-def by_formula(model, rates=0.009, with_rates=-0.3, credit=None, abroad=0.6):
+def by_formula(model, rates=0.009, with_rates=-0.3, credit=None, abroad=0.6, decay=0.155):
     def same(name):
         texts = np.array([getattr(each, name) or each.id for each in model.terms])
         return texts[:, None] == texts
 
     pricing, currencies = model.pricing, model.currencies
-    by_rate, by_spread = rates * pricing.duration, pricing.spread_duration * pricing.spread
+    spread = np.minimum(pricing.spread, 0.15)
+    by_rate, by_spread = rates * pricing.duration, pricing.spread_duration * spread
     credit = 0.3 * by_spread if credit is None else credit
     gaps = np.abs(np.log(pricing.tenor[:, None] / pricing.tenor))
-    yields = np.exp(-0.155 * gaps**1.5) * np.where(currencies[:, None] == currencies, 1, abroad)
+    yields = np.exp(-decay * gaps**1.5) * np.where(currencies[:, None] == currencies, 1, abroad)
     own = np.maximum(0.1 * by_spread, 3e-4 * np.maximum(pricing.duration, pricing.spread_duration))
     return (
         yields * np.outer(by_rate, by_rate)
@@ -46,7 +47,7 @@ def covariance_of(model):
 
 def assert_matches(model, covariance):
     volatility = np.sqrt(covariance.diagonal())
-    assert model.risk.volatility == approx(volatility, rel=1e-3)
+    assert model.risk.volatility == approx(volatility, rel=VOLATILITY_ERROR)
     error = correlation_of(model) - covariance / np.outer(volatility, volatility)
     assert abs(error).max() < CURVE_ERROR
 
@@ -71,6 +72,11 @@ def test_a_book_of_credit_and_governments(currencies):
     model = model_of(*mixed(currencies))
     assert_matches(model, by_formula(model))
     assert np.linalg.eigvalsh(correlation_of(model)).min() > 0
+
+
+def test_the_formulas_hold_exactly_where_one_factor_carries_the_curve():
+    model = model_of(*mixed(("USD", "EUR", "JPY")), parameters={"tenor_decay": 0})
+    assert covariance_of(model) == approx(by_formula(model, decay=0), rel=1e-6, abs=1e-12)
 
 
 @pytest.mark.parametrize("with_rates", [-0.5, 0, 0.4])

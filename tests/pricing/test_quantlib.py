@@ -146,13 +146,12 @@ def protection_sold(coupon, spread):
     return 100 * (coupon - spread) * risky_annuity, risky_annuity
 
 
-# Ours is half-yearly and pays nothing accrued at a default, which costs up to 2% of the annuity.
 @pytest.mark.parametrize(("coupon", "spread"), [(0.01, 0.005), (0.01, 0.02), (0.05, 0.035)])
 def test_a_credit_swap_s_value_gives_its_spread_and_its_risky_annuity(coupon, spread):
     value, risky_annuity = protection_sold(coupon, spread)
     found = model_of(position("C", "credit_swap", 5, coupon, mark=value)).pricing
-    assert found.spread_duration == approx([risky_annuity], rel=0.02)
-    assert found.spread - coupon == approx([spread - coupon], rel=0.02)
+    assert found.spread_duration == approx([risky_annuity], rel=0.01)
+    assert found.spread - coupon == approx([spread - coupon], rel=0.01)
     assert found.duration == [0]
 
 
@@ -160,7 +159,7 @@ def test_a_credit_swap_s_value_gives_its_spread_and_its_risky_annuity(coupon, sp
 def test_a_credit_swap_is_repriced_at_its_new_rate_of_default(spread, move):
     model = model_of(position("C", "credit_swap", 5, spread, mark=0))
     gain = model.moved(0.02, move).pricing.price - 100
-    assert gain == approx([protection_sold(spread, spread + move)[0]], rel=0.02)
+    assert gain == approx([protection_sold(spread, spread + move)[0]], rel=0.01)
 
 
 def test_a_seller_of_protection_loses_no_more_than_a_default_would_cost():

@@ -10,7 +10,7 @@ from liquidity.errors import Note
 from liquidity.market.terms.columns import TermsArrays, first_known, known, of_class, only
 from liquidity.market.terms.curves import choose_curve, in_currencies
 from liquidity.pricing import CashFlows, Curve, Pricing, par_duration
-from liquidity.quantities import YIELD
+from liquidity.quantities import TENOR, YIELD
 
 PAST_MATURITY = Note.caveat(
     "The maturity has passed, so these are taken to be due now, or if under 90 to be in default"
@@ -25,12 +25,13 @@ _JUNK = ("BB", "B", "CCC")
 _IN_DEFAULT_BELOW, _NEAR_PAR, _DISTRESSED_BELOW = 90, 101.5, 50  # prices
 _LONGEST_RESET, _FLOATS_WITHIN, _LONGEST_BILL = 1.05, 0.3, 1.1  # years
 _SHORTEST_ON_A_CURVE, _USUAL_TENOR, _LONGEST_DURATION = 1 / 24, 5, 60  # years
-_VAST_YIELD, _GREATEST_COUPON = 0.5, 0.5
+_VAST_YIELD, _VAST_PRICE, _GREATEST_COUPON = 0.5, 1e4, 0.5
 _SAME_DURATION = 0.15  # relative: past it, a call or a prepayment has changed the cash flows
 _LEAST_PAR_YIELD = 1e-3
 # A par bond's yield times its duration, which nears 1 as the bond nears a perpetuity.
 _LONG_BOND, _PERPETUITY = 0.6, 0.999
 _SWAP_STEPS = 20
+_PREMIUMS_A_YEAR = 12.0  # What has accrued is paid at a default, so a premium is all but continuous.
 
 
 class Derivation:
@@ -117,7 +118,7 @@ class Derivation:
         given = in_currencies(curves, book.currency)
         is_point = self._is(*GOVERNMENTS) & ~self._is_floating & ~book.term("is_linked")
         is_point &= self._has_flows & (self._years > _SHORTEST_ON_A_CURVE)
-        is_point &= np.abs(yields) < _VAST_YIELD
+        is_point &= (np.abs(yields) < _VAST_YIELD) & (self._years <= TENOR.maximum)
         needs_curve = known(self._of_class("spread")) & known(yields) & ~self._is("defaulted")
         needs_curve &= ~known(book.quoted("spread"))
         for currency in np.unique(book.currency).tolist():
@@ -171,7 +172,7 @@ class Derivation:
         """A seller of protection holds its coupon less the spread, while the name lasts."""
         spread, value = self._coupon, self._book.quoted("mark") / 100
         for _ in range(_SWAP_STEPS):
-            annuity = par_duration(risk_free + self._hazard(spread), self._years)
+            annuity = par_duration(risk_free + self._hazard(spread), self._years, _PREMIUMS_A_YEAR)
             spread = np.clip(self._coupon - value / annuity, 0, 1)
         return only(self._is(*_CREDIT_SWAPS), spread)
 
@@ -186,16 +187,17 @@ class Derivation:
         price = self._prices(flows.dirty_price(annual_yield) - flows.accrued, has_yield)
         flow_yield = first_known(flows.yield_at(only(self._has_flows, price)), annual_yield)
         from_flows = only(self._has_flows, flows.duration(flow_yield))
-        at_par = par_duration(par_yield, self._years)
+        frequency = np.where(self._is(*_CREDIT_SWAPS), _PREMIUMS_A_YEAR, 2.0)
+        at_par = par_duration(par_yield, self._years, frequency)
         duration, spread_duration = self._durations(from_flows, at_par)
         spread_duration = np.where(spread > 0, spread_duration, 0)
 
         longer = np.maximum(np.maximum(np.abs(duration), np.abs(spread_duration)), _A_DAY)
-        keeps_flows = np.abs(longer / from_flows - 1) < _SAME_DURATION
+        keeps_flows = np.abs(longer / np.maximum(from_flows, _A_DAY) - 1) < _SAME_DURATION
         # Past its own maturity's duration, a lower yield keeps the stand-in's maturity in reason.
         most = np.where(longer <= at_par, _PERPETUITY, _LONG_BOND) / longer
         par_yield = np.clip(par_yield, _LEAST_PAR_YIELD, most)
-        flows = flows.where(keeps_flows, CashFlows.at_par(par_yield, longer))
+        flows = flows.where(keeps_flows, CashFlows.at_par(par_yield, longer, frequency))
         recovery = np.where(self._is(*_CREDIT_SWAPS), self._parameters["recovery"], 0)
         return Pricing(
             price=price,
@@ -220,7 +222,8 @@ class Derivation:
 
     def _prices(self, from_yield: Floats, has_yield: Mask) -> Floats:
         is_lacking = ~known(self._price) & ~self._is_derivative
-        is_derived = is_lacking & self._has_flows & known(self._coupon) & (from_yield > 0)
+        is_derived = is_lacking & self._has_flows & known(self._coupon)
+        is_derived &= (from_yield > 0) & (from_yield < _VAST_PRICE)
         is_derived &= has_yield | known(self._book.quoted("spread"))
         self.estimated["price"] = is_lacking
         self.remarks["price is derived from the yield"] = is_derived
