@@ -74,18 +74,15 @@ def test_a_book_of_credit_and_governments(currencies):
     assert np.linalg.eigvalsh(correlation_of(model)).min() > 0
 
 
-def test_the_formulas_hold_exactly_where_one_factor_carries_the_curve():
-    model = model_of(*mixed(("USD", "EUR", "JPY")), parameters={"tenor_decay": 0})
-    assert covariance_of(model) == approx(by_formula(model, decay=0), rel=1e-6, abs=1e-12)
-
-
 @pytest.mark.parametrize("with_rates", [-0.5, 0, 0.4])
 def test_other_parameters_by_name_or_in_a_factor_model(with_rates):
-    own = {"rate_volatility": 0.012, "currency_correlation": 0.8}
+    """With no decay one factor carries the whole curve, so the formulas hold exactly."""
+    own = {"rate_volatility": 0.012, "currency_correlation": 0.8, "tenor_decay": 0}
     own["credit_rate_correlation"] = with_rates
     book = mixed(("USD", "GBP"))
     for model in (model_of(*book, parameters=own), model_of(*book, factors=FactorModel(**own))):
-        assert_matches(model, by_formula(model, 0.012, with_rates, abroad=0.8))
+        expected = by_formula(model, 0.012, with_rates, abroad=0.8, decay=0)
+        assert covariance_of(model) == approx(expected, rel=1e-6, abs=1e-12)
 
 
 def test_a_crisis_has_its_own_deviations_by_each_bond_s_grade_before_it():

@@ -25,13 +25,16 @@ _JUNK = ("BB", "B", "CCC")
 _IN_DEFAULT_BELOW, _NEAR_PAR, _DISTRESSED_BELOW = 90, 101.5, 50  # prices
 _LONGEST_RESET, _FLOATS_WITHIN, _LONGEST_BILL = 1.05, 0.3, 1.1  # years
 _SHORTEST_ON_A_CURVE, _USUAL_TENOR, _LONGEST_DURATION = 1 / 24, 5, 60  # years
-_VAST_YIELD, _VAST_PRICE, _GREATEST_COUPON = 0.5, 1e4, 0.5
+_VAST_YIELD, _GREATEST_COUPON = 0.5, 0.5
+_LEAST_PRICE, _VAST_PRICE = 1e-3, 1e4
 _SAME_DURATION = 0.15  # relative: past it, a call or a prepayment has changed the cash flows
-_LEAST_PAR_YIELD = 1e-3
+_LEAST_PAR_YIELD, _LEAST_RATE = 1e-3, -0.02
 # A par bond's yield times its duration, which nears 1 as the bond nears a perpetuity.
 _LONG_BOND, _PERPETUITY = 0.6, 0.999
 _SWAP_STEPS = 20
-_PREMIUMS_A_YEAR = 12.0  # What has accrued is paid at a default, so a premium is all but continuous.
+_PREMIUMS_A_YEAR = (
+    12.0  # What has accrued is paid at a default, so a premium is all but continuous.
+)
 
 
 class Derivation:
@@ -59,7 +62,7 @@ class Derivation:
 
         years = book.years_to("maturity")
         is_past = self._reclass_by_maturity(years)
-        self._years = np.maximum(years, _A_DAY)
+        self._years = np.clip(years, _A_DAY, TENOR.maximum)  # Perpetuals are often dated 9999.
         self._has_flows = known(years) & ~is_past & ~self._is(*_WITHOUT_FLOWS)
 
         known_yield = self._known_yields()
@@ -118,7 +121,7 @@ class Derivation:
         given = in_currencies(curves, book.currency)
         is_point = self._is(*GOVERNMENTS) & ~self._is_floating & ~book.term("is_linked")
         is_point &= self._has_flows & (self._years > _SHORTEST_ON_A_CURVE)
-        is_point &= (np.abs(yields) < _VAST_YIELD) & (self._years <= TENOR.maximum)
+        is_point &= np.abs(yields) < _VAST_YIELD
         needs_curve = known(self._of_class("spread")) & known(yields) & ~self._is("defaulted")
         needs_curve &= ~known(book.quoted("spread"))
         for currency in np.unique(book.currency).tolist():
@@ -188,12 +191,13 @@ class Derivation:
         flow_yield = first_known(flows.yield_at(only(self._has_flows, price)), annual_yield)
         from_flows = only(self._has_flows, flows.duration(flow_yield))
         frequency = np.where(self._is(*_CREDIT_SWAPS), _PREMIUMS_A_YEAR, 2.0)
-        at_par = par_duration(par_yield, self._years, frequency)
+        at_par = par_duration(np.maximum(par_yield, _LEAST_RATE), self._years, frequency)
         duration, spread_duration = self._durations(from_flows, at_par)
         spread_duration = np.where(spread > 0, spread_duration, 0)
 
         longer = np.maximum(np.maximum(np.abs(duration), np.abs(spread_duration)), _A_DAY)
         keeps_flows = np.abs(longer / np.maximum(from_flows, _A_DAY) - 1) < _SAME_DURATION
+        keeps_flows &= flows.coupon >= 0  # or else a move could take their value through 0
         # Past its own maturity's duration, a lower yield keeps the stand-in's maturity in reason.
         most = np.where(longer <= at_par, _PERPETUITY, _LONG_BOND) / longer
         par_yield = np.clip(par_yield, _LEAST_PAR_YIELD, most)
@@ -223,7 +227,7 @@ class Derivation:
     def _prices(self, from_yield: Floats, has_yield: Mask) -> Floats:
         is_lacking = ~known(self._price) & ~self._is_derivative
         is_derived = is_lacking & self._has_flows & known(self._coupon)
-        is_derived &= (from_yield > 0) & (from_yield < _VAST_PRICE)
+        is_derived &= (from_yield > _LEAST_PRICE) & (from_yield < _VAST_PRICE)
         is_derived &= has_yield | known(self._book.quoted("spread"))
         self.estimated["price"] = is_lacking
         self.remarks["price is derived from the yield"] = is_derived
