@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,7 @@ from liquidity import Bond, ImpactModel, InputError, Optimizer, Penalty, Portfol
 from liquidity.fund import Scenario, Shock
 from liquidity.inputs.files.workbook import FORMAT_VERSION
 from liquidity.io import Inputs, read_fund, read_portfolio, read_scenarios, read_workbook
+from liquidity.market import BondTerms, Curve
 
 POSITIONS = [["id", "face", "adv", "volatility"], [1, 5e6, 2e6, 0.07], ["B", -3e6, 1e6, 0.1]]
 MATRIX = [[None, "B", "1"], ["B", 1, 0.5], [1, 0.5, 1]]
@@ -77,6 +78,33 @@ def test_a_workbook_of_format_3_opens_whole():
     fund = read_fund(Path(__file__).with_name("format_3.xlsx"))
     assert (fund.cash, fund.unmodelled, fund.unclassified) == (1e6, 5e5, 2e6)
     assert (fund.portfolio.faces.tolist(), list(fund.untraded)) == ([6e6, 3e6], ["B1"])
+
+
+def test_a_workbook_and_tables_of_format_4_open_whole(json_of, file):
+    """Nor are these."""
+    path, scenarios, curve, parameters = (
+        Path(__file__).with_name(f"format_4{end}")
+        for end in (".xlsx", "_scenarios.csv", "_curve.csv", "_parameters.csv")
+    )
+    shocks = [Shock(rates=25, twist={2: -50, 30: 50}), Shock("rating=BBB", spread=300)]
+    twist = Scenario("Twist", shocks, replay="March 2020")
+    assert read_scenarios(path) == read_scenarios(scenarios) == [twist]
+    fund = read_fund(path)
+    model, (alder, treasury, swap) = fund.model, fund.portfolio.bonds
+    known = {"currency": "USD", "rating": "BBB", "issuer": "Alder", "sector": "Utilities"}
+    assert model.terms[::2] == (
+        BondTerms("A1", "corporate", date(2032, 3, 15), coupon=0.045, outstanding=75e7, **known),
+        BondTerms("S1", "rate_swap", date(2035, 6, 30), coupon=0.036, currency="USD"),
+    )
+    assert (fund.portfolio.faces.tolist(), fund.cash) == ([6e6, 3e6, -2e6], 1e6)
+    assert (alder.price, model.quotes[0].duration, treasury.adv, swap.mark) == (98, 5.6, 9e7, -1.5)
+    assert ("adv" in alder.estimated, "adv" in treasury.estimated) == (True, False)
+    assert (model.as_of, model.factors.credit_volatility) == (date(2025, 6, 30), 0.4)
+    assert json_of(f"stress '{path}'")["settings"]["loss_limit"] == 0.12
+    typed = file("id,face,price,coupon,maturity\nA1,6e6,98,4.5%,2132-03-15")
+    for each in (model, read_fund(typed, curve=curve, parameters=parameters).model):
+        assert each.curves == {"USD": Curve({2: 0.03, 10: 0.04}, "USD")}
+        assert each.parameters["corporate_turnover"] == 0.002
 
 
 def test_estimates_of_format_1_open_whole(file):
