@@ -210,7 +210,9 @@ RISK_COLUMNS = {
     "factor": _text(),
     "risk_share": _share("of variance", "Its covariance with the fund; a hedge's is negative"),
     "estimated": _text("The inputs that were not given"),
-    "value": ResultColumn("", "[>=1000]#,##0;0.#####", as_text=lambda value: f"{value:,.12g}"),
+    "value": ResultColumn(
+        "", "[>=1000]#,##0;[<0]-0.0####;General", as_text=lambda value: f"{value:,.12g}"
+    ),
     "first_bucket_share": _share("of gross and cash"),
 }
 _OF_PLANS = {

@@ -28,7 +28,7 @@ _USUAL_RANGES = {
 _CORRELATION_HELP = (
     "Fill this sheet from A1 with one of: one number for every pair; a matrix with ids along both "
     "edges; or ids and loadings under the headers factor1, factor2 and so on. "
-    f"If it is empty, {DEFAULT_CORRELATION:g} is used."
+    f"If it is empty, {DEFAULT_CORRELATION:g} is used, or with a market from terms its factors."
 )
 
 

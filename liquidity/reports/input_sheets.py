@@ -137,8 +137,8 @@ def setting_rows(case: Case, overrides_table: bool, as_used: Record | None = Non
     stated = inputs.stated_balance(case.positions.holdings, case.settings)
     given |= stated.amounts | ({"unmodelled": inputs.UNKNOWN_VALUE} if stated.doubt else {})
     if modelled := case.positions.from_terms:
-        given |= {"from_terms": "yes", "trade_size": case.terms.trade_size}
-        given |= {"as_of": modelled.read.as_of, "base_currency": modelled.read.currency}
+        given |= {"from_terms": "yes", "as_of": modelled.read.as_of}
+        given["base_currency"] = modelled.read.currency
         given["curve"] = inputs.curves_text(modelled.given_curves) or None
     given.setdefault("trade_size", None)  # Its default depends on what is pasted in later.
     settings = dict.fromkeys(

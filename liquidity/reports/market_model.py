@@ -38,10 +38,10 @@ def terms_columns(case: Case, modelled: FromTerms) -> list[tuple[str, list[str |
 
     columns = {
         **{name: column(terms, name) for name in ("market_class", "maturity")},
-        "coupon": column(terms, "coupon", as_percent),
+        "coupon": column(terms, "coupon", _percent),
         "coupon_type": [_coupon_type(each) for each in terms],
-        "annual_yield": column(quotes, "annual_yield", as_percent),
-        "spread": column(quotes, "spread", as_percent),
+        "annual_yield": column(quotes, "annual_yield", _percent),
+        "spread": column(quotes, "spread", _percent),
         **{name: column(quotes, name) for name in ("duration", "spread_duration")},
         **{n: column(terms, n) for n in ("outstanding", "issue_date", "reset_date", "frequency")},
         "derivative_value": column(case.positions.holdings.held.values(), "derivative_value"),
@@ -57,6 +57,11 @@ def _plain(value: object) -> str:
     return (
         f"{Decimal(repr(value)):f}".removesuffix(".0") if isinstance(value, float) else str(value)
     )
+
+
+def _percent(share: float) -> str:
+    """To a cell's 15 digits, since 4.85 / 100 is 0.048499999999999995."""
+    return as_percent(float(f"{share:.15g}"))
 
 
 def _coupon_type(terms: BondTerms) -> str | None:

@@ -195,6 +195,8 @@ class Sheet:
     def fit_columns(self, records: Sequence[Record], first: int = 0) -> None:
         for place, name in enumerate(records[0], start=first):
             longest = max((len(r[name]) for r in records if isinstance(r[name], str)), default=0)
+            largest = max((abs(r[name]) for r in records if isinstance(r[name], float)), default=0)
+            longest = max(longest, len(f"{largest:,.0f}"))
             least = 18 if column_of(name).number_format == AMOUNT else 13
             width = max(least, len(name) + 5, min(round(1.15 * longest) + 3, 110))
             self.worksheet.set_column(place, place, width)

@@ -205,6 +205,8 @@ def test_a_traders_workbook_shows_the_risk_and_is_an_input(liquidity_excel, json
         approx(source["dv01"]),
         approx(source["net_assets"]),
     )
+    assert "does not use" not in str(stored["notes"])
+    assert "4.85%" in texts_of("book.xlsx", "Positions")
     assert approx(source["volatility"]) in [
         c for c in texts_of("book.xlsx", "Risk") if type(c) is float
     ]
