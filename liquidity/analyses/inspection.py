@@ -1,5 +1,6 @@
 """How a file was understood, and what it still lacks."""
 
+from collections.abc import Collection
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,7 @@ from liquidity import inputs
 from liquidity.analyses.declaration import Argument, analysis
 from liquidity.book import FactorCorrelation, check_correlation
 from liquidity.errors import InputError, Problems, Use, count_of, listed, message_of, phrase
-from liquidity.inputs import Case, Column, Columns, Grid, Remarks, Setting, Source, Table
+from liquidity.inputs import Case, Column, Columns, Grid, Holdings, Remarks, Setting, Source, Table
 from liquidity.market import daily_volumes
 from liquidity.tables import Record, Result
 
@@ -97,17 +98,9 @@ def _columns(table: Table) -> list[Record]:
     ]
 
 
-def _positions(case: Case, grid: Grid, problems: Problems) -> Result:
-    is_open = case.setting("from_terms") == "auto"
-    case = case.given(from_terms=inputs.ONLY_IF_OURS) if is_open else case
-    try:
-        holdings = case.holdings(problems)
-    except inputs.ContradictionError as error:
-        problems.add_error(error)
-        return Result(tables={"columns": _columns(error.table)}, reading=inputs.Reading("refused"))
-    held, assumed = holdings.held, case.reading.assume
-    missing = []
-    for name in () if holdings.terms else inputs.MARKET_NAMES:
+def _missing(holdings: Holdings, assumed: Collection[str]) -> list[Record]:
+    held, missing = holdings.held, list[Record]()
+    for name in inputs.MARKET_NAMES:
         if (keys := inputs.lacking(holdings, name)) and name not in assumed:
             has_default = name in inputs.MARKET_DEFAULTS and len(keys) == len(held)
             is_default = has_default and not inputs.look_alikes(holdings, name)
@@ -120,6 +113,18 @@ def _positions(case: Case, grid: Grid, problems: Problems) -> Result:
                     "remedy": inputs.how_to_give(holdings, name),
                 }
             )
+    return missing
+
+
+def _positions(case: Case, grid: Grid, problems: Problems) -> Result:
+    is_open = case.setting("from_terms") == "auto"
+    case = case.given(from_terms=inputs.ONLY_IF_OURS) if is_open else case
+    try:
+        holdings = case.holdings(problems)
+    except inputs.ContradictionError as error:
+        problems.add_error(error)
+        return Result(tables={"columns": _columns(error.table)}, reading=inputs.Reading("refused"))
+    held = holdings.held
     faces, values = [h.face for h in held.values()], [h.gross_value for h in held.values()]
     shares, of_terms = (
         {key: abs(h.value) for key, h in held.items()},
@@ -131,7 +136,7 @@ def _positions(case: Case, grid: Grid, problems: Problems) -> Result:
         tables={
             "columns": _columns(evolve(holdings.table, every_column=every)),
             "left_out": list(map(asdict, holdings.left_out.groups)),
-            "missing": missing,
+            "missing": [] if holdings.terms else _missing(holdings, case.reading.assume),
         },
         totals={
             "header_row": holdings.table.header.number or None,

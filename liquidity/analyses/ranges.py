@@ -107,13 +107,8 @@ def fund_range(
     failed = [fund for fund in funds if fund.error]
     if not any(fund.is_lost for fund in failed):  # It may hold what the others lack.
         _require_matches([fund for fund in funds if not fund.error], len(failed))
-    rows = [
-        {"fund": fund.name, **row, "error": fund.error or None}
-        for fund in funds
-        for row in fund.rows or [dict.fromkeys(STRESS_COLUMNS)]
-    ]
     return Result(
-        tables={"results": rows, "funds": [_fund_row(fund) for fund in funds]},
+        tables={"results": _stress_rows(funds), "funds": [_fund_row(fund) for fund in funds]},
         totals={"tested": len(funds) - len(failed), "failed": len(failed)},
         notes=[*notes, *scenarios[0].notes, *_notes(funds)],
         settings={
@@ -122,6 +117,14 @@ def fund_range(
         failures=[Phrase(f"{fund.name} failed: ", fund.error) for fund in failed],
         basis=(files, any(fund.has_model for fund in funds)),
     )
+
+
+def _stress_rows(funds: Sequence[_TestedFund]) -> list[Record]:
+    return [
+        {"fund": fund.name, **row, "error": fund.error or None}
+        for fund in funds
+        for row in fund.rows or [dict.fromkeys(STRESS_COLUMNS)]
+    ]
 
 
 def _require_matches(tested: Sequence[_TestedFund], failed: int) -> None:
@@ -203,10 +206,7 @@ class _Task:
             notes.append("Its market is from terms, so its built-in crises are replays.")
         if unmatched := sorted({str(shock.applies_to) for shock in idle}):
             notes.append(f"It has no position with {list_names(unmatched)}.")
-        if case.tables.titles_like(inputs.SCENARIO_SHEETS):
-            notes.append("Its own Scenarios sheet is not used: a range has one set of scenarios.")
-        stored = {n: v for n, v in case.settings.items() if n not in self.sources.settings}
-        notes += unused_note(Case(Sources(), case.tables, stored), "range", fund_range.used(case))
+        notes += self._unused(case)
         verdicts = {
             verdict_on(r.fund, r.illiquid_share or 0) for r in results if r.coverage is not None
         }
@@ -219,6 +219,13 @@ class _Task:
             notes=list(map(_for_one_file, (*results.notes, *notes))),
             unmatched=unmatched,
         )
+
+    def _unused(self, case: Case) -> list[str]:
+        """What a fund's own workbook asks for in vain."""
+        stored = {n: v for n, v in case.settings.items() if n not in self.sources.settings}
+        notes = unused_note(Case(Sources(), case.tables, stored), "range", fund_range.used(case))
+        own = "Its own Scenarios sheet is not used: a range has one set of scenarios."
+        return [own, *notes] if case.tables.titles_like(inputs.SCENARIO_SHEETS) else notes
 
 
 def _for_one_file(text: str) -> str:

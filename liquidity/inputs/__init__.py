@@ -59,6 +59,7 @@ from liquidity.inputs.readers import (
     ContradictionError,
     FromTerms,
     HistoryFigure,
+    Holdings,
     Reading,
     Remarks,
     SeveralBooks,

@@ -44,17 +44,7 @@ def position_rows(case: Case, show_filled: bool) -> Rows:
     """
     read = case.positions
     columns: list[tuple[str, list[Any]]] = [("id", [bond.id for bond in read.bonds])]
-    for quantity in POSITION_INPUTS:
-        name = quantity.name
-        listed: dict[str, list[Any]] = {"face": read.faces, "deadline": read.deadlines}
-        values = listed.get(name) or [getattr(bond, name) for bond in read.bonds]
-        if name == "adv":
-            values = list(map(dict.fromkeys(read.untraded, 0.0).get, range(len(values)), values))
-        filled = read.filled_in.get(name, set())
-        blank = {p for p in filled if not show_filled or name in read.bonds[p].estimated}
-        columns.append(
-            (name, [None if p in blank else as_input(v, quantity) for p, v in enumerate(values)])
-        )
+    columns += [(each.name, _input_cells(case, each, show_filled)) for each in POSITION_INPUTS]
     own_columns = _own_headings(case)
     of_terms = terms_columns(case, read.from_terms) if read.from_terms else []
     columns += of_terms
@@ -67,6 +57,17 @@ def position_rows(case: Case, show_filled: bool) -> Rows:
     if set(rates) - {1} and inputs.SOURCE_RATE not in dict(columns):  # A blotter's lots need them.
         columns.append((inputs.SOURCE_RATE, [f"{rate:.16g}" for rate in rates]))
     return [list(row) for row in zip(*([name, *cells] for name, cells in columns), strict=True)]
+
+
+def _input_cells(case: Case, quantity: Quantity, show_filled: bool) -> list[Any]:
+    read, name = case.positions, quantity.name
+    listed: dict[str, list[Any]] = {"face": read.faces, "deadline": read.deadlines}
+    values = listed.get(name) or [getattr(bond, name) for bond in read.bonds]
+    if name == "adv":
+        values = list(map(dict.fromkeys(read.untraded, 0.0).get, range(len(values)), values))
+    filled = read.filled_in.get(name, set())
+    blank = {p for p in filled if not show_filled or name in read.bonds[p].estimated}
+    return [None if p in blank else as_input(v, quantity) for p, v in enumerate(values)]
 
 
 def _own_headings(case: Case) -> dict[str, str]:

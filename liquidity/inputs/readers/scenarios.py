@@ -165,11 +165,9 @@ def _move(row: Row, column: Column, mark: DecimalMark) -> float:
     return quantity.check(move)
 
 
-def _add(draft: _Draft, row: Row, columns: Mapping[str, Column], mark: DecimalMark) -> None:
-    given = {name: c for name, c in columns.items() if row.text(c.place).strip(_DASHES)}
-    selection = row.text(given["applies_to"].place) if "applies_to" in given else None
-    if selection and plain(selection) in _EVERY_BOND:
-        selection = None
+def _shock(
+    selection: str | None, row: Row, given: Mapping[str, Column], mark: DecimalMark
+) -> Shock:
     multipliers = {
         name: _number(row, given[name], quantity, mark)
         for name, quantity in MULTIPLIERS.items()
@@ -177,7 +175,15 @@ def _add(draft: _Draft, row: Row, columns: Mapping[str, Column], mark: DecimalMa
     }
     moves = {name: _move(row, column, mark) for name, column in given.items() if _is_a_move(name)}
     twist = {years_in(name[6:]): moves.pop(name) for name in list(moves) if "_" in name}
-    if (shock := Shock(selection, **multipliers, **moves, twist=twist)) != Shock():
+    return Shock(selection, **multipliers, **moves, twist=twist)
+
+
+def _add(draft: _Draft, row: Row, columns: Mapping[str, Column], mark: DecimalMark) -> None:
+    given = {name: c for name, c in columns.items() if row.text(c.place).strip(_DASHES)}
+    selection = row.text(given["applies_to"].place) if "applies_to" in given else None
+    if selection and plain(selection) in _EVERY_BOND:
+        selection = None
+    if (shock := _shock(selection, row, given, mark)) != Shock():
         draft.shocks.append(shock)
     for name in (name for name in (*_ONCE, "replay") if name in given):
         if selection or name in draft.once:

@@ -161,11 +161,7 @@ def complete(
     held, assume = holdings.held, reading.assume
     gaps = {name: lacking(holdings, name) for name in MARKET_NAMES}
     flat = {name: keys for name, keys in gaps.items() if name in assume or not holdings.terms}
-    for name, keys in flat.items():
-        if keys and name not in assume:
-            _require_default(holdings, name, keys, problems)
-        for key in keys:
-            held[key].values[name] = assume.get(name, MARKET_DEFAULTS.get(name, 0))
+    _fill(holdings, flat, assume, problems)
     undated = lacking(holdings, "deadline")
     _refuse_a_misspelt_deadline(holdings, len(undated), problems)
     problems.raise_if_any()
@@ -203,6 +199,19 @@ def complete(
         source_notes=source_notes,
         notes=[*source_notes, *_filling_notes(flat, assume, ids, values), *notes],
     )
+
+
+def _fill(
+    holdings: Holdings,
+    gaps: Mapping[str, Sequence[Hashable]],
+    assume: Mapping[str, float],
+    problems: Problems,
+) -> None:
+    for name, keys in gaps.items():
+        if keys and name not in assume:
+            _require_default(holdings, name, keys, problems)
+        for key in keys:
+            holdings.held[key].values[name] = assume.get(name, MARKET_DEFAULTS.get(name, 0))
 
 
 def _bond(holding: Holding, days_per_year: float) -> Bond:

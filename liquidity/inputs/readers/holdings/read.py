@@ -124,11 +124,7 @@ def read_holdings(
         for remark in line.remarks:
             remarks.add(remark, [key])
 
-    used = {c.place: c for some in terms.found.values() for c in some} if terms else {}
-    tags = [
-        c if c.meaning else used.get(c.place, c) for c in table.every_column if c.meaning in _TAGS
-    ]
-    tags = [c for c in tags if any(not is_missing(line.row.at(c.place)) for line in bonds)]
+    tags = _tags(table, terms, bonds)
     notes += [*_notes_on_titles(ledger), *ledger.notes, *omitted.notes]
     return Holdings(
         ledger=ledger,
@@ -142,6 +138,15 @@ def read_holdings(
         has_terms=has_any,
         terms=terms,
     )
+
+
+def _tags(table: Table, terms: TermsColumns | None, bonds: Sequence[Line]) -> list[Column]:
+    """The columns that are carried along, each with its meaning as a term if it has one."""
+    used = {c.place: c for some in terms.found.values() for c in some} if terms else {}
+    tags = [
+        c if c.meaning else used.get(c.place, c) for c in table.every_column if c.meaning in _TAGS
+    ]
+    return [c for c in tags if any(not is_missing(line.row.at(c.place)) for line in bonds)]
 
 
 def _in_currency(ledger: Ledger, reading: ReadOptions, is_whole: bool) -> tuple[Currencies, Stated]:
