@@ -6,7 +6,7 @@ from datetime import date
 
 from liquidity.book import BondTerms
 from liquidity.errors import Note, Use, phrase
-from liquidity.inputs.cells import Cell, ReadOptions, Row
+from liquidity.inputs.cells import Cell, ReadOptions, Row, cell_text, is_number, readings
 from liquidity.inputs.readers.holdings.lots import Holding
 from liquidity.inputs.readers.holdings.read import Holdings
 from liquidity.inputs.readers.terms import dates
@@ -16,7 +16,19 @@ from liquidity.inputs.readers.terms.futures import FUTURES
 from liquidity.inputs.readers.terms.kinds import stated_class
 
 _PERPETUAL = re.compile("perp|9999|undated|open.?end", re.IGNORECASE)
+_OF_SPANS = re.compile("days|months|years|yrs", re.IGNORECASE)  # a heading
+_SPAN = "span"  # stands for a count such as 2030 days, which would pass for a date
+_MONTH_DOT_YEAR = re.compile(r"(0?[1-9]|1[0-2])\.(20\d\d)")
 _LATEST_EXPIRY = 1  # years: no bond that can be delivered into a future is so short
+
+
+def _with_months(cells: dict[int, Cell]) -> dict[int, Cell]:
+    """03.2032 is a month, and no count of years, if every decimal among them has that form."""
+    texts = {row: cell_text(cell) for row, cell in cells.items()}
+    decimals = {row: text for row, text in texts.items() if re.fullmatch(r"\d+\.\d+", text)}
+    if not all(map(_MONTH_DOT_YEAR.fullmatch, decimals.values())):
+        return cells
+    return cells | {row: text.replace(".", "/") for row, text in decimals.items()}
 
 
 class BookDates:
@@ -25,15 +37,23 @@ class BookDates:
     ) -> None:
         self._columns, self._is_given = columns, reading.as_of is not None
         held = holdings.held.values()
-        self._maturities = {each.row.number: self._maturity_cell(each) for each in held}
+        self._maturities = _with_months({e.row.number: self._maturity_cell(e) for e in held})
         others = (columns.cell(e.row, m) for m in ("issue_date", "reset_date") for e in held)
         cells = {*self._maturities.values(), *others}
+        stated = stated_date(holdings.ledger)
+        # A title can be in another order than the columns, so it counts only if they leave it open.
+        is_open = not any(len(readings(cell)) == 1 for cell in cells)
+        if is_open and (not self._is_given or len(readings(stated)) == 1):
+            cells.add(stated)
         self._order, self.notes = dates.order_of(cells, reading.date_order, currency)
-        day = reading.as_of or stated_date(holdings.ledger, self._order)
+        day = reading.as_of or dates.date_in(stated, self._order)
         self.as_of, self.is_dated = day or date.today(), day is not None
 
     def _maturity_cell(self, holding: Holding) -> Cell:
         cell, derivative = self._columns.cell(holding.row, "maturity"), holding.line.derivative
+        column = self._columns.column(holding.row, "maturity")
+        if column and _OF_SPANS.search(column.heading) and is_number(cell):
+            return _SPAN
         if cell != "" or (derivative and derivative.market_class in FUTURES):
             return cell  # A future's name holds its own expiry.
         return self._columns.maturity_in_name(holding.line)

@@ -22,6 +22,7 @@ from liquidity.inputs.cells import (
     Row,
     Table,
     cell_text,
+    decimal_mark,
     describe,
     is_missing,
     is_number,
@@ -45,10 +46,11 @@ _OF_RATES = {
 # Of a swap. It has no setting of its own, as a column of sides can say the same.
 _DIRECTION = {
     "direction": "pay receive, pay rec, pay or receive, receive pay, payer receiver, pay receive "
-    "fixed, fixed leg, swap direction, protection, buy sell protection, protection side"
+    "fixed, pay receive fixed rate, pay receive floating, pay receive floating rate, fixed leg, "
+    "floating leg, swap direction, protection, buy sell protection, protection side"
 }
 _OF_YEARS = re.compile(r" ?(y|yrs?|years?)\.?$", re.IGNORECASE)
-_A_YEAR = {"day": 365, "month": 12}
+_A_YEAR = {"day": 365.25, "month": 12}
 _LEAST_CREDIT_SPREAD = 75  # bp: a typical spread this wide is no bid-ask
 _ROWS_SAMPLED, _CELLS_CACHED = 300, 20_000
 
@@ -87,6 +89,10 @@ class TermsColumns:
             if column.meaning and column.meaning not in named and self._fits(column):
                 self.found[column.meaning].append(column)
         self.found = dict(self.found)
+        if mark == "point":  # as it also is where every amount is whole
+            places = [c.place for m in (*_OF_RATES, "duration") for c in self.found.get(m, ())]
+            cells = (row.at(place) for row in table.rows[:_ROWS_SAMPLED] for place in places)
+            self._mark = decimal_mark(evolve(table.grid, delimiter=""), cells, None)[0]
 
     def _named(self, meaning: str, heading: str) -> Column:
         names = plain(heading), plain(re.sub(r"\s*\([^()]*\)$", "", heading))
@@ -153,7 +159,7 @@ class TermsColumns:
         column, cell = self._best(row, meaning)
         if column is None:
             return None
-        years = _years(cell, self._mark, _per_year(column.heading))
+        years = _years(cell, self._mark, per_year(column.heading))
         if years is None or abs(years) >= quantities.DURATION.below:
             self.refuse(row, meaning)
             return None
@@ -215,11 +221,11 @@ def _rate(cell: Cell, mark: DecimalMark) -> tuple[float, bool] | None:
 
 
 @lru_cache(maxsize=_CELLS_CACHED, typed=True)
-def _years(cell: Cell, mark: DecimalMark, per_year: int) -> float | None:
+def _years(cell: Cell, mark: DecimalMark, in_a_year: float) -> float | None:
     if isinstance(cell, str) and (tenor := years_in(cell)):
         return tenor
     amount = amount_in(_OF_YEARS.sub("", cell) if isinstance(cell, str) else cell, mark)
-    return amount and amount / per_year
+    return amount and amount / in_a_year
 
 
 def is_ours(table: Table) -> bool:
@@ -229,5 +235,6 @@ def is_ours(table: Table) -> bool:
 
 
 @cache
-def _per_year(heading: str) -> int:
+def per_year(heading: str) -> float:
+    """How many of the unit of time that it names are in a year."""
     return next((count for word, count in _A_YEAR.items() if word in heading.casefold()), 1)

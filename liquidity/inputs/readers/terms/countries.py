@@ -1,9 +1,11 @@
 """Countries by code and by name, and their governments' own currencies."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from functools import lru_cache
 
-from liquidity.inputs.cells import unaccented
+from liquidity.inputs.cells import is_isin, unaccented
 
 _OF_EURO = (
     "DE germany deutschland; FR france; IT italy; ES spain; NL netherlands; BE belgium; "
@@ -46,3 +48,14 @@ def country_in(name: str) -> str:
     """That which a government's name, in lower case, tells of; or blank."""
     found = _IN_A_NAME.search(name)
     return _BY_NAME.get(found[0], ELSEWHERE) if found else ""
+
+
+def country_of_key(key: str) -> str:
+    """A dollar bond has an American ISIN whoever issued it, and that says nothing here."""
+    return key[:2] if len(key) == 12 and key[:2] in CURRENCY_OF and is_isin(key) else ""
+
+
+def usual_currency(keys: Iterable[str]) -> str:
+    """That of most of these codes' countries, or else the dollar."""
+    codes = Counter(CURRENCY_OF.get(country_of_key(key), "USD") for key in keys)
+    return codes.most_common(1)[0][0] if codes else "USD"

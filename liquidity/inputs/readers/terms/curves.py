@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from attrs import define, field
 
-from liquidity.errors import InputError, Problems
+from liquidity.errors import InputError, Problems, list_names
 from liquidity.inputs.cells import (
+    BASIS_POINTS,
     CODES,
     PERCENT,
     Column,
@@ -27,12 +28,14 @@ from liquidity.inputs.cells import (
     with_headings,
     years_in,
 )
+from liquidity.inputs.readers.terms.columns import per_year
 from liquidity.pricing import Curve
 from liquidity.quantities import TENOR, YIELD, Quantity
 
 _ANY_RATE = Quantity("yield", YIELD.remedy, "share")
 _HEADINGS = {
-    "tenor": "tenor, tenors, maturity, term, years, tenor years, maturity years, laufzeit",
+    "tenor": "tenor, tenors, maturity, term, years, tenor years, maturity years, laufzeit, "
+    "months, tenor months, maturity months, days, tenor days",
     "yield": "yield, yields, rate, rates, par yield, ytm, rendite",
     "currency": "currency, ccy",
     "date": "date, as of",
@@ -41,6 +44,7 @@ _AS_THE_TREASURY = re.compile(r" (Mo|Month|Yr)$")
 _GREATEST_FRACTION = 0.25
 _POSSIBLE = (-0.1, 0.6)
 _SLIP, _LEAST_TO_JUDGE_BY = 30, 0.01  # times the middle yield; and that yield
+_SPIKES = ((_SLIP, 0.02), (5, 0.15))  # times the highest other yield, and how far above it
 _ROWS_SEARCHED = 30
 
 
@@ -48,6 +52,7 @@ class _Point(NamedTuple):
     years: float
     row: Row
     place: int  # of its yield
+    scale: int  # that a bare yield is divided by, as the layout or a heading shows; else 0
 
 
 @define
@@ -55,7 +60,7 @@ class _Curves:
     """Their points, by currency and date. Either of those can be unknown."""
 
     points: dict[str, dict[date | None, list[_Point]]] = field(factory=dict)
-    is_percent: bool = False  # as the layout or a heading shows
+    notes: list[str] = field(factory=list)
 
     def add(self, currency: str, day: date | None, points: Sequence[_Point]) -> None:
         self.points.setdefault(currency, defaultdict(list))[day] += points
@@ -75,10 +80,10 @@ def read_curves(grid: Grid, reading: ReadOptions, as_of: date) -> tuple[list[Cur
     for currency, by_day in found.points.items():
         days = sorted(by_day, key=lambda day: day or date.min)
         day = max((day for day in days if day and day <= as_of), default=days[0])
-        yields, on_unit = _yields(grid, by_day[day], mark, found.is_percent)
+        yields, on_unit = _yields(grid, by_day[day], mark)
         curves.append(Curve(yields, currency, day=day))
         notes += on_unit
-    return curves, [*grid.notes, *dict.fromkeys(notes)]
+    return curves, [*grid.notes, *found.notes, *dict.fromkeys(notes)]
 
 
 def _across(grid: Grid, reading: ReadOptions) -> _Curves | None:
@@ -96,42 +101,69 @@ def _under(
     is_treasury = all(_AS_THE_TREASURY.search(header.text(place)) for place in tenors)
     others = [place for place in range(len(header.cells)) if place not in tenors]
     rows = [row for row in below if any(is_number(row.at(place)) for place in tenors)]
-    found = _Curves(is_percent=is_treasury)
+    found, scale = _Curves(), 100 if is_treasury else 0
     for row, day in zip(rows, _days(grid, rows, others, reading, is_treasury), strict=True):
-        points = [_Point(years, row, p) for p, years in tenors.items() if not is_missing(row.at(p))]
+        points = [_Point(y, row, p, scale) for p, y in tenors.items() if not is_missing(row.at(p))]
         found.add(_currency(row, others) or ("USD" if is_treasury else ""), day, points)
     return found
 
 
 def _downwards(grid: Grid, reading: ReadOptions, mark: DecimalMark) -> _Curves:
     """With a row for each tenor."""
-    columns, rows = _columns(grid)
-    if not columns:
-        return _Curves()
-    tenor, rate = columns["tenor"].place, columns["yield"].place
-    rows = [row for row in rows if row.has_several and not is_missing(row.at(rate))]
-    others = [columns[name].place for name in ("currency", "date") if name in columns]
-    found = _Curves(is_percent=columns["yield"].unit is PERCENT and grid.shows_formats)
-    problems = Problems()
-    for row, day in zip(rows, _days(grid, rows, others, reading, False), strict=True):
-        with problems.collecting(grid.where(row)):
-            years = years_in(row.text(tenor)) or read_number(row.at(tenor), TENOR, "", mark).value
-            found.add(_currency(row, others), day, [_Point(TENOR.check(years), row, rate)])
+    columns, rates, rows = _columns(grid)
+    found, problems = _Curves(), Problems()
+    if not rates:
+        return found
+    rows = [row for row in rows if row.has_several]
+    tenor, named = columns["tenor"], columns.get("currency")
+    dated = [columns["date"].place] if "date" in columns else []
+    for rate in rates:
+        is_percent = rate.unit is PERCENT and grid.shows_formats
+        scale = 10_000 if rate.unit is BASIS_POINTS else 100 if is_percent else 0
+        filled = [row for row in rows if not is_missing(row.at(rate.place))]
+        if blank := [str(row.number) for row in rows if is_missing(row.at(rate.place))]:
+            found.notes.append(f"{grid.source} has no yield to use in row {list_names(blank)}.")
+        for row, day in zip(filled, _days(grid, filled, dated, reading, False), strict=True):
+            with problems.collecting(grid.where(row)):
+                code = _stated_currency(row, named) or rate.currency
+                found.add(code, day, [_Point(_tenor(row, tenor, mark), row, rate.place, scale)])
     problems.raise_if_any()
     return found
 
 
-def _columns(grid: Grid) -> tuple[dict[str, Column], Sequence[Row]]:
-    """By meaning, with the rows under them. Two columns need no header."""
+def _tenor(row: Row, column: Column, mark: DecimalMark) -> float:
+    if years := years_in(row.text(column.place)):
+        return TENOR.check(years)
+    count = read_number(row.at(column.place), TENOR, "", mark).value
+    return TENOR.check(count / per_year(column.heading))
+
+
+def _stated_currency(row: Row, column: Column | None) -> str:
+    if not column or is_missing(row.at(column.place)):
+        return ""
+    if not (code := _currency(row, [column.place])):
+        raise InputError(f"currency is {row.text(column.place)!r:.40}", "Give a code, such as USD.")
+    return code
+
+
+def _columns(grid: Grid) -> tuple[dict[str, Column], list[Column], Sequence[Row]]:
+    """By meaning; those of yields; and the rows under them. Two columns need no header."""
     for index, header in enumerate(grid.rows[:_ROWS_SEARCHED]):
-        described = (describe(place, header.text(place), _HEADINGS) for place in header.filled())
+        described = [describe(place, header.text(place), _HEADINGS) for place in header.filled()]
         columns = {column.meaning: column for column in described}
         if "tenor" in columns and "yield" in columns:
-            return columns, grid.rows[index + 1 :]
+            rates = [column for column in described if column.meaning == "yield"]
+            if len({column.currency for column in rates}) < len(rates):
+                raise InputError(
+                    f"{rates[0].heading!r} and {rates[-1].heading!r} both give yields",
+                    "Keep one, or head each with its currency, as in Yield (EUR).",
+                    grid.where(header),
+                )
+            return columns, rates, grid.rows[index + 1 :]
     places = grid.used_columns()
     if len(places) != 2 or not is_number(grid.rows[0].at(places[1])):
-        return {}, []
-    return {"tenor": Column(places[0], ""), "yield": Column(places[1], "")}, grid.rows
+        return {}, [], []
+    return {"tenor": Column(places[0], "")}, [Column(places[1], "")], grid.rows
 
 
 def _currency(row: Row, places: Sequence[int]) -> str:
@@ -150,33 +182,39 @@ def _days(
 
 
 def _yields(
-    grid: Grid, points: Sequence[_Point], mark: DecimalMark, is_percent: bool
+    grid: Grid, points: Sequence[_Point], mark: DecimalMark
 ) -> tuple[dict[float, float], list[str]]:
     """By years, and any note on their unit."""
     numbers = [read_number(p.row.at(p.place), _ANY_RATE, grid.where(p.row), mark) for p in points]
     bare = [abs(number.value) for number in numbers if not number.is_stated]
-    scale = 100 if is_percent or max(bare, default=0) > _GREATEST_FRACTION else 1
+    stated = max(point.scale for point in points)
+    scale = stated or (100 if max(bare, default=0) > _GREATEST_FRACTION else 1)
     rates = [float(f"{n.value / (1 if n.is_stated else scale):.14g}") for n in numbers]
+    curve = [(point.years, rate) for point, rate in zip(points, rates, strict=True)]
     yields: dict[float, float] = {}
     for point, rate in zip(points, rates, strict=True):
         is_repeated = yields.setdefault(point.years, rate) != rate
         if (
             is_repeated
             or not _POSSIBLE[0] < rate < _POSSIBLE[1]
-            or _has_slipped(point, rate, rates)
+            or _has_slipped(point.years, rate, curve)
         ):
             raise InputError(
                 f"the yield at {point.years:g} years is {rate:.2%}",
                 "Give each tenor once, with its yield in percent, such as 4.1%.",
                 grid.where(point.row),
             )
-    if is_percent or not bare:
+    if stated or not bare:
         return yields, []
     unit = "percent" if scale == 100 else "fractions"
     return yields, [f"The yields in {grid.source} are taken to be in {unit}."]
 
 
-def _has_slipped(point: _Point, rate: float, rates: Sequence[float]) -> bool:
-    """As 0.041 has among percentages. Only short rates are ever so far below the rest."""
-    middle = sorted(rates)[len(rates) // 2]
-    return point.years > 2 and middle > _LEAST_TO_JUDGE_BY and 0 < rate < middle / _SLIP
+def _has_slipped(years: float, rate: float, curve: Sequence[tuple[float, float]]) -> bool:
+    """As 0.041 or 41 has among percentages. Only the short end is ever so far below the rest."""
+    others = [abs(other) for tenor, other in curve if tenor != years]
+    if others[1:] and any(rate > max(n * max(others), max(others) + gap) for n, gap in _SPIKES):
+        return True
+    middle = sorted(other for _, other in curve)[len(curve) // 2]
+    is_past_short_end = years > 2 or any(t < years and other > _SLIP * rate for t, other in curve)
+    return is_past_short_end and middle > _LEAST_TO_JUDGE_BY and 0 < rate < middle / _SLIP

@@ -60,7 +60,7 @@ def _in_english(text: str) -> str:
         named = (name for name, spelt in _MONTHS.items() if re.fullmatch(spelt, word[0]))
         return next(named, word[0])
 
-    return re.sub("[a-z]+", month, unaccented(text))
+    return re.sub("[a-z]+", month, re.sub(r"(?<=\d)er\b| de(?= )", "", unaccented(text)))
 
 
 def date_in(cell: Cell, order: DateOrder) -> date | None:

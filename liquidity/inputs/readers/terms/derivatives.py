@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from liquidity.book import DERIVATIVES, MarketClass
 from liquidity.errors import Note, count_of, list_names
+from liquidity.inputs.cells import is_missing
 from liquidity.inputs.readers.holdings.classes import DERIVATIVE, words
 from liquidity.inputs.readers.holdings.currency import currency_of
 from liquidity.inputs.readers.holdings.lines import Derivative, Ledger, Line
@@ -33,21 +34,26 @@ _NEAR_PAR = (50, 150)  # a swap's price, where it is quoted as a bond's is
 
 
 class Derivatives:
-    """`to_base` gives what takes a row's amounts into the book's currency."""
+    """`to_base` gives what takes a row's amounts into the book's currency.
+
+    `factors` do so for each currency whose rate is known, the book's own among them.
+    """
 
     def __init__(
         self,
         ledger: Ledger,
         terms: TermsColumns,
         to_base: Callable[[Line], float | None],
+        factors: Mapping[str, float],
         net_assets: float | None,
     ) -> None:
         self._ledger, self._table, self._terms = ledger, ledger.table, terms
-        self._to_base, self._net_assets = to_base, net_assets
+        self._to_base, self._factors, self._net_assets = to_base, factors, net_assets
         self._has_values, self._is_ours = (
             "market_value" in self._table.columns,
             is_ours(self._table),
         )
+        self._has_classes = any(c.heading == "Market class" for c in self._table.every_column)
 
     def take_in(self) -> None:
         lines = [line for line in self._ledger.holdings() if line.kind == DERIVATIVE]
@@ -78,6 +84,8 @@ class Derivatives:
 
     def _class_of(self, line: Line) -> MarketClass | None:
         stated, text = stated_class(self._terms, line), self._described(line)
+        if not stated and self._has_classes and self._has_own_notional(line):
+            return None  # A filing's legs have ruled it out, whatever its title says.
         by_words = (kind for kind, pattern in _BY_WORDS if pattern.search(text))
         kind: MarketClass | None = (
             stated if stated in DERIVATIVES else next(by_words, "bond_future")
@@ -124,8 +132,8 @@ class Derivatives:
         """A face is at least that of one contract, so a smaller amount is a count of them."""
         stated, contract = self._stated_notional(line), self._contract(line)
         is_counted = abs(count) < _MOST_CONTRACTS
-        size = (contract.face if contract else 0) if is_counted else 1
-        face = count * size * (self._to_base(line) or 0)
+        size = self._size_of(contract, line) if is_counted else self._to_base(line)
+        face = count * (size or 0)
         if stated and (kind == "bond_future" or not face):
             return -abs(stated) if count < 0 else stated
         if face and is_counted:
@@ -134,6 +142,15 @@ class Derivatives:
             return -abs(face) if (stated or 0) < 0 else face
         is_at_value = not is_counted and "notional" in self._face_heading()
         return face if is_at_value else face * abs(line.price or 100) / 100
+
+    def _size_of(self, contract: Contract | None, line: Line) -> float:
+        """In the book's currency; 0 if the file has no rate for the contract's own."""
+        if not contract:
+            return 0
+        code, rate = currency_of(self._table, line.row), self._to_base(line)
+        if contract.currency and (rate == 1 or code not in ("", contract.currency)):
+            rate = self._factors.get(contract.currency)
+        return contract.face * (rate or 0)
 
     def _face_heading(self) -> str:
         column = self._table.columns.get("face")
@@ -144,12 +161,16 @@ class Derivatives:
         own = 1 if notional > 0 else -1
         if self._is_ours or self._has_own_notional(line):
             return own
-        side = self._terms.text(line.row, "direction") or self._table.text(line.row, "side")
-        own = -1 if directions.is_short(side) else own
+        side = self._side(line)
+        by_side = directions.of_side(side)
+        own = -1 if by_side < 0 else own
+        is_unclear = bool(side) and not by_side and own > 0
         if kind in FUTURES or kind == "forward":
-            return own
+            return 0 if is_unclear and kind in FUTURES else own
         if said := self._sign_in_words(line, kind, side):
             return said
+        if is_unclear:
+            return 0
         if stated_class(self._terms, line):
             return own
         # A publisher can list every swap's notional as positive, but our own "face" has a sign.
@@ -158,6 +179,14 @@ class Derivatives:
         long = "receive the fixed rate" if kind == "rate_swap" else "sell protection"
         line.remarks.append(Note.caveat(f"A swap that is long or positive is taken to {long}"))
         return own
+
+    def _side(self, line: Line) -> str:
+        """A heading can say that "Pay" or "Receive" is of the floating leg."""
+        if column := self._terms.column(line.row, "direction"):
+            side = self._terms.text(line.row, "direction")
+            return f"{side} floating" if "float" in column.heading.casefold() else side
+        side = self._table.text(line.row, "side")
+        return "" if is_missing(side) else side
 
     def _sign_in_words(self, line: Line, kind: MarketClass, side: str) -> int:
         described = self._described(line)

@@ -5,36 +5,58 @@ import re
 from liquidity.book import MarketClass
 from liquidity.inputs.readers.holdings.classes import words
 
-_PAY, _RECEIVE = "(pay(s|ing)?|p)", "(rec(eives?|eiving|v)?|rcv|r)"
-_FIXED = r"(fix(ed)?|fxd|f(?= \d)|\d+(\.\d+)? ?%|\d+\.\d+)"
-_FLOATING = r"(float\w*|flt|v(?= \d)|(\d+m ?)?(sofr|sonia|estr|euribor|libor|tona|saron|corra))"
-# A rate that follows "P" alone may be anything, so the one letter needs its word.
-_PAYS_FIXED = re.compile(
-    rf"\b(pay(s|ing)?\W*{_FIXED}|{_PAY} f(ix(ed)?)?\b|{_RECEIVE}\W+{_FLOATING})"
+_FIXED = r"fix(?:ed)?\b|fxd|f\b|\d+(?:\.\d+)? ?%|\d+\.\d+"
+_FLOATING = (
+    r"float\w*|flt|var(?:iable)?\b|v(?= \d)|sofr|sonia|e?str\b|ester|eonia|\w+[ir]bor|tona|saron"
+    r"|corra|bbsw|bbr|bkbm|cdor|cdi\b|tiie|jibar|sora|fed(?:eral)? ?funds"
 )
-_PAYS_FLOATING = re.compile(
-    rf"\b((rec(eives?|eiving|v)?|rcv)\W*{_FIXED}|{_RECEIVE} f(ix(ed)?)?\b|{_PAY}\W+{_FLOATING})"
+# What can stand before a leg's rate: its currency, its period, and how often it is paid.
+_GAP = (
+    r"(?:[^\w|]+(?:usd|eur|gbp|jpy|chf|cad|aud|nzd|sek|nok|brl|mxn|zar|a|leg|overnight|compounded"
+    r"|\d+[ -]?(?:d|day|m|mo|month)s?|(?:semi.?)?annual(?:ly)?|quarterly|monthly)\b)*"
+)
+# A rate that follows "P" alone may be anything, so the one letter needs its word.
+_VERB_FIRST = re.compile(
+    r"\b(?:(?P<pays>pay(?:s|ing)?|p(?=\W+[a-z]))|rec(?:eives?|eiving|v)?|rcv|r(?=\W+[a-z]))"
+    rf"{_GAP}[^\w|]*(?:(?P<fixed>{_FIXED})|{_FLOATING})"
+)
+_LEG_FIRST = re.compile(
+    r"(?<![/-])(?<!to )(?<!fixed )\b(?:(?P<fixed>fixed)|float(?:ing)?|variable)(?:[ -]rate| leg)?"
+    r"[ -](?:(?P<pays>pay(?:er)?)|rec(?:eiver?)?)\b"
 )
 _PAYER, _RECEIVER = words("pay(er|ing)?|paid"), words("rec(eiver?|eiving|eived|v)?|rcv")
 _BUYER = words("buy(er|ing)?|bought|purchased?")
 _SELLER = words("sell(er|ing)?|sold|written")
-_SHORT_SIDES = ("short", "s", "sell", "-")
+_OF_PROTECTION = re.compile(r"\w+ protection(?: \w+)?|protection \w+")
+_SIDES = dict.fromkeys(("long", "l", "buy", "b", "bought", "purchased", "+", "kauf"), 1)
+_SIDES |= dict.fromkeys(("short", "s", "sell", "sold", "written", "-", "verkauf"), -1)
 
 
 def in_words(kind: MarketClass, text: str) -> int:
     """1 or -1 if the text tells which way it faces, whatever the sign of its amount; else 0."""
     text = text.casefold()
     if kind == "rate_swap":
-        by_legs = _one_of(_PAYS_FLOATING, _PAYS_FIXED, text)
-        return by_legs or _one_of(_RECEIVER, _PAYER, text)
+        return _by_legs(text)
     if re.search(r"\b(long|short) protection", text):
         return -1 if "long protection" in text else 1
-    return _one_of(_SELLER, _BUYER, text)
+    beside = " ".join(_OF_PROTECTION.findall(text))  # A company's name can hold "Buy".
+    return _one_of(_SELLER, _BUYER, beside) or _one_of(_SELLER, _BUYER, text)
+
+
+def _by_legs(text: str) -> int:
+    """In "fixed pay float receive", the word order that accounts for more legs is the one meant."""
+    orders = [list(pattern.finditer(text)) for pattern in (_VERB_FIRST, _LEG_FIRST)]
+    if not (most := max(map(len, orders))):
+        return _one_of(_RECEIVER, _PAYER, text)
+    legs = [leg for order in orders if len(order) == most for leg in order]
+    signs = {-1 if bool(leg["pays"]) == bool(leg["fixed"]) else 1 for leg in legs}
+    return sum(signs)
 
 
 def _one_of(long: re.Pattern[str], short: re.Pattern[str], text: str) -> int:
     return bool(long.search(text)) - bool(short.search(text))
 
 
-def is_short(side: str) -> bool:
-    return side.casefold() in _SHORT_SIDES
+def of_side(side: str) -> int:
+    """1 for long, -1 for short, and 0 for any other word."""
+    return _SIDES.get(side.casefold(), 0)

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date
 
 from attrs import field, frozen
 
-from liquidity.inputs.cells import CLUES, TERMS_HEADINGS, Cell, DateOrder, Row, describe
+from liquidity.inputs.cells import CLUES, TERMS_HEADINGS, Cell, Row, describe
 from liquidity.inputs.readers.holdings.figures import amount_in
 from liquidity.inputs.readers.holdings.lines import Ledger
-from liquidity.inputs.readers.terms.dates import date_in
+from liquidity.inputs.readers.terms.dates import ways_of
 from liquidity.quantities import plain
 
 _AS_OF = re.compile(r"\b(?:as (?:of|at|on)|per|stand|stichtag|au|al|ended|ending)\b:? *(.*)", re.I)
@@ -37,8 +36,8 @@ def _labelled(rows: Sequence[Row]) -> Iterator[tuple[str, Cell]]:
                     yield label.partition(":")[0], label.partition(":")[2].strip()
 
 
-def stated_date(ledger: Ledger, order: DateOrder) -> date | None:
-    """From a column with one date throughout, or else from a title."""
+def stated_date(ledger: Ledger) -> Cell:
+    """From a column with one date throughout, or else from a title; blank if there is none."""
     in_column = {ledger.clue(line, "as_of") for line in ledger.bonds()} - {""}
     cells: list[Cell] = list(in_column) if len(in_column) == 1 else []
     for label, beside in _labelled(ledger.table.above):
@@ -49,7 +48,7 @@ def stated_date(ledger: Ledger, order: DateOrder) -> date | None:
             cells += [*(" ".join(words[:count]) for count in (4, 3, 1)), beside]
         elif describe(0, label.rstrip(":"), CLUES).meaning == "as_of":
             cells.append(beside)
-    return next(filter(None, (date_in(cell, order) for cell in cells)), None)
+    return next(filter(ways_of, cells), "")
 
 
 def stated_risk(ledger: Ledger) -> StatedRisk:

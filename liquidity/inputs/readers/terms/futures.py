@@ -6,6 +6,7 @@ from functools import lru_cache
 from attrs import frozen
 
 from liquidity.inputs.cells import unaccented
+from liquidity.inputs.readers.terms.countries import country_in
 
 FUTURES = ("bond_future", "rate_future")
 
@@ -22,15 +23,26 @@ class Contract:
 
 
 _YEARS = " ?-?y(ea)?r?s?"
+_OF_A_RATE = r"^(?=.*(sofr|ibor|rate|bill|accept|tona|str\b|euro|sterling|stir)).*"
+# With "10 year" or "ultra", these are no plain Treasury futures.
+_NOT_OF_TREASURY = re.compile(r"\b(can|canad\w+|aus|austr?\w*|euro?|korean|swiss|swap|micro)\b")
 # The first that matches decides.
 _CONTRACTS = (
+    Contract("EUR", "euribor", "ER", None, 1e6),
+    Contract("GBP", "sonia", "SFI", None, 1e6),
+    Contract("CHF", "saron", "SSY", None, 1e6),
+    Contract("CAD", "corra", "COR|CRA", None, 1e6),
     Contract(
-        "", r"fed(eral)? funds?|30 ?-?day|\b(1|one).?m(o|onth)?\b", "FF|SER|SR1|ZQ", None, 5e6 / 3
+        "",
+        rf"fed(eral)? funds?|{_OF_A_RATE}(30 ?-?day|\b(1|one).?m(o|onth)?\b)",
+        "FF|SER|SR1|ZQ",
+        None,
+        5e6 / 3,
     ),
     Contract(
         "",
-        r"sofr|euribor|sonia|saron|corra|euro ?(dollar|\$)|\b(3|three).?m(o|onth)?\b|90 ?-?day",
-        "SFR|SR3|ER|ED|SFI",
+        rf"sofr|euro ?(dollar|\$)|{_OF_A_RATE}(\b(3|three).?m(o|onth)?\b|90 ?-?day)",
+        "SFR|SR3|ED",
         None,
         1e6,
     ),
@@ -40,6 +52,7 @@ _CONTRACTS = (
     Contract("EUR", r"short.*\bbtp", "BTS|FBTS", 2),
     Contract("EUR", r"\b(bund|oat|btp)\b", "RX|FGBL|OAT|IK", 8.5),
     Contract("GBP", "gilt", "G", 8.75),
+    Contract("JPY", r"mini.*\bjgb|jgb.*\bmini", "BJ", 7, 1e7),
     Contract("JPY", rf"(jpn|japan\w*|jgb).*10{_YEARS}|10{_YEARS}.*(jgb|japan)|^jgb", "JB", 7, 1e8),
     Contract("CAD", rf"\bcan\w*.*10{_YEARS}|10{_YEARS}.*canad", "CN|CGB", 8),
     Contract("AUD", rf"\baus\w*.*10{_YEARS}|10{_YEARS}.*austral", "XM", 10),
@@ -59,9 +72,11 @@ _COUPON_OR_DAY = re.compile(r"\d[.,/]\d|%|\b\d\d? ?(mar|jun|sep|dec)|\b(bill|cal
 @lru_cache(maxsize=1000)
 def contract_of(name: str, ticker: str, currency: str) -> Contract | None:
     """`currency` is the row's, or blank. One ticker can stand for a contract in each of two."""
+    text = unaccented(name)
+    is_foreign = country_in(text) not in ("", "US") or _NOT_OF_TREASURY.search(text)
     for contract in _CONTRACTS:
-        is_possible = contract.currency != "USD" or currency in ("", "USD")
-        if is_possible and re.search(contract.name, unaccented(name)):
+        is_possible = contract.currency != "USD" or (currency in ("", "USD") and not is_foreign)
+        if is_possible and re.search(contract.name, text):
             return contract
     for contract in sorted(_CONTRACTS, key=lambda contract: contract.currency != "USD"):
         is_possible = not (currency and contract.currency) or currency == contract.currency

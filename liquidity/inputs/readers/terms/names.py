@@ -1,6 +1,7 @@
 """What a bond's name, code or rating says of it."""
 
 import re
+import unicodedata
 from functools import lru_cache
 
 from liquidity.book import RATINGS
@@ -26,16 +27,25 @@ _DATE = re.compile(
     rf"|\d\d[ /-]?{_MONTH}[ /-]?(?:\d{{4}}|\d\d)|{_MONTH} \d{{1,2}}, \d{{4}})(?![\d.]?\d)",
     re.IGNORECASE,
 )
-_YEAR = re.compile(r"(?:%|\d\.\d+|\bdue\b)\D{0,12}?(?<![\d.])(2[01]\d\d)\b(?!-)", re.IGNORECASE)
-_PERCENT = re.compile(r"(?<![\d.,])(\d{1,2}(?:[.,]\d+)?)(?: (\d)/(\d{1,2}))? ?%")
-_BEFORE_DATE = re.compile(r"(?<![\w.,/])(\d{1,2}(?:[.,]\d+)?)(?: (\d)/(\d{1,2}))? +(?:due )?$")
+# It can end a range, from the issue or the first call: 2026/2031, 2021(2031) or 2026/31.
+_YEAR = re.compile(
+    r"(?:%|\d\.\d+|\bdue\b)\D{0,30}?(?<![\d.])(?<!series )(2[01]\d\d)\b"
+    r"(?:(?:-| ?[/(])(2[01]\d\d)\b|/(\d\d)\b|(?!-))",
+    re.IGNORECASE,
+)
+_RATE = r"(?:(\d{1,2}(?:[.,]\d+)?)|(?:(\d{1,2})[ -]+)?(\d{1,2})/(2|4|8|16|32))"
+_PERCENT = re.compile(rf"(?<![\d.,/]){_RATE} ?%")
+_BEFORE_DATE = re.compile(rf"(?<![\w.,/]){_RATE} +(?:due )?$")
+_FRACTION = re.compile("[¼-¾⅛-⅞]")
 _NO_ISSUER = re.compile(
-    r"\(.*?\)|\S*\d\S*|\b(mtn|regs|reg s|frn|sr|unsec\w*|notes?|bonds?|due|perp|the)\b|[^\w ]"
+    r"\(.*?\)|(?<!\S)(?!^\d-?[a-z]+ )\S*\d\S*|[^\w ]"  # A name can start as "4Q Corp" does.
+    r"|\b(mtn|regs|reg s|frn|sr|unsec\w*|notes?|bonds?|due|perp|the)\b"
 )
 _GRADE = re.compile(
     r"(?<![A-Za-z])(AAA|AA|BBB|BB|CCC|CC|Aaa|Aa|Baa|Ba|Caa|Ca|BAA|BA(?=\d)|CAA|SD|RD|[ABCD])"
     r"(?:u|sf)?(?![A-Za-z])"
 )
+_NO_GRADE = re.compile(r"\bn[/.] ?[a-z]\b", re.IGNORECASE)  # as N/A and N.D. are
 _ONE_GRADE = re.compile(r"[a-d]{1,3}[-+123]?")
 _SAME_GRADE = {"BAA": "BBB", "BA": "BB", "SD": IN_DEFAULT, "RD": IN_DEFAULT}
 _SAME_GRADE |= dict.fromkeys(("CAA", "CA", "CC", "C"), "CCC")
@@ -54,7 +64,8 @@ def maturity_in(name: str) -> str:
     """The latest date in it, or else a year that follows a coupon; blank if it has neither."""
     dates = [found[0] for found in _DATE.finditer(name) if readings(found[0])]
     if not dates:
-        return "".join(_YEAR.findall(name)[-1:])
+        years = [max(one, last, one[:2] + short) for one, last, short in _YEAR.findall(name)]
+        return max(years, default="")
     return max(dates, key=lambda text: max(readings(text).values()))
 
 
@@ -82,14 +93,19 @@ def without_swap_words(name: str) -> str:
 
 def coupon_in(name: str) -> float | None:
     """As in "5.5% Alder Power" or "ALDER 5 1/2 05/15/31"."""
+    name = _FRACTION.sub(_spelt_out, name)
     found = _PERCENT.search(name)
     if not found and (dated := _DATE.search(name)):
         found = _BEFORE_DATE.search(name[: dated.start()])
     if not found:
         return 0.0 if _ZERO.search(name) else None
-    fraction = int(found[2]) / max(int(found[3]), 1) if found[2] else 0
-    percent = float(found[1].replace(",", ".")) + fraction
+    decimal, whole, above, below = found.groups("0")
+    percent = float(decimal.replace(",", ".")) + int(whole) + int(above) / max(int(below), 1)
     return percent / 100 if percent < 40 else None
+
+
+def _spelt_out(fraction: re.Match[str]) -> str:
+    return " " + unicodedata.normalize("NFKC", fraction[0]).replace("\N{FRACTION SLASH}", "/")
 
 
 def issuer_in(key: str, name: str) -> str:
@@ -110,6 +126,6 @@ def _bare_name(shape: str) -> str:
 def grade_of(rating: str) -> str:
     """One of RATINGS, IN_DEFAULT, or blank. Of several, such as "Baa3/BB+", it is the worst."""
     rating = rating.upper() if _ONE_GRADE.fullmatch(rating) else rating
-    grades = [_SAME_GRADE.get(grade.upper(), grade.upper()) for grade in _GRADE.findall(rating)]
-    is_unrated = re.search(r"(?i)\bn[/.]a\b", rating) and grades == ["A"]
-    return "" if is_unrated else max(grades, key=(*RATINGS, IN_DEFAULT).index, default="")
+    found = _GRADE.findall(_NO_GRADE.sub(" ", rating))
+    grades = [_SAME_GRADE.get(grade.upper(), grade.upper()) for grade in found]
+    return max(grades, key=(*RATINGS, IN_DEFAULT).index, default="")

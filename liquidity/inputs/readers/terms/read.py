@@ -1,21 +1,26 @@
 """Each holding's terms and quote, from its columns, its name and its code."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from datetime import date
 
 from attrs import evolve, frozen
 
 from liquidity.book import DERIVATIVES, GOVERNMENTS, BondTerms, MarketClass, Quote
 from liquidity.errors import Note, Use, phrase
-from liquidity.inputs.cells import ReadOptions, is_isin, unaccented
+from liquidity.inputs.cells import ReadOptions, unaccented
 from liquidity.inputs.readers.holdings.currency import currency_of
 from liquidity.inputs.readers.holdings.lots import Holding
 from liquidity.inputs.readers.holdings.read import Holdings
 from liquidity.inputs.readers.terms import names
 from liquidity.inputs.readers.terms.book_dates import BookDates
 from liquidity.inputs.readers.terms.columns import TermsColumns
-from liquidity.inputs.readers.terms.countries import CURRENCY_OF, country_code
+from liquidity.inputs.readers.terms.countries import (
+    CURRENCY_OF,
+    country_code,
+    country_of_key,
+    usual_currency,
+)
 from liquidity.inputs.readers.terms.facts import StatedRisk, stated_risk
 from liquidity.inputs.readers.terms.kinds import labels_of, stated_class
 from liquidity.inputs.readers.terms.market_classes import Clues, among_municipals, market_class_of
@@ -86,7 +91,7 @@ class _Reader:
             name=names.shape_of(names.name_of(line)),
             issuer=names.shape_of(columns.text(row, "issuer")),
             key=holding.label.key,
-            country=country_code(columns.text(row, "country")) or _country_in_code(holding),
+            country=country_code(columns.text(row, "country")) or country_of_key(holding.label.key),
             currency=self._currency_of(holding),
             grade=next(filter(None, map(names.grade_of, ratings)), ""),
             has_maturity=maturity is not None,
@@ -100,7 +105,7 @@ class _Reader:
         if not code and derivative:
             code = names.currency_in(names.name_of(holding.line))
         if not code and holding.rate != 1:  # The reader told currencies apart by their countries.
-            code = CURRENCY_OF.get(_country_in_code(holding), "")
+            code = CURRENCY_OF.get(country_of_key(holding.label.key), "")
         return code or self._currency
 
     def _market_classes(self) -> list[MarketClass]:
@@ -127,8 +132,10 @@ class _Reader:
 
     def _rates(self, meaning: str) -> list[float | None]:
         """Only sound borrowers' are alike enough to show one that is in another unit."""
+        apart = {*DERIVATIVES, "defaulted", "money_fund"}
+        apart.update(GOVERNMENTS if meaning != "coupon" else ())
         is_alike = [
-            market_class not in (*GOVERNMENTS, *DERIVATIVES, "defaulted", "money_fund")
+            market_class not in apart
             and holding.values.get("price", 100) > _DISTRESSED_BELOW
             and clues.currency == self._currency
             for holding, market_class, clues in zip(
@@ -223,18 +230,10 @@ class _Reader:
         return evolve(stated, dv01=dict(sums))
 
 
-def _country_in_code(holding: Holding) -> str:
-    """A dollar bond has an American ISIN whoever issued it, and that says nothing here."""
-    key = holding.label.key
-    return key[:2] if len(key) == 12 and key[:2] in CURRENCY_OF and is_isin(key) else ""
-
-
 def _book_currency(holdings: Holdings, reading: ReadOptions) -> tuple[str, list[str]]:
     if code := reading.base_currency or holdings.currencies.base:
         return code, []
-    at_home = [each for each in holdings.held.values() if each.rate == 1]
-    codes = Counter(CURRENCY_OF.get(_country_in_code(holding), "USD") for holding in at_home)
-    code = codes.most_common(1)[0][0] if codes else "USD"
+    code = usual_currency(each.label.key for each in holdings.held.values() if each.rate == 1)
     advice = phrase("If that is wrong, give {}.", Use("base_currency", "CODE"))
     return code, [
         Note.caveat(f"The file names no currency, so it is taken to be in {code}. ", advice)

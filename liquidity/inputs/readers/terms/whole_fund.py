@@ -9,6 +9,7 @@ from liquidity.inputs.readers.holdings.currency import Currencies, currency_of
 from liquidity.inputs.readers.holdings.figures import LEAST_RATIO, MOST_RATIO
 from liquidity.inputs.readers.holdings.lines import Ledger, Line
 from liquidity.inputs.readers.terms.columns import TermsColumns
+from liquidity.inputs.readers.terms.countries import usual_currency
 from liquidity.inputs.readers.terms.derivatives import Derivatives
 
 _GREATEST_PRICE, _LEAST_QUOTED = 150, 10
@@ -21,6 +22,7 @@ def take_in_whole_fund(
     currencies: Currencies,
     is_money_market_cash: bool,
     net_assets: float | None,
+    base_currency: str = "",
 ) -> None:
     """A row that cannot be sized stays left out."""
     to_base = partial(_to_base, ledger, currencies)
@@ -30,7 +32,9 @@ def take_in_whole_fund(
         is_money = line.kind == kinds.MONEY_MARKET and not is_money_market_cash
         if is_money or line.kind in (kinds.POOL, kinds.LOAN):
             _take_security(line, to_base(line), "market_value" in ledger.table.columns)
-    Derivatives(ledger, terms, to_base, net_assets).take_in()
+    keys = (line.label.key for line in ledger.bonds())
+    base = currencies.base or base_currency or usual_currency(keys)
+    Derivatives(ledger, terms, to_base, {base: 1.0, **currencies.factors}, net_assets).take_in()
 
 
 def _is_priced_at_one(line: Line) -> bool:
