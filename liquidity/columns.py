@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from datetime import date
+from typing import Any
 
 from attrs import evolve, frozen
 
 from liquidity.liquidation import rounded_up
 
 AMOUNT = "#,##0"
-TEXT, SHARE = "General", "#,##0.00%"
+TEXT, SHARE, DATE = "General", "#,##0.00%", "yyyy-mm-dd"
+_FIRST_YEAR = 1900  # of Excel's calendar
 _COUNT = "#,##0;-#,##0"  # not AMOUNT, which gains decimals in a small book
 _DAYS = "[<0.01]0.0000;#,##0.00"
 
@@ -35,6 +39,18 @@ class ResultColumn:
     meaning: str = ""
     as_text: Callable[[float], str] = _whole  # in a terminal
 
+    @property
+    def is_date(self) -> bool:
+        return self.number_format == DATE
+
+    def for_sheet(self, value: Any) -> Any:
+        """A result gives a date as ISO text. A sheet takes a real one, if Excel can hold it."""
+        if self.is_date and isinstance(value, str):
+            with suppress(ValueError):
+                if (day := date.fromisoformat(value)).year >= _FIRST_YEAR:
+                    return day
+        return value
+
 
 def _amount(meaning: str = "") -> ResultColumn:
     return ResultColumn("currency", AMOUNT, meaning)
@@ -54,6 +70,10 @@ def _count(unit: str, meaning: str = "") -> ResultColumn:
 
 def _text(meaning: str = "") -> ResultColumn:
     return ResultColumn("", TEXT, meaning)
+
+
+def _date(meaning: str = "") -> ResultColumn:
+    return ResultColumn("", DATE, meaning)
 
 
 def _at_least(unit: str, meaning: str = "") -> ResultColumn:
@@ -166,7 +186,7 @@ SCHEDULE_COLUMNS = {
     "constant_rate_cost": _amount("The total cost with one constant rate for each position"),
     "saving": _amount("That, less this schedule's total cost"),
     "rounding_cost": _amount("What rounding the trades to lots adds to the total cost"),
-    "date": _text(),
+    **dict.fromkeys(("date", "start_date", "holidays"), _date()),
     "side": _text(),
     "expected_cost": _amount("An order's direct cost"),
     "local_face": ResultColumn(
@@ -188,7 +208,7 @@ RISK_COLUMNS = {
         "The model's class, which sets its liquidity and how it moves in a crisis"
     ),
     "currency": _text(),
-    "as_of": _text("The date of the holdings"),
+    "as_of": _date("The date of the holdings"),
     "annual_deviation": _amount("The standard deviation of a year's PnL"),
     "annual_yield": _share(
         "a year", "As stated, or from the price, or else the curve plus the spread"
@@ -254,6 +274,7 @@ _OF_PLANS = {
     "long_face": _amount(),
     "short_face": _amount(),
     "net_face": _amount(),
+    **dict.fromkeys(("first_date", "last_date"), _date()),
     **dict.fromkeys(("shrinkage", "smallest_eigenvalue"), ResultColumn(as_text="{:.3g}".format)),
 }
 COLUMNS = _OF_PLANS | FUND_COLUMNS | SCHEDULE_COLUMNS | RISK_COLUMNS  # An analysis may add its own.

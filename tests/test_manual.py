@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from excel.workbook.macros import SIGNATURES
+from excel.workbook.link import SIGNATURES
 from tests.support import surface
 from tests.support.paper import markdown
 

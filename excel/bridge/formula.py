@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -38,7 +39,8 @@ class Call:
         """Of its own analysis, or of another. Formulas over the same values share one solve."""
         analysis = analysis or self.analysis
         cells = {name: self.cells[name] for name in sorted(self.cells) if name != BY_POSITION}
-        return CACHE.get((analysis.compute.__name__, cells), partial(_answer, analysis, cells))
+        key = analysis.compute.__name__, cells, date.today()  # A date can default to today.
+        return CACHE.get(key, partial(_answer, analysis, cells))
 
 
 def formula(

@@ -34,6 +34,7 @@ _HELP = {
     "by_position": "TRUE for a row for each position. Default FALSE.",
 }
 _FORMS = {"list": "a row or column of {}", "dates": "a range of dates: {}"}
+_TABLE_FORMS = ("table", "dates")
 _SETTINGS = "Two columns, name and value, with times in trading days: {}."
 _MOST_CHARACTERS = 180  # of settings' names
 CATEGORY = "Liquidity"
@@ -56,6 +57,7 @@ class Parameter:
     name: str
     help: str
     is_optional: bool
+    is_table: bool  # Blank rows and columns at its end then mean nothing, and are not passed.
 
 
 @frozen
@@ -123,7 +125,10 @@ def publish(module: dict[str, Any]) -> None:
 def _parameter(word: str, analysis: Analysis | None) -> Parameter:
     name, is_optional = word.strip("[]"), word.startswith("[")
     help = help_for(name, analysis)
-    return Parameter(name, f"Optional. {help}" if is_optional else help, is_optional)
+    tables = [*analysis.files, "settings"] if analysis else []
+    tables += [a.name for a in analysis.arguments if a.form in _TABLE_FORMS] if analysis else []
+    help = f"Optional. {help}" if is_optional else help
+    return Parameter(name, help, is_optional, name in tables)
 
 
 def _for_xlwings(given: Parameter) -> inspect.Parameter:

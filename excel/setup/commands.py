@@ -120,7 +120,7 @@ def _load(arguments: Namespace) -> tuple[Case, list[str]]:
 
 
 def _addin(arguments: Namespace) -> str:
-    from excel.setup.doctor import ADDIN_NAME, Machine
+    from excel.setup.machine import ADDIN_NAME, Machine
     from excel.workbook import ADDIN_CONFIG, addin_bytes, configured
 
     path: Path = arguments.file or Path(ADDIN_NAME)
@@ -153,7 +153,8 @@ def _temporary_files() -> Iterator[None]:
 
 
 def _doctor(arguments: Namespace) -> tuple[str, int]:
-    from excel.setup.doctor import Machine, examine
+    from excel.setup.doctor import examine
+    from excel.setup.machine import Machine
 
     with ProgressLine("Checking"):
         findings = examine(Machine(), arguments.file)
@@ -165,11 +166,12 @@ def _doctor(arguments: Namespace) -> tuple[str, int]:
 
 def _interpreter(arguments: Namespace) -> str:
     given: str = arguments.interpreter or sys.executable
-    if not (PureWindowsPath(given).is_absolute() or given.startswith(("/", "%"))):
+    windows_path = PureWindowsPath(given)
+    if not (windows_path.is_absolute() or given.startswith(("/", "%"))):
         raise InputError(
             f"--interpreter is {given}, which Excel could not find", "Give its full path."
         )
-    return given
+    return str(windows_path) if windows_path.is_absolute() else given
 
 
 def _platform_notes(arguments: Namespace) -> list[str]:

@@ -1,91 +1,21 @@
 """Each thing that can stop the functions from working, and how to mend it."""
 
-import importlib
 import os
 import re
-import subprocess
-import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
-from attrs import Factory, frozen
-
+from excel.setup.machine import ADDIN_NAME, Finding, Machine
+from excel.setup.office import examine_office, excel_bits, listed_addins
 from liquidity import __version__
-from liquidity.errors import InputError, LiquidityError, list_names, text_of, worded
+from liquidity.errors import LiquidityError, list_names, text_of, worded
 from liquidity.io import read_workbook
 
-ADDIN_NAME = "liquidity.xlam"
-_PATIENCE_SECONDS = 120  # A virus scanner can make a first import very slow.
 _REINSTALL = "In the checkout, run: pip install --force-reinstall ."
-_OFFICE = r"Microsoft\Office\16.0\Excel\Security"
-_CLICK_TO_RUN = r"HKEY_LOCAL_MACHINE\SOFTWARE\Microsoft\Office\ClickToRun\Configuration"
-_REFUSING_MACROS = {3: "only signed macros", 4: "no macros"}
 _SAMPLE = "from excel.udfs import LQ_TIME; print(float(LQ_TIME(27e6, 3e6, 0.07)))"
-
-
-@frozen
-class Machine:
-    is_windows: bool = Factory(lambda: sys.platform == "win32")
-    interpreter: Path = Factory(lambda: Path(sys.executable))
-    code_page: str = "mbcs"  # in which xlwings hands paths to Windows
-
-    def run_python(self, code: str) -> tuple[bool, str]:
-        """Whether a new Python, started outside any checkout, ran it; and its last line."""
-        try:
-            done = subprocess.run(
-                [sys.executable, "-P", "-X", "utf8", "-c", code],
-                capture_output=True,
-                encoding="utf-8",
-                errors="replace",
-                timeout=_PATIENCE_SECONDS,
-            )
-        except (OSError, subprocess.TimeoutExpired) as error:
-            return False, type(error).__name__
-        printed = done.stderr if done.returncode else done.stdout
-        return not done.returncode, printed.strip().rpartition("\n")[2]
-
-    def registry(self, key: str, name: str) -> Any:
-        """A value under a key such as HKEY_CURRENT_USER\\Software, or None."""
-        winreg = importlib.import_module("winreg")  # Only Windows has it.
-        root, _, path = key.partition("\\")
-        access = winreg.KEY_READ | winreg.KEY_WOW64_64KEY
-        try:
-            with winreg.OpenKey(getattr(winreg, root), path, access=access) as opened:
-                return winreg.QueryValueEx(opened, name)[0]
-        except OSError:
-            return None
-
-    def startup_folder(self) -> Path | None:
-        """Excel opens every file in it when it starts."""
-        roaming = os.environ.get("APPDATA")
-        return Path(roaming, "Microsoft", "Excel", "XLSTART") if roaming else None
-
-    def make_startup_folder(self) -> Path:
-        if (folder := self.startup_folder()) is None:
-            raise InputError("--install needs Windows", "Leave it out, to write the add-in here.")
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"{folder} cannot be made: {error.strerror}", "Leave out --install."
-            ) from None
-        return folder
-
-
-@frozen
-class Finding:
-    fact: str
-    remedy: str = ""  # none if all is well
-
-    def __str__(self) -> str:
-        return (
-            f"PROBLEM  {self.fact}\n         {self.remedy}"
-            if self.remedy
-            else f"ok       {self.fact}"
-        )
+_REAL_CALL = "from excel.setup.real_call import sample_days; print(f'{sample_days():.3f}')"
 
 
 def examine(machine: Machine, file: Path | None) -> list[Finding]:
@@ -93,15 +23,23 @@ def examine(machine: Machine, file: Path | None) -> list[Finding]:
     if any(finding.remedy for finding in findings):
         return findings  # The other checks need these packages.
     if machine.is_windows:
-        findings += [*_link(machine), *_excel(machine)]
+        findings += [*_link(machine), *examine_office(machine)]
     else:
         fact = "This is not Windows, and only Excel for Windows can call this Python."
         findings.append(Finding(fact, "On a Mac or the web, use xlwings Lite: see docs/excel.md."))
-    folder = machine.startup_folder()
-    installed = [folder / ADDIN_NAME] if folder and (folder / ADDIN_NAME).exists() else []
+    installed = _installed_addins(machine)
     for path in dict.fromkeys([*installed, *filter(None, [file])]):
-        findings += _file(machine, path)
+        findings += _file(machine, path, has_addin=bool(installed))
     return findings
+
+
+def _installed_addins(machine: Machine) -> list[Path]:
+    from excel.workbook import ADDIN_CONFIG, configured
+
+    folder = machine.startup_folder()
+    at_start = [folder / ADDIN_NAME] if folder and (folder / ADDIN_NAME).exists() else []
+    listed = listed_addins(machine) if machine.is_windows else []
+    return at_start + [path for path in listed if configured(path, ADDIN_CONFIG) is not None]
 
 
 def _python(machine: Machine) -> Iterator[Finding]:
@@ -123,60 +61,41 @@ def _python(machine: Machine) -> Iterator[Finding]:
 
 def _link(machine: Machine) -> Iterator[Finding]:
     """What lies between Excel and Python."""
-    works, last_line = machine.run_python("import xlwings.com_server")
-    if works:
+    from excel.workbook import dll_name
+
+    imports, last_line = machine.run_python("import xlwings.com_server")
+    if imports:
         yield Finding("pywin32 and xlwings' COM server import.")
     else:
         remedy = "Close Excel, and run: pip install --force-reinstall pywin32"
         yield Finding(f"xlwings' COM server does not import: {last_line}", remedy)
 
-    version, python = metadata.version("xlwings"), machine.interpreter
-    bits = 32 if machine.registry(_CLICK_TO_RUN, "Platform") == "x86" else 64
-    dll = f"xlwings{bits}-{version}.dll"
-    if any((folder / dll).exists() for folder in python.parents[:2]):
-        yield Finding(f"{dll} is where Excel looks for it.")
-    else:
+    python, dll = machine.interpreter, dll_name(excel_bits(machine))
+    if not any((folder / dll).exists() for folder in python.parents[:2]):
         yield Finding(
             f"{dll} is in neither {python.parent} nor the folder above.",
             "Use a virtual environment, not pip install --user; then run: "
-            f"pip install --force-reinstall xlwings=={version}",
+            f"pip install --force-reinstall xlwings=={metadata.version('xlwings')}",
         )
-    try:
-        str(python).encode(machine.code_page)
-    except UnicodeEncodeError:
-        yield Finding(
-            "Python's path has characters outside the code page, so Excel cannot run it.",
-            "Make the virtual environment in a folder with a plain name.",
-        )
+        return
+    yield Finding(f"{dll} is where Excel looks for it.")
+    if imports:
+        yield _real_call(machine)
 
 
-def _excel(machine: Machine) -> Iterator[Finding]:
-    installed = str(machine.registry(r"HKEY_CLASSES_ROOT\Excel.Application\CurVer", "") or "")
-    products = str(machine.registry(_CLICK_TO_RUN, "ProductReleaseIds") or "")
-    needed = "Results spill, which needs Excel 365, or 2021 or later."
-    if not installed:
-        yield Finding("Desktop Excel was not found.", f"Install it. {needed}")
-    elif installed.endswith(".16") and re.search("365|20[2-9]\\d", products):
-        yield Finding(f"Excel is installed: {products}.")
-    else:
-        yield Finding(f"Excel may be too old: {products or installed}.", needed)
-
-    policy, own = (
-        machine.registry(rf"HKEY_CURRENT_USER\Software\{branch}{_OFFICE}", "VBAWarnings")
-        for branch in ("Policies\\", "")
+def _real_call(machine: Machine) -> Finding:
+    works, last_line = machine.run_python(_REAL_CALL)
+    if works:
+        return Finding(f"Python starts as a workbook starts it, and LQ_TIME gives {last_line}.")
+    return Finding(
+        "Python does not start as a workbook starts it: "
+        + last_line.removeprefix("liquidity.errors.LiquidityError: "),
+        "Make the virtual environment again, in a folder with a plain name. If that does not "
+        "help, ask IT whether cmd.exe may run Python.",
     )
-    if allowed := _REFUSING_MACROS.get(policy or own):
-        yield Finding(
-            f"Excel allows {allowed}.",
-            "Your firm's policy sets this: ask for a Trusted Location to keep the file in."
-            if policy
-            else "Keep the file in a Trusted Location: File > Options > Trust Center.",
-        )
-    else:
-        yield Finding("Excel's settings let you enable macros.")
 
 
-def _file(machine: Machine, path: Path) -> Iterator[Finding]:
+def _file(machine: Machine, path: Path, has_addin: bool) -> Iterator[Finding]:
     is_addin = path.suffix.lower() == ".xlam"
     if not path.is_file():
         yield Finding(f"{path} is not there.", "Check its name and folder.")
@@ -187,7 +106,8 @@ def _file(machine: Machine, path: Path) -> Iterator[Finding]:
             "If you trust it: right-click it, choose Properties, and tick Unblock.",
         )
     if path.suffix.lower() == ".xlsx":
-        yield Finding(f"{path} has no macros, and relies on the add-in.")
+        remedy = "" if has_addin else "None is installed. Run: liquidity-excel addin --install"
+        yield Finding(f"{path} has no macros, and relies on the add-in.", remedy)
     else:
         rebuild = f"Build a new one from it: liquidity-excel new NEW.xlsm --positions {path}"
         yield from _macros(
@@ -213,6 +133,13 @@ def _macros(machine: Machine, path: Path, rebuild: str) -> Iterator[Finding]:
         yield Finding(f"{path} lacks {list_names(missing)}.", rebuild)
     else:
         yield Finding(f"{path} has all {len(SIGNATURES)} functions.")
+
+    if code and "Python().CallUDF" not in code:
+        yield Finding(
+            f"{path} starts Python in xlwings' own way. That follows your other xlwings settings, "
+            "and freezes Excel for minutes if it fails.",
+            rebuild,
+        )
 
     version = metadata.version("xlwings")
     for built_with in set(re.findall(r"xlwings64-(\S+?)\.dll", code)) - {version}:

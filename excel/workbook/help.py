@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from excel.workbook.macros import SIGNATURES
+from excel.workbook.link import SIGNATURES
 from liquidity import __version__, analyses
 from liquidity.analyses import POSITION_COLUMNS
 from liquidity.columns import FUND_COLUMNS, RISK_COLUMNS, SCHEDULE_COLUMNS, meanings

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from attrs import frozen
-from xlsxwriter.utility import xl_col_to_name
+from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
 from excel.workbook.live import GO, Formula, reference
 from liquidity import quantities, reports
@@ -136,6 +136,15 @@ def _prompt(title: str, message: str) -> dict[str, Any]:
     return {"validate": "any", "input_title": title, "input_message": message}
 
 
+def _date_rule(cell: str) -> dict[str, Any]:
+    """In a cell that is formatted as a date, Excel takes 5 or 2032 for a day soon after 1900."""
+    return {
+        "validate": "custom",
+        "value": f"=OR(ISTEXT({cell}),{cell}>=DATE(1955,1,1))",
+        "error_message": "Type a date, as 2032-03-15. For five years to maturity, type 5y.",
+    }
+
+
 def _positions(book: WorkbookWriter, rows: Rows) -> Sheet:
     sheet = reports.write_positions(book, rows, "input")
     validate = sheet.worksheet.data_validation
@@ -145,6 +154,8 @@ def _positions(book: WorkbookWriter, rows: Rows) -> Sheet:
     for place, quantity in enumerate(reports.POSITION_INPUTS, start=1):
         validate(0, place, 0, place, _prompt(quantity.name, _help(quantity)))
         validate(1, place, _LAST_ROW, place, validation(quantity))
+    for place in reports.date_places(rows):
+        validate(1, place, _LAST_ROW, place, _date_rule(xl_rowcol_to_cell(1, place)))
     sheet.worksheet.set_selection(1, 0, 1, 0)
     return sheet
 

@@ -4,15 +4,18 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
 from excel.bridge import as_rows
-from liquidity.columns import COLUMNS
+from liquidity.columns import COLUMNS, column_of
 from liquidity.inputs import ERROR_MARK
 from liquidity.reports import Block, Figure, Sheet
 
 GO = "ok"
+_CELLS = "_xlpm.cells"  # A file holds LET's names, and the newer functions, with such prefixes.
+# By its parts, since Excel's own reading of a text follows the locale. Other text is an error.
+_AS_DATES = f"IFERROR(DATE(LEFT({_CELLS},4),MID({_CELLS},6,2),RIGHT({_CELLS},2)),{_CELLS})"
 
 
 @frozen
@@ -53,6 +56,22 @@ def gated(text: str, gate: Formula) -> str:
     return f'IF({gate.text}="{GO}",{text},{gate.text})'
 
 
+def with_real_dates(formula: Formula, is_totals: bool = False) -> Formula:
+    """The functions give dates as text. This converts their columns, or their rows of totals."""
+    declared = [column_of(name) for name in formula.names]
+    places = [place for place, column in enumerate(declared, start=1) if column.is_date]
+    if not places:
+        return formula
+    counts = f"ROWS({_CELLS})" if is_totals else f"1,COLUMNS({_CELLS})"
+    is_date = "+".join(f"(_xlfn.SEQUENCE({counts})={place})" for place in places)
+    text = f"_xlfn.LET({_CELLS},{formula.text},IF({is_date},{_AS_DATES},{_CELLS}))"
+    rows = [
+        [declared[down if is_totals else across].for_sheet(cell) for across, cell in enumerate(row)]
+        for down, row in enumerate(formula.rows)
+    ]
+    return evolve(formula, text=text, value=rows)
+
+
 def write(sheet: Sheet, row: int, column: int, formula: Formula, cell_format: Any = None) -> None:
     """A formula that gives one value."""
     saved = _printable(formula.value)
@@ -89,7 +108,7 @@ def spill_table(sheet: Sheet, row: int, column: int, formula: Formula, rows: int
     body = [sheet.book.column_format(name) for name in names]
     body[0] = sheet.book.column_format(names[0], align="left", indent=1)
     sheet.put(row - 1, column, COLUMNS[names[0]].unit, sheet.book.format("unit", indent=1))
-    spill(sheet, row, column, formula, [header, *[body] * rows])
+    spill(sheet, row, column, with_real_dates(formula), [header, *[body] * rows])
     return Block(sheet.worksheet.name, names, row, column, rows)
 
 

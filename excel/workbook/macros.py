@@ -1,4 +1,4 @@
-"""The VBA that calls the functions, and the workbook or add-in that carries it."""
+"""The VBA project of a workbook or an add-in, and its sheet of settings."""
 
 import io
 import re
@@ -11,33 +11,14 @@ from typing import Any
 from pyopenvba import ExcelFile
 from xlsxwriter import Workbook
 
-from excel import udfs
-from excel.bridge import CATEGORY, LONGEST_TEXT, UDF_MODULE, Signature
+from excel.bridge import CATEGORY, UDF_MODULE
+from excel.workbook.link import INTERPRETER_KEY, SIGNATURES, module, quoted, wrappers
 from liquidity.errors import InputError
-from liquidity.inputs import ERROR_MARK, read_bytes
 from liquidity.inputs import Workbook as SavedWorkbook
+from liquidity.inputs import read_bytes
 
 # xlwings' own name for it, so that "Import Functions" replaces it and adds no second copy.
 WRAPPERS_MODULE = "xlwings_udfs"
-SIGNATURES: dict[str, Signature] = {
-    name: item.described for name, item in vars(udfs).items() if name.startswith("LQ_")
-}
-
-_HELPERS = f"""\
-' Written by liquidity-excel. Each function passes its arguments to Python.
-Option Explicit
-
-Private Function Unreachable(ByVal reason As String) As String
-    Unreachable = "{ERROR_MARK} Excel cannot reach Python. Run liquidity-excel doctor. " & reason
-    Unreachable = Left$(Unreachable, {LONGEST_TEXT})
-End Function
-
-Private Function InWizard() As Boolean
-    ' Excel disables its New command while the Function Wizard is open.
-    On Error Resume Next
-    InWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
-End Function
-"""
 
 _ON_OPENING = """\
 ' Written by liquidity-excel. It gives the Function Wizard its help.
@@ -66,13 +47,7 @@ End Function
 """
 WORKBOOK_TEMPLATE, ADDIN_TEMPLATE = "quickstart_standalone.xlsm", "quickstart_addin.xlam"
 WORKBOOK_CONFIG, ADDIN_CONFIG = "xlwings.conf", "liquidity.conf"
-INTERPRETER_KEY = "Interpreter_Win"
 _WORKBOOK_TYPE, _ADDIN_TYPE = b"sheet.macroEnabled", b"addin.macroEnabled"
-
-
-def wrappers(is_addin: bool) -> str:
-    workbook = "ActiveWorkbook" if is_addin else "ThisWorkbook"
-    return _module([_HELPERS, *(_wrapper(name, workbook) for name in SIGNATURES)])
 
 
 def this_workbook() -> str:
@@ -84,55 +59,22 @@ def this_workbook() -> str:
         *(f"    {line}" for name in SIGNATURES for line in _description(name)),
         "End Sub\n",
     ]
-    return _module([_ON_OPENING, "\n".join(lines)])
-
-
-def _wrapper(name: str, workbook: str) -> str:
-    arguments = SIGNATURES[name].arguments
-    declared = ", ".join(f"Optional {a.name}" if a.is_optional else a.name for a in arguments)
-    passed = f"Array({', '.join(given.name for given in arguments)})"
-    # A function that just exits would show 0, which could pass for a cost.
-    wait = [
-        "    If InWizard() Then",
-        f'        {name} = "{ERROR_MARK} Not calculated yet. Press OK, or Ctrl+Alt+F9."',
-        "        Exit Function",
-        "    End If",
-    ]
-    lines = [
-        f"Function {name}({declared})",
-        *(wait if SIGNATURES[name].is_slow else []),
-        "    On Error GoTo failed",
-        f'    {name} = XLPy.CallUDF("{UDF_MODULE}", "{name}", {passed}, {workbook}, '
-        "Application.Caller)",
-        "    Exit Function",
-        "failed:",
-        f"    {name} = Unreachable(Err.Description)",
-        "End Function\n",
-    ]
-    return "\n".join(lines)
+    return module([_ON_OPENING, "\n".join(lines)])
 
 
 def _description(name: str) -> list[str]:
     function = SIGNATURES[name]
     call = (
-        f"Application.MacroOptions Macro:=book & {_quoted(name)}, "
-        f"Description:={_quoted(function.help)}, Category:={_quoted(CATEGORY)}"
+        f"Application.MacroOptions Macro:=book & {quoted(name)}, "
+        f"Description:={quoted(function.help)}, Category:={quoted(CATEGORY)}"
     )
     if not function.arguments:
         return [call]
     return [
         f"ReDim texts(1 To {len(function.arguments)})",
-        *(f"texts({n}) = {_quoted(given.help)}" for n, given in enumerate(function.arguments, 1)),
+        *(f"texts({n}) = {quoted(given.help)}" for n, given in enumerate(function.arguments, 1)),
         f"{call}, ArgumentDescriptions:=texts",
     ]
-
-
-def _quoted(text: str) -> str:
-    return '"{}"'.format(text.replace('"', '""'))
-
-
-def _module(parts: list[str]) -> str:
-    return "\n".join(parts).replace("\n", "\r\n")
 
 
 def add_macros(workbook: Any, interpreter: str, *, is_addin: bool = False) -> Any:
@@ -141,8 +83,8 @@ def add_macros(workbook: Any, interpreter: str, *, is_addin: bool = False) -> An
     sheet = workbook.add_worksheet(ADDIN_CONFIG if is_addin else WORKBOOK_CONFIG)
     settings = {
         INTERPRETER_KEY: interpreter,
+        # These two serve only xlwings' Import Functions, which replaces our VBA with its own.
         "UDF Modules": UDF_MODULE,
-        # Or a file named excel.py beside the workbook would be imported in place of ours.
         "ADD_WORKBOOK_TO_PYTHONPATH": "false",
     }
     for row, (key, value) in enumerate(settings.items()):
@@ -198,7 +140,7 @@ def _vba_project(is_addin: bool) -> bytes:
         with ExcelFile(template) as file:
             project = file.vba_project()
             project.delete_module("Module1")  # a sample
-            project.add_module(WRAPPERS_MODULE, wrappers(is_addin))
+            project.add_module(WRAPPERS_MODULE, wrappers())
             project.get_module("ThisWorkbook").body = this_workbook()
             if is_addin:  # It looks for settings under its name, which every new add-in shares.
                 own_name = ADDIN_CONFIG.removesuffix(".conf")

@@ -32,7 +32,7 @@ def spill_totals(sheet: Sheet, header_row: int, totals: Formula) -> int:
         value = book.column_format(name, align="right", bold=row == first)
         formats.append([book.format(indent=1, bold=row == first), value])
         sheet.put(row, 2, COLUMNS[name].unit, book.format("remark", indent=1))
-    live.spill(sheet, first, 0, totals, formats)
+    live.spill(sheet, first, 0, live.with_real_dates(totals, is_totals=True), formats)
     return first + len(names) + _SPARE_TOTALS
 
 

@@ -20,6 +20,7 @@ class TagIndex:
 
     def rows(self, selection: str) -> list[int]:
         tag, _, wanted = selection.casefold().partition("=")
+        wanted = _key(wanted)
         if tag not in self._indexed:
             self._indexed[tag] = _index(self.values(selection))
         whole, in_part = self._indexed[tag]
@@ -43,11 +44,16 @@ class TagIndex:
         )
 
 
+def _key(value: str) -> str:
+    """A date is the same with the midnight that a spreadsheet's cell adds to it."""
+    return value.casefold().replace(" 00:00:00", "")
+
+
 def _index(values: Sequence[str]) -> tuple[dict[str, list[int]], dict[str, int]]:
     """The rows that have each value, and the first row of which only some lots have it."""
     whole: dict[str, list[int]] = {}
     in_part: dict[str, int] = {}
-    for row, value in enumerate(map(str.casefold, values)):
+    for row, value in enumerate(map(_key, values)):
         whole.setdefault(value, []).append(row)
         for part in value.split(MIXED) if MIXED in value else ():
             in_part.setdefault(part, row)

@@ -67,6 +67,7 @@ from liquidity.inputs.readers import (
     find_long,
     find_market,
     find_trades,
+    holds_dates,
     holds_positions,
     holidays_in,
     how_to_give,
@@ -84,6 +85,7 @@ from liquidity.inputs.readers import (
     read_settings,
     read_trade_table,
     stated_balance,
+    stored_date,
     with_unused_reworded,
 )
 from liquidity.inputs.settings import (

@@ -14,6 +14,7 @@ from liquidity.errors import InputError, count_of, list_names
 from liquidity.quantities import check_type
 
 Dates: TypeAlias = NDArray[np.datetime64]
+_DAY = np.timedelta64(1, "D")
 
 MOST_CELLS = 30_000_000
 
@@ -80,7 +81,12 @@ def check_size(dates: int, bonds: int) -> None:
 
 def from_ordinals(ordinals: ArrayLike) -> Dates:
     """From `date.toordinal`, which is far quicker for many dates than numpy's own conversion."""
-    return np.datetime64("0000-12-31") + np.asarray(ordinals, dtype=np.int64)
+    return np.datetime64("0000-12-31") + np.asarray(ordinals, dtype=np.int64) * _DAY
+
+
+def weekdays_from(first: np.datetime64, last: np.datetime64) -> Dates:
+    every_day: Dates = np.arange(first, last + _DAY, _DAY)
+    return every_day[np.is_busday(every_day)]
 
 
 def as_date(value: Any, name: str) -> np.datetime64:

@@ -8,7 +8,7 @@ import numpy as np
 
 from liquidity.errors import InputError, NotedList, count_of
 from liquidity.market._amendments import apply_amendments, doubtful_pointers
-from liquidity.market._history import History, check_size, from_ordinals
+from liquidity.market._history import History, check_size, from_ordinals, weekdays_from
 from liquidity.market._report import Trade
 from liquidity.market._strays import body_of, break_notes, breaks_in
 from liquidity.market._window import holidays_among
@@ -112,8 +112,7 @@ class _Table:
         traded, counts = np.unique(self._days(reports), return_counts=True)
         body = traded[body_of(traded)]  # Days of no trades up to a stray date would hide it.
         self.notes = break_notes(body, breaks_in(body))
-        every_day = np.arange(body[0], body[-1] + 1)
-        weekdays = every_day[np.is_busday(every_day)]
+        weekdays = weekdays_from(body[0], body[-1])
         if np.median(counts) >= _BUSY_DAY:
             weekdays = weekdays[~holidays_among(~np.isin(weekdays, traded))]
         self.dates = np.union1d(traded, weekdays)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from liquidity.arrays import Floats, Mask
 from liquidity.errors import InputError, Note, Problem, Use, count_of, error_of, list_names, phrase
-from liquidity.market._history import Dates, History, as_date
+from liquidity.market._history import Dates, History, as_date, weekdays_from
 from liquidity.market._strays import body_of, break_notes, breaks_in
 from liquidity.quantities import WINDOW
 
@@ -72,8 +72,7 @@ def last_days(
             f"{history.dates[-1]}",
             "Choose a later as_of, or give a longer history.",
         )
-    every_day = np.arange(open_days[0], min(end, known[-1]) + 1)
-    weekdays = every_day[np.is_busday(every_day)]
+    weekdays = weekdays_from(open_days[0], min(end, known[-1]))
     quiet = ~np.isin(weekdays, open_days)
     dates = np.union1d(open_days, weekdays[quiet & ~holidays_among(quiet)])[-days - spare :]
 

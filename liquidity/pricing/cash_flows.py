@@ -19,7 +19,8 @@ _STEP = 1e-6  # in yield, for a central difference
 _NEWTON_STEPS, _SETTLED = 60, 1e-13
 _RATES = (-0.6, 4.0)  # the logarithm of growth in a period: prices beyond these have no yield
 _LEAST_YIELD = 1e-6
-_LAST_DAY = np.timedelta64(30, "D")  # after the first of a month
+_DAY, _MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
+_LAST_DAY = 30 * _DAY  # after the first of a month
 
 
 @frozen(eq=False)
@@ -36,12 +37,12 @@ class CashFlows:
         """`maturity` holds numpy's dates, each after `as_of`."""
         today, months = np.datetime64(as_of, "D"), (12 / frequency).astype(int)
         last = maturity.astype("datetime64[M]")
-        is_month_end = (maturity + 1).astype("datetime64[M]") > last
+        is_month_end = (maturity + _DAY).astype("datetime64[M]") > last
         day = np.where(is_month_end, _LAST_DAY, maturity - last.astype("datetime64[D]"))
 
         def paid(periods_before: NDArray[Any]) -> NDArray[Any]:
-            month = last - periods_before * months
-            end = (month + 1).astype("datetime64[D]") - 1
+            month = last - periods_before * months * _MONTH
+            end = (month + _MONTH).astype("datetime64[D]") - _DAY
             days: NDArray[Any] = np.minimum(month.astype("datetime64[D]") + day, end)
             return days
 

@@ -19,6 +19,7 @@ from liquidity.reports.input_sheets import (
     LARGEST_SHEET_MATRIX,
     POSITION_INPUTS,
     Rows,
+    date_places,
     given_correlation_rows,
     has_oversized_matrix,
     position_rows,

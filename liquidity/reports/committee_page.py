@@ -92,7 +92,7 @@ def write_summary(sheet: Sheet, found: Findings, name: str) -> None:
         f"{COMMITTEE_TITLE}: {name}",
         f"{positions}. Net assets {balance.net_assets:,.0f}, with {shorts}cash {balance.cash:,.0f} "
         f"and unmodelled {round(balance.unmodelled):,}. In the fund's currency. "
-        f"Made {dict(made_by())['made'][:10]}.",
+        f"Made {dict(made_by())['made']:%Y-%m-%d}.",
     )
     for place, width in enumerate(_WIDTHS):
         sheet.worksheet.set_column(place, place, width)

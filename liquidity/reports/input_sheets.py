@@ -8,7 +8,7 @@ import numpy as np
 
 from liquidity import inputs
 from liquidity.book import DEFAULT_CORRELATION
-from liquidity.columns import COLUMNS
+from liquidity.columns import COLUMNS, DATE, column_of
 from liquidity.fund import Scenario, changes
 from liquidity.inputs import Case, Cell, Column
 from liquidity.quantities import MULTIPLIERS, Quantity, plain
@@ -30,7 +30,7 @@ POSITION_INPUTS = [
 LARGEST_SHEET_MATRIX = 1000  # bonds: a million cells are slow to write, and for Excel to pass
 INPUT_TAB = "#E69F00"
 _SOURCE_WIDTH = 75
-_FORMATS = {"amount": "#,##0", "share": "0.0##%", "price": "0.00", "date": "yyyy-mm-dd"}
+_FORMATS = {"amount": "#,##0", "share": "0.0##%", "price": "0.00"}
 _OVERSIZED = (
     f"The matrix is not in this report: it covers more than {LARGEST_SHEET_MATRIX:,} bonds. "
     "Keep its file with the report."
@@ -56,7 +56,12 @@ def position_rows(case: Case, show_filled: bool) -> Rows:
     rates = [holding.rate for holding in read.holdings.held.values()]
     if set(rates) - {1} and inputs.SOURCE_RATE not in dict(columns):  # A blotter's lots need them.
         columns.append((inputs.SOURCE_RATE, [f"{rate:.16g}" for rate in rates]))
-    return [list(row) for row in zip(*([name, *cells] for name, cells in columns), strict=True)]
+    headed = ([name, *_stored(cells, inputs.holds_dates(name))] for name, cells in columns)
+    return [list(row) for row in zip(*headed, strict=True)]
+
+
+def _stored(cells: list[Any], are_dates: bool) -> list[Any]:
+    return [cell and inputs.stored_date(cell) for cell in cells] if are_dates else cells
 
 
 def _input_cells(case: Case, quantity: Quantity, show_filled: bool) -> list[Any]:
@@ -146,7 +151,8 @@ def setting_rows(case: Case, overrides_table: bool, as_used: Record | None = Non
         [*inputs.SHEET_SETTINGS, *map(inputs.SETTINGS.__getitem__, case.own_parameters)]
     )
     rows = [[s.name, as_input(given.get(s.name, s.default), s.quantity)] for s in settings]
-    return [["setting", "value"], *rows]
+    stored = ([name, *_stored([value], column_of(name).is_date)] for name, value in rows)
+    return [["setting", "value"], *stored]
 
 
 def as_input(value: Any, quantity: Quantity | None) -> Any:
@@ -185,23 +191,36 @@ def scenario_rows(scenarios: Sequence[Scenario]) -> list[list[Any]]:
 def write_positions(book: WorkbookWriter, rows: Rows, style: str) -> Sheet:
     sheet = book.sheet(inputs.POSITIONS_SHEET, INPUT_TAB)
     names, *records = rows
+    # Text format, or Excel would turn an id such as 345E71 into a number.
+    text, dates = (book.format(style, num_format=shown, **LEFT) for shown in ("@", DATE))
+    dated = date_places(rows)
     for place, name in enumerate(names):
         if 0 < place <= len(POSITION_INPUTS):
             cells, width = book.column_format(name, style), 23
             header = _header_with_unit(book, name)
-        else:  # Text format, or Excel would turn an id such as 345E71 into a number.
-            cells = book.format(style, num_format="@", **LEFT)
+        else:
+            cells = dates if place in dated else text
             header = book.format("header", **LEFT)
-            width = text_width([row[place] or "" for row in rows], least=16)
+            width = text_width([str(row[place] or "") for row in rows], least=16)
         sheet.worksheet.set_column(place, place, width, cells)
         sheet.put(0, place, name, header)
         for number, record in enumerate(records, start=1):
-            if record[place] is not None:
-                sheet.put(number, place, record[place], cells)
+            if (value := record[place]) is not None:
+                is_no_date = place in dated and value and isinstance(value, str)
+                sheet.put(number, place, value, text if is_no_date else cells)
     sheet.worksheet.freeze_panes(1, 1)
     sheet.worksheet.repeat_rows(0)
     sheet.worksheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     return sheet
+
+
+def date_places(rows: Rows) -> list[int]:
+    """The columns of positions that take dates. A "Maturity" may hold only text, such as "3-5"."""
+    return [
+        place
+        for place, (heading, *cells) in enumerate(zip(*rows, strict=True))
+        if inputs.holds_dates(heading) and (date in map(type, cells) or not any(cells))
+    ]
 
 
 def _header_with_unit(book: WorkbookWriter, name: str) -> Any:
@@ -244,8 +263,8 @@ def write_settings(book: WorkbookWriter, rows: Rows, style: str) -> Sheet:
     sheet.headings(0, [("setting", 25, LEFT), *numbers, ("meaning", 85, LEFT)])
     for number, (name, value) in enumerate(rows[1:], start=1):
         setting = inputs.SETTINGS[name]
-        kind = setting.quantity.kind if setting.quantity else "date" if setting.reader else ""
-        shown = RIGHT | {"num_format": _FORMATS.get(kind, "General")}
+        usual = _FORMATS.get(setting.quantity.kind if setting.quantity else "", "General")
+        shown = RIGHT | {"num_format": DATE if column_of(name).is_date else usual}
         sheet.put(number, 0, name, book.format(indent=1))
         sheet.put(number, 1, value, book.format(style, **shown))
         default = "none" if setting.default is None else as_input(setting.default, setting.quantity)

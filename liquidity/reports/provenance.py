@@ -17,8 +17,9 @@ ABOUT_THE_MODEL = (
 )
 
 
-def made_by() -> list[tuple[str, str]]:
-    return [("version", __version__), ("made", f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}")]
+def made_by() -> list[tuple[str, str | datetime]]:
+    now = datetime.now().astimezone().replace(second=0, microsecond=0)
+    return [("version", __version__), ("made", now)]
 
 
 def environment() -> tuple[str, str]:

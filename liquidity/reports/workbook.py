@@ -2,12 +2,13 @@
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, datetime
 from typing import Any, TypeAlias
 
 from attrs import frozen
 
 from liquidity.book import Portfolio
-from liquidity.columns import AMOUNT, TEXT, ResultColumn, column_of
+from liquidity.columns import AMOUNT, DATE, TEXT, ResultColumn, column_of
 from liquidity.errors import InputError, Phrase, Use, phrase, worded
 from liquidity.inputs import FORMAT_PROPERTY, FORMAT_VERSION, column_letter
 from liquidity.reports.provenance import as_flag
@@ -89,7 +90,7 @@ class WorkbookWriter:
 
 
 def alignment(column: ResultColumn) -> dict[str, Any]:
-    return LEFT if column.number_format == TEXT else RIGHT
+    return LEFT if column.number_format in (TEXT, DATE) else RIGHT
 
 
 @frozen
@@ -106,6 +107,8 @@ class Sheet:
             failed = sheet.write_blank(row, column, None, cell_format)
         elif isinstance(value, bool):
             failed = sheet.write_boolean(row, column, value, cell_format)
+        elif isinstance(value, date):
+            failed = sheet.write_datetime(row, column, value, cell_format)
         elif not isinstance(value, str):
             failed = sheet.write_number(row, column, value, cell_format)
         elif value.startswith("<r>"):  # XlsxWriter would take it for markup of its own.
@@ -138,13 +141,19 @@ class Sheet:
         lines = sum(len(line) // width + 1 for line in text.split("\n"))
         self.worksheet.set_row(row, min(_LINE_POINTS * lines + 2, _TALLEST_ROW))
 
-    def remarks(self, row: int, lines: Iterable[tuple[str, str]], name_width: int = 14) -> int:
-        """Names beside paragraphs, from `row` down. Returns the row after them."""
+    def remarks(
+        self, row: int, lines: Iterable[tuple[str, str | datetime]], name_width: int = 14
+    ) -> int:
+        """Names beside paragraphs or times, from `row` down. Returns the row after them."""
         self.worksheet.set_column(0, 0, name_width)
         self.worksheet.set_column(1, 1, 120)
         for name, text in lines:
             self.put(row, 0, name, self.book.format(bold=True, valign="top"))
-            self.paragraph(row, 1, text, width=120)
+            if isinstance(text, datetime):  # A cell has no time zone, so its format shows that.
+                shown = self.book.format(num_format=f'{DATE} hh:mm "{text:%z}"', align="left")
+                self.put(row, 1, text.replace(tzinfo=None), shown)
+            else:
+                self.paragraph(row, 1, text, width=120)
             row += 1
         return row
 
@@ -163,7 +172,8 @@ class Sheet:
         self.worksheet.set_column(0, 0, max(21, *(len(name) + 3 for name in totals)))
         for row, (name, value) in enumerate(totals.items(), start=4):
             self.put(row, 0, name, book.format(indent=1, bold=row == 4))
-            self.put(row, 1, value, book.column_format(name, align="right", bold=row == 4))
+            shown = book.column_format(name, align="right", bold=row == 4)
+            self.put(row, 1, column_of(name).for_sheet(value), shown)
             self.put(row, 2, column_of(name).unit, book.format("remark", indent=1))
             self.put(row, 3, column_of(name).meaning, book.format("remark", indent=1))
         return len(totals) + 4
@@ -224,9 +234,10 @@ class Sheet:
         names, *rows = table
         self.header(row, column, names)
         formats = [self.book.column_format(name) for name in names]
+        declared = [column_of(name) for name in names]
         for number, values in enumerate(rows, start=row + 1):
             for place, value in enumerate(values):
-                self.put(number, column + place, value, formats[place])
+                self.put(number, column + place, declared[place].for_sheet(value), formats[place])
         return Block(self.worksheet.name, names, row, column, len(rows))
 
 

@@ -1,5 +1,6 @@
 """A schedule gives one answer in Python, on the command line, in cells and in the report."""
 
+import sys
 import zipfile
 from datetime import date, datetime
 from pathlib import Path
@@ -125,9 +126,10 @@ def test_the_report_shows_the_schedule_and_reads_back(json_of):
     assert book["Summary"]["B5"].value == approx(printed["total_cost"] - printed["rounding_cost"])
     assert printed["direct_cost"] == approx(sum(o["expected_cost"] for o in printed["orders"]))
     header, *rows = list(book["Blotter"].values)[4:]
-    assert [dict(zip(header, row, strict=True)) for row in rows] == [
-        approx(o) for o in printed["orders"]
-    ]
+    for row, order in zip(rows, printed["orders"], strict=True):
+        cells = dict(zip(header, row, strict=True))
+        assert cells.pop("date") == datetime.fromisoformat(order["date"])
+        assert cells == approx({name: order[name] for name in order if name != "date"})
     with zipfile.ZipFile("r.xlsx") as package:
         chart = package.read("xl/charts/chart2.xml").decode()
     assert all(
@@ -136,6 +138,14 @@ def test_the_report_shows_the_schedule_and_reads_back(json_of):
     assert json_of("blotter r.xlsx")["orders"] == printed["orders"]
     settings = json_of("blotter r.xlsx --holidays 2026-12-25")["settings"]
     assert (settings["start_date"], settings["holidays"]) == ("2026-12-23", "2026-12-24 2026-12-25")
+
+
+def test_a_blotter_with_no_start_date_moves_on_overnight(monkeypatch):
+    for today in (date(2031, 3, 4), date(2031, 3, 5)):
+        clock = type("Clock", (date,), {"today": staticmethod(lambda today=today: today)})
+        for module in ("excel.bridge.formula", "liquidity.analyses.trading"):
+            monkeypatch.setattr(sys.modules[module], "date", clock)
+        assert call("LQ_BLOTTER", *CELLS, [["deadline", 5.0]])[1][0] == str(today)
 
 
 def test_tax_lots_are_not_taken_for_lot_sizes(liquidity):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from excel.bridge.cells import failure
-from excel.workbook.macros import SIGNATURES
+from excel.workbook.link import SIGNATURES
 from liquidity.errors import Problem
 from liquidity.tables import Result
 from tests.support.com import ERRORS, OMITTED, call, column, registered

@@ -8,11 +8,13 @@ import pytest
 from attrs import field, frozen
 from pytest import approx
 
-from excel.setup.doctor import Machine, examine
-from excel.workbook.macros import ADDIN_CONFIG, SIGNATURES, WORKBOOK_CONFIG, configured
+from excel.setup.doctor import examine
+from excel.setup.machine import Machine
+from excel.workbook import ADDIN_CONFIG, SIGNATURES, WORKBOOK_CONFIG, configured
 from tests.support.engine import load
 
 TWO = "book/two_bonds.csv"
+CHILD_RULE = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"  # from Microsoft's list of Defender's rules
 
 
 @pytest.fixture(autouse=True)
@@ -69,7 +71,7 @@ def test_the_addin_installs_where_excel_starts_and_replaces_itself(
         assert liquidity_excel(f"addin --install --interpreter {python}").status == 0
     assert (
         configured(tmp_path / "Microsoft/Excel/XLSTART/liquidity.xlam", ADDIN_CONFIG)
-        == "C:/new.exe"
+        == r"C:\new.exe"
     )
 
 
@@ -108,7 +110,7 @@ def problems(tmp_path):
         (tmp_path / folder).mkdir(exist_ok=True)
         (tmp_path / folder / f"xlwings64-{metadata.version('xlwings')}.dll").touch()
         python = tmp_path / folder / "Scripts" / "python.exe"
-        findings = examine(Windows(True, python, "cp1252", **machine), file and Path(file))
+        findings = examine(Windows(True, python, **machine), file and Path(file))
         return [f"{finding.fact} {finding.remedy}" for finding in findings if finding.remedy]
 
     return find
@@ -120,9 +122,14 @@ def problems(tmp_path):
         ({"failing": "LQ_TIME"}, "Uninstall any other package"),
         ({"failing": "com_server"}, "--force-reinstall pywin32"),
         ({"values": {"Platform": "x86"}}, "xlwings32-"),
-        ({"folder": "債券"}, "outside the code page"),
+        ({"failing": "real_call"}, "does not start as a workbook starts it"),
         ({"values": {"": None}}, "Excel was not found"),
         ({"values": {"ProductReleaseIds": "ProPlus2019Retail"}}, "too old"),
+        ({"values": {"ProductReleaseIds": "ProPlus2019Retail,VisioPro2021Retail"}}, "too old"),
+        ({"values": {"policy VBAOff": 1}}, "VBA turned off"),
+        ({"values": {CHILD_RULE: 1}}, "creating child processes"),
+        ({"values": {CHILD_RULE: 0, f"policy {CHILD_RULE}": "6"}}, "creating child processes"),
+        ({"values": {"policy ASRRules": f"x=2|{CHILD_RULE.lower()}=1"}}, CHILD_RULE),
         ({"values": {"VBAWarnings": 4}}, "Trust Center"),
         ({"values": {"VBAWarnings": 2, "policy VBAWarnings": 3}}, "firm's policy"),
         ({"file": "absent.xlsm"}, "is not there"),
@@ -132,6 +139,16 @@ def test_the_doctor_names_each_fault_of_a_machine(problems, fault, message):
     assert problems() == []
     (found,) = problems(**fault)
     assert message in found
+
+
+def test_a_rule_of_defenders_that_only_audits_is_no_problem(problems):
+    assert problems(values={CHILD_RULE: 1, f"policy {CHILD_RULE}": "2"}) == []
+
+
+def test_a_workbook_without_macros_needs_the_addin(liquidity_excel, problems):
+    liquidity_excel(f"new made.xlsx --positions {TWO}")
+    (found,) = problems("made.xlsx")
+    assert "liquidity-excel addin --install" in found
 
 
 @pytest.mark.parametrize("line", [f"new made.xlsm --positions {TWO}", "addin made.xlam"])

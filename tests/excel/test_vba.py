@@ -7,7 +7,8 @@ import xlwings
 from pyopenvba import ExcelFile
 
 from excel.workbook.build import workbook_bytes
-from excel.workbook.macros import SIGNATURES, addin_bytes
+from excel.workbook.link import SIGNATURES
+from excel.workbook.macros import addin_bytes
 from liquidity.inputs.examples import EXAMPLES
 from tests.support import com
 from tests.support.books import case_of
@@ -41,13 +42,12 @@ def test_the_parser_would_find_a_reserved_word(modules):
     assert pyvbaanalysis.analyze_module(modules["xlwings_udfs"].replace("price", "currency"))
 
 
-def test_the_wrappers_declare_and_call_as_xlwings_own_would(built, modules):
-    def essentials(code):
-        lines = r"^Function LQ_.*|^ *LQ_\w+ = XLPy\.CallUDF.*Application\.Caller\)"
-        return sorted(line.strip() for line in re.findall(lines, code, re.M))
+def test_the_wrappers_are_declared_as_xlwings_own_would_be(built, modules):
+    def declared(code):
+        return sorted(line.strip() for line in re.findall(r"^Function LQ_.*", code, re.M))
 
-    assert essentials(modules["xlwings_udfs"]) == essentials(com.imported_vba(built.name))
-    assert len(essentials(modules["xlwings_udfs"])) == 2 * len(SIGNATURES)
+    assert declared(modules["xlwings_udfs"]) == declared(com.imported_vba(built.name))
+    assert len(declared(modules["xlwings_udfs"])) == len(SIGNATURES)
 
 
 def test_the_help_is_that_which_xlwings_would_register(modules):

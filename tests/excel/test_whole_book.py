@@ -6,7 +6,7 @@ from pytest import approx
 from excel import udfs
 from excel.bridge.cache import ResultCache
 from excel.bridge.formula import CACHE
-from excel.workbook.macros import SIGNATURES
+from excel.workbook.link import SIGNATURES
 from liquidity import Optimizer, __version__
 from liquidity.tables import Result
 from tests.support.books import paper_book, synthetic_book

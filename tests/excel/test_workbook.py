@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from datetime import date
 
 import pytest
 from attrs import evolve
@@ -15,7 +16,7 @@ from liquidity.inputs.settings import SHEET_SETTINGS
 from liquidity.studies import deadline_ladder
 from tests.support.books import case_of, paper_book, synthetic_book
 from tests.support.cells import correlation_cells, position_cells, write_csv
-from tests.support.engine import Engine, cells_of, close_to, load
+from tests.support.engine import Engine, cells_of, close_to, load, serial
 
 TOTAL, TABLE, NOTES = ("Plan", "B6"), ("Plan", "E5"), ("Plan", "A21")
 
@@ -57,7 +58,7 @@ def assert_saved_values_are_current(content):
     engine = Engine(content)
     for sheet in load(content, data_only=True):
         for cell in cells_of(sheet):
-            live, saved = engine.value(sheet.title, cell.coordinate), cell.value
+            live, saved = engine.value(sheet.title, cell.coordinate), serial(cell.value)
             assert (None if live == "" else live) == close_to(saved, 1e-12), cell
     return engine
 
@@ -210,6 +211,7 @@ def test_the_blotter_follows_the_settings():
     for name, value in typed.items():
         engine.type("Settings", f"B{rows[name]}", value)
     orders = engine.rows("Blotter", "E8:H12")
-    assert [order[0] for order in orders] == [*["2026-12-24"] * 2, *["2026-12-28"] * 2, None]
+    days = [serial(date(2026, 12, day)) for day in (24, 24, 28, 28)]
+    assert [order[0] for order in orders] == [*days, None]
     assert orders[0][3] % 1e6 == 0
     assert orders[0][3] + orders[2][3] == 27e6 == approx(sum(engine.rows("Schedule", "C8:D8")[0]))

@@ -4,20 +4,41 @@ import hashlib
 import io
 import pickle
 import warnings
+from datetime import date
 from functools import cache, partial
 from itertools import chain
 
 import formualizer
+import numpy as np
 import openpyxl
 from openpyxl.utils.cell import coordinate_to_tuple, rows_from_range
+from openpyxl.utils.datetime import to_excel
 from openpyxl.worksheet.formula import ArrayFormula
 from pytest import approx
 
-from excel.workbook.macros import SIGNATURES
+from excel.workbook.link import SIGNATURES
 from tests.support import com
 
 _ENGINE_ERRORS = {"Na": "#N/A", "Ref": "#REF!", "Div": "#DIV/0!", "Name": "#NAME?"}
 _ANSWERS = {}  # xlwings converts 190,000 cells for each call, and tests repeat most calls.
+# Excel applies these to each cell of an array. The engine takes the array for one text.
+_CELL_BY_CELL = {
+    "LEFT": lambda cell, count: str(cell)[: int(count)],
+    "MID": lambda cell, start, count: str(cell)[int(start) - 1 :][: int(count)],
+    "RIGHT": lambda cell, count: str(cell)[-int(count) :],
+    "DATE": lambda *parts: to_excel(date(*map(int, parts))),
+}
+
+
+def _for_each_cell(function, *arguments):
+    def one(*cells):
+        try:
+            return function(*cells)
+        except ValueError:
+            return {"type": "Error", "kind": "Value"}
+
+    found = np.frompyfunc(one, len(arguments), 1)(*(np.array(a, object) for a in arguments))
+    return found.tolist() if isinstance(found, np.ndarray) else found
 
 
 def load(content, data_only=False):
@@ -28,6 +49,11 @@ def load(content, data_only=False):
 
 def cells_of(sheet):
     return [cell for row in sheet.iter_rows() for cell in row]
+
+
+def serial(value):
+    """To Excel a date is a number."""
+    return to_excel(value) if isinstance(value, date) else value
 
 
 def close_to(value, tolerance):
@@ -54,13 +80,16 @@ def _without_spills(content):
 class Engine:
     def __init__(self, content):
         # One thread, as Excel gives a UDF. Python can crash when the engine's own threads call it.
-        serial = formualizer.EvaluationConfig()
-        serial.enable_parallel = False
-        config = formualizer.WorkbookConfig(eval_config=serial)
+        alone = formualizer.EvaluationConfig()
+        alone.enable_parallel = False
+        config = formualizer.WorkbookConfig(eval_config=alone)
         self._book = formualizer.Workbook.from_bytes(_without_spills(content), config=config)
         self.calls = []
         for name in SIGNATURES:
             self._book.register_function(name, partial(self._call, name))
+        for name, function in _CELL_BY_CELL.items():
+            lifted = partial(_for_each_cell, function)
+            self._book.register_function(name, lifted, allow_override_builtin=True)
         self._is_current = False
 
     def calculate(self):
@@ -78,7 +107,7 @@ class Engine:
     def value(self, sheet, address):
         self.calculate()
         value = self._book.get_value(sheet, *coordinate_to_tuple(address))
-        return _ENGINE_ERRORS.get(value["kind"], value) if isinstance(value, dict) else value
+        return _ENGINE_ERRORS.get(value["kind"], value) if type(value) is dict else serial(value)
 
     def rows(self, sheet, cells):
         return [[self.value(sheet, address) for address in row] for row in rows_from_range(cells)]

@@ -3,6 +3,7 @@
 from liquidity.inputs.cells.dates import (
     ORDERS,
     DateOrder,
+    has_serial,
     parse_date,
     parse_dates,
     readings,

@@ -49,6 +49,11 @@ def readings(cell: Cell) -> dict[DateOrder, date]:
     return {order: day_ for order, texts in tried.items() if (day_ := _date(*texts))}
 
 
+def has_serial(day: date) -> bool:
+    """Whether its serial number is read as a date. xlwings Lite passes a date as no more."""
+    return (day - _EXCEL_EPOCH).days in _SERIALS
+
+
 def _date(year: str, month: str, day: str) -> date | None:
     if month.isalpha():
         named = [n for n, name in enumerate(_MONTHS.split(), 1) if name.startswith(month)]

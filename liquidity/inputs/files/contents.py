@@ -25,6 +25,10 @@ from liquidity.inputs.files.xlsb import BINARY_BOOK, BinaryWorkbook
 _BARE_XLS = re.compile(rb"\x09[\0\x02\x04\x08][\x04-\x10]\0..[\x05\x10]\0", re.DOTALL)
 _MARKUP = re.compile(rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff|\s)*<[?!a-zA-Z]")
 _SNIFFED_BYTES = 1_000_000
+_IF_DENIED = (  # Windows says the same of a locked file, a forbidden one and a folder.
+    "If it is open in Excel, close it or save a copy. Otherwise check that it is a file, and "
+    "that you may read it."
+)
 
 
 @frozen
@@ -77,8 +81,7 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:  # A pipe states no size.
             content = file.read() if path.is_file() else file.read(MOST_BYTES + 1)
     except OSError as error:
-        raise InputError(
-            f"{path} cannot be read: {error.strerror}", "Check its name and folder."
-        ) from None
+        remedy = _IF_DENIED if isinstance(error, PermissionError) else "Check its name and folder."
+        raise InputError(f"{path} cannot be read: {error.strerror}", remedy) from None
     require_within(path, len(content), MOST_BYTES, "bytes")
     return content

@@ -23,6 +23,7 @@ from liquidity.inputs.readers.holdings.find import AT_SOURCE, SOURCE_RATE, holds
 from liquidity.inputs.readers.holdings.market import find_market, has_market
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns, Remarks
 from liquidity.inputs.readers.holdings.overrides import read_lots
+from liquidity.inputs.readers.holdings.own_dates import holds_dates, stored_date
 from liquidity.inputs.readers.holdings.read import Holdings, with_unused_reworded
 from liquidity.inputs.readers.scenarios import SCENARIO_COLUMNS, header_of, read_scenario_table
 from liquidity.inputs.readers.settings_table import read_keywords, read_pair, read_settings

@@ -12,9 +12,10 @@ from liquidity.fund import Fund
 from liquidity.inputs.cells import Column, ReadOptions
 from liquidity.inputs.readers.holdings.classes import CASH_KIND, COLLATERAL, MONEY_MARKET, PLEDGED
 from liquidity.inputs.readers.holdings.complete import Positions
-from liquidity.inputs.readers.holdings.find import AT_SOURCE
+from liquidity.inputs.readers.holdings.find import AT_SOURCE, has_own_header
 from liquidity.inputs.readers.holdings.left_out import LeftOut
 from liquidity.inputs.readers.holdings.overrides import PositionOverrides
+from liquidity.inputs.readers.holdings.own_dates import date_tag, holds_dates
 from liquidity.inputs.readers.holdings.read import Holdings
 from liquidity.inputs.settings import UNKNOWN_VALUE
 
@@ -37,7 +38,7 @@ def as_fund(positions: Positions, portfolio: Portfolio, settings: Mapping[str, A
         raise error_of([stated.doubt])
     reading = ReadOptions.among(settings)
     own = PositionOverrides(positions, reading, ["tolerance", "settlement_lag", "link"])
-    tags = {_tag_name(c): [h.tag(c) for h in holdings.held.values()] for c in holdings.tags}
+    tags = {_tag_name(c): _tag_values(holdings, c) for c in holdings.tags}
     by_meaning = {c.meaning: tags[_tag_name(c)] for c in holdings.tags if c.meaning}
     model = positions.from_terms.model if positions.from_terms else None
     lags = own.numbers("settlement_lag")
@@ -63,6 +64,12 @@ def as_fund(positions: Positions, portfolio: Portfolio, settings: Mapping[str, A
 
 def _tag_name(column: Column) -> str:
     return column.heading.removesuffix(f" {AT_SOURCE}")
+
+
+def _tag_values(holdings: Holdings, column: Column) -> list[str]:
+    texts = [holding.tag(column) for holding in holdings.held.values()]
+    is_stored = has_own_header(holdings.table.grid) and holds_dates(column.heading)
+    return list(map(date_tag, texts)) if is_stored else texts
 
 
 def stated_balance(holdings: Holdings, settings: Mapping[str, Any]) -> Stated:

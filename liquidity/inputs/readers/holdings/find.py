@@ -66,6 +66,10 @@ def holds_positions(grid: Grid, reading: ReadOptions) -> bool:
     )
 
 
+def has_own_header(grid: Grid) -> bool:
+    return [*grid.rows[0].cells[: len(OWN_HEADER)]] == OWN_HEADER
+
+
 def find_holdings(
     grid: Grid, reading: ReadOptions, problems: Problems
 ) -> tuple[Table, dict[str, Column]]:
@@ -75,7 +79,7 @@ def find_holdings(
             f"{grid.source} holds no bonds", "Give a header row, then a row for each bond."
         )
     # The columns after our own were left from a source, whose faces a trader has since edited.
-    is_our_own = [*grid.rows[0].cells[: len(OWN_HEADER)]] == OWN_HEADER
+    is_our_own = has_own_header(grid)
     vocabulary = HOLDINGS if is_our_own else ANY_HOLDINGS
     grid = _as_one_table(grid, reading, problems)
     narrow = partial(choose_by_figures, grid, reading, not is_our_own)

@@ -1,0 +1,33 @@
+"""The dates on our own input sheets, which must read the same as text, as dates and as serials."""
+
+import re
+from datetime import date
+
+from liquidity.inputs.cells import CLUES, TERMS_HEADINGS, describe, has_serial, readings
+
+_MEANINGS = ("maturity", "issue_date", "reset_date")
+_OF_SPANS = re.compile("days|months|years|yrs|tenor", re.IGNORECASE)  # a heading
+_ISO = re.compile(r"\d{4}-\d\d-\d\d( 00:00:00)?")  # A cell's date is read with its time.
+_SERIAL = re.compile(r"\d{5}")
+
+
+def holds_dates(heading: str) -> bool:
+    """Whether a column of positions under this heading is one of dates."""
+    is_a_term = describe(0, heading, TERMS_HEADINGS).meaning in _MEANINGS
+    is_the_books = describe(0, heading, CLUES).meaning == "as_of"
+    return (is_a_term or is_the_books) and not _OF_SPANS.search(heading)
+
+
+def stored_date(text: str) -> date | str:
+    """What to write for it. It stays text if its serial number would not be read as that date."""
+    day = _day(text) if _ISO.fullmatch(text) else None
+    return day if day and has_serial(day) else text
+
+
+def date_tag(text: str) -> str:
+    """A stored date as ISO text again, however its cell was passed."""
+    return str(_day(text) or text) if _ISO.fullmatch(text) or _SERIAL.fullmatch(text) else text
+
+
+def _day(text: str) -> date | None:
+    return readings(text).get("day-first")
