@@ -1,6 +1,6 @@
 """Install what a job needs, and run it: python run.py JOB [ARGUMENT ...]
 
-The jobs are demo, test, lint, benchmark and workbooks.
+The jobs are demo, test, lint, windows, pyodide, benchmark and workbooks.
 It uses the active virtual environment, or else makes one in .venv beside this file.
 """
 
@@ -38,6 +38,8 @@ JOBS: dict[str, tuple[str, list[list[str]]]] = {
             ["-c", "from importlinter.cli import lint_imports_command as lint; lint()"],
         ],
     ),
+    "windows": ("", [["-m", "tests.windows"]]),
+    "pyodide": ("[test]", [["-m", "tests.pyodide"]]),
     "workbooks": ("", [["-m", "workbooks.build"]]),
     "benchmark": ("[test,benchmark]", [["-m", "tests.benchmarks"]]),
 }
