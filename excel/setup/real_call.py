@@ -16,7 +16,7 @@ START, STOP = 1, -1  # the DLL's modes
 _TEXT, _OBJECT = 8, 9  # kinds of VARIANT
 
 
-class _Variant(ctypes.Structure):
+class Variant(ctypes.Structure):
     _fields_ = (
         ("kind", ctypes.c_ushort),
         ("reserved", ctypes.c_ushort * 3),
@@ -27,7 +27,7 @@ class _Variant(ctypes.Structure):
 
 def activate(dll: Any, command: str, mode: int) -> tuple[int, Any]:
     """The DLL's status; and the Python that it started, or its text of why it could not."""
-    pythoncom, result = importlib.import_module("pythoncom"), _Variant()
+    pythoncom, result = importlib.import_module("pythoncom"), Variant()
     status = dll.XLPyDLLActivateAuto(ctypes.byref(result), command.encode("mbcs", "replace"), mode)
     if result.kind == _OBJECT:
         return status, pythoncom.ObjectFromAddress(result.value, pythoncom.IID_IDispatch)

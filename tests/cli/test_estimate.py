@@ -10,7 +10,8 @@ from liquidity import market
 from liquidity.io import inspect_file, read_history, read_portfolio
 from tests.support.cells import padded
 from tests.support.com import call
-from tests.support.engine import Engine, load
+from tests.support.engine import Engine
+from tests.support.saved import load
 
 ESTIMATE = "estimate --prices book/prices.csv --volumes book/volumes.csv"
 FILES = "--output m.csv --correlation-output c.csv"

@@ -15,7 +15,7 @@ from liquidity.fund import Terms, classify, redeem, reverse, stress
 from liquidity.io import read_fund, read_scenarios, read_workbook, write_committee_report
 from tests.support.cells import as_cells, write_csv
 from tests.support.com import call
-from tests.support.engine import load
+from tests.support.saved import load
 
 TERMS = {"redemption": 0.2, "policy": "waterfall", "horizon": 3.0}
 ASSUME = {"adv": 8e6, "volatility": 0.06}

@@ -21,7 +21,7 @@ from liquidity.io import stress_range
 from tests.support.books import synthetic_book
 from tests.support.cells import position_cells, write_csv
 from tests.support.dying import dying
-from tests.support.engine import load
+from tests.support.saved import load
 
 RANGE = "range funds --scenarios s.csv --redemption 0.1"
 LOOPBACK = "127.0.0.1"

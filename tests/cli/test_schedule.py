@@ -13,7 +13,7 @@ from liquidity.schedules import schedule
 from tests.support.books import paper_book
 from tests.support.cells import as_cells, example_cells
 from tests.support.com import call, column
-from tests.support.engine import load
+from tests.support.saved import load
 
 PAPER = "book/positions.csv --correlation book/correlation.csv --deadline 5"
 TWO = "book/two_bonds.csv --correlation 0.8 --deadline 3 --start-date 2026-12-23"

@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from tests.support.engine import cells_of, close_to, load
+from tests.support.saved import cells_of, close_to, load
 from workbooks.build import BOOKS, FOLDER, example_bytes
 
 STALE = "It is stale: run python run.py workbooks"

@@ -11,7 +11,7 @@ from pytest import approx
 from excel.setup.doctor import examine
 from excel.setup.machine import Machine
 from excel.workbook import ADDIN_CONFIG, SIGNATURES, WORKBOOK_CONFIG, configured
-from tests.support.engine import load
+from tests.support.saved import load
 
 TWO = "book/two_bonds.csv"
 CHILD_RULE = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"  # from Microsoft's list of Defender's rules

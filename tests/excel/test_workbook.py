@@ -16,7 +16,8 @@ from liquidity.inputs.settings import SHEET_SETTINGS
 from liquidity.studies import deadline_ladder
 from tests.support.books import case_of, paper_book, synthetic_book
 from tests.support.cells import correlation_cells, position_cells, write_csv
-from tests.support.engine import Engine, cells_of, close_to, load, serial
+from tests.support.engine import Engine
+from tests.support.saved import cells_of, close_to, load, serial
 
 TOTAL, TABLE, NOTES = ("Plan", "B6"), ("Plan", "E5"), ("Plan", "A21")
 

@@ -11,7 +11,7 @@ from liquidity import FactorCorrelation, Optimizer, Portfolio
 from liquidity.fund import Fund, Scenario, Shock, Terms, classify, redeem, reverse, stress
 from liquidity.inputs import readers
 from tests.support.books import TOLERANCE, small_fund, synthetic_book, with_matrix
-from tests.support.engine import load
+from tests.support.saved import load
 
 POLICIES = ("pro-rata", "lockstep", "waterfall")
 FUND = small_fund([70e6, 20e6], [400e6, 1e12], cash=10e6, untraded=["B2"])

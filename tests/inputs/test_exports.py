@@ -14,8 +14,8 @@ from liquidity import InputError
 from liquidity.io import read_fund, read_portfolio
 from tests.inputs.test_holdings import ASSUMED, holding
 from tests.support.com import call
-from tests.support.engine import load
 from tests.support.invented import isin
+from tests.support.saved import load
 
 EXPORTS = Path(__file__).with_name("exports")
 RIGHT = tomllib.loads((EXPORTS / "right.toml").read_text("utf-8"))

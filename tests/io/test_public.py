@@ -20,7 +20,7 @@ from liquidity.io import (
     stress_range,
     write_committee_report,
 )
-from tests.support.engine import load
+from tests.support.saved import load
 
 TWO = EXAMPLES / "two_bonds.csv"
 DEFAULT = "No correlation was given"

@@ -11,7 +11,7 @@ from liquidity.reports import input_sheets
 from liquidity.reports.plan import holdings_over_time
 from tests.support.books import synthetic_book
 from tests.support.cells import position_cells, write_csv
-from tests.support.engine import load
+from tests.support.saved import load
 
 PAPER = "book/positions.csv --correlation book/correlation.csv"
 TWO = "book/two_bonds.csv"

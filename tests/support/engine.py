@@ -3,21 +3,20 @@
 import hashlib
 import io
 import pickle
-import warnings
 from datetime import date
 from functools import cache, partial
 from itertools import chain
 
-import formualizer
 import numpy as np
-import openpyxl
+import pytest
 from openpyxl.utils.cell import coordinate_to_tuple, rows_from_range
 from openpyxl.utils.datetime import to_excel
 from openpyxl.worksheet.formula import ArrayFormula
-from pytest import approx
 
 from excel.workbook.link import SIGNATURES
 from tests.support import com
+from tests.support.saved import cells_of, load, serial
+from tests.support.system import IS_WINE
 
 _ENGINE_ERRORS = {"Na": "#N/A", "Ref": "#REF!", "Div": "#DIV/0!", "Name": "#NAME?"}
 _ANSWERS = {}  # xlwings converts 190,000 cells for each call, and tests repeat most calls.
@@ -41,27 +40,6 @@ def _for_each_cell(function, *arguments):
     return found.tolist() if isinstance(found, np.ndarray) else found
 
 
-def load(content, data_only=False):
-    """With `data_only`, saved values stand in place of formulas."""
-    with warnings.catch_warnings(action="ignore"):  # that data bars would be lost on saving
-        return openpyxl.load_workbook(io.BytesIO(content), data_only=data_only)
-
-
-def cells_of(sheet):
-    return [cell for row in sheet.iter_rows() for cell in row]
-
-
-def serial(value):
-    """To Excel a date is a number."""
-    return to_excel(value) if isinstance(value, date) else value
-
-
-def close_to(value, tolerance):
-    """For a cell, which may hold text."""
-    is_number = type(value) in (int, float)
-    return approx(value, rel=tolerance, abs=tolerance) if is_number else value
-
-
 @cache
 def _without_spills(content):
     """The engine would take the saved values of a spill for cells that are in its way."""
@@ -79,6 +57,10 @@ def _without_spills(content):
 
 class Engine:
     def __init__(self, content):
+        if IS_WINE:
+            pytest.skip("The formula engine does not load under Wine.")
+        import formualizer
+
         # One thread, as Excel gives a UDF. Python can crash when the engine's own threads call it.
         alone = formualizer.EvaluationConfig()
         alone.enable_parallel = False

@@ -1,0 +1,57 @@
+"""The calls of LQ_ functions in a workbook's formulas, and what each should show."""
+
+import re
+from datetime import date, datetime
+from pathlib import Path
+
+from attrs import frozen
+
+from tests.support.saved import load
+
+_CALL = re.compile(r"(LQ_\w+)\(((?:[^()]|\([^()]*\))*)\)")
+
+
+@frozen
+class Formula:
+    sheet: str
+    address: str  # with its spill
+    text: str
+
+    @property
+    def name(self):
+        return _CALL.search(self.text)[1]
+
+    def result(self, excel, book):
+        """As rows, after what the formula does with it: join notes, or make dates real."""
+        arguments = [self._argument(text, book) for text in _CALL.search(self.text)[2].split(",")]
+        result = excel.call(self.name, *arguments[: None if arguments != [None] else 0])
+        rows = result if isinstance(result, tuple) else (result,)
+        rows = rows if isinstance(rows[0], tuple) else (rows,)
+        if "TEXTJOIN" in self.text:
+            rows = [["\n\n".join(filter(None, (row[0] for row in rows)))]]
+        return [[_shown(cell, "DATE(" in self.text) for cell in row] for row in rows]
+
+    def saved(self, book):
+        return book.range(self.address, self.sheet).rows()
+
+    def _argument(self, text, book):
+        if inner := re.fullmatch(r"ABS\((.*)\)", text):
+            return abs(book.range(inner[1], self.sheet).rows()[0][0])
+        return "" if text == '""' else book.range(text, self.sheet) if text else None
+
+
+def _shown(cell, has_dates):
+    if has_dates and re.fullmatch(r"\d{4}-\d\d-\d\d", str(cell)):
+        return datetime.combine(date.fromisoformat(cell), datetime.min.time())
+    return None if cell == "" else cell
+
+
+def formulas_of(path, book):
+    """But for those of sheets that are switched off."""
+    return [
+        Formula(sheet.title, getattr(cell.value, "ref", cell.coordinate), text)
+        for sheet in load(Path(path).read_bytes())
+        for cell in list(sheet._cells.values())
+        if cell.data_type == "f" and _CALL.search(text := getattr(cell.value, "text", cell.value))
+        if all(book.range(g).rows() == [["ok"]] for g in re.findall(r'(\w+)="ok"', text))
+    ]

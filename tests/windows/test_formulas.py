@@ -1,0 +1,86 @@
+"""Formulas through a file's own VBA, xlwings' DLL and COM, against the values saved without them."""
+
+from datetime import datetime
+
+import pytest
+
+from excel import udfs
+from excel.workbook import SIGNATURES
+from liquidity.inputs.examples import EXAMPLES
+from tests.pyodide.calls import arguments_for, as_lite, books
+from tests.support.saved import close_to
+from tests.windows.formulas import formulas_of
+from tests.windows.programs import build, build_as_released
+from tests.windows.stand_in import Book, Excel
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("Crédit desk")
+
+
+@pytest.fixture(scope="module")
+def addin(folder):
+    with Excel(build("addin", folder / "liquidity.xlam")) as excel:
+        yield excel
+
+
+def close_rows(rows):
+    return [[close_to(cell, 1e-9) for cell in row] for row in rows]
+
+
+def replay(excel, path):
+    """Returns the formulas, once each has given its saved values."""
+    book = Book(path)
+    formulas = formulas_of(path, book)
+    for formula in formulas:
+        assert formula.result(excel, book) == close_rows(formula.saved(book)), formula
+    return formulas
+
+
+def test_every_formula_of_a_new_workbook_gives_its_saved_values(folder):
+    path = build("new", folder / "new book.xlsm", "--start-date", "2027-01-04")
+    with Excel(path) as excel:
+        formulas = replay(excel, path)
+    assert len(formulas) >= 26
+    assert len(excel.starts) == 1
+    assert excel.cells_passed / len(formulas) < 1000  # of the 190,000 in the named ranges
+
+
+def test_so_does_a_workbook_of_bonds_terms_through_the_addin(folder, addin):
+    options = "--positions", EXAMPLES / "export.csv", "--start-date", "2025-07-01"
+    formulas = replay(addin, build("new", folder / "terms.xlsx", *options))
+    assert {"LQ_RISK", "LQ_BLOTTER", "LQ_STRESS"} <= {formula.name for formula in formulas}
+
+
+def test_so_does_a_workbook_of_an_earlier_release(folder):
+    path = build_as_released(folder / "released.xlsm", "--start-date", "2027-01-04")
+    with Excel(path) as excel:
+        assert len(replay(excel, path)) == 26
+
+
+def as_excel(text):
+    if len(text) == 10 and text[4] == text[7] == "-":
+        return datetime.fromisoformat(text)
+    return float(cell) if isinstance(cell := as_lite(text), int) else cell
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_each_function_gives_what_it_gives_in_python(addin, name):
+    answers = []
+    for ranges in books(as_excel).values():
+        arguments = arguments_for(SIGNATURES[name], ranges)
+        answers.append(direct := getattr(udfs, name)(*arguments))
+        through_com = addin.call(name, *arguments)
+        if isinstance(direct, list):
+            assert [list(row) for row in through_com] == close_rows(direct)
+        else:
+            assert through_com == close_to(direct, 1e-9)
+    assert not all(str(answer).startswith("#LQ!") for answer in answers), answers
+
+
+def test_opening_gives_the_function_wizard_its_help(addin):
+    addin.vba.run("ThisWorkbook.Workbook_Open")
+    assert [texts["Description"] for texts in addin.described] == [
+        signature.help for signature in SIGNATURES.values()
+    ]
