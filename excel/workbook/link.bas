@@ -13,8 +13,9 @@ Private failure As String, failedPath As String, failedAt As Date
 
 Private Function Python() As Object
     Dim path As String, server As Variant
-    ' From our own sheet alone, since a user's xlwings settings are meant for other workbooks.
-    path = GetConfig(INTERPRETER_KEY, "", "sheet")
+    ' From our own sheet alone. GetConfig would let a user's xlwings settings, or any workbook
+    ' that is active, name the program to run.
+    path = ExpandEnvironmentStrings(GetConfigFromSheet(ThisWorkbook).Item(INTERPRETER_KEY))
     path = Trim$(Replace(Replace(path, "/", "\"), """", ""))
     If path <> failedPath Or Abs(Now - failedAt) * 86400 > SECONDS_REMEMBERED Then failure = ""
     If failure = "" Then

@@ -61,7 +61,7 @@ def test_the_estimate_stays_unbiased(fault):
 @pytest.mark.parametrize("shown_as", ["absent", "blank", "repeated"])
 def test_holidays_and_weekends_are_not_trading_days(shown_as):
     dates = np.delete(weekdays(62), [45, 52])
-    every_day = np.arange(dates[0], dates[-1] + 1)
+    every_day = np.arange(dates[0], dates[-1] + np.timedelta64(1, "D"))
     filled = PRICES[np.searchsorted(dates, every_day, "right") - 1]
     blank = np.where(np.isin(every_day, dates)[:, None], filled, np.nan)
     shown = {

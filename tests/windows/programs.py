@@ -36,8 +36,7 @@ def release_folder():
 
 
 def build_as_released(path, *arguments):
-    code = "import sys, excel.setup as setup; sys.exit(setup.main())"
-    done = run("python", "-c", code, "new", path, *arguments, cwd=release_folder())
+    done = run("python", "-m", "excel", "new", path, *arguments, cwd=release_folder())
     assert done.returncode == 0, done.stderr
     return path
 

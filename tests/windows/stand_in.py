@@ -19,6 +19,7 @@ from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, error
 from win32com.client import dynamic
 
 from excel.setup.real_call import STOP, activate
+from excel.workbook.macros import _ADDIN_TYPE, _WORKBOOK_TYPE, _retyped
 from tests.support.saved import load
 from tests.windows.objects import Range, Sealed, Thing, served
 from tests.windows.variants import Array, Error, invoke
@@ -34,15 +35,15 @@ _EDITS = {
     r"(?s)Function GetConfigFromFile\(.*?End Function": "",
 }
 _LACKING = """
-Function LoadLibrary(ByVal path): LoadLibrary = Host.Load(path): End Function
-Function GetAttr(ByVal path): GetAttr = Host.Attributes(path): End Function
-Function Environ(ByVal name): Environ = Host.Variable(name): End Function
+Function LoadLibrary(ByVal path): LoadLibrary = Outside.Load(path): End Function
+Function GetAttr(ByVal path): GetAttr = Outside.Attributes(path): End Function
+Function Environ(ByVal name): Environ = Outside.Variable(name): End Function
 Function XLPyDLLActivateAuto(result, ByVal command, ByVal mode)
-    XLPyDLLActivateAuto = Host.Activate(command, mode)
-    If XLPyDLLActivateAuto = 0 Then Set result = Host.Answer Else result = Host.Answer
+    XLPyDLLActivateAuto = Outside.Activate(command, mode)
+    If XLPyDLLActivateAuto = 0 Then Set result = Outside.Answer Else result = Outside.Answer
 End Function
 Function GetConfigFromFile(ByVal path, ByVal key, value)
-    value = Host.Setting(path, key): GetConfigFromFile = (value <> "")
+    value = Outside.Setting(path, key): GetConfigFromFile = (value <> "")
 End Function
 """
 
@@ -61,7 +62,7 @@ class Book(Thing):
     def __init__(self, path):
         path = Path(path).resolve()
         super().__init__("Workbook", Name=path.name, FullName=str(path), Path=str(path.parent))
-        saved = load(path.read_bytes(), data_only=True)
+        saved = load(_retyped(path.read_bytes(), _ADDIN_TYPE, _WORKBOOK_TYPE), data_only=True)
         self.names = {name: defined.attr_text for name, defined in saved.defined_names.items()}
         self.Saved, self.Worksheets, self.Sheets = True, (), self._sheet
         self.cells = {
@@ -103,6 +104,8 @@ class _Automated(VBAObject):
             found = self._target.Invoke(self._target.GetIDsOfNames(name), 0, either, True, *args)
         except pythoncom.com_error as failure:
             raise VBARuntimeError(440, str(failure)) from None
+        if isinstance(found, str):
+            return found.removesuffix("\0")  # Wine's WScript.Shell counts it in the text.
         return _Automated(found) if hasattr(found, "Invoke") else found
 
 
@@ -123,7 +126,7 @@ class Excel(HostBridge):
         )
         self._host = Thing(Load=self._load, Activate=self._activate, Attributes=_attributes)
         self._host.Variable, self._host.Setting = lambda name: os.environ.get(name, ""), _setting
-        self._globals = {"application": application, "thisworkbook": self.book, "host": self._host}
+        self._globals = {"application": application, "thisworkbook": self.book, "outside": self._host}
         self.vba = Interpreter(self)
         self.vba.add_module(_LACKING, name="Lacking")
         with ExcelFile(path) as file:

@@ -1,4 +1,4 @@
-"""Formulas through a file's own VBA, xlwings' DLL and COM, against the values saved without them."""
+"""Formulas through a file's own VBA, xlwings' DLL and COM, against their saved values."""
 
 from datetime import datetime
 

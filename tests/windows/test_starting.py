@@ -65,9 +65,7 @@ def register():
 
 
 def doctor(python=sys.executable):
-    done = run(
-        python, "-P", "-X", "utf8", "-c", "import excel.setup as s; exit(s.main())", "doctor"
-    )
+    done = run(python, "-P", "-X", "utf8", "-m", "excel", "doctor")
     assert done.returncode == (b"PROBLEM" in done.stdout), done.stderr
     return done.stdout.decode()
 

@@ -37,6 +37,7 @@ class Wine:
             "WINEDLLOVERRIDES": "mscoree,mshtml,winedbg.exe,winemenubuilder.exe=;ucrtbase=n,b",
             "LC_ALL": "C.UTF-8",
             "OPENBLAS_NUM_THREADS": "1",
+            "NO_COLOR": "1",
             "PIP_NO_INDEX": "1",
             "PIP_FIND_LINKS": r"C:\wheels",
         }
