@@ -1,3 +1,14 @@
 """The `liquidity-excel` command, and its doctor."""
 
-from excel.setup.commands import main
+from collections.abc import Sequence
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Cells send users to the doctor when a package is damaged, so it must speak without them."""
+    try:
+        from excel.setup import commands
+    except Exception as error:
+        print(f"PROBLEM  This Python cannot import a package that it needs: {error!a}")
+        print("         Close Excel. In the checkout, run: pip install --force-reinstall .")
+        return 1
+    return commands.main(argv)

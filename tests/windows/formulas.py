@@ -25,8 +25,7 @@ class Formula:
         """As rows, after what the formula does with it: join notes, or make dates real."""
         arguments = [self._argument(text, book) for text in _CALL.search(self.text)[2].split(",")]
         result = excel.call(self.name, *arguments[: None if arguments != [None] else 0])
-        rows = result if isinstance(result, tuple) else (result,)
-        rows = rows if isinstance(rows[0], tuple) else (rows,)
+        rows = result if isinstance(result, tuple) else [[result]]
         if "TEXTJOIN" in self.text:
             rows = [["\n\n".join(filter(None, (row[0] for row in rows)))]]
         return [[_shown(cell, "DATE(" in self.text) for cell in row] for row in rows]

@@ -136,6 +136,6 @@ def served(value):
     """For Python to read through COM, as it does for a workbook that passes whole ranges."""
     if isinstance(value, Thing):
         return util.wrap(_Properties(value), usePolicy=_Served)
-    if isinstance(value, list) and len(value) * len(value[0]) == 1:
+    if isinstance(value, list) and list(map(len, value)) == [1]:
         return value[0][0]
     return value

@@ -1,7 +1,6 @@
 """Our commands, and other Pythons, as processes of their own."""
 
 import shutil
-import site
 import subprocess
 import sys
 import sysconfig
@@ -47,5 +46,5 @@ def another_python(folder, project=ROOT):
     shutil.copy(Path(sys.prefix, dll_name(64)), folder)
     lent = f"import site; site.addsitedir({sysconfig.get_path('purelib')!a})"
     first = f"import sys; sys.path.insert(0, {str(project)!a})"
-    Path(site.getsitepackages([str(folder)])[-1], "lent.pth").write_text(f"{first}\n{lent}\n")
+    (folder / "Lib" / "site-packages" / "lent.pth").write_text(f"{first}\n{lent}\n")
     return folder / "Scripts" / "python.exe"

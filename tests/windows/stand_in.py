@@ -18,7 +18,7 @@ from pyopenvba.interpreter._runtime import UNRESOLVED, HostBridge, Interpreter
 from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, error
 from win32com.client import dynamic
 
-from excel.setup.real_call import STOP, activate
+from excel.setup.real_call import activate
 from excel.workbook.macros import _ADDIN_TYPE, _WORKBOOK_TYPE, _retyped
 from tests.support.saved import load
 from tests.windows.objects import Range, Sealed, Thing, served
@@ -64,7 +64,7 @@ class Book(Thing):
         super().__init__("Workbook", Name=path.name, FullName=str(path), Path=str(path.parent))
         saved = load(_retyped(path.read_bytes(), _ADDIN_TYPE, _WORKBOOK_TYPE), data_only=True)
         self.names = {name: defined.attr_text for name, defined in saved.defined_names.items()}
-        self.Saved, self.Worksheets, self.Sheets = True, (), self._sheet
+        self.Saved, self.Sheets, self.Worksheets = True, self._sheet, []
         self.cells = {
             sheet.title: {
                 place: _as_excel_reads(cell)
@@ -74,9 +74,7 @@ class Book(Thing):
             for sheet in saved
         }
 
-    def _sheet(self, name=None):
-        if name is None:
-            return ()
+    def _sheet(self, name):
         if name not in self.cells:
             raise error(9)
         return Thing("Worksheet", Range=lambda address: self.range(address, name))
@@ -99,6 +97,8 @@ class _Automated(VBAObject):
         self._target = target
 
     def vba_get(self, name, args=(), named=None):
+        if name == "ShortPath":  # Wine lacks it.
+            return win32api.GetShortPathName(self.vba_get("Path"))
         either = pythoncom.DISPATCH_METHOD | pythoncom.DISPATCH_PROPERTYGET
         try:
             found = self._target.Invoke(self._target.GetIDsOfNames(name), 0, either, True, *args)
@@ -110,7 +110,7 @@ class _Automated(VBAObject):
 
 
 class Excel(HostBridge):
-    """On leaving, it ends the Pythons that it started."""
+    """With one file open. The DLL ends the Pythons that it starts when this process ends."""
 
     def __init__(self, path):
         self.book, self.is_in_wizard = Book(path), False
@@ -126,7 +126,11 @@ class Excel(HostBridge):
         )
         self._host = Thing(Load=self._load, Activate=self._activate, Attributes=_attributes)
         self._host.Variable, self._host.Setting = lambda name: os.environ.get(name, ""), _setting
-        self._globals = {"application": application, "thisworkbook": self.book, "outside": self._host}
+        self._globals = {
+            "application": application,
+            "thisworkbook": self.book,
+            "outside": self._host,
+        }
         self.vba = Interpreter(self)
         self.vba.add_module(_LACKING, name="Lacking")
         with ExcelFile(path) as file:
@@ -136,18 +140,12 @@ class Excel(HostBridge):
                 if name.startswith("xlwings") or name == "ThisWorkbook":
                     self.vba.add_module(code, name=name)
 
-    def __enter__(self):
-        return self
-
-    def __exit__(self, *_):
-        self._host.Answer = None
-        for command in self._running:
-            activate(self._dll, command, STOP)
-
     def call(self, name, *arguments):
         """As a formula would. None is an omitted argument, and a tuple is a constant array."""
         result = self.vba.run(name, [_for_vba(argument) for argument in arguments])
-        return result.value if isinstance(result, Sealed) else result
+        result = result.value if isinstance(result, Sealed) else result
+        is_flat = isinstance(result, tuple) and not isinstance(result[0], tuple)
+        return (result,) if is_flat else result  # Excel lays a flat array along a row.
 
     def global_object(self, name):
         return self._globals.get(name, UNRESOLVED)

@@ -19,8 +19,7 @@ HEADER, BOND = ["id", "face", "adv", "volatility"], ["A", 3e6, 1e6, 0.07]
 
 @pytest.fixture(scope="module")
 def excel(tmp_path_factory):
-    with Excel(build("addin", tmp_path_factory.mktemp("cells") / "liquidity.xlam")) as opened:
-        yield opened
+    return Excel(build("addin", tmp_path_factory.mktemp("cells") / "liquidity.xlam"))
 
 
 @pytest.mark.parametrize(

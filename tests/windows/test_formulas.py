@@ -21,8 +21,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def addin(folder):
-    with Excel(build("addin", folder / "liquidity.xlam")) as excel:
-        yield excel
+    return Excel(build("addin", folder / "liquidity.xlam"))
 
 
 def close_rows(rows):
@@ -40,8 +39,7 @@ def replay(excel, path):
 
 def test_every_formula_of_a_new_workbook_gives_its_saved_values(folder):
     path = build("new", folder / "new book.xlsm", "--start-date", "2027-01-04")
-    with Excel(path) as excel:
-        formulas = replay(excel, path)
+    formulas = replay(excel := Excel(path), path)
     assert len(formulas) >= 26
     assert len(excel.starts) == 1
     assert excel.cells_passed / len(formulas) < 1000  # of the 190,000 in the named ranges
@@ -55,8 +53,7 @@ def test_so_does_a_workbook_of_bonds_terms_through_the_addin(folder, addin):
 
 def test_so_does_a_workbook_of_an_earlier_release(folder):
     path = build_as_released(folder / "released.xlsm", "--start-date", "2027-01-04")
-    with Excel(path) as excel:
-        assert len(replay(excel, path)) == 26
+    assert len(replay(Excel(path), path)) == 26
 
 
 def as_excel(text):

@@ -4,7 +4,6 @@ import shutil
 import sys
 import winreg
 from datetime import datetime, timedelta
-from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -27,8 +26,7 @@ def addin(tmp_path_factory):
 
 @pytest.fixture
 def excel(addin):
-    with Excel(addin) as opened:
-        yield opened
+    return Excel(addin)
 
 
 @pytest.fixture
@@ -116,7 +114,7 @@ def test_a_python_whose_path_is_outside_the_code_page_works(excel, tmp_path, reg
 
 
 def test_neither_a_files_name_nor_its_neighbours_nor_a_users_settings_matter(
-    addin, excel, tmp_path, monkeypatch
+    addin, excel, python, tmp_path, monkeypatch
 ):
     for name in ("liquidity.py", "excel.py"):
         (tmp_path / name).write_text("raise SystemExit")
@@ -125,10 +123,11 @@ def test_neither_a_files_name_nor_its_neighbours_nor_a_users_settings_matter(
         (folder / "liquidity.conf").write_text('"DEBUG UDFS","True"\n"INTERPRETER_WIN","other"\n')
     monkeypatch.setenv("USERPROFILE", str(tmp_path))
     monkeypatch.chdir(tmp_path)
-    with Excel(Path(shutil.copy(addin, tmp_path / "Desk's $(mm) & 50%.xlam"))) as renamed:
-        assert renamed.call("LQ_TIME", *BOND) == DAYS
-        assert excel.call("LQ_TIME", *BOND) == DAYS
-        assert renamed.starts == excel.starts  # so they share one Python
+    renamed = Excel(shutil.copy(addin, tmp_path / "Desk's $(mm) & 50%.xlam"))
+    for each in (renamed, excel):
+        use(each, python)
+        assert each.call("LQ_TIME", *BOND) == DAYS
+    assert renamed.starts == excel.starts  # so they share one Python
 
 
 def test_the_doctor_makes_a_real_call_and_reads_the_registry(register):
