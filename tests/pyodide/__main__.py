@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from itertools import zip_longest
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -62,15 +63,20 @@ def write_files():
         shutil.copy(HERE / name, name)
 
 
-def gaps(ours, theirs):
+def gaps(ours, theirs, heading=None):
     """Each value's relative gap, with the two values. It is 1 for unequal texts or shapes."""
     if type(ours) is type(theirs) is dict:
         ours, theirs = ([list(item) for item in each.items()] for each in (ours, theirs))
     if type(ours) is type(theirs) is list and len(ours) == len(theirs):
-        for pair in zip(ours, theirs, strict=True):
-            yield from gaps(*pair)
+        is_table = bool(ours) and all(type(row) is list for row in ours)
+        headings = heading if type(heading) is list else []
+        for *pair, own in zip_longest(ours, theirs, headings[: len(ours)]):
+            yield from gaps(*pair, ours[0] if is_table else own)
     elif type(ours) is type(theirs) is float:
         gap = abs(ours - theirs) / max(abs(ours), DUST)
+        # At a minimum the cost changes with the square of a change in time. So rounding settles
+        # the time of a position that costs almost nothing to only half as many digits.
+        gap **= 2 if heading in ("days", "median_days", "max_days") else 1
         yield min(1, gap), ours, theirs  # In this order, min makes NaN a 1.
     else:
         yield float(ours != theirs), ours, theirs
