@@ -30,9 +30,6 @@ class Formula:
             rows = [["\n\n".join(filter(None, (row[0] for row in rows)))]]
         return [[_shown(cell, "DATE(" in self.text) for cell in row] for row in rows]
 
-    def saved(self, book):
-        return book.range(self.address, self.sheet).rows()
-
     def _argument(self, text, book):
         if inner := re.fullmatch(r"ABS\((.*)\)", text):
             return abs(book.range(inner[1], self.sheet).rows()[0][0])

@@ -28,12 +28,16 @@ def close_rows(rows):
     return [[close_to(cell, 1e-9) for cell in row] for row in rows]
 
 
-def replay(excel, path):
+def replay(excel, path, may_grow=False):
     """Returns the formulas, once each has given its saved values."""
     book = Book(path)
     formulas = formulas_of(path, book)
     for formula in formulas:
-        assert formula.result(excel, book) == close_rows(formula.saved(book)), formula
+        rows, saved = formula.result(excel, book), book.range(formula.address, formula.sheet)
+        if may_grow:  # into empty cells, or Excel would show #SPILL!
+            assert saved.Resize(len(rows), len(rows[0])).filled() == saved.filled(), formula
+            rows = [row[: saved.size[1]] for row in rows[: saved.size[0]]]
+        assert rows == close_rows(saved.rows()), formula
     return formulas
 
 
@@ -53,7 +57,7 @@ def test_so_does_a_workbook_of_bonds_terms_through_the_addin(folder, addin):
 
 def test_so_does_a_workbook_of_an_earlier_release(folder):
     path = build_as_released(folder / "released.xlsm", "--start-date", "2027-01-04")
-    assert len(replay(Excel(path), path)) == 26
+    assert len(replay(Excel(path), path, may_grow=True)) == 26
 
 
 def as_excel(text):
