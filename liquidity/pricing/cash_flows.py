@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from liquidity.arrays import Floats, Mask
 from liquidity.quantities import YIELD
 
-_STEP = 1e-6  # in yield, for a central difference
+_SERIES_BELOW = 1e-3  # a rate times a count of periods: the closed form cancels there
 _NEWTON_STEPS, _SETTLED = 60, 1e-13
 _RATES = (-0.6, 4.0)  # the logarithm of growth in a period: prices beyond these have no yield
 _LEAST_YIELD = 1e-6
@@ -77,8 +77,8 @@ class CashFlows:
 
     def duration(self, annual_yield: Floats) -> Floats:
         """Modified, in years."""
-        lower, higher = (self.dirty_price(annual_yield + step) for step in (-_STEP, _STEP))
-        duration: Floats = np.log(lower / higher) / (2 * _STEP)
+        rate = np.log1p(annual_yield / self.frequency)
+        duration: Floats = self._mean_periods(rate) / (self.frequency + annual_yield)
         return duration
 
     @np.errstate(all="ignore")
@@ -87,20 +87,34 @@ class CashFlows:
         # The logarithm of the price is convex in the rate, so Newton's method cannot cycle.
         target, rate = np.log(clean_price + self.accrued), np.zeros_like(clean_price)
         for _ in range(_NEWTON_STEPS):
-            here, beside = (np.log(self._discounted(rate + gap)) for gap in (0, _STEP))
-            step = _STEP * (target - here) / (beside - here)
+            here = np.log(self._discounted(rate))
+            step = (here - target) / self._mean_periods(rate)
             previous, rate = rate, np.clip(rate + step, *_RATES)
             if not (np.abs(rate - previous) > _SETTLED).any():
                 break
         found = self.frequency * np.expm1(rate)
         return np.where((np.abs(target - here) < 1e-9) & (found > YIELD.above), found, np.nan)
 
-    def _discounted(self, rate: Floats) -> Floats:
+    def _at_next_coupon(self, rate: Floats) -> tuple[Floats, Floats]:
+        """What the coupons, and the principal, of a unit of face are worth then."""
         rate = np.where(rate == 0, 1e-30, rate)
         annuity = np.expm1(-self.count * rate) / np.expm1(-rate)
-        at_next = self.coupon / self.frequency * annuity + np.exp((1 - self.count) * rate)
-        price: Floats = 100 * np.exp(-self.wait * rate) * at_next
+        return self.coupon / self.frequency * annuity, np.exp((1 - self.count) * rate)
+
+    def _discounted(self, rate: Floats) -> Floats:
+        price: Floats = 100 * np.exp(-self.wait * rate) * sum(self._at_next_coupon(rate))
         return price
+
+    @np.errstate(all="ignore")
+    def _mean_periods(self, rate: Floats) -> Floats:
+        """To the flows, weighted by their values: Macaulay's duration, in coupon periods."""
+        count, (coupons, principal) = self.count, self._at_next_coupon(rate)
+        of_coupons = np.where(
+            np.abs(count * rate) < _SERIES_BELOW,
+            (count - 1) / 2 - (count**2 - 1) * rate / 12,
+            1 / np.expm1(rate) - count / np.expm1(count * rate),
+        )
+        return self.wait + (coupons * of_coupons + principal * (count - 1)) / (coupons + principal)
 
 
 def par_duration(annual_yield: Floats, years: Floats, frequency: Floats | float = 2) -> Floats:

@@ -8,6 +8,7 @@ from liquidity.errors import SolverError
 from liquidity.solver.correlation import DenseOperator
 from liquidity.solver.descent import FINE, ROUGH, descend
 from liquidity.solver.objective import Objective
+from liquidity.solver.risk import ROUNDING
 from liquidity.solver.search import Search
 
 _GRID_POINTS = 33
@@ -74,7 +75,11 @@ def shorten_perfect_hedges(problem: Objective, log_days: Floats) -> Floats:
         shorter = log_days.copy()
         shorter[group] = min(unhurried[group].max(), problem.upper[group].min())
         shorter = problem.clip(shorter)
-        if problem.cost(shorter[None]) <= problem.cost(log_days[None]) * (1 + _SAME_COST):
+        # The group's own variances cancel, but their rounding does not.
+        variance = problem.variance(log_days[None])
+        penalty = problem.penalty(variance.total + ROUNDING * variance.own.sum())
+        allowed = (problem.direct_costs(log_days).sum() + penalty) * (1 + _SAME_COST)
+        if problem.cost(shorter[None]) <= allowed:
             log_days = shorter
     return log_days
 

@@ -22,6 +22,7 @@ from tests.support.books import synthetic_book
 from tests.support.cells import position_cells, write_csv
 from tests.support.dying import dying
 from tests.support.saved import load
+from tests.support.system import IS_WINE
 
 RANGE = "range funds --scenarios s.csv --redemption 0.1"
 LOOPBACK = "127.0.0.1"
@@ -138,6 +139,8 @@ class DieOnce(WorkerPlugin):
 
 @contextmanager
 def cluster(workers, **how):
+    if IS_WINE:
+        pytest.skip("Dask waits for ever for Windows' coarse clock, which Wine does not have.")
     own_pages = dict.fromkeys(("dashboard_address", "worker_dashboard_address"), f"{LOOPBACK}:0")
     with LocalCluster(
         n_workers=workers, threads_per_worker=1, host=LOOPBACK, scheduler_port=0, **own_pages, **how

@@ -147,11 +147,12 @@ def test_a_perfect_hedge_with_no_spread_takes_until_the_deadline():
     assert (plan.days.tolist(), plan.penalty) == ([100, 100], 0)
 
 
-def test_a_perfect_hedge_beside_other_risk_also_takes_the_shortest_time():
+@pytest.mark.parametrize("face", np.linspace(1e4, 2e4, 12))  # Each rounds in its own way.
+def test_a_perfect_hedge_beside_other_risk_also_takes_the_shortest_time(face):
     pair = hedge(1)
     matrix = [[1, 1, 0], [1, 1, 0], [0, 0, 1]]
     plan = Optimizer().solve(
-        Portfolio([*pair.bonds, Bond("C", 1e6, 0.1)], [*pair.faces, 1e4], matrix)
+        Portfolio([*pair.bonds, Bond("C", 1e6, 0.1)], [*pair.faces, face], matrix)
     )
     # The third bond's risk leaves the pair a sliver of freedom, so this is not exact.
     assert plan.days[:2] == approx([days_to_the_floor(pair).max()] * 2, rel=1e-3)

@@ -5,6 +5,7 @@ import io
 import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -66,9 +67,9 @@ def test_no_input_is_replaced(refusal, line):
 
 @pytest.mark.parametrize("link", [os.link, os.symlink])
 def test_nor_by_a_link(refusal, link):
-    try:
+    with suppress(OSError):
         link(Path(TWO).absolute(), "funds/linked.csv")
-    except OSError:
+    if not Path("funds/linked.csv").exists():  # Wine makes none, and does not say so.
         pytest.skip("This user may not make links.")
     assert "is an input" in refusal(f"range funds --output {TWO}")
     assert "is an input" in refusal(f"optimize {TWO} --output funds/linked.csv")

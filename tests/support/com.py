@@ -100,6 +100,10 @@ def _caller():
 def call(name, *arguments):
     """As a formula would. A list stands for a range that holds those rows."""
     passed = [Range(given) if isinstance(given, list) else given for given in arguments]
+    if (
+        sys.platform == "win32"
+    ):  # The real pywin32 would know it for no Range, so do as our VBA does.
+        passed = [given.Value if isinstance(given, Range) else given for given in passed]
     passed += [OMITTED] * (len(registered(name)["args"]) - len(passed))
     return _server().CallUDF(MODULE, name, tuple(passed), None, _caller())
 

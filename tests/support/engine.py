@@ -8,7 +8,6 @@ from functools import cache, partial
 from itertools import chain
 
 import numpy as np
-import pytest
 from openpyxl.utils.cell import coordinate_to_tuple, rows_from_range
 from openpyxl.utils.datetime import to_excel
 from openpyxl.worksheet.formula import ArrayFormula
@@ -16,7 +15,6 @@ from openpyxl.worksheet.formula import ArrayFormula
 from excel.workbook.link import SIGNATURES
 from tests.support import com
 from tests.support.saved import cells_of, load, serial
-from tests.support.system import IS_WINE
 
 _ENGINE_ERRORS = {"Na": "#N/A", "Ref": "#REF!", "Div": "#DIV/0!", "Name": "#NAME?"}
 _ANSWERS = {}  # xlwings converts 190,000 cells for each call, and tests repeat most calls.
@@ -57,8 +55,6 @@ def _without_spills(content):
 
 class Engine:
     def __init__(self, content):
-        if IS_WINE:
-            pytest.skip("The formula engine does not load under Wine.")
         import formualizer
 
         # One thread, as Excel gives a UDF. Python can crash when the engine's own threads call it.

@@ -20,7 +20,9 @@ _PATIENCE_SECONDS = 3600
 
 def _program(name):
     found = shutil.which(name, path=os.pathsep.join([_PROGRAMS, os.environ["PATH"]]))
-    return found or sys.exit(f"{name} was not found. This needs Debian's wine64, and micromamba.")
+    return found or sys.exit(
+        f"{name} was not found. This needs micromamba, and Debian's wine64 and binutils."
+    )
 
 
 class Wine:
@@ -43,7 +45,7 @@ class Wine:
         }
 
     def __enter__(self):
-        _program("wine64"), _program("micromamba")
+        _program("wine64"), _program("micromamba"), _program("ld")
         return self
 
     def __exit__(self, *_):
@@ -92,6 +94,7 @@ class Wine:
         self.run("wineboot", shown=False)  # so that no later command owns Wine's processes
         if not (self.drive / "Python" / "python.exe").exists():
             self._install_python()
+        self._supply_random_bytes()
         self._download_wheels()
         self._copy_project()
         self._copy_release()
@@ -103,6 +106,15 @@ class Wine:
             [*create, "-p", target, "--platform", "win-64", f"python={_PYTHON}"], check=True
         )
         shutil.rmtree(target / "lib", ignore_errors=True)  # Wine could take it for Lib.
+
+    def _supply_random_bytes(self):
+        """Packages in Rust, such as calamine, import a function of Windows' that Wine 8 lacks."""
+        library = self.drive / "windows" / "system32" / "bcryptprimitives.dll"
+        if not library.exists():
+            exports = self._folder / "exports.def"
+            exports.write_text("EXPORTS\nProcessPrng = advapi32.SystemFunction036\n")
+            link = [_program("ld"), "-m", "i386pep", "--shared", "--entry", "0", "-o", library]
+            subprocess.run([*link, exports], check=True)
 
     def _download_wheels(self):
         settings = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))

@@ -137,4 +137,6 @@ class Tables:
     def _typed(self, title: str) -> str:
         """The name that chooses a sheet, quoted for a shell."""
         name = f"{self._name}:{title}" + (f"!{self._block}" if self._block else "")
-        return shlex.quote(name) if os.name != "nt" and re.search('[$`"!]', name) else f'"{name}"'
+        if os.name != "nt" and re.search('[$`"!]', name):
+            return shlex.quote(name)
+        return '"{}"'.format(name.replace('"', r"\""))
