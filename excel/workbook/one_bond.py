@@ -16,7 +16,6 @@ from liquidity.reports import (
     Sheet,
     line_chart,
     place_in_pairs,
-    position_rows,
     setting_rows,
 )
 from liquidity.studies import ADV_MULTIPLES, MULTIPLES_OF_THE_OPTIMUM
@@ -54,8 +53,10 @@ def write_one_bond(sheet: Sheet, case: Case, data: ChartData) -> None:
 
 def _bond(sheet: Sheet, case: Case) -> tuple[Formula, list[Formula]]:
     """The book's first position to start from: the little table, and each of its numbers."""
-    header, *rows = (row[: len(_MARKET) + 1] for row in position_rows(case, show_filled=True))
-    values = next((row for row in rows if row[1]), rows[0])
+    book, header = case.portfolio, ["id", *(quantity.name for quantity in _MARKET)]
+    first = int((book.faces != 0).argmax())
+    bond = book.bonds[first]  # with any estimates, which the Positions sheet leaves blank
+    values = [bond.id, float(book.faces[first]), *(getattr(bond, name) for name in header[2:])]
     sheet.header(_BOND_ROW, 0, header)
     sheet.put(_BOND_ROW + 1, 0, values[0], sheet.book.column_format("id", "input", num_format="@"))
     cells = [

@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
 from pathlib import Path
 
 import pytest
@@ -206,7 +207,11 @@ def test_a_traders_workbook_shows_the_risk_and_is_an_input(liquidity_excel, json
         approx(source["net_assets"]),
     )
     assert "does not use" not in str(stored["notes"])
-    assert "4.85%" in texts_of("book.xlsx", "Positions")
+    assert {"4.85%", datetime(2032, 3, 15)} <= set(texts_of("book.xlsx", "Positions"))
+    saved = engine.load(Path("book.xlsx").read_bytes(), data_only=True)
+    shown = [str(cell.value) for cell in engine.cells_of(saved["One bond"])]
+    assert not [text for text in shown if text.startswith("#LQ!")]
+    assert saved["One bond"]["C6"].value == approx(source["positions"][0]["adv"])
     assert approx(source["volatility"]) in [
         c for c in texts_of("book.xlsx", "Risk") if type(c) is float
     ]

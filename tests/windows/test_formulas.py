@@ -38,6 +38,7 @@ def replay(excel, path, may_grow=False):
             assert saved.Resize(len(rows), len(rows[0])).filled() == saved.filled(), formula
             rows = [row[: saved.size[1]] for row in rows[: saved.size[0]]]
         assert rows == close_rows(saved.rows()), formula
+        assert not str(rows[0][0]).startswith("#LQ!"), formula
     return formulas
 
 
