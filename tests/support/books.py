@@ -4,7 +4,7 @@ import numpy as np
 from attrs import evolve
 
 import liquidity.io
-from liquidity import Bond, FactorCorrelation, Portfolio
+from liquidity import Bond, FactorCorrelation, GroupFactors, Portfolio
 from liquidity.fund import Fund
 from liquidity.inputs.case import Sources, load
 from liquidity.inputs.examples import EXAMPLES
@@ -47,6 +47,8 @@ def synthetic_book(size, seed, short_share=0.4):
 def matrix_of(book):
     if isinstance(book.correlation, FactorCorrelation):
         matrix = book.correlation.loadings @ book.correlation.loadings.T
+        for each in book.correlation.grouped:
+            matrix += (each.groups[:, None] == each.groups) * (each.loadings @ each.loadings.T)
     else:
         matrix = book.correlation * np.ones((len(book.bonds),) * 2)
     return np.where(np.eye(len(matrix)), 1.0, matrix)
@@ -70,3 +72,38 @@ def small_fund(faces, advs, **details):
 
 def case_of(positions, correlation=None, **settings):
     return load(Sources.of_files(settings, positions, correlation))
+
+
+def credit_book(size, seed, short_share=0.3, scale=1, with_hedges=False):
+    """Corporate bonds, which correlate at about 0.9, with close substitutes within an issuer.
+
+    The hedges are a Treasury future and a credit index, with faces of 0.
+    """
+    random, count = np.random.default_rng(seed), max(size // 5, 2)
+
+    def around(median, spread, count=size):
+        return median * random.lognormal(0, spread, count)
+
+    issuers = random.integers(count, size=size)
+    sectors = np.eye(8)[random.integers(8, size=count)[issuers]]
+    spreads = around(0.014, 0.5, count)[issuers] * around(1, 0.1)
+    durations = around(6.5, 0.6).clip(0.5, 20)
+    by_spread = durations * spreads
+    # Deviations of a year's return, from the level and slope of rates, credit, and the sector.
+    curve = 0.009 * durations, 0.002 * durations * np.log(durations / 6.5)
+    common = np.column_stack([*curve, 0.25 * by_spread, 0.08 * by_spread[:, None] * sectors])
+    of_issuer, own = 0.15 * by_spread, 0.05 * by_spread + 0.002
+    volatilities = np.linalg.norm(np.column_stack([common, of_issuer, own]), axis=1)
+
+    faces = scale * around(4e6, 1)
+    faces[random.random(size) < short_share] *= -1
+    advs, prices = around(3e6, 1), 100 * random.normal(0.97, 0.07, size).clip(0.6, 1.3)
+    markets = zip(advs, volatilities, prices, around(0.0004 + 0.015 * by_spread, 0.3), strict=True)
+    bonds = [Bond(f"B{number}", *market) for number, market in enumerate(markets, start=1)]
+    common, of_issuer = common / volatilities[:, None], of_issuer / volatilities
+    if with_hedges:
+        bonds += [Bond("Future", 1e11, 0.058, 110, 0.00015), Bond("Index", 1e10, 0.013, 101, 2e-4)]
+        common = np.vstack([common, [[0.99], [0.85]] * np.eye(11)[[0, 2]]])
+        faces, issuers, of_issuer = (np.append(each, [0, 0]) for each in (faces, issuers, of_issuer))
+    grouped = GroupFactors(issuers, of_issuer)
+    return Portfolio(bonds, faces, FactorCorrelation(common, grouped=grouped))

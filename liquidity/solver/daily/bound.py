@@ -1,75 +1,126 @@
 """A cost that no day-by-day schedule can beat.
 
-The penalty is a norm, so it lies above its tangent at any schedule. With the tangent in its place
-the bonds part company, and for any price of a share, each bond's days do too (weak duality). So the
-bound is valid whatever schedule and prices it is given; good ones only make it tight.
+The penalty is a norm, so it lies above its tangent at any schedule. With the tangent in its place,
+and a price in place of each limit that joins bonds or days, the bonds part company. For any price
+of a share, each bond's days do too (weak duality). So the bound is valid whatever schedule and
+prices it is given; good ones only make it tight.
 """
 
 import numpy as np
+from attrs import frozen
 
 from liquidity.arrays import Floats, dot
 from liquidity.solver import latent_book
-from liquidity.solver.daily.problem import DailyProblem, holdings_of
+from liquidity.solver.daily.problem import DailyProblem
 
-_BISECTIONS = 48
+_BISECTIONS = 30
 _ROUNDING = 1e-11  # of the bound's terms: far more than floats can lose
 
 
-def lower_bound(problem: DailyProblem, trades: Floats, smoothing: float = 0.0) -> float:
+@frozen(eq=False, kw_only=True)
+class Prices:
+    """Charges in currency, which sum to no more than `of_limits` on any schedule that is allowed."""
+
+    of_holdings: Floats | float = 0.0  # for a share that is held at each edge
+    of_unsold: Floats | float = 0.0  # in a sale: for 1 - total
+    of_shift: Floats | float = 0.0  # and for the total's distance from the neutral one
+    of_limits: float = 0.0
+
+
+_NO_PRICES = Prices()
+
+
+def lower_bound(
+    problem: DailyProblem, trades: Floats, smoothing: float = 0.0, prices: Prices = _NO_PRICES
+) -> float:
     """In currency, over all the days to the deadlines, even those past `problem.days`.
 
     `smoothing`, added to the variance, flattens the tangent, which a perfect hedge needs.
     """
-    held = holdings_of(trades)
+    held = problem.holdings(trades)
     covariances = problem.covariances(held)
     deviation = np.sqrt(max(dot(held, covariances), 0) + smoothing)
     # A share that is sold on a day was held at every edge before it. The last column stands for
     # all the days that the schedule leaves unused.
-    waiting = np.cumsum(covariances, axis=1) / (deviation or np.inf)
-    spans = np.column_stack([problem.open, np.maximum(problem.deadlines - problem.days, 0)])
-    each = _Alone(problem, waiting, spans)
+    waiting = np.cumsum(covariances / (deviation or np.inf) + prices.of_holdings, axis=1)
+    each = _Alone(problem, waiting, prices)
 
     low, high = each.price_range()
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
-        is_enough = (spans * each.best_rates(middle)).sum(axis=1) >= 1
+        is_enough = each.surplus(middle) >= 0
         low, high = np.where(is_enough, low, middle), np.where(is_enough, middle, high)
     values = np.maximum(each.dual(low), each.dual(high))
-    return max(float(values.sum() - _ROUNDING * (np.abs(high) + np.abs(values)).sum()), 0.0)
+    rounding = _ROUNDING * ((np.abs(high) + np.abs(values)).sum() + abs(prices.of_limits))
+    return max(float(values.sum() - prices.of_limits - rounding), 0.0)
 
 
 class _Alone:
-    """Each bond with a linear charge for waiting, and a price that it is paid for each share."""
+    """Each row with a linear charge for waiting, and a price that it is paid for each share."""
 
-    def __init__(self, problem: DailyProblem, waiting: Floats, spans: Floats) -> None:
-        self._waiting, self._spans, self._deadlines = waiting, spans, problem.deadlines[:, None]
+    def __init__(self, problem: DailyProblem, waiting: Floats, prices: Prices) -> None:
+        self._waiting, self._deadlines = waiting, problem.deadlines[:, None]
+        unused = np.maximum(problem.deadlines - problem.days, 0)
+        self._spans = spans = np.column_stack([problem.open, unused])
         self._width = problem.impact.cost_of_one_width[:, None]
         self._volume = problem.impact.one_day_volume[:, None]
         self._floor, self._free_rate = problem.floor[:, None], problem.free_rate[:, None]
-        # No day can trade more than the whole position.
-        self._fastest = np.minimum(problem.fastest[:, None], 1 / np.where(spans > 0, spans, np.inf))
         self._past_kink = self._marginal(self._free_rate)
 
-    def price_range(self) -> tuple[Floats, Floats]:
-        """At the first nothing is traded; at the second, at least the even rate on every day."""
-        even = np.maximum(self._marginal(1 / self._deadlines), self._floor)
-        lowest, highest = self._waiting.min(axis=1), self._waiting.max(axis=1)
-        return lowest + self._floor[:, 0], highest + 2 * even[:, 0]
+        self._hedges, self._sale, self._of_shift = problem.hedges, problem.sale, prices.of_shift
+        self._of_unsold = waiting[:, -1] + prices.of_unsold
+        self._totals = np.ones(len(waiting))
+        self._totals[self._hedges] = 0
+        # No day can trade more than the whole position.
+        most = self._sale.most if self._sale else self._totals
+        whole = most[:, None] / np.where(spans > 0, spans, np.inf)
+        whole[self._hedges] = np.inf
+        self._fastest = np.minimum(problem.fastest[:, None], whole)
 
-    def best_rates(self, price: Floats) -> Floats:
-        """The shares a day whose marginal cost is the price less the charge for waiting."""
-        paid = price[:, None] - self._waiting
-        rates = np.where(paid > self._floor, self._free_rate, 0)
-        rows, days = np.nonzero(paid > self._past_kink)
-        volumes = latent_book.volume_at_margin(paid[rows, days] / self._width[rows, 0])
-        rates[rows, days] = volumes / self._volume[rows, 0]
-        return np.minimum(rates, self._fastest)
+    def price_range(self) -> tuple[Floats, Floats]:
+        """At the first nothing is sold; at the second, at least the even rate on every day."""
+        least = np.maximum(self._sale.least, 1)[:, None] if self._sale else 1
+        even = np.maximum(self._marginal(least / self._deadlines), self._floor)
+        low, high = self._waiting.min(axis=1), self._waiting.max(axis=1) + 2 * even[:, 0]
+        if not self._sale:
+            return low, high
+        spread = 2 * self._of_shift + even[:, 0]
+        return np.minimum(low, self._of_unsold - spread), np.maximum(high, self._of_unsold + spread)
+
+    def surplus(self, price: Floats) -> Floats:
+        """What is traded at this price, beyond what must be."""
+        traded: Floats = (self._spans * self._best_rates(price)).sum(axis=1)
+        return traded - self._best_totals(price)
 
     def dual(self, price: Floats) -> Floats:
-        rates = self.best_rates(price)
-        unit = np.maximum(self._width * latent_book.move_for(rates * self._volume), self._floor)
-        net: Floats = (self._spans * rates * (unit + self._waiting - price[:, None])).sum(axis=1)
-        return price + net
+        rates, totals = self._best_rates(price), self._best_totals(price)
+        move = latent_book.move_for(np.abs(rates) * self._volume)
+        costs = np.abs(rates) * np.maximum(self._width * move, self._floor)
+        net: Floats = (self._spans * (costs + rates * (self._waiting - price[:, None]))).sum(axis=1)
+        if self._sale:
+            net += self._of_unsold * (1 - totals)
+            net += self._of_shift * np.abs(totals - self._sale.neutral)
+        return price * totals + net
+
+    def _best_rates(self, price: Floats) -> Floats:
+        """The shares a day whose marginal cost is the price less the charge for waiting."""
+        paid = price[:, None] - self._waiting
+        sides = np.sign(paid[self._hedges])
+        paid[self._hedges] *= sides
+        rates = np.where(paid > self._floor, self._free_rate, 0)
+        rows, days = np.nonzero((paid > self._past_kink) & (self._spans > 0))
+        volumes = latent_book.volume_at_margin(paid[rows, days] / self._width[rows, 0])
+        rates[rows, days] = volumes / self._volume[rows, 0]
+        np.minimum(rates, self._fastest, out=rates)
+        rates[self._hedges] *= sides
+        return rates
+
+    def _best_totals(self, price: Floats) -> Floats:
+        if not (sale := self._sale):
+            return self._totals
+        gain = self._of_unsold - price
+        wanted = np.where(np.abs(gain) > self._of_shift, np.copysign(np.inf, gain), sale.neutral)
+        return np.clip(wanted, sale.least, sale.most)
 
     def _marginal(self, rates: Floats) -> Floats:
         move, first, _ = latent_book.move_and_derivatives(rates * self._volume + 1e-300)

@@ -3,18 +3,26 @@
 from functools import cached_property
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from liquidity.arrays import Floats, dot
 from liquidity.solver import latent_book
 from liquidity.solver.correlation import CorrelationOperator
+from liquidity.solver.daily.sale_limits import SaleLimits
+from liquidity.solver.prices import leading_factors
 from liquidity.solver.direct import LatentBookCurve
 from liquidity.solver.risk import ROUNDING
+
+_ALL = slice(None)
 
 
 @frozen(eq=False)
 class DailyProblem:
-    """Minimise the direct costs plus the deviation of PnL, with each row of trades summing to 1."""
+    """Minimise the direct costs plus the deviation of PnL, with each row of trades summing to 1.
+
+    The last rows may be hedges, whose trades have either sign and sum to 0. Or it may be a sale,
+    which chooses each row's total, and bears the risk of what is not yet sold of a total of 1.
+    """
 
     impact: LatentBookCurve
     floor: Floats  # currency, for the whole position
@@ -23,11 +31,26 @@ class DailyProblem:
     fastest: Floats  # the greatest share a day; it may be infinite
     deadlines: Floats  # trading days
     days: int  # that a schedule uses; the deadlines may allow more
+    hedge_limits: Floats = field(factory=lambda: np.zeros(0))  # on their holdings; may be infinite
+    sale: SaleLimits | None = None
+
+    @property
+    def hedges(self) -> slice:
+        return slice(len(self.floor) - len(self.hedge_limits), None)
+
+    @cached_property
+    def loadings(self) -> Floats:
+        return leading_factors(self.coupling, len(self.floor))
 
     @cached_property
     def open(self) -> Floats:
         """The part of each day in which each bond may trade."""
         return np.clip(self.deadlines[:, None] - np.arange(self.days), 0, 1)
+
+    @cached_property
+    def even(self) -> Floats:
+        even: Floats = self.open / self.open.sum(axis=1, keepdims=True)
+        return even
 
     @cached_property
     def most(self) -> Floats:
@@ -46,13 +69,20 @@ class DailyProblem:
         volume = latent_book.volume_within(self.floor / self.impact.cost_of_one_width)
         return volume / self.impact.one_day_volume
 
-    def volumes(self, trades: Floats) -> Floats:
+    def volumes(self, trades: Floats, rows: slice = _ALL) -> Floats:
         """Each day's rate of trading, in the latent book's units."""
-        return trades / np.where(self.open > 0, self.open, 1) * self.impact.one_day_volume[:, None]
+        rates = trades / np.where(self.open[rows] > 0, self.open[rows], 1)
+        return rates * self.impact.one_day_volume[rows, None]
 
     def direct_costs(self, trades: Floats) -> Floats:
-        whole = self.impact.cost_of_one_width[:, None] * latent_book.move_for(self.volumes(trades))
-        return trades * np.maximum(whole, self.floor[:, None])
+        sizes = np.abs(trades)
+        whole = self.impact.cost_of_one_width[:, None] * latent_book.move_for(self.volumes(sizes))
+        return sizes * np.maximum(whole, self.floor[:, None])
+
+    def holdings(self, trades: Floats) -> Floats:
+        """The share that is at risk at the start, and at the end of each day."""
+        held = holdings_of(trades)
+        return held + (1 - held[:, :1]) if self.sale else held
 
     def covariances(self, holdings: Floats) -> Floats:
         """Half the variance's gradient in the shares that are held at each day's edges.
@@ -69,7 +99,7 @@ class DailyProblem:
         return result
 
     def variance(self, trades: Floats) -> float:
-        held = holdings_of(trades)
+        held = self.holdings(trades)
         total = dot(held, self.covariances(held))
         alone = self.exposure**2 @ (held[:, :-1] ** 2 @ self.lengths)
         return total if total > ROUNDING * alone else 0.0
@@ -80,6 +110,7 @@ class DailyProblem:
     def at_constant_rates(self, days: Floats) -> Floats:
         """The trades that finish each bond in its days."""
         done = np.minimum(np.arange(self.days + 1) / days[:, None], 1)
+        done[self.hedges] = 0
         return np.diff(done, axis=1)
 
 

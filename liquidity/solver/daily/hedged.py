@@ -1,0 +1,77 @@
+"""The interior-point method with hedges: they are also bought, and their holdings have limits."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from liquidity.arrays import Floats
+from liquidity.solver.daily.bound import Prices
+from liquidity.solver.daily.interior import InteriorPoint, Steps, Trading
+from liquidity.solver.daily.newton import NewtonSystem, trades_of
+from liquidity.solver.daily.parts import INSIDE, Pair, Parts
+
+_ROOM = 10.0  # in a hedge's unit, which has the risk of the whole book: it should never bind
+
+
+class HedgedPoint(InteriorPoint):
+    """Each hedge starts with a sale and a purchase that cancel."""
+
+    def _parts(self, start: Floats) -> list[Parts]:
+        problem, hedges = self._problem, self._problem.hedges
+        totals, start = np.ones(len(start)), start.copy()
+        totals[hedges] = np.minimum(problem.most[hedges].sum(axis=1), problem.hedge_limits)
+        totals[hedges] = INSIDE * np.minimum(totals[hedges], 1)
+        start[hedges] = totals[hedges, None] * problem.even[hedges]
+        selling = self._start_selling(start, totals, _ROOM)
+        self._fixed[hedges] = 0
+
+        is_open, weights = selling.live.any(axis=0)[hedges], self._weights[hedges]
+        most = is_open * np.minimum(problem.most[hedges], _ROOM)
+        self._buying = Trading(problem, hedges, start[hedges], most, weights)
+        limits = is_open[:, 1:] * np.minimum(problem.hedge_limits, _ROOM)[:, None]
+        self._holding = Parts(limits, np.stack([2 * limits, 0 * limits]), weights)
+        return [selling, self._buying, self._holding]
+
+    @property
+    def trades(self) -> Floats:
+        trades = super().trades
+        trades[self._problem.hedges] -= self._buying.values.sum(axis=0)
+        return trades
+
+    @property
+    def prices(self) -> Prices:
+        below, above = self._holding.multipliers[:, 0]
+        limits = self._problem.hedge_limits[:, None]
+        prices = np.where(limits <= _ROOM, above - below, 0)
+        cost = float((np.minimum(limits, _ROOM) * np.abs(prices)).sum())
+        return Prices(of_holdings=self._at_edges(prices), of_limits=cost)
+
+    def _at_edges(self, of_hedges: Floats) -> Floats:
+        spread = np.zeros((len(self._fixed), self._problem.days + 1))
+        spread[self._problem.hedges, 1:-1] = of_hedges
+        return spread
+
+    def _linearised(self) -> Steps:
+        hedges, holding = self._problem.hedges, self._holding.pair()
+        (selling, sold), (buying, bought) = self._selling.linearised(), self._buying.linearised()
+        net, stiffness = Pair(np.stack([selling.give[hedges], buying.give])), selling.stiffness
+        stiffness[hedges] = net.stiffness
+        anchors = self._at_edges(holding.stiffness)
+        system = NewtonSystem(self._problem, self.trades, stiffness, self._smoothing, anchors)
+        system.prepare(self._is_banded)
+
+        def steps(barriers: Sequence[Floats]) -> list[Floats]:
+            of_sales, of_buys, of_holdings = sold + barriers[0], bought + barriers[1], barriers[2]
+            slope = selling.slope(of_sales)
+            sides = np.stack([slope[hedges], -buying.slope(of_buys)])
+            slope[hedges] = net.slope(sides)
+            step = system.solve(slope, self._at_edges(holding.slope(of_holdings)))
+            sales = trades_of(step)
+            sales[hedges], less_bought = net.split(sales[hedges], sides)
+            return [
+                selling.split(sales, of_sales),
+                buying.split(-less_bought, of_buys),
+                holding.split(step[hedges, 1:-1], of_holdings),
+            ]
+
+        return steps

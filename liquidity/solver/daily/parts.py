@@ -1,0 +1,55 @@
+"""Amounts that are each the sum of two parts, with every part between 0 and a limit."""
+
+import numpy as np
+
+from liquidity.arrays import TINY, Floats
+
+INSIDE = 0.2  # how far a start is drawn from its bounds
+NO_ROOM = 1e-8  # share of a position
+_FIRST_BARRIER = 0.1
+
+
+class Parts:
+    """Slacks and multipliers are arrays over (lower or upper side, part, *the amounts' axes)."""
+
+    def __init__(self, amounts: Floats, limits: Floats, weights: Floats) -> None:
+        """`weights` are in currency, and say how much each amount matters."""
+        self.live = limits > NO_ROOM**2
+        first = np.minimum(amounts, limits[0])
+        parts = (1 - INSIDE) * np.stack([first, amounts - first])
+        parts += INSIDE * amounts * limits / (limits.sum(axis=0) + TINY)
+        self.slacks = np.where(self.live, np.stack([parts, limits - parts]), 1)
+        self.weights = self.live * weights
+        self.multipliers = _FIRST_BARRIER * self.weights / self.slacks
+
+    @property
+    def values(self) -> Floats:
+        values: Floats = self.live * self.slacks[0]
+        return values
+
+    def pair(self, curvature: Floats | float = 0.0) -> "Pair":
+        return Pair(self.live / (curvature + (self.multipliers / self.slacks).sum(axis=0) + TINY))
+
+
+class Pair:
+    """Two quadratic costs, as one cost of the sum. A give is the inverse of a curvature."""
+
+    def __init__(self, gives: Floats) -> None:
+        self.give: Floats = gives.sum(axis=0)
+        self.shares = gives / (self.give + TINY)  # of the sum's step, that each part takes
+        self.exchange_rate = gives[0] * self.shares[1]
+
+    @property
+    def stiffness(self) -> Floats:
+        return (self.give > 0) / (self.give + TINY)
+
+    def slope(self, slopes: Floats) -> Floats:
+        slope: Floats = (self.shares * slopes).sum(axis=0)
+        return slope
+
+    def split(self, step: Floats, slopes: Floats) -> Floats:
+        """Each part's step."""
+        parts, exchange = self.shares * step, self.exchange_rate * (slopes[1] - slopes[0])
+        parts[0] += exchange
+        parts[1] -= exchange
+        return parts

@@ -1,0 +1,104 @@
+"""The interior-point method for a sale, in which each row's total is chosen too.
+
+What is left unsold has two parts, on either side of the kink in the shift of weights. The squared
+tracking error and that shift each equal an amount that has a limit. The start need not meet these
+conditions, nor the linear ones: each step closes part of what is missing.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from liquidity.arrays import Floats, dot
+from liquidity.solver.daily.bound import Prices
+from liquidity.solver.daily.interior import InteriorPoint, Steps
+from liquidity.solver.daily.newton import SaleSystem, trades_of
+from liquidity.solver.daily.parts import INSIDE, NO_ROOM, Parts
+
+_MARGIN = 2e-5  # of the two limits, so that tidying the trades keeps within them
+_BELOW_ZERO = 1.0  # where their amounts start from, so that only the upper side can bind
+_TRACKING, _SHIFT = 0, 1  # places among the conditions
+
+
+class SalePoint(InteriorPoint):
+    def _parts(self, start: Floats) -> list[Parts]:
+        assert (limits := self._problem.sale)
+        self._limits, room = limits, limits.most - limits.least
+        room = room * (room > NO_ROOM)
+        inside = INSIDE * np.minimum(room, 1)
+        totals = np.clip(1, limits.least + inside, limits.most - inside)
+        start = totals[:, None] * self._problem.even
+        selling = self._start_selling(start, totals, 2 * limits.most[:, None], room)
+
+        self._past_neutral = np.clip(limits.most - limits.neutral, 0, room)
+        sides = np.stack([self._past_neutral, room - self._past_neutral])
+        self._unsold = Parts(limits.most - totals, sides, self._weights[:, 0])
+        most = np.array([[_BELOW_ZERO + 1 - _MARGIN] * 2, [0, 0]])
+        weight = np.array(INSIDE * selling.weights[0].sum())
+        self._used = Parts(np.full(2, _BELOW_ZERO + 0.5), most, weight)
+        self._charges = np.array([limits.tracking_charge, 0])
+        below, above = self._used.multipliers[:, 0]
+        self._prices = np.append(above - below + self._charges, np.zeros(len(limits.amounts)))
+        return [selling, self._unsold, self._used]
+
+    @property
+    def prices(self) -> Prices:
+        limits, unsold = self._limits, 1 - self.trades.sum(axis=1)
+        for_tracking, for_shift = np.maximum(self._prices[:2], 0)
+        linear = self._prices[2:]
+        # The deviation lies above its tangent, as the penalty does.
+        tangent = 2 * for_tracking * limits.tracking_slope(unsold, self._problem.coupling)
+        of_tracking = 2 * for_tracking * limits.tracking(1 - unsold, self._problem.coupling)
+        return Prices(
+            of_unsold=tangent + linear @ limits.weights,
+            of_shift=for_shift * limits.values,
+            of_limits=of_tracking + for_shift + dot(linear, self._linear_targets),
+        )
+
+    @property
+    def _linear_targets(self) -> Floats:
+        targets: Floats = self._limits.weights.sum(axis=1) - self._limits.amounts
+        return targets
+
+    def advance(self) -> float:
+        share = super().advance()
+        self._prices += share * self._changes
+        return share
+
+    def _linearised(self) -> Steps:
+        problem, limits, trades, prices = self._problem, self._limits, self.trades, self._prices
+        (selling, slopes), ends = self._selling.linearised(), self._unsold.pair()
+        used, unsold = self._used.pair(), 1 - trades.sum(axis=1)
+        system = SaleSystem(problem, trades, selling.stiffness, self._smoothing)
+        weight = 2 * (self._used.multipliers[1, 0, _TRACKING] + limits.tracking_charge)
+        system.free_the_end(limits, ends.stiffness, weight, self._is_banded)
+
+        tracking = 2 * limits.tracking_slope(unsold, problem.coupling)
+        shifts = np.stack([-limits.values, limits.values])  # the slopes of each part
+        gives = np.append(used.give, np.zeros(len(limits.amounts)))
+        gives[_SHIFT] += 4 * dot(limits.values**2, ends.exchange_rate)
+        system.impose(np.vstack([tracking, ends.slope(shifts), limits.weights]), gives)
+
+        at_kink = limits.shift(limits.most - self._past_neutral)
+        shift = at_kink + dot(limits.values, self._past_neutral) + dot(shifts, self._unsold.values)
+        allowed = self._used.values[0] - _BELOW_ZERO
+        missing = np.append(allowed, self._linear_targets)
+        missing -= np.append([dot(tracking, unsold) / 2, shift], limits.weights @ unsold)
+        priced = prices[_TRACKING] * tracking + prices[2:] @ limits.weights
+        priced = priced + prices[_SHIFT] * shifts
+
+        def steps(barriers: Sequence[Floats]) -> list[Floats]:
+            of_sales, of_ends = slopes + barriers[0], priced + barriers[1]
+            of_used = barriers[2] + self._charges - prices[:2]
+            wanted = missing.copy()
+            wanted[:2] -= used.give * of_used[0]
+            wanted[_SHIFT] -= dot(shifts, ends.split(np.zeros(len(unsold)), of_ends))
+            step, changes = system.solve_for(selling.slope(of_sales), ends.slope(of_ends), wanted)
+            self._changes = changes
+            return [
+                selling.split(trades_of(step), of_sales),
+                ends.split(step[:, -1], of_ends + changes[_SHIFT] * shifts),
+                used.shares * used.give * (changes[:2] - of_used[0]),
+            ]
+
+        return steps

@@ -1,0 +1,80 @@
+"""An interior point trades a speck of everything on every day. This clears those away."""
+
+from bisect import bisect_left
+
+import numpy as np
+
+from liquidity.arrays import TINY, Floats
+from liquidity.solver.daily.problem import DailyProblem, holdings_of
+
+_DUSTS = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 0)  # shares of a position
+_PAST_ROUNDING = 1 + 1e-12
+
+
+def tidied(problem: DailyProblem, trades: Floats, tolerance: float) -> tuple[Floats, float]:
+    """The trades and their cost, which rises by no more than this share if that can be helped.
+
+    The cost is infinite if they do not keep to a sale's limits.
+    """
+    trades = np.clip(trades, -problem.most, problem.most)
+    allowed = problem.cost(trades) * (1 + tolerance)
+
+    def can_end(day: int) -> bool:
+        shorter = _ended(trades, day)
+        return bool((np.abs(shorter) <= problem.most).all()) and problem.cost(shorter) <= allowed
+
+    last = problem.days - 1
+    short = _ended(trades, bisect_left(range(last), True, key=can_end))
+    best = trades, np.inf
+    for dust in _DUSTS:
+        totals = np.ones(len(trades))
+        if sale := problem.sale:
+            totals = sale.balanced(short.sum(axis=1), dust)
+            if not sale.allows(totals, problem.coupling):
+                continue
+        tidy = _without(dust, problem, np.abs(short), totals[:, None])
+        tidy[problem.hedges] = _hedges_without(dust, problem, short[problem.hedges])
+        if (cost := problem.cost(tidy)) < best[1]:
+            best = tidy, cost
+        if cost <= allowed:
+            break
+    return best
+
+
+def _ended(trades: Floats, day: int) -> Floats:
+    """With all later trades brought forward to this day."""
+    ended = trades.copy()
+    ended[:, day] += trades[:, day + 1 :].sum(axis=1)
+    ended[:, day + 1 :] = 0
+    return ended
+
+
+def _without(dust: float, problem: DailyProblem, trades: Floats, totals: Floats) -> Floats:
+    """Smaller trades go to the days on which more is cheapest: those short of the next kink."""
+    kept = np.where(trades < np.minimum(dust, trades.max(axis=1, keepdims=True)), 0, trades)
+    missing = totals - kept.sum(axis=1, keepdims=True)
+    free, most = problem.free_rate[:, None] * problem.open, problem.most
+    # A total that is all that the caps allow leaves no choice.
+    is_full = totals * _PAST_ROUNDING >= most.sum(axis=1, keepdims=True)
+    spare = np.minimum(most - trades, trades)
+    short_by = np.maximum(totals - trades.sum(axis=1, keepdims=True), 0)
+    tidy = trades + short_by * spare / (spare.sum(axis=1, keepdims=True) + TINY)
+    for limit in (most, np.where(kept <= free * (1 + dust), np.minimum(free, most), most)):
+        room = np.clip(limit - kept, 0, kept)
+        total = room.sum(axis=1, keepdims=True)
+        tidy = np.where(total > np.abs(missing), kept + missing * room / (total + TINY), tidy)
+    tidy = np.where(is_full, problem.even, tidy)
+    whole: Floats = tidy * (totals / (tidy.sum(axis=1, keepdims=True) + TINY))
+    return whole
+
+
+def _hedges_without(dust: float, problem: DailyProblem, trades: Floats) -> Floats:
+    """A hedge stays as it was through the days of smaller trades, so its limit still holds."""
+    limits, held = problem.hedge_limits[:, None], holdings_of(trades)
+    held, days = np.clip(held, -limits, limits), np.arange(1, held.shape[1])
+    held[:, 0] = 0
+    latest = np.maximum.accumulate(days * (np.abs(trades) > dust), axis=1)
+    kept = np.take_along_axis(held, latest, axis=1) * (latest < latest[:, -1:])
+    tidy = -np.diff(kept, axis=1, prepend=0)
+    is_allowed = (np.abs(tidy) <= problem.most[problem.hedges] * _PAST_ROUNDING).all(axis=1)
+    return np.where(is_allowed[:, None], tidy, -np.diff(held, axis=1)) + 0.0
