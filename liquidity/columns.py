@@ -99,6 +99,10 @@ def _pace(share: float) -> str:
     return f"{share:,.0%}" if share >= 0.1 else f"{_small(100 * share)}%"
 
 
+def _tracking(meaning: str) -> ResultColumn:
+    return ResultColumn("a year", "0.000%", meaning, lambda share: f"{1e4 * share:,.2f}bp")
+
+
 _NET = "of net assets"
 FUND_COLUMNS = {
     "scenario": _text(),
@@ -184,7 +188,19 @@ SCHEDULE_COLUMNS = {
         "of the bound", "0.00000%", "How far above the bound the total cost is", "{:.5%}".format
     ),
     "constant_rate_cost": _amount("The total cost with one constant rate for each position"),
-    "saving": _amount("That, less this schedule's total cost"),
+    "saving": _amount("That, less this total cost"),
+    "unhedged_cost": _amount("The total cost of the best schedule with no hedge"),
+    "hedge_saving": _amount("That, less this total cost"),
+    "peak_face": _amount("A hedge's greatest holding; negative is short"),
+    "contracts": _count("contracts", "An order's size, if it is of a future"),
+    "amount": _amount("What is paid out"),
+    "from_cash": _amount("The cash's own share of that; the positions raise the rest"),
+    "sold": _amount("The face that is sold or bought back, with the position's sign"),
+    "pro_rata_cost": _amount("The total cost of selling one share of every position"),
+    "min_trade_cost": _amount("With min_trade, the total cost less the bound"),
+    "tracking_error": _tracking("How far the fund that stays strays from a pro-rata one"),
+    "tracking_limit": _tracking("The most tracking error that is allowed"),
+    **dict.fromkeys(("share_before", "share_pro_rata", "share_after"), _share("of gross and cash")),
     "rounding_cost": _amount("What rounding the trades to lots adds to the total cost"),
     **dict.fromkeys(("date", "start_date", "holidays"), _date()),
     "side": _text(),

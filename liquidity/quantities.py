@@ -208,6 +208,24 @@ VOLUME = _amount("volume", "Give the face traded in a day, without a sign.", uni
 MOVE = Quantity("move", "Give a price move per unit of face: 0.01 is one point.", minimum=0)
 VARIANCE = Quantity("variance", "Give the variance of PnL, in currency squared.", minimum=0)
 LOT = _amount("lot", "Give the face that trades are multiples of, such as 1000.", above=0)
+HEDGE_LIMIT = _amount("limit", "Give the most face to hold, long or short, or none.", minimum=0)
+AMOUNT = _amount("amount", "Give the cash to raise, such as 50MM.", above=0)
+MIN_TRADE = _amount("min_trade", "Give a face, such as 1MM.", unit="face", minimum=0)
+TRACKING_ERROR = _share(
+    "tracking_error",
+    "Give a deviation a year, such as 5bp or 0.0005.",
+    unit="a year",
+    minimum=0,
+    maximum=1,
+    bare_below=0.05,
+)
+MAX_WEIGHT_SHIFT = _share(
+    "max_weight_shift",
+    "Give a share of net assets: 0.02 is 2%.",
+    minimum=0,
+    maximum=1,
+    bare_below=1,
+)
 ADV_MULTIPLE = Quantity("adv_multiple", "Give a size as a multiple of ADV, such as 2.", above=0)
 
 MARKET_VALUE = _amount("market_value", "Give the position's value in currency.")

@@ -41,6 +41,7 @@ from liquidity.analyses.plans import (
     positions_of,
 )
 from liquidity.analyses.ranges import fund_range
+from liquidity.analyses.sales import sale_and_blotter, sale_curve, sell
 from liquidity.analyses.trading import blotter, frontier, schedule, schedule_and_blotter
 from liquidity.analyses.wording import percent
 
@@ -48,7 +49,7 @@ COMMANDS = {
     each.name: each
     for each in (
         *(optimize, evaluate, compare, deadlines, correlations, cost_by_time, cost_by_size),
-        *(schedule, blotter, frontier),
+        *(schedule, blotter, frontier, sell),
         *(stress, redeem, reverse, classify, committee, fund_range),
         *(inspect_file, estimate, risk, parameters),
     )

@@ -44,6 +44,7 @@ class Argument:
     form: Form = "one"
     is_required: bool = False
     is_operand: bool = False  # A command takes it with no flag.
+    columns: Sequence[str] = ()  # of an output, unless they are the main table's
 
     @property
     def name(self) -> str:
@@ -79,6 +80,9 @@ class Analysis:
         accepts: Further settings that its command takes, as its neighbours do.
         idle: Those of `uses` that another setting's value makes pointless.
         tables, totals, by_position: Their columns, in the released order.
+        occasional_totals: Those that follow `totals` where an argument asks for them. A result
+            can likewise give `columns` of its own.
+        in_brief: A quicker analysis that has the same headlines.
         headlines: Its figures that are shown again at half and at twice an estimated ADV.
         reads_book: Whether its first operand is the positions.
         needs_terms: Whether it has no answer without a market from terms.
@@ -94,6 +98,8 @@ class Analysis:
     tables: Mapping[str, Sequence[str]]
     totals: Sequence[str] = ()
     by_position: Sequence[str] = ()
+    occasional_totals: Sequence[str] = ()
+    in_brief: "Analysis | None" = None
     headlines: Callable[[Result], Record] | None = None
     has_scenarios: bool = False
     reads_book: bool = True
@@ -141,8 +147,9 @@ class Analysis:
             case, **{n: v for n, v in given.items() if n in wanted and v is not None}
         )
         columns = {**self.tables, **({BY_POSITION: self.by_position} if self.by_position else {})}
-        totals = {name: result.totals[name] for name in self.totals or result.totals}
-        return evolve(result, totals=totals, columns=columns)
+        names = [*self.totals, *(name for name in self.occasional_totals if name in result.totals)]
+        totals = {name: result.totals[name] for name in names or result.totals}
+        return evolve(result, totals=totals, columns={**columns, **result.columns})
 
     def answer(self, case: Case, **given: Any) -> Result:
         """For a user: with the settings that it shows, and a note of those that it ignored."""
@@ -154,7 +161,8 @@ class Analysis:
         if "trade_size" in shown:
             shown["trade_size"] = case.terms.trade_size
         if (headlines := self.headlines) and case.positions.has_estimated_adv and headlines(result):
-            sides = on_both_sides(case, lambda other: headlines(self(other, **given)))
+            brief = self.in_brief or self
+            sides = on_both_sides(case, lambda other: headlines(brief(other, **given)))
             rows = range_rows(headlines(result), sides)
             result = evolve(result, tables={**result.tables, ADV_RANGE: rows})
             notes.insert(0, range_note(rows))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
+from typing import TypeAlias
 
 from attrs import evolve
 
@@ -10,82 +11,123 @@ from liquidity import inputs, quantities, schedules
 from liquidity.analyses.declaration import Argument, analysis, list_argument, totals_named
 from liquidity.analyses.plans import POSITION_COLUMNS, TOTALS
 from liquidity.errors import InputError, NotedList, list_names
-from liquidity.inputs import Case, Contents, Source
+from liquidity.inputs import Case, Contents, Setting, Source
 from liquidity.progress import Progress
-from liquidity.tables import Result, pick
+from liquidity.schedules import Sale, Schedule
+from liquidity.tables import Record, Result, pick
 
 _OF_SCHEDULE = (*TOTALS, "gross_value", "lower_bound", "gap", "constant_rate_cost", "saving")
 _OF_BLOTTER = ("total_cost", "direct_cost", "penalty", "rounding_cost")
 _COSTS = tuple(name for name in POSITION_COLUMNS if name != "binding")
 _TRADES = ("id", "face", "trades")  # A table has a column for each day of those.
-_ORDERS = ("date", "id", "side", "face", "expected_cost", "local_face")
+ORDERS = ("date", "id", "side", "face", "expected_cost", "local_face")
 _POINTS = ("strategy", "gamma", "pnl_deviation", "direct_cost", "total_cost")
+_HEDGES = ("id", "limit", "peak_face", "direct_cost", "penalty")
+_OF_HEDGES = ("unhedged_cost", "hedge_saving")
 
-_HOLIDAYS = evolve(
-    inputs.SETTINGS["holidays"], meaning="days with no trading, besides any in the settings"
+_ON_HOLIDAYS = "days with no trading, besides any in the settings"
+HOLIDAYS = Argument(evolve(inputs.SETTINGS["holidays"], meaning=_ON_HOLIDAYS), "dates")
+_ON_HEDGES = (
+    "a table of id, market data or terms, and any limit (face) and lot; or auto, for Treasury "
+    "futures and credit indices"
 )
+_HEDGE_TABLE = Argument(Setting("hedges", _ON_HEDGES, choices=(inputs.AUTO,)), "one or table")
 _trading = partial(
     analysis,
     uses=(inputs.MODEL, inputs.CORRELATION_INPUT, inputs.BLOTTER, "column_lot"),
-    arguments=[Argument(_HOLIDAYS, "dates")],
+    arguments=[HOLIDAYS, _HEDGE_TABLE],
     headlines=totals_named("total_cost"),
+    occasional_totals=_OF_HEDGES,
 )
 _of_schedule = partial(_trading, totals=(*_OF_SCHEDULE, "rounding_cost"), by_position=_COSTS)
+_Holidays: TypeAlias = Sequence[str | Source]
+_Hedges: TypeAlias = Source | str | None
 
 
 @_of_schedule(
     help="the best face to trade on each day, with a proof", tables={"positions": _TRADES}
 )
-def schedule(case: Case, holidays: Sequence[str | Source] = ()) -> Result:
-    both = schedule_and_blotter(case, holidays=holidays)
+def schedule(case: Case, holidays: _Holidays = (), hedges: _Hedges = None) -> Result:
+    both = schedule_and_blotter(case, holidays=holidays, hedges=hedges)
     best, orders = both.basis
-    tables = {"positions": both.tables["positions"]}
-    return evolve(both, tables=tables, notes=[*best.notes, *orders.notes], basis=both)
+    tables = {name: table for name, table in both.tables.items() if name != "orders"}
+    columns = {name: both.columns[name] for name in tables}
+    notes = [*best.notes, *orders.notes]
+    return evolve(both, tables=tables, columns=columns, notes=notes, basis=both)
 
 
 @_trading(
     help="that schedule as dated orders in whole lots",
-    tables={"orders": _ORDERS},
+    tables={"orders": ORDERS},
     totals=_OF_BLOTTER,
 )
-def blotter(case: Case, holidays: Sequence[str | Source] = ()) -> Result:
-    both = schedule_and_blotter(case, holidays=holidays)
+def blotter(case: Case, holidays: _Holidays = (), hedges: _Hedges = None) -> Result:
+    both = schedule_and_blotter(case, holidays=holidays, hedges=hedges)
     totals = pick(both.basis[1], _OF_BLOTTER)
-    return evolve(both, tables={"orders": both.tables["orders"]}, totals=totals, basis=both)
+    if unhedged := both.totals.get("unhedged_cost"):
+        totals |= {"unhedged_cost": unhedged, "hedge_saving": unhedged - totals["total_cost"]}
+    tables, columns = {"orders": both.tables["orders"]}, {"orders": both.columns["orders"]}
+    return evolve(both, tables=tables, columns=columns, totals=totals, basis=both)
 
 
 @_of_schedule(
     name="schedule",
     help="both, from one solve, as a workbook shows them",
-    tables={"positions": _TRADES, "orders": _ORDERS},
+    tables={"positions": _TRADES, "orders": ORDERS},
 )
-def schedule_and_blotter(case: Case, holidays: Sequence[str | Source] = ()) -> Result:
+def schedule_and_blotter(case: Case, holidays: _Holidays = (), hedges: _Hedges = None) -> Result:
+    book, count = inputs.hedged_book(case, hedges), len(case.positions.bonds)
+    lots = inputs.read_lots(case.positions, book.portfolio, case.reading, case.setting("lot"))
+    best = schedules.schedule(lots.portfolio, case.optimizer, hedges=book.limits)
+    orders = dated_orders(case, best, book.with_hedge_lots(lots, case.setting("lot")), holidays)
+
+    positions = [pick(p, _COSTS) | {"trades": list(p.trades)} for p in best.positions[:count]]
+    tables: dict[str, Sequence[Record]] = {"positions": positions, **orders.tables}
+    totals, columns = pick(best, _OF_SCHEDULE) | orders.totals, {}
+    if hedges:
+        tables["hedges"] = [pick(h, _HEDGES) | {"trades": list(h.trades)} for h in best.hedges]
+        tables["orders"] = [
+            order | {"contracts": book.contracts(order["id"], order["face"])}
+            for order in tables["orders"]
+        ]
+        totals |= pick(best, _OF_HEDGES)
+        columns = {"orders": (*ORDERS, "contracts"), "hedges": (*_HEDGES, "trades")}
+    return evolve(
+        orders,
+        tables=tables,
+        totals=totals,
+        columns=columns,
+        notes=[*best.notes, *orders.notes],
+        basis=(best, orders.basis),
+    )
+
+
+def dated_orders(
+    case: Case, best: Schedule | Sale, lots: inputs.Lots, holidays: _Holidays
+) -> Result:
     lists = [_days(case, each) for each in (*holidays, case.setting("holidays") or "")]
     closed = {day for days in lists for day in days}
     start = date.fromisoformat(case.setting("start_date") or str(date.today()))
-    lots = inputs.read_lots(case.positions, case.portfolio, case.reading, case.setting("lot"))
-
-    best = schedules.schedule(lots.portfolio, case.optimizer)
     rounded = schedules.blotter(best, start, holidays=closed, lot=lots.faces)
-    rates = dict(zip(case.portfolio.ids, lots.rates, strict=True))
+    rates = dict(zip(lots.portfolio.ids, lots.rates, strict=True))
     orders = [
-        pick(order, _ORDERS[:-1])
+        pick(order, ORDERS[:-1])
         | {"date": str(order.date), "local_face": float(f"{order.face / rates[order.id]:.14g}")}
         for order in rounded.orders
     ]
-    positions = [pick(p, _COSTS) | {"trades": list(p.trades)} for p in best.positions]
-    calendar = _calendar_note(start, "start_date" in case.settings, rounded.orders[-1].date, closed)
+    last = rounded.orders[-1].date if rounded.orders else start
+    calendar = _calendar_note(start, "start_date" in case.settings, last, closed)
     on_holidays = [note for days in lists for note in days.notes]
     return Result(
-        tables={"positions": positions, "orders": orders},
-        totals=pick(best, _OF_SCHEDULE) | {"rounding_cost": rounded.rounding_cost},
-        notes=[*best.notes, *rounded.notes, *lots.notes, *on_holidays, calendar],
+        tables={"orders": orders},
+        totals={"rounding_cost": rounded.rounding_cost},
+        notes=[*rounded.notes, *lots.notes, *on_holidays, calendar],
         settings={
             "lot": case.setting("lot"),
             "start_date": str(start),
             "holidays": " ".join(map(str, sorted(closed))) or None,
         },
-        basis=(best, rounded),
+        basis=rounded,
     )
 
 
@@ -114,14 +156,21 @@ def _calendar_note(start: date, is_given: bool, last: date, closed: set[date]) -
             "gammas",
             "gammas, in deviations of PnL; by default nine, from 0.05 to 4",
             quantities.GAMMA,
-        )
+        ),
+        _HEDGE_TABLE,
     ],
     tables={"results": _POINTS},
 )
 def frontier(
-    case: Case, gammas: Sequence[float] | None = None, progress: Progress = None
+    case: Case,
+    gammas: Sequence[float] | None = None,
+    hedges: _Hedges = None,
+    progress: Progress = None,
 ) -> Result:
-    points = schedules.frontier(case.portfolio, case.optimizer, gammas=gammas, progress=progress)
+    book = inputs.hedged_book(case, hedges)
+    points = schedules.frontier(
+        book.portfolio, case.optimizer, gammas=gammas, progress=progress, hedges=book.limits
+    )
     return Result(
         tables={"results": [pick(point, _POINTS) for point in points]}, notes=points.notes
     )

@@ -17,10 +17,10 @@ from liquidity.solver import CorrelationOperator, Variance
 class PositionArrays:
     """The positions to be traded, in an order that does not depend on the order of the input."""
 
-    def __init__(self, portfolio: Portfolio) -> None:
+    def __init__(self, portfolio: Portfolio, last: Mask | bool = False) -> None:
         self.portfolio = check_portfolio(portfolio)
         sizes, bonds = np.abs(portfolio.faces), as_arrays(portfolio.bonds)
-        order = np.lexsort((bonds.id, bonds.adv, sizes))
+        order = np.lexsort((bonds.id, bonds.adv, sizes, np.broadcast_to(last, len(sizes))))
 
         self.rows = order[sizes[order] > 0]  # each position's place in the portfolio
         self.bonds = take(bonds, self.rows)

@@ -128,9 +128,10 @@ def _parser_of(setting: Setting) -> Callable[[str], Any]:
 def _one_or_file(setting: Setting) -> dict[str, Any]:
     def parse(text: str) -> Any:
         looks_numeric = is_number(text.replace(",", ".")) or text.lower() in ("", "nan", "inf")
-        return _parser_of(setting)(text) if looks_numeric else Path(text)
+        is_one = text.casefold() in setting.choices if setting.choices else looks_numeric
+        return _parser_of(setting)(text) if is_one else Path(text)
 
-    return {"type": parse, "metavar": "NUMBER|FILE"}
+    return {"type": parse, "metavar": f"{'|'.join(setting.choices) or 'NUMBER'}|FILE"}
 
 
 def _dates_or_file(setting: Setting, text: str) -> Any:

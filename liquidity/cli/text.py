@@ -52,6 +52,7 @@ def _range(result: Result, _: list[Record]) -> str:
 
 
 def _trading(result: Result, rows: list[Record]) -> str:
+    """A sale's orders are left to the files that hold them."""
     hidden, after = [name for name in rows[0] if name.startswith("day_")][_DAYS_SHOWN:], []
     if hidden:
         after = [f"Note: {count_of(len(hidden), 'later day')} not shown: give --output or --json."]
@@ -59,8 +60,10 @@ def _trading(result: Result, rows: list[Record]) -> str:
         hidden.append("local_face")
     # The notes give the lot and the dates.
     settings = {n: value for n, value in (result.settings or {}).items() if SETTINGS[n].is_shown}
-    shown = [row | dict.fromkeys(hidden) for row in rows]
-    return _plain(evolve(result, settings=settings), shown, after=after)
+    names = [name for name in list(result.columns)[1:] if name not in (BY_POSITION, "orders")]
+    tables = [rows, *map(result.table, names)]
+    shown = [[row | dict.fromkeys(hidden) for row in table] for table in tables]
+    return _plain(evolve(result, settings=settings, columns={}), *shown, after=after)
 
 
 def _inspection(result: Result, rows: list[Record]) -> str:
@@ -81,6 +84,7 @@ def _inspection(result: Result, rows: list[Record]) -> str:
 _LAYOUTS: dict[str, Callable[[Result, list[Record]], str]] = {
     "schedule": _trading,
     "blotter": _trading,
+    "sell": _trading,
     "reverse": _reverse,
     "range": _range,
     "risk": _fund_test,

@@ -5,6 +5,7 @@ from liquidity.fund._buckets import (
     Classification,
     ClassifiedPosition,
     classify,
+    illiquid_share,
     profile,
     sec_notes,
     unclassified_share,
@@ -12,7 +13,18 @@ from liquidity.fund._buckets import (
 )
 from liquidity.fund._built_in import BUILT_IN_SCENARIOS, HISTORICAL_SCENARIOS, built_in_for
 from liquidity.fund._capacity import Capacity, untraded_notes
-from liquidity.fund._fund import Balance, Fund, require_balance, unmodelled_extents
+from liquidity.fund._fund import (
+    Balance,
+    Fund,
+    balance_notes,
+    bonds_of,
+    check_fund,
+    is_untraded,
+    market_values,
+    require_balance,
+    tags_of,
+    unmodelled_extents,
+)
 from liquidity.fund._limits import LimitCheck, Measure, ReverseTest, reverse
 from liquidity.fund._moves import TWIST_TENORS
 from liquidity.fund._redemption import Redemption, RedemptionTrade, redeem, redemption_notes

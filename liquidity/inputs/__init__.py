@@ -46,6 +46,7 @@ from liquidity.inputs.files import (
     Workbook,
     read_bytes,
 )
+from liquidity.inputs.hedged import AUTO, HedgedBook, hedged_book
 from liquidity.inputs.readers import (
     AT_SOURCE,
     CASH_KIND,
@@ -60,6 +61,7 @@ from liquidity.inputs.readers import (
     FromTerms,
     HistoryFigure,
     Holdings,
+    Lots,
     Reading,
     Remarks,
     SeveralBooks,
@@ -80,6 +82,7 @@ from liquidity.inputs.readers import (
     read_daily,
     read_days,
     read_keywords,
+    read_locks,
     read_lots,
     read_pair,
     read_settings,
@@ -104,6 +107,7 @@ from liquidity.inputs.settings import (
     MODEL_PARAMETERS,
     READING,
     REDEEMING,
+    SALE,
     SETTINGS,
     SHEET_SETTINGS,
     SPELLING,

@@ -260,6 +260,11 @@ class Case:
         return readers.as_fund(self.positions, self.book, self.settings)
 
     @cached_property
+    def fund_to_sell(self) -> Fund:
+        """The same, with notes on the columns that only a sale reads."""
+        return readers.as_fund(self.positions, self.book, self.settings, "lot", "do_not_sell")
+
+    @cached_property
     def scenarios(self) -> NotedList[Scenario]:
         return self.scenarios_for(bool(self.positions.from_terms))
 

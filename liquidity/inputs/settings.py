@@ -17,7 +17,7 @@ from liquidity.inputs.cells import Cell, DecimalMark
 from liquidity.liquidation import STRATEGIES, ImpactModel, Optimizer, Penalty
 from liquidity.market import MONTH, PARAMETERS, QUARTER
 from liquidity.quantities import Quantity, plain
-from liquidity.schedules import DEFAULT_LOT
+from liquidity.schedules import DEFAULT_LOT, SaleTerms
 
 UNKNOWN_VALUE = "unknown"  # what a workbook keeps of rows that were left out and had no value
 _SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -320,6 +320,19 @@ BLOTTER = _group(
     ),
 )
 
+SALE = _group(
+    "the sale",
+    _of(SaleTerms, "amount", "the cash to raise, in place of a redemption"),
+    evolve(
+        _of(SaleTerms, "tracking_error", "the most that a sale may leave, a year, such as 5bp"),
+        is_optional=True,
+    ),
+    Setting("keep", "what a sale must keep as it is, such as duration,sector", reader=as_text),
+    _of(SaleTerms, "max_weight_shift", "the most that a sale may shift the weights, such as 2%"),
+    _of(SaleTerms, "min_trade", "the least face to sell of any position that is sold"),
+    is_shown=True,
+)
+
 _ESTIMATORS = _group(
     "estimators",
     Setting(
@@ -342,6 +355,7 @@ _ESTIMATORS = _group(
 SHEET_SETTINGS = (
     *(*STRATEGY, _ONE_CORRELATION, *MODEL, *_ASSUMED, _ASSUMED_CORRELATION, _REPAIR, _POOLS),
     *(*BALANCE, *TERMS, *BLOTTER, *_UNCLASSIFIED, *_UNMODELLED_GROSS, *FROM_TERMS, *HISTORY),
+    *SALE,
 )
 BOOK_SETTINGS = (
     *SHEET_SETTINGS,

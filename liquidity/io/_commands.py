@@ -57,6 +57,8 @@ def _value(argument: Argument, given: Any) -> Any:
             return [Contents.of(v) if names_a_file(v) else one(v) for v in values]
         case "folder" | "output":
             return Path(given)
+        case "one or table" if given in argument.setting.choices:
+            return given
         case "table" | "one or table" if isinstance(given, str | PathLike):
             return Contents.of(given)
         case "table":

@@ -1,6 +1,6 @@
 """What the reports share, and the report of an analysis that has none of its own."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +30,7 @@ class Run:
     path: Path  # of the report
     inputs: Sequence[str]  # their names
     progress: Progress
+    arguments: Mapping[str, Any]
 
 
 def general_report(run: Run) -> bytes:

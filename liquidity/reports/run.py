@@ -54,16 +54,16 @@ def run_analysis(
     values = [each for v in arguments.values() for each in (v if isinstance(v, list) else [v])]
     inputs = [file for _, file in sources.files()] + [v for v in values if isinstance(v, Contents)]
     folders = [arguments[a.name] for a in analysis.arguments if a.form == "folder"]
-    exports = [arguments.get(a.name) for a in analysis.arguments if a.form == "output"]
-    tables = list(filter(None, [output, *exports]))
-    outputs = [*tables, *filter(None, [report])]
+    main = next(iter(analysis.tables.values()))
+    exports = [(arguments.get(a.name), a.columns) for a in analysis.arguments if a.form == "output"]
+    tables = [(path, columns or main) for path, columns in [(output, main), *exports] if path]
+    outputs = [*(path for path, _ in tables), *filter(None, [report])]
     if len({Path(os.path.realpath(path)) for path in outputs}) < len(outputs):
         raise InputError("Two outputs have the same name", "Give each its own.")
 
     def check_outputs() -> None:
         check = partial(check_output, inputs=[file.path for file in inputs], folders=folders)
-        columns = next(iter(analysis.tables.values()))
-        for path in tables:
+        for path, columns in tables:
             check(path, [".csv"], doubt=partial(doubt_of_table, columns))
         if report:
             check(report, [".xlsx"], doubt=partial(doubt_of_report, title))
@@ -83,6 +83,7 @@ def run_analysis(
             path=report,
             inputs=[file.name for file in inputs],
             progress=progress,
+            arguments=arguments,
         )
         contents[report] = report_bytes(run)
     contents |= {path: csv_bytes(records) for path, records in result.exports.items()}

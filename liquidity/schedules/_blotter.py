@@ -1,4 +1,4 @@
-"""A schedule as dated orders in whole lots."""
+"""A schedule or a sale as dated orders in whole lots."""
 
 from collections.abc import Iterable
 from datetime import date, datetime
@@ -7,12 +7,14 @@ from typing import Literal
 import numpy as np
 from attrs import field, frozen
 
-from liquidity.arrays import Floats
-from liquidity.book import PositionArrays, one_per_bond, positions_note
+from liquidity.arrays import TINY, Floats, dot
+from liquidity.book import one_per_bond, positions_note
 from liquidity.errors import InputError
-from liquidity.liquidation import Optimizer
 from liquidity.quantities import LOT, check_type
-from liquidity.schedules._schedule import Schedule, costs_of, daily_problem, difference
+from liquidity.schedules._rows import Rows, difference
+from liquidity.schedules._sale import Sale
+from liquidity.schedules._sale_terms import Raising
+from liquidity.schedules._schedule import Schedule
 
 DEFAULT_LOT = 1000.0
 _ROUNDING = 1e-12  # relative: 0.3 is three lots of 0.1
@@ -50,7 +52,7 @@ class Blotter:
 
 @np.errstate(all="ignore")
 def blotter(
-    schedule: Schedule,
+    schedule: Schedule | Sale,
     start_date: date,
     *,
     holidays: Iterable[date] = (),
@@ -59,35 +61,86 @@ def blotter(
     """Day 1 is the first business day from `start_date`: Monday to Friday, but for `holidays`.
 
     `lot` is a face amount, or one for each bond. Any odd remainder goes in a bond's last order.
+    A hedge trades only whole lots, and so does a sale unless it takes a whole position.
     """
-    book = check_type("schedule", schedule, Schedule, "schedule(portfolio)").portfolio
-    held, ids = PositionArrays(book), book.ids
+    is_sale = isinstance(schedule, Sale)
+    if isinstance(schedule, Sale):
+        raising = Raising(schedule.fund, schedule.terms, schedule.optimizer)
+        rows, traded = raising.rows, {p.id: p.trades for p in schedule.positions}
+    else:
+        check_type("schedule", schedule, Schedule, "schedule(portfolio)")
+        rows = Rows(
+            schedule.portfolio, schedule.optimizer, {h.id: h.limit for h in schedule.hedges}
+        )
+        traded = {p.id: p.trades for p in schedule.positions}
+        traded |= {hedge.id: hedge.trades for hedge in schedule.hedges}
+    held, ids, own = rows.held, rows.held.portfolio.ids, rows.positions
     listed = one_per_bond("lot", lot, ids) if isinstance(lot, Iterable) else [lot] * len(ids)
     lots = LOT.check_array(listed, [f"Bond {name}" for name in ids])[held.rows]
-    exact = np.abs([schedule.positions[row].trades for row in held.rows])
-    rounded = _in_lots(exact, held.sizes, lots)
-    shares = rounded / held.sizes[:, None]
-    costs = costs_of(held, schedule.optimizer, shares)
+    exact = np.array([traded[ids[row]] for row in held.rows]) * np.sign(rows.units)[:, None]
+    sizes = _totals_in_lots(raising, exact.sum(axis=1), lots) if is_sale else held.sizes[own]
+    scale = sizes / (exact[own].sum(axis=1) + TINY) if is_sale else np.ones(len(sizes))
+    rounded = np.vstack(
+        [
+            _in_lots(exact[own] * scale[:, None], sizes, lots[own]),
+            _hedges_in_lots(exact[rows.hedges], rows.limits, lots[rows.hedges]),
+        ]
+    )
+    shares = rounded / np.abs(rows.units)[:, None]
+    costs = rows.costs(shares)
 
-    dates = _business_days(start_date, holidays, schedule.max_days)
-    faces, direct = held.in_input_order(rounded).T, held.in_input_order(costs.direct).T
+    faces = held.in_input_order(rounded * np.sign(rows.units)[:, None]).T
+    dates, direct = (
+        _business_days(start_date, holidays, len(faces)),
+        held.in_input_order(costs.direct).T,
+    )
+    notes = _notes(rows, shares, lots)
     return Blotter(
         total_cost=costs.total,
         direct_cost=float(costs.direct.sum()),
         penalty=float(costs.penalties.sum()),
         rounding_cost=difference(costs.total, schedule.total_cost),
-        notes=tuple(_notes(held, schedule.optimizer, shares, lots)),
+        notes=(*notes, *([_on_rounded_sale(raising, shares.sum(axis=1))] if is_sale else [])),
         orders=tuple(
             Order(
                 date=dates[day],
                 id=ids[row],
-                side="sell" if book.faces[row] > 0 else "buy",
-                face=float(faces[day, row]),
+                side="sell" if faces[day, row] > 0 else "buy",
+                face=abs(float(faces[day, row])),
                 expected_cost=float(direct[day, row]),
             )
             for day, row in np.argwhere(faces).tolist()
         ),
     )
+
+
+def _totals_in_lots(raising: Raising, exact: Floats, lots: Floats) -> Floats:
+    """Each goes to the lot on either side, so that together they raise just enough."""
+    sizes, worth = raising.rows.held.sizes, raising.values / np.abs(raising.rows.units)
+    is_whole = exact > sizes * (1 - _PAST_A_CAP)
+    below = np.where(is_whole, sizes, lots * np.floor(exact / lots * (1 + _PAST_A_CAP)))
+    above = np.where(exact > below * (1 + _PAST_A_CAP), np.minimum(below + lots, sizes), below)
+    below = np.where(below < (raising.terms.min_trade or 0) * (1 - _PAST_A_CAP), above, below)
+    poorer, richer = np.where(worth < 0, above, below), np.where(worth < 0, below, above)
+    order = np.argsort(np.abs(richer - exact) / lots, kind="stable")
+    gains = (worth * (richer - poorer))[order]
+    is_needed = np.cumsum(gains) - gains < raising.needed * (1 - _ROUNDING) - dot(worth, poorer)
+    poorer[order[is_needed]] = richer[order[is_needed]]
+    return poorer
+
+
+def _on_rounded_sale(raising: Raising, totals: Floats) -> str:
+    return (
+        f"In whole lots the orders raise {dot(raising.values, totals):,.0f} at mid prices, before "
+        f"costs, and leave a tracking error of {1e4 * raising.tracking_error(totals):,.2f}bp."
+    )
+
+
+def _hedges_in_lots(trades: Floats, limits: Floats, lots: Floats) -> Floats:
+    """The holding is rounded, so that it ends at 0 and keeps within its limit."""
+    most = np.floor(limits / lots * (1 + _ROUNDING))[:, None]
+    counts = np.clip(np.rint(np.cumsum(trades, axis=1) / lots[:, None]), -most, most)
+    return np.diff(counts, axis=1, prepend=0) * lots[:, None]
 
 
 def _in_lots(trades: Floats, sizes: Floats, lots: Floats) -> Floats:
@@ -102,10 +155,10 @@ def _in_lots(trades: Floats, sizes: Floats, lots: Floats) -> Floats:
     return np.diff(done, axis=1, prepend=0)
 
 
-def _notes(held: PositionArrays, optimizer: Optimizer, shares: Floats, lots: Floats) -> list[str]:
-    caps = daily_problem(held, optimizer, shares.shape[1]).most
-    is_small = held.sizes < lots * (1 - _ROUNDING)
-    is_over = (shares - caps * (1 + _PAST_A_CAP)).max(axis=1) > 0
+def _notes(rows: Rows, shares: Floats, lots: Floats) -> list[str]:
+    held, caps = rows.held, rows.problem(shares.shape[1]).most
+    is_small = (held.sizes < lots * (1 - _ROUNDING)) & (shares.sum(axis=1) > _PAST_A_CAP)
+    is_over = (np.abs(shares) - caps * (1 + _PAST_A_CAP)).max(axis=1) > 0
     over = "Rounding takes an order past max_participation or min_days, by less than a lot"
     return [
         *positions_note(held, is_small, "Smaller than a lot, so traded at once; check the lot"),

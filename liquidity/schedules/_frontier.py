@@ -1,6 +1,6 @@
 """The least expected cost for each level of risk."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
 import numpy as np
@@ -11,7 +11,8 @@ from liquidity.errors import NotedTuple, list_names
 from liquidity.liquidation import STRATEGIES, Optimizer, Strategy, check_optimizer, liquidation_of
 from liquidity.progress import Progress, reporting
 from liquidity.quantities import GAMMA, listed_or
-from liquidity.schedules._schedule import A_TIE, best_trades, costs_of, tradable
+from liquidity.schedules._rows import NO_HEDGES, Rows
+from liquidity.schedules._schedule import A_TIE, best_trades
 
 GAMMAS = (0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0, 2.0, 4.0)
 _DEFAULTS = Optimizer()
@@ -43,12 +44,14 @@ def frontier(
     *,
     gammas: Iterable[float] | None = None,
     progress: Progress = None,
+    hedges: Mapping[str, float | None] = NO_HEDGES,
 ) -> NotedTuple[FrontierPoint]:
     """The three strategies at the optimiser's gamma; then the best schedule at each of `gammas`.
 
-    By default those run from 0.05 to 4, with the optimiser's own among them.
+    By default those run from 0.05 to 4, with the optimiser's own among them. The schedules
+    may use `hedges`, as in `schedule`.
     """
-    held, own = tradable(portfolio), check_optimizer(optimizer).penalty.gamma
+    held, own = Rows(portfolio, check_optimizer(optimizer)).held, optimizer.penalty.gamma
     values = [GAMMA.check(gamma) for gamma in listed_or("gammas", gammas, sorted({*GAMMAS, own}))]
     points = [
         FrontierPoint(
@@ -64,7 +67,8 @@ def frontier(
     for gamma in reporting(values, progress):
         varied = evolve(optimizer, penalty=evolve(optimizer.penalty, gamma=gamma))
         start = liquidation_of(held, varied).choose_days("portfolio")
-        costs = costs_of(held, varied, best_trades(held, varied, start)[0])
+        rows = Rows(portfolio, varied, hedges)
+        costs = rows.costs(best_trades(rows, start).trades)
         points.append(
             FrontierPoint(
                 strategy="schedule",

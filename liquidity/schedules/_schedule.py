@@ -1,22 +1,16 @@
 """The best amount of each bond to trade on each day."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 from attrs import evolve, field, frozen
 
 from liquidity.arrays import Floats, records
 from liquidity.book import Portfolio, PositionArrays, positions_note
-from liquidity.errors import InputError
-from liquidity.liquidation import (
-    ImpactModel,
-    Optimizer,
-    Plan,
-    check_optimizer,
-    latent_book_curve,
-    liquidation_of,
-)
-from liquidity.solver import MOST_CELLS, DailyProblem, daily_optimum, holdings_of
+from liquidity.liquidation import Optimizer, Plan, check_optimizer
+from liquidity.schedules._rows import NO_HEDGES, Costs, Rows, difference
+from liquidity.solver import Proven, daily_optimum
 
 # The first try has this many times the days of the constant rates, or more if trades are few.
 _SPARE, _FEW_TRADES, _A_YEAR = 2, 2500, 250
@@ -24,72 +18,17 @@ _DEFAULTS = Optimizer()
 A_TIE = 1e-6  # share of the cost
 
 
-def daily_problem(held: PositionArrays, optimizer: Optimizer, days: int) -> DailyProblem:
-    """With exposures that are not yet multiplied by gamma."""
-    if type(optimizer.impact) is not ImpactModel:
-        raise InputError(
-            "A schedule's proof holds only for ImpactModel, whose daily cost is known to be convex",
-            "For a model of your own, use Optimizer.solve.",
-        )
-    limits = liquidation_of(held, optimizer).limits
-    with np.errstate(divide="ignore"):
-        fastest = 1 / np.minimum(limits.shortest, limits.longest)
-    return DailyProblem(
-        impact=latent_book_curve(optimizer.impact, held),
-        floor=held.sizes * held.bonds.half_spread,
-        exposure=held.exposures(optimizer.penalty.price_weighted),
-        coupling=held.coupling,
-        fastest=fastest,
-        deadlines=limits.longest,
-        days=days,
-    )
-
-
-def best_trades(held: PositionArrays, optimizer: Optimizer, start: Floats) -> tuple[Floats, float]:
-    """Shares by position and day, and the lower bound. `start` is constant-rate times."""
-    needed, room = math.ceil(start.max()), MOST_CELLS // len(start)
-    if needed > room:
-        raise InputError(
-            f"A schedule of {len(start):,} positions over {needed:,} days is past the limit of "
-            f"{MOST_CELLS:,} trades",
-            f"Give a deadline of {room:,} days or less, or use optimize.",
-        )
-    problem = daily_problem(held, optimizer, needed)
+def best_trades(rows: Rows, start: Floats) -> Proven:
+    """`start` is constant-rate times for the positions. The trades end with the last one."""
+    needed, count = math.ceil(start.max()), len(rows.units)
+    room, problem = rows.room_for(needed), rows.problem(needed)
     days = min(
-        max(_SPARE * needed, min(_FEW_TRADES // len(start), _A_YEAR)),
+        max(_SPARE * needed, min(_FEW_TRADES // count, _A_YEAR)),
         math.ceil(problem.deadlines.max()),
         room,
     )
-    exposure = optimizer.penalty.gamma * problem.exposure
-    found = daily_optimum(evolve(problem, days=days, exposure=exposure), start)
-    return found.trades[:, : np.flatnonzero(found.trades.any(axis=0))[-1] + 1], found.bound
-
-
-@frozen(eq=False)
-class Costs:
-    """Of some trades, in currency."""
-
-    direct: Floats  # by position and day
-    penalties: Floats  # each position's share
-    pnl_deviation: float
-
-    @property
-    def total(self) -> float:
-        return float(self.direct.sum() + self.penalties.sum())
-
-
-def costs_of(held: PositionArrays, optimizer: Optimizer, trades: Floats) -> Costs:
-    problem, holdings = daily_problem(held, optimizer, trades.shape[1]), holdings_of(trades)
-    contributions = (holdings * problem.covariances(holdings)).sum(axis=1)
-    variance = problem.variance(trades)
-    penalty = optimizer.penalty.charge(variance)
-    shares = contributions / variance * penalty if variance else np.zeros(len(trades))
-    return Costs(problem.direct_costs(trades), shares + 0.0, math.sqrt(variance))
-
-
-def difference(cost: float, other: float) -> float:
-    """With rounding's leftovers shown as 0."""
-    return 0.0 if math.isclose(cost, other, rel_tol=1e-12) else cost - other
+    found = daily_optimum(evolve(problem, days=days), np.append(start, np.ones(count - len(start))))
+    return evolve(found, trades=found.trades[:, : np.flatnonzero(found.trades.any(axis=0))[-1] + 1])
 
 
 @frozen(kw_only=True)
@@ -116,6 +55,25 @@ class PositionSchedule:
 
 
 @frozen(kw_only=True)
+class HedgeSchedule:
+    """One hedge's part of a schedule.
+
+    Attributes:
+        id, limit: As they were given.
+        peak_face: Its greatest holding; negative is short.
+        direct_cost, penalty: As in a plan.
+        trades: The face for each day from day 1. A positive one is a sale, and they sum to 0.
+    """
+
+    id: str
+    limit: float | None
+    peak_face: float
+    direct_cost: float
+    penalty: float
+    trades: tuple[float, ...] = field(repr=False)
+
+
+@frozen(kw_only=True)
 class Schedule:
     """Each day's trades, and the proof of how good they are. Amounts are in currency.
 
@@ -128,6 +86,8 @@ class Schedule:
         saving: constant_rate_cost - total_cost. It is negative if finishing within a day matters.
         positions: In the portfolio's order.
         portfolio, optimizer: What it was solved for.
+        hedges: In the order given. Their costs are in the totals.
+        unhedged_cost, hedge_saving: With hedges: the best total without them, and that less this.
     """
 
     total_cost: float
@@ -146,48 +106,57 @@ class Schedule:
     positions: tuple[PositionSchedule, ...] = field(repr=False)
     portfolio: Portfolio = field(repr=False)
     optimizer: Optimizer = field(repr=False)
-
-
-def tradable(portfolio: Portfolio) -> PositionArrays:
-    held = PositionArrays(portfolio)
-    if not held.rows.size:
-        raise InputError("Every face is 0, so there is nothing to schedule", "Give a position.")
-    return held
+    hedges: tuple[HedgeSchedule, ...] = ()
+    unhedged_cost: float | None = None
+    hedge_saving: float | None = None
 
 
 @np.errstate(all="ignore")
-def schedule(portfolio: Portfolio, optimizer: Optimizer = _DEFAULTS) -> Schedule:
+def schedule(
+    portfolio: Portfolio,
+    optimizer: Optimizer = _DEFAULTS,
+    *,
+    hedges: Mapping[str, float | None] = NO_HEDGES,
+) -> Schedule:
     """The optimum when each bond's rate may change from day to day.
 
-    `min_days` caps a day's trade at the position over `min_days`.
+    `min_days` caps a day's trade at the position over `min_days`. `hedges` are the ids of bonds of
+    the portfolio with a face of 0, each with the most face to hold, or None.
 
     Raises:
         InfeasibleError: The constraints cannot all hold.
         SolverError: No schedule was proven to be within 0.1% of the best.
     """
-    held, plan = tradable(portfolio), check_optimizer(optimizer).solve(portfolio)
-    trades, bound = best_trades(held, optimizer, plan.days[held.rows])
-    costs = costs_of(held, optimizer, trades)
-    direct = costs.direct.sum(axis=1)
+    alone = Rows(portfolio, check_optimizer(optimizer))
+    rows, plan = Rows(portfolio, optimizer, hedges) if hedges else alone, optimizer.solve(portfolio)
+    best = unhedged = best_trades(alone, plan.days[alone.held.rows])
+    if hedges:
+        best = best_trades(rows, plan.days[alone.held.rows])
+        if unhedged.cost <= best.cost:
+            best.trades = np.pad(unhedged.trades, ((0, len(hedges)), (0, 0)))
+    held, costs, faces = alone.held, rows.costs(best.trades), rows.faces_of(best.trades)
+    trades, direct = best.trades[rows.positions], costs.direct[rows.positions].sum(axis=1)
     days = trades.shape[1] - np.argmax(trades[:, ::-1] > 0, axis=1)
+    penalties = costs.penalties[rows.positions]
     columns: dict[str, Floats] = {
         "direct_cost": direct,
-        "penalty": costs.penalties,
-        "total_cost": direct + costs.penalties,
-        "cost_bp": 1e4 * (direct + costs.penalties) / held.values,
+        "penalty": penalties,
+        "total_cost": direct + penalties,
+        "cost_bp": 1e4 * (direct + penalties) / held.values,
         "participation": trades.max(axis=1) * held.sizes / held.bonds.adv,
     }
+    unhedged_cost = alone.costs(unhedged.trades).total if hedges else None
     return Schedule(
         total_cost=costs.total,
-        direct_cost=float(direct.sum()),
+        direct_cost=float(costs.direct.sum()),
         penalty=float(costs.penalties.sum()),
         cost_bp=1e4 * costs.total / plan.gross_value,
         gross_value=plan.gross_value,
         pnl_deviation=costs.pnl_deviation,
         median_days=float(np.median(days)),
         max_days=int(days.max()),
-        lower_bound=bound,
-        gap=costs.total / bound - 1,
+        lower_bound=best.bound,
+        gap=costs.total / best.bound - 1,
         constant_rate_cost=plan.total_cost,
         saving=difference(plan.total_cost, costs.total),
         notes=(*plan.notes, *_notes(held, optimizer, plan, costs.total)),
@@ -196,11 +165,30 @@ def schedule(portfolio: Portfolio, optimizer: Optimizer = _DEFAULTS) -> Schedule
             id=portfolio.ids,
             face=portfolio.faces,
             days=held.in_input_order(days).astype(int),
-            trades=map(tuple, held.in_input_order(trades * held.faces[:, None] + 0.0).tolist()),
+            trades=map(tuple, (faces * (portfolio.faces != 0)[:, None] + 0.0).tolist()),
             **{name: held.in_input_order(column) for name, column in columns.items()},
         ),
         portfolio=portfolio,
         optimizer=optimizer,
+        hedges=_hedges(rows, hedges, costs, faces),
+        unhedged_cost=unhedged_cost,
+        hedge_saving=unhedged_cost and difference(unhedged_cost, costs.total),
+    )
+
+
+def _hedges(
+    rows: Rows, limits: Mapping[str, float | None], costs: Costs, faces: Floats
+) -> tuple[HedgeSchedule, ...]:
+    places = [rows.held.portfolio.ids.index(name) for name in limits]
+    held = -np.cumsum(faces[places], axis=1)
+    return records(
+        HedgeSchedule,
+        id=limits,
+        limit=[None if limit is None else float(limit) for limit in limits.values()],
+        peak_face=held[np.arange(len(places)), np.abs(held).argmax(axis=1)] + 0.0,
+        direct_cost=rows.held.in_input_order(costs.direct.sum(axis=1))[places],
+        penalty=rows.held.in_input_order(costs.penalties)[places],
+        trades=map(tuple, faces[places].tolist()),
     )
 
 

@@ -5,9 +5,10 @@ bonds, and a first axis, where there is one, over candidate plans that are worke
 """
 
 from liquidity.solver.correlation import CorrelationOperator, DenseOperator, FactorOperator
-from liquidity.solver.daily.optimum import MOST_CELLS, daily_optimum
+from liquidity.solver.daily.optimum import MOST_CELLS, Proven, daily_optimum
 from liquidity.solver.daily.problem import DailyProblem, holdings_of
 from liquidity.solver.daily.sale_limits import SaleLimits
+from liquidity.solver.daily.searches import least_tracking, with_least_totals
 from liquidity.solver.direct import ImpactCurve, LatentBookCurve, SampledCurve
 from liquidity.solver.groups import GroupedOperator, Grouping
 from liquidity.solver.joint import individual_optimum, joint_optimum

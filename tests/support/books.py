@@ -104,6 +104,8 @@ def credit_book(size, seed, short_share=0.3, scale=1, with_hedges=False):
     if with_hedges:
         bonds += [Bond("Future", 1e11, 0.058, 110, 0.00015), Bond("Index", 1e10, 0.013, 101, 2e-4)]
         common = np.vstack([common, [[0.99], [0.85]] * np.eye(11)[[0, 2]]])
-        faces, issuers, of_issuer = (np.append(each, [0, 0]) for each in (faces, issuers, of_issuer))
+        faces, issuers, of_issuer = (
+            np.append(each, [0, 0]) for each in (faces, issuers, of_issuer)
+        )
     grouped = GroupFactors(issuers, of_issuer)
     return Portfolio(bonds, faces, FactorCorrelation(common, grouped=grouped))

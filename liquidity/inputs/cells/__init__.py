@@ -89,6 +89,7 @@ from liquidity.inputs.cells.terms_vocabulary import TERMS_HEADINGS
 from liquidity.inputs.cells.vocabulary import (
     ANY_HOLDINGS,
     CLUES,
+    HEDGES,
     HOLDINGS,
     MARKET,
     OWN_DAYS,

@@ -176,12 +176,20 @@ ANOTHER_FIGURE = re.compile(
     r"outstanding|per share|at source|einstand\w*|kauf\w*|buchwert|achat|revient|carico|coste?o?)\b"
 )
 OWN_DAYS = {**LABEL_HEADINGS, "days": "days"}
-# Only a fund's tests and a blotter read these columns of the positions.
+# Only a fund's tests, a blotter and a sale read these columns of the positions.
 OWN_TERMS = {
     "tolerance": "tolerance, price tolerance",
     "settlement_lag": "settlement lag, settle lag, settlement days",
     "link": "link, trade link",
     "lot": "lot, lot size, round lot",
+    "do_not_sell": "do not sell, dont sell, don t sell, no sell, no sale, not for sale, locked, "
+    "restricted from sale",
+}
+HEDGES = {
+    **MARKET,
+    "limit": "limit, face limit, limit face, max face, maximum face, position limit",
+    "lot": "lot, lot size, contract size, contract face",
+    "currency": "currency, ccy",
 }
 SCENARIOS = {
     "scenario": "scenario, scenarios, scenario name",

@@ -4,6 +4,7 @@ from liquidity.inputs.readers.correlation_layout import own_labels
 from liquidity.inputs.readers.correlations import read_correlation
 from liquidity.inputs.readers.days import holidays_in, read_days
 from liquidity.inputs.readers.fund import as_fund, stated_balance
+from liquidity.inputs.readers.hedges import HedgeTable
 from liquidity.inputs.readers.histories.daily import find_long, read_daily
 from liquidity.inputs.readers.histories.entries import FIGURES, HistoryFigure
 from liquidity.inputs.readers.histories.trades import find_trades, read_trade_table
@@ -22,7 +23,7 @@ from liquidity.inputs.readers.holdings.complete import (
 from liquidity.inputs.readers.holdings.find import AT_SOURCE, SOURCE_RATE, holds_positions
 from liquidity.inputs.readers.holdings.market import find_market, has_market
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns, Remarks
-from liquidity.inputs.readers.holdings.overrides import read_lots
+from liquidity.inputs.readers.holdings.overrides import Lots, read_locks, read_lots
 from liquidity.inputs.readers.holdings.own_dates import holds_dates, stored_date
 from liquidity.inputs.readers.holdings.read import Holdings, with_unused_reworded
 from liquidity.inputs.readers.scenarios import SCENARIO_COLUMNS, header_of, read_scenario_table

@@ -32,12 +32,15 @@ class Stated:
     doubt: Problem | None = None
 
 
-def as_fund(positions: Positions, portfolio: Portfolio, settings: Mapping[str, Any]) -> Fund:
+def as_fund(
+    positions: Positions, portfolio: Portfolio, settings: Mapping[str, Any], *also_read: str
+) -> Fund:
+    """`also_read` are the meanings of other columns that are no mere tags."""
     holdings, stated = positions.holdings, stated_balance(positions.holdings, settings)
     if stated.doubt:
         raise error_of([stated.doubt])
     reading = ReadOptions.among(settings)
-    own = PositionOverrides(positions, reading, ["tolerance", "settlement_lag", "link"])
+    own = PositionOverrides(positions, reading, ["tolerance", "settlement_lag", "link", *also_read])
     tags = {_tag_name(c): _tag_values(holdings, c) for c in holdings.tags}
     by_meaning = {c.meaning: tags[_tag_name(c)] for c in holdings.tags if c.meaning}
     model = positions.from_terms.model if positions.from_terms else None

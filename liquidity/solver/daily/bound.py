@@ -19,7 +19,7 @@ _ROUNDING = 1e-11  # of the bound's terms: far more than floats can lose
 
 @frozen(eq=False, kw_only=True)
 class Prices:
-    """Charges in currency, which sum to no more than `of_limits` on any schedule that is allowed."""
+    """Charges in currency, which sum to at most `of_limits` on any schedule that is allowed."""
 
     of_holdings: Floats | float = 0.0  # for a share that is held at each edge
     of_unsold: Floats | float = 0.0  # in a sale: for 1 - total

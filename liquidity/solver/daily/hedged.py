@@ -25,7 +25,8 @@ class HedgedPoint(InteriorPoint):
         selling = self._start_selling(start, totals, _ROOM)
         self._fixed[hedges] = 0
 
-        is_open, weights = selling.live.any(axis=0)[hedges], self._weights[hedges]
+        is_open: Floats = selling.live[:, hedges].max(axis=0).astype(np.float64)
+        weights = self._weights[hedges]
         most = is_open * np.minimum(problem.most[hedges], _ROOM)
         self._buying = Trading(problem, hedges, start[hedges], most, weights)
         limits = is_open[:, 1:] * np.minimum(problem.hedge_limits, _ROOM)[:, None]

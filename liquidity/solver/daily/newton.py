@@ -39,7 +39,7 @@ class NewtonSystem:
         )
 
     def prepare(self, is_banded: bool) -> None:
-        """`is_banded` factors the whole system: bonds^3 * days of work, but no hedge is too close."""
+        """`is_banded` factors all of it: bonds^3 * days of work, but no hedge is too close."""
         whole = self._matrix.whole(self._problem.coupling) if is_banded else None
         self._precondition = whole or self._matrix.by_factors(self._problem.loadings)
 
@@ -98,7 +98,9 @@ class SaleSystem(NewtonSystem):
         scaled = normal / np.outer(sizes, sizes) + _REDUNDANT * np.eye(len(rows))
         self._inverse = np.linalg.inv(scaled) / np.outer(sizes, sizes)
 
-    def solve_for(self, by_day: Floats, at_the_end: Floats, wanted: Floats) -> tuple[Floats, Floats]:
+    def solve_for(
+        self, by_day: Floats, at_the_end: Floats, wanted: Floats
+    ) -> tuple[Floats, Floats]:
         """The step, and the change in each condition's price."""
         right = np.append(self._right(by_day, self._at_the_end(at_the_end)), 0 * wanted)
         missing = wanted - self._rows @ self._step[:, -1] + self._gives * self._changes

@@ -39,14 +39,15 @@ class Proven:
         return self.cost * (1 - share) <= self.bound
 
 
-def daily_optimum(problem: DailyProblem, days: Floats) -> Proven:
-    """`days` are constant-rate times that keep the constraints and fit in `problem.days`."""
+def daily_optimum(problem: DailyProblem, days: Floats, known: Proven | None = None) -> Proven:
+    """`days` are constant-rate times that fit in `problem.days`. `known` trades are allowed."""
     start = problem.at_constant_rates(days)
-    is_allowed = not problem.sale or problem.sale.allows(np.ones(len(days)), problem.coupling)
     scale = problem.cost(start)
     # With an endless smoothing the tangent is flat: the bound for a book that bears no risk.
     riskless = 0 if problem.sale else lower_bound(problem, start, math.inf)
-    best = Proven(start, scale if is_allowed else math.inf, riskless)
+    best = Proven(start, math.inf if problem.sale else scale, riskless)
+    if known and known.cost < best.cost:
+        best.trades, best.cost = known.trades, known.cost
     longest = min(math.ceil(problem.deadlines.max()), MOST_CELLS // len(days))
     while not best.is_within(_EXPECTED_GAP):  # Where times tie, the start is the shortest.
         needs_more_days = _improve(problem, problem.at_constant_rates(days), best, scale)

@@ -49,7 +49,8 @@ class Pair:
 
     def split(self, step: Floats, slopes: Floats) -> Floats:
         """Each part's step."""
-        parts, exchange = self.shares * step, self.exchange_rate * (slopes[1] - slopes[0])
+        parts: Floats = self.shares * step
+        exchange = self.exchange_rate * (slopes[1] - slopes[0])
         parts[0] += exchange
         parts[1] -= exchange
         return parts

@@ -1,5 +1,7 @@
 """What a sale must keep to. Each row's total is chosen, and a total of 1 is its pro-rata slice."""
 
+from typing import Self
+
 import numpy as np
 from attrs import frozen
 
@@ -23,6 +25,17 @@ class SaleLimits:
     neutral: float = 1.0
     tracking_charge: float = 0.0  # currency, for the square of that deviation
 
+    @classmethod
+    def fixed(cls, totals: Floats) -> Self:
+        none, no_conditions = np.zeros(len(totals)), np.zeros((0, len(totals)))
+        limits = {
+            "weights": no_conditions,
+            "amounts": np.zeros(0),
+            "exposure": none,
+            "values": none,
+        }
+        return cls(least=totals, most=totals, neutral=1.0, tracking_charge=0.0, **limits)
+
     def tracking_slope(self, unsold: Floats, coupling: CorrelationOperator) -> Floats:
         """Half the gradient of the squared deviation."""
         return self.exposure * coupling.times(self.exposure * unsold)
@@ -40,6 +53,25 @@ class SaleLimits:
             and (totals <= self.most * (1 + _ROUNDING)).all()
             and max(self.tracking(totals, coupling), self.shift(totals)) <= 1 + _ROUNDING
         )
+
+    def any_totals(self) -> Floats | None:
+        """Some that keep to all but the limit on tracking error; None if there are none."""
+        from scipy.optimize import linprog  # slow to import
+
+        if (self.least > self.most * (1 + _ROUNDING)).any():
+            return None
+        # The unknowns are each total's excess over the nearest to neutral, and its shortfall.
+        base, scale = np.clip(self.neutral, self.least, self.most), len(self.least)
+        room = np.maximum(np.append(self.most - base, base - self.least), 0)
+        found = linprog(
+            np.ones(len(room)),
+            A_ub=np.tile(self.values, (1, 2)),
+            b_ub=[1 - self.shift(base)],
+            A_eq=scale * np.hstack([self.weights, -self.weights]),
+            b_eq=scale * (self.amounts - self.weights @ base),
+            bounds=[(0, most) for most in room.tolist()],
+        )
+        return None if found.x is None else base + found.x[:scale] - found.x[scale:]
 
     def balanced(self, totals: Floats, dust: float) -> Floats:
         """Totals within `dust` of a bound are put on it, and the rest make up the conditions."""

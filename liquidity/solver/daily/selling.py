@@ -22,7 +22,8 @@ _TRACKING, _SHIFT = 0, 1  # places among the conditions
 
 class SalePoint(InteriorPoint):
     def _parts(self, start: Floats) -> list[Parts]:
-        assert (limits := self._problem.sale)
+        limits = self._problem.sale
+        assert limits
         self._limits, room = limits, limits.most - limits.least
         room = room * (room > NO_ROOM)
         inside = INSIDE * np.minimum(room, 1)

@@ -76,5 +76,5 @@ def _hedges_without(dust: float, problem: DailyProblem, trades: Floats) -> Float
     latest = np.maximum.accumulate(days * (np.abs(trades) > dust), axis=1)
     kept = np.take_along_axis(held, latest, axis=1) * (latest < latest[:, -1:])
     tidy = -np.diff(kept, axis=1, prepend=0)
-    is_allowed = (np.abs(tidy) <= problem.most[problem.hedges] * _PAST_ROUNDING).all(axis=1)
-    return np.where(is_allowed[:, None], tidy, -np.diff(held, axis=1)) + 0.0
+    is_allowed = np.abs(tidy) <= problem.most[problem.hedges] * _PAST_ROUNDING
+    return np.where(is_allowed.all(axis=1, keepdims=True), tidy, -np.diff(held, axis=1)) + 0.0

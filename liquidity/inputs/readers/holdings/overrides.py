@@ -1,4 +1,4 @@
-"""Columns in which a position has its own tolerance, settlement lag, link or lot.
+"""Columns in which a position has its own tolerance, settlement lag, link, lot or lock.
 
 Only the commands that need one read it, so that to the others it is a column like any other.
 """
@@ -32,6 +32,7 @@ from liquidity.quantities import Quantity, plain
 _NUMBERS = {q.name: q for q in (quantities.TOLERANCE, quantities.SETTLEMENT_LAG, quantities.LOT)}
 _NUMBERS[SOURCE_RATE] = Quantity(SOURCE_RATE, "Give the rate that converted the face.", above=0)
 _EASILY_MISSPELT = ("tolerance", "settlement_lag")
+_MARKED, _UNMARKED = ("yes", "y", "true", "1", "x"), ("", "no", "n", "false", "0")
 
 
 class PositionOverrides:
@@ -205,3 +206,14 @@ def read_lots(
         notes.append("With no exchange rates, lots and local_face are in the book's currency.")
     faces = [rate * (lot or usual) for rate, lot in zip(rates, given, strict=True)]
     return Lots(own.noted(portfolio, "were not used"), faces, rates, notes)
+
+
+def read_locks(positions: Positions, reading: ReadOptions) -> list[str]:
+    """The ids that are marked as not to be sold."""
+    own, holdings = PositionOverrides(positions, reading, ["do_not_sell"]), positions.holdings
+    marks, problems = [(text or "").casefold() for text in own.texts("do_not_sell")], Problems()
+    for holding, mark in zip(holdings.held.values(), marks, strict=True):
+        if mark not in (*_MARKED, *_UNMARKED):
+            problems.add(f"do_not_sell is {mark!r:.40}", "Give yes or no.", holdings.where(holding))
+    problems.raise_if_any()
+    return [bond.id for bond, mark in zip(positions.bonds, marks, strict=True) if mark in _MARKED]

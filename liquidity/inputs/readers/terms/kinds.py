@@ -38,12 +38,16 @@ _BY_LABEL = (
 _OF_A_COMPANY = words("corp(orate)?|high.yield|covered|municipal|mun")
 
 
+def class_named(text: str) -> MarketClass | None:
+    return _CLASSES.get(plain(text))
+
+
 def stated_class(terms: TermsColumns, line: Line) -> MarketClass | None:
     """Under another heading, only a name such as rate_swap is surely one of the model's own."""
     if text := terms.text(line.row, "market_class"):
-        return _CLASSES.get(plain(text))
+        return class_named(text)
     text = terms.table.text(line.row, "asset_class")
-    return _CLASSES.get(plain(text)) if "_" in text else None
+    return class_named(text) if "_" in text else None
 
 
 def take_stated_classes(ledger: Ledger, terms: TermsColumns) -> None:

@@ -1,0 +1,125 @@
+"""The cheapest sale: its trades, its blotter, its fairness, and its cost against tracking error."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from attrs import evolve
+
+from liquidity import inputs, schedules
+from liquidity.analyses.declaration import Argument, analysis, totals_named
+from liquidity.analyses.trading import HOLIDAYS, ORDERS, dated_orders
+from liquidity.errors import Use, phrase
+from liquidity.fund import Fund
+from liquidity.inputs import Case, Setting, Source
+from liquidity.liquidation import Optimizer
+from liquidity.progress import Progress
+from liquidity.schedules import Sale, SaleTerms
+from liquidity.tables import Record, Result, pick
+
+_TOTALS = (
+    *("total_cost", "direct_cost", "penalty", "cost_bp", "pnl_deviation"),
+    *("amount", "redemption", "from_cash", "pro_rata_cost", "saving", "lower_bound", "gap"),
+    *("min_trade_cost", "tracking_error", "weight_shift", "position_count"),
+)
+_SOLD = ("id", "face", "sold", "direct_cost", "weight_before", "weight_after")
+_SHAPE = ("net_assets", "duration", "bid_ask", "illiquid_share")
+_CURVE = ("tracking_limit", "tracking_error", "total_cost", "direct_cost", "weight_shift")
+_SHARES = ("share_before", "share_pro_rata", "share_after")
+_USES = (
+    *(inputs.MODEL, inputs.CORRELATION_INPUT, inputs.FUND, "redemption", "horizon", inputs.SALE),
+    *(inputs.CAPACITY, inputs.CLASSIFYING, inputs.BLOTTER, "column_lot", "column_do_not_sell"),
+)
+_TABLES = {
+    "positions": ("id", "face", "sold", "trades"),
+    "fairness": ("fund", *_SHAPE),
+    "profile": ("bucket", *_SHARES),
+}
+_ORDERS_FILE = Argument(
+    Setting("blotter", "write the dated orders to this file"), "output", columns=ORDERS
+)
+_selling = partial(
+    analysis,
+    name="sell",
+    uses=_USES,
+    arguments=[HOLIDAYS],
+    totals=(*_TOTALS, "rounding_cost"),
+    by_position=_SOLD,
+    headlines=totals_named("total_cost", "saving"),
+)
+
+
+@_selling(help="the sale and its orders, with no curve", tables=_TABLES | {"orders": ORDERS})
+def sale_and_blotter(case: Case, holidays: Sequence[str | Source] = ()) -> Result:
+    fund, terms, optimizer, lots, notes = _asked(case)
+    sale = schedules.sell(fund, terms, optimizer, case.terms)
+    orders = dated_orders(case, sale, lots, holidays)
+    return Result(
+        tables={
+            "positions": [pick(p, _SOLD) | {"trades": list(p.trades)} for p in sale.positions],
+            **_fairness(sale),
+            **orders.tables,
+        },
+        totals=pick(sale, _TOTALS) | {"rounding_cost": orders.totals["rounding_cost"]},
+        notes=[*sale.notes, *notes, *orders.notes],
+        settings={"deadline": optimizer.deadline} | (orders.settings or {}),
+    )
+
+
+@analysis(
+    name="sell",
+    help="the cheapest sale's cost against its tracking error",
+    uses=_USES,
+    tables={"curve": _CURVE},
+)
+def sale_curve(case: Case, progress: Progress = None) -> Result:
+    points = schedules.sale_curve(*_asked(case)[:3], progress=progress)
+    return Result(tables={"curve": [pick(point, _CURVE) for point in points]})
+
+
+@_selling(
+    help="the cheapest way to raise cash, with a proof",
+    tables=_TABLES | {"curve": _CURVE, "orders": ORDERS},
+    arguments=[HOLIDAYS, _ORDERS_FILE],
+    in_brief=sale_and_blotter,
+)
+def sell(
+    case: Case,
+    holidays: Sequence[str | Source] = (),
+    blotter: Path | None = None,
+    progress: Progress = None,
+) -> Result:
+    sale = sale_and_blotter(case, holidays=holidays)
+    tables = {**sale.tables, **sale_curve(case, progress=progress).tables}
+    exports = {blotter: sale.table("orders")} if blotter else {}
+    return evolve(sale, tables=tables, exports=exports, columns={})
+
+
+def _asked(case: Case) -> tuple[Fund, SaleTerms, Optimizer, inputs.Lots, list[str]]:
+    fund, optimizer, notes = case.fund_to_sell, case.optimizer, list[str]()
+    lots = inputs.read_lots(case.positions, fund.portfolio, case.reading, case.setting("lot"))
+    locked = inputs.read_locks(case.positions, case.reading)
+    given = {setting.name: case.setting(setting.name) for setting in inputs.SALE}
+    # A flag takes the place of the other one that a workbook holds.
+    is_amount = "amount" in case.sources.settings or "redemption" not in case.sources.settings
+    given["amount"] = given["amount"] if is_amount else None
+    is_share = "redemption" in case.sources.settings or not given["amount"]
+    given["redemption"] = case.setting("redemption") if is_share else None
+    terms = SaleTerms(**{n: v for n, v in given.items() if v is not None}, do_not_sell=locked)
+    if "deadline" not in case.sources.settings and optimizer.deadline == Optimizer().deadline:
+        optimizer = evolve(optimizer, deadline=case.terms.horizon)
+        remark = "The sale's deadline is the horizon, {} days. For another, give {}."
+        notes.append(phrase(remark, f"{optimizer.deadline:g}", Use("deadline")))
+    return fund, terms, optimizer, lots, notes
+
+
+def _fairness(sale: Sale) -> dict[str, list[Record]]:
+    shapes = {"before": sale.before, "after pro rata": sale.pro_rata, "after the sale": sale.after}
+    by_bucket = zip(*(shape.profile for shape in shapes.values()), strict=True)
+    return {
+        "fairness": [{"fund": name} | pick(shape, _SHAPE) for name, shape in shapes.items()],
+        "profile": [
+            {"bucket": each[0].bucket} | dict(zip(_SHARES, (b.share for b in each), strict=True))
+            for each in by_bucket
+        ],
+    }

@@ -1,0 +1,176 @@
+"""A table of hedges: each one's id, its market data or its terms, and any limit."""
+
+import re
+from collections.abc import Sequence
+
+from attrs import evolve, frozen
+
+from liquidity import quantities
+from liquidity.book import DEFAULT_BID_ASK, DEFAULT_PRICE, Bond, BondTerms, MarketClass, Quote
+from liquidity.errors import InputError, Note, Place, Problems, list_names, located
+from liquidity.inputs.cells import (
+    HEDGES,
+    LABELS,
+    Grid,
+    Label,
+    ReadOptions,
+    Row,
+    Table,
+    find_table,
+    is_missing,
+    label_of,
+    with_headings,
+)
+from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns, Remarks
+from liquidity.inputs.readers.terms import dates
+from liquidity.inputs.readers.terms.columns import TermsColumns
+from liquidity.inputs.readers.terms.futures import Contract, contract_of
+from liquidity.inputs.readers.terms.kinds import class_named
+from liquidity.market import Instrument, MarketModel, future_price
+
+_AN_INDEX = re.compile(r"\b(cdx|itraxx)", re.IGNORECASE)
+_MOST_HEDGES = 200
+_DEFAULTS = {"price": DEFAULT_PRICE, "bid_ask": DEFAULT_BID_ASK}
+
+
+@frozen(kw_only=True)
+class HedgeRow:
+    label: Label
+    row: Row
+    where: Place
+    given: dict[str, float]  # its market data
+    limit: float | None
+    lot: float | None
+    contract: Contract | None
+
+
+class HedgeTable:
+    def __init__(self, grid: Grid, reading: ReadOptions, days_per_year: float) -> None:
+        reading = evolve(reading, column={})  # Those are the headings of the positions.
+        table = find_table(grid, HEDGES, lambda found: not LABELS.isdisjoint(found), reading)
+        if not (table and table.rows) or len(table.rows) > _MOST_HEDGES:
+            raise InputError(
+                with_headings(f"{grid.source} is not a table of 1 to {_MOST_HEDGES} hedges", grid),
+                "Give a column headed id, with adv and volatility or with terms, and any limit.",
+            )
+        problems, remarks = Problems(), Remarks()
+        numbers, notes = table.numbers(reading, problems)
+        self._table, self._terms = table, TermsColumns(table, {}, numbers.mark)
+        self._order, self._days_per_year = reading.date_order, days_per_year
+        rows = [row for row in table.rows if table.require_in_line(row, problems)]
+        labels = [label_of(table, row) for row in rows]
+        places = [grid.where(row, label.shown) for row, label in zip(rows, labels, strict=True)]
+        keys = range(len(rows))
+        values = Columns(table, numbers, rows, keys, places.__getitem__, remarks).market(
+            days_per_year
+        )
+        for name, quantity in {"limit": quantities.HEDGE_LIMIT, "lot": quantities.LOT}.items():
+            column = table.columns.get(name)
+            found = column and numbers.column(rows, column, quantity, places.__getitem__).numbers
+            values[name] = found or [None] * len(rows)
+        _require_ids(labels, places, problems)
+        problems.raise_if_any()
+
+        self.rows = [
+            HedgeRow(
+                label=labels[key],
+                row=rows[key],
+                where=places[key],
+                given={n: v for n in MARKET_NAMES if (v := values[n][key]) is not None},
+                limit=values["limit"][key],
+                lot=values["lot"][key],
+                contract=contract_of(f"{labels[key].id} {labels[key].name}".strip(), "", ""),
+            )
+            for key in keys
+        ]
+        on_units = [f"In {grid.source}, {text}." for text in remarks.texts()]
+        self.notes = [*table.notes, *notes, *on_units, *self._on_unused(table)]
+
+    def _on_unused(self, table: Table) -> list[str]:
+        for column in table.headed_like("limit", "max", "cap")[: "limit" not in table.columns]:
+            fault = f"no column gives limit, but one is headed {column.heading!r}"
+            raise InputError(fault, "Head it limit, as a face, or rename it.", table.source)
+        of_terms = {column.place for some in self._terms.found.values() for column in some}
+        unused = [repr(c.heading) for c in table.unused() if c.place not in of_terms]
+        return [f"Columns of {table.source} that were not used: {list_names(unused)}."] * bool(
+            unused
+        )
+
+    def bond(self, hedge: HedgeRow, listed: Bond | None) -> Bond:
+        """From its market data alone. `listed` is the bond of that id that has a face of 0."""
+        if listed:
+            return evolve(listed, **hedge.given)  # type: ignore[arg-type]
+        for name in (name for name in MARKET_NAMES if name not in hedge.given):
+            if name not in _DEFAULTS:
+                remedy = "Give it. It can be estimated only where the book's market is from terms."
+                raise InputError(f"{name} is not given", remedy, hedge.where)
+            remark = f"No {name} was given for the hedge {hedge.label.id}, so {_DEFAULTS[name]:g}"
+            self.notes.append(Note.caveat(f"{remark} is used."))
+        market = ((_DEFAULTS | hedge.given)[name] for name in MARKET_NAMES)
+        return Bond(hedge.label.id, *market, days_per_year=self._days_per_year)
+
+    def instrument(self, hedge: HedgeRow, model: MarketModel) -> Instrument:
+        row, columns, contract = hedge.row, self._terms, hedge.contract
+        kind, price = self._class_of(hedge), hedge.given.get("price")
+        currency = (contract and contract.currency) or self._table.text(row, "currency").upper()
+        duration, maturity = columns.years(row, "duration"), None
+        if kind == "bond_future" and contract and contract.years:
+            maturity = dates.years_after(model.as_of, contract.years)
+            if price is None and currency == "USD":
+                price = future_price(model, contract.years, currency)
+        elif (cell := columns.cell(row, "maturity")) != "":
+            order, _ = dates.order_of([cell], self._order, model.currency)
+            maturity = dates.maturity_from(cell, order, model.as_of)
+            maturity = maturity or dates.years_after(
+                model.as_of, columns.years(row, "maturity") or 0
+            )
+        if not (maturity and maturity > model.as_of) and not duration and kind != "rate_future":
+            fault = "the hedge has no maturity to come, and no duration, so no correlation"
+            raise InputError(fault, "Give one of them, or a table of correlations.", hedge.where)
+        coupon, spread = (
+            columns.rates([row], n, model.currency, [False])[0] for n in ("coupon", "spread")
+        )
+        if (
+            spread is None
+            and kind == "credit_index"
+            and re.search(r"hy\b|high.yield|xover|crossover", hedge.label.shown, re.I)
+        ):
+            spread = model.parameters["high_yield_spread"]
+        named = {name: columns.text(row, name) for name in ("issuer", "sector")}
+        with located(str(hedge.where)):
+            terms = BondTerms(
+                hedge.label.id,
+                kind,
+                maturity,
+                coupon=coupon,
+                currency=currency,
+                issuer=named["issuer"],
+                sector=named["sector"],
+            )
+            quote = Quote(price=price, duration=duration, spread=spread)
+        return Instrument(terms=terms, quote=quote, given=hedge.given)
+
+    def _class_of(self, hedge: HedgeRow) -> MarketClass:
+        stated = self._terms.text(hedge.row, "market_class")
+        if kind := class_named(stated):
+            return kind
+        if is_missing(stated) and _AN_INDEX.search(hedge.label.shown):
+            return "credit_index"
+        if is_missing(stated) and hedge.contract:
+            return "bond_future" if hedge.contract.years else "rate_future"
+        raise InputError(
+            f"market_class is {f'{stated!r:.40}' if stated else 'not given'}, so the hedge has no "
+            "correlation",
+            "Give one such as bond_future, rate_swap, credit_index or treasury; or a table of "
+            "correlations.",
+            hedge.where,
+        )
+
+
+def _require_ids(labels: Sequence[Label], places: Sequence[Place], problems: Problems) -> None:
+    seen = set()
+    for label, place in zip(labels, places, strict=True):
+        if not label.id or label.key in seen:
+            fault = "the hedge is listed twice" if label.id else "id is blank"
+            problems.add(fault, "Give each hedge one row, with an id of its own.", place)
+        seen.add(label.key)

@@ -1,0 +1,95 @@
+"""Why no sale keeps to its terms."""
+
+import math
+from decimal import ROUND_CEILING, Context
+
+import numpy as np
+
+from liquidity.arrays import dot
+from liquidity.errors import InfeasibleError, Problem, Use, phrase
+from liquidity.liquidation import rounded_up
+from liquidity.schedules._sale_terms import LOCKS, PACE, SHIFT, TRACKING, Raising
+from liquidity.solver import least_tracking
+
+_ROUNDING = 1e-12
+_BISECTIONS = 100
+_TO_SPARE = 1.005  # so that a sale is found when the least tracking error is typed back in
+
+
+def require_enough(raising: Raising) -> None:
+    """The most comes from selling every long as fast as it may go, and buying back no short."""
+    longs, deadline = np.maximum(raising.values, 0), raising.rows.optimizer.deadline
+    needed, net_assets = raising.needed, raising.balance.net_assets
+
+    def is_enough(days: float) -> bool:
+        return dot(longs, raising.most(days)) >= needed * (1 - _ROUNDING)
+
+    if is_enough(deadline):
+        return
+    most = dot(longs, raising.most(deadline)) / needed * raising.share
+    fault = (
+        f"{raising.share * net_assets:,.0f} cannot be raised in {deadline:g} days: the most is "
+        f"{math.floor(most * net_assets):,}, or {math.floor(1e4 * most) / 100:.2f}% of net assets"
+    )
+    early, late = deadline, 1e15
+    if not is_enough(late):
+        remedy = "No deadline would do, since too much of the fund cannot be sold. Raise less."
+        raise InfeasibleError(Problem(fault, remedy), (), math.inf)
+    for _ in range(_BISECTIONS):
+        middle = math.sqrt(early * late)
+        early, late = (early, middle) if is_enough(middle) else (middle, late)
+    remedy = (
+        f"The earliest deadline is {rounded_up(late)} days, and a fair sale needs longer. Or raise "
+        f"less, or loosen {_worded(raising, [PACE])}."
+    )
+    raise InfeasibleError(Problem(fault, remedy), (), late)
+
+
+def conflict_in(raising: Raising) -> InfeasibleError | None:
+    """None if some sale does keep to the terms."""
+    terms = raising.terms
+    is_slow = (raising.problem.most.sum(axis=1) < 1 / raising.slice).any()
+    applies = {PACE: is_slow, LOCKS: raising.is_locked.any()} | dict.fromkeys(
+        raising.conditions, True
+    )
+    applies[SHIFT] = terms.max_weight_shift is not None
+    named = [name for name, does in applies.items() if does]
+    least = least_tracking(raising.limited(without=[TRACKING]), raising.annual_exposure)
+    if least is None:
+        spared = [TRACKING]
+        for name in named:  # What is left conflicts, and would not without any one of them.
+            if (sale := raising.limited([*spared, name]).sale) and sale.any_totals() is None:
+                spared.append(name)
+        causes = [name for name in named if name not in spared]
+        fault = f"No sale raises the amount within {_worded(raising, causes)}"
+        return _infeasible(raising, fault, "Loosen one of those, or raise less.")
+    if (error := _TO_SPARE * least / raising.stays) <= terms.tracking_error:
+        return None
+    is_slow = (raising.problem.most.sum(axis=1) < 1).any()
+    causes = [name for name in named if name != PACE or is_slow] or ["the amount"]
+    enough = f"{float(Context(3, ROUND_CEILING).create_decimal(1e4 * error)):g}bp"
+    return _infeasible(
+        raising,
+        f"A tracking_error of {1e4 * terms.tracking_error:g}bp conflicts with "
+        f"{_worded(raising, causes)}: the least is about {enough}",
+        phrase("Give {}, or loosen the others.", Use(TRACKING, enough)),
+    )
+
+
+def _worded(raising: Raising, names: list[str]) -> str:
+    optimizer, untraded = raising.rows.optimizer, raising.fund.untraded
+    paces = [name for name in ("max_participation", "min_days") if getattr(optimizer, name)]
+    locks = [
+        *([LOCKS] if raising.terms.do_not_sell else []),
+        *(["an adv of 0"] if untraded else []),
+    ]
+    words = {PACE: paces, LOCKS: locks}
+    return " and ".join(word for name in names for word in words.get(name, [name]))
+
+
+def _infeasible(raising: Raising, fault: str, remedy: str) -> InfeasibleError:
+    """Its earliest deadline is that of a pro-rata sale, which keeps to every limit but a lock."""
+    days = math.inf if raising.is_locked.any() else float(1 / raising.problem.fastest.min())
+    if raising.rows.optimizer.deadline < days < math.inf:
+        remedy = phrase("{} A pro-rata sale needs {} days.", remedy, rounded_up(days))
+    return InfeasibleError(Problem(fault, remedy), (), days)

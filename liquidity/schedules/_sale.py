@@ -1,0 +1,262 @@
+"""The cheapest way to raise an amount, and what it leaves to the investors who stay."""
+
+import math
+from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
+from attrs import evolve, field, frozen
+
+from liquidity.arrays import Floats, dot, records
+from liquidity.book import input_notes, positions_note
+from liquidity.errors import InfeasibleError, Note, NotedTuple, Problem, SolverError, Use, phrase
+from liquidity.fund import Fund, Terms, balance_notes, check_fund, market_values
+from liquidity.liquidation import Optimizer, check_optimizer
+from liquidity.progress import Progress, reporting
+from liquidity.quantities import TRACKING_ERROR, check_type, listed_or
+from liquidity.schedules._conflicts import conflict_in, require_enough
+from liquidity.schedules._fairness import FundShape, shape_after
+from liquidity.schedules._rows import difference
+from liquidity.schedules._sale_terms import Raising, SaleTerms
+from liquidity.solver import Proven, SaleLimits, daily_optimum, with_least_totals
+
+TRACKING_ERRORS = (0.0, 1e-4, 2e-4, 5e-4, 1e-3, 2e-3, 5e-3)
+_A_WEEK, _TERMS = Optimizer(deadline=5), Terms()
+_BINDS = 0.99  # of a limit
+
+
+@frozen(kw_only=True)
+class PositionSale:
+    """One position's part in a sale.
+
+    Attributes:
+        id, face: The position's.
+        sold: The face that is sold, or bought back. It has the sign of `face`.
+        direct_cost: Of that, in currency.
+        weight_before, weight_after: Its value over net assets.
+        trades: The face for each day to the deadline. They sum to `sold`.
+    """
+
+    id: str
+    face: float
+    sold: float
+    direct_cost: float
+    weight_before: float
+    weight_after: float
+    trades: tuple[float, ...] = field(repr=False)
+
+
+@frozen(kw_only=True)
+class Sale:
+    """Each day's sales, and the proof of how good they are. Amounts are in currency.
+
+    Attributes:
+        total_cost, direct_cost, penalty, pnl_deviation: As in a schedule. The risk is that of
+            differing from the pro-rata fund, until the deadline.
+        cost_bp: The total cost over the amount.
+        amount, redemption: What is paid out, and that over net assets.
+        from_cash: The cash's own share of the amount. The positions raise the rest, at mid prices.
+        lower_bound: No sale within the terms costs less, even without `min_trade`.
+        gap: total_cost / lower_bound - 1. Without `min_trade` it is at most 0.001.
+        min_trade_cost: With `min_trade`, the total cost less the bound.
+        pro_rata_cost: Of the best schedule that takes one share of all that may be sold; None if
+            that cannot finish in time.
+        saving: pro_rata_cost - total_cost.
+        tracking_error, weight_shift: As they are reached.
+        position_count: Of those that are traded.
+        before, pro_rata, after: The fund now, after a pro-rata sale, and after this one.
+        positions: In the portfolio's order.
+        fund, terms, optimizer: What it was solved for.
+    """
+
+    total_cost: float
+    direct_cost: float
+    penalty: float
+    pnl_deviation: float
+    cost_bp: float
+    amount: float
+    redemption: float
+    from_cash: float
+    lower_bound: float
+    gap: float
+    min_trade_cost: float | None
+    pro_rata_cost: float | None
+    saving: float | None
+    tracking_error: float
+    weight_shift: float
+    position_count: int
+    before: FundShape
+    pro_rata: FundShape
+    after: FundShape
+    notes: tuple[str, ...]
+    positions: tuple[PositionSale, ...] = field(repr=False)
+    fund: Fund = field(repr=False)
+    terms: SaleTerms = field(repr=False)
+    optimizer: Optimizer = field(repr=False)
+
+
+@np.errstate(all="ignore")
+def sell(
+    fund: Fund, terms: SaleTerms, optimizer: Optimizer = _A_WEEK, buckets: Terms = _TERMS
+) -> Sale:
+    """The cheapest sale by the optimiser's deadline. `buckets` are the terms of `classify`.
+
+    Raises:
+        InfeasibleError: The amount cannot be raised in time, or the limits conflict.
+        SolverError: No sale was proven to be within 0.1% of the best.
+    """
+    raising = _raising(fund, terms, optimizer)
+    rows, fund, pro_rata = raising.rows, raising.fund, _pro_rata(raising)
+    best = _cheapest(raising, pro_rata)
+    trades = _in_large_trades(raising, best) if terms.min_trade else best.trades
+    costs, totals, faces = rows.costs(trades), trades.sum(axis=1), rows.faces_of(trades)
+    sold, values, amount = (
+        faces.sum(axis=1),
+        market_values(fund),
+        raising.share * raising.balance.net_assets,
+    )
+    left = 1 - rows.held.in_input_order(totals * raising.slice)
+    pro_rata_cost = rows.costs(pro_rata.trades).total if pro_rata else None
+    return Sale(
+        total_cost=costs.total,
+        direct_cost=float(costs.direct.sum()),
+        penalty=float(costs.penalties.sum()),
+        pnl_deviation=costs.pnl_deviation,
+        cost_bp=1e4 * costs.total / amount,
+        amount=amount,
+        redemption=raising.share,
+        from_cash=raising.share * raising.balance.cash,
+        lower_bound=best.bound,
+        gap=costs.total / best.bound - 1 if best.bound else 0.0,
+        min_trade_cost=costs.total - best.bound if terms.min_trade else None,
+        pro_rata_cost=pro_rata_cost,
+        saving=None if pro_rata_cost is None else difference(pro_rata_cost, costs.total),
+        tracking_error=raising.tracking_error(totals),
+        weight_shift=raising.weight_shift(totals),
+        position_count=int(np.count_nonzero(totals)),
+        before=shape_after(fund, 1, 0, buckets, optimizer),
+        pro_rata=shape_after(fund, 1 - raising.slice, raising.share, buckets, optimizer),
+        after=shape_after(fund, left, raising.share, buckets, optimizer),
+        notes=tuple(_notes(raising, pro_rata, totals)),
+        positions=records(
+            PositionSale,
+            id=fund.portfolio.ids,
+            face=fund.portfolio.faces,
+            sold=sold,
+            direct_cost=rows.held.in_input_order(costs.direct.sum(axis=1)),
+            weight_before=values / raising.balance.net_assets,
+            weight_after=values * left / raising.stays + 0.0,
+            trades=map(tuple, faces.tolist()),
+        ),
+        fund=fund,
+        terms=terms,
+        optimizer=optimizer,
+    )
+
+
+def _raising(fund: Fund, terms: SaleTerms, optimizer: Optimizer) -> Raising:
+    check_type("terms", terms, SaleTerms, "SaleTerms(redemption=0.1)")
+    require_enough(raising := Raising(check_fund(fund), terms, check_optimizer(optimizer)))
+    return raising
+
+
+def _pro_rata(raising: Raising) -> Proven | None:
+    problem, may_sell = raising.problem, ~raising.is_locked
+    saleable = dot(raising.values, may_sell.astype(np.float64))
+    totals = np.where(may_sell, raising.needed / saleable if saleable else 1.0, 0.0)
+    if not ((totals >= 0) & (totals <= raising.most(problem.deadlines[0]) * (1 + 1e-12))).all():
+        return None
+    sale = None if np.allclose(totals, 1, rtol=1e-12, atol=0) else SaleLimits.fixed(totals)
+    return daily_optimum(evolve(problem, sale=sale), problem.deadlines)
+
+
+def _cheapest(raising: Raising, pro_rata: Proven | None) -> Proven:
+    problem = raising.limited()
+    limits = problem.sale
+    assert limits
+    is_allowed = pro_rata and limits.allows(pro_rata.trades.sum(axis=1), problem.coupling)
+    if pro_rata and is_allowed and (limits.least == limits.most).all():
+        return pro_rata
+    try:
+        return daily_optimum(problem, problem.deadlines, pro_rata if is_allowed else None)
+    except SolverError as failure:
+        raise conflict_in(raising) or failure from None
+
+
+def _in_large_trades(raising: Raising, best: Proven) -> Floats:
+    least = (raising.terms.min_trade or 0) / np.abs(raising.rows.units)
+    if (trades := with_least_totals(raising.limited(), best.trades, least)) is None:
+        fault = f"No sale was found with a min_trade of {raising.terms.min_trade:,.0f}"
+        remedy = phrase("Give a smaller one, or a greater {}.", Use("tracking_error"))
+        raise InfeasibleError(Problem(fault, remedy), (), math.inf)
+    return trades
+
+
+def _notes(raising: Raising, pro_rata: Proven | None, totals: Floats) -> list[str]:
+    held, optimizer = raising.rows.held, raising.rows.optimizer
+    notes = [*input_notes(held), *balance_notes(raising.fund), *raising.notes]
+    notes += positions_note(held, raising.is_locked, "Not to be sold, or never traded")
+    notes += positions_note(held, np.isfinite(held.deadlines), "A sale ignores these own deadlines")
+    notes += positions_note(held, totals * raising.slice > 1 - 1e-9, "Sold in full")
+    if abs(raising.slice / raising.share - 1) > 1e-3:
+        notes.append(
+            f"Part of the fund is unmodelled, so a pro-rata redemption of {raising.share:.2%} "
+            f"takes {raising.slice:.2%} of each position."
+        )
+    if not pro_rata:
+        notes.append(f"A pro-rata sale cannot be done in {optimizer.deadline:g} days.")
+    if raising.terms.min_trade:
+        notes.append(
+            Note.caveat(
+                "With min_trade this is the best that a search found. The bound is on sales of any "
+                "size, so no better one can save more than min_trade_cost."
+            )
+        )
+    return notes
+
+
+@frozen(kw_only=True)
+class SalePoint:
+    """The cheapest sale within one `tracking_limit`. The rest is as in a `Sale`."""
+
+    tracking_limit: float
+    tracking_error: float
+    total_cost: float
+    direct_cost: float
+    weight_shift: float
+
+
+@np.errstate(all="ignore")
+def sale_curve(
+    fund: Fund,
+    terms: SaleTerms,
+    optimizer: Optimizer = _A_WEEK,
+    *,
+    tracking_errors: Iterable[float] | None = None,
+    progress: Progress = None,
+) -> NotedTuple[SalePoint]:
+    """Cost against tracking error, without `min_trade`. A limit that no sale meets has no point.
+
+    By default the limits are the terms' own, and those from 0 to 50 bp until one is idle.
+    """
+    usual = sorted({*TRACKING_ERRORS, terms.tracking_error})
+    limits = [TRACKING_ERROR.check(e) for e in listed_or("tracking_errors", tracking_errors, usual)]
+    raising, points = _raising(fund, terms, optimizer), list[SalePoint]()
+    pro_rata, found = _pro_rata(raising), None
+    for limit in reporting(limits, progress):
+        is_idle = points and points[-1].tracking_error < _BINDS * points[-1].tracking_limit
+        if is_idle and tracking_errors is None and limit != terms.tracking_error:
+            continue
+        raising.terms = evolve(terms, tracking_error=limit)
+        with suppress(InfeasibleError):
+            found = _cheapest(raising, pro_rata)
+            costs, totals = raising.rows.costs(found.trades), found.trades.sum(axis=1)
+            point = SalePoint(
+                tracking_limit=limit,
+                tracking_error=raising.tracking_error(totals),
+                total_cost=costs.total,
+                direct_cost=float(costs.direct.sum()),
+                weight_shift=raising.weight_shift(totals),
+            )
+            points.append(point)
+    return NotedTuple(points, [])
