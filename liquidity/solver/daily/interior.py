@@ -4,6 +4,7 @@ A day's trade has two parts: one that pays only the floor, and one beyond it. Th
 out of the cost. Steps are in holdings, so trades keep their sum.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
@@ -86,6 +87,10 @@ class InteriorPoint:
     def gap(self) -> float:
         """In currency: how far from the optimum the method expects to be. It proves nothing."""
         return sum(dot(parts.slacks, parts.multipliers) for parts in self._sets)
+
+    @property
+    def is_lost(self) -> bool:
+        return not math.isfinite(self.gap)
 
     def _linearised(self) -> Steps:
         pair, slopes = self._selling.linearised()

@@ -8,7 +8,8 @@ from liquidity.solver.daily.preconditioners import Matrix, Operator
 from liquidity.solver.daily.problem import DailyProblem
 from liquidity.solver.daily.sale_limits import SaleLimits
 
-_ACCURACY = 1e-2  # of the residual: the next Newton step mends the rest
+# Of the residual. A first solve only predicts, and the next Newton step mends the second.
+_FIRST_ACCURACY, _ACCURACY = 0.3, 0.03
 _MAX_STEPS = 500
 _BOLDNESS = 0.9  # The square root's concavity is taken short, or a close hedge would overshoot.
 _REDUNDANT = 1e-10  # so that a condition may follow from the others
@@ -31,7 +32,7 @@ class NewtonSystem:
         covariances = problem.covariances(held)
         self._deviation = np.sqrt(max(dot(held, covariances), 0) + smoothing)
         self._risk_slope = covariances / self._deviation
-        self._step = np.zeros_like(held)
+        self._step, self._accuracy = np.zeros_like(held), _FIRST_ACCURACY
         lengths = np.append(problem.lengths, 0) / self._deviation
         at_edge = (lengths + np.roll(lengths, 1)) / 3
         self._matrix = Matrix(
@@ -46,7 +47,8 @@ class NewtonSystem:
     def solve(self, by_day: Floats, at_edges: Floats | float = 0.0) -> Floats:
         """The step, for these slopes in the trades and in the holdings. It starts from the last."""
         right = self._right(by_day, at_edges)
-        self._step = _conjugate_gradients(self._times, self._precondition, right, self._step)
+        self._step = _conjugate_gradients(self._times, self._precondition, right, self._step, self._accuracy)
+        self._accuracy = _ACCURACY
         return self._step
 
     def _right(self, by_day: Floats, at_edges: Floats | float) -> Floats:
@@ -105,7 +107,8 @@ class SaleSystem(NewtonSystem):
         right = np.append(self._right(by_day, self._at_the_end(at_the_end)), 0 * wanted)
         missing = wanted - self._rows @ self._step[:, -1] + self._gives * self._changes
         start = np.append(self._step, self._changes) + self._solved(0 * right, missing)
-        found = _conjugate_gradients(self._bordered_times, self._solved, right, start)
+        found = _conjugate_gradients(self._bordered_times, self._solved, right, start, self._accuracy)
+        self._accuracy = _ACCURACY
         self._step, self._changes = self._apart(found)
         return self._step, self._changes
 
@@ -132,7 +135,7 @@ class SaleSystem(NewtonSystem):
 
 
 def _conjugate_gradients(
-    times: Operator, precondition: Operator, right: Floats, step: Floats
+    times: Operator, precondition: Operator, right: Floats, step: Floats, accuracy: float
 ) -> Floats:
     direction = precondition(residual := right)
     size = enough = dot(right, direction)
@@ -140,7 +143,7 @@ def _conjugate_gradients(
         direction = precondition(residual := right - times(step))
         size = dot(residual, direction)
     for _ in range(_MAX_STEPS):
-        if not size > _ACCURACY**2 * enough:
+        if not size > accuracy**2 * enough:
             break
         curved = times(direction)
         length = size / (dot(direction, curved) + TINY)

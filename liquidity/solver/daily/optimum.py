@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from attrs import define, evolve
+from attrs import define, evolve, frozen
 
 from liquidity.arrays import Floats
 from liquidity.errors import SolverError
@@ -15,16 +15,28 @@ from liquidity.solver.daily.problem import DailyProblem
 from liquidity.solver.daily.selling import SalePoint
 from liquidity.solver.daily.tidy import tidied
 
+MOST_CELLS = 3_000_000  # bonds times days: under 500 bytes each to solve
 # Shares of the cost.
-_EXPECTED_GAP = 1e-7  # from which the bound is worth computing
-_PROVEN, _PROMISED = 3e-6, 1e-3
-_NEAR_ENOUGH = 5e-5  # not to start again, with the bonds in step
-_WORTH_MORE_DAYS = 3e-7
+_PROMISED = 1e-3
 _SMOOTHING = 3e-5  # as a deviation: the square root has no gradient at a perfect hedge
 
 _MAX_STEPS = {False: 35, True: 150}  # by whether the bonds move in step
 _FURTHER_STEPS = 4
-MOST_CELLS = 3_000_000  # bonds times days: under 500 bytes each to solve
+_SMALL_BOOK = 64  # rows: up to it, further digits take no time to speak of
+
+
+@frozen(kw_only=True)
+class _Gaps:
+    """Shares of the cost."""
+
+    expected: float  # from which the bound is worth computing
+    proven: float
+    near_enough: float  # not to start again, with the bonds in step
+    worth_more_days: float
+
+
+_TIGHT = _Gaps(expected=1e-7, proven=3e-6, near_enough=5e-5, worth_more_days=3e-7)
+_LOOSE = _Gaps(expected=1e-6, proven=1e-4, near_enough=2e-4, worth_more_days=2e-5)
 
 
 @define
@@ -49,8 +61,9 @@ def daily_optimum(problem: DailyProblem, days: Floats, known: Proven | None = No
     if known and known.cost < best.cost:
         best.trades, best.cost = known.trades, known.cost
     longest = min(math.ceil(problem.deadlines.max()), MOST_CELLS // len(days))
-    while not best.is_within(_EXPECTED_GAP):  # Where times tie, the start is the shortest.
-        needs_more_days = _improve(problem, problem.at_constant_rates(days), best, scale)
+    gaps = _TIGHT if len(days) <= _SMALL_BOOK else _LOOSE
+    while not best.is_within(gaps.expected):  # Where times tie, the start is the shortest.
+        needs_more_days = _improve(problem, problem.at_constant_rates(days), best, scale, gaps)
         if not needs_more_days or problem.days >= longest:
             break
         problem = evolve(problem, days=min(2 * problem.days, longest))
@@ -59,38 +72,32 @@ def daily_optimum(problem: DailyProblem, days: Floats, known: Proven | None = No
     return best
 
 
-def _attempts(problem: DailyProblem, start: Floats, smoothing: float) -> Iterator[InteriorPoint]:
-    if problem.sale or problem.hedge_limits.size:
-        yield (SalePoint if problem.sale else HedgedPoint)(problem, start, smoothing, True)
-    else:
-        yield from (InteriorPoint(problem, start, smoothing, each) for each in (False, True))
-
-
-def _improve(problem: DailyProblem, start: Floats, best: Proven, scale: float) -> bool:
-    """Returns whether days beyond `problem.days` may save something."""
+def _improve(problem: DailyProblem, start: Floats, best: Proven, scale: float, gaps: _Gaps) -> bool:
+    """Returns whether days beyond `problem.days` may save something. `scale` is some plan's cost."""
     smoothing = (_SMOOTHING * min(best.cost, scale)) ** 2
     confined = evolve(problem, deadlines=np.minimum(problem.deadlines, problem.days))
     is_confined = problem.deadlines.max() > problem.days
-    for point in _attempts(problem, start, smoothing):
-        checks, max_steps = 0, _MAX_STEPS[point._is_in_step]
-        for step in range(max_steps + 1):
-            if not math.isfinite(point.gap):
+    kind = SalePoint if problem.sale else HedgedPoint if problem.hedge_limits.size else InteriorPoint
+    for is_in_step in (False, True) if kind is InteriorPoint else (True,):
+        point, checks = kind(problem, start, smoothing, is_in_step), 0
+        for steps_left in range(_MAX_STEPS[is_in_step], -1, -1):
+            if point.is_lost:
                 break
-            if point.gap < _EXPECTED_GAP * min(best.cost, scale) or step == max_steps:
-                tidy, cost = tidied(problem, point.trades, _EXPECTED_GAP)
+            if point.gap < gaps.expected * min(best.cost, scale) or not steps_left:
+                tidy, cost = tidied(problem, point.trades, gaps.expected)
                 if cost < best.cost:
                     best.trades, best.cost = tidy, cost
                 bound = lower_bound(problem, point.trades, smoothing, point.prices)
                 best.bound = max(best.bound, bound)
-                if is_confined and not best.is_within(_WORTH_MORE_DAYS):
+                if is_confined and not best.is_within(gaps.worth_more_days):
                     saving = lower_bound(confined, point.trades, smoothing, point.prices) - bound
-                    if saving > max(_WORTH_MORE_DAYS * best.cost, (best.cost - bound) / 2):
+                    if saving > max(gaps.worth_more_days * best.cost, (best.cost - bound) / 2):
                         return True
-                if best.is_within(_PROVEN):
+                if best.is_within(gaps.proven):
                     return False
                 if (checks := checks + 1) > _FURTHER_STEPS or not point.gap:
                     break
             point.advance()
-        if best.is_within(_NEAR_ENOUGH):
+        if best.is_within(gaps.near_enough):
             return False
     return bool(is_confined) and not best.is_within(_PROMISED)

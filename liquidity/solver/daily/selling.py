@@ -17,6 +17,7 @@ from liquidity.solver.daily.parts import INSIDE, NO_ROOM, Parts
 
 _MARGIN = 2e-5  # of the two limits, so that tidying the trades keeps within them
 _BELOW_ZERO = 1.0  # where their amounts start from, so that only the upper side can bind
+_DIVERGED = 1e9
 _TRACKING, _SHIFT = 0, 1  # places among the conditions
 
 
@@ -40,6 +41,7 @@ class SalePoint(InteriorPoint):
         self._charges = np.array([limits.tracking_charge, 0])
         below, above = self._used.multipliers[:, 0]
         self._prices = np.append(above - below + self._charges, np.zeros(len(limits.amounts)))
+        self._first_gap = float(selling.weights.sum()) + limits.tracking_charge
         return [selling, self._unsold, self._used]
 
     @property
@@ -60,6 +62,11 @@ class SalePoint(InteriorPoint):
     def _linear_targets(self) -> Floats:
         targets: Floats = self._limits.weights.sum(axis=1) - self._limits.amounts
         return targets
+
+    @property
+    def is_lost(self) -> bool:
+        """Where the conditions cannot all hold, their prices grow without end."""
+        return not self.gap + np.abs(self._prices).max() < _DIVERGED * self._first_gap
 
     def advance(self) -> float:
         share = super().advance()
