@@ -42,7 +42,7 @@ class Minimum:
     gain_left: float  # what the last step still promised, in currency
 
 
-class _Descents:
+class Descents:
     """For each start: the lowest point so far, the step from it, and how far to trust that."""
 
     def __init__(self, starts: Floats, caution: float) -> None:
@@ -92,7 +92,13 @@ def descend(
 
     A start is given up once it is unlikely to beat the other starts, or the `rival`.
     """
-    state = _Descents(starts, precision.first_caution)
+    return descents(problem, starts, precision, rival).lowest()
+
+
+def descents(
+    problem: Objective, starts: Floats, precision: Precision, rival: Minimum | None
+) -> Descents:
+    state = Descents(starts, precision.first_caution)
     rows, trial = np.arange(len(starts)), starts
     for count in range(precision.max_steps):
         reach, caution = state.reach[rows], state.caution[rows]
@@ -106,4 +112,4 @@ def descend(
         rows, trial = rows[going], trial[going]
         if not rows.size:
             break
-    return state.lowest()
+    return state

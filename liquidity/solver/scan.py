@@ -10,7 +10,7 @@ from liquidity.solver.risk import kernel
 _SPACING = 0.15  # in log days
 _MAX_NODES = 80
 _NEGLIGIBLE = 1e-4  # share of direct cost: the quickest bonds, up to it, do not stretch the grid
-_ELSEWHERE = 0.3  # in log days: nearer moves are left to the descent
+ELSEWHERE = 0.3  # in log days: nearer moves are left to the descent
 
 
 class Grid:
@@ -80,6 +80,12 @@ class Moves:
     log_days: Floats
     gain: Floats  # currency, above 0
 
+    def plans(self, log_days: Floats, chosen: Indices) -> Floats:
+        """A row for each of the chosen moves."""
+        plans = np.tile(log_days, (len(chosen), 1))
+        plans[np.arange(len(chosen)), self.bonds[chosen]] = self.log_days[chosen]
+        return plans
+
 
 class Scan:
     """Prices a move of every bond to every node of one grid, with one matrix product."""
@@ -90,7 +96,7 @@ class Scan:
     def jumps(self, log_days: Floats) -> Moves:
         """Moves to another valley that save money as they stand."""
         gain, _ = self._gains(log_days)
-        peak = np.abs(self._grid.log_days - log_days) > _ELSEWHERE
+        peak = np.abs(self._grid.log_days - log_days) > ELSEWHERE
         peak[1:] &= gain[1:] > gain[:-1]
         peak[:-1] &= gain[:-1] >= gain[1:]
         return self._best_of_each_bond([np.where(peak, gain, 0)])
@@ -102,7 +108,7 @@ class Scan:
         moved = (self._grid.days + days) / 3 - 2 * kernel(self._grid.days, days)
         gain += hedged_share * self._problem.exposure**2 * moved / (2 * penalty + TINY)
         gain, shift = np.maximum(gain, 0), self._grid.log_days - log_days
-        sooner, later = shift < -_ELSEWHERE, shift > _ELSEWHERE
+        sooner, later = shift < -ELSEWHERE, shift > ELSEWHERE
         return self._best_of_each_bond([gain * sooner, gain * later])
 
     def _gains(self, log_days: Floats) -> tuple[Floats, Floats]:

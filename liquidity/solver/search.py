@@ -6,6 +6,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from liquidity.arrays import TINY, Floats
+from liquidity.solver.crowded import combine_kicks
 from liquidity.solver.descent import ROUGH, Minimum, descend
 from liquidity.solver.objective import Objective
 from liquidity.solver.prices import priced_plans
@@ -23,6 +24,7 @@ _WORTH_A_JUMP = 1e-5
 _WORTH_A_KICK = 2e-5
 
 _SUBSTITUTE_CORRELATION = 0.65
+_A_CROWD, _CROWDED_BATCH = 40, 16  # bonds, and plans
 _LEADING_POSITIONS = 8
 _HEDGED_SHARE = 0.7  # of the risk that a kick moves, the least that others are hoped to take up
 
@@ -60,7 +62,24 @@ class Search:
         """The lowest minimum found. `like` is the optimum of a like book."""
         best = self._jump(descend(self._problem, self._first_batch(like), ROUGH))
         # In a book too large for a batch, no one bond weighs enough for a kick to matter.
-        return self._kick(best) if self._batch > 1 else best
+        if self._batch == 1:
+            return best
+        if self._closeness <= _SUBSTITUTE_CORRELATION or len(best.log_days) < _A_CROWD:
+            return self._kick(best)
+        # The larger the book, the less one kick can save, and the more it costs to try.
+        is_small = self._batch >= 2 * _CROWDED_BATCH
+        return combine_kicks(
+            self._problem,
+            best,
+            prospects_of=self._prospects,
+            random_kicks=self._random_kicks,
+            jump=self._jump,
+            batch=_CROWDED_BATCH if is_small else min(self._batch, _CROWDED_BATCH // 2),
+            least_random=self._batch // 6 if is_small else 0,
+        )
+
+    def _prospects(self, best: Minimum) -> Moves:
+        return self._scan.prospects(best.log_days, max(self._closeness, _HEDGED_SHARE))
 
     def _first_batch(self, like: Floats | None) -> Floats:
         """The given starts, lockstep plans (which keep every hedge), and priced or random ones."""
@@ -103,7 +122,7 @@ class Search:
         fruitless, patience = 0, self._patience
         for _ in range(_MAX_KICK_ROUNDS):
             if fruitless == 0:
-                prospects = self._scan.prospects(best.log_days, max(self._closeness, _HEDGED_SHARE))
+                prospects = self._prospects(best)
             plans = self._kicked_plans(best, prospects, fruitless)
             found = descend(self._problem, plans, ROUGH, rival=best)
             saving = 1 - found.cost / best.cost
@@ -122,17 +141,18 @@ class Search:
         half = self._batch // 2
         worthwhile = np.flatnonzero(prospects.gain > _WORTH_A_KICK * best.cost)
         chosen = worthwhile[round_number * half :][: self._rounds_at_once * half]
-        aimed = np.tile(best.log_days, (len(chosen), 1))
-        aimed[np.arange(len(chosen)), prospects.bonds[chosen]] = prospects.log_days[chosen]
+        drawn = self._random_kicks(best, self._rounds_at_once * self._batch - len(chosen))
+        return np.vstack([prospects.plans(best.log_days, chosen), drawn])
 
-        count, bonds = self._rounds_at_once * self._batch - len(chosen), len(best.log_days)
+    def _random_kicks(self, best: Minimum, count: int) -> Floats:
+        bonds = len(best.log_days)
         weights = np.sqrt(self._risks(best.log_days)) + TINY
         # The least of these keys are a draw without replacement that favours the risky bonds.
         keys: Floats = self._random.exponential(size=(count, bonds)) / weights
         last = self._random.integers(min(bonds, _MAX_BONDS_KICKED), size=count)
         cutoff: Floats = np.sort(keys)[np.arange(count), last]
         kicked = keys <= cutoff[:, None]
-        return np.vstack([aimed, np.where(kicked, self._random_plans(count), best.log_days)])
+        return np.where(kicked, self._random_plans(count), best.log_days)
 
     def _closest_correlation(self, log_days: Floats) -> float:
         """How well the riskiest positions can be hedged, on average, each by one other bond."""

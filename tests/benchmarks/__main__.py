@@ -7,7 +7,7 @@ import platform
 import numpy
 import scipy
 
-from tests.benchmarks import accuracy, daily, fund, reading, speed, spreadsheet, terms
+from tests.benchmarks import accuracy, credit, daily, fund, reading, speed, spreadsheet, terms
 
 BENCHMARKS = {
     "speed": speed.solves,
@@ -15,6 +15,7 @@ BENCHMARKS = {
     "start": speed.start_up,
     "accuracy": accuracy.main,
     "schedule": daily.main,
+    "credit": credit.main,
     "fund": fund.main,
     "terms": terms.main,
     "excel": spreadsheet.main,

@@ -47,7 +47,9 @@ class NewtonSystem:
     def solve(self, by_day: Floats, at_edges: Floats | float = 0.0) -> Floats:
         """The step, for these slopes in the trades and in the holdings. It starts from the last."""
         right = self._right(by_day, at_edges)
-        self._step = _conjugate_gradients(self._times, self._precondition, right, self._step, self._accuracy)
+        self._step = _conjugate_gradients(
+            self._times, self._precondition, right, self._step, self._accuracy
+        )
         self._accuracy = _ACCURACY
         return self._step
 
@@ -107,7 +109,9 @@ class SaleSystem(NewtonSystem):
         right = np.append(self._right(by_day, self._at_the_end(at_the_end)), 0 * wanted)
         missing = wanted - self._rows @ self._step[:, -1] + self._gives * self._changes
         start = np.append(self._step, self._changes) + self._solved(0 * right, missing)
-        found = _conjugate_gradients(self._bordered_times, self._solved, right, start, self._accuracy)
+        found = _conjugate_gradients(
+            self._bordered_times, self._solved, right, start, self._accuracy
+        )
         self._accuracy = _ACCURACY
         self._step, self._changes = self._apart(found)
         return self._step, self._changes

@@ -1,7 +1,6 @@
 """The best schedule, and the bound that proves it."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 from attrs import define, evolve, frozen
@@ -73,11 +72,13 @@ def daily_optimum(problem: DailyProblem, days: Floats, known: Proven | None = No
 
 
 def _improve(problem: DailyProblem, start: Floats, best: Proven, scale: float, gaps: _Gaps) -> bool:
-    """Returns whether days beyond `problem.days` may save something. `scale` is some plan's cost."""
+    """Returns whether days beyond `problem.days` may save something. `scale` is any plan's cost."""
     smoothing = (_SMOOTHING * min(best.cost, scale)) ** 2
     confined = evolve(problem, deadlines=np.minimum(problem.deadlines, problem.days))
     is_confined = problem.deadlines.max() > problem.days
-    kind = SalePoint if problem.sale else HedgedPoint if problem.hedge_limits.size else InteriorPoint
+    kind = (
+        SalePoint if problem.sale else HedgedPoint if problem.hedge_limits.size else InteriorPoint
+    )
     for is_in_step in (False, True) if kind is InteriorPoint else (True,):
         point, checks = kind(problem, start, smoothing, is_in_step), 0
         for steps_left in range(_MAX_STEPS[is_in_step], -1, -1):
