@@ -17,7 +17,7 @@ from liquidity.schedules._rows import Rows
 from liquidity.solver import DailyProblem, SaleLimits
 
 PACE, LOCKS, SHIFT, TRACKING = "pace", "do_not_sell", "max_weight_shift", "tracking_error"
-_MOST_CONDITIONS = 1000
+_MOST_CONDITIONS, _MOST_CELLS = 1000, 10**8  # the second is conditions times trades
 _DURATIONS = {"duration": "duration", "spreadduration": "spread_duration"}
 _OF_TERMS = ("sector", "rating", "issuer", "country", "currency")
 
@@ -204,9 +204,9 @@ class Raising:
             )
             raise InputError(fault, "Give each a number, such as 6.5.")
         values, groups = np.unique(np.char.lower(texts), return_inverse=True)
-        if len(values) > _MOST_CONDITIONS:
+        if len(values) > (most := min(_MOST_CONDITIONS, _MOST_CELLS // self.problem.open.size)):
             fault = (
-                f"{name} has {len(values):,} values, and at most {_MOST_CONDITIONS:,} can be kept"
+                f"{name} has {len(values):,} values, and at most {most:,} can be kept"
             )
             raise InputError(fault, "Keep a coarser tag, or give a smaller tracking_error.")
         blank = " Those with none count as one more." if "" in values else ""

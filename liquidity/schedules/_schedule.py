@@ -131,7 +131,7 @@ def schedule(
     rows, plan = Rows(portfolio, optimizer, hedges) if hedges else alone, optimizer.solve(portfolio)
     best = unhedged = best_trades(alone, plan.days[alone.held.rows])
     if hedges:
-        best = best_trades(rows, plan.days[alone.held.rows])
+        best = best_trades(rows, np.minimum(plan.days[alone.held.rows], unhedged.trades.shape[1]))
         if unhedged.cost <= best.cost:
             best.trades = np.pad(unhedged.trades, ((0, len(hedges)), (0, 0)))
     held, costs, faces = alone.held, rows.costs(best.trades), rows.faces_of(best.trades)

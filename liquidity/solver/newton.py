@@ -10,7 +10,7 @@ from liquidity.solver.risk import OffDiagonal
 _PINNING_PASSES = 5
 _OVERSHOOT_ALLOWED = 0.01  # share of the step's gain that clipping to the bounds may undo
 _CONJUGATE_GRADIENT_STEPS = 20
-_LARGE_BOOK = 200  # bonds: past it, leaving out those that a bound holds saves more than it costs
+_LARGE_BOOK = 250  # bonds: past it, leaving out those that a bound holds saves more than it costs
 
 
 @frozen(eq=False)

@@ -30,7 +30,7 @@ class HedgedPoint(InteriorPoint):
         most = is_open * np.minimum(problem.most[hedges], _ROOM)
         self._buying = Trading(problem, hedges, start[hedges], most, weights)
         limits = is_open[:, 1:] * np.minimum(problem.hedge_limits, _ROOM)[:, None]
-        self._holding = Parts(limits, np.stack([2 * limits, 0 * limits]), weights)
+        self._holding = Parts(limits, np.stack([2 * limits, 0 * limits]), weights, hedges)
         return [selling, self._buying, self._holding]
 
     @property

@@ -30,13 +30,13 @@ class Trading(Parts):
     def __init__(
         self, problem: DailyProblem, rows: slice, trades: Floats, most: Floats, weights: Floats
     ) -> None:
-        self._problem, self._rows = problem, rows
+        self._problem = problem
         self._cheap = np.minimum(problem.free_rate[rows, None] * problem.open[rows], most)
-        super().__init__(trades, np.stack([self._cheap, most - self._cheap]), weights)
+        super().__init__(trades, np.stack([self._cheap, most - self._cheap]), weights, rows)
 
     def linearised(self) -> tuple[Pair, Floats]:
         """Its costs, and their slopes."""
-        problem, rows, beyond = self._problem, self._rows, self._cheap + self.slacks[0, 1]
+        problem, rows, beyond = self._problem, self.rows, self._cheap + self.slacks[0, 1]
         move, first, second = latent_book.move_and_derivatives(problem.volumes(beyond, rows))
         width = problem.impact.cost_of_one_width[rows, None]
         floor = np.broadcast_to(problem.floor[rows, None], move.shape)
@@ -71,7 +71,7 @@ class InteriorPoint:
         # Each bond's barrier goes by its own cost, so that a small one is solved as well as any.
         alone = problem.direct_costs(trades).sum(axis=1) + np.abs(problem.exposure)
         self._weights = (alone / problem.open.sum(axis=1))[:, None]
-        self._selling = Trading(problem, slice(None), trades, most * is_free, self._weights)
+        self._selling = Trading(problem, slice(len(start)), trades, most * is_free, self._weights)
         return self._selling
 
     @property
@@ -139,13 +139,14 @@ class InteriorPoint:
         return _TO_THE_EDGE * share
 
     def _cut(self, values: Sequence[Floats], steps: Sequence[Floats]) -> float:
-        """Cuts the steps, in place, to keep the values above 0. Returns the least share kept."""
-        axes = None if self._is_in_step else (0, 1, 3)
-        excess = np.ones(1)
-        for value, step in zip(values, steps, strict=True):
+        """Cuts the steps, in place, to keep the values above 0. Returns the last share kept."""
+        excess = np.ones(len(self._fixed) + 1)  # by row, and last for what is of no row
+        for parts, value, step in zip(self._sets, values, steps, strict=True):
             ratios = value + TINY
-            np.divide(step, ratios, out=ratios)
-            excess = np.maximum(excess, -ratios.min(axis=axes, initial=0).reshape(-1, 1))
-        for step in steps:
-            step /= excess if len(excess) > 1 else excess.item()
-        return 1 / float(excess.max())
+            least = np.divide(step, ratios, out=ratios).min(axis=(0, 1, 3), initial=0)
+            excess[parts.rows] = np.maximum(excess[parts.rows], -least)
+        if self._is_in_step:
+            excess[:] = excess.max()
+        for parts, step in zip(self._sets, steps, strict=True):
+            step /= excess[parts.rows, None]
+        return 1 / float(excess[-1])

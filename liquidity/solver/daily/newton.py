@@ -96,8 +96,10 @@ class SaleSystem(NewtonSystem):
         """The conditions are: rows @ last step - gives * change in price = what is wanted."""
         self._rows, self._gives = rows * self._free[:, -1], gives
         self._changes = np.zeros(len(rows))
-        images = np.array([self._precondition(self._at_the_end(row))[:, -1] for row in self._rows])
-        normal = self._rows @ images.T + np.diag(gives)
+        self._images = np.zeros((len(rows), *self._free.shape))
+        for place in np.flatnonzero(self._rows.any(axis=1)):
+            self._images[place] = self._precondition(self._at_the_end(self._rows[place]))
+        normal = self._rows @ self._images[:, :, -1].T + np.diag(gives)
         sizes = np.sqrt(np.where(normal.diagonal() > 0, normal.diagonal(), np.inf))
         scaled = normal / np.outer(sizes, sizes) + _REDUNDANT * np.eye(len(rows))
         self._inverse = np.linalg.inv(scaled) / np.outer(sizes, sizes)
@@ -133,9 +135,9 @@ class SaleSystem(NewtonSystem):
 
     def _solved(self, both: Floats, wanted: Floats | float = 0.0) -> Floats:
         right = self._apart(both)[0]
-        changes = self._inverse @ (self._rows @ self._precondition(right)[:, -1] - wanted)
-        step = self._precondition(right - self._at_the_end(changes @ self._rows))
-        return np.append(step, changes)
+        step = self._precondition(right) if right.any() else right
+        changes = self._inverse @ (self._rows @ step[:, -1] - wanted)
+        return np.append(step - np.einsum("c,cij->ij", changes, self._images), changes)
 
 
 def _conjugate_gradients(

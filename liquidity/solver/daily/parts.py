@@ -10,11 +10,11 @@ _FIRST_BARRIER = 0.1
 
 
 class Parts:
-    """Slacks and multipliers are arrays over (lower or upper side, part, *the amounts' axes)."""
+    """Slacks and multipliers are arrays over (lower or upper side, part, row, column)."""
 
-    def __init__(self, amounts: Floats, limits: Floats, weights: Floats) -> None:
+    def __init__(self, amounts: Floats, limits: Floats, weights: Floats, rows: slice) -> None:
         """`weights` are in currency, and say how much each amount matters."""
-        self.live = limits > NO_ROOM**2
+        self.rows, self.live = rows, limits > NO_ROOM**2
         first = np.minimum(amounts, limits[0])
         parts = (1 - INSIDE) * np.stack([first, amounts - first])
         parts += INSIDE * amounts * limits / (limits.sum(axis=0) + TINY)

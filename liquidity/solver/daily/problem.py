@@ -36,7 +36,7 @@ class DailyProblem:
 
     @property
     def hedges(self) -> slice:
-        return slice(len(self.floor) - len(self.hedge_limits), None)
+        return slice(len(self.floor) - len(self.hedge_limits), len(self.floor))
 
     @cached_property
     def loadings(self) -> Floats:

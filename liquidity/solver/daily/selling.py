@@ -18,6 +18,7 @@ from liquidity.solver.daily.parts import INSIDE, NO_ROOM, Parts
 _MARGIN = 2e-5  # of the two limits, so that tidying the trades keeps within them
 _BELOW_ZERO = 1.0  # where their amounts start from, so that only the upper side can bind
 _DIVERGED = 1e9
+_NO_ROW = slice(-1, None)
 _TRACKING, _SHIFT = 0, 1  # places among the conditions
 
 
@@ -34,12 +35,12 @@ class SalePoint(InteriorPoint):
 
         self._past_neutral = np.clip(limits.most - limits.neutral, 0, room)
         sides = np.stack([self._past_neutral, room - self._past_neutral])
-        self._unsold = Parts(limits.most - totals, sides, self._weights[:, 0])
-        most = np.array([[_BELOW_ZERO + 1 - _MARGIN] * 2, [0, 0]])
+        self._unsold = Parts((limits.most - totals)[:, None], sides[..., None], self._weights, selling.rows)
+        most = np.array([[[_BELOW_ZERO + 1 - _MARGIN] * 2], [[0, 0]]])
         weight = np.array(INSIDE * selling.weights[0].sum())
-        self._used = Parts(np.full(2, _BELOW_ZERO + 0.5), most, weight)
+        self._used = Parts(np.full((1, 2), _BELOW_ZERO + 0.5), most, weight, _NO_ROW)
         self._charges = np.array([limits.tracking_charge, 0])
-        below, above = self._used.multipliers[:, 0]
+        below, above = self._used.multipliers[:, 0, 0]
         self._prices = np.append(above - below + self._charges, np.zeros(len(limits.amounts)))
         self._first_gap = float(selling.weights.sum()) + limits.tracking_charge
         return [selling, self._unsold, self._used]
@@ -78,34 +79,34 @@ class SalePoint(InteriorPoint):
         (selling, slopes), ends = self._selling.linearised(), self._unsold.pair()
         used, unsold = self._used.pair(), 1 - trades.sum(axis=1)
         system = SaleSystem(problem, trades, selling.stiffness, self._smoothing)
-        weight = 2 * (self._used.multipliers[1, 0, _TRACKING] + limits.tracking_charge)
-        system.free_the_end(limits, ends.stiffness, weight, self._is_banded)
+        weight = 2 * (self._used.multipliers[1, 0, 0, _TRACKING] + limits.tracking_charge)
+        system.free_the_end(limits, ends.stiffness[:, 0], weight, self._is_banded)
 
         tracking = 2 * limits.tracking_slope(unsold, problem.coupling)
-        shifts = np.stack([-limits.values, limits.values])  # the slopes of each part
+        shifts = np.stack([-limits.values, limits.values])[..., None]  # the slopes of each part
         gives = np.append(used.give, np.zeros(len(limits.amounts)))
         gives[_SHIFT] += 4 * dot(limits.values**2, ends.exchange_rate)
-        system.impose(np.vstack([tracking, ends.slope(shifts), limits.weights]), gives)
+        system.impose(np.vstack([tracking, ends.slope(shifts)[:, 0], limits.weights]), gives)
 
         at_kink = limits.shift(limits.most - self._past_neutral)
         shift = at_kink + dot(limits.values, self._past_neutral) + dot(shifts, self._unsold.values)
-        allowed = self._used.values[0] - _BELOW_ZERO
+        allowed = self._used.values[0, 0] - _BELOW_ZERO
         missing = np.append(allowed, self._linear_targets)
         missing -= np.append([dot(tracking, unsold) / 2, shift], limits.weights @ unsold)
         priced = prices[_TRACKING] * tracking + prices[2:] @ limits.weights
-        priced = priced + prices[_SHIFT] * shifts
+        priced = priced[:, None] + prices[_SHIFT] * shifts
 
         def steps(barriers: Sequence[Floats]) -> list[Floats]:
             of_sales, of_ends = slopes + barriers[0], priced + barriers[1]
             of_used = barriers[2] + self._charges - prices[:2]
             wanted = missing.copy()
-            wanted[:2] -= used.give * of_used[0]
-            wanted[_SHIFT] -= dot(shifts, ends.split(np.zeros(len(unsold)), of_ends))
-            step, changes = system.solve_for(selling.slope(of_sales), ends.slope(of_ends), wanted)
+            wanted[:2] -= (used.give * of_used[0])[0]
+            wanted[_SHIFT] -= dot(shifts, ends.split(np.zeros((len(unsold), 1)), of_ends))
+            step, changes = system.solve_for(selling.slope(of_sales), ends.slope(of_ends)[:, 0], wanted)
             self._changes = changes
             return [
                 selling.split(trades_of(step), of_sales),
-                ends.split(step[:, -1], of_ends + changes[_SHIFT] * shifts),
+                ends.split(step[:, -1:], of_ends + changes[_SHIFT] * shifts),
                 used.shares * used.give * (changes[:2] - of_used[0]),
             ]
 
