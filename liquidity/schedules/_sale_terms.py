@@ -205,9 +205,7 @@ class Raising:
             raise InputError(fault, "Give each a number, such as 6.5.")
         values, groups = np.unique(np.char.lower(texts), return_inverse=True)
         if len(values) > (most := min(_MOST_CONDITIONS, _MOST_CELLS // self.problem.open.size)):
-            fault = (
-                f"{name} has {len(values):,} values, and at most {most:,} can be kept"
-            )
+            fault = f"{name} has {len(values):,} values, and at most {most:,} can be kept"
             raise InputError(fault, "Keep a coarser tag, or give a smaller tracking_error.")
         blank = " Those with none count as one more." if "" in values else ""
         count = np.count_nonzero(values)

@@ -11,6 +11,7 @@ from liquidity.solver.daily.newton import NewtonSystem, trades_of
 from liquidity.solver.daily.parts import INSIDE, Pair, Parts
 
 _ROOM = 10.0  # in a hedge's unit, which has the risk of the whole book: it should never bind
+_USUAL_HOLDING, _LEAST_BARRIER = 0.01, 0.1
 
 
 class HedgedPoint(InteriorPoint):
@@ -32,6 +33,13 @@ class HedgedPoint(InteriorPoint):
         limits = is_open[:, 1:] * np.minimum(problem.hedge_limits, _ROOM)[:, None]
         self._holding = Parts(limits, np.stack([2 * limits, 0 * limits]), weights, hedges)
         return [selling, self._buying, self._holding]
+
+    def _barriers(self, costs: Floats) -> Floats:
+        """A hedge holds a small part of its unit. And no small bond may hold up the steps."""
+        barriers, usual = costs.copy(), costs.mean()
+        barriers[self._problem.hedges] *= _USUAL_HOLDING
+        barriers += _LEAST_BARRIER * usual
+        return barriers
 
     @property
     def trades(self) -> Floats:

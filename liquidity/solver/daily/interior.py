@@ -47,6 +47,8 @@ class Trading(Parts):
 class InteriorPoint:
     """For positions that are each traded in full. Hedges and sales add further parts."""
 
+    WAYS: tuple[bool, ...] = (False, True)  # the values of `is_in_step` to try
+
     def __init__(
         self, problem: DailyProblem, start: Floats, smoothing: float, is_in_step: bool
     ) -> None:
@@ -68,11 +70,14 @@ class InteriorPoint:
         is_free = (has_room | (is_open_ended > 0))[:, None]
         self._fixed = np.where(is_free, 0, even)
         trades = (1 - INSIDE) * start + INSIDE * even
-        # Each bond's barrier goes by its own cost, so that a small one is solved as well as any.
         alone = problem.direct_costs(trades).sum(axis=1) + np.abs(problem.exposure)
-        self._weights = (alone / problem.open.sum(axis=1))[:, None]
+        self._weights = (self._barriers(alone) / problem.open.sum(axis=1))[:, None]
         self._selling = Trading(problem, slice(len(start)), trades, most * is_free, self._weights)
         return self._selling
+
+    def _barriers(self, costs: Floats) -> Floats:
+        """Each bond's goes by its own cost, so that a small one is solved as well as any."""
+        return costs
 
     @property
     def trades(self) -> Floats:

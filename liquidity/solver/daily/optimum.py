@@ -79,7 +79,7 @@ def _improve(problem: DailyProblem, start: Floats, best: Proven, scale: float, g
     kind = (
         SalePoint if problem.sale else HedgedPoint if problem.hedge_limits.size else InteriorPoint
     )
-    for is_in_step in (False, True):
+    for is_in_step in kind.WAYS:
         point, checks = kind(problem, start, smoothing, is_in_step), 0
         for steps_left in range(_MAX_STEPS[is_in_step], -1, -1):
             if point.is_lost:

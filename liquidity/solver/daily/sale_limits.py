@@ -73,7 +73,7 @@ class SaleLimits:
         )
         return None if found.x is None else base + found.x[:scale] - found.x[scale:]
 
-    def balanced(self, totals: Floats, dust: float) -> Floats:
+    def balanced(self, totals: Floats, dust: Floats | float) -> Floats:
         """Totals within `dust` of a bound are put on it, and the rest make up the conditions."""
         totals = np.where(totals < self.least + dust, self.least, totals)
         totals = np.where(totals > self.most - dust, self.most, totals)

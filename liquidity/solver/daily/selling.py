@@ -23,6 +23,13 @@ _TRACKING, _SHIFT = 0, 1  # places among the conditions
 
 
 class SalePoint(InteriorPoint):
+    WAYS = (True,)  # Rows that take steps of their own never meet the conditions.
+
+    def _barriers(self, costs: Floats) -> Floats:
+        """The price of cash moves every row alike, even one that costs nothing to sell."""
+        barriers: Floats = costs + costs.mean()
+        return barriers
+
     def _parts(self, start: Floats) -> list[Parts]:
         limits = self._problem.sale
         assert limits
@@ -35,7 +42,9 @@ class SalePoint(InteriorPoint):
 
         self._past_neutral = np.clip(limits.most - limits.neutral, 0, room)
         sides = np.stack([self._past_neutral, room - self._past_neutral])
-        self._unsold = Parts((limits.most - totals)[:, None], sides[..., None], self._weights, selling.rows)
+        self._unsold = Parts(
+            (limits.most - totals)[:, None], sides[..., None], self._weights, selling.rows
+        )
         most = np.array([[[_BELOW_ZERO + 1 - _MARGIN] * 2], [[0, 0]]])
         weight = np.array(INSIDE * selling.weights[0].sum())
         self._used = Parts(np.full((1, 2), _BELOW_ZERO + 0.5), most, weight, _NO_ROW)
@@ -102,7 +111,9 @@ class SalePoint(InteriorPoint):
             wanted = missing.copy()
             wanted[:2] -= (used.give * of_used[0])[0]
             wanted[_SHIFT] -= dot(shifts, ends.split(np.zeros((len(unsold), 1)), of_ends))
-            step, changes = system.solve_for(selling.slope(of_sales), ends.slope(of_ends)[:, 0], wanted)
+            step, changes = system.solve_for(
+                selling.slope(of_sales), ends.slope(of_ends)[:, 0], wanted
+            )
             self._changes = changes
             return [
                 selling.split(trades_of(step), of_sales),

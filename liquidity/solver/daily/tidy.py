@@ -7,7 +7,8 @@ import numpy as np
 from liquidity.arrays import TINY, Floats
 from liquidity.solver.daily.problem import DailyProblem, holdings_of
 
-_DUSTS = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 0)  # shares of a position
+_DUSTS = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 0)  # shares of a position
+_MOST_DUST = 0.1
 _PAST_ROUNDING = 1 + 1e-12
 
 
@@ -26,19 +27,30 @@ def tidied(problem: DailyProblem, trades: Floats, tolerance: float) -> tuple[Flo
     last = problem.days - 1
     short = _ended(trades, bisect_left(range(last), True, key=can_end))
     best = trades, np.inf
-    for dust in _DUSTS:
+    for dust in (np.minimum(share * _coarseness(problem), _MOST_DUST) for share in _DUSTS):
         totals = np.ones(len(trades))
         if sale := problem.sale:
             totals = sale.balanced(short.sum(axis=1), dust)
             if not sale.allows(totals, problem.coupling):
                 continue
-        tidy = _without(dust, problem, np.abs(short), totals[:, None])
-        tidy[problem.hedges] = _hedges_without(dust, problem, short[problem.hedges])
+        tidy = _without(dust[:, None], problem, np.abs(short), totals[:, None])
+        tidy[problem.hedges] = _hedges_without(
+            dust[problem.hedges, None], problem, short[problem.hedges]
+        )
         if (cost := problem.cost(tidy)) < best[1]:
             best = tidy, cost
         if cost <= allowed:
             break
     return best
+
+
+def _coarseness(problem: DailyProblem) -> Floats:
+    """With hedges or in a sale, a small row is solved to the same amount, not the same share."""
+    sizes = problem.floor + problem.impact.cost_of_one_width
+    if not (problem.sale or problem.hedge_limits.size):
+        return np.ones(len(sizes))
+    coarseness: Floats = 10 * np.maximum(np.median(sizes) / sizes, 1)
+    return coarseness
 
 
 def _ended(trades: Floats, day: int) -> Floats:
@@ -49,7 +61,7 @@ def _ended(trades: Floats, day: int) -> Floats:
     return ended
 
 
-def _without(dust: float, problem: DailyProblem, trades: Floats, totals: Floats) -> Floats:
+def _without(dust: Floats, problem: DailyProblem, trades: Floats, totals: Floats) -> Floats:
     """Smaller trades go to the days on which more is cheapest: those short of the next kink."""
     kept = np.where(trades < np.minimum(dust, trades.max(axis=1, keepdims=True)), 0, trades)
     missing = totals - kept.sum(axis=1, keepdims=True)
@@ -68,7 +80,7 @@ def _without(dust: float, problem: DailyProblem, trades: Floats, totals: Floats)
     return whole
 
 
-def _hedges_without(dust: float, problem: DailyProblem, trades: Floats) -> Floats:
+def _hedges_without(dust: Floats, problem: DailyProblem, trades: Floats) -> Floats:
     """A hedge stays as it was through the days of smaller trades, so its limit still holds."""
     limits, held = problem.hedge_limits[:, None], holdings_of(trades)
     held, days = np.clip(held, -limits, limits), np.arange(1, held.shape[1])
