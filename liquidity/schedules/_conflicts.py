@@ -26,7 +26,7 @@ def require_enough(raising: Raising) -> None:
 
     if is_enough(deadline):
         return
-    most = dot(longs, raising.most(deadline)) / needed * raising.share
+    most = dot(longs, raising.most(deadline)) / needed * raising.share * (1 + _ROUNDING / 100)
     fault = (
         f"{raising.share * net_assets:,.0f} cannot be raised in {deadline:g} days: the most is "
         f"{math.floor(most * net_assets):,}, or {math.floor(1e4 * most) / 100:.2f}% of net assets"

@@ -82,6 +82,7 @@ class Rows:
         shortest = np.append(shortest[self.positions], (held.sizes / pace)[self.hedges])
         with np.errstate(divide="ignore"):
             fastest = 1 / (share * shortest)
+        fastest[self.hedges][self.limits == 0] = 0
         impact = latent_book_curve(self._impact, held)
         gamma = optimizer.penalty.gamma if gamma is None else gamma
         return DailyProblem(

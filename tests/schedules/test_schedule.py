@@ -7,7 +7,7 @@ from scipy.optimize import minimize_scalar
 from liquidity import Bond, InfeasibleError, InputError, Optimizer, Penalty, Portfolio, SolverError
 from liquidity.book.positions import PositionArrays
 from liquidity.schedules import frontier, schedule
-from liquidity.schedules._schedule import daily_problem
+from liquidity.schedules._rows import Rows
 from liquidity.solver import latent_book
 from liquidity.solver.daily import optimum
 from liquidity.solver.daily.bound import lower_bound
@@ -82,7 +82,7 @@ def test_the_bound_holds_from_any_schedule_however_poor_or_short(seed):
     optimizer = Optimizer(penalty=Penalty(1), deadline=30.5, min_days=[None, 2][seed % 2])
     best = schedule(book, optimizer).total_cost
     for days in (2, 5, 30):
-        problem = daily_problem(PositionArrays(book), optimizer, days)
+        problem = Rows(book, optimizer).problem(days, gamma=1)
         for _ in range(5):
             trades = random.dirichlet(np.full(days, 0.3), size=7)
             assert 0 <= lower_bound(problem, trades, random.choice([0, 1e8])) <= best
@@ -158,6 +158,6 @@ def test_refusals(monkeypatch):
         schedule(evolve(hedge(0.5), faces=[0, 0]))
     with pytest.raises(InputError, match="Give a deadline of 1,500,000 days or less"):
         schedule(hedge(0.5), Optimizer(deadline=1e7, min_days=1e7))
-    monkeypatch.setattr(optimum, "_MAX_STEPS", {True: 1})
+    monkeypatch.setattr(optimum, "_MAX_STEPS", {False: 0, True: 1})
     with pytest.raises(SolverError, match="could not be proven"):
         schedule(paper_book())

@@ -125,6 +125,8 @@ class HedgedReference(DailyReference):
 class SaleReference(DailyReference):
     """`kept` are rows of numbers whose weighted averages must stay."""
 
+    least = 0.0  # the share of each that must be sold
+
     def __init__(self, book, share, tracking_error, *, kept=(), shift=None, locked=(), **others):
         super().__init__(book, **others)
         self.first, self.limit, self.shift = share, tracking_error, shift
@@ -142,6 +144,7 @@ class SaleReference(DailyReference):
         tracking = cp.norm(self._root() @ cp.multiply(self.deviations / self.limit, apart))
         return [
             *(trades == sizes, apart >= self.first - 1, self.weights @ apart == 0, tracking <= 1),
+            apart <= self.first - self.least,
             *((self.weights * numbers) @ apart == 0 for numbers in self.kept),
             *(apart[row] == self.first for row in self.locked),
             *([np.abs(self.weights) @ cp.abs(apart) <= 2 * self.shift] if self.shift else []),

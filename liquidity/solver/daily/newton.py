@@ -149,7 +149,7 @@ def _conjugate_gradients(
         direction = precondition(residual := right - times(step))
         size = dot(residual, direction)
     for _ in range(_MAX_STEPS):
-        if not size > accuracy**2 * enough:
+        if not size > accuracy**2 * abs(enough):
             break
         curved = times(direction)
         length = size / (dot(direction, curved) + TINY)

@@ -52,6 +52,8 @@ class Proven:
 
 def daily_optimum(problem: DailyProblem, days: Floats, known: Proven | None = None) -> Proven:
     """`days` are constant-rate times that fit in `problem.days`. `known` trades are allowed."""
+    if problem.sale and problem.sale.is_empty:
+        raise SolverError("no sale keeps within the limits")
     start = problem.at_constant_rates(days)
     scale = problem.cost(start)
     # With an endless smoothing the tangent is flat: the bound for a book that bears no risk.

@@ -14,7 +14,7 @@ Operator: TypeAlias = Callable[[Floats], Floats]
 _PAST_ROUNDING = 1 + 1e-13
 _LEAST_SPECIFIC = 1e-3  # share of a bond's variance
 _KNOTS = 12
-_BLOCK_CELLS = 20_000  # bonds times edges, that are worked on together
+_BLOCK_CELLS = 6000  # bonds times edges, that are worked on together
 
 
 @frozen(eq=False)

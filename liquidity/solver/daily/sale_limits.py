@@ -36,6 +36,10 @@ class SaleLimits:
         }
         return cls(least=totals, most=totals, neutral=1.0, tracking_charge=0.0, **limits)
 
+    @property
+    def is_empty(self) -> bool:
+        return bool((self.least > self.most * (1 + _ROUNDING)).any())
+
     def tracking_slope(self, unsold: Floats, coupling: CorrelationOperator) -> Floats:
         """Half the gradient of the squared deviation."""
         return self.exposure * coupling.times(self.exposure * unsold)
@@ -58,7 +62,7 @@ class SaleLimits:
         """Some that keep to all but the limit on tracking error; None if there are none."""
         from scipy.optimize import linprog  # slow to import
 
-        if (self.least > self.most * (1 + _ROUNDING)).any():
+        if self.is_empty:
             return None
         # The unknowns are each total's excess over the nearest to neutral, and its shortfall.
         base, scale = np.clip(self.neutral, self.least, self.most), len(self.least)
@@ -78,7 +82,7 @@ class SaleLimits:
         totals = np.where(totals < self.least + dust, self.least, totals)
         totals = np.where(totals > self.most - dust, self.most, totals)
         for _ in range(_BALANCING_PASSES):
-            spread = self.weights * np.minimum(totals - self.least, self.most - totals)
+            spread = self.weights * np.minimum(totals - self.least, self.most - totals).clip(0)
             scale = np.sqrt((spread * self.weights).sum(axis=1)) + TINY
             missing = (self.amounts - self.weights @ totals) / scale
             normal = (spread / scale[:, None]) @ (self.weights.T / scale)

@@ -17,6 +17,7 @@ from liquidity.solver.daily.parts import INSIDE, NO_ROOM, Parts
 
 _MARGIN = 2e-5  # of the two limits, so that tidying the trades keeps within them
 _BELOW_ZERO = 1.0  # where their amounts start from, so that only the upper side can bind
+_JUST_INSIDE = 0.01  # The nearer the start is to pro rata, the less its tracking error.
 _DIVERGED = 1e9
 _NO_ROW = slice(-1, None)
 _TRACKING, _SHIFT = 0, 1  # places among the conditions
@@ -35,8 +36,9 @@ class SalePoint(InteriorPoint):
         assert limits
         self._limits, room = limits, limits.most - limits.least
         room = room * (room > NO_ROOM)
-        inside = INSIDE * np.minimum(room, 1)
-        totals = np.clip(1, limits.least + inside, limits.most - inside)
+        inside = _JUST_INSIDE * np.minimum(room, 1)
+        is_inside = np.minimum(limits.most - 1, 1 - limits.least) > NO_ROOM
+        totals = np.where(is_inside, 1, np.clip(1, limits.least + inside, limits.most - inside))
         start = totals[:, None] * self._problem.even
         selling = self._start_selling(start, totals, 2 * limits.most[:, None], room)
 
@@ -76,7 +78,7 @@ class SalePoint(InteriorPoint):
     @property
     def is_lost(self) -> bool:
         """Where the conditions cannot all hold, their prices grow without end."""
-        return not self.gap + np.abs(self._prices).max() < _DIVERGED * self._first_gap
+        return not self.gap + np.abs(self._prices).max() <= _DIVERGED * self._first_gap
 
     def advance(self) -> float:
         share = super().advance()

@@ -68,7 +68,7 @@ def _without(dust: Floats, problem: DailyProblem, trades: Floats, totals: Floats
     free, most = problem.free_rate[:, None] * problem.open, problem.most
     # A total that is all that the caps allow leaves no choice.
     is_full = totals * _PAST_ROUNDING >= most.sum(axis=1, keepdims=True)
-    spare = np.minimum(most - trades, trades)
+    spare = np.minimum(most - trades, totals)
     short_by = np.maximum(totals - trades.sum(axis=1, keepdims=True), 0)
     tidy = trades + short_by * spare / (spare.sum(axis=1, keepdims=True) + TINY)
     for limit in (most, np.where(kept <= free * (1 + dust), np.minimum(free, most), most)):
