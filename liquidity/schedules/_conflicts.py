@@ -5,8 +5,8 @@ from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
-from liquidity.arrays import dot
-from liquidity.errors import InfeasibleError, Problem, Use, phrase
+from liquidity.arrays import Floats, dot
+from liquidity.errors import InfeasibleError, Problem, Use, list_names, phrase
 from liquidity.liquidation import rounded_up
 from liquidity.schedules._sale_terms import LOCKS, PACE, SHIFT, TRACKING, Raising
 from liquidity.solver import least_tracking
@@ -43,6 +43,26 @@ def require_enough(raising: Raising) -> None:
         f"less, or loosen {_worded(raising, [PACE])}."
     )
     raise InfeasibleError(Problem(fault, remedy), (), late)
+
+
+def require_room_for(raising: Raising, least: Floats) -> None:
+    """`least` is each row's least total. Some groups are too small to give one such sale."""
+    ids, wholes = raising.rows.held.bonds.id, {"the amount": raising.values[None]}
+    for name, conditions in (wholes | raising.conditions).items():
+        for weights in (row for row in conditions if row.min() >= 0 and row.any()):
+            members = np.flatnonzero(weights)
+            if (weights * least)[members].min() > weights.sum() * (1 + _ROUNDING):
+                fault = (
+                    f"A min_trade of {raising.terms.min_trade:,.0f} conflicts with {name}: less "
+                    f"than that is to be sold of {list_names(ids[members].tolist())} in all"
+                )
+                most = (
+                    weights.sum() * (np.abs(raising.rows.units)[members] / weights[members]).max()
+                )
+                remedy = f"Give a min_trade below {math.floor(most):,}, or loosen {name}."
+                raise InfeasibleError(
+                    Problem(fault, remedy), tuple(ids[members].tolist()), math.inf
+                )
 
 
 def conflict_in(raising: Raising) -> InfeasibleError | None:

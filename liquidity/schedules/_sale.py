@@ -14,7 +14,7 @@ from liquidity.fund import Fund, Terms, balance_notes, check_fund, market_values
 from liquidity.liquidation import Optimizer, check_optimizer
 from liquidity.progress import Progress, reporting
 from liquidity.quantities import TRACKING_ERROR, check_type, listed_or
-from liquidity.schedules._conflicts import conflict_in, require_enough
+from liquidity.schedules._conflicts import conflict_in, require_enough, require_room_for
 from liquidity.schedules._fairness import FundShape, shape_after
 from liquidity.schedules._rows import difference
 from liquidity.schedules._sale_terms import Raising, SaleTerms
@@ -185,9 +185,12 @@ def _cheapest(raising: Raising, pro_rata: Proven | None) -> Proven:
 
 def _in_large_trades(raising: Raising, best: Proven) -> Floats:
     least = (raising.terms.min_trade or 0) / np.abs(raising.rows.units)
+    require_room_for(raising, least)
     if (trades := with_least_totals(raising.limited(), best.trades, least)) is None:
         fault = f"No sale was found with a min_trade of {raising.terms.min_trade:,.0f}"
-        remedy = phrase("Give a smaller one, or a greater {}.", Use("tracking_error"))
+        remedy = phrase(
+            "Give a smaller one, or loosen {} or the other limits.", Use("tracking_error")
+        )
         raise InfeasibleError(Problem(fault, remedy), (), math.inf)
     return trades
 

@@ -217,6 +217,12 @@ def test_a_tracking_error_that_conflicts_is_named_with_the_least_that_would_do()
     assert raised(sell(fund, evolve(terms, tracking_error=least), WEEK)) == approx(1e7)
 
 
+def test_a_group_too_small_for_the_least_trade_is_named():
+    fund = small_fund([5e7, 5e7, 2e6, 2e6], [1e7] * 4, tags={"sector": list("AABB")})
+    with pytest.raises(InfeasibleError, match=r"keep sector: .* B3, B4 in all.* below 400,000"):
+        sell(fund, SaleTerms(redemption=0.1, keep="sector", min_trade=1e6), WEEK)
+
+
 def test_only_the_limits_that_conflict_are_named():
     tags = {"sector": "ABB", "rating": "XXX"}
     fund = small_fund(

@@ -5,7 +5,6 @@ from pytest import approx
 from scipy.optimize import minimize_scalar
 
 from liquidity import Bond, InfeasibleError, InputError, Optimizer, Penalty, Portfolio, SolverError
-from liquidity.book.positions import PositionArrays
 from liquidity.schedules import frontier, schedule
 from liquidity.schedules._rows import Rows
 from liquidity.solver import latent_book

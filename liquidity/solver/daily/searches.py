@@ -1,6 +1,8 @@
 """Two questions about a sale that each take several solves, or a solve of another kind."""
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 from attrs import evolve
@@ -13,7 +15,7 @@ from liquidity.solver.daily.sale_limits import SaleLimits
 from liquidity.solver.daily.selling import SalePoint
 
 _ROUNDING = 1e-9
-_MOST_FAILURES = 12
+_PART = 0.7  # of the totals that are too small, to settle in one round
 _NEGLIGIBLE = 0.01  # share of the sale: so little is all settled at once
 _CHARGE, _SETTLED, _MOST_STEPS = 1e6, 1e-10, 100  # the first two are multiples of a cost
 
@@ -49,40 +51,43 @@ def with_least_totals(problem: DailyProblem, trades: Floats, least: Floats) -> F
     limits = problem.sale
     assert limits
     limits = evolve(limits, most=np.where(limits.most < least, 0, limits.most))
-    failures, part = 0, 0.5
     while True:
         totals = trades.sum(axis=1)
         is_large = totals >= least * (1 - _ROUNDING)
-        small = np.flatnonzero((totals > 0) & ~is_large)
-        if not small.size:
+        if (is_large | (totals == 0)).all():
             return trades
-        shares = np.where(limits.most[small] > 0, totals[small] / least[small], 0)
-        order = np.argsort(-np.abs(shares - 0.5), kind="stable")
-        is_little = (least * problem.floor)[small].sum() < _NEGLIGIBLE * totals @ problem.floor
-        chosen = order[: math.ceil((2 * part if is_little else part) * len(small))]
-        # A zero stays open, in case the rest need it.
-        limits = evolve(
-            limits, least=np.where(is_large, np.maximum(limits.least, least), limits.least)
-        )
-        for is_raised in (shares[chosen] >= 0.5, shares[chosen] < 0.5)[: 1 + (len(chosen) == 1)]:
-            settled = _settled(limits, small[chosen], is_raised, least)
-            if (found := _solved(problem, settled)) is not None:
-                limits, trades = settled, found
-                break
+        limits = evolve(limits, least=np.maximum(limits.least, is_large * least))
+        for settled in _ways_on(problem, limits, totals, least):
+            # A linear program finds a dead end in a small part of the time.
+            if settled.any_totals() is not None:
+                with suppress(SolverError):
+                    trades = daily_optimum(evolve(problem, sale=settled), problem.deadlines).trades
+                    limits = settled
+                    break
         else:
-            failures, part = failures + 1, part / 2
-            if len(chosen) == 1 or failures > _MOST_FAILURES:
-                return None
+            return None
+
+
+def _ways_on(
+    problem: DailyProblem, limits: SaleLimits, totals: Floats, least: Floats
+) -> Iterator[SaleLimits]:
+    """Each settles some of the totals that are too small: many at first, and at last only one."""
+    small = np.flatnonzero((totals > 0) & (totals < least * (1 - _ROUNDING)))
+    shares = np.where(limits.most[small] > 0, totals[small] / least[small], 0)
+    order = np.argsort(-np.abs(shares - 0.5), kind="stable")
+    small, is_raised = small[order], shares[order] >= 0.5
+    # What is not sold stays open, in case the rest need it, until little is left to settle.
+    if (least * problem.floor)[small].sum() < _NEGLIGIBLE * totals @ problem.floor:
+        yield _settled(evolve(limits, most=limits.most * (totals > 0)), small, is_raised, least)
+    count = math.ceil(_PART * len(small))
+    while count:
+        yield _settled(limits, small[:count], is_raised[:count], least)
+        count //= 2
+    if limits.most[small[0]] > 0:
+        yield _settled(limits, small[:1], ~is_raised[:1], least)
 
 
 def _settled(limits: SaleLimits, rows: Indices, is_raised: Mask, least: Floats) -> SaleLimits:
     lower, upper = limits.least.copy(), limits.most.copy()
     lower[rows[is_raised]], upper[rows[~is_raised]] = least[rows[is_raised]], 0
     return evolve(limits, least=lower, most=upper)
-
-
-def _solved(problem: DailyProblem, limits: SaleLimits) -> Floats | None:
-    try:
-        return daily_optimum(evolve(problem, sale=limits), problem.deadlines).trades
-    except SolverError:
-        return None
