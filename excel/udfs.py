@@ -246,34 +246,34 @@ LQ_FUND_NOTES = formula(
 LQ_SCHEDULE = formula(
     analyses.schedule_and_blotter,
     "positions",
-    f"{_BOOK} [by_position] [market]",
+    f"{_BOOK} [by_position] [market] [hedges]",
     "The best face to trade on each trading day, in currency, with a column for each day. With "
     "by_position, each position's costs instead.",
 )
 LQ_SCHEDULE_SUMMARY = formula(
     analyses.schedule_and_blotter,
     "totals",
-    f"{_BOOK} [market]",
+    f"{_BOOK} [market] [hedges]",
     "The schedule's totals, its lower bound, its saving over constant rates and the cost of "
     "rounding it to lots, in currency, as names and values.",
 )
 LQ_BLOTTER = formula(
     analyses.schedule_and_blotter,
     "orders",
-    f"{_BOOK} [holidays] [market]",
+    f"{_BOOK} [holidays] [market] [hedges]",
     "The schedule as dated orders, with face and expected cost in currency. The settings may give"
     " lot, start_date and holidays.",
 )
 LQ_SCHEDULE_NOTES = formula(
     analyses.schedule_and_blotter,
     "notes",
-    f"{_BOOK} [holidays] [market]",
+    f"{_BOOK} [holidays] [market] [hedges]",
     "The notes on the schedule and its blotter, as a column of text.",
 )
 LQ_FRONTIER = formula(
     analyses.frontier,
     "results",
-    f"{_BOOK} [gammas] [market]",
+    f"{_BOOK} [gammas] [market] [hedges]",
     "Risk and expected cost, in currency: of the three strategies, and then of the best schedule "
     "at each gamma.",
 )
@@ -323,6 +323,59 @@ LQ_PARAMETERS = formula(
     "",
     "The market model's parameters, each with its unit and source as text. To replace one, give "
     "its name and a value among the settings.",
+)
+LQ_HEDGES = formula(
+    analyses.schedule_and_blotter,
+    "hedges",
+    "positions hedges [correlation] [settings] [market]",
+    "Each hedge's greatest holding, its costs, and the face to trade on each trading day, in "
+    "currency. A positive trade is a sale.",
+)
+LQ_SELL = formula(
+    analyses.sale_and_blotter,
+    "positions",
+    f"{_BOOK} [by_position] [market]",
+    "The cheapest way to raise the settings' redemption or amount: the face to sell on each "
+    "trading day, in currency. With by_position, each position's cost and weights instead.",
+)
+LQ_SELL_SUMMARY = formula(
+    analyses.sale_and_blotter,
+    "totals",
+    f"{_BOOK} [market]",
+    "The sale's cost, its lower bound and its saving over pro rata, in currency, and its annual "
+    "tracking error, as names and values.",
+)
+LQ_SELL_BLOTTER = formula(
+    analyses.sale_and_blotter,
+    "orders",
+    f"{_BOOK} [holidays] [market]",
+    "The sale as dated orders in whole lots, with face and expected cost in currency.",
+)
+LQ_SELL_FAIRNESS = formula(
+    analyses.sale_and_blotter,
+    "fairness",
+    f"{_BOOK} [market]",
+    "The fund's net assets (currency), duration (years), bid-ask and illiquid share: before, "
+    "after a pro-rata sale, and after the cheapest one.",
+)
+LQ_SELL_PROFILE = formula(
+    analyses.sale_and_blotter,
+    "profile",
+    f"{_BOOK} [market]",
+    "Each liquidity bucket's share of the fund: before, after a pro-rata sale, and after the "
+    "cheapest one.",
+)
+LQ_SELL_CURVE = formula(
+    analyses.sale_curve,
+    "curve",
+    f"{_BOOK} [market]",
+    "The cheapest sale's cost, in currency, within each of several limits on tracking error.",
+)
+LQ_SELL_NOTES = formula(
+    analyses.sale_and_blotter,
+    "notes",
+    f"{_BOOK} [holidays] [market]",
+    "The notes on the sale and its blotter, as a column of text.",
 )
 
 publish(globals())

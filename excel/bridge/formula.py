@@ -18,7 +18,7 @@ from excel.bridge.cells import (
     as_one,
     as_rows,
 )
-from excel.bridge.function import worksheet_function
+from excel.bridge.function import help_for, worksheet_function
 from liquidity.analyses import Analysis, Argument
 from liquidity.errors import InputError, each_once, worded
 from liquidity.inputs import SETTINGS, Setting, Sources, read_settings
@@ -53,6 +53,8 @@ def formula(
         if not isinstance(shows, str):
             return shows(call)
         result = call.result()
+        if shows in analysis.occasional_tables and shows not in result.tables:
+            raise InputError(f"{shows} is blank", help_for(shows, analysis))
         if shows == "notes":
             return note_cells(result.notes)
         if shows == "totals":
@@ -61,7 +63,8 @@ def formula(
         is_by_position = switch and _BY_POSITION.parse(as_one(BY_POSITION, switch))
         return with_header(result.table(BY_POSITION if is_by_position else shows))
 
-    names = analysis.totals if shows == "totals" else analysis.tables.get(str(shows), ())
+    tables = {**analysis.tables, **analysis.occasional_tables}
+    names = analysis.totals if shows == "totals" else tables.get(str(shows), ())
     return worksheet_function(compute, usage, help, analysis, names)
 
 

@@ -21,7 +21,7 @@ To start:
 
 Exit status: 0 done, 1 doctor found a problem, or memory ran out,
 2 bad input, or an output cannot be written."""
-_NEW_SETTINGS = (*analyses.committee.options, *inputs.BLOTTER)
+_NEW_SETTINGS = (*analyses.committee.options, *inputs.BLOTTER, *inputs.SALE)
 _NOT_WINDOWS = (
     "Its formulas recalculate only in Excel for Windows. To make it for a Windows machine, give "
     "that machine's python.exe with --interpreter."

@@ -1,5 +1,6 @@
 """The sheets of the trader's workbook, put together."""
 
+from excel.workbook.desk import write_hedged, write_sell
 from excel.workbook.fund import FUND_SHEETS, write_fund_sheets, write_risk
 from excel.workbook.help import write_help, write_source
 from excel.workbook.inputs import write_inputs
@@ -38,7 +39,9 @@ def workbook_bytes(case: Case, interpreter: str | None, opens_on: str = "Plan") 
 
     named = write_inputs(book, case)
     plan, studies = map(book.sheet, ("Plan", "Studies"))
-    by_day, of_fund = (list(map(book.sheet, titles)) for titles in (SCHEDULE_SHEETS, FUND_SHEETS))
+    by_day = list(map(book.sheet, SCHEDULE_SHEETS))
+    hedged, sell = map(book.sheet, ("Hedged", "Sell"))
+    of_fund = list(map(book.sheet, FUND_SHEETS))
     risk = book.sheet("Risk")
     one_bond = book.sheet("One bond")
     write_help(book.sheet("Help", GREY), has_macros)
@@ -50,7 +53,7 @@ def workbook_bytes(case: Case, interpreter: str | None, opens_on: str = "Plan") 
     workings = book.sheet("Workings")
     workings.worksheet.hide()
 
-    ids, data = case.portfolio.ids, ChartData(workings, row=6)
+    ids, data = case.portfolio.ids, ChartData(workings, row=8)
     fits = _name(workings, 0, "inputs_fit", named.fits)
     runs = _name(workings, 1, "studies_run", write_switch(studies, len(ids), fits, "studies"))
     tests = write_switch(of_fund[0], len(ids), named.scenarios_fit, "fund's tests")
@@ -61,13 +64,20 @@ def workbook_bytes(case: Case, interpreter: str | None, opens_on: str = "Plan") 
     hint = "They need a column of maturities or durations on the Positions sheet."
     measures = write_choice(risk, bool(case.positions.from_terms), fits, "measures of risk", hint)
     write_risk(risk, named, _name(workings, 4, "risk_run", measures))
+    lack = "" if named.hedges.value[1:] else "First list some on the Hedges sheet."
+    hedges = write_switch(hedged, len(ids), named.hedges_fit, "hedges", lack)
+    write_hedged(hedged, named, _name(workings, 5, "hedges_run", hedges))
+    is_asked = case.setting("redemption") or case.setting("amount")
+    lack = "" if is_asked else "First give redemption or amount on the Settings sheet."
+    sales = _name(workings, 6, "sales_run", write_switch(sell, len(ids), fits, "sales", lack))
+    write_sell(sell, named, sales, data)
     write_plan(plan, named, fits, ids)
     write_studies(studies, named, runs, data)
     write_schedule_sheets(by_day, named, trades, data)
     write_fund_sheets(of_fund, named, tests, data)
     write_one_bond(one_bond, case, data)
     if not has_macros:
-        for sheet in (plan, studies, *by_day, *of_fund, risk, one_bond):
+        for sheet in (plan, studies, *by_day, hedged, sell, *of_fund, risk, one_bond):
             sheet.say(2, 0, _SAVED)
 
     if interpreter is not None:

@@ -25,6 +25,11 @@ _STEPS = {
     "a matrix; or fill in assume_correlation on the Settings sheet, for the bonds that it lacks.",
     "Plan": "Read the times and costs, and the notes beside them.",
     "Blotter": "Orders by date, when each bond's rate may vary by day, which usually costs less.",
+    "Hedges": "Instruments to hold while you sell, with any limit on their face. Give adv and "
+    "volatility, and add them to Correlation; or in a book with terms, give market_class and "
+    "maturity in years. Hedged has the orders.",
+    "Sell": "The cheapest way to raise the redemption or amount on Settings. To hold a position "
+    "back, add a column do_not_sell to Positions, and put yes in it.",
     "Scenarios": "A row for each shock; rows under one name multiply. The sheets from Stress to "
     "Buckets test the fund against them. A book with shorts needs nav or cash on Settings.",
     "Risk": "With maturities or durations on Positions, adv and volatility can be left blank, and "
@@ -43,7 +48,7 @@ def write_help(sheet: Sheet, has_macros: bool) -> None:
     sections = {
         "Using this workbook": {"Start": _WITH_MACROS if has_macros else _WITH_ADDIN} | _STEPS,
         "Results": meanings((*POSITION_COLUMNS, *analyses.optimize.totals)),
-        "Results of a schedule": meanings(SCHEDULE_COLUMNS),
+        "Results of a schedule or a sale": meanings(SCHEDULE_COLUMNS),
         "Results of the fund's tests": meanings(FUND_COLUMNS),
         "Results of the market model": meanings(RISK_COLUMNS),
         "Functions": {name: f"({f.usage})  {f.help}" for name, f in SIGNATURES.items()},

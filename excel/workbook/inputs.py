@@ -9,14 +9,16 @@ from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 from excel.workbook.live import GO, Formula, reference
 from liquidity import quantities, reports
 from liquidity.book import DEFAULT_CORRELATION
-from liquidity.inputs import ERROR_MARK, SHEET_SETTINGS, Case
+from liquidity.inputs import ERROR_MARK, SHEET_SETTINGS, Case, hedge_rows
 from liquidity.quantities import Quantity
 from liquidity.reports import Rows, Sheet, WorkbookWriter
 
 # The names are over-sized, since Excel recalculates a range made with INDEX or OFFSET on opening,
-# which loses the saved values. Every cell of them is passed to Python, so they cannot be vast.
+# which loses the saved values.
 _LEAST_ROWS, _SPARE_COLUMNS, _LEAST_MATRIX, _SETTINGS_ROWS = 5000, 5, 200, 250
 _SCENARIO_ROWS, _STYLED_SCENARIO_ROWS = 200, 30
+_HEDGE_ROWS = 20
+_HEDGE_FORMATS = dict.fromkeys(("limit", "lot", "adv"), "#,##0") | {"id": "@", "volatility": "0.0%"}
 _LEAST_COLUMNS = 30  # room for a custodian's export
 _LAST_ROW, _LAST_COLUMN = 1_048_575, 16_383
 # Past these a value is more likely in the wrong unit, so Excel asks before it takes one.
@@ -39,6 +41,8 @@ class NamedInputs:
     scenarios: Formula
     scenarios_fit: Formula
     most_positions: int
+    hedges: Formula
+    hedges_fit: Formula
 
 
 def write_inputs(book: WorkbookWriter, case: Case) -> NamedInputs:
@@ -65,12 +69,17 @@ def write_inputs(book: WorkbookWriter, case: Case) -> NamedInputs:
     shocks = reports.scenario_rows(case.scenarios)
     end = max(_SCENARIO_ROWS, 2 * len(shocks)), len(shocks[0]) - 1
     scenarios_fit = _define("scenarios", _scenario_sheet(book, shocks), end, "inputs_fit")
+    offered = hedge_rows(case)
+    end = max(_HEDGE_ROWS, 2 * len(offered)), max(map(len, offered)) - 1 + _SPARE_COLUMNS
+    hedges_fit = _define("hedges", _hedge_sheet(book, offered), end, "inputs_fit")
     return NamedInputs(
         (first, second, third),
         Formula(fits, GO),
         Formula("scenarios", shocks),
         Formula(scenarios_fit, GO),
         rows,
+        Formula("hedges", offered),
+        Formula(hedges_fit, GO),
     )
 
 
@@ -181,4 +190,22 @@ def _settings(book: WorkbookWriter, rows: Rows) -> Sheet:
         rule = validation(setting.quantity) if setting.quantity else listed
         if not setting.reader:
             sheet.worksheet.data_validation(row, 1, row, 1, rule)
+    return sheet
+
+
+def _hedge_sheet(book: WorkbookWriter, rows: Rows) -> Sheet:
+    sheet = book.sheet("Hedges", reports.INPUT_TAB)
+    for place, name in enumerate(rows[0]):
+        is_text = name in ("id", "market_class")
+        shown = {"num_format": _HEDGE_FORMATS.get(name, "General")} | (
+            reports.LEFT if is_text else {}
+        )
+        sheet.worksheet.set_column(place, place, 26 if name == "id" else 17)
+        sheet.put(
+            0, place, name, book.format("header", **(reports.LEFT if is_text else reports.RIGHT))
+        )
+        for number in range(1, max(_HEDGE_ROWS + 1, len(rows))):
+            value = rows[number][place] if number < len(rows) else None
+            sheet.put(number, place, value, book.format("input", **shown))
+    sheet.worksheet.freeze_panes(1, 1)
     return sheet

@@ -6,13 +6,13 @@ from typing import Any
 from excel.workbook import live
 from excel.workbook.inputs import choices, validation
 from excel.workbook.live import Formula
-from liquidity.columns import COLUMNS
+from liquidity.columns import COLUMNS, column_of
 from liquidity.quantities import Quantity
 from liquidity.reports import LEFT, RIGHT, TOTALS_HEADINGS, Block, Sheet
 
 _WIDE = {
     "scenario": 24,
-    "id": 18,
+    "id": 24,
     "bucket": 22,
     "limits_broken": 32,
     "drivers": 70,
@@ -58,7 +58,7 @@ def growing_table(
 ) -> Block:
     # Whole columns carry the formats, so that new rows have them too.
     for place, name in enumerate(table.names, start=column):
-        width = widths.get(name, max(len(name) + 4, len(COLUMNS[name].unit) + 2, 17))
+        width = widths.get(name, max(len(name) + 4, len(column_of(name).unit) + 2, 17))
         side = LEFT if place == column else {}
         sheet.worksheet.set_column(place, place, width, sheet.book.column_format(name, **side))
     sheet.worksheet.freeze_panes(row + 1, 0)
@@ -82,10 +82,10 @@ _MOST_POSITIONS_WHEN_ON = 100  # What it guards is twenty solves or so, after ev
 _SWITCH = 3, 0
 
 
-def write_switch(sheet: Sheet, positions: int, fits: Formula, what: str) -> Formula:
-    """Returns the formula of the gate that `what` wait on."""
-    hint = "They take many solves, so choose no while you edit a large book."
-    return write_choice(sheet, positions <= _MOST_POSITIONS_WHEN_ON, fits, what, hint)
+def write_switch(sheet: Sheet, positions: int, fits: Formula, what: str, lack: str = "") -> Formula:
+    """Returns the formula of the gate that `what` wait on. `lack` says what they still need."""
+    hint = lack or "They take many solves, so choose no while you edit a large book."
+    return write_choice(sheet, positions <= _MOST_POSITIONS_WHEN_ON and not lack, fits, what, hint)
 
 
 def write_choice(sheet: Sheet, is_on: bool, fits: Formula, what: str, hint: str) -> Formula:

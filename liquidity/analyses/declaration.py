@@ -80,8 +80,8 @@ class Analysis:
         accepts: Further settings that its command takes, as its neighbours do.
         idle: Those of `uses` that another setting's value makes pointless.
         tables, totals, by_position: Their columns, in the released order.
-        occasional_totals: Those that follow `totals` where an argument asks for them. A result
-            can likewise give `columns` of its own.
+        occasional_totals, occasional_tables: Those that follow where an argument asks for them.
+            The result then names that table's columns, and any others that have grown.
         in_brief: A quicker analysis that has the same headlines.
         headlines: Its figures that are shown again at half and at twice an estimated ADV.
         reads_book: Whether its first operand is the positions.
@@ -99,6 +99,7 @@ class Analysis:
     totals: Sequence[str] = ()
     by_position: Sequence[str] = ()
     occasional_totals: Sequence[str] = ()
+    occasional_tables: Mapping[str, Sequence[str]] = field(factory=dict)
     in_brief: "Analysis | None" = None
     headlines: Callable[[Result], Record] | None = None
     has_scenarios: bool = False

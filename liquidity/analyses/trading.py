@@ -38,6 +38,7 @@ _trading = partial(
     arguments=[HOLIDAYS, _HEDGE_TABLE],
     headlines=totals_named("total_cost"),
     occasional_totals=_OF_HEDGES,
+    occasional_tables={"hedges": _HEDGES},
 )
 _of_schedule = partial(_trading, totals=(*_OF_SCHEDULE, "rounding_cost"), by_position=_COSTS)
 _Holidays: TypeAlias = Sequence[str | Source]

@@ -46,7 +46,7 @@ from liquidity.inputs.files import (
     Workbook,
     read_bytes,
 )
-from liquidity.inputs.hedged import AUTO, HedgedBook, hedged_book
+from liquidity.inputs.hedged import AUTO, HedgedBook, hedge_rows, hedged_book
 from liquidity.inputs.readers import (
     AT_SOURCE,
     CASH_KIND,

@@ -1,5 +1,7 @@
 """A case's book with hedges beside it, and their correlations with it."""
 
+from typing import Any
+
 from attrs import evolve, field, frozen
 
 from liquidity.book import Bond, Correlation, Portfolio
@@ -8,9 +10,9 @@ from liquidity.inputs import readers
 from liquidity.inputs.case import Case
 from liquidity.inputs.cells import Label
 from liquidity.inputs.files import Source
-from liquidity.market import Instrument, usual_hedges, with_instruments
+from liquidity.market import INDEX_YEARS, Instrument, usual_hedges, with_instruments
 
-AUTO = "auto"
+AUTO, _SHEETS = "auto", "hedges?"
 _FUTURES = ("bond_future", "rate_future")
 
 
@@ -50,7 +52,7 @@ def hedged_book(case: Case, given: Source | str | None) -> HedgedBook:
         futures = {each.terms.id for each in added if each.terms.market_class in _FUTURES}
     else:
         table = readers.HedgeTable(
-            case.open(given).main("hedges", names="hedges?"), case.reading, year
+            case.open(given).main("hedges", names=_SHEETS), case.reading, year
         )
         _require_unheld(case, table)
         for hedge in table.rows:
@@ -170,3 +172,22 @@ def _on_estimates(added: list[Instrument]) -> list[str]:
     if any(each.terms.market_class.startswith("credit") for each in added):
         notes.append("To sell a credit index or swap is to buy protection.")
     return notes
+
+
+def hedge_rows(case: Case) -> list[list[Any]]:
+    """For a new workbook: those of the workbook that it is made from, or else the usual ones."""
+    grid = case.tables.named(_SHEETS) if readers.has_own_header(case.positions_table) else None
+    if grid and grid.rows:
+        width = max(len(row.cells) for row in grid.rows)
+        return [
+            [row.at(place) if row.at(place) != "" else None for place in range(width)]
+            for row in grid.rows
+        ]
+    modelled, rows = case.positions.from_terms, list[list[Any]]()
+    if modelled and modelled.model.currency == "USD" and not case.correlation_table:
+        for each in usual_hedges(modelled.model):
+            years = None if each.terms.market_class in _FUTURES else INDEX_YEARS
+            rows.append(
+                [each.terms.id, None, each.lot, each.terms.market_class, years, *[None] * 4]
+            )
+    return [["id", "limit", "lot", "market_class", "maturity", *readers.MARKET_NAMES], *rows]

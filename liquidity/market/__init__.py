@@ -18,7 +18,13 @@ from liquidity.market._window import ErrorCells
 from liquidity.market.terms.derivation import PAST_MATURITY, RULED_OUT
 from liquidity.market.terms.episodes import EPISODES, EPISODES_SOURCE, Episode
 from liquidity.market.terms.factors import Exposure, FactorModel, FactorRisk, RiskModel
-from liquidity.market.terms.hedges import Instrument, future_price, usual_hedges, with_instruments
+from liquidity.market.terms.hedges import (
+    INDEX_YEARS,
+    Instrument,
+    future_price,
+    usual_hedges,
+    with_instruments,
+)
 from liquidity.market.terms.model import MarketModel, remarks_of
 from liquidity.market.terms.parameters import PARAMETERS, with_defaults
 from liquidity.pricing import Curve, Pricing

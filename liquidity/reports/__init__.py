@@ -7,6 +7,7 @@ from liquidity.reports.charts import (
     FRONTIER,
     OPTIMAL_COSTS,
     OPTIMAL_TIMES,
+    SALE_CURVE,
     STUDY_HEADINGS,
     TIME_BY_SIZE,
     Figure,
@@ -16,6 +17,7 @@ from liquidity.reports.charts import (
     place_in_pairs,
 )
 from liquidity.reports.input_sheets import (
+    INPUT_TAB,
     LARGEST_SHEET_MATRIX,
     POSITION_INPUTS,
     Rows,

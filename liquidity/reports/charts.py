@@ -83,6 +83,13 @@ FRONTIER = Figure(
     "Direct cost (currency)",
     {"direct_cost": "Best schedules, as gamma varies"},
 )
+SALE_CURVE = Figure(
+    "Cost against tracking error",
+    "tracking_error",
+    "Tracking error (a year; 0.01% is 1 bp)",
+    _MONEY,
+    {"total_cost": "Total cost", "direct_cost": "Direct cost"},
+)
 HOLDINGS = Figure(
     "Holdings over time",
     "days",
@@ -195,6 +202,7 @@ def _chart(book: WorkbookWriter, title: str, kind: Mapping[str, str]) -> Any:
 
 def _axis(book: WorkbookWriter, title: str, is_log: bool, has_grid: bool) -> dict[str, Any]:
     formats = {"(currency)": book.amount_format, "(share": "0%", "millions": "#,##0.0,,"}
+    formats["1 bp"] = "0.000%"
     axis = {
         "name": title,
         "name_font": {"bold": False, "color": GREY},

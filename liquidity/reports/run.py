@@ -15,6 +15,7 @@ from liquidity.reports.committee import committee_report
 from liquidity.reports.fund_range import range_report
 from liquidity.reports.general import Run, general_report
 from liquidity.reports.plan import plan_report
+from liquidity.reports.sale import sale_report
 from liquidity.reports.schedule import schedule_report
 from liquidity.reports.writing import (
     check_output,
@@ -29,6 +30,7 @@ from liquidity.tables import BY_POSITION, Result
 _OWN_REPORTS: dict[Analysis, tuple[str, Callable[[Run], bytes]]] = {
     **dict.fromkeys((analyses.optimize, analyses.evaluate), (REPORT_TITLE, plan_report)),
     **dict.fromkeys((analyses.schedule, analyses.blotter), (REPORT_TITLE, schedule_report)),
+    analyses.sell: (REPORT_TITLE, sale_report),
     analyses.committee: (COMMITTEE_TITLE, committee_report),
     analyses.fund_range: (RANGE_TITLE, range_report),
 }

@@ -28,7 +28,10 @@ def schedule_report(run: Run) -> bytes:
         ("Blotter", "Orders in whole lots. An expected cost is the direct cost.", "orders"),
         ("Schedule", "The face for each trading day, before rounding.", "positions"),
         ("Costs", "Each position's. A hedge's penalty can be negative.", BY_POSITION),
+        ("Hedge trades", "Before rounding. A positive trade is a sale.", "hedges"),
     ):
+        if table not in both.columns:
+            continue
         sheet = book.sheet(name)
         sheet.title(name, remark)
         sheet.listing(4, both.table(table))
@@ -41,9 +44,13 @@ def schedule_report(run: Run) -> bytes:
         "Frontier", "The three constant-rate strategies, then the best schedule at each gamma."
     )
     try:
-        points = frontier(case, progress=run.progress)
+        points = frontier(case, hedges=run.arguments.get("hedges"), progress=run.progress)
         drawn.append(charts.frontier_chart(book, curve.listing(4, points.table())))
-        notes += [note for note in points.notes if note not in (*notes, *case.portfolio.notes)]
+        notes += [
+            note
+            for note in points.notes
+            if note not in (*notes, *both.basis[0].portfolio.notes, *case.portfolio.notes)
+        ]
     except LiquidityError as error:
         notes.append(Note("The frontier is left out. ", text_of(error)))
     notes += write_inputs_as_used(book, case, show_filled=True, as_used=both.settings)

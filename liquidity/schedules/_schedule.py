@@ -132,7 +132,7 @@ def schedule(
     best = unhedged = best_trades(alone, plan.days[alone.held.rows])
     if hedges:
         best = best_trades(rows, np.minimum(plan.days[alone.held.rows], unhedged.trades.shape[1]))
-        if unhedged.cost <= best.cost:
+        if unhedged.cost <= best.cost or not best.trades[rows.hedges].any():
             best.trades = np.pad(unhedged.trades, ((0, len(hedges)), (0, 0)))
     held, costs, faces = alone.held, rows.costs(best.trades), rows.faces_of(best.trades)
     trades, direct = best.trades[rows.positions], costs.direct[rows.positions].sum(axis=1)
@@ -146,6 +146,11 @@ def schedule(
         "participation": trades.max(axis=1) * held.sizes / held.bonds.adv,
     }
     unhedged_cost = alone.costs(unhedged.trades).total if hedges else None
+    idle = (
+        ["No hedge is worth its cost here."]
+        if hedges and not best.trades[rows.hedges].any()
+        else []
+    )
     return Schedule(
         total_cost=costs.total,
         direct_cost=float(costs.direct.sum()),
@@ -159,7 +164,7 @@ def schedule(
         gap=costs.total / best.bound - 1,
         constant_rate_cost=plan.total_cost,
         saving=difference(plan.total_cost, costs.total),
-        notes=(*plan.notes, *_notes(held, optimizer, plan, costs.total)),
+        notes=(*plan.notes, *_notes(held, optimizer, plan, costs.total), *idle),
         positions=records(
             PositionSchedule,
             id=portfolio.ids,

@@ -43,6 +43,7 @@ VALID = {
     "asks": [HISTORY[0], *([day, a + 0.25, b + 0.5] for day, a, b in HISTORY[1:])],
     "volumes": [HISTORY[0], *([day, 1e6, 2e6] for day, *_ in HISTORY[1:])],
     "trades": None,
+    "hedges": [["id", "adv", "volatility"], ["H", 1e9, 0.0625]],
     "id": "A",
     "by_position": False,
 }
@@ -64,6 +65,11 @@ def call_with(name, changed=None, change=None):
     if name.startswith(("LQ_RISK", "LQ_DV01")):
         durations = zip(("duration", 5.0, 8.0), POSITIONS, strict=True)
         arguments["positions"] = [[name, years, *rest] for years, (name, *rest) in durations]
+    if "hedges" in arguments:
+        arguments["correlation"] = [["id", "factor1"], ["A", 0.5], ["B", 0.5], ["H", 0.75]]
+        arguments["settings"].insert(0, ["deadline", 4.0])
+    if name.startswith("LQ_SELL"):
+        arguments["settings"].insert(0, ["redemption", 0.125])
     if name.startswith("LQ_ESTIMATE"):
         arguments["settings"] = [["correlation_window", 15.0]]
     if isinstance(arguments.get(changed), list):

@@ -107,6 +107,17 @@ def test_a_workbook_and_tables_of_format_4_open_whole(json_of, file):
         assert each.parameters["corporate_turnover"] == 0.002
 
 
+def test_a_workbook_of_format_5_opens_whole(json_of):
+    """Nor is this."""
+    path = Path(__file__).with_name("format_5.xlsx")
+    sale = json_of(f"sell '{path}'")
+    terms = {"amount": 1e6, "tracking_error": 0.002, "keep": "sector", "max_weight_shift": 0.03}
+    assert sale["settings"].items() >= (terms | {"min_trade": 1e5, "deadline": 8}).items()
+    assert [position["sold"] > 0 for position in sale["positions"]] == [True, True, False]
+    (hedge,) = json_of(f"schedule '{path}' --hedges '{path}'")["hedges"]
+    assert (hedge["id"], hedge["limit"]) == ("TY", 4e6)
+
+
 def test_estimates_of_format_1_open_whole(file):
     """Nor are these."""
     market, matrix = (

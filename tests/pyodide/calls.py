@@ -46,7 +46,7 @@ def books(as_cell=as_lite):
     paper = {name: example(name) for name in ("positions", "correlation")}
     paper |= {"id": "B2", "settings": "start_date,2025-07-01\ncash,100480000\nredemption,0.2"}
     terms = {"positions": example("export"), "id": "Alder Power 4.6% 2032"}
-    terms |= {"settings": "start_date,2025-07-01\nloss_limit,0.1"}
+    terms |= {"settings": "start_date,2025-07-01\nloss_limit,0.1\nredemption,0.1", "hedges": "auto"}
     return {
         book: {name: cells(text) for name, text in (shared | own).items()}
         for book, own in {"paper": paper, "terms": terms}.items()

@@ -34,7 +34,9 @@ _RUNS = {
     "correlations": [f"{_BOOK} --correlations 0.5"],
     "cost-by-time": ["two_bonds.csv --id liquid"],
     "cost-by-size": ["two_bonds.csv --id liquid"],
-    "schedule": [f"{_BOOK} --deadline 2"],
+    "schedule": [f"{_BOOK} --deadline 2", "export.csv --deadline 2 --hedges auto"],
+    "blotter": [_BOOK, "export.csv --deadline 2 --hedges auto"],
+    "sell": [f"{_BOOK} --cash 3e7 --redemption 0.1 --deadline 2"],
     "frontier": [f"{_BOOK} --deadline 2 --gammas 1"],
     **{name: [_FUND] for name in ("stress", "redeem", "reverse")},
     "classify": [f"{_BOOK} --cash 27e6"],
@@ -145,6 +147,7 @@ def output_surface():
         for arguments in _RUNS.get(command, [_BOOK]):
             answer = json.loads(printed(f"{command} {arguments} --json{output}"))
             name = " ".join(filter(None, [command, answer.get("kind")]))
+            name += " --hedges" * ("--hedges" in arguments)
             yield from keys_in(answer, name)
             if output:
                 yield f"csv {name}", _header("out.csv")
@@ -173,6 +176,10 @@ def cell_surface():
             arguments["settings"] = [["cash", 27e6], ["deadline", 2.0]]
         if name.startswith(("LQ_RISK", "LQ_DV01", "LQ_ADV")):
             arguments = {"positions": cells("export.csv")}
+        if name.startswith(("LQ_SELL", "LQ_HEDGES")):
+            settings = [["redemption", 0.1], ["deadline", 2.0]]
+            arguments = {"positions": cells("export.csv"), "settings": settings}
+            arguments |= {"hedges": "auto"} if "hedges" in takes else {}
         rows = function(**arguments)
         assert isinstance(rows, list), rows
         yield f"cells {name}", [row[0] for row in rows] if name.endswith("SUMMARY") else rows[0]

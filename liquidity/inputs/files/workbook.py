@@ -20,7 +20,7 @@ POSITIONS_SHEET, CORRELATION_SHEET = "Positions", "Correlation"
 SETTINGS_SHEET, SCENARIOS_SHEET = "Settings", "Scenarios"
 REPORT_TITLE, COMMITTEE_TITLE = "Liquidation report", "Liquidity stress test"
 RANGE_TITLE = "Liquidity stress test of a fund range"
-FORMAT_PROPERTY, FORMAT_VERSION = "liquidity_format", 4
+FORMAT_PROPERTY, FORMAT_VERSION = "liquidity_format", 5
 
 _LARGE_SHEET_BYTES, _WIDE_SHEET_COLUMNS, _SPARE_CELLS = 1_000_000, 104, 1000
 _FIRST_CUSTOM_FORMAT = 164

@@ -20,7 +20,12 @@ from liquidity.inputs.readers.holdings.complete import (
     lacking,
     look_alikes,
 )
-from liquidity.inputs.readers.holdings.find import AT_SOURCE, SOURCE_RATE, holds_positions
+from liquidity.inputs.readers.holdings.find import (
+    AT_SOURCE,
+    SOURCE_RATE,
+    has_own_header,
+    holds_positions,
+)
 from liquidity.inputs.readers.holdings.market import find_market, has_market
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns, Remarks
 from liquidity.inputs.readers.holdings.overrides import Lots, read_locks, read_lots

@@ -15,11 +15,11 @@ _FUTURES = {
     "US 2-year future": (1.75, 2e5),
     "US 5-year future": (4.17, 1e5),
     "US 10-year future": (6.5, 1e5),
-    "US bond future": (15, 1e5),
+    "US long bond future": (15, 1e5),
 }
 _CONTRACT_COUPON = 0.06  # A future is priced as a bond with this coupon.
 _INDICES = {"CDX IG 5-year": "credit_index_spread", "CDX HY 5-year": "high_yield_spread"}
-_INDEX_YEARS, _INDEX_LOT = 5, 1e6
+INDEX_YEARS, _INDEX_LOT = 5, 1e6
 
 
 @frozen(kw_only=True)
@@ -52,7 +52,7 @@ def usual_hedges(model: MarketModel) -> list[Instrument]:
         for name, (years, face) in _FUTURES.items()
     ]
     return futures + [
-        of(name, "credit_index", _INDEX_YEARS, Quote(spread=model.parameters[spread]), _INDEX_LOT)
+        of(name, "credit_index", INDEX_YEARS, Quote(spread=model.parameters[spread]), _INDEX_LOT)
         for name, spread in _INDICES.items()
     ]
 

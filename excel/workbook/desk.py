@@ -1,0 +1,69 @@
+"""The Hedges, Hedged and Sell sheets."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from attrs import evolve
+
+from excel import udfs
+from excel.workbook.inputs import NamedInputs
+from excel.workbook.live import GO, ChartData, Formula, call, spill_table
+from excel.workbook.panels import growing_table, spill_totals, write_notes
+from liquidity.reports import SALE_CURVE, Sheet, line_chart
+from liquidity.schedules import TRACKING_ERRORS
+
+_HEADER_ROW, _TABLE_COLUMN, _SPARE = 6, 4, 3
+_MOST_BUCKETS = 7
+_OMITTED = Formula("", None)
+
+
+def write_hedged(sheet: Sheet, named: NamedInputs, gate: Formula) -> None:
+    sheet.title("Hedged", "The best schedule with the instruments on the Hedges sheet.")
+    book, hedges = named.ranges, named.hedges
+    totals = call(udfs.LQ_SCHEDULE_SUMMARY, *book, _OMITTED, hedges, gate=gate)
+    row = spill_totals(sheet, _HEADER_ROW, _with(totals, ["unhedged_cost", "hedge_saving"]))
+    with_hedges = *book, _OMITTED, _OMITTED, hedges
+    write_notes(sheet, row, udfs.LQ_SCHEDULE_NOTES, with_hedges, gate)
+    sheet.worksheet.set_column(3, 3, 2)
+    orders = _with(call(udfs.LQ_BLOTTER, *with_hedges, gate=gate), ["contracts"])
+    growing_table(sheet, _HEADER_ROW, _TABLE_COLUMN, orders)
+    held = call(udfs.LQ_HEDGES, book[0], hedges, *book[1:], gate=gate)
+    days = [name for name in held.rows[0] if gate.value == GO and name.startswith("day_")]
+    growing_table(sheet, _HEADER_ROW, _beside(sheet, _TABLE_COLUMN, orders), _with(held, days))
+    sheet.worksheet.fit_to_pages(2, 0)
+
+
+def write_sell(sheet: Sheet, named: NamedInputs, gate: Formula, data: ChartData) -> None:
+    sheet.title("Sell", "The cheapest way to raise cash. Its terms are on the Settings sheet.")
+    book = named.ranges
+    row = spill_totals(sheet, _HEADER_ROW, call(udfs.LQ_SELL_SUMMARY, *book, gate=gate))
+    write_notes(sheet, row, udfs.LQ_SELL_NOTES, book, gate)
+    sheet.worksheet.set_column(3, 3, 2)
+    sheet.worksheet.set_column(_TABLE_COLUMN, _TABLE_COLUMN + 4, 19)
+    row, tables = _HEADER_ROW, list[tuple[Any, Formula]]()
+    for function, rows in (
+        (udfs.LQ_SELL_FAIRNESS, 3),
+        (udfs.LQ_SELL_PROFILE, _MOST_BUCKETS),
+        (udfs.LQ_SELL_CURVE, len(TRACKING_ERRORS) + 1),
+    ):
+        table = call(function, *book, gate=gate)
+        tables.append((spill_table(sheet, row, _TABLE_COLUMN, table, rows), table))
+        row += rows + _SPARE
+    block, curve = tables[-1]
+    chart = line_chart(sheet.book, SALE_CURVE, data.copy(sheet, block, curve, [SALE_CURVE]))
+    chart.set_size({"width": 660, "height": 340})
+    sheet.worksheet.insert_chart(row - 1, _TABLE_COLUMN, chart)
+    orders = call(udfs.LQ_SELL_BLOTTER, *book, gate=gate)
+    growing_table(sheet, _HEADER_ROW, _beside(sheet, _TABLE_COLUMN, curve), orders)
+
+
+def _with(formula: Formula, names: Sequence[str]) -> Formula:
+    """Hedges add these to what it declares."""
+    return evolve(formula, names=(*formula.names, *names))
+
+
+def _beside(sheet: Sheet, first: int, table: Formula) -> int:
+    """A later release may add columns, which need room to spill."""
+    column = first + len(table.names) + _SPARE
+    sheet.worksheet.set_column(column - _SPARE, column - 1, 2)
+    return column

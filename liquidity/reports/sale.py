@@ -1,0 +1,45 @@
+"""The report of a sale."""
+
+from liquidity.inputs import REPORT_TITLE
+from liquidity.reports import charts
+from liquidity.reports.general import Run, write_notes, write_totals
+from liquidity.reports.input_sheets import write_inputs_as_used
+from liquidity.reports.workbook import WorkbookWriter
+from liquidity.tables import BY_POSITION, with_header
+
+_MODEL = (
+    "Weber, Manziuk and Baldacci (arXiv 2102.02877), on the Locally Linear Order Book, with each "
+    "bond's sale on each day free. No sale within the limits costs less than lower_bound. No bond "
+    "moves another's price. Alpha is an assumption, not fitted to trades."
+)
+
+
+def sale_report(run: Run) -> bytes:
+    case, sale = run.case, run.result
+    book = WorkbookWriter(REPORT_TITLE, case.book)
+    summary, fairness = book.sheet("Summary"), book.sheet("Fairness")
+    fairness.title("Fairness", "What the investors who stay are left with.")
+    fairness.worksheet.set_column(0, 4, 22)
+    fairness.table(4, 0, with_header(sale.table("fairness")))
+    profile = fairness.table(10, 0, with_header(sale.table("profile")))
+    blocks = {}
+    for name, remark, table in (
+        ("Blotter", "Orders in whole lots. An expected cost is the direct cost.", "orders"),
+        ("Sale", "The face for each trading day, before rounding.", "positions"),
+        ("Weights", "Each position's sale, its cost, and its weight.", BY_POSITION),
+        ("Curve", "The cheapest sale within each limit on tracking error, in any size.", "curve"),
+    ):
+        sheet = book.sheet(name)
+        sheet.title(name, remark)
+        blocks[table] = sheet.listing(4, sale.table(table))
+    notes = [*sale.notes, *write_inputs_as_used(book, case, False, as_used=sale.settings)]
+    write_notes(book.sheet("Notes"), notes, run, _MODEL)
+
+    shares = {"share_before": "Before", "share_pro_rata": "Pro rata", "share_after": "This sale"}
+    drawn = [
+        charts.line_chart(book, charts.SALE_CURVE, blocks["curve"]),
+        charts.bar_chart(book, "Liquidity buckets", profile, shares, "Value (share of the fund)"),
+    ]
+    remark = f"The cheapest way to raise {sale.totals['amount']:,.0f}, in the book's currency."
+    write_totals(summary, "The cheapest sale", remark, sale.totals, notes, drawn)
+    return book.finish()
