@@ -362,11 +362,11 @@ LQ_SELL_PROFILE = formula(
     analyses.sale_and_blotter,
     "profile",
     f"{_BOOK} [market]",
-    "Each liquidity bucket's share of the fund: before, after a pro-rata sale, and after the "
-    "cheapest one.",
+    "Each liquidity bucket's name, as text, and its share of the fund: before, after a pro-rata "
+    "sale, and after the cheapest one.",
 )
 LQ_SELL_CURVE = formula(
-    analyses.sale_curve,
+    analyses.sell,
     "curve",
     f"{_BOOK} [market]",
     "The cheapest sale's cost, in currency, within each of several limits on tracking error.",

@@ -70,12 +70,12 @@ def workbook_bytes(case: Case, interpreter: str | None, opens_on: str = "Plan") 
     is_asked = case.setting("redemption") or case.setting("amount")
     lack = "" if is_asked else "First give redemption or amount on the Settings sheet."
     sales = _name(workings, 6, "sales_run", write_switch(sell, len(ids), fits, "sales", lack))
-    write_sell(sell, named, sales, data)
     write_plan(plan, named, fits, ids)
     write_studies(studies, named, runs, data)
     write_schedule_sheets(by_day, named, trades, data)
     write_fund_sheets(of_fund, named, tests, data)
     write_one_bond(one_bond, case, data)
+    write_sell(sell, named, sales, data)
     if not has_macros:
         for sheet in (plan, studies, *by_day, hedged, sell, *of_fund, risk, one_bond):
             sheet.say(2, 0, _SAVED)

@@ -41,7 +41,7 @@ from liquidity.analyses.plans import (
     positions_of,
 )
 from liquidity.analyses.ranges import fund_range
-from liquidity.analyses.sales import sale_and_blotter, sale_curve, sell
+from liquidity.analyses.sales import sale_and_blotter, sell
 from liquidity.analyses.trading import blotter, frontier, schedule, schedule_and_blotter
 from liquidity.analyses.wording import percent
 

@@ -63,18 +63,8 @@ def sale_and_blotter(case: Case, holidays: Sequence[str | Source] = ()) -> Resul
         totals=pick(sale, _TOTALS) | {"rounding_cost": orders.totals["rounding_cost"]},
         notes=[*sale.notes, *notes, *orders.notes],
         settings={"deadline": optimizer.deadline} | (orders.settings or {}),
+        basis=sale,
     )
-
-
-@analysis(
-    name="sell",
-    help="the cheapest sale's cost against its tracking error",
-    uses=_USES,
-    tables={"curve": _CURVE},
-)
-def sale_curve(case: Case, progress: Progress = None) -> Result:
-    points = schedules.sale_curve(*_asked(case)[:3], progress=progress)
-    return Result(tables={"curve": [pick(point, _CURVE) for point in points]})
 
 
 @_selling(
@@ -90,7 +80,8 @@ def sell(
     progress: Progress = None,
 ) -> Result:
     sale = sale_and_blotter(case, holidays=holidays)
-    tables = {**sale.tables, **sale_curve(case, progress=progress).tables}
+    points = schedules.sale_curve(sale.basis, progress=progress)
+    tables = {**sale.tables, "curve": [pick(point, _CURVE) for point in points]}
     exports = {blotter: sale.table("orders")} if blotter else {}
     return evolve(sale, tables=tables, exports=exports, columns={})
 

@@ -9,7 +9,7 @@ from attrs import evolve, field, frozen
 
 from liquidity.arrays import Floats, dot, records
 from liquidity.book import input_notes, positions_note
-from liquidity.errors import InfeasibleError, Note, NotedTuple, Problem, SolverError, Use, phrase
+from liquidity.errors import InfeasibleError, Note, Problem, SolverError, Use, phrase
 from liquidity.fund import Fund, Terms, balance_notes, check_fund, market_values
 from liquidity.liquidation import Optimizer, check_optimizer
 from liquidity.progress import Progress, reporting
@@ -53,7 +53,7 @@ class Sale:
     Attributes:
         total_cost, direct_cost, penalty, pnl_deviation: As in a schedule. The risk is that of
             differing from the pro-rata fund, until the deadline.
-        cost_bp: The total cost over the amount.
+        cost_bp: The total cost over the gross value that is traded.
         amount, redemption: What is paid out, and that over net assets.
         from_cash: The cash's own share of the amount. The positions raise the rest, at mid prices.
         lower_bound: No sale within the terms costs less, even without `min_trade`.
@@ -105,7 +105,8 @@ def sell(
         InfeasibleError: The amount cannot be raised in time, or the limits conflict.
         SolverError: No sale was proven to be within 0.1% of the best.
     """
-    raising = _raising(fund, terms, optimizer)
+    check_type("terms", terms, SaleTerms, "SaleTerms(redemption=0.1)")
+    require_enough(raising := Raising(check_fund(fund), terms, check_optimizer(optimizer)))
     rows, fund, pro_rata = raising.rows, raising.fund, _pro_rata(raising)
     best = _cheapest(raising, pro_rata)
     trades = _in_large_trades(raising, best) if terms.min_trade else best.trades
@@ -122,7 +123,7 @@ def sell(
         direct_cost=float(costs.direct.sum()),
         penalty=float(costs.penalties.sum()),
         pnl_deviation=costs.pnl_deviation,
-        cost_bp=1e4 * costs.total / amount,
+        cost_bp=1e4 * costs.total / (dot(np.abs(raising.values), totals) or amount),
         amount=amount,
         redemption=raising.share,
         from_cash=raising.share * raising.balance.cash,
@@ -152,12 +153,6 @@ def sell(
         terms=terms,
         optimizer=optimizer,
     )
-
-
-def _raising(fund: Fund, terms: SaleTerms, optimizer: Optimizer) -> Raising:
-    check_type("terms", terms, SaleTerms, "SaleTerms(redemption=0.1)")
-    require_enough(raising := Raising(check_fund(fund), terms, check_optimizer(optimizer)))
-    return raising
 
 
 def _pro_rata(raising: Raising) -> Proven | None:
@@ -231,29 +226,30 @@ class SalePoint:
 
 @np.errstate(all="ignore")
 def sale_curve(
-    fund: Fund,
-    terms: SaleTerms,
-    optimizer: Optimizer = _A_WEEK,
-    *,
-    tracking_errors: Iterable[float] | None = None,
-    progress: Progress = None,
-) -> NotedTuple[SalePoint]:
-    """Cost against tracking error, without `min_trade`. A limit that no sale meets has no point.
+    sale: Sale, *, tracking_errors: Iterable[float] | None = None, progress: Progress = None
+) -> tuple[SalePoint, ...]:
+    """Its cost at other limits, without `min_trade`. A limit that no sale meets has no point.
 
-    By default the limits are the terms' own, and those from 0 to 50 bp until one is idle.
+    By default the limits are the sale's own, and those from 0 to 50 bp until one is idle.
     """
+    terms = check_type("sale", sale, Sale, "sell(fund, terms)").terms
     usual = sorted({*TRACKING_ERRORS, terms.tracking_error})
     limits = [TRACKING_ERROR.check(e) for e in listed_or("tracking_errors", tracking_errors, usual)]
-    raising, points = _raising(fund, terms, optimizer), list[SalePoint]()
-    pro_rata, found = _pro_rata(raising), None
+    raising, points = Raising(sale.fund, terms, sale.optimizer), list[SalePoint]()
+    pro_rata, rows = _pro_rata(raising), raising.rows
     for limit in reporting(limits, progress):
+        is_own = limit == terms.tracking_error
         is_idle = points and points[-1].tracking_error < _BINDS * points[-1].tracking_limit
-        if is_idle and tracking_errors is None and limit != terms.tracking_error:
+        if is_idle and tracking_errors is None and not is_own:
             continue
         raising.terms = evolve(terms, tracking_error=limit)
         with suppress(InfeasibleError):
-            found = _cheapest(raising, pro_rata)
-            costs, totals = raising.rows.costs(found.trades), found.trades.sum(axis=1)
+            if is_own and not terms.min_trade:
+                faces = np.array([position.trades for position in sale.positions])
+                trades = faces[rows.held.rows] / rows.units[:, None]
+            else:
+                trades = _cheapest(raising, pro_rata).trades
+            costs, totals = rows.costs(trades), trades.sum(axis=1)
             point = SalePoint(
                 tracking_limit=limit,
                 tracking_error=raising.tracking_error(totals),
@@ -262,4 +258,4 @@ def sale_curve(
                 weight_shift=raising.weight_shift(totals),
             )
             points.append(point)
-    return NotedTuple(points, [])
+    return tuple(points)

@@ -32,6 +32,7 @@ ARGUMENTS = {
     "cost-by-size": {"id": "A", "adv_multiples": [2.0]},
     "frontier": {"gammas": [1.0]},
 }
+NEEDED = {"sell": {"redemption": 0.1}}
 USUAL = {"cash": 5e6, "deadline": 4.0, "start_date": "2027-01-04"}
 # A value for each setting of a sheet that is far enough from the usual one to change an answer.
 OTHER = {
@@ -50,6 +51,8 @@ OTHER = {
     **{"day_count": "business", "cost_limit": 1.0, "cost_bp_limit": 1.0, "days_limit": 1.0},
     **{"lot": 1e6, "start_date": "2028-01-03", "holidays": "2027-01-05"},
     **{"loss_limit": 0.01, "unmodelled_gross": 3e6, "history": True},
+    **{"amount": 1e5, "tracking_error": 0.01, "keep": "duration", "max_weight_shift": 0.001},
+    "min_trade": 1e6,
 }
 
 
@@ -60,7 +63,7 @@ def _book(liquidity):
 
 def options_for(name):
     usual = {key: value for key, value in USUAL.items() if COMMANDS[name].takes(key)}
-    return usual | ARGUMENTS.get(name, {})
+    return usual | ARGUMENTS.get(name, {}) | NEEDED.get(name, {})
 
 
 def as_flags(options):
@@ -71,7 +74,9 @@ def as_flags(options):
 
 def answer(name, **settings):
     case = COMMANDS[name].load(
-        Sources(positions=Grid.of("positions", BOOK), settings=USUAL | settings)
+        Sources(
+            positions=Grid.of("positions", BOOK), settings=USUAL | NEEDED.get(name, {}) | settings
+        )
     )
     return COMMANDS[name].answer(case, **ARGUMENTS.get(name, {}))
 

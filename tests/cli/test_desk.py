@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from liquidity import Optimizer, Portfolio
+from liquidity import Bond, Optimizer, Portfolio
 from liquidity.fund import Fund
 from liquidity.inputs import EXAMPLES
 from liquidity.io import run_command
@@ -75,10 +75,13 @@ def test_without_hedges_nothing_is_added(json_of):
 
 
 def test_a_hedge_may_be_a_position_with_no_face(json_of):
-    write_csv(Path("whole.csv"), position_cells(WHOLE))
-    write_csv(Path("ids.csv"), [[row[0], row[-1]] for row in HEDGES])
-    listed = json_of("schedule whole.csv --correlation c.csv --deadline 5 --hedges ids.csv")
-    assert listed["total_cost"] == approx(json_of(f"schedule {FILES} --hedges h.csv")["total_cost"])
+    Path("whole.csv").write_text("id,face,adv,volatility\nA,3e7,2e6,7%\nH,0,1e9,6%")
+    Path("ids.csv").write_text("id\nH")
+    found = json_of("schedule whole.csv --correlation 0.9 --deadline 5 --hedges ids.csv")
+    book = Portfolio([Bond("A", 2e6, 0.07), Bond("H", 1e9, 0.06)], [3e7, 0], 0.9)
+    best = schedule(book, Optimizer(deadline=5), hedges={"H": None})
+    assert found["hedge_saving"] == approx(best.hedge_saving)
+    assert best.hedge_saving > 0
 
 
 def test_the_usual_hedges_are_traded_in_contracts(json_of):

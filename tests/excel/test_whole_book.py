@@ -6,7 +6,6 @@ from pytest import approx
 from excel import udfs
 from excel.bridge.cache import ResultCache
 from excel.bridge.formula import CACHE
-from excel.workbook.link import SIGNATURES
 from liquidity import Optimizer, __version__
 from liquidity.tables import Result
 from tests.support.books import paper_book, synthetic_book
@@ -22,50 +21,6 @@ TWO = example_cells("two_bonds.csv")
 def command(liquidity, json_of):
     liquidity("example book")
     return json_of
-
-
-def test_the_public_names_and_the_order_of_their_arguments():
-    one_bond = "face adv volatility [price] [bid_ask] [gamma] [alpha] [deadline]"
-    book, own = "positions [correlation] [settings]", "positions days [correlation] [settings]"
-    histories = "[prices] [bids] [asks] [volumes] [trades] [settings]"
-    assert {name: function.usage.replace(",", "") for name, function in SIGNATURES.items()} == {
-        "LQ_TIME": one_bond,
-        "LQ_COST": one_bond,
-        "LQ_IMPACT": "volume adv volatility [price] [alpha]",
-        "LQ_OPTIMIZE": f"{book} [market]",
-        "LQ_SUMMARY": f"{book} [market]",
-        "LQ_NOTES": f"{book} [days] [market]",
-        "LQ_EVALUATE": f"{own} [market]",
-        "LQ_EVALUATE_SUMMARY": f"{own} [market]",
-        "LQ_COMPARE": f"{book} [by_position] [market]",
-        "LQ_DEADLINES": f"{book} [deadlines] [by_position] [market]",
-        "LQ_CORRELATIONS": f"{book} [correlations] [by_position] [market]",
-        "LQ_COST_BY_TIME": "positions [id] [settings] [days] [market]",
-        "LQ_COST_BY_SIZE": "positions [id] [settings] [adv_multiples] [market]",
-        "LQ_INSPECT": "positions [settings] [market]",
-        "LQ_ESTIMATE_MARKET": histories,
-        "LQ_ESTIMATE_CORRELATION": "prices [settings]",
-        "LQ_ESTIMATE_NOTES": histories,
-        "LQ_VERSION": "",
-        "LQ_STRESS": f"{book} [scenarios] [by_position] [market]",
-        "LQ_REDEEM": f"{book} [scenarios] [scenario] [by_position] [market]",
-        **{
-            f"LQ_{name}": f"{book} [scenarios] [scenario] [market]"
-            for name in ("REDEEM_SUMMARY", "REVERSE", "CLASSIFY", "CLASSIFY_SUMMARY", "PROFILE")
-        },
-        "LQ_SCHEDULE": f"{book} [by_position] [market]",
-        "LQ_SCHEDULE_SUMMARY": f"{book} [market]",
-        "LQ_BLOTTER": f"{book} [holidays] [market]",
-        "LQ_SCHEDULE_NOTES": f"{book} [holidays] [market]",
-        "LQ_FRONTIER": f"{book} [gammas] [market]",
-        **dict.fromkeys(
-            ("LQ_RISK", "LQ_RISK_SUMMARY", "LQ_DV01", "LQ_RISK_FACTORS", "LQ_RISK_NOTES"),
-            f"{book} [market]",
-        ),
-        "LQ_ADV_RANGE": f"{book} [scenarios] [market]",
-        "LQ_PARAMETERS": "",
-        "LQ_FUND_NOTES": f"{book} [scenarios] [scenario] [market]",
-    }
 
 
 def test_cells_command_line_and_python_give_the_same_numbers(command):

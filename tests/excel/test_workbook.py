@@ -119,11 +119,11 @@ def test_the_studies_follow_their_inputs_and_charts_get_no_false_zero():
     engine.type("Settings", "B8", 2.0)
     book = case_of(EXAMPLES / "two_bonds.csv", 0.8).portfolio
     _, five = deadline_ladder(book, Optimizer(max_participation=2), deadlines=[50, 5])
-    assert engine.rows("Workings", "A19:B20") == [
+    assert engine.rows("Workings", "A21:B22") == [
         ["deadline", "cost_of_haste"],
         [50, approx(0, abs=1e-6)],
     ]
-    assert engine.rows("Workings", "A25:B26") == [[5, approx(five.cost_of_haste)], [3, "#N/A"]]
+    assert engine.rows("Workings", "A27:B28") == [[5, approx(five.cost_of_haste)], [3, "#N/A"]]
 
     engine.calls.clear()
     switch_off(engine, "Studies")

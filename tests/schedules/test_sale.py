@@ -45,6 +45,7 @@ def test_the_reference_book(basis_points, total, direct):
         approx(total, rel=5e-5),
         approx(direct, rel=1e-3),
     )
+    assert sale.cost_bp == approx(1e4 * total / sale.amount, rel=5e-5)
     assert sale.pro_rata_cost == approx(1_427_915, rel=5e-5)
     assert sale.saving == approx(sale.pro_rata_cost - sale.total_cost)
 
@@ -156,11 +157,11 @@ def test_fairness_is_that_of_the_fund_that_stays():
 
 
 def test_the_curve_falls_from_pro_rata_until_the_limit_is_idle():
-    points = sale_curve(Fund(BOOK), FIFTH, WEEK)
+    points = sale_curve(sell(Fund(BOOK), FIFTH, WEEK))
     costs = [point.total_cost for point in points]
     assert [point.tracking_limit for point in points] == [0, 1e-4, 2e-4, 5e-4, 1e-3, 2e-3]
     assert costs == sorted(costs, reverse=True)
-    assert costs[3] == sell(Fund(BOOK), FIFTH, WEEK).total_cost
+    assert costs[2:] == approx([1_190_275, 1_119_425, costs[4], 1_102_680], rel=5e-5)
 
 
 @pytest.mark.parametrize("seed", range(4))
