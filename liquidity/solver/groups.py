@@ -8,6 +8,8 @@ from attrs import frozen
 from liquidity.arrays import Floats, Indices
 from liquidity.solver.correlation import FactorOperator, Triangles
 
+_FEW_GROUPS, _MOST_LOADINGS = 32, 1_000_000
+
 
 @frozen(eq=False)
 class Grouping:
@@ -28,7 +30,18 @@ class Grouping:
     def layout(self) -> "_Layout":
         return _Layout(np.bincount(self.groups))
 
+    @cached_property
+    def _as_common(self) -> FactorOperator | None:
+        """A factor for each group. With few groups, that is quicker for many rows at once."""
+        count = self.groups.max(initial=0) + 1
+        if count > _FEW_GROUPS or count * self.loadings.size > _MOST_LOADINGS:
+            return None
+        is_member = self.groups == np.arange(count)[:, None, None]
+        return FactorOperator((is_member * self.loadings).reshape(-1, len(self.groups)))
+
     def off_diagonal_times(self, values: Floats) -> Floats:
+        if values.size > len(self.groups) and self._as_common:
+            return self._as_common.times(values) - values
         product = np.zeros(values.shape)
         for row, result in zip(np.atleast_2d(values), np.atleast_2d(product), strict=True):
             for loading in self.loadings:

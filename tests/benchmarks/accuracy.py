@@ -61,5 +61,6 @@ def _excess(case):
 def _long_run(optimizer, book):
     """With no start from prices, and far more random starts and kicks."""
     effort = evolve(search._USUAL, max_batch=100, work_per_batch=200_000, patience=6)
-    with patch.multiple(search, _USUAL=effort, _WITH_SUBSTITUTES=effort, _BONDS_TO_PRICE=np.inf):
+    never = dict.fromkeys(("_BONDS_TO_PRICE", "_A_CROWD"), np.inf)
+    with patch.multiple(search, _USUAL=effort, _WITH_SUBSTITUTES=effort, **never):
         return optimizer.solve(book).total_cost
