@@ -49,8 +49,8 @@ class Matrix:
             solved: Floats = dpttrs(pivots, below, right.ravel())[0].reshape(right.shape)
             return solved
 
-        shapes, moved = self._shapes_in_time(), loadings * self.exposure
-        if not (shapes.size and moved.size):
+        moved = loadings * self.exposure
+        if not (moved.size and (shapes := self._shapes_in_time()).size):
             return each_bond
         triangles = (each.reshape(self.free.shape) for each in (pivots, np.append(below, 0)))
         root, failed = dpotrf(self._capacitance(moved, shapes, *triangles), lower=1)

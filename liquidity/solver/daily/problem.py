@@ -14,6 +14,7 @@ from liquidity.solver.prices import leading_factors
 from liquidity.solver.risk import ROUNDING
 
 _ALL = slice(None)
+_WORTH_FACTORS = 10  # how many bonds' variance they explain
 
 
 @frozen(eq=False)
@@ -40,7 +41,9 @@ class DailyProblem:
 
     @cached_property
     def loadings(self) -> Floats:
-        return leading_factors(self.coupling, len(self.floor))
+        """For a preconditioner: none, if they would cost more time than they save."""
+        loadings = leading_factors(self.coupling, len(self.floor))
+        return loadings if (loadings**2).sum() > _WORTH_FACTORS else loadings[:0]
 
     @cached_property
     def open(self) -> Floats:
