@@ -160,7 +160,7 @@ def _stated_correlation(case: Case, labels: list[Label]) -> tuple[Correlation, l
 def _on_estimates(added: list[Instrument]) -> list[str]:
     if not added:
         return []
-    names = list_names([each.terms.id for each in added])
+    names = list_names([f"{each.terms.id} ({each.terms.market_class})" for each in added])
     notes: list[str] = [
         Note.caveat(f"What was not given for these hedges is estimated from terms: {names}.")
     ]

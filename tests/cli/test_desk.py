@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from attrs import evolve
 from pytest import approx
 
 from liquidity import Bond, Optimizer, Portfolio
 from liquidity.fund import Fund
 from liquidity.inputs import EXAMPLES
-from liquidity.io import run_command
+from liquidity.io import read_portfolio, run_command
 from liquidity.schedules import SaleTerms, schedule, sell
 from tests.support import saved
 from tests.support.books import credit_book, matrix_of
@@ -97,6 +98,20 @@ def test_the_usual_hedges_are_traded_in_contracts(json_of):
     assert sum(order["face"] * (1 if order["side"] == "sell" else -1) for order in futures) == 0
 
 
+def test_a_hedge_from_terms_is_as_a_position_with_those_terms(json_of):
+    header, slow = "id,market_class,maturity,coupon", "B,corporate,2034-06-15,5%"
+    Path("slow.csv").write_text(f"{header},face,adv\n{slow},3e7,2e6")
+    Path("h.csv").write_text(f"{header}\nS,rate_swap,2035-06-30,3.6%")
+    Path("both.csv").write_text(
+        f"{header},face,adv\n{slow},3e7,2e6\nS,rate_swap,2035-06-30,3.6%,1e6,"
+    )
+    both = read_portfolio("both.csv", as_of="2025-06-30")
+    best = schedule(evolve(both, faces=[3e7, 0]), Optimizer(deadline=10), hedges={"S": None})
+    found = json_of("schedule slow.csv --as-of 2025-06-30 --hedges h.csv --deadline 10")
+    assert found["hedge_saving"] == approx(best.hedge_saving, rel=1e-4)
+    assert best.hedge_saving > 1000
+
+
 def test_a_workbooks_hedges_are_the_usual_ones_and_are_carried_over(liquidity_excel, json_of):
     assert (
         liquidity_excel(
@@ -133,6 +148,11 @@ def test_a_workbooks_hedges_are_the_usual_ones_and_are_carried_over(liquidity_ex
         (FILES, HEDGES[:1], "is not a table of 1 to 200 hedges"),
         ("fund.csv", HEDGES, "market_class is not given, so the hedge has no correlation"),
         ("fund.csv", [["id", "market_class"], ["S", "rate_swap"]], "no maturity to come"),
+        (
+            "fund.csv",
+            [["id", "market_class", "maturity"], ["F", "bond_future", "2025-09-19"]],
+            "not its own expiry",
+        ),
         (FILES, "auto", "need a market from the positions' terms"),
         ("fund.csv --base-currency EUR", "auto", "are in dollars"),
     ],

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from datetime import date
 
 from attrs import evolve, frozen
 
@@ -23,12 +24,14 @@ from liquidity.inputs.cells import (
 )
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns, Remarks
 from liquidity.inputs.readers.terms import dates
+from liquidity.inputs.readers.terms.book_dates import LATEST_EXPIRY
 from liquidity.inputs.readers.terms.columns import TermsColumns
 from liquidity.inputs.readers.terms.futures import Contract, contract_of
 from liquidity.inputs.readers.terms.kinds import class_named
 from liquidity.market import Instrument, MarketModel, future_price
 
 _AN_INDEX = re.compile(r"\b(cdx|itraxx)", re.IGNORECASE)
+_HIGH_YIELD = re.compile(r"hy\b|high.yield|xover|crossover", re.IGNORECASE)
 _MOST_HEDGES = 200
 _DEFAULTS = {"price": DEFAULT_PRICE, "bid_ask": DEFAULT_BID_ASK}
 
@@ -113,30 +116,18 @@ class HedgeTable:
         row, columns, contract = hedge.row, self._terms, hedge.contract
         kind, price = self._class_of(hedge), hedge.given.get("price")
         currency = (contract and contract.currency) or self._table.text(row, "currency").upper()
-        duration, maturity = columns.years(row, "duration"), None
-        if kind == "bond_future" and contract and contract.years:
-            maturity = dates.years_after(model.as_of, contract.years)
-            if price is None and currency == "USD":
-                price = future_price(model, contract.years, currency)
-        elif (cell := columns.cell(row, "maturity")) != "":
-            order, _ = dates.order_of([cell], self._order, model.currency)
-            maturity = dates.maturity_from(cell, order, model.as_of)
-            maturity = maturity or dates.years_after(
-                model.as_of, columns.years(row, "maturity") or 0
-            )
-        if not (maturity and maturity > model.as_of) and not duration and kind != "rate_future":
+        duration, maturity = columns.years(row, "duration"), self._maturity(hedge, kind, model)
+        if kind == "bond_future" and contract and contract.years and currency == "USD":
+            price = price or future_price(model, contract.years, currency)
+        if not (maturity or duration or kind == "rate_future"):
             fault = "the hedge has no maturity to come, and no duration, so no correlation"
-            raise InputError(fault, "Give one of them, or a table of correlations.", hedge.where)
+            remedy = "Give one of them. A future's maturity is its bond's, and not its own expiry."
+            raise InputError(fault, remedy, hedge.where)
         coupon, spread = (
-            columns.rates([row], n, model.currency, [False])[0] for n in ("coupon", "spread")
+            columns.rates([row], name, model.currency, [False])[0] for name in ("coupon", "spread")
         )
-        if (
-            spread is None
-            and kind == "credit_index"
-            and re.search(r"hy\b|high.yield|xover|crossover", hedge.label.shown, re.I)
-        ):
+        if spread is None and kind == "credit_index" and _HIGH_YIELD.search(hedge.label.shown):
             spread = model.parameters["high_yield_spread"]
-        named = {name: columns.text(row, name) for name in ("issuer", "sector")}
         with located(str(hedge.where)):
             terms = BondTerms(
                 hedge.label.id,
@@ -144,11 +135,24 @@ class HedgeTable:
                 maturity,
                 coupon=coupon,
                 currency=currency,
-                issuer=named["issuer"],
-                sector=named["sector"],
+                issuer=columns.text(row, "issuer"),
+                sector=columns.text(row, "sector"),
             )
             quote = Quote(price=price, duration=duration, spread=spread)
         return Instrument(terms=terms, quote=quote, given=hedge.given)
+
+    def _maturity(self, hedge: HedgeRow, kind: MarketClass, model: MarketModel) -> date | None:
+        """None unless it is to come. A future's is that of the bond that can be delivered."""
+        is_future, cell = kind == "bond_future", self._terms.cell(hedge.row, "maturity")
+        if is_future and hedge.contract and hedge.contract.years:
+            return dates.years_after(model.as_of, hedge.contract.years)
+        if cell == "":
+            return None
+        order, notes = dates.order_of([cell], self._order, model.currency)
+        self.notes += notes
+        day = dates.maturity_from(cell, order, model.as_of)
+        day = day or dates.years_after(model.as_of, self._terms.years(hedge.row, "maturity") or 0)
+        return day if day > dates.years_after(model.as_of, LATEST_EXPIRY * is_future) else None
 
     def _class_of(self, hedge: HedgeRow) -> MarketClass:
         stated = self._terms.text(hedge.row, "market_class")

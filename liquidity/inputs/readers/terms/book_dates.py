@@ -19,7 +19,7 @@ _PERPETUAL = re.compile("perp|9999|undated|open.?end", re.IGNORECASE)
 _OF_SPANS = re.compile("days|months|years|yrs", re.IGNORECASE)  # a heading
 _SPAN = "span"  # stands for a count such as 2030 days, which would pass for a date
 _MONTH_DOT_YEAR = re.compile(r"(0?[1-9]|1[0-2])\.(20\d\d)")
-_LATEST_EXPIRY = 1  # years: no bond that can be delivered into a future is so short
+LATEST_EXPIRY = 1  # years: no bond that can be delivered into a future is so short
 
 
 def _with_months(cells: dict[int, Cell]) -> dict[int, Cell]:
@@ -70,7 +70,7 @@ class BookDates:
         ):
             return None
         day = self._stated_maturity(holding.row)
-        return day if day and day > dates.years_after(self.as_of, _LATEST_EXPIRY) else None
+        return day if day and day > dates.years_after(self.as_of, LATEST_EXPIRY) else None
 
     def _stated_maturity(self, row: Row) -> date | None:
         cell = self._maturities[row.number]
