@@ -56,7 +56,9 @@ def books(as_cell=as_lite):
 def arguments_for(signature, ranges):
     """By their names, so that a new function needs nothing here unless it has a new argument."""
     names = [argument.name for argument in signature.arguments]
-    return [ranges.get(n) if n != "settings" or "positions" in names else None for n in names]
+    blank = {a.name: None if a.is_optional else [[None]] for a in signature.arguments}
+    given = blank | ranges | ({} if "positions" in names else {"settings": None})
+    return [given[name] for name in names]
 
 
 def formulas(as_cell=as_lite):

@@ -13,7 +13,7 @@ from liquidity.arrays import Floats, dot
 from liquidity.solver import latent_book
 from liquidity.solver.daily.problem import DailyProblem
 
-_BISECTIONS = 30
+_BISECTIONS = {False: 30, True: 48}  # by whether the book is small
 _ROUNDING = 1e-11  # of the bound's terms: far more than floats can lose
 
 
@@ -46,7 +46,7 @@ def lower_bound(
     each = _Alone(problem, waiting, prices)
 
     low, high = each.price_range()
-    for _ in range(_BISECTIONS):
+    for _ in range(_BISECTIONS[problem.is_small]):
         middle = (low + high) / 2
         is_enough = each.surplus(middle) >= 0
         low, high = np.where(is_enough, low, middle), np.where(is_enough, middle, high)

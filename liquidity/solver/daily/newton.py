@@ -9,7 +9,7 @@ from liquidity.solver.daily.problem import DailyProblem
 from liquidity.solver.daily.sale_limits import SaleLimits
 
 # Of the residual. A first solve only predicts, and the next Newton step mends the second.
-_FIRST_ACCURACY, _ACCURACY = 0.3, 0.03
+_ACCURACIES = {False: (0.3, 0.03), True: (0.01, 0.01)}  # by whether the book is small
 _MAX_STEPS = 500
 _BOLDNESS = 0.9  # The square root's concavity is taken short, or a close hedge would overshoot.
 _REDUNDANT = 1e-10  # so that a condition may follow from the others
@@ -32,7 +32,7 @@ class NewtonSystem:
         covariances = problem.covariances(held)
         self._deviation = np.sqrt(max(dot(held, covariances), 0) + smoothing)
         self._risk_slope = covariances / self._deviation
-        self._step, self._accuracy = np.zeros_like(held), _FIRST_ACCURACY
+        self._step, self._accuracies = np.zeros_like(held), iter(_ACCURACIES[problem.is_small])
         lengths = np.append(problem.lengths, 0) / self._deviation
         at_edge = (lengths + np.roll(lengths, 1)) / 3
         self._matrix = Matrix(
@@ -48,9 +48,8 @@ class NewtonSystem:
         """The step, for these slopes in the trades and in the holdings. It starts from the last."""
         right = self._right(by_day, at_edges)
         self._step = _conjugate_gradients(
-            self._times, self._precondition, right, self._step, self._accuracy
+            self._times, self._precondition, right, self._step, next(self._accuracies)
         )
-        self._accuracy = _ACCURACY
         return self._step
 
     def _right(self, by_day: Floats, at_edges: Floats | float) -> Floats:
@@ -112,9 +111,8 @@ class SaleSystem(NewtonSystem):
         missing = wanted - self._rows @ self._step[:, -1] + self._gives * self._changes
         start = np.append(self._step, self._changes) + self._solved(0 * right, missing)
         found = _conjugate_gradients(
-            self._bordered_times, self._solved, right, start, self._accuracy
+            self._bordered_times, self._solved, right, start, next(self._accuracies)
         )
-        self._accuracy = _ACCURACY
         self._step, self._changes = self._apart(found)
         return self._step, self._changes
 

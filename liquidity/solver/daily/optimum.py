@@ -21,7 +21,6 @@ _SMOOTHING = 3e-5  # as a deviation: the square root has no gradient at a perfec
 
 _MAX_STEPS = {False: 35, True: 150}  # by whether the bonds move in step
 _FURTHER_STEPS = 4
-_SMALL_BOOK = 64  # rows: up to it, further digits take no time to speak of
 
 
 @frozen(kw_only=True)
@@ -62,7 +61,7 @@ def daily_optimum(problem: DailyProblem, days: Floats, known: Proven | None = No
     if known and known.cost < best.cost:
         best.trades, best.cost = known.trades, known.cost
     longest = min(math.ceil(problem.deadlines.max()), MOST_CELLS // len(days))
-    gaps = _TIGHT if len(days) <= _SMALL_BOOK else _LOOSE
+    gaps = _TIGHT if problem.is_small else _LOOSE
     while not best.is_within(gaps.expected):  # Where times tie, the start is the shortest.
         needs_more_days = _improve(problem, problem.at_constant_rates(days), best, scale, gaps)
         if not needs_more_days or problem.days >= longest:

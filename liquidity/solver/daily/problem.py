@@ -14,6 +14,7 @@ from liquidity.solver.prices import leading_factors
 from liquidity.solver.risk import ROUNDING
 
 _ALL = slice(None)
+_SMALL_BOOK = 64  # rows
 _WORTH_FACTORS = 10  # how many bonds' variance they explain
 
 
@@ -34,6 +35,11 @@ class DailyProblem:
     days: int  # that a schedule uses; the deadlines may allow more
     hedge_limits: Floats = field(factory=lambda: np.zeros(0))  # on their holdings; may be infinite
     sale: SaleLimits | None = None
+
+    @property
+    def is_small(self) -> bool:
+        """Further digits then take no time to speak of."""
+        return len(self.floor) <= _SMALL_BOOK
 
     @property
     def hedges(self) -> slice:
