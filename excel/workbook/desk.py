@@ -1,4 +1,4 @@
-"""The Hedges, Hedged and Sell sheets."""
+"""The Hedged and Sell sheets."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,7 +8,7 @@ from attrs import evolve
 from excel import udfs
 from excel.workbook.inputs import NamedInputs
 from excel.workbook.live import GO, ChartData, Formula, call, spill_table
-from excel.workbook.panels import growing_table, spill_totals, write_notes
+from excel.workbook.panels import beside, growing_table, spill_totals, write_notes
 from liquidity.reports import SALE_CURVE, Sheet, line_chart
 from liquidity.schedules import TRACKING_ERRORS
 
@@ -29,7 +29,7 @@ def write_hedged(sheet: Sheet, named: NamedInputs, gate: Formula) -> None:
     growing_table(sheet, _HEADER_ROW, _TABLE_COLUMN, orders)
     held = call(udfs.LQ_HEDGES, book[0], hedges, *book[1:], gate=gate)
     days = [name for name in held.rows[0] if gate.value == GO and name.startswith("day_")]
-    growing_table(sheet, _HEADER_ROW, _beside(sheet, _TABLE_COLUMN, orders), _with(held, days))
+    growing_table(sheet, _HEADER_ROW, beside(sheet, _TABLE_COLUMN, orders), _with(held, days))
     sheet.worksheet.fit_to_pages(2, 0)
 
 
@@ -54,16 +54,9 @@ def write_sell(sheet: Sheet, named: NamedInputs, gate: Formula, data: ChartData)
     chart.set_size({"width": 660, "height": 340})
     sheet.worksheet.insert_chart(row - 1, _TABLE_COLUMN, chart)
     orders = call(udfs.LQ_SELL_BLOTTER, *book, gate=gate)
-    growing_table(sheet, _HEADER_ROW, _beside(sheet, _TABLE_COLUMN, curve), orders)
+    growing_table(sheet, _HEADER_ROW, beside(sheet, _TABLE_COLUMN, curve), orders)
 
 
 def _with(formula: Formula, names: Sequence[str]) -> Formula:
     """Hedges add these to what it declares."""
     return evolve(formula, names=(*formula.names, *names))
-
-
-def _beside(sheet: Sheet, first: int, table: Formula) -> int:
-    """A later release may add columns, which need room to spill."""
-    column = first + len(table.names) + _SPARE
-    sheet.worksheet.set_column(column - _SPARE, column - 1, 2)
-    return column

@@ -8,12 +8,12 @@ from attrs import evolve
 from excel import udfs
 from excel.workbook.inputs import NamedInputs
 from excel.workbook.live import ChartData, Formula, call, cells_at
-from excel.workbook.panels import growing_table, spill_totals, write_notes
+from excel.workbook.panels import SPARE_COLUMNS, beside, growing_table, spill_totals, write_notes
 from liquidity.fund import BASE
 from liquidity.reports import LEFT, Sheet, coverage_by_day, line_chart
 
 FUND_SHEETS = ("Stress", "Reverse", "Redemption", "Buckets")
-_HEADER_ROW, _TABLE_COLUMN, _DAYS_DRAWN, _SPARE_COLUMNS = 6, 4, 30, 3
+_HEADER_ROW, _TABLE_COLUMN, _DAYS_DRAWN = 6, 4, 30
 _CHOSEN = 3, 1  # the cell that names the scenario
 _COVERAGE = coverage_by_day(f"Coverage, up to day {_DAYS_DRAWN}", {"coverage": "Coverage"})
 
@@ -53,7 +53,9 @@ def _redemption(sheet: Sheet, fund: Sequence[Formula], gate: Formula, data: Char
     days = call(udfs.LQ_REDEEM, *fund, gate=gate)
     block = evolve(growing_table(sheet, _HEADER_ROW, _TABLE_COLUMN, days), rows=_DAYS_DRAWN)
     chart = line_chart(sheet.book, _COVERAGE, data.copy(sheet, block, days, [_COVERAGE]))
-    sheet.worksheet.insert_chart(_HEADER_ROW + 2, _after(days), chart)
+    sheet.worksheet.insert_chart(
+        _HEADER_ROW + 2, _TABLE_COLUMN + len(days.names) + SPARE_COLUMNS, chart
+    )
 
 
 def _buckets(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
@@ -61,8 +63,7 @@ def _buckets(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
     _left_panel(sheet, udfs.LQ_CLASSIFY_SUMMARY, fund, gate)
     profile = call(udfs.LQ_PROFILE, *fund, gate=gate)
     growing_table(sheet, _HEADER_ROW, _TABLE_COLUMN, profile)
-    column = _after(profile)
-    sheet.worksheet.set_column(column - _SPARE_COLUMNS, column - 1, 2)
+    column = beside(sheet, _TABLE_COLUMN, profile)
     growing_table(sheet, _HEADER_ROW, column, call(udfs.LQ_CLASSIFY, *fund, gate=gate))
 
 
@@ -75,14 +76,8 @@ def write_risk(sheet: Sheet, named: NamedInputs, gate: Formula) -> None:
     for function in (udfs.LQ_RISK_FACTORS, udfs.LQ_DV01, udfs.LQ_RISK):
         table = call(function, *named.ranges, gate=gate)
         growing_table(sheet, _HEADER_ROW, column, table)
-        column += len(table.names) + _SPARE_COLUMNS
-        sheet.worksheet.set_column(column - _SPARE_COLUMNS, column - 1, 2)
+        column = beside(sheet, column, table)
     sheet.worksheet.fit_to_pages(3, 0)
-
-
-def _after(table: Formula) -> int:
-    """A later release may add columns, which need room to spill."""
-    return _TABLE_COLUMN + len(table.names) + _SPARE_COLUMNS
 
 
 def _chosen_scenario(sheet: Sheet) -> Formula:

@@ -19,6 +19,7 @@ _WIDE = {
     "finding": 100,
     "estimated": 52,
 }
+SPARE_COLUMNS = 3  # A later release may add columns, which need room to spill.
 _SPARE_TOTALS, _NOTE_ROWS = 4, 60  # A later release may add totals, which need room to spill.
 
 
@@ -63,6 +64,13 @@ def growing_table(
         sheet.worksheet.set_column(place, place, width, sheet.book.column_format(name, **side))
     sheet.worksheet.freeze_panes(row + 1, 0)
     return live.spill_table(sheet, row, column, table, rows=1)
+
+
+def beside(sheet: Sheet, first: int, table: Formula) -> int:
+    """The column for the next table, past the narrow ones that are left for this one to grow."""
+    column = first + len(table.names) + SPARE_COLUMNS
+    sheet.worksheet.set_column(column - SPARE_COLUMNS, column - 1, 2)
+    return column
 
 
 def values_to_try(

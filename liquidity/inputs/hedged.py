@@ -13,7 +13,6 @@ from liquidity.inputs.files import Source
 from liquidity.market import INDEX_YEARS, Instrument, usual_hedges, with_instruments
 
 AUTO, _SHEETS = "auto", "hedges?"
-_FUTURES = ("bond_future", "rate_future")
 
 
 @frozen(kw_only=True)
@@ -45,11 +44,11 @@ def hedged_book(case: Case, given: Source | str | None) -> HedgedBook:
     bonds = {bond.id: bond for bond in read.bonds}
     added: list[Instrument] = []
     if isinstance(given, str):
-        added, notes = _usual(case)
+        added, notes = _usual(case), list[str]()
         labels = [Label(each.terms.id) for each in added]
         limits = dict.fromkeys((label.id for label in labels), None)
         lots = {each.terms.id: each.lot or 0 for each in added}
-        futures = {each.terms.id for each in added if each.terms.market_class in _FUTURES}
+        futures = {each.terms.id for each in added if each.terms.market_class in readers.FUTURES}
     else:
         table = readers.HedgeTable(
             case.open(given).main("hedges", names=_SHEETS), case.reading, year
@@ -88,7 +87,7 @@ def hedged_book(case: Case, given: Source | str | None) -> HedgedBook:
     return HedgedBook(portfolio=portfolio, limits=limits, lots=lots, futures=futures)
 
 
-def _usual(case: Case) -> tuple[list[Instrument], list[str]]:
+def _usual(case: Case) -> list[Instrument]:
     modelled, of_own = case.positions.from_terms, Use("hedges", "FILE")
     if not modelled:
         remedy = phrase(
@@ -98,7 +97,7 @@ def _usual(case: Case) -> tuple[list[Instrument], list[str]]:
     if modelled.model.currency != "USD":
         fault = f"The usual hedges are in dollars, and the book is in {modelled.model.currency}"
         raise InputError(fault, phrase("List your own in {}.", of_own))
-    return usual_hedges(modelled.model), []
+    return usual_hedges(modelled.model)
 
 
 def _require_unheld(case: Case, table: readers.HedgeTable) -> None:
@@ -121,7 +120,7 @@ def _lots(
     lots, futures = {}, set()
     for hedge in table.rows:
         name, contract = hedge.label.id, hedge.contract
-        is_future = classes[name] in _FUTURES if name in classes else bool(contract)
+        is_future = classes[name] in readers.FUTURES if name in classes else bool(contract)
         is_known = is_future and contract and contract.currency in ("", currency or "USD")
         if lot := hedge.lot or (contract.face if contract and is_known else None):
             lots[name] = lot
@@ -186,7 +185,7 @@ def hedge_rows(case: Case) -> list[list[Any]]:
     modelled, rows = case.positions.from_terms, list[list[Any]]()
     if modelled and modelled.model.currency == "USD" and not case.correlation_table:
         for each in usual_hedges(modelled.model):
-            years = None if each.terms.market_class in _FUTURES else INDEX_YEARS
+            years = None if each.terms.market_class in readers.FUTURES else INDEX_YEARS
             rows.append(
                 [each.terms.id, None, each.lot, each.terms.market_class, years, *[None] * 4]
             )

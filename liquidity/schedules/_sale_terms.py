@@ -135,7 +135,7 @@ class Raising:
         """With all of the terms but `min_trade`, and those that are named."""
         terms, count, scale = self.terms, len(self.values), float(np.abs(self.values).sum()) or 1
         most = np.minimum(1 / self.slice, np.inf if PACE in without else self.problem.most.sum(1))
-        most = np.where(self.is_locked & (LOCKS not in without), 0, most) + np.zeros(count)
+        most = np.where(self.is_locked & (LOCKS not in without), 0, most)
         kept = [rows for name, rows in self.conditions.items() if name not in without]
         weights = np.vstack([self.values / scale, *kept])
         amounts = np.append(self.needed / scale, weights[1:].sum(axis=1))

@@ -6,7 +6,7 @@ bonds, and a first axis, where there is one, over candidate plans that are worke
 
 from liquidity.solver.correlation import CorrelationOperator, DenseOperator, FactorOperator
 from liquidity.solver.daily.optimum import MOST_CELLS, Proven, daily_optimum
-from liquidity.solver.daily.problem import DailyProblem, holdings_of
+from liquidity.solver.daily.problem import DailyProblem
 from liquidity.solver.daily.sale_limits import SaleLimits
 from liquidity.solver.daily.searches import least_tracking, with_least_totals
 from liquidity.solver.direct import ImpactCurve, LatentBookCurve, SampledCurve
