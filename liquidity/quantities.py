@@ -323,6 +323,13 @@ WORST_MONTH = _amount("worst_month", "Give a month's redemptions, in currency.",
 REPO = _amount("repo", "Give the cash that is borrowed on repo, with no sign.", minimum=0)
 REPO_SHARE = evolve(IN_KIND, name="repo_share", remedy="Give a share of the position, as 80%.")
 HAIRCUT = _part("haircut", "Give the rise, as a share of value: 2% takes 3% to 5%.", bare_below=0.5)
+FIRE_SALE = _share(
+    "fire_sale",
+    "Give the discount, as a share of price: 10% sells a bond at 90 for 81.",
+    minimum=0,
+    maximum=0.9,
+    bare_below=0.5,
+)
 FX_MOVE = _share(
     "fx",
     "Give a change, not a multiplier: -10% is a fall of a tenth.",

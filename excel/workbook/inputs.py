@@ -126,6 +126,7 @@ def _scenario_sheet(book: WorkbookWriter, rows: Rows) -> Sheet:
     }
     rules = {"correlation": quantities.CORRELATION, "redemption": quantities.REDEMPTION}
     rules |= {"fx": quantities.FX_MOVE, "haircut": quantities.HAIRCUT}
+    rules["fire_sale"] = quantities.FIRE_SALE
     rules |= {name: quantities.SHIFT for name in rows[0] if name.startswith(("rates", "spread"))}
     for place, name in enumerate(rows[0]):
         if quantity := (quantities.MULTIPLIERS | rules).get(name):

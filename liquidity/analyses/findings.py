@@ -147,8 +147,10 @@ def _find(case: Case, progress: Progress) -> Findings:
     notes = [*every.notes, *case.scenarios.notes, *classes["aifmd"].notes]
     if tests.has_sec_limit(capacity := Capacity(fund, terms, impact)):
         notes += tests.sec_notes(capacity)
-    calibrations = {each.scenario.name: tests.calibrated(each) for each in every.stressed}
-    regulatory = tests.profile_of(every.stressed[0])
+    calibrations = {
+        each.scenario.name: tests.calibrated(each) for each in every.examination.stressed
+    }
+    regulatory = tests.profile_of(every.examination.stressed[0])
     notes += [*(note for each in calibrations.values() for note in each.notes), *regulatory.notes]
     scenarios = [Scenario(tests.BASE), *case.scenarios]
     return Findings(

@@ -24,11 +24,8 @@ from liquidity.fund import (
     WORST_MONTH,
     Assessment,
     CashLadder,
-    Fund,
     Scenario,
-    ScenarioResult,
     Stressed,
-    Terms,
 )
 from liquidity.inputs import Case
 from liquidity.progress import Progress, reporting
@@ -67,31 +64,6 @@ def idle_without_hurry(case: Case) -> list[str]:
     return [] if keeps_to_dates(case) else [setting.name for setting in inputs.HURRY]
 
 
-def _worst_month(fund: Fund, scenarios: Sequence[Scenario]) -> list[Scenario]:
-    """The fund's worst redemptions as a case of their own, if they are known."""
-    names = (scenario.name.casefold() for scenario in scenarios)
-    if WORST_MONTH.casefold() in names or not fund.worst_month:
-        return []
-    share = min(fund.worst_month / tests.require_balance(fund).net_assets, 1)
-    return [Scenario(WORST_MONTH, redemption=share)]
-
-
-def _every_case(case: Case, scenarios: Sequence[Scenario], terms: Terms) -> list[Scenario | None]:
-    """The worst month is left out where it adds nothing to the orders that are given."""
-    least = 1 if tests.chooses_investors(case.liabilities) else terms.redemption or 0
-    month = [each for each in _worst_month(case.fund, scenarios) if (each.redemption or 0) > least]
-    return [None, *tests.check_scenarios([*scenarios, *month])]
-
-
-def stressed_again(
-    case: Case, scenarios: Sequence[Scenario], terms: Terms, results: Sequence[ScenarioResult]
-) -> NotedTuple[Stressed]:
-    """For the ladders of a stress test, whose `terms` may have had a redemption assumed."""
-    terms = case.terms_with_limits if tests.chooses_investors(case.liabilities) else terms
-    listed, fund = _every_case(case, scenarios, terms), results[0].fund
-    return tests.stressed_in(fund, listed, terms, case.liabilities, case.optimizer, results)
-
-
 def stressed_cases(case: Case, name: str | None, progress: Progress = None) -> NotedTuple[Stressed]:
     """The scenario that is named; with none, the base case and then each."""
     fund, scenarios, terms, notes = case.fund, case.scenarios, case.terms_with_limits, list[str]()
@@ -100,10 +72,12 @@ def stressed_cases(case: Case, name: str | None, progress: Progress = None) -> N
         least = (
             tests.tested_terms(fund, terms, case.liabilities)[0] if keeps_to_dates(case) else terms
         )
-        chosen, notes = _every_case(case, scenarios, least), list(scenarios.notes)
+        month = tests.worst_month_if_greater(fund, scenarios, least, case.liabilities)
+        chosen, notes = [None, *tests.check_scenarios([*scenarios, *month])], list(scenarios.notes)
         notes += tests.unknown_scenario_notes(terms, [each.name for each in scenarios])
     elif name.strip().casefold() != tests.BASE:
-        one, notes = scenario_named(name, case, [*scenarios, *_worst_month(fund, scenarios)])
+        month = tests.worst_month_case(fund, scenarios)
+        one, notes = scenario_named(name, case, [*scenarios, *month])
         chosen = [one]
     found = tests.stressed_in(
         fund, reporting(chosen, progress), terms, case.liabilities, case.optimizer

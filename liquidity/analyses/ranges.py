@@ -31,7 +31,7 @@ from liquidity.errors import (
     problems_of,
     text_of,
 )
-from liquidity.fund import EVERY_CURRENCY, Scenario, foreign_currencies, selected
+from liquidity.fund import Scenario, fitted_to, unmatched_in
 from liquidity.inputs import Case, Contents, Setting, Sources, Tables
 from liquidity.progress import Progress
 from liquidity.tables import Record, Result, pick
@@ -279,26 +279,13 @@ class _Task:
 
     def _test(self, name: str, case: Case) -> _TestedFund:
         scenarios = self.scenarios[bool(case.fund.model)]
-        shocks = [shock for scenario in scenarios for shock in scenario.shocks]
-        idle = {shock for shock in shocks if not selected(shock, case.fund).any()}
-        moved = {code for scenario in scenarios for code in scenario.fx} - {EVERY_CURRENCY}
-        absent = moved - set(foreign_currencies(case.fund))
-        own = [
-            evolve(
-                each,
-                shocks=[shock for shock in each.shocks if shock not in idle],
-                fx={code: move for code, move in each.fx.items() if code not in absent},
-            )
-            for each in scenarios
-        ]
-        found = run_tests(case, own)
+        found = run_tests(case, [fitted_to(case.fund, each) for each in scenarios])
         notes: list[str] = [*range_notes(found), *found.notes, *self._unused(case)]
         notes += [note for note in case.limits.notes if note.code != "limits_of_other_funds"]
         if case.fund.model and not (case.setting("history") or self.scenarios[0] == scenarios):
             remark = "Its market is from terms, so its built-in crises are replays."
             notes.append(Note(remark, code="crises_are_replays"))
-        selections = {str(shock.applies_to) for shock in idle} | {f"currency={c}" for c in absent}
-        if unmatched := sorted(selections):
+        if unmatched := sorted({name for s in scenarios for name in unmatched_in(case.fund, s)}):
             remark = f"It has no position with {list_names(unmatched)}."
             notes.append(Note(remark, code="selection_unmatched"))
         ladders = {ladder.scenario: ladder for ladder in found.ladders}

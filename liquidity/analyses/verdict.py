@@ -11,7 +11,6 @@ from liquidity.analyses.adv_range import SIDES, range_note, range_rows
 from liquidity.analyses.choices import FOR_A_VERDICT
 from liquidity.analyses.declaration import analysis
 from liquidity.analyses.fund_tests import headlines_of
-from liquidity.analyses.liabilities import stressed_again
 from liquidity.analyses.status import (
     LIMIT_COLUMNS,
     STATUS,
@@ -21,7 +20,7 @@ from liquidity.analyses.status import (
     status_of,
 )
 from liquidity.errors import Note, each_once
-from liquidity.fund import Assessment, CashLadder, Scenario, ScenarioResult, Stressed, Terms
+from liquidity.fund import Assessment, CashLadder, Examination, Scenario, ScenarioResult, Terms
 from liquidity.inputs import Case
 from liquidity.progress import Progress
 from liquidity.tables import Record, Result, pick
@@ -43,17 +42,25 @@ class Tested:
     """Lists start with the base case. The ladders end with any worst month.
 
     Attributes:
-        terms: With any redemption that was assumed.
         sides: The same at half and at twice any estimated ADV.
     """
 
-    terms: Terms
+    examination: Examination
     results: Sequence[ScenarioResult]
-    stressed: Sequence[Stressed]
-    ladders: Sequence[CashLadder]
-    assessment: Assessment
     notes: Sequence[str]
     sides: Sequence["Tested"]
+
+    @property
+    def terms(self) -> Terms:
+        return self.examination.terms
+
+    @property
+    def ladders(self) -> Sequence[CashLadder]:
+        return self.examination.ladders
+
+    @property
+    def assessment(self) -> Assessment:
+        return self.examination.assessment
 
     @property
     def adv_range(self) -> list[Record]:
@@ -94,32 +101,11 @@ def run_tests(case: Case, scenarios: Sequence[Scenario], progress: Progress = No
 def _run_once(
     case: Case, scenarios: Sequence[Scenario], progress: Progress, sides: Sequence[Tested]
 ) -> Tested:
-    """A book whose net assets are not known has no redemption and no ladders."""
-    fund, terms, notes = case.fund, case.terms_with_limits, list[str]()
-    if fund.balance:
-        terms, notes = tests.tested_terms(fund, terms, case.liabilities)
-    results = tests.stress(
-        fund,
-        scenarios,
-        terms,
-        case.optimizer,
-        strategy=case.strategy,
-        progress=progress,
-        liabilities=case.liabilities,
-    )
-    stressed = stressed_again(case, scenarios, terms, results) if fund.balance else ()
-    ladders = tests.ladders_of(stressed) if stressed else ()
-    assessment = Assessment.of(results, ladders)
-    notes += [*(note for ladder in ladders for note in ladder.notes), *harmless_notes(assessment)]
-    return Tested(
-        terms=terms,
-        results=results,
-        stressed=stressed,
-        ladders=ladders,
-        assessment=assessment,
-        notes=each_once([*results.notes, *notes]),
-        sides=sides,
-    )
+    found = Examination(case.fund, case.regime(scenarios))
+    results = tests.results_of(found.cases, found.scenario_notes, progress)
+    on_ladders = (note for ladder in found.ladders for note in ladder.notes)
+    notes = [*results.notes, *found.notes, *on_ladders, *harmless_notes(found.assessment)]
+    return Tested(examination=found, results=results, notes=each_once(notes), sides=sides)
 
 
 def range_notes(found: Tested) -> list[Note]:

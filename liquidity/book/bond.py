@@ -37,6 +37,7 @@ class Bond:
         mark: Only for a derivative: its value per 100 of face, which may be 0 or negative. Its
             face is then its notional, and `price` scales only its risk and its cost.
         estimated: The names of those of its inputs that a model estimated, such as ("adv",).
+        fire_sale: A further discount on a long that is sold, as a share of its price.
     """
 
     id: str = field(converter=check_id)
@@ -49,6 +50,9 @@ class Bond:
     )
     mark: float | None = optional(quantities.MARK)
     estimated: tuple[str, ...] = field(default=(), kw_only=True)
+    fire_sale: float = field(
+        default=0.0, validator=Valid(quantities.FIRE_SALE), repr=False, kw_only=True
+    )
 
     @property
     def daily_volatility(self) -> float:

@@ -16,6 +16,7 @@ _OF_MARKET = {
     "volatility": quantities.VOLATILITY,
     "price": quantities.PRICE,
     "bid_ask": quantities.BID_ASK,
+    "fire_sale": quantities.FIRE_SALE,
 }
 
 
@@ -28,6 +29,7 @@ class BondColumns(BondArrays):
 
     days_per_year: Floats
     mark: Floats
+    fire_sale: Floats
     estimated: tuple[tuple[str, ...], ...]
     originals: tuple[Bond, ...]
 
@@ -53,11 +55,15 @@ class BondColumns(BondArrays):
         """What 100 of each one's face is worth."""
         return np.where(self.is_derivative, self.mark, self.price)
 
+    def fire_sale_discounts(self, faces: Floats) -> Floats:
+        """In currency, for each unit of face that is traded. A short is bought, so has none."""
+        return np.where(faces > 0, self.fire_sale * self.price / 100, 0.0)
+
     def is_estimated(self, name: str) -> Mask:
         return np.array([name in names for names in self.estimated], dtype=bool)
 
     def changed(self, **columns: Floats) -> Self:
-        """With other values of adv, volatility, price, bid_ask or mark, checked as `Bond` would."""
+        """With other values of adv, volatility, price and the like, checked as `Bond` would."""
         for name in (name for name in _OF_MARKET if name in columns):
             for row in np.flatnonzero(_OF_MARKET[name].is_invalid(columns[name]))[:1]:
                 _OF_MARKET[name].check(columns[name][row], f"Bond {self.id[row]}")

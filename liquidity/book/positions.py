@@ -35,6 +35,12 @@ class PositionArrays:
         values = self.sizes * np.abs(columns_of(self.portfolio).unit_values)[self.rows] / 100
         return values if values.any() else self.values
 
+    @property
+    def fire_sale_losses(self) -> Floats:
+        """In currency, on the whole of each position, whatever its time."""
+        discounts = columns_of(self.portfolio).fire_sale_discounts(self.portfolio.faces)
+        return self.sizes * discounts[self.rows]
+
     @cached_property
     def coupling(self) -> CorrelationOperator:
         stated = self.portfolio.correlation

@@ -35,8 +35,8 @@ _FILES = {
     "limits": "a table of measure, amber and red, with any scenario and fund (default: a "
     "workbook's Limits sheet, or else ours)",
     "scenarios": "a table of scenario, applies_to, the multipliers volatility, adv, bid_ask and "
-    "price, correlation, redemption, rates and spread in bp, fx and haircut (default: a workbook's "
-    "Scenarios sheet, or else "
+    "price, correlation, redemption, rates and spread in bp, fx, haircut and fire_sale "
+    "(default: a workbook's Scenarios sheet, or else "
     f"{', '.join(scenario.name for scenario in BUILT_IN_SCENARIOS)})",
 }
 _LISTED_WITH = {

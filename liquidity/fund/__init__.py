@@ -23,6 +23,7 @@ from liquidity.fund._cost_by_redemption import (
     cost_by_redemption,
 )
 from liquidity.fund._currencies import EVERY_CURRENCY, foreign_currencies
+from liquidity.fund._examination import FOLLOWED_MEASURES, Examination, worst_case
 from liquidity.fund._fund import (
     Fund,
     balance_notes,
@@ -62,6 +63,8 @@ from liquidity.fund._liabilities.ladder import (
     cashflow,
     ladders_of,
     stressed_in,
+    worst_month_case,
+    worst_month_if_greater,
 )
 from liquidity.fund._liabilities.margin import MarginCall
 from liquidity.fund._liabilities.raising import tested_terms
@@ -105,11 +108,14 @@ from liquidity.fund._scenario import (
     changes,
     check_scenarios,
     described,
+    fitted_to,
     scenario_notes,
     selected,
     terms_under,
+    unmatched_in,
 )
-from liquidity.fund._stress import ScenarioResult, limits_broken, stress
+from liquidity.fund._scenario_test import Regime
+from liquidity.fund._stress import ScenarioResult, limits_broken, results_of, stress
 from liquidity.fund._tags import MIXED
 from liquidity.fund._terms import (
     RULES,

@@ -127,17 +127,24 @@ def classify(
 
 
 def illiquid_share(capacity: Capacity, among: Mask | bool = True) -> float:
-    """The SEC limits assets, so shorts do not net against them."""
-    values = capacity.positions.values
-    is_illiquid = capacity.selling_days(capacity.terms.trade_size) > _SEVEN_DAYS
-    illiquid = float(values[is_illiquid & (values > 0) & among].sum())
+    illiquid = float((illiquid_values(capacity) * among).sum())
     return illiquid / require_balance(capacity.fund).net_assets
+
+
+def illiquid_values(capacity: Capacity) -> Floats:
+    """The SEC limits assets, so shorts do not net against them."""
+    is_illiquid = capacity.selling_days(capacity.terms.trade_size) > _SEVEN_DAYS
+    return np.where(is_illiquid, np.maximum(capacity.positions.values, 0), 0.0)
+
+
+def highly_liquid_values(capacity: Capacity) -> Floats:
+    return np.where(_sec_places(capacity) == 0, np.maximum(capacity.positions.values, 0), 0.0)
 
 
 def highly_liquid_share(capacity: Capacity, deducts_pledged: bool = True) -> float:
     """What counts towards the SEC's minimum: 17 CFR 270.22e-4(b)(1)(iii)."""
-    fund, balance, values = capacity.fund, require_balance(capacity.fund), capacity.positions.values
-    liquid = float(values[(_sec_places(capacity) == 0) & (values > 0)].sum()) + max(balance.cash, 0)
+    fund, balance = capacity.fund, require_balance(capacity.fund)
+    liquid = float(highly_liquid_values(capacity).sum()) + max(balance.cash, 0)
     pledged = (fund.pledged_for_derivatives or 0) if deducts_pledged else 0
     return max(liquid - pledged, 0) / balance.net_assets
 

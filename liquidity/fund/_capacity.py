@@ -49,7 +49,8 @@ class Capacity:
         """In currency, of trading each face in one day. `explicit_cost` is a share of its value."""
         bonds = self.positions.bonds
         direct = trading_cost(self.impact, bonds, faces, spread_cost)
-        return direct + explicit_cost * faces * bonds.price / 100
+        discounts = bonds.fire_sale_discounts(self.positions.faces)
+        return direct + explicit_cost * faces * bonds.price / 100 + faces * discounts
 
     def selling_days(self, share: float = 1.0) -> Floats:
         """Whole trading days for this share of each position; infinite with no capacity."""

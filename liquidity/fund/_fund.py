@@ -267,12 +267,37 @@ def with_positions(
     portfolio = _remodelled(fund, positions.bonds, model)
     if correlation is not None:
         portfolio = with_correlation(portfolio, correlation)
+    changed = _copy(fund, portfolio=portfolio, model=model, _positions=positions)
+    _require_computable(changed)
+    return changed
+
+
+def in_market_of(stressed: Fund, fund: Fund) -> Fund:
+    """The fund in a scenario that has been applied to the same bonds in other amounts."""
+    market = stressed._positions
+    positions = evolve(fund._positions, bonds=market.bonds, scenario=market.scenario)
+    portfolio = unchecked_copy(stressed.portfolio, faces=fund.portfolio.faces)
+    return _copy(fund, portfolio=portfolio, model=stressed.model, _positions=positions)
+
+
+def with_faces(fund: Fund, faces: Floats, balance: Mapping[str, float]) -> Fund:
+    """After trades, with the `balance`'s cash and unmodelled assets. What is on repo stays so."""
+    portfolio, shares = unchecked_copy(fund.portfolio, faces=read_only(faces)), fund.repo_shares
+    if shares and any(shares):
+        pledged = fund._positions.repo_shares * fund._positions.sizes
+        shares = tuple(np.minimum(pledged / np.where(faces > 0, faces, np.inf), 1).tolist())
+    unclassified = require_balance(fund).unclassified
+    return _copy(
+        fund, portfolio=portfolio, repo_shares=shares, unclassified=unclassified, **balance
+    )
+
+
+def _copy(fund: Fund, **changes: Any) -> Fund:
+    """Unchecked. Net assets follow the positions' value, even if they were stated."""
     slots = {name: getattr(fund, name) for name in fields_dict(Fund)}
-    slots |= {"portfolio": portfolio, "model": model, "_positions": positions}
     if fund.nav is not None and fund.balance:
         slots |= {"nav": None, "cash": fund.balance.cash, "unmodelled": fund.balance.unmodelled}
-    _require_computable(changed := with_slots(Fund, slots))
-    return changed
+    return with_slots(Fund, slots | changes)
 
 
 def require_model(fund: Fund, user: str) -> MarketModel:

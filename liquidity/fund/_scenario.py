@@ -13,6 +13,7 @@ from liquidity.fund._currencies import (
     EVERY_CURRENCY,
     check_fx,
     currency_notes,
+    foreign_currencies,
     moved_currencies,
     replayed_currency_notes,
     with_replayed,
@@ -34,6 +35,7 @@ from liquidity.market import EPISODES, Episode, replay_of
 from liquidity.pricing import tenor_name
 from liquidity.quantities import (
     CORRELATION,
+    FIRE_SALE,
     HAIRCUT,
     MULTIPLIERS,
     REDEMPTION,
@@ -47,6 +49,7 @@ from liquidity.quantities import (
 
 FOR_EVERY_PAIR = evolve(CORRELATION, minimum=-1, maximum=1)
 _USUAL_PRICES = (0.5, 1.5)
+_ADDED = ("rates", "spread", "fire_sale")  # the figures of a shock that are 0 by default
 _MOST_CURRENCIES = 3  # that a replay is described in
 _MOST_DESCRIBED = 20  # shocks: a row for each bond would fill pages
 
@@ -72,6 +75,9 @@ class Shock:
 
     `rates` and `spread` are rises in basis points, and need a fund with a `model`. `twist` adds to
     `rates`, by years to maturity: {2: -50, 30: 50} is straight between those, and flat beyond.
+
+    `fire_sale` is a further discount on each long that is sold: 0.1 is 10% of its price. What is
+    kept does not lose it.
     """
 
     applies_to: str | None = field(default=None, converter=_check_selection)
@@ -84,6 +90,7 @@ class Shock:
     twist: Mapping[float, float] = field(
         factory=dict, converter=check_twist, hash=False, kw_only=True
     )
+    fire_sale: float = field(default=0.0, validator=Valid(FIRE_SALE), kw_only=True)
 
     @property
     def _moves_market(self) -> bool:
@@ -160,11 +167,13 @@ class _Shocked:
         self._bonds, count = positions_in(fund).bonds, len(fund.portfolio.faces)
         self._market = {name: getattr(self._bonds, name).copy() for name in MULTIPLIERS}
         rates, spreads = np.zeros((2, count))
+        self._fire_sale = self._bonds.fire_sale.copy()
         for shock in shocks:
             if not (rows := _rows(shock, fund)):
                 raise _unmatched(shock, fund)
             for name, column in self._market.items():
                 column[rows] *= getattr(shock, name)
+            self._fire_sale[rows] += shock.fire_sale * (1 - self._fire_sale[rows])
             if shock._moves_market:
                 tenors = require_model(fund, "A move in rates or spreads").pricing.tenor
                 rates[rows] += shock.rates + twist_at(shock.twist, tenors[rows])
@@ -186,6 +195,7 @@ class _Shocked:
             "adv": self._market["adv"],
             "volatility": self._market["volatility"] * self.move.volatility_multiplier,
             "bid_ask": self._market["bid_ask"] * self.move.bid_ask_multiplier,
+            "fire_sale": np.where(self._keeps_its_value, 0.0, self._fire_sale),
         }
 
 
@@ -213,6 +223,7 @@ def can_hurt(scenario: Scenario, fund: Fund, stressed: Fund, redemption: float |
         or (after.adv < before.adv).any()
         or (after.volatility > before.volatility).any()
         or (after.bid_ask > before.bid_ask).any()
+        or (after.fire_sale > before.fire_sale).any()
     )
 
 
@@ -237,6 +248,25 @@ def selected(shock: Shock, fund: Fund) -> Mask:
     chosen = np.zeros(len(fund.portfolio.faces), dtype=bool)
     chosen[_rows(shock, fund)] = True
     return chosen
+
+
+def unmatched_in(fund: Fund, scenario: Scenario) -> set[str]:
+    """Its selections that no position has."""
+    named = scenario.fx.keys() - {EVERY_CURRENCY}
+    absent = named and named - set(foreign_currencies(fund))
+    idle = {str(each.applies_to) for each in scenario.shocks if not selected(each, fund).any()}
+    return idle | {f"currency={code}" for code in absent}
+
+
+def fitted_to(fund: Fund, scenario: Scenario) -> Scenario:
+    """Without those, for scenarios that serve several funds or several dates."""
+    if not (unmatched := unmatched_in(fund, scenario)):
+        return scenario
+    return evolve(
+        scenario,
+        shocks=[shock for shock in scenario.shocks if shock.applies_to not in unmatched],
+        fx={code: fx for code, fx in scenario.fx.items() if f"currency={code}" not in unmatched},
+    )
 
 
 def _rows(shock: Shock, fund: Fund) -> list[int] | slice:
@@ -283,7 +313,7 @@ def scenario_notes(scenario: Scenario, fund: Fund) -> list[str]:
         value
         for _, found in changes(scenario)
         for n, value in found.items()
-        if n not in MULTIPLIERS
+        if n.startswith(("rates", "spread"))
     ]
     scales_prices = any(shock.price != 1 for shock in scenario.shocks)
     return [*notes, *move_notes(fund, scenario.name, scenario.replay, moves, scales_prices)]
@@ -299,7 +329,7 @@ def _figures(shock: Shock) -> dict[str, float]:
     twist = shock.twist if any(shock.twist.values()) else {}
     return (
         {name: value for name in MULTIPLIERS if (value := getattr(shock, name)) != 1}
-        | {name: value for name in ("rates", "spread") if (value := getattr(shock, name))}
+        | {name: value for name in _ADDED if (value := getattr(shock, name))}
         | {f"rates_{tenor_name(years)}": value for years, value in twist.items()}
     )
 
@@ -315,15 +345,18 @@ def _replay_described(replay: Episode, fund: Fund) -> str:
     return ", ".join([f"replay: {', '.join(moves)} bp", *of_currencies])
 
 
+def _figure_described(name: str, value: float) -> str:
+    if name == "fire_sale":
+        return f"sales at a further discount of {100 * value:g}%"
+    return f"{name} \u00d7{value:g}" if name in MULTIPLIERS else f"{name} {value:+g} bp"
+
+
 def described(scenario: Scenario, fund: Fund) -> str:
     """Its market, in a line. A replay's is in the fund's own currencies."""
     shocks = changes(scenario)
     parts = [
         (f"{applies_to}: " if applies_to else "")
-        + ", ".join(
-            f"{name} \u00d7{value:g}" if name in MULTIPLIERS else f"{name} {value:+g} bp"
-            for name, value in figures.items()
-        )
+        + ", ".join(_figure_described(name, value) for name, value in figures.items())
         for applies_to, figures in shocks[:_MOST_DESCRIBED]
     ]
     if scenario.replay:

@@ -49,8 +49,13 @@ class Shape:
 
     def shift_from(self, before: "Shape") -> float:
         """Half the sum of the changes in weight."""
-        shift = float(np.abs(self._paid_for() - before._paid_for()).sum() / 2)
+        shift = float(self.shifts_from(before).sum())
         return shift if shift > ROUNDING else 0.0
+
+    def shifts_from(self, before: "Shape") -> Floats:
+        """Each position's part of that; and then the cash's, and the unmodelled assets'."""
+        shifts: Floats = np.abs(self._paid_for() - before._paid_for()) / 2
+        return shifts
 
     def _paid_for(self) -> Floats:
         """Weights, in which a TBA or a derivative is netted with what is owed for it."""

@@ -1,70 +1,24 @@
 """The base case and each scenario, solved and set against the limits."""
 
-from collections.abc import Iterable
-from functools import partial
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from attrs import evolve, field, frozen
 
-from liquidity.arrays import Floats
-from liquidity.book import PositionArrays
-from liquidity.errors import (
-    InfeasibleError,
-    Note,
-    NotedTuple,
-    SolverError,
-    as_notes,
-    count_of,
-    ranked,
-)
+from liquidity.errors import NotedTuple, count_of, ranked
 from liquidity.frames import Tabular
-from liquidity.fund._buckets import pledge_notes, verdict_notes
-from liquidity.fund._built_in import HISTORICAL_SCENARIOS, built_in_for
-from liquidity.fund._capacity import Capacity
-from liquidity.fund._figures import figures_from, market_figures, redemption_figures
-from liquidity.fund._fund import (
-    Fund,
-    book_notes,
-    check_fund,
-    is_solvent,
-    positions_in,
-    require_balance,
-    to_unwind,
-)
-from liquidity.fund._liabilities.raising import tested_terms
-from liquidity.fund._liabilities.terms import Liabilities, check_liabilities, chooses_investors
-from liquidity.fund._limits import DEADLINE, STATUSES, Judged, LimitCheck, judged
-from liquidity.fund._limits_in_force import (
-    CHECKED_MEASURES,
-    has_sec_limit,
-    limits_in_force,
-    needs_net_assets,
-    needs_redemption,
-    unknown_scenario_notes,
-)
+from liquidity.fund._built_in import built_in_for
+from liquidity.fund._fund import Fund, check_fund
+from liquidity.fund._liabilities.terms import Liabilities
+from liquidity.fund._limits import DEADLINE, Judged, LimitCheck
+from liquidity.fund._limits_in_force import CHECKED_MEASURES
 from liquidity.fund._positions import BASE
-from liquidity.fund._redemption_notes import cause_of, redemption_notes
-from liquidity.fund._redemption_test import RedemptionTest
-from liquidity.fund._scenario import (
-    Scenario,
-    can_hurt,
-    check_scenarios,
-    scenario_notes,
-    terms_under,
-)
-from liquidity.fund._terms import Terms, policy_of, with_defaults
-from liquidity.liquidation import (
-    STRATEGIES,
-    Optimizer,
-    Plan,
-    Strategy,
-    check_optimizer,
-    liquidation_of,
-    rounded_up,
-)
+from liquidity.fund._scenario import Scenario
+from liquidity.fund._scenario_test import SAME_COST, Regime, ScenarioTest
+from liquidity.fund._terms import Terms
+from liquidity.liquidation import Optimizer, Plan, Strategy
 from liquidity.progress import Progress, reporting
-from liquidity.quantities import check_choice
 
 _TERMS, _OPTIMIZER, _LIABILITIES = Terms(), Optimizer(), Liabilities()
 _DRIVERS = 5
@@ -77,17 +31,6 @@ _OF_FUND = (
 _OF_REDEMPTION = (
     *("coverage", "days_to_meet", "is_hurried", "participation_cap"),
     *("weight_shift", "redemption_cost_bp"),
-)
-_SAME_COST = 1e-6  # relative: the solver's own noise
-_BUILT_IN = Note.warning(
-    "The built-in scenarios are in use. They take the inputs to be from a calm market, and most "
-    "of their figures are assumptions.",
-    code="built_in_scenarios",
-)
-_REPLAYS = Note.warning(
-    "A replay puts a real crisis's moves on today's book at once, with no coupons. Its cut in ADV "
-    "is an assumption.",
-    code="replays",
 )
 
 
@@ -187,174 +130,61 @@ def stress(
     For a fund with a `model`, the default has replays of real crises. Only the balanced policy
     counts the `liabilities`, and only it assumes a redemption where there is none.
     """
-    fund, optimizer = check_fund(fund), check_optimizer(optimizer)
-    terms, liabilities = (
-        with_defaults(terms, fund.model is not None),
-        check_liabilities(liabilities),
-    )
-    check_choice("strategy", strategy, STRATEGIES)
-    built_in = built_in_for(fund.model is not None)
-    listed = check_scenarios(built_in if scenarios is None else scenarios)
-    notes = unknown_scenario_notes(terms, [each.name for each in listed])
-    if tuple(listed) in (built_in, HISTORICAL_SCENARIOS):
-        notes.append(_REPLAYS if fund.model else _BUILT_IN)
-        if fund.balance is None:  # The user has not asked for their redemptions.
-            listed = [evolve(scenario, redemption=None) for scenario in listed]
-    if fund.balance or needs_net_assets(terms) or any(each.redemption for each in listed):
-        require_balance(fund)
-    if fund.balance and (policy_of(terms).keeps_to_dates or needs_redemption(terms)):
-        terms, assumed = tested_terms(fund, terms, liabilities)
-        notes += assumed
+    has_model = check_fund(fund).model is not None
+    regime, notes = Regime(
+        scenarios=built_in_for(has_model) if scenarios is None else scenarios,
+        terms=terms,
+        optimizer=optimizer,
+        strategy=strategy,
+        liabilities=liabilities,
+    ).settled_for(fund)
     # Every scenario is checked against the fund before any is solved.
-    cases = [(Scenario(BASE), fund), *((scenario, scenario.apply(fund)) for scenario in listed)]
+    base = ScenarioTest(Scenario(BASE), fund, regime)
+    others = [ScenarioTest(each, each.apply(fund), regime, base) for each in regime.scenarios]
+    return results_of([base, *others], notes, progress)
 
-    results: list[ScenarioResult] = []
-    unstressed = PositionArrays(to_unwind(fund))
-    for scenario, stressed in reporting(cases, progress):
-        base = results[0] if results else None
-        held = PositionArrays(to_unwind(stressed)) if base else unstressed
-        held.share_coupling(unstressed)
-        capacity = Capacity(stressed, terms_under(scenario, terms), optimizer.impact)
-        try:
-            unwind = _unwind(held, optimizer, strategy, base.plan if base else None)
-            results.append(_assess(scenario, capacity, liabilities, unwind, base))
-        except SolverError as error:
-            raise SolverError(f"in the scenario {scenario.name!r}, {error.args[0]}") from None
-    results[0] = evolve(results[0], notes=(*results[0].notes, *notes))
+
+def results_of(
+    cases: Sequence[ScenarioTest], notes: Sequence[str], progress: Progress
+) -> StressResults:
+    """With every figure worked out. The `notes` go to the base case."""
+    base, *others = map(_result_of, reporting(cases, progress))
+    results = [evolve(base, notes=(*base.notes, *notes)), *others]
     return StressResults(results, (note for result in results for note in result.notes))
 
 
-@frozen
-class _Unwind:
-    plan: Plan | None
-    deadline: float
-    earliest_deadline: float | None
-    base_plan_cost: float | None
-    notes: list[str]
-    on_limits: list[str]  # the plan's notes, less those on inputs, which omit untraded positions
-
-
-@np.errstate(all="ignore")
-def _unwind(
-    held: PositionArrays, optimizer: Optimizer, strategy: Strategy, base: Plan | None
-) -> _Unwind:
-    liquidation, notes = liquidation_of(held, optimizer), list[str]()
-    kept = None if base is None else base.days[held.rows]
-    kept_cost = None if kept is None else liquidation.total_cost(kept)
-    can_keep = kept is not None and liquidation.limits.allow(kept)
-    if kept is not None and not can_keep:
-        remark = "The base plan would trade faster than max_participation allows."
-        notes.append(Note(remark, code="base_plan_too_fast"))
-    try:
-        plan = liquidation.plan(liquidation.choose_days(strategy, kept), strategy)
-    except InfeasibleError as error:
-        earliest = error.earliest_deadline
-        remark = f"The constraints cannot hold: they need {rounded_up(earliest)} days."
-        notes.append(Note.warning(remark, code="constraints_cannot_hold"))
-        return _Unwind(None, optimizer.deadline, earliest, kept_cost, notes, [])
-    on_limits = liquidation.limits.notes(plan.days[held.rows])
-    return _Unwind(plan, optimizer.deadline, None, kept_cost, notes, on_limits)
-
-
-def _assess(
-    scenario: Scenario,
-    capacity: Capacity,
-    liabilities: Liabilities,
-    unwind: _Unwind,
-    base: ScenarioResult | None,
-) -> ScenarioResult:
-    fund, terms = capacity.fund, capacity.terms
-    plan, before = unwind.plan, base.plan if base else unwind.plan
-    test = RedemptionTest.of(capacity, liabilities) if is_solvent(fund) else None
-    follows_register = policy_of(terms).keeps_to_dates and chooses_investors(liabilities)
-    is_redeemed = bool(terms.redemption or (follows_register and fund.balance))
-    redeemed = test if is_redeemed else None
-
-    changes = _costs(plan) - _costs(before) if plan and before else None
-    cost_change = plan.total_cost - before.total_cost if plan and before else None
-    base_plan_cost = unwind.base_plan_cost if base or not plan else plan.total_cost
-    loss = (
-        float((positions_in(base.fund).values - capacity.positions.values).sum()) if base else 0.0
-    )
-    figures = {
-        **figures_from("unwind", lambda: plan),
-        "cost_change": lambda: cost_change,
-        "base_plan_cost": lambda: base_plan_cost,
-        **market_figures(capacity, loss / base.net_assets if base and base.net_assets else 0.0),
-        **(redemption_figures(test) if is_redeemed else {}),
-    }
-    limits = judged(limits_in_force(capacity), figures, partial(cause_of, test))
-    of_redemption: dict[str, Any] = {n: getattr(redeemed, n, None) for n in _OF_REDEMPTION}
+def _result_of(case: ScenarioTest) -> ScenarioResult:
+    test, figures, changes = case.redemption_test, case.figures, case.cost_changes
+    of_redemption: dict[str, Any] = {n: getattr(case.redeemed, n, None) for n in _OF_REDEMPTION}
     slowest = figures["days_at_capacity"]()
-    found = ScenarioResult(
-        scenario=scenario.name,
-        fund=fund,
-        plan=plan,
-        earliest_deadline=unwind.earliest_deadline,
-        cost_change=cost_change,
-        base_plan_cost=base_plan_cost,
-        valuation_loss=loss,
-        net_assets=fund.balance.net_assets if fund.balance else None,
-        drivers=_drivers(plan, changes if base else None) if plan else (),
+    return ScenarioResult(
+        scenario=case.scenario,
+        fund=case.fund,
+        plan=case.plan,
+        earliest_deadline=case.earliest_deadline,
+        cost_change=case.cost_change,
+        base_plan_cost=case.base_plan_cost,
+        valuation_loss=case.valuation_loss,
+        net_assets=figures["net_assets"](),
+        drivers=_drivers(case),
         cost_changes=None if changes is None else tuple(changes.tolist()),
-        redemption=redeemed.redemption if redeemed else terms.redemption,
+        redemption=case.redemption,
         largest_redemption=test.largest_redemption if test else None,
         largest_orderly_redemption=test.largest_orderly_redemption if test else None,
         days_at_capacity=None if slowest is None else int(slowest),
         illiquid_share=figures["illiquid_share"](),
-        checks=tuple(check for check in limits if check.measure in CHECKED_MEASURES),
-        limits=limits if plan else (_missed_deadline(unwind), *limits),
-        notes=tuple(dict.fromkeys(_notes(scenario, capacity, redeemed, unwind, base))),
+        checks=tuple(check for check in case.limits if check.measure in CHECKED_MEASURES),
+        limits=case.limits,
+        is_adverse=case.is_adverse,
+        notes=tuple(dict.fromkeys(case.notes)),
         **of_redemption,
     )
-    return evolve(found, is_adverse=not base or _is_adverse(found, base, scenario))
 
 
-def _missed_deadline(unwind: _Unwind) -> LimitCheck:
-    days, level = unwind.earliest_deadline, unwind.deadline
-    return LimitCheck(
-        measure=DEADLINE, limit=level, value=days, is_broken=True, red=level, status="red"
-    )
-
-
-def _is_adverse(found: ScenarioResult, base: ScenarioResult, scenario: Scenario) -> bool:
-    is_dearer = not (found.plan and base.plan) or (
-        found.plan.total_cost > base.plan.total_cost * (1 + _SAME_COST)
-    )
-    is_worse = STATUSES.index(found.status) > STATUSES.index(base.status)
-    return is_dearer or is_worse or can_hurt(scenario, base.fund, found.fund, base.redemption)
-
-
-def _notes(
-    scenario: Scenario,
-    capacity: Capacity,
-    redeemed: RedemptionTest | None,
-    unwind: _Unwind,
-    base: ScenarioResult | None,
-) -> list[str]:
-    fund = capacity.fund
-    notes = unwind.notes + (redemption_notes(redeemed) if redeemed else [])
-    notes += verdict_notes(capacity) if has_sec_limit(capacity) else []
-    notes += pledge_notes(capacity) if capacity.terms.highly_liquid_minimum and not base else []
-    if fund.balance and not is_solvent(fund):
-        remark = "The valuation loss wipes out the net assets."
-        notes.append(Note.warning(remark, code="net_assets_wiped_out"))
-    if base is None:
-        return [*book_notes(fund), *unwind.on_limits, *capacity.notes(), *notes]
-    # A note on the same positions is no news, though their share of the book has moved.
-    said = {(note.code, note.ids) if note.ids else note for note in as_notes(base.notes)}
-    own = as_notes([*capacity.binding_notes(), *notes])
-    new = [note for note in own if not {note, (note.code, note.ids)} & said]
-    return [*scenario_notes(scenario, fund), *(Note(f"{scenario.name}: ", note) for note in new)]
-
-
-def _costs(plan: Plan) -> Floats:
-    return np.array([position.total_cost for position in plan.positions])
-
-
-def _drivers(plan: Plan, changes: Floats | None) -> tuple[str, ...]:
-    changes = _costs(plan) if changes is None else changes
-    if abs(changes.sum()) <= _SAME_COST * plan.total_cost:
+def _drivers(case: ScenarioTest) -> tuple[str, ...]:
+    plan, changes = case.plan, None if case.scenario == BASE else case.cost_changes
+    changes = case.costs if changes is None else changes
+    if not plan or changes is None or abs(changes.sum()) <= SAME_COST * plan.total_cost:
         return ()
     changes = changes * np.sign(changes.sum())
     leading = np.argsort(-changes, kind="stable")[:_DRIVERS]

@@ -17,6 +17,7 @@ from liquidity.fund import (
     Fund,
     Liabilities,
     Limit,
+    Regime,
     Register,
     Scenario,
     Terms,
@@ -403,6 +404,16 @@ class Case:
     def fund_to_sell(self) -> Fund:
         """The same, with notes on the columns that only a sale reads."""
         return readers.as_fund(self.positions, self.book, self.settings, "lot", "do_not_sell")
+
+    def regime(self, scenarios: Sequence[Scenario] | None = None) -> Regime:
+        """For a verdict, under its own scenarios or under these."""
+        return Regime(
+            scenarios=self.scenarios if scenarios is None else scenarios,
+            terms=self.terms_with_limits,
+            optimizer=self.optimizer,
+            strategy=self.strategy,
+            liabilities=self.liabilities,
+        )
 
     @cached_property
     def scenarios(self) -> NotedList[Scenario]:

@@ -9,7 +9,7 @@ from liquidity.liquidation.impact import (
     latent_book_curve,
     trading_cost,
 )
-from liquidity.liquidation.liquidation import solve_each_alone
+from liquidity.liquidation.liquidation import Liquidation, solve_each_alone
 from liquidity.liquidation.optimizer import (
     STRATEGIES,
     Optimizer,

@@ -38,9 +38,15 @@ class Liquidation:
         # What is added is the same at any time, so the solver need not know of it.
         spreads = held.sizes * held.bonds.half_spread
         self._floor, self._added = floor_and_added(spreads, spread_cost_of(impact))
+        self._added = self._added + held.fire_sale_losses
 
-    def choose_days(self, strategy: Strategy, start: Floats | None = None) -> Floats:
-        """`start` is the optimum of a like book, which saves a large one some steps."""
+    def choose_days(
+        self, strategy: Strategy, start: Floats | None = None, is_near: bool = False
+    ) -> Floats:
+        """`start` is the optimum of a like book, which saves a large one some steps.
+
+        If that book `is_near`, as before a small trade, a large one needs no search at all.
+        """
         self.limits.require_feasible()
         naive = self.limits.clip(self._held.sizes / self._held.bonds.adv)
         if strategy == "naive" or not naive.size:
@@ -52,9 +58,9 @@ class Liquidation:
             return individual
         plans, like = [individual, naive], None
         if start is not None:
-            plans.append(self.limits.clip(start))
+            plans.append(self.limits.clip(np.where(start > 0, start, individual)))
             like = np.log(plans[-1])
-        found = joint_optimum(problem, log_individual, np.log(naive), like)
+        found = joint_optimum(problem, log_individual, np.log(naive), like, is_near)
         # Whatever the search and rounding did, the result is never behind these plans.
         return min(self.limits.clip(np.exp(found)), *plans, key=self.total_cost)
 

@@ -14,7 +14,7 @@ from liquidity.errors import Note
 from liquidity.fund import EVERY_CURRENCY, MEASURES, Limit, Scenario, changes
 from liquidity.inputs import Case, Cell, Column
 from liquidity.labels import heading_of, label_of
-from liquidity.quantities import FX_MOVE, HAIRCUT, MULTIPLIERS, Quantity, plain
+from liquidity.quantities import FIRE_SALE, FX_MOVE, HAIRCUT, MULTIPLIERS, Quantity, plain
 from liquidity.reports.market_model import (
     REWRITTEN,
     risk_of,
@@ -202,7 +202,7 @@ def scenario_rows(scenarios: Sequence[Scenario]) -> list[list[Any]]:
             if code != EVERY_CURRENCY
         ]
     for record in records:
-        for quantity in (each for each in (FX_MOVE, HAIRCUT) if each.name in record):
+        for quantity in (each for each in (FX_MOVE, HAIRCUT, FIRE_SALE) if each.name in record):
             record[quantity.name] = as_input(record[quantity.name], quantity)
     names = list(dict.fromkeys([*inputs.SCENARIO_COLUMNS, *(n for r in records for n in r)]))
     return [names, *([record.get(name) for name in names] for record in records)]
@@ -305,7 +305,7 @@ def write_scenarios(book: WorkbookWriter, rows: Rows, style: str, least_rows: in
     shares = book.format(style, num_format="0.0%", valign="top", **RIGHT)
     numbers = {
         "correlation": book.format(style, num_format="0.00", valign="top", **RIGHT),
-        **dict.fromkeys(("redemption", "fx", "haircut"), shares),
+        **dict.fromkeys(("redemption", "fx", "haircut", "fire_sale"), shares),
         **dict.fromkeys(MULTIPLIERS, times),
         **{name: moves for name in rows[0] if name.startswith(("rates", "spread"))},
     }

@@ -93,6 +93,7 @@ class Rows:
         gamma = optimizer.penalty.gamma if gamma is None else gamma
         spreads = share * held.sizes * held.bonds.half_spread
         floor, added = floor_and_added(spreads, self._impact.spread_cost)
+        added[self.positions] += share * held.fire_sale_losses[self.positions]
         return DailyProblem(
             impact=LatentBookCurve(share * impact.cost_of_one_width, share * impact.one_day_volume),
             floor=floor,

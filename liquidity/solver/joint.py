@@ -20,6 +20,7 @@ _NO_RISK = 1e-12  # share of the group's own variances
 _SAME_COST = 1e-12  # share of the cost
 _SMOOTHING = 1e-13  # share of the positions' own variances: just above rounding
 _SMALL_BOOK = 64  # bonds: up to it, a whole matrix is quicker than factors
+_BONDS_TO_STAY = 1000  # from which no one bond weighs enough to open a better valley
 _LARGE_BOOK_WORK = (
     4000  # in the operator's units of work: past it, a polish is slow and saves nothing
 )
@@ -85,9 +86,16 @@ def shorten_perfect_hedges(problem: Objective, log_days: Floats) -> Floats:
 
 
 def joint_optimum(
-    problem: Objective, individual: Floats, naive: Floats, like: Floats | None
+    problem: Objective,
+    individual: Floats,
+    naive: Floats,
+    like: Floats | None,
+    is_near: bool = False,
 ) -> Floats:
-    """The best log days found for the book, from two simple plans and any like book's optimum."""
+    """The best log days found for the book, from two simple plans and any like book's optimum.
+
+    If the like book `is_near`, a large one stays in that optimum's valley.
+    """
     if len(individual) == 1 or not problem.exposure.any():
         return individual
 
@@ -100,7 +108,10 @@ def joint_optimum(
         matrix = problem.coupling.times(np.eye(len(individual)))
         narrowed = evolve(narrowed, coupling=DenseOperator(matrix))
 
-    best = Search(narrowed, np.vstack([individual, naive])).run(like)
+    if is_near and like is not None and len(like) >= _BONDS_TO_STAY:
+        best = descend(narrowed, narrowed.clip(like)[None], ROUGH)
+    else:
+        best = Search(narrowed, np.vstack([individual, naive])).run(like)
     if problem.coupling.work < _LARGE_BOOK_WORK:
         best = descend(narrowed, best.log_days[None], FINE)
     if best.gain_left > ROUGH.gain * best.cost:

@@ -1,6 +1,6 @@
 """The cash ladder: what a fund must pay on each day, against what has settled."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -23,15 +23,14 @@ from liquidity.fund._liabilities.margin import (
 )
 from liquidity.fund._liabilities.raising import CashRaising
 from liquidity.fund._liabilities.terms import Liabilities, check_liabilities, chooses_investors
-from liquidity.fund._limits import Judged, LimitCheck, judged
+from liquidity.fund._limits import Figures, Judged, LimitCheck, judged
 from liquidity.fund._limits_in_force import limits_in_force
-from liquidity.fund._positions import BASE
+from liquidity.fund._positions import BASE, WORST_MONTH
 from liquidity.fund._raising.policies import VERDICT_POLICY, Policy
 from liquidity.fund._raising.policy import ROUNDING
 from liquidity.fund._redemption_notes import hurry_in_words
 from liquidity.fund._saleable import saleable_notes
 from liquidity.fund._scenario import Scenario, can_hurt, scenario_notes, terms_under
-from liquidity.fund._stress import ScenarioResult
 from liquidity.fund._terms import Terms, policy_of, with_defaults, with_redemption
 from liquidity.liquidation import Optimizer, check_optimizer
 from liquidity.quantities import check_type
@@ -173,13 +172,17 @@ class Stressed:
         return Flows(self.raising, self.orders, changed, self.margin.by_day)
 
     @cached_property
-    def ladder(self) -> CashLadder:
-        flows = self.flows()
+    def _own_flows(self) -> Flows:
+        return self.flows()
+
+    @cached_property
+    def _unjudged(self) -> CashLadder:
+        flows = self._own_flows
         dealing, horizon = flows.dealing, int(self.terms.horizon)
         first, peak = flows.first_shortfall_day, flows.peak_shortfall(horizon)
         unswung = self.flows(swing=None, levy=None) if dealing.retained.any() else flows
         days = records(LadderDay, day=range(1, flows.count + 1), **flows.columns)
-        found = CashLadder(
+        return CashLadder(
             scenario=self.scenario.name,
             first_shortfall_day=first if peak else None,
             peak_shortfall=peak,
@@ -206,14 +209,23 @@ class Stressed:
             participation_cap=max(flows.sales.hurry, self.terms.capacity_participation),
             days_to_clear=dealing.days_to_clear,
         )
-        figures = {
+
+    @property
+    def figures(self) -> Figures:
+        found, flows = self._unjudged, self._own_flows
+        return {
             **figures_from("ladder", lambda: found),
             "is_hurried": lambda: found.is_hurried,
             # A limit looks as far as the last payment, though these two figures end at the horizon.
             "lowest_balance": lambda: float(flows.columns["balance"].min()),
             "peak_credit": lambda: float(flows.columns["credit"].cumsum().max()),
         }
-        limits = judged(limits_in_force(self.capacity), figures, partial(self._cause_of, found))
+
+    @cached_property
+    def ladder(self) -> CashLadder:
+        found, flows = self._unjudged, self._own_flows
+        causes = partial(self._cause_of, found)
+        limits = judged(limits_in_force(self.capacity), self.figures, causes)
         return evolve(found, limits=limits, notes=tuple(self._notes(found, flows)))
 
     def _cause_of(self, found: CashLadder, measure: str) -> str:
@@ -327,27 +339,42 @@ def stressed_in(
     terms: Terms,
     liabilities: Liabilities,
     optimizer: Optimizer,
-    tested: Iterable[ScenarioResult] = (),
 ) -> NotedTuple[Stressed]:
-    """None is the base case. Scenarios that were `tested` already need not be applied again."""
+    """None is the base case."""
     require_balance(check_fund(fund))
     terms, impact = with_defaults(terms, fund.model is not None), check_optimizer(optimizer).impact
     found, notes = [], Capacity(fund, terms, impact).notes()
     if not chooses_investors(check_liabilities(liabilities)) and policy_of(terms).keeps_to_dates:
         terms, assumed = with_redemption(terms)  # so that no scenario's own can be milder
         notes += assumed
-    applied = {result.scenario: result.fund for result in tested}
     for given in scenarios:
         if given is None:
             found.append(Stressed(fund, Scenario(BASE), Capacity(fund, terms, impact), liabilities))
             continue
         scenario = check_type("scenario", given, Scenario, "Scenario(name, Shock(rates=100))")
-        stressed = applied.get(scenario.name) or scenario.apply(fund)
+        stressed = scenario.apply(fund)
         capacity = Capacity(stressed, terms_under(scenario, terms), impact)
         found.append(Stressed(fund, scenario, capacity, liabilities))
         new = [note for note in capacity.binding_notes() if note not in notes]
         notes += [*scenario_notes(scenario, fund), *(Note(f"{scenario.name}: ", n) for n in new)]
     return NotedTuple(found, notes)
+
+
+def worst_month_case(fund: Fund, scenarios: Sequence[Scenario]) -> list[Scenario]:
+    """The fund's worst redemptions as a case of their own, if they are known."""
+    names = (scenario.name.casefold() for scenario in scenarios)
+    if WORST_MONTH.casefold() in names or not fund.worst_month:
+        return []
+    share = min(fund.worst_month / require_balance(fund).net_assets, 1)
+    return [Scenario(WORST_MONTH, redemption=share)]
+
+
+def worst_month_if_greater(
+    fund: Fund, scenarios: Sequence[Scenario], terms: Terms, liabilities: Liabilities
+) -> list[Scenario]:
+    """The same, but left out where it adds nothing to the orders that are given."""
+    least = 1 if chooses_investors(liabilities) else terms.redemption or 0
+    return [each for each in worst_month_case(fund, scenarios) if (each.redemption or 0) > least]
 
 
 def ladders_of(stressed: Iterable[Stressed]) -> NotedTuple[CashLadder]:

@@ -38,11 +38,26 @@ from liquidity.inputs.cells import (
     years_in,
 )
 from liquidity.pricing import tenor_name
-from liquidity.quantities import FX_MOVE, HAIRCUT, MULTIPLIERS, REDEMPTION, SHIFT, Quantity, plain
+from liquidity.quantities import (
+    FIRE_SALE,
+    FX_MOVE,
+    HAIRCUT,
+    MULTIPLIERS,
+    REDEMPTION,
+    SHIFT,
+    Quantity,
+    plain,
+)
 
-SCENARIO_COLUMNS = (*SCENARIOS, *(f"rates_{tenor_name(years)}" for years in TWIST_TENORS))
+# In the order of a Scenarios sheet, where new ones go last.
+SCENARIO_COLUMNS = (
+    *(name for name in SCENARIOS if name != "fire_sale"),
+    *(f"rates_{tenor_name(years)}" for years in TWIST_TENORS),
+    "fire_sale",
+)
 _OF_TWIST = re.compile(r"rates?[ _]*(\d.*?)( ?\(.*\)|[ _]bps?)?", re.IGNORECASE)
 _ONCE = {"correlation": FOR_EVERY_PAIR, "redemption": REDEMPTION, "haircut": HAIRCUT}
+_IN_PERCENT = (*_ONCE, "fx", "fire_sale")  # whose headings may say so
 _EVERY_BOND = word_file("tables")["scenarios.every_bond"]
 _DASHES = "-\u2013\u2014"
 _TIMES = re.compile(r"^[x\u00d7] ?| ?[x\u00d7]$", re.IGNORECASE)
@@ -80,7 +95,7 @@ def read_scenario_table(grid: Grid, stated_mark: DecimalMark | None) -> NotedLis
     numeric = [
         column.place
         for name, column in columns.items()
-        if name in (*MULTIPLIERS, *_ONCE, "fx") or _is_a_move(name)
+        if name in (*MULTIPLIERS, *_IN_PERCENT) or _is_a_move(name)
     ]
     mark, notes = decimal_mark(grid, (row.at(p) for row in rows for p in numeric), stated_mark)
 
@@ -141,8 +156,7 @@ def _columns(grid: Grid, header: Row, rows: Sequence[Row]) -> dict[str, Column]:
         elif _is_a_move(column.meaning) and column.unit not in (None, BASIS_POINTS):
             problems.add(f"{column.heading!r} is not in basis points", SHIFT.remedy, where)
         elif column.unit and not (
-            _is_a_move(column.meaning)
-            or (column.unit is PERCENT and column.meaning in (*_ONCE, "fx"))
+            _is_a_move(column.meaning) or (column.unit is PERCENT and column.meaning in _IN_PERCENT)
         ):
             problems.add(
                 f"{column.heading!r} is in {column.unit.name}",
@@ -179,14 +193,14 @@ def _move(row: Row, column: Column, mark: DecimalMark) -> float:
 def _shock(
     selection: str | None, row: Row, given: Mapping[str, Column], mark: DecimalMark
 ) -> Shock:
-    multipliers = {
+    figures = {
         name: _number(row, given[name], quantity, mark)
-        for name, quantity in MULTIPLIERS.items()
+        for name, quantity in {**MULTIPLIERS, "fire_sale": FIRE_SALE}.items()
         if name in given
     }
     moves = {name: _move(row, column, mark) for name, column in given.items() if _is_a_move(name)}
     twist = {years_in(name[6:]): moves.pop(name) for name in list(moves) if "_" in name}
-    return Shock(selection, **multipliers, **moves, twist=twist)
+    return Shock(selection, **figures, **moves, twist=twist)
 
 
 def _add(draft: _Draft, row: Row, columns: Mapping[str, Column], mark: DecimalMark) -> None:
