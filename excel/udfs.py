@@ -31,6 +31,10 @@ _FUND = f"{_BOOK} [scenarios] [scenario] [market]"
 _OWING = f"{_BOOK} [scenarios] [scenario] [investors] [market]"
 _JUDGED = "[investors] [limits]"
 _VERDICT = f"{_BOOK} [scenarios] {_JUDGED} [market]"
+_TWO_DATES = f"old_holdings new_holdings [correlation] [settings] [scenarios] {_JUDGED} [market]"
+_TWO_DATES += " [old_settings]"
+_PROPOSED = f"positions trades [correlation] [settings] [scenarios] {_JUDGED} [market] [funded_by]"
+_PROPOSED += " [allow_shorts] [allow_borrowing]"
 _HISTORIES = "[prices] [bids] [asks] [volumes] [trades] [settings]"
 
 
@@ -79,7 +83,7 @@ def _adv_range(call: Call) -> Cells:
     return with_header(rows) if rows else [["No ADV is estimated."]]
 
 
-def _verdict(call: Call) -> Cells:
+def _findings(call: Call) -> Cells:
     return text_cells(call.result().tables["findings"])
 
 
@@ -515,7 +519,7 @@ LQ_HOLDINGS = formula(
 )
 LQ_VERDICT = formula(
     analyses.fund_verdict,
-    _verdict,
+    _findings,
     _VERDICT,
     "The fund's status, green, amber or red, and each limit that it passes and why, as a column of "
     "text. With no policy in the settings it is balanced.",
@@ -597,6 +601,58 @@ LQ_HIGHLY_LIQUID = formula(
     "The share of net assets that can be cash in 3 business days, for the SEC: without and with "
     "the assets that back less liquid derivatives, as names and values.",
     ("highly_liquid_share", "highly_liquid_with_pledged", "is_minimum_met"),
+)
+LQ_WHAT_IF = formula(
+    analyses.what_if,
+    "figures",
+    _PROPOSED,
+    "Each figure at its worst, without some trades and with them, in its own unit (share, bp, "
+    "currency or days), beside its limits.",
+)
+LQ_WHAT_IF_SUMMARY = formula(
+    analyses.what_if,
+    "totals",
+    _PROPOSED,
+    "The status before and after some trades, the largest face that keeps it, and the trades' cost "
+    "(currency) and time (trading days), as names and values.",
+)
+LQ_WHAT_IF_ANSWER = formula(
+    analyses.what_if,
+    _findings,
+    _PROPOSED,
+    "What some trades would do to the fund's status, and why, as a column of text.",
+)
+LQ_WHAT_IF_NOTES = formula(
+    analyses.what_if,
+    "notes",
+    _PROPOSED,
+    "The notes on those trades, as a column of text.",
+)
+LQ_CHANGES = formula(
+    analyses.changes,
+    "changes",
+    _TWO_DATES,
+    "Each figure's change between two dates in each scenario, split into settings, market, flows "
+    "and trades, in its own unit (share, bp, currency or days).",
+)
+LQ_CHANGES_POSITIONS = formula(
+    analyses.changes,
+    "positions",
+    _TWO_DATES,
+    "The positions that did most to the figures that moved most, in each figure's own unit (share, "
+    "bp or currency).",
+)
+LQ_CHANGES_ANSWER = formula(
+    analyses.changes,
+    _findings,
+    _TWO_DATES,
+    "What changed between two dates, and why, as a column of text.",
+)
+LQ_CHANGES_NOTES = formula(
+    analyses.changes,
+    "notes",
+    _TWO_DATES,
+    "The notes on those changes, as a column of text.",
 )
 
 publish(globals())

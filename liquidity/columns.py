@@ -218,6 +218,49 @@ VERDICT_COLUMNS = {
     ),
     "unit": _text(),
 }
+MONITORING_COLUMNS = {
+    "fund_name": _text(),
+    "name": _text(),
+    "before": evolve(_OF_A_LIMIT, meaning="The figure on the old date, or without the trades"),
+    "after": evolve(_OF_A_LIMIT, meaning="The figure on the new date, or with the trades"),
+    "change": evolve(_OF_A_LIMIT, meaning="After, less before"),
+    "settings": evolve(_OF_A_LIMIT, meaning="The part that other settings or a new version made"),
+    "market": evolve(_OF_A_LIMIT, meaning="The part that the date, prices and volumes made"),
+    "flows": evolve(_OF_A_LIMIT, meaning="The part that the fund's change in size made"),
+    "trades": evolve(_OF_A_LIMIT, meaning="The part that the change in its weights made"),
+    **dict.fromkeys(("face_before", "face_after", "cash_before"), _amount()),
+    "status_before": _text("The status on the old date, or without the trades"),
+    "status_after": _text("The status on the new date, or with the trades"),
+    **dict.fromkeys(("as_of_before", "as_of_after"), _date()),
+    "since": _date("The first date of this unbroken status, or of this breach"),
+    "age_days": _count("calendar days", "From the first date of the breach"),
+    "date_count": _count("dates", "Those in the record on which it has been in breach"),
+    **dict.fromkeys(("comment", "recorded_at", "version"), _text()),
+    "status_together": _text("The status when the range's other funds sell too"),
+    "status_alone": _text("The status when no other fund sells"),
+    "worst_weight_shift": _share(_NET),
+    "worst_redemption_cost_bp": _basis_points("redemption"),
+    "worst_shortfall_share": _share(_NET),
+    "net_flows": _amount("The change in net assets that the market does not explain"),
+    "purchases": _amount("What was bought, beyond the flows' share of each position"),
+    "disposals": _amount("What was sold, likewise"),
+    "positions_added": _count("positions", "Those on the new date alone"),
+    "positions_gone": _count("positions", "Those on the old date alone"),
+    "unmatched_share": _share("of gross value", "What is on one date alone, of both books"),
+    **dict.fromkeys(("fund_count", "holder_count"), _count("funds")),
+    "breach_count": _count("limits"),
+    "funding_value": _amount("What is sold of the other holdings to pay; negative is bought"),
+    "largest_face": _amount("For one trade: the most that leaves the status no worse"),
+    "largest_face_bound": _text("What stops that: status, holding, funding or net_assets"),
+    **{
+        f"{name}_alone": FUND_COLUMNS[name]
+        for name in ("worst_cost_bp", "least_coverage", "most_illiquid_share")
+    },
+    "shared_share": _share("of gross value", "What other funds hold too, on the same side"),
+    "days_alone": ResultColumn("days of ADV", _DAYS, "The largest seller's redemption", _small),
+    "days_together": ResultColumn("days of ADV", _DAYS, "All the funds' redemptions", _small),
+    "funds": _text(),
+}
 _STAYING = "those who stay"
 LIABILITY_COLUMNS = {
     "first_shortfall_day": _count("business days", "The first on which cash runs short, if any"),
@@ -408,7 +451,7 @@ _OF_PLANS = {
 # An analysis may add its own.
 COLUMNS = (
     _OF_PLANS | FUND_COLUMNS | LIABILITY_COLUMNS | SCHEDULE_COLUMNS | RISK_COLUMNS | VERDICT_COLUMNS
-)
+) | MONITORING_COLUMNS
 _A_DAYS_TRADE = ResultColumn("face", "#,##0;-#,##0;;@")  # A day with no trade is blank.
 
 

@@ -9,6 +9,11 @@ _WORDS = {
     **{"min": "minimum", "bp": "", "is": ""},
 }
 _LABELS = {
+    "age_days": "Age",
+    "as_of_after": "New date",
+    "as_of_before": "Old date",
+    "date_count": "Dates in breach",
+    "worst_shortfall_share": "Worst cash shortfall",
     "added_factor_bp": "Factor with the spread added",
     "floor_factor_bp": "Factor with the spread as a floor",
     "days_to_clear": "Queue cleared on day",
@@ -49,7 +54,15 @@ _LABELS = {
     "value_holding": "Value where it holds",
     "worst_cost_bp": "Worst relative cost",
 }
-_NEEDLESS_UNITS = ("constraint", "positions", "investors", "contracts", "its unit")
+_NEEDLESS_UNITS = (
+    "constraint",
+    "positions",
+    "investors",
+    "contracts",
+    "dates",
+    "funds",
+    "its unit",
+)
 _HOLD_NAMES = (
     "limits_broken",
     "reasons",

@@ -12,7 +12,7 @@ from liquidity.arrays import Floats
 from liquidity.book import FactorCorrelation
 from liquidity.errors import Phrase, Wording, as_notes, warnings_apart, worded
 from liquidity.frames import by_day
-from liquidity.inputs import Reading
+from liquidity.inputs import Identity, Reading
 
 Record: TypeAlias = dict[str, Any]
 
@@ -37,8 +37,10 @@ class Result(Generic[Basis]):
         totals: Single figures, by name.
         objects: Figures by a key of their own, such as a currency, which only its JSON holds.
         settings: Those that are shown with it, as they were used.
+        identity: Its fund's name, date and currency, if it is of one fund.
         reading: How its positions stand against their file's own figures.
         failures: Problems that did not stop it, but that must not pass unseen.
+        interruption: If its user stopped it, a line on how much was done.
         exports: Further tables or texts, by the file that each was asked for in.
         basis: The domain's own result, for an answer or a report to draw on.
         columns: Of each table that is shown, as the analysis declares them. The first is the main.
@@ -49,8 +51,10 @@ class Result(Generic[Basis]):
     objects: Mapping[str, Record] = field(factory=dict)
     notes: Sequence[str] = ()
     settings: Record | None = None
+    identity: Identity | None = None
     reading: Reading | None = None
     failures: Sequence[str] = ()
+    interruption: str = ""
     exports: Mapping[Path, Sequence[Record] | str] = field(factory=dict)
     basis: Basis = field(default=cast(Any, None))
     columns: Mapping[str, Sequence[str]] = field(factory=dict)
@@ -84,6 +88,7 @@ class Result(Generic[Basis]):
         settings = {} if self.settings is None else {"settings": self.settings}
         codes = {"note_codes": [note.code for note in as_notes(self.notes)]}
         reading = self.reading and {"status": self.reading.status, "checks": [*self.reading.checks]}
+        identity = self.identity.fields if self.identity else {}
         return (
             found
             | lists
@@ -91,6 +96,7 @@ class Result(Generic[Basis]):
             | ({"reading": reading} if reading else {})
             | {"version": __version__}
             | codes
+            | {name: value for name, value in identity.items() if name not in found}
         )
 
 
@@ -98,7 +104,8 @@ def in_columns(records: Sequence[Record], names: Sequence[str]) -> list[Record]:
     """With no names, the records' own."""
     rows = [{name: record[name] for name in names or record} for record in records]
     for row in (row for row in rows if list in map(type, row.values())):
-        row |= by_day(row.pop("trades", None) or ())
+        if type(row.get("trades")) is not float:  # A schedule's is a list, with one for each day.
+            row |= by_day(row.pop("trades", None) or ())
         row |= {name: ", ".join(v) or None for name, v in row.items() if type(v) is list}
     return rows
 

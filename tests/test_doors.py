@@ -8,7 +8,9 @@ TOPS = ("liquidity", "excel")
 # Folders that only group the files of one room.
 NOT_ROOMS = {
     "_liabilities",
+    "_monitoring",
     "_raising",
+    "monitoring",
     "apply",
     "guess",
     "reconcile",

@@ -115,7 +115,7 @@ def _answer(analysis: Analysis, cells: Mapping[str, Cells]) -> Result:
 def _sources(analysis: Analysis, cells: Mapping[str, Cells]) -> Sources:
     tables = (*analysis.files, "settings")
     grids = {name: as_grid(name, cells[name]) for name in tables if name in cells}
-    if not analysis.reads_book:
+    if not analysis.takes_facts:
         return Sources(settings=read_settings(grids.get("settings"), analysis.known_settings))
     if "correlation" in grids and str(cells["correlation"][0][0]) in SETTINGS:
         fault = "The correlation argument holds settings"
@@ -144,7 +144,7 @@ def _value(argument: Argument, rows: Cells | None) -> Any:
     match argument.form:
         case "list":
             return as_list(name, rows, parse)
-        case "table":
+        case "table" | "table or record" | "table or dates":
             return as_grid(name, rows)
         case "dates":
             return [as_grid(name, rows)]

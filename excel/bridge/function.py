@@ -35,10 +35,14 @@ _HELP = {
     "(currency); optionally type (such as retail or professional) and notice_days (business days).",
     "limits": "A table with a header row: measure (text, such as weight_shift), amber and red, "
     "each in the measure's unit; optionally scenario. A row replaces the default for its measure.",
+    "old_holdings": "The positions on the old date: a table with a header row, with faces in "
+    "currency.",
+    "new_holdings": "The positions on the new date, as a table with faces in currency.",
     "by_position": "TRUE for a row for each position. Default FALSE.",
 }
 _FORMS = {"list": "a row or column of {}", "dates": "a range of dates: {}"}
-_TABLE_FORMS = ("table", "dates")
+_ONLY_TABLES = ("old_holdings", "new_holdings")  # in cells, which can hold no record
+_TABLE_FORMS = ("table", "dates", "table or record", "table or dates")
 _SETTINGS = "Two columns, name and value, with times in trading days: {}."
 _MOST_CHARACTERS = 180  # of settings' names
 CATEGORY = "Liquidity"
@@ -49,9 +53,10 @@ def help_for(name: str, analysis: Analysis | None) -> str:
     if analysis and name == "settings":
         names = ", ".join(s.name for s in analysis.uses if not s.name.startswith("column_"))
         return _SETTINGS.format(textwrap.shorten(names, _MOST_CHARACTERS, placeholder=" and more"))
-    for argument in analysis.arguments if analysis else ():
+    for argument in analysis.arguments if analysis and name not in _ONLY_TABLES else ():
         if argument.name == name:
             text = _FORMS.get(argument.form, "{}").format(argument.setting.meaning)
+            text = f"TRUE to {text}. Default FALSE" if argument.is_switch else text
             return f"{text[0].upper()}{text[1:]}."
     return _HELP[name]
 

@@ -34,6 +34,17 @@ from liquidity.analyses.liabilities import (
     worst_of,
 )
 from liquidity.analyses.market_model import parameters, risk
+from liquidity.analyses.monitoring.changes import changes
+from liquidity.analyses.monitoring.comparison import Comparison
+from liquidity.analyses.monitoring.measures import (
+    PARTS,
+    change_as_shown,
+    has_moved,
+    measure_label,
+    measure_name,
+)
+from liquidity.analyses.monitoring.trend import FundHistory, trend
+from liquidity.analyses.monitoring.what_if import what_if
 from liquidity.analyses.plans import (
     POSITION_COLUMNS,
     compare,
@@ -71,5 +82,6 @@ QUESTIONS: dict[str, tuple[Analysis, ...]] = {
     "What do I trade, and on which day?": (schedule, blotter, frontier, sell),
     "What happens in a crisis?": (stress, redeem, cost_by_redemption, reverse, cashflow, calibrate),
     "What do I send to a committee or a regulator?": (committee, fund_range, classify, regulatory),
+    "What has changed, and may I do this trade?": (changes, trend, what_if),
 }
 COMMANDS = {each.name: each for answers in QUESTIONS.values() for each in answers}

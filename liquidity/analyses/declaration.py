@@ -3,16 +3,17 @@
 import inspect
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from operator import attrgetter
 from os import PathLike
 from pathlib import Path
 from typing import Any, Generic, Literal, TypeAlias, TypeGuard
 
-from attrs import evolve, field, frozen
+from attrs import Factory, evolve, field, frozen
 
 from liquidity.analyses.adv_range import ADV_RANGE, on_both_sides, range_note, range_rows
 from liquidity.analyses.presentation import Presentation
 from liquidity.columns import COLUMNS, ResultColumn
-from liquidity.errors import Note, each_once, ranked
+from liquidity.errors import InputError, Note, each_once, ranked
 from liquidity.inputs import (
     AUTO,
     BOOK_SETTINGS,
@@ -22,6 +23,7 @@ from liquidity.inputs import (
     SETTINGS,
     Case,
     Contents,
+    Grid,
     Setting,
     Settings,
     Sources,
@@ -29,9 +31,21 @@ from liquidity.inputs import (
     load,
 )
 from liquidity.quantities import Quantity
+from liquidity.records import is_database
 from liquidity.tables import BY_POSITION, Basis, Record, Result
 
-Form: TypeAlias = Literal["one", "list", "table", "one or table", "dates", "folder", "output"]
+Form: TypeAlias = Literal[
+    "one",
+    "list",
+    "table",
+    "one or table",
+    "dates",
+    "folder",
+    "output",
+    "record",
+    "table or record",
+    "table or dates",
+]
 _DECIDED_BY_FUND = ("policy", "trade_size", "settlement_lag")
 
 
@@ -46,7 +60,7 @@ class Argument:
     """What one analysis alone takes. A setting, in contrast, can stand on a Settings sheet.
 
     The setting in it gives its name and help, and reads one value. A table arrives as a `Source`,
-    and dates as a list of texts and tables.
+    dates as a list of texts and tables, and a record of runs as its `Path`.
     """
 
     setting: Setting
@@ -62,9 +76,32 @@ class Argument:
     def name(self) -> str:
         return self.setting.name
 
+    @property
+    def is_switch(self) -> bool:
+        return self.form == "one" and self.setting.is_switch
+
+    def opened(self, value: object) -> object:
+        """A value that has been parsed, with each table's `Path` read."""
+        if isinstance(value, list):
+            values = list(map(self.opened, value))
+            tables = [each for each in values if isinstance(each, Contents | Grid)]
+            if self.form != "table or dates" or not tables:
+                return values
+            if values[1:]:
+                raise InputError(f"{self.name} is given more than once", "Give one file, or dates.")
+            return tables[0]
+        if not isinstance(value, Path) or self.form in ("folder", "output", "record"):
+            return value
+        is_record = self.form == "table or record" and is_database(value)
+        return value if is_record else Contents.of(value)
+
 
 def text_argument(name: str, meaning: str) -> Argument:
     return Argument(Setting(name, meaning, reader=as_text))
+
+
+def switch_argument(name: str, meaning: str) -> Argument:
+    return Argument(Setting(name, meaning, default=False))
 
 
 def list_argument(name: str, meaning: str, quantity: Quantity, *words: str) -> Argument:
@@ -97,6 +134,7 @@ class Analysis(Generic[Basis]):
         in_brief: A quicker analysis that has the same headlines.
         headlines: Its figures that are shown again at half and at twice an estimated ADV.
         reads_book: Whether its first operand is the positions.
+        takes_facts: Whether it is of one fund, and so takes such settings as its cash.
         has_limits: Whether it gives a status, and so takes a table of limits.
         defaults: Settings in which it differs from the others, unless the user gives them.
     """
@@ -117,6 +155,7 @@ class Analysis(Generic[Basis]):
     headlines: Callable[[Result], Record] | None = None
     has_scenarios: bool = False
     reads_book: bool = True
+    takes_facts: bool = field(default=Factory(attrgetter("reads_book"), takes_self=True))
     has_limits: bool = False
     defaults: Mapping[str, Any] = field(factory=dict)
     presentation: Presentation[Basis] = field(factory=Presentation)
@@ -130,7 +169,7 @@ class Analysis(Generic[Basis]):
     def options(self) -> Settings:
         """The settings that its command takes. One fund's facts are not for a range of them."""
         every = as_settings([self.accepts, self._own_settings])
-        return tuple(setting for setting in every if self.reads_book or not setting.is_fact)
+        return tuple(setting for setting in every if self.takes_facts or not setting.is_fact)
 
     def takes(self, name: str) -> bool:
         return any(setting.name == name for setting in self.options)
@@ -143,7 +182,7 @@ class Analysis(Generic[Basis]):
             **dict.fromkeys(("correlation", "factors"), self.takes("correlation")),
             **dict.fromkeys(("market", "curve", "parameters", "layout"), self.takes("assume_adv")),
             "scenarios": self.has_scenarios,
-            "investors": self.reads_book and self.takes("notice_days"),
+            "investors": self.takes_facts and self.takes("notice_days"),
             "limits": self.has_limits,
         }
         return [name for name, is_taken in takes.items() if is_taken]
@@ -178,10 +217,6 @@ class Analysis(Generic[Basis]):
         notes = [*result.notes, *unused_note(case, self.name, self.used(case))]
         if not self.reads_book:
             return evolve(result, notes=ranked(notes))
-        shown = {s.name: case.setting(s.name) for s in self.options if s.is_shown}
-        shown |= {name: getattr(case.terms, name) for name in _DECIDED_BY_FUND if name in shown}
-        if "settlement_lag" in shown.keys() - case.settings.keys() and _settles_later(case):
-            shown["settlement_lag"] = None  # No one figure is true.
         notes += case.limits.notes if self.has_limits else []
         if (headlines := self.headlines) and case.positions.has_estimated_adv and headlines(result):
             brief = self.in_brief or self
@@ -190,9 +225,18 @@ class Analysis(Generic[Basis]):
             result = evolve(result, tables={**result.tables, ADV_RANGE: rows})
             notes.insert(0, range_note(rows))
         reading = result.reading or case.positions.holdings.reading
+        settings = self.settings_shown(case) | (result.settings or {})
+        identity = result.identity or case.identity
         return evolve(
-            result, notes=ranked(notes), settings=shown | (result.settings or {}), reading=reading
+            result, notes=ranked(notes), settings=settings, reading=reading, identity=identity
         )
+
+    def settings_shown(self, case: Case) -> Record:
+        shown = {s.name: case.setting(s.name) for s in self.options if s.is_shown}
+        shown |= {name: getattr(case.terms, name) for name in _DECIDED_BY_FUND if name in shown}
+        if "settlement_lag" in shown.keys() - case.settings.keys() and _settles_later(case):
+            shown["settlement_lag"] = None  # No one figure is true.
+        return shown
 
     def answer_to(self, result: Result[Any]) -> list[str]:
         """Its result, in a sentence or two."""

@@ -1,14 +1,16 @@
 """Where a range's work runs: on processes of this machine, or on a Dask cluster."""
 
+import ctypes
 import logging
 import os
 import signal
+import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from functools import partial
-from threading import Thread
+from threading import Thread, current_thread, main_thread
 from typing import Any, TypeAlias, TypeVar
 
 from attrs import frozen
@@ -25,14 +27,15 @@ _POLL_SECONDS = 0.5  # On Windows, Ctrl+C too is seen only between waits.
 class _Pool:
     executor: Executor
     fault: Callable[[], InputError | None] = lambda: None  # why it can finish no more tasks
+    starting: Callable[[], AbstractContextManager[None]] = nullcontext  # around each new task
 
 
-_Start: TypeAlias = Callable[[], AbstractContextManager[_Pool]]
+Start: TypeAlias = Callable[[], AbstractContextManager[_Pool]]
 _Item = TypeVar("_Item")
 _Outcome = TypeVar("_Outcome")
 
 
-def executor_for(own: Executor | None, workers: float | None, scheduler: str | None) -> _Start:
+def executor_for(own: Executor | None, workers: float | None, scheduler: str | None) -> Start:
     if workers and scheduler:
         remedy = phrase("Give {} or {}.", Use("workers"), Use("scheduler"))
         raise InputError("Both workers and a scheduler were given", remedy)
@@ -44,9 +47,9 @@ def executor_for(own: Executor | None, workers: float | None, scheduler: str | N
 def run_each(
     task: Callable[[_Item], _Outcome],
     items: Sequence[_Item],
-    start: _Start,
+    start: Start,
     on_failure: Callable[[_Item, Exception], _Outcome],
-) -> Iterator[_Outcome]:
+) -> Generator[_Outcome, None, None]:
     """A process that dies takes its pool's other tasks with it, so those are run again.
 
     After a second death each runs alone, and only one that kills its own process fails.
@@ -74,7 +77,8 @@ def _as_ended(
     pending: dict[Future[_Outcome], _Item] = {}
     try:
         for item in items:
-            pending[_submit(pool.executor, task, item)] = item
+            with pool.starting():
+                pending[_submit(pool.executor, task, item)] = item
         while pending:
             ended = wait(pending, _POLL_SECONDS, FIRST_COMPLETED).done
             if not (ended and all(map(_has_result, ended))) and (fault := pool.fault()):
@@ -115,7 +119,7 @@ def _local(workers: int | None) -> Iterator[_Pool]:
     context, count = get_context("spawn"), workers and min(workers, _MOST_ON_WINDOWS)
     try:
         lifeline, our_end = context.Pipe(duplex=False)
-        pool = ProcessPoolExecutor(count, context, _live_by, (lifeline,))
+        pool = ProcessPoolExecutor(count, context, _exit_when_parent_exits, (lifeline,))
     except OSError as error:
         raise InputError(
             f"No worker can be started: {error.strerror}", "Free some memory and disk space."
@@ -125,7 +129,7 @@ def _local(workers: int | None) -> Iterator[_Pool]:
     os.environ.update(dict.fromkeys(unset, "1"))
     try:
         with lifeline, our_end:
-            yield _Pool(pool)
+            yield _Pool(pool, starting=_deaf_to_ctrl_c)
             pool.shutdown()  # Only after a failure does the closed pipe cut the workers short.
     finally:
         pool.shutdown()
@@ -133,7 +137,30 @@ def _local(workers: int | None) -> Iterator[_Pool]:
             os.environ.pop(name, None)
 
 
-def _live_by(lifeline: Any) -> None:
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """For processes that start within it, which would otherwise print a traceback as they load.
+
+    This process hears it afterwards, so that none is left half started.
+    """
+    heard: list[int] = []
+    with ExitStack() as undo:
+        if current_thread() is main_thread() and signal.getsignal(signal.SIGINT):
+            usual = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
+            undo.callback(signal.signal, signal.SIGINT, usual)
+        if sys.platform == "win32":
+            ignore = ctypes.windll.kernel32.SetConsoleCtrlHandler
+            ignore(None, True)
+            undo.callback(ignore, None, False)
+        else:
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+        yield
+    if heard:
+        signal.raise_signal(signal.SIGINT)
+
+
+def _exit_when_parent_exits(lifeline: Any) -> None:
     """A worker ends when the pipe's other end closes, as it does however its parent ends."""
 
     def watch() -> None:
@@ -141,7 +168,6 @@ def _live_by(lifeline: Any) -> None:
             lifeline.recv_bytes()
         os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C reaches it too, and would be a traceback.
     Thread(target=watch, daemon=True).start()
 
 

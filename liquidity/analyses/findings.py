@@ -1,6 +1,7 @@
 """All that a committee is shown, and the few sentences that sum it up."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 import numpy as np
 from attrs import evolve, frozen
@@ -16,6 +17,10 @@ from liquidity.analyses.fund_tests import (
     with_limits_layout,
 )
 from liquidity.analyses.liabilities import ladder_row, runs_short, shortfall_finding
+from liquidity.analyses.monitoring.comparison import HEADLINE_COLUMNS
+from liquidity.analyses.monitoring.recording import RECORDING, check_recording, require_name
+from liquidity.analyses.monitoring.since import SinceLastDate, record_and_compare
+from liquidity.analyses.monitoring.trend import BREACH_COLUMNS
 from liquidity.analyses.presentation import Presentation
 from liquidity.analyses.redemptions import COST_COLUMNS, cost_rows
 from liquidity.analyses.status import LIMIT_COLUMNS, STATUS, limit_rows
@@ -52,6 +57,7 @@ class Findings:
         redemptions: By scenario and by policy; none where net assets are gone.
         profiles: By rule and by scenario.
         classes, regulatory, costs: In the base case.
+        since: With a record, what has changed.
         calibrations: One for each cash ladder, by its scenario.
     """
 
@@ -67,6 +73,13 @@ class Findings:
     regulatory: RegulatoryProfile
     costs: Sequence[Record]
     notes: Sequence[str]
+    since: SinceLastDate | None = None
+
+    @property
+    def answer(self) -> list[str]:
+        """The verdict; and with a record, how that has changed, and how old each breach is."""
+        of_record = [self.since.lines[0], *self.since.breach_lines] if self.since else []
+        return [*self.tested.verdict(), *of_record]
 
     @property
     def terms(self) -> Terms:
@@ -102,25 +115,39 @@ class Findings:
     has_scenarios=True,
     has_limits=True,
     tables={"results": STRESS_COLUMNS, "limits": LIMIT_COLUMNS, "cost_by_redemption": COST_COLUMNS},
+    arguments=RECORDING,
     totals=(*STATUS, *SIDE_STATUSES),
+    occasional_tables={"changes": HEADLINE_COLUMNS, "breaches": BREACH_COLUMNS},
     presentation=Presentation[Findings](
-        lambda result: result.basis.tested.verdict(),
+        lambda result: result.basis.answer,
         with_limits_layout,
         "status",
         {"results": STRESS_IN_BRIEF},
     ),
 )
-def committee(case: Case, progress: Progress = None) -> Result[Findings]:
+def committee(
+    case: Case, record: Path | None = None, comment: str | None = None, progress: Progress = None
+) -> Result[Findings]:
+    check_recording(record, comment)
+    if record:
+        require_name(case)
     found = _find(case, progress)
-    every = found.tested
+    every, of_record = found.tested, dict[str, list[Record]]()
+    if record:
+        since = record_and_compare(record, case, every.examination, comment)
+        found = evolve(found, since=since, notes=[*found.notes, *since.notes])
+        moved = since.comparison.headlines if since.comparison else []
+        of_record = {"changes": moved, "breaches": since.breaches}
+    changed = found.since.lines[1:] if found.since else []
     return Result(
         tables={
             "results": detailed_rows(every.results, every.assessment),
-            "findings": [*every.verdict(), *headlines(found), *caveats(found)],
+            "findings": [*found.answer, *changed, *headlines(found), *caveats(found)],
             "cash_ladders": [ladder_row(ladder) for ladder in every.ladders],
             **({ADV_RANGE: every.adv_range} if every.sides else {}),
             "limits": limit_rows(every.assessment),
             "cost_by_redemption": found.costs,
+            **of_record,
         },
         totals=every.totals,
         notes=[*range_notes(every), *found.notes],

@@ -249,6 +249,7 @@ def _positions(case: Case, grid: Grid, problems: Problems) -> Result:
             "cash": holdings.left_out.cash,
         },
         columns={"kinds": KINDS} if kinds else {},
+        identity=case.identity_of(holdings),
         reading=inputs.Reading("refused") if problems.found else holdings.reading,
         notes=holdings.notes
         + holdings.remarks.notes({k: h.label.id for k, h in held.items()}, shares)

@@ -1,47 +1,47 @@
-"""A range of funds, with a task for each. Files travel as bytes, so a worker needs no folder."""
+"""A range of funds, with a task for each file."""
 
 import os
-from collections.abc import Collection, Mapping, Sequence
-from concurrent.futures import CancelledError, Executor
+from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
 from datetime import date
 from pathlib import Path
-from typing import TypeAlias
 
-from attrs import evolve, field, frozen
+from attrs import evolve, frozen
 
-from liquidity import __version__, inputs, quantities
+from liquidity import inputs, quantities, records
 from liquidity.analyses.choices import FOR_A_VERDICT, OF_LIMITS
-from liquidity.analyses.declaration import Argument, analysis, text_argument, unused_note
-from liquidity.analyses.executors import executor_for, run_each
-from liquidity.analyses.fund_tests import FIGURE_COLUMNS, VERDICT_COLUMNS, stress_rows
-from liquidity.analyses.liabilities import SHORTFALL, worst_of
+from liquidity.analyses.declaration import Argument, analysis, switch_argument, text_argument
+from liquidity.analyses.executors import Start, executor_for, run_each
+from liquidity.analyses.fund_tests import FIGURE_COLUMNS, VERDICT_COLUMNS
+from liquidity.analyses.liabilities import SHORTFALL
+from liquidity.analyses.monitoring.recording import RECORDING, check_recording
 from liquidity.analyses.presentation import Presentation, Shown
-from liquidity.analyses.status import STATUS, limit_rows
-from liquidity.analyses.verdict import SIDE_STATUSES, range_notes, run_tests
+from liquidity.analyses.range_task import FundFile, RangeTask, TestedFund, lost
+from liquidity.analyses.status import STATUS
+from liquidity.analyses.together import TOGETHER_TABLES, Crowd, alone_row, together_lines
+from liquidity.analyses.verdict import SIDE_STATUSES
 from liquidity.errors import (
     InputError,
-    LiquidityError,
     Note,
     Phrase,
-    Use,
     as_notes,
+    count_of,
     each_once,
     list_names,
-    phrase,
-    problems_of,
     text_of,
 )
-from liquidity.fund import Scenario, fitted_to, unmatched_in
-from liquidity.inputs import Case, Contents, Setting, Sources, Tables
+from liquidity.inputs import Case, Contents, Setting
 from liquidity.progress import Progress
-from liquidity.tables import Record, Result, pick
+from liquidity.tables import Record, Result
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".xml")
+_IDENTITY = ("fund_name", "as_of", "currency")
 _FUND_COLUMNS = (
     *("fund", "net_assets", "cost_bp", "worst_cost_bp", "worst_scenario", "least_coverage"),
     *("most_illiquid_share", "limits_broken", "error", "reading"),
     *(*SHORTFALL, "shortfall_scenario"),
-    *(*STATUS, *SIDE_STATUSES, "finding", "greatest_shortfall"),
+    *(*STATUS, *SIDE_STATUSES, "finding", "greatest_shortfall", *_IDENTITY),
 )
 _SCENARIO_COLUMNS = (
     "fund",
@@ -50,8 +50,8 @@ _SCENARIO_COLUMNS = (
     *SHORTFALL,
     *VERDICT_COLUMNS,
     "greatest_shortfall",
+    *_IDENTITY,
 )
-_OF_LADDER = (*SHORTFALL, "greatest_shortfall")
 _MOST_EXPLAINED = 3  # funds whose reason the answer gives
 _FOLDER = Setting("folder", "a file for each fund, with its nav and cash; or one table of several")
 _WORKERS = Setting(
@@ -59,28 +59,11 @@ _WORKERS = Setting(
 )
 
 
-@frozen(kw_only=True)
-class _TestedFund:
-    name: str
-    rows: Sequence[Record] = ()  # the base case, and then each scenario
-    summary: Record = field(factory=dict)  # its verdict, and the worst of its cash ladders
-    names: Sequence[str] = ()  # that a table of limits may know it by
-    notes: Sequence[str] = ()
-    unmatched: Sequence[str] = ()  # selections that none of its positions has
-    error: str = ""
-    reading: str | None = None
-    is_in_doubt: bool = False  # whether the SEC's limit is not known to hold, in some scenario
-    has_model: bool = False
-    is_lost: bool = False  # through no fault of its file
-
-
-_Tested: TypeAlias = tuple[str, list[_TestedFund]]  # a file's name, and its funds
-
-
 @frozen
 class FundFiles:
     files: Sequence[Contents]
     has_model: bool  # whether any fund's market is from terms
+    is_together: bool
 
 
 def _answer(result: Result) -> list[str]:
@@ -102,6 +85,7 @@ def _answer(result: Result) -> list[str]:
     return [
         *(line for status, chosen in by_status.items() for line in those(status, chosen)),
         *(f"{fund['fund']}: {fund['finding']}" for fund in worst),
+        *together_lines(result),
         *those("may break the SEC's limit", [fund for fund in funds if lists(fund, "not known")]),
         *those("had no net assets to test", [fund for fund in funds if lists(fund, "not tested")]),
         *those("could not be tested", [fund for fund in funds if fund["error"]]),
@@ -112,7 +96,8 @@ def _layout(result: Result, _: list[Record]) -> Shown:
     rows = [
         row | {"error": row["error"] and "failed", "finding": None} for row in result.table("funds")
     ]
-    return Shown(evolve(result, settings=None), [rows], is_folded=True)
+    others = [result.table(name) for name in TOGETHER_TABLES if result.tables.get(name)]
+    return Shown(evolve(result, settings=None), [rows, *others], is_folded=True)
 
 
 @analysis(
@@ -129,10 +114,13 @@ def _layout(result: Result, _: list[Record]) -> Shown:
             "scheduler",
             "or a Dask cluster, such as tcp://127.0.0.1:8786; it needs the extra [dask]",
         ),
+        switch_argument("together", "have the funds sell at once, and share each bond's volume"),
+        *RECORDING,
     ],
     has_limits=True,
     defaults=FOR_A_VERDICT,
     tables={"results": _SCENARIO_COLUMNS, "funds": _FUND_COLUMNS},
+    occasional_tables=TOGETHER_TABLES,
     totals=("tested", "failed"),
     presentation=Presentation(
         _answer,
@@ -147,57 +135,197 @@ def fund_range(
     folder: Path,
     workers: float | None = None,
     scheduler: str | None = None,
+    together: bool = False,
+    record: Path | None = None,
+    comment: str | None = None,
     executor: Executor | None = None,
     outputs: Collection[Path] = (),
     progress: Progress = None,
 ) -> Result[FundFiles]:
     """Files in the folder that are this run's inputs or `outputs` are skipped."""
     start = executor_for(executor, workers, scheduler)
-    paths, notes = _fund_files(folder, [*outputs, *(file.path for _, file in case.sources.files())])
+    check_recording(record, comment)
+    own_files = [*outputs, *(file.path for _, file in case.sources.files())]
+    paths, notes = _fund_files(folder, [*own_files, *([record] if record else [])])
     scenarios = case.scenarios_for(has_model=False), case.scenarios_for(has_model=True)
     named_in_limits = each_once(row.fund for row in case.limit_rows if row.fund)
+    task = RangeTask(
+        sources=evolve(case.sources, scenarios=None),
+        scenarios=scenarios,
+        used=[setting.name for setting in fund_range.used(case)],
+        is_recorded=record is not None,
+    )
 
-    done: dict[str, list[_TestedFund]] = {}
-    files, layouts = [], {}
-    for path in paths:
-        try:
-            if (beside := _layout_beside(path)).is_file():
-                layouts[path.name] = Contents.of(beside)
-            files.append(Contents.of(path))
-        except InputError as error:
-            done[path.name] = [_TestedFund(name=path.name, error=text_of(error))]
-    task = _Task(evolve(case.sources, scenarios=None), layouts, scenarios, __version__)
-    for name, found in run_each(task, files, start, _lost):
-        done[name] = found
-        if progress:
-            progress(len(done), len(paths))
+    def keep(fund: TestedFund, alone: TestedFund | None) -> None:
+        """The record has each fund alone, so that one date compares with another."""
+        if record and (run := (alone or fund).run) and not fund.error:
+            sources = evolve(run.sources, scenarios=case.sources.scenarios)
+            joint = fund.summary["status"] if alone else None
+            records.add_run(
+                record, evolve(run, sources=sources, comment=comment, status_together=joint)
+            )
 
-    funds = [fund for path in paths for fund in done[path.name]]
+    rounds, interruption = _Rounds(paths, start, keep, progress), ""
+    try:
+        if together:
+            rounds.run_together(task)
+        else:
+            rounds.run_alone(task)
+    except KeyboardInterrupt:
+        kept = f", which {'are' if len(rounds.done) > 1 else 'is'} in {record}"
+        interruption = f"Stopped after {len(rounds.done):,} of {count_of(len(paths), 'file')}"
+        interruption += f"{kept if record and rounds.done else ''}."
+
+    funds = rounds.funds()
     failed = [fund for fund in funds if fund.error]
     if not any(fund.is_lost for fund in failed):  # It may hold what the others lack.
         _require_matches([fund for fund in funds if not fund.error], len(failed))
-    notes += _unknown_funds_notes(named_in_limits, funds)
+        notes += _unknown_funds_notes(named_in_limits, funds)
+    notes += _same_run_notes(funds) if record else []
+    of_crowd = rounds.crowd_tables(funds) if rounds.crowd else {}
     return Result(
-        tables={"results": _stress_rows(funds), "funds": [_fund_row(fund) for fund in funds]},
+        tables={
+            "results": _stress_rows(funds),
+            "funds": [_fund_row(fund) for fund in funds],
+            **of_crowd,
+        },
+        columns={name: TOGETHER_TABLES[name] for name in of_crowd},
         totals={"tested": len(funds) - len(failed), "failed": len(failed)},
-        notes=[*notes, *scenarios[0].notes, *_notes(funds)],
+        notes=[*notes, *scenarios[0].notes, *rounds.notes, *_notes(funds)],
         settings={
             n: str(v) if isinstance(v, date) else v for n, v in case.sources.settings.items()
         },
         failures=[Phrase(f"{fund.name} failed: ", fund.error) for fund in failed],
-        basis=FundFiles([*files, *layouts.values()], any(fund.has_model for fund in funds)),
+        interruption=interruption,
+        basis=FundFiles(rounds.contents, any(fund.has_model for fund in funds), together),
     )
 
 
-def _stress_rows(funds: Sequence[_TestedFund]) -> list[Record]:
+class _Rounds:
+    """The files' tests: one round, or for funds that sell together two.
+
+    `keep` is given each fund as it is finished, and the same fund alone if it sold with others.
+    """
+
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        start: Start,
+        keep: Callable[[TestedFund, TestedFund | None], None],
+        progress: Progress,
+    ) -> None:
+        self._paths, self._start, self._keep, self._progress = paths, start, keep, progress
+        self.done: dict[str, list[TestedFund]] = {}
+        self.crowd: Crowd | None = None
+        self._alone: dict[str, TestedFund] = {}
+        self._files: list[FundFile] = []
+        self._steps_done, self._steps = 0, len(paths)
+
+    def _read(self) -> None:
+        for path in self._paths:
+            try:
+                beside = _layout_beside(path)
+                layout = Contents.of(beside) if beside.is_file() else None
+                self._files.append(FundFile(Contents.of(path), layout))
+            except InputError as error:
+                self.done[path.name] = [TestedFund(name=path.name, error=text_of(error))]
+                self._steps_done += 1
+
+    def _run(
+        self,
+        task: RangeTask,
+        files: Sequence[FundFile],
+        take: Callable[[str, list[TestedFund]], None],
+    ) -> None:
+        with closing(run_each(task, files, self._start, lost)) as outcomes:
+            for name, funds in outcomes:
+                take(name, funds)
+                self._steps_done += 1
+                if self._progress:
+                    self._progress(self._steps_done, self._steps)
+
+    def _finish(self, name: str, funds: list[TestedFund]) -> None:
+        for place, fund in enumerate(funds):
+            self._keep(fund, alone := self._alone.get(fund.name))
+            on_run = [n for n in as_notes(alone.notes) if "recorded" in n.code] if alone else []
+            funds[place] = evolve(fund, run=None, notes=[*fund.notes, *on_run])
+        self.done[name] = funds
+
+    def run_alone(self, task: RangeTask) -> None:
+        self._read()
+        self._run(task, self._files, self._finish)
+
+    def run_together(self, task: RangeTask) -> None:
+        self._read()
+        self._steps += len(self._files)
+        first: dict[str, list[TestedFund]] = {}
+        self._run(evolve(task, finds_sellers=True), self._files, first.__setitem__)
+        in_order = (fund for file in self._files for fund in first[file.path.name])
+        self._alone = {fund.name: fund for fund in in_order if fund.seller}
+        self.crowd = Crowd({name: f.seller for name, f in self._alone.items() if f.seller})
+        again = []
+        for file in self._files:
+            funds = first[file.path.name]
+            if shares := {f.name: self.crowd.adv_shares[f.name] for f in funds if f.seller}:
+                again.append(evolve(file, adv_shares=shares))
+            else:
+                self.done[file.path.name] = funds
+                self._steps_done += 1
+        self._run(evolve(task, is_recorded=False), again, self._finish)
+
+    def funds(self) -> list[TestedFund]:
+        """In the folder's order."""
+        error = "It was not tested, since the range was stopped."
+        return [
+            fund
+            for name in (path.name for path in self._paths)
+            for fund in self.done.get(name) or [TestedFund(name=name, error=error, is_lost=True)]
+        ]
+
+    def crowd_tables(self, funds: Sequence[TestedFund]) -> dict[str, list[Record]]:
+        assert self.crowd
+        alone = [
+            alone_row(_fund_row(self._alone[fund.name]), _fund_row(fund), self.crowd)
+            for fund in funds
+            if not fund.error
+        ]
+        return {"alone": alone, "crowded": self.crowd.most_crowded}
+
+    @property
+    def notes(self) -> list[str]:
+        absent = [fund.name for funds in self.done.values() for fund in funds if fund.error]
+        return self.crowd.notes(absent) if self.crowd else []
+
+    @property
+    def contents(self) -> list[Contents]:
+        return [*(f.contents for f in self._files), *(f.layout for f in self._files if f.layout)]
+
+
+def _same_run_notes(funds: Sequence[TestedFund]) -> list[str]:
+    files: dict[object, list[str]] = {}
+    for fund in (fund for fund in funds if fund.identity.name):
+        key = inputs.fund_key(str(fund.identity.name)), fund.identity.as_of
+        files.setdefault(key, []).append(fund.name)
     return [
-        {"fund": fund.name, **row, "error": fund.error or None}
+        Note.warning(
+            f"{list_names(names)} have one fund's name and one date, so only one counts in the "
+            "record. Give each its own name, in a title above its table.",
+            code="recorded_twice",
+        )
+        for names in files.values()
+        if names[1:]
+    ]
+
+
+def _stress_rows(funds: Sequence[TestedFund]) -> list[Record]:
+    return [
+        {"fund": fund.name, **row, "error": fund.error or None} | fund.identity.fields
         for fund in funds
         for row in fund.rows or [dict.fromkeys(_SCENARIO_COLUMNS[1:])]
     ]
 
 
-def _require_matches(funds: Sequence[_TestedFund], failed: int) -> None:
+def _require_matches(funds: Sequence[TestedFund], failed: int) -> None:
     """One fund may hold no BB. Only a value that no fund has is a mistake."""
     if funds and (nowhere := sorted(set.intersection(*(set(f.unmatched) for f in funds)))):
         raise InputError(
@@ -207,12 +335,14 @@ def _require_matches(funds: Sequence[_TestedFund], failed: int) -> None:
         )
 
 
-def _unknown_funds_notes(named: Sequence[str], funds: Sequence[_TestedFund]) -> list[str]:
+def _unknown_funds_notes(named: Sequence[str], funds: Sequence[TestedFund]) -> list[str]:
     known = {name.casefold() for fund in funds for name in fund.names}
     if not (unknown := [name for name in named if name.casefold() not in known]):
         return []
     remark = f"The limits for {list_names(unknown)} are not used, since no such fund was tested."
-    return [Note.warning(f"{remark} Give a fund its file's name.", code="limits_of_other_funds")]
+    return [
+        Note.warning(f"{remark} Give a fund's name, or its file's.", code="limits_of_other_funds")
+    ]
 
 
 def _fund_files(folder: Path, not_funds: Collection[Path]) -> tuple[list[Path], list[str]]:
@@ -241,114 +371,7 @@ def _layout_beside(fund: Path) -> Path:
     return fund.with_suffix(".toml")
 
 
-@frozen
-class _Task:
-    sources: Sources
-    layouts: Mapping[str, Contents]  # by the name of the fund's file
-    scenarios: Sequence[Sequence[Scenario]]  # for a fund with no market from terms, and with one
-    version: str
-
-    def __call__(self, file: Contents) -> _Tested:
-        name = file.path.name
-        if self.version != __version__:
-            error = f"A worker has liquidity {__version__}. Install {self.version} on each."
-            return name, [_TestedFund(name=name, error=error)]
-        layout = self.layouts.get(name, self.sources.layout)
-        return name, self._each_fund(
-            name, evolve(self.sources, positions=file, layout=layout), None
-        )
-
-    def _each_fund(self, name: str, sources: Sources, opened: Tables | None) -> list[_TestedFund]:
-        """A table of several funds or dates has each taken in turn."""
-        try:
-            case = fund_range.with_defaults(inputs.load(sources, opened))
-            return [self._test(name, case)]
-        except LiquidityError as error:
-            problem, *_ = problems_of(error)
-            if not isinstance(problem, inputs.SeveralBooks):
-                reading = "refused" if isinstance(error, inputs.ContradictionError) else None
-                return [
-                    _TestedFund(name=name, error=_for_one_file(text_of(error)), reading=reading)
-                ]
-        funds = []
-        for choice in problem.choices:
-            where = "; ".join(filter(None, [case.setting("where"), choice]))
-            chosen = evolve(sources, settings={**sources.settings, "where": where})
-            funds += self._each_fund(f"{name}, {choice}", chosen, case.tables)
-        return funds
-
-    def _test(self, name: str, case: Case) -> _TestedFund:
-        scenarios = self.scenarios[bool(case.fund.model)]
-        found = run_tests(case, [fitted_to(case.fund, each) for each in scenarios])
-        notes: list[str] = [*range_notes(found), *found.notes, *self._unused(case)]
-        notes += [note for note in case.limits.notes if note.code != "limits_of_other_funds"]
-        if case.fund.model and not (case.setting("history") or self.scenarios[0] == scenarios):
-            remark = "Its market is from terms, so its built-in crises are replays."
-            notes.append(Note(remark, code="crises_are_replays"))
-        if unmatched := sorted({name for s in scenarios for name in unmatched_in(case.fund, s)}):
-            remark = f"It has no position with {list_names(unmatched)}."
-            notes.append(Note(remark, code="selection_unmatched"))
-        ladders = {ladder.scenario: ladder for ladder in found.ladders}
-        worst = worst_of(found.ladders) if found.ladders else None
-        breaches = [
-            row for row in limit_rows(found.assessment) if row["status"] == found.assessment.status
-        ]
-        return _TestedFund(
-            name=name,
-            names=case.fund_names,
-            has_model=case.fund.model is not None,
-            is_in_doubt=bool(found.undecided),
-            reading=case.positions.holdings.reading.status,
-            rows=[
-                row | pick(ladders.get(row["scenario"]), _OF_LADDER)
-                for row in stress_rows(found.results, found.assessment)
-            ],
-            summary=pick(worst, _OF_LADDER)
-            | {"shortfall_scenario": worst.scenario if worst and worst.greatest_shortfall else None}
-            | (found.totals if found.assessment.limits else {})
-            | {"finding": breaches[0]["finding"] if breaches else None},
-            notes=list(map(_for_one_file, each_once(notes))),
-            unmatched=unmatched,
-        )
-
-    def _unused(self, case: Case) -> list[str]:
-        """Warn of a workbook's settings that a range ignores."""
-        stored = {n: v for n, v in case.settings.items() if n not in self.sources.settings}
-        notes = unused_note(Case(Sources(), case.tables, stored), "range", fund_range.used(case))
-        remark = "Its own Scenarios sheet is not used: a range has one set of scenarios."
-        own = Note(remark, code="own_scenarios_unused")
-        return [own, *notes] if case.tables.titles_like(inputs.SCENARIO_SHEETS) else notes
-
-
-def _for_one_file(text: str) -> str:
-    """A range takes no option for one fund's facts, such as its cash. Its workbook holds those."""
-    facts = {setting.name for setting in inputs.SETTINGS.values() if setting.is_fact}
-    (note,) = as_notes([text])
-    return note.with_parts(
-        f"its Settings row {p.name}" if isinstance(p, Use) and p.name in facts else p
-        for p in note.parts
-    )
-
-
-def _lost(file: Contents, error: Exception) -> _Tested:
-    match error:
-        case LiquidityError():
-            cause: str = text_of(error)
-        case MemoryError():
-            cause = phrase(
-                "Its worker ran out of memory. Run fewer at once, with {}.", Use("workers")
-            )
-        case CancelledError():
-            cause = "Its task was cancelled, as when a scheduler is lost. Run the range again."
-        case _:
-            cause = (
-                f"Its worker failed ({type(error).__name__}: {error!s:.200}). "
-                "Run liquidity stress on this file alone."
-            )
-    return file.path.name, [_TestedFund(name=file.path.name, error=cause, is_lost=True)]
-
-
-def _notes(funds: Sequence[_TestedFund]) -> list[str]:
+def _notes(funds: Sequence[TestedFund]) -> list[str]:
     """Those that every fund has stand once."""
     ran = [fund for fund in funds if not fund.error]
     common = [note for fund in ran[:1] for note in fund.notes if all(note in f.notes for f in ran)]
@@ -357,9 +380,9 @@ def _notes(funds: Sequence[_TestedFund]) -> list[str]:
     return [note.with_parts([f"{name}: ", *note.parts]) for name, note in named]
 
 
-def _fund_row(fund: _TestedFund) -> Record:
+def _fund_row(fund: TestedFund) -> Record:
     row = dict.fromkeys(_FUND_COLUMNS) | {"fund": fund.name, "error": fund.error or None}
-    row["reading"] = fund.reading
+    row |= {"reading": fund.reading, **fund.identity.fields}
     if fund.error:
         return row
 

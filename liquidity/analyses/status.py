@@ -44,10 +44,13 @@ def status_of(judged: Judged) -> Record:
     return {"status": judged.status, "reasons": list(judged.reasons)}
 
 
+def unit_of_measure(measure: str) -> str | None:
+    return _UNITS.get(MEASURES[measure].quantity.kind if measure in MEASURES else "days")
+
+
 def limit_row(scenario: str, check: LimitCheck) -> Record:
-    kind = MEASURES[check.measure].quantity.kind if check.measure in MEASURES else "days"
     return pick(check, ("measure", "status", *_LEVELS)) | {
-        "unit": _UNITS.get(kind),
+        "unit": unit_of_measure(check.measure),
         "scenario": scenario,
         "finding": None if check.status == "green" else _breach(scenario, check),
     }
@@ -56,6 +59,12 @@ def limit_row(scenario: str, check: LimitCheck) -> Record:
 def limit_rows(assessment: Assessment) -> list[Record]:
     """Each limit, where it is worst."""
     return [limit_row(scenario, check) for scenario, check in assessment.worst.values()]
+
+
+def main_finding(assessment: Assessment) -> str | None:
+    """Why it has its status; None if it is green."""
+    deciding = (row for row in limit_rows(assessment) if row["status"] == assessment.status)
+    return next((row["finding"] for row in deciding), None)
 
 
 def limits_as_text(rows: Iterable[Record]) -> list[Record]:

@@ -91,8 +91,10 @@ class Tested:
         return [*lines, doubt] if self.undecided else lines
 
 
-def run_tests(case: Case, scenarios: Sequence[Scenario], progress: Progress = None) -> Tested:
-    has_sides = case.positions.has_estimated_adv
+def run_tests(
+    case: Case, scenarios: Sequence[Scenario], progress: Progress = None, with_sides: bool = True
+) -> Tested:
+    has_sides = with_sides and case.positions.has_estimated_adv
     others = (case.with_estimated_adv_times(multiple) for multiple in SIDES.values() if has_sides)
     sides = [_run_once(other, scenarios, progress, ()) for other in others]
     return _run_once(case, scenarios, progress, sides)

@@ -6,7 +6,6 @@ from liquidity.columns import as_text, floored
 from liquidity.errors import count_of
 from liquidity.fund import (
     BASE,
-    DEADLINE,
     ILLIQUID_LIMIT,
     MEASURES,
     Fund,
@@ -77,7 +76,7 @@ def within_horizon(terms: Terms) -> str:
 
 def look_of(measure: str) -> str:
     """The name of a result whose figures look as this measure's do."""
-    if measure == DEADLINE:
+    if measure not in MEASURES:  # the deadline
         return "earliest_deadline"
     if MEASURES[measure].quantity.kind == "share":
         return "coverage" if MEASURES[measure].is_minimum else "redemption"

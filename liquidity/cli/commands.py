@@ -19,7 +19,7 @@ from liquidity.cli.progress import ProgressLine
 from liquidity.cli.screen import screen_text
 from liquidity.cli.streams import show, tell
 from liquidity.cli.text import PIPED_WIDTH, parts_of, piped_text
-from liquidity.errors import LiquidityError, SolverError, text_of, worded
+from liquidity.errors import LiquidityError, SolverError, text_of, with_code, worded
 from liquidity.reports import as_flag, run_analysis, write_example
 
 _NO_RESULT, _BAD_INPUT, _SOME_FAILED = 1, 2, 3
@@ -43,7 +43,8 @@ def run_program(parser: ArgumentParser, argv: Sequence[str] | None) -> int:
             arguments = parser.parse_args(argv)
             outcome: str | tuple[str, int] = arguments.run(arguments)
             text, status = (outcome, 0) if isinstance(outcome, str) else outcome
-            show(text)
+            if text:
+                show(text)
         return status
     except KeyboardInterrupt:
         return _INTERRUPTED
@@ -97,10 +98,14 @@ def run_flags(analysis: Analysis, given: Namespace) -> tuple[str, int]:
             progress=progress.count,
             begin=progress.begin,
         )
-    for failure in result.failures:
+    for failure in [result.interruption] if result.interruption else result.failures:
         tell(f"liquidity: {worded(failure, as_flag)}")
     # A range's other funds are complete. Elsewhere, a failure is a problem of the one input.
     status = (_SOME_FAILED if "failed" in result.totals else _BAD_INPUT) if result.failures else 0
+    if result.interruption:
+        status, given.report = _INTERRUPTED, None
+        if not result.totals["tested"]:
+            return "", status
     if given.json:
         return json.dumps(result.as_json(as_flag), indent=2, allow_nan=False), status
     wrote = [f"Wrote {given.report}."] if given.report else []
@@ -110,7 +115,7 @@ def run_flags(analysis: Analysis, given: Namespace) -> tuple[str, int]:
     else:
         text = piped_text(parts_of(analysis, result, given.by_position, PIPED_WIDTH))
         wrote = wrote if "findings" in result.tables else []
-    return "\n".join([text, *wrote]), status
+    return "\n".join([text, *wrote, *with_code(result.notes, "report_set_aside")]), status
 
 
 def run_example(given: Namespace) -> str:

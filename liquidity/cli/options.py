@@ -9,7 +9,7 @@ from typing import Any
 from liquidity.analyses import Argument, names_a_file
 from liquidity.errors import GROUPS, InputError, Use, located, text_of, worded
 from liquidity.fund import BUILT_IN_SCENARIOS
-from liquidity.inputs import SETTINGS, Contents, Setting, Settings, Sources, is_number, read_pair
+from liquidity.inputs import SETTINGS, Setting, Settings, Sources, is_number, read_pair
 from liquidity.reports import as_flag
 
 _REPEATED: dict[str, Any] = {"action": "append", "default": []}
@@ -89,17 +89,21 @@ def add_argument(command: ArgumentParser, argument: Argument) -> None:
         case "dates":
             how["help"] += ': a file of dates, or such as "2026-12-25 2027-01-01"; may be repeated'
             how |= {"type": partial(_dates_or_file, setting), "metavar": "FILE", **_REPEATED}
+        case "table or dates":
+            how |= {"type": partial(_dates_or_file, setting), "nargs": "*", "default": []}
+            how["metavar"] = _operand(setting)
         case form:
-            how |= {
-                "type": Path,
-                "metavar": {"folder": "FOLDER", "output": f"FILE{argument.suffix}"}.get(
-                    form, "FILE"
-                ),
-            }
+            names = {"folder": "FOLDER", "output": f"FILE{argument.suffix}"}
+            usual = _operand(setting) if argument.is_operand else "FILE"
+            how |= {"type": Path, "metavar": names.get(form, usual)}
     if argument.is_operand:
         command.add_argument(setting.name, **how)
     else:
         command.add_argument(_flag(setting), required=argument.is_required, **how)
+
+
+def _operand(setting: Setting) -> str:
+    return setting.name.partition("_")[0].upper()
 
 
 def _flag(setting: Setting) -> str:
@@ -165,9 +169,4 @@ def given_sources(given: Namespace, known: Settings, besides: Collection[str] = 
 
 
 def given_value(given: Namespace, argument: Argument) -> Any:
-    def opened(value: object) -> object:
-        is_table = isinstance(value, Path) and argument.form not in ("folder", "output")
-        return Contents.of(str(value)) if is_table else value
-
-    value = getattr(given, argument.name)
-    return list(map(opened, value)) if isinstance(value, list) else opened(value)
+    return argument.opened(getattr(given, argument.name))

@@ -25,7 +25,7 @@ To start:
 
 Amounts are in the book's currency, and days are trading days.
 Exit status: 0 done, 1 the solve failed or memory ran out, 2 bad input, impossible constraints
-or an output that cannot be written, 3 some funds of a range failed."""
+or an output that cannot be written, 3 some funds of a range failed, 130 stopped by Ctrl+C."""
 _POSITIONS = """\
 POSITIONS is a CSV file, a workbook, FILE.xlsx:SHEET or an N-PORT filing, with a row for each bond.
 The usual other names and units for these columns work too; liquidity inspect shows which did.
@@ -102,12 +102,15 @@ def _add_analysis(add_command: Callable[..., ArgumentParser], analysis: Analysis
     command.description = f"Show {analysis.help}."
     command.set_defaults(run=partial(run_flags, analysis), report=None, by_position=False)
     if analysis.reads_book:
-        command.usage, command.epilog = "%(prog)s POSITIONS [options]", _POSITIONS
+        others = "".join(f" {each.name.upper()}" for each in analysis.arguments if each.is_operand)
+        command.usage, command.epilog = f"%(prog)s POSITIONS{others} [options]", _POSITIONS
         command.add_argument(
             "positions", type=Path, metavar="POSITIONS", help="the book: see below"
         )
     for argument in analysis.arguments:
         add_argument(command, argument)
+    if any(argument.form == "table or record" for argument in analysis.arguments):
+        command.usage = "%(prog)s OLD NEW [options]\n       %(prog)s RECORD [OLD_DATE NEW_DATE]"
     own = {argument.name for argument in analysis.arguments}
     add_inputs(command, (s for s in analysis.options if s.name not in own), analysis.files)
 

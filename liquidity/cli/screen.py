@@ -7,6 +7,7 @@ from liquidity.analyses import Analysis, shows_shortfall
 from liquidity.cli.text import (
     WARNINGS,
     folded,
+    heading_of,
     parts_of,
     table_text,
     totals_text,
@@ -39,7 +40,10 @@ def screen_text(
     brief = analysis.presentation
     answer = [line for text in said for line in _lines(text, width, 2 * _NOTE_LINES)]
     totals = totals_text(_only(brief.brief_totals, parts.result.plain_totals)).splitlines()
-    lines = [*_block(_cut(answer, _ANSWER_LINES)), *_block(totals[:_TOTALS])]
+    lines = [
+        *_block(_cut(answer, _ANSWER_LINES)),
+        *_block([*heading_of(result), *totals[:_TOTALS]]),
+    ]
     warnings, others = warnings_apart(result.notes)
     lacking = parts.after if parts.is_after_urgent else ()
     wanted = [_lines(text, width, _NOTE_LINES, "- ") for text in (*lacking, *warnings)]

@@ -26,12 +26,21 @@ def parts_of(analysis: Analysis, result: Result, by_position: bool, width: int) 
 
 def piped_text(parts: Shown) -> str:
     """The tables come first. Last come a committee's findings, or any limit that is passed."""
-    of_limits = (row["finding"] for row in parts.result.tables.get("limits", ()) if row["finding"])
+    of_limits = filter(None, (row.get("finding") for row in parts.result.tables.get("limits", ())))
     findings = "\n".join(parts.result.tables.get("findings", of_limits))
     tables = map(table_text, filter(None, parts.tables))
     return _joined(
-        *tables, totals_text(parts.result.plain_totals), _remarks(parts, PIPED_WIDTH), findings
+        *tables,
+        totals_text(parts.result.plain_totals),
+        "\n".join(filter(None, [*heading_of(parts.result), _remarks(parts, PIPED_WIDTH)])),
+        findings,
     )
+
+
+def heading_of(result: Result) -> list[str]:
+    """The fund and its date, unless there is no more to say than its file's name."""
+    fund = result.identity
+    return [f"{fund.heading}."] if fund and (fund.is_named or fund.as_of) else []
 
 
 def whole_text(parts: Shown, width: int, first: Sequence[str]) -> str:
@@ -40,7 +49,9 @@ def whole_text(parts: Shown, width: int, first: Sequence[str]) -> str:
     answer = "\n".join(wrapped(line, width) for line in first)
     return _joined(
         answer,
-        totals_text(parts.result.plain_totals),
+        "\n".join(
+            filter(None, [*heading_of(parts.result), totals_text(parts.result.plain_totals)])
+        ),
         *map(table_text, tables),
         _remarks(parts, width),
     )

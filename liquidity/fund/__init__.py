@@ -29,6 +29,7 @@ from liquidity.fund._fund import (
     balance_notes,
     book_notes,
     check_fund,
+    has_model_correlation,
     is_solvent,
     positions_in,
     require_balance,
@@ -90,6 +91,20 @@ from liquidity.fund._limits import (
 )
 from liquidity.fund._limits_in_force import has_sec_limit, own_limits, unknown_scenario_notes
 from liquidity.fund._measures import MEASURES
+from liquidity.fund._monitoring.attribution import Attribution, differences
+from liquidity.fund._monitoring.crowding import Crowding
+from liquidity.fund._monitoring.funding import FUNDINGS, FundedBy, Funding
+from liquidity.fund._monitoring.snapshot import UNMATCHED, Snapshot
+from liquidity.fund._monitoring.standing import HEADLINE_FIGURES, Standing, standing_of
+from liquidity.fund._monitoring.what_if import (
+    LargestTrade,
+    PreTrade,
+    ProposedTrade,
+    WhatIf,
+    examination_before,
+    largest_trade,
+    tried,
+)
 from liquidity.fund._moves import TWIST_TENORS
 from liquidity.fund._positions import BASE, WORST_MONTH
 from liquidity.fund._raising.assets import SaleableAssets
@@ -118,6 +133,7 @@ from liquidity.fund._scenario_test import Regime
 from liquidity.fund._stress import ScenarioResult, limits_broken, results_of, stress
 from liquidity.fund._tags import MIXED
 from liquidity.fund._terms import (
+    DEFAULT_REDEMPTION,
     RULES,
     WIDE_SPREADS,
     Rule,
@@ -149,6 +165,8 @@ __all__ = [
     "MarginCall",
     "Period",
     "PositionRisk",
+    "PreTrade",
+    "ProposedTrade",
     "Redemption",
     "RedemptionCost",
     "RedemptionTrade",
@@ -159,9 +177,11 @@ __all__ = [
     "Scenario",
     "ScenarioResult",
     "Shock",
+    "Standing",
     "SwingFactor",
     "Terms",
     "ToolLevel",
+    "WhatIf",
     "calibrate",
     "cashflow",
     "classify",

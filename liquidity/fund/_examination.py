@@ -52,15 +52,14 @@ class Examination:
             self.terms, self.notes = tested_terms(fund, regime.terms, regime.liabilities)
         settled, self.scenario_notes = evolve(regime, terms=self.terms).settled_for(fund)
         earlier = before.cases if before and _is_small_trade(before.fund, fund) else None
+        alike = before.cases if before and _has_same_sides(before.fund, fund) else None
         base = ScenarioTest(Scenario(BASE), fund, settled, None, earlier[0] if earlier else None)
         self.cases: list[ScenarioTest] = [base]
         for place, scenario in enumerate(settled.scenarios, start=1):
-            if before and _has_same_sides(before.fund, fund):
-                stressed = in_market_of(before.cases[place].fund, fund)
-            else:
-                stressed = (fitted_to(fund, scenario) if before else scenario).apply(fund)
+            own = fitted_to(fund, scenario) if before else scenario
+            stressed = in_market_of(alike[place].fund, fund) if alike else own.apply(fund)
             like = earlier[place] if earlier else None
-            self.cases.append(ScenarioTest(scenario, stressed, settled, base, like))
+            self.cases.append(ScenarioTest(own, stressed, settled, base, like))
 
     @cached_property
     def stressed(self) -> Sequence[Stressed]:

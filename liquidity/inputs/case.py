@@ -25,7 +25,15 @@ from liquidity.fund import (
     with_defaults,
 )
 from liquidity.inputs import readers
-from liquidity.inputs.cells import MARKET, MOST_POSITIONS, Grid, ReadOptions, curves_in, has_header
+from liquidity.inputs.cells import (
+    MARKET,
+    MOST_POSITIONS,
+    Grid,
+    Label,
+    ReadOptions,
+    curves_in,
+    has_header,
+)
 from liquidity.inputs.files import Contents, Frame, Source, Tables, read_frame
 from liquidity.inputs.readers import Holdings, Positions
 from liquidity.inputs.settings import (
@@ -47,7 +55,7 @@ _ONE_EACH = (
     *("positions", "correlation", "factors", "scenarios"),
     *("curve", "parameters", "investors", "limits", "layout"),
 )
-_OF_A_MODEL = ("as_of", "base_currency", "curve", "share_of_issue")
+_OF_A_MODEL = ("curve", "share_of_issue")
 _NO_TABLE = Grid("", ())
 
 _T = TypeVar("_T")
@@ -115,11 +123,20 @@ class Sources:
             settings=settings,
         )
 
-    def files(self) -> list[tuple[str, Contents]]:
-        """Each with the name of its argument."""
+    def given(self) -> list[tuple[str, Source]]:
+        """Each file or table, with the name of its argument."""
         named = [(name, getattr(self, name)) for name in _ONE_EACH]
         named[3:3] = [("market", market) for market in self.markets]
-        return [(name, source) for name, source in named if isinstance(source, Contents)]
+        return [(name, source) for name, source in named if source and source is not _NO_TABLE]
+
+    @classmethod
+    def of_given(cls, given: Sequence[tuple[str, Source]], settings: Mapping[str, Any]) -> Self:
+        one_each: dict[str, Any] = {name: source for name, source in given if name != "market"}
+        markets = [source for name, source in given if name == "market"]
+        return cls(**one_each, markets=markets, settings=settings)
+
+    def files(self) -> list[tuple[str, Contents]]:
+        return [(name, source) for name, source in self.given() if isinstance(source, Contents)]
 
 
 def _source(role: str, given: Any) -> Source:
@@ -164,6 +181,9 @@ class Case:
 
     def with_estimated_adv_times(self, multiple: float) -> "Case":
         return evolve(self, positions=self.positions.with_estimated_adv_times(multiple))
+
+    def with_adv_shares(self, shares: Sequence[float]) -> "Case":
+        return evolve(self, positions=self.positions.with_adv_times(shares))
 
     def open(self, source: Source) -> Tables:
         return Tables(source, self.setting("encoding"))
@@ -268,7 +288,7 @@ class Case:
     def book(self) -> Portfolio:
         """With a stand-in for any ADV of 0, which only a fund's tests can take."""
         read, grid = self.positions, self.correlation_table
-        correlation, notes = self._correlation()
+        correlation, notes = self.correlation_among(read.labels)
         with located(grid.source if grid and "correlation" not in self.settings else ""):
             return Portfolio(
                 read.bonds,
@@ -278,7 +298,8 @@ class Case:
                 notes=read.notes + notes,
             )
 
-    def _correlation(self) -> tuple[Correlation | None, list[str]]:
+    def correlation_among(self, labels: Sequence[Label]) -> tuple[Correlation | None, list[str]]:
+        """`labels` start with the positions'. One from terms is of the positions alone."""
         grid, assumed = self.correlation_table, self.setting("assume_correlation")
         if (given := self.setting("correlation")) is not None:
             if not grid:
@@ -287,15 +308,14 @@ class Case:
             unused = f"What is in {grid.source} is not used, {why}"
             return given, [Note.on_book(Note.warning(unused, code="correlation_table_unused"))]
         if grid:
-            found = readers.read_correlation(
-                grid, self.positions.labels, self.reading, bool(self.sources.factors)
-            )
+            found = readers.read_correlation(grid, labels, self.reading, bool(self.sources.factors))
+            of_positions = [place for place in found.assumed if place < len(self.positions.labels)]
             remark = Note.warning(
                 f"correlation is assumed to be {assumed} among the bonds that {grid.source} lacks, "
                 "through a factor that the others share",
                 code="correlation_assumed",
             )
-            return found.correlation, found.notes + self.positions.note(remark, found.assumed)
+            return found.correlation, found.notes + self.positions.note(remark, of_positions)
         if assumed is None:
             return self._correlation_from_terms()
         remark = Note.warning(
@@ -358,12 +378,30 @@ class Case:
             )
         return rows
 
+    @cached_property
+    def identity(self) -> readers.Identity:
+        return self.identity_of(self.positions.holdings, self.positions.from_terms)
+
+    def identity_of(
+        self, holdings: Holdings, modelled: readers.FromTerms | None = None
+    ) -> readers.Identity:
+        file, name = self.sources.positions, self.setting("fund_name")
+        path, sheet = (file.path, file.sheet) if isinstance(file, Contents) else (None, None)
+        chosen = (value for value in self._chosen_values if value != "*")
+        part = " ".join(filter(None, [sheet, *chosen]))
+        return readers.identity_of(holdings, modelled, self.reading, name, path, part)
+
+    @property
+    def _chosen_values(self) -> list[str]:
+        where = self.setting("where") or ""
+        return [choice.partition("=")[2].strip() for choice in where.split(";") if choice]
+
     @property
     def fund_names(self) -> list[str]:
-        """What a table of limits may call it: its name in a table of several, or its file's."""
-        file, where = self.sources.positions, self.setting("where") or ""
-        names = [choice.partition("=")[2].strip() for choice in where.split(";") if choice]
-        return names + ([file.path.stem, file.path.name] if isinstance(file, Contents) else [])
+        """What a table of limits may call it: its name, its key among several, or its file's."""
+        file, own = self.sources.positions, self.identity.name
+        of_file = [file.path.stem, file.path.name] if isinstance(file, Contents) else []
+        return [*self._chosen_values, *of_file, *([own] if own else [])]
 
     def _built(self, kind: type[_T], **parts: object) -> _T:
         """Each attribute that is also a setting takes its value."""

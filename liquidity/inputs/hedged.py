@@ -15,6 +15,7 @@ from liquidity.market import (
     INDEX_YEARS,
     Instrument,
     usual_hedges,
+    widened_model,
     with_instruments,
 )
 
@@ -71,7 +72,8 @@ def hedged_book(case: Case, given: Source | str | None) -> HedgedBook:
         limits, notes = {hedge.label.id: hedge.limit for hedge in table.rows}, table.notes
         lots, futures = _lots(case, table, added)
 
-    estimated = with_instruments(model, read.faces, added, year) if model and added else None
+    whole = model and added and widened_model(model, [*read.faces, *[0] * len(added)], added)
+    estimated = with_instruments(whole, read.faces, added, year) if whole else None
     bonds |= {bond.id: bond for bond in estimated.bonds[len(read.bonds) :]} if estimated else {}
     if is_modelled:
         correlation, on_correlation = (estimated or case.book).correlation, list[str]()

@@ -28,6 +28,7 @@ from liquidity.quantities import Quantity, plain
 from liquidity.schedules import DEFAULT_LOT, SaleTerms
 
 UNKNOWN_VALUE = "unknown"  # what a workbook keeps of rows that were left out and had no value
+LONGEST_FUND_NAME = 200  # characters
 _SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -112,6 +113,13 @@ def _columns(*meanings: str) -> Settings:
 
 def as_text(cell: Cell, _: str) -> str:
     return cells.cell_text(cell)
+
+
+def _fund_name(cell: Cell, name: str) -> str:
+    if not 0 < len(text := " ".join(cells.cell_text(cell).split())) <= LONGEST_FUND_NAME:
+        remedy = f"Give text of at most {LONGEST_FUND_NAME} characters."
+        raise InputError(f"{name} is {f'{text!r:.40}' if text else 'blank'}", remedy)
+    return text
 
 
 def _encoding(cell: Cell, name: str) -> str:
@@ -267,10 +275,16 @@ FROM_TERMS = _group(
     *MODEL_PARAMETERS[:2],
 )
 _HEADINGS = _columns(*cells.HOLDINGS | cells.TERMS_HEADINGS)
+FUND_NAME = _group(
+    "the fund",
+    Setting("fund_name", "the fund's name, as text; else the file's", reader=_fund_name),
+    is_fact=True,
+)
 READING = (
     *_group(_FILES, *_ASSUMED, _POOLS, *_CHOOSING, *SPELLING, *_HEADINGS, _LAYOUT),
     *DATE_ORDER,
     *FROM_TERMS,
+    *FUND_NAME,
 )
 HISTORY = _group(
     "the terms of the test",
@@ -507,7 +521,7 @@ SHEET_SETTINGS = (
     *(*STRATEGY, _ONE_CORRELATION, *MODEL, *_ASSUMED, _ASSUMED_CORRELATION, _REPAIR, _POOLS),
     *(*BALANCE, *REDEEMING, *CAPACITY, *CLASSIFYING, *LIMITS, *BLOTTER),
     *(*_UNCLASSIFIED, *_UNMODELLED_GROSS, *FROM_TERMS, *HISTORY, *SALE, *MINIMUM, *LIABILITIES),
-    *(*WIDE_SPREAD, *HURRY),
+    *(*WIDE_SPREAD, *HURRY, *FUND_NAME),
 )
 BOOK_SETTINGS = (
     *SHEET_SETTINGS,

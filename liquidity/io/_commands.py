@@ -1,5 +1,6 @@
 """The commands, for Python. Each returns what its command prints with --json."""
 
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from datetime import date
 from os import PathLike
@@ -8,7 +9,7 @@ from typing import Any
 
 from liquidity.analyses import COMMANDS, Argument, names_a_file
 from liquidity.errors import InputError
-from liquidity.inputs import Contents, Frame, Name, Sources, as_cell, read_keywords
+from liquidity.inputs import Frame, Name, Sources, as_cell, read_frame, read_keywords
 from liquidity.io._readers import Files
 from liquidity.progress import Progress
 from liquidity.quantities import check_choice, listed_or
@@ -16,17 +17,25 @@ from liquidity.reports import has_report, run_analysis
 
 
 def run_command(
-    command: str, path: Name | Frame | None = None, /, **options: Any
+    command: str,
+    path: Name | Frame | None = None,
+    second: Name | Frame | Iterable[date | str] | None = None,
+    /,
+    **options: Any,
 ) -> dict[str, Any]:
     """Do what `liquidity COMMAND PATH` does. `options` are its own, with _ in place of -.
 
     As in run_command("redeem", "fund.csv", redemption=0.2, assume={"adv": "5MM"}).
+    `second` is what follows the path: the trades of what-if, or the new holdings of changes.
     A function given as `progress` is called with the steps done and the steps in all.
     """
     check_choice("command", command, list(COMMANDS))
     analysis, given = COMMANDS[command], {n: v for n, v in options.items() if v is not None}
-    operand = next((a.name for a in analysis.arguments if a.is_operand), "positions")
-    given |= {} if path is None else {operand: path}
+    own = [argument.name for argument in analysis.arguments if argument.is_operand]
+    operands = ["positions", *own] if analysis.reads_book or not own else own
+    if second is not None and not operands[1:]:
+        raise InputError(f"{command} takes one file", "Give its options by name.")
+    given |= {n: v for n, v in zip(operands, (path, second), strict=False) if v is not None}
     required = [a.name for a in analysis.arguments if a.is_required]
     for name in (*required, "positions") if analysis.reads_book else required:
         if name not in given:
@@ -44,7 +53,10 @@ def run_command(
     outputs = taken("output", "report") if has_report(analysis) else taken("output")
     sources = Sources.of_files(read_keywords(given, analysis.known_settings), **files)
     how |= {name: Path(value) for name, value in outputs.items()}
-    return run_analysis(analysis, sources, arguments, **how).as_json(str)
+    result = run_analysis(analysis, sources, arguments, **how)
+    if result.interruption:
+        raise KeyboardInterrupt(result.interruption)
+    return result.as_json(str)
 
 
 def _value(argument: Argument, given: Any) -> Any:
@@ -54,18 +66,18 @@ def _value(argument: Argument, given: Any) -> Any:
     match argument.form:
         case "list":
             return [one(value) for value in listed_or(argument.name, given, ())]
-        case "dates":
+        case "table" | "table or record" | "table or dates" if isinstance(given, Frame):
+            return read_frame(argument.name, given)
+        case "dates" | "table or dates":
             values = [given] if isinstance(given, str | PathLike | date) else given
-            return [Contents.of(v) if names_a_file(v) else one(v) for v in values]
-        case "folder" | "output":
-            return Path(given)
+            return argument.opened([Path(v) if names_a_file(v) else one(v) for v in values])
         case "one or table" if given in argument.setting.choices:
             return given
-        case "table" | "one or table" if isinstance(given, str | PathLike):
-            return Contents.of(given)
-        case "table":
-            raise InputError(f"{argument.name} is {given!r:.60}", "Give the name of a file.")
-    return one(given)
+        case form if form != "one" and isinstance(given, str | PathLike):
+            return argument.opened(Path(given))
+        case "one" | "one or table":
+            return one(given)
+    raise InputError(f"{argument.name} is {given!r:.60}", "Give the name of a file.")
 
 
 def inspect_file(path: Name, *, market: Files = (), **options: Any) -> dict[str, Any]:
@@ -103,6 +115,7 @@ def stress_range(
     """Do what `liquidity range` does. `options` are the command's.
 
     With no `executor` it starts processes, so call it under `if __name__ == "__main__":`.
+    Ctrl+C is raised once the funds that were finished are in any report, output or record.
     For Dask, give `client.get_executor(pure=False)`.
     """
     files = {"scenarios": scenarios, "correlation": correlation, "factors": factors}

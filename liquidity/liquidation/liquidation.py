@@ -105,9 +105,13 @@ class Liquidation:
         kink = self._curve.kink(self._floor, lower, upper)
         return Objective(self._curve, self._floor, kink, exposure, held.coupling, lower, upper)
 
+    def direct_costs(self, days: Floats) -> Floats:
+        costs: Floats = np.maximum(self._curve.cost(np.log(days)), self._floor) + self._added
+        return costs
+
     def _costs(self, days: Floats) -> tuple[Floats, float, Floats]:
         """Each position's direct cost, the book's variance, and each one's contribution to it."""
-        direct_costs = np.maximum(self._curve.cost(np.log(days)), self._floor) + self._added
+        direct_costs = self.direct_costs(days)
         variance, contributions = self._held.variance(days, self._penalty.price_weighted)
         if not math.isfinite(direct_costs.sum() + variance + contributions.sum()):
             raise SolverError("a cost is too large to compute")

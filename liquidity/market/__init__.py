@@ -25,6 +25,7 @@ from liquidity.market.terms.hedges import (
     Instrument,
     future_price,
     usual_hedges,
+    widened_model,
     with_instruments,
 )
 from liquidity.market.terms.markets import (

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from datetime import timedelta
 from itertools import cycle
 from typing import Any
 
 from attrs import evolve, frozen
 
+from liquidity.columns import DATE
 from liquidity.liquidation import STRATEGIES
 from liquidity.reports.content import DAYS, MONEY, Chart
 from liquidity.reports.workbook import GREY, NAVY, RULE, Block, Labelled, Sheet, WorkbookWriter
 
 _ROW_PIXELS, _GAP_PIXELS = 20, 8
+_DATE_TICKS = 4
 _SERIES_WIDTH = 18  # characters
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
@@ -193,7 +196,14 @@ class ChartSheet:
         if not chart.has_bars:
             looks = {"has_markers": chart.kind == "lines", "is_by_day": chart.key == "day"}
             figure = Figure(chart.title, chart.key, chart.key_axis, axis, labels, **looks)
-            return line_chart(book, figure, block, span)
+            drawn = line_chart(book, figure, block, span)
+            if chart.key == "as_of":
+                first, last = min(chart.keys), max(chart.keys)
+                step = max(-(-(last - first).days // _DATE_TICKS), 1)
+                dates = {"num_format": DATE, "min": first, "max": last + timedelta(first == last)}
+                drawn.set_x_axis(_axis(book, "Date", False, False) | dates | {"major_unit": step})
+                drawn.show_blanks_as("span")
+            return drawn
         if max(ends) >= 1e6:
             axis = axis.replace("(currency)", "(currency, millions)")  # or labels would overlap
         scale = _axis(book, axis, is_log=False, has_grid=True, span=span)

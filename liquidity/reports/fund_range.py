@@ -8,8 +8,21 @@ from liquidity.reports.general import Run, named_notes
 from liquidity.reports.input_sheets import scenario_rows, write_scenarios
 from liquidity.reports.provenance import ABOUT_THE_MODEL
 from liquidity.reports.workbook import ALARM, GREY, LEFT, WorkbookWriter
+from liquidity.tables import Result
 
 _TEXT_WIDTH = 70
+
+
+def about_the_range(run: Run[FundFiles]) -> str:
+    if not run.result.basis.is_together:
+        return f"{ABOUT_THE_MODEL} Here each fund has the whole of each bond's volume."
+    return ABOUT_THE_MODEL.replace("take the fund to be", "take the range to be")
+
+
+def together_tables(result: Result) -> list[tuple[str, str]]:
+    """Those that it has, each with its title."""
+    titles = {"alone": "Alone and together", "crowded": "Crowded bonds"}
+    return [(name, title) for name, title in titles.items() if result.tables.get(name)]
 
 
 def range_report(run: Run[FundFiles]) -> bytes:
@@ -36,6 +49,10 @@ def range_report(run: Run[FundFiles]) -> bytes:
 
     detail.title("By scenario", "Each fund in each scenario, with the columns of liquidity stress.")
     detail.listing(4, [row | {"error": row["error"] and "see Summary"} for row in result.table()])
+    for name, title in together_tables(result):
+        sheet = book.sheet(title)
+        sheet.title(title, "The other sheets have the funds selling together.")
+        sheet.listing(4, result.table(name))
     write_scenarios(book, scenario_rows(scenarios), "plain")
     notes = book.sheet("Notes", GREY)
     notes.title("Notes", "Each default that was used, and what is needed to reproduce the run.")
@@ -48,7 +65,7 @@ def range_report(run: Run[FundFiles]) -> bytes:
             ("options", provenance.flags(sources) or "none"),
             *provenance.hashes(sources.files()),
             *provenance.hashes(("fund", file) for file in files),
-            ("model", ABOUT_THE_MODEL),
+            ("model", about_the_range(run)),
         ],
     )
     return book.finish()

@@ -45,7 +45,7 @@ class Run(Generic[Basis]):
     case: Case
     result: Result[Basis]
     path: Path  # of the report
-    inputs: Sequence[str]  # their names
+    inputs: Sequence[tuple[str, Contents]]  # each with the name of its argument
     progress: Progress
     arguments: Mapping[str, Any]
 
@@ -53,16 +53,11 @@ class Run(Generic[Basis]):
     def answer(self) -> list[str]:
         return self.analysis.answer_to(self.result)
 
-    @property
-    def book_name(self) -> str:
-        positions = self.case.sources.positions
-        return positions.path.stem if isinstance(positions, Contents) else "positions"
-
 
 def general_report(run: Run) -> bytes:
     """A sheet for the totals and for each table, and then the inputs and the notes."""
     case, result, title = run.case, run.result, run.analysis.name.capitalize()
-    book = WorkbookWriter(REPORT_TITLE, case.book)
+    book = WorkbookWriter(REPORT_TITLE, case.book, case.identity)
     remark = f"{run.analysis.help[0].upper()}{run.analysis.help[1:]}. Amounts are in currency."
     summary, drawn = book.sheet("Summary") if result.totals else None, []
     answer = " ".join(run.answer)
@@ -74,6 +69,14 @@ def general_report(run: Run) -> bytes:
         drawn += [line_chart(book, CASH_LADDER, block)] if name == "ladder" else []
     if summary:
         write_totals(summary, run, title, remark, result.plain_totals, result.notes, drawn)
+    uncopied = write_inputs(book, run)
+    write_notes(book.sheet("Notes"), [*result.notes, *uncopied], run)
+    return book.finish()
+
+
+def write_inputs(book: WorkbookWriter, run: Run) -> list[str]:
+    """Those that its analysis takes. Returns a note if some could not be copied."""
+    case = run.case
     uncopied = write_inputs_as_used(book, case, show_filled=False, has_risk=run.analysis is risk)
     if run.analysis.has_scenarios:
         write_scenarios(book, scenario_rows(case.scenarios), "plain")
@@ -81,8 +84,7 @@ def general_report(run: Run) -> bytes:
         write_investors(book, investor_rows(case), "plain")
     if run.analysis.has_limits and case.limits:
         write_limits(book, limit_input_rows(case.limits), "plain")
-    write_notes(book.sheet("Notes"), [*result.notes, *uncopied], run)
-    return book.finish()
+    return uncopied
 
 
 def write_totals(
@@ -122,10 +124,10 @@ def write_notes(sheet: Sheet, notes: Sequence[str], run: Run, model: str = ABOUT
     sheet.remarks(
         3,
         [
-            ("reading", str(run.result.reading)),
+            *([("reading", str(run.result.reading))] if run.result.reading else []),
             *named_notes(notes or ["None."]),
             *made_by(),
-            *(("input", name) for name in run.inputs),
+            *(("input", file.name) for _, file in run.inputs),
             ("model", model),
         ],
     )

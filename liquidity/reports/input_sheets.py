@@ -147,9 +147,11 @@ def setting_rows(case: Case, overrides_table: bool, as_used: Record | None = Non
     given.pop("unmodelled", None)  # The rows that were left out are not written, so their sums are.
     stated = inputs.stated_balance(case.positions.holdings, case.settings)
     given |= stated.amounts | ({"unmodelled": inputs.UNKNOWN_VALUE} if stated.doubt else {})
+    identity = case.identity  # The titles that gave it are not written.
+    given |= {"fund_name": identity.name if identity.is_named else None, "as_of": identity.as_of}
+    given["base_currency"] = identity.currency
     if modelled := case.positions.from_terms:
         given |= {"from_terms": "yes", "as_of": modelled.read.as_of}
-        given["base_currency"] = modelled.read.currency
         given["curve"] = inputs.curves_text(modelled.given_curves) or None
     for name in (
         "policy",
@@ -286,6 +288,7 @@ def write_settings(book: WorkbookWriter, rows: Rows, style: str) -> Sheet:
         setting = inputs.SETTINGS[name]
         usual = _FORMATS.get(setting.quantity.kind if setting.quantity else "", "General")
         shown = RIGHT | {"num_format": DATE if column_of(name).is_date else usual}
+        shown |= {"num_format": "@", "shrink": True} if name == "fund_name" else {}
         sheet.put(number, 0, name, book.format(indent=1))
         sheet.put(number, 1, value, book.format(style, **shown))
         default = "none" if setting.default is None else as_input(setting.default, setting.quantity)

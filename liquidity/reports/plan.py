@@ -84,7 +84,7 @@ def plan_report(run: Run) -> bytes:
     case, plan = run.case, run.result
     studies = run_studies(case, run.progress)
 
-    book = WorkbookWriter(REPORT_TITLE, case.portfolio)
+    book = WorkbookWriter(REPORT_TITLE, case.portfolio, case.identity)
     summary, positions, figures, study_tables = map(
         book.sheet, ("Summary", "Plan", "Charts", "Studies")
     )

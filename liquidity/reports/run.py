@@ -6,16 +6,30 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Generic
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from liquidity import analyses
 from liquidity.analyses import Analysis
-from liquidity.errors import InputError, count_of
-from liquidity.inputs import COMMITTEE_TITLE, RANGE_TITLE, REPORT_TITLE, Contents, Sources
+from liquidity.errors import InputError, Note, count_of, list_names, ranked
+from liquidity.inputs import (
+    CHANGES_TITLE,
+    COMMITTEE_TITLE,
+    RANGE_TITLE,
+    REPORT_TITLE,
+    TREND_TITLE,
+    WHAT_IF_TITLE,
+    Contents,
+    Sources,
+    fund_key,
+    read_bytes,
+)
 from liquidity.progress import Progress
 from liquidity.reports.committee.sheets import committee_report
 from liquidity.reports.fund_range import range_report
 from liquidity.reports.general import Run, general_report
+from liquidity.reports.monitoring.changes import changes_page, changes_report
+from liquidity.reports.monitoring.trend import trend_page, trend_report
+from liquidity.reports.monitoring.what_if import what_if_page, what_if_report
 from liquidity.reports.page import pages
 from liquidity.reports.plan import plan_report
 from liquidity.reports.sale import sale_report
@@ -26,6 +40,8 @@ from liquidity.reports.writing import (
     csv_bytes,
     doubt_of_report,
     doubt_of_table,
+    free_name_beside,
+    fund_of_report,
     is_page,
     write_files,
 )
@@ -53,6 +69,9 @@ _OWN_REPORTS: dict[Analysis, _Report[Any]] = {
         _Report(analyses.cost_by_redemption, REPORT_TITLE, general_report, pages.cost_page),
         _Report(analyses.committee, COMMITTEE_TITLE, committee_report, pages.committee_page),
         _Report(analyses.fund_range, RANGE_TITLE, range_report, pages.range_page),
+        _Report(analyses.changes, CHANGES_TITLE, changes_report, changes_page),
+        _Report(analyses.trend, TREND_TITLE, trend_report, trend_page),
+        _Report(analyses.what_if, WHAT_IF_TITLE, what_if_report, what_if_page),
     )
 }
 
@@ -78,8 +97,15 @@ def run_analysis(
 ) -> Result:
     """`output` takes the main table, or that `by_position`. `begin` is told of each stage."""
     own = _OWN_REPORTS.get(analysis) or _Report(analysis, REPORT_TITLE, general_report)
-    values = [each for v in arguments.values() for each in (v if isinstance(v, list) else [v])]
-    inputs = [file for _, file in sources.files()] + [v for v in values if isinstance(v, Contents)]
+    given = [
+        (name, each)
+        for name, value in arguments.items()
+        for each in (value if isinstance(value, list) else [value])
+    ]
+    inputs = sources.files() + [(name, each) for name, each in given if isinstance(each, Contents)]
+    of_records = {each.name for each in analysis.arguments if "record" in each.form}
+    records = [each for name, each in given if name in of_records and isinstance(each, Path)]
+    kept = [*(file.path for _, file in inputs), *records]
     folders = [arguments[a.name] for a in analysis.arguments if a.form == "folder"]
     main = next(iter(analysis.tables.values()))
     exports = [
@@ -91,11 +117,12 @@ def run_analysis(
     tables = [(output, main)] if output else []
     tables += [(path, a.columns or main) for path, a in exports if a.suffix == ".csv"]
     outputs = [*(path for path, _ in (*tables, *texts)), *filter(None, [report])]
+    outputs += [path for path in records if not path.exists()]
     if len({Path(os.path.realpath(path)) for path in outputs}) < len(outputs):
         raise InputError("Two outputs have the same name", "Give each its own.")
 
     def check_outputs() -> None:
-        check = partial(check_output, inputs=[file.path for file in inputs], folders=folders)
+        check = partial(check_output, inputs=kept, folders=folders)
         for path, columns in tables:
             check(path, [".csv"], doubt=partial(doubt_of_table, columns))
         for path, suffix in texts:
@@ -109,6 +136,8 @@ def run_analysis(
     if analysis.reads_book:
         begin(f"Solving {count_of(len(case.positions.bonds), 'position')}")
     result = analysis.answer(case, **arguments, outputs=outputs, progress=progress)
+    if result.interruption and not result.totals["tested"]:
+        return result
     contents = {}
     if report:
         begin("Writing the report")
@@ -117,7 +146,7 @@ def run_analysis(
             case=case,
             result=result,
             path=report,
-            inputs=[file.name for file in inputs],
+            inputs=inputs,
             progress=progress,
             arguments=arguments,
         )
@@ -127,5 +156,29 @@ def run_analysis(
     if output:
         contents[output] = csv_bytes(result.table(BY_POSITION if by_position else None))
     check_outputs()  # A file may have been saved there during the work.
-    write_files(contents)
-    return result
+    if result.interruption:
+        return _written_apart(result, contents)
+    return _written(result, contents, report)
+
+
+def _written(result: Result, contents: dict[Path, bytes], report: Path | None) -> Result:
+    """Another fund's report is kept beside the one that takes its name."""
+    name = result.identity.name if result.identity else None
+    other = fund_of_report(report) if report else ""
+    if not (report and other) or fund_key(other) == fund_key(name or ""):
+        write_files(contents)
+        return result
+    aside = free_name_beside(report, other)
+    write_files({aside: read_bytes(report), **contents})
+    remark = f"{report} was the report of {other}, which is now in {aside}."
+    return evolve(
+        result, notes=ranked([*result.notes, Note.warning(remark, code="report_set_aside")])
+    )
+
+
+def _written_apart(result: Result, contents: dict[Path, bytes]) -> Result:
+    """A part of a result takes the place of no earlier output."""
+    paths = [free_name_beside(path, "stopped") if path.exists() else path for path in contents]
+    write_files(dict(zip(paths, contents.values(), strict=True)))
+    wrote = f" Wrote {list_names(list(map(str, paths)))}." if paths else ""
+    return evolve(result, interruption=result.interruption + wrote)

@@ -12,7 +12,7 @@ from liquidity.tables import BY_POSITION, with_header
 
 def sale_report(run: Run) -> bytes:
     case, sale = run.case, run.result
-    book = WorkbookWriter(REPORT_TITLE, case.book)
+    book = WorkbookWriter(REPORT_TITLE, case.book, case.identity)
     summary, fairness = book.sheet("Summary"), book.sheet("Fairness")
     fairness.title("Fairness", "What the investors who stay are left with.")
     fairness.worksheet.set_column(0, 4, 22)

@@ -15,7 +15,7 @@ from liquidity.tables import BY_POSITION, Result
 
 def schedule_report(run: Run[Result[Traded]]) -> bytes:
     case, both = run.case, run.result.basis
-    book = WorkbookWriter(REPORT_TITLE, case.portfolio)
+    book = WorkbookWriter(REPORT_TITLE, case.portfolio, case.identity)
     notes = each_once([*both.notes, *run.result.notes])
     summary = book.sheet("Summary")
     for name, remark, table in (

@@ -11,7 +11,7 @@ from attrs import field, frozen
 from liquidity.book import Portfolio
 from liquidity.columns import AMOUNT, DATE, TEXT, ResultColumn, column_of
 from liquidity.errors import InputError, Phrase, Use, phrase, worded
-from liquidity.inputs import FORMAT_PROPERTY, FORMAT_VERSION, column_letter
+from liquidity.inputs import FORMAT_PROPERTY, FORMAT_VERSION, FUND_PROPERTY, Identity, column_letter
 from liquidity.labels import heading_of, in_words, label_of, unit_of
 from liquidity.reports.provenance import as_flag
 from liquidity.tables import Record, with_header
@@ -39,8 +39,10 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 _FACE_FOR_WHOLE_AMOUNTS = 1e5  # A smaller book is likely in millions, and would show costs of 0.
 _LINE_POINTS, _TALLEST_ROW = 15, 409
+_LONGEST_FOOTER = 100  # characters
 _HEADING_WIDTH = 17  # characters: the least of a column whose heading is wrapped
 
+_IN_ITS_UNIT = ("value", "headroom", "before", "change", "red", "trades")  # the ends of such runs
 _LEVEL_FORMATS = {"share": "0.00%", "bp": "#,##0.0", "currency": "#,##0", "trading days": "#,##0.0"}
 
 
@@ -64,13 +66,19 @@ Labelled: TypeAlias = tuple[Block, dict[str, Any]]  # with each column's label
 
 
 class WorkbookWriter:
-    def __init__(self, title: str, portfolio: Portfolio | None) -> None:
+    def __init__(
+        self, title: str, portfolio: Portfolio | None, fund: Identity | None = None
+    ) -> None:
+        """A `fund` heads the first sheet, and stands at the foot of every printed page."""
         from xlsxwriter import Workbook  # slow to import
 
         self._bytes = io.BytesIO()
         self.workbook = Workbook(self._bytes, {"in_memory": True})
         self.workbook.set_properties({"title": title})
         self.workbook.set_custom_property(FORMAT_PROPERTY, FORMAT_VERSION)
+        self.fund = fund or Identity()
+        if self.fund.name:
+            self.workbook.set_custom_property(FUND_PROPERTY, self.fund.name)
         self.workbook.set_size(2400, 1400)
         is_small = portfolio and abs(portfolio.faces).sum() < _FACE_FOR_WHOLE_AMOUNTS
         self.amount_format = f"{AMOUNT}.0000" if is_small else AMOUNT
@@ -89,7 +97,8 @@ class WorkbookWriter:
         worksheet.set_landscape()
         worksheet.set_margins(0.4, 0.4, 0.4, 0.6)
         worksheet.fit_to_pages(1, 0)
-        worksheet.set_footer("&L&A&RPage &P of &N")
+        fund = self.fund.heading[-_LONGEST_FOOTER:].replace("&", "&&")
+        worksheet.set_footer(f"&L&A{fund and f'&C {fund}'}&RPage &P of &N")
         worksheet.repeat_rows(0)  # its title, until a table's header takes its place
         return Sheet(self, worksheet)
 
@@ -153,7 +162,8 @@ class Sheet:
 
     def title(self, title: str, remark: str) -> None:
         self.worksheet.hide_gridlines(2)
-        self.say(0, 0, title, "title")
+        fund = self.book.fund.heading if self.worksheet.index == 0 else ""
+        self.say(0, 0, f"{title}: {fund}" if fund else title, "title")
         self.say(1, 0, remark)
 
     def paragraph(self, row: int, column: int, text: str, width: int) -> None:
@@ -276,13 +286,15 @@ class Sheet:
         return block
 
     def format_levels(self, block: Block) -> None:
-        """In a table of limits, each row's figures look as its unit says."""
+        """In a table of several measures, each row's figures look as its unit says."""
         from xlsxwriter.utility import xl_rowcol_to_cell  # slow to import
 
-        if "headroom" not in block.names:
+        places = [place for place, name in enumerate(block.names) if name in _IN_ITS_UNIT]
+        if not (places and "unit" in block.names):
             return
         first, last, unit = (
-            block.first_column + block.names.index(name) for name in ("value", "headroom", "unit")
+            block.first_column + place
+            for place in (places[0], places[-1], block.names.index("unit"))
         )
         top, bottom = block.header_row + 1, block.header_row + block.rows
         for name, number_format in _LEVEL_FORMATS.items():

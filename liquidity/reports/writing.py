@@ -2,22 +2,28 @@
 
 import csv
 import errno
+import html
 import io
 import re
 import uuid
 import zipfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import chain, count
 from pathlib import Path
 
 from liquidity.errors import InputError, Phrase, list_names, worded
 from liquidity.inputs import (
+    CHANGES_TITLE,
     COMMITTEE_TITLE,
     EXAMPLES,
     FORMAT_PROPERTY,
     FORMULA_STARTS,
+    FUND_PROPERTY,
     RANGE_TITLE,
     REPORT_TITLE,
+    TREND_TITLE,
+    WHAT_IF_TITLE,
     Workbook,
     read_bytes,
 )
@@ -37,15 +43,20 @@ _EXAMPLES = (
     "gilt_fund",
     "gilt_scenarios",
     "euro_fund",
+    "export_july",
+    "proposed_trades",
+    "proposed_purchase",
 )
 
 # A zip; an old or locked workbook; or one saved as XML or as a web page.
 _WORKBOOK_START = re.compile(
     rb"PK\x03\x04|\xd0\xcf\x11\xe0|(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*<"
 )
-_TITLES, _PROPERTIES = (REPORT_TITLE, COMMITTEE_TITLE, RANGE_TITLE), "docProps/custom.xml"
+_TITLES = (REPORT_TITLE, COMMITTEE_TITLE, RANGE_TITLE, CHANGES_TITLE, TREND_TITLE, WHAT_IF_TITLE)
+_PROPERTIES = "docProps/custom.xml"
 PAGE_SUFFIXES = (".html", ".htm")
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_START_BYTES, _LONGEST_SUFFIX = 4000, 60  # The second is in characters.
 _KNOWING_COLUMNS = 4  # A later release may add others.
 
 
@@ -103,7 +114,7 @@ def _is_among(path: Path, others: Iterable[Path]) -> bool:
 
 def _start_of(path: Path) -> bytes:
     with path.open("rb") as file:
-        return file.read(1000)
+        return file.read(_START_BYTES)
 
 
 def is_page(path: Path) -> bool:
@@ -129,6 +140,25 @@ def doubt_of_report(title: str, path: Path) -> str:
     if FORMAT_PROPERTY.encode() not in stated or subject not in _TITLES:
         return "is a workbook but not a report"
     return "" if subject == title else "is a report of another kind"
+
+
+def fund_of_report(path: Path) -> str:
+    """The name of the fund whose report is there; blank if there is none, or it names none."""
+    try:
+        if not is_page(path):
+            return Workbook(path, read_bytes(path)).fund_name
+        mark = re.search(f'name="{FUND_PROPERTY}" content="([^"]*)"'.encode(), _start_of(path))
+    except (OSError, InputError):
+        return ""
+    return html.unescape(mark[1].decode(errors="replace")) if mark else ""
+
+
+def free_name_beside(path: Path, remark: str) -> Path:
+    """As in "report (remark).html", with a number too if a file has that name already."""
+    safe = " ".join(re.sub(r"[^\w+-]", " ", remark)[:_LONGEST_SUFFIX].split())
+    numbered = (f"{safe} {number}" for number in count(2))
+    names = (path.with_stem(f"{path.stem} ({each})") for each in chain([safe], numbered))
+    return next(name for name in names if not name.exists())
 
 
 def doubt_of_table(columns: Sequence[str], path: Path) -> str:

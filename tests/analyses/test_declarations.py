@@ -32,6 +32,7 @@ ARGUMENTS = {
     "cost-by-time": {"id": "A", "days": [2.0]},
     "cost-by-size": {"id": "A", "adv_multiples": [2.0]},
     "frontier": {"gammas": [1.0]},
+    "what-if": {"trades": Grid.of("trades", [["id", "face"], ["A", 1e6]])},
 }
 NEEDED = {"sell": {"redemption": 0.1}, "calibrate": {"redemption": 0.9}}
 USUAL = {"cash": 5e6, "deadline": 4.0, "start_date": "2027-01-04"}
@@ -67,6 +68,7 @@ OTHER = {
 @pytest.fixture(autouse=True)
 def _book(liquidity):
     write_csv(Path("p.csv"), BOOK)
+    write_csv(Path("t.csv"), [["id", "face"], ["A", 1e6]])
 
 
 def options_for(name):
@@ -124,9 +126,11 @@ def test_each_setting_of_a_sheet_is_tried_above():
 @pytest.mark.parametrize("name", ON_A_BOOK)
 def test_python_the_command_its_csv_and_its_report_give_one_answer(name, liquidity):
     options = options_for(name)
-    done = liquidity(f"{name} p.csv {as_flags(options)} --json --output o.csv --report r.xlsx")
+    files = ["p.csv", "t.csv"] if options.pop("trades", None) else ["p.csv"]
+    outputs = "--json --output o.csv --report r.xlsx"
+    done = liquidity(f"{name} {' '.join(files)} {as_flags(options)} {outputs}")
     printed = json.loads(done.out)
-    returned = run_command(name, "p.csv", report="python.xlsx", **options)
+    returned = run_command(name, *files, report="python.xlsx", **options)
     worded = {"notes": None, "warnings": None}
     assert printed | worded == returned | worded
     assert len(printed["notes"]) == len(returned["notes"])

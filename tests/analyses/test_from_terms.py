@@ -179,7 +179,7 @@ def test_the_list_of_parameters_is_a_table_that_replaces_them(json_of, export):
 
 def test_settings_of_the_model_are_noted_where_there_is_none(json_of):
     notes = json_of(f"optimize fund.csv {GIVEN} --as-of 2025-01-02 --rate-volatility 1%")["notes"]
-    assert "No market is made from terms, so these are not used: as_of, rate_volatility." in notes
+    assert "No market is made from terms, so these are not used: rate_volatility." in notes
 
 
 def test_a_committees_report_gives_itself_again(json_of):

@@ -35,7 +35,8 @@ def test_json_is_the_python_result(json_of):
     assert found.pop("settings")["gamma"] == 0.5
     assert found.pop("reading") == {"status": "unchecked", "checks": []}
     assert found.pop("warnings") == found.pop("note_codes") == []
-    assert found == json.loads(json.dumps(asdict(plan)))
+    unnamed = dict.fromkeys(("fund_name", "as_of", "currency"))
+    assert found == json.loads(json.dumps(asdict(plan))) | unnamed
 
 
 @pytest.mark.parametrize(

@@ -62,6 +62,7 @@ def test_stress(json_of):
         assert sum(p["cost_change"] for p in record["positions"]) == approx(result.cost_change)
     alone = json_of(f"optimize {FILES.replace('--scenarios book/scenarios.csv', '')}")
     assert alone.keys() - printed["results"][0].keys() == {
+        *("fund_name", "as_of", "currency"),
         "notes",
         "note_codes",
         "warnings",

@@ -116,7 +116,8 @@ def test_a_range_that_is_stopped_leaves_no_worker(tmp_path, name, status):
         finally:
             with suppress(psutil.NoSuchProcess):
                 worker.kill()
-    assert not status or (run.returncode, errors) == (status, b"")
+    said = b"liquidity: Stopped after 0 of 1 file.\n" if name == "SIGINT" else b""
+    assert not status or (run.returncode, errors) == (status, said)
 
 
 def test_a_worker_with_too_little_memory_says_so(serial, monkeypatch):

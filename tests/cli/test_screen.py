@@ -22,6 +22,8 @@ ARGUMENTS = {
     "blotter": "--deadline 3",
     "frontier": "--deadline 3 --gammas 1",
     "sell": "--redemption 10%",
+    "changes": "wide.csv",
+    "what-if": "trade.csv",
     "cashflow": "--history --horizon 70",
     "committee": "--report c.html --history --cost-bp-limit 1 --days-limit 1 --loss-limit 1%",
 }
@@ -43,7 +45,11 @@ def test_every_command_fits_60_lines_of_80_columns(name, liquidity, terminal):
         "range": "funds --workers 1",
         "estimate": "--prices book/prices.csv",
         "parameters": "",
+        "trend": "record.db",
     }
+    Path("trade.csv").write_text("id,face\nB1,-1000\n")
+    for month in range(1, 3 * (name == "trend")):
+        liquidity(f"committee book/gilt_fund.csv --as-of 2022-0{month}-28 --record record.db")
     terminal(80)
     result = liquidity(f"{name} {operands.get(name, 'wide.csv')} {ARGUMENTS.get(name, '')}")
     lines = result.out.splitlines()

@@ -50,13 +50,18 @@ VALID = {
     "horizons": [[1.0], [4.0]],
     "id": "A",
     "by_position": False,
+    **{"old_holdings": POSITIONS, "new_holdings": [*POSITIONS[:2], ["B", -2e6, 1e6, 0.125]]},
+    **{"old_settings": [["cash", 5e6]], "funded_by": "cash"},
+    **{"allow_shorts": False, "allow_borrowing": False},
 }
 NOT_NUMBERS = [*ERRORS.values(), True, False, "high", datetime(2026, 1, 5), "#LQ! An earlier one."]
 NUMERIC_ARGUMENTS = [
     pytest.param(name, argument.name, id=f"{name}-{argument.name}")
     for name, function in SIGNATURES.items()
     for argument in function.arguments
-    if argument.name not in ("id", "scenario", "holidays", "by_position")
+    if argument.name not in ("id", "scenario", "holidays", "by_position", "funded_by")
+    and not argument.name.startswith("allow_")
+    and not name.startswith(("LQ_WHAT_IF_", "LQ_CHANGES_"))  # They read as their tables do.
     and not name.startswith(("LQ_ESTIMATE", "LQ_INSPECT", "LQ_LAYOUT"))
 ]
 
@@ -72,6 +77,8 @@ def call_with(name, changed=None, change=None):
     if "hedges" in arguments:
         arguments["correlation"] = [["id", "factor1"], ["A", 0.5], ["B", 0.5], ["H", 0.75]]
         arguments["settings"].insert(0, ["deadline", 4.0])
+    if name.startswith("LQ_WHAT_IF"):
+        arguments["trades"] = [["id", "face"], ["A", 1e6]]
     if name.startswith("LQ_SELL"):
         arguments["settings"].insert(0, ["redemption", 0.125])
     if name.startswith("LQ_ESTIMATE"):

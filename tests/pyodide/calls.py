@@ -47,6 +47,10 @@ def books(as_cell=as_lite):
     paper |= {"id": "B2", "settings": "start_date,2025-07-01\ncash,100480000\nredemption,0.2"}
     terms = {"positions": example("export"), "id": "Alder Power 4.6% 2032"}
     terms |= {"settings": "start_date,2025-07-01\nloss_limit,0.1\nredemption,0.1", "hedges": "auto"}
+    paper |= {"old_holdings": paper["positions"], "proposed": "id,face\nB2,1000000"}
+    paper["new_holdings"] = "\n".join(paper["positions"].splitlines()[:-1])
+    terms |= {"old_holdings": terms["positions"], "proposed": example("proposed_trades")}
+    terms["new_holdings"] = example("export_july").replace('"Jul 31, 2025"', "2025-07-31")
     return {
         book: {name: cells(text) for name, text in (shared | own).items()}
         for book, own in {"paper": paper, "terms": terms}.items()
@@ -57,7 +61,11 @@ def arguments_for(signature, ranges):
     """By their names, so that a new function needs nothing here unless it has a new argument."""
     names = [argument.name for argument in signature.arguments]
     blank = {a.name: None if a.is_optional else [[None]] for a in signature.arguments}
-    given = blank | ranges | ({} if "positions" in names else {"settings": None})
+    given = blank | ranges
+    if "positions" in names:  # Its trades are proposed, and are no history.
+        given["trades"] = ranges["proposed"]
+    elif "old_holdings" not in names:
+        given["settings"] = None
     return [given[name] for name in names]
 
 

@@ -42,13 +42,19 @@ _RUNS = {
     **{name: [_FUND] for name in ("stress", "redeem", "reverse", "cost-by-redemption")},
     **{name: [_OWING] for name in ("cashflow", "calibrate", "regulatory")},
     "classify": [f"{_BOOK} --cash 27e6"],
-    "committee": [f"{_FUND} --report committee.xlsx"],
-    "range": ["funds --assume adv=5MM --assume volatility=7% --gamma 0.5 --workers 1"],
+    "committee": [f"{_FUND} --report committee.xlsx", "export_july.csv --record record.db"],
+    "range": [
+        "funds --assume adv=5MM --assume volatility=7% --gamma 0.5 --workers 1",
+        "twins --together --workers 1",
+    ],
     "estimate": ["--prices prices.csv --volumes volumes.csv --correlation-output c.csv"],
     "inspect": ["holdings.csv", "market.csv", "correlation.csv", "prices.csv", "trades.csv"],
     "risk": ["export.csv"],
     "parameters": [""],
     "optimize": [_BOOK, "export.csv"],
+    "changes": ["export.csv export_july.csv"],
+    "what-if": ["export.csv proposed_purchase.csv"],
+    "trend": ["record.db"],
     "example": [],
 }
 
@@ -149,7 +155,9 @@ def output_surface():
         for arguments in _RUNS.get(command, [_BOOK]):
             answer = json.loads(printed(f"{command} {arguments} --json{output}"))
             name = " ".join(filter(None, [command, answer.get("kind")]))
-            name += " --hedges" * ("--hedges" in arguments)
+            name += "".join(
+                f" {f}" for f in ("--hedges", "--record", "--together") if f in arguments
+            )
             yield from keys_in(answer, name)
             if output:
                 yield f"csv {name}", _header("out.csv")
@@ -171,7 +179,7 @@ def cell_surface():
             continue
         yield f"signature {name}", parameters(function)
         takes = inspect.signature(function).parameters
-        if not {"positions", "prices"} & set(takes) or name.endswith(
+        if not {"positions", "prices", "old_holdings"} & set(takes) or name.endswith(
             ("NOTES", "_CORRELATION", "ANSWER", "VERDICT")
         ):
             continue  # Its result has no names of ours.
@@ -184,6 +192,13 @@ def cell_surface():
             settings = [["redemption", 0.1], ["deadline", 2.0]]
             arguments = {"positions": cells("export.csv"), "settings": settings}
             arguments |= {"hedges": "auto"} if "hedges" in takes else {}
+        if name.startswith("LQ_WHAT_IF"):
+            arguments = {"positions": cells("export.csv"), "trades": cells("proposed_purchase.csv")}
+        if name.startswith("LQ_CHANGES"):
+            arguments = {
+                "old_holdings": cells("export.csv"),
+                "new_holdings": cells("export_july.csv"),
+            }
         rows = function(**arguments)
         assert isinstance(rows, list), rows
         is_names_and_values = name.endswith(("SUMMARY", "_STATUS", "HIGHLY_LIQUID"))
@@ -206,6 +221,10 @@ def current():
         printed("example .")
         Path("funds").mkdir()
         Path("funds/a.csv").write_bytes(Path("holdings.csv").read_bytes())
+        Path("twins").mkdir()
+        for name in ("a", "b"):
+            Path(f"twins/{name}.csv").write_bytes(Path("gilt_fund.csv").read_bytes())
+        printed("committee export.csv --record record.db")
         Path("market.csv").write_text("id,adv\nA,1e6\n")
         Path("trades.csv").write_text("id,date,time,quantity\nA,2026-01-05,10:00,1000\n")
         parts = (python_surface, command_surface, output_surface, cell_surface, settings_surface)

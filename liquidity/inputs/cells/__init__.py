@@ -1,6 +1,7 @@
 """Grids of cells, and the numbers, dates, headings, ids and tables in them."""
 
 from liquidity.inputs.cells.dates import (
+    MONTH_NAMES,
     ORDERS,
     DateOrder,
     parse_date,
@@ -103,6 +104,7 @@ from liquidity.inputs.cells.vocabulary import (
     MARKET,
     OWN_DAYS,
     OWN_TERMS,
+    PROPOSED,
     SCENARIOS,
     TERMS_HEADINGS,
     TRADES,

@@ -15,6 +15,7 @@ DateOrder: TypeAlias = Literal["day-first", "month-first"]
 ORDERS: tuple[DateOrder, DateOrder] = "day-first", "month-first"
 
 _MONTHS = "january february march april may june july august september october november december"
+MONTH_NAMES = _MONTHS.split()
 _CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?"
 _TIME = re.compile(rf"[ t]{_CLOCK} ?(z|utc|[+-]\d\d:?\d\d)?$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b")
@@ -62,7 +63,7 @@ def has_serial(day: date) -> bool:
 
 def _date(year: str, month: str, day: str) -> date | None:
     if month.isalpha():
-        named = [n for n, name in enumerate(_MONTHS.split(), 1) if name.startswith(month)]
+        named = [n for n, name in enumerate(MONTH_NAMES, 1) if name.startswith(month)]
         month = str(named[0]) if len(month) >= 3 and named else ""
     if not (year + day).isdigit() or len(year) not in (2, 4) or not month:
         return None

@@ -30,6 +30,7 @@ TERMS_HEADINGS = Wide(vocabulary_of("terms"))
 OWN_DAYS = vocabulary_of("labels", "own_days")
 OWN_TERMS = vocabulary_of("own_terms")
 HEDGES = MARKET | vocabulary_of("hedges")
+PROPOSED = HOLDINGS | {m: f"{HOLDINGS[m]}; {more}" for m, more in vocabulary_of("proposed").items()}
 SCENARIOS = vocabulary_of("scenarios")
 LIMITS = vocabulary_of("limits")
 INVESTORS = vocabulary_of("investors")

@@ -4,10 +4,12 @@ from liquidity.inputs.files.contents import Contents, read_bytes
 from liquidity.inputs.files.frame import Frame, read_frame
 from liquidity.inputs.files.tables import Source, Tables
 from liquidity.inputs.files.workbook import (
+    CHANGES_TITLE,
     COMMITTEE_TITLE,
     CORRELATION_SHEET,
     FORMAT_PROPERTY,
     FORMAT_VERSION,
+    FUND_PROPERTY,
     INVESTORS_SHEET,
     LIMITS_SHEET,
     POSITIONS_SHEET,
@@ -15,5 +17,7 @@ from liquidity.inputs.files.workbook import (
     REPORT_TITLE,
     SCENARIOS_SHEET,
     SETTINGS_SHEET,
+    TREND_TITLE,
+    WHAT_IF_TITLE,
     Workbook,
 )

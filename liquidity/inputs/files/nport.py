@@ -20,6 +20,7 @@ _HEADER = (
 )
 _PLACE = {heading: place for place, heading in enumerate(_HEADER)}
 _TOTALS = {"repPdDate": "As of", "netAssets": "Net assets", "cshNotRptdInCorD": "Cash"}
+_TOTALS["seriesName"] = "Series name"
 _BORROWINGS = "amtPay"  # starts the name of each amount that is owed
 _MONTHS = ("mon1Flow", "mon2Flow", "mon3Flow")
 _CLASS, _AMOUNTS = _HEADER.index("Asset class"), (4, 8, 13)  # face, value and weight

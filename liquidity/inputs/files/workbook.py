@@ -22,7 +22,10 @@ SETTINGS_SHEET, SCENARIOS_SHEET, INVESTORS_SHEET = "Settings", "Scenarios", "Inv
 LIMITS_SHEET = "Limits"
 REPORT_TITLE, COMMITTEE_TITLE = "Liquidation report", "Liquidity stress test"
 RANGE_TITLE = "Liquidity stress test of a fund range"
-FORMAT_PROPERTY, FORMAT_VERSION = "liquidity_format", 8
+CHANGES_TITLE, TREND_TITLE = "Changes in liquidity", "Liquidity over time"
+WHAT_IF_TITLE = "Proposed trades"
+FORMAT_PROPERTY, FORMAT_VERSION = "liquidity_format", 9
+FUND_PROPERTY = "liquidity_fund"  # the name of the one that a report is of
 
 _LARGE_SHEET_BYTES, _WIDE_SHEET_COLUMNS, _SPARE_CELLS = 1_000_000, 104, 1000
 _FIRST_CUSTOM_FORMAT = 164
@@ -50,6 +53,7 @@ class Workbook:
         self._is_ours = FORMAT_PROPERTY in properties
         self.titles: list[str] = [sheet.title for sheet in self._book.worksheets]
         self.hidden = {s.title for s in self._book.worksheets if s.sheet_state != "visible"}
+        self.fund_name = str(properties.get(FUND_PROPERTY, ""))
         self.subject: str = self._book.properties.title or ""
 
     def grid(self, title: str) -> Grid:

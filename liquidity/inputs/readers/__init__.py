@@ -1,5 +1,6 @@
 """One reader for each kind of table: holdings, correlations, histories and scenarios."""
 
+from liquidity.inputs.readers.bond_keys import BondKey, bond_keys, bond_numbers, matching_rows
 from liquidity.inputs.readers.correlation_layout import own_labels
 from liquidity.inputs.readers.correlations import read_correlation
 from liquidity.inputs.readers.days import holidays_in, read_days
@@ -25,14 +26,16 @@ from liquidity.inputs.readers.holdings.header import (
     holds_positions,
 )
 from liquidity.inputs.readers.holdings.layout import AT_SOURCE, SOURCE_RATE
+from liquidity.inputs.readers.holdings.lines import TERMS_IN_NAME
 from liquidity.inputs.readers.holdings.market import find_market, has_market
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns, Remarks
-from liquidity.inputs.readers.holdings.overrides import Lots, read_locks, read_lots
+from liquidity.inputs.readers.holdings.overrides import Lots, exchange_rates, read_locks, read_lots
 from liquidity.inputs.readers.holdings.read import Holdings, with_unused_reworded
 from liquidity.inputs.readers.holdings.reconcile.reading import ContradictionError, Reading
 from liquidity.inputs.readers.holdings.saved.fitting import SavedLayout
 from liquidity.inputs.readers.holdings.saved.parsing import parse_layout
 from liquidity.inputs.readers.holdings.saved.writing import layout_text
+from liquidity.inputs.readers.identity import Identity, fund_key, identity_of
 from liquidity.inputs.readers.investors import holds_investors, read_register
 from liquidity.inputs.readers.limits import (
     ANY_HURRY,
@@ -42,6 +45,7 @@ from liquidity.inputs.readers.limits import (
     limits_for,
     read_limits,
 )
+from liquidity.inputs.readers.proposed_trades import TradeRow, TradeTable, holds_trades
 from liquidity.inputs.readers.scenarios import SCENARIO_COLUMNS, header_of, read_scenario_table
 from liquidity.inputs.readers.settings_table import (
     place_of_setting,

@@ -75,12 +75,11 @@ def usual_hedges(model: MarketModel) -> list[Instrument]:
     ]
 
 
-def with_instruments(
-    model: MarketModel, faces: Sequence[float], added: Sequence[Instrument], days_per_year: float
-) -> Portfolio:
-    """The book and then these, with faces of 0, all as the model estimates them."""
-    every_face = [*faces, *[0] * len(added)]
-    whole = MarketModel.of(
+def widened_model(
+    model: MarketModel, faces: Sequence[float], added: Sequence[Instrument]
+) -> MarketModel:
+    """Of the book and then these, on the book's curves. `faces` are of them all."""
+    return MarketModel.of(
         [*model.terms, *(each.terms for each in added)],
         [*model.quotes, *(each.quote for each in added)],
         model.as_of,
@@ -88,7 +87,13 @@ def with_instruments(
         curves=model.curves.values(),
         parameters=model.parameters,
         factors=model.factors,
-        faces=every_face,
+        faces=faces,
     )
+
+
+def with_instruments(
+    widened: MarketModel, faces: Sequence[float], added: Sequence[Instrument], days_per_year: float
+) -> Portfolio:
+    """The book and then these, with faces of 0, all as the widened model estimates them."""
     given = [*[{}] * len(faces), *(each.given for each in added)]
-    return whole.portfolio(every_face, given=given, days_per_year=days_per_year)
+    return widened.portfolio([*faces, *[0] * len(added)], given=given, days_per_year=days_per_year)

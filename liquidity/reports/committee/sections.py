@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from attrs import evolve
+
 from liquidity.analyses import (
     Findings,
     breaking_points,
@@ -31,6 +33,7 @@ from liquidity.fund import (
 from liquidity.labels import label_of
 from liquidity.reports.content import Cell, Section, red_if, unless_green
 from liquidity.reports.market_model import risk_of
+from liquidity.reports.monitoring.sections import causes
 from liquidity.reports.provenance import made_by
 from liquidity.tables import Record, Result, pick_each
 
@@ -79,6 +82,14 @@ def summary(found: Findings, risk: Result | None, most_scenarios: int) -> list[S
             lines=breaking_points(found),
         ),
     ]
+
+
+def since_the_last_date(found: Findings) -> list[Section]:
+    """Nothing, unless a record has an earlier date to compare with."""
+    if not (found.since and (comparison := found.since.comparison)):
+        return []
+    title = f"What has changed since {comparison.totals['as_of_before']}, and why"
+    return [evolve(causes(comparison.headlines, title), lines=found.since.lines[1:])]
 
 
 def limits(found: Findings, in_full: bool) -> Section:
@@ -393,7 +404,8 @@ def method(found: Findings) -> str:
         f"{found.case.strategy} plan within {found.case.optimizer.deadline:g} trading days. The "
         f"market's depth (alpha {alpha:g}) is an assumption. Coverage is the cash that can be "
         "raised in time, over the cash needed. The SEC's classes are for "
-        f"{percent(found.terms.trade_size)} of each position. Cash, if any, is in the first bucket."
+        f"{percent(found.terms.trade_size)} of each position. Cash, if any, is in the first "
+        "bucket. The costs take the fund to be selling alone."
     )
 
 

@@ -80,7 +80,7 @@ _OF_REDEMPTION = (
 
 def committee_report(run: Run[Findings]) -> bytes:
     case, found = run.case, evolve(run.result.basis, notes=run.result.notes)
-    book = WorkbookWriter(COMMITTEE_TITLE, case.book)
+    book = WorkbookWriter(COMMITTEE_TITLE, case.book, case.identity)
     first, figures = book.sheet("Summary"), book.sheet("Charts")
     base, risk = run.result.tables["results"][0], sections.market_risk(found)
     _write_stress(book, found)
@@ -104,11 +104,8 @@ def committee_report(run: Run[Findings]) -> bytes:
     if case.limits:
         write_limits(book, limit_input_rows(case.limits), "plain")
     data, shown = charts.ChartSheet(book), committee_charts(found, base, risk)
-    title, summary = (
-        f"{COMMITTEE_TITLE}: {run.book_name}",
-        sections.summary(found, risk, _MOST_SCENARIOS),
-    )
-    write_first_page(first, title, found, summary, data.draw(shown[:2]))
+    summary = sections.summary(found, risk, _MOST_SCENARIOS)
+    write_first_page(first, COMMITTEE_TITLE, found, summary, data.draw(shown[:2]))
     _write_charts(figures, data.draw(shown))
     _assumptions(assumptions, found)
     _reproduce(record, run.path, case.sources, uncopied)

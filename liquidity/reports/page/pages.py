@@ -20,6 +20,7 @@ from liquidity.reports.content import (
     liquidation_curve,
     sale_charts,
 )
+from liquidity.reports.fund_range import about_the_range, together_tables
 from liquidity.reports.general import Run
 from liquidity.reports.page import parts
 from liquidity.tables import BY_POSITION, Record, Result, in_columns
@@ -27,7 +28,8 @@ from liquidity.tables import BY_POSITION, Record, Result, in_columns
 _MOST_BARS, _MOST_FUNDS, _MOST_ORDERS = 10, 20, 5000
 _COSTS = ("total_cost", "cost_bp", "direct_cost", "penalty")
 _OF_FUNDS = (
-    *("fund", "status", "reasons", "net_assets", "worst_cost_bp", "least_coverage"),
+    *("fund", "fund_name", "as_of", "status", "reasons", "net_assets", "currency"),
+    *("worst_cost_bp", "least_coverage"),
     *("most_illiquid_share", "first_shortfall_day", "later_shortfall_day", "reading"),
 )
 _OF_SCENARIOS = (
@@ -41,34 +43,21 @@ def _greatest_first(rows: Sequence[Record], name: str) -> list[Record]:
     return sorted(rows, key=lambda row: -abs(row[name] or 0))
 
 
-def _about(run: Run, model: str, *more: tuple[str, str]) -> str:
-    sources, made = run.case.sources, dict(provenance.made_by())
-    return parts.about(
-        [
-            ("model", model),
-            *more,
-            ("settings", provenance.settings_text(run.result.settings or {}) or "the defaults"),
-            *([("reading", run.result.reading)] if run.result.reading else []),
-            *provenance.hashes(sources.files()),
-            ("made", f"{made['made']:%Y-%m-%d %H:%M %z}, by liquidity {made['version']}"),
-        ]
-    )
-
-
 def _trading_page(
     run: Run, title: str, result: Result, totals: Sequence[str], model: str, *body: str
 ) -> bytes:
     panels = parts.totals(result, (*_COSTS, *totals)), parts.trust(run.result)
     return parts.document(
         REPORT_TITLE,
-        f"{title}: {run.book_name}",
+        title,
+        run.result.identity,
         f"{count_of(len(run.case.positions.bonds), 'position')}. {_IN_CURRENCY}",
         parts.first_screen(run.answer, None, *panels),
         body[0],
         parts.adv_range(run.result),
         *body[1:],
         parts.notes(run.result),
-        _about(run, model),
+        parts.about(run, model),
     )
 
 
@@ -126,7 +115,8 @@ def cost_page(run: Run) -> bytes:
     result, where = run.result, f"in {analyses.case_name(run.result.totals['scenario'])}"
     return parts.document(
         REPORT_TITLE,
-        f"The price of liquidity: {run.book_name}",
+        "The price of liquidity",
+        result.identity,
         f"{count_of(len(run.case.positions.bonds), 'position')}. {_IN_CURRENCY}",
         parts.first_screen(run.answer, None),
         parts.section(sections.costs(result.tables["results"], where)),
@@ -134,7 +124,7 @@ def cost_page(run: Run) -> bytes:
         parts.listing("Each redemption", result.table()),
         parts.adv_range(result),
         parts.notes(result),
-        _about(run, provenance.ABOUT_THE_MODEL),
+        parts.about(run, provenance.ABOUT_THE_MODEL),
     )
 
 
@@ -146,7 +136,8 @@ def committee_page(run: Run[Findings]) -> bytes:
     items, periods = analyses.profile_tables(found.regulatory).values()
     return parts.document(
         COMMITTEE_TITLE,
-        f"{COMMITTEE_TITLE}: {run.book_name}",
+        COMMITTEE_TITLE,
+        run.result.identity,
         sections.about_the_fund(found),
         parts.first_screen(
             run.answer,
@@ -154,6 +145,7 @@ def committee_page(run: Run[Findings]) -> bytes:
             limits,
             parts.trust(run.result),
         ),
+        *map(parts.section, sections.since_the_last_date(found)),
         parts.section(Section("Findings", lines=findings), id="findings"),
         parts.charts(committee_charts(found, base, risk)),
         *map(parts.section, sections.summary(found, risk, len(found.scenarios))),
@@ -162,7 +154,7 @@ def committee_page(run: Run[Findings]) -> bytes:
         parts.listing("Annex IV: items 178 to 192", items),
         _positions(sections.by_position(found, base)),
         parts.notes(run.result),
-        _about(
+        parts.about(
             run,
             provenance.ABOUT_THE_MODEL,
             ("terms", sections.method(found)),
@@ -192,6 +184,7 @@ def range_page(run: Run[FundFiles]) -> bytes:
     return parts.document(
         RANGE_TITLE,
         RANGE_TITLE,
+        None,
         f"{count_of(len(funds), 'fund')}. Amounts are in each fund's own currency.",
         parts.first_screen(
             run.answer,
@@ -201,8 +194,9 @@ def range_page(run: Run[FundFiles]) -> bytes:
         ),
         parts.charts(drawn),
         parts.listing("Funds", in_columns(tested, _OF_FUNDS), id="funds") if tested else "",
+        *(parts.listing(title, result.table(name)) for name, title in together_tables(result)),
         parts.section(Section("Not tested", lines=result.failures)) if result.failures else "",
         parts.listing("Each fund in each scenario", rows) if rows else "",
         parts.notes(result),
-        _about(run, provenance.ABOUT_THE_MODEL, *files),
+        parts.about(run, about_the_range(run), *files),
     )

@@ -9,8 +9,11 @@ from liquidity.analyses import ADV_RANGE
 from liquidity.columns import as_text, column_of
 from liquidity.errors import count_of, warnings_apart
 from liquidity.fund import Status
+from liquidity.inputs import FUND_PROPERTY, Identity
 from liquidity.labels import heading_of, in_words, label_of, unit_of
+from liquidity.reports import provenance
 from liquidity.reports.content import Cell, Chart, Section, brief
+from liquidity.reports.general import Run
 from liquidity.reports.page.markup import Markup, joined, tag
 from liquidity.reports.page.svg import figure
 from liquidity.reports.writing import page_mark
@@ -19,8 +22,10 @@ from liquidity.tables import Record, Result, filled_names
 _WARNINGS_FIRST, _PRINTED_ROWS = 3, 40  # The style sheet has the second too.
 
 
-def document(kind: str, title: str, subtitle: str, *body: str) -> bytes:
-    """`kind` is the report's, by which a later one knows that it may replace this."""
+def document(kind: str, title: str, fund: Identity | None, subtitle: str, *body: str) -> bytes:
+    """By its `kind` and its `fund`, a later report knows whether it may replace this."""
+    fund = fund or Identity()
+    title = f"{title}: {fund.heading}" if fund.heading else title
     style, script = (files(__package__).joinpath(f"page.{end}") for end in ("css", "js"))
     texts = [Markup(each.read_text("utf-8")) for each in (style, script)]
     hashes = (base64.b64encode(hashlib.sha256(text.encode()).digest()).decode() for text in texts)
@@ -29,6 +34,7 @@ def document(kind: str, title: str, subtitle: str, *body: str) -> bytes:
         "head",
         tag("meta", charset="utf-8"),
         Markup(page_mark(kind)),
+        tag("meta", name=FUND_PROPERTY, content=fund.name) if fund.name else "",
         tag("meta", http_equiv="Content-Security-Policy", content=policy.format(*hashes)),
         tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
         tag("link", rel="icon", href="data:,"),  # Or a browser would ask for one.
@@ -93,9 +99,18 @@ def charts(drawn: Iterable[Chart]) -> Markup:
 def section(content: Section, id: str | None = None) -> Markup:
     if not content.rows:
         return titled(content.title, bullets(content.lines), id=id)
+    return titled(content.title, _rows(content), *(tag("p", line) for line in content.lines), id=id)
+
+
+def folded(content: Section) -> Markup:
+    """A long table, which is shown on a click."""
+    return tag("section", tag("details", tag("summary", content.title), _rows(content)))
+
+
+def _rows(content: Section) -> Markup:
     above = zip(content.headings, content.rows[0], strict=True)
     header = [tag("th", heading, class_=_side(cell.like)) for heading, cell in above]
-    return titled(content.title, _table(header, content.rows, "wide"), id=id)
+    return _table(header, content.rows, "wide")
 
 
 def listing(title: str, records: Sequence[Record], id: str | None = None) -> Markup:
@@ -150,6 +165,16 @@ def notes(result: Result) -> Markup:
     return tag("div", *(titled(t, bullets(some)) for t, some in lists.items() if some), id="notes")
 
 
-def about(lines: Iterable[tuple[str, object]]) -> Markup:
-    rows = (tag("li", tag("b", f"{n[:1].upper()}{n[1:]}: "), str(text)) for n, text in lines)
+def about(run: Run, model: str, *more: tuple[str, str]) -> Markup:
+    made, result = dict(provenance.made_by()), run.result
+    settings = provenance.settings_text(result.settings or {}) or "the defaults"
+    lines = [
+        ("model", model),
+        *more,
+        *([] if result.settings is None else [("settings", settings)]),
+        *([("reading", str(result.reading))] if result.reading else []),
+        *provenance.hashes(run.inputs),
+        ("made", f"{made['made']:%Y-%m-%d %H:%M %z}, by liquidity {made['version']}"),
+    ]
+    rows = (tag("li", tag("b", f"{n[:1].upper()}{n[1:]}: "), text) for n, text in lines)
     return titled("Method and sources", tag("ul", *rows), id="about")

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from datetime import date
 
 from liquidity.columns import as_text, column_of, floored
 from liquidity.reports.content import Chart
 from liquidity.reports.page.markup import Markup, tag
 
 _WIDTH, _LINES_HEIGHT, _TOP, _BELOW = 420, 250, 20, 40
+_DATE_WIDTH = 72
 _SMALL_LETTER, _CAPITAL = 6.0, 7.6  # wide, in the widest usual font
 _MOST_MARKERS, _MOST_STEPS, _COLOURS = 30, 6, 6
 _SUFFIXES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k"))
@@ -70,23 +72,35 @@ def _tip(chart: Chart, label: str, key: object, value: float) -> Markup:
 
 
 def _lines(chart: Chart) -> tuple[float, list[Markup]]:
-    left, right, bottom = 48, _WIDTH - 20, _LINES_HEIGHT - _BELOW
+    left, right, bottom = 48, _WIDTH - _DATE_WIDTH // 2, _LINES_HEIGHT - _BELOW
     values = [value for series in chart.series.values() for value in series if value is not None]
-    x = _Scale(chart.keys or [0], left, right, least_step=chart.key == "day")
+    places = [key.toordinal() if isinstance(key, date) else key for key in chart.keys]
+    x = _Scale(places or [0], left, right, least_step=chart.key == "day")
     y = _Scale([0, *(1.08 * value for value in values)], bottom, _TOP + 8)
     marks = [_text(chart.axis, 0, 12, "start")]
     marks.append(_text(chart.key_axis, (left + right) / 2, _LINES_HEIGHT - 5, "middle"))
     for at in y.ticks:
         marks += [_rule(left, y(at), right, y(at), at)]
         marks += [_text(_short(chart.like, at), left - 6, y(at) + 4, "end")]
-    marks += [_text(_short(chart.key, at), x(at), bottom + 16, "middle") for at in x.ticks]
+    ticks = _dates(chart.keys, x) or {at: _short(chart.key, at) for at in x.ticks}
+    marks += [_text(text, x(at), bottom + 16, "middle") for at, text in ticks.items()]
     for number, (label, series) in reversed(list(enumerate(chart.series.items()))):
-        points = [(k, v) for k, v in zip(chart.keys, series, strict=True) if v is not None]
-        line = tag("polyline", points=" ".join(f"{x(k)},{y(v)}" for k, v in points))
+        every = zip(chart.keys, map(x, places), series, strict=True)
+        points = [(key, at, value) for key, at, value in every if value is not None]
+        line = tag("polyline", points=" ".join(f"{at},{y(v)}" for _, at, v in points))
         is_marked = chart.kind == "lines" and len(points) <= _MOST_MARKERS
-        dots = (tag("circle", _tip(chart, label, k, v), cx=x(k), cy=y(v), r=3) for k, v in points)
+        dots = (tag("circle", _tip(chart, label, k, v), cx=at, cy=y(v), r=3) for k, at, v in points)
         marks.append(tag("g", line, *(dots if is_marked else ()), class_=_colour(number)))
     return _LINES_HEIGHT, marks
+
+
+def _dates(keys: Sequence[object], x: _Scale) -> dict[float, str]:
+    """As many of the keys as there is room to write, from the latest back; if they are dates."""
+    ticks: dict[float, str] = {}
+    for day in (key for key in reversed(keys) if isinstance(key, date)):
+        if not ticks or x(min(ticks)) - x(day.toordinal()) > _DATE_WIDTH:
+            ticks[day.toordinal()] = str(day)
+    return ticks
 
 
 def _bars(chart: Chart) -> tuple[float, list[Markup]]:

@@ -99,8 +99,11 @@ class Positions:
         return any("adv" in bond.estimated for bond in self.bonds)
 
     def with_estimated_adv_times(self, multiple: float) -> "Positions":
-        bonds = (evolve(b, adv=b.adv * multiple) if "adv" in b.estimated else b for b in self.bonds)
-        return evolve(self, bonds=list(bonds))
+        return self.with_adv_times([multiple if "adv" in b.estimated else 1 for b in self.bonds])
+
+    def with_adv_times(self, multiples: Sequence[float]) -> "Positions":
+        pairs = zip(self.bonds, multiples, strict=True)
+        return evolve(self, bonds=[b if m == 1 else evolve(b, adv=b.adv * m) for b, m in pairs])
 
 
 def join_holdings(

@@ -52,7 +52,6 @@ class PositionOverrides:
         self._held = list(self._holdings.held.values())
         self._columns = {m: column for m in meanings if (column := self._find(m))}
         self._rows = [self._merged(holding) for holding in self._held]
-        self.rates = [holding.rate for holding in self._held]
 
     def noted(self, portfolio: Portfolio, use_of_others: str, *more: str) -> Portfolio:
         """With notes on these columns, in place of the one that calls them unused."""
@@ -178,6 +177,14 @@ class Lots:
     notes: list[str]
 
 
+def exchange_rates(positions: Positions, reading: ReadOptions) -> list[float]:
+    """Each takes a position's own currency into the book's."""
+    # A workbook of ours holds faces that are converted already, beside the rates that did it.
+    earlier = PositionOverrides(positions, reading, [SOURCE_RATE]).numbers(SOURCE_RATE)
+    held = positions.holdings.held.values()
+    return [each.rate * (before or 1) for each, before in zip(held, earlier, strict=True)]
+
+
 def read_lots(
     positions: Positions, portfolio: Portfolio, reading: ReadOptions, usual: float
 ) -> Lots:
@@ -196,9 +203,7 @@ def read_lots(
             holdings.table.source,
         )
 
-    # A workbook of ours holds faces that are converted already, beside the rates that did it.
-    earlier = own.numbers(SOURCE_RATE)
-    rates = [rate * (before or 1) for rate, before in zip(own.rates, earlier, strict=True)]
+    rates = exchange_rates(positions, reading)
     where = ", where none is given" if any(given) else ""
     default = Note(f"The lot is {usual:,.12g}{where}.", code="lot_default")
     notes: list[str] = [] if all(given) else [default]

@@ -25,7 +25,7 @@ _TRANCHE = re.compile(
     r"(?:-?0+[a-z]{0,2}0?|[a-z]{0,2}r+0?)?(?![\w.])"
 )
 _TRADED_AS_A_MARKET = _FILE["senior_paper_currencies"]
-_NAMES_THE_FUND, _LINES_OF_A_TITLE = _FILE.pattern("names_the_fund"), 3
+NAMES_THE_FUND, _LINES_OF_A_TITLE = _FILE.pattern("names_the_fund"), 3
 _SENIOR_GRADES = ("AAA", "AA")
 _RESETS_WITHIN = 0.3  # years of duration
 _CONSUMER_ABS_WITHIN, _CLO_WITHIN = 7, 16  # years to the legal maturity
@@ -36,7 +36,7 @@ def title_of(above: Sequence[Row]) -> str:
     """The first lines over a table that stand alone, and any labelled as the fund's name."""
     alone = [row.text(row.first) for row in above if not row.has_several][:_LINES_OF_A_TITLE]
     named = [
-        str(name) for label, name in labelled(above) if _NAMES_THE_FUND.fullmatch(label.rstrip(":"))
+        str(name) for label, name in labelled(above) if NAMES_THE_FUND.fullmatch(label.rstrip(":"))
     ]
     return unaccented(" | ".join([*alone, *named]))
 

@@ -1,0 +1,1 @@
+"""A fund against itself: on another date, after a trade, and beside other funds."""

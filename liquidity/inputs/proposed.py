@@ -1,0 +1,281 @@
+"""A case's fund with trades beside it. A bond that it does not hold joins it with a face of 0."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from difflib import get_close_matches
+from typing import Any
+
+from attrs import evolve, frozen
+
+from liquidity.book import DERIVATIVES, POOLS, Bond, BondTerms, Portfolio, Quote
+from liquidity.errors import Aside, InputError, Note, Problems, as_notes, list_names, located
+from liquidity.fund import Fund, has_model_correlation
+from liquidity.inputs import readers
+from liquidity.inputs.case import Case, Sources, load
+from liquidity.inputs.cells import Finder, key_of
+from liquidity.inputs.files import Source
+from liquidity.inputs.readers import TradeRow
+from liquidity.inputs.settings import MODEL_PARAMETERS
+from liquidity.market import Instrument, MarketModel, widened_model, with_instruments
+from liquidity.quantities import plain
+
+_SHEETS = "(proposed )?trades?|orders?"
+_NEED_NO_MATURITY = (*POOLS, "loan", "money_fund", "rate_future")
+_SHARED_SETTINGS = ("days_per_year", "date_order", *(each.name for each in MODEL_PARAMETERS))
+
+
+@frozen(kw_only=True)
+class Proposal:
+    fund: Fund
+    trades: dict[str, float]  # each id's face, netted, in the table's order
+    names: dict[str, str]  # by id, for a reader
+    notes: list[str]
+
+
+def proposal_of(case: Case, given: Source) -> Proposal:
+    grid = case.open(given).main("trades", readers.holds_trades, _SHEETS)
+    table, held = readers.TradeTable(grid, case.reading), _Held(case)
+    places = {trade.row.number: held.place_of(trade) for trade in table.rows}
+    faces = {trade.row.number: trade.face for trade in table.rows}
+    fund, names, notes = case.fund, [key.shown for key in held.keys], [*table.notes]
+
+    if unknown := [trade for trade in table.rows if places[trade.row.number] is None]:
+        new = _NewBonds(case, table, unknown, held)
+        places, faces = places | new.places, faces | new.faces
+        fund, names, notes = new.widened(fund), [*names, *new.names], [*notes, *new.notes]
+
+    trades: dict[str, float] = defaultdict(float)
+    for number, place in places.items():
+        assert place is not None
+        trades[fund.portfolio.ids[place]] += faces[number]
+    of_held = {t.row.number: t for t in table.rows if (places[t.row.number] or 0) < len(held.keys)}
+    notes += _on_held(case, [(places[number] or 0, trade) for number, trade in of_held.items()])
+    if len(trades) < len(places):
+        notes.append(Note("Trades in one bond are netted.", code="trades_netted"))
+    if not any(trades.values()):
+        raise InputError("the trades net to nothing", "Give one that does not.", grid.source)
+    by_id = dict(zip(fund.portfolio.ids, names, strict=True))
+    return Proposal(fund=fund, trades=dict(trades), names=by_id, notes=notes)
+
+
+def _on_held(case: Case, trades: Sequence[tuple[int, TradeRow]]) -> list[str]:
+    rates, notes = readers.exchange_rates(case.positions, case.reading), list[str]()
+    if priced := [trade.label.shown for _, trade in trades if trade.has_market]:
+        remark = "These are held, so they are dealt in the holdings' market, and not the table's"
+        notes.append(Note.warning(f"{remark}: {list_names(priced)}.", code="trade_market_unused"))
+    if foreign := [trade.label.shown for place, trade in trades if rates[place] != 1]:
+        remark = "A trade's face is taken to be in the fund's currency, and not the bond's own"
+        notes.append(Note.warning(f"{remark}: {list_names(foreign)}.", code="trade_in_currency"))
+    return notes
+
+
+class _Held:
+    """Finds the position that a trade is in."""
+
+    def __init__(self, case: Case) -> None:
+        read = case.positions
+        self.keys, self._faces = readers.bond_keys(read), read.faces
+        self._finder, self._ids = Finder(read.labels), [label.id for label in read.labels]
+        self._by_name: dict[str, list[int]] = defaultdict(list)
+        for place, (key, holding) in enumerate(
+            zip(self.keys, read.holdings.held.values(), strict=True)
+        ):
+            for name in {key_of(key.shown), key_of(holding.line.label.name)} - {""}:
+                self._by_name[name].append(place)
+
+    def place_of(self, trade: TradeRow) -> int | None:
+        """None too where only its terms can tell which of an issuer's bonds it is."""
+        label = trade.label
+        found = self._finder.places(label) if label.id else []
+        if found and (self.keys[found[0]].own_id or not trade.has_terms):
+            return self.largest(found)
+        if trade.has_terms or label.codes:
+            return None
+        found = self._by_name.get(key_of(label.shown), [])
+        if len(bonds := list(dict.fromkeys(self.keys[place].shown for place in found))) > 1:
+            fault = f"the fund has {len(bonds):,} bonds of that name: {list_names(bonds)}"
+            remedy = "Give one of those in full, or add its coupon and maturity."
+            raise InputError(fault, remedy, trade.where)
+        return self.largest(found) if found else None
+
+    def largest(self, lots: Sequence[int]) -> int:
+        return max(lots, key=lambda place: abs(self._faces[place]))
+
+    def unknown(self, trade: TradeRow, has_model: bool) -> InputError:
+        needed = "its maturity, coupon and price" if has_model else "its adv and volatility"
+        alike = [*self._ids, *(key.shown for key in self.keys)]
+        nearest = get_close_matches(trade.label.shown, alike, n=1, cutoff=0.8)
+        check = f"Did you mean {nearest[0]}?" if nearest else "Check its id."
+        fault = "the fund holds no such bond, and the row does not say what it is"
+        return InputError(fault, f"{check} For a new bond, add {needed}.", trade.where)
+
+
+class _NewBonds:
+    """The rows that name no position, read as holdings are. Their terms may yet show one.
+
+    Attributes:
+        places, faces: By the number of each row: its place in the widened fund, and its face.
+        names: Of the bonds that are added, for a reader.
+    """
+
+    def __init__(
+        self, case: Case, table: readers.TradeTable, trades: Sequence[TradeRow], held: _Held
+    ) -> None:
+        self._case, self._model = case, case.fund.model
+        problems = Problems()
+        for trade in trades:
+            has_name_with_terms = readers.TERMS_IN_NAME.search(trade.label.shown) and self._model
+            if trade.is_bare and not (case.sources.markets or has_name_with_terms):
+                problems.add_error(held.unknown(trade, bool(self._model)))
+        problems.raise_if_any()
+        self._read = self._as_case(table, trades)
+        keys = readers.bond_keys(read := self._read.positions)
+        old_numbers, numbers = readers.bond_numbers([held.keys, keys])
+        self._added: list[int] = []  # their rows among those that were read
+        self.places: dict[int, int | None] = {}
+        self.faces: dict[int, float] = {}
+        by_number = {trade.row.number: trade for trade in trades}
+        for row, holding in enumerate(read.holdings.held.values()):
+            own = [by_number.pop(each.number) for each in (holding.row, *holding.later_rows)]
+            if lots := (old_numbers == numbers[row]).nonzero()[0].tolist():
+                self.places |= {trade.row.number: held.largest(lots) for trade in own}
+                continue
+            if not self._is_described(row):
+                problems.add_error(held.unknown(own[0], has_model=True))
+            self.places |= {t.row.number: len(held.keys) + len(self._added) for t in own}
+            self._added.append(row)
+            # The reader turns contracts into a notional, and gives a swap its direction.
+            unit = holding.face / sum(abs(trade.face) for trade in own)
+            self.faces |= {trade.row.number: unit * trade.face for trade in own}
+        for trade in by_number.values():
+            remedy = "Give a bond or a derivative, with its market_class if need be."
+            problems.add("it is not of a kind that can be modelled", remedy, trade.where)
+        problems.raise_if_any()
+        self.names = [keys[row].shown for row in self._added]
+        taken = set(case.fund.portfolio.ids)
+        self._ids = [
+            read.bonds[row].id if keys[row].own_id else _unlike(taken, keys[row].shown)
+            for row in self._added
+        ]
+
+    def _as_case(self, table: readers.TradeTable, trades: Sequence[TradeRow]) -> Case:
+        case, model = self._case, self._model
+        settings = {
+            name: value
+            for name, value in case.settings.items()
+            if name in _SHARED_SETTINGS or name.startswith("assume_")
+        }
+        settings |= {"decimal": table.decimal, "ignore_checks": True, "from_terms": "no"}
+        sources = Sources(
+            positions=table.as_holdings(trades), markets=case.sources.markets, settings=settings
+        )
+        plain_case = load(sources)
+        if not model:
+            return plain_case
+        of_terms = plain_case.given(
+            from_terms="yes", as_of=model.as_of, base_currency=model.currency
+        )
+        try:
+            of_terms.holdings(Problems())
+        except InputError:  # With no terms at all, market data may yet describe them.
+            if any(trade.has_market for trade in trades) or case.sources.markets:
+                return plain_case
+            raise
+        return of_terms
+
+    def _is_described(self, row: int) -> bool:
+        read = self._read.positions
+        if not read.from_terms or not {"adv", "volatility"} & {*read.bonds[row].estimated}:
+            return True
+        terms, quote = read.from_terms.read.terms[row], read.from_terms.read.quotes[row]
+        has_length = terms.maturity or terms.is_perpetual or quote.duration is not None
+        return bool(has_length) or terms.market_class in _NEED_NO_MATURITY
+
+    def _instruments(self) -> list[Instrument]:
+        read, instruments = self._read.positions, []
+        holdings = list(read.holdings.held.values())
+        for row, name in zip(self._added, self._ids, strict=True):
+            terms, quote = BondTerms(name), Quote(price=read.bonds[row].price)
+            if modelled := read.from_terms:
+                terms, quote = modelled.read.terms[row], modelled.read.quotes[row]
+                quote = evolve(quote, mark=0.0) if terms.market_class in DERIVATIVES else quote
+            given = holdings[row].values
+            instruments.append(Instrument(terms=evolve(terms, id=name), quote=quote, given=given))
+        return instruments
+
+    def _market(self, fund: Fund) -> tuple[MarketModel | None, list[Bond]]:
+        read = self._read.positions
+        if not fund.model:
+            pairs = zip(self._added, self._ids, strict=True)
+            return None, [evolve(read.bonds[row], id=name) for row, name in pairs]
+        added, faces = self._instruments(), fund.portfolio.faces.tolist()
+        model = widened_model(fund.model, [*faces, *(read.faces[r] for r in self._added)], added)
+        year = self._case.setting("days_per_year")
+        return model, list(with_instruments(model, faces, added, year).bonds[len(faces) :])
+
+    def widened(self, fund: Fund) -> Fund:
+        if not self._added:
+            return fund
+        model, bonds = self._market(fund)
+        book, new, rows = fund.portfolio, self._read.fund, self._added
+        if model and has_model_correlation(fund):
+            correlation: Any = model.risk.correlation
+        else:
+            labels = [self._read.positions.labels[row] for row in rows]
+            correlation, _ = self._case.correlation_among([*self._case.positions.labels, *labels])
+        with located(self._read.positions_table.source):
+            portfolio = Portfolio(
+                [*book.bonds, *bonds],
+                [*book.faces, *[0] * len(rows)],
+                correlation,
+                deadlines=[*book.deadlines, *[None] * len(rows)],
+                notes=book.notes,
+            )
+
+        def extended(own: Sequence[Any] | None, added: Sequence[Any] | None) -> list[Any]:
+            first = own or [None] * len(book.ids)
+            return [*first, *(added[row] if added else None for row in rows)]
+
+        tags = {plain(name): tag for name, tag in new.tags.items()}
+        lists = ("tolerances", "settlement_lags", "links")
+        own: dict[str, Any] = {n: extended(getattr(fund, n), getattr(new, n)) for n in lists}
+        ids = dict(zip(rows, self._ids, strict=True))
+        untraded = (ids[row] for row in self._read.positions.untraded if row in ids)
+        return evolve(
+            fund,
+            portfolio=portfolio,
+            model=model,
+            tags={name: extended(tag, tags.get(plain(name))) for name, tag in fund.tags.items()},
+            repo_shares=extended(fund.repo_shares, None),
+            untraded=[*fund.untraded, *untraded],
+            **own,
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        if not self._added:
+            return []
+        read = self._read.positions
+        remark = f"The fund does not hold these, so they are new: {list_names(self.names)}."
+        notes: list[str] = [Note.warning(remark, code="trades_in_new_bonds")]
+        if self._model and not read.from_terms:
+            doubt = "With no terms, each new bond moves in a crisis as a typical corporate does."
+            notes.append(Note.warning(doubt, code="new_bonds_without_terms"))
+        names = {
+            read.bonds[row].id: name for row, name in zip(self._added, self.names, strict=True)
+        }
+        for note in (note for note in as_notes(read.notes) if note.is_warning):
+            if touched := [names[id] for id in note.ids if id in names]:
+                # Its last part is a share of the book, which here would be that of the trades.
+                remark_alone = (part for part in note.parts[:-1] if not isinstance(part, Aside))
+                notes.append(
+                    Note.warning(*remark_alone, f": {list_names(touched)}.", code=note.code)
+                )
+        return notes
+
+
+def _unlike(taken: set[str], name: str) -> str:
+    while name in taken:
+        name += " (new)"
+    taken.add(name)
+    return name

@@ -1,0 +1,95 @@
+"""Which positions of several books are the same bond. A row's place never counts."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from attrs import frozen
+
+from liquidity.arrays import Indices
+from liquidity.book import BondTerms
+from liquidity.fund import UNMATCHED
+from liquidity.inputs.cells import is_code, key_of
+from liquidity.inputs.readers.holdings.complete import Positions
+from liquidity.inputs.readers.holdings.lines import TERMS_IN_NAME, Ledger, Line
+from liquidity.inputs.readers.terms.dates import ways_of
+from liquidity.inputs.readers.terms.futures import FUTURES
+
+
+@frozen
+class BondKey:
+    """Each part is blank where the file does not give it."""
+
+    codes: tuple[str, ...]  # its ISIN, CUSIP, SEDOL and FIGI, as they are compared
+    own_id: str  # the file's
+    description: str  # its name, coupon and maturity, as they are compared
+    shown: str  # for a reader
+
+
+def bond_keys(positions: Positions) -> list[BondKey]:
+    held, ledger = list(positions.holdings.held.values()), positions.holdings.ledger
+    lines = [holding.line for holding in held]
+    terms = positions.from_terms.read.terms if positions.from_terms else [None] * len(held)
+    ids = [line.label.id for line in lines]
+    # Ids that only count the rows say nothing of the bonds.
+    is_count = ids == [str(n + 1) for n in range(len(ids))] and all(n.label.name for n in lines)
+    keys = []
+    for line, own, bond in zip(lines, terms, positions.bonds, strict=True):
+        label, (coupon, maturity) = line.label, _coupon_and_maturity(ledger, line, own)
+        name, own_id = " ".join(label.name.split()), "" if is_count else key_of(label.id)
+        codes = (*label.codes, *([own_id] if is_code(label.id) else []))
+        described = " ".join(filter(None, [name, coupon, maturity]))
+        shown = name if TERMS_IN_NAME.search(name) else described
+        keys.append(BondKey(codes, own_id, name and key_of(described), shown if name else bond.id))
+    return keys
+
+
+def _coupon_and_maturity(ledger: Ledger, line: Line, terms: BondTerms | None) -> tuple[str, str]:
+    if terms is None:
+        maturity = ledger.text(line, "maturity")
+        days = set(ways_of(maturity).values())
+        return ledger.text(line, "coupon"), str(days.pop()) if len(days) == 1 else maturity
+    # A floater's coupon, and the bond behind a future, change from one date to the next.
+    is_fixed = terms.coupon and not terms.is_floating and terms.market_class != "loan"
+    coupon = f"{round(100 * (terms.coupon or 0), 3):g}%" if is_fixed else ""
+    return coupon, str(terms.maturity or "") if terms.market_class not in FUTURES else ""
+
+
+def bond_numbers(books: Sequence[Sequence[BondKey]]) -> list[Indices]:
+    """For each book, a number for each position. One bond has one number in them all."""
+    known: list[BondKey] = []
+    places: dict[tuple[str, str], list[int]] = defaultdict(list)
+
+    def number_of(key: BondKey) -> int:
+        by_codes = (number for code in key.codes for number in places["code", code])
+        # Two codes that differ are two bonds, whatever else they share; and so are two ids.
+        by_id = (n for n in places["id", key.own_id] if not (key.codes and known[n].codes))
+        alike = places["description", key.description]
+        by_description = [n for n in alike if not (key.own_id and known[n].own_id)]
+        for number in (*by_codes, *by_id, *(by_description if not by_description[1:] else ())):
+            return number
+        known.append(key)
+        names = [("id", key.own_id), ("description", key.description)]
+        for kind, text in (*(("code", code) for code in key.codes), *names):
+            places[kind, text] += [len(known) - 1] if text else []
+        return len(known) - 1
+
+    return [np.array([number_of(key) for key in book], dtype=np.intp) for book in books]
+
+
+def matching_rows(old: Positions, new: Positions) -> Indices:
+    """Each old position's row among the new. Lots with no ids are paired in order of size."""
+    old_numbers, new_numbers = bond_numbers([bond_keys(old), bond_keys(new)])
+    waiting: dict[int, list[int]] = defaultdict(list)
+    for row in reversed(_largest_first(new)):
+        waiting[int(new_numbers[row])].append(row)
+    rows = np.full(len(old_numbers), UNMATCHED, dtype=np.intp)
+    for row in _largest_first(old):
+        if lots := waiting[int(old_numbers[row])]:
+            rows[row] = lots.pop()
+    return rows
+
+
+def _largest_first(positions: Positions) -> list[int]:
+    faces, bonds = positions.faces, positions.bonds
+    return sorted(range(len(faces)), key=lambda row: (-faces[row], bonds[row].price))

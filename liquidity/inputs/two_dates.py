@@ -1,0 +1,47 @@
+"""One fund's cases on two dates, made ready to compare."""
+
+import numpy as np
+from attrs import evolve
+
+from liquidity.fund import Snapshot
+from liquidity.inputs import readers
+from liquidity.inputs.case import Case
+from liquidity.inputs.settings import MODEL_PARAMETERS, READING, SETTINGS
+
+_OF_THE_MODEL = ("share_of_issue", *(setting.name for setting in MODEL_PARAMETERS))
+_OF_THE_MARKET = ("correlation", "assume_correlation", "repair_correlation")
+_OF_READING = frozenset(setting.name for setting in READING) - {*_OF_THE_MODEL}
+
+
+def describes_the_book(name: str) -> bool:
+    """Whether a setting is of one date's holdings or market, and not of how they are tested."""
+    return SETTINGS[name].is_fact or name in _OF_READING or name in _OF_THE_MARKET
+
+
+def with_settings_of(new: Case, old: Case) -> Case:
+    """The old holdings, in their own market, under the new case's settings."""
+    own = {name: value for name, value in old.settings.items() if describes_the_book(name)}
+    shared = {
+        name: value
+        for name, value in new.settings.items()
+        if not describes_the_book(name) or (name.startswith("assume_") and name in own)
+    }
+    return evolve(old, settings=own | shared)
+
+
+def snapshot_of(case: Case) -> Snapshot:
+    read, modelled = case.positions, case.positions.from_terms
+    whole = modelled.portfolio.bonds if modelled else read.bonds
+    return Snapshot(
+        fund=case.fund,
+        register=case.register,
+        rates=np.array(readers.exchange_rates(read, case.reading)),
+        adv_shares=np.array(
+            [
+                own.adv / bond.adv if "adv" in own.estimated else 1.0
+                for own, bond in zip(read.bonds, whole, strict=True)
+            ]
+        ),
+        curves=modelled.given_curves if modelled else (),
+        share_of_issue=case.setting("share_of_issue"),
+    )
