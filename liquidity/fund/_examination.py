@@ -72,7 +72,7 @@ class Examination:
         month = worst_month_if_greater(fund, regime.scenarios, terms, regime.liabilities)
         cases = [*((case.assumed, case.fund) for case in self.cases)]
         cases += [(scenario, scenario.apply(fund)) for scenario in month]
-        return [
+        found = [
             Stressed(
                 fund,
                 scenario,
@@ -81,6 +81,9 @@ class Examination:
             )
             for scenario, stressed in cases
         ]
+        for case, own in zip(self.cases, found, strict=False):
+            own.twin = found[0] if case.raises_cash_as_base else None
+        return found
 
     @cached_property
     def ladders(self) -> Sequence[CashLadder]:

@@ -1,6 +1,7 @@
 """A fund in one scenario, whose figures are each worked out when they are first asked for."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property, partial
 
 import numpy as np
@@ -134,27 +135,48 @@ class ScenarioTest(Judged):
         return None
 
     def _days_in(self, other: "ScenarioTest | None") -> Floats | None:
-        return other.plan.days[self._held.rows] if other and other.plan else None
+        """That case's times, in the order of this one's arrays."""
+        return None if other is None or other._days is None else other._days[self._held.rows]
 
     @cached_property
     @np.errstate(all="ignore")
-    def plan(self) -> Plan | None:
+    def _days(self) -> Floats | None:
+        """In the portfolio's order; None if the constraints cannot hold."""
         if self.earliest_deadline is not None:
             return None
-        liquidation, strategy = self._liquidation, self._regime.strategy
         near = self._days_in(self._before)
         start = self._days_in(self._base) if near is None else near
+        with self._naming_the_scenario():
+            days = self._liquidation.choose_days(self._regime.strategy, start, near is not None)
+        return self._held.in_input_order(days)
+
+    @np.errstate(all="ignore")
+    def _plan(self, is_brief: bool) -> Plan | None:
+        if (days := self._days_in(self)) is None:
+            return None
+        with self._naming_the_scenario():
+            return self._liquidation.plan(days, self._regime.strategy, is_brief)
+
+    @contextmanager
+    def _naming_the_scenario(self) -> Iterator[None]:
         try:
-            days = liquidation.choose_days(strategy, start, is_near=near is not None)
-            return liquidation.plan(days, strategy)
+            yield
         except SolverError as error:
             raise SolverError(f"in the scenario {self.scenario!r}, {error.args[0]}") from None
+
+    @cached_property
+    def plan(self) -> Plan | None:
+        return self._plan(is_brief=False)
+
+    @cached_property
+    def _totals(self) -> Plan | None:
+        return self._plan(is_brief=True)
 
     @cached_property
     @np.errstate(all="ignore")
     def base_plan_cost(self) -> float | None:
         if not self._base:
-            return self.plan.total_cost if self.plan else None
+            return self._totals.total_cost if self._totals else None
         kept = self._days_in(self._base)
         return None if kept is None else self._liquidation.total_cost(kept)
 
@@ -170,8 +192,8 @@ class ScenarioTest(Judged):
 
     @property
     def cost_change(self) -> float | None:
-        before = (self._base or self).plan
-        return self.plan.total_cost - before.total_cost if self.plan and before else None
+        before, own = (self._base or self)._totals, self._totals
+        return own.total_cost - before.total_cost if own and before else None
 
     @cached_property
     def _losses(self) -> Floats:
@@ -188,9 +210,18 @@ class ScenarioTest(Judged):
         balance = (self._base or self).fund.balance
         return balance.net_assets if balance else np.inf
 
+    @property
+    def raises_cash_as_base(self) -> bool:
+        """Whether only its correlation differs, which no redemption depends on."""
+        own = evolve(self.assumed, correlation=None, source="")
+        has_own_limits = any(limit.scenario for limit in self._regime.terms.limits)
+        return self._base is not None and own == Scenario(self.scenario) and not has_own_limits
+
     @cached_property
     def redemption_test(self) -> RedemptionTest | None:
         """None if no net assets are left."""
+        if self._base and self.raises_cash_as_base:
+            return self._base.redemption_test
         liabilities = self._regime.liabilities
         return RedemptionTest.of(self.capacity, liabilities) if is_solvent(self.fund) else None
 
@@ -212,7 +243,7 @@ class ScenarioTest(Judged):
     @property
     def figures(self) -> Figures:
         return {
-            **figures_from("unwind", lambda: self.plan),
+            **figures_from("unwind", lambda: self._totals),
             "cost_change": lambda: self.cost_change,
             "base_plan_cost": lambda: self.base_plan_cost,
             **market_figures(self.capacity, self.valuation_loss / self._net_assets_before),
@@ -259,8 +290,8 @@ class ScenarioTest(Judged):
         return (
             can_hurt(self.assumed, base.fund, self.fund, base.redemption)
             or STATUSES.index(self.status) > STATUSES.index(base.status)
-            or not (self.plan and base.plan)
-            or self.plan.total_cost > base.plan.total_cost * (1 + SAME_COST)
+            or not (self._totals and base._totals)
+            or self._totals.total_cost > base._totals.total_cost * (1 + SAME_COST)
         )
 
     @cached_property

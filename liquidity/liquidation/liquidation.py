@@ -20,7 +20,7 @@ from liquidity.liquidation.impact import (
 from liquidity.liquidation.penalty import Penalty
 from liquidity.liquidation.plan import Plan, PositionPlan, Strategy
 from liquidity.liquidation.time_bounds import TimeBounds
-from liquidity.solver import Objective, individual_optimum, joint_optimum
+from liquidity.solver import Objective, individual_optimum, joint_optimum, nearby_optimum
 
 # Log days need a lower end: a day's volume stays below this many ADV, unless a deadline forces it.
 _MOST_ADV_A_DAY = 1e9
@@ -52,15 +52,20 @@ class Liquidation:
         if strategy == "naive" or not naive.size:
             return naive
         problem = self._problem()
+        if start is not None:
+            start = self.limits.clip(np.where(start > 0, start, naive))  # 0 is a new position.
+            is_near = is_near and strategy == "portfolio"
+            if is_near and (found := nearby_optimum(problem, np.log(start))) is not None:
+                return self.limits.clip(np.exp(found))
         log_individual = individual_optimum(problem)
         individual = self.limits.clip(np.exp(log_individual))
         if strategy == "individual":
             return individual
         plans, like = [individual, naive], None
         if start is not None:
-            plans.append(self.limits.clip(np.where(start > 0, start, individual)))
+            plans.append(start)
             like = np.log(plans[-1])
-        found = joint_optimum(problem, log_individual, np.log(naive), like, is_near)
+        found = joint_optimum(problem, log_individual, np.log(naive), like)
         # Whatever the search and rounding did, the result is never behind these plans.
         return min(self.limits.clip(np.exp(found)), *plans, key=self.total_cost)
 
@@ -74,8 +79,11 @@ class Liquidation:
             raise SolverError("a cost is too large to compute")
         return days, costs
 
-    def plan(self, days: Floats, strategy: Strategy | None) -> Plan:
-        """The result for these times, which a strategy or else the user chose."""
+    def plan(self, days: Floats, strategy: Strategy | None, is_brief: bool = False) -> Plan:
+        """The result for these times, which a strategy or else the user chose.
+
+        One that `is_brief` has no positions and no notes, which take longest in a large book.
+        """
         held = self._held
         direct_costs, variance, contributions = self._costs(days)
         direct_cost, penalty = float(direct_costs.sum()), self._penalty.charge(variance)
@@ -92,8 +100,8 @@ class Liquidation:
             median_days=float(np.median(days)) if days.size else 0.0,
             max_days=float(days.max(initial=0)),
             converged=True,
-            notes=(*input_notes(held), *self.limits.notes(days)),
-            positions=self._positions(days, direct_costs, shares),
+            notes=() if is_brief else (*input_notes(held), *self.limits.notes(days)),
+            positions=() if is_brief else self._positions(days, direct_costs, shares),
         )
 
     def _problem(self) -> Objective:

@@ -11,7 +11,7 @@ from liquidity.solver.daily.sale_limits import SaleLimits
 from liquidity.solver.daily.searches import least_tracking, with_least_totals
 from liquidity.solver.direct import ImpactCurve, LatentBookCurve, SampledCurve
 from liquidity.solver.groups import GroupedOperator, Grouping
-from liquidity.solver.joint import individual_optimum, joint_optimum
+from liquidity.solver.joint import individual_optimum, joint_optimum, nearby_optimum
 from liquidity.solver.latent_book import move_for, volume_within
 from liquidity.solver.objective import Objective
 from liquidity.solver.risk import Variance

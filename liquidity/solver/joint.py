@@ -63,9 +63,12 @@ def shorten_perfect_hedges(problem: Objective, log_days: Floats) -> Floats:
     """
     unhurried = problem.unhurried
     by_time = np.argsort(log_days)
-    groups = np.split(by_time, np.flatnonzero(np.diff(log_days[by_time]) > _SAME_TIME) + 1)
+    starts = np.flatnonzero(np.diff(log_days[by_time], prepend=-np.inf) > _SAME_TIME)
+    ends = np.append(starts[1:], len(by_time))
+    groups = [by_time[start:end] for start, end in np.c_[starts, ends][ends - starts > 1]]
     # Unrelated bonds gather at the deadline, so a group there is also tried without them.
-    groups.append(groups[-1][unhurried[groups[-1]] < problem.upper[groups[-1]]])
+    last = by_time[starts[-1] :]
+    groups.append(last[unhurried[last] < problem.upper[last]])
 
     for group in groups:
         if len(group) < 2:
@@ -86,16 +89,9 @@ def shorten_perfect_hedges(problem: Objective, log_days: Floats) -> Floats:
 
 
 def joint_optimum(
-    problem: Objective,
-    individual: Floats,
-    naive: Floats,
-    like: Floats | None,
-    is_near: bool = False,
+    problem: Objective, individual: Floats, naive: Floats, like: Floats | None
 ) -> Floats:
-    """The best log days found for the book, from two simple plans and any like book's optimum.
-
-    If the like book `is_near`, a large one stays in that optimum's valley.
-    """
+    """The best log days found for the book, from two simple plans and any like book's optimum."""
     if len(individual) == 1 or not problem.exposure.any():
         return individual
 
@@ -108,10 +104,7 @@ def joint_optimum(
         matrix = problem.coupling.times(np.eye(len(individual)))
         narrowed = evolve(narrowed, coupling=DenseOperator(matrix))
 
-    if is_near and like is not None and len(like) >= _BONDS_TO_STAY:
-        best = descend(narrowed, narrowed.clip(like)[None], ROUGH)
-    else:
-        best = Search(narrowed, np.vstack([individual, naive])).run(like)
+    best = Search(narrowed, np.vstack([individual, naive])).run(like)
     if problem.coupling.work < _LARGE_BOOK_WORK:
         best = descend(narrowed, best.log_days[None], FINE)
     if best.gain_left > ROUGH.gain * best.cost:
@@ -119,3 +112,12 @@ def joint_optimum(
     if not best.gain_left <= _CONVERGED * best.cost < np.inf:
         raise SolverError("the cost was still falling at the last step")
     return shorten_perfect_hedges(problem, best.log_days)
+
+
+def nearby_optimum(problem: Objective, near: Floats) -> Floats | None:
+    """From the optimum of nearly the same book. None where only a search can be trusted."""
+    if len(near) < _BONDS_TO_STAY or not problem.exposure.any():
+        return None
+    smoothed = evolve(problem, smoothing=_SMOOTHING * float(problem.exposure**2 @ np.exp(near)))
+    best = descend(smoothed, smoothed.clip(near)[None], ROUGH)
+    return best.log_days if best.gain_left <= _CONVERGED * best.cost < np.inf else None

@@ -141,7 +141,13 @@ class CashLadder(Tabular, Judged):
 
 
 class Stressed:
-    """A fund in one scenario, on which tools can be tried."""
+    """A fund in one scenario, on which tools can be tried.
+
+    Attributes:
+        twin: Another case, if one is known to have the same flows.
+    """
+
+    twin: "Stressed | None" = None
 
     def __init__(
         self, unstressed: Fund, scenario: Scenario, capacity: Capacity, liabilities: Liabilities
@@ -173,7 +179,7 @@ class Stressed:
 
     @cached_property
     def _own_flows(self) -> Flows:
-        return self.flows()
+        return self.twin._own_flows if self.twin else self.flows()
 
     @cached_property
     def _unjudged(self) -> CashLadder:
