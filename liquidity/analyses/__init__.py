@@ -39,6 +39,7 @@ from liquidity.analyses.monitoring.comparison import Comparison
 from liquidity.analyses.monitoring.measures import (
     PARTS,
     change_as_shown,
+    figure_as_shown,
     has_moved,
     measure_label,
     measure_name,

@@ -78,8 +78,7 @@ class Findings:
     @property
     def answer(self) -> list[str]:
         """The verdict; and with a record, how that has changed, and how old each breach is."""
-        of_record = [self.since.lines[0], *self.since.breach_lines] if self.since else []
-        return [*self.tested.verdict(), *of_record]
+        return [*self.tested.verdict(), *(self.since.answer if self.since else ())]
 
     @property
     def terms(self) -> Terms:
@@ -138,11 +137,10 @@ def committee(
         found = evolve(found, since=since, notes=[*found.notes, *since.notes])
         moved = since.comparison.headlines if since.comparison else []
         of_record = {"changes": moved, "breaches": since.breaches}
-    changed = found.since.lines[1:] if found.since else []
     return Result(
         tables={
             "results": detailed_rows(every.results, every.assessment),
-            "findings": [*found.answer, *changed, *headlines(found), *caveats(found)],
+            "findings": [*found.answer, *headlines(found), *caveats(found)],
             "cash_ladders": [ladder_row(ladder) for ladder in every.ladders],
             **({ADV_RANGE: every.adv_range} if every.sides else {}),
             "limits": limit_rows(every.assessment),

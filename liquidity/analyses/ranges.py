@@ -126,7 +126,8 @@ def _layout(result: Result, _: list[Record]) -> Shown:
         _answer,
         _layout,
         brief_tables={
-            "funds": "fund status worst_cost_bp least_coverage greatest_shortfall reasons"
+            "funds": "fund status worst_cost_bp least_coverage greatest_shortfall reasons",
+            "alone": "fund shared_share status_alone status worst_cost_bp_alone worst_cost_bp",
         },
     ),
 )

@@ -17,7 +17,7 @@ from liquidity.analyses.monitoring.comparison import (
     Comparison,
     differing,
 )
-from liquidity.analyses.monitoring.measures import has_moved, rows_as_text
+from liquidity.analyses.monitoring.measures import PARTS, has_moved, rows_as_text
 from liquidity.analyses.monitoring.recording import recorded_case, recorded_regime, settings_used
 from liquidity.analyses.monitoring.story import story_of
 from liquidity.analyses.monitoring.trend import runs_of_one_fund
@@ -39,8 +39,8 @@ _OLD_SETTINGS = Setting(
     "as_of",
 )
 _TOTALS = (
-    *("as_of_before", "as_of_after", "status_before", "status_after", "net_flows", "purchases"),
-    *("disposals", "positions_added", "positions_gone", "unmatched_share"),
+    *("as_of_before", "as_of_after", "status_before", "status_after", "net_flows", "traded_in"),
+    *("traded_out", "positions_added", "positions_gone", "unmatched_share"),
 )
 
 
@@ -52,7 +52,8 @@ def _layout(result: Result[Comparison], rows: list[Record]) -> Shown:
     movers = rows_as_text(result.table("positions"))
     trades = result.table("largest_trades") if result.tables["largest_trades"] else []
     moved = [row for row in result.tables["headlines"] if has_moved(row)]
-    digest = as_text(in_columns(moved, CHANGE_COLUMNS))
+    parts = [part for part in PARTS if part != "settings" or any(row[part] for row in moved)]
+    digest = rows_as_text(in_columns(moved, ("measure", "before", "after", *parts)))
     return Shown(result, [headlines, movers, trades, as_text(rows)], digest=digest)
 
 

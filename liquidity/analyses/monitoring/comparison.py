@@ -28,7 +28,7 @@ MOVER_COLUMNS = (
     *("measure", "name", "change", "market", "flows", "trades", "unit"),
     *("face_before", "face_after", "id"),
 )
-TRADE_COLUMNS = ("name", "side", "market_value", "face_before", "face_after", "id")
+TRADE_COLUMNS = ("name", "traded_value", "face_before", "face_after", "id")
 _FIGURES_EXPLAINED, _POSITIONS_NAMED, _DRIVERS = 3, 5, 3
 _NOTHING = 1e-9  # of the whole
 _MOSTLY, _STANDS_OUT = 0.5, 0.1
@@ -184,8 +184,7 @@ class Comparison:
     def largest_trades(self) -> list[Record]:
         order = np.argsort(-np.abs(self._traded), kind="stable")[:_POSITIONS_NAMED]
         return [
-            {"side": "buy" if value > 0 else "sell", "market_value": abs(value)}
-            | self._positions[place]
+            {"traded_value": value} | self._positions[place]
             for place in order.tolist()
             if (value := float(self._traded[place]))
         ]
@@ -225,8 +224,8 @@ class Comparison:
             "status_before": self.statuses[0],
             "status_after": self.statuses[-1],
             "net_flows": self.net_assets[2] - self.net_assets[1],
-            "purchases": float(self._traded[self._traded > 0].sum()),
-            "disposals": 0.0 - float(self._traded[self._traded < 0].sum()),
+            "traded_in": float(self._traded[self._traded > 0].sum()),
+            "traded_out": 0.0 - float(self._traded[self._traded < 0].sum()),
             "positions_added": len(added),
             "positions_gone": len(gone),
             "unmatched_share": float(gone.sum() + added.sum()) / (gross or 1),

@@ -40,20 +40,27 @@ def measure_label(measure: str) -> str:
     return measure_name(measure) + _UNITS.get(kind, "")
 
 
+def figure_as_shown(measure: str, name: str, value: float | None) -> str | None:
+    """Whole days have no decimals."""
+    shown = level_as_shown(measure, name, value)
+    return shown and shown.removesuffix(".00")
+
+
 def change_as_shown(measure: str, change: float | None) -> str | None:
     """With its sign. One too small to show is 0."""
     if change is None:
         return None
     look = "redemption" if look_of(measure) == "coverage" else look_of(measure)  # never floored
     least = {"redemption": 5e-5, "cost_bp": 0.05}.get(look, 0.005)
-    return "0" if abs(change) < least else f"{'+-'[change < 0]}{as_text(look, float(abs(change)))}"
+    shown = as_text(look, float(abs(change))).removesuffix(".00")
+    return "0" if abs(change) < least else f"{'+-'[change < 0]}{shown}"
 
 
 def rows_as_text(rows: Iterable[Record]) -> list[Record]:
     """Each row's figures as its measure shows them."""
     return [
         row
-        | {n: level_as_shown(row["measure"], n, row[n]) for n in _LEVELS if n in row}
+        | {n: figure_as_shown(row["measure"], n, row[n]) for n in _LEVELS if n in row}
         | {n: change_as_shown(row["measure"], row[n]) for n in _CHANGES if n in row}
         | {"unit": None}
         for row in rows
@@ -72,11 +79,8 @@ def has_moved(row: Record, names: Sequence[str] = _CHANGES) -> bool:
 def round_amount(value: float) -> str:
     """As in 10.68 billion."""
     size, word = next((each for each in _LARGE_AMOUNTS if abs(value) >= each[0]), (1, ""))
-    return (
-        f"{value / size:,.{2 if abs(value) < 100 * size else 0}f}{word}"
-        if word
-        else f"{value:,.0f}"
-    )
+    decimals = 0 if not word else 2 if abs(value) < 100 * size else 1
+    return f"{value / size:,.{decimals}f}{word}"
 
 
 def in_a_sentence(measure: str, value: float | None) -> str:

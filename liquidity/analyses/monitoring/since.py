@@ -7,7 +7,7 @@ from attrs import evolve, frozen
 from liquidity import records
 from liquidity.analyses.monitoring.comparison import Comparison
 from liquidity.analyses.monitoring.recording import recorded_case, run_of
-from liquidity.analyses.monitoring.story import story_of
+from liquidity.analyses.monitoring.story import on_the_figures, story_of
 from liquidity.analyses.monitoring.trend import FundHistory
 from liquidity.errors import LiquidityError, Note, text_of
 from liquidity.fund import Examination
@@ -17,12 +17,12 @@ from liquidity.tables import Record
 
 @frozen(kw_only=True)
 class SinceLastDate:
-    """`lines` say what changed, and `breach_lines` how old each breach is."""
+    """`answer` has the change in status, the figure that moved most, and each breach's age."""
 
     comparison: Comparison | None
     breaches: list[Record]
-    lines: list[str]
-    breach_lines: list[str]
+    answer: list[str]
+    more: list[str]  # on what else changed
     notes: list[str]
 
 
@@ -35,12 +35,15 @@ def record_and_compare(
     runs = [e for e in records.counted_runs(path, run.fund_name) if e["as_of"] <= str(run.as_of)]
     history = FundHistory(runs, records.worst_limits(path, run.fund_name))
     comparison, lines = None, [f"The record has no earlier date for {run.fund_name}."]
+    more: list[str] = []
     if runs[1:]:
         try:
             old, earlier = recorded_case(path, runs[-2])
             recorded = earlier, records.recorded_test(path, added)
             comparison = Comparison(old, case.given(as_of=run.as_of), found.regime, recorded, found)
-            lines, notes = story_of(comparison, with_reason=False), [*notes, *comparison.notes]
+            story, notes = story_of(comparison, with_reason=False), [*notes, *comparison.notes]
+            lines = [story[0], on_the_figures(comparison)[0]]
+            more = [line for line in story if line not in lines]
         except LiquidityError as error:  # The verdict stands, and its report must not be lost.
             comparison, lines = None, [f"On {runs[-2]['as_of']} it was {runs[-2]['status']}."]
             remark = f"The change since {runs[-2]['as_of']} is not explained. "
@@ -48,7 +51,7 @@ def record_and_compare(
     return SinceLastDate(
         comparison=comparison,
         breaches=history.breaches,
-        lines=lines,
-        breach_lines=history.breach_lines(),
+        answer=[*lines, *history.breach_lines()],
+        more=more,
         notes=notes,
     )

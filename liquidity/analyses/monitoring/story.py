@@ -21,15 +21,18 @@ _A_SMALL_PART = 0.05  # of the largest
 
 def story_of(found: Comparison, with_reason: bool = True) -> list[str]:
     """The status, with its reason; the size; the trades; and the figures that moved most."""
-    figures = [_on_a_figure(row, found.leader(row["measure"])) for row in found.explained]
-    if not figures:
-        figures = ["No figure of its liquidity has moved."]
+    figures = on_the_figures(found)
     return [
         _on_the_status(found, with_reason),
         *_on_settings(found),
         *_on_the_size(found),
         *figures,
     ]
+
+
+def on_the_figures(found: Comparison) -> list[str]:
+    lines = [_on_a_figure(row, found.leader(row["measure"])) for row in found.explained]
+    return lines or ["No figure of its liquidity has moved."]
 
 
 def _on_the_status(found: Comparison, with_reason: bool) -> str:
@@ -70,9 +73,9 @@ def _on_the_size(found: Comparison) -> list[str]:
     if causes:
         size = f"Net assets went from {round_amount(start)} to {round_amount(end)}"
         size += f": {', and '.join(causes)}."
-    if max(totals["purchases"], totals["disposals"]) <= _WORTH_SAYING * end:
-        return [size, "Nothing was traded beyond the flows."]
-    bought, sold = (_amount_and_share(totals[name], end) for name in ("purchases", "disposals"))
+    if max(totals["traded_in"], totals["traded_out"]) <= _WORTH_SAYING * end:
+        return [size, "Trades did not change its weights."]
+    more, less = (_amount_and_share(totals[name], end) for name in ("traded_in", "traded_out"))
     counts = [
         f"{count_of(count, 'position')} {one if count == 1 else several}"
         for count, one, several in (
@@ -82,7 +85,11 @@ def _on_the_size(found: Comparison) -> list[str]:
         if count
     ]
     unmatched = f" {' and '.join(counts)}, so {totals['unmatched_share']:.1%} is not matched."
-    return [size, f"Beyond the flows it bought {bought} and sold {sold}.{unmatched * bool(counts)}"]
+    return [
+        size,
+        f"Trades put {more} more into some positions, and {less} less into others, than an even "
+        f"spread of the flows would have.{unmatched * bool(counts)}",
+    ]
 
 
 def _amount_and_share(amount: float, whole: float) -> str:

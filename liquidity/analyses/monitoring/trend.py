@@ -138,22 +138,25 @@ def _answer(result: Result[Sequence[FundHistory]]) -> list[str]:
 
 
 def _layout(result: Result[Sequence[FundHistory]], _: list[Record]) -> Shown:
-    funds = result.basis
-    tables = [in_columns(result.tables["runs"], _IN_BRIEF)]
-    tables += [rows_as_text(result.table("breaches")), _headroom(funds[0]) if not funds[1:] else []]
-    latest = in_columns([fund.latest for fund in funds], _IN_BRIEF)
+    """A screen shows each of several funds on its last date, or else the one fund's headroom."""
+    funds, breaches = result.basis, rows_as_text(result.table("breaches"))
+    runs = in_columns(result.tables["runs"], _IN_BRIEF)
+    if not funds[1:]:
+        headroom = _headroom(funds[0])
+        return Shown(result, [runs, breaches, headroom], is_folded=True, digest=headroom)
+    latest = in_columns([fund.latest for fund in funds], _IN_BRIEF[:5])
     latest.sort(key=lambda row: -STATUSES.index(row["status"]))
-    return Shown(result, tables, is_folded=True, digest=latest if funds[1:] else tables[0][::-1])
+    return Shown(result, [runs, breaches], is_folded=True, digest=latest)
 
 
 def _headroom(fund: FundHistory) -> list[Record]:
-    """With a column for each limit."""
+    """From the latest date, with a column for each limit."""
     limits = rows_as_text(row for row in fund.limits if row["headroom"] is not None)
     blank = dict.fromkeys(row["measure"] for row in limits)
-    return [
-        {"headroom_on": day} | blank | {row["measure"]: row["headroom"] for row in rows}
-        for day, rows in groupby(limits, itemgetter("as_of"))
-    ]
+    by_date = {run["as_of"]: {"status": run["status"], **blank} for run in reversed(fund.runs)}
+    for row in limits:
+        by_date[row["as_of"]][row["measure"]] = row["headroom"]
+    return [{"headroom_on": day, **row} for day, row in by_date.items()]
 
 
 @analysis(

@@ -60,6 +60,7 @@ _SLOW_TO_FIND = ("largest_orderly_redemption",)  # and so shown only where it ha
 
 def _layout(result: Result, rows: list[Record]) -> Shown:
     moved = [row for row in rows if has_moved(row)] or rows
+    moved = in_columns(moved, ("measure", "before", "after", "amber", "red", "status_after"))
     tables = [rows_as_text(rows), result.table("trades")]
     return Shown(result, tables, is_folded=True, digest=rows_as_text(moved))
 

@@ -89,7 +89,7 @@ def since_the_last_date(found: Findings) -> list[Section]:
     if not (found.since and (comparison := found.since.comparison)):
         return []
     title = f"What has changed since {comparison.totals['as_of_before']}, and why"
-    return [evolve(causes(comparison.headlines, title), lines=found.since.lines[1:])]
+    return [evolve(causes(comparison.headlines, title), lines=found.since.more)]
 
 
 def limits(found: Findings, in_full: bool) -> Section:

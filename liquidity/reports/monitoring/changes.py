@@ -56,13 +56,12 @@ def _movers(rows: Sequence[Record]) -> Section:
 
 
 def _trades(rows: Sequence[Record]) -> Section:
-    figures = ("market_value", "face_before", "face_after")
+    figures = ("traded_value", "face_before", "face_after")
     cells = [
-        [Cell(row["name"], span=3), Cell(row["side"]), *(Cell(row[name], name) for name in figures)]
-        for row in rows
+        [Cell(row["name"], span=3), *(Cell(row[name], name) for name in figures)] for row in rows
     ]
-    headings = ("Position", "Side", "Value", "Face before", "Face after")
-    return Section("The largest trades, beyond the flows", headings, cells)
+    headings = ("Position", "Value, more or less", "Face before", "Face after")
+    return Section("The largest trades, against an even spread of the flows", headings, cells)
 
 
 def _charts(found: Comparison) -> list[Chart]:

@@ -6,8 +6,8 @@ from liquidity.analyses import (
     PARTS,
     case_name,
     change_as_shown,
+    figure_as_shown,
     has_moved,
-    level_as_shown,
     look_of,
     measure_label,
 )
@@ -19,7 +19,8 @@ from liquidity.tables import Record
 def level(row: Record, name: str, status: str = "") -> Cell:
     """One figure of a row that has a measure. `status` names the status that colours it."""
     measure, value = row["measure"], row[name]
-    shown = level_as_shown(measure, name, value) if measure == "is_hurried" else value
+    is_text = measure == "is_hurried" or look_of(measure) == "days"
+    shown = figure_as_shown(measure, name, value) if is_text else value
     if value is None and name in ("before", "after", "value"):
         shown = "none"
     return Cell(shown, look_of(measure), 1, unless_green(row.get(status)))
@@ -36,11 +37,12 @@ def is_worth_a_row(row: Record) -> bool:
 
 def unmoved(rows: Sequence[Record]) -> list[str]:
     same = [
-        f"{measure_label(row['measure'])} {level_as_shown(row['measure'], 'after', row['after'])}"
+        f"{measure_label(row['measure']).lower()} {shown}"
         for row in rows
-        if not is_worth_a_row(row) and row["after"] is not None
+        if not is_worth_a_row(row)
+        if (shown := figure_as_shown(row["measure"], "after", row["after"]))
     ]
-    return [f"Unchanged. {'; '.join(same)}."] if same else []
+    return [f"Unchanged: {'; '.join(same)}."] if same else []
 
 
 def causes(headlines: Sequence[Record], title: str) -> Section:

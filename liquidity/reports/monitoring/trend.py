@@ -22,7 +22,8 @@ _ByDate: TypeAlias = dict[str, float | None]
 _MOST_LINES = 6
 _METHOD = (
     "Each figure is as it was recorded, in its worst case, with the fund selling alone. Of several "
-    "runs on one date, the last counts. Headroom is from a figure to its first level. "
+    "runs on one date, the last counts. Headroom is from a figure to its first level, and below 0 "
+    "is a breach. "
 )
 _OF_RUNS = (
     *("fund_name", "as_of", "status", "reasons", "net_assets", "worst_redemption_cost_bp"),
@@ -58,7 +59,7 @@ def _sections(run: Run[_Funds]) -> list[Section]:
         for fund in funds
     ]
     headings = (
-        *("Fund", "Status", "As of", "Since", "Net assets", "Redemption's cost, bp"),
+        *("Fund", "Status", "As of", "Since", "Net assets", "Redemption, bp"),
         *("Largest redemption", "Illiquid share"),
     )
     return [
@@ -81,7 +82,7 @@ def _charts(funds: _Funds) -> list[Chart]:
             f"{measure_name(measure)}: headroom",
             by_fund,
             "redemption" if units[measure] == "share" else look_of(measure),
-            f"Headroom ({units[measure]}); below 0 is a breach",
+            f"Headroom ({units[measure]})",
         )
         for measure, by_fund in headroom.items()
         if measure != "coverage" or any(any(own.values()) for own in by_fund.values())

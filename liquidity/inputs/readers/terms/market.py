@@ -53,7 +53,7 @@ def from_terms(
             phrase("Give {}.", Use("as_of", "DATE")),
             code="book_date_estimated",
         )
-        read = evolve(read, notes=[*read.notes[:-1], note])
+        read = evolve(read, is_dated=False, notes=[*read.notes[:-1], note])
     curves, on_curves = options.curves(read.as_of)
     faces = [holding.face for holding in held]
     model = MarketModel.of(
@@ -109,7 +109,7 @@ def _require_in_date(
     if (share := shares[is_odd].sum()) <= _MOST_OUT_OF_DATE or is_odd.sum() < 2 < len(is_odd):
         return
     place = int(np.argmax(np.where(is_odd, shares, -1)))
-    day = f"{read.as_of}" if read.is_dated else f"today, {read.as_of}"
+    day = f"{read.as_of}" if read.is_dated or read.as_of < date.today() else f"today, {read.as_of}"
     raise InputError(
         f"its maturity of {read.terms[place].maturity} has passed, as of {day}. So it is with "
         f"{share:.0%} of the book",
