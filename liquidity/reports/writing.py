@@ -27,6 +27,7 @@ from liquidity.inputs import (
     Workbook,
     read_bytes,
 )
+from liquidity.records import is_database
 from liquidity.reports.provenance import as_flag
 from liquidity.tables import Record, with_header
 
@@ -95,9 +96,9 @@ def check_output(
             if any(_is_among(path, folder.glob("*")) for folder in folders):
                 fault = "is an input in the folder of funds"
             elif path.suffix.lower() == ".csv":
-                if not _WORKBOOK_START.match(_start_of(path)):
+                if not (is_database(path) or _WORKBOOK_START.match(_start_of(path))):
                     return
-                fault = "is a workbook despite its name"
+                fault = f"is a {'database' if is_database(path) else 'workbook'} despite its name"
     except OSError as error:
         raise _cannot_write(path, error) from None
     raise InputError(f"{path} {fault}, and would be lost", remedy)
