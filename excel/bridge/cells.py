@@ -24,7 +24,8 @@ _NEWER_ERRORS = {
     2050: "#CALC!",
     2051: "#BUSY!",
 }
-_ARGUMENTS = ("market", "scenario", "id", "investors")
+_ARGUMENTS = ("market", "scenario", "id", "investors", "old_settings")
+_CHOICES = ("funded_by", "allow_shorts", "allow_borrowing")  # arguments too
 _LONGEST_ID, _LEAST_FAULT = 50, 90  # characters
 LONGEST_TEXT = 255  # A longer one turns a whole array into #VALUE!.
 
@@ -96,6 +97,8 @@ def as_cell_setting(use: Use) -> str:
     """As a formula takes it: an argument, or a row of its settings."""
     if use.name in _ARGUMENTS:
         return f"the {use.name} argument"
+    if use.name in _CHOICES:
+        return f"{'TRUE' if use.value is True else use.value} as the {use.name} argument"
     if use.value is None:
         return use.name
     if use.value == "" and use.group:  # A blank value would set nothing.

@@ -139,6 +139,8 @@ def _sources(analysis: Analysis, cells: Mapping[str, Cells]) -> Sources:
 
 def _value(argument: Argument, rows: Cells | None) -> Any:
     name, parse = argument.name, argument.setting.parse
+    if rows is None and argument.is_required and argument.form.startswith("table"):
+        raise InputError(f"{name} is blank", "Select its table, with the header row.")
     if rows is None:
         return parse("") if argument.is_required else None
     match argument.form:

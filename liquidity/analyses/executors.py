@@ -28,6 +28,7 @@ class _Pool:
     executor: Executor
     fault: Callable[[], InputError | None] = lambda: None  # why it can finish no more tasks
     starting: Callable[[], AbstractContextManager[None]] = nullcontext  # around each new task
+    ends_its_tasks: bool = False  # when it closes; to cancel them as well would race with that
 
 
 Start: TypeAlias = Callable[[], AbstractContextManager[_Pool]]
@@ -88,7 +89,7 @@ def _as_ended(
             for future in ended:
                 yield pending.pop(future), future
     except BaseException:  # such as Ctrl+C: a caller's own executor would work on
-        for future in pending:
+        for future in () if pool.ends_its_tasks else pending:
             future.cancel()
         raise
 
@@ -129,7 +130,7 @@ def _local(workers: int | None) -> Iterator[_Pool]:
     os.environ.update(dict.fromkeys(unset, "1"))
     try:
         with lifeline, our_end:
-            yield _Pool(pool, starting=_deaf_to_ctrl_c)
+            yield _Pool(pool, starting=_deaf_to_ctrl_c, ends_its_tasks=True)
             pool.shutdown()  # Only after a failure does the closed pipe cut the workers short.
     finally:
         pool.shutdown()

@@ -1,8 +1,8 @@
 """A case's fund with trades beside it. A bond that it does not hold joins it with a face of 0."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
-from difflib import get_close_matches
 from typing import Any
 
 from attrs import evolve, frozen
@@ -12,8 +12,8 @@ from liquidity.errors import Aside, InputError, Note, Problems, as_notes, list_n
 from liquidity.fund import Fund, has_model_correlation
 from liquidity.inputs import readers
 from liquidity.inputs.case import Case, Sources, load
-from liquidity.inputs.cells import Finder, key_of
 from liquidity.inputs.files import Source
+from liquidity.inputs.held_positions import SWAPS, HeldPositions
 from liquidity.inputs.readers import TradeRow
 from liquidity.inputs.settings import MODEL_PARAMETERS
 from liquidity.market import Instrument, MarketModel, widened_model, with_instruments
@@ -29,14 +29,15 @@ class Proposal:
     fund: Fund
     trades: dict[str, float]  # each id's face, netted, in the table's order
     names: dict[str, str]  # by id, for a reader
+    swaps: frozenset[str]  # ids
     notes: list[str]
 
 
 def proposal_of(case: Case, given: Source) -> Proposal:
     grid = case.open(given).main("trades", readers.holds_trades, _SHEETS)
-    table, held = readers.TradeTable(grid, case.reading), _Held(case)
+    table, held = readers.TradeTable(grid, case.reading), HeldPositions(case)
     places = {trade.row.number: held.place_of(trade) for trade in table.rows}
-    faces = {trade.row.number: trade.face for trade in table.rows}
+    faces: dict[int, float] = {}
     fund, names, notes = case.fund, [key.shown for key in held.keys], [*table.notes]
 
     if unknown := [trade for trade in table.rows if places[trade.row.number] is None]:
@@ -45,17 +46,25 @@ def proposal_of(case: Case, given: Source) -> Proposal:
         fund, names, notes = new.widened(fund), [*names, *new.names], [*notes, *new.notes]
 
     trades: dict[str, float] = defaultdict(float)
-    for number, place in places.items():
+    of_held = []
+    for trade in table.rows:
+        place = places[trade.row.number]
         assert place is not None
-        trades[fund.portfolio.ids[place]] += faces[number]
-    of_held = {t.row.number: t for t in table.rows if (places[t.row.number] or 0) < len(held.keys)}
-    notes += _on_held(case, [(places[number] or 0, trade) for number, trade in of_held.items()])
+        if place < len(held.keys):
+            of_held.append((place, trade))
+            faces[trade.row.number] = held.face_of(trade, place)
+        trades[fund.portfolio.ids[place]] += faces[trade.row.number]
+    notes += _on_held(case, of_held)
     if len(trades) < len(places):
         notes.append(Note("Trades in one bond are netted.", code="trades_netted"))
     if not any(trades.values()):
         raise InputError("the trades net to nothing", "Give one that does not.", grid.source)
     by_id = dict(zip(fund.portfolio.ids, names, strict=True))
-    return Proposal(fund=fund, trades=dict(trades), names=by_id, notes=notes)
+    terms = fund.model.terms if fund.model else ()
+    swaps = (id for id, own in zip(by_id, terms, strict=False) if own.market_class in SWAPS)
+    return Proposal(
+        fund=fund, trades=dict(trades), names=by_id, swaps=frozenset(swaps), notes=notes
+    )
 
 
 def _on_held(case: Case, trades: Sequence[tuple[int, TradeRow]]) -> list[str]:
@@ -69,47 +78,6 @@ def _on_held(case: Case, trades: Sequence[tuple[int, TradeRow]]) -> list[str]:
     return notes
 
 
-class _Held:
-    """Finds the position that a trade is in."""
-
-    def __init__(self, case: Case) -> None:
-        read = case.positions
-        self.keys, self._faces = readers.bond_keys(read), read.faces
-        self._finder, self._ids = Finder(read.labels), [label.id for label in read.labels]
-        self._by_name: dict[str, list[int]] = defaultdict(list)
-        for place, (key, holding) in enumerate(
-            zip(self.keys, read.holdings.held.values(), strict=True)
-        ):
-            for name in {key_of(key.shown), key_of(holding.line.label.name)} - {""}:
-                self._by_name[name].append(place)
-
-    def place_of(self, trade: TradeRow) -> int | None:
-        """None too where only its terms can tell which of an issuer's bonds it is."""
-        label = trade.label
-        found = self._finder.places(label) if label.id else []
-        if found and (self.keys[found[0]].own_id or not trade.has_terms):
-            return self.largest(found)
-        if trade.has_terms or label.codes:
-            return None
-        found = self._by_name.get(key_of(label.shown), [])
-        if len(bonds := list(dict.fromkeys(self.keys[place].shown for place in found))) > 1:
-            fault = f"the fund has {len(bonds):,} bonds of that name: {list_names(bonds)}"
-            remedy = "Give one of those in full, or add its coupon and maturity."
-            raise InputError(fault, remedy, trade.where)
-        return self.largest(found) if found else None
-
-    def largest(self, lots: Sequence[int]) -> int:
-        return max(lots, key=lambda place: abs(self._faces[place]))
-
-    def unknown(self, trade: TradeRow, has_model: bool) -> InputError:
-        needed = "its maturity, coupon and price" if has_model else "its adv and volatility"
-        alike = [*self._ids, *(key.shown for key in self.keys)]
-        nearest = get_close_matches(trade.label.shown, alike, n=1, cutoff=0.8)
-        check = f"Did you mean {nearest[0]}?" if nearest else "Check its id."
-        fault = "the fund holds no such bond, and the row does not say what it is"
-        return InputError(fault, f"{check} For a new bond, add {needed}.", trade.where)
-
-
 class _NewBonds:
     """The rows that name no position, read as holdings are. Their terms may yet show one.
 
@@ -119,7 +87,7 @@ class _NewBonds:
     """
 
     def __init__(
-        self, case: Case, table: readers.TradeTable, trades: Sequence[TradeRow], held: _Held
+        self, case: Case, table: readers.TradeTable, trades: Sequence[TradeRow], held: HeldPositions
     ) -> None:
         self._case, self._model = case, case.fund.model
         problems = Problems()
@@ -145,7 +113,9 @@ class _NewBonds:
             self.places |= {t.row.number: len(held.keys) + len(self._added) for t in own}
             self._added.append(row)
             # The reader turns contracts into a notional, and gives a swap its direction.
-            unit = holding.face / sum(abs(trade.face) for trade in own)
+            unit, derivative = holding.face / sum(abs(t.face) for t in own), holding.line.derivative
+            if derivative and not derivative.per_contract:
+                unit = math.copysign(1, unit)
             self.faces |= {trade.row.number: unit * trade.face for trade in own}
         for trade in by_number.values():
             remedy = "Give a bond or a derivative, with its market_class if need be."
@@ -175,6 +145,10 @@ class _NewBonds:
         of_terms = plain_case.given(
             from_terms="yes", as_of=model.as_of, base_currency=model.currency
         )
+        for trade in trades:
+            if (day := table.maturity_of(trade)) and day <= model.as_of:
+                fault = f"it matured on {day}, and the holdings are of {model.as_of}"
+                raise InputError(fault, "Mend its maturity, or remove the row.", trade.where)
         try:
             of_terms.holdings(Problems())
         except InputError:  # With no terms at all, market data may yet describe them.

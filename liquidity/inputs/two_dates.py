@@ -32,10 +32,12 @@ def with_settings_of(new: Case, old: Case) -> Case:
 def snapshot_of(case: Case) -> Snapshot:
     read, modelled = case.positions, case.positions.from_terms
     whole = modelled.portfolio.bonds if modelled else read.bonds
+    derivatives = [holding.line.derivative for holding in read.holdings.held.values()]
     return Snapshot(
         fund=case.fund,
         register=case.register,
         rates=np.array(readers.exchange_rates(read, case.reading)),
+        contract_notionals=np.array([each and each.per_contract for each in derivatives], float),
         adv_shares=np.array(
             [
                 own.adv / bond.adv if "adv" in own.estimated else 1.0

@@ -13,6 +13,7 @@ from tests.benchmarks import (
     daily,
     fund,
     liabilities,
+    monthly,
     reading,
     reports,
     speed,
@@ -31,6 +32,7 @@ BENCHMARKS = {
     "fund": fund.main,
     "verdict": verdict.main,
     "ladder": liabilities.main,
+    "monthly": monthly.main,
     "reports": reports.main,
     "terms": terms.main,
     "excel": spreadsheet.main,
@@ -42,7 +44,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python run.py benchmark")
     parser.add_argument("name", nargs="?", default="speed", choices=BENCHMARKS)
     parser.add_argument(
-        "file", nargs="*", help="for verdict, ladder, reports and layouts: an export of your own"
+        "file", nargs="*", help="for verdict, ladder, monthly, reports and layouts: your own export"
     )
     given = parser.parse_args()
     print(

@@ -24,6 +24,12 @@ RUNS = {
     "schedule": "schedule export.csv --deadline 4 --hedges auto",
     "sell": "sell export.csv --redemption 10%",
     "range": "range funds --workers 1",
+    "together": "range funds --workers 1 --together",
+    "june": "committee export.csv --record r.db",
+    "july": "committee export_july.csv --record r.db --comment <script>alert(1)</script>",
+    "changes": "changes r.db",
+    "trend": "trend r.db",
+    "what_if": "what-if export_july.csv proposed_trades.csv",
     "odd": "committee odd&co.csv --scenarios odd_scenarios.csv",
 }
 SCREENS = {"desk": (1280, 720), "phone": (390, 844)}

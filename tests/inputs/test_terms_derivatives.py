@@ -233,6 +233,13 @@ def risk_of(json_of):
     return run
 
 
+def test_a_currency_with_several_rates_has_the_middle_one_in_any_order(risk_of):
+    swap = filed_swap(f"{RECEIVES}<floatingPmntDesc/>", 3e8, "JPY")
+    others = [holding(n, "DIR", 0, IN_YEN.replace("150", n) + swap) for n in ("148", "151")]
+    for rows in ([*HOLDINGS, *others], [*others, *HOLDINGS]):
+        assert [p["face"] for p in risk_of(rows)["positions"]].count(2e6) == 3
+
+
 def test_a_filings_positions_and_their_dv01s(risk_of):
     answer = risk_of(HOLDINGS)
     found = answer["positions"]

@@ -10,6 +10,7 @@ import pytest
 from pytest import approx
 
 from liquidity.fund import differences
+from liquidity.inputs import EXAMPLES
 from liquidity.io import run_command
 from tests.support.cells import write_csv
 from tests.support.com import call
@@ -208,3 +209,30 @@ def test_python_cells_and_the_command_agree(json_of):
     assert run_command("changes", *frames)["changes"] == printed
     header, *rows = call("LQ_CHANGES", [OF_MARKET, *old], [OF_MARKET, *new])
     assert [row[header.index("trades")] for row in rows] == [row["trades"] for row in printed]
+
+
+def test_a_futures_price_is_the_markets_though_it_changes_the_notional(json_of):
+    text = (EXAMPLES / "export.csv").read_text("utf-8")
+    Path("old.csv").write_text(text, "utf-8")
+    Path("new.csv").write_text(text.replace("-120,112.125", "-120,108"), "utf-8")
+    assert moving_parts(json_of("changes old.csv new.csv")) == {"market"}
+
+
+def test_what_cannot_be_told_from_the_market_has_a_warning(changed):
+    header, rows = [*OF_MARKET, "asset class"], [[*row, "Bond"] for row in holdings(OF_MARKET)]
+    old, new = ([*rows, ["Shares", 1e7, price, "", "", "Equity"]] for price in (100, 50))
+    old, new = ([[*row, row[1] * row[2] / 100] for row in each] for each in (old, new))
+    assert "unmodelled_moved" in changed([*header, "market value"], old, new)["note_codes"]
+    write_csv(Path("m.csv"), [["id", "price"], ["B1", 90]])
+    assert "market_of_both_dates" in changed(header, rows, rows, "--market m.csv")["note_codes"]
+
+
+def test_a_limit_that_turned_is_shown_in_the_scenario_that_turned_it(changed):
+    """Half the ADV makes the bond illiquid on both dates, and now the base case does too."""
+    write_csv(Path("s.csv"), [["scenario", "adv"], ["Dry", 0.5]])
+    quick = ["Quick", 8e7, 100, 1e9, 0.05]
+    old, new = ([quick, ["Slow", face, 100, adv, 0.05]] for face, adv in ((4e7, 5e6), (3.9e7, 1e6)))
+    found = changed(OF_MARKET, old, new, "--scenarios s.csv --trade-size 10%")
+    (row,) = (row for row in found["headlines"] if row["measure"] == "illiquid_share")
+    assert (row["status_before"], row["status_after"]) == ("amber", "red")
+    assert (row["scenario"], row["before"], row["after"]) == ("base", 0, approx(39 / 139))

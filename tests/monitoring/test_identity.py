@@ -1,5 +1,6 @@
 """A fund's name and date: where they are read from, and where they are shown."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -46,6 +47,39 @@ def test_a_title_gives_the_name_without_what_changes_each_month(json_of, above, 
     for command in ("optimize", "inspect"):
         found = json_of(f"{command} p.csv")
         assert (found["fund_name"], found["as_of"]) == (name, day)
+
+
+@pytest.mark.parametrize(
+    ("title", "name"),
+    [
+        *(
+            (name, name)
+            for name in (
+                *("Alder Target Date 2030 Fund", "Short Dated Bond Fund", "Monthly Income Fund"),
+                *("Alder Floating Rate Note Fund", "All Weather Bond Fund", "Alder Fund plc"),
+                *("Source Capital Bond Fund", "Alder Gilt Fund 15 Apr 2029", "Alder Bond Trust"),
+                "Alder Maturity June 2025 Fund",
+            )
+        ),
+        *(
+            (title, "Alder Fund")
+            for title in (
+                *("Alder Fund (Q2 2025)", "Alder Fund June 30th 2025", "Alder Fund 30 juin 2025"),
+                *("Alder Fund Juni 2025", "Alder Fund run 02/07/2025 09:14", "Alder Fund v2 FINAL"),
+                *("Alder Fund - NAV 101.4m", "Birch Trust/Alder Fund", "Birch Funds: Alder Fund"),
+                *("Birch Fund Accounting/Alder Fund", "Fund Holdings Detail/Alder Fund"),
+                *("Monthly holdings of the Alder Fund", "Source: Birch Fund Data/Alder Fund"),
+            )
+        ),
+        ("Birch Funds ICAV/Alder Credit", "Alder Credit"),
+        ("Birch SICAV | Alder Credit", "Alder Credit"),
+        ("Strictly Private and Confidential/Portfolio Appraisal/Alder Credit", "Alder Credit"),
+    ],
+)
+def test_a_name_keeps_every_word_that_tells_one_fund_from_another(json_of, title, name):
+    lines = [[line] for line in re.split(r"/(?=[A-Z])", title)]
+    write_csv(Path("p.csv"), [*lines, ["Holdings as of", "Jun 30, 2025"], *ROWS])
+    assert json_of("inspect p.csv")["fund_name"] == name
 
 
 def test_columns_give_them_to_each_fund_of_a_range_and_flags_win(json_of):

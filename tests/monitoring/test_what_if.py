@@ -10,6 +10,7 @@ from pytest import approx
 
 from liquidity import Bond, InputError, Optimizer, Portfolio
 from liquidity.fund import Fund, Limit, PreTrade, Scenario, Shock, Terms, stress
+from liquidity.inputs import EXAMPLES
 from liquidity.io import read_fund
 from tests.benchmarks.terms import export as large_export
 from tests.support.cells import write_csv
@@ -68,7 +69,8 @@ def test_pro_rata_funding_leaves_the_cash_and_moves_one_share_of_the_others(face
 def test_the_largest_face_is_where_a_closed_form_breaks_the_limit():
     """Each unit of the slow bond is illiquid, so it may be 15% of net assets, less its cost."""
     others = [Limit(name) for name in ("weight_shift", "is_hurried")]
-    tester = PreTrade(FUND, [], Terms(trade_size=1, limits=others))
+    book = Portfolio(BONDS, [7e7, 2e6, 0], 0.3)
+    tester = PreTrade(Fund(book, cash=3e7), [], Terms(trade_size=1, limits=others))
     largest = tester.largest_face("slow", 1e6)
     after = tester.what_if({"slow": largest}).after
     assert 0.9 * (2e6 + largest) / after.net_assets == approx(0.15, rel=1.1e-3)
@@ -190,6 +192,7 @@ def test_a_blotter_is_a_table_of_trades(liquidity, json_of):
         "id,face\nB1,-1500000\nB2,500000\n",
         "Bond;Side;Nominal\r\nb1;Sell;1.500.000,00\r\n\r\nB2;BUY;500.000,00\r\nTotal;;2.000.000,00\r\n",
         "Proposed trades\nid\tQuantity (000s)\nB1\t(1,000)\nB2\t500\nB1\t-500\n",
+        "id,side,face\nB1,Reduce,1500000\nB2,Increase,500000\n",
         "id,action,size\nB1,S,1.5MM\nB2,B,0.5MM\n",
     ],
 )
@@ -207,9 +210,13 @@ def test_trades_as_they_are_typed(json_of, text):
         ("id,face\nB1,-1e12", "of B1 is sold, but the fund holds only"),
         ("id,face\nB1,", "row 2 (B1): face is blank"),
         ("id,face\nB1,lots", "row 2 (B1)"),
-        ("id,side,face\nB1,hold,1e6", "the side is 'hold'. Give buy or sell."),
-        ("id,side,face\nB1,buy,-1e6", "it is a purchase, but its face is negative"),
+        ("id,side,face\nB1,hold,1e6", "the side is 'hold'. Give buy, sell, increase or reduce."),
+        ("id,side,face\nB1,buy,-1e6", "it is to buy, but its face is negative"),
         ("id,what,face\nB1,sell,1e6", "'what' holds 'sell', but no column is headed side"),
+        ("id,Tran Code,face\nB1,SL,1e6", "'Tran Code' holds 'SL', but no column is headed side"),
+        ("id,face,status\nB1,1e6,New\nB2,1e6,Cancelled", "row 3 (B2): 'status' is 'Cancelled'"),
+        ("fund,id,face\nAlder,B1,1e6\nBirch,B2,1e6", "the trades are of 2 funds: Alder, Birch"),
+        ("id,Current face,Target face\nB1,2e6,1e6", "'Target face' is a holding to reach"),
         ("In thousands\nid,face\nB1,5", "gives a unit"),
         ("id,face\nB1,1e6\nB1,-1e6", "the trades net to nothing"),
         ("id,face", "holds no trades"),
@@ -239,3 +246,70 @@ def test_any_trades_change_net_assets_by_their_cost_alone():
         found = tester.what_if(trades, **how)
         values = np.dot(found.fund.portfolio.faces, [bond.price / 100 for bond in BONDS])
         assert values + found.after.cash == approx(1.008e8 - found.direct_cost, abs=0.05)
+
+
+@pytest.fixture
+def on_the_example(liquidity, json_of):
+    Path("e.csv").write_bytes((EXAMPLES / "export.csv").read_bytes())
+
+    def run(text, is_refused=False):
+        Path("t.csv").write_text(text)
+        return (
+            liquidity("what-if e.csv t.csv").err if is_refused else json_of("what-if e.csv t.csv")
+        )
+
+    return run
+
+
+def test_a_swap_that_the_fund_pays_on_is_increased_or_reduced_and_never_bought(on_the_example):
+    name = "CDX.NA.HY buy protection 5% 2030"
+    assert "give increase or reduce" in on_the_example(f"name,side,face\n{name},Buy,1e6", True)
+    for side, after, said in (("increase", -4e6, "Adding"), ("reduce", -2e6, "Taking")):
+        found = on_the_example(f"name,side,face\n{name},{side},1e6")
+        assert found["trades"][0]["face_after"] == after
+        assert found["findings"][0].startswith(f"{said} 1,000,000")
+    new = on_the_example("name,face,asset class,maturity\nIRS USD pay fixed 4%,1e7,Swap,2030-06-30")
+    assert new["trades"][0]["face_after"] == -1e7
+    assert new["findings"][0].startswith("Adding 10,000,000 to IRS USD pay fixed 4%")
+
+
+def test_a_futures_amount_is_contracts_or_a_notional_whether_or_not_it_is_held(on_the_example):
+    header = "name,quantity,asset class,maturity,price\n"
+    for row, after in {
+        "US 10YR NOTE SEP25,120": 0,
+        "US 10YR NOTE SEP25,3455000": -1e7,
+        "US 5YR NOTE SEP25,-100,Future,2025-09-30,108": -1.08e7,
+        "US 5YR NOTE SEP25,-1e7,Future,2025-09-30,108": -1e7,
+    }.items():
+        assert on_the_example(header + row)["trades"][0]["face_after"] == approx(after, abs=1e-6)
+
+
+def test_a_new_bond_that_has_matured_is_refused(on_the_example):
+    text = "name,face,maturity,coupon,price\nOld,1e6,2024-02-15,5,99"
+    assert "row 2 (Old): it matured on 2024-02-15" in on_the_example(text, True)
+
+
+def test_a_coupon_matches_as_a_publisher_rounds_it(tried):
+    rows = holdings(OF_TERMS)
+    export("p.csv", OF_TERMS, [[*rows[0][:3], 1.88, rows[0][4]], *rows[1:]])
+    found = tried([[rows[0][0], -1e6, 1.875, rows[0][4]]], "", ("name", "face", *OF_TERMS[3:]))
+    assert found["trades"][0]["face_before"] == rows[0][1]
+
+
+def test_two_codes_of_different_bonds_are_refused(liquidity):
+    rows = zip(("US912810SZ21", "US912810TB44"), holdings(OF_MARKET, 2), strict=True)
+    export("p.csv", ["isin", *OF_MARKET[1:]], [[isin, *row[1:]] for isin, row in rows])
+    Path("t.csv").write_text("isin,cusip,face\nUS912810SZ21,912810TB4,-1e6")
+    assert "its codes are of different bonds" in liquidity("what-if p.csv t.csv").err
+
+
+def test_a_column_that_may_hide_a_side_is_named(tried):
+    export("p.csv", OF_MARKET, holdings(OF_MARKET, 4))
+    assert "all_purchases" in tried([["B1", 1e6, "V"]], "", ("id", "face", "Op"))["note_codes"]
+
+
+def test_cells_advise_their_own_arguments():
+    book = [OF_MARKET, *holdings(OF_MARKET, 5)]
+    advice = call("LQ_WHAT_IF", book, [["id", "face"], ["B1", 2e6]])
+    assert "pro-rata as the funded_by argument" in str(advice)
+    assert "trades is blank. Select its table" in str(call("LQ_WHAT_IF", book, None))

@@ -187,3 +187,9 @@ def test_the_manual_names_every_table_and_column_and_its_query_runs(recorded):
     assert (
         [row[2] for row in queried(re.search(r"```sql\n(.*?)```", MANUAL, re.S)[1])] == passed != []
     )
+
+
+def test_a_run_says_that_it_takes_anothers_place(recorded):
+    said = "This run takes the place of an earlier one of Alder Credit Fund on 2025-06-30"
+    assert said not in " ".join(recorded("2025-06-30")["findings"])
+    assert said in " ".join(recorded("2025-06-30")["findings"])

@@ -1,6 +1,6 @@
 """A process that adds runs to a record: python writer.py RECORD FUND COUNT [STATEMENT | -BYTES].
 
-It prints each run's date once that is added. It dies at a STATEMENT, or has a disk of so many BYTES.
+It prints each run's date once that is added. It dies at a STATEMENT, or has a disk of BYTES.
 """
 
 import itertools

@@ -137,6 +137,10 @@ def _from_two_tables(
         remark = f"These settings are taken for both dates: {list_names(both)}. "
         advice = phrase("If the old date has its own, give {}.", Use("old_settings"))
         notes.append(Note.warning(remark, advice, code="facts_of_both_dates"))
+    if case.sources.markets:
+        remark = "The market data is taken for both dates, so what it gives has not moved. "
+        advice = phrase("For each date to have its own, test each with {}.", Use("record", "FILE"))
+        notes.append(Note.warning(remark, advice, code="market_of_both_dates", share=1.0))
     if names := list(differing(*(settings_used(each, each.regime()) for each in (before, after)))):
         remark = f"The two differ in {list_names(names)}. Both are tested with the new one's."
         notes.append(Note.warning(remark, code="old_settings_unused"))

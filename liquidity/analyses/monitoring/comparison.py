@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from liquidity import inputs
-from liquidity.analyses.monitoring.measures import PARTS, headline_of, most_telling
+from liquidity.analyses.monitoring.measures import PARTS, headline_through, most_telling
 from liquidity.analyses.status import unit_of_measure
 from liquidity.arrays import Floats
 from liquidity.errors import InputError, Note, Use, count_of, list_names, located, phrase
@@ -31,6 +31,7 @@ MOVER_COLUMNS = (
 TRADE_COLUMNS = ("name", "traded_value", "face_before", "face_after", "id")
 _FIGURES_EXPLAINED, _POSITIONS_NAMED, _DRIVERS = 3, 5, 3
 _NOTHING = 1e-9  # of the whole
+_WORTH_A_WARNING = 0.001  # of net assets
 _MOSTLY, _STANDS_OUT = 0.5, 0.1
 
 _ByScenario = dict[str, float | None]
@@ -85,7 +86,9 @@ class Comparison:
         """As it was found then; at each step; and as it was found on the new date."""
         found = [step.figures(measure) for step in self.steps]
         first, last = (run.figures.get(measure) if run else None for run in self.recorded)
-        return [first or found[0], *found, last or found[-1]]
+        levels = [first or found[0], *found, last or found[-1]]
+        # A tie goes to the first scenario, so all have one order.
+        return [{n: each[n] for n in (*found[-1], *each) if n in each} for each in levels]
 
     def _row(
         self, measure: str, scenarios: Sequence[str], values: Sequence[float | None]
@@ -99,7 +102,7 @@ class Comparison:
             "scenario": scenarios[-1],
             "before": before,
             "after": after,
-            "change": None if before is None or after is None else after - before,
+            "change": sum(steps) if steps else None,
             **dict(zip(PARTS, parts, strict=True)),
             "unit": unit_of_measure(measure),
             "drivers": [self._positions[place]["name"] for place in leading[:_DRIVERS]],
@@ -127,8 +130,8 @@ class Comparison:
         ]
 
     def _worst(self, measure: str) -> tuple[list[str], list[float | None]]:
-        found = [headline_of(measure, each) for each in self._levels(measure)]
-        return [scenario for scenario, _ in found], [value for _, value in found]
+        ends = self.steps[0].assessment, self.steps[-1].assessment
+        return headline_through(measure, self._levels(measure), *ends)
 
     @cached_property
     def headlines(self) -> list[Record]:
@@ -234,6 +237,7 @@ class Comparison:
     @property
     def notes(self) -> list[str]:
         notes: list[str] = []
+        notes += self._on_the_unmodelled()
         has_matured, is_gone = self.attribution.has_matured, self._rows == UNMATCHED
         if (share := self.totals["unmatched_share"]) > _MOSTLY:
             doubt = f"{share:.0%} of the two books is on only one date, and so counts as traded"
@@ -250,6 +254,16 @@ class Comparison:
                 listed = f": {list_names(names)} ({count_of(len(names), 'position')})."
                 notes.append(Note(remark, listed, code=remark.code))
         return notes
+
+    def _on_the_unmodelled(self) -> list[str]:
+        before, after = (require_balance(step.fund).unmodelled for step in self.steps[1::2])
+        if abs(after - before) <= _WORTH_A_WARNING * self.net_assets[-1]:
+            return []
+        remark = (
+            f"What is not modelled, such as equities, went from {before:,.0f} to {after:,.0f}. Its "
+            "prices are not read, so a move in them counts under flows and trades, and not market."
+        )
+        return [Note.warning(remark, code="unmodelled_moved", share=1.0)]
 
 
 def differing(old: Record, new: Record) -> dict[str, tuple[object, object]]:

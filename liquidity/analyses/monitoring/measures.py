@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from liquidity.analyses.status import level_as_shown
 from liquidity.analyses.wording import case_name, level_in_words, look_of
 from liquidity.columns import as_text
-from liquidity.fund import BASE, MEASURES, worst_case
+from liquidity.fund import BASE, MEASURES, STATUSES, Assessment, worst_case
 from liquidity.labels import label_of
 from liquidity.tables import Record
 
@@ -25,9 +25,22 @@ _UNITS = {"bp": ", bp", "days": ", days"}
 _LARGE_AMOUNTS = ((1e9, " billion"), (1e6, " million"))
 
 
-def headline_of(measure: str, figures: dict[str, float | None]) -> tuple[str, float | None]:
-    """A figure's one scenario and value: the worst, but for net assets as they stand."""
-    return (BASE, figures.get(BASE)) if measure == "net_assets" else worst_case(measure, figures)
+def headline_through(
+    measure: str, levels: Sequence[dict[str, float | None]], before: Assessment, after: Assessment
+) -> tuple[list[str], list[float | None]]:
+    """A figure's one scenario and value at each level, which gives its value in every scenario.
+
+    It is the worst, but for net assets as they stand, and a limit that turned in another scenario.
+    """
+    scenarios = [BASE if measure == "net_assets" else worst_case(measure, e)[0] for e in levels]
+    if levels[-1].get(scenarios[0]) == levels[-1].get(scenarios[-1]) and scenarios[0] in levels[-1]:
+        scenarios[-1] = scenarios[0]
+    checks = [each.worst[measure] for each in (before, after) if measure in each.worst]
+    if len({check.status for _, check in checks}) > 1:
+        deciding, _ = max(checks, key=lambda pair: STATUSES.index(pair[1].status))
+        if deciding not in (scenarios[0], scenarios[-1]):
+            scenarios = [deciding] * len(levels)
+    return scenarios, [each.get(name) for each, name in zip(levels, scenarios, strict=True)]
 
 
 def measure_name(measure: str) -> str:
@@ -102,6 +115,11 @@ def movement(row: Record, is_done: bool = True) -> str:
     return f"{words[0].upper()}{words[1:]} {verb} from {before} to {after} (in {where})"
 
 
+def _moved_in_words(row: Record) -> bool:
+    before, after = (in_a_sentence(row["measure"], row[name]) for name in ("before", "after"))
+    return before != after and has_moved(row, ["change"])
+
+
 def most_telling(rows: Iterable[Record], levels: dict[str, float], count: int) -> list[Record]:
     """Those that moved most against their limit's level, or else against themselves.
 
@@ -118,5 +136,5 @@ def most_telling(rows: Iterable[Record], levels: dict[str, float], count: int) -
         return has_turned, abs(row["change"]) / scale * (2 if row["measure"] in levels else 1)
 
     repeats = {"net_assets", "total_cost"} - levels.keys()
-    moved = [row for row in rows if has_moved(row, ["change"]) and row["measure"] not in repeats]
+    moved = [row for row in rows if row["measure"] not in repeats and _moved_in_words(row)]
     return sorted(moved, key=weight, reverse=True)[:count]

@@ -30,6 +30,13 @@ def record_and_compare(
     path: Path, case: Case, found: Examination, comment: str | None
 ) -> SinceLastDate:
     run, notes = run_of(case, found, found.regime, "committee")
+    before = records.counted_runs(path, run.fund_name) if path.exists() else []
+    displaced = [
+        f"This run takes the place of an earlier one of {run.fund_name} on {run.as_of}, which was "
+        f"{each['status']} and is still in the record."
+        for each in before
+        if each["as_of"] == str(run.as_of)
+    ]
     added = records.add_run(path, evolve(run, comment=comment))
     notes.append(Note(f"The run is in {path}, as {run.fund_name} on {run.as_of}.", code="recorded"))
     runs = [e for e in records.counted_runs(path, run.fund_name) if e["as_of"] <= str(run.as_of)]
@@ -51,7 +58,7 @@ def record_and_compare(
     return SinceLastDate(
         comparison=comparison,
         breaches=history.breaches,
-        answer=[*lines, *history.breach_lines()],
+        answer=[*displaced, *lines, *history.breach_lines()],
         more=more,
         notes=notes,
     )

@@ -8,7 +8,7 @@ from liquidity.analyses.choices import FOR_A_VERDICT
 from liquidity.analyses.declaration import Argument, analysis, switch_argument
 from liquidity.analyses.monitoring.measures import (
     has_moved,
-    headline_of,
+    headline_through,
     measure_name,
     most_telling,
     movement,
@@ -163,8 +163,9 @@ def _figure_rows(before: Examination, after: Examination) -> list[Record]:
     old, new = ({c.measure: c for c in each.assessment.limits} for each in (before, after))
     rows = []
     for measure in (m for m in after.measures if m in new or m not in _SLOW_TO_FIND):
-        (_, first), (scenario, last) = (
-            headline_of(measure, e.figures(measure)) for e in (before, after)
+        levels = [before.figures(measure), after.figures(measure)]
+        (_, scenario), (first, last) = headline_through(
+            measure, levels, before.assessment, after.assessment
         )
         rows.append(
             {"measure": measure, "scenario": scenario, "before": first, "after": last}
@@ -181,6 +182,10 @@ def _on_the_status(found: WhatIf, proposal: Proposal, after: Examination) -> str
     trade, *others = found.trades
     verb = "Buying" if trade.face > 0 else "Selling"
     subject = f"{verb} {amount(abs(trade.face))} of {proposal.names[trade.id]}"
+    if trade.id in proposal.swaps:  # To buy one can mean either side of it.
+        is_more = abs(trade.face_after) > abs(trade.face_before)
+        verb, link = ("Adding", "to") if is_more else ("Taking", "off")
+        subject = f"{verb} {amount(abs(trade.face))} {link} {proposal.names[trade.id]}"
     subject = f"These {len(found.trades):,} trades" if others else subject
     first, last = found.before.status, found.after.status
     if first == last:
@@ -197,7 +202,8 @@ def _on_the_largest(found: WhatIf, largest: tests.LargestTrade) -> str:
     keeps = "keeps it green" if status == "green" else keeps
     if largest.bound != "status":
         return f"Up to {most}, which is {_BOUNDS[largest.bound]}, {keeps}."
-    said = f"The most that {keeps} is {most}." if largest.face else f"No size {keeps}."
+    none = "Any size makes a breach worse." if status == "red" else f"No size {keeps}."
+    said = f"The most that {keeps} is {most}." if largest.face else none
     if found.after.status != status or status == "red" or not largest.past_it:
         return said  # The reason has been given.
     past = largest.past_it.assessment

@@ -117,4 +117,5 @@ def differences(levels: Sequence[float | None]) -> list[float] | None:
         if level is None or abs(level - filled[-1]) <= rounding:
             level = filled[-1]
         filled.append(last if abs(level - last) <= rounding < abs(level - first) else level)
-    return [after - before + 0.0 for before, after in pairwise([*filled, last])]
+    steps = [after - before + 0.0 for before, after in pairwise([*filled, last])]
+    return [step if abs(step) > rounding else 0.0 for step in steps]

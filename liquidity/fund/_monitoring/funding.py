@@ -39,7 +39,7 @@ def faces_of(fund: Fund, trades: Mapping[str, float]) -> Floats:
     ids, faces = fund.portfolio.ids, np.zeros(len(fund.portfolio.ids))
     for name, face in trades.items():
         if name not in ids:
-            remedy = "Give it a place in the portfolio, with a face of 0."
+            remedy = "Give one of portfolio.ids. A new bond needs a place there, with a face of 0."
             raise InputError(f"The fund has no bond {name!r:.60}", remedy)
         faces[ids.index(name)] = FACE.check(face, f"The trade in {name}")
     return faces

@@ -26,6 +26,7 @@ class Snapshot:
     Attributes:
         register: Its investors, if they are known.
         rates: Each takes a position's own currency into the fund's.
+        contract_notionals: Of one contract, for each future that is counted in them; else NaN.
         adv_shares: Each position's share of its estimated ADV, which the lots of one bond divide.
         curves, share_of_issue: As they were given to its model.
     """
@@ -33,6 +34,7 @@ class Snapshot:
     fund: Fund
     register: Register | None
     rates: Floats
+    contract_notionals: Floats
     adv_shares: Floats
     curves: Sequence[Curve]
     share_of_issue: float | None
@@ -50,7 +52,7 @@ class Revaluation:
     def __init__(self, old: Snapshot, new: Snapshot, rows: Indices) -> None:
         self._old, self._new, self._rows = old, new, rows
         self.has_matured = self._matured()
-        faces = old.fund.portfolio.faces * self._currency_moves()
+        faces = old.fund.portfolio.faces * self._face_moves()
         self._faces = np.where(self.has_matured, 0.0, faces)
         self._cash = require_balance(old.fund).cash + float(faces[self.has_matured].sum())
 
@@ -62,6 +64,12 @@ class Revaluation:
         is_paid = positions_in(self._old.fund).are("security") & (before.classes != "defaulted")
         has_matured: Mask = np.array(is_due) & is_paid & (self._rows == UNMATCHED)
         return has_matured & self._old.fund.portfolio.faces[~has_matured].any()
+
+    def _face_moves(self) -> Floats:
+        """With no trade, a face follows its currency, and a future's notional its price too."""
+        moves = self._new.contract_notionals[self._rows] / self._old.contract_notionals
+        is_counted = np.isfinite(moves) & (self._rows != UNMATCHED)
+        return np.where(is_counted, moves, self._currency_moves())
 
     def _currency_moves(self) -> Floats:
         """A position that has gone moves as those with its old rate do."""

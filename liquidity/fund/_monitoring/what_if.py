@@ -26,7 +26,7 @@ Bound: TypeAlias = Literal["status", "holding", "funding", "net_assets"]
 
 _TERMS, _OPTIMIZER, _LIABILITIES = Terms(), Optimizer(), Liabilities()
 _PRECISION = 1e-3  # of the largest face
-_LEAST_FACE = 1e-6  # of net assets: a trade that must be smaller is not possible at all
+_LEAST_FACE, _LEAST_SHARE = 1000, 1e-6  # Below either, the second of net assets, is no trade.
 
 
 @frozen(kw_only=True)
@@ -207,7 +207,7 @@ class _Search:
         self._fund, self._regime, self._like = tester._fund, tester._regime, tester._before
         self._direction, self._funding, self._before = direction, funding, tester._standing
         self._net_assets = require_balance(self._fund).net_assets
-        self.least = _LEAST_FACE * self._net_assets
+        self.least = max(_LEAST_FACE, _LEAST_SHARE * self._net_assets)
         self._verdicts: dict[float, bool] = {}
         self.least_failure: tuple[float, Examination | None] = math.inf, None  # and its size
 

@@ -2,8 +2,10 @@
 
 import io
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median_low
 from xml.etree.ElementTree import Element, ParseError
 
 from liquidity.errors import InputError
@@ -120,9 +122,10 @@ def _with_derivatives(holdings: list[Row], derivatives: dict[int, Filed]) -> lis
     def pairs(key: str, value: str) -> Iterator[tuple[str, str]]:
         return ((row.text(_PLACE[key]), row.text(_PLACE[value])) for row in holdings)
 
-    rates = per_dollar(
-        {c: number(rate) for c, rate in pairs("Currency", "FX per base") if number(rate) > 0}
-    )
+    quoted: dict[str, list[float]] = defaultdict(list)  # One filing has several for a currency.
+    for currency, rate in pairs("Currency", "FX per base"):
+        quoted[currency] += [number(rate)] if number(rate) > 0 else []
+    rates = per_dollar({code: median_low(some) for code, some in quoted.items() if some})
     issuers = {
         cusip[:6]: lei for cusip, lei in pairs("CUSIP", "Issuer LEI") if lei and cusip.strip("0")
     }

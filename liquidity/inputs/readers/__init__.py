@@ -57,5 +57,5 @@ from liquidity.inputs.readers.table_kind import kind_of, open_history
 from liquidity.inputs.readers.terms.choice import ONLY_IF_OURS
 from liquidity.inputs.readers.terms.curves import read_curves
 from liquidity.inputs.readers.terms.facts import StatedRisk
-from liquidity.inputs.readers.terms.futures import FUTURES
+from liquidity.inputs.readers.terms.futures import FUTURES, MOST_CONTRACTS
 from liquidity.inputs.readers.terms.market import FromTerms, ModelOptions

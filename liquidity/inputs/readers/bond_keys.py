@@ -1,7 +1,9 @@
 """Which positions of several books are the same bond. A row's place never counts."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
+from decimal import ROUND_HALF_UP, Decimal
 
 import numpy as np
 from attrs import frozen
@@ -40,8 +42,16 @@ def bond_keys(positions: Positions) -> list[BondKey]:
         codes = (*label.codes, *([own_id] if is_code(label.id) else []))
         described = " ".join(filter(None, [name, coupon, maturity]))
         shown = name if TERMS_IN_NAME.search(name) else described
-        keys.append(BondKey(codes, own_id, name and key_of(described), shown if name else bond.id))
+        compared = name and key_of(f"{name} {_rounded(coupon)} {maturity}")
+        keys.append(BondKey(codes, own_id, compared, shown if name else bond.id))
     return keys
+
+
+def _rounded(coupon: str) -> str:
+    """Some publishers give 1.875% as 1.88%."""
+    if not re.fullmatch(r"\d{1,3}(\.\d+)?%?", coupon):
+        return coupon
+    return str(Decimal(coupon.rstrip("%")).quantize(Decimal("0.01"), ROUND_HALF_UP))
 
 
 def _coupon_and_maturity(ledger: Ledger, line: Line, terms: BondTerms | None) -> tuple[str, str]:

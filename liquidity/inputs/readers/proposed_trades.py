@@ -1,11 +1,14 @@
 """A table of trades that are not yet made. Every row is a trade, or is refused."""
 
+import re
 from collections.abc import Collection, Sequence
+from datetime import date
 
 from attrs import evolve, frozen
 
-from liquidity.errors import InputError, Note, Place, Problems
+from liquidity.errors import InputError, Note, Place, Problems, list_names
 from liquidity.inputs.cells import (
+    CLUES,
     LABELS,
     PROPOSED,
     TERMS_HEADINGS,
@@ -27,16 +30,23 @@ from liquidity.inputs.cells import (
 )
 from liquidity.inputs.readers.holdings.lines import RATES
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns, Remarks
+from liquidity.inputs.readers.terms.dates import ways_of
 
 _MOST_TRADES = 20_000
 _SIDES = word_file("tables").meanings("trade_sides")
 _TOTAL = word_file("tables").pattern("investors.total")
+_NOT_LIVE = word_file("tables").pattern("proposed_trades.not_live")
+_OF_A_TARGET = word_file("tables").words("proposed_trades.of_a_target")
 # The face is in the fund's currency, and no other amount is set against it.
 _NOT_OF_A_BOND = ("side", "market_value", "weight", "deadline", *RATES)
 
 
 def _is_enough(found: Collection[str]) -> bool:
     return "face" in found and not LABELS.isdisjoint(found)
+
+
+def _term_in(heading: str) -> str | None:
+    return describe(0, heading, TERMS_HEADINGS).meaning
 
 
 def holds_trades(grid: Grid) -> bool:
@@ -48,7 +58,8 @@ class TradeRow:
     label: Label
     row: Row
     where: Place
-    face: float  # in the fund's currency; a purchase is positive
+    face: float  # in the fund's currency; a purchase or an increase is positive
+    is_of_the_holding: bool  # Its side is increase or reduce, and not buy or sell.
     has_terms: bool  # a coupon or a maturity, by which to tell one issuer's bonds apart
     has_market: bool  # any price, adv, volatility or bid_ask
     is_bare: bool  # It has only a label, a face and a side.
@@ -69,6 +80,7 @@ class TradeTable:
             remedy = "Give each face in full, or put the unit in its heading, as face (000s)."
             raise InputError(f"the title {title!r:.60} gives a unit", remedy, grid.source)
         problems, remarks, self._table = Problems(), Remarks(), table
+        self._require_trades_of_one_fund()
         numbers, notes = table.numbers(reading, problems)
         self.decimal = numbers.mark
         rows = [r for r in table.rows if r.cells != table.header.cells and self._is_a_trade(r)]
@@ -92,7 +104,28 @@ class TradeTable:
             *notes,
             *(Note(f"In {grid.source}, ", text, ".") for text in remarks.texts()),
             *(Note(text, code="rows_left_out") for text in left_out),
+            *self._on_the_sides(),
         ]
+
+    def _require_trades_of_one_fund(self) -> None:
+        table, source = self._table, self._table.grid.source
+        for column in table.every_column:
+            if _OF_A_TARGET.search(column.heading) and not re.search("(?i)price", column.heading):
+                fault = f"{column.heading!r} is a holding to reach, and not a trade"
+                raise InputError(fault, "Give the difference alone, headed face.", source)
+            is_of_funds = describe(0, column.heading, CLUES).meaning == "fund"
+            texts = (row.text(column.place) for row in table.rows if is_of_funds)
+            if len(funds := list(dict.fromkeys(filter(None, texts)))) > 1:
+                fault = f"the trades are of {len(funds):,} funds: {list_names(funds)}"
+                raise InputError(fault, "Keep only this fund's rows.", source)
+
+    def _on_the_sides(self) -> list[str]:
+        """A side in a code that is not known would otherwise pass unseen."""
+        unread = [c.heading for c in self._table.unused() if not _term_in(c.heading)]
+        if "side" in self._table.columns or not unread or any(t.face < 0 for t in self.rows):
+            return []
+        remark = "No column is headed side, so every trade is a purchase. These are not read"
+        return [Note.warning(f"{remark}: {list_names(unread)}.", code="all_purchases", share=1.0)]
 
     def _is_a_trade(self, row: Row) -> bool:
         """And not a total."""
@@ -107,34 +140,47 @@ class TradeTable:
             fault = f"face is {table.text(row, 'face') or 'blank'}"
             raise InputError(fault, "Give the amount, negative for a sale; or remove the row.")
         filled = [c for c in table.every_column if not is_missing(row.at(c.place))]
-        terms = {describe(0, column.heading, TERMS_HEADINGS).meaning for column in filled}
+        terms = {_term_in(column.heading) for column in filled}
+        for column in table.unused():
+            if _NOT_LIVE.fullmatch(text := row.text(column.place)):
+                fault = f"{column.heading!r} is {text!r}"
+                raise InputError(fault, "Remove the row, or to try it even so, empty that cell.")
+        side = self._side(row, face)
         return TradeRow(
             label=label,
             row=row,
             where=where,
-            face=self._signed(row, face),
+            face=-abs(face) if side in ("sell", "reduce") else face,
+            is_of_the_holding=side in ("increase", "reduce"),
             has_terms=not terms.isdisjoint(("coupon", "maturity")),
             has_market=any(column.meaning in MARKET_NAMES for column in filled),
             is_bare=all(column.meaning in (*LABELS, "face", "side") for column in filled),
         )
 
-    def _signed(self, row: Row, face: float) -> float:
+    def _side(self, row: Row, face: float) -> str | None:
         if "side" not in self._table.columns:
             self._refuse_unread_side(row)
-            return face
+            return None
         text = self._table.text(row, "side")
         if (side := _SIDES.get(text.casefold())) is None:
-            raise InputError(f"the side is {text or 'blank'!r:.40}", "Give buy or sell.")
-        if side == "buy" and face < 0:
-            raise InputError("it is a purchase, but its face is negative", "Mend one of them.")
-        return face if side == "buy" else -abs(face)
+            fault = f"the side is {text or 'blank'!r:.40}"
+            raise InputError(fault, "Give buy, sell, increase or reduce.")
+        if side in ("buy", "increase") and face < 0:
+            raise InputError(f"it is to {side}, but its face is negative", "Mend one of them.")
+        return side
 
     def _refuse_unread_side(self, row: Row) -> None:
         """Or a sale would be taken for a purchase."""
         for column in self._table.unused():
-            if len(text := row.text(column.place)) > 1 and text.casefold() in _SIDES:
+            if (text := row.text(column.place)).casefold() in _SIDES and text != "B":  # a rating
                 fault = f"{column.heading!r} holds {text!r}, but no column is headed side"
                 raise InputError(fault, "Head that column side.")
+
+    def maturity_of(self, trade: TradeRow) -> date | None:
+        """The latest that its cell can mean."""
+        columns = (c for c in self._table.every_column if _term_in(c.heading) == "maturity")
+        days = (day for c in columns for day in ways_of(trade.row.text(c.place)).values())
+        return max(days, default=None)
 
     def as_holdings(self, trades: Sequence[TradeRow]) -> Grid:
         """These rows as a table of long positions, for the reader of holdings."""

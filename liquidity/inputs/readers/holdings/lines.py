@@ -28,13 +28,14 @@ _HEADS_LABELS = re.compile(
 
 @frozen(kw_only=True)
 class Derivative:
-    """Amounts are signed, in the book's currency. The last two are a known future's."""
+    """Amounts are signed, in the book's currency. The last three are a known future's."""
 
     market_class: MarketClass
     notional: float
     value: float
     currency: str
     years: float | None
+    per_contract: float | None  # the notional of one, where the file counts them
 
 
 @frozen(kw_only=True, eq=False)

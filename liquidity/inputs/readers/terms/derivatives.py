@@ -13,13 +13,19 @@ from liquidity.inputs.readers.holdings.currency import currency_of
 from liquidity.inputs.readers.holdings.lines import Derivative, Ledger, Line
 from liquidity.inputs.readers.terms import directions
 from liquidity.inputs.readers.terms.columns import TermsColumns, is_ours
-from liquidity.inputs.readers.terms.futures import FUTURES, Contract, contract_of, has_a_coupon
+from liquidity.inputs.readers.terms.futures import (
+    FUTURES,
+    MOST_CONTRACTS,
+    Contract,
+    contract_of,
+    has_a_coupon,
+)
 from liquidity.inputs.readers.terms.kinds import class_named, labels_of
 from liquidity.inputs.readers.terms.names import name_of
 
 _BY_WORDS = Rules[str](word_file("rows"), "derivatives")
 _IN_BASE = re.compile("value|wert|exposure", re.IGNORECASE)  # a heading of notionals
-_MOST_CONTRACTS, _LEAST_NOTIONAL = 100_000, 1000
+_LEAST_NOTIONAL = 1000
 _NEAR_PAR = (50, 150)  # a swap's price, where it is quoted as a bond's is
 
 
@@ -121,7 +127,7 @@ class Derivatives:
     def _notional_of_future(self, line: Line, kind: MarketClass, count: float) -> float | None:
         """A face is at least that of one contract, so a smaller amount is a count of them."""
         stated, contract = self._stated_notional(line), self._contract(line)
-        is_counted = abs(count) < _MOST_CONTRACTS
+        is_counted = abs(count) < MOST_CONTRACTS
         size = self._size_of(contract, line) if is_counted else self._to_base(line)
         face = count * (size or 0)
         if stated and (kind == "bond_future" or not face):
@@ -190,12 +196,15 @@ class Derivatives:
 
     def _as_position(self, line: Line, kind: MarketClass, notional: float) -> Line:
         contract = self._contract(line) if kind in FUTURES else None
+        count = abs(line.face or 0) * line.multiple
+        is_counted = kind in FUTURES and 0 < count < MOST_CONTRACTS and not self._is_ours
         derivative = Derivative(
             market_class=kind,
             notional=notional,
             value=self._value(line, kind, notional),
             currency=contract.currency if contract else "",
             years=contract.years if contract else None,
+            per_contract=abs(notional) / count if is_counted else None,
         )
         return line.but(
             *self._remarks[line], derivative=derivative, is_price_set_aside=True, is_taken_in=True

@@ -9,6 +9,7 @@ from liquidity.inputs.cells import unaccented, word_file
 from liquidity.inputs.readers.terms.countries import country_in
 
 FUTURES = ("bond_future", "rate_future")
+MOST_CONTRACTS = 100_000  # A future's amount that is smaller counts them, and a larger is a face.
 
 
 @frozen

@@ -1,0 +1,113 @@
+"""A fund's name among the lines above its table, without what changes from month to month.
+
+Where in doubt a word is kept. A name that is too long is plain to see, but one that is too short
+can make two funds one.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+
+from liquidity.inputs.cells import MONTH_NAMES, Row, is_number, unaccented, word_file
+from liquidity.inputs.readers.holdings.reconcile.stated import labelled
+from liquidity.inputs.readers.terms.dates import ways_of
+from liquidity.inputs.readers.terms.market_kinds import NAMES_THE_FUND
+from liquidity.inputs.settings import LONGEST_FUND_NAME
+
+_FILE, _DATES = word_file("funds"), word_file("dates")
+_OF_A_FUND, _TOO_GENERAL, _AFTER_A_NAME, _OF_A_REPORT = map(
+    _FILE.words, ("of_a_fund", "too_general", "after_a_name", "of_a_report")
+)
+_OF_A_MANAGER, _OF_A_COMPANY, _OF_AN_UMBRELLA = (
+    re.compile(rf"\b{_FILE.regex(name)}\W*$", re.IGNORECASE)
+    for name in ("of_a_manager", "of_a_company", "of_an_umbrella")
+)
+_OF_A_REMARK = re.compile(rf"\W*{_FILE.regex('of_a_remark')}s? ?:", re.IGNORECASE)
+_GAP = r"[\s,:|\u2013\u2014-]*"
+_REPORT_WORDS = rf"(?:{_GAP}\b(?:{_FILE.regex('of_a_report')}|{_FILE.regex('beside_those')})s?\b)+"
+_AT_THE_START, _AT_THE_END = (
+    re.compile(pattern, re.IGNORECASE) for pattern in (f"^{_REPORT_WORDS}", f"{_REPORT_WORDS}$")
+)
+_MONTHS = [
+    f"(?:{name}|{name[:3]}|{_DATES.regex(_DATES['months'][name[:3]])})" for name in MONTH_NAMES
+]
+_MONTH, _DAY = rf"(?:{'|'.join(_MONTHS)})\.?", r"\d\d?(?:st|nd|rd|th|er|\.)?"
+_WHOLE_DATE = re.compile(
+    r"(?<![^\W_])(?:\d{4}[-_./]\d\d?[-_./]\d\d?|\d\d?[-_./]\d\d?[-_./](?:\d{4}|\d\d)|20\d{6}"
+    rf"|{_DAY}[-_ ]?{_MONTH}[-_ ]?\d{{2,4}}|{_MONTH} {_DAY}(?:, ?| )\d{{4}})(?!\d)"
+    r"(?:[ ,t]+\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?)?",
+    re.IGNORECASE,
+)
+_BEFORE_A_DATE = re.compile(rf"\b{_FILE.regex('before_a_date')}[\s:]*$", re.IGNORECASE)
+_SEPARATORS = " \t,:;|-_.([\u2013\u2014"
+_LINES_OF_A_TITLE = 8
+_PRINTED_WITHIN = timedelta(days=120)  # of the book's date: a later date is a maturity
+
+
+def name_in_title(above: Sequence[Row], as_of: date | None) -> str:
+    """Blank if there is none."""
+    for label, beside in labelled(above):
+        text = " ".join(beside.split()) if isinstance(beside, str) else ""
+        if text and NAMES_THE_FUND.fullmatch(label.rstrip(": ")):
+            return without_dates(text, as_of) or text
+    # A row with a figure or a date beside its text states a fact.
+    names = [
+        (name, row.has_several)
+        for row in above[:_LINES_OF_A_TITLE]
+        if not any(is_number(cell) for cell in row.cells)
+        for place in row.filled()
+        for name in _names_in(row.text(place), as_of)
+    ]
+    of_funds = [name for name, _ in names if _OF_A_FUND.search(unaccented(name))]
+    alone = [name for name, has_neighbours in names if " " in name and not has_neighbours]
+    possible = list(dict.fromkeys([*of_funds, *alone]))
+    own = [name for name in possible if not _OF_AN_UMBRELLA.search(name)]
+    return next(iter(own or possible[-1:]), "")
+
+
+def _names_in(cell: str, as_of: date | None) -> Iterator[str]:
+    if len(cell) > 2 * LONGEST_FUND_NAME or _OF_A_REMARK.match(cell):
+        return
+    for part in re.split(r": |\n| \| ", cell):
+        name = without_dates(_AFTER_A_NAME.split(" ".join(part.split()))[0], as_of)
+        name = _AT_THE_END.sub(_but_for_the_report, name)
+        name = _AT_THE_START.sub(_but_for_the_report, name).strip(_SEPARATORS)
+        if _could_name_a_fund(name):
+            yield name
+
+
+def _but_for_the_report(words: re.Match[str]) -> str:
+    """So "Monthly Income Fund" stays whole, and "Alder Fund holdings" keeps its "Fund"."""
+    if not _OF_A_REPORT.search(words[0]):
+        return words[0]
+    own = re.match(r"(?i) fund\b", words[0]) if words.start() else None
+    return own[0] if own else ""
+
+
+def _could_name_a_fund(text: str) -> bool:
+    own_words = re.findall(r"[^\W\d_]{2,}", _TOO_GENERAL.sub("", unaccented(text)))
+    is_particular = bool(own_words) or bool(re.search(r"(?i)\w fund\b", text))
+    is_a_firm = _OF_A_MANAGER.search(text) or (
+        _OF_A_COMPANY.search(text) and not _OF_A_FUND.search(text)
+    )
+    return is_particular and not (is_a_firm or ways_of(text))
+
+
+def without_dates(text: str, as_of: date | None) -> str:
+    """A fund can be named for its maturity, so a month alone goes only if it is the book's."""
+    for found in reversed(list(_WHOLE_DATE.finditer(text))):
+        days = ways_of(found[0]).values()
+        if not (as_of and days and min(days) - as_of > _PRINTED_WITHIN):
+            text = f"{_BEFORE_A_DATE.sub('', text[: found.start()])} {text[found.end() :]}"
+    if as_of:
+        number, year = f"{as_of.month:02}", rf"(?:20)?{as_of.year % 100:02}"
+        quarter = f"q{(as_of.month + 2) // 3}"
+        spellings = (
+            rf"{as_of.year}[-_. ]?{number}|{number}[-_./ ]{as_of.year}"
+            rf"|{_MONTHS[as_of.month - 1]}(?:[-_. ]?{year})?(?![-_. ]?\d)"
+            rf"|{quarter}[-_./ ]?{year}|{as_of.year}[-_. ]?{quarter}"
+        )
+        # Before "Fund" or "ETF", it is part of the name even in the month that it names.
+        within = rf"(?<=\w )(?:{spellings})[\w ]* {_FILE.regex('of_a_fund')}\b"
+        text = re.sub(rf"(?i)(?<![^\W_])(?!{within})(?:{spellings})(?![^\W_])", " ", text)
+    return " ".join(re.sub(r"\(\s*\)", "", text).split()).strip(_SEPARATORS)
