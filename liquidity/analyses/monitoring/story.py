@@ -52,7 +52,7 @@ def _on_settings(found: Comparison) -> list[str]:
     if not (changed := found.changed_settings):
         return []
     said = [
-        f"{name} from {as_text('value', old) or 'none'} to {as_text('value', new) or 'none'}"
+        f"{name} from {as_text('value', old) or 'unset'} to {as_text('value', new) or 'unset'}"
         if name not in ("scenarios", "limits")
         else f"the {name}"
         for name, (old, new) in changed.items()
