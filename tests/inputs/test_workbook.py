@@ -182,6 +182,15 @@ def test_a_workbook_of_format_8_opens_whole(json_of):
     assert "settlement_by_market" in json_of(f"redeem {path}")["note_codes"]
 
 
+def test_a_workbook_of_format_9_opens_whole(json_of):
+    """Nor is this. It has a fund's name, and a scenario with a fire sale."""
+    path = shutil.copy(Path(__file__).with_name("format_9.xlsx"), "book.xlsx")
+    found = json_of(f"stress {path}")
+    assert (found["fund_name"], found["as_of"]) == ("Rowan Credit Fund", "2025-06-30")
+    (scenario,) = read_scenarios(path)
+    assert (scenario.name, scenario.shocks[0].fire_sale) == ("Forced sale", 0.05)
+
+
 def test_estimates_of_format_1_open_whole(file):
     """Nor are these."""
     market, matrix = (
