@@ -35,6 +35,7 @@ _TWO_DATES = f"old_holdings new_holdings [correlation] [settings] [scenarios] {_
 _TWO_DATES += " [old_settings]"
 _PROPOSED = f"positions trades [correlation] [settings] [scenarios] {_JUDGED} [market] [funded_by]"
 _PROPOSED += " [allow_shorts] [allow_borrowing]"
+_FILLS, _FLOWS = "fills [settings] [market] [separate_fills]", "flows_table [settings]"
 _HISTORIES = "[prices] [bids] [asks] [volumes] [trades] [settings]"
 
 
@@ -85,6 +86,13 @@ def _adv_range(call: Call) -> Cells:
 
 def _findings(call: Call) -> Cells:
     return text_cells(call.result().tables["findings"])
+
+
+def _bare_orders(call: Call) -> Cells:
+    """As wide as they were released, which is one more with hedges."""
+    rows = call.result().table("orders")
+    names = [name for name in rows[0] if name not in analyses.TICKET_COLUMNS]
+    return with_header([{name: row[name] for name in names} for row in rows])
 
 
 def _market_table(call: Call) -> Cells:
@@ -298,10 +306,11 @@ LQ_SCHEDULE_SUMMARY = formula(
 )
 LQ_BLOTTER = formula(
     analyses.schedule_and_blotter,
-    "orders",
+    _bare_orders,
     f"{_BOOK} [holidays] [market] [hedges]",
     "The schedule as dated orders, with face and expected cost in currency. The settings may give"
     " lot, start_date and holidays.",
+    names=analyses.BARE_ORDERS,
 )
 LQ_SCHEDULE_NOTES = formula(
     analyses.schedule_and_blotter,
@@ -397,6 +406,7 @@ LQ_SELL_BLOTTER = formula(
     "orders",
     f"{_BOOK} [holidays] [market]",
     "The sale as dated orders in whole lots, with face and expected cost in currency.",
+    until="local_face",
 )
 LQ_SELL_FAIRNESS = formula(
     analyses.sale_and_blotter,
@@ -653,6 +663,63 @@ LQ_CHANGES_NOTES = formula(
     "notes",
     _TWO_DATES,
     "The notes on those changes, as a column of text.",
+)
+LQ_TICKETS = formula(
+    analyses.schedule_and_blotter,
+    "orders",
+    f"{_BOOK} [holidays] [market] [hedges]",
+    "The schedule's orders, each with its bond's terms, its prices (per 100), and empty columns "
+    "for its fill. Filled in, they are the fills of LQ_FIT.",
+)
+LQ_SELL_TICKETS = formula(
+    analyses.sale_and_blotter,
+    "orders",
+    f"{_BOOK} [holidays] [market]",
+    "The sale's orders, each with its bond's terms, its prices (per 100), and empty columns for "
+    "its fill.",
+)
+LQ_FIT = formula(
+    analyses.fit,
+    "parameters",
+    _FILLS,
+    "Alpha and the spread's multiple, fitted to your fills: names and values for the settings, "
+    "each with its interval as text.",
+)
+LQ_FIT_SUMMARY = formula(
+    analyses.fit,
+    "totals",
+    _FILLS,
+    "The fit, its intervals and the orders' sizes (times ADV), as names and values.",
+)
+LQ_FIT_BACKTEST = formula(
+    analyses.fit,
+    "results",
+    _FILLS,
+    "The later orders' mean cost in bp, as predicted and as realised, by size, class and month.",
+)
+LQ_FIT_ANSWER = formula(
+    analyses.fit,
+    _findings,
+    _FILLS,
+    "What the fills show, and what they cannot, as a column of text.",
+)
+LQ_FIT_NOTES = formula(analyses.fit, "notes", _FILLS, "The notes on that fit, as a column of text.")
+LQ_FLOWS = formula(
+    analyses.flows,
+    "results",
+    _FLOWS,
+    "The fund's worst and 99th-percentile outflows over 1, 5 and 21 trading days, as shares of it, "
+    "with their backtest.",
+)
+LQ_FLOWS_NOTES = formula(
+    analyses.flows, "notes", _FLOWS, "The notes on those flows, as a column of text."
+)
+LQ_SENSITIVITY = formula(
+    analyses.sensitivity,
+    "results",
+    _VERDICT,
+    "Each assumption's range, the level at which it turns the status, and the headroom (share) and "
+    "cost (bp) at each end.",
 )
 
 publish(globals())

@@ -449,10 +449,47 @@ _OF_PLANS = {
     **dict.fromkeys(("first_date", "last_date"), _date()),
     **dict.fromkeys(("shrinkage", "smallest_eigenvalue"), ResultColumn(as_text="{:.3g}".format)),
 }
+_ESTIMATED = ResultColumn("", "0.00", as_text="{:g}".format)
+_OF_AN_ASSUMPTION = ResultColumn("", "0.000", as_text="{:.3g}".format)
+_TICKET_PRICE = ResultColumn("per 100 face", "0.000", as_text="{:,.3f}".format)
+_IN_ADV = ResultColumn("times ADV", "0.0000", as_text="{:.2g}".format)
+
+
+def _mean_cost(meaning: str) -> ResultColumn:
+    return ResultColumn("bp of price", "#,##0.00", meaning, "{:,.2f}".format)
+
+
+VALIDATION_COLUMNS = {
+    **{
+        f"{name}{end}": _ESTIMATED
+        for name in ("alpha", "spread_multiple")
+        for end in ("_low", "_high")
+    },
+    "spread_multiple": _ESTIMATED,
+    **dict.fromkeys(("fill_count", "order_count", "day_count_traded"), _count("")),
+    **dict.fromkeys(("window_count", "tested_count"), _count("")),
+    **dict.fromkeys(("median_adv_multiple", "large_adv_multiple"), _IN_ADV),
+    **dict.fromkeys(("arrival_price", "expected_price", "fill_price"), _TICKET_PRICE),
+    "fill_face": _amount(),
+    "unfitted_bp": _mean_cost("By the model as it was before any fit"),
+    "predicted_bp": _mean_cost("By a fit to the earlier days"),
+    "realised_bp": _mean_cost("What the orders cost against their arrival prices"),
+    "error_bp": _mean_cost("The standard error of the realised cost"),
+    "worst": _share("share of the fund", "The greatest outflow"),
+    "percentile_99": _share("share of the fund", "The outflow that one span in a hundred passes"),
+    "passed_share": _share("share of spans", "How often the past's percentile was then passed"),
+    **dict.fromkeys(("tested_from", "worst_from"), _date()),
+    **dict.fromkeys(("assumed", "low", "high", "turns_at"), _OF_AN_ASSUMPTION),
+    **dict.fromkeys(
+        ("least_headroom", "headroom_at_low", "headroom_at_high"),
+        _share("share of the limit", "The room below the nearest limit, in any case"),
+    ),
+    **dict.fromkeys(("cost_bp_at_low", "cost_bp_at_high"), _basis_points("gross value")),
+}
 # An analysis may add its own.
 COLUMNS = (
     _OF_PLANS | FUND_COLUMNS | LIABILITY_COLUMNS | SCHEDULE_COLUMNS | RISK_COLUMNS | VERDICT_COLUMNS
-) | MONITORING_COLUMNS
+) | (MONITORING_COLUMNS | VALIDATION_COLUMNS)
 _A_DAYS_TRADE = ResultColumn("face", "#,##0;-#,##0;;@")  # A day with no trade is blank.
 
 

@@ -195,6 +195,12 @@ CORRELATION = _ratio("correlation", "Give a number from -1 to 1: 0.2 is 20%.")
 LOADING = _ratio("loading", "Give the bond's correlation with the factor, from -1 to 1.")
 
 ALPHA = Quantity("alpha", "Give the depth of the latent book, such as 24.", above=0)
+ALPHA_MULTIPLE = Quantity("alpha_multiple", "Give 2 for twice the depth.", unit="times", above=0)
+SPREAD_MULTIPLE = Quantity(
+    "spread_multiple", "Give 1 to pay half the spread.", unit="times", minimum=0, maximum=100
+)
+FUND_SIZE = Quantity("size", "Give the fund's shares or net assets, above 0.", "amount", minimum=0)
+FUND_FLOW = Quantity("flow", "Give an amount, in the currency of net assets.", "amount")
 GAMMA = Quantity("gamma", "Give the standard deviations of PnL to charge, such as 0.5.", minimum=0)
 DEADLINE = _days("deadline", "Give a number of trading days, such as 10.", above=0)
 MIN_DAYS = _days("min_days", "Give a number of trading days, such as 1.", minimum=0)

@@ -21,6 +21,7 @@ NOT_ROOMS = {
     "histories",
     "holdings",
     "terms",
+    "validation",
 }
 
 

@@ -25,7 +25,7 @@ _NEWER_ERRORS = {
     2051: "#BUSY!",
 }
 _ARGUMENTS = ("market", "scenario", "id", "investors", "old_settings")
-_CHOICES = ("funded_by", "allow_shorts", "allow_borrowing")  # arguments too
+_CHOICES = ("funded_by", "allow_shorts", "allow_borrowing", "separate_fills")  # arguments too
 _LONGEST_ID, _LEAST_FAULT = 50, 90  # characters
 LONGEST_TEXT = 255  # A longer one turns a whole array into #VALUE!.
 

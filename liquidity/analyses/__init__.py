@@ -68,8 +68,19 @@ from liquidity.analyses.redemptions import (
 from liquidity.analyses.returns import profile_tables, regulatory
 from liquidity.analyses.sales import sale_and_blotter, sell
 from liquidity.analyses.status import level_as_shown, limit_row
+from liquidity.analyses.tickets import TICKET_COLUMNS
 from liquidity.analyses.tools import calibrate, calibration_tables
-from liquidity.analyses.trading import Traded, blotter, frontier, schedule, schedule_and_blotter
+from liquidity.analyses.trading import (
+    BARE_ORDERS,
+    Traded,
+    blotter,
+    frontier,
+    schedule,
+    schedule_and_blotter,
+)
+from liquidity.analyses.validation.fit import fit
+from liquidity.analyses.validation.flows import flows
+from liquidity.analyses.validation.sensitivity import assumption_name, level_as_text, sensitivity
 from liquidity.analyses.verdict import fund_verdict
 from liquidity.analyses.wording import case_name, look_of, percent
 
@@ -84,5 +95,6 @@ QUESTIONS: dict[str, tuple[Analysis, ...]] = {
     "What happens in a crisis?": (stress, redeem, cost_by_redemption, reverse, cashflow, calibrate),
     "What do I send to a committee or a regulator?": (committee, fund_range, classify, regulatory),
     "What has changed, and may I do this trade?": (changes, trend, what_if),
+    "Does the model hold on my own data?": (fit, flows, sensitivity),
 }
 COMMANDS = {each.name: each for answers in QUESTIONS.values() for each in answers}

@@ -12,7 +12,7 @@ from liquidity.inputs import Case, Contents
 SCENARIO = text_argument("scenario", "the name of one scenario, as text; by default the base case")
 # At capacity nothing is optimised, so only the impact model counts.
 AT_CAPACITY = (
-    *("alpha", "price_scaled", "spread_cost", "days_per_year"),
+    *("alpha", "price_scaled", "spread_cost", "days_per_year", inputs.FITTED),
     *(inputs.FUND, inputs.CAPACITY),
 )
 OF_PAYMENT_DATES = ("settlement_lag", inputs.HURRY, inputs.PAYING)

@@ -184,6 +184,7 @@ class Analysis(Generic[Basis]):
             "scenarios": self.has_scenarios,
             "investors": self.takes_facts and self.takes("notice_days"),
             "limits": self.has_limits,
+            "flows": self.reads_book and self.takes("redemption"),
         }
         return [name for name, is_taken in takes.items() if is_taken]
 
@@ -217,6 +218,7 @@ class Analysis(Generic[Basis]):
         notes = [*result.notes, *unused_note(case, self.name, self.used(case))]
         if not self.reads_book:
             return evolve(result, notes=ranked(notes))
+        notes += on_the_fit(case) if self.takes("fitted_to") else []
         notes += case.limits.notes if self.has_limits else []
         if (headlines := self.headlines) and case.positions.has_estimated_adv and headlines(result):
             brief = self.in_brief or self
@@ -236,6 +238,8 @@ class Analysis(Generic[Basis]):
         shown |= {name: getattr(case.terms, name) for name in _DECIDED_BY_FUND if name in shown}
         if "settlement_lag" in shown.keys() - case.settings.keys() and _settles_later(case):
             shown["settlement_lag"] = None  # No one figure is true.
+        if self.takes("spread_multiple") and case.setting("spread_multiple") != 1:
+            shown["spread_multiple"] = case.setting("spread_multiple")
         return shown
 
     def answer_to(self, result: Result[Any]) -> list[str]:
@@ -246,6 +250,15 @@ class Analysis(Generic[Basis]):
         idle = self.idle(case)
         parameters = MODEL_PARAMETERS if self.takes("from_terms") else ()
         return tuple(s for s in (*self._own_settings, *parameters) if s.name not in idle)
+
+
+def on_the_fit(case: Case) -> list[str]:
+    if not (fills := case.setting("fitted_to")):
+        return []
+    remark = f"The costs are fitted to {fills}."
+    if replaced := [n for n in ("alpha", "spread_multiple") if n in case.sources.settings]:
+        remark += f" But the {' and '.join(replaced)} that you gave is used, and not the fit's."
+    return [Note.warning(remark, code="costs_fitted", share=1.0)]
 
 
 def analysis(

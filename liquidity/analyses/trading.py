@@ -11,6 +11,7 @@ from liquidity import inputs, quantities, schedules
 from liquidity.analyses.declaration import Argument, analysis, list_argument, totals_named
 from liquidity.analyses.plans import POSITION_COLUMNS, TOTALS
 from liquidity.analyses.presentation import Presentation, Shown, other_tables
+from liquidity.analyses.tickets import TICKET_COLUMNS, with_tickets
 from liquidity.analyses.wording import amount, cost_in_bp, saving_over, trading_days
 from liquidity.errors import (
     InputError,
@@ -32,7 +33,8 @@ _OF_SCHEDULE = (*TOTALS, "gross_value", "lower_bound", "gap", "constant_rate_cos
 _OF_BLOTTER = ("total_cost", "direct_cost", "penalty", "rounding_cost")
 _COSTS = tuple(name for name in POSITION_COLUMNS if name != "binding")
 _TRADES = ("id", "face", "trades")  # A table has a column for each day of those.
-ORDERS = ("date", "id", "side", "face", "expected_cost", "local_face")
+BARE_ORDERS = ("date", "id", "side", "face", "expected_cost", "local_face")
+ORDERS = (*BARE_ORDERS, *TICKET_COLUMNS)
 _POINTS = ("strategy", "gamma", "pnl_deviation", "direct_cost", "total_cost")
 _HEDGES = ("id", "limit", "peak_face", "direct_cost", "penalty")
 _OF_HEDGES = ("unhedged_cost", "hedge_saving")
@@ -73,6 +75,7 @@ def trading_layout(result: Result, rows: list[Record]) -> Shown:
         after = [phrase("Note: {} not shown: give {} or {}.", days, Use("output"), Use("json"))]
     if all(row.get("local_face") == float(f"{row['face']:.14g}") for row in rows):
         hidden.append("local_face")
+    hidden += TICKET_COLUMNS if "side" in rows[0] else ()
     # The notes give the lot and the dates.
     settings = {n: v for n, v in (result.settings or {}).items() if inputs.SETTINGS[n].is_shown}
     tables = [rows, *other_tables(result, "orders")]
@@ -170,7 +173,7 @@ def schedule_and_blotter(
 
     positions = [pick(p, _COSTS) | {"trades": list(p.trades)} for p in best.positions[:count]]
     tables: dict[str, Sequence[Record]] = {"positions": positions, **orders.tables}
-    totals, columns = pick(best, _OF_SCHEDULE) | orders.totals, {}
+    totals, columns = pick(best, _OF_SCHEDULE) | orders.totals, dict[str, Sequence[str]]()
     if hedges:
         tables["hedges"] = [pick(h, _HEDGES) | {"trades": list(h.trades)} for h in best.hedges]
         tables["orders"] = [
@@ -178,7 +181,8 @@ def schedule_and_blotter(
             for order in tables["orders"]
         ]
         totals |= pick(best, _OF_HEDGES)
-        columns = {"orders": (*ORDERS, "contracts"), "hedges": (*_HEDGES, "trades")}
+        columns["orders"] = (*BARE_ORDERS, "contracts", *TICKET_COLUMNS)
+        columns["hedges"] = (*_HEDGES, "trades")
     return evolve(
         orders,
         tables=tables,
@@ -198,15 +202,16 @@ def dated_orders(
     rounded = schedules.blotter(best, start, holidays=closed, lot=lots.faces, calendar=market)
     rates = dict(zip(lots.portfolio.ids, lots.rates, strict=True))
     orders = [
-        pick(order, ORDERS[:-1])
+        pick(order, BARE_ORDERS[:-1])
         | {"date": str(order.date), "local_face": float(f"{order.face / rates[order.id]:.14g}")}
         for order in rounded.orders
     ]
+    book = best.fund.portfolio if isinstance(best, Sale) else best.portfolio
     last = rounded.orders[-1].date if rounded.orders else start
     calendar = _calendar_note(start, "start_date" in case.settings, last, closed, market)
     on_holidays = [note for days in lists for note in days.notes]
     return Result(
-        tables={"orders": orders},
+        tables={"orders": with_tickets(case, book, orders)},
         totals={"rounding_cost": rounded.rounding_cost},
         notes=[*rounded.notes, *lots.notes, *on_holidays, *_market_notes(market), calendar],
         settings={

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from attrs import field, fields_dict, frozen
+from attrs import Factory, field, fields_dict, frozen
 from numpy.typing import NDArray
 
 from liquidity import quantities
@@ -38,6 +38,7 @@ class Bond:
             face is then its notional, and `price` scales only its risk and its cost.
         estimated: The names of those of its inputs that a model estimated, such as ("adv",).
         fire_sale: A further discount on a long that is sold, as a share of its price.
+        alpha_multiple: Its own alpha, over the impact model's: 2 is a book twice as deep.
     """
 
     id: str = field(converter=check_id)
@@ -52,6 +53,9 @@ class Bond:
     estimated: tuple[str, ...] = field(default=(), kw_only=True)
     fire_sale: float = field(
         default=0.0, validator=Valid(quantities.FIRE_SALE), repr=False, kw_only=True
+    )
+    alpha_multiple: float = field(
+        default=1.0, validator=Valid(quantities.ALPHA_MULTIPLE), repr=False, kw_only=True
     )
 
     @property
@@ -76,6 +80,7 @@ class BondArrays:
     bid_ask: Floats
     daily_volatility: Floats
     half_spread: Floats
+    alpha_multiple: Floats = Factory(lambda bonds: np.ones(np.shape(bonds.adv)), takes_self=True)
 
 
 def unit_values(bonds: Sequence[Bond]) -> Floats:

@@ -17,6 +17,7 @@ _OF_MARKET = {
     "price": quantities.PRICE,
     "bid_ask": quantities.BID_ASK,
     "fire_sale": quantities.FIRE_SALE,
+    "alpha_multiple": quantities.ALPHA_MULTIPLE,
 }
 
 

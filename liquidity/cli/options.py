@@ -34,6 +34,7 @@ _FILES = {
     "Investors sheet)",
     "limits": "a table of measure, amber and red, with any scenario and fund (default: a "
     "workbook's Limits sheet, or else ours)",
+    "flows": "the fund's own flows, as liquidity flows reads them, to set its redemptions",
     "scenarios": "a table of scenario, applies_to, the multipliers volatility, adv, bid_ask and "
     "price, correlation, redemption, rates and spread in bp, fx, haircut and fire_sale "
     "(default: a workbook's Scenarios sheet, or else "
@@ -46,6 +47,7 @@ _LISTED_WITH = {
     "parameters": "curve",
     "investors": "largest_investors",
     "limits": "horizon",
+    "flows": "horizon",
 }
 
 

@@ -128,8 +128,9 @@ from liquidity.fund._scenario import (
     selected,
     terms_under,
     unmatched_in,
+    with_market_times,
 )
-from liquidity.fund._scenario_test import Regime
+from liquidity.fund._scenario_test import Regime, on_built_in
 from liquidity.fund._stress import ScenarioResult, limits_broken, results_of, stress
 from liquidity.fund._tags import MIXED
 from liquidity.fund._terms import (

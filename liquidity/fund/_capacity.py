@@ -12,7 +12,14 @@ from liquidity.fund._fund import Fund, balance_notes, book_notes, check_fund, po
 from liquidity.fund._positions import override_or_default
 from liquidity.fund._raising.policy import ROUNDING
 from liquidity.fund._terms import Terms, is_chosen, is_spread_a_bar, with_defaults
-from liquidity.liquidation import Impact, ImpactModel, SpreadCost, checked_move, trading_cost
+from liquidity.liquidation import (
+    Impact,
+    ImpactModel,
+    SpreadCost,
+    checked_move,
+    is_latent_book,
+    trading_cost,
+)
 
 CapacityTerm: TypeAlias = Literal["participation", "tolerance", "spread", "untraded"]
 
@@ -147,9 +154,9 @@ def orderly_volumes(
 ) -> Floats:
     """The face a day that takes no more of ADV than this, and moves the price no further."""
     move, most = tolerance * bonds.price / 100, participation * bonds.adv
-    if type(impact) is ImpactModel:
+    if is_latent_book(impact):
         with np.errstate(over="ignore"):  # An endless depth leaves participation to bind.
-            volume: Floats = np.minimum(impact.volume_within(bonds, move), most)
+            volume: Floats = np.minimum(ImpactModel.volume_within(impact, bonds, move), most)
         return volume
     low, high = np.zeros_like(most), most
     for _ in range(_BISECTIONS):

@@ -208,6 +208,13 @@ def values_after(
     return values_of(positions.faces, unit_values)
 
 
+def with_market_times(fund: Fund, shock: Shock) -> Fund:
+    """As if its inputs had been so: the result is a base case, and no scenario."""
+    shocked, positions = _Shocked(fund, [shock], None, {}), positions_in(fund)
+    changed = evolve(positions, bonds=positions.bonds.changed(**shocked.liquidity()))
+    return with_positions(fund, changed, fund.model, None)
+
+
 def terms_under(scenario: Scenario, terms: Terms) -> Terms:
     """With the greater of the two redemptions, so that no scenario is milder than the base."""
     return evolve(terms, redemption=max(scenario.redemption or 0, terms.redemption or 0) or None)

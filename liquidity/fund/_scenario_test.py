@@ -65,6 +65,13 @@ _REPLAYS = Note.warning(
 )
 
 
+def on_built_in(scenarios: Sequence[Scenario]) -> list[str]:
+    """What a reader must know of them, if they are the package's own."""
+    if tuple(scenarios) in (built_in_for(has_model=True), HISTORICAL_SCENARIOS):
+        return [_REPLAYS]
+    return [_BUILT_IN] if tuple(scenarios) == built_in_for(has_model=False) else []
+
+
 def _check_scenarios(given: Scenario | Iterable[Scenario]) -> tuple[Scenario, ...]:
     return tuple(check_scenarios(given))
 
@@ -84,7 +91,7 @@ class Regime:
         terms, listed = with_defaults(self.terms, fund.model is not None), self.scenarios
         notes = unknown_scenario_notes(terms, [each.name for each in listed])
         if listed in (built_in_for(fund.model is not None), HISTORICAL_SCENARIOS):
-            notes.append(_REPLAYS if fund.model else _BUILT_IN)
+            notes += on_built_in(listed)
             if fund.balance is None:  # The user has not asked for their redemptions.
                 listed = tuple(evolve(scenario, redemption=None) for scenario in listed)
         if fund.balance or needs_net_assets(terms) or any(each.redemption for each in listed):

@@ -53,6 +53,7 @@ from liquidity.inputs.files import (
     SCENARIOS_SHEET,
     SETTINGS_SHEET,
     TREND_TITLE,
+    VALIDATION_TITLE,
     WHAT_IF_TITLE,
     Contents,
     Frame,
@@ -62,7 +63,9 @@ from liquidity.inputs.files import (
     read_bytes,
     read_frame,
 )
+from liquidity.inputs.fills import fills_of
 from liquidity.inputs.hedged import AUTO, hedge_rows, hedged_book
+from liquidity.inputs.own_flows import flows_in
 from liquidity.inputs.proposed import Proposal, proposal_of
 from liquidity.inputs.readers import (
     ANY_HURRY,
@@ -88,6 +91,7 @@ from liquidity.inputs.readers import (
     Remarks,
     SeveralBooks,
     StatedRisk,
+    bond_descriptions,
     bond_keys,
     bond_numbers,
     exchange_rates,
@@ -128,6 +132,7 @@ from liquidity.inputs.settings import (
     DATE_ORDER,
     DEALING,
     ESTIMATE_SETTINGS,
+    FITTED,
     FROM_TERMS,
     FUND,
     HISTORY,

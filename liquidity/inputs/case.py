@@ -35,10 +35,12 @@ from liquidity.inputs.cells import (
     has_header,
 )
 from liquidity.inputs.files import Contents, Frame, Source, Tables, read_frame
+from liquidity.inputs.own_flows import OwnFlows
 from liquidity.inputs.readers import Holdings, Positions
 from liquidity.inputs.settings import (
     BOOK_SETTINGS,
     MODEL_PARAMETERS,
+    PARAMETER_SETTINGS,
     SETTINGS,
     outflows_in,
 )
@@ -53,7 +55,7 @@ _INVESTOR_SHEETS, _LIMIT_SHEETS = "investors?|register", "limits?"
 _MOST_BOOK_ROWS = MOST_POSITIONS + 1000  # with titles, cash and footnotes
 _ONE_EACH = (
     *("positions", "correlation", "factors", "scenarios"),
-    *("curve", "parameters", "investors", "limits", "layout"),
+    *("curve", "parameters", "investors", "limits", "layout", "flows"),
 )
 _OF_A_MODEL = ("curve", "share_of_issue")
 _NO_TABLE = Grid("", ())
@@ -75,6 +77,7 @@ class Sources:
     investors: Source | None = None
     limits: Source | None = None
     layout: Contents | None = None
+    flows: Source | None = None
     settings: Mapping[str, Any] = field(factory=dict)  # given for this one question
     settings_table: Grid | None = None  # a range, which several formulas share
 
@@ -92,6 +95,7 @@ class Sources:
         investors: Name | None = None,
         limits: Name | Frame | None = None,
         layout: Name | None = None,
+        flows: Name | Frame | None = None,
     ) -> Self:
         """Each file or DataFrame is read once, here. Any other correlation is a setting."""
         if correlation is not None and factors is not None:
@@ -111,6 +115,7 @@ class Sources:
                 investors,
                 limits,
                 layout,
+                flows,
             ),
             strict=True,
         )
@@ -156,10 +161,14 @@ def load(sources: Sources, opened: Tables | None = None) -> "Case":
         stored.pop("correlation", None)
     if sources.parameters:
         own = Tables(sources.parameters, sources.settings.get("encoding")).main("parameters")
-        if not (parameters := readers.read_settings(own, MODEL_PARAMETERS, has_remarks=True)):
+        if not (parameters := readers.read_settings(own, PARAMETER_SETTINGS, has_remarks=True)):
             raise InputError(f"{own.source} holds no parameters", "Give each beside its value.")
         stored |= parameters
-    return Case(sources, tables, {**stored, **sources.settings}, grid)
+    settings = {**stored, **sources.settings}
+    if not sources.flows:
+        return Case(sources, tables, settings, grid)
+    flows = OwnFlows(sources.flows, settings)
+    return Case(sources, tables, settings | flows.settings, grid, own_flows=flows)
 
 
 @frozen(eq=False)
@@ -171,6 +180,7 @@ class Case:
     settings: Mapping[str, Any]  # those that were given or stored
     _settings_table: Grid | None = None
     _positions: Positions | None = None  # in place of those that its tables give
+    own_flows: OwnFlows | None = None
 
     def setting(self, name: str) -> Any:
         return self.settings.get(name, SETTINGS[name].default)
@@ -250,8 +260,10 @@ class Case:
         idle = [name for name in _OF_A_MODEL if name in self.settings]
         idle += [*self.own_parameters, *(["curve"] if self.sources.curve else [])]
         unused = f"No market is made from terms, so these are not used: {list_names(idle)}."
-        more = [Note(unused, code="terms_settings_unused")] if idle and not read.from_terms else []
+        more = list[str]()
+        more += [Note(unused, code="terms_settings_unused")] if idle and not read.from_terms else []
         on_settings = self._settings_table.notes if self._settings_table else ()
+        more += self.own_flows.notes if self.own_flows else []
         return evolve(read, notes=[*read.notes, *on_settings, *more])
 
     @property
@@ -455,7 +467,8 @@ class Case:
 
     @cached_property
     def scenarios(self) -> NotedList[Scenario]:
-        return self.scenarios_for(bool(self.positions.from_terms))
+        listed = self.scenarios_for(bool(self.positions.from_terms))
+        return self.own_flows.scenarios(listed) if self.own_flows else listed
 
     def scenarios_for(self, has_model: bool) -> NotedList[Scenario]:
         """Any history, and then the user's own; with neither, the built-in ones."""

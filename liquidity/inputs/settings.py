@@ -177,7 +177,7 @@ def _outflows_as_text(cell: Cell, _: str) -> str:
     return text
 
 
-MODEL = _group(
+_OF_THE_PAPER = _group(
     "model and constraints",
     _of(Penalty, "gamma", "standard deviations of PnL charged as the penalty"),
     _of(ImpactModel, "alpha", "depth of the latent book; more means less impact"),
@@ -192,6 +192,15 @@ MODEL = _group(
     ),
     is_shown=True,
 )
+FITTED = _group(
+    "model and constraints",
+    evolve(
+        _of(ImpactModel, "spread_multiple", "of half the quoted spread, what is really paid"),
+        is_optional=True,
+    ),
+    Setting("fitted_to", "as text, the fills that liquidity fit took alpha from", reader=as_text),
+)
+MODEL = (*_OF_THE_PAPER, *FITTED)
 STRATEGY = _group(
     "model and constraints",
     Setting(
@@ -518,10 +527,18 @@ _ESTIMATORS = _group(
 
 # The rows of a Settings sheet, in order; all that one can hold; and all that an estimate takes.
 SHEET_SETTINGS = (
-    *(*STRATEGY, _ONE_CORRELATION, *MODEL, *_ASSUMED, _ASSUMED_CORRELATION, _REPAIR, _POOLS),
+    *(
+        *STRATEGY,
+        _ONE_CORRELATION,
+        *_OF_THE_PAPER,
+        *_ASSUMED,
+        _ASSUMED_CORRELATION,
+        _REPAIR,
+        _POOLS,
+    ),
     *(*BALANCE, *REDEEMING, *CAPACITY, *CLASSIFYING, *LIMITS, *BLOTTER),
     *(*_UNCLASSIFIED, *_UNMODELLED_GROSS, *FROM_TERMS, *HISTORY, *SALE, *MINIMUM, *LIABILITIES),
-    *(*WIDE_SPREAD, *HURRY, *FUND_NAME),
+    *(*WIDE_SPREAD, *HURRY, *FUND_NAME, *FITTED),
 )
 BOOK_SETTINGS = (
     *SHEET_SETTINGS,
@@ -532,6 +549,12 @@ BOOK_SETTINGS = (
     *_HEADINGS,
     *_columns("days", *cells.OWN_TERMS),
     *MODEL_PARAMETERS[2:],
+)
+# What a file of parameters can hold.
+PARAMETER_SETTINGS = (
+    *MODEL_PARAMETERS,
+    *(setting for setting in _OF_THE_PAPER if setting.name in ("alpha", "spread_cost")),
+    *FITTED,
 )
 ESTIMATE_SETTINGS = (*_ESTIMATORS, *DATE_ORDER, *SPELLING, *_columns(*cells.HISTORY | cells.TRADES))
 SETTINGS = {setting.name: setting for setting in (*ESTIMATE_SETTINGS, *BOOK_SETTINGS, *READING)}

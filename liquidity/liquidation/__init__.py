@@ -6,7 +6,9 @@ from liquidity.liquidation.impact import (
     SpreadCost,
     checked_move,
     floor_and_added,
+    is_latent_book,
     latent_book_curve,
+    spread_paid,
     trading_cost,
 )
 from liquidity.liquidation.liquidation import Liquidation, solve_each_alone

@@ -1,6 +1,6 @@
 """How far a day's trading moves the price, and that as a curve for the solver."""
 
-from typing import Any, Literal, Protocol, Self, TypeAlias, get_args, runtime_checkable
+from typing import Any, Literal, Protocol, Self, TypeAlias, TypeGuard, get_args, runtime_checkable
 
 import numpy as np
 from attrs import evolve, field, frozen
@@ -9,7 +9,16 @@ from numpy.typing import ArrayLike
 from liquidity.arrays import Floats
 from liquidity.book import Bond, BondArrays, PositionArrays
 from liquidity.errors import InputError
-from liquidity.quantities import ALPHA, GAMMA, MOVE, VOLUME, OneOf, Valid, true_or_false
+from liquidity.quantities import (
+    ALPHA,
+    GAMMA,
+    MOVE,
+    SPREAD_MULTIPLE,
+    VOLUME,
+    OneOf,
+    Valid,
+    true_or_false,
+)
 from liquidity.solver import ImpactCurve, LatentBookCurve, SampledCurve, move_for, volume_within
 
 SpreadCost: TypeAlias = Literal["floor", "added"]
@@ -43,12 +52,16 @@ class ImpactModel:
             paper's single-bond formulas as printed, where it is the daily volatility alone.
         spread_cost: Whether half the spread is a "floor" under the price move, as in the paper, or
             is "added" to it. Under a floor, all small trades cost the same for each unit of face.
+        spread_multiple: Of half the quoted spread, what a desk really pays.
     """
 
     alpha: float = field(default=24.0, validator=Valid(ALPHA))
     price_scaled: bool = field(default=True, validator=true_or_false, kw_only=True)
     spread_cost: SpreadCost = field(
         default="floor", validator=OneOf(get_args(SpreadCost)), kw_only=True
+    )
+    spread_multiple: float = field(
+        default=1.0, validator=Valid(SPREAD_MULTIPLE), repr=False, kw_only=True
     )
 
     @classmethod
@@ -57,13 +70,17 @@ class ImpactModel:
         gamma = evolve(GAMMA, above=0).check(gamma, "To calibrate alpha")
         return cls(6 / gamma / gamma, price_scaled=price_scaled)
 
+    def alpha_of(self, bond: _Bonds) -> _Numbers:
+        """The bond's own alpha. A subclass may replace this and `width`, and keep every proof."""
+        return self.alpha * bond.alpha_multiple
+
     def width(self, bond: _Bonds) -> _Numbers:
         """u*: the price move within which the book's density grows about linearly."""
         return bond.daily_volatility * (bond.price / 100 if self.price_scaled else 1)
 
     def depth(self, bond: _Bonds) -> _Numbers:
         """rho_inf = alpha * ADV / u*: the density far from the mid price."""
-        return self.alpha * bond.adv / self.width(bond)
+        return self.alpha_of(bond) * bond.adv / self.width(bond)
 
     def density(self, bond: _Bonds, move: ArrayLike) -> _Numbers:
         """rho(u) = rho_inf (1 - exp(-u / u*)): face offered per unit of price, `move` from mid."""
@@ -72,17 +89,17 @@ class ImpactModel:
     def volume_within(self, bond: _Bonds, move: ArrayLike) -> _Numbers:
         """V(dp): the face that can be traded in a day within a price move."""
         widths = MOVE.check_array(move) / self.width(bond)
-        return _plain(self.alpha * bond.adv * volume_within(widths))
+        return _plain(self.alpha_of(bond) * bond.adv * volume_within(widths))
 
     def price_move(self, bond: _Bonds, volume: ArrayLike) -> _Numbers:
         """The exact inverse of `volume_within`."""
         with np.errstate(over="ignore"):  # A market that is deep past counting does not move.
-            depths = VOLUME.check_array(volume) / (self.alpha * bond.adv)
+            depths = VOLUME.check_array(volume) / (self.alpha_of(bond) * bond.adv)
         return _plain(self.width(bond) * move_for(depths))
 
     def cost_per_face(self, bond: _Bonds, volume: ArrayLike) -> _Numbers:
         """The price move and half the spread: the greater of them, or their sum if it is added."""
-        floor, added = floor_and_added(bond.half_spread, self.spread_cost)
+        floor, added = floor_and_added(spread_paid(self, bond), self.spread_cost)
         return _plain(np.maximum(self.price_move(bond, volume), floor) + added)
 
     def small_size_move(self, bond: _Bonds, volume: ArrayLike) -> _Numbers:
@@ -102,9 +119,13 @@ _PROBES = 49
 _ROUNDING = 1e-9  # relative
 
 
+def is_latent_book(impact: Impact) -> TypeGuard[ImpactModel]:
+    """Whether its move has the book's shape, which is convex and has a known inverse."""
+    return isinstance(impact, ImpactModel) and type(impact).price_move is ImpactModel.price_move
+
+
 def impact_curve(impact: Impact, held: PositionArrays) -> ImpactCurve:
-    # Not isinstance: a subclass may have changed price_move.
-    if type(impact) is ImpactModel:
+    if is_latent_book(impact):
         return latent_book_curve(impact, held)
 
     def cost(log_days: Floats) -> Floats:
@@ -114,13 +135,13 @@ def impact_curve(impact: Impact, held: PositionArrays) -> ImpactCurve:
 
 
 def latent_book_curve(impact: ImpactModel, held: PositionArrays) -> LatentBookCurve:
-    one_day_volume = held.sizes / (impact.alpha * held.bonds.adv)
+    one_day_volume = held.sizes / (impact.alpha_of(held.bonds) * held.bonds.adv)
     return LatentBookCurve(held.sizes * impact.width(held.bonds), one_day_volume)
 
 
 def require_rising(impact: Impact, held: PositionArrays, lower: Floats, upper: Floats) -> None:
     """The solver relies on slower trading never costing more, between these log days."""
-    if type(impact) is ImpactModel:
+    if is_latent_book(impact):
         return
     volume = held.sizes * np.exp(-np.linspace(upper, lower, _PROBES))
     move = checked_move(impact, held.bonds, volume)
@@ -153,6 +174,11 @@ def spread_cost_of(impact: Impact) -> SpreadCost:
     return impact.spread_cost if isinstance(impact, ImpactModel) else "floor"
 
 
+def spread_paid(impact: Impact, bond: _Bonds) -> _Numbers:
+    """In currency, for each unit of face."""
+    return bond.half_spread * (impact.spread_multiple if isinstance(impact, ImpactModel) else 1)
+
+
 def floor_and_added(spread: _Numbers, spread_cost: SpreadCost) -> tuple[_Numbers, _Numbers]:
     """A cost is max(impact, floor) + added. The spread is one of the two, and the other is 0."""
     return (spread, 0 * spread) if spread_cost == "floor" else (0 * spread, spread)
@@ -163,6 +189,8 @@ def trading_cost(
 ) -> Floats:
     """The direct cost, in currency, of trading each volume in one day."""
     some = np.where(volume > 0, volume, bonds.adv)  # A user's model need not be defined at 0.
-    floor, added = floor_and_added(bonds.half_spread, spread_cost or spread_cost_of(impact))
+    floor, added = floor_and_added(
+        spread_paid(impact, bonds), spread_cost or spread_cost_of(impact)
+    )
     costs: Floats = volume * (np.maximum(checked_move(impact, bonds, some), floor) + added)
     return costs

@@ -16,6 +16,7 @@ from liquidity.liquidation.impact import (
     impact_curve,
     require_rising,
     spread_cost_of,
+    spread_paid,
 )
 from liquidity.liquidation.penalty import Penalty
 from liquidity.liquidation.plan import Plan, PositionPlan, Strategy
@@ -36,7 +37,7 @@ class Liquidation:
         self._held, self.limits, self._impact, self._penalty = held, limits, impact, penalty
         self._curve = impact_curve(impact, held)
         # What is added is the same at any time, so the solver need not know of it.
-        spreads = held.sizes * held.bonds.half_spread
+        spreads = held.sizes * spread_paid(impact, held.bonds)
         self._floor, self._added = floor_and_added(spreads, spread_cost_of(impact))
         self._added = self._added + held.fire_sale_losses
 

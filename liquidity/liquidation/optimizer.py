@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from liquidity.book import Bond, Portfolio, PositionArrays
 from liquidity.errors import InputError
-from liquidity.liquidation.impact import Impact, ImpactModel
+from liquidity.liquidation.impact import Impact, ImpactModel, is_latent_book
 from liquidity.liquidation.liquidation import Liquidation
 from liquidity.liquidation.penalty import Penalty
 from liquidity.liquidation.plan import ClosedForm, Plan, Strategy, power_law_optimum
@@ -117,4 +117,4 @@ def liquidation_of(held: PositionArrays, optimizer: Optimizer) -> Liquidation:
 
 
 def has_closed_forms(optimizer: Optimizer) -> bool:
-    return type(optimizer.impact) is ImpactModel and optimizer.penalty.gamma > 0
+    return is_latent_book(optimizer.impact) and optimizer.penalty.gamma > 0

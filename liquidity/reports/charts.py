@@ -207,7 +207,7 @@ class ChartSheet:
         if max(ends) >= 1e6:
             axis = axis.replace("(currency)", "(currency, millions)")  # or labels would overlap
         scale = _axis(book, axis, is_log=False, has_grid=True, span=span)
-        return _bar_chart(book, chart.title, block, labels, scale, chart.kind == "stacked")
+        return _bar_chart(book, chart.title, block, labels, scale, chart.kind)
 
 
 def _bar_chart(
@@ -216,13 +216,15 @@ def _bar_chart(
     block: Block,
     bars: Mapping[str, Any],
     axis: dict[str, Any],
-    is_stacked: bool,
+    kind: str,
 ) -> Any:
     """A row of bars for each row of the block. `bars` gives each column's label."""
-    chart = _chart(book, title, {"type": "bar"} | ({"subtype": "stacked"} if is_stacked else {}))
+    stacking = {"subtype": "stacked"} if kind == "stacked" else {}
+    chart = _chart(book, title, {"type": "bar"} | stacking)
+    spacing = {"gap": 50} | ({"overlap": 100} if kind == "tornado" else {})
     for (name, label), colour in zip(bars.items(), cycle(_COLOURS)):
         cells = {"categories": block.cells(block.names[0]), "values": block.cells(name)}
-        chart.add_series({"name": label, **cells, "fill": {"color": colour}, "gap": 50})
+        chart.add_series({"name": label, **cells, "fill": {"color": colour}, **spacing})
     chart.set_x_axis(axis | {"label_position": "next_to"})
     title = "Position" if block.names[0] == "id" else block.names[0].capitalize()
     names = _axis(book, title, is_log=False, has_grid=False)

@@ -52,7 +52,8 @@ class Chart:
     """
 
     title: str
-    kind: Literal["lines", "curves", "bars", "stacked"]  # Curves have no markers.
+    # Curves have no markers. A tornado's bars share a row, and each starts from 0.
+    kind: Literal["lines", "curves", "bars", "stacked", "tornado"]
     key: str
     keys: Sequence[Any]
     series: Mapping[str, Sequence[float | None]]
@@ -62,7 +63,7 @@ class Chart:
 
     @property
     def has_bars(self) -> bool:
-        return self.kind in ("bars", "stacked")
+        return self.kind not in ("lines", "curves")
 
     @property
     def names(self) -> list[str]:

@@ -18,17 +18,20 @@ SELLING_ALONE = (
 ABOUT_THE_MODEL = (
     "Weber, Manziuk and Baldacci (arXiv 2102.02877), on the Locally Linear Order Book. Each bond "
     "trades at one constant rate and moves no other's price. The portfolio strategy is the best "
-    "that a search finds, not a proven optimum. Alpha is an assumption, not fitted to trades. "
+    "that a search finds, not a proven optimum. Alpha is an assumption, unless a note says "
+    "that it is fitted. "
 ) + SELLING_ALONE
 ABOUT_SCHEDULES = (
     "Weber, Manziuk and Baldacci (arXiv 2102.02877), on the Locally Linear Order Book, with each "
     "bond's rate free to change from day to day. No such schedule costs less than the lower bound. "
-    "No bond moves another's price. Alpha is an assumption, not fitted to trades. "
+    "No bond moves another's price. Alpha is an assumption, unless a note says "
+    "that it is fitted. "
 ) + SELLING_ALONE
 ABOUT_SALES = (
     "Weber, Manziuk and Baldacci (arXiv 2102.02877), on the Locally Linear Order Book, with each "
     "bond's sale on each day free. No sale within the limits costs less than the lower bound. "
-    "No bond moves another's price. Alpha is an assumption, not fitted to trades. "
+    "No bond moves another's price. Alpha is an assumption, unless a note says "
+    "that it is fitted. "
 ) + SELLING_ALONE
 
 

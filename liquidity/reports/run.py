@@ -17,6 +17,7 @@ from liquidity.inputs import (
     RANGE_TITLE,
     REPORT_TITLE,
     TREND_TITLE,
+    VALIDATION_TITLE,
     WHAT_IF_TITLE,
     Contents,
     Sources,
@@ -34,6 +35,7 @@ from liquidity.reports.page import pages
 from liquidity.reports.plan import plan_report
 from liquidity.reports.sale import sale_report
 from liquidity.reports.schedule import schedule_report
+from liquidity.reports.validation import validation_page, validation_report
 from liquidity.reports.writing import (
     PAGE_SUFFIXES,
     check_output,
@@ -72,6 +74,9 @@ _OWN_REPORTS: dict[Analysis, _Report[Any]] = {
         _Report(analyses.changes, CHANGES_TITLE, changes_report, changes_page),
         _Report(analyses.trend, TREND_TITLE, trend_report, trend_page),
         _Report(analyses.what_if, WHAT_IF_TITLE, what_if_report, what_if_page),
+        _Report(analyses.fit, VALIDATION_TITLE, validation_report, validation_page),
+        _Report(analyses.flows, VALIDATION_TITLE, validation_report, validation_page),
+        _Report(analyses.sensitivity, VALIDATION_TITLE, validation_report, validation_page),
     )
 }
 

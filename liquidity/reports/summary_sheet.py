@@ -68,13 +68,13 @@ class SummarySheet:
 def write_summary(
     sheet: Sheet,
     answer: Sequence[str],
-    status: Status,
+    status: Status | None,
     sections: Sequence[Section],
     charts: Sequence[Chart],
 ) -> None:
     """The charts follow the first section."""
     summary = SummarySheet(sheet)
-    summary.section(Section("Findings", lines=answer[:1]), **STATUS_LOOKS[status])
+    summary.section(Section("Findings", lines=answer[:1]), **STATUS_LOOKS.get(status or "", {}))
     summary.say(answer[1:])
     summary.section(sections[0])
     if charts:

@@ -47,6 +47,8 @@ _EXAMPLES = (
     "export_july",
     "proposed_trades",
     "proposed_purchase",
+    "fills",
+    "flows",
 )
 
 # A zip; an old or locked workbook; or one saved as XML or as a web page.

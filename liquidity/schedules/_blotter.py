@@ -158,7 +158,7 @@ def _in_lots(trades: Floats, sizes: Floats, lots: Floats) -> Floats:
     whole = lot * np.floor(size / lot * (1 + _ROUNDING))
     # Halves all go up: rounding them to even could put two lots on a day whose cap is one.
     done = np.minimum(lot * np.floor(exact / lot * (1 + _ROUNDING) + 0.5), whole)
-    is_finished = (exact > (whole + size) / 2) | (done > size * (1 - _ROUNDING))
+    is_finished = (exact > (whole + size) / 2) | ((done >= whole * (1 - _ROUNDING)) & (done > 0))
     done = np.where(is_finished | (exact >= exact[:, -1:]), size, done)
     return np.diff(done, axis=1, prepend=0)
 

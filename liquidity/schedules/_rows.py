@@ -11,11 +11,12 @@ from liquidity.arrays import Floats
 from liquidity.book import Portfolio, PositionArrays, columns_of, unchecked_copy
 from liquidity.errors import InputError, list_names
 from liquidity.liquidation import (
-    ImpactModel,
     Optimizer,
     floor_and_added,
+    is_latent_book,
     latent_book_curve,
     liquidation_of,
+    spread_paid,
 )
 from liquidity.quantities import HEDGE_LIMIT
 from liquidity.solver import MOST_CELLS, DailyProblem, LatentBookCurve, SaleLimits
@@ -49,11 +50,11 @@ class Rows:
         hedges: Mapping[str, float | None] = NO_HEDGES,
         share: float | None = None,
     ) -> None:
-        if type(optimizer.impact) is not ImpactModel:
+        if not is_latent_book(optimizer.impact):
             raise InputError(
                 "A schedule's proof holds only for ImpactModel, whose daily cost is known to be "
                 "convex",
-                "For a model of your own, use Optimizer.solve.",
+                "For a price_move of your own, use Optimizer.solve.",
             )
         self._impact = optimizer.impact
         self.optimizer, self._share, self.held = optimizer, share, PositionArrays(portfolio)
@@ -91,7 +92,7 @@ class Rows:
         fastest[self.hedges][self.limits == 0] = 0
         impact = latent_book_curve(self._impact, held)
         gamma = optimizer.penalty.gamma if gamma is None else gamma
-        spreads = share * held.sizes * held.bonds.half_spread
+        spreads = share * held.sizes * spread_paid(self._impact, held.bonds)
         floor, added = floor_and_added(spreads, self._impact.spread_cost)
         added[self.positions] += share * held.fire_sale_losses[self.positions]
         return DailyProblem(

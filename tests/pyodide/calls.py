@@ -42,7 +42,8 @@ def books(as_cell=as_lite):
     # The amounts pass 2**31, where numpy's default integer ends in WebAssembly.
     shared = {"face": "27000000\n-5000000000", "volume": "5000000000", "adv": "3000000000"}
     shared |= {"volatility": "0.07", "days": "5", "holidays": "2025-07-04"}
-    shared |= {name: example(name) for name in ("prices", "volumes")}
+    shared |= {name: example(name) for name in ("prices", "volumes", "fills")}
+    shared["flows_table"] = example("flows")
     paper = {name: example(name) for name in ("positions", "correlation")}
     paper |= {"id": "B2", "settings": "start_date,2025-07-01\ncash,100480000\nredemption,0.2"}
     terms = {"positions": example("export"), "id": "Alder Power 4.6% 2032"}

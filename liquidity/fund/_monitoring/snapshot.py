@@ -204,7 +204,7 @@ def _numbers(fund: Fund, rows: Indices) -> list[Floats]:
         columns_of(fund.portfolio),
         require_balance(fund),
     )
-    columns = [getattr(bonds, name) for name in (*_ESTIMATED, "price", "mark")]
+    columns = [getattr(bonds, name) for name in (*_ESTIMATED, "price", "mark", "alpha_multiple")]
     columns += [positions.faces, positions.tolerances, positions.settlement_days]
     columns += [positions.repo_shares, np.array(fund.portfolio.deadlines, dtype=np.float64)]
     if fund.model:

@@ -96,6 +96,8 @@ from liquidity.inputs.cells.tenors import as_percent, curves_in, curves_text, ye
 from liquidity.inputs.cells.vocabulary import (
     ANY_HOLDINGS,
     CLUES,
+    FILLS,
+    FLOWS,
     HEDGES,
     HISTORY,
     HOLDINGS,

@@ -22,9 +22,10 @@ SETTINGS_SHEET, SCENARIOS_SHEET, INVESTORS_SHEET = "Settings", "Scenarios", "Inv
 LIMITS_SHEET = "Limits"
 REPORT_TITLE, COMMITTEE_TITLE = "Liquidation report", "Liquidity stress test"
 RANGE_TITLE = "Liquidity stress test of a fund range"
+VALIDATION_TITLE = "Model validation"
 CHANGES_TITLE, TREND_TITLE = "Changes in liquidity", "Liquidity over time"
 WHAT_IF_TITLE = "Proposed trades"
-FORMAT_PROPERTY, FORMAT_VERSION = "liquidity_format", 9
+FORMAT_PROPERTY, FORMAT_VERSION = "liquidity_format", 10
 FUND_PROPERTY = "liquidity_fund"  # the name of the one that a report is of
 
 _LARGE_SHEET_BYTES, _WIDE_SHEET_COLUMNS, _SPARE_CELLS = 1_000_000, 104, 1000

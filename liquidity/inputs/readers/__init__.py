@@ -1,9 +1,17 @@
 """One reader for each kind of table: holdings, correlations, histories and scenarios."""
 
-from liquidity.inputs.readers.bond_keys import BondKey, bond_keys, bond_numbers, matching_rows
+from liquidity.inputs.readers.bond_keys import (
+    BondKey,
+    bond_descriptions,
+    bond_keys,
+    bond_numbers,
+    matching_rows,
+)
 from liquidity.inputs.readers.correlation_layout import own_labels
 from liquidity.inputs.readers.correlations import read_correlation
 from liquidity.inputs.readers.days import holidays_in, read_days
+from liquidity.inputs.readers.fill_table import FillTable, holds_fills
+from liquidity.inputs.readers.flows import FundFlows, holds_flows, read_flows
 from liquidity.inputs.readers.fund import as_fund, stated_balance
 from liquidity.inputs.readers.hedges import HedgeTable
 from liquidity.inputs.readers.histories.daily import find_long, read_daily

@@ -47,6 +47,27 @@ def bond_keys(positions: Positions) -> list[BondKey]:
     return keys
 
 
+@frozen
+class BondDescription:
+    """As a ticket shows it. What is not known is None."""
+
+    name: str | None
+    coupon: str | None
+    maturity: str | None
+    market_class: str | None
+
+
+def bond_descriptions(positions: Positions) -> list[BondDescription]:
+    ledger, modelled = positions.holdings.ledger, positions.from_terms
+    found = []
+    for place, holding in enumerate(positions.holdings.held.values()):
+        terms = modelled.read.terms[place] if modelled else None
+        texts = (holding.line.label.name, *_coupon_and_maturity(ledger, holding.line, terms))
+        own_class = str(modelled.model.classes[place]) if modelled else ""
+        found.append(BondDescription(*(text or None for text in (*texts, own_class))))
+    return found
+
+
 def _rounded(coupon: str) -> str:
     """Some publishers give 1.875% as 1.88%."""
     if not re.fullmatch(r"\d{1,3}(\.\d+)?%?", coupon):

@@ -254,6 +254,7 @@ class MarketModel:
                 days_per_year=days_per_year,
                 mark=mark if terms.market_class in DERIVATIVES else None,
                 estimated=tuple(compress(estimated, flags)),
+                alpha_multiple=self.parameters[f"{terms.market_class}_alpha_multiple"],
             )
             for terms, own, (adv, volatility, bid_ask, price, mark, *flags) in zip(
                 self.terms, given, rows, strict=True

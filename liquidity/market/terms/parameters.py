@@ -7,10 +7,10 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from liquidity.book import MARKET_KINDS
+from liquidity.book import MARKET_CLASSES, MARKET_KINDS
 from liquidity.errors import InputError
 from liquidity.market.terms.markets import CURRENCY_MARKETS
-from liquidity.quantities import Quantity
+from liquidity.quantities import ALPHA_MULTIPLE, Quantity
 
 _ASSUMED = "Our assumption."
 _OF_INDICES = "Computed by us from US Treasury yields and ICE BofA index spreads, 2007 to 2025."
@@ -262,6 +262,9 @@ def _parameters() -> Iterator[Parameter]:
         name, quantity = f"per_dollar_{code.lower()}", _number(unit=code, above=0)
         yield Parameter(name, market.per_dollar or 1, quantity, meaning)
     yield from _of_markets(_BY_KIND)
+    for name in MARKET_CLASSES:
+        meaning = "the class's own alpha, over the setting alpha"
+        yield Parameter(f"{name}_alpha_multiple", 1, ALPHA_MULTIPLE, meaning)
 
 
 def _of_markets(table: Mapping[str, Mapping[str, Any]]) -> Iterator[Parameter]:

@@ -397,12 +397,17 @@ def _outside_buckets(balance: Balance) -> dict[str, float]:
     }
 
 
+def _is_fitted(found: Findings) -> bool:
+    return bool(found.case.setting("fitted_to")) and "alpha" not in found.case.sources.settings
+
+
 def method(found: Findings) -> str:
     gamma, alpha = map(found.case.setting, ("gamma", "alpha"))
+    depth = "is from a fit to fills" if _is_fitted(found) else "is an assumption"
     return (
         f"The cost of an unwind is price impact plus {gamma:g} standard deviations of PnL, on the "
         f"{found.case.strategy} plan within {found.case.optimizer.deadline:g} trading days. The "
-        f"market's depth (alpha {alpha:g}) is an assumption. Coverage is the cash that can be "
+        f"market's depth (alpha {alpha:g}) {depth}. Coverage is the cash that can be "
         "raised in time, over the cash needed. The SEC's classes are for "
         f"{percent(found.terms.trade_size)} of each position. Cash, if any, is in the first "
         "bucket. The costs take the fund to be selling alone."

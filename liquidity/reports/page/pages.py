@@ -72,7 +72,8 @@ def _positions(rows: Sequence[Record], greatest: str = "total_cost") -> str:
 
 def _orders(result: Result) -> str:
     if len(orders := result.table("orders")) <= _MOST_ORDERS:
-        return parts.listing("Orders", orders, id="orders")
+        for_a_fit = dict.fromkeys(("market_class", "adv", "volatility", "bid_ask"))
+        return parts.listing("Orders", [order | for_a_fit for order in orders], id="orders")
     line = f"There are {len(orders):,}, too many for a page. A report that ends in .xlsx has them."
     return parts.section(Section("Orders", lines=[line]))
 

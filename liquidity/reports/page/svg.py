@@ -109,7 +109,7 @@ def _bars(chart: Chart) -> tuple[float, list[Markup]]:
     left, right = 10 + max(widths, default=0), _WIDTH - 46
     rows = [list(_spans(chart, values)) for values in zip(*chart.series.values(), strict=True)]
     x = _Scale([0, *(end for spans in rows for _, _, end in spans)], left, right)
-    lanes = 1 if chart.kind == "stacked" else len(chart.series)
+    lanes = len(chart.series) if chart.kind == "bars" else 1
     thick = 11 if lanes > 1 else 14
     pitch = lanes * thick + 7
     bottom = pitch * len(rows) + 4
@@ -126,7 +126,7 @@ def _bars(chart: Chart) -> tuple[float, list[Markup]]:
             size = {"width": round(ends[1] - ends[0], 1), "height": thick - 1}
             tip = _tip(chart, labels[number], key, end - start)
             marks.append(tag("rect", tip, x=ends[0], y=y, **size, class_=_colour(number)))
-        for lane in range(lanes):
+        for lane in range(0 if chart.kind == "tornado" else lanes):
             if own := [span for span in spans if span[0] % lanes == lane]:
                 total = _short(chart.like, sum(end - start for _, start, end in own))
                 reach = x(max(0, *(end for *_, end in own))) + 4

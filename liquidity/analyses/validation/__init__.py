@@ -1,0 +1,1 @@
+"""The model against a user's own data."""

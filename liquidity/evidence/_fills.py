@@ -1,0 +1,69 @@
+"""What a desk's orders really cost."""
+
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from attrs import fields_dict, frozen
+from numpy.typing import NDArray
+
+from liquidity.arrays import Floats, Indices, Mask
+from liquidity.liquidation import SpreadCost, floor_and_added
+from liquidity.solver import move_for
+
+_FAR = 10  # deviations of noise
+_THINNEST_ALPHA = 1.0
+
+
+@frozen(eq=False, kw_only=True, slots=False)
+class Fills:
+    """One entry for each order: what was done in one bond, on one side and day, from one price.
+
+    Attributes:
+        dates: Of each, as numpy's days.
+        sizes: Its face, over the bond's ADV.
+        costs: What was lost against the arrival price, as a share of it. A gain is negative.
+        deviations, half_spreads: The bond's daily volatility and half its bid-ask, likewise.
+        classes: Any text; or blank.
+    """
+
+    dates: NDArray[np.datetime64]
+    sizes: Floats
+    costs: Floats
+    deviations: Floats
+    half_spreads: Floats
+    classes: NDArray[np.str_]
+
+    def __len__(self) -> int:
+        return len(self.costs)
+
+    def where(self, which: Mask) -> Self:
+        return type(self)(**{name: getattr(self, name)[which] for name in fields_dict(Fills)})
+
+    @cached_property
+    def days(self) -> Indices:
+        """Each order's place among the dates that have any."""
+        return np.unique(self.dates, return_inverse=True)[1]
+
+    @property
+    def day_count(self) -> int:
+        return int(self.days.max(initial=-1)) + 1
+
+    @cached_property
+    def noise(self) -> Floats:
+        """In proportion to a cost's deviation: the market moves, and spreads differ from quotes."""
+        return np.hypot(self.deviations, self.half_spreads)
+
+    def impacts(self, alpha: float | Floats) -> Floats:
+        return self.deviations * move_for(self.sizes / alpha)
+
+    def predicted(self, alpha: float | Floats, spread_multiple: float, form: SpreadCost) -> Floats:
+        floor, added = floor_and_added(spread_multiple * self.half_spreads, form)
+        costs: Floats = np.maximum(self.impacts(alpha), floor) + added
+        return costs
+
+    @property
+    def is_far(self) -> Mask:
+        """Beyond what the thinnest market and the wildest day would explain together."""
+        most = _FAR * self.noise
+        return (self.costs < -most) | (self.costs > most + self.impacts(_THINNEST_ALPHA))

@@ -1,0 +1,202 @@
+"""A table of fills, as an order system saves it, or as a blotter is once it is filled in."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from liquidity.arrays import Floats, Mask
+from liquidity.errors import InputError, Note, Place, Problems, count_of, list_names
+from liquidity.inputs.cells import (
+    FILLS,
+    LABELS,
+    MARKET,
+    TERMS_HEADINGS,
+    Grid,
+    ReadOptions,
+    Row,
+    describe,
+    find_table,
+    has_header,
+    label_of,
+    parse_date,
+    require_within,
+    settle_order,
+    titles_with_units,
+    with_headings,
+    word_file,
+)
+from liquidity.inputs.readers.histories.entries import dated_rows
+from liquidity.inputs.readers.holdings.market_columns import Columns, Remarks
+
+_MOST_FILLS = 1_000_000
+_SIDES = word_file("tables").meanings("trade_sides")
+_SIGNS = {word: {"buy": 1, "sell": -1}.get(side) for word, side in _SIDES.items()}
+_CANCELLED = word_file("tables").pattern("fills.cancelled")
+_SOME_FACE = 1e6  # Each bond has the same, so that no ADV is estimated from what was traded.
+_OF_THE_MARKET = ("adv", "volatility", "bid_ask")
+
+
+def _lacking(found: Collection[str]) -> list[str]:
+    needed = {"id": LABELS, "face": {"face", "fill_face"}}
+    names = ("date", "id", "face", "price", "arrival_price")
+    return [name for name in names if needed.get(name, {name}).isdisjoint(found)]
+
+
+def _is_nearly_enough(found: Collection[str]) -> bool:
+    return len(_lacking(found)) <= 1
+
+
+def holds_fills(grid: Grid) -> bool:
+    return has_header(grid, FILLS, _is_nearly_enough, ReadOptions())
+
+
+class FillTable:
+    """Each array has an entry for each of `rows`, which are those that were filled.
+
+    Attributes:
+        bonds: A number for each row's bond, from 0, in the order in which they first come.
+        faces: Signed, with a purchase positive.
+        market: Its adv, volatility and bid_ask, with NaN where the row has none.
+        classes: As the table has them, or blank.
+    """
+
+    def __init__(self, grid: Grid, reading: ReadOptions, days_per_year: float) -> None:
+        table = find_table(grid, FILLS, _is_nearly_enough, reading)
+        if table is None or (lacking := _lacking(table.columns)):
+            fault = f"has nothing under {list_names(lacking)}" if table else "holds no fills"
+            raise InputError(
+                with_headings(f"{grid.source} {fault}", grid),
+                "Give columns headed date, id, side, face, price and arrival_price. In a blotter, "
+                "fill in fill_price.",
+            )
+        require_within(grid.source, len(table.rows), _MOST_FILLS, "fills")
+        for title in titles_with_units(table.above):
+            remedy = "Give each face in full, or put the unit in its heading, as face (000s)."
+            raise InputError(f"the title {title!r:.60} gives a unit", remedy, grid.source)
+        self._table, self._problems, self.source = table, Problems(), grid.source
+        listed = [row for row in table.rows if row.cells != table.header.cells]
+        places = [table.columns[name].place for name in ("date", "price", "arrival_price")]
+        rows, self.notes = dated_rows(grid, listed, places[0], places[1:])
+        rows = [row for row in rows if table.require_in_line(row, self._problems)]
+        self.rows = self._filled(rows)
+        if not self.rows:
+            self._problems.raise_if_any()
+            raise InputError(f"{grid.source} holds no fills", "Give a row for each.")
+
+        numbers, on_numbers = table.numbers(reading, self._problems)
+        self.decimal, remarks = numbers.mark, Remarks()
+        columns = Columns(table, numbers, self.rows, range(len(self.rows)), self.where, remarks)
+        market = {n: np.array(each, float) for n, each in columns.market(days_per_year).items()}
+        self.market, self.prices = {name: market[name] for name in _OF_THE_MARKET}, market["price"]
+        self.arrivals, done, ordered = (
+            np.array(columns.read(name).numbers, float)
+            for name in ("arrival_price", "fill_face", "face")
+        )
+        self._problems.raise_if_any()
+        self.faces = self._signed(np.where(np.isnan(done), ordered, done))
+        self._require(np.isnan(self.arrivals), "arrival_price is blank", "Give the mid price then.")
+        self._require(self.market["adv"] == 0, "adv is 0", "Give it, or leave it blank.")
+        self.dates = self._dates(reading)
+        self.bonds, self._firsts = self._bonds()
+        self._problems.raise_if_any()
+        self.classes = np.array([table.text(row, "market_class") for row in self.rows], np.str_)
+        on_units = (Note(f"In {grid.source}, ", text, ".") for text in remarks.texts())
+        self.notes += [*table.notes, *on_numbers, *on_units]
+
+    def where(self, place: int) -> Place:
+        row = self.rows[place]
+        return self._table.grid.where(row, label_of(self._table, row).shown)
+
+    def _require(self, is_wrong: Mask, fault: str, remedy: str) -> None:
+        for place in np.flatnonzero(is_wrong)[:1000].tolist():
+            self._problems.add(fault, remedy, self.where(place))
+
+    def _filled(self, rows: Sequence[Row]) -> list[Row]:
+        table, kept, others = self._table, list[Row](), list[Row]()
+        statuses = [c.place for c in table.unused() if "stat" in c.heading.casefold()]
+        for row in rows:
+            is_empty = table.cell(row, "price") == "" or table.text(row, "fill_face") == "0"
+            is_void = is_empty or any(_CANCELLED.fullmatch(row.text(p)) for p in statuses)
+            (others if is_void else kept).append(row)
+        if others:
+            numbers = list_names([str(row.number) for row in others])
+            remark = (
+                f"Left out, as not filled or cancelled: {count_of(len(others), 'row')} "
+                f"({len(others) / len(rows):.1%}; row {numbers}). If those were the hardest to "
+                "trade, the fit's costs are too low."
+            )
+            self.notes.append(Note.warning(remark, code="orders_not_filled"))
+        return kept
+
+    def _signed(self, faces: Floats) -> Floats:
+        self._require(np.nan_to_num(faces) == 0, "face is blank or 0", "Give what was done.")
+        if "side" not in self._table.columns:
+            if not (faces < 0).any():
+                remedy = "Head it side, and give buy or sell; or give a sale a negative face."
+                raise InputError("no column gives each fill's side", remedy, self.source)
+            return faces
+        texts = [self._table.text(row, "side") for row in self.rows]
+        signs = np.array([_SIGNS.get(text.casefold()) for text in texts], float)
+        for place in np.flatnonzero(np.isnan(signs))[:1000].tolist():
+            fault = f"the side is {texts[place] or 'blank'!r:.40}"
+            self._problems.add(fault, "Give buy or sell, as your fund did.", self.where(place))
+        fault = "it is a purchase, but its face is negative"
+        self._require((signs > 0) & (faces < 0), fault, "Mend one of them.")
+        signed: Floats = signs * np.abs(faces)
+        return signed
+
+    def _dates(self, reading: ReadOptions) -> np.ndarray:
+        cells = [self._table.cell(row, "date") for row in self.rows]
+        order, days = settle_order(cells, reading.date_order, self.source), {}
+        for cell, place in {cell: place for place, cell in enumerate(cells)}.items():
+            try:
+                days[cell] = np.datetime64(parse_date(cell, "", order))
+            except InputError as error:
+                self._problems.add_error(error, self.where(place))
+        return np.array([days.get(cell) for cell in cells], "datetime64[D]")
+
+    def _bonds(self) -> tuple[np.ndarray, list[int]]:
+        """With each bond's first row. One with no id goes by its name, coupon and maturity."""
+        table = self._table
+        terms = [c.place for c in table.unused() if _term_in(c.heading) in ("coupon", "maturity")]
+        places = [*(c.place for c in table.every_column if c.meaning in LABELS), *terms]
+        by_cells: dict[tuple[object, ...], int] = {}
+        by_key: dict[object, int] = {}
+        numbers, firsts = list[int](), list[int]()
+        for place, row in enumerate(self.rows):
+            if (cells := tuple(map(row.at, places))) not in by_cells:
+                if not (label := label_of(table, row)).shown or label.shown == label.damaged:
+                    self._problems.add("id is blank or damaged", "Mend it.", self.where(place))
+                by_cells[cells] = by_key.setdefault(label.key or cells, len(by_key))
+                firsts += [place] if by_cells[cells] == len(firsts) else []
+            numbers.append(by_cells[cells])
+        return np.array(numbers), firsts
+
+    def as_holdings(self, bonds: Sequence[int]) -> tuple[Grid, list[int]]:
+        """A row for each of these bonds, for the reader of holdings; and those rows' numbers."""
+        table = self._table
+        own = (*LABELS, *_OF_THE_MARKET, "daily_volatility", "market_class")
+        columns = [
+            column
+            for column in table.every_column
+            if column.meaning in own or (not column.meaning and _is_of_a_bond(column.heading))
+        ]
+        header = Row(table.header.number, ["face", "price", *(c.heading for c in columns)])
+        rows = [
+            Row(
+                row.number,
+                [_SOME_FACE, float(self.arrivals[at]), *(row.at(c.place) for c in columns)],
+            )
+            for at in (self._firsts[bond] for bond in bonds)
+            for row in [self.rows[at]]
+        ]
+        return Grid(self.source, [header, *rows]), [row.number for row in rows]
+
+
+def _term_in(heading: str) -> str:
+    return describe(0, heading, TERMS_HEADINGS).meaning
+
+
+def _is_of_a_bond(heading: str) -> bool:
+    is_a_quote = describe(0, heading, MARKET).meaning in ("bid", "ask")
+    return is_a_quote or _term_in(heading) not in ("", "notional", "direction", "dv01")

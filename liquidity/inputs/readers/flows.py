@@ -1,0 +1,246 @@
+"""A fund's history, as its shares in issue, or as its net assets and flows."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+from attrs import frozen
+
+from liquidity.arrays import Floats, Mask
+from liquidity.errors import InputError, Note, Place, Problems, count_of, list_names
+from liquidity.evidence import FlowHistory
+from liquidity.inputs.cells import (
+    FLOWS,
+    NUMERIC,
+    Grid,
+    ReadOptions,
+    Row,
+    Table,
+    cell_text,
+    find_table,
+    has_header,
+    parse_date,
+    readings,
+    require_within,
+    settle_order,
+    with_headings,
+)
+from liquidity.inputs.readers.fund_titles import name_in_title
+from liquidity.inputs.readers.histories.entries import dated_rows
+from liquidity.inputs.readers.holdings.figures import amount_in
+from liquidity.inputs.readers.holdings.reconcile.stated import labelled
+from liquidity.inputs.readers.terms.dates import ways_of
+from liquidity.quantities import plain
+
+_MOST_DATES, _FEWEST_DATES = 50_000, 3
+_OF_FLOWS = {"net_flow", "subscribed", "redeemed"}
+_LEAST_SPLIT, _A_PRICE_MOVE = np.log(1.2), np.log(1.1)
+_SPLITS = np.log([2, 3, 4, 5, 10, 20, 100])
+_UNEXPLAINED = 0.25  # of net assets, in one period: more than any return
+
+
+@frozen(kw_only=True)
+class FundFlows:
+    """A filing has no `history`, but its `worst_month` of redemptions, as a share of net assets."""
+
+    history: FlowHistory | None = None
+    worst_month: float | None = None
+    fund_name: str = ""
+    notes: Sequence[str] = ()
+
+
+def _is_enough(found: Collection[str]) -> bool:
+    has_flows = "share_price" in found or not _OF_FLOWS.isdisjoint(found)
+    return "date" in found and ("shares_in_issue" in found or ("fund_value" in found and has_flows))
+
+
+def holds_flows(grid: Grid) -> bool:
+    return has_header(grid, FLOWS, _is_enough, ReadOptions())
+
+
+def read_flows(grid: Grid, reading: ReadOptions) -> FundFlows:
+    if filed := _of_a_filing(grid):
+        return filed
+    table = find_table(grid, FLOWS, _is_enough, reading)
+    if table is None or not _is_enough(table.columns):
+        raise InputError(
+            with_headings(f"{grid.source} holds no flows", grid),
+            "Give columns headed date and shares outstanding; or date, net assets and net flow.",
+        )
+    require_within(grid.source, len(table.rows), _MOST_DATES, "dates")
+    read = _FlowTable(table, reading)
+    history, notes = FlowHistory(read.dates, read.shares()), read.notes
+    if start := history.grown_from:
+        early, history = history.rows(0, start + 1), history.rows(start)
+        worst = early.over(5)
+        then = f" Its worst {worst.days} days then lost {worst.worst:.2%}." if worst.worst else ""
+        remark = (
+            f"The time before {history.dates[0]} is left out ({start / len(read.dates):.0%} of the "
+            f"dates), as the fund had under a tenth of its last shares.{then}"
+        )
+        notes.append(Note.warning(remark, code="early_years_left_out"))
+    name = name_in_title(table.above, None)
+    return FundFlows(history=history, fund_name=name, notes=[*notes, *_on_gaps(history)])
+
+
+def _of_a_filing(grid: Grid) -> FundFlows | None:
+    stated = {plain(label): beside for label, beside in labelled(grid.rows[:50])}
+    month, size = (amount_in(stated.get(n, ""), "point") for n in ("worstmonth", "netassets"))
+    if not (month and size):
+        return None
+    remark = (
+        "A filing gives only three months. The worst one's redemptions are before any sales of "
+        "shares, and are set against the last net assets."
+    )
+    return FundFlows(
+        worst_month=min(month / size, 1),
+        fund_name=name_in_title([row for row in grid.rows[:50] if not row.number], None),
+        notes=[Note.warning(remark, code="flows_of_a_filing")],
+    )
+
+
+def _on_gaps(history: FlowHistory) -> list[str]:
+    dates, shares = history.dates, history.shares
+    gaps = [
+        f"{dates[at]} to {dates[at + 1]} ({shares[at + 1] / shares[at] - 1:+.1%})"
+        for at in np.flatnonzero(history.is_gap)
+    ]
+    share = np.diff(dates)[history.is_gap].sum() / (dates[-1] - dates[0])
+    remark = f"{share:.1%} of the time is in gaps, whose flows are not counted: {list_names(gaps)}."
+    return [Note.warning(remark, code="flows_have_gaps")] if gaps else []
+
+
+class _FlowTable:
+    """Its rows by date, without those that give no size."""
+
+    def __init__(self, table: Table, reading: ReadOptions) -> None:
+        self._table, problems, grid = table, Problems(), table.grid
+        figures = {name: column for name, column in table.columns.items() if name != "date"}
+        listed = [self._with_a_day(row) for row in table.rows if row.cells != table.header.cells]
+        places = [column.place for column in figures.values()]
+        rows, self.notes = dated_rows(grid, listed, table.columns["date"].place, places)
+        self._rows = rows = [row for row in rows if table.require_in_line(row, problems)]
+        numbers, on_numbers = table.numbers(reading, problems)
+        self.notes += [*table.notes, *on_numbers]
+        self._figures: dict[str, Floats] = {}
+        for name, column in figures.items():
+            values = numbers.column(rows, column, NUMERIC[name], self._where)
+            self._figures[name] = np.array(values.numbers, float)
+            self.notes += [Note(conversion, ".") for conversion in values.conversions]
+        cells = [table.cell(row, "date") for row in rows]
+        order, days = settle_order(cells, reading.date_order, grid.source), []
+        for place, cell in enumerate(cells):
+            with problems.collecting():
+                days.append(parse_date(cell, self._where(place), order))
+        problems.raise_if_any()
+        self.dates = np.array(days, "datetime64[D]")
+        self._keep(np.argsort(self.dates, kind="stable"))
+        self._leave_out_blanks()
+        for at in np.flatnonzero(self.dates[1:] == self.dates[:-1])[:1]:
+            fault = f"{self.dates[at]} is also in row {self._rows[at].number}"
+            remedy = "Give one row for each date, of one fund, with its share classes summed."
+            raise InputError(fault, remedy, self._where(at + 1))
+        if len(self.dates) < _FEWEST_DATES:
+            fault = f"{grid.source} has flows for only {count_of(len(self.dates), 'date')}"
+            raise InputError(fault, "Give some years of them, by day or by month.")
+
+    def _with_a_day(self, row: Row) -> Row:
+        """For a month alone, such as 2025-06."""
+        place = self._table.columns["date"].place
+        days = set() if readings(cell := row.at(place)) else {*ways_of(cell_text(cell)).values()}
+        return row.with_cell(place, str(days.pop())) if len(days) == 1 else row
+
+    def _where(self, place: int) -> Place:
+        return self._table.grid.where(self._rows[place])
+
+    def _keep(self, places: np.ndarray) -> None:
+        self._rows, self.dates = [self._rows[place] for place in places], self.dates[places]
+        self._figures = {name: values[places] for name, values in self._figures.items()}
+
+    def _leave_out_blanks(self) -> None:
+        figures = self._figures
+        if "shares_in_issue" in figures:
+            has_size: Mask = figures["shares_in_issue"] > 0
+        elif _OF_FLOWS.isdisjoint(figures):
+            has_size = figures["fund_value"] * figures["share_price"] > 0
+        else:
+            has_size = figures["fund_value"] > 0
+            has_flow = np.nan_to_num([figures[n] for n in _OF_FLOWS & figures.keys()]).any(axis=0)
+            for place in np.flatnonzero(has_flow & ~has_size)[:1]:
+                raise InputError(
+                    "it has a flow, but no net assets", "Give them.", self._where(place)
+                )
+        if blank := [str(self._rows[place].number) for place in np.flatnonzero(~has_size)]:
+            remark = f"Left out, as they give no size: row {list_names(blank)}"
+            share = f" ({len(blank) / len(has_size):.1%} of the rows)."
+            self.notes.append(Note(remark, share, code="rows_left_out"))
+        self._keep(np.flatnonzero(has_size))
+
+    def shares(self) -> Floats:
+        figures = self._figures
+        if "shares_in_issue" in figures:
+            return self._without_splits(figures["shares_in_issue"])
+        if _OF_FLOWS.isdisjoint(figures):
+            return self._without_splits(figures["fund_value"] / figures["share_price"])
+        return self._from_flows()
+
+    def _price(self, shares: Floats) -> Floats | None:
+        """A column headed NAV may be a share's or the fund's. The price is what moves less."""
+        if "share_price" in self._figures or "fund_value" not in self._figures:
+            return self._figures.get("share_price")
+        stated = self._figures["fund_value"]
+        return min(stated, stated / shares, key=lambda price: np.nansum(np.abs(_moves(price))))
+
+    def _without_splits(self, shares: Floats) -> Floats:
+        moves, price = _moves(shares), self._price(shares)
+        against = np.full(len(moves), np.nan) if price is None else -_moves(price)
+        is_split = (np.abs(against) > _LEAST_SPLIT) & (np.abs(moves - against) < _A_PRICE_MOVE)
+        is_round = np.abs(np.abs(moves)[:, None] - _SPLITS).min(axis=1) < 0.02
+        remarks = {
+            "split_undone": (is_split, "These are splits, and not flows"),
+            "split_possible": (
+                is_round & np.isnan(against),
+                "These count as flows, but may be splits. To tell, add a column NAV per share",
+            ),
+        }
+        for code, (which, remark) in remarks.items():
+            said = [
+                f"{self.dates[n + 1]} (x {np.exp(moves[n]):.3g})" for n in np.flatnonzero(which)
+            ]
+            self.notes += (
+                [Note.warning(f"{remark}: {list_names(said)}.", code=code)] if said else []
+            )
+        # The price's move is the split's ratio only to within that day's return.
+        ratios = np.exp(np.abs(against))
+        splits = np.where(is_split, np.sign(against) * np.log(np.round(4 * ratios) / 4), 0)
+        undone: Floats = shares / np.exp(np.append(0, np.cumsum(splits)))
+        return undone
+
+    def _from_flows(self) -> Floats:
+        """Each flow is of the period that ends on its date, and is set against its start."""
+        figures, size = self._figures, self._figures["fund_value"]
+        given = {name: np.nan_to_num(figures.get(name, 0 * size)) for name in _OF_FLOWS}
+        flows = given["net_flow"]
+        if "net_flow" not in figures:
+            flows = np.abs(given["subscribed"]) - np.abs(given["redeemed"])
+        used = {"net_flow"} if "net_flow" in figures else _OF_FLOWS & figures.keys()
+        if blanks := np.mean(np.all([np.isnan(figures[name][1:]) for name in used], axis=0)):
+            remark = f"A blank flow is taken for none, in {blanks:.1%} of the rows."
+            self.notes.append(Note.warning(remark, code="blank_flows"))
+        shares, growth = flows[1:] / size[:-1], size[1:] / size[:-1] - 1
+        for at in np.flatnonzero((shares <= -1) | (shares - growth > _UNEXPLAINED + abs(growth)))[
+            :1
+        ]:
+            fault = (
+                f"its flow is {shares[at]:+.0%} of net assets, but they moved by {growth[at]:+.0%}"
+            )
+            raise InputError(fault, "Give both in one unit.", self._where(at + 1))
+        if shares @ growth < -0.5 * (shares @ shares):
+            remark = "Net assets tend to move against the flows. An outflow must be negative."
+            self.notes.append(Note.warning(remark, code="flows_against_net_assets", share=1.0))
+        index: Floats = np.cumprod(np.append(1, 1 + shares))
+        return index
+
+
+def _moves(values: Floats) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.diff(np.log(np.where(values > 0, values, np.nan)))
