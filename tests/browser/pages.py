@@ -26,11 +26,14 @@ RUNS = {
     "range": "range funds --workers 1",
     "together": "range funds --workers 1 --together",
     "june": "committee export.csv --record r.db",
+    "odd": "committee odd&co.csv --scenarios odd_scenarios.csv",
+}
+# These have no limits or totals beside their answer; or say what changed, which comes before those.
+OTHER_RUNS = {
     "july": "committee export_july.csv --record r.db --comment <script>alert(1)</script>",
     "changes": "changes r.db",
     "trend": "trend r.db",
     "what_if": "what-if export_july.csv proposed_trades.csv",
-    "odd": "committee odd&co.csv --scenarios odd_scenarios.csv",
 }
 SCREENS = {"desk": (1280, 720), "phone": (390, 844)}
 _CELLS = "rows => rows.map(row => [...row.cells].map(c => [c.textContent, c.dataset.value]))"
@@ -53,7 +56,7 @@ def runs(tmp_path_factory):
                 folder / f"{name}.html",
                 json.loads(printed(f"{line} --report {name}.html --json")),
             )
-            for name, line in RUNS.items()
+            for name, line in (RUNS | OTHER_RUNS).items()
         }
 
 
@@ -112,6 +115,18 @@ def test_the_answer_and_the_trust_are_on_the_first_screen(opened, name, screen):
         box = page.locator(part).bounding_box()
         assert box["y"] + box["height"] <= height, part
     assert page.locator("svg").count() >= (5 if "committee" in RUNS[name] else 2)
+
+
+@pytest.mark.parametrize("screen", SCREENS)
+@pytest.mark.parametrize("name", OTHER_RUNS)
+def test_the_answer_is_on_the_first_screen(opened, name, screen):
+    page, found = opened(name, screen)
+    width, height = SCREENS[screen]
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    box = page.locator("#answer").bounding_box()
+    assert box["y"] + box["height"] <= height
+    said = page.locator("#answer p").all_text_contents()
+    assert said == found.get("findings", said)[: len(said)] != []
 
 
 @pytest.mark.parametrize("name", ["optimize", "schedule", "sell", "range"])
