@@ -19,6 +19,7 @@ from tests.benchmarks import (
     speed,
     spreadsheet,
     terms,
+    validation,
     verdict,
 )
 
@@ -33,6 +34,7 @@ BENCHMARKS = {
     "verdict": verdict.main,
     "ladder": liabilities.main,
     "monthly": monthly.main,
+    "validation": validation.main,
     "reports": reports.main,
     "terms": terms.main,
     "excel": spreadsheet.main,
@@ -43,9 +45,7 @@ BENCHMARKS = {
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python run.py benchmark")
     parser.add_argument("name", nargs="?", default="speed", choices=BENCHMARKS)
-    parser.add_argument(
-        "file", nargs="*", help="for verdict, ladder, monthly, reports and layouts: your own export"
-    )
+    parser.add_argument("file", nargs="*", help="for those that time a fund: your own export")
     given = parser.parse_args()
     print(
         f"{os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}, "

@@ -34,6 +34,9 @@ OTHER_RUNS = {
     "changes": "changes r.db",
     "trend": "trend r.db",
     "what_if": "what-if export_july.csv proposed_trades.csv",
+    "fit": "fit fills.csv",
+    "flows": "flows flows.csv",
+    "sensitivity": "sensitivity export.csv",
 }
 SCREENS = {"desk": (1280, 720), "phone": (390, 844)}
 _CELLS = "rows => rows.map(row => [...row.cells].map(c => [c.textContent, c.dataset.value]))"

@@ -1,5 +1,6 @@
 """A fund's history, as its shares in issue, or as its net assets and flows."""
 
+from calendar import monthrange
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -15,7 +16,6 @@ from liquidity.inputs.cells import (
     ReadOptions,
     Row,
     Table,
-    cell_text,
     find_table,
     has_header,
     parse_date,
@@ -28,7 +28,6 @@ from liquidity.inputs.readers.fund_titles import name_in_title
 from liquidity.inputs.readers.histories.entries import dated_rows
 from liquidity.inputs.readers.holdings.figures import amount_in
 from liquidity.inputs.readers.holdings.reconcile.stated import labelled
-from liquidity.inputs.readers.terms.dates import ways_of
 from liquidity.quantities import plain
 
 _MOST_DATES, _FEWEST_DATES = 50_000, 3
@@ -144,10 +143,14 @@ class _FlowTable:
             raise InputError(fault, "Give some years of them, by day or by month.")
 
     def _with_a_day(self, row: Row) -> Row:
-        """For a month alone, such as 2025-06."""
+        """A month alone, such as 2025-06 or Jun 2025, stands for its last day."""
         place = self._table.columns["date"].place
-        days = set() if readings(cell := row.at(place)) else {*ways_of(cell_text(cell)).values()}
-        return row.with_cell(place, str(days.pop())) if len(days) == 1 else row
+        if readings(row.at(place)):
+            return row
+        ways = readings(f"01 {row.text(place)}") or readings(f"{row.text(place)}-01")
+        if not (first := ways.get("day-first")):
+            return row
+        return row.with_cell(place, str(first.replace(day=monthrange(first.year, first.month)[1])))
 
     def _where(self, place: int) -> Place:
         return self._table.grid.where(self._rows[place])
