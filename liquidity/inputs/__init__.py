@@ -53,7 +53,7 @@ from liquidity.inputs.files import (
     SCENARIOS_SHEET,
     SETTINGS_SHEET,
     TREND_TITLE,
-    VALIDATION_TITLE,
+    VALIDATION_TITLES,
     WHAT_IF_TITLE,
     Contents,
     Frame,

@@ -17,7 +17,7 @@ from liquidity.inputs import (
     RANGE_TITLE,
     REPORT_TITLE,
     TREND_TITLE,
-    VALIDATION_TITLE,
+    VALIDATION_TITLES,
     WHAT_IF_TITLE,
     Contents,
     Sources,
@@ -74,10 +74,11 @@ _OWN_REPORTS: dict[Analysis, _Report[Any]] = {
         _Report(analyses.changes, CHANGES_TITLE, changes_report, changes_page),
         _Report(analyses.trend, TREND_TITLE, trend_report, trend_page),
         _Report(analyses.what_if, WHAT_IF_TITLE, what_if_report, what_if_page),
-        _Report(analyses.fit, VALIDATION_TITLE, validation_report, validation_page),
-        _Report(analyses.flows, VALIDATION_TITLE, validation_report, validation_page),
-        _Report(analyses.sensitivity, VALIDATION_TITLE, validation_report, validation_page),
     )
+}
+_OWN_REPORTS |= {
+    each: _Report(each, VALIDATION_TITLES[each.name], validation_report, validation_page)
+    for each in (analyses.fit, analyses.flows, analyses.sensitivity)
 }
 
 

@@ -8,7 +8,7 @@ from attrs import frozen
 from liquidity.analyses import assumption_name, level_as_text
 from liquidity.evidence import FlowHistory
 from liquidity.fund import Status
-from liquidity.inputs import VALIDATION_TITLE
+from liquidity.inputs import VALIDATION_TITLES
 from liquidity.reports.content import Cell, Chart, Section, columns_of, unless_green
 from liquidity.reports.general import Run, write_inputs, write_notes
 from liquidity.reports.page import parts
@@ -70,13 +70,16 @@ def _of_a_fit(result: Result) -> _Pack:
         sections.append(_table(title, groups, named))
         for by in ("size", "class", "month"):
             rows = [row for row in groups if row["by"] == by][-_MOST_BARS:]
-            names, series = [row["group"] for row in rows], columns_of(rows, costs)
+            names, series = (
+                [row["group"].replace("_", " ") for row in rows],
+                columns_of(rows, costs),
+            )
             chart = Chart(
                 f"Later orders, by {by}", "bars", by, names, series, "realised_bp", "Mean cost (bp)"
             )
             charts += [chart] if rows[1:] or by == "size" else []
     return _Pack(
-        subtitle=f"Costs, fitted to fills from {totals['first_date']} to {totals['last_date']}.",
+        subtitle=f"From {totals['first_date']} to {totals['last_date']}.",
         method=_OF_A_FIT,
         sections=sections,
         charts=charts,
@@ -94,7 +97,7 @@ def _of_flows(result: Result[FlowHistory | None]) -> _Pack:
     named["passed_share"] = "Passed in"
     known = [row for row in rows if row["worst"] is not None] or rows
     return _Pack(
-        subtitle="Outflows, from the fund's own history.",
+        subtitle="From the fund's own history.",
         method=_OF_FLOWS,
         sections=[_table("Outflows, as shares of the fund", known, named)],
         charts=_outflow_chart(result.basis) if result.basis else [],
@@ -158,7 +161,7 @@ def _of_assumptions(result: Result) -> _Pack:
 
     room, cost = totals["least_headroom"], totals["cost_bp"]
     return _Pack(
-        subtitle="What the status and the cost rest on.",
+        subtitle="Each assumption is moved alone, and the fund is tested again.",
         method=_OF_ASSUMPTIONS,
         sections=[Section("Each assumption, from the one that matters most", headings, cells)],
         charts=[
@@ -196,9 +199,10 @@ _PACKS: dict[str, Callable[..., _Pack]] = {
 def validation_page(run: Run) -> bytes:
     result, pack = run.result, _PACKS[run.analysis.name](run.result)
     first, *others = map(parts.section, pack.sections)
+    title = VALIDATION_TITLES[run.analysis.name]
     return parts.document(
-        VALIDATION_TITLE,
-        VALIDATION_TITLE,
+        title,
+        title,
         result.identity,
         pack.subtitle,
         parts.first_screen(run.answer, pack.status),
@@ -216,7 +220,8 @@ def validation_report(run: Run) -> bytes:
         _PACKS[run.analysis.name](run.result),
         run.analysis.reads_book,
     )
-    book = WorkbookWriter(VALIDATION_TITLE, run.case.book if has_book else None, result.identity)
+    title = VALIDATION_TITLES[run.analysis.name]
+    book = WorkbookWriter(title, run.case.book if has_book else None, result.identity)
     summary = book.sheet("Summary")
     for name, table in pack.sheets.items():
         sheet = book.sheet(name)
@@ -224,6 +229,6 @@ def validation_report(run: Run) -> bytes:
         sheet.listing(4, result.table(table))
     notes = [*result.notes, *(write_inputs(book, run) if has_book else ())]
     write_notes(book.sheet("Notes"), notes, run, pack.method)
-    summary.title(VALIDATION_TITLE, pack.subtitle)
+    summary.title(title, pack.subtitle)
     write_summary(summary, run.answer, pack.status, pack.sections, pack.charts)
     return book.finish()

@@ -23,6 +23,7 @@ from liquidity.inputs import (
     RANGE_TITLE,
     REPORT_TITLE,
     TREND_TITLE,
+    VALIDATION_TITLES,
     WHAT_IF_TITLE,
     Workbook,
     read_bytes,
@@ -55,7 +56,10 @@ _EXAMPLES = (
 _WORKBOOK_START = re.compile(
     rb"PK\x03\x04|\xd0\xcf\x11\xe0|(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*<"
 )
-_TITLES = (REPORT_TITLE, COMMITTEE_TITLE, RANGE_TITLE, CHANGES_TITLE, TREND_TITLE, WHAT_IF_TITLE)
+_TITLES = (
+    *(REPORT_TITLE, COMMITTEE_TITLE, RANGE_TITLE, CHANGES_TITLE, TREND_TITLE, WHAT_IF_TITLE),
+    *VALIDATION_TITLES.values(),
+)
 _PROPERTIES = "docProps/custom.xml"
 PAGE_SUFFIXES = (".html", ".htm")
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)

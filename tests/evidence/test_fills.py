@@ -146,6 +146,7 @@ def test_from_a_blotter_to_a_committees_report(json_of, header):
 
 def test_cells_and_reports_show_what_the_command_does(fit):
     found = fit(ROWS, flags="--report f.xlsx")
+    assert fit(ROWS, flags="--report f.xlsx") == found
     shown = dict(call("LQ_FIT_SUMMARY", [HEADER, *ROWS]))
     assert truth_in(shown) == TRUTH
     sheet = load(Path("f.xlsx").read_bytes())["Summary"]

@@ -55,6 +55,9 @@ _RUNS = {
     "changes": ["export.csv export_july.csv"],
     "what-if": ["export.csv proposed_purchase.csv"],
     "trend": ["record.db"],
+    "fit": ["fills.csv"],
+    "flows": ["flows.csv"],
+    "sensitivity": ["export_july.csv"],
     "example": [],
 }
 

@@ -18,7 +18,7 @@ from liquidity.inputs.files.workbook import (
     SCENARIOS_SHEET,
     SETTINGS_SHEET,
     TREND_TITLE,
-    VALIDATION_TITLE,
+    VALIDATION_TITLES,
     WHAT_IF_TITLE,
     Workbook,
 )

@@ -22,7 +22,11 @@ SETTINGS_SHEET, SCENARIOS_SHEET, INVESTORS_SHEET = "Settings", "Scenarios", "Inv
 LIMITS_SHEET = "Limits"
 REPORT_TITLE, COMMITTEE_TITLE = "Liquidation report", "Liquidity stress test"
 RANGE_TITLE = "Liquidity stress test of a fund range"
-VALIDATION_TITLE = "Model validation"
+VALIDATION_TITLES = {  # by command
+    "fit": "Costs, fitted to fills",
+    "flows": "Outflows",
+    "sensitivity": "What the answer rests on",
+}
 CHANGES_TITLE, TREND_TITLE = "Changes in liquidity", "Liquidity over time"
 WHAT_IF_TITLE = "Proposed trades"
 FORMAT_PROPERTY, FORMAT_VERSION = "liquidity_format", 10

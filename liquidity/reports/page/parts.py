@@ -176,5 +176,8 @@ def about(run: Run, model: str, *more: tuple[str, str]) -> Markup:
         *provenance.hashes(run.inputs),
         ("made", f"{made['made']:%Y-%m-%d %H:%M %z}, by liquidity {made['version']}"),
     ]
-    rows = (tag("li", tag("b", f"{n[:1].upper()}{n[1:]}: "), text) for n, text in lines)
+    rows = (
+        tag("li", tag("b", f"{n[:1].upper()}{n[1:].replace('_', ' ')}: "), text)
+        for n, text in lines
+    )
     return titled("Method and sources", tag("ul", *rows), id="about")
