@@ -191,6 +191,17 @@ def test_a_workbook_of_format_9_opens_whole(json_of):
     assert (scenario.name, scenario.shocks[0].fire_sale) == ("Forced sale", 0.05)
 
 
+def test_a_workbook_and_parameters_of_format_10_open_whole(json_of):
+    """Nor are these. They have a fit: its spread's multiple, its fills, and a class's alpha."""
+    book = shutil.copy(Path(__file__).with_name("format_10.xlsx"), "book.xlsx")
+    fit = shutil.copy(Path(__file__).with_name("format_10_parameters.csv"), "fit.csv")
+    for line in (book, f"{book} --parameters {fit}"):
+        found = json_of(f"optimize {line}")
+        assert (found["settings"]["alpha"], found["settings"]["spread_multiple"]) == (9.8, 0.845)
+        assert "The costs are fitted to 224 fills" in " ".join(found["notes"])
+    assert [bond.alpha_multiple for bond in read_fund(book).portfolio.bonds] == [0.5, 1]
+
+
 def test_estimates_of_format_1_open_whole(file):
     """Nor are these."""
     market, matrix = (
