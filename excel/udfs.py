@@ -695,7 +695,7 @@ LQ_FIT_BACKTEST = formula(
     analyses.fit,
     "results",
     _FILLS,
-    "The later orders' mean cost in bp, as predicted and as realised, by size, class and month.",
+    "The later orders' mean cost in bp of price, predicted and realised, by size, class and month.",
 )
 LQ_FIT_ANSWER = formula(
     analyses.fit,
@@ -719,7 +719,7 @@ LQ_SENSITIVITY = formula(
     "results",
     _VERDICT,
     "Each assumption's range, the level at which it turns the status, and the headroom (share) and "
-    "cost (bp) at each end.",
+    "cost (bp) at each end, as for half the ADV.",
 )
 
 publish(globals())

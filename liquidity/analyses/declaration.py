@@ -218,7 +218,6 @@ class Analysis(Generic[Basis]):
         notes = [*result.notes, *unused_note(case, self.name, self.used(case))]
         if not self.reads_book:
             return evolve(result, notes=ranked(notes))
-        notes += on_the_fit(case) if self.takes("fitted_to") else []
         notes += case.limits.notes if self.has_limits else []
         if (headlines := self.headlines) and case.positions.has_estimated_adv and headlines(result):
             brief = self.in_brief or self
@@ -250,15 +249,6 @@ class Analysis(Generic[Basis]):
         idle = self.idle(case)
         parameters = MODEL_PARAMETERS if self.takes("from_terms") else ()
         return tuple(s for s in (*self._own_settings, *parameters) if s.name not in idle)
-
-
-def on_the_fit(case: Case) -> list[str]:
-    if not (fills := case.setting("fitted_to")):
-        return []
-    remark = f"The costs are fitted to {fills}."
-    if replaced := [n for n in ("alpha", "spread_multiple") if n in case.sources.settings]:
-        remark += f" But the {' and '.join(replaced)} that you gave is used, and not the fit's."
-    return [Note.warning(remark, code="costs_fitted", share=1.0)]
 
 
 def analysis(

@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 from liquidity import fund as tests
 from liquidity.analyses.adv_range import ADV_RANGE
 from liquidity.analyses.choices import FOR_A_VERDICT
-from liquidity.analyses.declaration import analysis, on_the_fit
+from liquidity.analyses.declaration import analysis
 from liquidity.analyses.fund_tests import (
     STRESS_COLUMNS,
     STRESS_IN_BRIEF,
@@ -283,7 +283,7 @@ def caveats(found: Findings) -> list[str]:
     lines += tests.untraded_notes(fund) + (_past_tolerance(found) if fund.model else [])
     on_sale = tests.redemption_notes(found.redemptions[tests.BASE][found.terms.policy])
     lines += [note for note in on_sale if note not in found.tested.verdict()]
-    lines += on_the_fit(case) + (case.own_flows.notes[:1] if case.own_flows else [])
+    lines += case.on_own_data
     return lines + _not_market_data(case, "assumed") + _not_market_data(case, "estimated")
 
 

@@ -12,6 +12,7 @@ from liquidity.liquidation import SpreadCost, floor_and_added
 from liquidity.solver import move_for
 
 _FAR = 10  # deviations of noise
+_BEYOND_CHANCE = 3  # standard errors
 _THINNEST_ALPHA = 1.0
 
 
@@ -61,6 +62,13 @@ class Fills:
         floor, added = floor_and_added(spread_multiple * self.half_spreads, form)
         costs: Floats = np.maximum(self.impacts(alpha), floor) + added
         return costs
+
+    @property
+    def are_gains(self) -> bool:
+        """Whether they beat their arrival prices by more than chance, day after day."""
+        by_day = np.bincount(self.days, self.costs / self.noise)
+        errors = _BEYOND_CHANCE * np.sqrt(len(by_day)) * by_day.std(ddof=1)
+        return bool(by_day.sum() < -errors)
 
     @property
     def is_far(self) -> Mask:

@@ -146,7 +146,7 @@ def under_own_flows(
 
 def worst_outflow_case(found: Outflows) -> list[Scenario]:
     """In today's market; or none, if the fund has never shrunk."""
-    if not (found.worst and found.worst > 0):
+    if not (found.worst and round(found.worst, 6) > 0):
         return []
     when = f", from {found.worst_from}" if found.worst_from else ""
     source = f"The fund's own worst {found.days} trading days{when}."

@@ -13,10 +13,13 @@ from liquidity.inputs.readers import FillTable, holds_fills
 
 _SHEETS = "fills?|executions?|trades?|blotter|orders?"
 _OTHER_UNIT = 0.5  # A price this far from its arrival price, as a share of that, is no cost.
+_MOST_ADVS = 20  # in the middle order
+_MOST_DIGITS = 12  # on either side of the point, in a size or a deviation
 _MOST_FAR = 0.05  # of the orders
 _FEWEST_ORDERS, _FEWEST_DAYS = 10, 3
 
 
+@np.errstate(all="ignore")
 def fills_of(case: Case, given: Source, are_separate: bool) -> tuple[Fills, int, list[str]]:
     """The orders, the number of fills in them, and notes."""
     year = case.setting("days_per_year")
@@ -37,6 +40,10 @@ def fills_of(case: Case, given: Source, are_separate: bool) -> tuple[Fills, int,
         half_spreads=market["bid_ask"][firsts] / 2,
         classes=classes[firsts],
     )
+    scales = np.abs(np.log10([fills.sizes, fills.deviations]))
+    for place in firsts[~(scales < _MOST_DIGITS).all(axis=0)][:1]:
+        fault = "its face, adv or volatility is far out of range"
+        raise InputError(fault, "Check their units.", table.where(place))
     if len(fills) < len(orders):
         remark = (
             f"The {len(orders):,} fills are {len(fills):,} orders, since those of one bond, side, "
@@ -54,7 +61,21 @@ def fills_of(case: Case, given: Source, are_separate: bool) -> tuple[Fills, int,
             f"Give at least {_FEWEST_ORDERS} on {_FEWEST_DAYS} days. Some hundreds over a few "
             "months are needed for a close fit.",
         )
+    _require_plausible(fills, table.source)
     return fills, int((~is_far[orders]).sum()), [*table.notes, *notes]
+
+
+def _require_plausible(fills: Fills, source: str) -> None:
+    """Either would be fitted as a market in which trading is all but free."""
+    if (size := float(np.median(fills.sizes))) > _MOST_ADVS:
+        remedy = "Give each face and ADV in full. On its own, M is read as millions."
+        raise InputError(f"half of the orders are over {size:,.0f} ADV in a day", remedy, source)
+    if fills.are_gains:
+        fault = f"the orders beat their arrival prices by {-1e4 * fills.costs.mean():.3g} bp"
+        remedy = (
+            "Give each side as your fund's and not the dealer's, and a mid as the arrival price."
+        )
+        raise InputError(f"{fault}, which is no cost to fit", remedy, source)
 
 
 def _require_one_unit(table: FillTable) -> None:

@@ -38,8 +38,8 @@ class OwnFlows:
         elif (level := round(found.percentile_99 or 0, 4)) > 0:
             self.settings["redemption"] = level
             remark = (
-                f"The redemption of {level:.2%} is the 99th percentile of the fund's own outflows "
-                f"over {found.days} trading days.{_on_the_backtest(found)}"
+                f"The redemption of {level:.2%} is the 99th percentile of the outflows "
+                f"over {found.days} trading days{_whose(flows)}.{_on_the_backtest(found)}"
             )
         else:
             why = "are too few" if found.percentile_99 is None else "have too few outflows"
@@ -53,9 +53,15 @@ class OwnFlows:
         return NotedList([*others, *worst], [*listed.notes, *on_built_in(listed)])
 
 
+def _whose(flows: FundFlows) -> str:
+    """So that a reader sees flows that are another fund's, or stale."""
+    assert flows.history
+    name = f" of {flows.fund_name}" if flows.fund_name else ""
+    return f", in the history{name} from {flows.history.dates[0]} to {flows.history.dates[-1]}"
+
+
 def _on_the_backtest(found: Outflows) -> str:
     if found.passed_share is None:
         return " They are too few to backtest it."
-    return (
-        f" Looking only back, it was passed in {found.passed_share:.1%} of the spans that followed."
-    )
+    share, count = found.passed_share, found.tested_count
+    return f" Looking only back, it was passed in {share:.1%} of the next {count:,} spans."

@@ -158,7 +158,11 @@ def _in_lots(trades: Floats, sizes: Floats, lots: Floats) -> Floats:
     whole = lot * np.floor(size / lot * (1 + _ROUNDING))
     # Halves all go up: rounding them to even could put two lots on a day whose cap is one.
     done = np.minimum(lot * np.floor(exact / lot * (1 + _ROUNDING) + 0.5), whole)
-    is_finished = (exact > (whole + size) / 2) | ((done >= whole * (1 - _ROUNDING)) & (done > 0))
+    is_finished = (exact > (whole + size) / 2) | (done > size * (1 - _ROUNDING))
+    # Under half a lot is not worth an order. It joins the last lot, if that stays near its trade.
+    orders, scrap = np.diff(done, axis=1, prepend=0), size - whole
+    has_room = (orders > 0) & (orders + scrap <= trades + lot) & (scrap < lot / 2)
+    is_finished |= np.logical_or.accumulate(has_room & (done >= whole * (1 - _ROUNDING)), axis=1)
     done = np.where(is_finished | (exact >= exact[:, -1:]), size, done)
     return np.diff(done, axis=1, prepend=0)
 

@@ -61,7 +61,7 @@ OTHER = {
     **{"cash_buffer": 1e6, "explicit_cost": 0.01, "levy": 0.0},
     **{"redemption_by_type": "esma", "largest_investors": 1.0},
     **{"spread_cost": "added", "wide_spread": "cost", "replay_margin": "whole"},
-    "urgent_participation": 0.5,
+    **{"urgent_participation": 0.5, "spread_multiple": 0.5, "fitted_to": "9 fills"},
 }
 
 

@@ -23,7 +23,13 @@ main(sys.argv[1:])
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, file=sys.stderr)"""
 
 
-def with_wrong_adv(seed):
+def with_unseen_errors(seed):
+    """Orders are sized on the ADV that is known, and cost what the true one makes them."""
+    errors = 2.0 ** np.random.default_rng([seed, 1]).normal(size=1000)
+    return simulated(1000, seed, cost=lambda sizes, **own: true_cost(sizes * errors, **own))
+
+
+def with_errors_that_traders_see(seed):
     fills = simulated(1000, seed)
     errors = 2.0 ** np.random.default_rng([seed, 1]).normal(size=1000)
     return fills | {"sizes": fills["sizes"] * errors}
@@ -34,13 +40,16 @@ CASES = {
     "200, with twice the noise": lambda seed: simulated(200, seed, noise=0.6),
     "1,000": lambda seed: simulated(1000, seed),
     "1,000, all under 0.02 ADV": lambda seed: simulated(1000, seed, sizes=(0.001, 0.02)),
-    "1,000, with each ADV wrong by a factor of about 2": with_wrong_adv,
+    "1,000, with each ADV wrong by a factor of about 2": with_unseen_errors,
+    "The same, and traders size their orders on the true one": with_errors_that_traders_see,
     "1,000 that cost nothing": lambda seed: simulated(1000, seed, cost=lambda **_: 0),
 }
 
 
 def accuracy():
-    print_header("Fills", "Median alpha", "No upper bound", "Covers 8", "3 ADV within 15%")
+    print_header(
+        "Fills", "Median alpha", "No upper bound", "Covers 8", "3 ADV within 15%", "Its median"
+    )
     for name, make in CASES.items():
         fits = [fit_costs(Fills(**make(seed)), ImpactModel(), False) for seed in range(RUNS)]
         costs = np.array([true_cost(*BOND, f.alpha.value, f.spread_multiple.value) for f in fits])
@@ -49,8 +58,11 @@ def accuracy():
             [f.alpha.low <= 8 <= (f.alpha.high or np.inf) for f in fits],
             np.abs(costs / true_cost(*BOND) - 1) <= 0.15,
         )
+        ratio = np.median(costs) / true_cost(*BOND)
         median = np.median([f.alpha.value for f in fits])
-        print_row(name, f"{median:.3g}", *(f"{np.mean(each):.1%}" for each in shares))
+        print_row(
+            name, f"{median:.3g}", *(f"{np.mean(each):.1%}" for each in shares), f"{ratio:.2f}"
+        )
 
 
 def whole_command(name, *words):

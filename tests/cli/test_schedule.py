@@ -52,6 +52,7 @@ def test_blotter_and_frontier(json_of):
     orders = json_of(f"blotter {PAPER} --lot 5k --start-date 2026-12-23 --holidays 2026-12-25")[
         "orders"
     ]
+    orders = [dict(list(order.items())[:6]) for order in orders]  # Tickets' columns follow.
     assert " ".join(orders[0]) == "date id side face expected_cost local_face"
     assert call("LQ_BLOTTER", *CELLS, SETTINGS, column(datetime(2026, 12, 25), None)) == as_cells(
         orders

@@ -46,6 +46,8 @@ def test_every_command_fits_60_lines_of_80_columns(name, liquidity, terminal):
         "estimate": "--prices book/prices.csv",
         "parameters": "",
         "trend": "record.db",
+        "fit": "book/fills.csv",
+        "flows": "book/flows.csv",
     }
     Path("trade.csv").write_text("id,face\nB1,-1000\n")
     for month in range(1, 3 * (name == "trend")):

@@ -10,7 +10,7 @@ from pytest import approx
 from tests.support.cells import write_csv
 from tests.support.com import call
 from tests.support.fills import HEADER, as_rows, simulated, true_cost
-from tests.support.months import OF_MARKET, OF_TERMS, export, holdings
+from tests.support.months import OF_MARKET, OF_TERMS, export, holdings, scaled
 from tests.support.saved import cells_of, load
 
 ROWS = as_rows(simulated(60, 0, days=25, noise=0, multiple=0.8))
@@ -90,9 +90,18 @@ def test_an_outlier_and_an_order_that_was_not_filled_are_named(fit):
     assert "few_fills" in found["note_codes"]
 
 
-def test_a_dealers_sides_are_noticed(fit):
-    rows = [[*row[:2], {"buy": "sell", "sell": "buy"}[row[2]], *row[3:]] for row in ROWS]
-    assert "fills_gain" in fit(rows)["note_codes"]
+def test_a_fill_may_be_partial_or_in_a_foreign_bonds_own_currency(fit):
+    partial = [[*row[:3], 3 * row[3], *row[4:], row[3], "Expired"] for row in ROWS]
+    assert truth_in(fit(partial, [*HEADER, "Done", "Status"])) == TRUTH
+    for dealt in (1, 150):
+        rows = [[*row, 150 * row[3], dealt * row[3]] for row in ROWS]
+        assert truth_in(fit(rows, [*HEADER, "local_face", "fill_face"])) == TRUTH
+
+
+def test_exports_that_overlap_are_refused(liquidity):
+    rows = [[*row, f"T{number}"] for number, row in enumerate(ROWS)]
+    write_csv(Path("f.csv"), [[*HEADER, "Trade ID"], *rows, rows[5]])
+    assert "row 62 (B5): it repeats an earlier row" in liquidity("fit f.csv").err
 
 
 @pytest.mark.parametrize(
@@ -106,6 +115,8 @@ def test_a_dealers_sides_are_noticed(fit):
         (changed("date", "soon"), "row 2 (B0): 'soon' is not a"),
         (changed("adv", 0), "row 2 (B0): adv is 0"),
         (changed("price", "", count=60), "has nothing under price"),
+        ([[*r[:2], "buy" if r[2] == "sell" else "sell", *r[3:]] for r in ROWS], "the dealer's"),
+        (scaled(ROWS, 3, 1000), "ADV in a day"),
         (ROWS[:9], "has 9 orders on"),
         (changed("date", "2025-01-02", count=60), "on 1 day, which is too few"),
     ],
@@ -141,6 +152,7 @@ def test_from_a_blotter_to_a_committees_report(json_of, header):
     )
     again = json_of("optimize c.xlsx")
     assert (said in " ".join(again["notes"]), again["total_cost"]) == (True, approx(cost))
+    assert said in " ".join(json_of("changes p.csv p.csv --parameters fitted.csv")["notes"])
     assert "alpha that you gave" in " ".join(json_of("optimize c.xlsx --alpha 9")["notes"])
 
 

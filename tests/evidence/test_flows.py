@@ -59,6 +59,7 @@ def test_net_assets_with_flows_or_with_a_price(flows):
             -dealt.clip(max=0),
         ),
         ("TNA", "NAV per share"): (shares * prices, prices),
+        ("NAV", "Total Net Assets", "Net flow"): (prices, shares * prices, dealt / prices),
     }.items():
         rows = zip(DATES, *(column.tolist() for column in columns), strict=True)
         assert_are_of_the_shares(flows(["Date", *headings], rows)["results"])
@@ -93,6 +94,18 @@ def test_a_funds_small_years_and_a_gap_are_left_out_and_named(flows):
     )
 
 
+def test_a_row_for_each_day_of_the_calendar_changes_nothing(flows):
+    days = np.arange(np.datetime64(DATES[0]), np.datetime64(DATES[-1]) + 1)
+    latest = np.searchsorted(np.array(DATES, "M8[D]"), days, "right") - 1
+    rows = [[str(day), SHARES[row]] for day, row in zip(days, latest, strict=True)]
+    assert_are_of_the_shares(flows(HEADER, rows)["results"])
+
+
+def test_a_count_that_is_wrong_for_a_day_is_named(flows):
+    rows = [[day, n * (0.7 if day == DATES[99] else 1)] for day, n in ROWS]
+    assert f"come back on {DATES[99]}" in str(flows(HEADER, rows)["warnings"])
+
+
 def test_months_give_only_a_months_figures(flows):
     rows = [
         [f"{2021 + n // 12}-{n % 12 + 1:02}", 100 - 8 * (n == 20), -8 * (n == 20)]
@@ -117,6 +130,12 @@ def test_the_percentile_of_steady_flows_is_passed_once_in_a_hundred_and_of_growi
         (HEADER, [*ROWS[:9], ROWS[3]], "row 11: 2021-01-07 is also in row 5"),
         (HEADER, [*ROWS[:9], ["soon", 5]], "row 11: 'soon' is not a"),
         (HEADER, [*ROWS[:9], [DATES[9], "many"]], "row 11"),
+        (HEADER, [*ROWS[:450:21], *ROWS[450:]], "of the time is in gaps"),
+        (
+            ["date", "net assets", "flow"],
+            [[day, n, (n - old) / 1e3] for (day, n), old in zip(ROWS[1:], SHARES, strict=False)],
+            "net assets move 1,000 times as far as the flows",
+        ),
         (HEADER, ROWS[:2], "has flows for only 2 dates"),
         (["date", "net assets"], ROWS, "holds no flows"),
         (["date", "net assets", "flow"], [[d, 100, -5e5] for d in DATES], "Give both in one unit"),

@@ -52,7 +52,15 @@ VALID = {
     "by_position": False,
     **{"old_holdings": POSITIONS, "new_holdings": [*POSITIONS[:2], ["B", -2e6, 1e6, 0.125]]},
     **{"old_settings": [["cash", 5e6]], "funded_by": "cash"},
-    **{"allow_shorts": False, "allow_borrowing": False},
+    **{"allow_shorts": False, "allow_borrowing": False, "separate_fills": False},
+    "fills": [
+        ["date", "id", "side", "face", "price", "arrival_price", "volatility", "adv"],
+        *(
+            [day, "A", "buy", 1e5 * day.day, 99 + day.day / 64, 99.0, 0.0625, 2e6]
+            for day, *_ in HISTORY[1:]
+        ),
+    ],
+    "flows_table": [["date", "shares"], *([day, 1e4 * price] for day, price, _ in HISTORY[1:])],
 }
 NOT_NUMBERS = [*ERRORS.values(), True, False, "high", datetime(2026, 1, 5), "#LQ! An earlier one."]
 NUMERIC_ARGUMENTS = [
@@ -60,8 +68,11 @@ NUMERIC_ARGUMENTS = [
     for name, function in SIGNATURES.items()
     for argument in function.arguments
     if argument.name not in ("id", "scenario", "holidays", "by_position", "funded_by")
-    and not argument.name.startswith("allow_")
-    and not name.startswith(("LQ_WHAT_IF_", "LQ_CHANGES_"))  # They read as their tables do.
+    and not argument.name.startswith(("allow_", "separate_"))
+    and not name.startswith(
+        ("LQ_WHAT_IF_", "LQ_CHANGES_", "LQ_FIT_", "LQ_FLOWS_")
+    )  # They read as their tables do.
+    and (name, argument.name) != ("LQ_FLOWS", "settings")  # which hold no number
     and not name.startswith(("LQ_ESTIMATE", "LQ_INSPECT", "LQ_LAYOUT"))
 ]
 
@@ -81,6 +92,8 @@ def call_with(name, changed=None, change=None):
         arguments["trades"] = [["id", "face"], ["A", 1e6]]
     if name.startswith("LQ_SELL"):
         arguments["settings"].insert(0, ["redemption", 0.125])
+    if name.startswith("LQ_FLOWS"):
+        arguments["settings"] = [["decimal", "point"]]
     if name.startswith("LQ_ESTIMATE"):
         arguments["settings"] = [["correlation_window", 15.0]]
     if isinstance(arguments.get(changed), list):

@@ -64,11 +64,27 @@ def write_files():
         shutil.copy(HERE / name, name)
 
 
+def as_levels(table):
+    """A change is the difference of two figures, and has only their digits: add it to one."""
+    header = table[0] if table and type(table[0]) is list else []
+    if not ("before" in header and "change" in header):
+        return table
+    start, parts = header.index("before"), ("change", "settings", "market", "flows", "trades")
+    return [header] + [
+        [
+            value + row[start] if name in parts and type(value) is float else value
+            for name, value in zip(header, row, strict=True)
+        ]
+        for row in table[1:]
+    ]
+
+
 def gaps(ours, theirs, heading=None):
     """Each value's relative gap, with the two values. It is 1 for unequal texts or shapes."""
     if type(ours) is type(theirs) is dict:
         ours, theirs = ([list(item) for item in each.items()] for each in (ours, theirs))
     if type(ours) is type(theirs) is list and len(ours) == len(theirs):
+        ours, theirs = as_levels(ours), as_levels(theirs)
         is_table = bool(ours) and all(type(row) is list for row in ours)
         headings = heading if type(heading) is list else []
         for *pair, own in zip_longest(ours, theirs, headings[: len(ours)]):

@@ -199,15 +199,11 @@ def _on_the_form(found: CostFit) -> str:
 
 
 def _doubts(orders: Fills, found: CostFit) -> list[str]:
-    by_day = np.bincount(orders.days, orders.costs / orders.noise)
     unknown = [name for name in found.own_alphas if name not in MARKET_CLASSES]
     doubts = {
         "few_fills": (len(orders) < _FEW_ORDERS or orders.day_count < _FEW_DAYS)
         and f"With only {len(orders):,} orders on {orders.day_count:,} days, the intervals are "
         f"too narrow. Give {_FEW_ORDERS} or more, on {_FEW_DAYS} days or more.",
-        "fills_gain": by_day.sum() < -3 * np.sqrt(len(by_day)) * by_day.std(ddof=1)
-        and "The fills beat their arrival prices by more than chance. Check that each side is the "
-        "fund's and not the dealer's, and that each arrival price is a mid.",
         "alpha_very_low": found.alpha.value < _THIN
         and "An alpha this low is rare. Check that each face and ADV are in one unit.",
         "classes_not_ours": unknown

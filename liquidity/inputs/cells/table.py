@@ -54,9 +54,11 @@ NUMERIC = {
     "daily_volatility": quantities.VOLATILITY,
     "volume": quantities.VOLUME,
     "days": quantities.DAYS_OR_ZERO,
-    "fill_face": quantities.FACE,
+    **dict.fromkeys(("fill_face", "local_face"), quantities.FACE),
     "arrival_price": quantities.PRICE,
-    **dict.fromkeys(("shares_in_issue", "share_price", "fund_value"), quantities.FUND_SIZE),
+    **dict.fromkeys(
+        ("shares_in_issue", "share_price", "fund_value", "either_nav"), quantities.FUND_SIZE
+    ),
     **dict.fromkeys(("net_flow", "subscribed", "redeemed"), quantities.FUND_FLOW),
 }
 LABELS = {"id", "isin", "cusip", "sedol", "figi", "name"}

@@ -32,6 +32,8 @@ _MOST_FILLS = 1_000_000
 _SIDES = word_file("tables").meanings("trade_sides")
 _SIGNS = {word: {"buy": 1, "sell": -1}.get(side) for word, side in _SIDES.items()}
 _CANCELLED = word_file("tables").pattern("fills.cancelled")
+_TRADE_ID = word_file("tables").pattern("fills.trade_ids")
+_ROUNDED_UP = 1.5  # times an order, that its fill may be
 _SOME_FACE = 1e6  # Each bond has the same, so that no ADV is estimated from what was traded.
 _OF_THE_MARKET = ("adv", "volatility", "bid_ask")
 
@@ -88,11 +90,17 @@ class FillTable:
         columns = Columns(table, numbers, self.rows, range(len(self.rows)), self.where, remarks)
         market = {n: np.array(each, float) for n, each in columns.market(days_per_year).items()}
         self.market, self.prices = {name: market[name] for name in _OF_THE_MARKET}, market["price"]
-        self.arrivals, done, ordered = (
+        self.arrivals, done, ordered, local = (
             np.array(columns.read(name).numbers, float)
-            for name in ("arrival_price", "fill_face", "face")
+            for name in ("arrival_price", "fill_face", "face", "local_face")
         )
         self._problems.raise_if_any()
+        # A blotter's foreign bond is dealt in its own currency.
+        is_local = np.isfinite(ordered * local) & (local != 0) & (done != ordered)
+        done[is_local] *= np.abs(ordered[is_local] / local[is_local])
+        is_over = np.abs(done) > np.abs(ordered) * _ROUNDED_UP
+        self._require(is_over, "more is filled than was ordered", "Give both in one unit.")
+        self._require_each_once()
         self.faces = self._signed(np.where(np.isnan(done), ordered, done))
         self._require(np.isnan(self.arrivals), "arrival_price is blank", "Give the mid price then.")
         self._require(self.market["adv"] == 0, "adv is 0", "Give it, or leave it blank.")
@@ -102,6 +110,9 @@ class FillTable:
         self.classes = np.array([table.text(row, "market_class") for row in self.rows], np.str_)
         on_units = (Note(f"In {grid.source}, ", text, ".") for text in remarks.texts())
         self.notes += [*table.notes, *on_numbers, *on_units]
+        if unread := [c.heading for c in table.unused() if not _is_of_a_bond(c.heading)]:
+            remark = f"These columns are not read: {list_names(unread)}."
+            self.notes.append(Note(remark, code="fill_columns_unused"))
 
     def where(self, place: int) -> Place:
         row = self.rows[place]
@@ -111,12 +122,22 @@ class FillTable:
         for place in np.flatnonzero(is_wrong)[:1000].tolist():
             self._problems.add(fault, remedy, self.where(place))
 
+    def _require_each_once(self) -> None:
+        """Exports that overlap would double each order. Only a trade's own id shows that."""
+        if any(_TRADE_ID.fullmatch(column.heading) for column in self._table.unused()):
+            firsts: dict[tuple[object, ...], int] = {}
+            seen = [
+                firsts.setdefault(tuple(row.cells), row.number) != row.number for row in self.rows
+            ]
+            self._require(np.array(seen), "it repeats an earlier row, id and all", "Keep one.")
+
     def _filled(self, rows: Sequence[Row]) -> list[Row]:
         table, kept, others = self._table, list[Row](), list[Row]()
         statuses = [c.place for c in table.unused() if "stat" in c.heading.casefold()]
         for row in rows:
             is_empty = table.cell(row, "price") == "" or table.text(row, "fill_face") == "0"
-            is_void = is_empty or any(_CANCELLED.fullmatch(row.text(p)) for p in statuses)
+            is_ended = any(_CANCELLED.fullmatch(row.text(place)) for place in statuses)
+            is_void = is_empty or (is_ended and table.cell(row, "fill_face") == "")
             (others if is_void else kept).append(row)
         if others:
             numbers = list_names([str(row.number) for row in others])

@@ -33,7 +33,10 @@ from liquidity.quantities import plain
 _MOST_DATES, _FEWEST_DATES = 50_000, 3
 _OF_FLOWS = {"net_flow", "subscribed", "redeemed"}
 _LEAST_SPLIT, _A_PRICE_MOVE = np.log(1.2), np.log(1.1)
+_A_LEAP, _MOST_IN_GAPS = 0.05, 0.5  # of the shares; and of the time
+_MOST_GROWTH = np.log(1e6)  # from one row to the next
 _SPLITS = np.log([2, 3, 4, 5, 10, 20, 100])
+_OTHER_UNIT = 5  # times: returns go with flows, but not so far
 _UNEXPLAINED = 0.25  # of net assets, in one period: more than any return
 
 
@@ -48,14 +51,23 @@ class FundFlows:
 
 
 def _is_enough(found: Collection[str]) -> bool:
-    has_flows = "share_price" in found or not _OF_FLOWS.isdisjoint(found)
-    return "date" in found and ("shares_in_issue" in found or ("fund_value" in found and has_flows))
+    names = {_meaning_among(found, name) for name in found}
+    has_flows = "share_price" in names or not _OF_FLOWS.isdisjoint(names)
+    return "date" in names and ("shares_in_issue" in names or ("fund_value" in names and has_flows))
+
+
+def _meaning_among(found: Collection[str], name: str) -> str:
+    """Beside net assets, a NAV is a share's."""
+    if name != "either_nav":
+        return name
+    return "share_price" if "fund_value" in found else "fund_value"
 
 
 def holds_flows(grid: Grid) -> bool:
     return has_header(grid, FLOWS, _is_enough, ReadOptions())
 
 
+@np.errstate(all="ignore")
 def read_flows(grid: Grid, reading: ReadOptions) -> FundFlows:
     if filed := _of_a_filing(grid):
         return filed
@@ -67,18 +79,44 @@ def read_flows(grid: Grid, reading: ReadOptions) -> FundFlows:
         )
     require_within(grid.source, len(table.rows), _MOST_DATES, "dates")
     read = _FlowTable(table, reading)
-    history, notes = FlowHistory(read.dates, read.shares()), read.notes
+    history, notes = _on_weekdays(FlowHistory(read.dates, read.checked_shares())), read.notes
     if start := history.grown_from:
         early, history = history.rows(0, start + 1), history.rows(start)
         worst = early.over(5)
         then = f" Its worst {worst.days} days then lost {worst.worst:.2%}." if worst.worst else ""
+        share = start / (start + len(history.dates))
         remark = (
-            f"The time before {history.dates[0]} is left out ({start / len(read.dates):.0%} of the "
-            f"dates), as the fund had under a tenth of its last shares.{then}"
+            f"The time before {history.dates[0]} is left out ({share:.0%} of the dates), as the "
+            f"fund had under a tenth of its last shares.{then}"
         )
         notes.append(Note.warning(remark, code="early_years_left_out"))
     name = name_in_title(table.above, None)
-    return FundFlows(history=history, fund_name=name, notes=[*notes, *_on_gaps(history)])
+    return FundFlows(
+        history=history,
+        fund_name=name,
+        notes=[*notes, *_on_gaps(history, grid.source), *_on_spikes(history)],
+    )
+
+
+def _on_weekdays(history: FlowHistory) -> FlowHistory:
+    """With a row for each day of the calendar, five rows would be less than a week."""
+    if np.median(np.diff(history.dates).astype(int)) > 1:
+        return history
+    is_weekday = np.is_busday(history.dates)
+    is_every_day = len(history.dates) > 7 and is_weekday.mean() < 0.75
+    return (
+        FlowHistory(history.dates[is_weekday], history.shares[is_weekday])
+        if is_every_day
+        else history
+    )
+
+
+def _on_spikes(history: FlowHistory) -> list[str]:
+    moves = _moves(history.shares)
+    is_undone = np.abs(moves[:-1] + moves[1:]) < np.abs(moves[:-1]) / 10
+    days = [str(day) for day in history.dates[1:-1][is_undone & (np.abs(moves[:-1]) > _A_LEAP)]]
+    remark = f"The shares leap and at once come back on {list_names(days)}. That counts: check it."
+    return [Note.warning(remark, code="flows_spike", share=1.0)] if days else []
 
 
 def _of_a_filing(grid: Grid) -> FundFlows | None:
@@ -97,15 +135,18 @@ def _of_a_filing(grid: Grid) -> FundFlows | None:
     )
 
 
-def _on_gaps(history: FlowHistory) -> list[str]:
+def _on_gaps(history: FlowHistory, source: str) -> list[str]:
     dates, shares = history.dates, history.shares
     gaps = [
         f"{dates[at]} to {dates[at + 1]} ({shares[at + 1] / shares[at] - 1:+.1%})"
-        for at in np.flatnonzero(history.is_gap)
+        for at in sorted(np.flatnonzero(history.is_gap), key=lambda at: shares[at + 1] / shares[at])
     ]
     share = np.diff(dates)[history.is_gap].sum() / (dates[-1] - dates[0])
     remark = f"{share:.1%} of the time is in gaps, whose flows are not counted: {list_names(gaps)}."
-    return [Note.warning(remark, code="flows_have_gaps")] if gaps else []
+    if share > _MOST_IN_GAPS:
+        remedy = "Give rows that are evenly apart. If some are monthly, give all by month."
+        raise InputError(f"{share:.0%} of the time is in gaps, such as {gaps[0]}", remedy, source)
+    return [Note.warning(remark, code="flows_have_gaps", share=1.0)] if gaps else []
 
 
 class _FlowTable:
@@ -123,7 +164,7 @@ class _FlowTable:
         self._figures: dict[str, Floats] = {}
         for name, column in figures.items():
             values = numbers.column(rows, column, NUMERIC[name], self._where)
-            self._figures[name] = np.array(values.numbers, float)
+            self._figures.setdefault(_meaning_among(figures, name), np.array(values.numbers, float))
             self.notes += [Note(conversion, ".") for conversion in values.conversions]
         cells = [table.cell(row, "date") for row in rows]
         order, days = settle_order(cells, reading.date_order, grid.source), []
@@ -163,7 +204,7 @@ class _FlowTable:
         figures = self._figures
         if "shares_in_issue" in figures:
             has_size: Mask = figures["shares_in_issue"] > 0
-        elif _OF_FLOWS.isdisjoint(figures):
+        elif "share_price" in figures:
             has_size = figures["fund_value"] * figures["share_price"] > 0
         else:
             has_size = figures["fund_value"] > 0
@@ -178,11 +219,18 @@ class _FlowTable:
             self.notes.append(Note(remark, share, code="rows_left_out"))
         self._keep(np.flatnonzero(has_size))
 
-    def shares(self) -> Floats:
+    def checked_shares(self) -> Floats:
+        shares = self._shares()
+        for at in np.flatnonzero(~(np.abs(_moves(shares)) < _MOST_GROWTH))[:1]:
+            fault = "the fund's size changes by over a million times"
+            raise InputError(fault, "Give every row in one unit.", self._where(at + 1))
+        return shares
+
+    def _shares(self) -> Floats:
         figures = self._figures
         if "shares_in_issue" in figures:
             return self._without_splits(figures["shares_in_issue"])
-        if _OF_FLOWS.isdisjoint(figures):
+        if "share_price" in figures:  # Flows may be in shares or in currency, and this is sure.
             return self._without_splits(figures["fund_value"] / figures["share_price"])
         return self._from_flows()
 
@@ -237,7 +285,11 @@ class _FlowTable:
                 f"its flow is {shares[at]:+.0%} of net assets, but they moved by {growth[at]:+.0%}"
             )
             raise InputError(fault, "Give both in one unit.", self._where(at + 1))
-        if shares @ growth < -0.5 * (shares @ shares):
+        together, own = shares @ growth, shares @ shares
+        if together > _OTHER_UNIT * own and together**2 > own * (growth @ growth) / 2:
+            fault = f"net assets move {together / own:,.0f} times as far as the flows"
+            raise InputError(fault, "Give both in one unit of currency.", self._table.source)
+        if together < -0.5 * own:
             remark = "Net assets tend to move against the flows. An outflow must be negative."
             self.notes.append(Note.warning(remark, code="flows_against_net_assets", share=1.0))
         index: Floats = np.cumprod(np.append(1, 1 + shares))
@@ -245,5 +297,4 @@ class _FlowTable:
 
 
 def _moves(values: Floats) -> Floats:
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.diff(np.log(np.where(values > 0, values, np.nan)))
+    return np.diff(np.log(np.where(values > 0, values, np.nan)))
