@@ -39,8 +39,8 @@ class _Assumption:
 class Outcome:
     """One test of the fund. Nothing is solved until it is asked for."""
 
-    def __init__(self, fund: Fund, regime: Regime) -> None:
-        self.examination = Examination(fund, regime)
+    def __init__(self, fund: Fund, regime: Regime, base: "Outcome | None" = None) -> None:
+        self.examination, self._base = Examination(fund, regime), base
 
     @cached_property
     def status(self) -> Status:
@@ -72,7 +72,11 @@ class Outcome:
     @cached_property
     def cost_bp(self) -> float | None:
         """Of the whole unwind, in the base case."""
-        return self.examination.cases[0].figures["cost_bp"]()
+        own, base = self.examination, self._base
+        is_same_book = base and own.fund is base.examination.fund
+        if base and is_same_book and own.regime.optimizer is base.examination.regime.optimizer:
+            return base.cost_bp  # The terms of a test do not bear on an unwind.
+        return own.cases[0].figures["cost_bp"]()
 
 
 @frozen(kw_only=True)
@@ -141,7 +145,7 @@ class Sensitivity:
     def effect_of(self, assumption: _Assumption) -> Effect:
         level = assumption.level
         low, high = level / assumption.reach, min(level * assumption.reach, assumption.most)
-        ends = {end: Outcome(*assumption.at(end)) for end in (low, high)}
+        ends = {end: Outcome(*assumption.at(end), self.base) for end in (low, high)}
         turns = [
             self._turn(assumption, end, outcome.status)
             for end, outcome in ends.items()

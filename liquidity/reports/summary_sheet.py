@@ -11,7 +11,7 @@ from liquidity.reports.workbook import LEFT, NAVY, RIGHT, RULE, STATUS_LOOKS, Sh
 
 _WIDTHS = (26, 19, 19, 19, 19, 19, 19, 19)
 _CHARACTERS = 196  # in a line across the page
-_CHART_ROWS, _CHART_PIXELS = 14, 570
+_CHART_ROWS, _CHART_PIXELS, _ROWS_AROUND_BARS = 14, 570, 10
 
 
 class SummarySheet:
@@ -43,9 +43,11 @@ class SummarySheet:
             self._sheet.fit_row(self._row, line, _CHARACTERS - (12 if "bold" in look else 0))
             self._row += 1
 
-    def draw(self, charts: Sequence[Any]) -> None:
-        place_in_pairs(self._sheet, self._row, charts, _CHART_ROWS, _CHART_PIXELS)
-        self._row += _CHART_ROWS * -(-len(charts) // 2)
+    def draw(self, charts: Sequence[Any], bars: int = 0) -> None:
+        """A chart of many `bars` is taller, or some would lose their names."""
+        rows = max(_CHART_ROWS, bars + _ROWS_AROUND_BARS)
+        place_in_pairs(self._sheet, self._row, charts, rows, _CHART_PIXELS)
+        self._row += rows * -(-len(charts) // 2)
 
     def _line(self, cells: Sequence[Cell], style: str) -> None:
         book, column = self._sheet.book, 0
@@ -78,6 +80,7 @@ def write_summary(
     summary.say(answer[1:])
     summary.section(sections[0])
     if charts:
-        summary.draw(ChartSheet(sheet.book).draw(charts))
+        bars = max(len(chart.keys) * chart.has_bars for chart in charts)
+        summary.draw(ChartSheet(sheet.book).draw(charts), bars)
     for section in sections[1:]:
         summary.section(section)
