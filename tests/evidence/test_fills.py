@@ -80,9 +80,10 @@ def test_terms_give_the_market_that_they_give_a_fund(fit, json_of):
     assert "estimated from terms" in " ".join(found["warnings"])
 
 
-def test_an_outlier_and_an_order_that_was_not_filled_are_named(fit):
+@pytest.mark.parametrize("no_price", ["", "n/a"])
+def test_an_outlier_and_an_order_that_was_not_filled_are_named(fit, no_price):
     rows = changed("price", 89.0)
-    rows[1] = [*rows[1][:4], "", *rows[1][5:]]
+    rows[1] = [*rows[1][:4], no_price, *rows[1][5:]]
     found = fit(rows)
     assert (truth_in(found), found["order_count"]) == (TRUTH, 58)
     assert "1 order (1.7%), at row 2 (918 bp)" in " ".join(found["warnings"])

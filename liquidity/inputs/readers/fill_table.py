@@ -17,6 +17,7 @@ from liquidity.inputs.cells import (
     describe,
     find_table,
     has_header,
+    is_missing,
     label_of,
     parse_date,
     require_within,
@@ -135,9 +136,9 @@ class FillTable:
         table, kept, others = self._table, list[Row](), list[Row]()
         statuses = [c.place for c in table.unused() if "stat" in c.heading.casefold()]
         for row in rows:
-            is_empty = table.cell(row, "price") == "" or table.text(row, "fill_face") == "0"
+            is_empty = is_missing(table.cell(row, "price")) or table.text(row, "fill_face") == "0"
             is_ended = any(_CANCELLED.fullmatch(row.text(place)) for place in statuses)
-            is_void = is_empty or (is_ended and table.cell(row, "fill_face") == "")
+            is_void = is_empty or (is_ended and is_missing(table.cell(row, "fill_face")))
             (others if is_void else kept).append(row)
         if others:
             numbers = list_names([str(row.number) for row in others])
