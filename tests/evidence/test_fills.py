@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+from liquidity.labels import heading_of
 from tests.support.cells import write_csv
 from tests.support.com import call
 from tests.support.fills import HEADER, as_rows, simulated, true_cost
@@ -94,9 +95,9 @@ def test_an_outlier_and_an_order_that_was_not_filled_are_named(fit, no_price):
 def test_a_fill_may_be_partial_or_in_a_foreign_bonds_own_currency(fit):
     partial = [[*row[:3], 3 * row[3], *row[4:], row[3], "Expired"] for row in ROWS]
     assert truth_in(fit(partial, [*HEADER, "Done", "Status"])) == TRUTH
-    for dealt in (1, 150):
+    for dealt, local in ((1, "local_face"), (150, "local_face"), (150, heading_of("local_face"))):
         rows = [[*row, 150 * row[3], dealt * row[3]] for row in ROWS]
-        assert truth_in(fit(rows, [*HEADER, "local_face", "fill_face"])) == TRUTH
+        assert truth_in(fit(rows, [*HEADER, local, "fill_face"])) == TRUTH
 
 
 def test_exports_that_overlap_are_refused(liquidity):
