@@ -8,7 +8,6 @@ from typing import TypeAlias
 from attrs import evolve, frozen
 
 from liquidity.fund import (
-    STATUSES,
     Examination,
     Fund,
     Regime,
@@ -17,6 +16,7 @@ from liquidity.fund import (
     chooses_investors,
     positions_in,
     with_market_times,
+    worst_status,
 )
 from liquidity.liquidation import ImpactModel
 
@@ -44,8 +44,7 @@ class Outcome:
 
     @cached_property
     def status(self) -> Status:
-        statuses = (check.status for check in self.examination.checks())
-        return max(statuses, key=STATUSES.index, default="green")
+        return worst_status(check.status for check in self.examination.checks())
 
     @cached_property
     def nearest_limit(self) -> tuple[float, str]:

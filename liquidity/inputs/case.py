@@ -263,13 +263,13 @@ class Case:
         more = list[str]()
         more += [Note(unused, code="terms_settings_unused")] if idle and not read.from_terms else []
         on_settings = self._settings_table.notes if self._settings_table else ()
-        more += [*self.on_own_data, *(self.own_flows.notes[1:] if self.own_flows else ())]
+        more += [*self.on_own_data, *(self.own_flows.notes if self.own_flows else ())]
         return evolve(read, notes=[*read.notes, *on_settings, *more])
 
     @property
     def on_own_data(self) -> list[str]:
         """What any fit and any flows have set, which a reader must be told first."""
-        notes = self.own_flows.notes[:1] if self.own_flows else []
+        notes: list[str] = [self.own_flows.on_the_redemption] if self.own_flows else []
         if not (fills := self.setting("fitted_to")):
             return notes
         names = ("alpha", "spread_multiple")

@@ -44,7 +44,8 @@ class OwnFlows:
         else:
             why = "are too few" if found.percentile_99 is None else "have too few outflows"
             remark = f"The flows {why} for a 99th percentile, so they do not set the redemption."
-        self.notes = [Note.warning(remark, code="redemption_from_flows", share=1.0), *flows.notes]
+        self.on_the_redemption = Note.warning(remark, code="redemption_from_flows", share=1.0)
+        self.notes = flows.notes
 
     def scenarios(self, listed: NotedList[Scenario]) -> NotedList[Scenario]:
         history, worst = self._flows.history, worst_outflow_case(self._found)

@@ -74,6 +74,13 @@ def general_report(run: Run) -> bytes:
     return book.finish()
 
 
+def write_listing(book: WorkbookWriter, name: str, remark: str, rows: list[Record]) -> None:
+    """A sheet of one table, under its own name."""
+    sheet = book.sheet(name)
+    sheet.title(name, remark)
+    sheet.listing(4, rows)
+
+
 def write_inputs(book: WorkbookWriter, run: Run) -> list[str]:
     """Those that its analysis takes. Returns a note if some could not be copied."""
     case = run.case

@@ -5,7 +5,7 @@ from liquidity.errors import LiquidityError, Note, each_once, text_of
 from liquidity.inputs import REPORT_TITLE
 from liquidity.reports import charts
 from liquidity.reports.content import liquidation_curve
-from liquidity.reports.general import Run, write_notes
+from liquidity.reports.general import Run, write_listing, write_notes
 from liquidity.reports.input_sheets import write_inputs_as_used
 from liquidity.reports.plan import write_plan_summary
 from liquidity.reports.provenance import ABOUT_SCHEDULES
@@ -26,9 +26,7 @@ def schedule_report(run: Run[Result[Traded]]) -> bytes:
     ):
         if table not in both.columns:
             continue
-        sheet = book.sheet(name)
-        sheet.title(name, remark)
-        sheet.listing(4, both.table(table))
+        write_listing(book, name, remark, both.table(table))
 
     drawn, curve = [], book.sheet("Frontier")
     curve.title(

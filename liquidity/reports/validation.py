@@ -10,7 +10,7 @@ from liquidity.evidence import FlowHistory
 from liquidity.fund import Status
 from liquidity.inputs import VALIDATION_TITLES
 from liquidity.reports.content import Cell, Chart, Section, columns_of, unless_green
-from liquidity.reports.general import Run, write_inputs, write_notes
+from liquidity.reports.general import Run, write_inputs, write_listing, write_notes
 from liquidity.reports.page import parts
 from liquidity.reports.summary_sheet import write_summary
 from liquidity.reports.workbook import WorkbookWriter
@@ -224,9 +224,7 @@ def validation_report(run: Run) -> bytes:
     book = WorkbookWriter(title, run.case.book if has_book else None, result.identity)
     summary = book.sheet("Summary")
     for name, table in pack.sheets.items():
-        sheet = book.sheet(name)
-        sheet.title(name, pack.subtitle)
-        sheet.listing(4, result.table(table))
+        write_listing(book, name, pack.subtitle, result.table(table))
     notes = [*result.notes, *(write_inputs(book, run) if has_book else ())]
     write_notes(book.sheet("Notes"), notes, run, pack.method)
     summary.title(title, pack.subtitle)

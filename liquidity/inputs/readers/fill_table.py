@@ -10,7 +10,6 @@ from liquidity.inputs.cells import (
     FILLS,
     LABELS,
     MARKET,
-    TERMS_HEADINGS,
     Grid,
     ReadOptions,
     Row,
@@ -22,16 +21,15 @@ from liquidity.inputs.cells import (
     parse_date,
     require_within,
     settle_order,
-    titles_with_units,
     with_headings,
     word_file,
 )
 from liquidity.inputs.readers.histories.entries import dated_rows
 from liquidity.inputs.readers.holdings.market_columns import Columns, Remarks
+from liquidity.inputs.readers.orders import SIDES, refuse_unit_in_title, term_in
 
 _MOST_FILLS = 1_000_000
-_SIDES = word_file("tables").meanings("trade_sides")
-_SIGNS = {word: {"buy": 1, "sell": -1}.get(side) for word, side in _SIDES.items()}
+_SIGNS = {word: {"buy": 1, "sell": -1}.get(side) for word, side in SIDES.items()}
 _CANCELLED = word_file("tables").pattern("fills.cancelled")
 _TRADE_ID = word_file("tables").pattern("fills.trade_ids")
 _ROUNDED_UP = 1.5  # times an order, that its fill may be
@@ -73,9 +71,7 @@ class FillTable:
                 "fill in fill_price.",
             )
         require_within(grid.source, len(table.rows), _MOST_FILLS, "fills")
-        for title in titles_with_units(table.above):
-            remedy = "Give each face in full, or put the unit in its heading, as face (000s)."
-            raise InputError(f"the title {title!r:.60} gives a unit", remedy, grid.source)
+        refuse_unit_in_title(table)
         self._table, self._problems, self.source = table, Problems(), grid.source
         listed = [row for row in table.rows if row.cells != table.header.cells]
         places = [table.columns[name].place for name in ("date", "price", "arrival_price")]
@@ -180,7 +176,7 @@ class FillTable:
     def _bonds(self) -> tuple[np.ndarray, list[int]]:
         """With each bond's first row. One with no id goes by its name, coupon and maturity."""
         table = self._table
-        terms = [c.place for c in table.unused() if _term_in(c.heading) in ("coupon", "maturity")]
+        terms = [c.place for c in table.unused() if term_in(c.heading) in ("coupon", "maturity")]
         places = [*(c.place for c in table.every_column if c.meaning in LABELS), *terms]
         by_cells: dict[tuple[object, ...], int] = {}
         by_key: dict[object, int] = {}
@@ -215,10 +211,6 @@ class FillTable:
         return Grid(self.source, [header, *rows]), [row.number for row in rows]
 
 
-def _term_in(heading: str) -> str:
-    return describe(0, heading, TERMS_HEADINGS).meaning
-
-
 def _is_of_a_bond(heading: str) -> bool:
     is_a_quote = describe(0, heading, MARKET).meaning in ("bid", "ask")
-    return is_a_quote or _term_in(heading) not in ("", "notional", "direction", "dv01")
+    return is_a_quote or term_in(heading) not in ("", "notional", "direction", "dv01")

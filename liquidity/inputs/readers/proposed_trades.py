@@ -11,7 +11,6 @@ from liquidity.inputs.cells import (
     CLUES,
     LABELS,
     PROPOSED,
-    TERMS_HEADINGS,
     Cell,
     Grid,
     Label,
@@ -24,16 +23,15 @@ from liquidity.inputs.cells import (
     is_missing,
     label_of,
     require_within,
-    titles_with_units,
     with_headings,
     word_file,
 )
 from liquidity.inputs.readers.holdings.lines import RATES
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns, Remarks
+from liquidity.inputs.readers.orders import SIDES, refuse_unit_in_title, term_in
 from liquidity.inputs.readers.terms.dates import ways_of
 
 _MOST_TRADES = 20_000
-_SIDES = word_file("tables").meanings("trade_sides")
 _TOTAL = word_file("tables").pattern("investors.total")
 _NOT_LIVE = word_file("tables").pattern("proposed_trades.not_live")
 _OF_A_TARGET = word_file("tables").words("proposed_trades.of_a_target")
@@ -43,10 +41,6 @@ _NOT_OF_A_BOND = ("side", "market_value", "weight", "deadline", *RATES)
 
 def _is_enough(found: Collection[str]) -> bool:
     return "face" in found and not LABELS.isdisjoint(found)
-
-
-def _term_in(heading: str) -> str | None:
-    return describe(0, heading, TERMS_HEADINGS).meaning
 
 
 def holds_trades(grid: Grid) -> bool:
@@ -76,15 +70,14 @@ class TradeTable:
                 "Give a row for each trade: its id, and its face, which is negative for a sale.",
             )
         require_within(grid.source, len(table.rows), _MOST_TRADES, "trades")
-        for title in titles_with_units(table.above):
-            remedy = "Give each face in full, or put the unit in its heading, as face (000s)."
-            raise InputError(f"the title {title!r:.60} gives a unit", remedy, grid.source)
+        refuse_unit_in_title(table)
         problems, remarks, self._table = Problems(), Remarks(), table
         self._require_trades_of_one_fund()
         numbers, notes = table.numbers(reading, problems)
         self.decimal = numbers.mark
         rows = [r for r in table.rows if r.cells != table.header.cells and self._is_a_trade(r)]
-        others = [row for row in table.rows if row not in rows] if rows != table.rows else []
+        kept = {row.number for row in rows}
+        others = [row for row in table.rows if row.number not in kept]
         rows = [row for row in rows if table.require_in_line(row, problems)]
         labels = [label_of(table, row) for row in rows]
         places = [grid.where(row, label.shown) for row, label in zip(rows, labels, strict=True)]
@@ -121,7 +114,7 @@ class TradeTable:
 
     def _on_the_sides(self) -> list[str]:
         """A side in a code that is not known would otherwise pass unseen."""
-        unread = [c.heading for c in self._table.unused() if not _term_in(c.heading)]
+        unread = [c.heading for c in self._table.unused() if not term_in(c.heading)]
         if "side" in self._table.columns or not unread or any(t.face < 0 for t in self.rows):
             return []
         remark = "No column is headed side, so every trade is a purchase. These are not read"
@@ -140,7 +133,7 @@ class TradeTable:
             fault = f"face is {table.text(row, 'face') or 'blank'}"
             raise InputError(fault, "Give the amount, negative for a sale; or remove the row.")
         filled = [c for c in table.every_column if not is_missing(row.at(c.place))]
-        terms = {_term_in(column.heading) for column in filled}
+        terms = {term_in(column.heading) for column in filled}
         for column in table.unused():
             if _NOT_LIVE.fullmatch(text := row.text(column.place)):
                 fault = f"{column.heading!r} is {text!r}"
@@ -162,7 +155,7 @@ class TradeTable:
             self._refuse_unread_side(row)
             return None
         text = self._table.text(row, "side")
-        if (side := _SIDES.get(text.casefold())) is None:
+        if (side := SIDES.get(text.casefold())) is None:
             fault = f"the side is {text or 'blank'!r:.40}"
             raise InputError(fault, "Give buy, sell, increase or reduce.")
         if side in ("buy", "increase") and face < 0:
@@ -172,13 +165,13 @@ class TradeTable:
     def _refuse_unread_side(self, row: Row) -> None:
         """Or a sale would be taken for a purchase."""
         for column in self._table.unused():
-            if (text := row.text(column.place)).casefold() in _SIDES and text != "B":  # a rating
+            if (text := row.text(column.place)).casefold() in SIDES and text != "B":  # a rating
                 fault = f"{column.heading!r} holds {text!r}, but no column is headed side"
                 raise InputError(fault, "Head that column side.")
 
     def maturity_of(self, trade: TradeRow) -> date | None:
         """The latest that its cell can mean."""
-        columns = (c for c in self._table.every_column if _term_in(c.heading) == "maturity")
+        columns = (c for c in self._table.every_column if term_in(c.heading) == "maturity")
         days = (day for c in columns for day in ways_of(trade.row.text(c.place)).values())
         return max(days, default=None)
 

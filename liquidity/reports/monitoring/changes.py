@@ -6,7 +6,7 @@ from liquidity.analyses import PARTS, Comparison, look_of, measure_label, measur
 from liquidity.inputs import CHANGES_TITLE
 from liquidity.labels import label_of
 from liquidity.reports.content import Cell, Chart, Section
-from liquidity.reports.general import Run, write_notes
+from liquidity.reports.general import Run, write_listing, write_notes
 from liquidity.reports.monitoring import sections
 from liquidity.reports.page import parts
 from liquidity.reports.provenance import ABOUT_THE_MODEL
@@ -130,9 +130,7 @@ def changes_report(run: Run[Comparison]) -> bytes:
         ("Largest trades", "Beyond what the flows alone would have made each.", "largest_trades"),
     ):
         if result.tables[table]:
-            sheet = book.sheet(name)
-            sheet.title(name, remark)
-            sheet.listing(4, result.table(table))
+            write_listing(book, name, remark, result.table(table))
     write_notes(book.sheet("Notes"), result.notes, run, _METHOD + ABOUT_THE_MODEL)
     summary.title(CHANGES_TITLE, _subtitle(result))
     status = result.totals["status_after"]

@@ -9,7 +9,7 @@ from liquidity.errors import count_of
 from liquidity.fund import STATUSES, Status, worst_status
 from liquidity.inputs import TREND_TITLE
 from liquidity.reports.content import Cell, Chart, Section
-from liquidity.reports.general import Run, write_notes
+from liquidity.reports.general import Run, write_listing, write_notes
 from liquidity.reports.monitoring import sections
 from liquidity.reports.page import parts
 from liquidity.reports.provenance import ABOUT_THE_MODEL
@@ -131,9 +131,7 @@ def trend_report(run: Run[_Funds]) -> bytes:
         ("Runs", "Each fund on each date.", "runs"),
         ("Headroom", "Each limit on each date, where it is worst.", "limits"),
     ):
-        sheet = book.sheet(name)
-        sheet.title(name, remark)
-        sheet.listing(4, result.table(table))
+        write_listing(book, name, remark, result.table(table))
     write_notes(book.sheet("Notes"), result.notes, run, _METHOD + ABOUT_THE_MODEL)
     summary.title(TREND_TITLE, _subtitle(funds))
     write_summary(summary, run.answer, _status(funds), _sections(run), _charts(funds))

@@ -4,7 +4,7 @@ from liquidity.analyses import measure_label
 from liquidity.errors import count_of
 from liquidity.inputs import WHAT_IF_TITLE
 from liquidity.reports.content import Cell, Section
-from liquidity.reports.general import Run, write_inputs, write_notes
+from liquidity.reports.general import Run, write_inputs, write_listing, write_notes
 from liquidity.reports.monitoring import sections
 from liquidity.reports.page import parts
 from liquidity.reports.provenance import ABOUT_THE_MODEL
@@ -77,9 +77,7 @@ def what_if_report(run: Run) -> bytes:
         ("Figures", "Each in its worst case, without the trades and with them.", "figures"),
         ("Trades", "A purchase is positive. Each takes its own best time.", "trades"),
     ):
-        sheet = book.sheet(name)
-        sheet.title(name, remark)
-        sheet.listing(4, result.table(table))
+        write_listing(book, name, remark, result.table(table))
     notes = [*result.notes, *write_inputs(book, run)]
     write_notes(book.sheet("Notes"), notes, run, _METHOD + ABOUT_THE_MODEL)
     summary.title(WHAT_IF_TITLE, _subtitle(result))
