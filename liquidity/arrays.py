@@ -1,7 +1,7 @@
 """The kinds of array in use, and the few operations on them that every room shares."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, Literal, TypeAlias, TypeVar, cast
 
 import numpy as np
 from attrs import cmp_using, fields_dict
@@ -25,7 +25,8 @@ def row_dot(left: Floats, right: Floats) -> Floats:
 
 def dot(left: Floats, right: Floats) -> float:
     """Of two arrays of one shape. BLAS would wake its threads for this, which costs more."""
-    return float(np.einsum("i,i", left.ravel(), right.ravel()))
+    order: Literal["K", "C"] = "K" if left.strides == right.strides else "C"  # K copies nothing.
+    return float(np.einsum("i,i", left.ravel(order), right.ravel(order)))
 
 
 def sums_at(places: Indices, amounts: Floats, least_count: int = 0) -> Floats:

@@ -131,8 +131,8 @@ class Analysis(Generic[Basis]):
         tables, totals, by_position: Their columns, in the released order.
         occasional_totals, occasional_tables: Those that follow where an argument asks for them.
             The result then names that table's columns, and any others that have grown.
-        in_brief: A quicker analysis that has the same headlines.
         headlines: Its figures that are shown again at half and at twice an estimated ADV.
+        headlines_alone: A quicker way to them. It takes the same arguments as `compute`.
         reads_book: Whether its first operand is the positions.
         takes_facts: Whether it is of one fund, and so takes such settings as its cash.
         has_limits: Whether it gives a status, and so takes a table of limits.
@@ -151,8 +151,8 @@ class Analysis(Generic[Basis]):
     by_position: Sequence[str] = ()
     occasional_totals: Sequence[str] = ()
     occasional_tables: Mapping[str, Sequence[str]] = field(factory=dict)
-    in_brief: "Analysis | None" = None
     headlines: Callable[[Result], Record] | None = None
+    headlines_alone: Callable[..., Record] | None = None
     has_scenarios: bool = False
     reads_book: bool = True
     takes_facts: bool = field(default=Factory(attrgetter("reads_book"), takes_self=True))
@@ -220,8 +220,8 @@ class Analysis(Generic[Basis]):
             return evolve(result, notes=ranked(notes))
         notes += case.limits.notes if self.has_limits else []
         if (headlines := self.headlines) and case.positions.has_estimated_adv and headlines(result):
-            brief = self.in_brief or self
-            sides = on_both_sides(case, lambda other: headlines(brief(other, **given)))
+            alone = self.headlines_alone or (lambda other, **given: headlines(self(other, **given)))
+            sides = on_both_sides(case, lambda other: alone(other, **given))
             rows = range_rows(headlines(result), sides)
             result = evolve(result, tables={**result.tables, ADV_RANGE: rows})
             notes.insert(0, range_note(rows))

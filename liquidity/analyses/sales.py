@@ -47,6 +47,14 @@ _TABLES = {
 _ORDERS_FILE = Argument(
     Setting("blotter", "write the dated orders to this file"), "output", columns=ORDERS
 )
+
+
+def _costs_alone(case: Case, **_: object) -> Record:
+    fund, terms, optimizer, _notes = _asked(case)
+    cost, saving = schedules.sale_costs(fund, terms, optimizer, case.terms)
+    return {"total_cost": cost, "saving": saving}
+
+
 _selling = partial(
     analysis,
     name="sell",
@@ -55,6 +63,7 @@ _selling = partial(
     totals=(*_TOTALS, "rounding_cost"),
     by_position=_SOLD,
     headlines=totals_named("total_cost", "saving"),
+    headlines_alone=_costs_alone,
 )
 
 
@@ -69,7 +78,8 @@ def _sale_answer(result: Result) -> list[str]:
 
 @_selling(help="the sale and its orders, with no curve", tables=_TABLES | {"orders": ORDERS})
 def sale_and_blotter(case: Case, holidays: Sequence[str | Source] = ()) -> Result[Sale]:
-    fund, terms, optimizer, lots, notes = _asked(case)
+    fund, terms, optimizer, notes = _asked(case)
+    lots = inputs.read_lots(case.positions, fund.portfolio, case.reading, case.setting("lot"))
     sale = schedules.sell(fund, terms, optimizer, case.terms)
     orders = dated_orders(case, sale, lots, holidays)
     return Result(
@@ -89,7 +99,6 @@ def sale_and_blotter(case: Case, holidays: Sequence[str | Source] = ()) -> Resul
     help="the cheapest way to raise cash, with a proof",
     tables=_TABLES | {"curve": _CURVE, "orders": ORDERS},
     arguments=[HOLIDAYS, _ORDERS_FILE],
-    in_brief=sale_and_blotter,
     presentation=Presentation(
         _sale_answer,
         trading_layout,
@@ -110,9 +119,8 @@ def sell(
     return evolve(sale, tables=tables, exports=exports, columns={})
 
 
-def _asked(case: Case) -> tuple[Fund, SaleTerms, Optimizer, inputs.Lots, list[str]]:
+def _asked(case: Case) -> tuple[Fund, SaleTerms, Optimizer, list[str]]:
     fund, optimizer, notes = case.fund_to_sell, case.optimizer, list[str]()
-    lots = inputs.read_lots(case.positions, fund.portfolio, case.reading, case.setting("lot"))
     locked = inputs.read_locks(case.positions, case.reading)
     given = {setting.name: case.setting(setting.name) for setting in inputs.SALE}
     # A flag takes the place of the other one that a workbook holds.
@@ -126,7 +134,7 @@ def _asked(case: Case) -> tuple[Fund, SaleTerms, Optimizer, inputs.Lots, list[st
         remark = "The sale's deadline is the horizon, {} days. For another, give {}."
         worded = phrase(remark, f"{optimizer.deadline:g}", Use("deadline"))
         notes.append(Note(worded, code="deadline_is_horizon"))
-    return fund, terms, optimizer, lots, notes
+    return fund, terms, optimizer, notes
 
 
 def _fairness(sale: Sale) -> dict[str, list[Record]]:

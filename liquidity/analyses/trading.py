@@ -46,6 +46,13 @@ _ON_HEDGES = (
     "futures and credit indices"
 )
 _HEDGE_TABLE = Argument(Setting("hedges", _ON_HEDGES, choices=(inputs.AUTO,)), "one or table")
+
+
+def _cost_alone(case: Case, hedges: Source | str | None = None, **_: object) -> Record:
+    book = inputs.hedged_book(case, hedges)
+    return {"total_cost": schedules.schedule_cost(book.portfolio, case.optimizer, book.limits)}
+
+
 _trading = partial(
     analysis,
     uses=(inputs.MODEL, inputs.CORRELATION_INPUT, inputs.BLOTTER, "column_lot", inputs.CAPACITY),
@@ -54,7 +61,7 @@ _trading = partial(
     occasional_totals=_OF_HEDGES,
     occasional_tables={"hedges": _HEDGES},
 )
-_of_schedule = partial(_trading, totals=(*_OF_SCHEDULE, "rounding_cost"), by_position=_COSTS)
+_of_schedule = partial(_trading, headlines_alone=_cost_alone, totals=(*_OF_SCHEDULE, "rounding_cost"), by_position=_COSTS)
 _Holidays: TypeAlias = Sequence[str | Source]
 _Hedges: TypeAlias = Source | str | None
 _DAYS_SHOWN = 7

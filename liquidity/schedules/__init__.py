@@ -8,11 +8,12 @@ from liquidity.schedules._sale import (
     PositionSale,
     Sale,
     SalePoint,
+    sale_costs,
     sale_curve,
     sell,
 )
 from liquidity.schedules._sale_terms import SaleTerms
-from liquidity.schedules._schedule import HedgeSchedule, PositionSchedule, Schedule, schedule
+from liquidity.schedules._schedule import HedgeSchedule, PositionSchedule, Schedule, schedule, schedule_cost
 
 __all__ = [
     "Blotter",

@@ -31,6 +31,7 @@ from liquidity.solver import DailyProblem, SaleLimits
 
 PACE, LOCKS, SHIFT, TRACKING = "pace", "do_not_sell", "max_weight_shift", "tracking_error"
 _MOST_CONDITIONS, _MOST_CELLS = 1000, 10**8  # the second is conditions times trades
+_MOST_DAYS = 10_000
 _ROUNDING = 1e-12
 _DURATIONS = {"duration": "duration", "spreadduration": "spread_duration"}
 _OF_TERMS = ("sector", "rating", "issuer", "country", "currency")
@@ -77,7 +78,7 @@ class Raising:
         places, units = self.rows.held.rows, self.rows.units
         self.values = np.abs(units) * self.assets.cash_per_face[places]
         self.market_values = units * positions.bonds.unit_values[places] / 100
-        self.rows.room_for(days := int(np.ceil(optimizer.deadline)))
+        self.rows.room_for(days := _days_to(optimizer.deadline))
         self.problem = self.rows.problem(days)
         self.conditions = {f"keep {name}": self._conditions(name) for name in terms.keep}
 
@@ -218,6 +219,16 @@ class Raising:
         remark = f"The weight of each of the {count:,} values of {name} is kept.{blank}"
         self.notes.append(Note(remark, code="weights_kept"))
         return np.eye(len(values))[:, groups]
+
+
+def _days_to(deadline: float) -> int:
+    """A sale bears its risk on every one of them, so none can be left out of the problem."""
+    if deadline > _MOST_DAYS:
+        raise InputError(
+            f"deadline is {deadline:,.0f} trading days, and a sale's limit is {_MOST_DAYS:,}",
+            phrase("Give the days within which the cash is needed, such as {}.", Use("deadline", "5")),
+        )
+    return math.ceil(deadline)
 
 
 def _require_something_to_sell(share: float, net_assets: float, free_faces: Floats) -> None:

@@ -60,6 +60,7 @@ class Rows:
         self.optimizer, self._share, self.held = optimizer, share, PositionArrays(portfolio)
         if not self.held.rows.size:
             raise InputError("Every face is 0, so there is nothing to schedule", "Give a position.")
+        self.alone = self.held  # without the hedges
         self.positions = slice(len(self.held.rows))
         if limits := _checked(hedges, portfolio):
             self.held = _with_hedges(self.held, limits)

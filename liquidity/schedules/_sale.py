@@ -112,6 +112,8 @@ class Sale(Tabular):
     terms: SaleTerms = field(repr=False)
     optimizer: Optimizer = field(repr=False)
     buckets: Terms = field(default=_TERMS, repr=False)
+    # The pro-rata sale's trades, so that the curve need not find them again.
+    _benchmark: Proven | None = field(default=None, repr=False, eq=False, alias="_benchmark")
 
     def _rows(self) -> list[dict[str, Any]]:
         return list(map(as_row, self.positions))
@@ -177,7 +179,19 @@ def sell(
         terms=terms,
         optimizer=optimizer,
         buckets=buckets,
+        _benchmark=pro_rata,
     )
+
+
+@np.errstate(all="ignore")
+def sale_costs(
+    fund: Fund, terms: SaleTerms, optimizer: Optimizer, buckets: Terms
+) -> tuple[float, float | None]:
+    """The `total_cost` and the `saving` of `sell`, with nothing else."""
+    require_enough(raising := Raising(fund, terms, optimizer, buckets))
+    *_, trades = _slowest_that_will_do(raising, pro_rata := _pro_rata(raising))
+    cost = raising.rows.costs(trades).total
+    return cost, difference(raising.rows.costs(pro_rata.trades).total, cost) if pro_rata else None
 
 
 def _pro_rata(raising: Raising) -> Proven | None:
@@ -297,14 +311,15 @@ def sale_curve(
         Raising(sale.fund, evolve(terms, min_trade=None), sale.optimizer, sale.buckets),
         list[SalePoint](),
     )
-    pro_rata, rows = _pro_rata(raising), raising.rows
+    pro_rata, rows = sale._benchmark or _pro_rata(raising), raising.rows
     for limit in reporting(limits, progress):
         is_own = limit == terms.tracking_error
         is_idle = points and points[-1].tracking_error < _BINDS * points[-1].tracking_limit
         if is_idle and tracking_errors is None and not is_own:
             continue
         with suppress(InfeasibleError):
-            if is_own and not terms.min_trade:
+            # A tighter limit that the sale meets anyway changes nothing.
+            if (is_own or sale.tracking_error < limit < terms.tracking_error) and not terms.min_trade:
                 faces = np.array([position.trades for position in sale.positions])
                 trades = faces[rows.held.rows] / rows.units[:, None]
             else:

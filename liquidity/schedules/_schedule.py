@@ -1,6 +1,7 @@
 """The best amount of each bond to trade on each day."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +13,7 @@ from liquidity.book import Portfolio, PositionArrays, positions_note
 from liquidity.errors import Note, ranked
 from liquidity.frames import Tabular, as_row
 from liquidity.fund import Terms, check_terms, orderly_volumes
-from liquidity.liquidation import Optimizer, Plan, check_optimizer
+from liquidity.liquidation import Optimizer, Plan, check_optimizer, liquidation_of
 from liquidity.schedules._pace import pace_notes
 from liquidity.schedules._rows import NO_HEDGES, Costs, Rows, difference
 from liquidity.solver import Proven, daily_optimum
@@ -20,20 +21,43 @@ from liquidity.solver import Proven, daily_optimum
 # The first try has this many times the days of the constant rates, or more if trades are few.
 _SPARE, _FEW_TRADES, _A_YEAR = 2, 2500, 250
 _DEFAULTS, _TERMS = Optimizer(), Terms()
-A_TIE = 1e-6  # share of the cost
+A_TIE, _NO_DEARER = 1e-6, 1e-5  # shares of the cost
 
 
 def best_trades(rows: Rows, start: Floats) -> Proven:
     """`start` is constant-rate times for the positions. The trades end with the last one."""
-    needed, count = math.ceil(start.max()), len(rows.units)
+    count, needed = len(rows.units), _days_that_matter(rows, start)
     room, problem = rows.room_for(needed), rows.problem(needed)
-    days = min(
-        max(_SPARE * needed, min(_FEW_TRADES // count, _A_YEAR)),
-        math.ceil(problem.deadlines.max()),
-        room,
-    )
-    found = daily_optimum(evolve(problem, days=days), np.append(start, np.ones(count - len(start))))
+    days = max(_SPARE * needed, min(_FEW_TRADES // count, _A_YEAR))
+    deadline = math.ceil(problem.deadlines.max())
+    if deadline <= days * (_SPARE if rows.limits.size else 1):  # A hedged book takes its time.
+        days = deadline
+    start = np.append(np.minimum(start, days := min(days, room)), np.ones(count - len(start)))
+    found = daily_optimum(evolve(problem, days=days), start)
     return evolve(found, trades=found.trades[:, : np.flatnonzero(found.trades.any(axis=0))[-1] + 1])
+
+
+def _days_that_matter(rows: Rows, start: Floats) -> int:
+    """A position that is free to hold, as a money fund is, must not stretch the whole problem."""
+    longest = math.ceil(start.max())
+    if longest * len(start) <= _FEW_TRADES:
+        return longest
+    liquidation = liquidation_of(rows.alone, rows.optimizer)
+    allowed = liquidation.total_cost(start) * (1 + _NO_DEARER)
+    days = range(min(max(math.ceil(liquidation.limits.shortest.max()), 1), longest), longest)
+    return days.start + bisect_left(
+        days, True, key=lambda day: liquidation.total_cost(np.minimum(start, day)) <= allowed
+    )
+
+
+@np.errstate(all="ignore")
+def schedule_cost(
+    portfolio: Portfolio, optimizer: Optimizer, hedges: Mapping[str, float | None]
+) -> float:
+    """The `total_cost` of `schedule`, without the schedule that has no hedge, or any rows."""
+    rows = Rows(portfolio, optimizer, hedges)
+    start = liquidation_of(rows.alone, optimizer).choose_days("portfolio")
+    return rows.costs(best_trades(rows, start).trades).total
 
 
 @frozen(kw_only=True)
@@ -145,7 +169,7 @@ def schedule(
     rows, plan = Rows(portfolio, optimizer, hedges) if hedges else alone, optimizer.solve(portfolio)
     best = unhedged = best_trades(alone, plan.days[alone.held.rows])
     if hedges:
-        best = best_trades(rows, np.minimum(plan.days[alone.held.rows], unhedged.trades.shape[1]))
+        best = best_trades(rows, plan.days[alone.held.rows])
         if unhedged.cost <= best.cost or not best.trades[rows.hedges].any():
             best.trades = np.pad(unhedged.trades, ((0, len(hedges)), (0, 0)))
     held, costs, faces = alone.held, rows.costs(best.trades), rows.faces_of(best.trades)

@@ -47,5 +47,6 @@ def _brought_forward(trades: Floats, most: Floats, days: int) -> Floats:
 def _squeezed(trades: Floats, days: int) -> Floats:
     """The same course, run faster."""
     edges = np.linspace(0, trades.shape[1], days + 1)
-    done_by_edge = np.clip(edges - np.arange(trades.shape[1])[:, None], 0, 1)
-    return trades @ np.diff(done_by_edge, axis=1)
+    day = np.minimum(edges.astype(np.intp), trades.shape[1] - 1)  # in which each edge falls
+    done = np.cumsum(trades, axis=1)[:, day] - trades[:, day] * (day + 1 - edges)
+    return np.maximum(np.diff(done, axis=1), 0)

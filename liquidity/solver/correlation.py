@@ -1,5 +1,6 @@
 """Products with a correlation matrix, which is stored whole or as factors."""
 
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -87,9 +88,14 @@ class FactorOperator:
     def take(self, bonds: Indices) -> "FactorOperator":
         return FactorOperator(self.loadings.take(bonds, axis=1), self.sign)
 
+    @cached_property
+    def _unexplained(self) -> Floats:
+        share: Floats = 1 - self.sign * np.einsum("kd,kd->d", self.loadings, self.loadings)
+        return share
+
     def times(self, values: Floats) -> Floats:
-        own = 1 - self.sign * np.einsum("kd,kd->d", self.loadings, self.loadings)
-        product: Floats = (self.sign * (values @ self.loadings.T)) @ self.loadings + own * values
+        product: Floats = (self.sign * (values @ self.loadings.T)) @ self.loadings
+        product += self._unexplained * values
         return product
 
     def triangles(self, days: Floats) -> Triangles:

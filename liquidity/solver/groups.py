@@ -30,24 +30,20 @@ class Grouping:
     def layout(self) -> "_Layout":
         return _Layout(np.bincount(self.groups))
 
-    @cached_property
-    def _as_common(self) -> FactorOperator | None:
+    def as_common_factors(self) -> Floats | None:
         """A factor for each group. With few groups, that is quicker for many rows at once."""
         count = self.groups.max(initial=0) + 1
         if count > _FEW_GROUPS or count * self.loadings.size > _MOST_LOADINGS:
             return None
         is_member = self.groups == np.arange(count)[:, None, None]
-        return FactorOperator((is_member * self.loadings).reshape(-1, len(self.groups)))
+        factors: Floats = (is_member * self.loadings).reshape(-1, len(self.groups))
+        return factors
 
-    def off_diagonal_times(self, values: Floats) -> Floats:
-        if values.size > len(self.groups) and self._as_common:
-            return self._as_common.times(values) - values
-        product = np.zeros(values.shape)
+    def add_off_diagonal_product(self, values: Floats, product: Floats) -> None:
         for row, result in zip(np.atleast_2d(values), np.atleast_2d(product), strict=True):
             for loading in self.loadings:
                 own = loading * row
                 result += loading * (np.bincount(self.groups, own)[self.groups] - own)
-        return product
 
 
 @frozen(eq=False)
@@ -65,10 +61,22 @@ class GroupedOperator:
         groupings = tuple(grouping.take(bonds) for grouping in self.groupings)
         return GroupedOperator(self.common.take(bonds), groupings)
 
-    def times(self, values: Floats) -> Floats:
-        product = self.common.times(values)
+    @cached_property
+    def _for_many_rows(self) -> tuple[FactorOperator, list[Grouping]]:
+        common, others = [self.common.loadings], []
         for grouping in self.groupings:
-            product += grouping.off_diagonal_times(values)
+            if self.common.sign > 0 and (factors := grouping.as_common_factors()) is not None:
+                common.append(factors)
+            else:
+                others.append(grouping)
+        return FactorOperator(np.vstack(common), self.common.sign), others
+
+    def times(self, values: Floats) -> Floats:
+        is_one_row = values.size == values.shape[-1]
+        common, groupings = (self.common, self.groupings) if is_one_row else self._for_many_rows
+        product = common.times(values)
+        for grouping in groupings:
+            grouping.add_off_diagonal_product(values, product)
         return product
 
     def triangles(self, days: Floats) -> Triangles:

@@ -61,7 +61,7 @@ class _Alone:
     def __init__(self, problem: DailyProblem, waiting: Floats, prices: Prices) -> None:
         self._waiting, self._deadlines = waiting, problem.deadlines[:, None]
         unused = np.maximum(problem.deadlines - problem.days, 0)
-        self._spans = spans = np.column_stack([problem.open, unused])
+        self._spans = spans = np.vstack([problem.open.T, unused]).T
         self._width = problem.impact.cost_of_one_width[:, None]
         self._volume = problem.impact.one_day_volume[:, None]
         self._floor, self._free_rate = problem.floor[:, None], problem.free_rate[:, None]
@@ -77,6 +77,7 @@ class _Alone:
         whole = most[:, None] / np.where(spans > 0, spans, np.inf)
         whole[self._hedges] = np.inf
         self._fastest = np.minimum(problem.fastest[:, None], whole)
+        self._can_pass_kink = (spans > 0) & (self._fastest > self._free_rate)
 
     def price_range(self) -> tuple[Floats, Floats]:
         """At the first nothing is sold; at the second, at least the even rate on every day."""
@@ -110,7 +111,7 @@ class _Alone:
         paid[self._hedges] *= sides
         paid -= self._added
         rates = np.where(paid > self._floor, self._free_rate, 0)
-        rows, days = np.nonzero((paid > self._past_kink) & (self._spans > 0))
+        days, rows = np.nonzero(((paid > self._past_kink) & self._can_pass_kink).T)
         volumes = latent_book.volume_at_margin(paid[rows, days] / self._width[rows, 0])
         rates[rows, days] = volumes / self._volume[rows, 0]
         np.minimum(rates, self._fastest, out=rates)

@@ -6,9 +6,10 @@ import numpy as np
 
 from liquidity.arrays import Floats
 from liquidity.solver.daily.bound import Prices
-from liquidity.solver.daily.interior import InteriorPoint, Steps, Trading
+from liquidity.solver.daily.interior import FEW_LAG, InteriorPoint, Steps, Trading
 from liquidity.solver.daily.newton import NewtonSystem, trades_of
 from liquidity.solver.daily.parts import INSIDE, Pair, Parts
+from liquidity.solver.daily.problem import edges_of
 
 _ROOM = 10.0  # in a hedge's unit, which has the risk of the whole book: it should never bind
 _USUAL_HOLDING, _LEAST_BARRIER = 0.01, 0.1
@@ -17,9 +18,11 @@ _USUAL_HOLDING, _LEAST_BARRIER = 0.01, 0.1
 class HedgedPoint(InteriorPoint):
     """Each hedge starts with a sale and a purchase that cancel."""
 
+    LAGGING_SHARES = (FEW_LAG, 0.0)  # A hedge's step is right only if the book takes its own.
+
     def _parts(self, start: Floats) -> list[Parts]:
         problem, hedges = self._problem, self._problem.hedges
-        totals, start = np.ones(len(start)), start.copy()
+        totals, start = np.ones(len(start)), start.copy(order="F")
         totals[hedges] = np.minimum(problem.most[hedges].sum(axis=1), problem.hedge_limits)
         totals[hedges] = INSIDE * np.minimum(totals[hedges], 1)
         start[hedges] = totals[hedges, None] * problem.even[hedges]
@@ -56,7 +59,7 @@ class HedgedPoint(InteriorPoint):
         return Prices(of_holdings=self._at_edges(prices), of_limits=cost)
 
     def _at_edges(self, of_hedges: Floats) -> Floats:
-        spread = np.zeros((len(self._fixed), self._problem.days + 1))
+        spread = edges_of(self._fixed)
         spread[self._problem.hedges, 1:-1] = of_hedges
         return spread
 

@@ -10,18 +10,21 @@ from typing import TypeAlias
 
 import numpy as np
 
-from liquidity.arrays import TINY, Floats, dot
+from liquidity.arrays import Floats, dot
 from liquidity.solver import latent_book
 from liquidity.solver.daily.bound import Prices
 from liquidity.solver.daily.newton import NewtonSystem, trades_of
-from liquidity.solver.daily.parts import INSIDE, NO_ROOM, Pair, Parts
+from liquidity.solver.daily.parts import INSIDE, NO_ROOM, Pair, Parts, stacked
 from liquidity.solver.daily.problem import DailyProblem
 
 # From the barrier's slopes for each set of parts, to their steps.
 Steps: TypeAlias = Callable[[Sequence[Floats]], list[Floats]]
 
 _FEW_BONDS, _MOST_BANDED_WORK = 12, 3e7
-_LEAST_SHRINKAGE, _TO_THE_EDGE = 0.1, 0.99
+_LEAST_SHRINKAGE, _TO_THE_EDGE = 0.1, 0.97
+_LEAST_KEPT = 0.05  # of a multiplier, in one step
+_OFF_CENTRE = 10  # how many times smaller than its target slack * multiplier may be
+FEW_LAG = 0.01
 
 
 class Trading(Parts):
@@ -32,7 +35,7 @@ class Trading(Parts):
     ) -> None:
         self._problem = problem
         self._cheap = np.minimum(problem.free_rate[rows, None] * problem.open[rows], most)
-        super().__init__(trades, np.stack([self._cheap, most - self._cheap]), weights, rows)
+        super().__init__(trades, stacked([self._cheap, most - self._cheap]), weights, rows)
 
     def linearised(self) -> tuple[Pair, Floats]:
         """Its costs, and their slopes."""
@@ -40,22 +43,27 @@ class Trading(Parts):
         move, first, second = latent_book.move_and_derivatives(problem.volumes(beyond, rows))
         width = problem.impact.cost_of_one_width[rows, None]
         floor = np.broadcast_to(problem.floor[rows, None], move.shape)
-        curvatures = np.stack([np.zeros_like(move), width * (first + second) / beyond])
-        slopes = np.stack([floor, width * (move + first)]) + problem.added[rows, None]
+        curvatures = stacked([np.zeros_like(move), width * (first + second) / beyond])
+        slopes = stacked([floor, width * (move + first)]) + problem.added[rows, None]
         return self.pair(curvatures), slopes
 
 
 class InteriorPoint:
     """For positions that are each traded in full. Hedges and sales add further parts."""
 
-    WAYS: tuple[bool, ...] = (False, True)  # the values of `is_in_step` to try
+    LAGGING_SHARES: tuple[float, ...] = (1.0, 0.0)  # to try in turn
 
     def __init__(
-        self, problem: DailyProblem, start: Floats, smoothing: float, is_in_step: bool
+        self, problem: DailyProblem, start: Floats, smoothing: float, lagging_share: float
     ) -> None:
-        """`is_in_step` moves all bonds by one share of their steps: slower, but it keeps hedges."""
-        self._problem, self._smoothing, self._is_in_step = problem, smoothing, is_in_step
-        is_affordable = is_in_step and len(start) ** 3 * problem.days < _MOST_BANDED_WORK
+        """All rows take one share of their steps, but for the `lagging_share` with least room.
+
+        To keep them all in step is slowest, but it keeps every hedge.
+        """
+        self._problem, self._smoothing = problem, smoothing
+        self._last_in_step = max(len(start) - 1 - int(lagging_share * len(start)), 0)
+        self._least_gap = 0.0  # in currency: the next step aims no lower
+        is_affordable = not lagging_share and len(start) ** 3 * problem.days < _MOST_BANDED_WORK
         self._is_banded = len(start) <= _FEW_BONDS or is_affordable
         self._sets = self._parts(start)
 
@@ -109,50 +117,52 @@ class InteriorPoint:
 
         return steps
 
-    def advance(self) -> float:
-        """Returns the share of their step that the multipliers took.
-
-        A schedule's peak of memory is here, so large arrays are reused, or let go early.
-        """
+    def advance(self) -> None:
+        """A schedule's peak of memory is here, so large arrays are reused, or let go early."""
         sets, gap, steps = self._sets, self.gap, self._linearised()
 
-        def towards(products: list[Floats]) -> tuple[list[Floats], list[Floats], float]:
-            """Steps to where slack * multiplier has these values, which it overwrites."""
-            pulls = [np.divide(p, s.slacks, out=p) for p, s in zip(products, sets, strict=True)]
-            moves = [np.stack([each, -each]) for each in steps([p[1] - p[0] for p in pulls])]
-            for pull, move, parts in zip(pulls, moves, sets, strict=True):
-                pull -= parts.multipliers * (1 + move / parts.slacks)
-            self._cut([parts.slacks for parts in sets], moves)
-            return moves, pulls, self._cut([parts.multipliers for parts in sets], pulls)
-
-        moves, changes, _ = towards([np.zeros_like(parts.slacks) for parts in sets])
-        products, left = [], 0.0
-        for parts in sets:
-            move, change = moves.pop(0), changes.pop(0)
-            products.append(-move * change)
-            move += parts.slacks
-            change += parts.multipliers
-            left += dot(move, change)
-        del move, change
-        shrinkage = min(max((left / gap) ** 2, _LEAST_SHRINKAGE), 1)
+        moves, multipliers = self._towards(steps, [0.0] * len(sets))
+        products, left = list[Floats | float](), 0.0
+        for parts, move, after in zip(sets, moves, multipliers, strict=True):
+            left += dot(parts.slacks, after) + dot(move, after[0] - after[1])
+            after -= parts.multipliers
+            after[0] *= -move
+            after[1] *= move
+        shrinkage = min(max((left / gap) ** 2, _LEAST_SHRINKAGE, self._least_gap / gap), 1)
         level = shrinkage * gap / (2 * sum(parts.weights.sum() for parts in sets))
-        for product, parts in zip(products, sets, strict=True):
+        for parts, product in zip(sets, multipliers, strict=True):
             product += level * parts.weights
-        moves, changes, share = towards(products)
-        for move, change, parts in zip(moves, changes, sets, strict=True):
-            parts.slacks += _TO_THE_EDGE * move
-            parts.multipliers += _TO_THE_EDGE * change
-        return _TO_THE_EDGE * share
+            products.append(product)
+        del moves, move
 
-    def _cut(self, values: Sequence[Floats], steps: Sequence[Floats]) -> float:
-        """Cuts the steps, in place, to keep the values above 0. Returns the last share kept."""
+        for parts, move, after in zip(sets, *self._towards(steps, products), strict=True):
+            parts.slacks[0] += move
+            parts.slacks[1] -= move
+            least = level / _OFF_CENTRE * parts.weights / parts.slacks
+            parts.multipliers = np.maximum(after, least, out=after)
+
+    def _towards(
+        self, steps: Steps, products: Sequence[Floats | float]
+    ) -> tuple[list[Floats], list[Floats]]:
+        """The parts' moves and the new multipliers, for these values of slack * multiplier.
+
+        Each multiplier takes its whole step if it can. To hold them all back for the sake of one,
+        as the moves are, would double the number of steps.
+        """
+        sets = self._sets
+        pulls = [product / parts.slacks for product, parts in zip(products, sets, strict=True)]
+        moves = steps([pull[1] - pull[0] for pull in pulls])
         excess = np.ones(len(self._fixed) + 1)  # by row, and last for what is of no row
-        for parts, value, step in zip(self._sets, values, steps, strict=True):
-            ratios = value + TINY
-            least = np.divide(step, ratios, out=ratios).min(axis=(0, 1, 3), initial=0)
-            excess[parts.rows] = np.maximum(excess[parts.rows], -least)
-        if self._is_in_step:
-            excess[:] = excess.max()
-        for parts, step in zip(self._sets, steps, strict=True):
-            step /= excess[parts.rows, None]
-        return 1 / float(excess[-1])
+        for parts, move, pull in zip(sets, moves, pulls, strict=True):
+            used = move / parts.slacks  # the share of each slack that the move would take
+            used[0] *= -1
+            most = used.max(axis=(0, 1, 3), initial=0) / _TO_THE_EDGE
+            excess[parts.rows] = np.maximum(excess[parts.rows], most)
+            used *= parts.multipliers
+            pull += used
+            np.maximum(pull, np.multiply(parts.multipliers, _LEAST_KEPT, out=used), out=pull)
+        in_step = np.partition(excess[:-1], self._last_in_step)[self._last_in_step]
+        np.maximum(excess, max(in_step, excess[-1]), out=excess)
+        for parts, move in zip(sets, moves, strict=True):
+            move /= excess[parts.rows, None]
+        return moves, pulls

@@ -5,7 +5,7 @@ from attrs import evolve
 
 from liquidity.arrays import TINY, Floats, Mask, dot
 from liquidity.solver.daily.preconditioners import Matrix, Operator
-from liquidity.solver.daily.problem import DailyProblem
+from liquidity.solver.daily.problem import DailyProblem, edges_of
 from liquidity.solver.daily.sale_limits import SaleLimits
 
 # Of the residual. A first solve only predicts, and the next Newton step mends the second.
@@ -26,7 +26,7 @@ class NewtonSystem:
     ) -> None:
         """`stiffness` is each trade's curvature, and `anchors` each holding's. 0 fixes a trade."""
         self._problem, is_open, held = problem, stiffness > 0, problem.holdings(trades)
-        self._free: Mask = np.zeros(held.shape, dtype=bool)
+        self._free: Mask = np.zeros_like(held, dtype=bool)
         self._free[:, 1:-1] = is_open[:, :-1] & is_open[:, 1:]
 
         covariances = problem.covariances(held)
@@ -79,8 +79,7 @@ class SaleSystem(NewtonSystem):
         """`weight` is the curvature that the limit on tracking error adds."""
         self._limits, self._weight, matrix = limits, weight, self._matrix
         self._free[:, -1] = stiffness > 0
-        anchors = np.zeros(self._free.shape)
-        anchors[:, -1] = stiffness
+        anchors = self._at_the_end(stiffness)
         # The two exposures are nearly in proportion, so one serves the preconditioner.
         exposure = limits.exposure if limits.exposure.any() else matrix.exposure
         ratio = dot(matrix.exposure, matrix.exposure) / (dot(exposure, exposure) + TINY)
@@ -95,10 +94,10 @@ class SaleSystem(NewtonSystem):
         """The conditions are: rows @ last step - gives * change in price = what is wanted."""
         self._rows, self._gives = rows * self._free[:, -1], gives
         self._changes = np.zeros(len(rows))
-        self._images = np.zeros((len(rows), *self._free.shape))
+        self._images = np.zeros((len(rows), self._free.size))
         for place in np.flatnonzero(self._rows.any(axis=1)):
-            self._images[place] = self._precondition(self._at_the_end(self._rows[place]))
-        normal = self._rows @ self._images[:, :, -1].T + np.diag(gives)
+            self._images[place] = self._precondition(self._at_the_end(self._rows[place])).T.ravel()
+        normal = self._rows @ self._images[:, -len(self._free) :].T + np.diag(gives)
         sizes = np.sqrt(np.where(normal.diagonal() > 0, normal.diagonal(), np.inf))
         scaled = normal / np.outer(sizes, sizes) + _REDUNDANT * np.eye(len(rows))
         self._inverse = np.linalg.inv(scaled) / np.outer(sizes, sizes)
@@ -107,9 +106,9 @@ class SaleSystem(NewtonSystem):
         self, by_day: Floats, at_the_end: Floats, wanted: Floats
     ) -> tuple[Floats, Floats]:
         """The step, and the change in each condition's price."""
-        right = np.append(self._right(by_day, self._at_the_end(at_the_end)), 0 * wanted)
+        right = _joined(self._right(by_day, self._at_the_end(at_the_end)), 0 * wanted)
         missing = wanted - self._rows @ self._step[:, -1] + self._gives * self._changes
-        start = np.append(self._step, self._changes) + self._solved(0 * right, missing)
+        start = _joined(self._step, self._changes) + self._solved(0 * right, missing)
         found = _conjugate_gradients(
             self._bordered_times, self._solved, right, start, next(self._accuracies)
         )
@@ -117,10 +116,11 @@ class SaleSystem(NewtonSystem):
         return self._step, self._changes
 
     def _apart(self, both: Floats) -> tuple[Floats, Floats]:
-        return both[: self._free.size].reshape(self._free.shape), both[self._free.size :]
+        step, changes = np.split(both, [self._free.size])
+        return step.reshape(self._free.shape, order="F"), changes
 
     def _at_the_end(self, values: Floats) -> Floats:
-        spread = np.zeros(self._free.shape)
+        spread = np.zeros_like(self._step)
         spread[:, -1] = values
         return spread
 
@@ -129,13 +129,17 @@ class SaleSystem(NewtonSystem):
         product = self._times(step)
         tracking = self._limits.tracking_slope(step[:, -1], self._problem.coupling)
         product[:, -1] += self._weight * self._free[:, -1] * tracking + changes @ self._rows
-        return np.append(product, 0 * changes)
+        return _joined(product, 0 * changes)
 
     def _solved(self, both: Floats, wanted: Floats | float = 0.0) -> Floats:
         right = self._apart(both)[0]
         step = self._precondition(right) if right.any() else right
         changes = self._inverse @ (self._rows @ step[:, -1] - wanted)
-        return np.append(step - np.einsum("c,cij->ij", changes, self._images), changes)
+        return np.append(step.T.ravel() - np.einsum("c,ci", changes, self._images), changes)
+
+
+def _joined(step: Floats, changes: Floats) -> Floats:
+    return np.append(step.T, changes)
 
 
 def _conjugate_gradients(
@@ -164,7 +168,7 @@ def trades_of(holdings: Floats) -> Floats:
 
 def _to_edges(by_day: Floats) -> Floats:
     """A slope in each day's trade, as one in the holdings before and after it."""
-    at_edges = np.zeros((len(by_day), by_day.shape[1] + 1))
+    at_edges = edges_of(by_day)
     at_edges[:, :-1] = by_day
     at_edges[:, 1:] -= by_day
     return at_edges

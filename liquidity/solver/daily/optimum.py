@@ -19,7 +19,7 @@ MOST_CELLS = 3_000_000  # bonds times days: under 500 bytes each to solve
 _PROMISED = 1e-3
 _SMOOTHING = 3e-5  # as a deviation: the square root has no gradient at a perfect hedge
 
-_MAX_STEPS = {False: 35, True: 150}  # by whether the bonds move in step
+_MAX_STEPS = {False: 50, True: 150}  # by whether all bonds move in step
 _FURTHER_STEPS = 4
 
 
@@ -33,7 +33,7 @@ class _Gaps:
     worth_more_days: float
 
 
-_TIGHT = _Gaps(expected=1e-7, proven=3e-6, near_enough=5e-5, worth_more_days=3e-7)
+_TIGHT = _Gaps(expected=1e-7, proven=1e-6, near_enough=5e-5, worth_more_days=3e-7)
 _LOOSE = _Gaps(expected=1e-6, proven=1e-4, near_enough=2e-4, worth_more_days=2e-5)
 
 
@@ -80,9 +80,11 @@ def _improve(problem: DailyProblem, start: Floats, best: Proven, scale: float, g
     kind = (
         SalePoint if problem.sale else HedgedPoint if problem.hedge_limits.size else InteriorPoint
     )
-    for is_in_step in kind.WAYS:
-        point, checks = kind(problem, start, smoothing, is_in_step), 0
-        for steps_left in range(_MAX_STEPS[is_in_step], -1, -1):
+    for lagging_share in kind.LAGGING_SHARES:
+        if 0 < lagging_share * len(start) < 1:
+            continue  # No row would lag.
+        point, checks = kind(problem, start, smoothing, lagging_share), 0
+        for steps_left in range(_MAX_STEPS[not lagging_share], -1, -1):
             if point.is_lost:
                 break
             if point.gap < gaps.expected * min(best.cost, scale) or not steps_left:

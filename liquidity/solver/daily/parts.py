@@ -1,5 +1,7 @@
 """Amounts that are each the sum of two parts, with every part between 0 and a limit."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from liquidity.arrays import TINY, Floats
@@ -9,6 +11,13 @@ NO_ROOM = 1e-8  # share of a position
 _FIRST_BARRIER = 0.1
 
 
+def stacked(tables: Sequence[Floats]) -> Floats:
+    """Along a new first axis, with each table stored day by day."""
+    *leading, rows, columns = tables[0].shape
+    stack = np.empty((len(tables), *leading, columns, rows)).swapaxes(-1, -2)
+    return np.stack(tables, out=stack)
+
+
 class Parts:
     """Slacks and multipliers are arrays over (lower or upper side, part, row, column)."""
 
@@ -16,9 +25,9 @@ class Parts:
         """`weights` are in currency, and say how much each amount matters."""
         self.rows, self.live = rows, limits > NO_ROOM**2
         first = np.minimum(amounts, limits[0])
-        parts = (1 - INSIDE) * np.stack([first, amounts - first])
+        parts = (1 - INSIDE) * stacked([first, amounts - first])
         parts += INSIDE * amounts * limits / (limits.sum(axis=0) + TINY)
-        self.slacks = np.where(self.live, np.stack([parts, limits - parts]), 1)
+        self.slacks = np.where(self.live, stacked([parts, limits - parts]), 1)
         self.weights = self.live * weights
         self.multipliers = _FIRST_BARRIER * self.weights / self.slacks
 

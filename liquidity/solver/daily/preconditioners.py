@@ -8,13 +8,14 @@ from attrs import frozen
 
 from liquidity.arrays import Floats, Mask
 from liquidity.solver.correlation import CorrelationOperator
+from liquidity.solver.daily.tridiagonal import Tridiagonals, factored
 
 Operator: TypeAlias = Callable[[Floats], Floats]
 
 _PAST_ROUNDING = 1 + 1e-13
 _LEAST_SPECIFIC = 1e-3  # share of a bond's variance
 _KNOTS = 12
-_BLOCK_CELLS = 6000  # bonds times edges, that are worked on together
+_BLOCK_CELLS, _LEAST_BLOCK = 60_000, 50  # numbers, and bonds, that are worked on together
 
 
 @frozen(eq=False)
@@ -32,7 +33,8 @@ class Matrix:
         """Each bond's tridiagonal: at an edge, and from it to the next."""
         free, stiffness = self.free, self.stiffness
         own = (self.exposure**2 * np.maximum(1 - explained, _LEAST_SPECIFIC))[:, None]
-        diagonal, beside = own * self.at_edge + self.anchors, own * self.to_next
+        diagonal = np.multiply(own, self.at_edge, order="F") + self.anchors
+        beside = np.multiply(own, self.to_next, order="F")
         diagonal[:, 1:] += stiffness
         diagonal[:, :-1] += stiffness
         beside[:, :-1] = (beside[:, :-1] - stiffness) * (free[:, :-1] & free[:, 1:])
@@ -40,28 +42,31 @@ class Matrix:
 
     def by_factors(self, loadings: Floats) -> Operator:
         """The inverse, were the bonds correlated through these factors alone, by Woodbury."""
-        from scipy.linalg.lapack import dpotrf, dpotrs, dpttrf, dpttrs  # slow to import
-
         diagonal, beside = self._own_terms((loadings**2).sum(axis=0))
-        pivots, below, _ = dpttrf(diagonal.ravel(), beside.ravel()[:-1])
+        each_bond = factored(diagonal.T, beside.T)
 
-        def each_bond(right: Floats) -> Floats:
-            solved: Floats = dpttrs(pivots, below, right.ravel())[0].reshape(right.shape)
-            return solved
+        def without_factors(right: Floats) -> Floats:
+            return each_bond.solve(right.T.copy()).T
 
         moved = loadings * self.exposure
         if not (moved.size and (shapes := self._shapes_in_time()).size):
-            return each_bond
-        triangles = (each.reshape(self.free.shape) for each in (pivots, np.append(below, 0)))
-        root, failed = dpotrf(self._capacitance(moved, shapes, *triangles), lower=1)
+            return without_factors
+        try:
+            inverse_root = np.linalg.inv(
+                np.linalg.cholesky(self._capacitance(moved, shapes, each_bond))
+            )
+        except np.linalg.LinAlgError:  # from rounding
+            return without_factors
 
         def solve(right: Floats) -> Floats:
-            alone = each_bond(right)
-            prices = dpotrs(root, (moved @ alone @ shapes).ravel(), lower=1)[0]
-            common = moved.T @ (prices.reshape(len(moved), -1) @ shapes.T)
-            return alone - each_bond(self.free * common)
+            alone = without_factors(right)
+            prices = inverse_root @ (moved @ alone @ shapes).ravel() @ inverse_root
+            common = (shapes @ prices.reshape(len(moved), -1).T) @ moved
+            common *= self.free.T
+            alone -= each_bond.solve(common).T
+            return alone
 
-        return each_bond if failed else solve
+        return solve
 
     def _shapes_in_time(self) -> Floats:
         """F, with F F' the tridiagonal wherever holdings are straight between some knots."""
@@ -69,27 +74,27 @@ class Matrix:
         knots = np.unique(np.rint(1 + (edges[-1] - 1) * np.linspace(0, 1, _KNOTS) ** 2))
         knots = edges[1:] if len(edges) <= _KNOTS + 1 else knots
         hats = np.array([np.interp(edges, knots, row, left=0) for row in np.eye(len(knots))]).T
-        beside = np.diag(self.to_next[:-1], 1)
-        images = (np.diag(self.at_edge) + beside + beside.T) @ hats
+        images, beside = self.at_edge[:, None] * hats, self.to_next[:-1, None]
+        images[:-1] += beside * hats[1:]
+        images[1:] += beside * hats[:-1]
         values, vectors = np.linalg.eigh(hats.T @ images)
         kept = values > 1e-12 * values[-1]
         shapes: Floats = images @ (vectors[:, kept] / np.sqrt(values[kept]))
         return shapes
 
-    def _capacitance(self, moved: Floats, shapes: Floats, pivots: Floats, below: Floats) -> Floats:
-        (bonds, edges), factors, count = self.free.shape, len(moved), shapes.shape[1]
-        total, size = np.zeros((factors**2, count**2)), max(_BLOCK_CELLS // edges, 1)
-        for first in range(0, bonds, size):
+    def _capacitance(self, moved: Floats, shapes: Floats, each_bond: Tridiagonals) -> Floats:
+        """How the bonds together would answer a price on each factor, in each shape."""
+        (edges, count), factors = shapes.shape, len(moved)
+        one, other = np.triu_indices(factors)
+        total, size = np.zeros((len(one), count**2)), max(_BLOCK_CELLS // shapes.size, _LEAST_BLOCK)
+        for first in range(0, len(self.free), size):
             block = slice(first, first + size)
-            # Half of each bond's solve, for all of them at once.
-            half = self.free[block].T[:, None, :] * shapes[:, :, None]
-            for edge, multiple in enumerate(below[block].T[:-1].copy()):
-                half[edge + 1] -= multiple * half[edge]
-            half = np.ascontiguousarray((half / np.sqrt(pivots[block].T)[:, None, :]).T)
-            pairs = (moved[:, None, block] * moved[:, block]).reshape(factors**2, -1)
-            total += pairs @ (half @ half.swapaxes(1, 2)).reshape(len(half), -1)
-        ordered = total.reshape(factors, factors, count, count).swapaxes(1, 2)
-        return ordered.reshape(factors * count, -1) + np.eye(factors * count)
+            pushes = shapes[:, :, None] * self.free.T[:, None, block].astype(np.float64)
+            answers = shapes.T @ each_bond.solve(pushes, block).reshape(edges, -1)
+            total += (moved[one, block] * moved[other, block]) @ answers.reshape(count**2, -1).T
+        whole = np.empty((factors, factors, count, count))
+        whole[one, other] = whole[other, one] = total.reshape(-1, count, count)
+        return whole.swapaxes(1, 2).reshape(factors * count, -1) + np.eye(factors * count)
 
     def whole(self, coupling: CorrelationOperator) -> Operator | None:
         """The inverse, as a band by edge and bond; None if rounding foils it."""

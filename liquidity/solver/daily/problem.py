@@ -1,4 +1,8 @@
-"""What a day-by-day schedule minimises. Trades are shares of a position, by bond and by day."""
+"""What a day-by-day schedule minimises. Trades are shares of a position, by bond and by day.
+
+Such tables are stored day by day, in Fortran's order. There are often thousands of bonds and only a
+few days, and numpy is several times quicker along the long side.
+"""
 
 from functools import cached_property
 
@@ -60,7 +64,7 @@ class DailyProblem:
     @cached_property
     def open(self) -> Floats:
         """The part of each day in which each bond may trade."""
-        return np.clip(self.deadlines[:, None] - np.arange(self.days), 0, 1)
+        return np.clip(self.deadlines - np.arange(self.days)[:, None], 0, 1).T
 
     @cached_property
     def even(self) -> Floats:
@@ -106,11 +110,10 @@ class DailyProblem:
         """
         exposure = self.exposure[:, None]
         moved = exposure * self.coupling.times((exposure * holdings).T).T
-        starts, ends = moved[:, :-1], moved[:, 1:]
-        shared = (starts + ends) * (self.lengths / 6)
-        result = np.zeros_like(holdings)
-        result[:, :-1] = shared + starts * (self.lengths / 6)
-        result[:, 1:] += shared + ends * (self.lengths / 6)
+        sixths = self.lengths / 6
+        result = moved * (2 * (np.append(sixths, 0) + np.append(0, sixths)))
+        result[:, :-1] += moved[:, 1:] * sixths
+        result[:, 1:] += moved[:, :-1] * sixths
         return result
 
     def variance(self, trades: Floats) -> float:
@@ -124,13 +127,18 @@ class DailyProblem:
 
     def at_constant_rates(self, days: Floats) -> Floats:
         """The trades that finish each bond in its days."""
-        done = np.minimum(np.arange(self.days + 1) / days[:, None], 1)
+        done = np.minimum(np.arange(self.days + 1)[:, None] / days, 1).T
         done[self.hedges] = 0
         return np.diff(done, axis=1)
 
 
+def edges_of(by_day: Floats) -> Floats:
+    """Zeros for the start, and for the end of each day."""
+    return np.zeros((len(by_day), by_day.shape[1] + 1), order="F")
+
+
 def holdings_of(trades: Floats) -> Floats:
     """The share still held at the start, and at the end of each day."""
-    held = np.zeros((len(trades), trades.shape[1] + 1))
+    held = edges_of(trades)
     np.cumsum(trades[:, ::-1], axis=1, out=held[:, -2::-1])
     return held

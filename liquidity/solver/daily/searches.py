@@ -32,7 +32,7 @@ def least_tracking(problem: DailyProblem, exposure: Floats) -> float | None:
     start = problem.at_constant_rates(problem.deadlines)
     charge = _CHARGE * problem.cost(start)
     limits = evolve(limits, exposure=exposure / (2 * some), tracking_charge=charge)
-    point = SalePoint(evolve(problem, sale=limits), start, charge / _CHARGE, is_in_step=True)
+    point = SalePoint(evolve(problem, sale=limits), start, charge / _CHARGE, lagging_share=0)
     least = some
     for _ in range(_MOST_STEPS):
         if not point.gap > _SETTLED * charge:

@@ -11,7 +11,7 @@ import numpy as np
 
 from liquidity.arrays import Floats, dot
 from liquidity.solver.daily.bound import Prices
-from liquidity.solver.daily.interior import InteriorPoint, Steps
+from liquidity.solver.daily.interior import FEW_LAG, InteriorPoint, Steps
 from liquidity.solver.daily.newton import SaleSystem, trades_of
 from liquidity.solver.daily.parts import INSIDE, NO_ROOM, Parts
 
@@ -19,12 +19,13 @@ _MARGIN = 2e-5  # of the two limits, so that tidying the trades keeps within the
 _BELOW_ZERO = 1.0  # where their amounts start from, so that only the upper side can bind
 _JUST_INSIDE = 0.01  # The nearer the start is to pro rata, the less its tracking error.
 _DIVERGED = 1e9
+_PATIENCE = 0.1  # Were the barrier to fall faster than the conditions are met, rows would jam.
 _NO_ROW = slice(-1, None)
 _TRACKING, _SHIFT = 0, 1  # places among the conditions
 
 
 class SalePoint(InteriorPoint):
-    WAYS = (True,)  # Rows that take steps of their own never meet the conditions.
+    LAGGING_SHARES = (FEW_LAG, 0.0)  # If all rows take steps of their own, no condition is met.
 
     def _barriers(self, costs: Floats) -> Floats:
         """The price of cash moves every row alike, even one that costs nothing to sell."""
@@ -81,10 +82,9 @@ class SalePoint(InteriorPoint):
         """Where the conditions cannot all hold, their prices grow without end."""
         return not self.gap + np.abs(self._prices).max() <= _DIVERGED * self._first_gap
 
-    def advance(self) -> float:
-        share = super().advance()
-        self._prices += share * self._changes
-        return share
+    def advance(self) -> None:
+        super().advance()
+        self._prices += self._changes
 
     def _linearised(self) -> Steps:
         problem, limits, trades, prices = self._problem, self._limits, self.trades, self._prices
@@ -105,6 +105,8 @@ class SalePoint(InteriorPoint):
         allowed = self._used.values[0, 0] - _BELOW_ZERO
         missing = np.append(allowed, self._linear_targets)
         missing -= np.append([dot(tracking, unsold) / 2, shift], limits.weights @ unsold)
+        too_far = max(dot(tracking, unsold) / 2 - 1, 0) * weight / 2
+        self._least_gap = _PATIENCE * (self._first_gap * np.abs(missing[2:]).sum() + too_far)
         priced = prices[_TRACKING] * tracking + prices[2:] @ limits.weights
         priced = priced[:, None] + prices[_SHIFT] * shifts
 

@@ -55,7 +55,7 @@ def _coarseness(problem: DailyProblem) -> Floats:
 
 def _ended(trades: Floats, day: int) -> Floats:
     """With all later trades brought forward to this day."""
-    ended = trades.copy()
+    ended = trades.copy(order="F")
     ended[:, day] += trades[:, day + 1 :].sum(axis=1)
     ended[:, day + 1 :] = 0
     return ended
