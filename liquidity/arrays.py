@@ -29,8 +29,8 @@ def dot(left: Floats, right: Floats) -> float:
     return float(np.einsum("i,i", left.ravel(order), right.ravel(order)))
 
 
-def sums_at(places: Indices, amounts: Floats, least_count: int = 0) -> Floats:
-    """The sum of the amounts that have each place, from place 0."""
+def sums_at(places: Indices, amounts: Floats | None, least_count: int = 0) -> Floats:
+    """The sum of the amounts that have each place, from place 0. With none, their count."""
     return np.bincount(places, amounts, least_count).astype(np.float64)
 
 

@@ -493,12 +493,13 @@ VALIDATION_COLUMNS = {
 COLUMNS = (
     _OF_PLANS | FUND_COLUMNS | LIABILITY_COLUMNS | SCHEDULE_COLUMNS | RISK_COLUMNS | VERDICT_COLUMNS
 ) | (MONITORING_COLUMNS | VALIDATION_COLUMNS)
+_PLAIN = ResultColumn()
 _A_DAYS_TRADE = ResultColumn("face", "#,##0;-#,##0;;@")  # A day with no trade is blank.
 
 
 def column_of(name: str) -> ResultColumn:
     is_a_day = name.removeprefix("day_").isdigit()
-    return _A_DAYS_TRADE if is_a_day else COLUMNS.get(name, ResultColumn())
+    return _A_DAYS_TRADE if is_a_day else COLUMNS.get(name, _PLAIN)
 
 
 def as_text(name: str, value: object) -> str:

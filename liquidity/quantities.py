@@ -43,10 +43,13 @@ class Quantity:
         """The value as a float, or an InputError."""
         if not isinstance(value, float):
             value = self._to_float(value, where)
-        in_range = self.minimum <= value <= self.maximum and self.above < value < self.below
-        if not in_range or (self.is_whole and value % 1):
+        if not self.allows(value):
             raise self.error(where, f"is {value:.12g}, but must be {self._requirement(value)}")
         return float(value)
+
+    def allows(self, value: float) -> bool:
+        in_range = self.minimum <= value <= self.maximum and self.above < value < self.below
+        return in_range and not (self.is_whole and value % 1)
 
     def check_array(self, values: Any, labels: Sequence[Where] = ()) -> Floats:
         """A read-only copy of an array of any shape. `labels` name the places on its first axis."""
@@ -106,6 +109,8 @@ class Valid:
     is_optional: bool = False
 
     def __call__(self, owner: Any, attribute: Any, value: Any) -> None:
+        if type(value) is float and self.quantity.allows(value):
+            return
         if value is not None or not self.is_optional:
             where = f"{type(owner).__name__} {owner.id}" if hasattr(owner, "id") else ""
             object.__setattr__(owner, attribute.name, self.quantity.check(value, where))

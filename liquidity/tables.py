@@ -1,6 +1,7 @@
 """A result as tables of plain values, which every front end lays out in its own way."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar, cast
@@ -26,6 +27,26 @@ else:
 _T = TypeVar("_T")
 
 BY_POSITION = "by_position"
+
+
+class RowsOnDemand(Sequence[Record]):
+    """A table within a row, such as a scenario's positions. Few of its readers want them all."""
+
+    def __init__(self, make: Callable[[], list[Record]], count: int) -> None:
+        self._make, self._count = make, count
+
+    @cached_property
+    def _rows(self) -> list[Record]:
+        return self._make()
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, place: Any) -> Any:
+        return self._rows[place]
+
+    def __iter__(self) -> Iterator[Record]:
+        return iter(self._rows)
 
 
 @frozen(kw_only=True)
@@ -112,11 +133,13 @@ def in_columns(records: Sequence[Record], names: Sequence[str]) -> list[Record]:
 
 def _worded(items: Sequence[Any], wording: Wording) -> list[Any]:
     def plain_value(value: Any) -> Any:
+        if isinstance(value, RowsOnDemand):
+            return list(value)
         return worded(value, wording) if isinstance(value, Phrase) else value
 
     return [
         {name: plain_value(value) for name, value in item.items()}
-        if isinstance(item, dict) and Phrase in map(type, item.values())
+        if isinstance(item, dict) and {Phrase, RowsOnDemand} & set(map(type, item.values()))
         else plain_value(item)
         for item in items
     ]

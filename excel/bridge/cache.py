@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 from attrs import evolve
 
-from liquidity.tables import Result
+from liquidity.tables import Result, RowsOnDemand
 
 
 class ResultCache:
@@ -41,7 +41,9 @@ def _cells_in(value: object) -> int:
     """Going by the last item of each list."""
     if isinstance(value, dict):
         return sum(map(_cells_in, value.values()))
-    return len(value) * _cells_in(value[-1]) if isinstance(value, list) and value else 1
+    return (
+        len(value) * _cells_in(value[-1]) if isinstance(value, list | RowsOnDemand) and value else 1
+    )
 
 
 def _digest(key: object) -> bytes:

@@ -30,6 +30,7 @@ from liquidity.inputs import (
     as_text,
     load,
 )
+from liquidity.one_core import on_one_core
 from liquidity.quantities import Quantity
 from liquidity.records import is_database
 from liquidity.tables import BY_POSITION, Basis, Record, Result
@@ -212,6 +213,7 @@ class Analysis(Generic[Basis]):
         totals = {name: result.totals[name] for name in names or result.totals}
         return evolve(result, totals=totals, columns={**columns, **result.columns})
 
+    @on_one_core()
     def answer(self, case: Case, **given: Any) -> Result[Basis]:
         """For a user: with the settings that it shows, and a note of those that it ignored."""
         result = self(case, **given)

@@ -1,9 +1,9 @@
 """All that a committee is shown, and the few sentences that sum it up."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from pathlib import Path
 
-import numpy as np
 from attrs import evolve, frozen
 
 from liquidity import fund as tests
@@ -54,7 +54,6 @@ class Findings:
 
     Attributes:
         scenarios: Without the base case.
-        redemptions: By scenario and by policy; none where net assets are gone.
         profiles: By rule and by scenario.
         classes, regulatory, costs: In the base case.
         since: With a record, what has changed.
@@ -65,7 +64,6 @@ class Findings:
     tested: Tested
     balance: Balance
     scenarios: Sequence[Scenario]
-    redemptions: dict[str, dict[str, RedemptionTest]]
     profiles: dict[Rule, dict[str, Sequence[tests.Bucket]]]
     classes: dict[Rule, Classification]
     reverse_tests: ReverseTests
@@ -99,6 +97,12 @@ class Findings:
         """Likewise."""
         counted = {case.scenario for case in self.tested.assessment.counted}
         return [ladder for ladder in self.tested.ladders if ladder.scenario in counted]
+
+    @cached_property
+    def redemptions(self) -> dict[str, RedemptionTest]:
+        """By scenario, under the fund's own policy; none where net assets are gone."""
+        cases = self.tested.examination.cases
+        return {case.scenario: test for case in cases if (test := case.redemption_test)}
 
     def worst(
         self, value: Callable[[ScenarioResult], float | None], sign: int = 1
@@ -159,14 +163,6 @@ def _find(case: Case, progress: Progress) -> Findings:
     balance, every = tests.require_balance(fund), run_tests(case, case.scenarios, progress)
     terms, impact = every.terms, optimizer.impact
 
-    def by_policy(result: ScenarioResult, scenario: Scenario) -> dict[str, RedemptionTest]:
-        if not tests.is_solvent(result.fund):
-            return {}
-        own = RedemptionTest.of(
-            Capacity(result.fund, tests.terms_under(scenario, terms), impact), liabilities
-        )
-        return {policy: own.under(policy) for policy in tests.POLICIES}
-
     rules = {rule: evolve(terms, rule=rule) for rule in tests.RULES}
     classes = {rule: tests.classify(fund, under, optimizer) for rule, under in rules.items()}
     notes = [*every.notes, *case.scenarios.notes, *classes["aifmd"].notes]
@@ -177,15 +173,11 @@ def _find(case: Case, progress: Progress) -> Findings:
     }
     regulatory = tests.profile_of(every.examination.stressed[0])
     notes += [*(note for each in calibrations.values() for note in each.notes), *regulatory.notes]
-    scenarios = [Scenario(tests.BASE), *case.scenarios]
     return Findings(
         case=case,
         tested=every,
         balance=balance,
         scenarios=case.scenarios,
-        redemptions={
-            r.scenario: by_policy(r, s) for r, s in zip(every.results, scenarios, strict=True)
-        },
         profiles={
             rule: {
                 r.scenario: tests.profile(Capacity(r.fund, under, impact)) for r in every.results
@@ -215,7 +207,7 @@ def _where(found: Findings, names: Sequence[str]) -> str:
 
 
 def headlines(found: Findings) -> list[str]:
-    met = found.redemptions[tests.BASE][found.terms.policy]
+    met = found.redemptions[tests.BASE]
     covered = coverage_finding(
         tests.BASE, met.redemption, found.terms, [met.coverage], met.days_to_meet
     )
@@ -281,7 +273,7 @@ def caveats(found: Findings) -> list[str]:
             f"{_where(found, names)}."
         )
     lines += tests.untraded_notes(fund) + (_past_tolerance(found) if fund.model else [])
-    on_sale = tests.redemption_notes(found.redemptions[tests.BASE][found.terms.policy])
+    on_sale = tests.redemption_notes(found.redemptions[tests.BASE])
     lines += [note for note in on_sale if note not in found.tested.verdict()]
     lines += case.on_own_data
     return lines + _not_market_data(case, "assumed") + _not_market_data(case, "estimated")
@@ -292,9 +284,7 @@ def _past_tolerance(found: Findings) -> list[str]:
     shares = {}
     for result in found.results:
         capacity = Capacity(result.fund, found.terms, found.case.optimizer.impact)
-        if (
-            is_past := (np.array(capacity.binding) == "spread") & (capacity.positions.sizes > 0)
-        ).any():
+        if (is_past := capacity.is_bound_by("spread") & (capacity.positions.sizes > 0)).any():
             shares[result.scenario] = capacity.positions.share_of_book(is_past)
     listed = list_names([f"{name} ({share:.2%})" for name, share in shares.items()])
     line = (

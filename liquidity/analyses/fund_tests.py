@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from itertools import repeat
 
-from attrs import asdict
+from attrs import asdict, evolve
 
 from liquidity import fund as tests
 from liquidity import inputs
@@ -32,11 +33,13 @@ from liquidity.analyses.status import (
     unjudged_notes,
 )
 from liquidity.analyses.wording import case_name, cost_in_bp, finding
+from liquidity.arrays import Floats
 from liquidity.errors import each_once
 from liquidity.fund import Assessment, CaseVerdict, Fund, ReverseTests, ScenarioResult, Terms
 from liquidity.inputs import Case
+from liquidity.liquidation import Plan
 from liquidity.progress import Progress
-from liquidity.tables import Record, Result, pick
+from liquidity.tables import Record, Result, RowsOnDemand, pick
 
 _OF_PLAN = (*TOTALS, "gross_value")
 _OF_SCENARIO = (
@@ -74,11 +77,11 @@ _with_limits = partial(
 )
 
 
-def stress_headlines(rows: Sequence[Record]) -> Record:
+def stress_headlines(rows: Sequence[Record], status: str) -> Record:
     """The base case's, and then the worst of any scenario. No value is worse than any."""
 
     def worst(name: str, choose: Callable[[list[float]], float]) -> float | None:
-        values = [row[name] for row in rows]
+        values = [row[name] for row in rows if name in row]
         return None if None in values else choose(values)
 
     names = ("total_cost", "cost_bp", "coverage", "largest_redemption", "illiquid_share")
@@ -87,7 +90,14 @@ def stress_headlines(rows: Sequence[Record]) -> Record:
         "least_coverage": worst("coverage", min),
         "least_largest_redemption": worst("largest_redemption", min),
         "most_illiquid_share": worst("illiquid_share", max),
+        "status": status,
     }
+
+
+def _stress_headlines_alone(case: Case, **_: object) -> Record:
+    regime = evolve(case.regime(), liabilities=counted_liabilities(case))
+    cases, _notes = tests.cases_of(case.fund, regime)
+    return stress_headlines(tests.headline_figures(cases), Assessment.of(cases).status)
 
 
 def _stress_answer(result: Result[Judgement]) -> list[str]:
@@ -108,9 +118,8 @@ def with_limits_layout(result: Result, rows: list[Record]) -> Shown:
     tables={"results": STRESS_COLUMNS, "limits": LIMIT_COLUMNS},
     totals=STATUS,
     by_position=(*POSITION_COLUMNS, "cost_change"),
-    headlines=lambda result: (
-        stress_headlines(result.tables["results"]) | {"status": result.totals["status"]}
-    ),
+    headlines=lambda result: stress_headlines(result.tables["results"], result.totals["status"]),
+    headlines_alone=_stress_headlines_alone,
     presentation=Presentation(
         _stress_answer, with_limits_layout, "status", {"results": STRESS_IN_BRIEF}
     ),
@@ -134,10 +143,6 @@ def stress(case: Case, progress: Progress = None) -> Result[Judgement]:
         notes=[*results.notes, *case.scenarios.notes, *notes],
         basis=Judgement(assessment, terms, results[0].redemption),
     )
-
-
-def headlines_of(results: Sequence[ScenarioResult], assessment: Assessment) -> Record:
-    return stress_headlines(stress_rows(results, assessment)) | {"status": assessment.status}
 
 
 def stress_rows(results: Iterable[ScenarioResult], assessment: Assessment) -> list[Record]:
@@ -168,16 +173,24 @@ def detailed_rows(results: Sequence[ScenarioResult], assessment: Assessment) -> 
 
 
 def _position_details(result: ScenarioResult) -> Record:
-    positions, untraded = positions_of(result.plan)["positions"], set(result.fund.untraded)
-    changes = result.cost_changes or [None] * len(positions)
-    rows = [p | {"cost_change": c} for p, c in zip(positions, changes, strict=True)]
-    # In the plan an untraded position has no face, and would seem to be sold at once for nothing.
-    shown = [
-        dict.fromkeys(row) | {"id": row["id"], "face": face} if row["id"] in untraded else row
-        for row, face in zip(rows, result.fund.portfolio.faces.tolist(), strict=False)
-    ]
-    checks = [asdict(check) for check in result.checks]
-    return pick(result.plan, ("strategy", "converged")) | {"checks": checks, "positions": shown}
+    fund, checks = result.fund, [asdict(check) for check in result.checks]
+    rows = partial(
+        _position_rows, result.plan, result.cost_changes, fund.portfolio.faces, set(fund.untraded)
+    )
+    positions = RowsOnDemand(rows, len(fund.portfolio.faces) if result.plan else 0)
+    return pick(result.plan, ("strategy", "converged")) | {"checks": checks, "positions": positions}
+
+
+def _position_rows(
+    plan: Plan | None, cost_changes: Sequence[float] | None, faces: Floats, untraded: set[str]
+) -> list[Record]:
+    rows = positions_of(plan)["positions"]
+    for row, change, face in zip(rows, cost_changes or repeat(None), faces.tolist(), strict=False):
+        row["cost_change"] = change
+        # In the plan an untraded position has no face, and would seem to be sold for nothing.
+        if row["id"] in untraded:
+            row |= dict.fromkeys(row) | {"id": row["id"], "face": face}
+    return rows
 
 
 def _reverse_headlines(result: Result) -> Record:

@@ -61,7 +61,12 @@ _trading = partial(
     occasional_totals=_OF_HEDGES,
     occasional_tables={"hedges": _HEDGES},
 )
-_of_schedule = partial(_trading, headlines_alone=_cost_alone, totals=(*_OF_SCHEDULE, "rounding_cost"), by_position=_COSTS)
+_of_schedule = partial(
+    _trading,
+    headlines_alone=_cost_alone,
+    totals=(*_OF_SCHEDULE, "rounding_cost"),
+    by_position=_COSTS,
+)
 _Holidays: TypeAlias = Sequence[str | Source]
 _Hedges: TypeAlias = Source | str | None
 _DAYS_SHOWN = 7

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import zip_longest
+from typing import Self
 
 from attrs import frozen
 
@@ -10,7 +11,7 @@ from liquidity import inputs
 from liquidity.analyses.adv_range import SIDES, range_note, range_rows
 from liquidity.analyses.choices import FOR_A_VERDICT
 from liquidity.analyses.declaration import analysis
-from liquidity.analyses.fund_tests import headlines_of
+from liquidity.analyses.fund_tests import stress_headlines, stress_rows
 from liquidity.analyses.status import (
     LIMIT_COLUMNS,
     STATUS,
@@ -37,6 +38,19 @@ _OF_STRESS = (
 _OF_LADDER = ("redemption", "margin", "greatest_shortfall")
 
 
+@frozen
+class AtOtherAdv:
+    """What is kept of the same tests at half or at twice an estimated ADV."""
+
+    assessment: Assessment
+    headlines: Record
+
+    @classmethod
+    def of(cls, found: Examination) -> Self:
+        figures = tests.headline_figures(found.cases)
+        return cls(found.assessment, stress_headlines(figures, found.assessment.status))
+
+
 @frozen(kw_only=True)
 class Tested:
     """Lists start with the base case. The ladders end with any worst month.
@@ -48,7 +62,7 @@ class Tested:
     examination: Examination
     results: Sequence[ScenarioResult]
     notes: Sequence[str]
-    sides: Sequence["Tested"]
+    sides: Sequence[AtOtherAdv]
 
     @property
     def terms(self) -> Terms:
@@ -64,8 +78,8 @@ class Tested:
 
     @property
     def adv_range(self) -> list[Record]:
-        own, *sides = (headlines_of(each.results, each.assessment) for each in (self, *self.sides))
-        return range_rows(own, sides) if sides else []
+        own = stress_headlines(stress_rows(self.results, self.assessment), self.assessment.status)
+        return range_rows(own, [side.headlines for side in self.sides]) if self.sides else []
 
     @property
     def undecided(self) -> list[str]:
@@ -94,16 +108,10 @@ class Tested:
 def run_tests(
     case: Case, scenarios: Sequence[Scenario], progress: Progress = None, with_sides: bool = True
 ) -> Tested:
-    has_sides = with_sides and case.positions.has_estimated_adv
-    others = (case.with_estimated_adv_times(multiple) for multiple in SIDES.values() if has_sides)
-    sides = [_run_once(other, scenarios, progress, ()) for other in others]
-    return _run_once(case, scenarios, progress, sides)
-
-
-def _run_once(
-    case: Case, scenarios: Sequence[Scenario], progress: Progress, sides: Sequence[Tested]
-) -> Tested:
-    found = Examination(case.fund, case.regime(scenarios))
+    found = Examination.of(case.fund, case.regime(scenarios))
+    # The sides go first, so that their memory is free again for the results.
+    multiples = SIDES.values() if with_sides and case.positions.has_estimated_adv else ()
+    sides = [AtOtherAdv.of(found.with_estimated_adv_times(multiple)) for multiple in multiples]
     results = tests.results_of(found.cases, found.scenario_notes, progress)
     on_ladders = (note for ladder in found.ladders for note in ladder.notes)
     notes = [*results.notes, *found.notes, *on_ladders, *harmless_notes(found.assessment)]

@@ -40,7 +40,7 @@ class Outcome:
     """One test of the fund. Nothing is solved until it is asked for."""
 
     def __init__(self, fund: Fund, regime: Regime, base: "Outcome | None" = None) -> None:
-        self.examination, self._base = Examination(fund, regime), base
+        self.examination, self._base = Examination.of(fund, regime), base
 
     @cached_property
     def status(self) -> Status:

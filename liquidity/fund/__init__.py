@@ -131,7 +131,14 @@ from liquidity.fund._scenario import (
     with_market_times,
 )
 from liquidity.fund._scenario_test import Regime, on_built_in
-from liquidity.fund._stress import ScenarioResult, limits_broken, results_of, stress
+from liquidity.fund._stress import (
+    ScenarioResult,
+    cases_of,
+    headline_figures,
+    limits_broken,
+    results_of,
+    stress,
+)
 from liquidity.fund._tags import MIXED
 from liquidity.fund._terms import (
     DEFAULT_REDEMPTION,

@@ -4,8 +4,9 @@ from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from liquidity.arrays import Floats
+from liquidity.arrays import Floats, Mask
 from liquidity.book import BondArrays
 from liquidity.errors import Note, count_of
 from liquidity.fund._fund import Fund, balance_notes, book_notes, check_fund, positions_in
@@ -23,6 +24,7 @@ from liquidity.liquidation import (
 
 CapacityTerm: TypeAlias = Literal["participation", "tolerance", "spread", "untraded"]
 
+_TERMS: tuple[CapacityTerm, ...] = ("untraded", "participation", "tolerance", "spread")
 _BISECTIONS = 100
 
 
@@ -65,14 +67,19 @@ class Capacity:
         with np.errstate(divide="ignore", over="ignore"):
             return np.ceil(share * sizes / np.where(sizes > 0, self.daily, 1) * (1 - ROUNDING))
 
-    @cached_property
+    def is_bound_by(self, term: CapacityTerm) -> Mask:
+        is_bound: Mask = self._binding == _TERMS.index(term)
+        return is_bound
+
+    @property
     def binding(self) -> list[CapacityTerm]:
+        return [_TERMS[place] for place in self._binding.tolist()]
+
+    @cached_property
+    def _binding(self) -> NDArray[np.int8]:
         by_participation = self.terms.capacity_participation * self.positions.bonds.adv
         tests = [self.positions.is_untraded, self.daily == by_participation, self.daily > 0]
-        terms: list[CapacityTerm] = np.select(
-            tests, ["untraded", "participation", "tolerance"], "spread"
-        ).tolist()
-        return terms
+        return np.select(tests, range(len(tests)), len(tests)).astype(np.int8)
 
     def notes(self) -> list[str]:
         """On the inputs, on the assumptions behind the pace, and on which of them binds."""
@@ -91,18 +98,17 @@ class Capacity:
         return notes + self.binding_notes() + settlement_notes(self) + untraded_notes(self.fund)
 
     def binding_notes(self) -> list[str]:
-        positions, terms = self.positions, np.array(self.binding)
+        positions, is_held = self.positions, self.positions.sizes > 0
         by_tolerance = Note("The tolerance sets the capacity of", code="capacity_by_tolerance")
         barred = Note.warning(
             "There is no capacity, as half the spread is past the tolerance",
             code="spread_bars_sale",
         )
-        notes = positions.note(terms == "tolerance", by_tolerance)
-        notes += positions.note(terms == "spread", barred)
-        terms = terms[positions.sizes > 0]
-        if notes or not (count := int((terms == "participation").sum())):
+        notes = positions.note(self.is_bound_by("tolerance"), by_tolerance)
+        notes += positions.note(self.is_bound_by("spread"), barred)
+        if notes or not (count := int(self.is_bound_by("participation")[is_held].sum())):
             return notes
-        which = " that can be traded" if count < len(terms) else ""
+        which = " that can be traded" if count < is_held.sum() else ""
         every = f"all {count_of(count, 'position')}" if count > 1 else "the one position"
         remark = f"Participation sets the capacity of {every}{which}."
         return [Note(remark, code="capacity_by_participation")]

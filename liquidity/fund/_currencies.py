@@ -28,8 +28,11 @@ def check_fx(moves: Any) -> dict[str, float]:
 
 def _legs(fund: Fund, model: MarketModel) -> tuple[_Codes, _Codes, Mask]:
     """What each position gains by the rise of, and by the fall of; and whose legs are stated."""
-    stated = np.array([(each.currency_bought, each.currency_sold) for each in model.terms]).T
     is_forward, is_short = model.classes == "forward", fund.portfolio.faces < 0
+    stated = np.full((2, len(is_forward)), "", object)
+    for place in np.flatnonzero(is_forward).tolist():
+        stated[:, place] = model.terms[place].currency_bought, model.terms[place].currency_sold
+    stated = stated.astype(np.str_)
     has_legs = is_forward & (stated != "").any(axis=0)
     own = np.array([model.currencies, np.full(len(is_short), model.currency)])
     by_sign = np.where(is_forward & is_short, own[::-1], own)
@@ -42,7 +45,8 @@ def foreign_currencies(fund: Fund) -> list[str]:
         return []
     bought, sold, _ = _legs(fund, model)
     is_held = fund.portfolio.faces != 0
-    return sorted({*bought[is_held].tolist(), *sold[is_held].tolist()} - {model.currency})
+    codes = np.append(bought[is_held], sold[is_held])
+    return sorted(set(codes[codes != model.currency].tolist()))
 
 
 def _by_currency(fx: Mapping[str, float], held: Sequence[str]) -> dict[str, float]:

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import Self
 
 import numpy as np
-from attrs import evolve
+from attrs import evolve, frozen
 
 from liquidity.book import columns_of
 from liquidity.fund._assessment import Assessment
 from liquidity.fund._capacity import Capacity
-from liquidity.fund._fund import Fund, in_market_of
+from liquidity.fund._fund import Fund, in_market_of, positions_in
 from liquidity.fund._liabilities.ladder import (
     CashLadder,
     Stressed,
@@ -23,6 +24,7 @@ from liquidity.fund._measures import MEASURES
 from liquidity.fund._positions import BASE
 from liquidity.fund._scenario import Scenario, fitted_to, terms_under
 from liquidity.fund._scenario_test import Regime, ScenarioTest
+from liquidity.fund._terms import Terms, policy_of
 
 # Those that are followed from one date to the next, whether or not they have a limit.
 FOLLOWED_MEASURES = (
@@ -34,32 +36,52 @@ FOLLOWED_MEASURES = (
 _SMALL_TRADE = 0.01  # of the gross face
 
 
+@frozen(eq=False)
 class Examination:
     """A book whose net assets are not known has no redemption and no ladders.
-
-    `before` is that of the same bonds in other amounts, whose scenarios need not be applied again.
 
     Attributes:
         terms: With any redemption that was assumed.
         cases: The base case, and then each scenario.
-        notes: On what was assumed.
+        notes, scenario_notes: On what was assumed.
     """
 
-    def __init__(self, fund: Fund, regime: Regime, before: "Examination | None" = None) -> None:
-        self.fund, self.regime = fund, regime
-        self.terms, self.notes = regime.terms, list[str]()
+    regime: Regime
+    terms: Terms
+    cases: Sequence[ScenarioTest]
+    notes: Sequence[str]
+    scenario_notes: Sequence[str]
+
+    @classmethod
+    def of(cls, fund: Fund, regime: Regime, before: "Examination | None" = None) -> Self:
+        """`before` is of the same bonds in other amounts, with the scenarios applied already."""
+        terms, notes = regime.terms, list[str]()
         if fund.balance:
-            self.terms, self.notes = tested_terms(fund, regime.terms, regime.liabilities)
-        settled, self.scenario_notes = evolve(regime, terms=self.terms).settled_for(fund)
+            terms, notes = tested_terms(fund, regime.terms, regime.liabilities)
+        settled, scenario_notes = evolve(regime, terms=terms).settled_for(fund)
         earlier = before.cases if before and _is_small_trade(before.fund, fund) else None
         alike = before.cases if before and _has_same_sides(before.fund, fund) else None
-        base = ScenarioTest(Scenario(BASE), fund, settled, None, earlier[0] if earlier else None)
-        self.cases: list[ScenarioTest] = [base]
+        like = earlier[0] if earlier else None
+        cases = [base := ScenarioTest(Scenario(BASE), fund, settled, None, like, is_near=True)]
         for place, scenario in enumerate(settled.scenarios, start=1):
             own = fitted_to(fund, scenario) if before else scenario
             stressed = in_market_of(alike[place].fund, fund) if alike else own.apply(fund)
             like = earlier[place] if earlier else None
-            self.cases.append(ScenarioTest(own, stressed, settled, base, like))
+            cases.append(ScenarioTest(own, stressed, settled, base, like, is_near=True))
+        return cls(regime, terms, cases, notes, scenario_notes)
+
+    @property
+    def fund(self) -> Fund:
+        return self.cases[0].fund
+
+    def with_estimated_adv_times(self, multiple: float) -> Self:
+        """No scenario is applied again, and each plan starts from this one's."""
+        positions = positions_in(self.fund)
+        is_changed = positions.bonds.is_estimated("adv") & ~positions.is_untraded
+        multiples = np.where(is_changed, multiple, 1)
+        base = self.cases[0].with_adv_times(multiples, None)
+        others = (case.with_adv_times(multiples, base) for case in self.cases[1:])
+        return evolve(self, cases=[base, *others])
 
     @cached_property
     def stressed(self) -> Sequence[Stressed]:
@@ -83,6 +105,9 @@ class Examination:
         ]
         for case, own in zip(self.cases, found, strict=False):
             own.twin = found[0] if case.raises_cash_as_base else None
+            is_same = case.capacity.terms == own.terms and policy_of(own.terms).keeps_to_dates
+            if is_same and not own.twin and case.redemption_test:
+                own.raising = case.redemption_test.raising
         return found
 
     @cached_property

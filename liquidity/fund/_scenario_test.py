@@ -19,7 +19,15 @@ from liquidity.fund._buckets import (
 from liquidity.fund._built_in import HISTORICAL_SCENARIOS, built_in_for
 from liquidity.fund._capacity import Capacity
 from liquidity.fund._figures import figures_from, market_figures, redemption_figures
-from liquidity.fund._fund import Fund, book_notes, is_solvent, require_balance, to_unwind
+from liquidity.fund._fund import (
+    Fund,
+    book_notes,
+    is_solvent,
+    positions_in,
+    require_balance,
+    to_unwind,
+    with_positions,
+)
 from liquidity.fund._liabilities.raising import tested_terms
 from liquidity.fund._liabilities.terms import Liabilities, check_liabilities, chooses_investors
 from liquidity.fund._limits import DEADLINE, STATUSES, Figures, Judged, LimitCheck, judged
@@ -48,6 +56,7 @@ from liquidity.liquidation import (
     Strategy,
     check_optimizer,
     liquidation_of,
+    position_costs,
     rounded_up,
 )
 from liquidity.quantities import OneOf
@@ -105,8 +114,8 @@ class Regime:
 class ScenarioTest(Judged):
     """`fund` is in the scenario's market. Figures are named and defined as in `ScenarioResult`.
 
-    `base` is the same fund's base case. `before` is the same scenario before a small trade, whose
-    plan is then only adjusted.
+    `base` is the same fund's base case. `like` is the same scenario for a like fund, from whose
+    plan this one starts. If that `is_near`, as before a small trade, its plan is only adjusted.
     """
 
     def __init__(
@@ -115,11 +124,21 @@ class ScenarioTest(Judged):
         fund: Fund,
         regime: Regime,
         base: "ScenarioTest | None" = None,
-        before: "ScenarioTest | None" = None,
+        like: "ScenarioTest | None" = None,
+        is_near: bool = False,
     ) -> None:
         self.assumed, self.scenario, self.fund = assumed, assumed.name, fund
-        self._regime, self._base, self._before = regime, base, before
+        self._regime, self._base, self._like, self._is_near = regime, base, like, is_near
         self.capacity = Capacity(fund, terms_under(assumed, regime.terms), regime.optimizer.impact)
+
+    def with_adv_times(self, multiples: Floats, base: "ScenarioTest | None") -> "ScenarioTest":
+        """`base` is the base case with the same multiples."""
+        positions = positions_in(self.fund)
+        changed = evolve(
+            positions, bonds=positions.bonds.changed(adv=positions.bonds.adv * multiples)
+        )
+        fund = with_positions(self.fund, changed, self.fund.model, None)
+        return ScenarioTest(self.assumed, fund, self._regime, base, like=self)
 
     @cached_property
     def _held(self) -> PositionArrays:
@@ -151,10 +170,11 @@ class ScenarioTest(Judged):
         """In the portfolio's order; None if the constraints cannot hold."""
         if self.earliest_deadline is not None:
             return None
-        near = self._days_in(self._before)
-        start = self._days_in(self._base) if near is None else near
+        like = self._days_in(self._like)
+        start = self._days_in(self._base) if like is None else like
+        is_near = self._is_near and like is not None
         with self._naming_the_scenario():
-            days = self._liquidation.choose_days(self._regime.strategy, start, near is not None)
+            days = self._liquidation.choose_days(self._regime.strategy, start, is_near)
         return self._held.in_input_order(days)
 
     @np.errstate(all="ignore")
@@ -187,10 +207,20 @@ class ScenarioTest(Judged):
         kept = self._days_in(self._base)
         return None if kept is None else self._liquidation.total_cost(kept)
 
+    @property
+    @np.errstate(all="ignore")
+    def cost_bp_at_most(self) -> float | None:
+        """With no solve of its own: at the base plan's times, as far as its limits allow them."""
+        if self.earliest_deadline is not None or (kept := self._days_in(self._base)) is None:
+            return None
+        if self._regime.strategy != "portfolio":  # Any other may cost more than those times.
+            return None
+        return self._liquidation.plan(self._liquidation.limits.clip(kept), None, True).cost_bp
+
     @cached_property
     def costs(self) -> Floats | None:
         """Each position's total cost in the plan."""
-        return np.array([each.total_cost for each in self.plan.positions]) if self.plan else None
+        return position_costs(self.plan) if self.plan else None
 
     @property
     def cost_changes(self) -> Floats | None:
@@ -229,8 +259,9 @@ class ScenarioTest(Judged):
         """None if no net assets are left."""
         if self._base and self.raises_cash_as_base:
             return self._base.redemption_test
-        liabilities = self._regime.liabilities
-        return RedemptionTest.of(self.capacity, liabilities) if is_solvent(self.fund) else None
+        if not is_solvent(self.fund):
+            return None
+        return RedemptionTest.of(self.capacity, self._regime.liabilities)
 
     @property
     def _is_redeemed(self) -> bool:

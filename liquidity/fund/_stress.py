@@ -1,5 +1,6 @@
 """The base case and each scenario, solved and set against the limits."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -131,17 +132,42 @@ def stress(
     counts the `liabilities`, and only it assumes a redemption where there is none.
     """
     has_model = check_fund(fund).model is not None
-    regime, notes = Regime(
+    regime = Regime(
         scenarios=built_in_for(has_model) if scenarios is None else scenarios,
         terms=terms,
         optimizer=optimizer,
         strategy=strategy,
         liabilities=liabilities,
-    ).settled_for(fund)
-    # Every scenario is checked against the fund before any is solved.
-    base = ScenarioTest(Scenario(BASE), fund, regime)
-    others = [ScenarioTest(each, each.apply(fund), regime, base) for each in regime.scenarios]
-    return results_of([base, *others], notes, progress)
+    )
+    return results_of(*cases_of(fund, regime), progress)
+
+
+def cases_of(fund: Fund, regime: Regime) -> tuple[list[ScenarioTest], list[str]]:
+    """With notes on what is assumed. Every scenario is checked before any is solved."""
+    settled, notes = regime.settled_for(fund)
+    base = ScenarioTest(Scenario(BASE), fund, settled)
+    others = [ScenarioTest(each, each.apply(fund), settled, base) for each in settled.scenarios]
+    return [base, *others], notes
+
+
+def headline_figures(cases: Sequence[ScenarioTest]) -> list[dict[str, float | None]]:
+    """A few of each one's. A case that cannot be the dearest is not solved, and has no cost."""
+    rows: list[dict[str, float | None]] = [
+        {
+            "coverage": getattr(case.redeemed, "coverage", None),
+            "largest_redemption": getattr(case.redemption_test, "largest_redemption", None),
+            "illiquid_share": case.figures["illiquid_share"](),
+        }
+        for case in cases
+    ]
+    bounds, dearest = [case.cost_bp_at_most or math.inf for case in cases], 0.0
+    for place in sorted(range(len(cases)), key=lambda place: -bounds[place]):
+        if bounds[place] > dearest:
+            rows[place] |= {
+                name: cases[place].figures[name]() for name in ("total_cost", "cost_bp")
+            }
+            dearest = max(dearest, rows[place]["cost_bp"] or 0)
+    return rows
 
 
 def results_of(
@@ -188,4 +214,4 @@ def _drivers(case: ScenarioTest) -> tuple[str, ...]:
         return ()
     changes = changes * np.sign(changes.sum())
     leading = np.argsort(-changes, kind="stable")[:_DRIVERS]
-    return tuple(plan.positions[row].id for row in leading if changes[row] > 0)
+    return tuple(case.fund.portfolio.ids[row] for row in leading if changes[row] > 0)

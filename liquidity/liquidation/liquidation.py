@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from attrs import evolve
 
-from liquidity.arrays import Floats, records
+from liquidity.arrays import Floats
 from liquidity.book import Bond, Portfolio, PositionArrays, input_notes
 from liquidity.errors import SolverError
 from liquidity.liquidation.impact import (
@@ -19,7 +20,7 @@ from liquidity.liquidation.impact import (
     spread_paid,
 )
 from liquidity.liquidation.penalty import Penalty
-from liquidity.liquidation.plan import Plan, PositionPlan, Strategy
+from liquidity.liquidation.plan import Plan, Strategy, with_position_columns
 from liquidity.liquidation.time_bounds import TimeBounds
 from liquidity.solver import Objective, individual_optimum, joint_optimum, nearby_optimum
 
@@ -46,7 +47,8 @@ class Liquidation:
     ) -> Floats:
         """`start` is the optimum of a like book, which saves a large one some steps.
 
-        If that book `is_near`, as before a small trade, a large one needs no search at all.
+        A large one needs no search at all if it has no hedges, or if that book `is_near`, as
+        before a small trade.
         """
         self.limits.require_feasible()
         naive = self.limits.clip(self._held.sizes / self._held.bonds.adv)
@@ -55,8 +57,8 @@ class Liquidation:
         problem = self._problem()
         if start is not None:
             start = self.limits.clip(np.where(start > 0, start, naive))  # 0 is a new position.
-            is_near = is_near and strategy == "portfolio"
-            if is_near and (found := nearby_optimum(problem, np.log(start))) is not None:
+            is_joint = strategy == "portfolio"
+            if is_joint and (found := nearby_optimum(problem, np.log(start), is_near)) is not None:
                 return self.limits.clip(np.exp(found))
         log_individual = individual_optimum(problem)
         individual = self.limits.clip(np.exp(log_individual))
@@ -90,7 +92,7 @@ class Liquidation:
         direct_cost, penalty = float(direct_costs.sum()), self._penalty.charge(variance)
         shares = contributions / variance * penalty if variance else np.zeros_like(days)
         gross_value = float(held.market_values.sum())
-        return Plan(
+        totals = Plan(
             strategy=strategy or "given",
             total_cost=direct_cost + penalty,
             direct_cost=direct_cost,
@@ -102,8 +104,11 @@ class Liquidation:
             max_days=float(days.max(initial=0)),
             converged=True,
             notes=() if is_brief else (*input_notes(held), *self.limits.notes(days)),
-            positions=() if is_brief else self._positions(days, direct_costs, shares),
+            positions=(),
         )
+        if is_brief:
+            return totals
+        return with_position_columns(totals, self._columns(days, direct_costs, shares))
 
     def _problem(self) -> Objective:
         held, limits = self._held, self.limits
@@ -130,9 +135,8 @@ class Liquidation:
         direct_costs, variance, _ = self._costs(days)
         return float(direct_costs.sum()) + self._penalty.charge(variance)
 
-    def _positions(
-        self, days: Floats, direct_costs: Floats, shares: Floats
-    ) -> tuple[PositionPlan, ...]:
+    def _columns(self, days: Floats, direct_costs: Floats, shares: Floats) -> dict[str, Any]:
+        """Each attribute of `PositionPlan`, in the portfolio's order."""
         held = self._held
         totals = direct_costs + shares
         columns = {
@@ -143,14 +147,15 @@ class Liquidation:
             "cost_bp": _BASIS_POINTS * totals / held.values,
             "participation": held.sizes / days / held.bonds.adv,
         }
-        binding = dict(zip(held.rows.tolist(), self.limits.binding(days), strict=True))
-        return records(
-            PositionPlan,
-            id=held.portfolio.ids,
-            face=held.portfolio.faces,
-            binding=map(binding.get, range(len(held.portfolio.faces))),
-            **{name: held.in_input_order(column) for name, column in columns.items()},
-        )
+        binding = np.full(len(held.portfolio.faces), None)
+        binding[held.rows] = self.limits.binding(days)
+        in_order = {name: held.in_input_order(column) for name, column in columns.items()}
+        return {
+            "id": held.portfolio.ids,
+            "face": held.portfolio.faces,
+            "binding": binding,
+            **in_order,
+        }
 
 
 @np.errstate(all="ignore")

@@ -1,13 +1,14 @@
 """What a liquidation takes and costs: as it was solved, or in the paper's closed forms."""
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
-from attrs import field, frozen
+from attrs import field, fields_dict, frozen
 
-from liquidity.arrays import Floats, read_only
+from liquidity.arrays import Floats, read_only, records, with_slots
 from liquidity.errors import SolverError, ranked
 from liquidity.frames import Tabular, as_row
 
@@ -78,7 +79,21 @@ class Plan(Tabular):
     @cached_property
     def days(self) -> Floats:
         """Each position's trading days, in the portfolio's order."""
-        return read_only(np.array([position.days for position in self.positions]))
+        return read_only(np.array(self._columns["days"], np.float64))
+
+    @cached_property
+    def _columns(self) -> Mapping[str, Any]:
+        """Each attribute of the positions."""
+        return {n: [getattr(p, n) for p in self.positions] for n in fields_dict(PositionPlan)}
+
+    if not TYPE_CHECKING:  # A checker would then allow any attribute.
+
+        def __getattr__(self, name):
+            """A plan that was solved has only columns, until someone asks for its `positions`."""
+            if name != "positions":
+                raise AttributeError(f"'Plan' object has no attribute {name!r}")
+            object.__setattr__(self, name, records(PositionPlan, **self._columns))
+            return self.positions
 
     def _rows(self) -> list[dict[str, Any]]:
         return list(map(as_row, self.positions))
@@ -86,6 +101,16 @@ class Plan(Tabular):
     def _caption(self) -> str:
         cost = f"{self.total_cost:,.0f} ({self.cost_bp:,.1f} bp)"
         return f"Total cost {cost}, in {self.max_days:.3g} trading days"
+
+
+def with_position_columns(totals: Plan, columns: Mapping[str, Any]) -> Plan:
+    kept = {name: getattr(totals, name) for name in fields_dict(Plan) if name != "positions"}
+    return with_slots(Plan, kept | {"_columns": columns})
+
+
+def position_costs(plan: Plan) -> Floats:
+    """Each one's total cost, in the portfolio's order."""
+    return np.array(plan._columns["total_cost"], np.float64)
 
 
 @frozen(kw_only=True)

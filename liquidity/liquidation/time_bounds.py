@@ -77,10 +77,10 @@ class TimeBounds:
         """The constraint that each time sits on."""
         at_longest = np.isclose(days, self.longest, rtol=_ROUNDING, atol=0)
         at_shortest = np.isclose(days, self.shortest, rtol=_ROUNDING, atol=0)
-        return [
-            self._upper_limit(i) if upper else self._lower_limit(i) if lower else None
-            for i, (upper, lower) in enumerate(zip(at_longest, at_shortest, strict=True))
-        ]
+        found: list[Constraint | None] = [None] * len(days)
+        for i in np.flatnonzero(at_longest | at_shortest).tolist():
+            found[i] = self._upper_limit(i) if at_longest[i] else self._lower_limit(i)
+        return found
 
     def notes(self, days: Floats) -> list[str]:
         """Times that are outside the limits, and a limit that suggests a wrong unit."""

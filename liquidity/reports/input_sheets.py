@@ -56,7 +56,7 @@ def position_rows(case: Case, show_filled: bool) -> Rows:
         if of_terms and (tag.meaning in REWRITTEN or tag.heading in dict(of_terms)):
             continue
         heading = own_columns.get(plain(tag.heading)) or _tag_heading(tag)
-        columns.append((heading, [holding.tag(tag) for holding in read.holdings.held.values()]))
+        columns.append((heading, read.holdings.tag_texts[tag.place]))
     rates = [holding.rate for holding in read.holdings.held.values()]
     if set(rates) - {1} and inputs.SOURCE_RATE not in dict(columns):  # A blotter's lots need them.
         columns.append((inputs.SOURCE_RATE, [f"{rate:.16g}" for rate in rates]))

@@ -13,7 +13,13 @@ from liquidity.schedules._sale import (
     sell,
 )
 from liquidity.schedules._sale_terms import SaleTerms
-from liquidity.schedules._schedule import HedgeSchedule, PositionSchedule, Schedule, schedule, schedule_cost
+from liquidity.schedules._schedule import (
+    HedgeSchedule,
+    PositionSchedule,
+    Schedule,
+    schedule,
+    schedule_cost,
+)
 
 __all__ = [
     "Blotter",

@@ -226,7 +226,9 @@ def _days_to(deadline: float) -> int:
     if deadline > _MOST_DAYS:
         raise InputError(
             f"deadline is {deadline:,.0f} trading days, and a sale's limit is {_MOST_DAYS:,}",
-            phrase("Give the days within which the cash is needed, such as {}.", Use("deadline", "5")),
+            phrase(
+                "Give the days within which the cash is needed, such as {}.", Use("deadline", "5")
+            ),
         )
     return math.ceil(deadline)
 

@@ -319,7 +319,9 @@ def sale_curve(
             continue
         with suppress(InfeasibleError):
             # A tighter limit that the sale meets anyway changes nothing.
-            if (is_own or sale.tracking_error < limit < terms.tracking_error) and not terms.min_trade:
+            if (
+                is_own or sale.tracking_error < limit < terms.tracking_error
+            ) and not terms.min_trade:
                 faces = np.array([position.trades for position in sale.positions])
                 trades = faces[rows.held.rows] / rows.units[:, None]
             else:

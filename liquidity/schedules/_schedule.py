@@ -39,7 +39,7 @@ def best_trades(rows: Rows, start: Floats) -> Proven:
 
 def _days_that_matter(rows: Rows, start: Floats) -> int:
     """A position that is free to hold, as a money fund is, must not stretch the whole problem."""
-    longest = math.ceil(start.max())
+    longest: int = math.ceil(start.max())
     if longest * len(start) <= _FEW_TRADES:
         return longest
     liquidation = liquidation_of(rows.alone, rows.optimizer)

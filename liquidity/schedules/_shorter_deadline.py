@@ -49,4 +49,5 @@ def _squeezed(trades: Floats, days: int) -> Floats:
     edges = np.linspace(0, trades.shape[1], days + 1)
     day = np.minimum(edges.astype(np.intp), trades.shape[1] - 1)  # in which each edge falls
     done = np.cumsum(trades, axis=1)[:, day] - trades[:, day] * (day + 1 - edges)
-    return np.maximum(np.diff(done, axis=1), 0)
+    squeezed: Floats = np.maximum(np.diff(done, axis=1), 0)
+    return squeezed

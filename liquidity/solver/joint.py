@@ -5,6 +5,7 @@ from attrs import evolve
 
 from liquidity.arrays import TINY, Floats
 from liquidity.errors import SolverError
+from liquidity.one_core import on_one_core
 from liquidity.solver.correlation import DenseOperator
 from liquidity.solver.descent import FINE, ROUGH, descend
 from liquidity.solver.objective import Objective
@@ -21,9 +22,10 @@ _SAME_COST = 1e-12  # share of the cost
 _SMOOTHING = 1e-13  # share of the positions' own variances: just above rounding
 _SMALL_BOOK = 64  # bonds: up to it, a whole matrix is quicker than factors
 _BONDS_TO_STAY = 1000  # from which no one bond weighs enough to open a better valley
-_LARGE_BOOK_WORK = (
-    4000  # in the operator's units of work: past it, a polish is slow and saves nothing
-)
+_SAMPLED, _NO_HEDGES = 12, 0.005  # positions, drawn by their risk; and a share of covariance
+# In the operator's units of work: past it, a polish is slow and saves nothing.
+_LARGE_BOOK_WORK = 4000
+_UNHEDGED = evolve(ROUGH, gain=1e-5, step_accuracy=0.1)  # It ends within about 0.005% of a search.
 _CONVERGED = 1e-4  # the most that a further step may promise, as a share of the cost
 
 
@@ -88,6 +90,7 @@ def shorten_perfect_hedges(problem: Objective, log_days: Floats) -> Floats:
     return log_days
 
 
+@on_one_core()
 def joint_optimum(
     problem: Objective, individual: Floats, naive: Floats, like: Floats | None
 ) -> Floats:
@@ -114,10 +117,25 @@ def joint_optimum(
     return shorten_perfect_hedges(problem, best.log_days)
 
 
-def nearby_optimum(problem: Objective, near: Floats) -> Floats | None:
-    """From the optimum of nearly the same book. None where only a search can be trusted."""
-    if len(near) < _BONDS_TO_STAY or not problem.exposure.any():
+@on_one_core()
+def nearby_optimum(problem: Objective, like: Floats, is_near: bool) -> Floats | None:
+    """By a descent from a like book's optimum. None where only a search can be trusted.
+
+    Hedges make the many minima. Without them any like book will do, and else it must be near.
+    """
+    if len(like) < _BONDS_TO_STAY or not problem.exposure.any():
         return None
-    smoothed = evolve(problem, smoothing=_SMOOTHING * float(problem.exposure**2 @ np.exp(near)))
-    best = descend(smoothed, smoothed.clip(near)[None], ROUGH)
+    if not is_near and _hedged_share(problem) > _NO_HEDGES:
+        return None
+    smoothed = evolve(problem, smoothing=_SMOOTHING * float(problem.exposure**2 @ np.exp(like)))
+    best = descend(smoothed, smoothed.clip(like)[None], ROUGH if is_near else _UNHEDGED)
     return best.log_days if best.gain_left <= _CONVERGED * best.cost < np.inf else None
+
+
+def _hedged_share(problem: Objective) -> float:
+    """Of the covariance of some positions with all others, the greatest part that is negative."""
+    sizes = np.cumsum(np.abs(problem.exposure))
+    drawn = np.searchsorted(sizes, sizes[-1] * (np.arange(_SAMPLED) + 0.5) / _SAMPLED)
+    picks = (problem.exposure * (np.arange(len(sizes)) == bond) for bond in drawn)
+    covariances = (problem.coupling.times(pick) * problem.exposure for pick in picks)
+    return max(float(-each[each < 0].sum() / np.abs(each).sum()) for each in covariances)

@@ -25,7 +25,7 @@ LARGE = 3_000_000  # bytes: past SQLite's cache, so that a run reaches the disk 
 
 def one_run(file=EXAMPLES / "gilt_fund.csv"):
     case = committee.load(Sources.of_files({}, file))
-    return run_of(case, Examination(case.fund, case.regime()), case.regime(), "committee")[0]
+    return run_of(case, Examination.of(case.fund, case.regime()), case.regime(), "committee")[0]
 
 
 def on_day(run, fund, number, size):

@@ -170,7 +170,7 @@ def calibrated(stressed: Stressed, redemptions: Iterable[float] | None = None) -
 
 
 def _gate_test(stressed: Stressed, gate: float, widest: ToolLevel) -> GateTest:
-    flows = stressed.flows(gate=gate)
+    flows = stressed.flows(gate=gate if gate < stressed.orders.share else None)
     outcome: Outcome = "not needed" if widest.outcome == "not needed" else "avoids it"
     is_enough = not flows.peak_shortfall() and (
         outcome == "not needed" or flows.dealing.is_paid_in_full

@@ -174,12 +174,16 @@ class Stressed:
 
     def flows(self, **tools: Any) -> Flows:
         """With these tools in place of its own."""
-        changed = evolve(self.liabilities, **tools) if tools else self.liabilities
+        if all(getattr(self.liabilities, name) == level for name, level in tools.items()):
+            return self._own_flows
+        changed = evolve(self.liabilities, **tools)
         return Flows(self.raising, self.orders, changed, self.margin.by_day)
 
     @cached_property
     def _own_flows(self) -> Flows:
-        return self.twin._own_flows if self.twin else self.flows()
+        if self.twin:
+            return self.twin._own_flows
+        return Flows(self.raising, self.orders, self.liabilities, self.margin.by_day)
 
     @cached_property
     def _unjudged(self) -> CashLadder:

@@ -101,7 +101,7 @@ class Attribution:
 
 def _examined(fund: Fund, regime: Regime) -> Examination:
     scenarios = [fitted_to(fund, scenario) for scenario in regime.scenarios]
-    return Examination(fund, evolve(regime, scenarios=scenarios))
+    return Examination.of(fund, evolve(regime, scenarios=scenarios))
 
 
 def differences(levels: Sequence[float | None]) -> list[float] | None:

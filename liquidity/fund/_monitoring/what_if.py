@@ -101,7 +101,7 @@ class PreTrade:
                 liabilities=liabilities,
             ),
         )
-        self._before = Examination(fund, self._regime)
+        self._before = Examination.of(fund, self._regime)
         self._standing = standing_of(self._before)
 
     def what_if(
@@ -151,7 +151,7 @@ def tried(
     fund, before = tester._fund, tester._before
     faces = faces_of(fund, trades)
     dealt = Dealt(fund, faces, funding, tester._regime.optimizer)
-    after = Examination(dealt.fund, tester._regime, before)
+    after = Examination.of(dealt.fund, tester._regime, before)
     unit_values, daily = positions_in(fund).bonds.unit_values, before.cases[0].capacity.daily
 
     def described(row: int) -> ProposedTrade:
@@ -234,7 +234,7 @@ class _Search:
     def is_no_worse(self, size: float) -> bool:
         if size not in self._verdicts:
             fund = self._after(size)
-            after = Examination(fund, self._regime, self._like) if fund else None
+            after = Examination.of(fund, self._regime, self._like) if fund else None
             self._verdicts[size] = after is not None and self._keeps_its_status(after)
             if not self._verdicts[size] and size < self.least_failure[0]:
                 self.least_failure = size, after

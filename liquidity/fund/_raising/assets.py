@@ -95,7 +95,8 @@ class SaleableAssets:
         payments = self.payments
         is_due = payments.days <= count
         rows, days = payments.rows[is_due], payments.days[is_due]
-        parted_with = (self.free_face * self.is_sold - self.kept(self.free_face, share_kept))[rows]
+        is_bond = self.is_sold[rows] & ~self.is_money_fund[rows]
+        parted_with = self.free_face[rows] * is_bond * (1 - share_kept)
         sold = sales.traded_by(rows, days - self.transfer_days[rows])
         held = self.held_face[rows]
         # At maturity, a repo's lender is repaid, and a short's proceeds repay its face.

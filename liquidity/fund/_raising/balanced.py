@@ -100,6 +100,7 @@ class _Supply:
         self._assets, self._cash, self._count = assets, need.free_cash, len(need.due)
         self._share_kept, self._maturity_days = need.share_kept, assets.payments.maturity_days
         self._matures: Mask = assets.is_sold & (self._maturity_days <= self._count)
+        self._maturing = np.flatnonzero(self._matures)
         never_traded = (assets.unpledged_face - assets.free_face) * self._matures
         self._faces = assets.kept(assets.free_face, need.share_kept) + never_traded
         self._prices = assets.cash_per_face * assets.is_sold
@@ -136,7 +137,7 @@ class _Supply:
 
     def _days_by(self, day: int) -> Floats:
         """Each position's days of selling that have settled by then."""
-        return np.clip(day - self._assets.settlement_days, 0, self._last_days)
+        return np.minimum(np.maximum(day - self._assets.settlement_days, 0), self._last_days)
 
     def _most_by(self, day: int, pace: Floats) -> Floats:
         """The face of each that could be cash by then."""
@@ -162,8 +163,9 @@ class _Supply:
         return float(self.income(self.nothing_sold)[-1])
 
     def _by_maturity_day(self, faces: Floats) -> Floats:
-        days = self._maturity_days[self._matures].astype(np.intp)
-        return sums_at(days - 1, (faces * self._prices)[self._matures], self._count)
+        rows = self._maturing
+        days = self._maturity_days[rows].astype(np.intp)
+        return sums_at(days - 1, faces[rows] * self._prices[rows], self._count)
 
     def _received(self, sales: DailySales) -> Floats:
         """By each day, from the sales and from what is spent of maturities."""
@@ -259,6 +261,8 @@ def _least_level(slopes: Floats, lows: Floats, highs: Floats, amount: float) -> 
     if (wanted := amount - float(lows.sum())) <= 0 or not can_rise.any():
         return 0.0
     slopes, lows, highs = slopes[can_rise], lows[can_rise], highs[can_rise]
+    if not lows.any():
+        return _level_from_nothing(slopes, highs, wanted)
     corners = np.unique(np.concatenate([lows / slopes, highs / slopes]))
 
     def raised(level: float) -> float:
@@ -273,6 +277,18 @@ def _least_level(slopes: Floats, lows: Floats, highs: Floats, amount: float) -> 
     return float(
         before + (wanted - at_before) / (raised(after) - at_before or 1) * (after - before)
     )
+
+
+def _level_from_nothing(slopes: Floats, highs: Floats, amount: float) -> float:
+    """The usual case, which needs no sort: those that are full leave the rest to the others."""
+    full_at, level = highs / slopes, 0.0
+    while (is_rising := full_at > level).any():
+        rising = is_rising.astype(np.float64)
+        enough = (amount - dot(highs, 1 - rising)) / dot(slopes, rising)
+        if enough <= level:
+            return level
+        level = enough
+    return float(full_at.max())
 
 
 def _as_even_as_may_be(needed: Floats, days: Floats) -> DailySales:

@@ -45,7 +45,10 @@ class DailySales:
 
     @cached_property
     def _days_before(self) -> Floats:
-        return np.vstack([np.zeros(self.days.shape[1]), np.cumsum(self.days[:-1], axis=0)])
+        before = np.zeros(self.days.shape)
+        for row in range(1, len(before)):  # numpy's cumsum is slow across rows.
+            before[row] = before[row - 1] + self.days[row - 1]
+        return before
 
     def until(self, last_day: float) -> "DailySales":
         days = np.clip(last_day - self._days_before, 0, self.days)
@@ -67,16 +70,17 @@ class DailySales:
 
     def settled(self, daily_amounts: Floats, settlement_days: Floats, count: int) -> Floats:
         """What settles on each of so many days, of an amount for each day of each stretch."""
-        is_some = (daily_amounts != 0) & (self.days > 0)
+        if not (is_some := (daily_amounts != 0) & (self.days > 0)).any():
+            return np.zeros(count)
         first = (self._days_before + settlement_days)[is_some]
         starts, ends = (
             np.minimum(day, count).astype(np.intp) for day in (first, first + self.days[is_some])
         )
 
-        def running(amounts: Floats) -> Floats:
+        def running(amounts: Floats | None) -> Floats:
             changes = sums_at(starts, amounts, count + 1) - sums_at(ends, amounts, count + 1)
             return np.cumsum(changes[:count])
 
         # The count of stretches is exact, so an idle day shows no rounding error.
-        is_busy = running(np.ones(len(starts))) > 0
+        is_busy = running(None) > 0
         return np.where(is_busy, np.maximum(running(daily_amounts[is_some]), 0), 0.0)

@@ -153,6 +153,8 @@ def cell_text(cell: Cell) -> str:
 
 def tag_text(cell: Cell) -> str:
     """With its percent sign or in the usual date system, as a column of text has no formats."""
+    if isinstance(cell, str):
+        return cell
     if isinstance(cell, Formatted) and cell.look.is_under_date_heading:
         return cell_text(cell + cell.look.days_from_1900)
     if isinstance(cell, Formatted) and cell.look.is_percent:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 from attrs import frozen
@@ -165,4 +166,9 @@ def price_in_fractions(text: str) -> tuple[float, Unit] | None:
 def is_number(cell: Cell) -> bool:
     if isinstance(cell, float) or PLAIN.fullmatch(cell) or WITH_THOUSANDS.fullmatch(cell):
         return True
-    return any(map(str.isdigit, cell[:8])) and bool(spelling_of(cell) or price_in_fractions(cell))
+    return any(map(str.isdigit, cell[:8])) and _is_spelt_number(cell)
+
+
+@lru_cache(maxsize=10_000)  # Each guess at a layout asks again, as of a column of dates.
+def _is_spelt_number(text: str) -> bool:
+    return bool(spelling_of(text) or price_in_fractions(text))

@@ -82,7 +82,7 @@ def _tag_name(column: Column) -> str:
 
 
 def _tag_values(holdings: Holdings, column: Column) -> list[str]:
-    texts = [holding.tag(column) for holding in holdings.held.values()]
+    texts = holdings.tag_texts[column.place]
     is_stored = has_own_header(holdings.table.grid) and holds_dates(column.heading)
     return list(map(date_tag, texts)) if is_stored else texts
 

@@ -51,9 +51,11 @@ class TermsArrays:
 
 def by_text(texts: NDArray[np.str_], value_of: Callable[[str], float | None]) -> Floats:
     """Each text is looked up once. None gives NaN."""
-    names, places = np.unique(texts, return_inverse=True)
-    values: Floats = np.array([value_of(name) for name in names.tolist()], dtype=np.float64)[places]
-    return values
+    # Most books have long runs of one class, and to sort every text would take most of the time.
+    starts = np.flatnonzero(np.append(True, texts[1:] != texts[:-1])[: len(texts)])
+    names, places = np.unique(texts[starts], return_inverse=True)
+    values = np.array([value_of(name) for name in names.tolist()], dtype=np.float64)
+    return np.repeat(values[places], np.diff(starts, append=len(texts)))
 
 
 def of_class(classes: NDArray[np.str_], field: str, parameters: Mapping[str, float]) -> Floats:

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from liquidity.analyses import Findings, every_day
-from liquidity.fund import BASE, Rule, ScenarioResult
+from liquidity.fund import BASE, POLICIES, Rule, ScenarioResult
 from liquidity.reports.committee.sections import least_liquid
 from liquidity.reports.content import MONEY, Chart, cost_by_position, liquidation_curve
 from liquidity.tables import Record, Result
@@ -73,9 +73,9 @@ def _by_day(title: str, lines: Mapping[str, _Curve], like: str, axis: str) -> Ch
 
 def _coverages(found: Findings) -> list[Chart]:
     policy, tests = found.terms.policy, found.redemptions
-    by_policy = {name: met.coverage_by_day for name, met in tests[BASE].items()}
+    by_policy = {str(name): tests[BASE].under(name).coverage_by_day for name in POLICIES}
     names = (result.scenario for result in found.results)
-    covered = {name: tests[name][policy].coverage_by_day for name in names if tests[name]}
+    covered = {name: tests[name].coverage_by_day for name in names if name in tests}
     by_scenario = _distinct(covered, lambda curve: curve[::-1], _UNSEEN)
     return [
         _by_day(title, lines, "coverage", "Coverage (share of the need)")

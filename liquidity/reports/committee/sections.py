@@ -21,6 +21,7 @@ from liquidity.analyses import (
 from liquidity.errors import count_of
 from liquidity.fund import (
     BASE,
+    POLICIES,
     RULES,
     Balance,
     LimitCheck,
@@ -285,7 +286,8 @@ def _shortened(text: str, most: int = 75) -> str:
 
 
 def _redemption(found: Findings) -> Section:
-    terms, by_policy = found.terms, found.redemptions[BASE]
+    terms, own = found.terms, found.redemptions[BASE]
+    by_policy = {policy: own.under(policy) for policy in POLICIES}
     swing = by_policy[terms.policy].swing_factor_bp
     share = percent(round(found.base.redemption or 0, 4))
     title = f"A redemption of {share} in the base case: the swing factor is {swing:,.1f} bp"

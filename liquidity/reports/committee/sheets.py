@@ -10,7 +10,7 @@ from liquidity import analyses
 from liquidity.analyses import Findings
 from liquidity.columns import LIABILITY_COLUMNS
 from liquidity.errors import warnings_apart
-from liquidity.fund import RULES, chooses_investors
+from liquidity.fund import POLICIES, RULES, chooses_investors
 from liquidity.inputs import COMMITTEE_TITLE, Contents, Sources
 from liquidity.labels import meanings
 from liquidity.reports import charts, provenance
@@ -220,8 +220,9 @@ def _write_redemptions(sheet: Sheet, found: Findings) -> None:
             for name in ("slow_share", "liquid_share")
             for when, shape in (("before", met.before), ("after", met.after))
         }
-        for scenario, by_policy in found.redemptions.items()
-        for policy, met in by_policy.items()
+        for scenario, own in found.redemptions.items()
+        for policy in POLICIES
+        for met in [own.under(policy)]
     ]
     sheet.listing(4, rows)
 

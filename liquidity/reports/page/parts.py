@@ -2,8 +2,11 @@
 
 import base64
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from html import escape
 from importlib.resources import files
+from typing import Any
 
 from liquidity.analyses import ADV_RANGE
 from liquidity.columns import as_text, column_of
@@ -20,6 +23,7 @@ from liquidity.reports.writing import page_mark
 from liquidity.tables import Record, Result, filled_names
 
 _WARNINGS_FIRST, _PRINTED_ROWS = 3, 40  # The style sheet has the second too.
+_TEXTS_KEPT = 256
 
 
 def document(kind: str, title: str, fund: Identity | None, subtitle: str, *body: str) -> bytes:
@@ -110,7 +114,7 @@ def folded(content: Section) -> Markup:
 def _rows(content: Section) -> Markup:
     above = zip(content.headings, content.rows[0], strict=True)
     header = [tag("th", heading, class_=_side(cell.like)) for heading, cell in above]
-    return _table(header, content.rows, "wide")
+    return _table(header, (map(_cell, row) for row in content.rows), "wide")
 
 
 def listing(title: str, records: Sequence[Record], id: str | None = None) -> Markup:
@@ -121,21 +125,35 @@ def listing(title: str, records: Sequence[Record], id: str | None = None) -> Mar
         tag("th", label_of(n), tag("small", unit_of(n)), data_name=n, class_=_side(likes[n]))
         for n in names
     ]
-    rows = [
-        [Cell(in_words(n, row[n]), likes[n], 1, row[n] if n == "status" else None) for n in names]
-        for row in records
-    ]
-    cut = f"Only the first {_PRINTED_ROWS} of {count_of(len(rows), 'row')} are printed."
-    remark = tag("p", cut, class_="in-print") if rows[_PRINTED_ROWS:] else ""
-    return titled(title, _table(header, rows, "wide listing"), remark, id=id) if names else joined()
+    columns = [_column(name, likes[name], [row[name] for row in records]) for name in names]
+    cut = f"Only the first {_PRINTED_ROWS} of {count_of(len(records), 'row')} are printed."
+    remark = tag("p", cut, class_="in-print") if len(records) > _PRINTED_ROWS else ""
+    table = _table(header, zip(*columns, strict=True), "wide listing")
+    return titled(title, table, remark, id=id) if names else joined()
+
+
+def _column(name: str, like: str, values: Iterable[Any]) -> Iterator[str]:
+    """Its cells' markup. A large book has millions, so a figure skips what only text needs."""
+    figure_text = column_of(like).as_text
+
+    @lru_cache(maxsize=_TEXTS_KEPT, typed=True)
+    def cell(value: Any) -> Markup:
+        return _cell(Cell(in_words(name, value), like, 1, value if name == "status" else None))
+
+    for value in values:
+        if like and type(value) is float:
+            yield f'<td data-value="{value}">{escape(figure_text(value), quote=False)}</td>'
+        else:
+            yield cell(value)
 
 
 def _side(like: str) -> str | None:
     return None if like else "text"
 
 
-def _table(header: Sequence[Markup], rows: Iterable[Sequence[Cell]], kind: str) -> Markup:
-    body = tag("tbody", *(tag("tr", *map(_cell, row)) for row in rows))
+def _table(header: Sequence[Markup], rows: Iterable[Iterable[str]], kind: str) -> Markup:
+    """`rows` are of cells' markup."""
+    body = tag("tbody", Markup("".join(f"<tr>{''.join(row)}</tr>" for row in rows)))
     return tag("div", tag("table", tag("thead", tag("tr", *header)), body), class_=kind, tabindex=0)
 
 

@@ -7,6 +7,7 @@ from attrs import define, evolve, frozen
 
 from liquidity.arrays import Floats
 from liquidity.errors import SolverError
+from liquidity.one_core import on_one_core
 from liquidity.solver.daily.bound import lower_bound
 from liquidity.solver.daily.hedged import HedgedPoint
 from liquidity.solver.daily.interior import InteriorPoint
@@ -49,6 +50,7 @@ class Proven:
         return self.cost * (1 - share) <= self.bound
 
 
+@on_one_core()
 def daily_optimum(problem: DailyProblem, days: Floats, known: Proven | None = None) -> Proven:
     """`days` are constant-rate times that fit in `problem.days`. `known` trades are allowed."""
     if problem.sale and problem.sale.is_empty:

@@ -111,7 +111,7 @@ class DailyProblem:
         exposure = self.exposure[:, None]
         moved = exposure * self.coupling.times((exposure * holdings).T).T
         sixths = self.lengths / 6
-        result = moved * (2 * (np.append(sixths, 0) + np.append(0, sixths)))
+        result: Floats = moved * (2 * (np.append(sixths, 0) + np.append(0, sixths)))
         result[:, :-1] += moved[:, 1:] * sixths
         result[:, 1:] += moved[:, :-1] * sixths
         return result

@@ -9,6 +9,7 @@ from attrs import evolve
 
 from liquidity.arrays import Floats, Indices, Mask
 from liquidity.errors import SolverError
+from liquidity.one_core import on_one_core
 from liquidity.solver.daily.optimum import daily_optimum
 from liquidity.solver.daily.problem import DailyProblem
 from liquidity.solver.daily.sale_limits import SaleLimits
@@ -20,6 +21,7 @@ _NEGLIGIBLE = 0.01  # share of the sale: so little is all settled at once
 _CHARGE, _SETTLED, _MOST_STEPS = 1e6, 1e-10, 100  # the first two are multiples of a cost
 
 
+@on_one_core()
 def least_tracking(problem: DailyProblem, exposure: Floats) -> float | None:
     """About the least deviation that its other limits allow; None if they allow no sale."""
     limits = problem.sale

@@ -13,6 +13,7 @@ from liquidity.inputs.cells import (
     LABELS,
     MOST_POSITIONS,
     NUMERIC,
+    PLAIN,
     TERMS_HEADINGS,
     Cell,
     Column,
@@ -179,7 +180,8 @@ def _stacked_tables(grid: Grid, reading: ReadOptions) -> list[Table]:
         index
         for index, row in enumerate(grid.rows[:-1])
         if row.has_several
-        and not any(map(is_number, reversed(row.cells)))
+        and not any(isinstance(cell, float) or PLAIN.fullmatch(cell) for cell in row.cells)  # quick
+        and not any(map(is_number, row.cells))
         and has_header(evolve(grid, rows=[row]), ANY_HOLDINGS, has_faces, reading)
     ]
     headers = {tuple(grid.rows[start].cells) for start in starts}

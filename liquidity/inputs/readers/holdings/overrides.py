@@ -208,10 +208,10 @@ def read_lots(
     default = Note(f"The lot is {usual:,.12g}{where}.", code="lot_default")
     notes: list[str] = [] if all(given) else [default]
     currencies = {
-        holding.tag(tag)
+        text
         for tag in holdings.tags
         if tag.meaning == "currency" or tag.heading.casefold() == f"currency {AT_SOURCE}"
-        for holding in holdings.held.values()
+        for text in holdings.tag_texts[tag.place]
     }
     if set(rates) != {1}:
         note = "A blotter's lots and its local_face are in each bond's own currency."

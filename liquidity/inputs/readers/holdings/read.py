@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Hashable, Sequence
-from functools import partial
+from functools import cached_property, partial
 
 from attrs import field, frozen
 
@@ -77,6 +77,13 @@ class Holdings:
     @property
     def tables(self) -> list[Table]:
         return [self.table, *self.market_tables]
+
+    @cached_property
+    def tag_texts(self) -> dict[int, list[str]]:
+        """Each position's, by the place of the tag's column."""
+        return {
+            tag.place: [holding.tag(tag) for holding in self.held.values()] for tag in self.tags
+        }
 
     def where(self, holding: Holding) -> Place:
         return self.table.grid.where(holding.row, holding.label.id)

@@ -87,7 +87,7 @@ class TermsColumns:
             self._mark = decimal_mark(evolve(table.grid, delimiter=""), cells, None)[0]
 
     def cell(self, row: Row, meaning: str) -> Cell:
-        return self._best(row, meaning)[1]
+        return self._best(row, meaning)[1] if meaning in self.found else ""
 
     def column(self, row: Row, meaning: str) -> Column | None:
         return self._best(row, meaning)[0]

@@ -20,6 +20,7 @@ from liquidity.inputs.cells import (
 DAYS_A_YEAR = 365.25
 _YEARS_OVERDUE = 15  # at most: an earlier date with a year of two digits is of the next century
 _FILE = word_file("dates")
+_LATEST_PLACEHOLDER = max(int(day[:4]) for day in _FILE["placeholders"])  # a year
 _MONTHS: dict[str, str] = {name: _FILE.regex(spelt) for name, spelt in _FILE["months"].items()}
 _TIME = re.compile(r"[ t]?\d\d?:\d\d.*")
 _MONTH_ALONE = re.compile(r"([a-z]{3,9})\.?[ /-]?(\d{4}|\d\d)|(\d\d?)[/-](\d{4})")
@@ -56,6 +57,8 @@ def _in_english(text: str) -> str:
 @lru_cache(maxsize=50_000)
 def is_placeholder(cell: Cell) -> bool:
     """Whether it stands for no date, as 1900-01-01 and 0 do. 1/1/70 may be 2070, so does not."""
+    if (ways := readings(cell)) and all(day.year > _LATEST_PLACEHOLDER for day in ways.values()):
+        return False
     text = _in_english(cell_text(cell))
     if re.fullmatch(r"0[0/.: -]*", text):
         return True
