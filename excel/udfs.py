@@ -12,6 +12,7 @@ from excel.bridge import (
     Call,
     Cells,
     formula,
+    handle_of,
     note_cells,
     one_day_impact,
     optimum_alone,
@@ -720,6 +721,12 @@ LQ_SENSITIVITY = formula(
     _VERDICT,
     "Each assumption's range, the level at which it turns the status, and the headroom (share) and "
     "cost (bp) at each end, as for half the ADV.",
+)
+LQ_BOOK = worksheet_function(
+    handle_of,
+    _BOOK,
+    "A short handle for a book, as text. Give its cell to other functions as their positions, in "
+    "place of these three ranges, which then pass to Python only once.",
 )
 
 publish(globals())

@@ -1,55 +1,46 @@
-"""Results kept by the values that they came from, so that several formulas share one solve."""
+"""What is kept between formulas, by the values that it came from."""
 
 import hashlib
 import pickle
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from types import SimpleNamespace
+from typing import Generic, TypeVar
 
-from attrs import evolve
-
-from liquidity.tables import Result, RowsOnDemand
+_T = TypeVar("_T")
 
 
-class ResultCache:
-    """The least recently used go first. A result over `most_cells` stays only until the next."""
+class LatestUsed(Generic[_T]):
+    """The least recently used go first. An item over `most_cells` stays only until the next."""
 
-    def __init__(self, most_results: int, most_cells: int) -> None:
-        self._most_results, self._most_cells = most_results, most_cells
-        self._results: OrderedDict[bytes, tuple[Result, int]] = OrderedDict()
+    def __init__(self, cells_in: Callable[[_T], int], most_items: int, most_cells: int) -> None:
+        self._cells_in, self._most_items, self._most_cells = cells_in, most_items, most_cells
+        self._items: OrderedDict[Hashable, tuple[_T, int]] = OrderedDict()
 
-    def get(self, key: object, compute: Callable[[], Result]) -> Result:
-        digest = _digest(key)
-        if digest not in self._results:
-            result = evolve(compute(), basis=None)
-            cells = _cells_in(dict(result.tables))
-            self._results[digest] = result, cells
-        self._results.move_to_end(digest)
-        while len(self._results) > 1 and self._is_full():
-            self._results.popitem(last=False)
-        return self._results[digest][0]
+    def get(self, key: Hashable, make: Callable[[], _T]) -> _T:
+        if key not in self._items:
+            item = make()
+            self._items[key] = item, self._cells_in(item)
+        self._items.move_to_end(key)
+        while len(self._items) > 1 and self._is_full():
+            self._items.popitem(last=False)
+        return self._items[key][0]
+
+    def values(self) -> list[_T]:
+        return [item for item, _ in self._items.values()]
 
     def clear(self) -> None:
-        self._results.clear()
+        self._items.clear()
 
     def _is_full(self) -> bool:
-        cells = sum(cells for _, cells in self._results.values())
-        return len(self._results) > self._most_results or cells > self._most_cells
+        cells = sum(cells for _, cells in self._items.values())
+        return len(self._items) > self._most_items or cells > self._most_cells
 
 
-def _cells_in(value: object) -> int:
-    """Going by the last item of each list."""
-    if isinstance(value, dict):
-        return sum(map(_cells_in, value.values()))
-    return (
-        len(value) * _cells_in(value[-1]) if isinstance(value, list | RowsOnDemand) and value else 1
-    )
-
-
-def _digest(key: object) -> bytes:
+def digest_of(key: object) -> bytes:
     """Not a tuple of the cells: that would keep every matrix alive, and take TRUE for 1."""
     digest = hashlib.sha256()
-    pickler = pickle.Pickler(SimpleNamespace(write=digest.update))
+    pickler = pickle.Pickler(SimpleNamespace(write=digest.update), protocol=4)
     pickler.fast = True  # no memo, so that equal values give equal bytes
     pickler.dump(key)
     return digest.digest()

@@ -3,12 +3,12 @@
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
-from functools import partial
 from typing import Any
 
 from attrs import evolve, frozen
 
-from excel.bridge.cache import ResultCache
+from excel.bridge.books import Table, tables_apart
+from excel.bridge.cache import LatestUsed, digest_of
 from excel.bridge.cells import (
     LONGEST_TEXT,
     Cells,
@@ -16,16 +16,28 @@ from excel.bridge.cells import (
     as_grid,
     as_list,
     as_one,
-    as_rows,
 )
 from excel.bridge.function import help_for, worksheet_function
 from liquidity.analyses import Analysis, Argument
 from liquidity.errors import InputError, Note, warnings_apart, worded
-from liquidity.inputs import SETTINGS, Setting, Sources, read_settings
-from liquidity.tables import BY_POSITION, Result, in_columns, with_header
+from liquidity.inputs import SETTINGS, Grid, Setting, Sources, read_settings
+from liquidity.tables import BY_POSITION, Result, RowsOnDemand, in_columns, with_header
 
-CACHE = ResultCache(most_results=64, most_cells=2_000_000)  # about 100 MB when full
 _BY_POSITION = Setting(BY_POSITION, "")
+
+
+def _cells_in(value: object) -> int:
+    """Going by the last item of each list."""
+    if isinstance(value, Result):
+        value = dict(value.tables)
+    if isinstance(value, dict):
+        return sum(map(_cells_in, value.values()))
+    if isinstance(value, list | RowsOnDemand) and value:
+        return len(value) * _cells_in(value[-1])
+    return 1
+
+
+CACHE = LatestUsed[Result](_cells_in, most_items=64, most_cells=2_000_000)  # about 100 MB
 
 
 @frozen
@@ -34,13 +46,21 @@ class Call:
 
     analysis: Analysis
     cells: Mapping[str, Cells]
+    tables: Mapping[str, Table]  # those that a handle supplies
 
     def result(self, analysis: Analysis | None = None) -> Result:
         """Of its own analysis, or of another. Formulas over the same values share one solve."""
         analysis = analysis or self.analysis
         cells = {name: self.cells[name] for name in sorted(self.cells) if name != BY_POSITION}
-        key = analysis.compute.__name__, cells, date.today()  # A date can default to today.
-        return CACHE.get(key, partial(_answer, analysis, cells))
+        digests = sorted((name, table.digest) for name, table in self.tables.items())
+        today = date.today()  # A date can default to it.
+        key = digest_of((analysis.compute.__name__, cells, digests, today))
+        return CACHE.get(key, lambda: evolve(_answer(evolve(self, analysis=analysis)), basis=None))
+
+    def grid(self, name: str) -> Grid | None:
+        if table := self.tables.get(name):
+            return evolve(table.grid, source=name)
+        return as_grid(name, self.cells[name]) if name in self.cells else None
 
 
 def formula(
@@ -61,7 +81,7 @@ def formula(
     chosen = declared[: declared.index(until) + 1] if until else names
 
     def compute(**given: Any) -> Cells:
-        call = Call(analysis, {n: cells for n, v in given.items() if (cells := as_rows(v))})
+        call = Call(analysis, *tables_apart(given))
         if not isinstance(shows, str):
             return shows(call)
         result = call.result()
@@ -94,9 +114,10 @@ def text_cells(texts: Iterable[str]) -> Cells:
     return [[line] for text in in_words for line in textwrap.wrap(text, LONGEST_TEXT)]
 
 
-def _answer(analysis: Analysis, cells: Mapping[str, Cells]) -> Result:
-    case = analysis.load(_sources(analysis, cells))
-    arguments = {a.name: _value(a, cells.get(a.name)) for a in analysis.arguments}
+def _answer(call: Call) -> Result:
+    analysis = call.analysis
+    case = analysis.load(_sources(call))
+    arguments = {argument.name: _value(argument, call) for argument in analysis.arguments}
     result = analysis.answer(case, **arguments)
     if (
         analysis.reads_book
@@ -112,12 +133,12 @@ def _answer(analysis: Analysis, cells: Mapping[str, Cells]) -> Result:
     return result
 
 
-def _sources(analysis: Analysis, cells: Mapping[str, Cells]) -> Sources:
-    tables = (*analysis.files, "settings")
-    grids = {name: as_grid(name, cells[name]) for name in tables if name in cells}
+def _sources(call: Call) -> Sources:
+    analysis = call.analysis
+    grids = {name: grid for name in (*analysis.files, "settings") if (grid := call.grid(name))}
     if not analysis.takes_facts:
         return Sources(settings=read_settings(grids.get("settings"), analysis.known_settings))
-    if "correlation" in grids and str(cells["correlation"][0][0]) in SETTINGS:
+    if "correlation" in grids and grids["correlation"].rows[0].text(0) in SETTINGS:
         fault = "The correlation argument holds settings"
         raise InputError(fault, "Leave it empty, and give them next.")
     if "scenarios" in grids and grids["scenarios"].only_cell() is not None:
@@ -137,8 +158,11 @@ def _sources(analysis: Analysis, cells: Mapping[str, Cells]) -> Sources:
     )
 
 
-def _value(argument: Argument, rows: Cells | None) -> Any:
+def _value(argument: Argument, call: Call) -> Any:
     name, parse = argument.name, argument.setting.parse
+    if name in call.tables:
+        return call.grid(name)
+    rows = call.cells.get(name)
     if rows is None and argument.is_required and argument.form.startswith("table"):
         raise InputError(f"{name} is blank", "Select its table, with the header row.")
     if rows is None:

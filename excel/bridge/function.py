@@ -23,7 +23,8 @@ _HELP = {
     "alpha": "Depth of the latent book, in ADV per daily deviation of price. Default 24.",
     "deadline": "Trading days in which the position must be gone. Default 100.",
     "positions": "A table with a header row: id, face (currency), adv (face a day), volatility "
-    "(annual); optionally price (per 100), bid_ask (fraction of price), deadline (trading days).",
+    "(annual); optionally price (per 100), bid_ask (fraction of price), deadline (trading days). "
+    "Or a handle from LQ_BOOK.",
     "correlation": "One number from -1 to 1 for every pair, a matrix with ids along both edges, "
     "or ids and loadings under headers factor1, factor2... Default 0.2.",
     "market": "A table with a header row: id, and any of adv (face a day), volatility (annual), "
@@ -38,6 +39,7 @@ _HELP = {
     "old_holdings": "The positions on the old date: a table with a header row, with faces in "
     "currency.",
     "new_holdings": "The positions on the new date, as a table with faces in currency.",
+    "settings": "Two columns, name and value, with times in trading days.",
     "by_position": "TRUE for a row for each position. Default FALSE.",
 }
 _FORMS = {"list": "a row or column of {}", "dates": "a range of dates: {}"}
@@ -125,16 +127,15 @@ def publish(module: dict[str, Any]) -> None:
     for name in [name for name in module if name.startswith("LQ_")]:
         function = module[name]
         function.__name__ = function.__qualname__ = name
-        register: Any = xlwings.func(
-            category=CATEGORY, call_in_wizard=not function.described.is_slow
-        )
+        # Not call_in_wizard=False: xlwings' test for the wizard also holds while a file opens.
+        register: Any = xlwings.func(category=CATEGORY)
         module[name] = register(function)
 
 
 def _parameter(word: str, analysis: Analysis | None) -> Parameter:
     name, is_optional = word.strip("[]"), word.startswith("[")
     help = help_for(name, analysis)
-    tables = [*analysis.files, "settings"] if analysis else []
+    tables = [*(analysis.files if analysis else ("positions", "correlation")), "settings"]
     tables += [a.name for a in analysis.arguments if a.form in _TABLE_FORMS] if analysis else []
     help = f"Optional. {help}" if is_optional else help
     return Parameter(name, help, is_optional, name in tables)

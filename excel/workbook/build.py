@@ -3,9 +3,9 @@
 from excel.workbook.desk import write_hedged, write_sell
 from excel.workbook.fund import FUND_SHEETS, write_fund_sheets, write_risk
 from excel.workbook.help import write_help, write_source
-from excel.workbook.inputs import write_inputs
+from excel.workbook.inputs import BOOK, write_inputs
 from excel.workbook.liabilities import LIABILITY_SHEETS, write_liability_sheets
-from excel.workbook.live import ChartData, Formula, reference, write
+from excel.workbook.live import ChartData, in_named_cell
 from excel.workbook.macros import add_macros
 from excel.workbook.one_bond import write_one_bond
 from excel.workbook.panels import write_choice, write_switch
@@ -17,7 +17,6 @@ from liquidity.errors import InputError
 from liquidity.inputs import Case
 from liquidity.reports import (
     LARGEST_SHEET_MATRIX,
-    Sheet,
     WorkbookWriter,
     has_oversized_matrix,
     write_parameters,
@@ -60,23 +59,28 @@ def workbook_bytes(case: Case, interpreter: str | None, opens_on: str = START) -
     workings = book.sheet("Workings")
     workings.worksheet.hide()
 
-    ids, data = case.portfolio.ids, ChartData(workings, row=8)
-    fits = _name(workings, 0, "inputs_fit", named.fits)
-    runs = _name(workings, 1, "studies_run", write_switch(studies, len(ids), fits, "studies"))
+    ids, data = case.portfolio.ids, ChartData(workings, row=9)
+    in_named_cell(workings, 7, BOOK, named.handle)
+    fits = in_named_cell(workings, 0, "inputs_fit", named.fits)
+    runs = in_named_cell(
+        workings, 1, "studies_run", write_switch(studies, len(ids), fits, "studies")
+    )
     tests = write_switch(verdict, len(ids), named.tests_fit, "fund's tests")
-    tests = _name(workings, 2, "tests_run", tests)
-    trades = _name(
+    tests = in_named_cell(workings, 2, "tests_run", tests)
+    trades = in_named_cell(
         workings, 3, "schedules_run", write_switch(by_day[0], len(ids), fits, "schedules")
     )
     hint = "They need a column of maturities or durations on the Positions sheet."
     measures = write_choice(risk, bool(case.positions.from_terms), fits, "measures of risk", hint)
-    write_risk(risk, named, _name(workings, 4, "risk_run", measures))
+    write_risk(risk, named, in_named_cell(workings, 4, "risk_run", measures))
     lack = "" if named.hedges.value[1:] else "First list some on the Hedges sheet."
     hedges = write_switch(hedged, len(ids), named.hedges_fit, "hedges", lack)
-    write_hedged(hedged, named, _name(workings, 5, "hedges_run", hedges))
+    write_hedged(hedged, named, in_named_cell(workings, 5, "hedges_run", hedges))
     is_asked = case.setting("redemption") or case.setting("amount")
     lack = "" if is_asked else "First give redemption or amount on the Settings sheet."
-    sales = _name(workings, 6, "sales_run", write_switch(sell, len(ids), fits, "sales", lack))
+    sales = in_named_cell(
+        workings, 6, "sales_run", write_switch(sell, len(ids), fits, "sales", lack)
+    )
     write_studies(studies, named, runs, data)
     write_schedule_sheets(by_day, named, trades, data)
     write_verdict(verdict, named, tests)
@@ -96,11 +100,3 @@ def workbook_bytes(case: Case, interpreter: str | None, opens_on: str = START) -
         add_macros(book.workbook, interpreter)
     book.workbook.get_worksheet_by_name(opens_on).activate()
     return book.finish()
-
-
-def _name(sheet: Sheet, row: int, name: str, formula: Formula) -> Formula:
-    """Put a formula in a named cell."""
-    sheet.put(row, 0, name)
-    write(sheet, row, 1, formula)
-    sheet.book.workbook.define_name(name, f"={reference(sheet, (row, 1), (row, 1))}")
-    return Formula(name, formula.value)

@@ -18,7 +18,7 @@ _MOST_BUCKETS = 7
 
 def write_hedged(sheet: Sheet, named: NamedInputs, gate: Formula) -> None:
     sheet.title("Hedged", "The best schedule with the instruments on the Hedges sheet.")
-    book, hedges = named.ranges, named.hedges
+    book, hedges = named.book, named.hedges
     totals = call(udfs.LQ_SCHEDULE_SUMMARY, *book, OMITTED, hedges, gate=gate)
     row = spill_totals(sheet, _HEADER_ROW, _with(totals, ["unhedged_cost", "hedge_saving"]))
     with_hedges = *book, OMITTED, OMITTED, hedges
@@ -34,7 +34,7 @@ def write_hedged(sheet: Sheet, named: NamedInputs, gate: Formula) -> None:
 
 def write_sell(sheet: Sheet, named: NamedInputs, gate: Formula, data: ChartData) -> None:
     sheet.title("Sell", "The cheapest way to raise cash. Its terms are on the Settings sheet.")
-    book = named.ranges
+    book = named.book
     left_panel(sheet, _HEADER_ROW, (udfs.LQ_SELL_SUMMARY, udfs.LQ_SELL_NOTES), book, gate)
     sheet.worksheet.set_column(_TABLE_COLUMN, _TABLE_COLUMN + 4, 19)
     row, tables = _HEADER_ROW, list[tuple[Any, Formula]]()

@@ -26,11 +26,9 @@ def write_fund_sheets(
     sheets: Sequence[Sheet], named: NamedInputs, gate: Formula, data: ChartData
 ) -> None:
     stress, reverse, redemption, buckets = sheets
-    positions, correlation, settings = named.ranges
-    _stress(stress, (positions, correlation, settings, named.scenarios), named, gate)
-    _reverse(reverse, (positions, correlation, settings, named.scenarios), named, gate)
-    # Neither of these depends on the correlation, which is slow to pass.
-    fund = positions, OMITTED, settings, named.scenarios
+    fund = *named.book, named.scenarios
+    _stress(stress, fund, named, gate)
+    _reverse(reverse, fund, named, gate)
     _redemption(redemption, (*fund, chosen_scenario(redemption)), named, gate, data)
     _buckets(buckets, (*fund, chosen_scenario(buckets)), gate)
 
@@ -73,6 +71,6 @@ def _buckets(sheet: Sheet, fund: Sequence[Formula], gate: Formula) -> None:
 
 def write_risk(sheet: Sheet, named: NamedInputs, gate: Formula) -> None:
     sheet.title("Risk", "What the market model believes, from each position's terms.")
-    left_panel(sheet, _HEADER_ROW, (udfs.LQ_RISK_SUMMARY, udfs.LQ_RISK_NOTES), named.ranges, gate)
+    left_panel(sheet, _HEADER_ROW, (udfs.LQ_RISK_SUMMARY, udfs.LQ_RISK_NOTES), named.book, gate)
     tables = udfs.LQ_RISK_FACTORS, udfs.LQ_DV01, udfs.LQ_RISK
-    side_by_side(sheet, (_HEADER_ROW, _TABLE_COLUMN), tables, named.ranges, gate)
+    side_by_side(sheet, (_HEADER_ROW, _TABLE_COLUMN), tables, named.book, gate)

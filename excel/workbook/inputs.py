@@ -1,12 +1,14 @@
 """The sheets that a trader fills in, their validation, and the names that formulas know them by."""
 
 import math
+from datetime import date, datetime, time
 from typing import Any
 
 from attrs import frozen
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
-from excel.workbook.live import GO, Formula, reference
+from excel import udfs
+from excel.workbook.live import GO, OMITTED, Formula, call, reference
 from liquidity import quantities, reports
 from liquidity.book import DEFAULT_CORRELATION
 from liquidity.fund import DEFAULT_LIMITS, INVESTOR_TYPES, MEASURES
@@ -14,6 +16,7 @@ from liquidity.inputs import ERROR_MARK, SHEET_SETTINGS, Case, hedge_rows
 from liquidity.quantities import Quantity
 from liquidity.reports import Rows, Sheet, WorkbookWriter
 
+BOOK = "book"  # the name of the cell with its handle
 # The names are over-sized, since Excel recalculates a range made with INDEX or OFFSET on opening,
 # which loses the saved values.
 _LEAST_ROWS, _SPARE_COLUMNS, _LEAST_MATRIX, _SETTINGS_ROWS = 5000, 5, 200, 250
@@ -37,7 +40,7 @@ _CORRELATION_HELP = (
 
 @frozen
 class NamedInputs:
-    ranges: tuple[Formula, Formula, Formula]  # positions, correlation, settings
+    handle: Formula  # of the positions, the correlation and the settings
     fits: Formula  # GO, unless one of those sheets has cells outside its name
     scenarios: Formula
     most_positions: int
@@ -46,6 +49,11 @@ class NamedInputs:
     investors: Formula
     limits: Formula
     tests_fit: Formula  # the scenarios, the investors and the limits too
+
+    @property
+    def book(self) -> tuple[Formula, Formula, Formula]:
+        """For a function's positions, correlation and settings."""
+        return Formula(BOOK, self.handle.value), OMITTED, OMITTED
 
 
 def write_inputs(book: WorkbookWriter, case: Case) -> NamedInputs:
@@ -74,7 +82,9 @@ def write_inputs(book: WorkbookWriter, case: Case) -> NamedInputs:
     fits = f'"{GO}"'
     for name, sheet, _, end in reversed(named):
         fits = _define(name, sheet, end, fits)
-    first, second, third = (Formula(name, values) for name, _, values, _ in named)
+    ranges = (
+        Formula(name, [[*map(_as_saved, row)] for row in cells]) for name, _, cells, _ in named
+    )
 
     shocks = reports.scenario_rows(case.scenarios)
     end = max(_SCENARIO_ROWS, 2 * len(shocks)), len(shocks[0]) - 1
@@ -92,7 +102,7 @@ def write_inputs(book: WorkbookWriter, case: Case) -> NamedInputs:
     end = max(_LIMIT_ROWS, 2 * len(levels)), len(levels[0]) + 1
     tests_fit = _define("limits", _limit_sheet(book, levels), end, investors_fit)
     return NamedInputs(
-        (first, second, third),
+        call(udfs.LQ_BOOK, *ranges),
         Formula(fits, GO),
         Formula("scenarios", shocks),
         rows,
@@ -102,6 +112,13 @@ def write_inputs(book: WorkbookWriter, case: Case) -> NamedInputs:
         Formula("limits", levels),
         Formula(tests_fit, GO),
     )
+
+
+def _as_saved(cell: Any) -> Any:
+    """As Excel will pass it, so that the saved handle is the one that Excel gets."""
+    if type(cell) is date:
+        return datetime.combine(cell, time())
+    return float(f"{cell:.16G}") if isinstance(cell, float) else cell  # XlsxWriter's digits
 
 
 def _define(name: str, sheet: Sheet, end: tuple[int, int], otherwise: str) -> str:

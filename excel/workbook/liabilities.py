@@ -19,10 +19,9 @@ def write_liability_sheets(
     sheets: Sequence[Sheet], named: NamedInputs, gate: Formula, data: ChartData
 ) -> None:
     ladder, shortfalls, tools, annex = sheets
-    positions, _, settings = named.ranges
 
     def under(scenario: Formula) -> Sequence[Formula]:
-        return positions, OMITTED, settings, named.scenarios, scenario, named.investors
+        return *named.book, named.scenarios, scenario, named.investors
 
     _ladder(ladder, under(chosen_scenario(ladder)), gate, data)
     shortfalls.title("Shortfalls", "The cash ladder of each scenario, and its margin calls.")

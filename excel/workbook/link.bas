@@ -5,9 +5,12 @@ Private Const DLL_NAME As String = DLL_32
 #End If
 ' So that one recalculation tries once, and the next finds a cause that has been mended.
 Private Const SECONDS_REMEMBERED As Long = 5
+Private Const DIALOG_CLASS As String = "bosa_sdm_XL9"
 
 Private Declare PtrSafe Function LoadLibrary Lib "kernel32" Alias "LoadLibraryA" ( _
     ByVal path As String) As LongPtr
+Private Declare PtrSafe Function FindWindow Lib "user32" Alias "FindWindowA" ( _
+    ByVal kind As String, ByVal title As String) As LongPtr
 
 Private failure As String, failedPath As String, failedAt As Date
 
@@ -125,13 +128,31 @@ End Function
 Private Function TableOf(Optional given As Variant) As Variant
     Dim used As Range
     If TypeName(given) = "Range" Then
-        If given.Areas.Count = 1 Then
+        If HoldsHandle(given) Then
+            TableOf = LiveHandle(given)
+            Exit Function
+        ElseIf given.Areas.Count = 1 Then
             Set used = Shortened(Shortened(given, True), False)
             TableOf = used.Value
             Exit Function
         End If
     End If
     TableOf = ValuesOf(given)
+End Function
+
+Private Function HoldsHandle(ByVal cell As Range) As Boolean
+    If cell.Areas.Count > 1 Or cell.Rows.Count > 1 Or cell.Columns.Count > 1 Then Exit Function
+    If TypeName(cell.Value) = "String" Then HoldsHandle = (InStr(cell.Value, HANDLE_START) = 1)
+End Function
+
+' A Python that has restarted knows no handle, so the cell's formula passes the book again.
+Private Function LiveHandle(ByVal cell As Range) As String
+    Dim handle As String
+    handle = cell.Value
+    LiveHandle = handle
+    If LQ_BOOK(handle) = handle Or Not cell.HasFormula Then Exit Function
+    On Error Resume Next ' Python then says which keys to press.
+    LiveHandle = cell.Worksheet.Evaluate(cell.Formula)
 End Function
 
 ' The fewest rows, or columns, that still hold every filled cell.
@@ -153,7 +174,9 @@ Private Function Shortened(ByVal whole As Range, ByVal byRows As Boolean) As Ran
 End Function
 
 Private Function InWizard() As Boolean
-    ' Excel disables its New command while the Function Wizard is open.
+    ' Excel disables its New command while the Function Wizard is open. It also does so while a
+    ' workbook opens, but then it shows no dialog.
+    If FindWindow(DIALOG_CLASS, vbNullString) = 0 Then Exit Function
     On Error Resume Next
     InWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
 End Function

@@ -5,7 +5,7 @@ from importlib import metadata
 from importlib.resources import files
 
 from excel import udfs
-from excel.bridge import LONGEST_TEXT, UDF_MODULE, Signature
+from excel.bridge import HANDLE_START, LONGEST_TEXT, UDF_MODULE, Signature
 from liquidity.inputs import ERROR_MARK
 
 SIGNATURES: dict[str, Signature] = {
@@ -41,6 +41,7 @@ def wrappers() -> str:
         "START_COMMAND": start_command(_PYTHON_MARK),
         "START_LOG": START_LOG,
         "ERROR_MARK": ERROR_MARK,
+        "HANDLE_START": HANDLE_START,
     }
     heading = [
         "' Written by liquidity-excel. Each function passes its arguments to Python.",

@@ -56,7 +56,7 @@ def call(function: Callable[..., Any], *arguments: Formula, gate: Formula | None
 
 
 def call_text(function: Callable[..., Any], arguments: Sequence[Formula]) -> str:
-    return f"{function.__name__}({','.join(argument.text for argument in arguments)})"
+    return f"{function.__name__}({','.join(argument.text for argument in arguments).rstrip(',')})"
 
 
 def gated(text: str, gate: Formula) -> str:
@@ -91,6 +91,13 @@ def write(sheet: Sheet, row: int, column: int, formula: Formula, cell_format: An
     """A formula that gives one value."""
     saved = _printable(formula.value)
     sheet.worksheet.write_formula(row, column, f"={formula.text}", cell_format, saved)
+
+
+def in_named_cell(sheet: Sheet, row: int, name: str, formula: Formula) -> Formula:
+    sheet.put(row, 0, name)
+    write(sheet, row, 1, formula)
+    sheet.book.workbook.define_name(name, f"={reference(sheet, (row, 1), (row, 1))}")
+    return Formula(name, formula.value)
 
 
 def _printable(value: Any) -> Any:

@@ -27,17 +27,15 @@ def write_plan(
 ) -> Formula:
     """Returns a reference to its answer."""
     sheet.title("Liquidation plan", "")
-    answer = call(udfs.LQ_ANSWER, *named.ranges, gate=fits)
+    answer = call(udfs.LQ_ANSWER, *named.book, gate=fits)
     write_answer(sheet, _ANSWER_ROW, _TABLE_COLUMN + 3, answer)
     sheet.worksheet.set_column(_TABLE_COLUMN - 1, _TABLE_COLUMN - 1, 2)
-    row = spill_totals(sheet, _HEADER_ROW, call(udfs.LQ_SUMMARY, *named.ranges, gate=fits))
-    held = data.draw(
-        call(udfs.LQ_HOLDINGS, *named.ranges, gate=fits), MOST_POINTS, reports.HOLDINGS
-    )
+    row = spill_totals(sheet, _HEADER_ROW, call(udfs.LQ_SUMMARY, *named.book, gate=fits))
+    held = data.draw(call(udfs.LQ_HOLDINGS, *named.book, gate=fits), MOST_POINTS, reports.HOLDINGS)
     held.set_size({"width": 462, "height": 20 * _CHART_ROWS})
     sheet.worksheet.insert_chart(row - 3, 0, held)  # over the rows that are spare for more totals
-    write_notes(sheet, row + _CHART_ROWS - 2, udfs.LQ_NOTES, named.ranges, fits)
-    plan = call(udfs.LQ_OPTIMIZE, *named.ranges, gate=fits)
+    write_notes(sheet, row + _CHART_ROWS - 2, udfs.LQ_NOTES, named.book, fits)
+    plan = call(udfs.LQ_OPTIMIZE, *named.book, gate=fits)
     _table(sheet, plan, ids, _HEADER_ROW + named.most_positions)
     return Formula(reference(sheet, (_ANSWER_ROW, 0), (_ANSWER_ROW, 0)), answer.value)
 
@@ -67,7 +65,7 @@ def write_studies(sheet: Sheet, named: NamedInputs, gate: Formula, data: ChartDa
     ):
         sheet.say(row, 0, reports.STUDY_HEADINGS[name], "heading")
 
-    compared = call(udfs.LQ_COMPARE, *named.ranges, gate=gate)
+    compared = call(udfs.LQ_COMPARE, *named.book, gate=gate)
     spill_table(sheet, _STRATEGIES_ROW + 2, _STUDY_COLUMN, compared, rows=3)
 
     drawn, of_sweep = [], (reports.COST_BY_STRATEGY, reports.OPTIMAL_COSTS, reports.OPTIMAL_TIMES)
@@ -76,7 +74,7 @@ def write_studies(sheet: Sheet, named: NamedInputs, gate: Formula, data: ChartDa
         (_LADDER_ROW + 2, udfs.LQ_DEADLINES, DEADLINE, PAPER_DEADLINES, (reports.COST_OF_HASTE,)),
     ):
         tried = values_to_try(sheet, row, quantity, values)
-        study = call(function, *named.ranges, tried, gate=gate)
+        study = call(function, *named.book, tried, gate=gate)
         block = spill_table(sheet, row, _STUDY_COLUMN, study, len(values))
         points = data.copy(sheet, block, study, figures)
         drawn += [reports.line_chart(sheet.book, figure, points) for figure in figures]

@@ -19,9 +19,9 @@ def write_schedule_sheets(
     sheets: Sequence[Sheet], named: NamedInputs, gate: Formula, data: ChartData
 ) -> None:
     blotter, schedule, frontier = sheets
-    _blotter(blotter, named.ranges, gate)
-    _schedule(schedule, call(udfs.LQ_SCHEDULE, *named.ranges, gate=gate))
-    _frontier(frontier, named.ranges, gate, data)
+    _blotter(blotter, named.book, gate)
+    _schedule(schedule, call(udfs.LQ_SCHEDULE, *named.book, gate=gate))
+    _frontier(frontier, named.book, gate, data)
 
 
 def _blotter(sheet: Sheet, book: Sequence[Formula], gate: Formula) -> None:

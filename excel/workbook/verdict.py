@@ -19,7 +19,7 @@ _ANSWER_ROW, _HEADER_ROW, _TABLE_COLUMN, _ANSWER_COLUMNS, _ANSWER_POINTS = 4, 6,
 
 def write_verdict(sheet: Sheet, named: NamedInputs, gate: Formula) -> None:
     sheet.title("Verdict", "The fund against the Limits sheet, in each case that could hurt it.")
-    fund = (*named.ranges, named.scenarios, named.investors, named.limits)
+    fund = (*named.book, named.scenarios, named.investors, named.limits)
     box = sheet.book.format("paragraph", bold=True, **LEFT)
     sheet.worksheet.merge_range(_ANSWER_ROW, 0, _ANSWER_ROW, _ANSWER_COLUMNS, "", box)
     sheet.worksheet.set_row(_ANSWER_ROW, _ANSWER_POINTS)
@@ -37,8 +37,7 @@ def write_costs(sheet: Sheet, named: NamedInputs, gate: Formula) -> None:
     sheet.title(
         "Redemption costs", "If coverage is short, the cost is that of the part that is paid."
     )
-    positions, _, settings = named.ranges
-    fund = positions, OMITTED, settings, named.scenarios, chosen_scenario(sheet), named.investors
+    fund = *named.book, named.scenarios, chosen_scenario(sheet), named.investors
     costs = call(udfs.LQ_COST_BY_REDEMPTION, *fund, OMITTED, named.limits, gate=gate)
     growing_table(sheet, _HEADER_ROW, 0, costs)
     live.colour_statuses(sheet)

@@ -73,7 +73,7 @@ NUMERIC_ARGUMENTS = [
         ("LQ_WHAT_IF_", "LQ_CHANGES_", "LQ_FIT_", "LQ_FLOWS_")
     )  # They read as their tables do.
     and (name, argument.name) != ("LQ_FLOWS", "settings")  # which hold no number
-    and not name.startswith(("LQ_ESTIMATE", "LQ_INSPECT", "LQ_LAYOUT"))
+    and not name.startswith(("LQ_ESTIMATE", "LQ_INSPECT", "LQ_LAYOUT", "LQ_BOOK"))
 ]
 
 
@@ -226,7 +226,7 @@ def test_xlwings_has_help_with_units_for_the_wizard(name):
         assert len(item["doc"]) <= 255
         has_no_unit = item.get("name") in ("id", "by_position")
         assert has_no_unit or any(unit in item["doc"] for unit in units), item
-    assert record["call_in_wizard"] is not SIGNATURES[name].is_slow
+    assert record["call_in_wizard"]  # Or xlwings would skip it while a workbook opens, too.
 
 
 def test_a_column_of_errors_is_not_taken_for_a_blank_argument():

@@ -4,10 +4,9 @@ import pytest
 from pytest import approx
 
 from excel import udfs
-from excel.bridge.cache import ResultCache
+from excel.bridge.cache import LatestUsed
 from excel.bridge.formula import CACHE
 from liquidity import Optimizer, __version__
-from liquidity.tables import Result
 from tests.support.books import paper_book, synthetic_book
 from tests.support.cells import as_cells, correlation_cells, example_cells, padded, position_cells
 from tests.support.com import OMITTED, Range, call, column
@@ -205,11 +204,9 @@ def test_changing_a_result_does_not_change_the_cache():
     [((2, 99), "abcb"), ((99, 25), "abcb"), ((99, 5), "abacab"), ((3, 30), "abc")],
 )
 def test_the_cache_is_bounded_by_results_and_by_cells(bounds, computed):
-    cache, made = ResultCache(*bounds), []
+    cache, made = LatestUsed(len, *bounds), []
     for key in "abacab":
-        cache.get(
-            key, lambda key=key: made.append(key) or Result(tables={"rows": [{"id": "A"}] * 10})
-        )
+        cache.get(key, lambda key=key: made.append(key) or [0.0] * 10)
     assert "".join(made) == computed
 
 

@@ -79,7 +79,7 @@ class Engine:
     def _call(self, name, *arguments):
         self.calls.append(name)
         key = name, hashlib.sha256(pickle.dumps(arguments)).digest()
-        if key not in _ANSWERS:
+        if key not in _ANSWERS or name == "LQ_BOOK":  # Python must hold the book.
             _ANSWERS[key] = com.call(name, *map(_as_com, arguments))
         return _ANSWERS[key]
 

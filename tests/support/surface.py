@@ -183,7 +183,7 @@ def cell_surface():
         yield f"signature {name}", parameters(function)
         takes = inspect.signature(function).parameters
         if not {"positions", "prices", "old_holdings"} & set(takes) or name.endswith(
-            ("NOTES", "_CORRELATION", "ANSWER", "VERDICT")
+            ("NOTES", "_CORRELATION", "ANSWER", "VERDICT", "LQ_BOOK")
         ):
             continue  # Its result has no names of ours.
         arguments = {key: value for key, value in given.items() if key in takes}

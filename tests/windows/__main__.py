@@ -22,6 +22,7 @@ def check(wine, options, rest):
         return f"The demo differs on Windows, where it printed:\n{printed}"
     print("The demo runs on Windows, and solves the paper's book alike.", flush=True)
     if options.benchmark is not None:
+        wine.run(_SYSTEM_PYTHON, "run.py", "test", "--version", shown=False)  # to install its needs
         files = (f"Z:{path.resolve()}" for path in options.benchmark)
         return wine.run(_PYTHON, "-m", "tests.windows.recalculation", *files)[0]
     return wine.run(_SYSTEM_PYTHON, "run.py", "test", *(rest or ["tests", "-rs"]))[0]

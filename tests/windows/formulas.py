@@ -10,6 +10,7 @@ from liquidity.labels import heading_of, label_of
 from tests.support.saved import load
 
 _CALL = re.compile(r"(LQ_\w+)\(((?:[^()]|\([^()]*\))*)\)")
+HANDLE = "=LQ_BOOK(positions,correlation,settings)"
 _JOINED = re.compile(r"TEXTJOIN\(([^,]*),")
 
 
@@ -25,7 +26,10 @@ class Formula:
 
     def result(self, excel, book):
         """As rows, after what the formula does with it: join notes, or give words and dates."""
-        arguments = [self._argument(text, book) for text in _CALL.search(self.text)[2].split(",")]
+        texts = _CALL.search(self.text)[2].split(",")
+        arguments = [self._argument(text, book) for text in texts]
+        if texts[0] == "book":
+            excel.with_formula(arguments[0], HANDLE, book)
         result = excel.call(self.name, *arguments[: None if arguments != [None] else 0])
         rows = result if isinstance(result, tuple) else [[result]]
         if joined := _JOINED.search(self.text):

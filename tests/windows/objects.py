@@ -55,6 +55,7 @@ class Range(Thing):
     def __init__(self, cells, top, left, height=1, width=1, areas=1):
         super().__init__("Range", Row=top, Column=left, Count=height * width, Worksheet=_SHEET)
         self.Rows, self.Columns = Thing("Range", Count=height), Thing("Range", Count=width)
+        self.HasFormula = False
         self.Areas, self.cells, self.size = Thing(Count=areas), cells, (height, width)
 
     @classmethod

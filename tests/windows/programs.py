@@ -28,14 +28,14 @@ def build(*arguments):
     return Path(arguments[1])
 
 
-def release_folder():
-    if not (folder := Path("C:/", RELEASE)).exists():
-        pytest.skip(f"This clone lacks commit {RELEASE}.")
+def release_folder(commit=RELEASE):
+    if not (folder := Path("C:/", commit)).exists():
+        pytest.skip(f"This clone lacks commit {commit}.")
     return folder
 
 
-def build_as_released(path, *arguments):
-    done = run("python", "-m", "excel", "new", path, *arguments, cwd=release_folder())
+def build_as_released(path, *arguments, commit=RELEASE):
+    done = run("python", "-m", "excel", "new", path, *arguments, cwd=release_folder(commit))
     assert done.returncode == 0, done.stderr
     return path
 

@@ -1,15 +1,16 @@
 """How long a changed setting takes to recalculate a workbook, through its VBA, the DLL and COM."""
 
+import re
 import sys
 import time
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from tests.windows.formulas import formulas_of
+from tests.windows.formulas import HANDLE, formulas_of
 from tests.windows.programs import another_python, build, build_as_released, release_folder
 from tests.windows.stand_in import Excel
-from tests.windows.wine import RELEASE
+from tests.windows.wine import LATER_RELEASE
 
 _DEADLINES_DAYS = 90.0, 80.0, 70.0, 60.0, 50.0  # all different, so that no answer is remembered
 
@@ -21,6 +22,8 @@ def recalculate(excel, formulas):
         first = formula.result(excel, excel.book)[0][0]
         if str(first).startswith("#LQ!"):
             sys.exit(f"{formula}: {first}")
+        if formula.text == HANDLE:
+            excel.book.type("book", first)
     return time.perf_counter() - began, excel.seconds_in_com, excel.cells_passed
 
 
@@ -28,8 +31,9 @@ def measure(label, path):
     excel = Excel(path)
     formulas, settings = formulas_of(path, excel.book), excel.book.range("settings")
     row = settings.Row + [name for name, *_ in settings.rows()].index("deadline")
+    formulas.sort(key=lambda formula: formula.text != HANDLE)  # The others wait for it.
     opening, _, _ = recalculate(excel, formulas)
-    changed, runs = [formula for formula in formulas if "settings" in formula.text], []
+    changed, runs = [each for each in formulas if re.search(r"[(,](settings|book)", each.text)], []
     for days in _DEADLINES_DAYS:
         settings.cells[row, settings.Column + 1] = days
         runs.append(recalculate(excel, changed))
@@ -55,13 +59,15 @@ def failed_start(folder):
 def main(files):
     with TemporaryDirectory(ignore_cleanup_errors=True) as name:
         folder = Path(name)
-        python = another_python(folder / "released", release_folder())
-        then = measure(RELEASE, build_as_released(folder / "then.xlsm", "--interpreter", python))
-        now = measure("This checkout", build("new", folder / "now.xlsm"))
-        print(f"That is {then / now:.1f} times faster.")
+        python = another_python(folder / "released", release_folder(LATER_RELEASE))
+        for number, file in enumerate([None, *files]):
+            print(Path(file).name if file else "The paper's 20 bonds", flush=True)
+            book = ("--positions", file) if file else ()
+            old, new = folder / f"then {number}.xlsm", folder / f"now {number}.xlsm"
+            build_as_released(old, *book, "--interpreter", python, commit=LATER_RELEASE)
+            then, now = measure(LATER_RELEASE, old), measure("Now", build("new", new, *book))
+            print(f"That is {then / now:.1f} times faster.")
         failed_start(folder)
-        for number, file in enumerate(files):
-            measure(Path(file).name, build("new", folder / f"{number}.xlsm", "--positions", file))
 
 
 if __name__ == "__main__":

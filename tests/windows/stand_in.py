@@ -36,6 +36,7 @@ _EDITS = {
 }
 _LACKING = """
 Function LoadLibrary(ByVal path): LoadLibrary = Outside.Load(path): End Function
+Function FindWindow(ByVal kind, ByVal title): FindWindow = Outside.Dialog(kind): End Function
 Function GetAttr(ByVal path): GetAttr = Outside.Attributes(path): End Function
 Function Environ(ByVal name): Environ = Outside.Variable(name): End Function
 Function XLPyDLLActivateAuto(result, ByVal command, ByVal mode)
@@ -113,10 +114,10 @@ class Excel(HostBridge):
     """With one file open. The DLL ends the Pythons that it starts when this process ends."""
 
     def __init__(self, path):
-        self.book, self.is_in_wizard = Book(path), False
+        self.book, self.is_in_wizard, self.is_opening = Book(path), False, False
         self.starts, self.described, self.cells_passed, self.seconds_in_com = [], [], 0, 0.0
         self._dll, self._running = None, set()
-        button = lambda _: Thing(Enabled=not self.is_in_wizard)  # noqa: E731
+        button = lambda _: Thing(Enabled=not (self.is_in_wizard or self.is_opening))  # noqa: E731
         application = Thing(
             Name="Microsoft Excel",
             Caller=Range.of([[None]]),
@@ -126,6 +127,7 @@ class Excel(HostBridge):
         )
         self._host = Thing(Load=self._load, Activate=self._activate, Attributes=_attributes)
         self._host.Variable, self._host.Setting = lambda name: os.environ.get(name, ""), _setting
+        self._host.Dialog = lambda kind: int(self.is_in_wizard and kind == "bosa_sdm_XL9")
         self._globals = {
             "application": application,
             "thisworkbook": self.book,
@@ -146,6 +148,17 @@ class Excel(HostBridge):
         result = result.value if isinstance(result, Sealed) else result
         is_flat = isinstance(result, tuple) and not isinstance(result[0], tuple)
         return (result,) if is_flat else result  # Excel lays a flat array along a row.
+
+    def with_formula(self, cell, formula, book=None):
+        """The cell, as VBA sees one that holds a call over named ranges."""
+        name, arguments = re.fullmatch(r"=(\w+)\((.*)\)", formula).groups()
+
+        def evaluate(text):
+            assert text == formula
+            return self.call(name, *map((book or self.book).range, arguments.split(",")))
+
+        cell.HasFormula, cell.Formula, cell.Worksheet = True, formula, Thing(Evaluate=evaluate)
+        return cell
 
     def global_object(self, name):
         return self._globals.get(name, UNRESOLVED)
@@ -182,7 +195,8 @@ class Excel(HostBridge):
     def _call_python(self, server, arguments):
         passed, began = [self._for_com(argument) for argument in arguments], time.perf_counter()
         try:
-            return Sealed(invoke(server, "CallUDF", *passed))
+            answer = invoke(server, "CallUDF", *passed)
+            return answer if isinstance(answer, str) else Sealed(answer)
         except OSError as failure:
             raise VBARuntimeError(440, str(failure)) from None
         finally:

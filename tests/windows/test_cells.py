@@ -92,3 +92,10 @@ def test_a_solve_waits_for_the_function_wizard_to_close(excel, monkeypatch):
     monkeypatch.setattr(excel, "is_in_wizard", True)
     assert "Not calculated yet" in excel.call("LQ_SUMMARY", [HEADER, BOND])
     assert excel.call("LQ_TIME", 27e6, 3e6, 0.07) == approx(DAYS)
+
+
+def test_a_solve_does_not_wait_while_a_workbook_opens(excel, monkeypatch):
+    monkeypatch.setattr(excel, "is_opening", True)
+    assert excel.call("LQ_SUMMARY", [HEADER, BOND])[0][1] == approx(
+        LQ_SUMMARY([HEADER, BOND])[0][1]
+    )

@@ -10,7 +10,7 @@ from liquidity.inputs.examples import EXAMPLES
 from tests.pyodide.calls import arguments_for, as_lite, books
 from tests.support.saved import close_to
 from tests.windows.formulas import formulas_of
-from tests.windows.programs import build, build_as_released
+from tests.windows.programs import another_python, build, build_as_released
 from tests.windows.stand_in import Book, Excel
 
 
@@ -63,6 +63,20 @@ def test_so_does_a_workbook_of_bonds_terms_through_the_addin(folder, addin):
 def test_so_does_a_workbook_of_an_earlier_release(folder):
     path = build_as_released(folder / "released.xlsm", "--start-date", "2027-01-04")
     assert len(replay(Excel(path), path, may_grow=True)) == 26
+
+
+def test_a_handle_that_python_has_lost_mends_itself(folder):
+    python = another_python(folder / "fresh")  # which has seen no book
+    path = build("new", folder / "reopened.xlsm", "--interpreter", python)
+    excel = Excel(path)
+    (summary,) = (each for each in formulas_of(path, excel.book) if each.name == "LQ_SUMMARY")
+    pasted = excel.book.range("book").Value
+    assert "Press Ctrl+Alt+F9" in excel.call("LQ_SUMMARY", [[pasted]])
+    saved = excel.book.range(summary.address, summary.sheet).rows()
+    assert summary.result(excel, excel.book) == close_rows(saved)
+    passed = excel.cells_passed
+    assert excel.call("LQ_SUMMARY", [[pasted]])[0][1] == close_to(saved[0][1], 1e-9)
+    assert excel.cells_passed == passed
 
 
 def as_excel(text):

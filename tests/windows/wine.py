@@ -11,7 +11,7 @@ from io import BytesIO
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-RELEASE = "9791652"  # Workbooks that it built must still calculate.
+RELEASE, LATER_RELEASE = "9791652", "7d93fcd"  # Workbooks that they built must still calculate.
 PROJECT = "Trésorerie desk/project"  # under C:\, with the accent and the space that users have
 _PROGRAMS = "/usr/lib/wine"  # where Debian's wine64 puts them
 _PYTHON = "3.11"
@@ -98,7 +98,8 @@ class Wine:
         self._supply_random_bytes()
         self._download_wheels()
         self._copy_project()
-        self._copy_release()
+        self._copy_release(RELEASE)
+        self._copy_release(LATER_RELEASE)
 
     def _install_python(self):
         target, channel = self.drive / "Python", ("--override-channels", "-c", "conda-forge")
@@ -139,12 +140,12 @@ class Wine:
                 (self.project / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy2(ROOT / name, self.project / name)
 
-    def _copy_release(self):
+    def _copy_release(self, commit):
         """A shallow clone lacks it, and its tests then say that they are skipped."""
-        archive = _git("archive", RELEASE, "excel", "liquidity")
+        archive = _git("archive", commit, "excel", "liquidity")
         if not archive.returncode:
             with tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
-                files.extractall(self.drive / RELEASE, filter="data")
+                files.extractall(self.drive / commit, filter="data")
 
 
 def _git(*arguments):
