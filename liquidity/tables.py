@@ -48,6 +48,9 @@ class RowsOnDemand(Sequence[Record]):
     def __iter__(self) -> Iterator[Record]:
         return iter(self._rows)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and self._rows == list(other)
+
 
 @frozen(kw_only=True)
 class Result(Generic[Basis]):

@@ -59,7 +59,7 @@ def workbook_bytes(case: Case, interpreter: str | None, opens_on: str = START) -
     workings = book.sheet("Workings")
     workings.worksheet.hide()
 
-    ids, data = case.portfolio.ids, ChartData(workings, row=9)
+    ids, data = case.portfolio.ids, ChartData(workings, row=8)
     in_named_cell(workings, 7, BOOK, named.handle)
     fits = in_named_cell(workings, 0, "inputs_fit", named.fits)
     runs = in_named_cell(

@@ -44,12 +44,21 @@ def check_loadings(values: Any, labels: Sequence[Where] = ()) -> Floats:
 
 
 def group_numbers(labels: Any) -> Indices:
+    if isinstance(labels, np.ndarray) and labels.dtype == np.intp and _are_numbered(labels):
+        return read_only(labels.copy())
     try:
         numbers = np.unique(np.asarray(labels), return_inverse=True)[1]
     except (TypeError, ValueError):  # They cannot be sorted, as with a None among names.
         remedy = "Give a name or a number for each bond, with none blank."
         raise InputError(f"groups is {labels!r:.60}", remedy) from None
     return read_only(numbers.astype(np.intp))
+
+
+def _are_numbered(labels: Indices) -> bool:
+    """From 0 with no gaps, as a model's are in each of its scenarios. They then need no sort."""
+    if labels.ndim != 1 or not labels.size or labels.min() < 0 or labels.max() >= labels.size:
+        return False
+    return bool(np.bincount(labels).all())
 
 
 def _as_table(values: Any) -> Floats:

@@ -117,7 +117,7 @@ def one_per_bond(name: str, values: Any, ids: Sequence[str]) -> list[Any]:
     if len(listed) != len(ids):
         counts = f"{count_of(len(listed), 'value')} for {count_of(len(ids), 'bond')}"
         raise InputError(f"{name} has {counts}", remedy)
-    if any(isinstance(value, list | tuple | np.ndarray) for value in listed):
+    if any(issubclass(kind, list | tuple | np.ndarray) for kind in set(map(type, listed))):
         raise InputError(f"{name} is a table", remedy)
     return listed
 

@@ -78,7 +78,7 @@ def _unwinding_if_terminated() -> Iterator[None]:
 def _collecting_seldom() -> Iterator[None]:
     """A large book makes many small objects and few cycles, and is a tenth quicker for this."""
     usual = gc.get_threshold()
-    gc.set_threshold(100_000, *usual[1:])
+    gc.set_threshold(1_000_000, *usual[1:])
     try:
         yield
     finally:

@@ -207,7 +207,7 @@ class ScenarioTest(Judged):
         kept = self._days_in(self._base)
         return None if kept is None else self._liquidation.total_cost(kept)
 
-    @property
+    @cached_property
     @np.errstate(all="ignore")
     def cost_bp_at_most(self) -> float | None:
         """With no solve of its own: at the base plan's times, as far as its limits allow them."""
@@ -328,9 +328,15 @@ class ScenarioTest(Judged):
         return (
             can_hurt(self.assumed, base.fund, self.fund, base.redemption)
             or STATUSES.index(self.status) > STATUSES.index(base.status)
-            or not (self._totals and base._totals)
-            or self._totals.total_cost > base._totals.total_cost * (1 + SAME_COST)
+            or not base._totals
+            or self._costs_more_than(base._totals)
         )
+
+    def _costs_more_than(self, plan: Plan) -> bool:
+        """In a market of the same prices. The bound often saves a solve."""
+        if (self.cost_bp_at_most or np.inf) <= plan.cost_bp:
+            return False
+        return not self._totals or self._totals.total_cost > plan.total_cost * (1 + SAME_COST)
 
     @cached_property
     def notes(self) -> Sequence[str]:

@@ -151,15 +151,20 @@ def cases_of(fund: Fund, regime: Regime) -> tuple[list[ScenarioTest], list[str]]
 
 
 def headline_figures(cases: Sequence[ScenarioTest]) -> list[dict[str, float | None]]:
-    """A few of each one's. A case that cannot be the dearest is not solved, and has no cost."""
+    """A few figures of each case. Only the base case's and the worst are wanted, so a case lacks
+    any that would take a search, if it cannot be the worst."""
     rows: list[dict[str, float | None]] = [
         {
             "coverage": getattr(case.redeemed, "coverage", None),
-            "largest_redemption": getattr(case.redemption_test, "largest_redemption", None),
             "illiquid_share": case.figures["illiquid_share"](),
         }
         for case in cases
     ]
+    least = None
+    for row, test in zip(rows, (case.redemption_test for case in cases), strict=True):
+        if not (least and test and test.at(least).is_met):
+            row["largest_redemption"] = test.largest_redemption if test else None
+            least = row["largest_redemption"] or least
     bounds, dearest = [case.cost_bp_at_most or math.inf for case in cases], 0.0
     for place in sorted(range(len(cases)), key=lambda place: -bounds[place]):
         if bounds[place] > dearest:

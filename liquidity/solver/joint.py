@@ -8,6 +8,7 @@ from liquidity.errors import SolverError
 from liquidity.one_core import on_one_core
 from liquidity.solver.correlation import DenseOperator
 from liquidity.solver.descent import FINE, ROUGH, descend
+from liquidity.solver.groups import GroupedOperator
 from liquidity.solver.objective import Objective
 from liquidity.solver.risk import ROUNDING
 from liquidity.solver.search import Search
@@ -21,7 +22,8 @@ _NO_RISK = 1e-12  # share of the group's own variances
 _SAME_COST = 1e-12  # share of the cost
 _SMOOTHING = 1e-13  # share of the positions' own variances: just above rounding
 _SMALL_BOOK = 64  # bonds: up to it, a whole matrix is quicker than factors
-_BONDS_TO_STAY = 1000  # from which no one bond weighs enough to open a better valley
+_BONDS_TO_STAY = 1000  # from which a descent can stand in for a search
+_SMALL_POSITION = 0.01  # of the book's risk, were every correlation 1
 _SAMPLED, _NO_HEDGES = 12, 0.005  # positions, drawn by their risk; and a share of covariance
 # In the operator's units of work: past it, a polish is slow and saves nothing.
 _LARGE_BOOK_WORK = 4000
@@ -107,7 +109,11 @@ def joint_optimum(
         matrix = problem.coupling.times(np.eye(len(individual)))
         narrowed = evolve(narrowed, coupling=DenseOperator(matrix))
 
-    best = Search(narrowed, np.vstack([individual, naive])).run(like)
+    if _has_one_valley(problem):
+        narrowed = _with_rough_curvature(narrowed)
+        best = descend(narrowed, narrowed.clip(individual if like is None else like)[None], ROUGH)
+    else:
+        best = Search(narrowed, np.vstack([individual, naive])).run(like)
     if problem.coupling.work < _LARGE_BOOK_WORK:
         best = descend(narrowed, best.log_days[None], FINE)
     if best.gain_left > ROUGH.gain * best.cost:
@@ -121,15 +127,31 @@ def joint_optimum(
 def nearby_optimum(problem: Objective, like: Floats, is_near: bool) -> Floats | None:
     """By a descent from a like book's optimum. None where only a search can be trusted.
 
-    Hedges make the many minima. Without them any like book will do, and else it must be near.
+    With one valley any like book will do, and else it must be near.
     """
     if len(like) < _BONDS_TO_STAY or not problem.exposure.any():
         return None
-    if not is_near and _hedged_share(problem) > _NO_HEDGES:
+    if not (is_near or _has_one_valley(problem)):
         return None
     smoothed = evolve(problem, smoothing=_SMOOTHING * float(problem.exposure**2 @ np.exp(like)))
+    if not is_near:
+        smoothed = _with_rough_curvature(smoothed)
     best = descend(smoothed, smoothed.clip(like)[None], ROUGH if is_near else _UNHEDGED)
     return best.log_days if best.gain_left <= _CONVERGED * best.cost < np.inf else None
+
+
+def _has_one_valley(problem: Objective) -> bool:
+    """Hedges make the many minima, and so do positions that are large enough to move the rest."""
+    sizes = np.abs(problem.exposure)
+    is_broad = len(sizes) >= _BONDS_TO_STAY and sizes.max() <= _SMALL_POSITION * sizes.sum()
+    return bool(is_broad and _hedged_share(problem) <= _NO_HEDGES)
+
+
+def _with_rough_curvature(problem: Objective) -> Objective:
+    """With no hedges, what issuers and sectors share does little to a Newton step."""
+    if not isinstance(problem.coupling, GroupedOperator):
+        return problem
+    return evolve(problem, rough_coupling=problem.coupling.common)
 
 
 def _hedged_share(problem: Objective) -> float:

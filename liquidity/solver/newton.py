@@ -141,7 +141,7 @@ def newton_step(
         bonds, step = np.flatnonzero(movable.any(axis=0)), np.zeros_like(log_days)
         bonds = bonds[np.argsort(log_days[0, bonds])]  # so that products read memory in order
         arrays = [array[:, bonds] for array in arrays]
-        model = Quadratic(variance.off_diagonal(weight, bonds), *arrays)
+        model = Quadratic(variance.off_diagonal(weight, bonds, problem.rough_coupling), *arrays)
         step[:, bonds], gain = minimise(model, accuracy)
 
     # Bounds and kinks are met exactly, because later steps test for equality with them.

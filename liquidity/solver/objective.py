@@ -23,6 +23,7 @@ class Objective:
     lower: Floats
     upper: Floats
     smoothing: float = 0.0  # added to the variance: its root has no gradient at a perfect hedge
+    rough_coupling: CorrelationOperator | None = None  # a quicker one, for second derivatives alone
 
     @property
     def unhurried(self) -> Floats:

@@ -55,12 +55,14 @@ class Variance:
     def hessian_diagonal(self) -> Floats:
         return self.own + self._later_linear - 4 * self._later_square - self._earlier_square
 
-    def off_diagonal(self, weight: Floats, bonds: Indices | None = None) -> "OffDiagonal":
-        """Times a weight for each row; and among some of the bonds, if they are given."""
+    def off_diagonal(
+        self, weight: Floats, bonds: Indices | None = None, rough: CorrelationOperator | None = None
+    ) -> "OffDiagonal":
+        """Times a weight for each row. Among some of the bonds, it may take a `rough` coupling."""
         of_later = self._inverse * (weight * (2 / 3))
         if bonds is None:
             return OffDiagonal(self._triangles, self._square, of_later)
-        triangles = self._coupling.take(bonds).triangles(self._days[:, bonds])
+        triangles = (rough or self._coupling).take(bonds).triangles(self._days[:, bonds])
         return OffDiagonal(triangles, self._square[:, bonds], of_later[:, bonds])
 
 

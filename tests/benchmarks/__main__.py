@@ -9,6 +9,7 @@ import scipy
 
 from tests.benchmarks import (
     accuracy,
+    commands,
     credit,
     daily,
     fund,
@@ -27,6 +28,7 @@ BENCHMARKS = {
     "speed": speed.solves,
     "peers": speed.beside_peers,
     "start": speed.start_up,
+    "commands": commands.main,
     "accuracy": accuracy.main,
     "schedule": daily.main,
     "credit": credit.main,

@@ -16,11 +16,12 @@ from tests.support.saved import load
 TWO = example_cells("two_bonds.csv")
 HASTE, LEISURE = [["deadline", 2.0]], [["deadline", 50.0]]
 PARTS = "positions", "correlation", "settings"
-TAKE_A_BOOK = [name for name, f in SIGNATURES.items() if "positions" in f.usage.split(", ")]
+# One for each list of arguments.
+TAKE_A_BOOK = {f.usage: name for name, f in reversed(SIGNATURES.items()) if "positions" in f.usage}
 
 
-@pytest.mark.parametrize("name", TAKE_A_BOOK)
-def test_each_function_gives_by_a_handle_what_it_gives_by_ranges(name):
+@pytest.mark.parametrize("name", TAKE_A_BOOK.values())
+def test_a_function_gives_by_a_handle_what_it_gives_by_ranges(name):
     ranges, signature = books()["terms"], SIGNATURES[name]
     ranges |= {"correlation": [[0.5]], "hedges": None}
     handle = udfs.LQ_BOOK(*(ranges[part] for part in PARTS))

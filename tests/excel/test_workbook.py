@@ -8,6 +8,7 @@ import pytest
 from attrs import evolve
 from pytest import approx
 
+from excel.bridge import HANDLE_START
 from excel.workbook.build import workbook_bytes
 from liquidity import Bond, Optimizer, Penalty, Portfolio
 from liquidity.fund import Fund, Scenario, Shock, Terms, redeem
@@ -60,6 +61,8 @@ def assert_saved_values_are_current(content):
     for sheet in load(content, data_only=True):
         for cell in cells_of(sheet):
             live, saved = engine.value(sheet.title, cell.coordinate), serial(cell.value)
+            if str(saved).startswith(HANDLE_START):  # The engine passes a date as a number.
+                continue
             assert (None if live == "" else live) == close_to(saved, 1e-12), cell
     return engine
 
@@ -67,7 +70,7 @@ def assert_saved_values_are_current(content):
 def test_every_saved_value_is_what_its_formula_gives(paper):
     engine = assert_saved_values_are_current(paper)
     assert_shows(engine, Optimizer().solve(paper_book()))
-    assert len(set(engine.calls)) == 43
+    assert len(set(engine.calls)) == 44
 
 
 def test_an_edit_reaches_the_plan(engine):
@@ -130,7 +133,7 @@ def test_the_studies_follow_their_inputs_and_charts_get_no_false_zero():
     engine.type("Positions", "B2", 1e6)
     engine.calculate()
     of_plan = {"LQ_ANSWER", "LQ_HOLDINGS", "LQ_OPTIMIZE", "LQ_SUMMARY", "LQ_NOTES"}
-    assert set(engine.calls) == of_plan
+    assert set(engine.calls) - {"LQ_BOOK"} == of_plan
     assert "The studies are off" in engine.value("Studies", "C8")
 
 

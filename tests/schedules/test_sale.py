@@ -264,3 +264,8 @@ def test_what_is_on_repo_is_not_sold():
     assert raised(sale) == approx(sale.amount)
     pro_rata = shares_of(sell(sale.fund, evolve(FIFTH, tracking_error=0), WEEK)).sum(axis=1)
     assert pro_rata[[first, second]] == approx([0, 0.1 * np.median(pro_rata)])
+
+
+def test_a_deadline_past_the_limit_is_refused():
+    with pytest.raises(InputError, match="100,000 trading days, and a sale's limit is 10,000"):
+        sell(Fund(BOOK), FIFTH, Optimizer(deadline=100_000))

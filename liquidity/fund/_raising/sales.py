@@ -66,7 +66,7 @@ class DailySales:
         return costs
 
     def daily_costs(self, daily_cost: DailyCost) -> Floats:
-        return np.array([daily_cost(faces) for faces in self.daily_faces])
+        return np.array([daily_cost(faces) if faces.any() else faces for faces in self.daily_faces])
 
     def settled(self, daily_amounts: Floats, settlement_days: Floats, count: int) -> Floats:
         """What settles on each of so many days, of an amount for each day of each stretch."""

@@ -19,6 +19,8 @@ MONTH_NAMES = _MONTHS.split()
 _CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?"
 _TIME = re.compile(rf"[ t]{_CLOCK} ?(z|utc|[+-]\d\d:?\d\d)?$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b")
+_ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)\b")
+_PART, _NOT_IN_A_DATE = re.compile("[a-z]+|[0-9]+"), re.compile("[^a-z0-9 ,./-]")
 _SERIALS, _EXCEL_EPOCH = range(20_000, 80_000), date(1899, 12, 30)
 _FIRST_YEAR_OF_TWO_DIGITS = 1970
 
@@ -38,22 +40,21 @@ def _readings(cell: Cell) -> dict[DateOrder, date]:
     if re.fullmatch(r"\d{5}(\.\d+)?", text, re.ASCII):
         serial = int(float(text))
         return dict.fromkeys(ORDERS, _EXCEL_EPOCH + timedelta(serial)) if serial in _SERIALS else {}
-    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", _WEEKDAY.sub("", _TIME.sub("", text)))
+    text = _ORDINAL.sub("", _WEEKDAY.sub("", _TIME.sub("", text)))
     if re.fullmatch(r"\d{8}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-    parts = re.findall(r"[a-z]+|[0-9]+", text)
-    if len(parts) != 3 or re.search(r"[^a-z0-9 ,./-]", text):
+    parts = _PART.findall(text)
+    if len(parts) != 3 or _NOT_IN_A_DATE.search(text):
         return {}
 
     first, second, third = parts
     if len(first) == 4 and first.isdigit():
-        tried = dict.fromkeys(ORDERS, (first, second, third))
+        days = [_date(first, second, third)] * 2
     elif first.isalpha() or second.isalpha():
-        month, day = (first, second) if first.isalpha() else (second, first)
-        tried = dict.fromkeys(ORDERS, (third, month, day))
+        days = [_date(third, first, second) if first.isalpha() else _date(third, second, first)] * 2
     else:
-        tried = {"day-first": (third, second, first), "month-first": (third, first, second)}
-    return {order: day_ for order, texts in tried.items() if (day_ := _date(*texts))}
+        days = [_date(third, second, first), _date(third, first, second)]
+    return {order: day for order, day in zip(ORDERS, days, strict=True) if day}
 
 
 def has_serial(day: date) -> bool:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
 from attrs import frozen
@@ -14,6 +14,7 @@ from liquidity.inputs.cells.table import Table
 _ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}\d", re.ASCII)
 _CUSIP = re.compile(r"[A-Z0-9*@#]{8}\d", re.ASCII)
 _CUSIP_VALUES = {c: n for n, c in enumerate("0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ*@#")}
+_AS_DIGITS = str.maketrans({character: str(value) for character, value in _CUSIP_VALUES.items()})
 _DAMAGED = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)  # Excel took it for a number.
 _PLACEHOLDER = re.compile(r"0{6,}|9{9,}|X{6,}|N/?A\w*", re.IGNORECASE)
 _TERMINAL_DRESS = re.compile(r"^/(ISIN|CUSIP)/|(@\w+)? +(CORP|GOVT|MUNI|MTGE|ISIN|CUSIP)$")
@@ -22,13 +23,11 @@ _TERMINAL_DRESS = re.compile(r"^/(ISIN|CUSIP)/|(@\w+)? +(CORP|GOVT|MUNI|MTGE|ISI
 def is_isin(text: str) -> bool:
     if not _ISIN.fullmatch(text):
         return False
-    return _check_sum(map(int, "".join(str(int(c, 36)) for c in text)[::-1])) == 0
+    return _check_sum(list(map(int, text.translate(_AS_DIGITS)))) == 0
 
 
 def is_cusip(text: str) -> bool:
-    return (
-        bool(_CUSIP.fullmatch(text)) and _check_sum(map(_CUSIP_VALUES.__getitem__, text[::-1])) == 0
-    )
+    return bool(_CUSIP.fullmatch(text)) and _check_sum([_CUSIP_VALUES[c] for c in text]) == 0
 
 
 def is_code(text: str) -> bool:
@@ -37,10 +36,10 @@ def is_code(text: str) -> bool:
     return is_isin(bare) or is_cusip(bare)
 
 
-def _check_sum(from_the_right: Iterable[int]) -> int:
-    """Luhn's: every second value is doubled, and all the digits are added."""
-    doubled = (value << (place % 2) for place, value in enumerate(from_the_right))
-    return sum(value // 10 + value % 10 for value in doubled) % 10
+def _check_sum(values: Sequence[int]) -> int:
+    """Luhn's: every second value from the right is doubled, and all the digits are added."""
+    counted = [*values[::-2], *(2 * value for value in values[-2::-2])]
+    return sum([value // 10 + value % 10 for value in counted]) % 10
 
 
 @lru_cache(maxsize=50_000)
@@ -81,6 +80,8 @@ class Label:
 def label_of(table: Table, row: Row) -> Label:
     usable, damaged = {}, ""
     for meaning in ("id", "isin", "cusip", "sedol", "figi"):
+        if meaning not in table.columns:
+            continue
         text = _unquoted(table.text(row, meaning))
         if _DAMAGED.fullmatch(text):
             damaged = text

@@ -89,6 +89,7 @@ PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,4})?", re.ASCII)
 WITH_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?", re.ASCII)
 _LONGEST = 60
 _TO_ASCII = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_WITHOUT_GROUPING = str.maketrans("", "", ",' ")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _PARTS = re.compile(r"([\d.,' ]*\d[.,]?)(e[+-]?\d{1,4})? ?([a-z%]*)", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(
@@ -114,7 +115,7 @@ class Spelling:
         if not _GROUPED.fullmatch(digits):
             return None
         sign = "-" if self.is_negative else ""
-        return Decimal(sign + re.sub("[,' ]", "", digits) + self.exponent)
+        return Decimal(sign + digits.translate(_WITHOUT_GROUPING) + self.exponent)
 
     def marks(self) -> list[DecimalMark]:
         """The decimal marks that its separators allow. 1,500 allows both."""
@@ -122,6 +123,7 @@ class Spelling:
         return [mark for mark in both if self.value(mark) is not None]
 
 
+@lru_cache(maxsize=10_000)  # Each guess at a layout asks again.
 def spelling_of(text: str) -> Spelling | None:
     if len(text) > _LONGEST:
         return None
@@ -166,9 +168,4 @@ def price_in_fractions(text: str) -> tuple[float, Unit] | None:
 def is_number(cell: Cell) -> bool:
     if isinstance(cell, float) or PLAIN.fullmatch(cell) or WITH_THOUSANDS.fullmatch(cell):
         return True
-    return any(map(str.isdigit, cell[:8])) and _is_spelt_number(cell)
-
-
-@lru_cache(maxsize=10_000)  # Each guess at a layout asks again, as of a column of dates.
-def _is_spelt_number(text: str) -> bool:
-    return bool(spelling_of(text) or price_in_fractions(text))
+    return any(map(str.isdigit, cell[:8])) and bool(spelling_of(cell) or price_in_fractions(cell))

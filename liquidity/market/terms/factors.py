@@ -201,7 +201,7 @@ class FactorModel:
         curve *= (rates / np.linalg.norm(curve, axis=1))[:, None]
 
         currencies = market.groups("currency")
-        shared = self.currency_correlation if len(set(currencies[rates != 0])) > 1 else 1.0
+        shared = self.currency_correlation if len(np.unique(currencies[rates != 0])) > 1 else 1.0
         # Load credit on the common rate factors, to reach the target correlation.
         least = max(shared**0.5, abs(with_rates) * float(np.linalg.norm(level)), 1e-9)
         lean = with_rates * level / least

@@ -19,7 +19,8 @@ def tag(name: str, /, *children: str, **attributes: object) -> Markup:
         for key, value in attributes.items()
         if value is not None
     )
-    return Markup(f"<{name}{stated}>{joined(*children)}{'' if name in _VOID else f'</{name}>'}")
+    end = "" if name in _VOID else f"</{name}>"
+    return joined(Markup(f"<{name}{stated}>"), *children, Markup(end))
 
 
 def joined(*parts: str) -> Markup:

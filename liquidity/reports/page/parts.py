@@ -45,9 +45,11 @@ def document(kind: str, title: str, fund: Identity | None, subtitle: str, *body:
         tag("title", title),
         tag("style", texts[0]),
     )
-    main = tag("main", tag("header", tag("h1", title), tag("p", subtitle)), *body)
-    page = tag("html", head, tag("body", main, tag("script", texts[1])), lang="en")
-    return f"<!DOCTYPE html>\n{page}\n".encode(errors="replace")
+    top = Markup(f'<!DOCTYPE html>\n<html lang="en">{head}<body><main>')
+    end = Markup(f"</main>{tag('script', texts[1])}</body></html>\n")
+    # A large book's tables are too big to copy into one tag after another.
+    pieces = top, tag("header", tag("h1", title), tag("p", subtitle)), *body, end
+    return b"".join(joined(piece).encode(errors="replace") for piece in pieces)
 
 
 def titled(title: str, *body: str, id: str | None = None) -> Markup:

@@ -90,7 +90,7 @@ class TermsColumns:
         return self._best(row, meaning)[1] if meaning in self.found else ""
 
     def column(self, row: Row, meaning: str) -> Column | None:
-        return self._best(row, meaning)[0]
+        return self._best(row, meaning)[0] if meaning in self.found else None
 
     def text(self, row: Row, meaning: str) -> str:
         return cell_text(self._best(row, meaning)[1]) if meaning in self.found else ""

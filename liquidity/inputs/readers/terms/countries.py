@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from liquidity.inputs.cells import is_isin, unaccented, word_file
 
@@ -11,7 +11,6 @@ _FILE = word_file("countries")
 _BY_NAME: dict[str, str] = {
     name: code for code, row in _FILE["countries"].items() for name in row["names"]
 } | _FILE.meanings("other_borrowers")
-_IN_A_NAME = re.compile(rf"\b{_FILE.regex(list(_BY_NAME))}\b")
 
 CURRENCY_OF: dict[str, str] = {code: row["currency"] for code, row in _FILE["countries"].items()}
 DEVELOPED = frozenset(_FILE["developed"])
@@ -25,10 +24,16 @@ def country_code(text: str) -> str:
     return _BY_NAME.get(unaccented(text), ELSEWHERE) if text else ""
 
 
+@cache
+def _any_country() -> re.Pattern[str]:
+    """It is slow to compile, and a fund of companies never needs it."""
+    return re.compile(rf"\b{_FILE.regex(list(_BY_NAME))}\b")
+
+
 @lru_cache(maxsize=1000)
 def country_in(name: str) -> str:
     """The country in a government's name, which is in lower case; or blank."""
-    found = _IN_A_NAME.search(name)
+    found = _any_country().search(name)
     return _BY_NAME[found[0]] if found else ""
 
 
