@@ -1,15 +1,16 @@
 """A room is entered through its __init__ alone. The import contract holds the rooms' order."""
 
 import ast
+import re
+from collections import Counter
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 TOPS = ("liquidity", "excel")
 # Folders that only group the files of one room.
 NOT_ROOMS = {
-    "_liabilities",
-    "_monitoring",
-    "_raising",
+    "liabilities",
+    "raising",
     "monitoring",
     "apply",
     "guess",
@@ -72,3 +73,13 @@ def test_what_counts_as_past_a_door():
     assert is_through_doors("liquidity.inputs.case", "liquidity.inputs.cells")
     assert not is_through_doors("liquidity.cli.text", "liquidity.inputs.cells")
     assert not is_through_doors("liquidity.inputs.case", "liquidity.inputs.cells.grid")
+
+
+def test_no_two_classes_share_a_name_and_no_file_has_an_underscore():
+    paths = [path for top in TOPS for path in (ROOT / top).rglob("*.py")]
+    assert not [
+        path for path in paths if re.search(r"(^|/)_[a-z]", path.relative_to(ROOT).as_posix())
+    ]
+    texts = (path.read_text("utf-8") for path in paths)
+    names = Counter(name for text in texts for name in re.findall(r"(?m)^class _?(\w+)", text))
+    assert [name for name, count in names.items() if count > 1] == []

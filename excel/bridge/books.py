@@ -28,14 +28,14 @@ _TAKES = {
 
 
 @frozen
-class Table:
+class BookPart:
     """One part of a book."""
 
     grid: Grid
     digest: bytes
 
 
-Book: TypeAlias = Mapping[str, Table]
+Book: TypeAlias = Mapping[str, BookPart]
 
 
 def _cells_in(book: Book) -> int:
@@ -58,7 +58,7 @@ def handle_of(**given: Any) -> Cells:
     return [[handle]]
 
 
-def tables_apart(given: Mapping[str, Any]) -> tuple[dict[str, Cells], dict[str, Table]]:
+def tables_apart(given: Mapping[str, Any]) -> tuple[dict[str, Cells], dict[str, BookPart]]:
     """Of a formula's arguments: those that hold cells, and the tables that handles supply.
 
     What stands in an argument's own place comes before what another's handle supplies.
@@ -95,11 +95,11 @@ def _book(argument: str, handle: str) -> Book:
     return BOOKS.get(handle, lost)
 
 
-def _table(part: str, rows: Cells) -> Table:
+def _table(part: str, rows: Cells) -> BookPart:
     grid = as_grid(part, rows)
     digest = digest_of([(row.number, _without_last_blanks(row.cells)) for row in grid.rows])
     kept = (book[part] for book in BOOKS.values() if part in book)
-    return next((table for table in kept if table.digest == digest), Table(grid, digest))
+    return next((table for table in kept if table.digest == digest), BookPart(grid, digest))
 
 
 def _without_last_blanks(cells: Sequence[object]) -> list[object]:

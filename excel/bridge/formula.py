@@ -7,7 +7,7 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from excel.bridge.books import Table, tables_apart
+from excel.bridge.books import BookPart, tables_apart
 from excel.bridge.cache import LatestUsed, digest_of
 from excel.bridge.cells import (
     LONGEST_TEXT,
@@ -46,7 +46,7 @@ class Call:
 
     analysis: Analysis
     cells: Mapping[str, Cells]
-    tables: Mapping[str, Table]  # those that a handle supplies
+    tables: Mapping[str, BookPart]  # those that a handle supplies
 
     def result(self, analysis: Analysis | None = None) -> Result:
         """Of its own analysis, or of another. Formulas over the same values share one solve."""

@@ -64,7 +64,7 @@ def help_for(name: str, analysis: Analysis | None) -> str:
 
 
 @frozen
-class Parameter:
+class FormulaArgument:
     name: str
     help: str
     is_optional: bool
@@ -74,7 +74,7 @@ class Parameter:
 @frozen
 class Signature:
     help: str
-    arguments: tuple[Parameter, ...]
+    arguments: tuple[FormulaArgument, ...]
     is_slow: bool  # It does not then run at each keystroke in the Function Wizard.
     names: Sequence[str]  # of its result's columns, or of its totals
 
@@ -132,16 +132,16 @@ def publish(module: dict[str, Any]) -> None:
         module[name] = register(function)
 
 
-def _parameter(word: str, analysis: Analysis | None) -> Parameter:
+def _parameter(word: str, analysis: Analysis | None) -> FormulaArgument:
     name, is_optional = word.strip("[]"), word.startswith("[")
     help = help_for(name, analysis)
     tables = [*(analysis.files if analysis else ("positions", "correlation")), "settings"]
     tables += [a.name for a in analysis.arguments if a.form in _TABLE_FORMS] if analysis else []
     help = f"Optional. {help}" if is_optional else help
-    return Parameter(name, help, is_optional, name in tables)
+    return FormulaArgument(name, help, is_optional, name in tables)
 
 
-def _for_xlwings(given: Parameter) -> inspect.Parameter:
+def _for_xlwings(given: FormulaArgument) -> inspect.Parameter:
     # It takes a type hint for a converter, and most but Any fail only in Excel. Without
     # err_to_str, it would pass an error cell as a blank.
     return inspect.Parameter(

@@ -64,7 +64,7 @@ class Machine:
 
 
 @frozen
-class Finding:
+class Diagnosis:
     fact: str
     remedy: str = ""  # none if all is well
 

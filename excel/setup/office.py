@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import count, takewhile
 from pathlib import Path
 
-from excel.setup.machine import Finding, Machine
+from excel.setup.machine import Diagnosis, Machine
 
 _EXCEL = r"Microsoft\Office\16.0\Excel"
 _CLICK_TO_RUN = r"HKEY_LOCAL_MACHINE\SOFTWARE\Microsoft\Office\ClickToRun\Configuration"
@@ -33,50 +33,50 @@ def listed_addins(machine: Machine) -> list[Path]:
     return [Path(re.sub(r'^(/\w )*|"', "", str(entry))) for entry in entries]
 
 
-def examine_office(machine: Machine) -> list[Finding]:
+def examine_office(machine: Machine) -> list[Diagnosis]:
     return [_version(machine), _macro_policy(machine), *_defender(machine)]
 
 
-def _version(machine: Machine) -> Finding:
+def _version(machine: Machine) -> Diagnosis:
     installed = str(machine.registry(r"HKEY_CLASSES_ROOT\Excel.Application\CurVer", "") or "")
     listed = str(machine.registry(_CLICK_TO_RUN, "ProductReleaseIds") or "").split(",")
     products = ",".join(name for name in listed if not _WITHOUT_EXCEL.match(name.strip()))
     needed = "Results spill, which needs Excel 365, or 2021 or later."
     if not installed:
-        return Finding("Desktop Excel was not found.", f"Install it. {needed}")
+        return Diagnosis("Desktop Excel was not found.", f"Install it. {needed}")
     if installed.endswith(".16") and re.search(r"365|20[2-9]\d", products):
-        return Finding(f"Excel is installed: {products}.")
-    return Finding(f"Excel may be too old: {products or installed}.", needed)
+        return Diagnosis(f"Excel is installed: {products}.")
+    return Diagnosis(f"Excel may be too old: {products or installed}.", needed)
 
 
-def _macro_policy(machine: Machine) -> Finding:
+def _macro_policy(machine: Machine) -> Diagnosis:
     for root in ("HKEY_CURRENT_USER", "HKEY_LOCAL_MACHINE"):
         if machine.registry(rf"{root}\Software\Policies\Microsoft\Office\16.0\Common", "VBAOff"):
-            return Finding("Office has VBA turned off.", "Your firm's policy sets this: ask IT.")
+            return Diagnosis("Office has VBA turned off.", "Your firm's policy sets this: ask IT.")
     policy, own = (
         machine.registry(rf"HKEY_CURRENT_USER\Software\{branch}{_EXCEL}\Security", "VBAWarnings")
         for branch in ("Policies\\", "")
     )
     if allowed := _REFUSING_MACROS.get(policy or own):
-        return Finding(
+        return Diagnosis(
             f"Excel allows {allowed}.",
             "Your firm's policy sets this: ask for a Trusted Location to keep the file in."
             if policy
             else "Keep the file in a Trusted Location: File > Options > Trust Center.",
         )
-    return Finding("Excel's settings let you enable macros.")
+    return Diagnosis("Excel's settings let you enable macros.")
 
 
-def _defender(machine: Machine) -> Iterator[Finding]:
+def _defender(machine: Machine) -> Iterator[Diagnosis]:
     """Its rules bind Excel but not the doctor, so no real call can show them."""
     blocking = [rule for rule in _DEFENDER_RULES if _state_of(rule, machine) in _BLOCKING]
     for rule in blocking:
-        yield Finding(
+        yield Diagnosis(
             f'Defender\'s rule "{_DEFENDER_RULES[rule]}" is on, so Excel may not start Python.',
             f"Ask IT for an exclusion from rule {rule}. The command line and reports still work.",
         )
     if not blocking:
-        yield Finding("No rule of Defender's that you can read stops Excel from starting Python.")
+        yield Diagnosis("No rule of Defender's that you can read stops Excel from starting Python.")
 
 
 def _state_of(rule: str, machine: Machine) -> str:

@@ -1,8 +1,8 @@
 """Stress tests of a fund: scenarios, redemptions, cash ladders, reverse tests and buckets."""
 
-from liquidity.fund._assessment import Assessment, CaseVerdict
-from liquidity.fund._balance import Balance, unmodelled_extents
-from liquidity.fund._buckets import (
+from liquidity.fund.assessment import Assessment, CaseVerdict
+from liquidity.fund.balance import Balance, unmodelled_extents
+from liquidity.fund.buckets import (
     Bucket,
     Classification,
     ClassifiedPosition,
@@ -13,18 +13,11 @@ from liquidity.fund._buckets import (
     unclassified_share,
     verdict_on,
 )
-from liquidity.fund._built_in import BUILT_IN_SCENARIOS, HISTORICAL_SCENARIOS, built_in_for
-from liquidity.fund._capacity import Capacity, orderly_volumes, untraded_notes
-from liquidity.fund._cost_by_redemption import (
-    COST_FIGURES,
-    HORIZONS,
-    REDEMPTIONS,
-    RedemptionCost,
-    cost_by_redemption,
-)
-from liquidity.fund._currencies import EVERY_CURRENCY, foreign_currencies
-from liquidity.fund._examination import FOLLOWED_MEASURES, Examination, worst_case
-from liquidity.fund._fund import (
+from liquidity.fund.built_in_scenarios import BUILT_IN_SCENARIOS, HISTORICAL_SCENARIOS, built_in_for
+from liquidity.fund.capacity import Capacity, orderly_volumes, untraded_notes
+from liquidity.fund.currencies import EVERY_CURRENCY, foreign_currencies
+from liquidity.fund.examination import FOLLOWED_MEASURES, Examination, worst_case
+from liquidity.fund.fund import (
     Fund,
     balance_notes,
     book_notes,
@@ -35,7 +28,7 @@ from liquidity.fund._fund import (
     require_balance,
     tags_of,
 )
-from liquidity.fund._liabilities.calibration import (
+from liquidity.fund.liabilities.calibration import (
     SWING_SIZES,
     USUAL_GATES,
     Calibration,
@@ -47,7 +40,7 @@ from liquidity.fund._liabilities.calibration import (
     calibrated,
     level_of,
 )
-from liquidity.fund._liabilities.investors import (
+from liquidity.fund.liabilities.investors import (
     ESMA_SCALE,
     ESMA_SCALES,
     INVESTOR_TYPES,
@@ -57,7 +50,7 @@ from liquidity.fund._liabilities.investors import (
     check_outflows,
     require_known_type,
 )
-from liquidity.fund._liabilities.ladder import (
+from liquidity.fund.liabilities.ladder import (
     CashLadder,
     LadderDay,
     Stressed,
@@ -67,17 +60,17 @@ from liquidity.fund._liabilities.ladder import (
     worst_month_case,
     worst_month_if_greater,
 )
-from liquidity.fund._liabilities.margin import MarginCall
-from liquidity.fund._liabilities.raising import tested_terms
-from liquidity.fund._liabilities.regulatory import (
+from liquidity.fund.liabilities.margin import MarginCall
+from liquidity.fund.liabilities.raising import tested_terms
+from liquidity.fund.liabilities.regulatory import (
     AnnexItem,
     Period,
     RegulatoryProfile,
     profile_of,
     regulatory_profile,
 )
-from liquidity.fund._liabilities.terms import Liabilities, chooses_investors
-from liquidity.fund._limits import (
+from liquidity.fund.liabilities.terms import Liabilities, chooses_investors
+from liquidity.fund.limits import (
     DEADLINE,
     DEFAULT_LIMITS,
     ILLIQUID_LIMIT,
@@ -89,14 +82,15 @@ from liquidity.fund._limits import (
     measure_named,
     worst_status,
 )
-from liquidity.fund._limits_in_force import has_sec_limit, own_limits, unknown_scenario_notes
-from liquidity.fund._measures import MEASURES
-from liquidity.fund._monitoring.attribution import Attribution, differences
-from liquidity.fund._monitoring.crowding import Crowding
-from liquidity.fund._monitoring.funding import FUNDINGS, FundedBy, Funding
-from liquidity.fund._monitoring.snapshot import UNMATCHED, Snapshot
-from liquidity.fund._monitoring.standing import HEADLINE_FIGURES, Standing, standing_of
-from liquidity.fund._monitoring.what_if import (
+from liquidity.fund.limits_in_force import has_sec_limit, own_limits, unknown_scenario_notes
+from liquidity.fund.market_risk import PositionRisk, Risk, risk
+from liquidity.fund.measures import MEASURES
+from liquidity.fund.monitoring.attribution import Attribution, differences
+from liquidity.fund.monitoring.crowding import Crowding
+from liquidity.fund.monitoring.funding import FUNDINGS, FundedBy, Funding
+from liquidity.fund.monitoring.snapshot import UNMATCHED, Snapshot
+from liquidity.fund.monitoring.standing import HEADLINE_FIGURES, Standing, standing_of
+from liquidity.fund.monitoring.what_if import (
     LargestTrade,
     PreTrade,
     ProposedTrade,
@@ -105,18 +99,24 @@ from liquidity.fund._monitoring.what_if import (
     largest_trade,
     tried,
 )
-from liquidity.fund._moves import TWIST_TENORS
-from liquidity.fund._positions import BASE, WORST_MONTH
-from liquidity.fund._raising.assets import SaleableAssets
-from liquidity.fund._raising.policies import POLICIES, VERDICT_POLICY
-from liquidity.fund._raising.policy import NEGLIGIBLE
-from liquidity.fund._redemption import Redemption, RedemptionTrade, redeem
-from liquidity.fund._redemption_notes import redemption_notes
-from liquidity.fund._redemption_test import RedemptionTest
-from liquidity.fund._reverse import ReverseTest, ReverseTests, reverse
-from liquidity.fund._risk import PositionRisk, Risk, risk
-from liquidity.fund._saleable import saleable_assets, saleable_notes
-from liquidity.fund._scenario import (
+from liquidity.fund.moves import TWIST_TENORS
+from liquidity.fund.notes_on_redemption import redemption_notes
+from liquidity.fund.positions import BASE, WORST_MONTH
+from liquidity.fund.raising.assets import SaleableAssets
+from liquidity.fund.raising.policies import POLICIES, VERDICT_POLICY
+from liquidity.fund.raising.policy import NEGLIGIBLE
+from liquidity.fund.redemption import Redemption, RedemptionTrade, redeem
+from liquidity.fund.redemption_costs import (
+    COST_FIGURES,
+    HORIZONS,
+    REDEMPTIONS,
+    RedemptionCost,
+    cost_by_redemption,
+)
+from liquidity.fund.redemption_test import RedemptionTest
+from liquidity.fund.reverse_tests import ReverseTest, ReverseTests, reverse
+from liquidity.fund.saleable import saleable_assets, saleable_notes
+from liquidity.fund.scenario import (
     FOR_EVERY_PAIR,
     Scenario,
     Shock,
@@ -130,8 +130,8 @@ from liquidity.fund._scenario import (
     unmatched_in,
     with_market_times,
 )
-from liquidity.fund._scenario_test import Regime, on_built_in
-from liquidity.fund._stress import (
+from liquidity.fund.scenario_test import Regime, on_built_in
+from liquidity.fund.stress_tests import (
     ScenarioResult,
     cases_of,
     headline_figures,
@@ -139,8 +139,8 @@ from liquidity.fund._stress import (
     results_of,
     stress,
 )
-from liquidity.fund._tags import MIXED
-from liquidity.fund._terms import (
+from liquidity.fund.tags import MIXED
+from liquidity.fund.terms import (
     DEFAULT_REDEMPTION,
     RULES,
     WIDE_SPREADS,

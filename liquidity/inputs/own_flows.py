@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from liquidity.errors import Note, NotedList
-from liquidity.evidence import WINDOWS, Outflows, under_own_flows, worst_outflow_case
+from liquidity.evidence import WINDOWS, PastOutflows, under_own_flows, worst_outflow_case
 from liquidity.fund import Scenario, on_built_in
 from liquidity.inputs.cells import ReadOptions
 from liquidity.inputs.files import Source, Tables
@@ -28,7 +28,7 @@ class OwnFlows:
     def __init__(self, given: Source, settings: Mapping[str, Any]) -> None:
         self._flows = flows = flows_in(given, settings)
         self._horizon = settings.get("horizon", SETTINGS["horizon"].default)
-        filed = Outflows(days=WINDOWS[-1], worst=flows.worst_month)
+        filed = PastOutflows(days=WINDOWS[-1], worst=flows.worst_month)
         self._found = found = flows.history.over(self._horizon) if flows.history else filed
         self.settings: dict[str, Any] = {}
         if others := [name for name in _OTHER_ORDERS if name in settings]:
@@ -61,7 +61,7 @@ def _whose(flows: FundFlows) -> str:
     return f", in the history{name} from {flows.history.dates[0]} to {flows.history.dates[-1]}"
 
 
-def _on_the_backtest(found: Outflows) -> str:
+def _on_the_backtest(found: PastOutflows) -> str:
     if found.passed_share is None:
         return " They are too few to backtest it."
     share, count = found.passed_share, found.tested_count

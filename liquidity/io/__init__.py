@@ -1,7 +1,7 @@
 """What Python users call to read files, and to run commands."""
 
-from liquidity.io._commands import inspect_file, run_command, stress_range, write_committee_report
-from liquidity.io._readers import (
+from liquidity.io.commands import inspect_file, run_command, stress_range, write_committee_report
+from liquidity.io.readers import (
     Inputs,
     read_fund,
     read_history,

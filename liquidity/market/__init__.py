@@ -1,20 +1,17 @@
 """Estimates of volatility, correlation, ADV and bid-ask: from histories, or from terms."""
 
 from liquidity.book import BondTerms, Quote
-from liquidity.market._correlation import (
+from liquidity.market.correlation import (
     QUARTER,
     CorrelationEstimate,
     estimate_correlation,
     extend_correlation,
     nearest_correlation,
 )
-from liquidity.market._estimate import Estimate
-from liquidity.market._history import MOST_CELLS, History, check_size, from_ordinals
-from liquidity.market._prices import MONTH, estimate_price, estimate_volatility
-from liquidity.market._report import Status, Trade
-from liquidity.market._trades import daily_prices, daily_volumes
-from liquidity.market._volume import estimate_adv, estimate_bid_ask, mid_prices
-from liquidity.market._window import ErrorCells
+from liquidity.market.daily_trading import daily_prices, daily_volumes
+from liquidity.market.estimate import Estimate
+from liquidity.market.history import MOST_CELLS, History, check_size, from_ordinals
+from liquidity.market.prices import MONTH, estimate_price, estimate_volatility
 from liquidity.market.terms.derivation import PAST_MATURITY
 from liquidity.market.terms.durations import RULED_OUT
 from liquidity.market.terms.episodes import EPISODES, EPISODES_SOURCE, Episode, weeks_of
@@ -39,6 +36,9 @@ from liquidity.market.terms.model import MarketModel, remarks_of, replay_of, sta
 from liquidity.market.terms.parameters import PARAMETERS
 from liquidity.market.terms.payments import Payments, payments_of, years_to_maturity
 from liquidity.market.terms.replay import fx_market, rise_of
+from liquidity.market.trade import Status, Trade
+from liquidity.market.volume import estimate_adv, estimate_bid_ask, mid_prices
+from liquidity.market.window import ErrorCells
 from liquidity.pricing import Curve, Pricing
 
 __all__ = [

@@ -1,9 +1,16 @@
 """Day-by-day schedules, hedges and sales with a proof of optimality, and their blotters."""
 
-from liquidity.schedules._blotter import DEFAULT_LOT, Blotter, Order, blotter
-from liquidity.schedules._fairness import FundShape
-from liquidity.schedules._frontier import GAMMAS, FrontierPoint, frontier
-from liquidity.schedules._sale import (
+from liquidity.schedules.daily_schedule import (
+    HedgeSchedule,
+    PositionSchedule,
+    Schedule,
+    schedule,
+    schedule_cost,
+)
+from liquidity.schedules.efficient_frontier import GAMMAS, FrontierPoint, frontier
+from liquidity.schedules.fairness import FundShape
+from liquidity.schedules.orders import DEFAULT_LOT, Blotter, Order, blotter
+from liquidity.schedules.sale import (
     TRACKING_ERRORS,
     PositionSale,
     Sale,
@@ -12,14 +19,7 @@ from liquidity.schedules._sale import (
     sale_curve,
     sell,
 )
-from liquidity.schedules._sale_terms import SaleTerms
-from liquidity.schedules._schedule import (
-    HedgeSchedule,
-    PositionSchedule,
-    Schedule,
-    schedule,
-    schedule_cost,
-)
+from liquidity.schedules.sale_terms import SaleTerms
 
 __all__ = [
     "Blotter",

@@ -27,8 +27,8 @@ class Grouping:
         return self.groups.astype(np.min_scalar_type(self.groups.max(initial=0)))
 
     @cached_property
-    def layout(self) -> "_Layout":
-        return _Layout(np.bincount(self.groups))
+    def layout(self) -> "_RowsOfGroups":
+        return _RowsOfGroups(np.bincount(self.groups))
 
     def as_common_factors(self) -> Floats | None:
         """A factor for each group. With few groups, that is quicker for many rows at once."""
@@ -96,7 +96,7 @@ class _Sum:
         return sum((part.later(values) for part in self.parts), np.zeros(values.shape))
 
 
-class _Layout:
+class _RowsOfGroups:
     """A row of cells for each group, after one that stays 0. Rows of like length make a block.
 
     A running sum then stays within its group. A difference of two sums over the whole book would

@@ -13,7 +13,7 @@ from liquidity.arrays import TINY, Floats
 from liquidity.solver.correlation import CorrelationOperator
 from liquidity.solver.objective import Objective
 from liquidity.solver.risk import kernel
-from liquidity.solver.scan import Grid
+from liquidity.solver.scan import TimeGrid
 
 _MOST_FACTORS = 12
 _PASSES = 5
@@ -46,7 +46,7 @@ def leading_factors(coupling: CorrelationOperator, bonds: int) -> Floats:
     return loadings
 
 
-def priced_plans(problem: Objective, grid: Grid, start: Floats) -> Floats:
+def priced_plans(problem: Objective, grid: TimeGrid, start: Floats) -> Floats:
     """Each bond's likeliest log days at the prices found, and a draw. `start` sets the scale."""
     penalty = float(problem.penalty(problem.variance(start[None]).total)[0])
     cost = problem.direct_costs(start).sum() + penalty
@@ -68,7 +68,7 @@ def priced_plans(problem: Objective, grid: Grid, start: Floats) -> Floats:
 class _Dual:
     """The Lagrangian dual of the cost, with the penalty's square root replaced by a tangent."""
 
-    def __init__(self, problem: Objective, grid: Grid) -> None:
+    def __init__(self, problem: Objective, grid: TimeGrid) -> None:
         self._grid, self._smoothing = grid, problem.smoothing
         loadings = leading_factors(problem.coupling, len(grid.bonds))
         self._exposures = loadings * problem.exposure

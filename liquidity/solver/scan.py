@@ -13,7 +13,7 @@ _NEGLIGIBLE = 1e-4  # share of direct cost: the quickest bonds, up to it, do not
 ELSEWHERE = 0.3  # in log days: nearer moves are left to the descent
 
 
-class Grid:
+class TimeGrid:
     """One set of nodes for all bonds. Its tables have a row per node and a column per bond.
 
     A bond's two bounds and its kink each take the place of their nearest node. Nodes beyond the
@@ -90,7 +90,7 @@ class Moves:
 class Scan:
     """Prices a move of every bond to every node of one grid, with one matrix product."""
 
-    def __init__(self, problem: Objective, grid: Grid) -> None:
+    def __init__(self, problem: Objective, grid: TimeGrid) -> None:
         self._problem, self._grid = problem, grid
 
     def jumps(self, log_days: Floats) -> Moves:

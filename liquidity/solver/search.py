@@ -10,7 +10,7 @@ from liquidity.solver.crowded import combine_kicks
 from liquidity.solver.descent import ROUGH, Minimum, descend
 from liquidity.solver.objective import Objective
 from liquidity.solver.prices import priced_plans
-from liquidity.solver.scan import Grid, Moves, Scan
+from liquidity.solver.scan import Moves, Scan, TimeGrid
 
 _BONDS_TO_PRICE = 100  # or more: with fewer, single positions matter more than common risks
 _OVERSHOOT = 5  # times their promised saving, that jumps may cost before the descent
@@ -46,7 +46,7 @@ class Search:
     def __init__(self, problem: Objective, starts: Floats) -> None:
         self._problem = problem
         self._starts = problem.clip(starts)
-        self._grid = Grid(problem)
+        self._grid = TimeGrid(problem)
         self._scan = Scan(problem, self._grid)
         self._random = np.random.default_rng(0)
         self._closeness = self._closest_correlation(self._starts[0])

@@ -4,7 +4,7 @@ from pytest import approx
 
 from liquidity import Bond, FactorCorrelation, InputError, Portfolio
 from liquidity.market import estimate_correlation, nearest_correlation
-from liquidity.market._correlation import extend_correlation
+from liquidity.market.correlation import extend_correlation
 from tests.support.books import matrix_of
 from tests.support.invented import history, simulated_prices
 

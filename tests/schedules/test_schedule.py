@@ -6,7 +6,7 @@ from scipy.optimize import minimize_scalar
 
 from liquidity import Bond, InfeasibleError, InputError, Optimizer, Penalty, Portfolio, SolverError
 from liquidity.schedules import frontier, schedule
-from liquidity.schedules._rows import Rows
+from liquidity.schedules.rows import Rows
 from liquidity.solver import latent_book
 from liquidity.solver.daily import optimum
 from liquidity.solver.daily.bound import lower_bound
@@ -94,8 +94,8 @@ def test_the_marginal_cost_is_inverted_to_rounding():
 
 
 def test_more_days_are_taken_when_the_first_try_has_too_few(monkeypatch):
-    monkeypatch.setattr("liquidity.schedules._schedule._FEW_TRADES", 1)
-    monkeypatch.setattr("liquidity.schedules._schedule._SPARE", 1)
+    monkeypatch.setattr("liquidity.schedules.daily_schedule._FEW_TRADES", 1)
+    monkeypatch.setattr("liquidity.schedules.daily_schedule._SPARE", 1)
     found = schedule(paper_book(), Optimizer(deadline=1e5))
     assert found.max_days > Optimizer().solve(paper_book()).max_days + 1
     assert found.total_cost == approx(1_429_131, rel=1e-6)

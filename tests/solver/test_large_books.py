@@ -8,7 +8,7 @@ from liquidity import Optimizer
 from liquidity.book.positions import PositionArrays
 from liquidity.liquidation.optimizer import liquidation_of
 from liquidity.solver.prices import leading_factors, priced_plans
-from liquidity.solver.scan import Grid
+from liquidity.solver.scan import TimeGrid
 from tests.support.books import BEST_KNOWN, TOLERANCE, matrix_of, synthetic_book, with_matrix
 from tests.support.reference import Reference
 
@@ -37,7 +37,7 @@ def test_a_book_with_no_common_risk(correlation):
 def test_the_grid_holds_each_bonds_limits_and_interpolates_to_them():
     book = evolve(synthetic_book(40, 3), deadlines=[None, 7.3, 22, None] * 10)
     problem = problem_of(book, min_days=0.4)
-    grid = Grid(problem)
+    grid = TimeGrid(problem)
     allowed = np.isfinite(grid.direct_costs)
     assert ((grid.log_days == problem.unhurried) & allowed).any(axis=0).all()
     assert ((problem.lower <= grid.log_days) & (grid.log_days <= problem.upper)).all()
@@ -52,7 +52,7 @@ def test_the_grid_holds_each_bonds_limits_and_interpolates_to_them():
 def test_prices_alone_come_near_the_best_known_cost():
     size, seed, short_share, _, _, best = BEST_KNOWN[-1]
     problem = problem_of(synthetic_book(size, seed, short_share))
-    plans = priced_plans(problem, Grid(problem), problem.unhurried)
+    plans = priced_plans(problem, TimeGrid(problem), problem.unhurried)
     assert problem.cost(problem.unhurried[None]) > 1.2 * best
     assert problem.cost(plans).min() < 1.005 * best  # Times are still on a grid.
 

@@ -8,7 +8,7 @@ from liquidity.analyses.declaration import Argument, analysis, switch_argument
 from liquidity.analyses.presentation import Presentation, Shown
 from liquidity.book import MARKET_CLASSES
 from liquidity.errors import Note, Use, count_of, list_names, phrase
-from liquidity.evidence import CONFIDENCE, Backtest, CostFit, Estimate, Fills
+from liquidity.evidence import CONFIDENCE, Backtest, CostFit, Fills, FittedValue
 from liquidity.inputs import Case, Setting, Source
 from liquidity.liquidation import ImpactModel
 from liquidity.tables import Record, Result, in_columns
@@ -110,7 +110,7 @@ def fit(case: Case, fills: Source, separate_fills: bool = False) -> Result:
     )
 
 
-def _row(*estimates: Estimate) -> Record:
+def _row(*estimates: FittedValue) -> Record:
     """Of alpha, and then of any multiple."""
     values = (
         value for each in estimates for value in (each.value, each.low, each.high, each.basis)
@@ -126,7 +126,7 @@ def _described(totals: Record) -> str:
     )
 
 
-def _interval(found: Estimate) -> str:
+def _interval(found: FittedValue) -> str:
     if found.basis == "fitted":
         return f"{CONFIDENCE:.0%} interval {found.low:g} to {found.high:g}"
     return f"at least {found.low:g}" if found.high is None else f"at most {found.high:g}"
@@ -151,19 +151,19 @@ def _parameters(found: CostFit, totals: Record) -> list[Record]:
     return [dict(zip(("parameter", "value", "remark"), row, strict=True)) for row in rows]
 
 
-def _instead(found: Estimate) -> str:
+def _instead(found: FittedValue) -> str:
     if found.basis == "kept":
         return f"It is {_interval(found)}, so the {found.value:g} in use is kept."
     return f"It is {_interval(found)}, and that bound is used, as the most cautious value."
 
 
-def _on_alpha(found: Estimate) -> str:
+def _on_alpha(found: FittedValue) -> str:
     if found.basis == "fitted":
         return f"Alpha is {found.value:g} ({_interval(found)})."
     return f"The fills cannot tell alpha, since they show no clear impact. {_instead(found)}"
 
 
-def _on_the_spread(found: Estimate) -> str:
+def _on_the_spread(found: FittedValue) -> str:
     if found.basis == "fitted":
         return f"The desk pays {found.value:g} times half the quoted spread ({_interval(found)})."
     return f"They cannot tell the spread's multiple from 0. {_instead(found)}"

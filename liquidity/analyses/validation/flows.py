@@ -5,7 +5,7 @@ from attrs import asdict
 from liquidity import inputs
 from liquidity.analyses.declaration import Argument, analysis
 from liquidity.analyses.presentation import Presentation
-from liquidity.evidence import WINDOWS, FlowHistory, Outflows
+from liquidity.evidence import WINDOWS, FlowHistory, PastOutflows
 from liquidity.inputs import Case, Identity, Setting, Source
 from liquidity.tables import Result
 
@@ -38,7 +38,8 @@ def flows(case: Case, flows_table: Source) -> Result[FlowHistory | None]:
         ends = [str(history.dates[0]), str(history.dates[-1]), len(history.dates)]
     else:
         found = [
-            Outflows(days=n, worst=read.worst_month if n == WINDOWS[-1] else None) for n in WINDOWS
+            PastOutflows(days=n, worst=read.worst_month if n == WINDOWS[-1] else None)
+            for n in WINDOWS
         ]
         ends = [None] * 3
     rows = [
@@ -54,7 +55,7 @@ def flows(case: Case, flows_table: Source) -> Result[FlowHistory | None]:
     )
 
 
-def _findings(found: list[Outflows]) -> list[str]:
+def _findings(found: list[PastOutflows]) -> list[str]:
     """Of a week, or else of the shortest span that is known."""
     known = [each for each in (found[1], found[2], found[0]) if each.worst is not None]
     if not known:

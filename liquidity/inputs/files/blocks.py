@@ -15,7 +15,7 @@ _CORNERS = rf"{_CELL}:(?:{_CELL}|{_COLUMN})|{_COLUMN}:{_COLUMN}|{_ROW}:{_ROW}"
 _WITH_BLOCK = re.compile(rf"(?:(.*)[!:])??({_CORNERS}|(?<=!){_CELL})", re.IGNORECASE | re.ASCII)
 
 
-class Block(NamedTuple):
+class CellBlock(NamedTuple):
     """Rows count from 1 and columns from 0, as in a Grid. Both ends are within it."""
 
     top: int = 1
@@ -24,7 +24,7 @@ class Block(NamedTuple):
     right: int = sys.maxsize
 
     @classmethod
-    def of(cls, text: str) -> "Block":
+    def of(cls, text: str) -> "CellBlock":
         """Of A1:F20, A:F, 5:20, B2, or A5:F, which has no last row."""
         rows = [int(digits) for digits in re.findall(r"\d+", text)] or [1]
         columns = list(map(column_of, re.findall("[A-Z]+", text.upper()))) or [0]

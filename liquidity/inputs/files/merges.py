@@ -14,14 +14,14 @@ from liquidity.inputs.cells import (
     is_only_a_unit,
     require_cells,
 )
-from liquidity.inputs.files.blocks import Block, places_of
+from liquidity.inputs.files.blocks import CellBlock, places_of
 
 _Places: TypeAlias = list[tuple[int, int]]  # rows and columns
 _NEAR = 5  # A header has figures within this many rows of it.
 
 
 def unmerged(
-    source: str, rows: list[Row], merges: list[Block]
+    source: str, rows: list[Row], merges: list[CellBlock]
 ) -> tuple[list[Row], _Places, _Places]:
     """The rows; the cells left blank under a number; and those that hide a value of their own."""
     spans = [(m, places_of(rows, m.top, m.bottom)) for m in merges]
@@ -66,7 +66,7 @@ def _is_unit(cell: Cell) -> bool:
     return isinstance(cell, str) and not is_missing(cell) and is_only_a_unit(cell)
 
 
-def _further_columns(merge: Block, body: list[Row]) -> range:
+def _further_columns(merge: CellBlock, body: list[Row]) -> range:
     """Those that a unit reaches. A title, which starts over names or spans the table, has none."""
     first = min((row.first for row in body), default=0)
     last = max((row.filled()[-1] for row in body), default=0)
@@ -77,7 +77,7 @@ def _further_columns(merge: Block, body: list[Row]) -> range:
 
 
 def _places_under(
-    merge: Block, span: slice, rows: list[Row], has_numbers: Callable[[int], bool]
+    merge: CellBlock, span: slice, rows: list[Row], has_numbers: Callable[[int], bool]
 ) -> list[int]:
     first, rest = span.start, list(range(span.start + 1, span.stop))
     if not rest:

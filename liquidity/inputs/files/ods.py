@@ -7,11 +7,11 @@ from itertools import chain
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from liquidity.inputs.files.blocks import Block
+from liquidity.inputs.files.blocks import CellBlock
 from liquidity.inputs.files.column_styles import ColumnStyles
 from liquidity.inputs.files.number_formats import date_in, number_in
 from liquidity.inputs.files.package import open_package, read_part
-from liquidity.inputs.files.sheet import ParsedSheets, Sheet, locked, parsing
+from liquidity.inputs.files.sheet import ParsedSheets, SheetCells, locked, parsing
 from liquidity.inputs.files.xml_guard import count_in, elements
 
 ODS_MANIFEST = "META-INF/manifest.xml"
@@ -30,10 +30,10 @@ def read_ods(path: Path, content: bytes) -> ParsedSheets:
             raise ValueError("it is some other kind of document")
         names = ["styles.xml"] * ("styles.xml" in package.namelist()) + ["content.xml"]
         parts = (elements(path, package.open(name), _WHOLE) for name in names)
-        return _Reader().read(path, chain.from_iterable(parts))
+        return _OdsReader().read(path, chain.from_iterable(parts))
 
 
-class _Reader:
+class _OdsReader:
     def __init__(self) -> None:
         self._codes: dict[str, str] = {}  # a number style, as Excel would spell what matters of it
         self._formats: dict[str, str] = {}  # the name of a cell style's number style
@@ -41,7 +41,7 @@ class _Reader:
         self._columns = ColumnStyles()
 
     def read(self, path: Path, found: Iterable[Element]) -> ParsedSheets:
-        book, sheet, number = ParsedSheets(), Sheet(str(path)), 1
+        book, sheet, number = ParsedSheets(), SheetCells(str(path)), 1
         days_from_1900 = 0
         for element in found:
             name = element.get("name", "")
@@ -78,7 +78,7 @@ class _Reader:
             if is_flat or (part.tag == "table-properties" and part.get("display") == "false"):
                 self._hiding.add(name)
 
-    def _add_row(self, sheet: Sheet, number: int, row: Element) -> int:
+    def _add_row(self, sheet: SheetCells, number: int, row: Element) -> int:
         times, column = count_in(row, "number-rows-repeated"), 0
         if row.get("visibility", "visible") != "visible" or row.get("style-name") in self._hiding:
             sheet.hidden.append((number, number + times - 1))
@@ -92,7 +92,7 @@ class _Reader:
                 sheet.unsaved.append((number, column))
             down, across = (count_in(cell, f"number-{x}-spanned") - 1 for x in ("rows", "columns"))
             if down or across:
-                sheet.merges.append(Block(number, column, number + down, column + across))
+                sheet.merges.append(CellBlock(number, column, number + down, column + across))
             column += count
         sheet.end_row(number, times)
         return times

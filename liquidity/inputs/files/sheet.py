@@ -20,7 +20,7 @@ from liquidity.inputs.cells import (
     require_shape,
     require_within,
 )
-from liquidity.inputs.files.blocks import Block, places_of
+from liquidity.inputs.files.blocks import CellBlock, places_of
 from liquidity.inputs.files.date_systems import with_date_system
 from liquidity.inputs.files.merges import unmerged
 
@@ -30,14 +30,14 @@ _SPARSE = 8  # A row with this many cells for each that the file spells out wait
 
 
 @define
-class Sheet:
+class SheetCells:
     source: str
     most_rows: int = MOST_ROWS
     rows: list[Row] = Factory(list)
     notes: Sequence[str] = ()
     delimiter: str = ""
     days_from_1900: int = 0  # to the day from which its workbook counts dates
-    merges: list[Block] = Factory(list)
+    merges: list[CellBlock] = Factory(list)
     hidden: list[tuple[int, int]] = Factory(list)  # first and last rows
     unsaved: list[tuple[int, int]] = Factory(list)  # formulas with no value, by row and column
     zeros: list[tuple[int, int]] = Factory(list)  # formulas whose 0 may never have been calculated
@@ -65,8 +65,8 @@ class Sheet:
         else:
             self.rows.append(Row(number, _laid_out(runs)))
 
-    def grid(self, most_rows: int, block: Block | None = None) -> Grid:
-        within = block or Block()
+    def grid(self, most_rows: int, block: CellBlock | None = None) -> Grid:
+        within = block or CellBlock()
         if unsaved := _names(self.unsaved, within):
             raise InputError(
                 f"no value is saved for the formula in {unsaved}",
@@ -127,27 +127,27 @@ class Sheets(Protocol):
     def hidden(self) -> Collection[str]:
         """Those of them that are hidden."""
 
-    def sheet(self, title: str) -> Sheet: ...
+    def sheet(self, title: str) -> SheetCells: ...
 
 
 @define
 class ParsedSheets:
     """Of a format that is read in one pass. A file that is one table has a blank title."""
 
-    sheets: dict[str, Sheet] = Factory(dict)
+    sheets: dict[str, SheetCells] = Factory(dict)
     hidden: set[str] = Factory(set)
 
     @property
     def titles(self) -> Sequence[str]:
         return list(self.sheets)
 
-    def sheet(self, title: str) -> Sheet:
+    def sheet(self, title: str) -> SheetCells:
         return self.sheets[title]
 
-    def add(self, path: object, title: str) -> Sheet:
+    def add(self, path: object, title: str) -> SheetCells:
         if title in self.sheets:
             raise ValueError(f"two sheets are named {title!r}")
-        self.sheets[title] = Sheet(f"{path}, sheet {title}")
+        self.sheets[title] = SheetCells(f"{path}, sheet {title}")
         return self.sheets[title]
 
 
@@ -186,7 +186,7 @@ def _laid_out(runs: list[_Run]) -> list[Cell]:
     return cells
 
 
-def _names(places: Iterable[tuple[int, int]], block: Block) -> str:
+def _names(places: Iterable[tuple[int, int]], block: CellBlock) -> str:
     kept = sorted(place for place in places if block.holds(*place))
     return list_names([f"{column_letter(column)}{row}" for row, column in kept])
 

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from liquidity.inputs.cells import CellFormat, Formatted, Row
-from liquidity.inputs.files.blocks import Block, column_of
+from liquidity.inputs.files.blocks import CellBlock, column_of
 
 _FORMULA_END = rb"(?:</f>|<f [^<>]*/>)"
 ZERO_FORMULA = re.compile(rb"f(?:>|(?<=<f) [^<>]*/>)\s*<v>0(?:\.0)?</v>")
@@ -34,10 +34,10 @@ def is_plain(xml: bytes) -> bool:
     return not _UNSAVED_FORMULA.search(xml)
 
 
-def merges(xml: bytes) -> list[Block]:
+def merges(xml: bytes) -> list[CellBlock]:
     tail = xml[xml.rfind(b"</sheetData") :]
     found = re.findall(rb"""<mergeCell\s[^<>]*?ref\s*=\s*["']([A-Z$\d:]{2,24})["']""", tail)
-    return [Block.of(corners.decode()) for corners in found]
+    return [CellBlock.of(corners.decode()) for corners in found]
 
 
 def hidden_rows(xml: bytes) -> list[tuple[int, int]]:

@@ -6,11 +6,11 @@ import re
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from liquidity.inputs.files.blocks import Block
+from liquidity.inputs.files.blocks import CellBlock
 from liquidity.inputs.files.column_styles import ColumnStyles
 from liquidity.inputs.files.date_systems import DAYS_TO_1904
 from liquidity.inputs.files.number_formats import date_in, number_in
-from liquidity.inputs.files.sheet import ParsedSheets, Sheet, parsing
+from liquidity.inputs.files.sheet import ParsedSheets, SheetCells, parsing
 from liquidity.inputs.files.text import read_markup
 from liquidity.inputs.files.xml_guard import count_in, elements
 
@@ -24,7 +24,7 @@ _LOOSE_AMPERSAND = re.compile(
 
 def read_spreadsheetml(path: Path, content: bytes, encoding: str | None) -> ParsedSheets:
     text, notes = read_markup(path, content, encoding)
-    book, sheet, title = ParsedSheets(), Sheet(str(path)), ""
+    book, sheet, title = ParsedSheets(), SheetCells(str(path)), ""
     formats: dict[str, str] = {}
     columns, table_style, number = ColumnStyles(), "", 0
     days_from_1900 = DAYS_TO_1904 if re.search(r"<(\w+:)?Date1904\b", text) else 0
@@ -69,7 +69,7 @@ def _index(element: Element, last: int) -> int:
 
 
 def _add_row(
-    sheet: Sheet,
+    sheet: SheetCells,
     number: int,
     row: Element,
     formats: dict[str, str],
@@ -83,7 +83,7 @@ def _add_row(
         column = _index(cell, last) - 1
         last = column + 1 + count_in(cell, "MergeAcross", 0, least=0)
         if (down := count_in(cell, "MergeDown", 0, least=0)) or last > column + 1:
-            sheet.merges.append(Block(number, column, number + down, last - 1))
+            sheet.merges.append(CellBlock(number, column, number + down, last - 1))
         style = cell.get("StyleID") or row.get("StyleID") or columns.at(column) or table_style
         value = _value(cell.find("Data"), formats.get(style, ""), sheet.days_from_1900)
         if value is not None:

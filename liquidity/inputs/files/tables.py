@@ -11,9 +11,9 @@ from attrs import evolve
 
 from liquidity.errors import InputError, Note, list_names
 from liquidity.inputs.cells import MOST_ROWS, Grid, require_cells
-from liquidity.inputs.files.blocks import Block, split_choice
+from liquidity.inputs.files.blocks import CellBlock, split_choice
 from liquidity.inputs.files.contents import Contents, open_contents
-from liquidity.inputs.files.sheet import ParsedSheets, Sheet, Sheets
+from liquidity.inputs.files.sheet import ParsedSheets, SheetCells, Sheets
 from liquidity.inputs.files.workbook import POSITIONS_SHEET, SETTINGS_SHEET
 
 Source: TypeAlias = Contents | Grid  # a file, or a range of cells
@@ -34,7 +34,7 @@ class Tables:
             most_read = MOST_ROWS if split_choice(choice)[1] else most_rows
             opened = open_contents(source, encoding, most_read)
         self._only = opened if isinstance(opened, Grid) else None
-        self._sheets = ParsedSheets({"": Sheet("")}) if isinstance(opened, Grid) else opened
+        self._sheets = ParsedSheets({"": SheetCells("")}) if isinstance(opened, Grid) else opened
         self._chosen, self._block = (choice, "") if self._titled(choice) else split_choice(choice)
         self._most_rows, self._cells = most_rows, 0
         self._grid = cache(self._read)
@@ -127,7 +127,9 @@ class Tables:
         if self._only:
             return self._only
         require_cells(self._name, self._cells)  # Each of many sheets could be within the limit.
-        grid = self._sheets.sheet(title).grid(self._most_rows, Block.of(block) if block else None)
+        grid = self._sheets.sheet(title).grid(
+            self._most_rows, CellBlock.of(block) if block else None
+        )
         self._cells += sum(len(row.cells) for row in grid.rows)
         if title in self._sheets.hidden:
             note = Note.warning(f"{grid.source} is hidden, and is used.", code="hidden_sheet_used")

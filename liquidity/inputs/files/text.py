@@ -12,7 +12,7 @@ from pathlib import Path
 
 from liquidity.errors import InputError, Note, Use, phrase
 from liquidity.inputs.cells import filled_rows, require_cells, require_within
-from liquidity.inputs.files.sheet import Sheet
+from liquidity.inputs.files.sheet import SheetCells
 
 _DELIMITERS = "\t;|,"  # In a tie the comma loses, since numbers can hold commas.
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 200, 500_000
@@ -22,7 +22,7 @@ _MOST_STRAY_ZEROS = 0.03  # of its bytes: so few are damage, and no wide encodin
 _SAVE_AS_CSV = 'In Excel, save it as "CSV UTF-8" or .xlsx.'
 
 
-def read_text(path: Path, content: bytes, encoding: str | None, most_rows: int) -> Sheet:
+def read_text(path: Path, content: bytes, encoding: str | None, most_rows: int) -> SheetCells:
     require_cells(path, max(map(content.count, _DELIMITERS.encode() + b"\n\r")))
     text, notes = _decoded(path, content, encoding)
     sample = text[:_SAMPLE_CHARACTERS]
@@ -43,7 +43,7 @@ def read_text(path: Path, content: bytes, encoding: str | None, most_rows: int) 
             "Check that every quotation mark is closed.",
         ) from None
     require_within(path, len(rows), most_rows, "rows")
-    return Sheet(str(path), rows=rows, notes=notes, delimiter=delimiter)
+    return SheetCells(str(path), rows=rows, notes=notes, delimiter=delimiter)
 
 
 def read_markup(path: Path, content: bytes, encoding: str | None) -> tuple[str, list[str]]:

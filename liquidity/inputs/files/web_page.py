@@ -5,8 +5,8 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 from liquidity.inputs.cells import require_cells
-from liquidity.inputs.files.blocks import Block
-from liquidity.inputs.files.sheet import Sheet, parsing
+from liquidity.inputs.files.blocks import CellBlock
+from liquidity.inputs.files.sheet import SheetCells, parsing
 from liquidity.inputs.files.text import read_markup
 
 _UNSHOWN = {"script", "style", "title", "xml"}
@@ -14,10 +14,10 @@ _BREAKS = {"br", "p", "div", "caption", "h1", "h2", "h3", "h4", "h5", "h6", "li"
 _HIDING = re.compile(r"display:\s*none|visibility:\s*collapse|(?<![-\w])height:\s*0[a-z]*\s*(;|$)")
 
 
-def read_web_page(path: Path, content: bytes, encoding: str | None, most_rows: int) -> Sheet:
+def read_web_page(path: Path, content: bytes, encoding: str | None, most_rows: int) -> SheetCells:
     require_cells(path, content.count(b"<") / 2)
     text, notes = read_markup(path, content, encoding)
-    page = _Page(Sheet(str(path), most_rows, notes=notes))
+    page = _Page(SheetCells(str(path), most_rows, notes=notes))
     with parsing(path):
         page.feed(text)
         page.end_row()
@@ -27,14 +27,14 @@ def read_web_page(path: Path, content: bytes, encoding: str | None, most_rows: i
 
 
 class _Page(HTMLParser):
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, sheet: SheetCells) -> None:
         super().__init__()
         self.sheet = sheet
         self.tables: list[bool] = []  # those that are open, and whether each is hidden
         self._row, self._column, self._is_in_row, self._is_shown = 1, 0, False, True
         self._cell: dict[str, str] | None = None
         self._text: list[str] = []
-        self._spans: dict[int, Block] = {}  # the last merge to start in each column
+        self._spans: dict[int, CellBlock] = {}  # the last merge to start in each column
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         given = {name: value or "" for name, value in attrs}
@@ -91,7 +91,9 @@ class _Page(HTMLParser):
             self._column = above.right + 1
         down, across = (max(int(cell.get(name) or 1), 1) for name in ("rowspan", "colspan"))
         if down > 1 or across > 1:
-            merge = Block(self._row, self._column, self._row + down - 1, self._column + across - 1)
+            merge = CellBlock(
+                self._row, self._column, self._row + down - 1, self._column + across - 1
+            )
             self._spans[self._column] = merge
             self.sheet.merges.append(merge)
         if text := self._taken():

@@ -14,7 +14,7 @@ from liquidity.inputs.files import sheet_xml
 from liquidity.inputs.files.date_systems import DAYS_TO_1904
 from liquidity.inputs.files.number_formats import built_in, look_of
 from liquidity.inputs.files.package import open_package, read_part
-from liquidity.inputs.files.sheet import Sheet, parsing
+from liquidity.inputs.files.sheet import SheetCells, parsing
 from liquidity.inputs.files.xml_guard import refuse_doctype
 
 POSITIONS_SHEET, CORRELATION_SHEET = "Positions", "Correlation"
@@ -64,8 +64,8 @@ class Workbook:
     def grid(self, title: str) -> Grid:
         return self.sheet(title).grid(self._most_rows)
 
-    def sheet(self, title: str) -> Sheet:
-        sheet = Sheet(f"{self._path}, sheet {title}", self._most_rows)
+    def sheet(self, title: str) -> SheetCells:
+        sheet = SheetCells(f"{self._path}, sheet {title}", self._most_rows)
         sheet.days_from_1900 = DAYS_TO_1904 if self._book.epoch.year == 1904 else 0
         with parsing(self._path):
             xml = read_part(self._package, self._book[title]._worksheet_path)
@@ -124,7 +124,7 @@ class Workbook:
         sheet_xml.add_looks(xml, rows, looks)
         return list(rows)
 
-    def _carefully(self, sheet: Sheet, xml: bytes, doubts_zeros: bool) -> None:
+    def _carefully(self, sheet: SheetCells, xml: bytes, doubts_zeros: bool) -> None:
         looks = self._looks
         for number, cells in self._rows(xml):
             for cell in cells:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from struct import unpack_from
 
-from liquidity.inputs.files.blocks import Block
+from liquidity.inputs.files.blocks import CellBlock
 from liquidity.inputs.files.date_systems import DAYS_TO_1904
 from liquidity.inputs.files.number_formats import ERRORS, shown_as
-from liquidity.inputs.files.sheet import Sheet, locked, parsing
+from liquidity.inputs.files.sheet import SheetCells, locked, parsing
 
 COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _DAMAGED = "it is damaged or cut short"
@@ -35,10 +35,10 @@ class OldWorkbook:
             states = zip(self.titles, self._book._sheet_visibility, strict=False)
             self.hidden = {title for title, state in states if state}
 
-    def sheet(self, title: str) -> Sheet:
+    def sheet(self, title: str) -> SheetCells:
         import xlrd
 
-        sheet, book = Sheet(f"{self._path}, sheet {title}"), self._book
+        sheet, book = SheetCells(f"{self._path}, sheet {title}"), self._book
         sheet.days_from_1900 = DAYS_TO_1904 if book.datemode else 0
         with parsing(self._path):
             saved = book.sheet_by_name(title)
@@ -61,7 +61,7 @@ class OldWorkbook:
                 if info.hidden or not (info.height or info.has_default_height):
                     sheet.hidden.append((row + 1, row + 1))
             for top, bottom, left, right in saved.merged_cells:
-                sheet.merges.append(Block(top + 1, left, bottom, right - 1))
+                sheet.merges.append(CellBlock(top + 1, left, bottom, right - 1))
         return sheet
 
 

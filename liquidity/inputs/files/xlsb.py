@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from struct import pack, unpack, unpack_from
 
-from liquidity.inputs.files.blocks import Block
+from liquidity.inputs.files.blocks import CellBlock
 from liquidity.inputs.files.date_systems import DAYS_TO_1904
 from liquidity.inputs.files.number_formats import ERRORS, built_in, shown_as
 from liquidity.inputs.files.package import open_package, read_part
-from liquidity.inputs.files.sheet import Sheet, parsing
+from liquidity.inputs.files.sheet import SheetCells, parsing
 from liquidity.inputs.files.xml_guard import elements
 
 BINARY_BOOK = "xl/workbook.bin"
@@ -44,8 +44,8 @@ class BinaryWorkbook:
             self._formats = self._read_formats()
         self.titles = list(self._parts)
 
-    def sheet(self, title: str) -> Sheet:
-        sheet, row, column = Sheet(f"{self._path}, sheet {title}", self._most_rows), 0, -1
+    def sheet(self, title: str) -> SheetCells:
+        sheet, row, column = SheetCells(f"{self._path}, sheet {title}", self._most_rows), 0, -1
         sheet.days_from_1900 = self._days_from_1900
         with parsing(self._path):
             for kind, data in self._records(self._parts[title]):
@@ -63,7 +63,7 @@ class BinaryWorkbook:
                         sheet.put(column, self._value(_FORMULAS.get(kind, kind), data))
                 elif kind == _MERGE:
                     top, bottom, left, right = unpack("<4I", data)
-                    sheet.merges.append(Block(top + 1, left, bottom + 1, right))
+                    sheet.merges.append(CellBlock(top + 1, left, bottom + 1, right))
                 elif kind == _SHEET_END:
                     sheet.end_row(row)
                     return sheet

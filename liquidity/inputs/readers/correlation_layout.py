@@ -27,7 +27,7 @@ _ROWS_SEARCHED, _COLUMNS_SEARCHED = 50, 12
 
 
 @frozen(kw_only=True)
-class Layout:
+class CorrelationLayout:
     is_loadings: bool
     header_row: int | None
     rows: list[Row | None]  # each bond's; None if it is not covered
@@ -37,7 +37,9 @@ class Layout:
     has_ids: bool = True
 
 
-def locate(grid: Grid, labels: Sequence[Label], only_factors: bool, may_lack: bool) -> Layout:
+def locate(
+    grid: Grid, labels: Sequence[Label], only_factors: bool, may_lack: bool
+) -> CorrelationLayout:
     """With `may_lack`, some of the bonds need not be covered."""
     keys = {
         key for label in labels for key in (*label.codes, key_of(label.id), key_of(label.name))
@@ -130,12 +132,12 @@ def _bare_numbers(grid: Grid) -> list[Row]:
     return rows if is_bare and all(_is_value(c) or is_missing(c) for c in rows[0].cells) else []
 
 
-def _unlabelled(grid: Grid, rows: list[Row], labels: Sequence[Label]) -> Layout:
+def _unlabelled(grid: Grid, rows: list[Row], labels: Sequence[Label]) -> CorrelationLayout:
     columns = sorted({place for row in rows for place in row.filled()})
     if not len(rows) == len(columns) == len(labels):
         shape = f"{count_of(len(rows), 'row')} and {count_of(len(columns), 'column')}"
         raise _wrong_size(grid, shape, labels)
-    return Layout(
+    return CorrelationLayout(
         is_loadings=False,
         header_row=None,
         rows=list(rows),
@@ -148,7 +150,7 @@ def _unlabelled(grid: Grid, rows: list[Row], labels: Sequence[Label]) -> Layout:
 
 def _matrix(
     grid: Grid, index: int, labels: Sequence[Label], keys: set[str], may_lack: bool
-) -> Layout:
+) -> CorrelationLayout:
     body = [row for row in grid.rows[index + 1 :] if row.has_several]
     label_column = _label_column(body, keys, grid.rows[index])
     header = _own_block(
@@ -167,7 +169,7 @@ def _matrix(
     _require_within_header(grid, header, list(filter(None, rows)))
     held, labelled = [place for place in found if place is not None], set(map(key_of, row_labels))
     others = map(headings.__getitem__, sorted({*range(len(headings))} - {*held}))
-    return Layout(
+    return CorrelationLayout(
         is_loadings=False,
         header_row=header.number,
         rows=rows,
@@ -216,7 +218,7 @@ def _require_within_header(grid: Grid, header: Row, rows: Sequence[Row]) -> None
 
 def _loadings(
     grid: Grid, index: int, labels: Sequence[Label], keys: set[str], may_lack: bool
-) -> Layout:
+) -> CorrelationLayout:
     header = grid.rows[index]
     columns = _factor_columns(header)
     body = [row for row in grid.rows[index + 1 :] if row.filled()[-1] >= columns[0]]
@@ -234,7 +236,7 @@ def _loadings(
         unheld = [text for place, text in enumerate(texts) if place not in held]
     elif len(body) != len(labels):
         raise _wrong_size(grid, f"{count_of(len(body), 'row')} of loadings", labels)
-    return Layout(
+    return CorrelationLayout(
         is_loadings=True,
         header_row=header.number,
         rows=rows,

@@ -26,7 +26,7 @@ from liquidity.inputs.cells import (
     parse_number,
     require_within,
 )
-from liquidity.inputs.readers.correlation_layout import Layout, from_pairs, locate
+from liquidity.inputs.readers.correlation_layout import CorrelationLayout, from_pairs, locate
 from liquidity.market import extend_correlation, nearest_correlation
 from liquidity.quantities import CORRELATION, LOADING
 
@@ -38,7 +38,7 @@ class ReadCorrelation:
     correlation: Correlation
     notes: list[str]
     assumed: Sequence[int] = ()  # the places of the bonds that the grid does not cover
-    layout: Layout | None = None
+    layout: CorrelationLayout | None = None
 
 
 def read_correlation(
@@ -73,7 +73,11 @@ def read_correlation(
 
 
 def _numbers(
-    grid: Grid, layout: Layout, rows: Sequence[Row], ids: Sequence[str], reading: ReadOptions
+    grid: Grid,
+    layout: CorrelationLayout,
+    rows: Sequence[Row],
+    ids: Sequence[str],
+    reading: ReadOptions,
 ) -> tuple[Floats, list[str]]:
     """With the blanks of a triangle filled from the other one."""
     order, problems = np.argsort(layout.columns).tolist(), Problems()

@@ -33,7 +33,7 @@ _REPO = word_file("rows").words("repo")
 
 
 @frozen
-class Stated:
+class StatedBalance:
     """The fields of a `Fund`'s balance that are known. A `doubt` leaves net assets unknown."""
 
     amounts: dict[str, float]
@@ -87,7 +87,7 @@ def _tag_values(holdings: Holdings, column: Column) -> list[str]:
     return list(map(date_tag, texts)) if is_stored else texts
 
 
-def stated_balance(holdings: Holdings, settings: Mapping[str, Any]) -> Stated:
+def stated_balance(holdings: Holdings, settings: Mapping[str, Any]) -> StatedBalance:
     left_out = holdings.left_out
     notes: list[str] = []
     if settings.get("money_market_as_cash"):
@@ -140,10 +140,10 @@ def _unclassified(
 
 def _balance(
     holdings: Holdings, left_out: LeftOut, settings: Mapping[str, Any], notes: list[str]
-) -> Stated:
+) -> StatedBalance:
     source = holdings.table.source
     if holdings.not_whole and "nav" not in settings:
-        return Stated({}, notes, holdings.not_whole)
+        return StatedBalance({}, notes, holdings.not_whole)
     if left_out.is_cash_unknown and "cash" not in settings:
         remedy = phrase(
             "Give its market value in that currency, or in its own beside a rate headed "
@@ -151,7 +151,7 @@ def _balance(
             *map(Use, ("cash", "nav", "unmodelled")),
         )
         doubt = Problem("a row of cash has no value in the book's currency", remedy, Place(source))
-        return Stated({}, notes, doubt)
+        return StatedBalance({}, notes, doubt)
     cash, on_cash = (settings["cash"], []) if "cash" in settings else _cash(left_out)
     amounts, notes = {} if cash is None else {"cash": cash}, notes + on_cash
 
@@ -160,7 +160,7 @@ def _balance(
             "unmodelled is unknown, because rows of the source file had no market value",
             phrase("Give their value in that setting, or give {}.", Use("nav")),
         )
-        return Stated(amounts, notes, doubt)
+        return StatedBalance(amounts, notes, doubt)
     if "nav" in settings and "unmodelled" in settings:
         notes.append(
             Note(
@@ -170,10 +170,12 @@ def _balance(
         )
     for name in ("nav", "unmodelled"):
         if name in settings:
-            return Stated(amounts | {name: settings[name]}, notes)
+            return StatedBalance(amounts | {name: settings[name]}, notes)
     if left_out.net_assets is not None:
         notes.append(Note("Net assets are as the file states them.", code="net_assets_from_file"))
-        return Stated(amounts | {"nav": left_out.net_assets}, notes + _money_market(left_out))
+        return StatedBalance(
+            amounts | {"nav": left_out.net_assets}, notes + _money_market(left_out)
+        )
     if left_out.unvalued:
         doubt = Problem(
             "rows that are left out have no market value, so net assets are not known "
@@ -183,12 +185,12 @@ def _balance(
             ),
             Place(source),
         )
-        return Stated(amounts, notes, doubt)
+        return StatedBalance(amounts, notes, doubt)
     if others := [value for kind, value in left_out.values.items() if kind != CASH_KIND]:
         amounts["unmodelled"] = sum(others)
         remark = "The rows that are left out, but for cash, are the unmodelled assets."
         notes.append(Note(remark, code="unmodelled_from_file"))
-    return Stated(amounts, notes + _money_market(left_out) + _accrued(holdings))
+    return StatedBalance(amounts, notes + _money_market(left_out) + _accrued(holdings))
 
 
 def _with_money_market_as_cash(left_out: LeftOut, is_cash_given: bool) -> tuple[LeftOut, list[str]]:

@@ -12,7 +12,7 @@ from liquidity.solver.daily.bound import lower_bound
 from liquidity.solver.daily.hedged import HedgedPoint
 from liquidity.solver.daily.interior import InteriorPoint
 from liquidity.solver.daily.problem import DailyProblem
-from liquidity.solver.daily.selling import SalePoint
+from liquidity.solver.daily.selling import SellingPoint
 from liquidity.solver.daily.tidy import tidied
 
 MOST_CELLS = 3_000_000  # bonds times days: under 500 bytes each to solve
@@ -80,7 +80,11 @@ def _improve(problem: DailyProblem, start: Floats, best: Proven, scale: float, g
     confined = evolve(problem, deadlines=np.minimum(problem.deadlines, problem.days))
     is_confined = problem.deadlines.max() > problem.days
     kind = (
-        SalePoint if problem.sale else HedgedPoint if problem.hedge_limits.size else InteriorPoint
+        SellingPoint
+        if problem.sale
+        else HedgedPoint
+        if problem.hedge_limits.size
+        else InteriorPoint
     )
     for lagging_share in kind.LAGGING_SHARES:
         if 0 < lagging_share * len(start) < 1:

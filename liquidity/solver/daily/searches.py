@@ -13,7 +13,7 @@ from liquidity.one_core import on_one_core
 from liquidity.solver.daily.optimum import daily_optimum
 from liquidity.solver.daily.problem import DailyProblem
 from liquidity.solver.daily.sale_limits import SaleLimits
-from liquidity.solver.daily.selling import SalePoint
+from liquidity.solver.daily.selling import SellingPoint
 
 _ROUNDING = 1e-9
 _PART = 0.7  # of the totals that are too small, to settle in one round
@@ -34,7 +34,7 @@ def least_tracking(problem: DailyProblem, exposure: Floats) -> float | None:
     start = problem.at_constant_rates(problem.deadlines)
     charge = _CHARGE * problem.cost(start)
     limits = evolve(limits, exposure=exposure / (2 * some), tracking_charge=charge)
-    point = SalePoint(evolve(problem, sale=limits), start, charge / _CHARGE, lagging_share=0)
+    point = SellingPoint(evolve(problem, sale=limits), start, charge / _CHARGE, lagging_share=0)
     least = some
     for _ in range(_MOST_STEPS):
         if not point.gap > _SETTLED * charge:

@@ -24,7 +24,7 @@ _NO_ROW = slice(-1, None)
 _TRACKING, _SHIFT = 0, 1  # places among the conditions
 
 
-class SalePoint(InteriorPoint):
+class SellingPoint(InteriorPoint):
     LAGGING_SHARES = (FEW_LAG, 0.0)  # If all rows take steps of their own, no condition is met.
 
     def _barriers(self, costs: Floats) -> Floats:

@@ -82,7 +82,7 @@ def read_terms(holdings: Holdings, columns: TermsColumns, reading: ReadOptions) 
     """Remarks on single positions go to those of the holdings."""
     currency, notes = _book_currency(holdings, reading)
     dates = BookDates(holdings, columns, reading, currency)
-    reader = _Reader(holdings, columns, dates, currency)
+    reader = _TermsReader(holdings, columns, dates, currency)
     terms = reader.terms()
     quotes, stated = reader.quotes(), reader.stated_risk()
     keys = {holding.row.number: key for key, holding in holdings.held.items()}
@@ -100,7 +100,7 @@ def read_terms(holdings: Holdings, columns: TermsColumns, reading: ReadOptions) 
     )
 
 
-class _Reader:
+class _TermsReader:
     """Its lists have an entry for each position."""
 
     def __init__(

@@ -1,0 +1,110 @@
+"""Why no sale keeps to its terms."""
+
+import math
+from decimal import ROUND_CEILING, Context
+
+import numpy as np
+
+from liquidity.arrays import Floats, dot
+from liquidity.errors import InfeasibleError, Problem, Use, list_names, phrase
+from liquidity.liquidation import rounded_up
+from liquidity.schedules.raising import LOCKS, PACE, SHIFT, TRACKING, Raising
+from liquidity.solver import least_tracking
+
+_ROUNDING = 1e-12
+_BISECTIONS = 100
+_TO_SPARE = 1.005  # so that a sale is found when the least tracking error is typed back in
+
+
+def require_enough(raising: Raising) -> None:
+    """The most comes from selling every long as fast as it may go, and buying back no short."""
+    longs, deadline = np.maximum(raising.values, 0), raising.rows.optimizer.deadline
+    needed, net_assets = raising.needed, raising.balance.net_assets
+
+    def is_enough(days: float) -> bool:
+        return dot(longs, raising.most(days)) >= needed * (1 - _ROUNDING)
+
+    if is_enough(deadline):
+        return
+    most = dot(longs, raising.most(deadline)) / needed * raising.share * (1 + _ROUNDING / 100)
+    fault = (
+        f"{raising.share * net_assets:,.0f} cannot be raised in {deadline:g} days: the most is "
+        f"{math.floor(most * net_assets):,}, or {math.floor(1e4 * most) / 100:.2f}% of net assets"
+    )
+    early, late = deadline, 1e15
+    if not is_enough(late):
+        remedy = "No deadline would do, since too much of the fund cannot be sold. Raise less."
+        raise InfeasibleError(Problem(fault, remedy), (), math.inf)
+    for _ in range(_BISECTIONS):
+        middle = math.sqrt(early * late)
+        early, late = (early, middle) if is_enough(middle) else (middle, late)
+    remedy = (
+        f"The earliest deadline is {rounded_up(late)} days, and a fair sale needs longer. Or raise "
+        f"less, or loosen {_worded(raising, [PACE])}."
+    )
+    raise InfeasibleError(Problem(fault, remedy), (), late)
+
+
+def require_room_for(raising: Raising, least: Floats) -> None:
+    """`least` is each row's least total. Some groups are too small to give one such sale."""
+    ids, wholes = raising.rows.held.bonds.id, {"the amount": raising.values[None]}
+    for name, conditions in (wholes | raising.conditions).items():
+        for weights in (row for row in conditions if row.min() >= 0 and row.any()):
+            members = np.flatnonzero(weights)
+            if (weights * least)[members].min() > weights.sum() * (1 + _ROUNDING):
+                fault = (
+                    f"A min_trade of {raising.terms.min_trade:,.0f} conflicts with {name}: less "
+                    f"than that is to be sold of {list_names(ids[members].tolist())} in all"
+                )
+                most = (
+                    weights.sum() * (np.abs(raising.rows.units)[members] / weights[members]).max()
+                )
+                remedy = f"Give a min_trade below {math.floor(most):,}, or loosen {name}."
+                raise InfeasibleError(
+                    Problem(fault, remedy), tuple(ids[members].tolist()), math.inf
+                )
+
+
+def conflict_in(raising: Raising) -> InfeasibleError | None:
+    """None if some sale does keep to the terms."""
+    terms = raising.terms
+    is_slow = (raising.problem.most.sum(axis=1) < 1 / raising.slice).any()
+    applies = {PACE: is_slow, LOCKS: raising.is_locked.any()} | dict.fromkeys(
+        raising.conditions, True
+    )
+    applies[SHIFT] = terms.max_weight_shift is not None
+    named = [name for name, does in applies.items() if does]
+    least = least_tracking(raising.limited(without=[TRACKING]), raising.annual_exposure)
+    if least is None:
+        spared = [TRACKING]
+        for name in named:  # What is left conflicts, and would not without any one of them.
+            if (sale := raising.limited([*spared, name]).sale) and sale.any_totals() is None:
+                spared.append(name)
+        causes = [name for name in named if name not in spared]
+        fault = f"No sale raises the amount within {_worded(raising, causes)}"
+        return _infeasible(raising, fault, "Loosen one of those, or raise less.")
+    if (error := _TO_SPARE * least / raising.stays) <= terms.tracking_error:
+        return None
+    is_slow = (raising.problem.most.sum(axis=1) < 1).any()
+    causes = [name for name in named if name != PACE or is_slow] or ["the amount"]
+    enough = f"{float(Context(3, ROUND_CEILING).create_decimal(1e4 * error)):g}bp"
+    return _infeasible(
+        raising,
+        f"A tracking_error of {1e4 * terms.tracking_error:g}bp conflicts with "
+        f"{_worded(raising, causes)}: the least is about {enough}",
+        phrase("Give {}, or loosen the others.", Use(TRACKING, enough)),
+    )
+
+
+def _worded(raising: Raising, names: list[str]) -> str:
+    optimizer = raising.rows.optimizer
+    words = {PACE: [name for name in ("max_participation", "min_days") if getattr(optimizer, name)]}
+    return " and ".join(word for name in names for word in words.get(name, [name]))
+
+
+def _infeasible(raising: Raising, fault: str, remedy: str) -> InfeasibleError:
+    """Its earliest deadline is that of a pro-rata sale, which keeps to every limit but a lock."""
+    days = math.inf if raising.is_locked.any() else float(1 / raising.problem.fastest.min())
+    if raising.rows.optimizer.deadline < days < math.inf:
+        remedy = phrase("{} A pro-rata sale needs {} days.", remedy, rounded_up(days))
+    return InfeasibleError(Problem(fault, remedy), (), days)

@@ -1,0 +1,74 @@
+"""What a fund is like once part of it is sold."""
+
+from contextlib import suppress
+
+import numpy as np
+from attrs import evolve, frozen
+
+from liquidity.arrays import TINY, Floats, dot, read_only
+from liquidity.book import unchecked_copy
+from liquidity.errors import InputError
+from liquidity.fund import Bucket, Capacity, Fund, illiquid_share, profile, tags_of
+from liquidity.schedules.raising import Raising
+
+
+@frozen(kw_only=True)
+class FundShape:
+    """What the investors in a fund hold.
+
+    Attributes:
+        net_assets: In currency, before costs.
+        duration: In years, as in `risk`, or else from a tag of that name; None with neither.
+        bid_ask: The positions' full spreads, weighted by their gross values.
+        illiquid_share: As the SEC's rule counts it.
+        profile: Its buckets, under the rule of the terms.
+    """
+
+    net_assets: float
+    duration: float | None
+    bid_ask: float
+    illiquid_share: float
+    profile: tuple[Bucket, ...]
+
+
+def shape_after(raising: Raising, sold: Floats | None) -> FundShape:
+    """`sold` is the face that goes of each position, with no sign; None is before any sale."""
+    capacity, net_assets = raising.capacity, raising.balance.net_assets
+    if sold is not None:
+        capacity = Capacity(_fund_after(raising, sold), capacity.terms, capacity.impact)
+        net_assets = raising.stays
+    faces, bonds = capacity.positions.faces, capacity.positions.bonds
+    gross, durations = np.abs(capacity.positions.values), _durations(raising.fund)
+    return FundShape(
+        net_assets=net_assets,
+        duration=None
+        if durations is None
+        else dot(faces * bonds.price, durations) / 100 / net_assets,
+        bid_ask=dot(gross, bonds.bid_ask) / (float(gross.sum()) or 1),
+        illiquid_share=illiquid_share(capacity),
+        profile=profile(capacity),
+    )
+
+
+def _fund_after(raising: Raising, sold: Floats) -> Fund:
+    fund, positions = raising.fund, raising.capacity.positions
+    left = 1 - sold / (positions.sizes + TINY)
+    left = np.where(left > 1e-12, left, 0)
+    # A TBA or a derivative that is closed takes what is owed for it along.
+    closed = float(((1 - left) * positions.values)[positions.is_margined].sum())
+    return evolve(
+        fund,
+        portfolio=unchecked_copy(fund.portfolio, faces=read_only(positions.faces * left)),
+        nav=None,
+        cash=raising.balance.cash - raising.from_cash,
+        unmodelled=raising.balance.unmodelled + closed,
+    )
+
+
+def _durations(fund: Fund) -> Floats | None:
+    if fund.model:
+        return fund.model.pricing.duration
+    with suppress(InputError, ValueError):
+        durations = np.array(tags_of(fund).values("duration"), dtype=np.float64)
+        return durations if np.isfinite(durations).all() else None
+    return None

@@ -1,0 +1,104 @@
+"""The desk's trades against the orderly pace that the fund's tests allow."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from attrs import evolve
+
+from liquidity.arrays import Floats
+from liquidity.book import PositionArrays, positions_note
+from liquidity.errors import Note, Use, phrase
+from liquidity.fund import Terms
+from liquidity.schedules.raising import TRACKING, Raising
+from liquidity.solver import DailyProblem, least_tracking
+
+_PAST_ROUNDING = 1 + 1e-6
+_NEAR_ENOUGH = 1.02  # times the least share of ADV that will do
+_ROOM = 0.99  # of the limit on tracking error: the solver needs some room within it
+_WIDENINGS = (1, 1.1, 1.5, 3, 10)  # to try in turn, as when a min_trade needs more room
+
+
+def keeps_to_orderly_pace(raising: Raising) -> bool:
+    """With a market from terms, unless the user has set a pace."""
+    return raising.fund.model is not None and raising.rows.optimizer.max_participation is None
+
+
+def orderly_faces(raising: Raising) -> Floats:
+    """A day's, for each row."""
+    return raising.assets.daily_capacity[raising.rows.held.rows]
+
+
+def paced_for(raising: Raising, totals: Floats) -> Raising:
+    """At the orderly pace, but for the rows that must go faster to sell these totals in time."""
+    if not keeps_to_orderly_pace(raising):
+        return raising
+    even = totals * np.abs(raising.rows.units) / raising.rows.optimizer.deadline
+    return raising.at_pace(np.maximum(orderly_faces(raising), even * (1 + 1e-9)))
+
+
+def paces_to_try(raising: Raising) -> Iterator[Raising]:
+    """From the slowest at which a sale keeps to its terms. None, if no pace would do."""
+    limits = raising.limited().sale
+    assert limits
+    if (limits.least == limits.most).all():
+        yield paced_for(raising, limits.most)
+        return
+    adv, orderly = raising.rows.held.bonds.adv, orderly_faces(raising)
+
+    def at(participation: float) -> Raising:
+        return raising.at_pace(np.maximum(orderly, participation * adv))
+
+    if _has_a_sale(at(0)):
+        yield at(0)
+        enough = raising.capacity.terms.capacity_participation * _NEAR_ENOUGH
+    elif not _has_a_sale(raising):
+        return
+    else:
+        whole = raising.rows.held.sizes / raising.rows.optimizer.deadline
+        too_slow, enough = max(float((orderly / adv).min()), 1e-6), float((whole / adv).max())
+        while enough > _NEAR_ENOUGH * too_slow:
+            middle = math.sqrt(too_slow * enough)
+            too_slow, enough = (too_slow, middle) if _has_a_sale(at(middle)) else (middle, enough)
+    yield from (at(widening * enough) for widening in _WIDENINGS)
+
+
+def _has_a_sale(raising: Raising) -> bool:
+    """Whether some totals keep to all its terms but `min_trade`."""
+    limits, coupling = raising.limited().sale, raising.problem.coupling
+    assert limits
+    if limits.is_empty or np.maximum(limits.weights[0], 0) @ limits.most < limits.amounts[0]:
+        return False
+    near_pro_rata = limits.balanced(np.minimum(limits.most, 1), 0)
+    if limits.allows(near_pro_rata, coupling) and limits.tracking(near_pro_rata, coupling) < _ROOM:
+        return True
+    least = least_tracking(
+        _in_one_day(raising.limited(without=[TRACKING])), raising.annual_exposure
+    )
+    return least is not None and least <= _ROOM * raising.terms.tracking_error * raising.stays
+
+
+def _in_one_day(problem: DailyProblem) -> DailyProblem:
+    """Only the totals are in question, and one day finds them much sooner."""
+    fastest, deadlines = problem.most.sum(axis=1), np.ones(len(problem.deadlines))
+    return evolve(problem, fastest=fastest, deadlines=deadlines, days=1)
+
+
+def pace_notes(
+    held: PositionArrays, busiest: Floats, orderly: Floats, terms: Terms, is_least: bool = False
+) -> list[str]:
+    """`busiest` and `orderly` are faces a day. `is_least` says that nothing slower would do."""
+    if not (is_past := busiest > orderly * _PAST_ROUNDING).any():
+        return []
+    most = float((busiest / held.bonds.adv)[is_past].max())
+    advice: str = phrase("To slow them, give {}", Use("max_participation"))
+    if is_least:
+        limits = Use("deadline"), Use("tracking_error")
+        advice = phrase("No slower sale was found within the {}, {} and other limits", *limits)
+    remark = Note.warning(
+        f"Some trades take up to {most:,.0%} of ADV in a day, and so pass the orderly pace of "
+        f"{100 * terms.capacity_participation:g}% that the fund's tests allow. ",
+        advice,
+        code="past_orderly_pace",
+    )
+    return positions_note(held, is_past, remark)

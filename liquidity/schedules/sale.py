@@ -1,0 +1,338 @@
+"""The cheapest way to raise an amount, and what it leaves to the investors who stay."""
+
+import math
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from attrs import evolve, field, frozen
+
+from liquidity.arrays import TINY, Floats, dot, records
+from liquidity.errors import InfeasibleError, Note, Problem, SolverError, Use, phrase, ranked
+from liquidity.frames import Tabular, as_row
+from liquidity.fund import (
+    Fund,
+    Terms,
+    balance_notes,
+    book_notes,
+    check_fund,
+    saleable_notes,
+)
+from liquidity.liquidation import Optimizer, check_optimizer
+from liquidity.progress import Progress, reporting
+from liquidity.quantities import TRACKING_ERROR, check_type, listed_or
+from liquidity.schedules.conflicts import conflict_in, require_enough, require_room_for
+from liquidity.schedules.fairness import FundShape, shape_after
+from liquidity.schedules.pace import (
+    keeps_to_orderly_pace,
+    orderly_faces,
+    pace_notes,
+    paced_for,
+    paces_to_try,
+)
+from liquidity.schedules.raising import Raising
+from liquidity.schedules.rows import difference
+from liquidity.schedules.sale_terms import SaleTerms
+from liquidity.schedules.shorter_deadline import shorter_deadline_notes
+from liquidity.solver import Proven, SaleLimits, daily_optimum, with_least_totals
+
+TRACKING_ERRORS = (0.0, 1e-4, 2e-4, 5e-4, 1e-3, 2e-3, 5e-3)
+_A_WEEK, _TERMS = Optimizer(deadline=5), Terms()
+_BINDS = 0.99  # of a limit
+_PROMPT_SETTLEMENT = 3  # business days: the SEC's test of what is highly liquid
+
+
+@frozen(kw_only=True)
+class PositionSale:
+    """One position's part in a sale.
+
+    Attributes:
+        id, face: The position's.
+        sold: The face that is sold, or bought back. It has the sign of `face`.
+        direct_cost: Of that, in currency.
+        weight_before, weight_after: Its value over net assets.
+        trades: The face for each day to the deadline. They sum to `sold`.
+    """
+
+    id: str
+    face: float
+    sold: float
+    direct_cost: float
+    weight_before: float
+    weight_after: float
+    trades: tuple[float, ...] = field(repr=False)
+
+
+@frozen(kw_only=True)
+class Sale(Tabular):
+    """Each day's sales, and the proof of how good they are. Amounts are in currency.
+
+    Attributes:
+        total_cost, direct_cost, penalty, pnl_deviation: As in a schedule. The risk is that of
+            differing from the pro-rata fund, until the deadline.
+        cost_bp: The total cost over the gross value that is traded.
+        amount, redemption: What is paid out, and that over net assets.
+        from_cash: The cash's part in a pro-rata sale. The positions raise the rest, at mid prices.
+        lower_bound: No sale within the terms costs less, even without `min_trade`.
+        gap: total_cost / lower_bound - 1. Without `min_trade` it is at most 0.001.
+        min_trade_cost: With `min_trade`, the total cost less the bound.
+        pro_rata_cost: Of the best schedule that takes one share of all that may be sold; None if
+            that cannot finish in time.
+        saving: pro_rata_cost - total_cost.
+        tracking_error, weight_shift: As they are reached.
+        position_count: Of those that are traded.
+        before, pro_rata, after: The fund now, after a pro-rata sale, and after this one.
+        positions: In the portfolio's order.
+        fund, terms, optimizer, buckets: What it was solved for.
+    """
+
+    total_cost: float
+    direct_cost: float
+    penalty: float
+    pnl_deviation: float
+    cost_bp: float
+    amount: float
+    redemption: float
+    from_cash: float
+    lower_bound: float
+    gap: float
+    min_trade_cost: float | None
+    pro_rata_cost: float | None
+    saving: float | None
+    tracking_error: float
+    weight_shift: float
+    position_count: int
+    before: FundShape
+    pro_rata: FundShape
+    after: FundShape
+    notes: tuple[str, ...] = field(converter=ranked)
+    positions: tuple[PositionSale, ...] = field(repr=False)
+    fund: Fund = field(repr=False)
+    terms: SaleTerms = field(repr=False)
+    optimizer: Optimizer = field(repr=False)
+    buckets: Terms = field(default=_TERMS, repr=False)
+    # The pro-rata sale's trades, so that the curve need not find them again.
+    _benchmark: Proven | None = field(default=None, repr=False, eq=False, alias="_benchmark")
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return list(map(as_row, self.positions))
+
+    def _caption(self) -> str:
+        return f"Raising {self.amount:,.0f} costs {self.total_cost:,.0f} ({self.cost_bp:,.1f} bp)"
+
+
+@np.errstate(all="ignore")
+def sell(
+    fund: Fund, terms: SaleTerms, optimizer: Optimizer = _A_WEEK, buckets: Terms = _TERMS
+) -> Sale:
+    """The cheapest sale by the optimiser's deadline.
+
+    `buckets` are the terms of the fund's tests, which give its buckets and its orderly pace. With
+    a market from terms and no `max_participation`, the sale keeps as near to that pace as it can.
+
+    Raises:
+        InfeasibleError: The amount cannot be raised in time, or the limits conflict.
+        SolverError: No sale was proven to be within 0.1% of the best.
+    """
+    check_type("terms", terms, SaleTerms, "SaleTerms(redemption=0.1)")
+    require_enough(raising := Raising(check_fund(fund), terms, check_optimizer(optimizer), buckets))
+    rows, fund, pro_rata = raising.rows, raising.fund, _pro_rata(raising)
+    paced, best, trades = _slowest_that_will_do(raising, pro_rata)
+    costs, totals, faces = rows.costs(trades), trades.sum(axis=1), rows.faces_of(trades)
+    positions, sold = raising.capacity.positions, faces.sum(axis=1)
+    values, amount = positions.values, raising.share * raising.balance.net_assets
+    left = 1 - np.abs(sold) / (positions.sizes + TINY)
+    pro_rata_cost = rows.costs(pro_rata.trades).total if pro_rata else None
+    return Sale(
+        total_cost=costs.total,
+        direct_cost=float(costs.direct.sum()),
+        penalty=float(costs.penalties.sum()),
+        pnl_deviation=costs.pnl_deviation,
+        cost_bp=1e4 * costs.total / (dot(np.abs(raising.market_values), totals) or amount),
+        amount=amount,
+        redemption=raising.share,
+        from_cash=raising.from_cash,
+        lower_bound=best.bound,
+        gap=costs.total / best.bound - 1 if best.bound else 0.0,
+        min_trade_cost=costs.total - best.bound if terms.min_trade else None,
+        pro_rata_cost=pro_rata_cost,
+        saving=None if pro_rata_cost is None else difference(pro_rata_cost, costs.total),
+        tracking_error=raising.tracking_error(totals),
+        weight_shift=raising.weight_shift(totals),
+        position_count=int(np.count_nonzero(totals)),
+        before=shape_after(raising, None),
+        pro_rata=shape_after(raising, raising.slice * raising.assets.free_face),
+        after=shape_after(raising, np.abs(sold)),
+        notes=(*_notes(raising, pro_rata, trades), *shorter_deadline_notes(paced, trades)),
+        positions=records(
+            PositionSale,
+            id=fund.portfolio.ids,
+            face=fund.portfolio.faces,
+            sold=sold,
+            direct_cost=rows.held.in_input_order(costs.direct.sum(axis=1)),
+            weight_before=values / raising.balance.net_assets,
+            weight_after=values * left / raising.stays + 0.0,
+            trades=map(tuple, faces.tolist()),
+        ),
+        fund=fund,
+        terms=terms,
+        optimizer=optimizer,
+        buckets=buckets,
+        _benchmark=pro_rata,
+    )
+
+
+@np.errstate(all="ignore")
+def sale_costs(
+    fund: Fund, terms: SaleTerms, optimizer: Optimizer, buckets: Terms
+) -> tuple[float, float | None]:
+    """The `total_cost` and the `saving` of `sell`, with nothing else."""
+    require_enough(raising := Raising(fund, terms, optimizer, buckets))
+    *_, trades = _slowest_that_will_do(raising, pro_rata := _pro_rata(raising))
+    cost = raising.rows.costs(trades).total
+    return cost, difference(raising.rows.costs(pro_rata.trades).total, cost) if pro_rata else None
+
+
+def _pro_rata(raising: Raising) -> Proven | None:
+    problem, may_sell = raising.problem, ~raising.is_locked
+    saleable = dot(raising.values, may_sell.astype(np.float64))
+    totals = np.where(may_sell, raising.needed / saleable if saleable else 1.0, 0.0)
+    if not ((totals >= 0) & (totals <= raising.most(problem.deadlines[0]) * (1 + 1e-12))).all():
+        return None
+    sale = None if np.allclose(totals, 1, rtol=1e-12, atol=0) else SaleLimits.fixed(totals)
+    return daily_optimum(evolve(paced_for(raising, totals).problem, sale=sale), problem.deadlines)
+
+
+def _slowest_that_will_do(
+    raising: Raising, pro_rata: Proven | None
+) -> tuple[Raising, Proven, Floats]:
+    """The fund at the pace that was used, the cheapest sale at it, and that with any min_trade."""
+
+    def solved(paced: Raising) -> tuple[Raising, Proven, Floats]:
+        best = _cheapest(paced, pro_rata)
+        return paced, best, _in_large_trades(paced, best) if paced.terms.min_trade else best.trades
+
+    for paced in paces_to_try(raising) if keeps_to_orderly_pace(raising) else ():
+        with suppress(SolverError, InfeasibleError):
+            return solved(paced)
+    try:
+        return solved(raising)
+    except SolverError as failure:
+        raise conflict_in(raising) or failure from None
+
+
+def _cheapest(raising: Raising, pro_rata: Proven | None) -> Proven:
+    problem = raising.limited()
+    limits = problem.sale
+    assert limits
+    is_allowed = pro_rata and limits.allows(pro_rata.trades.sum(axis=1), problem.coupling)
+    if pro_rata and is_allowed and (limits.least == limits.most).all():
+        return pro_rata
+    return daily_optimum(problem, problem.deadlines, pro_rata if is_allowed else None)
+
+
+def _in_large_trades(raising: Raising, best: Proven) -> Floats:
+    least = (raising.terms.min_trade or 0) / np.abs(raising.rows.units)
+    require_room_for(raising, least)
+    if (trades := with_least_totals(raising.limited(), best.trades, least)) is None:
+        fault = f"No sale was found with a min_trade of {raising.terms.min_trade:,.0f}"
+        remedy = phrase(
+            "Give a smaller one, or loosen {} or the other limits.", Use("tracking_error")
+        )
+        raise InfeasibleError(Problem(fault, remedy), (), math.inf)
+    return trades
+
+
+def _notes(raising: Raising, pro_rata: Proven | None, trades: Floats) -> list[str]:
+    fund, held, optimizer = raising.fund, raising.rows.held, raising.rows.optimizer
+    positions, totals = raising.capacity.positions, trades.sum(axis=1)
+    notes = [*book_notes(fund), *balance_notes(fund), *raising.notes, *saleable_notes(fund)]
+    is_named = np.isin(positions.bonds.id, raising.terms.do_not_sell)
+    held_back = Note("Not to be sold, or never traded", code="not_sold")
+    notes += positions.note(is_named | positions.is_untraded, held_back)
+    ignored = Note.warning("A sale ignores these own deadlines", code="own_deadlines_ignored")
+    notes += raising.note(np.isfinite(held.deadlines), ignored)
+    notes += raising.note(
+        totals * raising.slice > 1 - 1e-9, Note("Sold in full", code="sold_in_full")
+    )
+    lags = raising.assets.settlement_days[held.rows]
+    late = Note.warning(
+        f"The cash of these sales takes over {_PROMPT_SETTLEMENT} business days to settle",
+        code="sales_settle_late",
+    )
+    notes += raising.note((lags > _PROMPT_SETTLEMENT) & (totals * raising.values > 0), late)
+    busiest = (trades / raising.problem.lengths).max(axis=1) * np.abs(raising.rows.units)
+    terms, is_least = raising.capacity.terms, keeps_to_orderly_pace(raising)
+    notes += pace_notes(held, busiest, orderly_faces(raising), terms, is_least)
+    if abs(raising.slice / raising.share - 1) > 1e-3:
+        remark = (
+            f"Part of the fund is unmodelled or raises no cash, so a pro-rata redemption of "
+            f"{raising.share:.2%} takes {raising.slice:.2%} of the rest."
+        )
+        notes.append(Note(remark, code="slice_of_the_rest"))
+    if not pro_rata:
+        remark = f"A pro-rata sale cannot be done in {optimizer.deadline:g} days."
+        notes.append(Note(remark, code="no_pro_rata_sale"))
+    if raising.terms.min_trade:
+        notes.append(
+            Note.warning(
+                "With min_trade this is the best that a search found. The bound is on sales of any "
+                "size, so no better one can save more than min_trade_cost.",
+                code="min_trade_unproven",
+            )
+        )
+    return notes
+
+
+@frozen(kw_only=True)
+class SalePoint:
+    """The cheapest sale within one `tracking_limit`. The rest is as in a `Sale`."""
+
+    tracking_limit: float
+    tracking_error: float
+    total_cost: float
+    direct_cost: float
+    weight_shift: float
+
+
+@np.errstate(all="ignore")
+def sale_curve(
+    sale: Sale, *, tracking_errors: Iterable[float] | None = None, progress: Progress = None
+) -> tuple[SalePoint, ...]:
+    """Its cost at other limits, without `min_trade`. A limit that no sale meets has no point.
+
+    By default the limits are the sale's own, and those from 0 to 50 bp until one is idle.
+    """
+    terms = check_type("sale", sale, Sale, "sell(fund, terms)").terms
+    usual = sorted({*TRACKING_ERRORS, terms.tracking_error})
+    limits = [TRACKING_ERROR.check(e) for e in listed_or("tracking_errors", tracking_errors, usual)]
+    raising, points = (
+        Raising(sale.fund, evolve(terms, min_trade=None), sale.optimizer, sale.buckets),
+        list[SalePoint](),
+    )
+    pro_rata, rows = sale._benchmark or _pro_rata(raising), raising.rows
+    for limit in reporting(limits, progress):
+        is_own = limit == terms.tracking_error
+        is_idle = points and points[-1].tracking_error < _BINDS * points[-1].tracking_limit
+        if is_idle and tracking_errors is None and not is_own:
+            continue
+        with suppress(InfeasibleError):
+            # A tighter limit that the sale meets anyway changes nothing.
+            if (
+                is_own or sale.tracking_error < limit < terms.tracking_error
+            ) and not terms.min_trade:
+                faces = np.array([position.trades for position in sale.positions])
+                trades = faces[rows.held.rows] / rows.units[:, None]
+            else:
+                *_, trades = _slowest_that_will_do(raising.within(limit), pro_rata)
+            costs, totals = rows.costs(trades), trades.sum(axis=1)
+            point = SalePoint(
+                tracking_limit=limit,
+                tracking_error=raising.tracking_error(totals),
+                total_cost=costs.total,
+                direct_cost=float(costs.direct.sum()),
+                weight_shift=raising.weight_shift(totals),
+            )
+            points.append(point)
+    return tuple(points)

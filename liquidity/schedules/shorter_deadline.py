@@ -1,0 +1,53 @@
+"""A sale bears its risk until the deadline, so a shorter one can be cheaper."""
+
+import numpy as np
+
+from liquidity.arrays import TINY, Floats
+from liquidity.errors import Note, Use, count_of, phrase
+from liquidity.schedules.raising import Raising
+
+_MOST_TRIED = 12
+_WORTH_SAYING = 0.002  # share of the cost: twice what a proof leaves open
+
+
+def shorter_deadline_notes(raising: Raising, trades: Floats) -> list[str]:
+    """The same totals are tried in fewer days, so a saving that is named is sure to be there."""
+    if (longest := trades.shape[1] - 1) < 1:
+        return []
+    cost = raising.rows.costs(trades).total
+    tried = np.unique(np.geomspace(1, longest, _MOST_TRIED).round().astype(int)).tolist()
+    costs = [
+        (raising.rows.costs(sooner).total, days)
+        for days in tried
+        for sooner in (
+            _brought_forward(trades, raising.problem.most, days),
+            _squeezed(trades, days),
+        )
+        if (sooner <= raising.problem.most[:, :days] * (1 + 1e-9)).all()
+    ]
+    least, days = min(costs, default=(cost, 0))
+    if least >= cost * (1 - _WORTH_SAYING):
+        return []
+    remark = (
+        f"A shorter deadline would be cheaper: in {count_of(days, 'day')} the sale costs at most "
+        f"{least:,.0f}, since its risk is borne for less time. "
+    )
+    advice = phrase("Give {}.", Use("deadline", str(days)))
+    return [Note.warning(remark, advice, code="shorter_deadline_cheaper")]
+
+
+def _brought_forward(trades: Floats, most: Floats, days: int) -> Floats:
+    """The later trades are shared among the first days, by the room that each has."""
+    kept, later = trades[:, :days], trades[:, days:].sum(axis=1, keepdims=True)
+    room = np.clip(most[:, :days] - kept, TINY, later + TINY)
+    sooner: Floats = kept + later * (room / room.sum(axis=1, keepdims=True))
+    return sooner
+
+
+def _squeezed(trades: Floats, days: int) -> Floats:
+    """The same course, run faster."""
+    edges = np.linspace(0, trades.shape[1], days + 1)
+    day = np.minimum(edges.astype(np.intp), trades.shape[1] - 1)  # in which each edge falls
+    done = np.cumsum(trades, axis=1)[:, day] - trades[:, day] * (day + 1 - edges)
+    squeezed: Floats = np.maximum(np.diff(done, axis=1), 0)
+    return squeezed
