@@ -21,9 +21,9 @@ from excel.bridge import (
     worksheet_function,
 )
 from liquidity import __version__, analyses
-from liquidity.errors import InputError, count_of, text_of, warnings_apart
+from liquidity.errors import InputError, as_notes, count_of, text_of, warnings_apart
 from liquidity.inputs import Reading
-from liquidity.tables import with_header
+from liquidity.tables import in_columns, with_header
 
 _BOND = "face adv volatility [price] [bid_ask] [gamma] [alpha] [deadline]"
 _BOOK = "positions [correlation] [settings]"
@@ -36,8 +36,15 @@ _TWO_DATES = f"old_holdings new_holdings [correlation] [settings] [scenarios] {_
 _TWO_DATES += " [old_settings]"
 _PROPOSED = f"positions trades [correlation] [settings] [scenarios] {_JUDGED} [market] [funded_by]"
 _PROPOSED += " [allow_shorts] [allow_borrowing]"
+_SALE = "[amount] [deadline]"
+_TRADE = "positions trades [correlation] [settings] [deadlines] [market]"
+_HELD_FILLS = "positions fills [settings] [market]"
 _FILLS, _FLOWS = "fills [settings] [market] [separate_fills]", "flows_table [settings]"
 _HISTORIES = "[prices] [bids] [asks] [volumes] [trades] [settings]"
+_ORDERS_IN_BRIEF = (
+    *("date", "name", "coupon", "maturity", "face", "expected_price", "expected_cost"),
+    *("arrival_price", "local_face", "id"),
+)
 
 
 def _plan_notes(call: Call) -> Cells:
@@ -52,6 +59,27 @@ def _plan_answer(call: Call) -> Cells:
     advice = f" The notes have {count_of(count, 'warning')}." if count else ""
     (answer,) = call.analysis.answer_to(plan)
     return [[shorten(answer, LONGEST_TEXT - len(advice)) + advice]]
+
+
+def _sale_answer(call: Call) -> Cells:
+    sale = call.result()
+    on_adv = (note for note in as_notes(sale.notes) if note.code == analyses.ADV_RANGE)
+    return text_cells([*analyses.sell.answer_to(sale), *on_adv])
+
+
+def _sale_orders(call: Call) -> Cells:
+    """A bond with no name goes by its id."""
+    orders = (row | {"name": row["name"] or row["id"]} for row in call.result().table("orders"))
+    return with_header(in_columns(list(orders), _ORDERS_IN_BRIEF))
+
+
+def _names(call: Call) -> Cells:
+    return [[row["name"][:LONGEST_TEXT]] for row in call.result().table()]
+
+
+def _fills_answer(call: Call) -> Cells:
+    fitted = call.result()
+    return text_cells([*fitted.tables["findings"], *warnings_apart(fitted.notes)[0]])
 
 
 def _holdings(call: Call) -> Cells:
@@ -96,9 +124,8 @@ def _bare_orders(call: Call) -> Cells:
     return with_header([{name: row[name] for name in names} for row in rows])
 
 
-def _market_table(call: Call) -> Cells:
-    rows = call.result().table()
-    return with_header([row | {"remarks": (row["remarks"] or "")[:LONGEST_TEXT]} for row in rows])
+def _main_table(call: Call) -> Cells:
+    return with_header(call.result().table())
 
 
 def _estimate_notes(call: Call) -> Cells:
@@ -211,7 +238,7 @@ LQ_LAYOUT = formula(
 )
 LQ_ESTIMATE_MARKET = formula(
     analyses.estimate,
-    _market_table,
+    _main_table,
     _HISTORIES,
     "Each bond's adv (face a day), volatility (annual), price and bid_ask (share of price), from "
     "whichever histories you give. The result serves as the market argument.",
@@ -391,48 +418,48 @@ LQ_HEDGES = formula(
 LQ_SELL = formula(
     analyses.sale_and_blotter,
     "positions",
-    f"{_BOOK} [by_position] [market]",
+    f"{_BOOK} [by_position] [market] {_SALE}",
     "The cheapest way to raise the settings' redemption or amount: the face to sell on each "
     "trading day, in currency. With by_position, each position's cost and weights instead.",
 )
 LQ_SELL_SUMMARY = formula(
     analyses.sale_and_blotter,
     "totals",
-    f"{_BOOK} [market]",
+    f"{_BOOK} [market] {_SALE}",
     "The sale's cost, its lower bound and its saving over pro rata, in currency, and its annual "
     "tracking error, as names and values.",
 )
 LQ_SELL_BLOTTER = formula(
     analyses.sale_and_blotter,
     "orders",
-    f"{_BOOK} [holidays] [market]",
+    f"{_BOOK} [holidays] [market] {_SALE}",
     "The sale as dated orders in whole lots, with face and expected cost in currency.",
     until="local_face",
 )
 LQ_SELL_FAIRNESS = formula(
     analyses.sale_and_blotter,
     "fairness",
-    f"{_BOOK} [market]",
+    f"{_BOOK} [market] {_SALE}",
     "The fund's net assets (currency), duration (years), bid-ask and illiquid share: before, "
     "after a pro-rata sale, and after the cheapest one.",
 )
 LQ_SELL_PROFILE = formula(
     analyses.sale_and_blotter,
     "profile",
-    f"{_BOOK} [market]",
+    f"{_BOOK} [market] {_SALE}",
     "Each liquidity bucket's name, as text, and its share of the fund: before, after a pro-rata "
     "sale, and after the cheapest one.",
 )
 LQ_SELL_CURVE = formula(
     analyses.sell,
     "curve",
-    f"{_BOOK} [market]",
+    f"{_BOOK} [market] {_SALE}",
     "The cheapest sale's cost, in currency, within each of several limits on tracking error.",
 )
 LQ_SELL_NOTES = formula(
     analyses.sale_and_blotter,
     "notes",
-    f"{_BOOK} [holidays] [market]",
+    f"{_BOOK} [holidays] [market] {_SALE}",
     "The notes on the sale and its blotter, as a column of text.",
 )
 LQ_CASHFLOW = formula(
@@ -675,7 +702,7 @@ LQ_TICKETS = formula(
 LQ_SELL_TICKETS = formula(
     analyses.sale_and_blotter,
     "orders",
-    f"{_BOOK} [holidays] [market]",
+    f"{_BOOK} [holidays] [market] {_SALE}",
     "The sale's orders, each with its bond's terms, its prices (per 100), and empty columns for "
     "its fill.",
 )
@@ -727,6 +754,69 @@ LQ_BOOK = worksheet_function(
     _BOOK,
     "A short handle for a book, as text. Give its cell to other functions as their positions, in "
     "place of these three ranges, which then pass to Python only once.",
+)
+LQ_NAMES = formula(
+    analyses.bond_names,
+    _names,
+    f"{_BOOK} [market]",
+    "Each position's name, coupon and maturity, as a column of text with no header, in the order "
+    "of LQ_OPTIMIZE. A trade or a fill may give one in place of an id.",
+)
+LQ_TRADE_SUMMARY = formula(
+    analyses.trade_cost,
+    "totals",
+    _TRADE,
+    "One trade's best time, in trading days, its cost, in currency, and its expected price, as "
+    "names and values.",
+)
+LQ_TRADE_HASTE = formula(
+    analyses.trade_cost,
+    "results",
+    _TRADE,
+    "One trade within each of several deadlines, in trading days, and the cost of haste, in "
+    "currency.",
+)
+LQ_TRADE_ANSWER = formula(
+    analyses.trade_cost,
+    _findings,
+    _TRADE,
+    "One trade's best time and cost, and both sides of an estimated ADV, as a column of text.",
+)
+LQ_TRADE_NOTES = formula(
+    analyses.trade_cost, "notes", _TRADE, "The notes on that trade, as a column of text."
+)
+LQ_WHAT_IF_STATUS = formula(
+    analyses.what_if,
+    "totals",
+    _PROPOSED,
+    "The fund's status and cash before some trades and after them, and the largest face that "
+    "keeps its status, in currency, as names and values.",
+    ("status_before", "status_after", "largest_face", "cash_before", "cash_after"),
+)
+LQ_SELL_ANSWER = formula(
+    analyses.sale_and_blotter,
+    _sale_answer,
+    f"{_BOOK} [market] {_SALE}",
+    "What the cheapest sale costs, and both sides of an estimated ADV, as a column of text.",
+)
+LQ_SELL_ORDERS = formula(
+    analyses.sale_and_blotter,
+    _sale_orders,
+    f"{_BOOK} [holidays] [market] {_SALE}",
+    "The sale's orders in brief: each one's date, bond, face, expected price and cost in currency.",
+    _ORDERS_IN_BRIEF,
+)
+LQ_FILLS = formula(
+    analyses.fund_fills,
+    "results",
+    _HELD_FILLS,
+    "As LQ_FIT_BACKTEST, in bp of price, for fills in bonds whose market the positions give.",
+)
+LQ_FILLS_ANSWER = formula(
+    analyses.fund_fills,
+    _fills_answer,
+    _HELD_FILLS,
+    "What those fills show, and any warnings, as a column of text.",
 )
 
 publish(globals())

@@ -81,14 +81,23 @@ def as_one(name: str, rows: Cells) -> Cell:
 
 def for_cells(rows: Sequence[Sequence[Any]]) -> Any:
     """Fresh lists of finite numbers, booleans and short texts; one cell as itself."""
-    cells = [[cell if type(cell) is float else _plain(cell) for cell in row] for row in rows]
+    cells = [
+        [
+            cell if type(cell) is float else _plain(cell, is_id=heading == "id" or not number)
+            for heading, cell in zip(rows[0], row, strict=True)
+        ]
+        for number, row in enumerate(rows)
+    ]
     if not all(math.isfinite(cell) for row in cells for cell in row if type(cell) is float):
         raise SolverError("a result is too large to compute")
     return cells[0][0] if len(cells) == len(cells[0]) == 1 else cells
 
 
-def _plain(cell: Any) -> Any:
+def _plain(cell: Any, is_id: bool) -> Any:
+    """Other text may be cut short, but a shortened id could name the wrong bond."""
     if isinstance(cell, str) and len(cell) > LONGEST_TEXT:
+        if not is_id:
+            return _cut(cell, LONGEST_TEXT)
         raise InputError(f"The id {cell:.30}... is past {LONGEST_TEXT} characters", "Shorten it.")
     return "" if cell is None else float(cell) if type(cell) is int else cell
 

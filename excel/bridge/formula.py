@@ -17,7 +17,7 @@ from excel.bridge.cells import (
     as_list,
     as_one,
 )
-from excel.bridge.function import help_for, worksheet_function
+from excel.bridge.function import SETTINGS_AS_ARGUMENTS, help_for, worksheet_function
 from liquidity.analyses import Analysis, Argument
 from liquidity.errors import InputError, Note, warnings_apart, worded
 from liquidity.inputs import SETTINGS, Grid, Setting, Sources, read_settings
@@ -155,6 +155,11 @@ def _sources(call: Call) -> Sources:
         investors=grids.get("investors"),
         limits=grids.get("limits"),
         settings_table=grids.get("settings"),
+        settings={
+            name: SETTINGS[name].parse(as_one(name, call.cells[name]))
+            for name in SETTINGS_AS_ARGUMENTS
+            if name in call.cells
+        },
     )
 
 

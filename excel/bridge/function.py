@@ -42,6 +42,11 @@ _HELP = {
     "settings": "Two columns, name and value, with times in trading days.",
     "by_position": "TRUE for a row for each position. Default FALSE.",
 }
+# As a flag does, each takes the place of the setting of its name.
+SETTINGS_AS_ARGUMENTS = {
+    "amount": "The cash to raise, in currency, in place of the settings' amount or redemption.",
+    "deadline": "Trading days in which to raise it, in place of the settings' deadline or horizon.",
+}
 _FORMS = {"list": "a row or column of {}", "dates": "a range of dates: {}"}
 _ONLY_TABLES = ("old_holdings", "new_holdings")  # in cells, which can hold no record
 _TABLE_FORMS = ("table", "dates", "table or record", "table or dates")
@@ -55,6 +60,8 @@ def help_for(name: str, analysis: Analysis | None) -> str:
     if analysis and name == "settings":
         names = ", ".join(s.name for s in analysis.uses if not s.name.startswith("column_"))
         return _SETTINGS.format(textwrap.shorten(names, _MOST_CHARACTERS, placeholder=" and more"))
+    if analysis and name in SETTINGS_AS_ARGUMENTS:
+        return SETTINGS_AS_ARGUMENTS[name]
     for argument in analysis.arguments if analysis and name not in _ONLY_TABLES else ():
         if argument.name == name:
             text = _FORMS.get(argument.form, "{}").format(argument.setting.meaning)

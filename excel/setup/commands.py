@@ -17,7 +17,7 @@ from liquidity.reports import as_flag, check_output, write_file
 
 _EPILOG = """\
 To start:
-  liquidity-excel new book.xlsm
+  liquidity-excel new book.xlsm --for trader
 
 Exit status: 0 done, 1 doctor found a problem, or memory ran out,
 2 bad input, or an output cannot be written."""
@@ -35,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _parser() -> ArgumentParser:
     parser, add = new_program("liquidity-excel", "Put the LQ_ functions into Excel.", _EPILOG)
-    new = add("new", "build the trader's workbook, with the functions in it")
+    new = add("new", "build a workbook, with the functions in it")
     new.add_argument(
         "book", type=Path, metavar="BOOK.xlsm", help="a new file; an .xlsx relies on the add-in"
     )
@@ -44,6 +44,12 @@ def _parser() -> ArgumentParser:
         type=Path,
         metavar="FILE",
         help="any file of holdings to start from (default: the paper's 20 bonds)",
+    )
+    new.add_argument(
+        "--for",
+        dest="audience",
+        choices=("trader", "risk"),
+        help="only the sheets that a trader, or a risk manager, needs (default: every sheet)",
     )
     add_inputs(new, _NEW_SETTINGS, analyses.committee.files)
     new.set_defaults(run=_new)
@@ -70,7 +76,7 @@ def _parser() -> ArgumentParser:
 
 
 def _new(arguments: Namespace) -> str:
-    from excel.workbook import workbook_bytes  # slow to import, as are the others below
+    from excel import workbook  # slow to import, as are the others below
 
     path: Path = arguments.book
     remedy = (
@@ -93,8 +99,12 @@ def _new(arguments: Namespace) -> str:
         notes = (
             inputs.with_unused_reworded(plan.notes, case.positions.holdings.tags, kept) + uncarried
         )
+        audience = workbook.AUDIENCES.get(arguments.audience, workbook.EVERYONE)
+        if audience is not workbook.TRADER and workbook.stored_fills(case):
+            notes.append("The fills stay in the old workbook. --for trader would carry them over.")
         with _temporary_files():
-            content = workbook_bytes(case, _interpreter(arguments) if has_macros else None)
+            interpreter = _interpreter(arguments) if has_macros else None
+            content = workbook.workbook_bytes(case, interpreter, audience=audience)
         check()  # A file may have been saved there during the work.
         write_file(path, content)
     if has_macros:

@@ -1,18 +1,21 @@
-"""The sheets of the trader's workbook, put together."""
+"""A workbook with live formulas, put together for its audience."""
 
+from excel.workbook.audiences import EVERYONE, RISK, START, TRADER, Audience
 from excel.workbook.desk import write_hedged, write_sell
 from excel.workbook.fund import FUND_SHEETS, write_fund_sheets, write_risk
 from excel.workbook.help import write_help, write_source
-from excel.workbook.inputs import BOOK, write_inputs
+from excel.workbook.inputs import BOOK, NamedInputs, write_inputs
 from excel.workbook.liabilities import LIABILITY_SHEETS, write_liability_sheets
-from excel.workbook.live import ChartData, in_named_cell
+from excel.workbook.live import Formula
 from excel.workbook.macros import add_macros
 from excel.workbook.one_bond import write_one_bond
 from excel.workbook.panels import write_choice, write_switch
 from excel.workbook.plan import write_plan, write_studies
 from excel.workbook.schedule import SCHEDULE_SHEETS, write_schedule_sheets
-from excel.workbook.start import START, add_sheets, write_start
+from excel.workbook.start import write_start
+from excel.workbook.trader import write_trader_sheets
 from excel.workbook.verdict import VERDICT_SHEETS, write_costs, write_verdict
+from excel.workbook.workings import Workings
 from liquidity.errors import InputError
 from liquidity.inputs import Case
 from liquidity.reports import (
@@ -23,80 +26,124 @@ from liquidity.reports import (
 )
 
 _CURRENT_EXCEL = 191_029  # Excel recalculates, on opening, a file whose calcId is older.
-_ENABLE = "Choose Enable Content, put your book on Positions, and read Plan."
 _SAVED = "These values are saved. They recalculate once the liquidity add-in is loaded: see Help."
+_INPUT_SHEETS = (
+    "Positions",
+    "Correlation",
+    "Settings",
+    "Scenarios",
+    "Investors",
+    "Limits",
+    "Hedges",
+)
+_WITHOUT_FORMULAS = (*_INPUT_SHEETS, "Source", "Parameters", "Help")
 
 
-def workbook_bytes(case: Case, interpreter: str | None, opens_on: str = START) -> bytes:
+def workbook_bytes(
+    case: Case, interpreter: str | None, opens_on: str = "", audience: Audience = EVERYONE
+) -> bytes:
     """An .xlsm that runs this Python; or with none, an .xlsx that needs the add-in."""
     if has_oversized_matrix(case):
         raise InputError(
             f"A matrix of more than {LARGEST_SHEET_MATRIX:,} bonds is too slow to pass from cells",
             "Give factor loadings or one number, or use liquidity optimize --report.",
         )
-    book, has_macros = WorkbookWriter("Liquidation plan", case.portfolio), interpreter is not None
+    fund = None if audience is EVERYONE else case.identity
+    book, has_macros = WorkbookWriter(audience.title, case.portfolio, fund), interpreter is not None
     # Before macros are enabled, a calculation would replace every saved value with #NAME?.
     book.workbook.set_calc_mode("auto", calc_id=_CURRENT_EXCEL)
     book.workbook.calc_on_load = False
 
     reading, notes = case.positions.holdings.reading, case.positions.source_notes
-    has = {"Source": notes or reading.checks, "Parameters": case.positions.from_terms}
-    add_sheets(book, without=[name for name in has if not has[name]])
-    named = write_inputs(book, case)
-    plan, studies = map(book.sheet, ("Plan", "Studies"))
-    by_day = list(map(book.sheet, SCHEDULE_SHEETS))
-    hedged, sell = map(book.sheet, ("Hedged", "Sell"))
-    verdict, costs = map(book.sheet, VERDICT_SHEETS)
-    of_fund = list(map(book.sheet, FUND_SHEETS))
-    owing = list(map(book.sheet, LIABILITY_SHEETS))
-    risk = book.sheet("Risk")
-    one_bond = book.sheet("One bond")
-    write_help(book.sheet("Help"), has_macros)
+    modelled = case.positions.from_terms
+    has = {"Source": bool(notes or reading.checks), "Parameters": bool(modelled)}
+    if audience is not EVERYONE:
+        has["Risk"] = bool(modelled)
+        has["Correlation"] = (
+            not modelled or case.book.correlation is not modelled.portfolio.correlation
+        )
+    visible = [name for name in audience.tabs if has.get(name, True)]
+    for name in visible:
+        book.sheet(name, audience.tabs[name])
+    named = write_inputs(book, case, audience.settings)
+    write_help(book.sheet("Help"), has_macros, visible)
     if has["Source"]:
         write_source(book.sheet("Source"), f"The reading is {reading}", notes)
     if has["Parameters"]:
         write_parameters(book, case)
-    workings = book.sheet("Workings")
-    workings.worksheet.hide()
 
-    ids, data = case.portfolio.ids, ChartData(workings, row=8)
-    in_named_cell(workings, 7, BOOK, named.handle)
-    fits = in_named_cell(workings, 0, "inputs_fit", named.fits)
-    runs = in_named_cell(
-        workings, 1, "studies_run", write_switch(studies, len(ids), fits, "studies")
-    )
-    tests = write_switch(verdict, len(ids), named.tests_fit, "fund's tests")
-    tests = in_named_cell(workings, 2, "tests_run", tests)
-    trades = in_named_cell(
-        workings, 3, "schedules_run", write_switch(by_day[0], len(ids), fits, "schedules")
-    )
-    hint = "They need a column of maturities or durations on the Positions sheet."
-    measures = write_choice(risk, bool(case.positions.from_terms), fits, "measures of risk", hint)
-    write_risk(risk, named, in_named_cell(workings, 4, "risk_run", measures))
-    lack = "" if named.hedges.value[1:] else "First list some on the Hedges sheet."
-    hedges = write_switch(hedged, len(ids), named.hedges_fit, "hedges", lack)
-    write_hedged(hedged, named, in_named_cell(workings, 5, "hedges_run", hedges))
-    is_asked = case.setting("redemption") or case.setting("amount")
-    lack = "" if is_asked else "First give redemption or amount on the Settings sheet."
-    sales = in_named_cell(
-        workings, 6, "sales_run", write_switch(sell, len(ids), fits, "sales", lack)
-    )
-    write_studies(studies, named, runs, data)
-    write_schedule_sheets(by_day, named, trades, data)
-    write_verdict(verdict, named, tests)
-    write_costs(costs, named, tests)
-    write_fund_sheets(of_fund, named, tests, data)
-    write_one_bond(one_bond, case, data)
-    write_sell(sell, named, sales, data)
-    write_liability_sheets(owing, named, tests, data)
-    answer = write_plan(plan, named, fits, ids, data)
-    write_start(book.sheet(START), _ENABLE if has_macros else _SAVED, answer)
+    workings = Workings(book)
+    workings.name(BOOK, named.handle)
+    if audience is TRADER:
+        write_trader_sheets(book, case, named, workings)
+    else:
+        write_results = _for_risk if audience is RISK else _for_everyone
+        answer = write_results(book, case, named, workings)
+        enable = "Choose Enable Content. The results then follow each change to a yellow cell."
+        first_step = enable if has_macros else _SAVED
+        write_start(book.sheet(START), first_step, answer, audience.tasks, visible)
     if not has_macros:
-        of_tests = verdict, costs, *of_fund, *owing
-        for sheet in (plan, studies, *by_day, hedged, sell, *of_tests, risk, one_bond):
-            sheet.say(2, 0, _SAVED)
+        for name in set(visible) - {START, "Fills", *_WITHOUT_FORMULAS}:
+            book.sheet(name).say(2, 0, _SAVED)
 
     if interpreter is not None:
-        add_macros(book.workbook, interpreter)
-    book.workbook.get_worksheet_by_name(opens_on).activate()
+        config = add_macros(book.workbook, interpreter)
+        visible += [config.name] if audience is EVERYONE else []
+    for sheet in book.workbook.worksheets():
+        if sheet.name not in visible:
+            sheet.hide()
+    book.workbook.get_worksheet_by_name(opens_on or audience.first_sheet).activate()
     return book.finish()
+
+
+def _for_risk(book: WorkbookWriter, case: Case, named: NamedInputs, workings: Workings) -> Formula:
+    """Returns the answer for the Start sheet."""
+    fits = workings.name("inputs_fit", named.fits)
+    if case.positions.from_terms:
+        write_risk(book.sheet("Risk"), named, fits)
+    hint = "On a large fund, choose no while you make several edits."
+    switch = write_choice(book.sheet("Verdict"), True, named.tests_fit, "fund's tests", hint)
+    return _fund_tests(book, named, workings, workings.name("tests_run", switch))
+
+
+def _fund_tests(
+    book: WorkbookWriter, named: NamedInputs, workings: Workings, gate: Formula
+) -> Formula:
+    """Returns the verdict's first sentence."""
+    verdict, costs = map(book.sheet, VERDICT_SHEETS)
+    answer = write_verdict(verdict, named, gate)
+    write_costs(costs, named, gate)
+    write_fund_sheets(list(map(book.sheet, FUND_SHEETS)), named, gate, workings.charts)
+    write_liability_sheets(list(map(book.sheet, LIABILITY_SHEETS)), named, gate, workings.charts)
+    return answer
+
+
+def _for_everyone(
+    book: WorkbookWriter, case: Case, named: NamedInputs, workings: Workings
+) -> Formula:
+    """Each group of sheets waits on a switch. Returns the answer for the Start sheet."""
+    ids, charts = case.portfolio.ids, workings.charts
+    fits = workings.name("inputs_fit", named.fits)
+
+    def switch(name: str, sheet: str, ready: Formula, what: str, lack: str = "") -> Formula:
+        return workings.name(name, write_switch(book.sheet(sheet), len(ids), ready, what, lack))
+
+    studies = switch("studies_run", "Studies", fits, "studies")
+    write_studies(book.sheet("Studies"), named, studies, charts)
+    schedules = switch("schedules_run", "Blotter", fits, "schedules")
+    write_schedule_sheets(list(map(book.sheet, SCHEDULE_SHEETS)), named, schedules, charts)
+    tests = switch("tests_run", "Verdict", named.tests_fit, "fund's tests")
+    _fund_tests(book, named, workings, tests)
+
+    risk, has_terms = book.sheet("Risk"), bool(case.positions.from_terms)
+    hint = "They need a column of maturities or durations on the Positions sheet."
+    measures = write_choice(risk, has_terms, fits, "measures of risk", hint)
+    write_risk(risk, named, workings.name("risk_run", measures))
+    lack = "" if named.hedges.value[1:] else "First list some on the Hedges sheet."
+    hedges = switch("hedges_run", "Hedged", named.hedges_fit, "hedges", lack)
+    write_hedged(book.sheet("Hedged"), named, hedges)
+    is_asked = case.setting("redemption") or case.setting("amount")
+    lack = "" if is_asked else "First give redemption or amount on the Settings sheet."
+    write_sell(book.sheet("Sell"), named, switch("sales_run", "Sell", fits, "sales", lack), charts)
+    write_one_bond(book.sheet("One bond"), case, charts)
+    return write_plan(book.sheet("Plan"), named, fits, ids, charts)

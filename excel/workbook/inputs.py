@@ -1,6 +1,7 @@
 """The sheets that a trader fills in, their validation, and the names that formulas know them by."""
 
 import math
+from collections.abc import Sequence
 from datetime import date, datetime, time
 from typing import Any
 
@@ -12,7 +13,16 @@ from excel.workbook.live import GO, OMITTED, Formula, call, reference
 from liquidity import quantities, reports
 from liquidity.book import DEFAULT_CORRELATION
 from liquidity.fund import DEFAULT_LIMITS, INVESTOR_TYPES, MEASURES
-from liquidity.inputs import ERROR_MARK, SHEET_SETTINGS, Case, hedge_rows
+from liquidity.inputs import (
+    ERROR_MARK,
+    SETTINGS,
+    SHEET_SETTINGS,
+    Case,
+    Setting,
+    as_cell,
+    hedge_rows,
+)
+from liquidity.labels import label_of
 from liquidity.quantities import Quantity
 from liquidity.reports import Rows, Sheet, WorkbookWriter
 
@@ -56,10 +66,12 @@ class NamedInputs:
         return Formula(BOOK, self.handle.value), OMITTED, OMITTED
 
 
-def write_inputs(book: WorkbookWriter, case: Case) -> NamedInputs:
+def write_inputs(book: WorkbookWriter, case: Case, listed: Sequence[str] = ()) -> NamedInputs:
+    """With settings `listed`, the Settings sheet has those, and only such others as are set."""
     held = reports.position_rows(case, show_filled=False)
     unset = (s for s in SHEET_SETTINGS if s.in_new_workbook and s.name not in case.settings)
     chosen = reports.setting_rows(case, True, as_used={s.name: s.in_new_workbook for s in unset})
+    chosen = _shortened(chosen, listed, case) if listed else chosen
     coupled = reports.given_correlation_rows(case)
     rows = max(_LEAST_ROWS, 2 * len(case.portfolio.bonds))
     if any(str(heading).lower().startswith("factor") for heading in coupled[0]):
@@ -77,30 +89,30 @@ def write_inputs(book: WorkbookWriter, case: Case) -> NamedInputs:
             coupled,
             correlation_end,
         ),
-        ("settings", _settings(book, chosen), chosen, (_SETTINGS_ROWS - 1, 1)),
+        ("settings", _settings(book, chosen, listed), chosen, (_SETTINGS_ROWS - 1, 1)),
     ]
     fits = f'"{GO}"'
     for name, sheet, _, end in reversed(named):
-        fits = _define(name, sheet, end, fits)
+        fits = define_input(name, sheet, end, fits, has_cells_beside=name == "settings")
     ranges = (
         Formula(name, [[*map(_as_saved, row)] for row in cells]) for name, _, cells, _ in named
     )
 
     shocks = reports.scenario_rows(case.scenarios)
     end = max(_SCENARIO_ROWS, 2 * len(shocks)), len(shocks[0]) - 1
-    scenarios_fit = _define("scenarios", _scenario_sheet(book, shocks), end, "inputs_fit")
+    scenarios_fit = define_input("scenarios", _scenario_sheet(book, shocks), end, "inputs_fit")
     offered = hedge_rows(case)
     end = max(_HEDGE_ROWS, 2 * len(offered)), max(map(len, offered)) - 1 + _SPARE_COLUMNS
-    hedges_fit = _define("hedges", _hedge_sheet(book, offered), end, "inputs_fit")
+    hedges_fit = define_input("hedges", _hedge_sheet(book, offered), end, "inputs_fit")
     owners = reports.investor_rows(case)
     end = max(_INVESTOR_ROWS, 2 * len(owners)), len(owners[0]) - 1 + _SPARE_COLUMNS
-    investors_fit = _define("investors", _investor_sheet(book, owners), end, scenarios_fit)
+    investors_fit = define_input("investors", _investor_sheet(book, owners), end, scenarios_fit)
     own = {limit.measure for limit in case.limits if not limit.scenario}
     levels = reports.limit_input_rows(
         [*(d for d in DEFAULT_LIMITS if d.measure not in own), *case.limits]
     )
     end = max(_LIMIT_ROWS, 2 * len(levels)), len(levels[0]) + 1
-    tests_fit = _define("limits", _limit_sheet(book, levels), end, investors_fit)
+    tests_fit = define_input("limits", _limit_sheet(book, levels), end, investors_fit)
     return NamedInputs(
         call(udfs.LQ_BOOK, *ranges),
         Formula(fits, GO),
@@ -114,6 +126,26 @@ def write_inputs(book: WorkbookWriter, case: Case) -> NamedInputs:
     )
 
 
+def _shortened(rows: Rows, listed: Sequence[str], case: Case) -> Rows:
+    header, *settings = rows
+    values = {row[0]: row[1] for row in settings}
+
+    def is_set(setting: Setting) -> bool:
+        if (value := values[setting.name]) is None:
+            return False
+        # With an optional one left out, the fund decides, and may not choose the default.
+        is_chosen = setting.is_optional and setting.name in case.settings
+        return is_chosen or setting.parse(as_cell(value)) != setting.default
+
+    others = (name for name in values if name not in listed and is_set(SETTINGS[name]))
+    return [header, *([name, values[name]] for name in (*listed, *others))]
+
+
+def shown_as(words: str) -> dict[str, Any]:
+    """The format that shows a text as these words, while the cell holds the name that is read."""
+    return {"num_format": f'General;General;General;"{words}"'}
+
+
 def _as_saved(cell: Any) -> Any:
     """As Excel will pass it, so that the saved handle is the one that Excel gets."""
     if type(cell) is date:
@@ -121,11 +153,13 @@ def _as_saved(cell: Any) -> Any:
     return float(f"{cell:.16G}") if isinstance(cell, float) else cell  # XlsxWriter's digits
 
 
-def _define(name: str, sheet: Sheet, end: tuple[int, int], otherwise: str) -> str:
+def define_input(
+    name: str, sheet: Sheet, end: tuple[int, int], otherwise: str, has_cells_beside: bool = False
+) -> str:
     """Names the range, and returns a formula that complains of any cell outside it."""
     sheet.book.workbook.define_name(name, f"={reference(sheet, (0, 0), end)}")
     title = sheet.worksheet.name
-    whole = f"{title}!$A:${xl_col_to_name(1 if name == 'settings' else _LAST_COLUMN)}"
+    whole = f"{title}!$A:${xl_col_to_name(end[1] if has_cells_beside else _LAST_COLUMN)}"
     message = (
         f"{ERROR_MARK} The {title} sheet has cells outside the range named {name}. "
         "Clear them, or widen it in Formulas > Name Manager."
@@ -250,9 +284,18 @@ def _correlation(book: WorkbookWriter, rows: Rows, columns: int) -> Sheet:
     return sheet
 
 
-def _settings(book: WorkbookWriter, rows: Rows) -> Sheet:
+def _settings(book: WorkbookWriter, rows: Rows, main: Sequence[str]) -> Sheet:
+    """If some are the `main` ones, they are in bold, and every name shows in words."""
     sheet = reports.write_settings(book, rows, "input")
-    for row, setting in enumerate(SHEET_SETTINGS, start=1):
+    if main:
+        more = "For any other setting, type its name and value in a new row. Help lists them."
+        sheet.put(len(rows) + 1, 3, more, book.format("unit", indent=1))
+    for row, setting in enumerate((SETTINGS[name] for name, _ in rows[1:]), start=1):
+        if main:
+            look = book.format(
+                indent=1, bold=setting.name in main, **shown_as(label_of(setting.name))
+            )
+            sheet.put(row, 0, setting.name, look)
         listed = choices(*(setting.choices or ("yes", "no")))
         rule = validation(setting.quantity) if setting.quantity else listed
         if not setting.reader:

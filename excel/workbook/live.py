@@ -11,7 +11,7 @@ from xlsxwriter.utility import quote_sheetname, xl_range_abs
 from excel.bridge import as_rows
 from liquidity.columns import column_of
 from liquidity.inputs import ERROR_MARK
-from liquidity.labels import heading_of, label_of
+from liquidity.labels import heading_of, in_words, label_of
 from liquidity.reports import LEFT, STATUS_LOOKS, Block, Figure, Sheet, line_chart
 
 GO = "ok"
@@ -77,27 +77,35 @@ def for_reading(formula: Formula, is_totals: bool = False) -> Formula:
         words = f'IF({_PLACE}={place},"{word(name)}",{words})'
     dated = [f"({_PLACE}={n})" for n, name in enumerate(names, start=1) if column_of(name).is_date]
     values = f"IF({'+'.join(dated)},{_AS_DATES},{_CELLS})" if dated else _CELLS
+    keyed = [f"({_PLACE}={n})" for n, name in enumerate(names, start=1) if _holds_keys(name)]
+    values = f'IF({"+".join(keyed)},SUBSTITUTE({_CELLS},"_"," "),{values})' if keyed else values
     body = f"{_PLACE},{places},IF(ROWS({_CELLS})=1,{_CELLS},IF({is_name},{words},{values}))"
 
     rows = formula.rows
     if rows[1:]:
         lines = rows if is_totals else zip(*rows, strict=True)
-        shown = [[word(name), *map(column_of(name).for_sheet, rest)] for name, *rest in lines]
+        shown = [
+            [word(name), *(for_reading_under(name, cell) for cell in rest)] for name, *rest in lines
+        ]
         rows = shown if is_totals else list(zip(*shown, strict=True))
     return evolve(formula, text=f"_xlfn.LET({_CELLS},{formula.text},{body})", value=rows)
+
+
+def _holds_keys(name: str) -> bool:
+    """Whether the values under it are names of ours, such as weight_shift."""
+    return in_words(name, "a_key") != "a_key"
+
+
+def for_reading_under(name: str, cell: Any) -> Any:
+    if _holds_keys(name) and isinstance(cell, str):
+        return cell.replace("_", " ")
+    return column_of(name).for_sheet(cell)
 
 
 def write(sheet: Sheet, row: int, column: int, formula: Formula, cell_format: Any = None) -> None:
     """A formula that gives one value."""
     saved = _printable(formula.value)
     sheet.worksheet.write_formula(row, column, f"={formula.text}", cell_format, saved)
-
-
-def in_named_cell(sheet: Sheet, row: int, name: str, formula: Formula) -> Formula:
-    sheet.put(row, 0, name)
-    write(sheet, row, 1, formula)
-    sheet.book.workbook.define_name(name, f"={reference(sheet, (row, 1), (row, 1))}")
-    return Formula(name, formula.value)
 
 
 def _printable(value: Any) -> Any:

@@ -25,15 +25,21 @@ _ON_OPENING = """\
 Option Explicit
 
 Private WithEvents host As Application
+Private isDescribed As Boolean
 
 Private Sub Workbook_Open()
-    ' Excel refuses while no workbook is visible, as when it starts with an add-in.
-    If Not TryToDescribe() Then Set host = Application
+    Set host = Application
+    isDescribed = TryToDescribe()
 End Sub
 
+' Excel refuses the help while no workbook is visible, as when it starts with an add-in.
 Private Sub host_WorkbookActivate(ByVal Wb As Workbook)
-    If TryToDescribe() Then Set host = Nothing
+    If Not isDescribed Then isDescribed = TryToDescribe()
 End Sub
+
+Private Function OwnMacro(ByVal functionName As String) As String
+    OwnMacro = "'" & Replace(ThisWorkbook.Name, "'", "''") & "'!" & functionName
+End Function
 
 Private Function TryToDescribe() As Boolean
     Dim wasSaved As Boolean
@@ -45,36 +51,59 @@ refused:
     ThisWorkbook.Saved = wasSaved
 End Function
 """
+_RELINKING = """\
+' An .xlsx of ours calls the functions by their bare names, which Excel may leave as #NAME? until
+' each formula is entered again. Excel then keeps a link to the add-in, so this is done only once.
+Private Sub host_WorkbookOpen(ByVal Wb As Workbook)
+    Dim sheet As Worksheet
+    If Not NeedsLinks(Wb) Then Exit Sub
+    For Each sheet In Wb.Worksheets
+        EnterAgain sheet
+    Next
+End Sub
+
+Private Sub EnterAgain(ByVal sheet As Worksheet)
+    Dim cell As Object
+    On Error GoTo hasNone ' It may have no formulas, or be protected.
+    For Each cell In sheet.UsedRange.SpecialCells(xlCellTypeFormulas)
+        If InStr(cell.Formula2, "LQ_") > 0 Then cell.Formula2 = cell.Formula2
+    Next
+hasNone:
+End Sub
+
+Private Function NeedsLinks(ByVal Wb As Workbook) As Boolean
+    On Error GoTo notOurs
+    If Wb.Names("inputs_fit").Name = "" Or Wb.HasVBProject Then Exit Function
+    NeedsLinks = IsEmpty(Wb.LinkSources(xlExcelLinks))
+notOurs:
+End Function
+"""
 WORKBOOK_TEMPLATE, ADDIN_TEMPLATE = "quickstart_standalone.xlsm", "quickstart_addin.xlam"
 WORKBOOK_CONFIG, ADDIN_CONFIG = "xlwings.conf", "liquidity.conf"
 _WORKBOOK_TYPE, _ADDIN_TYPE = b"sheet.macroEnabled", b"addin.macroEnabled"
 
 
-def this_workbook() -> str:
-    """The code behind the workbook."""
-    lines = [
-        "Private Sub DescribeAll()",
-        "    Dim book As String, texts() As String",
-        """    book = "'" & Replace(ThisWorkbook.Name, "'", "''") & "'!\"""",
-        *(f"    {line}" for name in SIGNATURES for line in _description(name)),
-        "End Sub\n",
-    ]
-    return module([_ON_OPENING, "\n".join(lines)])
+def this_workbook(is_addin: bool) -> str:
+    """The code behind the workbook. Each function has a procedure, since VBA limits their size."""
+    calls = "".join(f"    Describe_{name}\n" for name in SIGNATURES)
+    describe_all = f"Private Sub DescribeAll()\n{calls}End Sub\n"
+    for_other_books = [_RELINKING] if is_addin else []
+    return module([_ON_OPENING, *for_other_books, describe_all, *map(_description, SIGNATURES)])
 
 
-def _description(name: str) -> list[str]:
-    function = SIGNATURES[name]
+def _description(name: str) -> str:
+    function, count = SIGNATURES[name], len(SIGNATURES[name].arguments)
     call = (
-        f"Application.MacroOptions Macro:=book & {quoted(name)}, "
+        f"Application.MacroOptions Macro:=OwnMacro({quoted(name)}), "
         f"Description:={quoted(function.help)}, Category:={quoted(CATEGORY)}"
     )
-    if not function.arguments:
-        return [call]
-    return [
-        f"ReDim texts(1 To {len(function.arguments)})",
+    with_arguments = [
+        f"Dim texts(1 To {count}) As String",
         *(f"texts({n}) = {quoted(given.help)}" for n, given in enumerate(function.arguments, 1)),
         f"{call}, ArgumentDescriptions:=texts",
     ]
+    body = "".join(f"    {line}\n" for line in (with_arguments if count else [call]))
+    return f"Private Sub Describe_{name}()\n{body}End Sub\n"
 
 
 def add_macros(workbook: Any, interpreter: str, *, is_addin: bool = False) -> Any:
@@ -141,7 +170,7 @@ def _vba_project(is_addin: bool) -> bytes:
             project = file.vba_project()
             project.delete_module("Module1")  # a sample
             project.add_module(WRAPPERS_MODULE, wrappers())
-            project.get_module("ThisWorkbook").body = this_workbook()
+            project.get_module("ThisWorkbook").body = this_workbook(is_addin)
             if is_addin:  # It looks for settings under its name, which every new add-in shares.
                 own_name = ADDIN_CONFIG.removesuffix(".conf")
                 link = project.get_module("xlwings")

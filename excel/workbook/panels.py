@@ -26,14 +26,17 @@ _WIDE = {
     "finding": 100,
     "estimated": 52,
 }
+_LINE_POINTS = 17
 SPARE_COLUMNS = 3  # A later release may add columns, which need room to spill.
 _SPARE_TOTALS, _NOTE_ROWS = 4, 60  # A later release may add totals, which need room to spill.
 
 
-def spill_totals(sheet: Sheet, header_row: int, totals: Formula) -> int:
+def spill_totals(sheet: Sheet, header_row: int, totals: Formula, heading: str = "") -> int:
     """Returns the first row that is free below them."""
     book, first, names = sheet.book, header_row + 1, totals.names
     sheet.headings(header_row, TOTALS_HEADINGS)
+    if heading:
+        sheet.put(header_row, 0, heading, book.format("header", **LEFT))
     sheet.worksheet.set_column(
         0, 0, max(TOTALS_HEADINGS[0][1], *(len(label_of(n)) + 3 for n in names))
     )
@@ -57,18 +60,53 @@ def write_notes(
         sheet.put(row, column, heading, sheet.book.format("header", indent=1))
     box = sheet.book.format("paragraph", **LEFT)
     sheet.worksheet.merge_range(row + 1, 0, row + _NOTE_ROWS, 2, "", box)
-    live.write(sheet, row + 1, 0, joined_lines(function, arguments, gate, breaks=2), box)
+    # A long note runs on into a second line, so only a full stop is followed by a blank one.
+    notes = joined_lines(function, arguments, gate)
+    text = f'SUBSTITUTE({notes.text},"."&CHAR(10),"."&CHAR(10)&CHAR(10))'
+    live.write(sheet, row + 1, 0, Formula(text, notes.value.replace(".\n", ".\n\n")), box)
     live.flag_failure(sheet, row + 1, 0)
 
 
 def joined_lines(
-    function: Callable[..., Any], arguments: Sequence[Formula], gate: Formula, breaks: int
+    function: Callable[..., Any], arguments: Sequence[Formula], gate: Formula
 ) -> Formula:
-    """A function's column of text in one cell, with so many line breaks between its lines."""
+    """A function's column of text in one cell."""
     lines = (line for (line,) in live.call(function, *arguments, gate=gate).rows)
-    between = "&".join(["CHAR(10)"] * breaks)
-    text = f"_xlfn.TEXTJOIN({between},TRUE,{live.call_text(function, arguments)})"
-    return Formula(live.gated(text, gate), ("\n" * breaks).join(lines))
+    text = f"_xlfn.TEXTJOIN(CHAR(10),TRUE,{live.call_text(function, arguments)})"
+    return Formula(live.gated(text, gate), "\n".join(lines))
+
+
+def write_lines(
+    sheet: Sheet,
+    end: tuple[int, int],
+    lines: int,
+    function: Callable[..., Any],
+    arguments: Sequence[Formula],
+    gate: Formula,
+) -> None:
+    """A function's sentences in one box, from column A to the cell at `end`, so many lines tall."""
+    (row, column), box = end, sheet.book.format("paragraph", font_size=12, **LEFT)
+    sheet.worksheet.merge_range(row, 0, row, column, "", box)
+    sheet.worksheet.set_row(row, _LINE_POINTS * lines)
+    live.write(sheet, row, 0, joined_lines(function, arguments, gate), box)
+    live.flag_failure(sheet, row, 0)
+
+
+def labelled_input(
+    sheet: Sheet, place: tuple[int, int], label: str, value: str | float, rule: dict[str, Any]
+) -> Formula:
+    """A label at this row and column, with a cell to fill beside it."""
+    row, column = place[0], place[1] + 1
+    sheet.put(*place, label, sheet.book.format(bold=True, indent=1))
+    shown = "General" if isinstance(value, str) or value % 1 else "#,##0"
+    sheet.put(row, column, value, sheet.book.format("input", num_format=shown, **RIGHT))
+    sheet.worksheet.data_validation(row, column, row, column, rule)
+    return live.cells_at(row, column, [[value]])
+
+
+def rounded_amount(amount: float) -> float:
+    """To two digits, as a trader would type it."""
+    return float(f"{amount:.2g}")
 
 
 def left_panel(
@@ -129,16 +167,16 @@ def beside(sheet: Sheet, first: int, table: Formula) -> int:
 
 
 def values_to_try(
-    sheet: Sheet, header_row: int, quantity: Quantity, values: Sequence[float]
+    sheet: Sheet, header_row: int, quantity: Quantity, values: Sequence[float], column: int = 0
 ) -> Formula:
     """The values to try, as inputs beside their results."""
-    sheet.put(header_row - 1, 0, f"up to {len(values)}", sheet.book.format("unit", **RIGHT))
-    sheet.put(header_row, 0, "Try", sheet.book.format("header", **RIGHT))
+    sheet.put(header_row - 1, column, f"up to {len(values)}", sheet.book.format("unit", **RIGHT))
+    sheet.put(header_row, column, "Try", sheet.book.format("header", **RIGHT))
     for row, value in enumerate(values, start=header_row + 1):
-        sheet.put(row, 0, value, sheet.book.column_format(quantity.name, "input"))
+        sheet.put(row, column, value, sheet.book.column_format(quantity.name, "input"))
     last_row = header_row + len(values)
-    sheet.worksheet.data_validation(header_row + 1, 0, last_row, 0, validation(quantity))
-    return live.cells_at(header_row + 1, 0, [[value] for value in values])
+    sheet.worksheet.data_validation(header_row + 1, column, last_row, column, validation(quantity))
+    return live.cells_at(header_row + 1, column, [[value] for value in values])
 
 
 _MOST_POSITIONS_WHEN_ON = 100  # What it guards is twenty solves or so, after every edit.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from excel import udfs
 from excel.workbook.inputs import NamedInputs
-from excel.workbook.live import ChartData, Formula, call, reference, spill_table
+from excel.workbook.live import ChartData, Formula, call, reference, spill, spill_table
 from excel.workbook.panels import (
     growing_table,
     spill_totals,
@@ -15,7 +15,7 @@ from excel.workbook.panels import (
 from liquidity import reports
 from liquidity.analyses import MOST_POINTS
 from liquidity.quantities import CORRELATION, DEADLINE
-from liquidity.reports import Sheet
+from liquidity.reports import LEFT, Sheet
 from liquidity.studies import PAPER_CORRELATIONS, PAPER_DEADLINES
 
 _ANSWER_ROW, _HEADER_ROW, _TABLE_COLUMN, _CHART_ROWS = 1, 4, 4, 13
@@ -23,9 +23,17 @@ _BARS = {"days": "#9DC3E6", "total_cost": "#F8CB7F"}
 
 
 def write_plan(
-    sheet: Sheet, named: NamedInputs, fits: Formula, ids: Sequence[str], data: ChartData
+    sheet: Sheet,
+    named: NamedInputs,
+    fits: Formula,
+    ids: Sequence[str],
+    data: ChartData,
+    names: Formula | None = None,
 ) -> Formula:
-    """Returns a reference to its answer."""
+    """Returns a reference to its answer. The bonds' `names` stand before their rows.
+
+    With no `ids`, their column is hidden.
+    """
     sheet.title("Liquidation plan", "")
     answer = call(udfs.LQ_ANSWER, *named.book, gate=fits)
     write_answer(sheet, _ANSWER_ROW, _TABLE_COLUMN + 3, answer)
@@ -36,18 +44,28 @@ def write_plan(
     sheet.worksheet.insert_chart(row - 3, 0, held)  # over the rows that are spare for more totals
     write_notes(sheet, row + _CHART_ROWS - 2, udfs.LQ_NOTES, named.book, fits)
     plan = call(udfs.LQ_OPTIMIZE, *named.book, gate=fits)
-    _table(sheet, plan, ids, _HEADER_ROW + named.most_positions)
+    if names:
+        _names(sheet, names)
+    _table(sheet, plan, ids, _TABLE_COLUMN + bool(names), _HEADER_ROW + named.most_positions)
     return Formula(reference(sheet, (_ANSWER_ROW, 0), (_ANSWER_ROW, 0)), answer.value)
 
 
-def _table(sheet: Sheet, table: Formula, ids: Sequence[str], last_row: int) -> None:
-    widths = {"id": reports.text_width(ids), "binding": 19}
-    growing_table(sheet, _HEADER_ROW, _TABLE_COLUMN, table, widths)
+def _names(sheet: Sheet, names: Formula) -> None:
+    text = sheet.book.format(**LEFT)
+    width = reports.text_width([name for (name,) in names.rows])
+    sheet.worksheet.set_column(_TABLE_COLUMN, _TABLE_COLUMN, width, text)
+    sheet.put(_HEADER_ROW, _TABLE_COLUMN, "Bond", sheet.book.format("header", **LEFT))
+    spill(sheet, _HEADER_ROW + 1, _TABLE_COLUMN, names, [[text]])
+
+
+def _table(sheet: Sheet, table: Formula, ids: Sequence[str], first: int, last_row: int) -> None:
+    widths = {"id": reports.text_width(ids) if ids else 0, "binding": 19}
+    growing_table(sheet, _HEADER_ROW, first, table, widths)
     for name, colour in _BARS.items():
-        column = _TABLE_COLUMN + table.names.index(name)
+        column = first + table.names.index(name)
         bar = {"type": "data_bar", "bar_color": colour, "bar_solid": True}
         sheet.worksheet.conditional_format(_HEADER_ROW + 1, column, last_row, column, bar)
-    sheet.worksheet.ignore_errors({"number_stored_as_text": "E1:E1048576"})
+    sheet.worksheet.ignore_errors({"number_stored_as_text": "E1:F1048576"})
 
 
 _STUDY_COLUMN = 2

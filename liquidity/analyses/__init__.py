@@ -70,6 +70,7 @@ from liquidity.analyses.sales import sale_and_blotter, sell
 from liquidity.analyses.status import level_as_shown, limit_row
 from liquidity.analyses.tickets import TICKET_COLUMNS
 from liquidity.analyses.tools import calibrate, calibration_tables
+from liquidity.analyses.trade_cost import HASTE_DEADLINES, bond_names, trade_cost
 from liquidity.analyses.trading import (
     BARE_ORDERS,
     Traded,
@@ -80,6 +81,7 @@ from liquidity.analyses.trading import (
 )
 from liquidity.analyses.validation.fit import fit
 from liquidity.analyses.validation.flows import flows
+from liquidity.analyses.validation.fund_fills import fund_fills
 from liquidity.analyses.validation.sensitivity import assumption_name, level_as_text, sensitivity
 from liquidity.analyses.verdict import fund_verdict
 from liquidity.analyses.wording import case_name, look_of, percent
@@ -91,7 +93,7 @@ QUESTIONS: dict[str, tuple[Analysis, ...]] = {
     "How long should the book take to unwind, and what will that cost?": (
         *(optimize, evaluate, compare, deadlines, correlations, cost_by_time, cost_by_size),
     ),
-    "What do I trade, and on which day?": (schedule, blotter, frontier, sell),
+    "What do I trade, and on which day?": (schedule, blotter, frontier, sell, trade_cost),
     "What happens in a crisis?": (stress, redeem, cost_by_redemption, reverse, cashflow, calibrate),
     "What do I send to a committee or a regulator?": (committee, fund_range, classify, regulatory),
     "What has changed, and may I do this trade?": (changes, trend, what_if),

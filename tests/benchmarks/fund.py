@@ -59,7 +59,7 @@ def _each_alone(results):
 def _row_by_row(scenario, book):
     fund = Fund(book, cash=1e9)  # A new one, which has not yet indexed its tags.
     assert all(selected(shock, fund).any() for shock in scenario.shocks)
-    return scenario.apply(fund), scenario_notes(scenario, fund), described(scenario)
+    return scenario.apply(fund), scenario_notes(scenario, fund), described(scenario, fund)
 
 
 def _range(folder):

@@ -49,6 +49,7 @@ VALID = {
     "redemptions": [[0.125], [0.25]],
     "horizons": [[1.0], [4.0]],
     "id": "A",
+    "amount": 5e5,
     "by_position": False,
     **{"old_holdings": POSITIONS, "new_holdings": [*POSITIONS[:2], ["B", -2e6, 1e6, 0.125]]},
     **{"old_settings": [["cash", 5e6]], "funded_by": "cash"},
@@ -70,9 +71,10 @@ NUMERIC_ARGUMENTS = [
     if argument.name not in ("id", "scenario", "holidays", "by_position", "funded_by")
     and not argument.name.startswith(("allow_", "separate_"))
     and not name.startswith(
-        ("LQ_WHAT_IF_", "LQ_CHANGES_", "LQ_FIT_", "LQ_FLOWS_")
+        ("LQ_WHAT_IF_", "LQ_TRADE_", "LQ_FILLS_", "LQ_CHANGES_", "LQ_FIT_", "LQ_FLOWS_")
     )  # They read as their tables do.
     and (name, argument.name) != ("LQ_FLOWS", "settings")  # which hold no number
+    and (name, argument.name) != ("LQ_NAMES", "correlation")  # which it does not read
     and not name.startswith(("LQ_ESTIMATE", "LQ_INSPECT", "LQ_LAYOUT", "LQ_BOOK"))
 ]
 
@@ -88,7 +90,7 @@ def call_with(name, changed=None, change=None):
     if "hedges" in arguments:
         arguments["correlation"] = [["id", "factor1"], ["A", 0.5], ["B", 0.5], ["H", 0.75]]
         arguments["settings"].insert(0, ["deadline", 4.0])
-    if name.startswith("LQ_WHAT_IF"):
+    if name.startswith(("LQ_WHAT_IF", "LQ_TRADE")):
         arguments["trades"] = [["id", "face"], ["A", 1e6]]
     if name.startswith("LQ_SELL"):
         arguments["settings"].insert(0, ["redemption", 0.125])
@@ -231,3 +233,9 @@ def test_xlwings_has_help_with_units_for_the_wizard(name):
 
 def test_a_column_of_errors_is_not_taken_for_a_blank_argument():
     assert is_refusal(call("LQ_TIME", 1e6, 1e6, 0.07, column(ERRORS["#N/A"], ERRORS["#N/A"])))
+
+
+def test_a_long_list_of_ids_is_cut_short_and_fails_no_table():
+    positions = [POSITIONS[0], *([letter * 150, 5e6, 2e6, 0.0625] for letter in "ABC")]
+    header, base, *_ = call("LQ_STRESS", positions)
+    assert base[header.index("drivers")].endswith("...")

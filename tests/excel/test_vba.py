@@ -62,6 +62,8 @@ def test_the_code_keeps_within_vbas_limits(modules):
     for name in ("xlwings_udfs", "ThisWorkbook"):
         assert modules[name].isascii()
         assert max(map(len, modules[name].split("\r\n"))) <= 1023
+        procedures = re.split(r"End (?:Sub|Function)", modules[name])
+        assert max(map(len, procedures)) < 8000  # VBA's limit is 64K, once compiled.
 
 
 def test_it_links_to_the_installed_xlwings_and_names_the_interpreter(built, modules):

@@ -202,7 +202,7 @@ def test_a_new_scenario_reaches_each_of_the_funds_sheets():
         Optimizer().solve(stressed.portfolio).total_cost,
         redeem(stressed, Terms(policy="balanced")),
     )
-    assert engine.rows("Stress", "E14:G14") == [["Mine", "illiquid_share", approx(cost)]]
+    assert engine.rows("Stress", "E14:G14") == [["Mine", "illiquid share", approx(cost)]]
     assert engine.rows("Redemption", "E8:F9") == [[d, approx(met.coverage[d - 1])] for d in (1, 2)]
     assert engine.value("Reverse", "E8") == approx(met.largest_redemption)
     assert engine.rows("Buckets", "A11:B11") == [["Limit broken", True]]

@@ -65,6 +65,8 @@ def arguments_for(signature, ranges):
     given = blank | ranges
     if "positions" in names:  # Its trades are proposed, and are no history.
         given["trades"] = ranges["proposed"]
+        if "deadlines" in names and "trades" in names:  # It times one trade.
+            given["trades"] = ranges["proposed"][:2]
     elif "old_holdings" not in names:
         given["settings"] = None
     return [given[name] for name in names]

@@ -24,6 +24,7 @@ _CELL_BY_CELL = {
     "LEFT": lambda cell, count: str(cell)[: int(count)],
     "MID": lambda cell, start, count: str(cell)[int(start) - 1 :][: int(count)],
     "RIGHT": lambda cell, count: str(cell)[-int(count) :],
+    "SUBSTITUTE": lambda cell, old, new: str("" if cell is None else cell).replace(old, new),
     "DATE": lambda *parts: to_excel(date(*map(int, parts))),
 }
 

@@ -54,6 +54,7 @@ _RUNS = {
     "optimize": [_BOOK, "export.csv"],
     "changes": ["export.csv export_july.csv"],
     "what-if": ["export.csv proposed_purchase.csv"],
+    "trade-cost": ["export.csv proposed_purchase.csv"],
     "trend": ["record.db"],
     "fit": ["fills.csv"],
     "flows": ["flows.csv"],
@@ -183,7 +184,7 @@ def cell_surface():
         yield f"signature {name}", parameters(function)
         takes = inspect.signature(function).parameters
         if not {"positions", "prices", "old_holdings"} & set(takes) or name.endswith(
-            ("NOTES", "_CORRELATION", "ANSWER", "VERDICT", "LQ_BOOK")
+            ("NOTES", "_CORRELATION", "ANSWER", "VERDICT", "LQ_BOOK", "LQ_NAMES")
         ):
             continue  # Its result has no names of ours.
         arguments = {key: value for key, value in given.items() if key in takes}
@@ -195,7 +196,9 @@ def cell_surface():
             settings = [["redemption", 0.1], ["deadline", 2.0]]
             arguments = {"positions": cells("export.csv"), "settings": settings}
             arguments |= {"hedges": "auto"} if "hedges" in takes else {}
-        if name.startswith("LQ_WHAT_IF"):
+        if name == "LQ_FILLS":
+            arguments = {"positions": cells("export.csv"), "fills": cells("fills.csv")}
+        if name.startswith(("LQ_WHAT_IF", "LQ_TRADE")):
             arguments = {"positions": cells("export.csv"), "trades": cells("proposed_purchase.csv")}
         if name.startswith("LQ_CHANGES"):
             arguments = {

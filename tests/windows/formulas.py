@@ -6,6 +6,7 @@ from pathlib import Path
 
 from attrs import frozen
 
+from excel.workbook.live import for_reading_under
 from liquidity.labels import heading_of, label_of
 from tests.support.saved import load
 
@@ -33,8 +34,12 @@ class Formula:
         result = excel.call(self.name, *arguments[: None if arguments != [None] else 0])
         rows = result if isinstance(result, tuple) else [[result]]
         if joined := _JOINED.search(self.text):
-            breaks = "\n" * joined[1].count("CHAR(10)")
-            rows = [[breaks.join(filter(None, (row[0] for row in rows)))]]
+            lines = ("\n" * joined[1].count("CHAR(10)")).join(filter(None, (r[0] for r in rows)))
+            rows = [[lines.replace(".\n", ".\n\n") if "=SUBSTITUTE" in self.text else lines]]
+        if "SORT(" in self.text:
+            rows = sorted(rows, key=lambda row: row[0].casefold())
+        if "SUBSTITUTE(_xlpm" in self.text:
+            rows = [rows[0], *(list(map(_without_underscores, rows[0], row)) for row in rows[1:])]
         shown = [[_shown(cell, "DATE(" in self.text) for cell in row] for row in rows]
         if "_xlpm.place" in self.text and shown[1:]:
             if "_xlpm.place,_xlfn.SEQUENCE(ROWS" in self.text:
@@ -46,6 +51,10 @@ class Formula:
         if inner := re.fullmatch(r"ABS\((.*)\)", text):
             return abs(book.range(inner[1], self.sheet).rows()[0][0])
         return "" if text == '""' else book.range(text, self.sheet) if text else None
+
+
+def _without_underscores(name, cell):
+    return for_reading_under(name, cell) if "_" in str(cell) else cell
 
 
 def _shown(cell, has_dates):

@@ -34,6 +34,7 @@ _EDITS = {
     r'(GetConfig\("SHOW CONSOLE", False\)) = True': r"CBool(\1)",
     r"(?s)Function GetConfigFromFile\(.*?End Function": "",
 }
+_CONSTANTS = {"xldown": -4121, "xlcelltypeformulas": -4123, "xlexcellinks": 1}
 _LACKING = """
 Function LoadLibrary(ByVal path): LoadLibrary = Outside.Load(path): End Function
 Function FindWindow(ByVal kind, ByVal title): FindWindow = Outside.Dialog(kind): End Function
@@ -164,7 +165,7 @@ class Excel(HostBridge):
         return self._globals.get(name, UNRESOLVED)
 
     def constant(self, name):
-        return -4121 if name == "xldown" else UNRESOLVED
+        return _CONSTANTS.get(name, UNRESOLVED)
 
     def has_global_member(self, name):
         return name == "range"

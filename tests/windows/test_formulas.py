@@ -3,6 +3,7 @@
 from datetime import datetime
 
 import pytest
+from pyopenvba.interpreter._values import EMPTY
 
 from excel import udfs
 from excel.workbook import SIGNATURES
@@ -10,6 +11,7 @@ from liquidity.inputs.examples import EXAMPLES
 from tests.pyodide.calls import arguments_for, as_lite, books
 from tests.support.saved import close_to
 from tests.windows.formulas import formulas_of
+from tests.windows.objects import Thing
 from tests.windows.programs import another_python, build, build_as_released
 from tests.windows.stand_in import Book, Excel
 
@@ -60,6 +62,13 @@ def test_so_does_a_workbook_of_bonds_terms_through_the_addin(folder, addin):
     assert {"LQ_RISK", "LQ_BLOTTER", "LQ_STRESS"} <= {formula.name for formula in formulas}
 
 
+@pytest.mark.parametrize("audience", ["trader", "risk"])
+def test_so_does_each_smaller_workbook(folder, audience):
+    options = "--positions", EXAMPLES / "euro_fund.csv", "--start-date", "2025-07-01"
+    path = build("new", folder / f"{audience}.xlsm", "--for", audience, *options)
+    assert len(replay(Excel(path), path)) >= 15
+
+
 def test_so_does_a_workbook_of_an_earlier_release(folder):
     path = build_as_released(folder / "released.xlsm", "--start-date", "2027-01-04")
     assert len(replay(Excel(path), path, may_grow=True)) == 26
@@ -104,3 +113,26 @@ def test_opening_gives_the_function_wizard_its_help(addin):
     assert [texts["Description"] for texts in addin.described] == [
         signature.help for signature in SIGNATURES.values()
     ]
+
+
+class _Cell(Thing):
+    def vba_set(self, name, value, *_, **__):
+        self.entered = value
+
+
+class _Each(Thing):
+    def vba_iterate(self):
+        return iter(self.items)
+
+
+@pytest.mark.parametrize(
+    ("has_macros", "links", "is_entered"),
+    [(False, EMPTY, True), (True, EMPTY, False), (False, "liquidity.xlam", False)],
+)
+def test_the_addin_enters_a_new_workbooks_formulas_again(addin, has_macros, links, is_entered):
+    ours, other = (_Cell(Formula2=text, entered=None) for text in ("=LQ_SUMMARY(book)", "=1+1"))
+    sheet = Thing("Worksheet", UsedRange=Thing(SpecialCells=lambda _: _Each(items=[ours, other])))
+    book = Thing("Workbook", Worksheets=_Each(items=[sheet]), HasVBProject=has_macros)
+    book.Names, book.LinkSources = lambda name: Thing(Name=name), lambda _: links
+    addin.vba.run("ThisWorkbook.host_WorkbookOpen", [book])
+    assert (ours.entered, other.entered) == (ours.Formula2 if is_entered else None, None)

@@ -1,0 +1,144 @@
+"""The Ticket sheet: one trade, its best time and cost, and what it does to the fund."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from excel import udfs
+from excel.workbook import live
+from excel.workbook.inputs import NamedInputs, choices, shown_as, validation
+from excel.workbook.live import OMITTED, Formula, call
+from excel.workbook.panels import (
+    labelled_input,
+    rounded_amount,
+    spill_totals,
+    values_to_try,
+    write_lines,
+)
+from liquidity import inputs, quantities
+from liquidity.analyses import HASTE_DEADLINES
+from liquidity.book import DERIVATIVES, MARKET_CLASSES, RATINGS
+from liquidity.columns import DATE
+from liquidity.errors import InputError
+from liquidity.fund import FUNDINGS, positions_in
+from liquidity.inputs import Case
+from liquidity.reports import LEFT, RIGHT, Sheet
+
+_HEADER_ROW, _COST_ROW, _STATUS_ROW, _NOTES_ROW = 4, 7, 26, 36
+_LAST_COLUMN, _TRY_COLUMN = 9, 3
+_LONG_SHORT = 0.2  # the share of its bonds' face that is short
+# The heading that the reader knows, its words, and the look of its cell.
+_OF_THE_TRADE = (
+    ("id", "Bond: pick one, or type a new name", {"num_format": "@", "shrink": True} | LEFT),
+    ("side", "Side", RIGHT),
+    ("face", "Face (currency)", {"num_format": "#,##0"} | RIGHT),
+)
+_PRICE = "price", "Price (per 100)", {"num_format": "0.000"} | RIGHT
+_ADV = "adv", "ADV (face a day)", {"num_format": "#,##0"} | RIGHT
+_OF_TERMS = (
+    ("coupon (%)", "Coupon (as 4.5)", RIGHT),
+    ("maturity", "Maturity", {"num_format": DATE} | RIGHT),
+    _PRICE,
+    ("rating", "Rating", RIGHT),
+    ("market_class", "Class", {"shrink": True} | RIGHT),
+    ("currency", "Currency", RIGHT),
+    _ADV,
+)
+_OF_A_MARKET = (
+    _ADV,
+    ("volatility", "Volatility (a year)", {"num_format": "0.0%"} | RIGHT),
+    _PRICE,
+    ("bid_ask", "Bid-ask (of price)", {"num_format": "0.000%"} | RIGHT),
+)
+_RULES = {
+    "side": choices("buy", "sell"),
+    "face": {"validate": "decimal", "criteria": ">", "value": 0},
+    "rating": choices(*RATINGS),
+    "market_class": choices(*(name for name in MARKET_CLASSES if name not in DERIVATIVES)),
+    **{each.name: validation(each) for each in (quantities.ADV, quantities.PRICE)},
+    **{each.name: validation(each) for each in (quantities.VOLATILITY, quantities.BID_ASK)},
+}
+
+
+def write_ticket(sheet: Sheet, case: Case, named: NamedInputs, gate: Formula, bonds: Any) -> None:
+    """`bonds` is the validation that lists the fund's bonds."""
+    sheet.title("Ticket", "Pick a bond and a size. Yellow cells with blue text are inputs.")
+    asked = named.book[0], _trade(sheet, case, bonds)
+    _cost(sheet, asked, gate)
+    _status(sheet, case, named, asked, gate)
+    sheet.say(_NOTES_ROW, 0, "Notes, warnings first", "heading")
+    write_lines(sheet, (_NOTES_ROW + 1, _LAST_COLUMN), 5, udfs.LQ_TRADE_NOTES, asked, gate)
+    live.colour_statuses(sheet)
+    sheet.worksheet.set_column(0, 0, 44)
+    sheet.worksheet.set_column(1, _LAST_COLUMN, 17)
+    sheet.worksheet.set_column(_TRY_COLUMN + 1, _TRY_COLUMN + 1, 24)
+    sheet.worksheet.set_selection(_HEADER_ROW + 1, 0, _HEADER_ROW + 1, 0)
+    sheet.worksheet.fit_to_pages(1, 1)
+
+
+def _trade(sheet: Sheet, case: Case, bonds: Any) -> Formula:
+    """A table of one row."""
+    columns = *_OF_THE_TRADE, *(_OF_TERMS if case.positions.from_terms else _OF_A_MARKET)
+    values = [*_first_trade(case), *[None] * (len(columns) - len(_OF_THE_TRADE))]
+    hint = "Fill these only for a bond that the fund does not hold."
+    sheet.put(_HEADER_ROW - 1, len(_OF_THE_TRADE), hint, sheet.book.format("remark", indent=1))
+    row = _HEADER_ROW + 1
+    for place, (name, words, look) in enumerate(columns):
+        side = RIGHT if place else LEFT
+        sheet.put(_HEADER_ROW, place, name, sheet.book.format("header", **shown_as(words), **side))
+        sheet.put(row, place, values[place], sheet.book.format("input", valign="vcenter", **look))
+        if rule := bonds if name == "id" else _RULES.get(name):
+            sheet.worksheet.data_validation(row, place, row, place, rule)
+    sheet.worksheet.set_row(row, 22)
+    return live.cells_at(_HEADER_ROW, 0, [[name for name, *_ in columns], values])
+
+
+def _first_trade(case: Case) -> tuple[str, str, float]:
+    """Half of the position whose spread costs most, of the ordinary bonds that can be sold."""
+    read = case.positions
+    faces = np.array(read.faces)
+    is_ordinary = np.array([bond.mark is None for bond in read.bonds])
+    is_ordinary[list(read.untraded)] = False
+    if modelled := read.from_terms:
+        is_ordinary &= modelled.model.classes != "defaulted"
+    with suppress(InputError):  # The sheet's own formulas will name any fault in the fund.
+        is_ordinary &= positions_in(case.fund).repo_shares == 0
+    spreads = np.abs(faces) * [bond.bid_ask * bond.price for bond in read.bonds]
+    place = int(np.lexsort((spreads, faces > 0, is_ordinary))[-1])
+    face = rounded_amount(abs(faces[place]) / 2)
+    return inputs.bond_keys(read)[place].shown, "sell" if faces[place] > 0 else "buy", face
+
+
+def _is_long_short(case: Case) -> bool:
+    """A long fund may have a few shorts too, as in futures or in pools sold forward."""
+    held = zip(case.positions.bonds, case.positions.faces, strict=True)
+    faces = np.array([face for bond, face in held if bond.mark is None])
+    return bool(-faces[faces < 0].sum() > _LONG_SHORT * np.abs(faces).sum())
+
+
+def _cost(sheet: Sheet, asked: tuple[Formula, Formula], gate: Formula) -> None:
+    sheet.say(_COST_ROW, 0, "How long should it take, and what will it cost?", "heading")
+    write_lines(sheet, (_COST_ROW + 1, _LAST_COLUMN), 5, udfs.LQ_TRADE_ANSWER, asked, gate)
+    top = _COST_ROW + 3
+    spill_totals(sheet, top, call(udfs.LQ_TRADE_SUMMARY, *asked, gate=gate), "At the best time")
+    tried = values_to_try(sheet, top, quantities.DEADLINE, HASTE_DEADLINES, _TRY_COLUMN)
+    haste = call(udfs.LQ_TRADE_HASTE, *asked, OMITTED, OMITTED, tried, gate=gate)
+    live.spill_table(sheet, top, _TRY_COLUMN + 1, haste, len(HASTE_DEADLINES))
+
+
+def _status(
+    sheet: Sheet, case: Case, named: NamedInputs, asked: tuple[Formula, Formula], gate: Formula
+) -> None:
+    sheet.say(_STATUS_ROW, 0, "What does it do to the fund?", "heading")
+    top = _STATUS_ROW + 3
+    funded_by = labelled_input(sheet, (top, 4), "Pay with", "cash", choices(*FUNDINGS))
+    has_shorts = "yes" if _is_long_short(case) else "no"
+    shorts = labelled_input(sheet, (top + 1, 4), "May go short", has_shorts, choices("yes", "no"))
+    hints = "Cash, or pro-rata trades in the other holdings", "Whether a sale may pass the holding"
+    for row, hint in enumerate(hints, start=top):
+        sheet.put(row, 6, hint, sheet.book.format("remark", indent=1))
+    judged = named.scenarios, named.investors, named.limits
+    tested = *asked, OMITTED, OMITTED, *judged, OMITTED, funded_by, shorts
+    write_lines(sheet, (_STATUS_ROW + 1, _LAST_COLUMN), 6, udfs.LQ_WHAT_IF_ANSWER, tested, gate)
+    spill_totals(sheet, top, call(udfs.LQ_WHAT_IF_STATUS, *tested, gate=gate), "The fund")

@@ -1,0 +1,42 @@
+"""A fit to fills in a fund's own bonds, whose market is then the fund's."""
+
+from attrs import evolve
+
+from liquidity import inputs
+from liquidity.analyses.declaration import analysis
+from liquidity.analyses.validation.fit import fit
+from liquidity.errors import Note
+from liquidity.inputs import Case, Grid, Source, Sources
+from liquidity.tables import Result
+
+_MARKET = ("adv", "volatility", "bid_ask")
+_OF_THE_MODEL = ("alpha", "spread_multiple", "spread_cost", "days_per_year")
+_OF_READING = ("decimal", "date_order")
+
+
+@analysis(
+    help="the same fit, for fills in bonds that the positions hold",
+    uses=_OF_THE_MODEL,
+    arguments=fit.arguments[:1],
+    tables=fit.tables,
+    totals=fit.totals,
+    presentation=fit.presentation,
+)
+def fund_fills(case: Case, fills: Source) -> Result:
+    """A fill may give its bond's id, or its name as a ticket shows it."""
+    rows = case.open(fills).main("fills").rows
+    texts = {inputs.cell_text(cell) for row in rows for cell in row.cells}
+    traded = {
+        label: bond
+        for bond, key in zip(case.positions.bonds, inputs.bond_keys(case.positions), strict=True)
+        for label in texts & {bond.id, key.shown}
+    }
+    market = ([label, *(getattr(bond, name) for name in _MARKET)] for label, bond in traded.items())
+    markets = [Grid.of("positions", [["id", *_MARKET], *market])] if traded else []
+    kept = case.settings.keys() & {*_OF_THE_MODEL, *_OF_READING}
+    settings = {name: case.settings[name] for name in kept}
+    result = fit(inputs.load(Sources(markets=markets, settings=settings)), fills=fills)
+    if not any("adv" in bond.estimated for bond in traded.values()):
+        return result
+    doubt = "These bonds' ADVs are estimates, so alpha may be further out than its interval says."
+    return evolve(result, notes=[Note.warning(doubt, code="adv_estimated"), *result.notes])
