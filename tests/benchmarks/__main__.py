@@ -41,7 +41,6 @@ BENCHMARKS = {
     "terms": terms.main,
     "excel": spreadsheet.main,
     "reading": reading.main,
-    "layouts": reading.beside_release,
 }
 
 if __name__ == "__main__":

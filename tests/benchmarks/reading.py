@@ -10,13 +10,11 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from xlsxwriter import Workbook
 
-from tests.benchmarks.beside_release import ROOT, check_out
 from tests.benchmarks.timing import duration, print_header, print_row
 from tests.support.books import synthetic_book, with_matrix
 from tests.support.cells import correlation_cells, position_cells, write_csv
-from tests.support.invented import cusip, isin, simulated_prices, weekdays
+from tests.support.invented import cusip, simulated_prices, weekdays
 
-RELEASE = "7d93fcd"
 ASSUMED = "--assume adv=5MM --assume volatility=7%"
 
 
@@ -42,45 +40,6 @@ def main():
                 status, seconds, peak = _run(line, folder)
                 assert status == (2 if write in (_too_many, _bomb) else 0)
                 print_row(name, f"`{line.split()[0]}`", f"{size:,}", duration(seconds), peak)
-
-
-def beside_release(*exports):
-    """The best of three runs of `inspect`, on files whose value could be taken for a face."""
-    print_header("Input", f"Commit {RELEASE}", "Now", "Ratio")
-    with TemporaryDirectory() as folder:
-        check_out(RELEASE, old := Path(folder, "old"))
-        files = {Path(name).name: Path(name).resolve() for name in exports}
-        for size in (10_000, 100_000):
-            files[f"{size:,} rows"] = _with_rivals(Path(folder, f"{size}.csv"), size)
-        for name, path in files.items():
-            runs = [[_inspect(root, path) for root in (old, ROOT)] for _ in range(3)]
-            then, now = np.min(runs, axis=0)
-            print_row(name, duration(then), duration(now), f"{now / then:.2f}")
-
-
-def _inspect(root, path):
-    # An editable install has a finder of its own, which would come before the path.
-    program = (
-        "import sys; sys.meta_path[:] = [f for f in sys.meta_path if 'ditable' not in repr(f)];"
-        "import liquidity.cli as cli; assert cli.__file__.startswith(sys.argv[1]);"
-        "sys.exit(cli.main(['inspect', sys.argv[2]]))"
-    )
-    started = time.perf_counter()
-    subprocess.run(
-        [sys.executable, "-c", program, root, path], cwd=root, capture_output=True, check=True
-    )
-    return time.perf_counter() - started
-
-
-def _with_rivals(path, size):
-    header = ["Name", "ISIN", "Notional Value", "Quantity", "Price", "Market Value", "Maturity"]
-    rows = (
-        [f"ISSUER {n % 400}", isin(n + 1, "XS"), value, face, price, value, "2035-06-15"]
-        for n in range(size)
-        for face, price in [(1000 * (1 + n % 900), 85 + n % 25)]
-        for value in [face * (price + 0.7) / 100]
-    )
-    return write_csv(path, [header, *rows])
 
 
 def _run(line, folder):
