@@ -41,6 +41,7 @@ _TRADE = "positions trades [correlation] [settings] [deadlines] [market]"
 _HELD_FILLS = "positions fills [settings] [market]"
 _FILLS, _FLOWS = "fills [settings] [market] [separate_fills]", "flows_table [settings]"
 _HISTORIES = "[prices] [bids] [asks] [volumes] [trades] [settings]"
+_DOUBTS_OF_A_SALE = ("adv_range", "past_orderly_pace", "sales_settle_late")  # codes of notes
 _ORDERS_IN_BRIEF = (
     *("date", "name", "coupon", "maturity", "face", "expected_price", "expected_cost"),
     *("arrival_price", "local_face", "id"),
@@ -63,12 +64,12 @@ def _plan_answer(call: Call) -> Cells:
 
 def _sale_answer(call: Call) -> Cells:
     sale = call.result()
-    on_adv = (note for note in as_notes(sale.notes) if note.code == analyses.ADV_RANGE)
-    return text_cells([*analyses.sell.answer_to(sale), *on_adv])
+    doubts = (note for note in as_notes(sale.notes) if note.code in _DOUBTS_OF_A_SALE)
+    return text_cells([*analyses.sell.answer_to(sale), *doubts])
 
 
 def _sale_orders(call: Call) -> Cells:
-    """A bond with no name goes by its id."""
+    """The main columns of a sale's orders. A bond with no name goes by its id."""
     orders = (row | {"name": row["name"] or row["id"]} for row in call.result().table("orders"))
     return with_header(in_columns(list(orders), _ORDERS_IN_BRIEF))
 
@@ -118,7 +119,7 @@ def _findings(call: Call) -> Cells:
 
 
 def _bare_orders(call: Call) -> Cells:
-    """As wide as they were released, which is one more with hedges."""
+    """The orders without their tickets' columns, so that stored formulas keep their width."""
     rows = call.result().table("orders")
     names = [name for name in rows[0] if name not in analyses.TICKET_COLUMNS]
     return with_header([{name: row[name] for name in names} for row in rows])
@@ -129,7 +130,7 @@ def _main_table(call: Call) -> Cells:
 
 
 def _estimate_notes(call: Call) -> Cells:
-    """Those of the correlation too, if the prices give one."""
+    """The notes on the estimates, and on the correlation if the prices give one."""
     notes = list(call.result().notes)
     try:
         notes += call.result(analyses.estimate_correlation).notes if "prices" in call.cells else []
@@ -797,7 +798,7 @@ LQ_SELL_ANSWER = formula(
     analyses.sale_and_blotter,
     _sale_answer,
     f"{_BOOK} [market] {_SALE}",
-    "What the cheapest sale costs, and both sides of an estimated ADV, as a column of text.",
+    "What the cheapest sale costs, and any doubt of its ADV, pace or timing, as a column of text.",
 )
 LQ_SELL_ORDERS = formula(
     analyses.sale_and_blotter,

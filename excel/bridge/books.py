@@ -29,7 +29,7 @@ _TAKES = {
 
 @frozen
 class BookPart:
-    """One part of a book."""
+    """A book's positions, correlation or settings, with a digest of their cells."""
 
     grid: Grid
     digest: bytes
@@ -47,7 +47,7 @@ BOOKS = LatestUsed[Book](_cells_in, most_items=64, most_cells=4_000_000)
 
 
 def handle_of(**given: Any) -> Cells:
-    """It checks nothing: a fault in the cells is for the formula that reads them to name."""
+    """Keep a book, and return its handle. The formulas that read its cells report any fault."""
     cells, book = tables_apart(given)
     book |= {part: _table(part, rows) for part, rows in cells.items()}
     if "positions" not in book:
@@ -59,9 +59,9 @@ def handle_of(**given: Any) -> Cells:
 
 
 def tables_apart(given: Mapping[str, Any]) -> tuple[dict[str, Cells], dict[str, BookPart]]:
-    """Of a formula's arguments: those that hold cells, and the tables that handles supply.
+    """Split a formula's arguments into plain cells, and the parts that handles supply.
 
-    What stands in an argument's own place comes before what another's handle supplies.
+    An argument that is given comes before the same part of another argument's handle.
     """
     cells = {name: rows for name, value in given.items() if (rows := as_rows(value))}
     books = {name: _book(name, rows[0][0]) for name, rows in cells.items() if _is_handle(rows)}
@@ -103,7 +103,7 @@ def _table(part: str, rows: Cells) -> BookPart:
 
 
 def _without_last_blanks(cells: Sequence[object]) -> list[object]:
-    """So that a wider range of the same cells has the same handle."""
+    """Trim a row, so that a wider range of the same cells has the same handle."""
     trimmed = list(cells)
     while trimmed[-1] == "":
         trimmed.pop()

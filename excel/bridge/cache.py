@@ -11,7 +11,7 @@ _T = TypeVar("_T")
 
 
 class LatestUsed(Generic[_T]):
-    """The least recently used go first. An item over `most_cells` stays only until the next."""
+    """A cache that drops the least recently used item first, but always keeps the newest."""
 
     def __init__(self, cells_in: Callable[[_T], int], most_items: int, most_cells: int) -> None:
         self._cells_in, self._most_items, self._most_cells = cells_in, most_items, most_cells
@@ -38,7 +38,7 @@ class LatestUsed(Generic[_T]):
 
 
 def digest_of(key: object) -> bytes:
-    """Not a tuple of the cells: that would keep every matrix alive, and take TRUE for 1."""
+    """A short key for any values. A tuple would keep each matrix alive, and take TRUE for 1."""
     digest = hashlib.sha256()
     pickler = pickle.Pickler(SimpleNamespace(write=digest.update), protocol=4)
     pickler.fast = True  # no memo, so that equal values give equal bytes

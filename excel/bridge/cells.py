@@ -24,8 +24,9 @@ _NEWER_ERRORS = {
     2050: "#CALC!",
     2051: "#BUSY!",
 }
+# Those that a formula takes as arguments. A message gives the value of each of the second kind.
 _ARGUMENTS = ("market", "scenario", "id", "investors", "old_settings")
-_CHOICES = ("funded_by", "allow_shorts", "allow_borrowing", "separate_fills")  # arguments too
+_CHOICES = ("funded_by", "allow_shorts", "allow_borrowing", "separate_fills")
 _LONGEST_ID, _LEAST_FAULT = 50, 90  # characters
 LONGEST_TEXT = 255  # A longer one turns a whole array into #VALUE!.
 
@@ -94,7 +95,7 @@ def for_cells(rows: Sequence[Sequence[Any]]) -> Any:
 
 
 def _plain(cell: Any, is_id: bool) -> Any:
-    """Other text may be cut short, but a shortened id could name the wrong bond."""
+    """A value that Excel can take. Long text is cut, but a cut id could name the wrong bond."""
     if isinstance(cell, str) and len(cell) > LONGEST_TEXT:
         if not is_id:
             return _cut(cell, LONGEST_TEXT)
@@ -103,7 +104,7 @@ def _plain(cell: Any, is_id: bool) -> Any:
 
 
 def as_cell_setting(use: Use) -> str:
-    """As a formula takes it: an argument, or a row of its settings."""
+    """Name a setting as a formula takes it: as an argument, or as a row of its settings."""
     if use.name in _ARGUMENTS:
         return f"the {use.name} argument"
     if use.name in _CHOICES:
@@ -116,7 +117,7 @@ def as_cell_setting(use: Use) -> str:
 
 
 def failure(problems: Sequence[Problem]) -> str:
-    """The first problem and a count of the rest, in one cell: asides go first, and then ends."""
+    """The first problem and a count of the rest, shortened to fit one cell."""
     problem, others = problems[0], len(problems) - 1
     more = f" ({count_of(others, 'more problem')}.)" if others else ""
     room = LONGEST_TEXT - len(f"{ERROR_MARK} {more}")

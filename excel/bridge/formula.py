@@ -27,7 +27,7 @@ _BY_POSITION = Setting(BY_POSITION, "")
 
 
 def _cells_in(value: object) -> int:
-    """Going by the last item of each list."""
+    """Estimate a result's cells, taking each list's items to be as large as its last."""
     if isinstance(value, Result):
         value = dict(value.tables)
     if isinstance(value, dict):
@@ -49,7 +49,7 @@ class Call:
     tables: Mapping[str, BookPart]  # those that a handle supplies
 
     def result(self, analysis: Analysis | None = None) -> Result:
-        """Of its own analysis, or of another. Formulas over the same values share one solve."""
+        """Run this call's analysis, or another. Formulas over the same values share one solve."""
         analysis = analysis or self.analysis
         cells = {name: self.cells[name] for name in sorted(self.cells) if name != BY_POSITION}
         digests = sorted((name, table.digest) for name, table in self.tables.items())
@@ -102,14 +102,14 @@ def formula(
 
 
 def note_cells(notes: Iterable[str]) -> Cells:
-    """The warnings come first."""
+    """Notes as a column of text, with the warnings first."""
     warnings, others = warnings_apart(notes)
     between = ["Housekeeping:"] if warnings and others else []
     return text_cells((*warnings, *between, *others)) or [["No notes."]]
 
 
 def text_cells(texts: Iterable[str]) -> Cells:
-    """A column. A long one runs on into the next cell."""
+    """Texts as a column. One that is too long for a cell runs on into the next."""
     in_words = (worded(text, as_cell_setting) for text in texts)
     return [[line] for text in in_words for line in textwrap.wrap(text, LONGEST_TEXT)]
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Cells send users to the doctor when a package is damaged, so it must speak without them."""
+    """Run liquidity-excel. A damaged package gets a plain message: users come here to mend one."""
     try:
         from excel.setup import commands
     except Exception as error:

@@ -62,7 +62,7 @@ def _python(machine: Machine) -> Iterator[Diagnosis]:
 
 
 def _link(machine: Machine) -> Iterator[Diagnosis]:
-    """What lies between Excel and Python."""
+    """Check the parts that join Excel to Python."""
     from excel.workbook import dll_name
 
     imports, last_line = machine.run_python("import xlwings.com_server")

@@ -21,7 +21,7 @@ class Machine:
     interpreter: Path = Factory(lambda: Path(sys.executable))
 
     def run_python(self, code: str) -> tuple[bool, str]:
-        """Whether a new Python, started outside any checkout, ran it; and its last line."""
+        """Run code in a new Python, outside any checkout. Returns its success and last line."""
         try:
             done = subprocess.run(
                 [sys.executable, "-P", "-X", "utf8", "-c", code],
@@ -47,7 +47,7 @@ class Machine:
             return None
 
     def startup_folder(self) -> Path | None:
-        """Excel opens every file in it when it starts."""
+        """The folder whose files Excel opens whenever it starts."""
         roaming = os.environ.get("APPDATA")
         return Path(roaming, "Microsoft", "Excel", "XLSTART") if roaming else None
 

@@ -27,7 +27,7 @@ def excel_bits(machine: Machine) -> int:
 
 
 def listed_addins(machine: Machine) -> list[Path]:
-    """Those ticked in File > Options > Add-ins."""
+    """The add-ins that are ticked in File > Options > Add-ins."""
     key = rf"HKEY_CURRENT_USER\Software\{_EXCEL}\Options"
     entries = takewhile(bool, (machine.registry(key, f"OPEN{n or ''}") for n in count()))
     return [Path(re.sub(r'^(/\w )*|"', "", str(entry))) for entry in entries]
@@ -68,7 +68,7 @@ def _macro_policy(machine: Machine) -> Diagnosis:
 
 
 def _defender(machine: Machine) -> Iterator[Diagnosis]:
-    """Its rules bind Excel but not the doctor, so no real call can show them."""
+    """Check Defender's rules. They bind Excel but not the doctor, so no real call shows them."""
     blocking = [rule for rule in _DEFENDER_RULES if _state_of(rule, machine) in _BLOCKING]
     for rule in blocking:
         yield Diagnosis(
@@ -80,7 +80,7 @@ def _defender(machine: Machine) -> Iterator[Diagnosis]:
 
 
 def _state_of(rule: str, machine: Machine) -> str:
-    """As a group policy sets it; else as Intune does; else as it is set on this machine."""
+    """A rule's state, from group policy, or else from Intune, or else from this machine."""
     policies, own = _DEFENDER.format("Policies\\"), _DEFENDER.format("")
     rules = r"Windows Defender Exploit Guard\ASR\Rules"
     managed = str(machine.registry(rf"{policies}\Policy Manager", "ASRRules"))

@@ -26,7 +26,7 @@ class Variant(ctypes.Structure):
 
 
 def activate(dll: Any, command: str, mode: int) -> tuple[int, Any]:
-    """The DLL's status; and the Python that it started, or its text of why it could not."""
+    """Have the DLL start Python. Returns its status, and the server or the reason for a failure."""
     pythoncom, result = importlib.import_module("pythoncom"), Variant()
     status = dll.XLPyDLLActivateAuto(ctypes.byref(result), command.encode("mbcs", "replace"), mode)
     if result.kind == _OBJECT:

@@ -33,7 +33,7 @@ class Audience:
 
     @property
     def tabs(self) -> dict[str, str]:
-        """The colour of each visible sheet's, in their order."""
+        """Each visible sheet's tab colour, in the order of the sheets."""
         of_tasks = {name: task.colour for task in self.tasks for name in task.sheets}
         return {self.first_sheet: NAVY} | of_tasks
 

@@ -97,7 +97,7 @@ def workbook_bytes(
 
 
 def _for_risk(book: WorkbookWriter, case: Case, named: NamedInputs, workings: Workings) -> Formula:
-    """Returns the answer for the Start sheet."""
+    """Write a risk manager's results. Returns the answer for the Start sheet."""
     fits = workings.name("inputs_fit", named.fits)
     if case.positions.from_terms:
         write_risk(book.sheet("Risk"), named, fits)
@@ -109,7 +109,7 @@ def _for_risk(book: WorkbookWriter, case: Case, named: NamedInputs, workings: Wo
 def _fund_tests(
     book: WorkbookWriter, named: NamedInputs, workings: Workings, gate: Formula
 ) -> Formula:
-    """Returns the verdict's first sentence."""
+    """Write the sheets that test the fund. Returns the verdict's first line."""
     verdict, costs = map(book.sheet, VERDICT_SHEETS)
     answer = write_verdict(verdict, named, gate)
     write_costs(costs, named, gate)
@@ -121,7 +121,7 @@ def _fund_tests(
 def _for_everyone(
     book: WorkbookWriter, case: Case, named: NamedInputs, workings: Workings
 ) -> Formula:
-    """Each group of sheets waits on a switch. Returns the answer for the Start sheet."""
+    """Write every result, in groups that each have a switch. Returns the answer for Start."""
     ids, charts = case.portfolio.ids, workings.charts
     fits = workings.name("inputs_fit", named.fits)
 

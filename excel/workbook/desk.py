@@ -55,5 +55,5 @@ def write_sell(sheet: Sheet, named: NamedInputs, gate: Formula, data: ChartData)
 
 
 def _with(formula: Formula, names: Sequence[str]) -> Formula:
-    """Hedges add these to what it declares."""
+    """The formula with further columns or totals, which it gives only when there are hedges."""
     return evolve(formula, names=(*formula.names, *names))

@@ -76,7 +76,7 @@ _RESULTS: dict[str, tuple[tuple[str, ...], Iterable[str]]] = {
 
 
 def write_help(sheet: Sheet, has_macros: bool, sheets: Collection[str]) -> None:
-    """Of these sheets, which are the visible ones."""
+    """Write the help for these sheets, which are the visible ones."""
     sheet.title("Help", f"Made by liquidity {__version__}. It needs Excel 365, or 2021 or later.")
     steps = {"To start": _WITH_MACROS if has_macros else _WITH_ADDIN}
     steps |= {name: _STEPS[name] for name in sheets if name in _STEPS}

@@ -62,12 +62,12 @@ class NamedInputs:
 
     @property
     def book(self) -> tuple[Formula, Formula, Formula]:
-        """For a function's positions, correlation and settings."""
+        """The arguments positions, correlation and settings, for which the handle alone serves."""
         return Formula(BOOK, self.handle.value), OMITTED, OMITTED
 
 
 def write_inputs(book: WorkbookWriter, case: Case, listed: Sequence[str] = ()) -> NamedInputs:
-    """With settings `listed`, the Settings sheet has those, and only such others as are set."""
+    """Write the input sheets. If settings are `listed`, others appear only where they are set."""
     held = reports.position_rows(case, show_filled=False)
     unset = (s for s in SHEET_SETTINGS if s.in_new_workbook and s.name not in case.settings)
     chosen = reports.setting_rows(case, True, as_used={s.name: s.in_new_workbook for s in unset})
@@ -147,7 +147,7 @@ def shown_as(words: str) -> dict[str, Any]:
 
 
 def _as_saved(cell: Any) -> Any:
-    """As Excel will pass it, so that the saved handle is the one that Excel gets."""
+    """A cell as Excel will pass it, so that the saved handle is the one that Excel gets."""
     if type(cell) is date:
         return datetime.combine(cell, time())
     return float(f"{cell:.16G}") if isinstance(cell, float) else cell  # XlsxWriter's digits
@@ -247,7 +247,7 @@ def _prompt(title: str, message: str) -> dict[str, Any]:
 
 
 def _date_rule(cell: str) -> dict[str, Any]:
-    """In a cell that is formatted as a date, Excel takes 5 or 2032 for a day soon after 1900."""
+    """Refuse a number such as 5 or 2032, which a cell of dates would take for a day near 1900."""
     return {
         "validate": "custom",
         "value": f"=OR(ISTEXT({cell}),{cell}>=DATE(1955,1,1))",
@@ -285,7 +285,7 @@ def _correlation(book: WorkbookWriter, rows: Rows, columns: int) -> Sheet:
 
 
 def _settings(book: WorkbookWriter, rows: Rows, main: Sequence[str]) -> Sheet:
-    """If some are the `main` ones, they are in bold, and every name shows in words."""
+    """Write the Settings sheet. If some are `main`, those are bold, and all names are in words."""
     sheet = reports.write_settings(book, rows, "input")
     if main:
         more = "For any other setting, type its name and value in a new row. Help lists them."

@@ -49,7 +49,7 @@ def cells_at(row: int, column: int, values: Sequence[Sequence[Any]]) -> Formula:
 
 
 def call(function: Callable[..., Any], *arguments: Formula, gate: Formula | None = None) -> Formula:
-    """`gate` is a cell that holds GO, or else a text to show in place of the result."""
+    """A call of a function. `gate` is a cell that holds GO, or a text to show in its place."""
     text = call_text(function, arguments)
     value = gate.value if gate and gate.value != GO else function(*(a.value for a in arguments))
     return Formula(gated(text, gate) if gate else text, value, vars(function)["described"].names)
@@ -64,7 +64,7 @@ def gated(text: str, gate: Formula) -> str:
 
 
 def for_reading(formula: Formula, is_totals: bool = False) -> Formula:
-    """With its names in words, and its dates made real. A failure, which is one cell, stays."""
+    """Wrap a formula to show headings in words and real dates. A failure passes unchanged."""
     down, across = f"_xlfn.SEQUENCE(ROWS({_CELLS}))", f"_xlfn.SEQUENCE(1,COLUMNS({_CELLS}))"
     places, is_name = (down, f"{across}=1") if is_totals else (across, f"{down}=1")
     word = label_of if is_totals else heading_of
@@ -92,7 +92,7 @@ def for_reading(formula: Formula, is_totals: bool = False) -> Formula:
 
 
 def _holds_keys(name: str) -> bool:
-    """Whether the values under it are names of ours, such as weight_shift."""
+    """Whether this column's values are our own names, such as weight_shift."""
     return in_words(name, "a_key") != "a_key"
 
 
@@ -103,20 +103,20 @@ def for_reading_under(name: str, cell: Any) -> Any:
 
 
 def write(sheet: Sheet, row: int, column: int, formula: Formula, cell_format: Any = None) -> None:
-    """A formula that gives one value."""
+    """Write a formula that gives one value."""
     saved = _printable(formula.value)
     sheet.worksheet.write_formula(row, column, f"={formula.text}", cell_format, saved)
 
 
 def _printable(value: Any) -> Any:
-    """XlsxWriter does not escape a formula's value, and XML cannot hold control characters."""
+    """Replace control characters, which XML cannot hold and XlsxWriter does not escape here."""
     return re.sub(r"[\x00-\x08\x0b-\x1f]", " ", value) if isinstance(value, str) else value
 
 
 def spill(
     sheet: Sheet, row: int, column: int, formula: Formula, formats: Sequence[Sequence[Any]]
 ) -> None:
-    """`formats` has a row for each row of cells to format; its last serves for any more."""
+    """Write a formula that fills several cells. The last row of `formats` serves any more rows."""
     rows, worksheet = formula.rows, sheet.worksheet
     last = row + len(rows) - 1, column + len(rows[0]) - 1
     anchor = f"={formula.text}", formats[0][0], _printable(rows[0][0])

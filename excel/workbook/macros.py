@@ -153,7 +153,7 @@ def vba_of(path: Path) -> str:
 
 
 def _retyped(package: bytes, old: bytes, new: bytes) -> bytes:
-    """An add-in is a macro-enabled workbook of another content type."""
+    """Change a package's content type, which is all that tells an add-in from a workbook."""
     changed = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(package)) as source, zipfile.ZipFile(changed, "w") as target:
         for part in source.infolist():

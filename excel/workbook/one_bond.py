@@ -54,7 +54,7 @@ def write_one_bond(sheet: Sheet, case: Case, data: ChartData) -> None:
 
 
 def _bond(sheet: Sheet, case: Case) -> tuple[Formula, list[Formula]]:
-    """The book's first position of some size: the little table, and each of its numbers."""
+    """Write the book's first sizeable position as inputs. Returns their table, and each cell."""
     book, header = case.portfolio, ["id", *(quantity.name for quantity in _MARKET)]
     sizes = abs(book.faces) / [bond.adv for bond in book.bonds]  # A money fund's is next to none.
     first = int((sizes >= min(*ADV_MULTIPLES, sizes.max())).argmax())

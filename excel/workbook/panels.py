@@ -32,7 +32,7 @@ _SPARE_TOTALS, _NOTE_ROWS = 4, 60  # A later release may add totals, which need 
 
 
 def spill_totals(sheet: Sheet, header_row: int, totals: Formula, heading: str = "") -> int:
-    """Returns the first row that is free below them."""
+    """Write totals with their units. Returns the first row that is free below them."""
     book, first, names = sheet.book, header_row + 1, totals.names
     sheet.headings(header_row, TOTALS_HEADINGS)
     if heading:
@@ -105,7 +105,7 @@ def labelled_input(
 
 
 def rounded_amount(amount: float) -> float:
-    """To two digits, as a trader would type it."""
+    """An amount rounded to two digits, as a trader would type it."""
     return float(f"{amount:.2g}")
 
 
@@ -184,7 +184,7 @@ _SWITCH = 3, 0
 
 
 def write_switch(sheet: Sheet, positions: int, fits: Formula, what: str, lack: str = "") -> Formula:
-    """Returns the formula of the gate that `what` wait on. `lack` says what they still need."""
+    """Write a yes/no cell, and return its gate. `lack` says what the results still need."""
     hint = lack or "They take many solves, so choose no while you edit a large book."
     return write_choice(sheet, positions <= _MOST_POSITIONS_WHEN_ON and not lack, fits, what, hint)
 
@@ -199,7 +199,7 @@ def write_choice(sheet: Sheet, is_on: bool, fits: Formula, what: str, hint: str)
 
 
 def chosen_scenario(sheet: Sheet) -> Formula:
-    """The cell that names it."""
+    """Write the cell in which a user names a scenario, and return a reference to it."""
     row, column = _SWITCH[0], 1
     sheet.put(row, column - 1, "Under scenario", sheet.book.format(bold=True, indent=1))
     sheet.put(row, column, BASE, sheet.book.format("input", num_format="@", **LEFT))

@@ -16,6 +16,7 @@ from excel.workbook.panels import (
     values_to_try,
     write_lines,
 )
+from excel.workbook.workings import Workings
 from liquidity import inputs, quantities
 from liquidity.analyses import HASTE_DEADLINES
 from liquidity.book import DERIVATIVES, MARKET_CLASSES, RATINGS
@@ -28,6 +29,8 @@ from liquidity.reports import LEFT, RIGHT, Sheet
 _HEADER_ROW, _COST_ROW, _STATUS_ROW, _NOTES_ROW = 4, 7, 26, 36
 _LAST_COLUMN, _TRY_COLUMN = 9, 3
 _LONG_SHORT = 0.2  # the share of its bonds' face that is short
+_FILL_IN = "Give a bond, a side and a face."
+_CLEAR_TERMS = "The fund holds this bond, so clear the cells to the right of its face."
 # The heading that the reader knows, its words, and the look of its cell.
 _OF_THE_TRADE = (
     ("id", "Bond: pick one, or type a new name", {"num_format": "@", "shrink": True} | LEFT),
@@ -52,7 +55,7 @@ _OF_A_MARKET = (
     ("bid_ask", "Bid-ask (of price)", {"num_format": "0.000%"} | RIGHT),
 )
 _RULES = {
-    "side": choices("buy", "sell"),
+    "side": choices("buy", "sell", "increase", "reduce"),
     "face": {"validate": "decimal", "criteria": ">", "value": 0},
     "rating": choices(*RATINGS),
     "market_class": choices(*(name for name in MARKET_CLASSES if name not in DERIVATIVES)),
@@ -61,10 +64,13 @@ _RULES = {
 }
 
 
-def write_ticket(sheet: Sheet, case: Case, named: NamedInputs, gate: Formula, bonds: Any) -> None:
-    """`bonds` is the validation that lists the fund's bonds."""
+def write_ticket(
+    sheet: Sheet, case: Case, named: NamedInputs, workings: Workings, bonds: Any
+) -> None:
+    """Write the sheet. `bonds` is the rule that lists the fund's bonds in a cell."""
     sheet.title("Ticket", "Pick a bond and a size. Yellow cells with blue text are inputs.")
     asked = named.book[0], _trade(sheet, case, bonds)
+    gate = workings.name("ticket_run", _is_ready(sheet, named.tests_fit, bonds["source"][1:]))
     _cost(sheet, asked, gate)
     _status(sheet, case, named, asked, gate)
     sheet.say(_NOTES_ROW, 0, "Notes, warnings first", "heading")
@@ -78,7 +84,7 @@ def write_ticket(sheet: Sheet, case: Case, named: NamedInputs, gate: Formula, bo
 
 
 def _trade(sheet: Sheet, case: Case, bonds: Any) -> Formula:
-    """A table of one row."""
+    """Write the trade's inputs, which are a table of one row, and return a reference to them."""
     columns = *_OF_THE_TRADE, *(_OF_TERMS if case.positions.from_terms else _OF_A_MARKET)
     values = [*_first_trade(case), *[None] * (len(columns) - len(_OF_THE_TRADE))]
     hint = "Fill these only for a bond that the fund does not hold."
@@ -92,6 +98,18 @@ def _trade(sheet: Sheet, case: Case, bonds: Any) -> Formula:
             sheet.worksheet.data_validation(row, place, row, place, rule)
     sheet.worksheet.set_row(row, 22)
     return live.cells_at(_HEADER_ROW, 0, [[name for name, *_ in columns], values])
+
+
+def _is_ready(sheet: Sheet, fits: Formula, held_bonds: str) -> Formula:
+    """A gate. A blank side would be read as a purchase, and terms as those of another bond."""
+    row, count = _HEADER_ROW + 1, len(_OF_THE_TRADE)
+    bond, trade, terms = (
+        live.reference(sheet, (row, first), (row, last))
+        for first, last in ((0, 0), (0, count - 1), (count, _LAST_COLUMN))
+    )
+    is_held = f"ISNUMBER(MATCH({bond},{held_bonds},0))"
+    unless_held = f'IF(AND({is_held},COUNTA({terms})>0),"{_CLEAR_TERMS}",{fits.text})'
+    return Formula(f'IF(COUNTA({trade})<{count},"{_FILL_IN}",{unless_held})', fits.value)
 
 
 def _first_trade(case: Case) -> tuple[str, str, float]:
@@ -111,7 +129,7 @@ def _first_trade(case: Case) -> tuple[str, str, float]:
 
 
 def _is_long_short(case: Case) -> bool:
-    """A long fund may have a few shorts too, as in futures or in pools sold forward."""
+    """Whether much of the book is short. A long fund may have a few shorts too, as in pools."""
     held = zip(case.positions.bonds, case.positions.faces, strict=True)
     faces = np.array([face for bond, face in held if bond.mark is None])
     return bool(-faces[faces < 0].sum() > _LONG_SHORT * np.abs(faces).sum())
@@ -132,13 +150,17 @@ def _status(
 ) -> None:
     sheet.say(_STATUS_ROW, 0, "What does it do to the fund?", "heading")
     top = _STATUS_ROW + 3
-    funded_by = labelled_input(sheet, (top, 4), "Pay with", "cash", choices(*FUNDINGS))
-    has_shorts = "yes" if _is_long_short(case) else "no"
-    shorts = labelled_input(sheet, (top + 1, 4), "May go short", has_shorts, choices("yes", "no"))
-    hints = "Cash, or pro-rata trades in the other holdings", "Whether a sale may pass the holding"
-    for row, hint in enumerate(hints, start=top):
+    may_short, switch = "yes" if _is_long_short(case) else "no", choices("yes", "no")
+    options = (
+        ("Funded by", "cash", choices(*FUNDINGS), "Cash, or pro-rata trades in all else held"),
+        ("Allow shorts", may_short, switch, "Whether a sale may be of more than is held"),
+        ("Allow borrowing", "no", switch, "Whether a purchase may spend more than the cash"),
+    )
+    funding = []
+    for row, (label, value, rule, hint) in enumerate(options, start=top):
+        funding.append(labelled_input(sheet, (row, 4), label, value, rule))
         sheet.put(row, 6, hint, sheet.book.format("remark", indent=1))
     judged = named.scenarios, named.investors, named.limits
-    tested = *asked, OMITTED, OMITTED, *judged, OMITTED, funded_by, shorts
+    tested = *asked, OMITTED, OMITTED, *judged, OMITTED, *funding
     write_lines(sheet, (_STATUS_ROW + 1, _LAST_COLUMN), 6, udfs.LQ_WHAT_IF_ANSWER, tested, gate)
     spill_totals(sheet, top, call(udfs.LQ_WHAT_IF_STATUS, *tested, gate=gate), "The fund")

@@ -47,10 +47,9 @@ def write_trader_sheets(
     book: WorkbookWriter, case: Case, named: NamedInputs, workings: Workings
 ) -> None:
     fits = workings.name("inputs_fit", named.fits)
-    tests_fit = workings.name("tests_run", named.tests_fit)
     names = call(udfs.LQ_NAMES, *named.book, gate=fits)
     bonds = workings.choices("bond_names", _sorted(names, named, fits), named.most_positions)
-    write_ticket(book.sheet("Ticket"), case, named, tests_fit, bonds)
+    write_ticket(book.sheet("Ticket"), case, named, workings, bonds)
     has_names = [name for (name,) in names.rows] != list(case.portfolio.ids)
     plan, ids = book.sheet("Plan"), case.portfolio.ids
     # An id that was made from a name and a row tells a trader nothing.
@@ -69,7 +68,7 @@ def _sorted(names: Formula, named: NamedInputs, gate: Formula) -> Formula:
 def _raise_cash(
     sheet: Sheet, case: Case, named: NamedInputs, gate: Formula, ids: Sequence[str]
 ) -> None:
-    """With no `ids` to show, their column is hidden."""
+    """Write the Raise cash sheet. With no `ids` to show, their column is hidden."""
     sheet.title("Raise cash", "The cheapest orders that raise an amount, and keep the fund's risk.")
     amount, days = _first_sale(case)
     asked = (
@@ -79,7 +78,7 @@ def _raise_cash(
         ),
     )
     plain, dated = (*named.book, OMITTED, *asked), (*named.book, OMITTED, OMITTED, *asked)
-    write_lines(sheet, (6, 6), 3, udfs.LQ_SELL_ANSWER, plain, gate)
+    write_lines(sheet, (6, 9), 6, udfs.LQ_SELL_ANSWER, plain, gate)
     row = spill_totals(sheet, 8, call(udfs.LQ_SELL_SUMMARY, *plain, gate=gate))
     write_notes(sheet, row - 2, udfs.LQ_SELL_NOTES, dated, gate)
     sheet.worksheet.set_column(3, 3, 2)
@@ -105,7 +104,7 @@ def _first_sale(case: Case) -> tuple[float, float]:
 
 
 def stored_fills(case: Case) -> list[list[Any]]:
-    """Those on the Fills sheet of a trader's workbook, if the positions are from one."""
+    """The rows of the Fills sheet, if the positions come from a trader's workbook."""
     grid, columns = case.tables.named("fills"), range(len(_FILL_COLUMNS))
     header, *rows = [[row.at(place) for place in columns] for row in grid.rows] if grid else [[]]
     if header != list(_FILL_COLUMNS):
@@ -115,7 +114,7 @@ def stored_fills(case: Case) -> list[list[Any]]:
 
 
 def _as_date(cell: Cell) -> Cell | date:
-    """A serial number needs nothing, as the column has a date's format."""
+    """A stored date, ready to write. A serial number stays, as its column is formatted as dates."""
     return inputs.stored_date(cell.removesuffix(" 00:00:00")) if isinstance(cell, str) else cell
 
 

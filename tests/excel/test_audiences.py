@@ -19,6 +19,7 @@ from tests.benchmarks.terms import export
 from tests.excel.test_workbook import assert_saved_values_are_current
 from tests.pyodide.calls import books
 from tests.support.books import case_of
+from tests.support.engine import Engine
 from tests.support.saved import cells_of, load
 
 EXPORT, STORED = EXAMPLES / "export.csv", Path(__file__).with_name("trader_10.xlsx")
@@ -126,3 +127,11 @@ def test_a_stored_workbooks_fills_are_carried_into_a_new_one(tmp_path, capsys):
     assert "alpha" in saved["H2"].value.lower()
     assert not main(["new", f"{tmp_path}/risk.xlsx", "--for", "risk", "--positions", str(STORED)])
     assert "The fills stay in the old workbook" in capsys.readouterr().out
+
+
+def test_a_ticket_waits_for_a_side_and_for_old_terms_to_be_cleared(trader):
+    engine = Engine(trader)
+    engine.type("Ticket", "D6", 5.0)
+    assert engine.value(*ANSWER).startswith("The fund holds this bond, so clear")
+    engine.type("Ticket", "B6", None)
+    assert engine.value(*ON_THE_FUND) == "Give a bond, a side and a face."

@@ -46,6 +46,17 @@ def measure(label, path):
     return whole
 
 
+def measure_ticket(path):
+    excel = Excel(path)
+    formulas, runs = [each for each in formulas_of(path, excel.book) if each.sheet == "Ticket"], []
+    for face in (1e5, 2e5, 3e5, 4e5, 5e5):
+        excel.book.type("Ticket!C6", face)
+        runs.append(recalculate(excel, formulas)[0])
+    print(
+        f"A new size on its ticket: {len(formulas)} formulas in {median(runs):.2f} s.", flush=True
+    )
+
+
 def failed_start(folder):
     python = another_python(folder / "broken")
     (python.parents[1] / "Lib" / "site-packages" / "xlwings.py").write_text("raise OSError")
@@ -60,13 +71,16 @@ def main(files):
     with TemporaryDirectory(ignore_cleanup_errors=True) as name:
         folder = Path(name)
         python = another_python(folder / "released", release_folder(LATER_RELEASE))
-        for number, file in enumerate([None, *files]):
+        for number, file in enumerate(files or [None]):
             print(Path(file).name if file else "The paper's 20 bonds", flush=True)
             book = ("--positions", file) if file else ()
             old, new = folder / f"then {number}.xlsm", folder / f"now {number}.xlsm"
             build_as_released(old, *book, "--interpreter", python, commit=LATER_RELEASE)
             then, now = measure(LATER_RELEASE, old), measure("Now", build("new", new, *book))
             print(f"That is {then / now:.1f} times faster.")
+            trader = build("new", folder / f"trader {number}.xlsm", "--for", "trader", *book)
+            measure("For a trader", trader)
+            measure_ticket(trader)
         failed_start(folder)
 
 

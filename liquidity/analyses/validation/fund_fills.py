@@ -5,7 +5,7 @@ from attrs import evolve
 from liquidity import inputs
 from liquidity.analyses.declaration import analysis
 from liquidity.analyses.validation.fit import fit
-from liquidity.errors import Note
+from liquidity.errors import InputError, Note
 from liquidity.inputs import Case, Grid, Source, Sources
 from liquidity.tables import Result
 
@@ -31,11 +31,16 @@ def fund_fills(case: Case, fills: Source) -> Result:
         for bond, key in zip(case.positions.bonds, inputs.bond_keys(case.positions), strict=True)
         for label in texts & {bond.id, key.shown}
     }
-    market = ([label, *(getattr(bond, name) for name in _MARKET)] for label, bond in traded.items())
-    markets = [Grid.of("positions", [["id", *_MARKET], *market])] if traded else []
+    markets = (
+        [label, *(getattr(bond, name) for name in _MARKET)] for label, bond in traded.items()
+    )
+    market = Grid.of("positions", [["id", *_MARKET], *markets])
     kept = case.settings.keys() & {*_OF_THE_MODEL, *_OF_READING}
     settings = {name: case.settings[name] for name in kept}
-    result = fit(inputs.load(Sources(markets=markets, settings=settings)), fills=fills)
+    if not traded:
+        fault = "no fill is in a bond that the positions hold"
+        raise InputError(fault, "Give each one's id or name as the positions have it.", "fills")
+    result = fit(inputs.load(Sources(markets=[market], settings=settings)), fills=fills)
     if not any("adv" in bond.estimated for bond in traded.values()):
         return result
     doubt = "These bonds' ADVs are estimates, so alpha may be further out than its interval says."
