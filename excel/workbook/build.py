@@ -48,7 +48,7 @@ def workbook_bytes(
             f"A matrix of more than {LARGEST_SHEET_MATRIX:,} bonds is too slow to pass from cells",
             "Give factor loadings or one number, or use liquidity optimize --report.",
         )
-    fund = None if audience is EVERYONE else case.identity
+    fund = case.identity if audience is not EVERYONE and case.identity.is_named else None
     book, has_macros = WorkbookWriter(audience.title, case.portfolio, fund), interpreter is not None
     # Before macros are enabled, a calculation would replace every saved value with #NAME?.
     book.workbook.set_calc_mode("auto", calc_id=_CURRENT_EXCEL)
