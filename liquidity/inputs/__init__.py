@@ -1,6 +1,6 @@
 """Users' files and cells, made into a `Case` by `load`."""
 
-from liquidity.inputs.case import SCENARIO_SHEETS, Case, Name, Sources, load
+from liquidity.inputs.case import SCENARIO_SHEETS, Case, load
 from liquidity.inputs.cells import (
     ERROR_MARK,
     FORMULA_STARTS,
@@ -94,12 +94,10 @@ from liquidity.inputs.readers import (
     bond_descriptions,
     bond_keys,
     bond_numbers,
-    exchange_rates,
     find_long,
     find_market,
     find_trades,
     fund_key,
-    holds_positions,
     holidays_in,
     how_to_give,
     kind_of,
@@ -157,4 +155,5 @@ from liquidity.inputs.settings import (
     Settings,
     as_text,
 )
+from liquidity.inputs.sources import Name, Sources
 from liquidity.inputs.two_dates import describes_the_book, snapshot_of, with_settings_of

@@ -1,13 +1,12 @@
-"""The one route in: files, workbooks and ranges of cells all become a `Case`."""
+"""A `Case` is the input to every analysis. `load` makes one from the user's `Sources`."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
-from functools import cached_property, partial
-from os import PathLike
-from typing import Any, Self, TypeAlias, TypeVar, cast
+from functools import cached_property
+from typing import Any, TypeVar, cast
 
-from attrs import evolve, field, fields_dict, frozen
+from attrs import evolve, fields_dict, frozen
 
 from liquidity.book import Correlation, Portfolio
 from liquidity.errors import InputError, Note, NotedList, Problems, list_names, located
@@ -34,7 +33,7 @@ from liquidity.inputs.cells import (
     curves_in,
     has_header,
 )
-from liquidity.inputs.files import Contents, Frame, Source, Tables, read_frame
+from liquidity.inputs.files import Contents, Source, Tables
 from liquidity.inputs.own_flows import OwnFlows
 from liquidity.inputs.readers import Holdings, Positions
 from liquidity.inputs.settings import (
@@ -44,116 +43,21 @@ from liquidity.inputs.settings import (
     SETTINGS,
     outflows_in,
 )
+from liquidity.inputs.sources import Sources as Sources
 from liquidity.liquidation import ImpactModel, Optimizer, Penalty, Strategy
 from liquidity.market import Curve
-
-Name: TypeAlias = str | PathLike[str]
 
 _CORRELATION_SHEETS = "corr(el(ations?)?)?( ?matrix)?|factors|(factor )?loadings"
 SCENARIO_SHEETS = "scenarios?"
 _INVESTOR_SHEETS, _LIMIT_SHEETS = "investors?|register", "limits?"
 _MOST_BOOK_ROWS = MOST_POSITIONS + 1000  # with titles, cash and footnotes
-_ONE_EACH = (
-    *("positions", "correlation", "factors", "scenarios"),
-    *("curve", "parameters", "investors", "limits", "layout", "flows"),
-)
 _OF_A_MODEL = ("curve", "share_of_issue")
-_NO_TABLE = Grid("", ())
 
 _T = TypeVar("_T")
 
 
-@frozen(kw_only=True)
-class Sources:
-    """What a user gave. Each part takes the place of what a workbook of positions holds."""
-
-    positions: Source = _NO_TABLE
-    correlation: Source | None = None
-    factors: Source | None = None
-    markets: Sequence[Source] = ()
-    scenarios: Source | None = None
-    curve: Source | None = None
-    parameters: Source | None = None
-    investors: Source | None = None
-    limits: Source | None = None
-    layout: Contents | None = None
-    flows: Source | None = None
-    settings: Mapping[str, Any] = field(factory=dict)  # given for this one question
-    settings_table: Grid | None = None  # a range, which several formulas share
-
-    @classmethod
-    def of_files(
-        cls,
-        settings: Mapping[str, Any],
-        positions: Name | Frame | None = None,
-        correlation: float | Name | Frame | None = None,
-        factors: Name | None = None,
-        market: Name | Frame | Iterable[Name] = (),
-        scenarios: Name | None = None,
-        curve: Name | None = None,
-        parameters: Name | None = None,
-        investors: Name | None = None,
-        limits: Name | Frame | None = None,
-        layout: Name | None = None,
-        flows: Name | Frame | None = None,
-    ) -> Self:
-        """Each file or DataFrame is read once, here. Any other correlation is a setting."""
-        if correlation is not None and factors is not None:
-            raise InputError("Both correlation and factors were given", "Give one of them.")
-        if not isinstance(correlation, str | PathLike | Frame | None):
-            settings, correlation = {**settings, "correlation": correlation}, None
-        markets = [market] if isinstance(market, str | PathLike | Frame) else market
-        named = zip(
-            _ONE_EACH,
-            (
-                positions,
-                correlation,
-                factors,
-                scenarios,
-                curve,
-                parameters,
-                investors,
-                limits,
-                layout,
-                flows,
-            ),
-            strict=True,
-        )
-        files: dict[str, Any] = {
-            role: _source(role, name) for role, name in named if name is not None
-        }
-        return cls(
-            **files,
-            markets=[_source("market", name) for name in markets],
-            settings=settings,
-        )
-
-    def given(self) -> list[tuple[str, Source]]:
-        """Each file or table, with the name of its argument."""
-        named = [(name, getattr(self, name)) for name in _ONE_EACH]
-        named[3:3] = [("market", market) for market in self.markets]
-        return [(name, source) for name, source in named if source and source is not _NO_TABLE]
-
-    @classmethod
-    def of_given(cls, given: Sequence[tuple[str, Source]], settings: Mapping[str, Any]) -> Self:
-        one_each: dict[str, Any] = {name: source for name, source in given if name != "market"}
-        markets = [source for name, source in given if name == "market"]
-        return cls(**one_each, markets=markets, settings=settings)
-
-    def files(self) -> list[tuple[str, Contents]]:
-        return [(name, source) for name, source in self.given() if isinstance(source, Contents)]
-
-
-def _source(role: str, given: Any) -> Source:
-    if isinstance(given, Frame):
-        return read_frame(role, given)
-    if not isinstance(given, str | PathLike):
-        raise InputError(f"{role} is {given!r:.60}", "Give the name of a file, or a DataFrame.")
-    return Contents.of(given)
-
-
 def load(sources: Sources, opened: Tables | None = None) -> "Case":
-    """A caller that has `opened` the positions already saves reading them again."""
+    """Open the positions and merge the settings. Pass `opened` if they are open already."""
     tables = opened or Tables(sources.positions, sources.settings.get("encoding"), _MOST_BOOK_ROWS)
     grid = sources.settings_table or tables.named("settings?")
     stored = readers.read_settings(grid, BOOK_SETTINGS, has_remarks=not sources.settings_table)
@@ -173,20 +77,20 @@ def load(sources: Sources, opened: Tables | None = None) -> "Case":
 
 @frozen(eq=False)
 class Case:
-    """The inputs of one question. Each is read when first asked for, so no other can fail it."""
+    """The inputs of one question. Each is read on first use, so an unneeded one cannot fail."""
 
     sources: Sources
-    tables: Tables  # in the source of the positions
-    settings: Mapping[str, Any]  # those that were given or stored
+    tables: Tables  # the sheets of the positions' file
+    settings: Mapping[str, Any]  # those that were given or stored, without defaults
     _settings_table: Grid | None = None
-    _positions: Positions | None = None  # in place of those that its tables give
+    _positions: Positions | None = None  # replaces the positions that the tables would give
     own_flows: OwnFlows | None = None
 
     def setting(self, name: str) -> Any:
         return self.settings.get(name, SETTINGS[name].default)
 
     def given(self, **settings: Any) -> "Case":
-        """With other settings. Its positions are read again, unless they were replaced."""
+        """A copy with other settings. It reads its positions again, unless they were replaced."""
         return evolve(self, settings={**self.settings, **settings})
 
     def with_estimated_adv_times(self, multiple: float) -> "Case":
@@ -206,27 +110,25 @@ class Case:
     def layout(self) -> readers.SavedLayout | None:
         if file := self.sources.layout:
             return readers.parse_layout(file.data.decode("utf-8-sig", "replace"), str(file.path))
-        return (
-            readers.parse_layout(text, "the layout") if (text := self.setting("layout")) else None
-        )
+        text = self.setting("layout")
+        return readers.parse_layout(text, "the layout") if text else None
 
     @cached_property
     def positions_table(self) -> Grid:
         if layout := self.layout:
             return self.tables.main("positions", layout.fits, re.escape(layout.sheet))
         try:
-            return self.tables.main(
-                "positions", partial(readers.holds_positions, reading=self.reading)
-            )
+            return self._positions_sheet(readers.holds_positions)
         except InputError as error:
             try:  # An accounting report has amounts on several sheets, and holdings on one.
-                grid = self.tables.main(
-                    "positions", partial(readers.holds_named_faces, reading=self.reading)
-                )
+                grid = self._positions_sheet(readers.holds_named_faces)
             except InputError:
                 raise error from None
         remark = f"{grid.source} is read, as the only sheet with names, faces and values."
         return evolve(grid, notes=[*grid.notes, Note.warning(remark, code="sheet_chosen")])
+
+    def _positions_sheet(self, holds_them: Callable[[Grid, ReadOptions], bool]) -> Grid:
+        return self.tables.main("positions", lambda grid: holds_them(grid, self.reading))
 
     def holdings(self, problems: Problems) -> Holdings:
         """The positions with the market data that is given, though some may still be missing."""
@@ -237,14 +139,8 @@ class Case:
             )
             for source in self.sources.markets
         ]
-        return readers.join_holdings(
-            self.positions_table,
-            markets,
-            reading,
-            self.setting("days_per_year"),
-            problems,
-            self.layout,
-        )
+        table, year = self.positions_table, self.setting("days_per_year")
+        return readers.join_holdings(table, markets, reading, year, problems, self.layout)
 
     @cached_property
     def positions(self) -> Positions:
@@ -268,7 +164,7 @@ class Case:
 
     @property
     def on_own_data(self) -> list[str]:
-        """What any fit and any flows have set, which a reader must be told first."""
+        """Warnings of the settings that were taken from the user's own fills and flows."""
         notes: list[str] = [self.own_flows.on_the_redemption] if self.own_flows else []
         if not (fills := self.setting("fitted_to")):
             return notes
@@ -281,7 +177,7 @@ class Case:
 
     @property
     def own_parameters(self) -> dict[str, float]:
-        """Those of the market model that are not at their defaults."""
+        """The market model's parameters that are not at their defaults."""
         given = ((s, self.settings.get(s.name, s.default)) for s in MODEL_PARAMETERS)
         return {setting.name: value for setting, value in given if value != setting.default}
 
@@ -292,13 +188,12 @@ class Case:
 
     @cached_property
     def correlation_table(self) -> Grid | None:
-        """None if there is none, or it is empty."""
+        """The table of correlations or loadings; None if there is none, or its sheet is empty."""
         if source := self.sources.factors or self.sources.correlation:
             grid: Grid | None = self.open(source).main("correlation", names=_CORRELATION_SHEETS)
             if grid and not grid.rows:
-                raise InputError(
-                    f"{grid.source} is empty", "Give a matrix, loadings or one number."
-                )
+                remedy = "Give a matrix, loadings or one number."
+                raise InputError(f"{grid.source} is empty", remedy)
         else:
             is_given = "correlation" in self.sources.settings
             grid = None if is_given else self.tables.named(_CORRELATION_SHEETS)
@@ -311,7 +206,7 @@ class Case:
 
     @cached_property
     def book(self) -> Portfolio:
-        """With a stand-in for any ADV of 0, which only a fund's tests can take."""
+        """The portfolio, with a stand-in for any ADV of 0. Only a fund's tests allow that."""
         read, grid = self.positions, self.correlation_table
         correlation, notes = self.correlation_among(read.labels)
         with located(grid.source if grid and "correlation" not in self.settings else ""):
@@ -324,7 +219,10 @@ class Case:
             )
 
     def correlation_among(self, labels: Sequence[Label]) -> tuple[Correlation | None, list[str]]:
-        """`labels` start with the positions'. One from terms is of the positions alone."""
+        """The correlation among `labels`, which start with the positions', and notes.
+
+        One that is estimated from terms covers only the positions.
+        """
         grid, assumed = self.correlation_table, self.setting("assume_correlation")
         if (given := self.setting("correlation")) is not None:
             if not grid:
@@ -367,7 +265,7 @@ class Case:
 
     @cached_property
     def terms(self) -> Terms:
-        """Without the table of limits, whose faults must not fail a question that has none."""
+        """The terms of the test, without the table of limits, which not every question needs."""
         table, name = self._settings_table, "urgent_participation"
         is_on_a_row = table and name in self.settings.keys() - self.sources.settings.keys()
         with located(readers.place_of_setting(table, name) if table and is_on_a_row else ""):
@@ -376,32 +274,39 @@ class Case:
 
     @cached_property
     def terms_with_limits(self) -> Terms:
-        """A new workbook lists the defaults, which are not thereby the user's own."""
+        """The terms with the user's own limits, but not the defaults that a new workbook lists."""
         return evolve(self.terms, limits=[row for row in self.limits if row not in DEFAULT_LIMITS])
 
     @cached_property
     def limits(self) -> NotedList[Limit]:
-        """The rows that are for this fund."""
+        """The limits that apply to this fund."""
         return readers.limits_for(self.limit_rows, self.fund_names)
 
     @cached_property
     def limit_rows(self) -> NotedList[readers.LimitRow]:
-        """A workbook of positions may have a sheet of that name for some other purpose."""
-        if not (source := self.sources.limits):
-            grid = self.tables.named(_LIMIT_SHEETS)
-            is_ours = grid and readers.header_of_limits(grid)
-            return (
-                readers.read_limits(grid, self.reading.decimal) if grid and is_ours else NotedList()
-            )
-        grid = self.open(source).main(
-            "limits", lambda g: bool(readers.header_of_limits(g)), _LIMIT_SHEETS
-        )
-        rows = readers.read_limits(grid, self.reading.decimal)
-        if not rows and isinstance(source, Contents):
-            raise InputError(
-                f"{grid.source} holds no limits", "Give a row for each, under its header."
-            )
-        return rows
+        """The limits for all funds."""
+        grid = self._side_table("limits", _LIMIT_SHEETS, readers.header_of_limits)
+        rows = readers.read_limits(grid, self.reading.decimal) if grid else NotedList()
+        return self._required("limits", grid, rows)
+
+    def _side_table(
+        self, role: str, titles: str, holds_it: Callable[[Grid], object]
+    ) -> Grid | None:
+        """The table that was given for a role, or else a sheet for it beside the positions.
+
+        Such a sheet must pass `holds_it`, as a workbook may use its title for something else.
+        """
+        if source := getattr(self.sources, role):
+            return self.open(source).main(role, lambda grid: bool(holds_it(grid)), titles)
+        grid = self.tables.named(titles)
+        return grid if grid and holds_it(grid) else None
+
+    def _required(self, role: str, grid: Grid | None, found: _T) -> _T:
+        """Refuse a file that was given for a role and has no rows. A sheet or a range may."""
+        if grid and not found and isinstance(getattr(self.sources, role), Contents):
+            fault = f"{grid.source} holds no {role}"
+            raise InputError(fault, "Give a row for each, under its header.")
+        return found
 
     @cached_property
     def identity(self) -> readers.Identity:
@@ -423,13 +328,13 @@ class Case:
 
     @property
     def fund_names(self) -> list[str]:
-        """What a table of limits may call it: its name, its key among several, or its file's."""
+        """The names by which a table of limits may refer to this fund."""
         file, own = self.sources.positions, self.identity.name
         of_file = [file.path.stem, file.path.name] if isinstance(file, Contents) else []
         return [*self._chosen_values, *of_file, *([own] if own else [])]
 
     def _built(self, kind: type[_T], **parts: object) -> _T:
-        """Each attribute that is also a setting takes its value."""
+        """Build a class of the domain, and pass it each setting that is one of its attributes."""
         names = fields_dict(cast(Any, kind)).keys() & self.settings.keys()
         return kind(**{name: self.settings[name] for name in names} | parts)
 
@@ -443,21 +348,11 @@ class Case:
 
     @cached_property
     def register(self) -> Register | None:
-        if not (grid := self._investors_table()):
+        if not (grid := self._side_table("investors", _INVESTOR_SHEETS, readers.holds_investors)):
             return None
         own_types = () if isinstance(self._outflows, str) else self._outflows
         register = readers.read_register(grid, self.reading, own_types)
-        if not register and isinstance(self.sources.investors, Contents):
-            fault = f"{grid.source} holds no investors"
-            raise InputError(fault, "Give a row for each, under its header.")
-        return register
-
-    def _investors_table(self) -> Grid | None:
-        """A workbook of positions may have a sheet of that name for some other purpose."""
-        if source := self.sources.investors:
-            return self.open(source).main("investors", readers.holds_investors, _INVESTOR_SHEETS)
-        grid = self.tables.named(_INVESTOR_SHEETS)
-        return grid if grid and readers.holds_investors(grid) else None
+        return self._required("investors", grid, register)
 
     @cached_property
     def fund(self) -> Fund:
@@ -465,11 +360,11 @@ class Case:
 
     @cached_property
     def fund_to_sell(self) -> Fund:
-        """The same, with notes on the columns that only a sale reads."""
+        """The fund, with notes on the columns that only a sale reads."""
         return readers.as_fund(self.positions, self.book, self.settings, "lot", "do_not_sell")
 
     def regime(self, scenarios: Sequence[Scenario] | None = None) -> Regime:
-        """For a verdict, under its own scenarios or under these."""
+        """The rules for a verdict, under the case's own scenarios or under these."""
         return Regime(
             scenarios=self.scenarios if scenarios is None else scenarios,
             terms=self.terms_with_limits,
@@ -484,7 +379,7 @@ class Case:
         return self.own_flows.scenarios(listed) if self.own_flows else listed
 
     def scenarios_for(self, has_model: bool) -> NotedList[Scenario]:
-        """Any history, and then the user's own; with neither, the built-in ones."""
+        """The historical replays if asked for, then the user's own; with neither, the built-ins."""
         own = self.own_scenarios
         if not self.setting("history"):
             return NotedList(built_in_for(has_model)) if own is None else own
@@ -501,17 +396,12 @@ class Case:
 
     @cached_property
     def own_scenarios(self) -> NotedList[Scenario] | None:
+        """The user's scenarios. Unlike limits, a sheet with this title is never passed over."""
         if source := self.sources.scenarios:
-            grid: Grid | None = self.open(source).main(
-                "scenarios", lambda g: bool(readers.header_of(g)), SCENARIO_SHEETS
-            )
+            grid = self._side_table("scenarios", SCENARIO_SHEETS, readers.header_of)
         else:
             grid = self.tables.named(SCENARIO_SHEETS)
-        is_own_file = isinstance(source, Contents)
-        if not (grid and (grid.rows or is_own_file)):
+        if not (grid and (grid.rows or isinstance(source, Contents))):
             return None
         found = readers.read_scenario_table(grid, self.reading.decimal)
-        if is_own_file and not found:
-            fault = f"{grid.source} holds no scenarios"
-            raise InputError(fault, "Give a row for each, under its header.")
-        return found
+        return self._required("scenarios", grid, found)

@@ -1,4 +1,4 @@
-"""A table of fills as orders, each with its bond's market: its own, or from a file or terms."""
+"""Group fills into orders, and find each bond's market: in the table, in a file or from terms."""
 
 import math
 
@@ -7,15 +7,16 @@ import numpy as np
 from liquidity.arrays import Floats, Indices
 from liquidity.errors import InputError, Note, Problems, Use, as_notes, count_of, list_names, phrase
 from liquidity.evidence import Fills
-from liquidity.inputs.case import Case, Sources, load
+from liquidity.inputs.case import Case, load
 from liquidity.inputs.files import Source
 from liquidity.inputs.readers import FillTable, holds_fills
+from liquidity.inputs.sources import Sources
 
 _SHEETS = "fills?|executions?|trades?|blotter|orders?"
-_OTHER_UNIT = 0.5  # A price this far from its arrival price, as a share of that, is no cost.
-_MOST_ADVS = 20  # in the middle order
-_MOST_DIGITS = 12  # on either side of the point, in a size or a deviation
-_MOST_FAR = 0.05  # of the orders
+_OTHER_UNIT = 0.5  # A price this far from its arrival price, relatively, is in another unit.
+_MOST_ADVS = 20  # the most that the median order may be, in ADV
+_MOST_DIGITS = 12  # the most powers of ten from 1, for a size or a deviation
+_MOST_FAR = 0.05  # the most orders, as a share, that may be left out as outliers
 _FEWEST_ORDERS, _FEWEST_DAYS = 10, 3
 
 
@@ -66,7 +67,7 @@ def fills_of(case: Case, given: Source, are_separate: bool) -> tuple[Fills, int,
 
 
 def _require_plausible(fills: Fills, source: str) -> None:
-    """Either would be fitted as a market in which trading is all but free."""
+    """Refuse huge sizes and negative costs. Either would fit as a market that is almost free."""
     if (size := float(np.median(fills.sizes))) > _MOST_ADVS:
         remedy = "Give each face and ADV in full. On its own, M is read as millions."
         raise InputError(f"half of the orders are over {size:,.0f} ADV in a day", remedy, source)
@@ -100,11 +101,12 @@ def _on_the_far(table: FillTable, places: Indices, share: float, costs: Floats) 
 
 
 def _market_of(case: Case, table: FillTable) -> tuple[dict[str, Floats], np.ndarray, list[str]]:
-    """For each row. As for positions, a file of market data takes the place of the table's own."""
+    """Each row's market data and class, and notes. A file of market data overrides the table."""
     is_lacking = np.isnan(list(table.market.values())).any(axis=0) | bool(case.sources.markets)
     if not (wanted := np.unique(table.bonds[is_lacking]).tolist()):
         return table.market, table.classes, []
-    grid, numbers = table.as_holdings(wanted)
+    grid = table.as_holdings(wanted)
+    numbers = [row.number for row in grid.rows[1:]]
     settings = {n: v for n, v in case.settings.items() if not n.startswith("column_")}
     settings = {"as_of": table.dates.min().item(), **settings}
     settings |= {"decimal": table.decimal, "ignore_checks": True, "include_pools": True}

@@ -1,4 +1,4 @@
-"""A case's book with hedges beside it, and their correlations with it."""
+"""Add hedges to a case's book, with their correlations."""
 
 from typing import Any
 
@@ -24,12 +24,12 @@ AUTO, _SHEETS = "auto", "hedges?"
 
 @frozen(kw_only=True)
 class HedgedBook:
-    """The hedges have faces of 0. Those that the positions do not list come after them."""
+    """A book with its hedges, whose faces are 0. New ones come after the positions."""
 
     portfolio: Portfolio
     limits: dict[str, float | None] = field(factory=dict)
     lots: dict[str, float] = field(factory=dict)  # in the book's currency, where one is known
-    futures: set[str] = field(factory=set)  # whose lot is a contract
+    futures: set[str] = field(factory=set)  # the ids whose lot is one contract
 
     def with_hedge_lots(self, lots: readers.Lots, usual: float) -> readers.Lots:
         added = len(self.portfolio.bonds) - len(lots.faces)
@@ -57,9 +57,8 @@ def hedged_book(case: Case, given: Source | str | None) -> HedgedBook:
         lots = {each.terms.id: each.lot or 0 for each in added}
         futures = {each.terms.id for each in added if each.terms.market_class in readers.FUTURES}
     else:
-        table = readers.HedgeTable(
-            case.open(given).main("hedges", names=_SHEETS), case.reading, year
-        )
+        grid = case.open(given).main("hedges", names=_SHEETS)
+        table = readers.HedgeTable(grid, case.reading, year)
         _require_unheld(case, table)
         for hedge in table.rows:
             name, has_market = hedge.label.id, {"adv", "volatility"} <= hedge.given.keys()
@@ -111,11 +110,8 @@ def _usual(case: Case) -> list[Instrument]:
 
 
 def _require_unheld(case: Case, table: readers.HedgeTable) -> None:
-    held = {
-        label.id
-        for label, face in zip(case.positions.labels, case.positions.faces, strict=True)
-        if face
-    }
+    positions = zip(case.positions.labels, case.positions.faces, strict=True)
+    held = {label.id for label, face in positions if face}
     for hedge in (hedge for hedge in table.rows if hedge.label.id in held):
         remedy = "A hedge starts and ends at 0, so give it an id of its own."
         raise InputError("the hedge has the id of a position", remedy, hedge.where)
@@ -143,7 +139,7 @@ def _lots(
 
 
 def _stated_correlation(case: Case, labels: list[Label]) -> tuple[Correlation, list[str]]:
-    """What is assumed for the positions never covers a hedge."""
+    """The given correlation of positions and hedges. assume_correlation never covers a hedge."""
     read, grid = case.positions, case.correlation_table
     if (given := case.setting("correlation")) is not None:
         note = f"Each hedge too has a correlation of {given:g} with all else."
@@ -155,16 +151,15 @@ def _stated_correlation(case: Case, labels: list[Label]) -> tuple[Correlation, l
         found = readers.read_correlation(grid, every, lenient, bool(case.sources.factors))
         lacking = [every[place].id for place in found.assumed if place >= len(read.labels)]
         if not lacking:
-            # Any positions that the table lacks are refused, or noted, as they are without hedges.
+            # `case.book` refuses or notes any positions that the table lacks.
             on_book = case.book.notes[len(read.notes) :] if found.assumed else []
             return found.correlation, [*found.notes, *with_code(on_book, "correlation_assumed")]
+    remedy: str = phrase(
+        "Give {} that covers the positions and the hedges.", Use("correlation", "FILE")
+    )
     raise InputError(
         f"There is no correlation for the hedge {list_names(lacking or ['of that id'])}",
-        f"Add a row and a column for each to {grid.source}."
-        if grid
-        else phrase(
-            "Give {} that covers the positions and the hedges.", Use("correlation", "FILE")
-        ),
+        f"Add a row and a column for each to {grid.source}." if grid else remedy,
     )
 
 
@@ -189,7 +184,7 @@ def _on_estimates(added: list[Instrument]) -> list[str]:
 
 
 def hedge_rows(case: Case) -> list[list[Any]]:
-    """For a new workbook: those of the workbook that it is made from, or else the usual ones."""
+    """The rows for a new workbook's Hedges sheet: its source's own, or else the usual ones."""
     grid = case.tables.named(_SHEETS) if readers.has_own_header(case.positions_table) else None
     if grid and grid.rows:
         width = max(len(row.cells) for row in grid.rows)

@@ -1,4 +1,4 @@
-"""The positions of a fund, as a table of trades names them."""
+"""Match proposed trades to the positions that a fund holds."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -23,14 +23,12 @@ class HeldPositions:
         self._finder, self._ids = Finder(read.labels), [label.id for label in read.labels]
         self._derivatives = [holding.line.derivative for holding in read.holdings.held.values()]
         self._by_name: dict[str, list[int]] = defaultdict(list)
-        for place, (key, holding) in enumerate(
-            zip(self.keys, read.holdings.held.values(), strict=True)
-        ):
-            for name in {key_of(key.shown), key_of(holding.line.label.name)} - {""}:
+        for place, holding in enumerate(read.holdings.held.values()):
+            for name in {key_of(self.keys[place].shown), key_of(holding.line.label.name)} - {""}:
                 self._by_name[name].append(place)
 
     def place_of(self, trade: TradeRow) -> int | None:
-        """None too where only its terms can tell which of an issuer's bonds it is."""
+        """The index of a trade's position; None if it is not held, or must be matched by terms."""
         label = trade.label
         found = self._finder.places(label) if label.id else []
         by_codes = (self._finder.places(Label(code, codes=(code,))) for code in label.codes)
@@ -49,7 +47,7 @@ class HeldPositions:
         return self.largest(found) if found else None
 
     def face_of(self, trade: TradeRow, place: int) -> float:
-        """With a purchase positive. A future's is a notional, though the trade counts contracts."""
+        """A trade's face, with a purchase positive. A count of contracts becomes a notional."""
         face, is_short, derivative = trade.face, self._faces[place] < 0, self._derivatives[place]
         kind = derivative and derivative.market_class
         if is_short and kind in SWAPS and not trade.is_of_the_holding:

@@ -1,4 +1,4 @@
-"""A fund's own flows, as the redemptions that it is tested at."""
+"""Take the redemptions to test from a fund's own history of flows."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,14 +16,14 @@ _OTHER_ORDERS = ("redemption", "amount", "redemption_by_type", "largest_investor
 
 
 def flows_in(given: Source, settings: Mapping[str, Any]) -> FundFlows:
-    """Headings that a user has named are those of the positions."""
+    """Read a table of flows. The user's column names are for the positions, so do not apply."""
     grid = Tables(given, settings.get("encoding")).main("flows", holds_flows, _SHEETS)
     spelling = {name: settings[name] for name in ("decimal", "date_order") if name in settings}
     return read_flows(grid, ReadOptions.among(spelling))
 
 
 class OwnFlows:
-    """`settings` has the redemption, unless another is given or the flows cannot tell."""
+    """A fund's flows. `settings` has the redemption that they set, if none was given."""
 
     def __init__(self, given: Source, settings: Mapping[str, Any]) -> None:
         self._flows = flows = flows_in(given, settings)
@@ -55,7 +55,7 @@ class OwnFlows:
 
 
 def _whose(flows: FundFlows) -> str:
-    """So that a reader sees flows that are another fund's, or stale."""
+    """Name the flows' fund and dates, so that a reader notices wrong or stale ones."""
     assert flows.history
     name = f" of {flows.fund_name}" if flows.fund_name else ""
     return f", in the history{name} from {flows.history.dates[0]} to {flows.history.dates[-1]}"

@@ -1,4 +1,4 @@
-"""A case's fund with trades beside it. A bond that it does not hold joins it with a face of 0."""
+"""Read proposed trades for a fund. A bond that it does not hold is added with a face of 0."""
 
 import math
 from collections import defaultdict
@@ -11,11 +11,12 @@ from liquidity.book import DERIVATIVES, POOLS, Bond, BondTerms, Portfolio, Quote
 from liquidity.errors import Aside, InputError, Note, Problems, as_notes, list_names, located
 from liquidity.fund import Fund, has_model_correlation
 from liquidity.inputs import readers
-from liquidity.inputs.case import Case, Sources, load
+from liquidity.inputs.case import Case, load
 from liquidity.inputs.files import Source
 from liquidity.inputs.held_positions import SWAPS, HeldPositions
 from liquidity.inputs.readers import TradeRow
 from liquidity.inputs.settings import MODEL_PARAMETERS
+from liquidity.inputs.sources import Sources
 from liquidity.market import Instrument, MarketModel, widened_model, with_instruments
 from liquidity.quantities import plain
 
@@ -28,7 +29,7 @@ _SHARED_SETTINGS = ("days_per_year", "date_order", *(each.name for each in MODEL
 class Proposal:
     fund: Fund
     trades: dict[str, float]  # each id's face, netted, in the table's order
-    names: dict[str, str]  # by id, for a reader
+    names: dict[str, str]  # the name to show for each id
     swaps: frozenset[str]  # ids
     notes: list[str]
 
@@ -79,11 +80,12 @@ def _on_held(case: Case, trades: Sequence[tuple[int, TradeRow]]) -> list[str]:
 
 
 class _NewBonds:
-    """The rows that name no position, read as holdings are. Their terms may yet show one.
+    """Reads the trades that match no position as holdings. Their terms may still match one.
 
     Attributes:
-        places, faces: By the number of each row: its place in the widened fund, and its face.
-        names: Of the bonds that are added, for a reader.
+        places: By row number, each trade's index in the widened fund.
+        faces: By row number, each new bond's signed face.
+        names: The names to show for the bonds that are added.
     """
 
     def __init__(
@@ -99,7 +101,7 @@ class _NewBonds:
         self._read = self._as_case(table, trades)
         keys = readers.bond_keys(read := self._read.positions)
         old_numbers, numbers = readers.bond_numbers([held.keys, keys])
-        self._added: list[int] = []  # their rows among those that were read
+        self._added: list[int] = []  # the new bonds' indexes among those that were read
         self.places: dict[int, int | None] = {}
         self.faces: dict[int, float] = {}
         by_number = {trade.row.number: trade for trade in trades}
@@ -151,7 +153,7 @@ class _NewBonds:
                 raise InputError(fault, "Mend its maturity, or remove the row.", trade.where)
         try:
             of_terms.holdings(Problems())
-        except InputError:  # With no terms at all, market data may yet describe them.
+        except InputError:  # They have no terms, but market data may still describe them.
             if any(trade.has_market for trade in trades) or case.sources.markets:
                 return plain_case
             raise
@@ -240,7 +242,7 @@ class _NewBonds:
         }
         for note in (note for note in as_notes(read.notes) if note.is_warning):
             if touched := [names[id] for id in note.ids if id in names]:
-                # Its last part is a share of the book, which here would be that of the trades.
+                # Drop the note's last part: its share is of the trades, not of the book.
                 remark_alone = (part for part in note.parts[:-1] if not isinstance(part, Aside))
                 notes.append(
                     Note.warning(*remark_alone, f": {list_names(touched)}.", code=note.code)
@@ -249,6 +251,7 @@ class _NewBonds:
 
 
 def _unlike(taken: set[str], name: str) -> str:
+    """The name, with "(new)" added until it is not taken. It is then added to `taken`."""
     while name in taken:
         name += " (new)"
     taken.add(name)

@@ -34,7 +34,7 @@ _SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False,
 
 @frozen
 class Setting:
-    """With no quantity, choices or reader, it is a switch. A quantity may have choices too."""
+    """One setting. With no quantity, choices or reader, it is an on/off switch."""
 
     name: str
     meaning: str
@@ -43,10 +43,10 @@ class Setting:
     choices: tuple[str, ...] = ()
     reader: Callable[[Cell, str], Any] | None = None
     topic: str = ""  # its heading in a command's help
-    is_shown: bool = False  # with each result
-    is_fact: bool = False  # It describes one fund or its calendar, and asks for nothing.
-    is_optional: bool = False  # A sheet may leave it blank, though it has a default.
-    in_new_workbook: Any = None  # what that holds in place of the default
+    is_shown: bool = False  # whether each result displays it
+    is_fact: bool = False  # whether it describes one fund or its calendar, not the test
+    is_optional: bool = False  # whether a sheet may leave it blank despite its default
+    in_new_workbook: Any = None  # the value that a new workbook holds in place of the default
 
     @cached_property
     def key(self) -> str:
@@ -87,12 +87,12 @@ def _group(topic: str, *settings: Setting, **marks: Any) -> Settings:
 
 
 def _of(owner: type, name: str, meaning: str) -> Setting:
-    """An attribute of a class of the domain, which owns its default, its kind and its range."""
+    """A setting for an attribute of a domain class, with that attribute's default and range."""
     attribute = fields_dict(owner)[name]
     quantity = getattr(attribute.validator, "quantity", None)
     choices = getattr(attribute.validator, "choices", ())
     default = attribute.default
-    for plain_type in (str, float):  # A default that the fund may change is of a type of its own.
+    for plain_type in (str, float):  # Unwrap a default that is marked as depending on the fund.
         default = plain_type(default) if isinstance(default, plain_type) else default
     return Setting(name, meaning, quantity, default, choices)
 
@@ -138,7 +138,7 @@ def _selection(cell: Cell, name: str) -> str:
 
 
 def _layout_text(cell: Cell, name: str) -> str:
-    """Never a file's name: a workbook must not make its reader open other files."""
+    """A layout's text. Never a file's name: a workbook must not make us open other files."""
     if "\n" not in (text := cells.cell_text(cell)):
         remedy = "Paste the whole text of the layout into that cell, or join its lines there."
         raise InputError(f"{name} is {text!r:.40}", remedy)
@@ -152,7 +152,7 @@ def _currency(cell: Cell, name: str) -> str:
 
 
 def _dates_in_text(cell: Cell, name: str) -> str:
-    """As 2026-12-25 2027-01-01, which a cell can hold again."""
+    """Normalise a list of dates to text such as "2026-12-25 2027-01-01"."""
     if isinstance(cell, float):
         return str(cells.parse_date(cell, name))
     text = cells.cell_text(cell)
@@ -162,7 +162,7 @@ def _dates_in_text(cell: Cell, name: str) -> str:
 
 
 def outflows_in(text: str) -> str | dict[str, float]:
-    """From retail=10% professional=20%, or the name of a scale."""
+    """Parse "retail=10% professional=20%", or the name of a scale."""
     pairs = [part.partition("=") for part in re.split(r"(?<=[\d%])(?:[;,]? +|;|,(?!\d))", text)]
     if not all(equals for _, equals, _ in pairs):
         return check_outflows(text)
@@ -525,7 +525,7 @@ _ESTIMATORS = _group(
     *(setting for setting in MODEL if setting.name == "days_per_year"),
 )
 
-# The rows of a Settings sheet, in order; all that one can hold; and all that an estimate takes.
+# The rows of a Settings sheet, in order.
 SHEET_SETTINGS = (
     *(
         *STRATEGY,
@@ -540,6 +540,7 @@ SHEET_SETTINGS = (
     *(*_UNCLASSIFIED, *_UNMODELLED_GROSS, *FROM_TERMS, *HISTORY, *SALE, *MINIMUM, *LIABILITIES),
     *(*WIDE_SPREAD, *HURRY, *FUND_NAME, *FITTED),
 )
+# All that a Settings sheet can hold.
 BOOK_SETTINGS = (
     *SHEET_SETTINGS,
     *_CHOOSING,

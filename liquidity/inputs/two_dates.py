@@ -1,4 +1,4 @@
-"""One fund's cases on two dates, made ready to compare."""
+"""Prepare one fund's cases on two dates for comparison."""
 
 import numpy as np
 from attrs import evolve
@@ -14,7 +14,7 @@ _OF_READING = frozenset(setting.name for setting in READING) - {*_OF_THE_MODEL}
 
 
 def describes_the_book(name: str) -> bool:
-    """Whether a setting is of one date's holdings or market, and not of how they are tested."""
+    """Whether a setting describes one date's holdings or market, not how they are tested."""
     return SETTINGS[name].is_fact or name in _OF_READING or name in _OF_THE_MARKET
 
 

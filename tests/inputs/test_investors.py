@@ -45,7 +45,7 @@ def test_values_and_types_of_ones_own(file):
         ("A,1%,retial,0", r"row 2 \(A\): type is 'retial'.* Choose from retail"),
         ("A,1%,retail,-2", r"row 2 \(A\): notice_days is -2"),
         (",1%,retail,0", "row 2: investor is blank"),
-        ("Smith, J,1%,retail,0", "row 2: it has 5 cells under 4 headings"),
+        ("Smith, J,1%,retail,0", "row 2: it has 5 cells, but row 1 has 4 headings"),
         ("A,10%,retail,0\nTotal,30%,,", "a total of 0.3, but the rows above it add up to 0.1"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Dates in any usual spelling. Whether the day or the month is first is settled by the column."""
+"""Parse dates in any usual spelling. A column's dates together show if day or month is first."""
 
 import calendar
 import re
@@ -26,7 +26,7 @@ _FIRST_YEAR_OF_TWO_DIGITS = 1970
 
 
 def readings(cell: Cell) -> dict[DateOrder, date]:
-    """What the cell is under each order that can read it; empty if it is no date."""
+    """The date that the cell means if day-first, and if month-first. Empty if it is no date."""
     if isinstance(cell, (Formatted, SerialText)):
         return _readings(float(cell) + cell.look.days_from_1900)
     return _readings(cell)
@@ -58,7 +58,7 @@ def _readings(cell: Cell) -> dict[DateOrder, date]:
 
 
 def has_serial(day: date) -> bool:
-    """Whether its serial number is read as a date. xlwings Lite passes a date as no more."""
+    """Whether the date can be read back from its serial number, which xlwings Lite passes."""
     return (day - _EXCEL_EPOCH).days in _SERIALS
 
 
@@ -83,7 +83,11 @@ def settle_order(
     source: str,
     settlements: Sequence[tuple[Cell, Cell]] = (),
 ) -> DateOrder:
-    """`settlements` pairs trade dates with settlement dates, which follow within days."""
+    """Decide whether a column's dates are day-first or month-first, or refuse if it is unclear.
+
+    `settlements` are pairs of trade date and settlement date. They break a tie, because a trade
+    settles within days.
+    """
     found = {cell: readings(cell) for cell in set(cells)}
     fitting = [o for o in ORDERS if all(o in ways for ways in found.values() if ways)]
     doubtful = [cell for cell, ways in found.items() if len(set(ways.values())) > 1]
@@ -110,6 +114,7 @@ def settle_order(
 
 
 def _settle_promptly(pairs: Sequence[tuple[Cell, Cell]], order: DateOrder) -> bool:
+    """Whether, in this order, nine trades in ten settle within 10 days."""
     days = [(readings(trade).get(order), readings(due).get(order)) for trade, due in pairs]
     return sum(bool(a and b and 0 <= (b - a).days <= 10) for a, b in days) > 0.9 * len(days)
 
@@ -127,7 +132,7 @@ def parse_date(cell: Cell, where: Where, order: DateOrder | None = None) -> date
 
 @lru_cache(maxsize=100_000)
 def seconds_of(cell: Cell) -> float | None:
-    """The time of day in a cell, which may also hold a date."""
+    """The time of day in a cell, in seconds since midnight. The cell may also hold a date."""
     if isinstance(cell, float):
         return round(cell % 1 * 86_400) if cell % 1 else None
     if not (clock := re.search(rf"(?<![\d:]){_CLOCK}(?![\d:])", cell.casefold(), re.ASCII)):
@@ -139,7 +144,9 @@ def seconds_of(cell: Cell) -> float | None:
 
 
 def parse_dates(places: Sequence[tuple[Cell, Where]]) -> list[date]:
+    """Parse a list of dates that share one order of day and month."""
     order = None
-    with suppress(InputError):  # If the order is in doubt, the first doubtful date says so.
+    # If the order is unclear, `parse_date` reports the first ambiguous date.
+    with suppress(InputError):
         order = settle_order([cell for cell, _ in places], None, "")
     return [parse_date(cell, where, order if readings(cell) else None) for cell, where in places]

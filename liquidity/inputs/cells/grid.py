@@ -19,21 +19,23 @@ _ERROR = re.compile(
     re.DOTALL,
 )
 _MISSING = re.compile(r"|[-\u2013\u2014_]{1,4}|n/?a|n\.a\.?|null|none|nil|#N/A .+", re.IGNORECASE)
-_MISSING_STARTS = "-\u2013\u2014_nN#"  # a quicker first test
+_MISSING_STARTS = "-\u2013\u2014_nN#"  # Checking the first character is quicker than the regex.
 
 
 @frozen
 class CellFormat:
-    """What a cell's number format, and its workbook's date system, say of its number."""
+    """What a cell's number format and its workbook's date system say about its number."""
 
     is_percent: bool = False  # 0.07 is shown as 7%
     is_scaled: bool = False  # 5,000,000 is shown as 5.0
     currency: str = ""
-    days_from_1900: int = 0  # Added to a date's serial number, it gives the usual one.
+    days_from_1900: int = 0  # added to a serial number, to convert it to the 1900 date system
     is_under_date_heading: bool = False
 
 
 class Formatted(float):
+    """A number from a workbook, with its cell's format."""
+
     look: CellFormat
 
     @classmethod
@@ -43,12 +45,12 @@ class Formatted(float):
         return number
 
     def __hash__(self) -> int:
-        """Keeps one serial number in two date systems apart, in sets and caches of dates."""
+        """Hash by date system too, so that caches of dates do not mix up 1900 and 1904."""
         return float.__hash__(self) + self.look.days_from_1900
 
 
 class SerialText(str):
-    """A number's text that keeps its date system, for readers that take a date from text."""
+    """A serial number as text that remembers its date system, so it parses to the right date."""
 
     look: CellFormat
 
@@ -82,11 +84,13 @@ class Row:
 
 @frozen
 class Grid:
+    """The non-blank rows of one sheet, text file or range."""
+
     source: str  # how messages name it
     rows: Sequence[Row]  # only those that are not blank
     notes: Sequence[str] = ()
     delimiter: str = ""  # of a text file
-    shows_formats: bool = True  # A range does not say which of its cells are percentages.
+    shows_formats: bool = True  # False for a range, which does not say which cells are percentages
 
     @classmethod
     def of(cls, source: str, values: Iterable[Sequence[object]], **details: Any) -> Self:
@@ -96,7 +100,7 @@ class Grid:
         return sorted({column for row in self.rows for column in row.filled()})
 
     def only_cell(self) -> Cell | None:
-        """The cell, if exactly one is filled."""
+        """The grid's single filled cell; None if it has none or several."""
         filled = [cell for row in self.rows[:2] for cell in row.cells if cell != ""]
         return filled[0] if len(filled) == 1 else None
 
@@ -105,27 +109,29 @@ class Grid:
 
 
 def filled_rows(values: Iterable[Sequence[object]]) -> Iterator[Row]:
-    """From text, or from the numbers, booleans and dates that a spreadsheet holds."""
+    """Turn rows of raw values into numbered rows of cells, and skip the blank ones."""
     for number, given in enumerate(values, start=1):
         if (cells := _as_cells(given)).count("") < len(cells):
             yield Row(number, cells)
 
 
 def _as_cells(values: Sequence[Any]) -> list[Cell]:
-    try:  # For a row of ordinary text, `as_cell` only strips, which is much faster done at once.
+    try:  # Fast path: a row of ordinary text needs only stripping.
         text = "".join(values)
         if not ("'" in text or '="' in text or "\ufeff" in text or "\u200b" in text):
             return list(map(str.strip, values))
     except TypeError:
-        if values.count(None) == len(values):  # An over-sized range is mostly None.
+        if values.count(None) == len(values):  # A range larger than its table is mostly None.
             return []
     return [value if type(value) is float else as_cell(value) for value in values]
 
 
 def as_cell(value: Any) -> Cell:
+    """Convert a raw value to a float or to stripped text."""
     if isinstance(value, str):
         text = value.strip().strip("\ufeff\u200b")
-        if text[:1] == "'" and text[1:2] in FORMULA_STARTS:  # as our own CSV files guard text
+        # Our CSV files quote text that looks like a formula.
+        if text[:1] == "'" and text[1:2] in FORMULA_STARTS:
             return text[1:].strip()
         # Exports write ="00123", so that Excel keeps the zeros.
         return text[2:-1] if text[:2] == '="' and text[-1] == '"' else text
@@ -141,7 +147,7 @@ def as_cell(value: Any) -> Cell:
 
 
 def cell_text(cell: Cell) -> str:
-    """A whole number has no point, so that the id 1.0 matches "1"."""
+    """The cell as text. A whole number has no decimal point, so the id 1.0 matches "1"."""
     if isinstance(cell, str):
         return cell
     text = float.__repr__(cell).removesuffix(".0")
@@ -152,7 +158,7 @@ def cell_text(cell: Cell) -> str:
 
 
 def tag_text(cell: Cell) -> str:
-    """With its percent sign or in the usual date system, as a column of text has no formats."""
+    """The cell as a tag's text. A percentage keeps its "%", and a date is in the 1900 system."""
     if isinstance(cell, str):
         return cell
     if isinstance(cell, Formatted) and cell.look.is_under_date_heading:
@@ -163,7 +169,7 @@ def tag_text(cell: Cell) -> str:
 
 
 def is_error(cell: Cell) -> bool:
-    """Whether it shows one of Excel's errors, or one of ours."""
+    """Whether the cell shows one of Excel's errors, or one of ours."""
     return isinstance(cell, str) and cell[:1] == "#" and _ERROR.fullmatch(cell) is not None
 
 

@@ -50,6 +50,8 @@ _DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
 
 @frozen
 class Column:
+    """A column of a table, with what its heading says about it."""
+
     place: int
     heading: str
     meaning: str = ""
@@ -59,7 +61,7 @@ class Column:
 
 
 def describe(place: int, heading: str, vocabulary: Mapping[str, str]) -> Column:
-    """The column's unit is found even if its meaning is not."""
+    """Work out a heading's meaning, unit and currency. The meaning is blank if it is unknown."""
     if len(heading) > _LONGEST:
         return Column(place, heading)
     found = _described(heading, tuple(vocabulary.items()), isinstance(vocabulary, Wide))
@@ -70,6 +72,7 @@ def describe(place: int, heading: str, vocabulary: Mapping[str, str]) -> Column:
 def _described(
     heading: str, vocabulary: tuple[tuple[str, str], ...], is_wide: bool
 ) -> tuple[str, int, Unit | None, str]:
+    """The meaning, rank, unit and currency of a heading."""
     heading, rare_code = _without_rare_code(heading)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z\d])|(?<=[A-Z]{3})(?=\d|[A-Z][a-z]{2})", " ", heading)
     text = _THOUSANDS.sub(" thousands ", " ".join(unaccented(text).replace("_", " ").split()))
@@ -91,19 +94,20 @@ def _described(
 
 
 def _without_rare_code(heading: str) -> tuple[str, str]:
-    """The heading without any rare currency's code that is plainly one; and that code."""
+    """Split a rare currency's code out of a heading. Return the rest, and the code or ""."""
     marked = marked_code(heading)
     found = marked or _LAST_CAPITALS.search(heading)
     if not found or found[1] in COMMON_CODES or not (marked or found[1] in CODES):
         return heading, ""
     before, after = heading[: found.start(1)], heading[found.end(1) :]
-    if not _has_no_words(re.split(r"[)\]]", after)[0]):  # as in "(SCR adjusted)"
+    # The letters are part of a phrase, as in "(SCR adjusted)".
+    if not _has_no_words(re.split(r"[)\]]", after)[0]):
         return heading, ""
     return f"{before} {after}", found[1]
 
 
 def _word_by_word(text: str, index: Mapping[str, tuple[str, int]]) -> tuple[str, int] | None:
-    """The meaning that needs the fewest words dropped, of the heading or of one of its halves."""
+    """Match a heading loosely: drop as few filler words as possible, or try each half of it."""
     if describes_another_figure(text):
         return None
     unnumbered = _NUMBERED.sub("", text)
@@ -122,7 +126,7 @@ def _word_by_word(text: str, index: Mapping[str, tuple[str, int]]) -> tuple[str,
 
 
 def describes_another_figure(heading: str) -> bool:
-    """Whether it is about something other than today's holding, as "Cost price" is."""
+    """Whether a heading is about something other than today's holding, as "Cost price" is."""
     return _ANOTHER_FIGURE.search(unaccented(heading).replace("_", " ")) is not None
 
 
@@ -135,12 +139,12 @@ def unaccented(text: str) -> str:
 
 
 def shape_of(name: str) -> str:
-    """In lower case, with 0 for each digit, so that one issuer's bonds are looked at once."""
+    """The name in lower case with 0 for each digit, so that an issuer's bonds share a cache key."""
     return unaccented(name).translate(_DIGITS_AS_ZERO)
 
 
 def is_only_a_unit(text: str) -> bool:
-    """Whether it gives only a unit or a currency, as a cell in a row of units does."""
+    """Whether the text is only a unit or a currency, such as "EUR 000s"."""
     return len(text) < _LONGEST and _has_no_words(_without_rare_code(text)[0])
 
 
@@ -149,7 +153,7 @@ def _has_no_words(text: str) -> bool:
 
 
 def _words(text: str) -> tuple[list[str], Unit | None, str]:
-    """The text's other words, its unit and its currency."""
+    """Split a heading into its ordinary words, its unit and its currency."""
     words, units, currency = [], set(), ""
     for word in re.findall(r"[^\W_]+|[%$€£¥₹]", text):
         code, rest = word[:3].upper(), word[3:]
@@ -167,6 +171,7 @@ def _words(text: str) -> tuple[list[str], Unit | None, str]:
 
 @cache
 def _index(vocabulary: tuple[tuple[str, str], ...]) -> dict[str, tuple[str, int]]:
+    """Map each known heading, without spaces, to its meaning and rank."""
     return {
         name.replace(" ", ""): (meaning, rank)
         for meaning, names in vocabulary

@@ -15,7 +15,7 @@ _ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}\d", re.ASCII)
 _CUSIP = re.compile(r"[A-Z0-9*@#]{8}\d", re.ASCII)
 _CUSIP_VALUES = {c: n for n, c in enumerate("0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ*@#")}
 _AS_DIGITS = str.maketrans({character: str(value) for character, value in _CUSIP_VALUES.items()})
-_DAMAGED = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)  # Excel took it for a number.
+_DAMAGED = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)  # an id that Excel turned into a number
 _PLACEHOLDER = re.compile(r"0{6,}|9{9,}|X{6,}|N/?A\w*", re.IGNORECASE)
 _TERMINAL_DRESS = re.compile(r"^/(ISIN|CUSIP)/|(@\w+)? +(CORP|GOVT|MUNI|MTGE|ISIN|CUSIP)$")
 
@@ -31,20 +31,20 @@ def is_cusip(text: str) -> bool:
 
 
 def is_code(text: str) -> bool:
-    """Whether it is an ISIN or a CUSIP with a right check digit, dressed for a terminal or not."""
+    """Whether the text is an ISIN or CUSIP with a valid check digit, even with "Corp" after it."""
     bare = _TERMINAL_DRESS.sub("", text.upper()) if 9 <= len(text) <= 40 else ""
     return is_isin(bare) or is_cusip(bare)
 
 
 def _check_sum(values: Sequence[int]) -> int:
-    """Luhn's: every second value from the right is doubled, and all the digits are added."""
+    """The Luhn check sum: double every second value from the right, then add all the digits."""
     counted = [*values[::-2], *(2 * value for value in values[-2::-2])]
     return sum([value // 10 + value % 10 for value in counted]) % 10
 
 
 @lru_cache(maxsize=50_000)
 def key_of(text: str) -> str:
-    """The form in which ids are compared. A US ISIN has its CUSIP's."""
+    """Normalise an id for comparison. A US or Canadian ISIN becomes its CUSIP."""
     return _code_in(text) or " ".join(unicodedata.normalize("NFC", text).casefold().split())
 
 
@@ -60,12 +60,12 @@ def _code_in(text: str) -> str:
 
 @frozen
 class Label:
-    """All that names one row's bond."""
+    """The id, name and codes by which one row identifies its bond."""
 
     id: str  # "" if the row has none that can be used
     name: str = ""
     codes: tuple[str, ...] = ()  # the keys of its ISIN, CUSIP, SEDOL and FIGI
-    damaged: str = ""
+    damaged: str = ""  # an id that Excel turned into a number, such as 1.23E+08
 
     @property
     def key(self) -> str:
@@ -74,6 +74,7 @@ class Label:
 
     @property
     def shown(self) -> str:
+        """The best text by which to name the bond in a message."""
         return self.id or self.name or self.damaged
 
 
@@ -110,7 +111,7 @@ def _is_no_code(text: str) -> bool:
 
 
 class Finder:
-    """Finds the places, among some labels, of those that name a given bond."""
+    """Looks up a bond in a list of labels: by code first, then by id, then by name."""
 
     def __init__(self, labels: Sequence[Label]) -> None:
         self._labels = labels
@@ -122,6 +123,7 @@ class Finder:
             self._by_name[label.name].append(place)
 
     def places(self, label: Label) -> list[int]:
+        """The indexes of the labels that name the same bond as this one."""
         for code in label.codes:
             if code in self._by_key:
                 return self._by_key[code]

@@ -1,4 +1,4 @@
-"""A table's numbers, a column at a time: its decimal mark, its units, and what they changed."""
+"""Read a table's numbers a column at a time, with its decimal mark and its units."""
 
 import math
 from collections import Counter
@@ -26,8 +26,9 @@ from liquidity.inputs.cells.spelling import (
 from liquidity.quantities import Quantity
 
 _CELLS_SAMPLED = 3000
-# A cell that is formatted as a percentage holds a fraction, whatever its heading says. By quantity
-# and unit: a median below the first bound is such a fraction, and one below the second may be.
+# A cell formatted as a percentage holds a fraction, even under a heading that says "%". For each
+# quantity and unit: a median below the first bound is surely such a fraction, and a median below
+# the second may be one.
 _FRACTIONS_ALREADY = {
     ("volatility", PERCENT): (0.2, 1),
     ("bid_ask", PERCENT): (0.005, 0.03),
@@ -39,7 +40,7 @@ _FRACTIONS_ALREADY = {
 def decimal_mark(
     grid: Grid, cells: Iterable[Cell], stated: DecimalMark | None
 ) -> tuple[DecimalMark, list[str]]:
-    """The mark of these cells' numbers, from those that leave no doubt; and a note of it."""
+    """Infer the decimal mark from the numbers that allow only one. Return it, with any notes."""
     if stated:
         return stated, []
     certain, doubtful = _evidence(cells)
@@ -69,6 +70,7 @@ def decimal_mark(
 
 
 def _evidence(cells: Iterable[Cell]) -> tuple[Counter[DecimalMark], list[str]]:
+    """Count the numbers that show each decimal mark, and list those that allow both."""
     certain: Counter[DecimalMark] = Counter()
     doubtful = []
     marked = (cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell))
@@ -87,12 +89,14 @@ class Values:
     """A column's numbers. None is missing, and NaN is a cell that was refused."""
 
     numbers: list[float | None]
-    in_points: list[int] = field(factory=list)  # the places of spreads that are not yet fractions
-    conversions: dict[str, list[int]] = field(factory=dict)  # each, with the places that it touched
+    in_points: list[int] = field(factory=list)  # indexes of spreads that are still in points
+    conversions: dict[str, list[int]] = field(factory=dict)  # the indexes affected, by note
 
 
 @define
 class NumberReader:
+    """Reads numbers from one grid, and collects the bad cells in `problems`."""
+
     grid: Grid
     mark: DecimalMark
     problems: Problems
@@ -105,7 +109,7 @@ class NumberReader:
         where: Callable[[int], Place],
         is_gap: Callable[[Cell], bool] = is_missing,
     ) -> Values:
-        """`where` names a row by its place among `rows`."""
+        """Read one column. `where` turns an index into `rows` into a place for an error."""
         cells = [row.at(column.place) for row in rows]
         values, bare, converted = Values([None] * len(cells)), [], dict[str, list[int]]()
         unit = self._heading_unit(cells, column, quantity, values)
@@ -142,13 +146,13 @@ class NumberReader:
         where: Callable[[int], Place],
         is_gap: Callable[[Cell], bool] = is_missing,
     ) -> Floats:
-        """Many cells of one row, with NaN for a gap. Their range is not checked."""
+        """Read many cells of one row, with NaN for a gap. The values' range is not checked."""
         cells: Sequence[Cell] = row.cells
         if len(cells) <= places[-1]:
             cells = [*cells, *[""] * (places[-1] + 1 - len(cells))]
         is_run = places[-1] - places[0] + 1 == len(places)
         cells = cells[places[0] : places[-1] + 1] if is_run else [cells[p] for p in places]
-        # A matrix has millions of cells: only a row that numpy cannot read goes one by one.
+        # A matrix has millions of cells, so let numpy parse the row whole if it can.
         texts = "".join([cell for cell in cells if type(cell) is str])
         if "_" not in texts and (self.mark == "point" or "." not in texts):
             plain = [math.nan if cell == "" else cell for cell in cells] if "" in cells else cells
@@ -174,7 +178,7 @@ class NumberReader:
     def _heading_unit(
         self, cells: Sequence[Cell], column: Column, quantity: Quantity, values: Values
     ) -> Unit | None:
-        """The heading's unit, unless the numbers under it are fractions already."""
+        """The unit to apply: the heading's, unless the numbers are fractions already."""
         bounds = column.unit and _FRACTIONS_ALREADY.get((quantity.name, column.unit))
         if not bounds or not column.unit:
             return column.unit
@@ -219,7 +223,7 @@ class NumberReader:
 
 
 def _conversion(number: Number, column: Column, quantity: Quantity) -> str | None:
-    """The note of a conversion. A cell that states its own 7% or 20bp needs none."""
+    """A note that a unit was converted. None for a cell that states its own, as 7% or 20bp does."""
     unit = number.unit
     if unit is None or (number.is_stated and unit.kind == "fraction"):
         return None

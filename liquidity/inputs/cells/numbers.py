@@ -27,19 +27,20 @@ from liquidity.inputs.cells.spelling import (
 from liquidity.quantities import Quantity
 
 _ABSURD_AMOUNT = 1e12
-# A bare price below this looks to be per 1 face, and a bare spread above that to be in points.
+# With no unit, a price below 3 looks to be per 1 face, and a spread above 0.1 to be in points.
 LEAST_PRICE, WIDEST_SPREAD = 3, 0.1
-_GREATEST_PRICE = 500  # A bare price above this looks to be per 1,000 face.
+_GREATEST_PRICE = 500  # With no unit, a price above this looks to be per 1,000 face.
 
 
 @frozen
 class Number:
     value: float
-    unit: Unit | None = None  # the one that was applied
+    unit: Unit | None = None  # the unit that was applied
     is_stated: bool = False  # whether the cell itself gave the unit
 
 
 def fits(unit: Unit, quantity: Quantity) -> bool:
+    """Whether this quantity can be given in this unit."""
     if quantity.kind == "price":
         return unit in (PERCENT, POINTS, THIRTY_SECONDS)  # A price is a percentage of par.
     if unit is POINTS:
@@ -52,19 +53,20 @@ def fits(unit: Unit, quantity: Quantity) -> bool:
 def read_number(
     cell: Cell, quantity: Quantity, where: Where, mark: DecimalMark | None, unit: Unit | None = None
 ) -> Number:
-    """A unit in the cell wins over `unit`, which is the heading's. The range is not checked.
+    """Read a cell's number, without checking its range.
 
-    With no `mark`, the text must show which it uses, though 1.500 has a decimal point.
+    A unit in the cell overrides `unit`, which comes from the heading. With no `mark`, an ambiguous
+    1,500 is refused, and 1.500 is read as 1.5.
     """
     is_price = quantity.kind == "price"
     if isinstance(cell, Formatted):
         if cell.look.is_percent and fits(PERCENT, quantity):
             return Number(_shifted(cell, 2) if is_price else float(cell), PERCENT, True)
-        # Where the format already shows millions, the heading's millions are those.
+        # A format that shows millions explains a heading in millions, so do not scale again.
         return _in_unit(float(cell), quantity, where, None if cell.look.is_scaled else unit)
     if isinstance(cell, float) or (mark != "comma" and PLAIN.fullmatch(cell)):
         return _in_unit(float(cell), quantity, where, unit)
-    if mark == "point" and WITH_THOUSANDS.fullmatch(cell):  # a short cut, for exports
+    if mark == "point" and WITH_THOUSANDS.fullmatch(cell):  # a fast path for exports
         return _in_unit(float(cell.replace(",", "")), quantity, where, unit)
     if is_price and (fractions := price_in_fractions(cell)):
         return Number(*fractions, True)
@@ -91,7 +93,7 @@ def _spelling(text: str, quantity: Quantity, where: Where) -> Spelling:
     if not (spelt := spelling_of(text)):
         raise quantity.error(where, f"is {text!r:.60}, which is not a number")
     if quantity.kind == "bp" and spelt.unit is BASIS_POINTS:
-        spelt = evolve(spelt, unit=None)  # That is its own unit.
+        spelt = evolve(spelt, unit=None)  # The quantity is in basis points already.
     is_money = quantity.kind in ("amount", "price")
     if (spelt.unit and not fits(spelt.unit, quantity)) or (spelt.currency and not is_money):
         raise quantity.error(where, f"is {text!r}, whose unit does not fit")
@@ -99,6 +101,7 @@ def _spelling(text: str, quantity: Quantity, where: Where) -> Spelling:
 
 
 def _in_unit(value: float, quantity: Quantity, where: Where, unit: Unit | None) -> Number:
+    """Apply a heading's unit to a number, and refuse a number that does not suit it."""
     if unit is THIRTY_SECONDS and value % 1:
         raise quantity.error(where, f"is {value:g}, under a heading in 32nds", "Write it as 99-16.")
     if unit and unit.kind == "multiple" and abs(value) * 10.0**unit.power >= _ABSURD_AMOUNT:
@@ -118,14 +121,14 @@ def _in_unit(value: float, quantity: Quantity, where: Where, unit: Unit | None) 
 
 
 def _shifted(value: float, power: int) -> float:
-    """In decimal, so that 7% is the same float as 0.07."""
+    """Multiply by a power of ten in decimal, so that 7% is exactly the float 0.07."""
     return float(Decimal(float.__repr__(value)).scaleb(power))
 
 
 def parse_number(
     cell: Cell, quantity: Quantity, where: Where = "", mark: DecimalMark | None = None
 ) -> float:
-    """The valid value of a number that stands alone, with no column and no notes to check it."""
+    """Read and validate a single number, such as a setting's value."""
     number = read_number(cell.strip() if isinstance(cell, str) else cell, quantity, where, mark)
     if number.unit is POINTS and quantity is quantities.BID_ASK:
         raise quantity.error(where, "is in points", "Give it as a share of price, such as 20bp.")
@@ -136,7 +139,7 @@ def parse_number(
 
 
 def require_plausible(bare: Sequence[float] | Floats, quantity: Quantity, where: Where) -> None:
-    """Refuse values, given with no unit, that as a whole make sense only in another."""
+    """Refuse numbers with no unit whose typical size shows that they are in another unit."""
     if not len(bare):
         return
     with np.errstate(over="ignore"):
@@ -158,7 +161,7 @@ def require_plausible(bare: Sequence[float] | Floats, quantity: Quantity, where:
 
 
 def are_plain_numbers(cells: Sequence[Any], quantity: Quantity) -> bool:
-    """Whether `parse_number` would give each cell back as it is: a short cut for long ranges."""
+    """Whether `parse_number` would leave every cell unchanged: a fast path for long ranges."""
     if set(map(type, cells)) != {float}:
         return False
     try:
@@ -171,7 +174,7 @@ def are_plain_numbers(cells: Sequence[Any], quantity: Quantity) -> bool:
 
 
 def as_typed(value: float, quantity: Quantity) -> float | str:
-    """What a cell must hold for any reader to give this value back."""
+    """What to write in a cell so that it reads back as this value, and not as a wrong unit."""
     if quantity.kind == "price":
         return value if LEAST_PRICE <= value <= _GREATEST_PRICE else f"{Decimal(repr(value)):f}%"
     widest = WIDEST_SPREAD if quantity is quantities.BID_ASK else float("inf")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any, Self
 
-from attrs import field, fields_dict, frozen
+from attrs import evolve, field, fields_dict, frozen
 
 from liquidity.errors import GROUPS
 from liquidity.inputs.cells.dates import DateOrder
@@ -29,9 +29,13 @@ class ReadOptions:
 
     @classmethod
     def among(cls, options: Mapping[str, Any]) -> Self:
-        """From settings by name, where an assumption is named as assume_adv is."""
+        """Pick the reading options out of the settings. assume_adv becomes assume["adv"]."""
         given = {name: options[name] for name in fields_dict(cls) if name in options}
         for group in GROUPS:
             members = [name for name in options if name.startswith(f"{group}_")]
             given[group] = {name.partition("_")[2]: options[name] for name in members}
         return cls(**given)
+
+    def without_column_names(self) -> Self:
+        """The options for another table, as the headings that a user names are the positions'."""
+        return evolve(self, column={})

@@ -1,4 +1,4 @@
-"""How much input is read. docs/input.md states these."""
+"""Limits on the size of input. docs/input.md states them."""
 
 from collections.abc import Sequence
 
@@ -26,7 +26,7 @@ def require_cells(source: object, count: float) -> None:
 
 
 def require_shape(source: object, rows: Sequence[Row], most_rows: int) -> None:
-    """Short rows under a long header cost as much to search as full ones."""
+    """Refuse too many rows, columns or cells. Every row counts as wide as the widest."""
     require_within(source, len(rows), most_rows, "rows")
     width = 0
     for row in rows:

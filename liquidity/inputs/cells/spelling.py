@@ -31,9 +31,10 @@ UNITS = {word: _BY_NAME[name] for word, name in word_file("units").meanings("uni
 _CURRENCIES = word_file("currencies")
 SYMBOLS: dict[str, str] = _CURRENCIES["symbols"]
 COMMON_CODES = frozenset(_CURRENCIES["common"])
-CODES = COMMON_CODES.union(_CURRENCIES["rare"])  # all but those that are also words, such as ALL
+CODES = COMMON_CODES.union(_CURRENCIES["rare"])  # omits codes that are also words, such as ALL
 ISO_CODES = CODES.union(_CURRENCIES["ambiguous"])
-# A rare code must stand apart, unlike in the SEDOL BYN1234, and not before a coupon or a year.
+# A rare code counts only as a separate word (not in the SEDOL BYN1234), and not before a coupon or
+# a year.
 CURRENCY = re.compile(
     rf"(?:US|CA?|AU?|HK|NZ|R|S)?\$|[{''.join(SYMBOLS)}]|{_CURRENCIES.regex('common')}"
     rf"|\b(?=[A-Z]{{3}}(?:\b|\d{{1,3}}[,.]\d)){_CURRENCIES.regex('rare')}(?! 20\d\d$|.*%)"
@@ -52,19 +53,20 @@ def currency_code(text: str) -> str:
 
 
 def marked_code(text: str) -> re.Match[str] | None:
-    """The first code in capitals that opens a bracket or follows "in". The code is group 1."""
-    codes = CODES if text.isupper() else ISO_CODES  # Among capitals, "(ALL)" may be the word.
+    """Find a currency code after "(", "[" or "in". The code is the match's group 1."""
+    codes = CODES if text.isupper() else ISO_CODES  # In all capitals, "(ALL)" may be the word.
     return next((found for found in _MARKED_CODE.finditer(text) if found[1] in codes), None)
 
 
 def currency_in(cell: Cell) -> str:
-    """As its symbol or its number format shows it."""
+    """The currency that a cell's symbol or number format shows, or ""."""
     if not isinstance(cell, str):
         return cell.look.currency if isinstance(cell, Formatted) else ""
     return currency_code(found[0]) if (found := CURRENCY.search(cell)) else ""
 
 
 def titles_with_units(titles: Sequence[Row]) -> list[str]:
+    """The titles that state a unit, such as "in thousands"."""
     texts = (cell for row in titles for cell in row.cells if isinstance(cell, str))
     return [
         text for text in texts if len(text) < _LONGEST_TITLE and _STATES_A_MULTIPLE.search(text)
@@ -72,7 +74,10 @@ def titles_with_units(titles: Sequence[Row]) -> list[str]:
 
 
 def title_notes(titles: Sequence[Row], remedy: str) -> list[str]:
-    """A title does not say which columns its unit is for, so it is only told."""
+    """Note a title's unit.
+
+    It is not applied, since a title does not say which columns it is for.
+    """
     return [
         Note(
             f"A title or footnote says {text!r:.80}, which is not applied. ",
@@ -102,6 +107,8 @@ _VULGAR = re.compile(r"(\d{1,3})[ -](\d{1,3})/(2|4|8|16|32|64|128|256)", re.ASCI
 
 @frozen
 class Spelling:
+    """A number's text, split into its parts."""
+
     digits: str  # with their separators
     exponent: str
     is_negative: bool
@@ -110,7 +117,7 @@ class Spelling:
     currency: str
 
     def value(self, mark: DecimalMark) -> Decimal | None:
-        """Before its unit is applied; None if the separators do not fit this mark."""
+        """The number before its unit is applied; None if its separators do not fit this mark."""
         digits = self.digits if mark == "point" else self.digits.translate(_SWAP_MARKS)
         if not _GROUPED.fullmatch(digits):
             return None
@@ -118,12 +125,12 @@ class Spelling:
         return Decimal(sign + digits.translate(_WITHOUT_GROUPING) + self.exponent)
 
     def marks(self) -> list[DecimalMark]:
-        """The decimal marks that its separators allow. 1,500 allows both."""
+        """The decimal marks that the number's separators allow. 1,500 allows both."""
         both: tuple[DecimalMark, DecimalMark] = "point", "comma"
         return [mark for mark in both if self.value(mark) is not None]
 
 
-@lru_cache(maxsize=10_000)  # Each guess at a layout asks again.
+@lru_cache(maxsize=10_000)  # Each candidate layout parses the same cells again.
 def spelling_of(text: str) -> Spelling | None:
     if len(text) > _LONGEST:
         return None
@@ -152,7 +159,10 @@ def spelling_of(text: str) -> Spelling | None:
 
 
 def price_in_fractions(text: str) -> tuple[float, Unit] | None:
-    """99-16, 99 1/2 and 99½ are 99.5. After 32nds, + is half of one, and a third digit eighths."""
+    """Parse a price such as 99-16, 99 1/2 or 99½, all 99.5.
+
+    After the 32nds, "+" adds half of a 32nd, and a third digit counts eighths of one.
+    """
     if not text.isascii():
         spaced = _ONE_CHARACTER_FRACTION.sub(r" \1", text.translate(_TO_ASCII))
         text = unicodedata.normalize("NFKC", spaced).replace("\u2044", "/")

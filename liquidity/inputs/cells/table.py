@@ -1,9 +1,9 @@
-"""The table within a grid: where its header is, and what each of its columns means."""
+"""Find the table within a grid: where its header is, and what each column means."""
 
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import zip_longest
@@ -50,7 +50,7 @@ NUMERIC = {
     **{q.name: q for q in (quantities.PRICE, quantities.BID_ASK, quantities.DEADLINE)},
     **{q.name: q for q in (quantities.BID, quantities.ASK, quantities.MARKET_VALUE)},
     **dict.fromkeys(("fx_rate", "fx_to_base", "fx_per_base"), quantities.FX_RATE),
-    "adv": evolve(quantities.ADV, above=-math.inf, minimum=0),  # Only a fund's tests take 0.
+    "adv": evolve(quantities.ADV, above=-math.inf, minimum=0),  # A fund's tests allow 0.
     "daily_volatility": quantities.VOLATILITY,
     "volume": quantities.VOLUME,
     "days": quantities.DAYS_OR_ZERO,
@@ -63,25 +63,32 @@ NUMERIC = {
 }
 LABELS = {"id", "isin", "cusip", "sedol", "figi", "name"}
 _ROWS_SEARCHED, _ROWS_SAMPLED, _WIDEST_HEADER = 100, 300, 1000
-FORCED = -1  # the rank of a column that the user has named
-_DENOMINATIONS = {"100", "1000", "1,000", "1000.00", "1,000.00", ""}  # of a bond, not a holding
+FORCED = -1  # the rank of a column that the user named, which beats any heading
+_DENOMINATIONS = {"100", "1000", "1,000", "1000.00", "1,000.00", ""}  # a bond's denomination
 
 Candidates: TypeAlias = dict[str, list[Column]]  # by meaning, with the best heading first
 
 
 @frozen(kw_only=True)
 class Table:
+    """A grid split into titles, a header and rows, with the meaning of each column."""
+
     grid: Grid
     above: Sequence[Row]  # titles
     header: Row
     rows: Sequence[Row]
-    every_column: Sequence[Column]  # those with a heading or a value; unused ones have no meaning
+    every_column: Sequence[Column]  # all with a heading or a value; unused ones have no meaning
     columns: Mapping[str, Column]  # by meaning
     notes: Sequence[str]
 
     @property
     def source(self) -> str:
         return self.grid.source
+
+    @property
+    def data_rows(self) -> list[Row]:
+        """The rows, without repeats of the header."""
+        return [row for row in self.rows if row.cells != self.header.cells]
 
     def cell(self, row: Row, meaning: str) -> Cell:
         return row.at(self.columns[meaning].place) if meaning in self.columns else ""
@@ -120,21 +127,25 @@ class Table:
 
     @cached_property
     def _widths(self) -> tuple[int, int]:
-        """The header's, and the least that holds every number that a row must have."""
+        """The header's width, and the least width at which a row has all its required numbers."""
         needed = [c.place for m, c in self.columns.items() if m in NUMERIC and m != "deadline"]
         return self.header.filled()[-1] + 1, max(needed, default=0) + 1
 
-    def is_in_line(self, row: Row) -> bool:
-        """In a text file, a stray or lost separator puts a row's numbers under other headings."""
+    def is_in_line(self, row: Row, may_remark: bool = True) -> bool:
+        """Whether a row lines up with the header. A stray or lost separator shifts its cells.
+
+        With `may_remark`, text is allowed under blank headings at the end of the header.
+        """
         width, needed = self._widths
         if not self.grid.delimiter or needed <= len(row.cells) <= width:
             return True
         extra = [cell for cell in row.cells[width:] if cell != ""]
         is_a_remark = len(row.cells) <= len(self.header.cells) and not any(map(is_number, extra))
-        return len(row.cells) >= needed and (is_a_remark or not extra)
+        return len(row.cells) >= needed and ((may_remark and is_a_remark) or not extra)
 
-    def require_in_line(self, row: Row, problems: Problems) -> bool:
-        if self.is_in_line(row):
+    def require_in_line(self, row: Row, problems: Problems, may_remark: bool = True) -> bool:
+        """Whether a row lines up with the header. If it does not, add a problem."""
+        if self.is_in_line(row, may_remark):
             return True
         width = self._widths[0]
         problems.add(
@@ -153,6 +164,7 @@ def find_table(
     is_enough: Callable[[Collection[str]], bool],
     reading: ReadOptions,
 ) -> Table | None:
+    """Find the header, and choose the best column for each meaning. None if no header fits."""
     table = table_under_header(grid, vocabulary, is_enough, reading)
     return table and with_best_columns(table, candidates_in(table))
 
@@ -163,9 +175,10 @@ def table_under_header(
     is_enough: Callable[[Collection[str]], bool],
     reading: ReadOptions,
 ) -> Table | None:
-    """Under the row with the most known headings, among those that have enough of them.
+    """Find the table under the best header: the row with the most known headings.
 
-    No column is chosen yet: several may have one meaning.
+    Only rows whose meanings pass `is_enough` count. Columns are not chosen yet, so several may have
+    one meaning.
     """
     forced = _forced(reading, vocabulary)
     if (best := _best_header(grid, vocabulary, is_enough, forced)) is None:
@@ -188,11 +201,12 @@ def table_under_header(
 def used_places(header: Row, rows: Sequence[Row]) -> list[int]:
     """The columns that have a heading or a value."""
     used = set(header.filled())
-    gapless = min(set(range(len(used) + 1)) - used)  # A row no longer than this adds none.
+    gapless = min(set(range(len(used) + 1)) - used)  # Shorter rows add no column.
     return sorted(used.union(*(row.filled() for row in rows if len(row.cells) > gapless)))
 
 
 def with_best_columns(table: Table, candidates: Candidates) -> Table:
+    """Give each meaning its best candidate, and mark the other columns as unused."""
     columns = {meaning: found[0] for meaning, found in candidates.items() if found}
     notes = [n for m in columns if m in NUMERIC for n in _prefer(candidates[m], table)]
     chosen = {column.place: column for column in columns.values()}
@@ -203,7 +217,7 @@ def with_best_columns(table: Table, candidates: Candidates) -> Table:
 def _with_units(
     header: Row, above: Sequence[Row], rows: Sequence[Row]
 ) -> tuple[Row, Sequence[Row]]:
-    """The header, with any row of units that stands next to it; and the rows that are left."""
+    """Merge a row of units above or below the header into it. Return it, and the rows left."""
     if above and gives_units(above[-1]) and above[-1].filled() != [0]:
         header = _joined(header, above[-1])
     if rows and gives_units(rows[0]):
@@ -221,6 +235,7 @@ def has_header(
 
 
 def _forced(reading: ReadOptions, vocabulary: Mapping[str, str]) -> dict[str, str]:
+    """The headings that the user has named, by meaning."""
     return {meaning: name for meaning, name in reading.column.items() if meaning in vocabulary}
 
 
@@ -230,7 +245,7 @@ def _best_header(
     is_enough: Callable[[Collection[str]], bool],
     forced: Mapping[str, str],
 ) -> tuple[int, int, Row] | None:
-    """Its count of known headings, its place among the rows, and itself."""
+    """The best header row, after its count of known headings and its index."""
     best: tuple[int, int, Row] | None = None
     for index, row in enumerate(grid.rows[:_ROWS_SEARCHED]):
         found = _meanings(row, vocabulary, forced)
@@ -242,7 +257,7 @@ def _best_header(
 
 
 def _under(upper: Row, lower: Row, vocabulary: Mapping[str, str]) -> Row | None:
-    """The two as one header, if a word above changes a meaning, as "Daily" can."""
+    """Join a two-row header, if the upper row changes a meaning ("Daily" over "Volatility")."""
     if any(map(is_number, lower.cells)) or not (upper.has_several or upper.first > lower.first):
         return None
 
@@ -259,7 +274,7 @@ def _under(upper: Row, lower: Row, vocabulary: Mapping[str, str]) -> Row | None:
         is_kept = meaning(own) and not meaning(both) and not describes_another_figure(above)
         cells.append(own if is_kept else both)
         is_changed |= not is_kept and meaning(both) != meaning(own)
-    is_a_fact = any(map(is_number, upper.cells))  # such as "Cash", above the table
+    is_a_fact = any(map(is_number, upper.cells))  # a figure above the table, such as "Cash, 100"
     return Row(lower.number, cells) if is_changed and not is_a_fact else None
 
 
@@ -277,7 +292,7 @@ def refuse_header_errors(grid: Grid, header: Row) -> None:
 
 
 def with_headings(fault: str, grid: Grid) -> str:
-    """The fault, and what the likeliest header holds: the first row with the most words."""
+    """Add to a fault the headings of the likeliest header, which is the row with most text."""
     if not grid.rows:
         return fault
     row = max(grid.rows[:_ROWS_SEARCHED], key=lambda row: len(_texts(row)))
@@ -298,6 +313,7 @@ def _meanings(row: Row, vocabulary: Mapping[str, str], forced: Mapping[str, str]
 def _column(
     place: int, header: Row, vocabulary: Mapping[str, str], forced: Mapping[str, str]
 ) -> Column:
+    """Describe one column, with the user's choice of meaning if they named its heading."""
     heading = " ".join(header.text(place).split()) or f"column {column_letter(place)}"
     column = describe(place, heading, vocabulary)
     for meaning, named in forced.items():
@@ -320,11 +336,13 @@ def _joined(upper: Row, lower: Row) -> Row:
 
 
 def gives_units(row: Row) -> bool:
+    """Whether a row holds only units, such as "%" and "EUR 000s"."""
     texts = [row.text(place) for place in row.filled() if not is_missing(row.cells[place])]
     return bool(texts) and all(map(is_only_a_unit, texts))
 
 
 def candidates_in(table: Table) -> Candidates:
+    """For each meaning, the columns whose heading and values fit it, with the best first."""
     found: Candidates = defaultdict(list)
     blank, rows = [], table.rows
     for column in sorted(table.every_column, key=lambda column: column.rank):
@@ -332,7 +350,7 @@ def candidates_in(table: Table) -> Candidates:
             if column.rank <= 0 or _values_agree(column, rows[:_ROWS_SAMPLED]):
                 found[column.meaning].append(column)
         elif column.meaning in ("face", "days") and column.rank <= 0:
-            blank.append(column)  # Its blanks are errors.
+            blank.append(column)  # Keep it, so that its blanks are reported as errors.
     if "name" in found:  # A ticker is often blank for bonds.
         found["name"].sort(key=lambda column: _is_mostly_blank(column, rows[:_ROWS_SAMPLED]))
     return {column.meaning: [column] for column in blank} | found
@@ -343,7 +361,7 @@ def _is_mostly_blank(column: Column, sample: Sequence[Row]) -> bool:
 
 
 def _prefer(candidates: Sequence[Column], table: Table) -> list[str]:
-    """Refuses where the best column is in doubt, and gives a note where it is not obvious."""
+    """Refuse if two columns fit a meaning equally. Note the choice if it is not obvious."""
     (best, *others), rows, source = candidates, table.rows, table.source
     rivals = [c for c in others if any(r.at(c.place) != r.at(best.place) for r in rows)]
     if not rivals:
@@ -370,16 +388,26 @@ def _prefer(candidates: Sequence[Column], table: Table) -> list[str]:
 
 
 def _values_agree(column: Column, sample: Sequence[Row]) -> bool:
-    """Whether the values leave no doubt of a heading that could mean something else."""
+    """Whether a column's values confirm an ambiguous heading."""
     cells = [cell for row in sample if not is_missing(cell := row.at(column.place))]
     if column.meaning not in NUMERIC:
         return column.meaning != "id" or column.rank < LOOSE_RANK or 2 * len({*cells}) > len(cells)
     numbers = [cell for cell in cells if is_number(cell)]
     if cells and not numbers and not any(map(is_error, cells)):
-        return False  # as a "Position" that is Long or Short
+        return False  # such as a "Position" column of Long and Short
     if plain(column.heading).strip(".") != "vol":
         return True
-    spelt = [spelling_of(cell_text(cell)) for cell in numbers]  # It may be volume.
+    spelt = [spelling_of(cell_text(cell)) for cell in numbers]  # "Vol" may mean volume.
     return all(
         s and (s.unit is PERCENT or (not s.unit and re.match(r"0?[.,]", s.digits))) for s in spelt
     )
+
+
+def unused_columns_notes(source: str, headings: Sequence[str]) -> list[str]:
+    note = f"Columns of {source} that were not used: {list_names(headings)}."
+    return [Note(note, code="columns_unused")] if headings else []
+
+
+def notes_in(source: str, remarks: Iterable[str]) -> list[str]:
+    """Turn remarks on a table's columns into notes that name the table."""
+    return [Note(f"In {source}, ", remark, ".") for remark in remarks]

@@ -29,12 +29,12 @@ def years_in(text: str) -> float | None:
 
 
 def as_percent(share: float) -> str:
-    """Text that reads back as the same number."""
+    """A fraction as a percentage that reads back as exactly the same number."""
     return f"{Decimal(repr(share)).scaleb(2):f}%"
 
 
 def curves_in(text: str) -> list[Curve]:
-    """A currency's code starts a curve, and a date may follow it."""
+    """Parse curves such as "USD 2y=3.5% 10y=4.1%". A date may follow each currency's code."""
     found: list[tuple[str, list[date], dict[float, float]]] = [("", [], {})]
     for word in re.sub(r"\s*=\s*", "=", text).replace(";", " ").split():
         tenor, equals, rate = word.rstrip(",").partition("=")
@@ -52,15 +52,10 @@ def curves_in(text: str) -> list[Curve]:
 
 
 def curves_text(curves: Iterable[Curve]) -> str:
-    return "; ".join(
-        " ".join(
-            [
-                *filter(None, [curve.currency, str(curve.day or "")]),
-                *(
-                    f"{tenor_name(years)}={as_percent(rate)}"
-                    for years, rate in curve.yields.items()
-                ),
-            ]
-        )
-        for curve in curves
-    )
+    """Write curves as the text that `curves_in` reads."""
+
+    def text(curve: Curve) -> str:
+        points = (f"{tenor_name(years)}={as_percent(y)}" for years, y in curve.yields.items())
+        return " ".join(filter(None, [curve.currency, str(curve.day or ""), *points]))
+
+    return "; ".join(map(text, curves))

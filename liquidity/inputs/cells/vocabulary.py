@@ -7,11 +7,11 @@ from liquidity.inputs.cells.word_files import word_file
 
 
 class Wide(dict[str, str]):
-    """A vocabulary that also matches word by word, and passes over words that add nothing."""
+    """A vocabulary that also matches loosely, by dropping a heading's filler words."""
 
 
 def vocabulary_of(*tables: str) -> dict[str, str]:
-    """The meanings of these tables of the file, in order."""
+    """Merge these tables of headings.toml into one vocabulary. Later tables win."""
     file, found = word_file("headings"), {}
     for table in tables:
         for meaning, listed in file[table].items():

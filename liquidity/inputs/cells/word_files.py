@@ -20,20 +20,22 @@ _Kind = TypeVar("_Kind", bound=str)
 
 
 def whole_words(pattern: str) -> re.Pattern[str]:
-    """Matches in any case, and with a plural's s."""
+    """Compile a pattern that matches whole words, in any case, with an optional plural "s"."""
     return re.compile(rf"\b({pattern})s?\b", re.IGNORECASE)
 
 
 class WordFile:
+    """One TOML file of words, with methods that turn its lists into regular expressions."""
+
     def __init__(self, name: str) -> None:
         self._tables = tomllib.loads((_FOLDER / f"{name}.toml").read_text("utf-8-sig"))
 
     def __getitem__(self, key: str) -> Any:
-        """A list or a table, as it is written."""
+        """The list or table with this key, as the file has it."""
         return reduce(getitem, key.split("."), self._tables)
 
     def entries(self, listed: str | Iterable[str]) -> Iterator[str]:
-        """Those of a list, or of the list with this key, with any that it refers to."""
+        """The entries of a list, given itself or by key, with its references expanded."""
         for entry in self[listed] if isinstance(listed, str) else listed:
             if named := _REFERENCE.fullmatch(entry):
                 yield from self._file_of(named).entries(named[2])
@@ -41,7 +43,7 @@ class WordFile:
                 yield entry
 
     def regex(self, listed: str | Iterable[str]) -> str:
-        """A group that matches any of the entries, to build a larger expression from."""
+        """A regex group that matches any of the entries, for use within a larger regex."""
         parts = (
             self.expanded(entry[1:-1]) if re.fullmatch("/.+/", entry) else re.escape(entry)
             for entry in self.entries(listed)
@@ -49,15 +51,15 @@ class WordFile:
         return f"(?:{'|'.join(parts) or '(?!)'})"  # An empty list matches nothing.
 
     def words(self, listed: str | Iterable[str]) -> re.Pattern[str]:
-        """Any of the entries as whole words, in any case, and with a plural's s."""
+        """A pattern for any of the entries as whole words, in any case, singular or plural."""
         return whole_words(self.regex(listed))
 
     def pattern(self, listed: str | Iterable[str]) -> re.Pattern[str]:
-        """Any of the entries, in any case, even within a word."""
+        """A pattern for any of the entries, in any case, even within a word."""
         return re.compile(self.regex(listed), re.IGNORECASE)
 
     def meanings(self, key: str) -> dict[str, str]:
-        """For each entry of a table of lists, the name of its list."""
+        """Invert a table of lists: map each entry to the name of its list."""
         return {entry: name for name, some in self[key].items() for entry in self.entries(some)}
 
     def expanded(self, regex: str) -> str:
@@ -73,7 +75,7 @@ def word_file(name: str) -> WordFile:
 
 
 class Rules(Generic[_Kind]):
-    """An array of tables, each with a `kind`, and its `words` or its `pattern`."""
+    """Classifies text by a TOML array of rules, each with a `kind` and `words` or a `pattern`."""
 
     def __init__(self, file: WordFile, key: str) -> None:
         self._file, self._rules = file, file[key]
@@ -92,7 +94,7 @@ class Rules(Generic[_Kind]):
 
     @cached_property
     def _patterns(self) -> list[re.Pattern[str]]:
-        """Compiled on first use, to keep start-up fast."""
+        """The rules' patterns. They are compiled on first use, to keep start-up fast."""
         file = self._file
         return [
             file.words(rule["words"])

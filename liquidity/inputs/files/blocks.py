@@ -11,12 +11,12 @@ from liquidity.inputs.cells import Row
 
 _CELL, _COLUMN, _ROW = r"\$?[A-Z]{1,3}\$?[1-9]\d{0,8}", r"\$?[A-Z]{1,3}", r"\$?[1-9]\d{0,8}"
 _CORNERS = rf"{_CELL}:(?:{_CELL}|{_COLUMN})|{_COLUMN}:{_COLUMN}|{_ROW}:{_ROW}"
-# One cell needs its "!", since Q1 is more likely to be a sheet.
+# A single cell needs a "!" before it, because Q1 alone is more likely a sheet's name.
 _WITH_BLOCK = re.compile(rf"(?:(.*)[!:])??({_CORNERS}|(?<=!){_CELL})", re.IGNORECASE | re.ASCII)
 
 
 class CellBlock(NamedTuple):
-    """Rows count from 1 and columns from 0, as in a Grid. Both ends are within it."""
+    """A rectangle of cells, ends included. As in a Grid, rows count from 1 and columns from 0."""
 
     top: int = 1
     left: int = 0
@@ -25,7 +25,7 @@ class CellBlock(NamedTuple):
 
     @classmethod
     def of(cls, text: str) -> "CellBlock":
-        """Of A1:F20, A:F, 5:20, B2, or A5:F, which has no last row."""
+        """Parse a reference: A1:F20, A:F, 5:20, B2, or A5:F, which has no last row."""
         rows = [int(digits) for digits in re.findall(r"\d+", text)] or [1]
         columns = list(map(column_of, re.findall("[A-Z]+", text.upper()))) or [0]
         if ":" in text:
@@ -36,7 +36,7 @@ class CellBlock(NamedTuple):
         return self.top <= row <= self.bottom and self.left <= column <= self.right
 
     def cut(self, rows: list[Row]) -> list[Row]:
-        """Cells keep their places, so that messages name them as the sheet does."""
+        """Keep only the block's cells, in their own columns, so that messages match the sheet."""
         kept = []
         for row in rows:
             cells = row.cells[self.left : self.right + 1]
@@ -46,7 +46,7 @@ class CellBlock(NamedTuple):
 
 
 def places_of(rows: list[Row], first: int, last: int) -> slice:
-    """Where the rows with these numbers, and those between, are in the list."""
+    """The slice of `rows` whose row numbers run from `first` to `last`."""
     number = attrgetter("number")
     return slice(bisect_left(rows, first, key=number), bisect_right(rows, last, key=number))
 
@@ -56,8 +56,8 @@ def column_of(letters: str) -> int:
 
 
 def split_name(name: Path) -> tuple[Path, str]:
-    """The file, and what follows it. Either may hold a colon, so the disk decides."""
-    text = name.name  # which leaves out a Windows drive
+    """Split FILE:SHEET in two. Either may hold a colon, so test which file exists."""
+    text = name.name  # Leave out the folder, as a Windows drive has a colon.
     marks = [m.start() for m in re.finditer("(?<=.)[:!]", text)]
     ends = [at for at in marks if text[at] == ":" or _WITH_BLOCK.fullmatch(text[at:])]
     end = next((at for at in [len(text), *ends[::-1]] if _exists(name.parent / text[:at])), None)
@@ -73,7 +73,7 @@ def _exists(path: Path) -> bool:
 
 
 def split_choice(choice: str) -> tuple[str, str]:
-    """The sheet and the block, either of which may be blank."""
+    """Split SHEET!A1:F20 into the sheet and the block. Either may be blank."""
     match = _WITH_BLOCK.fullmatch(choice)
     sheet, block = (match[1] or "", match[2]) if match else (choice, "")
     is_quoted = len(sheet) > 2 and sheet[0] == sheet[-1] == "'"

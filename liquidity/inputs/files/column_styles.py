@@ -1,4 +1,4 @@
-"""The styles that an XML format gives to runs of columns, for cells that have none of their own."""
+"""Default styles of runs of columns in an XML sheet, for cells with no style of their own."""
 
 from bisect import bisect_right
 

@@ -1,4 +1,4 @@
-"""A file's bytes, and the kind of file that they are."""
+"""Read a file's bytes, and recognise its format from them."""
 
 import io
 import re
@@ -29,7 +29,7 @@ _SUBMISSION = re.compile(
     rb"|-----BEGIN PRIVACY-ENHANCED MESSAGE)"
 )
 _SNIFFED_BYTES = 1_000_000
-_IF_DENIED = (  # Windows says the same of a locked file, a forbidden one and a folder.
+_IF_DENIED = (  # Windows gives one error for a locked file, a forbidden file and a folder.
     "If it is open in Excel, close it or save a copy. Otherwise check that it is a file, and "
     "that you may read it."
 )
@@ -37,27 +37,27 @@ _IF_DENIED = (  # Windows says the same of a locked file, a forbidden one and a 
 
 @frozen
 class Contents:
-    """A file as it was read, once: what a report hashes, and what another machine is sent."""
+    """A file's bytes, read once, so that a report's hash is of exactly what was analysed."""
 
     path: Path
-    sheet: str | None  # as it was given, with any block of cells
+    sheet: str | None  # as the user gave it, with any block of cells
     data: bytes
 
     @property
     def name(self) -> str:
-        """Without its folder, which a report's reader need not see."""
+        """The file's name and sheet, without its folder, for reports."""
         choice = self.sheet or ""
         return self.path.name + (choice if choice[:1] in ("", "!") else f":{choice}")
 
     @classmethod
     def of(cls, name: str | PathLike[str]) -> Self:
-        """Of FILE, FILE:SHEET, FILE:SHEET!A1:F20 or FILE!A1:F20."""
+        """Read the file named by FILE, FILE:SHEET, FILE:SHEET!A1:F20 or FILE!A1:F20."""
         path, choice = split_name(Path(name))
         return cls(path, choice or None, read_bytes(path))
 
 
 def open_contents(contents: Contents, encoding: str | None, most_rows: int) -> Sheets | Grid:
-    """A Grid, if the file has no cells of its own."""
+    """Open a file as sheets, by its first bytes. An N-PORT filing has none, so gives a Grid."""
     path, content = contents.path, contents.data
     if content.startswith(b"PK\x03\x04"):
         with parsing(path):
@@ -68,7 +68,8 @@ def open_contents(contents: Contents, encoding: str | None, most_rows: int) -> S
         return read_ods(path, content) if is_ods else Workbook(path, content, most_rows)
     if content.startswith(COMPOUND_FILE) or _BARE_XLS.match(content):
         return OldWorkbook(path, content)
-    start = content[:_SNIFFED_BYTES].replace(b"\0", b"")  # so that UTF-16 looks like the rest
+    # Dropping zero bytes makes UTF-16 look like ASCII.
+    start = content[:_SNIFFED_BYTES].replace(b"\0", b"")
     if _SUBMISSION.match(start):
         return read_nport(path, filing_in(path, content))
     if not _MARKUP.match(start):

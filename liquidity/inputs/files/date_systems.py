@@ -1,4 +1,4 @@
-"""Workbooks that count their dates from another day than Excel's usual one."""
+"""Workbooks that count dates from another day than Excel's usual one, such as from 1904."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ DAYS_TO_1904 = 1462
 
 
 def with_date_system(rows: list[Row], days: int) -> Iterator[Row]:
-    """Marks each number that could be a date. Its value stays, since it may be an amount."""
+    """Tag each number that could be a date with its date system. Its value does not change."""
     dated: set[int] = set()
     for row in rows:
         if all(isinstance(cell, str) for cell in row.cells) and is_header(row, ANY_HOLDINGS):

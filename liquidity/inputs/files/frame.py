@@ -12,7 +12,7 @@ class Frame(Protocol):
 
 
 def read_frame(name: str, frame: Any) -> Grid:
-    """An index is a column if it has a name. One of text with none is taken for the ids."""
+    """Convert a DataFrame. A named index becomes a column, and an unnamed one of text the ids."""
     if any(frame.index.names):
         twins = [level for level in frame.index.names if level in frame.columns]
         frame = frame.drop(columns=twins).reset_index()

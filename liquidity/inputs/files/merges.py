@@ -1,4 +1,4 @@
-"""Merged cells. Text counts for each row, a unit for each column, and a number only once."""
+"""Merged cells: text is repeated down, a unit is repeated across, and a number counts once."""
 
 from collections.abc import Callable
 from functools import cache
@@ -23,11 +23,15 @@ _NEAR = 5  # A header has figures within this many rows of it.
 def unmerged(
     source: str, rows: list[Row], merges: list[CellBlock]
 ) -> tuple[list[Row], _Places, _Places]:
-    """The rows; the cells left blank under a number; and those that hide a value of their own."""
+    """Fill in merged cells.
+
+    Return the rows, the cells left blank under a merged number, and the cells whose own value a
+    merge hides.
+    """
     spans = [(m, places_of(rows, m.top, m.bottom)) for m in merges]
     require_cells(source, sum(span.stop - span.start for _, span in spans))
     has_numbers = cache(lambda place: any(map(_is_figure, rows[place].cells)))
-    below: dict[int, dict[int, Cell]] = {}  # by a row's place, then by column
+    below: dict[int, dict[int, Cell]] = {}  # the values to fill in, by row index and then column
     for merge, span in spans:
         top = rows[span.start] if span.start < span.stop else None
         if not top or top.number != merge.top or (cell := top.at(merge.left)) == "":
@@ -46,7 +50,8 @@ def unmerged(
         cells += [""] * (max(merged) + 1 - len(cells))
         # Some programs save a merge's value in each of its cells.
         own = [cell for column, cell in enumerate(cells) if cell not in ("", merged.get(column))]
-        for column, cell in merged.items() if own else ():  # Else it only adds height.
+        # A row with no value of its own is dropped.
+        for column, cell in merged.items() if own else ():
             if cells[column] not in ("", cell):
                 covered.append((number, column))
             elif is_number(cell) and not _is_unit(cell):
@@ -67,7 +72,7 @@ def _is_unit(cell: Cell) -> bool:
 
 
 def _further_columns(merge: CellBlock, body: list[Row]) -> range:
-    """Those that a unit reaches. A title, which starts over names or spans the table, has none."""
+    """The other columns that a merged unit covers. A title across the table covers none."""
     first = min((row.first for row in body), default=0)
     last = max((row.filled()[-1] for row in body), default=0)
     is_over_figures = any(_is_figure(row.at(max(merge.left, first))) for row in body)
@@ -79,13 +84,14 @@ def _further_columns(merge: CellBlock, body: list[Row]) -> range:
 def _places_under(
     merge: CellBlock, span: slice, rows: list[Row], has_numbers: Callable[[int], bool]
 ) -> list[int]:
+    """The indexes of the rows into which a merged cell's value is repeated."""
     first, rest = span.start, list(range(span.start + 1, span.stop))
     if not rest:
         return []
     after = range(span.stop, len(rows))[:_NEAR]
     if has_numbers(first) or not any(map(has_numbers, after)):
         return rest
-    # Repeated, a tall heading would make a second header of the row below.
+    # Do not repeat a tall heading, or the row below would look like a second header.
     if is_number(rows[span.stop].at(merge.left)):
-        return []  # In a triangular matrix it reaches down past other rows, to the diagonal.
+        return []  # In a triangular matrix, a heading is merged down to the diagonal.
     return rest if any(map(has_numbers, rest)) else []

@@ -26,7 +26,7 @@ _TOTALS["seriesName"] = "Series name"
 _BORROWINGS = "amtPay"  # starts the name of each amount that is owed
 _MONTHS = ("mon1Flow", "mon2Flow", "mon3Flow")
 _CLASS, _AMOUNTS = _HEADER.index("Asset class"), (4, 8, 13)  # face, value and weight
-# By the start of the form's asset category.
+# Our asset classes, by the prefix of the form's asset category.
 _CLASSES = {
     "DBT": "bond",
     "ABS": "ABS or MBS",
@@ -99,7 +99,7 @@ def read_nport(path: Path, content: bytes) -> Grid:
 
 
 class _FiledRisks:
-    """The filer's own DV01 in each currency, and its spread DV01, each over all five tenors."""
+    """Sums the filer's own DV01 by currency, and its spread DV01, over the form's five tenors."""
 
     def __init__(self) -> None:
         self._currency, self._sums = "", dict[str, float]()
@@ -117,12 +117,12 @@ class _FiledRisks:
 
 
 def _with_derivatives(holdings: list[Row], derivatives: dict[int, Filed]) -> list[Row]:
-    """Their notionals need all the filing's rates, and a credit swap takes its bond's issuer."""
+    """Fill in the derivatives' rows. This comes last, as it needs all FX rates and issuers."""
 
     def pairs(key: str, value: str) -> Iterator[tuple[str, str]]:
         return ((row.text(_PLACE[key]), row.text(_PLACE[value])) for row in holdings)
 
-    quoted: dict[str, list[float]] = defaultdict(list)  # One filing has several for a currency.
+    quoted: dict[str, list[float]] = defaultdict(list)  # A currency can have several rates.
     for currency, rate in pairs("Currency", "FX per base"):
         quoted[currency] += [number(rate)] if number(rate) > 0 else []
     rates = per_dollar({code: median_low(some) for code, some in quoted.items() if some})
@@ -145,7 +145,7 @@ def _with_derivatives(holdings: list[Row], derivatives: dict[int, Filed]) -> lis
 
 
 def _apart_from_collateral(holding: Element) -> list[list[str]]:
-    """What was bought with cash that borrowers of the fund's bonds have posted is owed back."""
+    """A holding's rows. Any part bought with cash collateral from lending gets its own row."""
     cells, condition = _holding(holding), holding.find(".//cashCollateralCondition")
     if condition is None:
         return [cells]
@@ -161,6 +161,8 @@ def _apart_from_collateral(holding: Element) -> list[list[str]]:
 
 
 def _holding(holding: Element) -> list[str]:
+    """One holding's cells, in the order of `_HEADER`."""
+
     def text(place: str) -> str:
         found = (holding.findtext(place) or "").strip()
         return "" if found == "N/A" else found
@@ -172,14 +174,14 @@ def _holding(holding: Element) -> list[str]:
     category = text("assetCat")
     kind = next((name for start, name in _CLASSES.items() if category.startswith(start)), None)
     if kind is None or (kind in ("bond", "ABS or MBS") and text("units") != "PA"):
-        kind = "not a bond"  # or not one that is counted in principal
+        kind = "not a bond"  # This includes debt that is not counted in principal.
     value = text("valUSD")
     if text(".//transCat").casefold().startswith("reverse"):  # The fund has borrowed.
         kind, value = "repo borrowing", repr(-abs(number(value)))
     currency = text("curCd") or attribute("currencyConditional", "curCd")
     rate = attribute("currencyConditional", "exchangeRt") or ("1" if currency == "USD" else "")
     is_at_one = abs(number(value) - number(text("balance"))) < 1e-3 * number(value)
-    is_money_fund = text("issuerCat") == "RF" and is_at_one  # It can be filed as an equity.
+    is_money_fund = text("issuerCat") == "RF" and is_at_one  # Some are filed as equities.
     return [
         *(attribute("identifiers/isin", "value"), text("cusip"), text("title") or text("name")),
         *(kind, text("balance"), text("payoffProfile"), currency, rate, value),

@@ -15,20 +15,20 @@ _INDEX = re.compile(r"\b(cdx|itraxx|itrx|cmbx|abx)", re.IGNORECASE)
 _SOLD = re.compile("(sell|sold) protection|protection sold", re.IGNORECASE)
 _BOUGHT = re.compile("(buy|bought|purchased?) protection|protection (bought|purchased)", re.I)
 _LEAST_PREMIUM, _MOST_PREMIUM = 0.1, 20  # percent a year
-_FAR_FROM_A_DOLLAR = 3  # units: from here, an exchange rate shows which way it is quoted
+_FAR_FROM_A_DOLLAR = 3  # units per dollar, above which a rate shows which way it is quoted
 
 
 def number(text: str | None) -> float:
-    """Most of the form's numbers may be N/A."""
+    """Parse one of the form's numbers. Most may be N/A, which counts as 0."""
     return float(text) if text and PLAIN.fullmatch(text.strip()) else 0.0
 
 
 @frozen(kw_only=True)
 class Filed:
-    """The notional is the first of `legs` that has a rate, plus `gain`. Long is positive."""
+    """A derivative as the filing describes it. Long is positive."""
 
     market_class: str = ""
-    legs: Mapping[str, float]  # by currency
+    legs: Mapping[str, float]  # notionals, by currency
     gain: float = 0.0  # in dollars
     maturity: str = ""
     coupon: str = ""
@@ -36,6 +36,7 @@ class Filed:
     reference_cusip: str = ""
 
     def notional(self, per_dollar: Mapping[str, float]) -> str:
+        """The notional in dollars, as text: the first leg with a known FX rate, plus `gain`."""
         legs = sorted(self.legs.items(), key=lambda leg: leg[0] != "USD")
         amounts = [
             amount / per_dollar[code] for code, amount in legs if amount and code in per_dollar
@@ -44,7 +45,7 @@ class Filed:
 
 
 def filed_derivative(holding: Element, currency: str) -> Filed | None:
-    """What is nested within an option is no holding, so only its size is taken."""
+    """A holding's derivative terms, or None. An option gives only its size, not its underlying."""
     if (contract := holding.find("derivativeInfo/*")) is None:
         return None
     category, notional = holding.findtext("assetCat"), number(contract.findtext("notionalAmt"))
@@ -69,7 +70,7 @@ def filed_derivative(holding: Element, currency: str) -> Filed | None:
 
 
 def _swap(contract: Element, is_credit: bool, currency: str, notional: float, title: str) -> Filed:
-    """Its title says both Long and Short, so only its legs tell which it is."""
+    """A swap's terms. Its direction comes from its legs, as titles say both Long and Short."""
     fixed = _fixed_leg(contract)
     sign = 0 if fixed is None else 1 if fixed.tag == "fixedRecDesc" else -1
     if is_credit and not sign:
@@ -98,7 +99,7 @@ def _swap(contract: Element, is_credit: bool, currency: str, notional: float, ti
 
 
 def _fixed_leg(contract: Element) -> Element | None:
-    """Some filers give both legs as fixed, and one of them a rate of 0."""
+    """A swap's single fixed leg. Some filers list both legs as fixed, one at a rate of 0."""
     legs = [leg for leg in contract if leg.tag in ("fixedRecDesc", "fixedPmntDesc")]
     if legs[1:]:
         legs = [leg for leg in legs if number(leg.get("fixedRt"))]
@@ -106,12 +107,13 @@ def _fixed_leg(contract: Element) -> Element | None:
 
 
 def _sign_of_protection(contract: Element) -> int:
+    """1 if the legs' text says that protection is sold, -1 if bought, and 0 if neither."""
     text = " ".join(contract.findtext(tag) or "" for tag in ("otherRecDesc", "otherPmntDesc"))
     return bool(_SOLD.search(text)) - bool(_BOUGHT.search(text))
 
 
 def _is_plain(contract: Element, title: str) -> bool:
-    """Not on inflation or a total return, and not across two currencies."""
+    """Whether a swap is in one currency, and not on inflation or a total return."""
     legs = [leg for leg in contract if leg.tag.endswith(("RecDesc", "PmntDesc"))]
     texts = [title, *(f"{leg.get('floatingRtIndex', '')} {leg.text or ''}" for leg in legs)]
     currencies = {leg.get("curCd", "N/A") for leg in legs} - {"N/A"}
@@ -119,7 +121,7 @@ def _is_plain(contract: Element, title: str) -> bool:
 
 
 def _premium(rate: float) -> str:
-    """With its unit. Filers give the usual 1% as 1, as 0.01 or as 100."""
+    """A credit swap's premium as a percentage. Filers write the usual 1% as 1, 0.01 or 100."""
     if not rate:
         return ""
     percent = rate * 100 if abs(rate) < _LEAST_PREMIUM else rate
@@ -127,7 +129,7 @@ def _premium(rate: float) -> str:
 
 
 def per_dollar(rates: Mapping[str, float]) -> dict[str, float]:
-    """The form gives its rates no direction, so the currencies that are far from a dollar do."""
+    """Quote the FX rates per dollar. Rates far from 1, such as the yen's, show the direction."""
     usual = {c: each.value for c in rates if (each := PARAMETERS.get(f"per_dollar_{c.lower()}"))}
     votes = sum(math.copysign(1, rates[c] - 1) for c in usual if usual[c] > _FAR_FROM_A_DOLLAR)
     return {code: rate if votes >= 0 else 1 / rate for code, rate in rates.items()} | {"USD": 1.0}

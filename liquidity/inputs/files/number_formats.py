@@ -8,13 +8,14 @@ from functools import lru_cache
 
 from liquidity.inputs.cells import CURRENCY, CellFormat, Formatted, currency_code
 
-# By the code that the binary formats save.
+# Excel's errors, by the code that .xls and .xlsb files save.
 ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 ERRORS |= {42: "#N/A", 43: "#GETTING_DATA"}
 
 
 @lru_cache(maxsize=1000)
 def look_of(number_format: str) -> CellFormat | None:
+    """What a number format says about a number; None if it says nothing that matters here."""
     positive = number_format[:255].partition(";")[0]  # Excel allows none longer.
     marks = re.sub(r'"[^"]*"|\\.|\[[^]]*]', "", positive)  # A quoted % is only a label.
     currency = CURRENCY.search(re.sub(r"\[\$([^]-]*)[^]]*]", r"\1", positive))
@@ -28,7 +29,7 @@ def look_of(number_format: str) -> CellFormat | None:
 
 @lru_cache(maxsize=1000)
 def shown_as(number_format: str, days_from_1900: int = 0) -> Callable[[float], object]:
-    """Turns a saved number into the value that the same cell of an .xlsx file gives."""
+    """A function that converts a saved number with this format to a date or a `Formatted`."""
     from openpyxl.styles.numbers import is_date_format, is_timedelta_format  # slow to import
     from openpyxl.utils.datetime import WINDOWS_EPOCH, from_excel
 
@@ -52,7 +53,7 @@ def built_in(code: int) -> str:
 
 
 def number_in(text: str, number_format: str, days_from_1900: int = 0) -> object:
-    """Text that is marked as a number but is none, such as "--", is left for the readers."""
+    """Parse a cell that is typed as a number. Other text, such as "--", is returned as it is."""
     try:
         number = float(text)
     except ValueError:
@@ -65,4 +66,5 @@ def date_in(text: str) -> object:
         moment = datetime.fromisoformat(text)
     except ValueError:
         return text
-    return moment.time() if moment.year < 1900 else moment  # A time alone is saved in 1899.
+    # A bare time is saved with a date in 1899.
+    return moment.time() if moment.year < 1900 else moment

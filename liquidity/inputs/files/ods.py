@@ -1,4 +1,4 @@
-"""An OpenDocument spreadsheet. Calamine would allocate every repeat, and show no formats."""
+"""Read OpenDocument spreadsheets. Calamine would expand every repeat, and lose the formats."""
 
 import re
 from collections.abc import Iterable
@@ -35,9 +35,9 @@ def read_ods(path: Path, content: bytes) -> ParsedSheets:
 
 class _OdsReader:
     def __init__(self) -> None:
-        self._codes: dict[str, str] = {}  # a number style, as Excel would spell what matters of it
-        self._formats: dict[str, str] = {}  # the name of a cell style's number style
-        self._hiding: set[str] = set()  # styles of sheets and rows
+        self._codes: dict[str, str] = {}  # Excel's format code for each number style
+        self._formats: dict[str, str] = {}  # the number style of each cell style
+        self._hiding: set[str] = set()  # the styles that hide a sheet or a row
         self._columns = ColumnStyles()
 
     def read(self, path: Path, found: Iterable[Element]) -> ParsedSheets:
@@ -64,6 +64,7 @@ class _OdsReader:
         return book
 
     def _code(self, style: Element) -> str:
+        """A number style as an Excel format code, with its currency, scaling and percent."""
         if (positive := style.find("map")) is not None:
             return self._codes.get(positive.get("apply-style-name", ""), "")
         is_scaled = any(float(part.get("display-factor", 1)) > 1 for part in style)

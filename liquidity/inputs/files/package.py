@@ -7,7 +7,7 @@ from zipfile import ZipFile
 from liquidity.errors import InputError
 from liquidity.inputs.cells import MOST_BYTES, require_within
 
-_MOST_SHRINKAGE, _SMALL_PART = 100, 20_000_000  # Real sheets zip to a tenth or so of their bytes.
+_MOST_SHRINKAGE, _SMALL_PART = 100, 20_000_000  # Real sheets zip about ten to one.
 
 
 def open_package(path: Path, content: bytes) -> ZipFile:
@@ -24,7 +24,7 @@ def open_package(path: Path, content: bytes) -> ZipFile:
 
 
 def read_part(package: ZipFile, name: str) -> bytes:
-    """Empty if there is none. No more is unzipped than the size that was stated, and checked."""
+    """Unzip one part, or b"" if it is absent. Never read past its declared, checked size."""
     if name not in package.NameToInfo:
         return b""
     with package.open(name) as stream:

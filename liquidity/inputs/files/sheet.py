@@ -1,4 +1,4 @@
-"""A sheet as its format's parser finds it, and the Grid that it gives. Every format shares this."""
+"""Collect a sheet's cells from any format's parser, and turn them into a Grid."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -26,17 +26,19 @@ from liquidity.inputs.files.merges import unmerged
 
 _Run: TypeAlias = tuple[int, int, Cell]  # a first column, a count of cells, and what each holds
 _LAST_COLUMN = 18_278  # ZZZ
-_SPARSE = 8  # A row with this many cells for each that the file spells out waits for the limits.
+_SPARSE = 8  # A row this much wider than its stored cells is expanded only after the size checks.
 
 
 @define
 class SheetCells:
+    """The cells of one sheet. A parser calls `put` for each cell, and `end_row` after each row."""
+
     source: str
     most_rows: int = MOST_ROWS
     rows: list[Row] = Factory(list)
     notes: Sequence[str] = ()
     delimiter: str = ""
-    days_from_1900: int = 0  # to the day from which its workbook counts dates
+    days_from_1900: int = 0  # from Excel's usual first day to this workbook's
     merges: list[CellBlock] = Factory(list)
     hidden: list[tuple[int, int]] = Factory(list)  # first and last rows
     unsaved: list[tuple[int, int]] = Factory(list)  # formulas with no value, by row and column
@@ -50,7 +52,7 @@ class SheetCells:
         self._runs.append((column, count, value if type(value) is float else as_cell(value)))
 
     def end_row(self, number: int, times: int = 1) -> None:
-        """Takes what has been `put` since the last row ended."""
+        """Make a row of the cells that were `put` since the last one, repeated `times`."""
         runs, self._runs = self._runs, []
         if all(cell == "" for _, _, cell in runs):
             return
@@ -66,6 +68,7 @@ class SheetCells:
             self.rows.append(Row(number, _laid_out(runs)))
 
     def grid(self, most_rows: int, block: CellBlock | None = None) -> Grid:
+        """The finished grid, with merges filled in, and warnings of hidden rows and the like."""
         within = block or CellBlock()
         if unsaved := _names(self.unsaved, within):
             raise InputError(
@@ -125,14 +128,14 @@ class Sheets(Protocol):
 
     @property
     def hidden(self) -> Collection[str]:
-        """Those of them that are hidden."""
+        """The names of its hidden sheets."""
 
     def sheet(self, title: str) -> SheetCells: ...
 
 
 @define
 class ParsedSheets:
-    """Of a format that is read in one pass. A file that is one table has a blank title."""
+    """The sheets of a format that is parsed all at once. A file of one table has a blank title."""
 
     sheets: dict[str, SheetCells] = Factory(dict)
     hidden: set[str] = Factory(set)
@@ -153,12 +156,13 @@ class ParsedSheets:
 
 @contextmanager
 def parsing(path: object) -> Iterator[None]:
+    """Turn any failure of a workbook's parser into an error that names the file."""
     try:
-        with catch_warnings(action="ignore"):  # of features that would not be saved
+        with catch_warnings(action="ignore"):  # openpyxl warns of features that it would not save.
             yield
     except (InputError, KeyboardInterrupt, MemoryError, SystemExit):
         raise
-    except BaseException as error:  # A damaged file raises any kind, even a panic in calamine.
+    except BaseException as error:  # A damaged file can raise anything, even a Rust panic.
         raise InputError(
             f"{path} cannot be read as a workbook ({error!s:.80})",
             "Fetch it again, or open it in Excel and save it as .xlsx.",
@@ -187,11 +191,13 @@ def _laid_out(runs: list[_Run]) -> list[Cell]:
 
 
 def _names(places: Iterable[tuple[int, int]], block: CellBlock) -> str:
+    """List the cells that are within the block, as in "A1, C7"."""
     kept = sorted(place for place in places if block.holds(*place))
     return list_names([f"{column_letter(column)}{row}" for row, column in kept])
 
 
 def _row_names(groups: Iterable[list[Row]]) -> str:
+    """List rows with runs joined, as in "row 2, rows 5 to 9"."""
     runs: list[list[int]] = []
     for number in sorted({row.number for rows in groups for row in rows}):
         if runs and runs[-1][1] == number - 1:

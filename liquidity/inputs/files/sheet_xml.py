@@ -1,4 +1,4 @@
-"""Searches of an .xlsx sheet's XML, which take a small part of the time that parsing it does."""
+"""Regex searches of an .xlsx sheet's XML, which are much faster than parsing it."""
 
 import codecs
 import re
@@ -19,7 +19,7 @@ _HIDING = re.compile(rb"""\s(?:hidden\s*=\s*["'](?:1|true)|ht\s*=\s*["']0(?:\.\d
 
 
 def as_excel_writes(xml: bytes) -> bytes:
-    """In UTF-8, and with no prefix on its tags."""
+    """Normalise the XML to UTF-8, with no namespace prefix on its tags."""
     if xml.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         xml = xml.decode("utf-16").encode()
     if root := re.search(rb"<(\w+:)worksheet\b", xml[:2000]):
@@ -28,7 +28,7 @@ def as_excel_writes(xml: bytes) -> bytes:
 
 
 def is_plain(xml: bytes) -> bool:
-    """With no error or unsaved formula, and so regular that no search here can miss a cell."""
+    """Whether the XML has no error or unsaved formula, and is regular enough to search by regex."""
     if _ODD_CELL.search(xml) or b"t='" in xml or b"s='" in xml or b' t="e"' in xml:
         return False
     return not _UNSAVED_FORMULA.search(xml)
@@ -51,13 +51,13 @@ def hidden_rows(xml: bytes) -> list[tuple[int, int]]:
 
 
 def add_looks(xml: bytes, rows: Sequence[Row], looks: Mapping[int, CellFormat]) -> None:
-    """Gives the numbers in `rows` the looks of their styles."""
+    """Attach to each number in `rows` the format of its style, in place."""
     if not looks:
         return
     by_style = {b"%d" % style: _with_look(look) for style, look in looks.items()}
     by_number: dict[bytes, Any] = {b"%d" % row.number: row.cells for row in rows}
     column = cache(lambda letters: column_of(letters.decode()))
-    # A cell, and then its neighbours of the same style, so that a matrix takes a step for each row.
+    # Match a whole run of cells of one style, so that a matrix takes one match for each row.
     run = rb'<c r="([A-Z]+)([0-9]+)"[^<>]*?\ss="(%b)"' % b"|".join(by_style)
     run += rb'(?:(?: t="n")?><v>[^<]*</v></c><c r="([A-Z]+)\2" s="\3")*'
     for found in re.finditer(run, xml):
@@ -69,7 +69,7 @@ def add_looks(xml: bytes, rows: Sequence[Row], looks: Mapping[int, CellFormat]) 
 
 @cache
 def _with_look(look: CellFormat) -> type[Formatted]:
-    """Its numbers share the look, so are made several times faster than by `Formatted.of`."""
+    """A subclass of `Formatted` with a fixed format, several times faster than `Formatted.of`."""
 
     def pickled(number: Formatted) -> tuple[object, ...]:
         return Formatted.of, (float(number), look)
@@ -78,7 +78,10 @@ def _with_look(look: CellFormat) -> type[Formatted]:
 
 
 def extent(xml: bytes) -> tuple[int, int]:
-    """Bounds on the columns and rows, within a factor of two. It stops only at cells past them."""
+    """Upper bounds on the sheet's columns and rows, within a factor of two.
+
+    Each search skips to the next cell beyond the bounds so far, so few cells are visited.
+    """
     letters, digits, start = "A", "1", 0
     while True:
         wider = f"[A-Z]{{{len(letters) + 1}}}|[^A-{letters[0]}][A-Z]{{{len(letters) - 1}}}[0-9]"

@@ -52,14 +52,14 @@ def read_spreadsheetml(path: Path, content: bytes, encoding: str | None) -> Pars
                 number = _index(element, number)
                 _add_row(sheet, number, element, formats, columns, table_style)
                 number += count_in(element, "Span", 0, least=0)
-    if "<LastAuthor>" in text or "<OfficeDocumentSettings" in text:  # as Excel or LibreOffice saves
+    if "<LastAuthor>" in text or "<OfficeDocumentSettings" in text:  # Excel or LibreOffice saved it
         for sheet in book.sheets.values():
             sheet.zeros.clear()
     return book
 
 
 def _mended(found: re.Match[str]) -> str:
-    """Exports write S&P and &nbsp; as a web page may."""
+    """Escape a bare "&" and decode an HTML entity. Exports write S&P and &nbsp; as in HTML."""
     is_named = found[2] in html.entities.html5
     return found[1] or html.escape(html.unescape(found[0]) if is_named else found[0])
 

@@ -1,4 +1,4 @@
-"""Which of a source's sheets holds what."""
+"""Choose which sheet of a file holds which table."""
 
 import os
 import re
@@ -18,7 +18,7 @@ from liquidity.inputs.files.workbook import POSITIONS_SHEET, SETTINGS_SHEET
 
 Source: TypeAlias = Contents | Grid  # a file, or a range of cells
 _Test: TypeAlias = Callable[[Grid], bool]
-_WORKINGS_SHEET = "Workings"  # which our own workbooks hide
+_WORKINGS_SHEET = "Workings"  # the hidden sheet in our own workbooks
 
 
 class Tables:
@@ -30,7 +30,7 @@ class Tables:
             self._name, choice, opened = source.source, "", source
         else:
             self._name, choice = str(source.path), source.sheet or ""
-            # Beside a block there may be more rows than the block itself is allowed.
+            # The sheet may have more rows than the limit, as long as the chosen block does not.
             most_read = MOST_ROWS if split_choice(choice)[1] else most_rows
             opened = open_contents(source, encoding, most_read)
         self._only = opened if isinstance(opened, Grid) else None
@@ -44,12 +44,15 @@ class Tables:
         return next((self._grid(title, "") for title in self.titles_like(pattern)), None)
 
     def titles_like(self, pattern: str) -> list[str]:
-        """Visible ones come first."""
+        """The titles that match the pattern, with visible sheets first."""
         titles = [t for t in self._sheets.titles if re.fullmatch(pattern, t.strip(), re.IGNORECASE)]
         return sorted(titles, key=self._sheets.hidden.__contains__)
 
     def main(self, what: str, holds_it: _Test | None = None, names: str = "") -> Grid:
-        """The sheet that was chosen, or is named for `what`, or is the only one to hold it."""
+        """The sheet with `what` in it: the user's choice, one named so, or the only one that fits.
+
+        `holds_it` tests a sheet's contents, and `names` is a pattern for its title.
+        """
         passed: list[str] = []
         if self._chosen or not self._sheets.titles:
             title = self._chosen_title()
@@ -84,7 +87,7 @@ class Tables:
         )
 
     def _find(self, what: str, holds_it: _Test | None, named: list[str]) -> tuple[str, list[str]]:
-        """The title, and those of the hidden sheets that could have served."""
+        """The title of the sheet that holds `what`, and the hidden sheets that also could."""
         titles, is_hidden = self._sheets.titles, self._sheets.hidden.__contains__
         shown = [title for title in titles if not is_hidden(title)]
         if named and not holds_it:
@@ -126,7 +129,7 @@ class Tables:
             raise InputError(f"{self._name} is a filing, with no cells", "Give the file alone.")
         if self._only:
             return self._only
-        require_cells(self._name, self._cells)  # Each of many sheets could be within the limit.
+        require_cells(self._name, self._cells)  # Limit all the sheets together, not each alone.
         grid = self._sheets.sheet(title).grid(
             self._most_rows, CellBlock.of(block) if block else None
         )
@@ -137,7 +140,7 @@ class Tables:
         return grid
 
     def _typed(self, title: str) -> str:
-        """The name that chooses a sheet, quoted for a shell."""
+        """The FILE:SHEET argument that chooses this sheet, quoted for a shell."""
         name = f"{self._name}:{title}" + (f"!{self._block}" if self._block else "")
         if os.name != "nt" and re.search('[$`"!]', name):
             return shlex.quote(name)

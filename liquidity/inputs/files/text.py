@@ -1,4 +1,4 @@
-"""Delimited text, in whichever encoding and with whichever separator."""
+"""Read delimited text, and detect its encoding and separator."""
 
 import csv
 import gc
@@ -17,8 +17,8 @@ from liquidity.inputs.files.sheet import SheetCells
 _DELIMITERS = "\t;|,"  # In a tie the comma loses, since numbers can hold commas.
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 200, 500_000
 _WESTERN = ["cp1252", "latin_1"]  # Latin-1 lets through the five bytes that cp1252 lacks.
-_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]  # Their digits hold zero bytes.
-_MOST_STRAY_ZEROS = 0.03  # of its bytes: so few are damage, and no wide encoding
+_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]  # encodings in which ASCII has zero bytes
+_MOST_STRAY_ZEROS = 0.03  # a share of the bytes: fewer zeros are damage, and not UTF-16
 _SAVE_AS_CSV = 'In Excel, save it as "CSV UTF-8" or .xlsx.'
 
 
@@ -33,7 +33,7 @@ def read_text(path: Path, content: bytes, encoding: str | None, most_rows: int) 
     reader = csv.reader(lines, delimiter=delimiter, strict=True, skipinitialspace=True)
     try:
         with ExitStack() as stack:
-            if gc.isenabled():  # Rows hold no cycles, and the search for them doubles the time.
+            if gc.isenabled():  # Rows have no cycles, and collecting garbage doubles the time.
                 gc.disable()
                 stack.callback(gc.enable)
             rows = list(islice(filled_rows(reader), bool(stated), most_rows + 1))
@@ -47,7 +47,7 @@ def read_text(path: Path, content: bytes, encoding: str | None, most_rows: int) 
 
 
 def read_markup(path: Path, content: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    """XML or HTML as text, without the marks and declaration that start it, and any notes."""
+    """Decode XML or HTML, without its byte order mark and XML declaration. Return notes too."""
     from charset_normalizer.utils import any_specified_encoding
 
     text, notes = _decoded(path, content, encoding, any_specified_encoding(content))
@@ -57,7 +57,10 @@ def read_markup(path: Path, content: bytes, encoding: str | None) -> tuple[str, 
 def _decoded(
     path: Path, content: bytes, given: str | None, declared: str | None = None
 ) -> tuple[str, list[str]]:
-    """`given` overrules what a file declares, but not a byte order mark or UTF-16's zeros."""
+    """Decode a file, and return any notes.
+
+    The user's `given` encoding overrides the `declared` one, but not a byte order mark or UTF-16.
+    """
     from charset_normalizer import from_bytes  # slow to import
 
     is_narrow = content.rstrip(b"\0").count(0) <= _MOST_STRAY_ZEROS * len(content)
@@ -66,13 +69,13 @@ def _decoded(
         content,
         cp_isolation=usual,
         preemptive_behaviour=bool(declared),
-        threshold=math.inf,  # A table is mostly digits and signs, which it takes for noise.
+        threshold=math.inf,  # The library would take a table's digits and signs for noise.
     )
     tried = given or "any usual encoding"
     unreadable = InputError(f"{path} is not a CSV file in {tried}", _SAVE_AS_CSV)
     if not matches:
         raise unreadable
-    # Its ranking is chance for a short table, and text that is valid UTF-8 is never anything else.
+    # The library's ranking is arbitrary for a short table, so use our order, with UTF-8 first.
     fitting = (
         m for name in usual for m in matches if is_narrow and name in m.could_be_from_charset
     )
@@ -92,13 +95,13 @@ def _decoded(
             Use("encoding", "cp1250"),
         )
         notes = [] if declared in _WESTERN else [Note(guess, code="encoding_assumed")]
-    if "\0" in text or text.startswith("ï»¿"):  # UTF-8's mark, on text that is not UTF-8
+    if "\0" in text or text.startswith("ï»¿"):  # a UTF-8 mark on text that is not UTF-8
         raise unreadable
     return text, notes
 
 
 def _delimiter(sample: str) -> str:
-    """The one that splits the most rows into one number of cells."""
+    """The separator that splits the most rows into the same number of cells."""
 
     def agreeing_rows(delimiter: str) -> int:
         widths: Counter[int] = Counter()

@@ -1,4 +1,4 @@
-"""The tables of an HTML page, which websites serve as .xls. As in Excel, they make one sheet."""
+"""Read the tables of an HTML page, which websites serve as .xls, as one sheet."""
 
 import re
 from html.parser import HTMLParser
@@ -30,7 +30,7 @@ class _Page(HTMLParser):
     def __init__(self, sheet: SheetCells) -> None:
         super().__init__()
         self.sheet = sheet
-        self.tables: list[bool] = []  # those that are open, and whether each is hidden
+        self.tables: list[bool] = []  # for each open table, whether it is hidden
         self._row, self._column, self._is_in_row, self._is_shown = 1, 0, False, True
         self._cell: dict[str, str] | None = None
         self._text: list[str] = []
@@ -72,7 +72,7 @@ class _Page(HTMLParser):
 
     def end_row(self) -> None:
         self._end_cell()
-        if line := self._taken():  # outside any cell, such as a title
+        if line := self._taken():  # text outside any cell, such as a title
             self.sheet.put(0, line)
         if line or self._is_in_row:
             self.sheet.end_row(self._row)
@@ -101,5 +101,6 @@ class _Page(HTMLParser):
         self._cell, self._column = None, self._column + across
 
     def _taken(self) -> str:
+        """Return the text collected so far, and clear it."""
         text, self._text = " ".join("".join(self._text).split()), []
         return text

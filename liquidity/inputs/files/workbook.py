@@ -30,16 +30,16 @@ VALIDATION_TITLES = {  # by command
 CHANGES_TITLE, TREND_TITLE = "Changes in liquidity", "Liquidity over time"
 WHAT_IF_TITLE = "Proposed trades"
 FORMAT_PROPERTY, FORMAT_VERSION = "liquidity_format", 10
-FUND_PROPERTY = "liquidity_fund"  # the name of the one that a report is of
+FUND_PROPERTY = "liquidity_fund"  # the name of the fund that a report is about
 
 _LARGE_SHEET_BYTES, _WIDE_SHEET_COLUMNS, _SPARE_CELLS = 1_000_000, 104, 1000
 _FIRST_CUSTOM_FORMAT = 164
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
-_ESCAPE = re.compile(r"_x(?![dD][89a-fA-F])([0-9a-fA-F]{4})_")  # but not half of a character
+_ESCAPE = re.compile(r"_x(?![dD][89a-fA-F])([0-9a-fA-F]{4})_")  # except half of a surrogate pair
 
 
 class Workbook:
-    """It works on a copy, so that no file is left open."""
+    """An .xlsx or .xlsm workbook, read from bytes in memory so that no file is left open."""
 
     def __init__(self, path: Path, content: bytes, most_rows: int = MOST_ROWS) -> None:
         self._path, self._content, self._most_rows = path, content, most_rows
@@ -81,11 +81,11 @@ class Workbook:
         return sheet
 
     def _doubts_zeros(self, xml: bytes) -> bool:
-        """Whether a formula here is saved as 0, by a program that shows no sign of calculating."""
+        """Whether a formula is saved as 0 by a program that may never have calculated it."""
         if self._is_ours or not sheet_xml.ZERO_FORMULA.search(xml):
             return False
         if re.search(rb'fullCalcOnLoad="(1|true)', read_part(self._package, "xl/workbook.xml")):
-            return True  # It leaves that to Excel, which clears the request when it saves.
+            return True  # Excel clears this flag when it calculates and saves.
         return not (
             "xl/calcChain.xml" in self._package.namelist()
             or b"LibreOffice" in read_part(self._package, "docProps/app.xml")
@@ -93,26 +93,27 @@ class Workbook:
         )
 
     def _quickly(self, title: str, xml: bytes, cells: int) -> list[Row] | None:
-        """A large sheet through calamine, if it holds nothing that calamine cannot report.
+        """Read a large sheet with calamine; None if it has anything that calamine would lose.
 
-        It is many times faster, but shows errors and unsaved formulas as blanks, and no formats.
+        Calamine is many times faster, but gives blanks for errors and unsaved formulas, and no
+        formats.
         """
         if not cells or not sheet_xml.is_plain(xml):
             return None
         width, height = sheet_xml.extent(xml)
         if width * height > 10 * cells + _SPARE_CELLS:
-            return None  # It would allocate every blank between the cells.
+            return None  # Calamine would allocate every blank between the cells.
         kinds = set(self._looks.values())
-        # One currency throughout says nothing of any one cell.
+        # If the only format is one currency, it tells no cell apart, so ignore it.
         looks = self._looks if len(kinds) > 1 or any(not k.currency for k in kinds) else {}
         if looks and (width <= _WIDE_SHEET_COLUMNS or 0 in looks):
-            return None  # Only a matrix or a history needs the speed; style 0 is on no cell's tag.
+            return None  # Only wide sheets need the speed, and no search can find style 0.
         text = "".join(self._strings) + (xml.decode() if b"_x" in xml else "")
         if "_x005f_" in text.lower():
             return None  # Calamine decodes some escapes, so this one could be decoded twice.
         try:
             from python_calamine import CalamineWorkbook
-        except ImportError:  # as in a browser
+        except ImportError:  # It is absent in Pyodide.
             return None
 
         book = CalamineWorkbook.from_filelike(io.BytesIO(self._content))
@@ -125,6 +126,7 @@ class Workbook:
         return list(rows)
 
     def _carefully(self, sheet: SheetCells, xml: bytes, doubts_zeros: bool) -> None:
+        """Read a sheet with openpyxl, which is slow but keeps errors, formulas and formats."""
         looks = self._looks
         for number, cells in self._rows(xml):
             for cell in cells:
@@ -143,7 +145,7 @@ class Workbook:
             sheet.end_row(number)
 
     def _rows(self, xml: bytes) -> Iterator[tuple[int, list[dict[str, Any]]]]:
-        """From openpyxl's parser, since its sheets show a cell's value or formula, never both."""
+        """Parse rows with openpyxl's own parser: its sheets give a value or a formula, not both."""
         from openpyxl.worksheet._reader import WorkSheetParser
 
         book = self._book
@@ -169,7 +171,7 @@ class Workbook:
 
     @cached_property
     def _looks(self) -> dict[int, CellFormat]:
-        """By style, for those that have one."""
+        """The cell format of each style that has one."""
         custom = dict(enumerate(self._book._number_formats, _FIRST_CUSTOM_FORMAT))
         codes = (style.numFmtId for style in self._book._cell_styles)
         looks = (look_of(custom.get(code) or built_in(code)) for code in codes)
@@ -177,7 +179,7 @@ class Workbook:
 
 
 def _load(content: bytes) -> tuple[Any, list[str]]:
-    """The workbook, and its shared text with the escapes that openpyxl would half decode."""
+    """Load the workbook and its shared strings. openpyxl would half decode their escapes."""
     from openpyxl.reader.excel import ExcelReader  # slow to import
     from openpyxl.xml.constants import SHARED_STRINGS
 

@@ -1,4 +1,4 @@
-"""An .xls workbook, through xlrd: calamine would show its errors as blanks, and no formats."""
+"""Read .xls workbooks with xlrd. Calamine would lose their errors and formats."""
 
 import io
 from collections.abc import Sequence
@@ -66,12 +66,12 @@ class OldWorkbook:
 
 
 def _records(path: Path, content: bytes) -> bytes:
-    """The workbook within a compound file. xlrd would follow a loop of its sectors for ever."""
+    """Extract the workbook's stream from a compound file. xlrd would hang on looping sectors."""
     from olefile import OleFileIO
 
-    # olefile follows a loop for as long as a stated size says, so those are checked first.
+    # olefile follows a loop for as many sectors as the header states, so check those counts first.
     table_sectors, short_table_sectors = unpack_from("<I16xI", content, 44)
-    sectors = len(content) // 512  # The header lists 109 of the table's, and each maps 128 others.
+    sectors = len(content) // 512  # The header lists 109 table sectors, and each maps 128.
     if table_sectors > 109 + sectors // 128 or short_table_sectors > sectors:
         raise ValueError(_DAMAGED)
     with OleFileIO(io.BytesIO(content)) as file:
@@ -92,5 +92,5 @@ def _records(path: Path, content: bytes) -> bytes:
 
 
 def _loops(table: Sequence[int], sector: int) -> bool:
-    """Whether a chain of sectors has no end. olefile would repeat them in silence."""
+    """Whether a chain of sectors loops. olefile would silently repeat them."""
     return all((sector := table[sector]) < len(table) for _ in table)

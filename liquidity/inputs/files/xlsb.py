@@ -1,4 +1,4 @@
-"""An .xlsb workbook. Calamine would show its errors as blanks, and no formats or hidden rows."""
+"""Read .xlsb workbooks. Calamine would lose their errors, formats and hidden rows."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,7 +17,7 @@ _ROW, _BLANK, _PACKED, _ERROR, _BOOLEAN, _REAL, _TEXT, _SHARED = range(8)
 _SHARED_TEXT, _FORMAT, _STYLE, _RICH_TEXT, _SHEET_END = 19, 44, 47, 62, 130
 _PROPERTIES, _SHEET, _MERGE, _CELL_STYLES = 153, 156, 176, 617
 _FORMULAS = {8: _TEXT, 9: _REAL, 10: _BOOLEAN, 11: _ERROR}  # Each starts with its saved value.
-_NEXT_CELLS = {kind + 11: kind for kind in range(_BLANK, _SHARED + 1)}  # These state no column.
+_NEXT_CELLS = {kind + 11: kind for kind in range(_BLANK, _SHARED + 1)}  # with no column number
 
 
 class BinaryWorkbook:
@@ -78,7 +78,7 @@ class BinaryWorkbook:
             return ERRORS.get(data[8], "#VALUE!") if kind == _ERROR else bool(data[8])
         if kind == _REAL:
             (number,) = unpack_from("<d", data, 8)
-        else:  # a whole number, or the first 30 bits of a float; either may be in hundredths
+        else:  # Packed: an integer or the top 30 bits of a float, either perhaps times 100.
             (bits,) = unpack_from("<i", data, 8)
             number = bits >> 2 if bits & 2 else unpack("<d", pack("<Ii", 0, bits & ~3))[0]
             number /= 100 if bits & 1 else 1
@@ -86,14 +86,14 @@ class BinaryWorkbook:
         return shown_as(self._formats[style], self._days_from_1900)(number)
 
     def _read_formats(self) -> list[str]:
-        """By style."""
+        """The number format of each cell style."""
         custom: dict[int, str] = {}
         codes: list[int] = []
         for kind, data in self._records("xl/styles.bin"):
             if kind == _FORMAT:
                 custom[unpack_from("<H", data)[0]] = _text(data, 2)
             elif kind == _CELL_STYLES:
-                codes = []  # Those before it are named styles, which no cell refers to.
+                codes = []  # The styles so far were named styles, which no cell refers to.
             elif kind == _STYLE:
                 codes += unpack_from("<H", data, 2)
         return [custom.get(code) or built_in(code) for code in codes or [0]]
@@ -107,7 +107,7 @@ class BinaryWorkbook:
 
 
 def _count(part: bytes, at: int) -> tuple[int, int]:
-    """A number of seven bits to the byte, and where it ends."""
+    """Decode a variable-length integer, of 7 bits a byte. Return it and the next offset."""
     count = 0
     for place in range(4):
         count |= (part[at + place] & 0x7F) << 7 * place

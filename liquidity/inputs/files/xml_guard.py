@@ -1,4 +1,4 @@
-"""XML that defines entities is never parsed, since they can expand without end."""
+"""Parse XML safely. A file that can define entities is refused: they can expand without end."""
 
 import re
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ class _RootReachedError(Exception):
 
 
 def refuse_doctype(source: object, stream: IO[bytes]) -> None:
-    """Reads only as far as the first element, after which nothing can be defined."""
+    """Refuse XML with a DOCTYPE. Only the text before the first element needs reading."""
 
     def on_doctype(*_: object) -> None:
         raise InputError(
@@ -36,9 +36,10 @@ def refuse_doctype(source: object, stream: IO[bytes]) -> None:
 
 
 def elements(source: object, stream: IO[bytes], whole: str = "") -> Iterator[Element]:
-    """Without namespaces. Tags that match `whole` come with their content, and others as they open.
+    """Stream a file's elements, without namespaces, in constant memory.
 
-    Nothing is kept once it has been given, so memory does not grow with the file.
+    A tag that matches the regex `whole` is yielded with its children. Any other is yielded as it
+    opens, without them.
     """
     refuse_doctype(source, stream)
     stream.seek(0)
@@ -65,7 +66,7 @@ def elements(source: object, stream: IO[bytes], whole: str = "") -> Iterator[Ele
 
 
 def count_in(element: Element, name: str, default: int = 1, least: int = 1) -> int:
-    """An attribute that counts rows or columns."""
+    """Read and validate an attribute that counts rows or columns."""
     count = int(element.get(name, default))
     if not least <= count < 2**31:
         raise ValueError(f"{name} is {count}")

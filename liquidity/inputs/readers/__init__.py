@@ -1,4 +1,4 @@
-"""One reader for each kind of table: holdings, correlations, histories and scenarios."""
+"""One reader for each kind of table, such as holdings, correlations, histories or scenarios."""
 
 from liquidity.inputs.readers.bond_keys import (
     BondKey,

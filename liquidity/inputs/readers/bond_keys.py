@@ -1,4 +1,4 @@
-"""Which positions of several books are the same bond. A row's place never counts."""
+"""Match the same bond across several books, by its codes and terms and never by its row."""
 
 import re
 from collections import defaultdict
@@ -20,12 +20,12 @@ from liquidity.inputs.readers.terms.futures import FUTURES
 
 @frozen
 class BondKey:
-    """Each part is blank where the file does not give it."""
+    """What identifies a bond. Each part is blank if the file does not give it."""
 
-    codes: tuple[str, ...]  # its ISIN, CUSIP, SEDOL and FIGI, as they are compared
-    own_id: str  # the file's
-    description: str  # its name, coupon and maturity, as they are compared
-    shown: str  # for a reader
+    codes: tuple[str, ...]  # its ISIN, CUSIP, SEDOL and FIGI, normalised
+    own_id: str  # the file's own id for it
+    description: str  # its name, coupon and maturity, normalised
+    shown: str  # the name to show to a user
 
 
 def bond_keys(positions: Positions) -> list[BondKey]:
@@ -33,7 +33,7 @@ def bond_keys(positions: Positions) -> list[BondKey]:
     lines = [holding.line for holding in held]
     terms = positions.from_terms.read.terms if positions.from_terms else [None] * len(held)
     ids = [line.label.id for line in lines]
-    # Ids that only count the rows say nothing of the bonds.
+    # Ids that merely number the rows do not identify bonds.
     is_count = ids == [str(n + 1) for n in range(len(ids))] and all(n.label.name for n in lines)
     keys = []
     for line, own, bond in zip(lines, terms, positions.bonds, strict=True):
@@ -49,7 +49,7 @@ def bond_keys(positions: Positions) -> list[BondKey]:
 
 @frozen
 class BondDescription:
-    """As a ticket shows it. What is not known is None."""
+    """A bond as a ticket shows it. What is not known is None."""
 
     name: str | None
     coupon: str | None
@@ -69,7 +69,7 @@ def bond_descriptions(positions: Positions) -> list[BondDescription]:
 
 
 def _rounded(coupon: str) -> str:
-    """Some publishers give 1.875% as 1.88%."""
+    """A coupon to two decimals, since some publishers give 1.875% as 1.88%."""
     if not re.fullmatch(r"\d{1,3}(\.\d+)?%?", coupon):
         return coupon
     return str(Decimal(coupon.rstrip("%")).quantize(Decimal("0.01"), ROUND_HALF_UP))
@@ -80,20 +80,20 @@ def _coupon_and_maturity(ledger: Ledger, line: Line, terms: BondTerms | None) ->
         maturity = ledger.text(line, "maturity")
         days = set(ways_of(maturity).values())
         return ledger.text(line, "coupon"), str(days.pop()) if len(days) == 1 else maturity
-    # A floater's coupon, and the bond behind a future, change from one date to the next.
+    # Omit a floater's coupon and a future's maturity, which change from one date to the next.
     is_fixed = terms.coupon and not terms.is_floating and terms.market_class != "loan"
     coupon = f"{round(100 * (terms.coupon or 0), 3):g}%" if is_fixed else ""
     return coupon, str(terms.maturity or "") if terms.market_class not in FUTURES else ""
 
 
 def bond_numbers(books: Sequence[Sequence[BondKey]]) -> list[Indices]:
-    """For each book, a number for each position. One bond has one number in them all."""
+    """Number the positions of each book, so that one bond has the same number in all of them."""
     known: list[BondKey] = []
     places: dict[tuple[str, str], list[int]] = defaultdict(list)
 
     def number_of(key: BondKey) -> int:
         by_codes = (number for code in key.codes for number in places["code", code])
-        # Two codes that differ are two bonds, whatever else they share; and so are two ids.
+        # Different codes mean different bonds, whatever else matches. So do different ids.
         by_id = (n for n in places["id", key.own_id] if not (key.codes and known[n].codes))
         alike = places["description", key.description]
         by_description = [n for n in alike if not (key.own_id and known[n].own_id)]
@@ -109,7 +109,7 @@ def bond_numbers(books: Sequence[Sequence[BondKey]]) -> list[Indices]:
 
 
 def matching_rows(old: Positions, new: Positions) -> Indices:
-    """Each old position's row among the new. Lots with no ids are paired in order of size."""
+    """For each old position, its row among the new. Lots with no ids are paired by size."""
     old_numbers, new_numbers = bond_numbers([bond_keys(old), bond_keys(new)])
     waiting: dict[int, list[int]] = defaultdict(list)
     for row in reversed(_largest_first(new)):

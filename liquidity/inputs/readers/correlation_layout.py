@@ -1,4 +1,4 @@
-"""Where a grid's matrix or loadings are, and which row and column belong to each bond."""
+"""Locate a correlation matrix or factor loadings in a grid, and each bond's row and column."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -30,17 +30,17 @@ _ROWS_SEARCHED, _COLUMNS_SEARCHED = 50, 12
 class CorrelationLayout:
     is_loadings: bool
     header_row: int | None
-    rows: list[Row | None]  # each bond's; None if it is not covered
+    rows: list[Row | None]  # each bond's row; None if the grid lacks the bond
     columns: list[int]  # of the factors, or of the covered bonds
     headings: list[str]
-    unheld: list[str]
+    unheld: list[str]  # ids in the grid that are not positions
     has_ids: bool = True
 
 
 def locate(
     grid: Grid, labels: Sequence[Label], only_factors: bool, may_lack: bool
 ) -> CorrelationLayout:
-    """With `may_lack`, some of the bonds need not be covered."""
+    """Find the matrix or loadings. With `may_lack`, the grid need not cover every bond."""
     keys = {
         key for label in labels for key in (*label.codes, key_of(label.id), key_of(label.name))
     } - {""}
@@ -58,17 +58,12 @@ def locate(
 
 
 def from_pairs(grid: Grid) -> Grid:
-    """A list of two ids and their correlation, as a matrix; any other grid as it is."""
+    """Turn a list of (id, id, correlation) into a matrix. Any other grid is returned as it is."""
     used = grid.used_columns() if len(grid.rows[-1].cells) < _COLUMNS_SEARCHED else []
     rows = [row for row in grid.rows if len(used) == 3 and is_number(row.at(used[2]))]
     names = [(row.text(used[0]), row.text(used[1])) for row in rows]
-    if (
-        not names
-        or not all(
-            text and (not is_number(text) or is_code(text)) for pair in names for text in pair
-        )
-        or any(map(_factor_columns, grid.rows[:5]))
-    ):
+    are_ids = all(text and (not is_number(text) or is_code(text)) for p in names for text in p)
+    if not (names and are_ids) or any(map(_factor_columns, grid.rows[:5])):
         return grid
     ids = list(dict.fromkeys(text for pair in names for text in pair))
     require_within(grid.source, len(ids), LARGEST_MATRIX, "bonds")
@@ -84,7 +79,7 @@ def from_pairs(grid: Grid) -> Grid:
 
 
 def own_labels(grid: Grid) -> list[Label]:
-    """The bonds that a grid covers, for when there are no positions to go by."""
+    """The bonds that a grid covers, found without any positions to match them to."""
     grid = from_pairs(grid)
     top = grid.rows[:_ROWS_SEARCHED]
     factors = [len(_factor_columns(row)) for row in top]
@@ -116,7 +111,7 @@ def _factor_columns(row: Row) -> list[int]:
 
 
 def _last_greatest(counts: Sequence[int]) -> int:
-    """The last wins a tie, since a title such as "Factor loadings" comes first."""
+    """The index of the greatest count. The last wins a tie, to skip a title "Factor loadings"."""
     return max(range(len(counts)), key=lambda index: (counts[index], index))
 
 
@@ -125,7 +120,7 @@ def _is_value(cell: Cell) -> bool:
 
 
 def _bare_numbers(grid: Grid) -> list[Row]:
-    """The rows of a matrix that has no labels: one whose top left corner is a number."""
+    """The rows of a matrix with no labels, whose top left cell is a number; otherwise none."""
     rows = [row for row in grid.rows if row.has_several or _is_value(row.at(row.first))]
     left = min((row.first for row in rows), default=0)
     is_bare = rows and _is_value(rows[0].at(left))
@@ -153,9 +148,8 @@ def _matrix(
 ) -> CorrelationLayout:
     body = [row for row in grid.rows[index + 1 :] if row.has_several]
     label_column = _label_column(body, keys, grid.rows[index])
-    header = _own_block(
-        _with_corner(grid.rows[index], body, label_column, keys), label_column, keys
-    )
+    header = _with_corner(grid.rows[index], body, label_column, keys)
+    header = _own_block(header, label_column, keys)
     refuse_header_errors(grid, header)
     is_only_headed = _has_only_values(body, header)
     places = [place for place in header.filled() if is_only_headed or place != label_column]
@@ -180,14 +174,14 @@ def _matrix(
 
 
 def _with_corner(header: Row, body: Sequence[Row], label_column: int, keys: set[str]) -> Row:
-    """Adds the blank corner cell that R leaves out."""
+    """Add the blank corner cell that R leaves out of a matrix's header."""
     is_short = body and len(body[-1].cells) > len(header.cells)
     lacks_one = is_short and _key(header.at(label_column)) in keys
     return Row(header.number, ["", *header.cells]) if lacks_one else header
 
 
 def _own_block(header: Row, label_column: int, keys: set[str]) -> Row:
-    """Cuts the header to the matrix, if the same ids also head a table beside it."""
+    """Cut the header down to the matrix, if the same ids also head a table beside it."""
     named = [place for place in header.filled() if _key(header.cells[place]) in keys]
     start = next((place for place in named if place > label_column), None)
     if start is None or len({_key(header.cells[place]) for place in named}) == len(named):
@@ -263,6 +257,7 @@ def _match(
     may_lack: bool,
     is_second_axis: bool = False,
 ) -> list[int | None]:
+    """Each bond's index among the texts of one axis. Refuse a missing bond, unless `may_lack`."""
     found = _places(grid, texts, labels, axis)
     missing = [label.id for label, places in zip(labels, found, strict=True) if not places]
     fault = f"there is no {axis} for {list_names(missing)}"
@@ -289,7 +284,7 @@ def _match(
 def _places(
     grid: Grid, texts: Sequence[str], labels: Sequence[Label], axis: str
 ) -> list[list[int]]:
-    """Each bond's one place among the texts, or none."""
+    """For each bond, a list of its one index among the texts, or an empty list."""
     found = list(map(Finder(list(map(Label, texts))).places, labels))
     if repeated := [label.id for label, places in zip(labels, found, strict=True) if places[1:]]:
         fault = f"several {axis}s are for {list_names(repeated)}"

@@ -1,4 +1,4 @@
-"""The numbers of a matrix or of loadings, made into a valid correlation of the positions."""
+"""Read a matrix or loadings as a valid correlation of the positions."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -33,11 +33,11 @@ from liquidity.quantities import CORRELATION, LOADING
 
 @frozen(eq=False)
 class ReadCorrelation:
-    """Whether a matrix is semidefinite is left to the Portfolio."""
+    """A correlation as it was read. `Portfolio` checks that a matrix is semidefinite."""
 
     correlation: Correlation
     notes: list[str]
-    assumed: Sequence[int] = ()  # the places of the bonds that the grid does not cover
+    assumed: Sequence[int] = ()  # the indexes of the bonds that the grid does not cover
     layout: CorrelationLayout | None = None
 
 
@@ -79,15 +79,13 @@ def _numbers(
     ids: Sequence[str],
     reading: ReadOptions,
 ) -> tuple[Floats, list[str]]:
-    """With the blanks of a triangle filled from the other one."""
+    """Read the numbers. If only one triangle of a matrix is filled, mirror it."""
     order, problems = np.argsort(layout.columns).tolist(), Problems()
     places = sorted(layout.columns)
     sample = (row.at(place) for row in rows[-30:] for place in places[:100])
     mark, notes = decimal_mark(grid, sample, reading.decimal)
-    reader, kind = (
-        NumberReader(grid, mark, problems),
-        LOADING if layout.is_loadings else CORRELATION,
-    )
+    reader = NumberReader(grid, mark, problems)
+    kind = LOADING if layout.is_loadings else CORRELATION
 
     def where(row: int, column: int) -> Place:
         return evolve(grid.where(rows[row], ids[row]), column=layout.headings[column])
@@ -110,7 +108,7 @@ def _numbers(
             remark = f"The diagonal of {grid.source} is blank, and is taken as 1"
             notes.append(Note.on_book(Note(remark, code="correlation_diagonal_blank")))
         blank = np.isnan(numbers)
-        if (in_neither := blank & blank.T).any():  # Those are the gaps in a triangle.
+        if (in_neither := blank & blank.T).any():  # Report only pairs that both triangles lack.
             blank = in_neither
     for row_place, column_place in np.argwhere(blank)[:1000].tolist():
         problems.add_error(kind.error(where(row_place, column_place), "is blank"))
@@ -123,9 +121,8 @@ def _as_matrix(
 ) -> Floats:
     if np.allclose(numbers.diagonal(), 100):
         numbers = numbers / 100
-        notes.append(
-            Note.on_book(Note(f"{source} is converted from percent", code="unit_converted"))
-        )
+        converted = Note(f"{source} is converted from percent", code="unit_converted")
+        notes.append(Note.on_book(converted))
     with located(source):
         matrix = check_entries(numbers, ids)
     if not repair or is_semidefinite(matrix):
@@ -133,13 +130,11 @@ def _as_matrix(
     nearest = nearest_correlation(matrix)
     moves = np.abs(nearest - matrix)
     i, j = divmod(int(moves.argmax()), len(ids))
-    repaired = Note.on_book(
-        Note.warning(
-            f"{source} is not a valid correlation (its smallest eigenvalue is "
-            f"{np.linalg.eigvalsh(matrix)[0]:.3g}), so the nearest valid one is used",
-            code="correlation_repaired",
-        )
+    invalid = (
+        f"{source} is not a valid correlation (its smallest eigenvalue is "
+        f"{np.linalg.eigvalsh(matrix)[0]:.3g}), so the nearest valid one is used"
     )
+    repaired = Note.on_book(Note.warning(invalid, code="correlation_repaired"))
     moved = (
         f" It moved {np.linalg.norm(moves):.3g} in Frobenius norm; the greatest change is {ids[i]} "
         f"with {ids[j]}, from {matrix[i, j]:.3g} to {nearest[i, j]:.3g}."

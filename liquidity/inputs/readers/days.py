@@ -1,4 +1,4 @@
-"""Tables of days: a trader's own times, by id or in the positions' order; and holidays."""
+"""Read a trader's own days for each position, by id or in order; and lists of holidays."""
 
 import re
 from datetime import date
@@ -97,12 +97,12 @@ def _by_id(
 
 
 def _is_meant_as_date(cell: Cell) -> bool:
-    """Whether it is an error or has digits, other than a year such as a title may hold."""
+    """Whether a cell is an error, or has digits other than a year in a title."""
     return is_error(cell) or bool(re.search(r"\d", re.sub(r"(?<!\S)20\d\d(?!\S)", "", str(cell))))
 
 
 def holidays_in(grid: Grid) -> list[date]:
-    """One row of dates, or one column: that may have titles above it, and names beside it."""
+    """Read one row or column of dates. A column may have titles above it, and names beside it."""
     rows = grid.rows
     if len(rows) == 1:
         cells = [rows[0].cells[place] for place in rows[0].filled()]

@@ -1,4 +1,4 @@
-"""A table of fills, as an order system saves it, or as a blotter is once it is filled in."""
+"""Read a table of fills: an order system's export, or our blotter once it is filled in."""
 
 from collections.abc import Collection, Sequence
 
@@ -18,6 +18,7 @@ from liquidity.inputs.cells import (
     has_header,
     is_missing,
     label_of,
+    notes_in,
     parse_date,
     require_within,
     settle_order,
@@ -26,14 +27,14 @@ from liquidity.inputs.cells import (
 )
 from liquidity.inputs.readers.histories.entries import dated_rows
 from liquidity.inputs.readers.holdings.market_columns import Columns, Remarks
-from liquidity.inputs.readers.orders import SIDES, refuse_unit_in_title, term_in
+from liquidity.inputs.readers.orders import SIDES, holdings_grid, refuse_unit_in_title, term_in
 
 _MOST_FILLS = 1_000_000
 _SIGNS = {word: {"buy": 1, "sell": -1}.get(side) for word, side in SIDES.items()}
 _CANCELLED = word_file("tables").pattern("fills.cancelled")
 _TRADE_ID = word_file("tables").pattern("fills.trade_ids")
-_ROUNDED_UP = 1.5  # times an order, that its fill may be
-_SOME_FACE = 1e6  # Each bond has the same, so that no ADV is estimated from what was traded.
+_ROUNDED_UP = 1.5  # the most that a fill may be, as a multiple of its order
+_SOME_FACE = 1e6  # given to every bond, so that the traded size cannot affect estimated ADV
 _OF_THE_MARKET = ("adv", "volatility", "bid_ask")
 
 
@@ -52,13 +53,13 @@ def holds_fills(grid: Grid) -> bool:
 
 
 class FillTable:
-    """Each array has an entry for each of `rows`, which are those that were filled.
+    """The fills. Each array has an entry for each of `rows`, which omits unfilled orders.
 
     Attributes:
-        bonds: A number for each row's bond, from 0, in the order in which they first come.
-        faces: Signed, with a purchase positive.
-        market: Its adv, volatility and bid_ask, with NaN where the row has none.
-        classes: As the table has them, or blank.
+        bonds: A number for each row's bond, from 0, in order of first appearance.
+        faces: The face that was traded. A purchase is positive.
+        market: The adv, volatility and bid_ask, with NaN where the row has none.
+        classes: The market class that the table states, or blank.
     """
 
     def __init__(self, grid: Grid, reading: ReadOptions, days_per_year: float) -> None:
@@ -73,9 +74,8 @@ class FillTable:
         require_within(grid.source, len(table.rows), _MOST_FILLS, "fills")
         refuse_unit_in_title(table)
         self._table, self._problems, self.source = table, Problems(), grid.source
-        listed = [row for row in table.rows if row.cells != table.header.cells]
         places = [table.columns[name].place for name in ("date", "price", "arrival_price")]
-        rows, self.notes = dated_rows(grid, listed, places[0], places[1:])
+        rows, self.notes = dated_rows(grid, table.data_rows, places[0], places[1:])
         rows = [row for row in rows if table.require_in_line(row, self._problems)]
         self.rows = self._filled(rows)
         if not self.rows:
@@ -92,7 +92,7 @@ class FillTable:
             for name in ("arrival_price", "fill_face", "face", "local_face")
         )
         self._problems.raise_if_any()
-        # A blotter's foreign bond is dealt in its own currency.
+        # A blotter's fill of a foreign bond is in the bond's currency, so convert it.
         is_local = np.isfinite(ordered * local) & (local != 0) & (done != ordered)
         done[is_local] *= np.abs(ordered[is_local] / local[is_local])
         is_over = np.abs(done) > np.abs(ordered) * _ROUNDED_UP
@@ -105,8 +105,7 @@ class FillTable:
         self.bonds, self._firsts = self._bonds()
         self._problems.raise_if_any()
         self.classes = np.array([table.text(row, "market_class") for row in self.rows], np.str_)
-        on_units = (Note(f"In {grid.source}, ", text, ".") for text in remarks.texts())
-        self.notes += [*table.notes, *on_numbers, *on_units]
+        self.notes += [*table.notes, *on_numbers, *notes_in(grid.source, remarks.texts())]
         if unread := [c.heading for c in table.unused() if not _is_of_a_bond(c.heading)]:
             remark = f"These columns are not read: {list_names(unread)}."
             self.notes.append(Note(remark, code="fill_columns_unused"))
@@ -116,11 +115,12 @@ class FillTable:
         return self._table.grid.where(row, label_of(self._table, row).shown)
 
     def _require(self, is_wrong: Mask, fault: str, remedy: str) -> None:
+        """Add a problem for each row that `is_wrong` marks."""
         for place in np.flatnonzero(is_wrong)[:1000].tolist():
             self._problems.add(fault, remedy, self.where(place))
 
     def _require_each_once(self) -> None:
-        """Exports that overlap would double each order. Only a trade's own id shows that."""
+        """Refuse repeated rows, as from overlapping exports, if a trade id shows them to be so."""
         if any(_TRADE_ID.fullmatch(column.heading) for column in self._table.unused()):
             firsts: dict[tuple[object, ...], int] = {}
             seen = [
@@ -174,7 +174,7 @@ class FillTable:
         return np.array([days.get(cell) for cell in cells], "datetime64[D]")
 
     def _bonds(self) -> tuple[np.ndarray, list[int]]:
-        """With each bond's first row. One with no id goes by its name, coupon and maturity."""
+        """Each row's bond number, and each bond's first row. With no id, names and terms match."""
         table = self._table
         terms = [c.place for c in table.unused() if term_in(c.heading) in ("coupon", "maturity")]
         places = [*(c.place for c in table.every_column if c.meaning in LABELS), *terms]
@@ -190,25 +190,17 @@ class FillTable:
             numbers.append(by_cells[cells])
         return np.array(numbers), firsts
 
-    def as_holdings(self, bonds: Sequence[int]) -> tuple[Grid, list[int]]:
-        """A row for each of these bonds, for the reader of holdings; and those rows' numbers."""
-        table = self._table
+    def as_holdings(self, bonds: Sequence[int]) -> Grid:
+        """A table of holdings with the first row of each of these bonds, at its arrival price."""
         own = (*LABELS, *_OF_THE_MARKET, "daily_volatility", "market_class")
-        columns = [
-            column
-            for column in table.every_column
+        headings = {
+            column.place: column.heading
+            for column in self._table.every_column
             if column.meaning in own or (not column.meaning and _is_of_a_bond(column.heading))
-        ]
-        header = Row(table.header.number, ["face", "price", *(c.heading for c in columns)])
-        rows = [
-            Row(
-                row.number,
-                [_SOME_FACE, float(self.arrivals[at]), *(row.at(c.place) for c in columns)],
-            )
-            for at in (self._firsts[bond] for bond in bonds)
-            for row in [self.rows[at]]
-        ]
-        return Grid(self.source, [header, *rows]), [row.number for row in rows]
+        }
+        firsts = [self._firsts[bond] for bond in bonds]
+        figures = {"face": [_SOME_FACE] * len(firsts), "price": self.arrivals[firsts].tolist()}
+        return holdings_grid(self._table, [self.rows[at] for at in firsts], figures, headings)
 
 
 def _is_of_a_bond(heading: str) -> bool:

@@ -1,4 +1,4 @@
-"""A fund's history, as its shares in issue, or as its net assets and flows."""
+"""Read a fund's history: its shares in issue, or its net assets and flows."""
 
 from calendar import monthrange
 from collections.abc import Collection, Sequence
@@ -32,17 +32,18 @@ from liquidity.quantities import plain
 
 _MOST_DATES, _FEWEST_DATES = 50_000, 3
 _OF_FLOWS = {"net_flow", "subscribed", "redeemed"}
-_LEAST_SPLIT, _A_PRICE_MOVE = np.log(1.2), np.log(1.1)
-_A_LEAP, _MOST_IN_GAPS = 0.05, 0.5  # of the shares; and of the time
+_LEAST_SPLIT, _A_PRICE_MOVE = np.log(1.2), np.log(1.1)  # log ratios from one row to the next
+_A_LEAP = 0.05  # a log change in the shares that is suspect if it is undone at once
+_MOST_IN_GAPS = 0.5  # a share of the history's time
 _MOST_GROWTH = np.log(1e6)  # from one row to the next
 _SPLITS = np.log([2, 3, 4, 5, 10, 20, 100])
-_OTHER_UNIT = 5  # times: returns go with flows, but not so far
-_UNEXPLAINED = 0.25  # of net assets, in one period: more than any return
+_OTHER_UNIT = 5  # Net assets that move this many times as far as the flows are in another unit.
+_UNEXPLAINED = 0.25  # a share of net assets, larger than any one period's return
 
 
 @frozen(kw_only=True)
 class FundFlows:
-    """A filing has no `history`, but its `worst_month` of redemptions, as a share of net assets."""
+    """A fund's flows. A filing gives only its `worst_month`, as a share of net assets."""
 
     history: FlowHistory | None = None
     worst_month: float | None = None
@@ -57,7 +58,7 @@ def _is_enough(found: Collection[str]) -> bool:
 
 
 def _meaning_among(found: Collection[str], name: str) -> str:
-    """Beside net assets, a NAV is a share's."""
+    """Resolve a "NAV" column: a share's price if net assets are also given, else the fund's."""
     if name != "either_nav":
         return name
     return "share_price" if "fund_value" in found else "fund_value"
@@ -99,16 +100,13 @@ def read_flows(grid: Grid, reading: ReadOptions) -> FundFlows:
 
 
 def _on_weekdays(history: FlowHistory) -> FlowHistory:
-    """With a row for each day of the calendar, five rows would be less than a week."""
+    """Drop weekends from a history of calendar days, so that five rows make a week."""
     if np.median(np.diff(history.dates).astype(int)) > 1:
         return history
     is_weekday = np.is_busday(history.dates)
-    is_every_day = len(history.dates) > 7 and is_weekday.mean() < 0.75
-    return (
-        FlowHistory(history.dates[is_weekday], history.shares[is_weekday])
-        if is_every_day
-        else history
-    )
+    if len(history.dates) > 7 and is_weekday.mean() < 0.75:
+        return FlowHistory(history.dates[is_weekday], history.shares[is_weekday])
+    return history
 
 
 def _on_spikes(history: FlowHistory) -> list[str]:
@@ -150,12 +148,12 @@ def _on_gaps(history: FlowHistory, source: str) -> list[str]:
 
 
 class _FlowTable:
-    """Its rows by date, without those that give no size."""
+    """The rows of a table of flows, sorted by date, without those that give no size."""
 
     def __init__(self, table: Table, reading: ReadOptions) -> None:
         self._table, problems, grid = table, Problems(), table.grid
         figures = {name: column for name, column in table.columns.items() if name != "date"}
-        listed = [self._with_a_day(row) for row in table.rows if row.cells != table.header.cells]
+        listed = list(map(self._with_a_day, table.data_rows))
         places = [column.place for column in figures.values()]
         rows, self.notes = dated_rows(grid, listed, table.columns["date"].place, places)
         self._rows = rows = [row for row in rows if table.require_in_line(row, problems)]
@@ -184,7 +182,7 @@ class _FlowTable:
             raise InputError(fault, "Give some years of them, by day or by month.")
 
     def _with_a_day(self, row: Row) -> Row:
-        """A month alone, such as 2025-06 or Jun 2025, stands for its last day."""
+        """Replace a bare month, such as 2025-06 or Jun 2025, with its last day."""
         place = self._table.columns["date"].place
         if readings(row.at(place)):
             return row
@@ -230,18 +228,19 @@ class _FlowTable:
         figures = self._figures
         if "shares_in_issue" in figures:
             return self._without_splits(figures["shares_in_issue"])
-        if "share_price" in figures:  # Flows may be in shares or in currency, and this is sure.
+        if "share_price" in figures:  # Prefer this to flows, whose unit may be shares or currency.
             return self._without_splits(figures["fund_value"] / figures["share_price"])
         return self._from_flows()
 
     def _price(self, shares: Floats) -> Floats | None:
-        """A column headed NAV may be a share's or the fund's. The price is what moves less."""
+        """The price of a share. "NAV" may be a share's or the fund's, so take the steadier way."""
         if "share_price" in self._figures or "fund_value" not in self._figures:
             return self._figures.get("share_price")
         stated = self._figures["fund_value"]
         return min(stated, stated / shares, key=lambda price: np.nansum(np.abs(_moves(price))))
 
     def _without_splits(self, shares: Floats) -> Floats:
+        """Undo share splits, which show as the price and the shares moving in opposite ways."""
         moves, price = _moves(shares), self._price(shares)
         against = np.full(len(moves), np.nan) if price is None else -_moves(price)
         is_split = (np.abs(against) > _LEAST_SPLIT) & (np.abs(moves - against) < _A_PRICE_MOVE)
@@ -254,20 +253,17 @@ class _FlowTable:
             ),
         }
         for code, (which, remark) in remarks.items():
-            said = [
-                f"{self.dates[n + 1]} (x {np.exp(moves[n]):.3g})" for n in np.flatnonzero(which)
-            ]
-            self.notes += (
-                [Note.warning(f"{remark}: {list_names(said)}.", code=code)] if said else []
-            )
-        # The price's move is the split's ratio only to within that day's return.
+            days = np.flatnonzero(which)
+            if said := [f"{self.dates[n + 1]} (x {np.exp(moves[n]):.3g})" for n in days]:
+                self.notes.append(Note.warning(f"{remark}: {list_names(said)}.", code=code))
+        # The price's move includes that day's return, so round the ratio to the nearest quarter.
         ratios = np.exp(np.abs(against))
         splits = np.where(is_split, np.sign(against) * np.log(np.round(4 * ratios) / 4), 0)
         undone: Floats = shares / np.exp(np.append(0, np.cumsum(splits)))
         return undone
 
     def _from_flows(self) -> Floats:
-        """Each flow is of the period that ends on its date, and is set against its start."""
+        """An index of shares in issue, from each period's flow over its opening net assets."""
         figures, size = self._figures, self._figures["fund_value"]
         given = {name: np.nan_to_num(figures.get(name, 0 * size)) for name in _OF_FLOWS}
         flows = given["net_flow"]
@@ -278,9 +274,8 @@ class _FlowTable:
             remark = f"A blank flow is taken for none, in {blanks:.1%} of the rows."
             self.notes.append(Note.warning(remark, code="blank_flows"))
         shares, growth = flows[1:] / size[:-1], size[1:] / size[:-1] - 1
-        for at in np.flatnonzero((shares <= -1) | (shares - growth > _UNEXPLAINED + abs(growth)))[
-            :1
-        ]:
+        is_impossible = (shares <= -1) | (shares - growth > _UNEXPLAINED + abs(growth))
+        for at in np.flatnonzero(is_impossible)[:1]:
             fault = (
                 f"its flow is {shares[at]:+.0%} of net assets, but they moved by {growth[at]:+.0%}"
             )

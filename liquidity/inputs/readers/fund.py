@@ -1,4 +1,4 @@
-"""A book made into a fund: its tags, and its cash and net assets from the settings or its file."""
+"""Make a `Fund` of a book: add its tags, and its cash and net assets from settings or its file."""
 
 import math
 from collections.abc import Mapping
@@ -34,7 +34,7 @@ _REPO = word_file("rows").words("repo")
 
 @frozen
 class StatedBalance:
-    """The fields of a `Fund`'s balance that are known. A `doubt` leaves net assets unknown."""
+    """The known fields of a `Fund`'s balance. `doubt` is set if net assets cannot be known."""
 
     amounts: dict[str, float]
     notes: list[str]
@@ -44,7 +44,7 @@ class StatedBalance:
 def as_fund(
     positions: Positions, portfolio: Portfolio, settings: Mapping[str, Any], *also_read: str
 ) -> Fund:
-    """`also_read` are the meanings of other columns that are no mere tags."""
+    """Build the fund. `also_read` has the meanings of further columns to note as being read."""
     holdings, stated = positions.holdings, stated_balance(positions.holdings, settings)
     if stated.doubt:
         raise error_of([stated.doubt])
@@ -112,7 +112,7 @@ def stated_balance(holdings: Holdings, settings: Mapping[str, Any]) -> StatedBal
 
 
 def _repo(ledger: Ledger) -> float | None:
-    """Publishers differ on which side is the reverse one, so only the sign tells a borrowing."""
+    """Cash borrowed on repo. Publishers disagree on which side is "reverse", so go by the sign."""
     owed = (
         -line.value
         for line in ledger.holdings
@@ -125,7 +125,7 @@ def _repo(ledger: Ledger) -> float | None:
 def _unclassified(
     holdings: Holdings, left_out: LeftOut, amounts: Mapping[str, float]
 ) -> float | None:
-    """The unmodelled assets that could be illiquid; None if their net value says as much."""
+    """Gross unmodelled assets that could be illiquid; None if that equals their net value."""
     others = {kind: value for kind, value in left_out.values.items() if kind != CASH_KIND}
     if not others:
         return None
@@ -141,6 +141,7 @@ def _unclassified(
 def _balance(
     holdings: Holdings, left_out: LeftOut, settings: Mapping[str, Any], notes: list[str]
 ) -> StatedBalance:
+    """Cash, and net assets or unmodelled assets: from the settings, or else from the file."""
     source = holdings.table.source
     if holdings.not_whole and "nav" not in settings:
         return StatedBalance({}, notes, holdings.not_whole)
@@ -162,12 +163,8 @@ def _balance(
         )
         return StatedBalance(amounts, notes, doubt)
     if "nav" in settings and "unmodelled" in settings:
-        notes.append(
-            Note(
-                "The setting unmodelled is not used, because nav settles it.",
-                code="settings_unused",
-            )
-        )
+        remark = "The setting unmodelled is not used, because nav settles it."
+        notes.append(Note(remark, code="settings_unused"))
     for name in ("nav", "unmodelled"):
         if name in settings:
             return StatedBalance(amounts | {name: settings[name]}, notes)
@@ -217,13 +214,11 @@ def _cash(left_out: LeftOut) -> tuple[float | None, list[str]]:
     if math.isclose(above, in_rows, abs_tol=1):
         remark = "The cash above the table equals its rows of cash, and is counted once."
         return above, [Note(remark, code="cash_counted_once")]
-    return above + in_rows, [
-        Note(
-            f"Cash is the {above:,.0f} above the table plus {in_rows:,.0f} in its rows. If one "
-            "includes the other, give cash.",
-            code="cash_added_up",
-        )
-    ]
+    remark = (
+        f"Cash is the {above:,.0f} above the table plus {in_rows:,.0f} in its rows. If one "
+        "includes the other, give cash."
+    )
+    return above + in_rows, [Note(remark, code="cash_added_up")]
 
 
 def _money_market(left_out: LeftOut) -> list[str]:
@@ -233,13 +228,8 @@ def _money_market(left_out: LeftOut) -> list[str]:
         "To count them as cash, or if the cash setting includes them, give {}.",
         Use("money_market_as_cash", True),
     )
-    return [
-        Note.warning(
-            f"Money-market holdings of {value:,.0f} are unmodelled. ",
-            advice,
-            code="money_market_unmodelled",
-        )
-    ]
+    remark = f"Money-market holdings of {value:,.0f} are unmodelled. "
+    return [Note.warning(remark, advice, code="money_market_unmodelled")]
 
 
 def _accrued(holdings: Holdings) -> list[str]:
@@ -248,14 +238,11 @@ def _accrued(holdings: Holdings) -> list[str]:
     stated, at_mid = (sum(pair[side] for pair in pairs) for side in (0, 1))
     if not at_mid or abs(stated - at_mid) <= _WORTH_A_NOTE * at_mid:
         return []
-    is_accrued = 1 < stated / at_mid < MOST_RATIO and not with_code(
-        holdings.notes, "market_value_mismatch"
+    has_mismatch = with_code(holdings.notes, "market_value_mismatch")
+    is_accrued = 1 < stated / at_mid < MOST_RATIO and not has_mismatch
+    remark = (
+        f"The file values the bonds at {stated:,.0f}, which is {stated / at_mid - 1:+.1%} on "
+        f"face times price{', as accrued interest would make it' if is_accrued else ''}. "
+        "Net assets leave that out."
     )
-    return [
-        Note(
-            f"The file values the bonds at {stated:,.0f}, which is {stated / at_mid - 1:+.1%} on "
-            f"face times price{', as accrued interest would make it' if is_accrued else ''}. "
-            "Net assets leave that out.",
-            code="accrued_interest_left_out",
-        )
-    ]
+    return [Note(remark, code="accrued_interest_left_out")]

@@ -1,7 +1,7 @@
-"""A fund's name among the lines above its table, without what changes from month to month.
+"""Find a fund's name above its table, without the dates and words that change each month.
 
-Where in doubt a word is kept. A name that is too long is plain to see, but one that is too short
-can make two funds one.
+A doubtful word is kept. A name that is too long is easy to spot, but one that is too short can
+merge two funds' records.
 """
 
 import re
@@ -41,16 +41,16 @@ _WHOLE_DATE = re.compile(
 _BEFORE_A_DATE = re.compile(rf"\b{_FILE.regex('before_a_date')}[\s:]*$", re.IGNORECASE)
 _SEPARATORS = " \t,:;|-_.([\u2013\u2014"
 _LINES_OF_A_TITLE = 8
-_PRINTED_WITHIN = timedelta(days=120)  # of the book's date: a later date is a maturity
+_PRINTED_WITHIN = timedelta(days=120)  # after the book's date: any later date is a maturity
 
 
 def name_in_title(above: Sequence[Row], as_of: date | None) -> str:
-    """Blank if there is none."""
+    """The fund's name in the rows above a table; blank if there is none."""
     for label, beside in labelled(above):
         text = " ".join(beside.split()) if isinstance(beside, str) else ""
         if text and NAMES_THE_FUND.fullmatch(label.rstrip(": ")):
             return without_dates(text, as_of) or text
-    # A row with a figure or a date beside its text states a fact.
+    # Skip rows with a figure, which state a fact and are not titles.
     names = [
         (name, row.has_several)
         for row in above[:_LINES_OF_A_TITLE]
@@ -77,7 +77,7 @@ def _names_in(cell: str, as_of: date | None) -> Iterator[str]:
 
 
 def _but_for_the_report(words: re.Match[str]) -> str:
-    """So "Monthly Income Fund" stays whole, and "Alder Fund holdings" keeps its "Fund"."""
+    """Drop words about the report: "Alder Fund holdings" is "Alder Fund". Keep any others."""
     if not _OF_A_REPORT.search(words[0]):
         return words[0]
     own = re.match(r"(?i) fund\b", words[0]) if words.start() else None
@@ -94,7 +94,10 @@ def _could_name_a_fund(text: str) -> bool:
 
 
 def without_dates(text: str, as_of: date | None) -> str:
-    """A fund can be named for its maturity, so a month alone goes only if it is the book's."""
+    """Remove a report's dates from a name.
+
+    A fund can be named for its maturity, so a bare month is removed only if it is the book's.
+    """
     for found in reversed(list(_WHOLE_DATE.finditer(text))):
         days = ways_of(found[0]).values()
         if not (as_of and days and min(days) - as_of > _PRINTED_WITHIN):
@@ -107,7 +110,7 @@ def without_dates(text: str, as_of: date | None) -> str:
             rf"|{_MONTHS[as_of.month - 1]}(?:[-_. ]?{year})?(?![-_. ]?\d)"
             rf"|{quarter}[-_./ ]?{year}|{as_of.year}[-_. ]?{quarter}"
         )
-        # Before "Fund" or "ETF", it is part of the name even in the month that it names.
+        # A month before "Fund" or "ETF" is part of the name, even if it is the book's month.
         within = rf"(?<=\w )(?:{spellings})[\w ]* {_FILE.regex('of_a_fund')}\b"
         text = re.sub(rf"(?i)(?<![^\W_])(?!{within})(?:{spellings})(?![^\W_])", " ", text)
     return " ".join(re.sub(r"\(\s*\)", "", text).split()).strip(_SEPARATORS)

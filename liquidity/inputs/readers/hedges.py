@@ -1,4 +1,4 @@
-"""A table of hedges: each one's id, its market data or its terms, and any limit."""
+"""Read a table of hedges: each one's id, its market data or its terms, and any limit."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -6,8 +6,8 @@ from datetime import date
 from attrs import evolve, frozen
 
 from liquidity import quantities
-from liquidity.book import DEFAULT_BID_ASK, DEFAULT_PRICE, Bond, BondTerms, MarketClass, Quote
-from liquidity.errors import InputError, Note, Place, Problems, list_names, located
+from liquidity.book import Bond, BondTerms, MarketClass, Quote
+from liquidity.errors import InputError, Note, Place, Problems, located
 from liquidity.inputs.cells import (
     HEDGES,
     LABELS,
@@ -19,9 +19,12 @@ from liquidity.inputs.cells import (
     find_table,
     is_missing,
     label_of,
+    notes_in,
+    unused_columns_notes,
     with_headings,
     word_file,
 )
+from liquidity.inputs.readers.holdings.complete import MARKET_DEFAULTS
 from liquidity.inputs.readers.holdings.guess.terms import term_columns
 from liquidity.inputs.readers.holdings.layout import Layout
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns, Remarks
@@ -35,7 +38,6 @@ from liquidity.market import HEDGED_CURRENCIES, Instrument, MarketModel, future_
 _AN_INDEX = word_file("tables").pattern("hedges.credit_index")
 _HIGH_YIELD = word_file("tables").pattern("hedges.high_yield")
 _MOST_HEDGES = 200
-_DEFAULTS = {"price": DEFAULT_PRICE, "bid_ask": DEFAULT_BID_ASK}
 
 
 @frozen(kw_only=True)
@@ -43,7 +45,7 @@ class HedgeRow:
     label: Label
     row: Row
     where: Place
-    given: dict[str, float]  # its market data
+    given: dict[str, float]  # the market data that the row gives
     limit: float | None
     lot: float | None
     contract: Contract | None
@@ -51,7 +53,7 @@ class HedgeRow:
 
 class HedgeTable:
     def __init__(self, grid: Grid, reading: ReadOptions, days_per_year: float) -> None:
-        reading = evolve(reading, column={})  # Those are the headings of the positions.
+        reading = reading.without_column_names()
         table = find_table(grid, HEDGES, lambda found: not LABELS.isdisjoint(found), reading)
         if not (table and table.rows) or len(table.rows) > _MOST_HEDGES:
             raise InputError(
@@ -67,9 +69,8 @@ class HedgeTable:
         labels = [label_of(table, row) for row in rows]
         places = [grid.where(row, label.shown) for row, label in zip(rows, labels, strict=True)]
         keys = range(len(rows))
-        values = Columns(table, numbers, rows, keys, places.__getitem__, remarks).market(
-            days_per_year
-        )
+        columns = Columns(table, numbers, rows, keys, places.__getitem__, remarks)
+        values = columns.market(days_per_year)
         for name, quantity in {"limit": quantities.HEDGE_LIMIT, "lot": quantities.LOT}.items():
             column = table.columns.get(name)
             found = column and numbers.column(rows, column, quantity, places.__getitem__).numbers
@@ -89,7 +90,7 @@ class HedgeTable:
             )
             for key in keys
         ]
-        on_units = [Note(f"In {grid.source}, ", text, ".") for text in remarks.texts()]
+        on_units = notes_in(grid.source, remarks.texts())
         self.notes = [*table.notes, *notes, *on_units, *self._on_unused(table)]
 
     def _on_unused(self, table: Table) -> list[str]:
@@ -98,20 +99,19 @@ class HedgeTable:
             raise InputError(fault, "Head it limit, as a face, or rename it.", table.source)
         of_terms = {column.place for some in self._terms.found.values() for column in some}
         unused = [repr(c.heading) for c in table.unused() if c.place not in of_terms]
-        note = f"Columns of {table.source} that were not used: {list_names(unused)}."
-        return [Note(note, code="columns_unused")] if unused else []
+        return unused_columns_notes(table.source, unused)
 
     def bond(self, hedge: HedgeRow, listed: Bond | None) -> Bond:
-        """From its market data alone. `listed` is the bond of that id that has a face of 0."""
+        """A hedge from its market data alone. `listed` is any position of that id with no face."""
         if listed:
             return evolve(listed, **hedge.given)  # type: ignore[arg-type]
         for name in (name for name in MARKET_NAMES if name not in hedge.given):
-            if name not in _DEFAULTS:
+            if (default := MARKET_DEFAULTS.get(name)) is None:
                 remedy = "Give it. It can be estimated only where the book's market is from terms."
                 raise InputError(f"{name} is not given", remedy, hedge.where)
-            remark = f"No {name} was given for the hedge {hedge.label.id}, so {_DEFAULTS[name]:g}"
-            self.notes.append(Note.warning(f"{remark} is used.", code="market_data_default"))
-        market = ((_DEFAULTS | hedge.given)[name] for name in MARKET_NAMES)
+            remark = f"No {name} was given for the hedge {hedge.label.id}, so {default:g} is used."
+            self.notes.append(Note.warning(remark, code="market_data_default"))
+        market = ((MARKET_DEFAULTS | hedge.given)[name] for name in MARKET_NAMES)
         return Bond(hedge.label.id, *market, days_per_year=self._days_per_year)
 
     def instrument(self, hedge: HedgeRow, model: MarketModel) -> Instrument:
@@ -144,7 +144,7 @@ class HedgeTable:
         return Instrument(terms=terms, quote=quote, given=hedge.given)
 
     def _maturity(self, hedge: HedgeRow, kind: MarketClass, model: MarketModel) -> date | None:
-        """None unless it is to come. A future's is that of the bond that can be delivered."""
+        """A hedge's maturity, or None if it has passed. A future's is that of its deliverable."""
         is_future, cell = kind == "bond_future", self._terms.cell(hedge.row, "maturity")
         if is_future and hedge.contract and hedge.contract.years:
             return dates.years_after(model.as_of, hedge.contract.years)

@@ -1,4 +1,4 @@
-"""Which fund a file is of, on which date, and in which currency."""
+"""Identify a file's fund, its date and its currency."""
 
 import re
 from datetime import date
@@ -18,12 +18,12 @@ from liquidity.inputs.settings import LONGEST_FUND_NAME
 
 @frozen(kw_only=True)
 class Identity:
-    """What is not known is None.
+    """A fund's name, date and currency. What is not known is None.
 
     Attributes:
-        name: As the user or the file gives it; or else the file's own name, without any date.
-        is_named: Whether it is the first of those.
-        as_of: As the user or the file gives it. A date that is only assumed is none.
+        name: As the user or the file's contents give it; or else the file's name, without dates.
+        is_named: False if the name is only the file's.
+        as_of: As the user or the file gives it. A date that was only assumed is None.
     """
 
     name: str | None = None
@@ -33,7 +33,7 @@ class Identity:
 
     @property
     def fields(self) -> dict[str, str | None]:
-        """As results give them, which a file's own name does not change."""
+        """The fields for a result. They omit a file's name, so renaming it changes no result."""
         day = str(self.as_of) if self.as_of else None
         return {
             "fund_name": self.name if self.is_named else None,
@@ -43,14 +43,14 @@ class Identity:
 
     @property
     def heading(self) -> str:
-        """As in "Alder Income Fund, as of 2025-06-30, in USD"."""
+        """A title such as "Alder Income Fund, as of 2025-06-30, in USD"."""
         day = f"as of {self.as_of}" if self.as_of else None
         unit = f"in {self.currency}" if self.currency else None
         return ", ".join(filter(None, [self.name, day, unit]))
 
 
 def fund_key(name: str) -> str:
-    """Names that differ only in case, spaces or punctuation are one fund's."""
+    """Normalise a fund's name, so that case, spaces and punctuation do not matter."""
     return "".join(re.findall(r"[^\W_]+|[+&]", name.casefold())) or name
 
 
@@ -62,7 +62,7 @@ def identity_of(
     file: Path | None,
     part: str,
 ) -> Identity:
-    """`part` is the sheet or the rows that were chosen from the file, if any."""
+    """Identify the fund. `part` names any sheet or rows that were chosen from the file."""
     ledger = holdings.ledger
     if modelled:
         as_of = modelled.read.as_of if modelled.read.is_dated else None
@@ -80,7 +80,7 @@ def identity_of(
 
 
 def _stated_day(ledger: Ledger, reading: ReadOptions) -> date | None:
-    """None too where it could be either of two."""
+    """The date that the file states; None if there is none, or if it is ambiguous."""
     ways = ways_of(stated_date(ledger))
     if (order := reading.date_order or ledger.layout.date_order) in ways:
         return ways[order]
@@ -89,7 +89,7 @@ def _stated_day(ledger: Ledger, reading: ReadOptions) -> date | None:
 
 
 def _in_a_column(ledger: Ledger) -> str:
-    """Of columns that each have one value, a name's is longer than a code's."""
+    """The fund's name from a column with one value throughout. The longest beats a code."""
     found = []
     for column in ledger.layout.columns_of("fund"):
         values = {" ".join(line.row.text(column.place).split()) for line in ledger.positions} - {""}

@@ -1,12 +1,10 @@
-"""A register of investors: each one's name, its share or value, its type and its notice."""
+"""Read a register of investors: each one's name, share or value, type and notice."""
 
 import math
 from collections.abc import Collection, Sequence
 
-from attrs import evolve
-
 from liquidity import quantities
-from liquidity.errors import InputError, Note, Place, Problems, count_of, list_names, located
+from liquidity.errors import InputError, Note, Place, Problems, list_names, located
 from liquidity.fund import Investor, Register, require_known_type
 from liquidity.inputs.cells import (
     INVESTORS,
@@ -23,6 +21,8 @@ from liquidity.inputs.cells import (
     has_header,
     is_error,
     is_missing,
+    notes_in,
+    unused_columns_notes,
     with_headings,
     word_file,
 )
@@ -34,9 +34,9 @@ _NUMBERS = {
 }
 _FILE = word_file("tables")
 _TOTAL, _MANY = _FILE.pattern("investors.total"), _FILE.pattern("investors.many")
-# Columns by which one file may hold several registers, or amounts that do not add up.
+# Columns whose different values mean several registers, or amounts that cannot be added.
 _APART = {kind: _FILE.pattern(headings) for kind, headings in _FILE["registers"].items()}
-_NEAR = 5e-3  # relative: rows that are rounded add up to their total within this
+_NEAR = 5e-3  # the relative error allowed between rounded rows and their total
 
 
 def _is_enough(meanings: Collection[str]) -> bool:
@@ -48,15 +48,14 @@ def holds_investors(grid: Grid) -> bool:
 
 
 def read_register(grid: Grid, reading: ReadOptions, own_types: Collection[str]) -> Register | None:
-    """None for a bare header. `own_types` are types of investor besides ours."""
-    reading = evolve(reading, column={})  # Those are the headings of the positions.
-    if not (table := find_table(grid, INVESTORS, _is_enough, reading)):
+    """Read a register; None if it has no rows. `own_types` are the user's types of investor."""
+    if not (table := find_table(grid, INVESTORS, _is_enough, reading.without_column_names())):
         raise _no_register(grid)
     rows, notes = _accounts(table)
     if not rows:
         return None
     columns, problems = _numeric_columns(table), Problems()
-    rows = [row for row in rows if _is_in_line(table, row, problems)]
+    rows = [row for row in rows if table.require_in_line(row, problems, may_remark=False)]
     names = [table.text(row, "investor") for row in rows]
 
     def where(place: int) -> Place:
@@ -87,23 +86,16 @@ def read_register(grid: Grid, reading: ReadOptions, own_types: Collection[str]) 
     problems.raise_if_any()
 
     if many := [repr(name) for name in names if _MANY.search(name)]:
-        notes.append(
-            Note.warning(
-                f"In {grid.source}, {list_names(many)} may stand for many investors, but counts as "
-                "one for largest_investors and the concentration. If so, remove the row.",
-                code="investor_may_be_many",
-            )
+        remark = (
+            f"In {grid.source}, {list_names(many)} may stand for many investors, but counts as "
+            "one for largest_investors and the concentration. If so, remove the row."
         )
-    notes += [
-        Note(f"In {grid.source}, ", text, ".")
-        for each in found.values()
-        for text in each.conversions
-    ]
+        notes.append(Note.warning(remark, code="investor_may_be_many"))
+    notes += notes_in(grid.source, (text for each in found.values() for text in each.conversions))
     used = {column.place for column in columns.values()}
     used |= {table.columns[name].place for name in ("investor", "type") if name in table.columns}
-    if unused := [repr(c.heading) for c in table.every_column if c.place not in used]:
-        note = f"Columns of {grid.source} that were not used: {list_names(unused)}."
-        notes.append(Note(note, code="columns_unused"))
+    unused = [repr(c.heading) for c in table.every_column if c.place not in used]
+    notes += unused_columns_notes(grid.source, unused)
     with located(grid.source):
         return Register(investors, notes=[*table.notes, *on_mark, *notes])
 
@@ -118,7 +110,7 @@ def _no_register(grid: Grid) -> InputError:
 
 def _accounts(table: Table) -> tuple[list[Row], list[str]]:
     """The rows, without repeated headers or footnotes; and a note of any footnote."""
-    rows = [row for row in table.rows if row.cells != table.header.cells]
+    rows = table.data_rows
     last = max((place for place, row in enumerate(rows) if row.has_several), default=len(rows))
     below = [row for row in rows[last + 1 :] if " " in row.text(row.first)]
     is_apart = bool(below) and below[0].number > rows[last].number + 1
@@ -129,11 +121,11 @@ def _accounts(table: Table) -> tuple[list[Row], list[str]]:
 
 
 def _numeric_columns(table: Table) -> dict[str, Column]:
-    """Describes the columns again, since `find_table` drops those that have a unit."""
+    """The columns of share, value and notice. `find_table` drops any of them that has a unit."""
     columns: dict[str, Column] = {}
     described = [describe(c.place, c.heading, INVESTORS) for c in table.every_column]
     for column in sorted(described, key=lambda column: column.rank):
-        if not any(not is_missing(row.at(column.place)) for row in table.rows):
+        if not table.has_values(column):
             continue
         is_in_percent = column.unit and fits(column.unit, _NUMBERS["share"])
         is_a_size = column.meaning == "value" or column.heading.strip("() ") == "%"
@@ -160,7 +152,7 @@ def _numeric_columns(table: Table) -> dict[str, Column]:
 def _require_one_register(
     table: Table, rows: Sequence[Row], names: Sequence[str], value: Column | None
 ) -> list[str]:
-    """Refuses several funds, dates or currencies. Returns a note of any stated currency."""
+    """Refuse several funds, dates or currencies. Return a note of any stated currency."""
     is_value, currencies = value is not None, {value.currency if value else ""}
     for column in table.unused():
         heading = quantities.plain(column.heading)
@@ -185,18 +177,6 @@ def _require_one_register(
         f"The values in {table.source} are in {stated}, which is taken to be the fund's currency."
     )
     return [Note.warning(doubt, code="register_currency_assumed")] if stated and is_value else []
-
-
-def _is_in_line(table: Table, row: Row, problems: Problems) -> bool:
-    width = table.header.filled()[-1] + 1
-    if not table.grid.delimiter or row.filled()[-1] < width:
-        return True
-    problems.add(
-        f"it has {count_of(len(row.cells), 'cell')} under {width} headings",
-        "Put quotation marks around a name or a number that holds the separator.",
-        table.grid.where(row),
-    )
-    return False
 
 
 def _require_total(total: float | None, above: Sequence[float]) -> None:

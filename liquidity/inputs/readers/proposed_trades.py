@@ -1,17 +1,16 @@
-"""A table of trades that are not yet made. Every row is a trade, or is refused."""
+"""Read a table of proposed trades. Every row but a total must be a valid trade."""
 
 import re
 from collections.abc import Collection, Sequence
 from datetime import date
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from liquidity.errors import InputError, Note, Place, Problems, list_names
 from liquidity.inputs.cells import (
     CLUES,
     LABELS,
     PROPOSED,
-    Cell,
     Grid,
     Label,
     ReadOptions,
@@ -22,20 +21,21 @@ from liquidity.inputs.cells import (
     is_error,
     is_missing,
     label_of,
+    notes_in,
     require_within,
     with_headings,
     word_file,
 )
 from liquidity.inputs.readers.holdings.lines import RATES
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns, Remarks
-from liquidity.inputs.readers.orders import SIDES, refuse_unit_in_title, term_in
+from liquidity.inputs.readers.orders import SIDES, holdings_grid, refuse_unit_in_title, term_in
 from liquidity.inputs.readers.terms.dates import ways_of
 
 _MOST_TRADES = 20_000
 _TOTAL = word_file("tables").pattern("investors.total")
 _NOT_LIVE = word_file("tables").pattern("proposed_trades.not_live")
 _OF_A_TARGET = word_file("tables").words("proposed_trades.of_a_target")
-# The face is in the fund's currency, and no other amount is set against it.
+# Columns that do not describe the bond. The face is already in the fund's currency.
 _NOT_OF_A_BOND = ("side", "market_value", "weight", "deadline", *RATES)
 
 
@@ -53,16 +53,15 @@ class TradeRow:
     row: Row
     where: Place
     face: float  # in the fund's currency; a purchase or an increase is positive
-    is_of_the_holding: bool  # Its side is increase or reduce, and not buy or sell.
-    has_terms: bool  # a coupon or a maturity, by which to tell one issuer's bonds apart
+    is_of_the_holding: bool  # whether its side is increase or reduce, not buy or sell
+    has_terms: bool  # a coupon or a maturity, which tell an issuer's bonds apart
     has_market: bool  # any price, adv, volatility or bid_ask
-    is_bare: bool  # It has only a label, a face and a side.
+    is_bare: bool  # whether it has only a label, a face and a side
 
 
 class TradeTable:
     def __init__(self, grid: Grid, reading: ReadOptions) -> None:
-        reading = evolve(reading, column={})  # Those are the headings of the positions.
-        table = find_table(grid, PROPOSED, _is_enough, reading)
+        table = find_table(grid, PROPOSED, _is_enough, reading.without_column_names())
         if not (table and table.rows):
             fault = "holds no trades" if table else "has no columns headed id and face"
             raise InputError(
@@ -75,7 +74,7 @@ class TradeTable:
         self._require_trades_of_one_fund()
         numbers, notes = table.numbers(reading, problems)
         self.decimal = numbers.mark
-        rows = [r for r in table.rows if r.cells != table.header.cells and self._is_a_trade(r)]
+        rows = [row for row in table.data_rows if not _TOTAL.fullmatch(row.text(row.first))]
         kept = {row.number for row in rows}
         others = [row for row in table.rows if row.number not in kept]
         rows = [row for row in rows if table.require_in_line(row, problems)]
@@ -83,9 +82,8 @@ class TradeTable:
         places = [grid.where(row, label.shown) for row, label in zip(rows, labels, strict=True)]
         columns = Columns(table, numbers, rows, range(len(rows)), places.__getitem__, remarks)
         self.rows: list[TradeRow] = []
-        for row, label, where, face in zip(
-            rows, labels, places, columns.read("face").numbers, strict=True
-        ):
+        faces = columns.read("face").numbers
+        for row, label, where, face in zip(rows, labels, places, faces, strict=True):
             with problems.collecting(where):
                 self.rows.append(self._trade(row, label, where, face))
         problems.raise_if_any()
@@ -95,7 +93,7 @@ class TradeTable:
         self.notes = [
             *table.notes,
             *notes,
-            *(Note(f"In {grid.source}, ", text, ".") for text in remarks.texts()),
+            *notes_in(grid.source, remarks.texts()),
             *(Note(text, code="rows_left_out") for text in left_out),
             *self._on_the_sides(),
         ]
@@ -113,16 +111,12 @@ class TradeTable:
                 raise InputError(fault, "Keep only this fund's rows.", source)
 
     def _on_the_sides(self) -> list[str]:
-        """A side in a code that is not known would otherwise pass unseen."""
+        """Warn if all trades are purchases, as an unread column may hold sides in unknown codes."""
         unread = [c.heading for c in self._table.unused() if not term_in(c.heading)]
         if "side" in self._table.columns or not unread or any(t.face < 0 for t in self.rows):
             return []
         remark = "No column is headed side, so every trade is a purchase. These are not read"
         return [Note.warning(f"{remark}: {list_names(unread)}.", code="all_purchases", share=1.0)]
-
-    def _is_a_trade(self, row: Row) -> bool:
-        """And not a total."""
-        return not _TOTAL.fullmatch(row.text(row.first))
 
     def _trade(self, row: Row, label: Label, where: Place, face: float | None) -> TradeRow:
         table = self._table
@@ -163,31 +157,26 @@ class TradeTable:
         return side
 
     def _refuse_unread_side(self, row: Row) -> None:
-        """Or a sale would be taken for a purchase."""
+        """Refuse a side in an unread column, or a sale would be taken for a purchase."""
         for column in self._table.unused():
             if (text := row.text(column.place)).casefold() in SIDES and text != "B":  # a rating
                 fault = f"{column.heading!r} holds {text!r}, but no column is headed side"
                 raise InputError(fault, "Head that column side.")
 
     def maturity_of(self, trade: TradeRow) -> date | None:
-        """The latest that its cell can mean."""
+        """A trade's maturity. If its date is ambiguous, take the later reading."""
         columns = (c for c in self._table.every_column if term_in(c.heading) == "maturity")
         days = (day for c in columns for day in ways_of(trade.row.text(c.place)).values())
         return max(days, default=None)
 
     def as_holdings(self, trades: Sequence[TradeRow]) -> Grid:
-        """These rows as a table of long positions, for the reader of holdings."""
+        """These trades as a table of long positions."""
         table = self._table
-        columns = [c for c in table.every_column if c.meaning not in (*_NOT_OF_A_BOND, "face")]
-        # A bond's currency is that of its rates, and converts nothing.
-        headings = [
-            "rate_currency" if column.meaning == "currency" else table.header.text(column.place)
-            for column in columns
-        ]
-
-        def cells(trade: TradeRow) -> list[Cell]:
-            return [abs(trade.face), *(trade.row.at(column.place) for column in columns)]
-
-        rows = [Row(trade.row.number, cells(trade)) for trade in trades]
-        header = Row(table.header.number, ["face", *headings])
-        return evolve(table.grid, rows=[header, *rows], notes=(), delimiter="")
+        # As rate_currency, the bond's currency picks its curve but does not convert its face.
+        headings = {
+            c.place: "rate_currency" if c.meaning == "currency" else table.header.text(c.place)
+            for c in table.every_column
+            if c.meaning not in (*_NOT_OF_A_BOND, "face")
+        }
+        faces = [abs(trade.face) for trade in trades]
+        return holdings_grid(table, [trade.row for trade in trades], {"face": faces}, headings)

@@ -1,13 +1,12 @@
-"""A table of scenarios. It is read strictly: a column that is passed over would hide a shock."""
+"""Read a table of scenarios, strictly: a skipped column would hide a shock."""
 
 import re
-from collections.abc import Mapping, Sequence
-from difflib import get_close_matches
+from collections.abc import Mapping
 from typing import Any
 
 from attrs import define, evolve, field
 
-from liquidity.errors import InputError, Note, NotedList, Problems, count_of, each_once
+from liquidity.errors import InputError, Note, NotedList, Problems, each_once
 from liquidity.fund import (
     BASE,
     EVERY_CURRENCY,
@@ -26,17 +25,15 @@ from liquidity.inputs.cells import (
     Formatted,
     Grid,
     Row,
-    column_letter,
     decimal_mark,
     describe,
     is_error,
     read_number,
-    refuse_header_errors,
-    require_within,
     with_headings,
     word_file,
     years_in,
 )
+from liquidity.inputs.readers.strict_table import StrictTable, first_header
 from liquidity.pricing import tenor_name
 from liquidity.quantities import (
     FIRE_SALE,
@@ -49,7 +46,7 @@ from liquidity.quantities import (
     plain,
 )
 
-# In the order of a Scenarios sheet, where new ones go last.
+# In the order of a Scenarios sheet. New columns go last.
 SCENARIO_COLUMNS = (
     *(name for name in SCENARIOS if name != "fire_sale"),
     *(f"rates_{tenor_name(years)}" for years in TWIST_TENORS),
@@ -57,41 +54,37 @@ SCENARIO_COLUMNS = (
 )
 _OF_TWIST = re.compile(r"rates?[ _]*(\d.*?)( ?\(.*\)|[ _]bps?)?", re.IGNORECASE)
 _ONCE = {"correlation": FOR_EVERY_PAIR, "redemption": REDEMPTION, "haircut": HAIRCUT}
-_IN_PERCENT = (*_ONCE, "fx", "fire_sale")  # whose headings may say so
+_IN_PERCENT = (*_ONCE, "fx", "fire_sale")  # the columns whose headings may say "%"
 _EVERY_BOND = word_file("tables")["scenarios.every_bond"]
 _DASHES = "-\u2013\u2014"
 _TIMES = re.compile(r"^[x\u00d7] ?| ?[x\u00d7]$", re.IGNORECASE)
-_ROWS_SEARCHED, _MOST_ROWS = 100, 10_000
 
 
 @define
 class _Draft:
+    """A scenario that is being built up from its rows."""
+
     name: str
     shocks: list[Shock] = field(factory=list)
-    once: dict[str, Any] = field(factory=dict)
+    once: dict[str, Any] = field(factory=dict)  # the fields that are given once for the whole fund
     sources: list[str] = field(factory=list)
 
 
 def header_of(grid: Grid) -> Row | None:
-    """The first row with a column headed scenario, and another; a title has only the one."""
-    for row in grid.rows[:_ROWS_SEARCHED]:
-        meanings = (describe(place, row.text(place), SCENARIOS).meaning for place in row.filled())
-        if row.has_several and "scenario" in meanings:
-            return row
-    return None
+    """The first row with a heading "scenario" and another cell. A title has only the one."""
+    return first_header(grid, SCENARIOS, lambda row, found: row.has_several and "scenario" in found)
 
 
 def read_scenario_table(grid: Grid, stated_mark: DecimalMark | None) -> NotedList[Scenario]:
-    """A bare header gives none."""
+    """Read the scenarios. A header with no rows gives none."""
     if (header := header_of(grid)) is None:
         raise InputError(
             with_headings("no column is headed scenario", grid),
             f"Give a header row with scenario, and any of {', '.join(SCENARIO_COLUMNS[1:])}.",
             grid.source,
         )
-    rows = [r for r in grid.rows if r.number > header.number and r.cells != header.cells]
-    require_within(grid.source, len(rows), _MOST_ROWS, "rows of scenarios")
-    columns = _columns(grid, header, rows)
+    table = StrictTable(grid, header, "scenarios")
+    rows, columns = table.rows, table.columns(_described, _check_unit, SCENARIO_COLUMNS)
     numeric = [
         column.place
         for name, column in columns.items()
@@ -104,7 +97,8 @@ def read_scenario_table(grid: Grid, stated_mark: DecimalMark | None) -> NotedLis
     for row in rows:
         name = " ".join(row.text(columns["scenario"].place).split())
         with problems.collecting(grid.where(row, name)):
-            _require_scenario(name, row, header if grid.delimiter else row)
+            _require_name(name)
+            table.require_within_header(row)
             _add(drafts.setdefault(name.casefold(), _Draft(name)), row, columns, mark)
     problems.raise_if_any()
     if above := [row for row in grid.rows if row.number < header.number and row.has_several]:
@@ -113,16 +107,11 @@ def read_scenario_table(grid: Grid, stated_mark: DecimalMark | None) -> NotedLis
     return NotedList(_without_base(drafts, grid.source), [*grid.notes, *notes])
 
 
-def _require_scenario(name: str, row: Row, widest: Row) -> None:
+def _require_name(name: str) -> None:
     if not name or is_error(name):
         raise InputError(f"scenario is {name or 'blank'}", "Give each row its name.")
     if name.casefold() in ("total", "sum"):
         raise InputError("a total is no scenario", "Remove the row, or rename it.")
-    if len(row.cells) > len(widest.cells):
-        raise InputError(
-            f"it has {count_of(len(row.cells), 'cell')} under {len(widest.cells)} headings",
-            "Put quotation marks around a cell that holds the separator.",
-        )
 
 
 def _without_base(drafts: Mapping[str, _Draft], source: str) -> list[Scenario]:
@@ -130,48 +119,28 @@ def _without_base(drafts: Mapping[str, _Draft], source: str) -> list[Scenario]:
         Scenario(draft.name, draft.shocks, **draft.once, source=" ".join(each_once(draft.sources)))
         for draft in drafts.values()
     ]
-    if (base := drafts.get(BASE)) and not base.once:  # It always runs.
+    # The base case always runs, so drop an empty row for it.
+    if (base := drafts.get(BASE)) and not base.once:
         scenarios = [s for s in scenarios if s.name != base.name or changes(s)]
     if any(scenario.name.casefold() == BASE for scenario in scenarios):
         raise InputError("base is the name of the case with no shock", "Give another.", source)
     return scenarios
 
 
-def _columns(grid: Grid, header: Row, rows: Sequence[Row]) -> dict[str, Column]:
-    refuse_header_errors(grid, header)
-    problems = Problems()
-    columns: dict[str, Column] = {}
-    for place in sorted({place for row in (header, *rows) for place in row.filled()}):
-        column = _described(place, header.text(place))
-        where = evolve(grid.where(header), column=column_letter(place))
-        if not column.meaning:
-            nearest = get_close_matches(column.heading.casefold(), SCENARIO_COLUMNS, n=1)
-            fault = f"{column.heading!r:.40} is no column of scenarios"
-            remedy = f"Choose from {', '.join(SCENARIO_COLUMNS)}."
-            problems.add(
-                fault if column.heading else "there are values, but no heading",
-                f"Did you mean {nearest[0]}?" if nearest else remedy,
-                where,
-            )
-        elif _is_a_move(column.meaning) and column.unit not in (None, BASIS_POINTS):
-            problems.add(f"{column.heading!r} is not in basis points", SHIFT.remedy, where)
-        elif column.unit and not (
-            _is_a_move(column.meaning) or (column.unit is PERCENT and column.meaning in _IN_PERCENT)
-        ):
-            problems.add(
-                f"{column.heading!r} is in {column.unit.name}",
-                f"Head it {column.meaning}, and give plain numbers: a multiplier of 2 doubles, "
-                "and 0.9 is a fall of 10%.",
-                where,
-            )
-        elif columns.setdefault(column.meaning, column) is not column:
-            problems.add(f"{column.meaning} has two columns", "Keep one.", where)
-    problems.raise_if_any()
-    return columns
+def _check_unit(column: Column) -> None:
+    if _is_a_move(column.meaning):
+        if column.unit not in (None, BASIS_POINTS):
+            raise InputError(f"{column.heading!r} is not in basis points", SHIFT.remedy)
+    elif column.unit and not (column.unit is PERCENT and column.meaning in _IN_PERCENT):
+        raise InputError(
+            f"{column.heading!r} is in {column.unit.name}",
+            f"Head it {column.meaning}, and give plain numbers: a multiplier of 2 doubles, "
+            "and 0.9 is a fall of 10%.",
+        )
 
 
 def _described(place: int, heading: str) -> Column:
-    """A twist has a column for each of its tenors, whatever they are."""
+    """Describe a heading. Any tenor, as in "rates 7y", makes a column of a curve twist."""
     if (twist := _OF_TWIST.fullmatch(heading)) and (years := years_in(twist[1])):
         unit = describe(place, twist[2] or "", {}).unit
         return Column(place, heading, f"rates_{tenor_name(years)}", unit=unit)
@@ -211,7 +180,8 @@ def _add(draft: _Draft, row: Row, columns: Mapping[str, Column], mark: DecimalMa
     shock = _shock(selection, row, given, mark)
     if "fx" in given and (move := _number(row, given["fx"], FX_MOVE, mark)):
         _add_fx(draft, selection, move)
-        shock = Shock() if shock == Shock(selection) else shock  # Only a forward may hold it.
+        # Drop an empty shock: if only a forward is in that currency, it would match no bond.
+        shock = Shock() if shock == Shock(selection) else shock
     if shock != Shock():
         draft.shocks.append(shock)
     for name in (name for name in (*_ONCE, "replay") if name in given):

@@ -1,4 +1,4 @@
-"""Settings by name, as a table, a command's NAME=VALUE or Python's arguments give them."""
+"""Read settings by name: from a table, a command's NAME=VALUE, or Python's arguments."""
 
 from collections.abc import Mapping
 from difflib import get_close_matches
@@ -15,7 +15,7 @@ _HEADINGS = word_file("tables")["settings.headings"]
 
 
 def read_settings(grid: Grid | None, known: Settings, has_remarks: bool = False) -> dict[str, Any]:
-    """Names beside values, under a header or not. `has_remarks` allows more columns."""
+    """Read names beside values, with or without a header. `has_remarks` allows more columns."""
     if not grid or not grid.rows:
         return {}
     starts = (i for i, row in enumerate(grid.rows) if plain(row.text(row.first)) in _HEADINGS)
@@ -41,7 +41,7 @@ def read_settings(grid: Grid | None, known: Settings, has_remarks: bool = False)
 
 
 def place_of_setting(grid: Grid, name: str) -> Place:
-    """Where a setting is, for a fault that is found later, such as a clash with another."""
+    """A setting's row, for an error that is found later, such as a clash with another setting."""
     rows = (row for row in grid.rows if plain(row.text(row.first)) == plain(name))
     return next(map(grid.where, rows), Place(grid.source))
 
@@ -54,7 +54,7 @@ def _read_row(name: str, cell: Cell, known: Settings) -> tuple[str, Any]:
 
 
 def read_pair(group: str, text: str, known: Settings) -> tuple[str, Any]:
-    """The setting that NAME=VALUE stands for in a group, and its value."""
+    """Parse NAME=VALUE in the group "assume" or "column" into a setting's name and value."""
     name, equals, value = text.partition("=")
     if not equals:
         example = "adv=5MM" if group == "assume" else 'face="Holding"'
@@ -64,7 +64,7 @@ def read_pair(group: str, text: str, known: Settings) -> tuple[str, Any]:
 
 
 def read_keywords(given: Mapping[str, Any], known: Settings) -> dict[str, Any]:
-    """Python's keyword arguments. `assume` and `column` are dictionaries."""
+    """Read Python's keyword arguments. `assume` and `column` are dictionaries."""
     flat = {name: value for name, value in given.items() if name not in GROUPS}
     for listed in ("where", "redemption_by_type"):
         if isinstance(pairs := flat.get(listed), Mapping):

@@ -1,4 +1,4 @@
-"""Which kind of table a grid holds."""
+"""Recognise which kind of table a grid holds."""
 
 from collections.abc import Collection, Mapping
 
@@ -36,7 +36,7 @@ _OF_INVESTORS = word_file("tables").words("register.marks")
 
 
 def kind_of(grid: Grid, reading: ReadOptions) -> str | None:
-    """What the grid holds, going by its headings and shape."""
+    """The kind of table, such as "positions", from its headings and shape; None if unknown."""
     if not grid.rows:
         return None
     marks = {"time", "status", "contra", "reporter"}
@@ -64,10 +64,8 @@ def _kind_with_no_amounts(grid: Grid, reading: ReadOptions) -> str | None:
         return has_header(grid, {**OWN_DAYS, **vocabulary}, is_enough, reading)
 
     sample = grid.rows[:_ROWS_SAMPLED]
-    firsts, texts = (
-        [r.text(r.first) for r in sample],
-        [r.text(p) for r in sample for p in r.filled()],
-    )
+    firsts = [row.text(row.first) for row in sample]
+    texts = [row.text(place) for row in sample for place in row.filled()]
     if 2 * sum(plain(name) in map(plain, SETTINGS) for name in firsts) >= len(firsts) > 1:
         return "settings"
     if has_ids_and(HEDGES, "limit", "lot"):
@@ -77,7 +75,7 @@ def _kind_with_no_amounts(grid: Grid, reading: ReadOptions) -> str | None:
     if has_ids_and(TERMS_HEADINGS, "market_class") or has_ids_and({}, "days"):
         return "days" if has_ids_and({}, "days") else "hedges"
     if has_ids_and(TERMS_HEADINGS, "maturity", "coupon"):
-        return None  # A list of bonds is refused for what it lacks, and is no history.
+        return None  # a list of bonds with no amounts, which must not pass for a history
     if sum(bool(years_in(text)) for text in texts) > 1:
         return "curve"
     if is_wide(grid):
@@ -87,14 +85,14 @@ def _kind_with_no_amounts(grid: Grid, reading: ReadOptions) -> str | None:
 
 
 def _is_a_register(grid: Grid) -> bool:
-    """Names beside values could be bonds, so it must speak of investors, and not of bonds."""
+    """Whether a grid lists investors. Names beside values could be bonds, so check its words."""
     texts = [row.text(place) for row in grid.rows[:_ROWS_SAMPLED] for place in row.filled()]
     is_of_investors = any(map(_OF_INVESTORS.fullmatch, texts)) and holds_investors(grid)
     return is_of_investors and not any(_OF_BONDS.search(t) for t in texts if len(t) < 20)
 
 
 def open_history(source: Source, name: str, reading: ReadOptions) -> tuple[Grid, str]:
-    """The grid, and the id to use if it is about one bond that it does not name."""
+    """A history's grid, and the id to use if it is about one bond that it does not name."""
     grid = Tables(source, reading.encoding).main(
         name, lambda grid: kind_of(grid, reading) in ("history", "trades"), f"{name}?"
     )

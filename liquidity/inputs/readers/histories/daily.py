@@ -1,4 +1,4 @@
-"""A table with a figure for each bond and date: wide, with a column for each bond, or long."""
+"""Read a daily history: wide, with a column for each bond, or long, with a row for each value."""
 
 import math
 from collections import Counter
@@ -52,6 +52,8 @@ def read_daily(grid: Grid, figure: HistoryFigure, reading: ReadOptions, only_bon
 
 
 def find_long(grid: Grid, reading: ReadOptions) -> Table | None:
+    """The table, if the history is long, with a row for each bond and date; otherwise None."""
+
     def is_long(found: Collection[str]) -> bool:
         return "date" in found and len(found) > 1
 
@@ -106,7 +108,7 @@ def _read_long(
             bonds.append(entries.bond(ids.of(row)))
     entries.problems.raise_if_any()
     reader = NumberReader(table.grid, mark, entries.problems)
-    # The estimators deal with a price of 0, as a bad tick.
+    # Allow a price of 0 here: the estimators drop it as a bad tick.
     kind = evolve(NUMERIC[figure], above=-math.inf)
     values = reader.column(
         rows, column, kind, lambda place: table.grid.where(rows[place]), is_blank_or_error

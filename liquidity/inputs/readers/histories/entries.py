@@ -1,4 +1,4 @@
-"""A history's rows: which hold data, which bond each is about, and their values as one table."""
+"""What all histories share: finding the rows of data and their bonds, and building the table."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -35,7 +35,7 @@ _SUMMARY = word_file("tables").pattern("histories.summary_rows")
 def dated_rows(
     grid: Grid, rows: Sequence[Row], date_place: int, value_places: Sequence[int]
 ) -> tuple[list[Row], list[str]]:
-    """The rows of data, and a note of the others. A badly dated number is kept, to be refused."""
+    """The rows of data, and a note of the rest. A row with a bad date is kept, to be refused."""
     kept, others = [], []
     for row in rows:
         if readings(row.at(date_place)):
@@ -51,7 +51,7 @@ def dated_rows(
 
 
 class RowIds:
-    """`only_bond` is the id to use if the table is about one bond, and does not name it."""
+    """Gives each row's bond id. `only_bond` is the id for a table that names no bond."""
 
     def __init__(self, table: Table, only_bond: str) -> None:
         titles = (row.text(place) for row in table.above for place in row.filled())
@@ -93,6 +93,8 @@ def error_in(name: str, cell: Cell, where: Place) -> Problem:
 
 
 class Entries:
+    """Collects the (day, bond, value) entries of one figure, and builds its `History`."""
+
     def __init__(self, grid: Grid, figure: HistoryFigure) -> None:
         self.problems = Problems()
         self._grid, self._figure = grid, figure
@@ -109,7 +111,7 @@ class Entries:
         return 0
 
     def keep_error(self, cell: Cell, day: int, where: Place) -> None:
-        """Whether an error cell matters depends on the window, which only an estimate knows."""
+        """Save an error cell for the estimate, which refuses it only if it is in the window."""
         if day and not is_gap(cell):
             self._errors.append((date.fromordinal(day), error_in(self._figure, cell, where)))
 

@@ -1,4 +1,4 @@
-"""What the codes in a report of a trade say of it. They are listed in words/trades.toml."""
+"""Decode the codes in TRACE's trade reports. They are listed in words/trades.toml."""
 
 from collections import Counter, defaultdict
 from contextlib import suppress
@@ -26,12 +26,13 @@ _STATUSES, _SIDES = _CODES["status"], _CODES["side"]
 class Codes:
     def __init__(self, table: Table, mark: DecimalMark) -> None:
         self._table, self._mark = table, mark
-        self._unknown: dict[str, dict[str, int]] = defaultdict(dict)  # with the first row of each
+        # Each unknown code's first row.
+        self._unknown: dict[str, dict[str, int]] = defaultdict(dict)
         self._left_out: Counter[str] = Counter()
-        # A file that spans two layouts has a column of sides for each.
+        # A file that spans two TRACE layouts has a column of sides for each.
         spare = table.passed_over("side", TRADES)
         self._sides = [table.columns["side"], *spare] if "side" in table.columns else []
-        # Where D is a side, B and S are trades with customers.
+        # In a column that uses D for dealer trades, B and S are trades with customers.
         self._tell_parties = {
             column.place
             for column in self._sides
@@ -53,7 +54,7 @@ class Codes:
         return attributes | {name: self._number(row, name) for name in self._numbered}
 
     def _decode(self, row: Row) -> tuple[dict[str, Any], str | None]:
-        """The attributes, and any reason to leave the report out."""
+        """The Trade's attributes, and any reason to leave the report out."""
         text = _given(self._table.text(row, "status"))
         if (status := _STATUSES.get(text.casefold())) is None:
             raise InputError(
@@ -62,7 +63,7 @@ class Codes:
                 self._table.grid.where(row),
             )
         as_of = self._code(row, "as_of")
-        # A cancel that is marked as a reversal is the cancel of one.
+        # A cancel that is marked as a reversal cancels a reversal, and is not one itself.
         is_reversal = status == "reversal" or (as_of == "reversal" and status != "cancel")
         reasons = {
             "in the primary market": self._code(row, "trading_market") == "primary",
@@ -113,7 +114,7 @@ class Codes:
         return "", between_dealers
 
     def _number(self, row: Row, meaning: str) -> str:
-        """0000012, 12 and 12.0 are one number, and 0 is none."""
+        """A message number in standard form: 0000012, 12 and 12.0 are all "12", and 0 is blank."""
         text = _given(self._table.text(row, meaning))
         if text and not text.isdigit():
             with suppress(InputError):
@@ -122,5 +123,5 @@ class Codes:
 
 
 def _given(text: str) -> str:
-    """SAS writes a point for a blank."""
+    """The text, or blank if it marks a missing value. SAS writes "." for one."""
     return "" if not text or text == "." or is_gap(text) else text

@@ -1,4 +1,4 @@
-"""The time of day of each trade: on a clock, as a part of a day, or in digits alone."""
+"""Read each trade's time of day: from a clock time, a fraction of a day, or bare digits."""
 
 import re
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ class Times:
         texts = {table.text(row, "time") for row in rows}
         numbers = filter(None, map(_DIGITS.fullmatch, texts))
         longest = max((len(number[1]) for number in numbers if int(number[1])), default=0)
-        # As HHMMSS, these would all be before one in the morning.
+        # Read as HHMMSS, such short times would all be before 1 am.
         self._lacks_seconds = longest in (3, 4)
         note = f"The times in {table.source} have at most four digits, so are read as HHMM."
         self.notes = [Note(note, code="times_without_seconds")] if self._lacks_seconds else []

@@ -1,4 +1,4 @@
-"""A table of single trades, as FINRA's TRACE reports them."""
+"""Read a table of single trades, as FINRA's TRACE reports them."""
 
 from collections.abc import Collection, Sequence
 
@@ -80,6 +80,7 @@ def read_trade_table(grid: Grid, reading: ReadOptions, only_bond: str) -> NotedL
     for place, row in enumerate(rows):
         with problems.collecting():
             reported = table.cell(row, "report_date")
+            is_reported = reported and not is_gap(reported)
             trades.append(
                 Trade(
                     ids.of(row),
@@ -88,9 +89,7 @@ def read_trade_table(grid: Grid, reading: ReadOptions, only_bond: str) -> NotedL
                     prices[place] or None,
                     seconds=times.of(row),
                     is_capped=uncapped[place] is not row,
-                    report_day=None
-                    if not reported or is_gap(reported)
-                    else parse_date(reported, where(place), order),
+                    report_day=parse_date(reported, where(place), order) if is_reported else None,
                     **codes.of(row),
                 )
             )
@@ -104,10 +103,10 @@ def read_trade_table(grid: Grid, reading: ReadOptions, only_bond: str) -> NotedL
 def _without_errors(
     table: Table, rows: Sequence[Row], order: DateOrder
 ) -> tuple[list[Row], Sequence[str]]:
-    """A report with an error cell is kept for the estimate to refuse, if it is in the window."""
+    """Set aside reports with error cells. The estimate refuses any that are in its window."""
     kept, errors = [], []
     for row in rows:
-        if "#" not in str(row.cells):  # Few rows could have one.
+        if "#" not in str(row.cells):  # a quick test
             kept.append(row)
             continue
         bad = [
@@ -126,7 +125,7 @@ def _without_errors(
 
 
 def _without_cap(row: Row, place: int) -> Row:
+    """Strip the mark from a size that TRACE has capped, such as "5MM+"."""
     cell = row.at(place)
-    if not (isinstance(cell, str) and (cell.endswith("+") or cell.startswith(">"))):
-        return row
-    return Row(row.number, [*row.cells[:place], cell.strip(">+ "), *row.cells[place + 1 :]])
+    is_capped = isinstance(cell, str) and (cell.endswith("+") or cell.startswith(">"))
+    return row.with_cell(place, str(cell).strip(">+ ")) if is_capped else row

@@ -1,4 +1,4 @@
-"""A history with a column for each bond, under one column of dates or each beside its own."""
+"""Read a wide history: a column for each bond, with shared dates or each with its own."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -28,6 +28,7 @@ from liquidity.inputs.cells import (
     readings,
     settle_order,
     title_notes,
+    unused_columns_notes,
     word_file,
 )
 from liquidity.inputs.readers.histories.entries import (
@@ -62,7 +63,7 @@ def field_of(text: str) -> str:
 def series_in(
     grid: Grid, first: int, date_places: Sequence[int], figure: HistoryFigure
 ) -> tuple[dict[int, Series], list[str]]:
-    """Each column's series, and notes. `first` is the place of the first dated row."""
+    """The series in each column, by index, and notes. `first` is the first dated row's index."""
     above, body = list(grid.rows[:first]), grid.rows[first:]
     width = max(len(row.cells) for row in grid.rows)
     places = [p for p in range(width) if p not in date_places and _has_figures(body, p, above)]
@@ -77,14 +78,12 @@ def series_in(
     ids = _of_figure(ids, fields, places, figure, grid) if fields else ids
 
     wordy = [above[-1].text(p) for p in range(width) if p not in places and p not in date_places]
-    unused = list_names(list(filter(None, wordy)))
-    note = f"Columns of {grid.source} that were not used: {unused}."
-    notes: list[str] = [Note(note, code="columns_unused")] if unused else []
+    notes = unused_columns_notes(grid.source, list(filter(None, wordy)))
     return {p: _series(name, units.text(p) if units else "") for p, name in ids.items()}, notes
 
 
 def _fields_and_units(above: Sequence[Row], places: Sequence[int]) -> tuple[Row | None, Row | None]:
-    """The rows of a header that name each column's field, and its unit."""
+    """The header's row of field names and its row of units, if it has them."""
     rows = [(row, texts) for row in above if (texts := [*filter(None, map(row.text, places))])]
     fields = (row for row, texts in reversed(rows) if all(map(field_of, texts)))
     units = (row for row, texts in rows if all(map(is_only_a_unit, texts)) and not _are_ids(texts))
@@ -111,12 +110,12 @@ def _refuse_numbers(grid: Grid, body: Sequence[Row], unheaded: Sequence[int]) ->
 
 
 def _are_ids(texts: Sequence[str]) -> bool:
-    """Cells that all differ are ids, even if they look like units, as M and K do."""
+    """Whether the texts all differ, and so are ids even if they look like units, as "M" does."""
     return len(set(texts)) == len(texts) > 1
 
 
 def _has_figures(body: Sequence[Row], place: int, above: Sequence[Row]) -> bool:
-    """A column that is all gaps still names a bond; one of remarks does not."""
+    """Whether a column is a bond's. A headed column of gaps is, and one of remarks is not."""
     cells = (cell for row in body if not is_gap(cell := row.at(place)))
     first = next(cells, None)
     if first is None:
@@ -127,7 +126,11 @@ def _has_figures(body: Sequence[Row], place: int, above: Sequence[Row]) -> bool:
 def _ids_in(
     row: Row, places: Sequence[int], date_places: Sequence[int], spreads: bool
 ) -> dict[int, str]:
-    """An id can stand over the bond's own dates, and with `spreads`, over several of its fields."""
+    """The id that a header row gives each column.
+
+    An id can stand over the bond's own column of dates. With `spreads`, it also carries over to the
+    blank cells on its right.
+    """
     ids, last = {}, ""
     for place in sorted({*places, *date_places}):
         text = row.text(place)
@@ -140,7 +143,7 @@ def _ids_in(
 
 
 def _likeness_to_ids(ids: dict[int, str]) -> tuple[int, int, int]:
-    """Ranks a header's rows, so that ids win over names and coupons."""
+    """A sort key for header rows, by which ids beat names and coupons."""
     distinct = set(ids.values())
     return sum(map(is_code, distinct)), sum(not is_number(text) for text in distinct), len(distinct)
 
@@ -158,7 +161,7 @@ def is_wide(grid: Grid) -> bool:
 
 
 def _dates_down(grid: Grid) -> Grid:
-    """The grid, turned if its dates run along a row."""
+    """The grid with its dates running down a column, transposed if need be."""
     if _date_columns(grid):
         return grid
     for index, row in enumerate(grid.rows[:_ROWS_SAMPLED]):
@@ -174,7 +177,7 @@ def _is_date(cell: Cell) -> bool:
 
 
 def _date_columns(grid: Grid) -> list[int]:
-    """A number counts as a date only in the first column: a volume can look like a serial."""
+    """The columns of dates. Only the first may hold serials, as a volume can look like one."""
     sample = grid.rows[:_ROWS_SAMPLED]
     left = min((row.first for row in sample[-3:]), default=0)
     counts = Counter(

@@ -1,4 +1,4 @@
-"""One fund, on one date, from a table that may hold several."""
+"""Select one fund on one date from a table that may hold several."""
 
 import re
 from collections import Counter, defaultdict
@@ -39,7 +39,7 @@ _MOST_FUNDS = 2000
 
 @frozen
 class SeveralBooks(Problem):
-    """`choices` are values for the setting `where`, one for each."""
+    """The table holds several funds or dates. `choices` has a `where` setting for each."""
 
     choices: Sequence[str] = field(default=(), kw_only=True)
 
@@ -50,7 +50,7 @@ def conditions(where: str) -> dict[str, str]:
 
 
 def chosen(table: Table, layout: Layout, where: str) -> tuple[Table, set[int]]:
-    """With only the rows that are asked for; and the places of the columns that chose them."""
+    """Keep only the rows that `where` selects. Also return the indexes of the columns it names."""
     places = set()
     for name, wanted in conditions(where).items():
         column = _column(table, layout, name)
@@ -84,7 +84,7 @@ def _column(table: Table, layout: Layout, name: str) -> Column:
 
 
 def _filled_down(rows: Sequence[Row], place: int) -> list[Cell]:
-    """A report can name each fund once, on its first row."""
+    """A column's cells, filled down if most are blank, as when a fund is named only once."""
     cells = [row.at(place) for row in rows]
     if 2 * cells.count("") >= len(cells):
         for number in range(1, len(cells)):
@@ -93,6 +93,7 @@ def _filled_down(rows: Sequence[Row], place: int) -> list[Cell]:
 
 
 def _is(cell: Cell, wanted: str) -> bool:
+    """Whether a cell matches the wanted text, or is the same date."""
     if " ".join(cell_text(cell).casefold().split()) == " ".join(wanted.casefold().split()):
         return True
     days = set(readings(wanted).values())
@@ -100,7 +101,10 @@ def _is(cell: Cell, wanted: str) -> bool:
 
 
 def as_one_book(ledger: Ledger, settled: set[int]) -> Ledger:
-    """`settled` are the places of columns on which the user has spoken."""
+    """Refuse a table of several funds or dates, and note any accounts that are combined.
+
+    `settled` has the indexes of the columns that the user's `where` already names.
+    """
     table, bonds, notes = ledger.table, ledger.bonds, []
     wholes = _count_of_wholes(ledger.holdings)
     for column in (c for c in table.unused() if c.place not in settled):
@@ -137,7 +141,7 @@ def _values(lines: Sequence[Line], column: Column) -> list[str]:
 
 
 def _count_of_wholes(holdings: Sequence[Line]) -> int:
-    """How many times over the weights come to 100%, if they do."""
+    """How many funds the weights suggest, as 3 for a sum of 300%; 0 unless there are several."""
     total = sum(line.weight or 0 for line in holdings)
     wholes = total / 100 if total > 150 else total
     is_whole = 1.5 < wholes < _MOST_FUNDS and abs(wholes / round(wholes) - 1) < 0.04
@@ -145,7 +149,7 @@ def _count_of_wholes(holdings: Sequence[Line]) -> int:
 
 
 def _divides_into(ledger: Ledger, column: Column, bonds: Sequence[Line], wholes: int) -> str:
-    """ "fund" or "date", if the column's values stand for different books."""
+    """Return "fund" or "date" if the column's values tell different books apart, or else ""."""
     meaning = next((c.meaning for c in ledger.layout.columns if c.place == column.place), "")
     if meaning == "fund":
         is_each_ones_own = len(_values(bonds, column)) == len(bonds) > 3
@@ -157,15 +161,13 @@ def _divides_into(ledger: Ledger, column: Column, bonds: Sequence[Line], wholes:
     sums: dict[Cell, float] = defaultdict(float)
     for line in ledger.holdings:
         sums[line.row.at(column.place)] += line.weight or 0
-    return (
-        "fund"
-        if all(abs(part * wholes / sum(sums.values()) - 1) < 0.04 for part in sums.values())
-        else ""
-    )
+    total = sum(sums.values())
+    is_each_whole = all(abs(part * wholes / total - 1) < 0.04 for part in sums.values())
+    return "fund" if is_each_whole else ""
 
 
 def _are_snapshots(bonds: Sequence[Line], column: Column) -> bool:
-    """Whether dates are of the whole book, and not of each lot's purchase or last price."""
+    """Whether a column's dates are of the whole book, and not of each lot's purchase or price."""
     dates: dict[str, set[Cell]] = defaultdict(set)
     for line in bonds:
         dates[line.label.key or line.label.name].add(line.row.at(column.place))

@@ -8,7 +8,7 @@ BOND, CASH_KIND, POOL, MONEY_MARKET = "bond", "cash", "ABS or MBS pool", "money 
 PLEDGED, COLLATERAL = "pledged cash", "lending collateral"
 DERIVATIVE, EQUITY, FUND, LOAN, OTHER = "derivative", "equity", "fund", "loan", "other"
 CONVERTIBLE = "convertible"  # only with a market from terms, which cannot model it
-UNKNOWN = "unknown"  # a class that means nothing here; the row is taken for a bond
+UNKNOWN = "unknown"  # an unrecognised class; the row is taken for a bond
 
 _FILE = word_file("classes")
 _BY_CODE, _BY_CLASS = Rules[str](_FILE, "by_code"), Rules[str](_FILE, "by_class")
@@ -23,6 +23,7 @@ def kind_of_class(text: str) -> str:
 
 
 def kind_of_asset(asset_class: str, sector: str, *names: str) -> str:
+    """A row's kind: from its asset class, refined by its sector, or else from its names."""
     asset_class = "" if is_missing(asset_class) else asset_class
     kind = kind_of_class(asset_class)
     if sector and kind in (BOND, UNKNOWN):
@@ -34,5 +35,5 @@ def kind_of_asset(asset_class: str, sector: str, *names: str) -> str:
 
 
 def names_bonds(text: str) -> bool:
-    """Whether it has a word for bonds. "Listed on a stock exchange" has none."""
+    """Whether the text has a word for bonds. "Listed on a stock exchange" has none."""
     return BOND in _BY_CLASS.every(unaccented(text))

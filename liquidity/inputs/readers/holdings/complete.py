@@ -1,4 +1,4 @@
-"""Holdings made whole: what is missing is derived, assumed or defaulted, or else refused."""
+"""Complete the holdings' market data: derive, assume or default what is missing, or refuse."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 
@@ -18,6 +18,7 @@ from liquidity.errors import (
     with_code,
 )
 from liquidity.inputs.cells import (
+    FORCED,
     OWN_TERMS,
     TERMS_HEADINGS,
     Column,
@@ -61,26 +62,28 @@ _USUAL_ADV_MULTIPLES = (1 / 300, 200)
 
 @frozen(kw_only=True)
 class Positions:
+    """The positions with complete market data. The lists are in the book's order."""
+
     holdings: Holdings
     labels: list[Label]
     bonds: list[Bond]
     faces: list[float]
     deadlines: list[float | None]
-    filled_in: dict[str, set[int]]  # by name, the places of values that the user did not give
-    untraded: list[int]  # the places of bonds with an ADV of 0, whose `Bond` has a stand-in
+    filled_in: dict[str, set[int]]  # by field, the indexes of values that the user did not give
+    untraded: list[int]  # the indexes of bonds with an ADV of 0, which have a stand-in ADV
     from_terms: FromTerms | None
-    source_notes: list[str]  # on how the files were read
-    notes: list[str]  # those, and on what was filled in
+    source_notes: list[str]  # notes on how the files were read
+    notes: list[str]  # the source notes, and notes on what was filled in
 
     @property
     def first_shifted_row(self) -> int | None:
-        """From where the positions are not row for row with their table."""
+        """The first row number at which the positions stop matching their table row for row."""
         table = self.holdings.table
         in_line = enumerate(self.holdings.held.values(), start=table.header.number + 1)
         return next((number for number, held in in_line if held.row.number != number), None)
 
     def require_traded(self) -> None:
-        """A stale ADV of 0 would make a bond that cannot be sold look free to hold."""
+        """Refuse an ADV of 0. It would make a bond that cannot be sold look free to hold."""
         problems, held = Problems(), list(self.holdings.held.values())
         for place in self.untraded:
             fault = "adv is 0, but must be above 0"
@@ -88,8 +91,9 @@ class Positions:
         problems.raise_if_any()
 
     def note(self, remark: str, places: Iterable[int]) -> list[str]:
-        """The remark, with the positions that it touches and their share of the book."""
-        relative_faces = np.divide(self.faces, np.abs(self.faces).max() or 1)  # cannot overflow
+        """A note of the remark, with these positions' ids and their share of the book."""
+        # Scaled to avoid overflow.
+        relative_faces = np.divide(self.faces, np.abs(self.faces).max() or 1)
         remarks, values = Remarks(), np.abs(unit_values(self.bonds) * relative_faces).tolist()
         remarks.add(remark, places)
         return remarks.notes(dict(enumerate(b.id for b in self.bonds)), dict(enumerate(values)))
@@ -114,20 +118,16 @@ def join_holdings(
     problems: Problems,
     saved: SavedLayout | None,
 ) -> Holdings:
-    """The holdings, with all the market data that is given."""
+    """Read the holdings, and join each table of market data to them."""
     elsewhere = [meaning for market in markets for meaning in find_market(market, reading).columns]
     holdings = read_holdings(grid, reading, days_per_year, problems, elsewhere, saved)
     _derive_prices(holdings)
     for market in markets:
         join_market(holdings, market, reading, days_per_year, problems)
-    found = {m for table in holdings.tables for m, c in table.columns.items() if c.rank < 0}
+    found = {m for t in holdings.tables for m, c in t.columns.items() if c.rank == FORCED}
+    checked_later = {"days", *OWN_TERMS, *TERMS_HEADINGS} - {"sector"}
     for meaning, heading in reading.column.items():
-        if heading and meaning not in (
-            *found,
-            "days",
-            *OWN_TERMS,
-            *TERMS_HEADINGS.keys() - {"sector"},
-        ):
+        if heading and meaning not in found | checked_later:
             headings = list_names([repr(c.heading) for t in holdings.tables for c in t.unused()])
             raise InputError(
                 f"No column with values is headed {heading!r}, which was given for {meaning}. "
@@ -148,11 +148,12 @@ def _derive_prices(holdings: Holdings) -> None:
 
 
 def lacking(holdings: Holdings, name: str) -> list[Hashable]:
+    """The keys of the holdings that have no value for `name`, such as "adv"."""
     return [key for key, holding in holdings.held.items() if name not in holding.values]
 
 
 def look_alikes(holdings: Holdings, name: str) -> list[Column]:
-    """Unused columns that may have been meant for this."""
+    """Unused columns whose headings suggest that they were meant to give `name`."""
     return [
         column
         for table in holdings.tables
@@ -163,7 +164,7 @@ def look_alikes(holdings: Holdings, name: str) -> list[Column]:
 
 
 def how_to_give(holdings: Holdings, name: str) -> str:
-    """The options that would supply a value."""
+    """Advice on the options that would supply a missing `name`."""
     alike = look_alikes(holdings, name)
     column = "a column"
     if alike:
@@ -183,6 +184,7 @@ def complete(
     days_per_year: float,
     problems: Problems,
 ) -> Positions:
+    """Fill every gap in the market data, from assumptions, defaults or terms; or refuse."""
     held, assume = holdings.held, reading.assume
     gaps = {name: lacking(holdings, name) for name in MARKET_NAMES}
     flat = {name: keys for name, keys in gaps.items() if name in assume or not holdings.terms}
@@ -196,17 +198,14 @@ def complete(
     if holdings.terms:
         modelled = from_terms(holdings, holdings.terms, reading, options, days_per_year)
         on_terms = modelled.read.notes
-        bonds, notes = (
-            list(modelled.portfolio.bonds),
-            [*modelled.notes, *_passed_over(holdings), *notes],
-        )
+        bonds = list(modelled.portfolio.bonds)
+        notes = [*modelled.notes, *_passed_over(holdings), *notes]
         for holding, bond in zip(held.values(), bonds, strict=True):
             holding.values["price"] = bond.price
     else:
         bonds = [_bond(holding, days_per_year) for holding in held.values()]
-        notes += (
-            [_SUGGEST_TERMS] if holdings.ledger.has_terms and reading.from_terms == "auto" else []
-        )
+        if holdings.ledger.has_terms and reading.from_terms == "auto":
+            notes.append(_SUGGEST_TERMS)
     bonds = _with_shared_adv(holdings, bonds, notes)
     ids = {key: holding.label.id for key, holding in held.items()}
     values = {key: abs(holding.value) for key, holding in held.items()}
@@ -249,17 +248,14 @@ def _bond(holding: Holding, days_per_year: float) -> Bond:
 
 
 def _with_shared_adv(holdings: Holdings, bonds: list[Bond], notes: Sequence[str]) -> list[Bond]:
-    """Lots of one bond that stay rows divide its ADV among them, by their faces."""
+    """Divide a bond's ADV, by face, among lots that could not be netted for lack of an id."""
     keys, held, bonds = list(holdings.held), list(holdings.held.values()), bonds.copy()
-    # An ADV that follows the size of each holding is divided already.
+    # An ADV estimated from each holding's own size is divided already.
     by_size = {i for code in _ADV_BY_SIZE for note in with_code(notes, code) for i in note.ids}
     for places in unnamed_lots(holdings.ledger, held):
         faces, first = [abs(held[place].face) for place in places], bonds[places[0]]
-        if (
-            all(faces)
-            and first.id not in by_size
-            and all(bonds[p].adv == first.adv for p in places)
-        ):
+        has_one_adv = all(bonds[place].adv == first.adv for place in places)
+        if all(faces) and has_one_adv and first.id not in by_size:
             for place, face in zip(places, faces, strict=True):
                 bonds[place] = evolve(bonds[place], adv=first.adv * face / sum(faces))
             holdings.remarks.add(_SHARED_ADV, (keys[place] for place in places))
@@ -267,7 +263,7 @@ def _with_shared_adv(holdings: Holdings, bonds: list[Bond], notes: Sequence[str]
 
 
 def _passed_over(holdings: Holdings) -> list[str]:
-    """Columns that may have been meant for what is estimated."""
+    """Warn where a value was estimated though an unused column may have been meant to give it."""
     return [
         Note.warning(
             f"{name} is estimated, though a column is headed {alike.heading!r}. ",
@@ -281,7 +277,7 @@ def _passed_over(holdings: Holdings) -> list[str]:
 
 
 def _untraded(holdings: Holdings) -> list[int]:
-    """Their places. Each gets a stand-in ADV, since a `Bond` must have one."""
+    """The indexes of bonds with an ADV of 0. Each gets a stand-in, as a `Bond` needs an ADV."""
     held = list(holdings.held.values())
     places = [place for place, holding in enumerate(held) if holding.values.get("adv") == 0]
     for place in places:
@@ -301,7 +297,7 @@ def _refuse_a_misspelt_deadline(holdings: Holdings, undated: int, problems: Prob
 def _require_default(
     holdings: Holdings, name: str, keys: Sequence[Hashable], problems: Problems
 ) -> None:
-    """Only a value that no bond has can take its default."""
+    """Report a missing value. A default may be used only if every bond lacks the value."""
     table, held = holdings.table, holdings.held
     or_terms = _OR_TERMS if holdings.ledger.has_terms else ""
     if len(keys) == len(held):
@@ -344,6 +340,7 @@ def _filling_notes(
 
 
 def _scale_notes(holdings: Holdings) -> list[str]:
+    """Warn if faces and ADVs are so far apart that one may be in thousands."""
     multiples = [
         abs(h.face) / h.values["adv"]
         for h in holdings.held.values()

@@ -1,4 +1,4 @@
-"""Rows by their currency, and what their values say of its exchange rate."""
+"""Group rows by currency, and infer exchange rates from their values."""
 
 import math
 from collections import defaultdict
@@ -16,16 +16,17 @@ from liquidity.inputs.readers.holdings.classes import BOND, CASH_KIND, PLEDGED
 from liquidity.inputs.readers.holdings.lines import Ledger, Line
 from liquidity.quantities import plain
 
-Groups: TypeAlias = Mapping[str, Sequence[Line]]  # by currency; a name past 3 letters is no code
+# By currency; a key of over 3 letters is not a code.
+Groups: TypeAlias = Mapping[str, Sequence[Line]]
 
-ACCRUED = 0.05  # in logarithms: what accrued interest can add to a value
-OF_COUNTRY = "the currency of "  # names a currency that only the ISINs tell apart
+ACCRUED = 0.05  # the most that accrued interest adds to a value, as a log ratio
+OF_COUNTRY = "the currency of "  # starts the name of a currency known only from ISINs
 _NAMED = word_file("currencies").meanings("names")
 
 
 @frozen
 class Currencies:
-    """`base` is blank if it is not named. `factors` take each named currency into it."""
+    """The book's currency (blank if unknown), and the factor from each currency into it."""
 
     base: str = ""
     factors: Mapping[str, float] = field(factory=dict)
@@ -37,7 +38,7 @@ class Currencies:
         return cls(ledger.layout.currency, {c: median(m.to_base for m in groups[c]) for c in named})
 
     def of_column(self, table: Table, meaning: str, problems: Problems) -> float | None:
-        """The factor for a column whose heading names a currency. None leaves each bond its own."""
+        """The factor for a column headed with a currency. None means each bond's own rate."""
         if not (column := table.columns.get(meaning)) or not (code := column.currency):
             return None
         if code not in self.factors and self.base not in ("", code):
@@ -55,7 +56,7 @@ def currency_of(table: Table, row: Row) -> str:
 
 @lru_cache(maxsize=1000)
 def code_of(text: str) -> str:
-    """Blank for what is no currency, such as the % that a price is in."""
+    """The currency code that a cell gives. Blank for anything else, such as a "%"."""
     if is_missing(text) or not (currency_in(text) or any(map(str.isalpha, text))):
         return ""
     symbol = currency_in(text) if len(text) < 3 else ""
@@ -63,6 +64,7 @@ def code_of(text: str) -> str:
 
 
 def country_currency(table: Table, line: Line) -> str:
+    """A stand-in name for a bond's currency, from its ISIN's country; blank if it has none."""
     code = table.text(line.row, "isin") or line.label.id
     is_an_isin = len(code) == 12 and code[:2].isalpha() and code[:2] != "XS"
     return f"{OF_COUNTRY}{code[:2]}" if is_an_isin and line.kind == BOND else ""
@@ -84,13 +86,14 @@ def bonds_currencies(ledger: Ledger) -> list[str]:
 
 
 def has_converted_faces(ledger: Ledger) -> bool:
-    """Whether the heading of face names one currency for them all."""
+    """Whether the faces are all in one currency already, because their heading names it."""
     columns = ledger.table.columns
     is_named = "face" in columns and bool(columns["face"].currency)
     return is_named and ("currency" in columns or len(bonds_currencies(ledger)) < 2)
 
 
 def rates_of(lines: Iterable[Line]) -> list[float]:
+    """The exchange rates that these rows state, other than 1."""
     return [line.rate for line in lines if line.rate and line.rate > 0 and line.rate != 1]
 
 
@@ -99,24 +102,25 @@ def is_priced(line: Line) -> bool:
 
 
 def ratio_of(line: Line) -> float | None:
-    """Its value over face times price, for a bond; and over its amount, for cash."""
+    """A bond's value over face times price, or cash's value over its amount."""
     if line.kind not in (CASH_KIND, PLEDGED):
         return line.ratio if line.kind == BOND else None
     return abs(line.value / line.face) if line.value and line.face else None
 
 
 def middle_ratio(lines: Iterable[Line], priced: bool | None = None) -> float | None:
-    """`priced` keeps only the lines with a price, or only those without."""
+    """The median `ratio_of` the lines. `priced` keeps only those with a price, or without."""
     some = (line for line in lines if priced in (None, is_priced(line)))
     ratios = [*filter(None, map(ratio_of, some))]
     return median(ratios) if ratios else None
 
 
 def accrued_share(at_home: Iterable[Line]) -> float:
-    """In logarithms: what the values of the book's own bonds add to face times price."""
+    """The accrued interest in the values of bonds in the book's currency, as a log ratio."""
     return min(max(math.log(middle_ratio(bonds_in(at_home), priced=True) or 1), 0), ACCRUED)
 
 
 def rates_between(lines: Sequence[Line], local_values: Sequence[float | None]) -> list[float]:
+    """The exchange rate that each row implies: its value over its value in its own currency."""
     pairs = zip(lines, local_values, strict=True)
     return [line.value / local for line, local in pairs if line.value and local]

@@ -1,4 +1,4 @@
-"""A table's figures as evidence. They are read leniently: a bad cell is refused only if used."""
+"""Read a table's figures leniently, as evidence. A bad cell is refused later, if it is used."""
 
 import math
 from collections.abc import Sequence
@@ -21,18 +21,18 @@ from liquidity.quantities import MARKET_VALUE, Quantity
 
 Amounts: TypeAlias = list[float | None]
 
-_SHARES = ("weight", "coupon", "annual_yield")  # whose sizes show their unit
+_SHARES = ("weight", "coupon", "annual_yield")  # Their unit is inferred from their size.
 _A_SHARE = Quantity("share", "", "share")
 _VAST = 1e30
-# A value over face times price: accrued interest adds to it, and rounding can take a little off.
+# The range of value over face times price: accrued interest raises it, and rounding can lower it.
 LEAST_RATIO, MOST_RATIO = 0.97, 1.1
-MATERIAL = 0.02  # of the gross value
+MATERIAL = 0.02  # the share of gross value above which a discrepancy matters
 
 
 def amount_in(
     cell: Cell, mark: DecimalMark, meaning: str = "", unit: Unit | None = None
 ) -> float | None:
-    """None for anything but a number."""
+    """A cell's number, scaled by any unit such as thousands; None if it holds no number."""
     number = None
     if type(cell) is float:
         number = cell
@@ -61,10 +61,10 @@ def amounts(rows: Sequence[Row], column: Column | None, mark: DecimalMark) -> Am
 
 
 def agrees(ratio: float) -> bool:
-    """Whether a value is face times price, given the one over the other."""
+    """Whether value over face times price is near enough to 1."""
     return LEAST_RATIO < ratio < MOST_RATIO
 
 
 def nearest_power(ratio: float) -> int:
-    """Of ten, with room below it for a bond that is far under par: 0.15 to 1.5 gives 0."""
+    """The power of ten nearest to a ratio, allowing for low prices: 0.15 to 1.5 gives 0."""
     return math.floor(math.log10(abs(ratio) / 0.15))

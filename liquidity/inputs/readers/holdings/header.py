@@ -1,4 +1,4 @@
-"""The table of holdings in a grid: its header, with its sections joined and no table beside it."""
+"""Find the table of holdings in a grid. Join stacked sections, and cut off any side table."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -74,11 +74,12 @@ def holds_positions(grid: Grid, reading: ReadOptions) -> bool:
 
 
 def has_own_header(grid: Grid) -> bool:
+    """Whether the grid starts with the header of our own Positions sheet."""
     return [*grid.rows[0].cells[: len(OWN_HEADER)]] == OWN_HEADER
 
 
 def find_holdings(grid: Grid, reading: ReadOptions, problems: Problems) -> Table:
-    """Each of its columns has the meaning that its heading alone would give it."""
+    """Find the table of holdings. So far its columns have only the meanings of their headings."""
     if not grid.rows:
         raise InputError(
             f"{grid.source} holds no bonds", "Give a header row, then a row for each bond."
@@ -95,15 +96,12 @@ def find_holdings(grid: Grid, reading: ReadOptions, problems: Problems) -> Table
 
 
 def require_few_enough(grid: Grid, reading: ReadOptions) -> None:
-    """Before the slow work, where so many rows are plainly bonds."""
+    """Refuse a file with too many bonds early, by a rough count, before the slow work starts."""
     if len(grid.rows) <= MOST_POSITIONS or reading.where:
         return
     top = table_under_header(evolve(grid, rows=grid.rows[:200]), ANY_HOLDINGS, has_faces, reading)
-    if (
-        not top
-        or "face" not in (table := with_best_columns(top, candidates_in(top))).columns
-        or not top.rows
-    ):
+    table = top and with_best_columns(top, candidates_in(top))
+    if not (table and table.rows and "face" in table.columns):
         return
     usual, face = table.rows[0].cells, table.columns["face"].place
     shape = len(usual), usual.count("")  # A total lacks some of a bond's cells.
@@ -154,7 +152,7 @@ def without_side_table(table: Table) -> Table:
 
 
 def _is_side_table(table: Table, start: int) -> bool:
-    """Whether the cells from this column on have headings of their own, and no rows in common."""
+    """Whether the columns from `start` on are a separate table, such as a summary by sector."""
     columns = [column for column in table.every_column if column.place >= start]
     meanings = {
         m for c in columns for m in (c.meaning, describe(0, c.heading, TERMS_HEADINGS).meaning)
@@ -175,7 +173,7 @@ def _is_side_table(table: Table, start: int) -> bool:
 
 
 def _stacked_tables(grid: Grid, reading: ReadOptions) -> list[Table]:
-    """Tables of positions one below another; none if the grid has but one header."""
+    """The tables of positions stacked in a grid; none if all their headers are the same."""
     starts = [
         index
         for index, row in enumerate(grid.rows[:-1])
@@ -197,7 +195,7 @@ def _stacked_tables(grid: Grid, reading: ReadOptions) -> list[Table]:
 
 
 def _repeats(table: Table, first: Table) -> bool:
-    """Whether a later header is the first again in other words, as on a new page of a report."""
+    """Whether a later header repeats the first in other words, as on a report's next page."""
 
     def known(of: Table) -> set[tuple[object, ...]]:
         terms = (describe(c.place, c.heading, TERMS_HEADINGS) for c in of.unused())
@@ -212,7 +210,7 @@ def _repeats(table: Table, first: Table) -> bool:
 
 
 def as_one_table(grid: Grid, reading: ReadOptions, problems: Problems) -> Grid:
-    """Stacked tables with different headers are set under one."""
+    """Join stacked tables that have different headers into one, with all their columns."""
     tables = _stacked_tables(grid, reading)
     if len({tuple(column.heading for column in t.every_column) for t in tables}) < 2:
         return grid

@@ -9,14 +9,14 @@ from liquidity.book import DERIVATIVES, MARKET_CLASSES, MARKET_KINDS, POOLS
 from liquidity.inputs.cells import HOLDINGS, Column, DateOrder, DecimalMark
 from liquidity.inputs.readers.holdings import classes as kinds
 
-AT_SOURCE = "at source"  # ends the heading of a column that has been applied already
+AT_SOURCE = "at source"  # ends the heading of a source file's column that is applied already
 SOURCE_RATE = f"fx_to_base {AT_SOURCE}"
-# The meanings of columns that help to sort a table's rows and to check it, and stay tags.
+# Columns that help to classify and check the rows. They also remain as tags.
 CLUE_MEANINGS = ("weight", "net_assets", "factor", "base_currency", "fund", "as_of", "local_value")
 
 TOTAL, TEXT, OTHER_TABLE = "total", "text", "another table"
 NO_LABEL, BY_NAME = "(no label)", "by name"
-# The kind of row that each class in a layout makes, or each of the market model's kinds.
+# The kind of row for each class or market kind that a layout can name.
 KIND_OF_CLASS: dict[str, str] = {
     **dict.fromkeys(map(str, MARKET_CLASSES), kinds.BOND),
     **dict.fromkeys((*POOLS, "pool"), kinds.POOL),
@@ -36,29 +36,30 @@ RateUse: TypeAlias = Literal[
 
 @frozen
 class Conversion:
-    """How the faces in one currency reach the book's."""
+    """How faces in one currency are converted to the book's."""
 
     rate: RateUse
-    is_price_converted: bool = False  # as dollars for 100 of face in rand are
+    is_price_converted: bool = False  # True if prices are, say, dollars per 100 of face in rand
 
 
 @frozen(kw_only=True)
 class Layout:
-    """Where a meaning has several columns, the first that a row has filled serves it.
+    """How to read a table. If a meaning has several columns, each row uses the first it fills.
 
     Attributes:
-        columns: Those of the holdings, and the clues.
-        terms: The columns of maturities, coupons and the like. A column can be among both.
-        currency: The book's; blank if it is not known.
-        conversions: By currency, for each other one.
+        columns: The columns of the holdings, and the clues.
+        terms: The columns of maturities, coupons and the like. One can also be in `columns`.
+        currency: The book's currency; blank if it is not known.
+        conversions: How each other currency is converted to the book's.
         are_values_local: Whether each market value is in its own row's currency.
-        value_power, face_power: Of ten, to multiply by beyond any unit in the heading.
-        fund_power: The same, for every face and value alike.
+        value_power, face_power: The power of ten to multiply by, beyond any unit in the heading.
+        fund_power: A further power of ten, for every face and value alike.
         are_faces_counted: Whether a face may be a count of bonds, each of its own denomination.
-        are_faces_at_par: Whether a bond with no face and no price has its value for a face.
-        is_net_assets_unit_wrong: Whether stated net assets are whole, though labelled thousands.
-        classes: By label. `bond_classes` are by id or name, and come first.
-        notes: On the guesses that made it.
+        are_faces_at_par: Whether a bond with no face and no price takes its value as its face.
+        is_net_assets_unit_wrong: Whether net assets are stated in full, though labelled thousands.
+        classes: The class for each label.
+        bond_classes: The class for single bonds, by id or name. These override `classes`.
+        notes: Notes on the guesses that made the layout.
     """
 
     columns: tuple[Column, ...]

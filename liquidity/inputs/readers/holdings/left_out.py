@@ -1,4 +1,4 @@
-"""The rows that are not liquidated."""
+"""Sum up the rows that are not liquidated: cash, equities, totals and the like."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -22,6 +22,8 @@ class Group:
 
 @frozen(kw_only=True)
 class LeftOut:
+    """The rows that are not positions, and what the file states about the whole fund."""
+
     groups: list[Group]
     net_assets: float | None  # as stated
     cash: float | None  # as stated above the table, besides any rows of cash
@@ -90,6 +92,7 @@ def _note(ledger: Ledger, members: Sequence[Line], by_face: bool) -> Note:
 
 
 def _value(ledger: Ledger, line: Line, by_face: bool) -> float | None:
+    """A left-out row's signed value. With `by_face`, cash and pools can be valued by their face."""
     value = line.value
     if value is None and line.face is not None and by_face:
         price = {CASH_KIND: 100, PLEDGED: 100, POOL: line.price}.get(line.kind)
@@ -99,7 +102,6 @@ def _value(ledger: Ledger, line: Line, by_face: bool) -> float | None:
 
 
 def _has_one_currency(ledger: Ledger) -> bool:
-    currencies = {code_of(ledger.table.text(line.row, "currency")) for line in ledger.holdings} - {
-        ""
-    }
+    currencies = {code_of(ledger.table.text(line.row, "currency")) for line in ledger.holdings}
+    currencies.discard("")
     return not ledger.rate_column and len(currencies) < 2

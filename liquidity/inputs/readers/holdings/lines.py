@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -28,23 +28,23 @@ _HEADS_LABELS = re.compile(
 
 @frozen(kw_only=True)
 class Derivative:
-    """Amounts are signed, in the book's currency. The last three are a known future's."""
+    """A derivative's size and value: signed, and in the book's currency."""
 
     market_class: MarketClass
     notional: float
     value: float
-    currency: str
-    years: float | None
-    per_contract: float | None  # the notional of one, where the file counts them
+    currency: str  # a known future's currency; otherwise blank
+    years: float | None  # the years to maturity of the bond behind a known future
+    per_contract: float | None  # one contract's notional, if the file counts contracts
 
 
 @frozen(kw_only=True, eq=False)
 class Line:
-    """One row. Its figures are None where a cell holds no number."""
+    """One row of a table of holdings. A figure is None where its cell holds no number."""
 
     row: Row
     label: Label
-    currency: str  # a code; or, where none is named, what its rate or its ISIN says of it
+    currency: str  # a code, or a stand-in name made from the row's rate or ISIN
     face: float | None
     price: float | None
     value: float | None  # in the book's currency, once it is converted
@@ -54,19 +54,19 @@ class Line:
     kind: str
     is_of_stated_class: bool = False
     is_of_unknown_class: bool = False
-    kind_by_label: str = ""  # before its name or figures; blank if a layout gave its kind
+    kind_by_label: str = ""  # the kind from its class label alone; blank if a layout set the kind
     market_class: MarketClass | None = None  # if a column or a layout states it
-    market_kind: str = ""  # likewise
-    section: str = ""  # the headings that it stands under
-    covers: range | None = None  # for a total: the places of the lines that add up to it
+    market_kind: str = ""  # if a column or a layout states it
+    section: str = ""  # the section headings above it
+    covers: range | None = None  # for a total: the indexes of the lines that add up to it
     miss: float = 0.0  # for a total that no lines add up to: the nearest sum's relative error
 
-    multiple: float = 1.0  # takes its cell to face, in its own currency
-    to_base: float = 1.0
+    multiple: float = 1.0  # turns the number in its face cell into face in its own currency
+    to_base: float = 1.0  # converts its own currency to the book's
     is_face_derived: bool = False
     is_rate_estimated: bool = False
     is_price_set_aside: bool = False
-    is_taken_in: bool = False  # as a position, though it is no bond
+    is_taken_in: bool = False  # whether it is a position though it is not a bond
     derivative: Derivative | None = None
     remarks: tuple[str, ...] = ()
 
@@ -75,13 +75,13 @@ class Line:
         return evolve(self, remarks=(*self.remarks, *remarks), **changes)
 
     def as_class_or_kind(self, name: str) -> "Line":
-        """A kind that is found in several classes leaves the class to the row's other words."""
+        """A copy with this market class or kind. A kind in several classes sets no class."""
         classes = MARKET_KINDS.get(name) or [each for each in MARKET_CLASSES if each == name]
         market_class = classes[0] if len(classes) == 1 else None
         return self.but(market_class=market_class, market_kind=name if name in MARKET_KINDS else "")
 
     def without_price(self, *remarks: str) -> "Line":
-        """Where the quoted price is not per 100 of this face."""
+        """A copy with the price ignored, for a price that is not per 100 of this face."""
         return self.but(*remarks, price=None, is_price_set_aside=True)
 
     @property
@@ -98,20 +98,20 @@ class Line:
 
     @property
     def worth(self) -> float | None:
-        """By face and price, or at par with no price; with no sign."""
+        """Unsigned face times price, in the book's currency. With no price, it is at par."""
         price = abs(self.price or 100) / 100
         return self.face and abs(self.face) * self.multiple * self.to_base * price
 
     @property
     def signed_value(self) -> float:
-        """Or else what a bond or cash is worth by its face."""
+        """The market value; or, for a bond, pool or cash with none, face times price."""
         if self.value is not None or self.kind not in (BOND, CASH_KIND, POOL):
             return self.value or 0.0
         return math.copysign(self.worth or 0, self.face or 1)
 
     @property
     def ratio(self) -> float | None:
-        """Its value over its worth."""
+        """The market value over face times price, which is near 1 if the row is read rightly."""
         worth = self.worth
         return abs(self.value) / worth if worth and self.value else None
 
@@ -132,12 +132,16 @@ class Ledger:
     layout: Layout
     lines: Sequence[Line]
     notes: Sequence[str] = ()
-    is_whole_file: bool = True  # and not the rows that a user chose from it
+    is_whole_file: bool = True  # False if the user selected only some of the rows
     has_terms: bool = False
-    uses_terms: bool = False  # whether its market is to come from them
+    uses_terms: bool = False  # whether its market data is to be estimated from its terms
 
     def with_lines(self, lines: Iterable[Line], *notes: str) -> "Ledger":
         return evolve(self, lines=list(lines), notes=[*self.notes, *notes])
+
+    def replacing(self, changed: Mapping[Line, Line], *notes: str) -> "Ledger":
+        """A copy in which each line among the keys gives way to its new version."""
+        return self.with_lines((changed.get(line, line) for line in self.lines), *notes)
 
     @cached_property
     def holdings(self) -> list[Line]:
@@ -153,7 +157,7 @@ class Ledger:
 
     @cached_property
     def label_columns(self) -> list[Column]:
-        """Those that say what sort of thing a row holds."""
+        """The columns that classify a row, such as its asset class, sector or type."""
         return [
             column
             for column in self.table.every_column
@@ -175,7 +179,7 @@ class Ledger:
         return next((self.table.columns[m] for m in RATES if m in self.table.columns), None)
 
     def text(self, line: Line, meaning: str) -> str:
-        """From the first of its columns that is filled; blank if none is."""
+        """A line's text for a meaning, from the first such column that it fills; or blank."""
         for place in self._places.get(meaning, ()):
             if not is_missing(line.row.at(place)):
                 return line.row.text(place)
@@ -186,13 +190,13 @@ class Ledger:
         return amounts(rows, self.layout.column(meaning), self.layout.decimal)
 
     def class_label(self, line: Line) -> str:
-        """What a layout knows its class by, as "Fixed Income / Banking"."""
+        """The label by which a saved layout classes a line, such as "Fixed Income / Banking"."""
         stated = self.text(line, "asset_class") or line.section.replace(" | ", " / ")
         label = " / ".join(filter(None, [stated, self.text(line, "sector")]))
         return " ".join(label.split()) or NO_LABEL
 
     def has_bond_terms(self, line: Line) -> bool:
-        """A maturity or a coupon, in its columns or in its name."""
+        """Whether a line has a maturity or a coupon, in its columns or in its name."""
         if self.text(line, "maturity") or self.text(line, "coupon").strip("0.,% "):
             return True
         return TERMS_IN_NAME.search(line.label.name or line.label.id) is not None

@@ -1,4 +1,4 @@
-"""Rows made into positions: an id for each, and the lots of one bond netted."""
+"""Turn rows into positions: give each an id, and net the lots of one bond."""
 
 import math
 import re
@@ -27,24 +27,24 @@ from liquidity.inputs.readers.holdings.lines import Ledger, Line
 from liquidity.inputs.readers.holdings.market_columns import Remarks
 
 _MOST_VALUES = 200
-_MADE_UP = re.compile(r"(.+) \(row \d+\)")  # an id, as `identify` makes it
+_MADE_UP = re.compile(r"(.+) \(row \d+\)")  # an id that `identify` made up
 _TERMS = re.compile("matur|coupon|cpn", re.IGNORECASE)
 _DATES = re.compile("date|as of", re.IGNORECASE)
 
 
 @define(kw_only=True)
 class Holding:
-    """One bond's lots together. Amounts are in the book's currency."""
+    """The netted lots of one bond. Amounts are in the book's currency."""
 
     label: Label
-    line: Line  # of its first lot
+    line: Line  # the first lot's line
     face: float
-    values: dict[str, float]  # those of adv, volatility, price, bid_ask and deadline that are known
-    rate: float  # takes the bond's own currency into the book's
-    gross_face: float  # of its lots, as is
-    gross_value: float | None  # their market value, if the table gives it
+    values: dict[str, float]  # whichever of adv, volatility, price, bid_ask and deadline are known
+    rate: float  # converts the bond's own currency to the book's
+    gross_face: float  # the sum of the lots' unsigned faces
+    gross_value: float | None  # the sum of their unsigned market values, if the table has them
     derivative_value: float | None = None  # signed
-    later_rows: list[Row] = field(factory=list)
+    later_rows: list[Row] = field(factory=list)  # the rows of the other lots
 
     @property
     def row(self) -> Row:
@@ -52,19 +52,20 @@ class Holding:
 
     @property
     def mark(self) -> float | None:
+        """A derivative's value per 100 of notional; None for a security."""
         if self.derivative_value is None:
             return None
         return 100 * self.derivative_value / self.face if self.face else 0.0
 
     @property
     def value(self) -> float:
-        """Signed. With no price, it is at par."""
+        """The signed market value. With no price, it is at par."""
         if self.derivative_value is not None:
             return self.derivative_value
         return self.face * self.values.get("price", DEFAULT_PRICE) / 100
 
     def tag(self, column: Column) -> str:
-        """What its lots say in a column that is not read. Values that differ are all kept."""
+        """The lots' text in a descriptive column. If they differ, all their values are listed."""
         if not self.later_rows:
             return tag_text(self.line.row.at(column.place))
         cells = (row.at(column.place) for row in (self.row, *self.later_rows))
@@ -76,7 +77,7 @@ class Holding:
 def identify(
     table: Table, bonds: Sequence[Line], remarks: Remarks, problems: Problems
 ) -> tuple[list[Hashable], list[Label]]:
-    """Each row's key, which lots of one bond share; and its label, with an id made if need be."""
+    """Each row's key, which lots of one bond share, and its label, with an id made up if needed."""
     names = Counter(line.label.name for line in bonds)
     has_labels = any(meaning in table.columns for meaning in ("id", "isin", "cusip", "name"))
     has_ids = any(line.label.id for line in bonds)
@@ -109,7 +110,7 @@ def _no_id(row: Row) -> tuple[str, str]:
 
 
 def net(table: Table, holding: Holding, lot: Holding, problems: Problems) -> str:
-    """Adds the lot to the holding, and returns a remark on it."""
+    """Add a lot to its holding, check that they agree, and return a remark about the netting."""
     where = table.grid.where(lot.row, lot.label.id)
     differing = [
         c.heading for c in table.unused() if holding.row.at(c.place) != lot.row.at(c.place)
@@ -155,7 +156,7 @@ def require_distinct_ids(grid: Grid, held: Collection[Holding], problems: Proble
 
 
 def unnamed_lots(ledger: Ledger, held: Sequence[Holding]) -> list[list[int]]:
-    """The places of positions that have no ids, but one name, coupon, maturity and price."""
+    """Groups of indexes of positions with no ids but the same name, coupon, maturity and price."""
     alike: dict[Hashable, list[int]] = defaultdict(list)
     for place, holding in enumerate(held):
         line, made = holding.line, _MADE_UP.fullmatch(holding.label.id)

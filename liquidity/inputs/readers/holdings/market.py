@@ -1,4 +1,4 @@
-"""A table of market data, joined to the holdings by id."""
+"""Join a table of market data to the holdings, by id."""
 
 import math
 from collections.abc import Collection, Hashable, Sequence
@@ -42,7 +42,7 @@ def find_market(grid: Grid, reading: ReadOptions) -> Table:
 def join_market(
     holdings: Holdings, grid: Grid, reading: ReadOptions, days_per_year: float, problems: Problems
 ) -> None:
-    """Its values take the place of any that the holdings have. Only held bonds' rows are read."""
+    """Join market data to the holdings, replacing their own. Rows of other bonds are not read."""
     table = find_market(grid, reading)
     labels = [label_of(table, row) for row in table.rows]
     finder = Finder(labels)
@@ -87,6 +87,7 @@ def join_market(
 
 
 def _one_each(name: str, values: Sequence[float | None], columns: Columns) -> dict[Hashable, float]:
+    """Each position's value for `name`. Two rows that disagree about one bond are a problem."""
     seen: dict[Hashable, tuple[Row, float]] = {}
     for place, (key, value) in enumerate(zip(columns.keys, values, strict=True)):
         if value is None:

@@ -1,4 +1,4 @@
-"""The columns of a table of holdings or of a market, read with remarks on what was done."""
+"""Read columns of market data from any table, with remarks on each conversion."""
 
 import math
 from collections import defaultdict
@@ -9,6 +9,8 @@ from liquidity.inputs.cells import NUMERIC, NumberReader, Row, Table, Values
 
 
 class Remarks:
+    """Collects remarks, each with the keys of the positions that it applies to."""
+
     def __init__(self) -> None:
         self._touched: dict[str, set[Hashable]] = defaultdict(set)
 
@@ -19,7 +21,7 @@ class Remarks:
         return [remark for remark, touched in self._touched.items() if touched]
 
     def notes(self, ids: Mapping[Hashable, str], values: Mapping[Hashable, float]) -> list[str]:
-        """`values` are the positions' gross values, in the book's order."""
+        """One note for each remark. `values` are the positions' gross values, by key."""
         total = sum(values.values())
         notes: list[str] = []
         for remark, touched in self._touched.items():
@@ -36,7 +38,7 @@ MARKET_NAMES = ("adv", "volatility", "price", "bid_ask")
 
 
 class Columns:
-    """Reads columns over some rows of a table. `keys` says which position each row is about."""
+    """Reads numeric columns over some rows of a table. `keys` has each row's position."""
 
     def __init__(
         self,
@@ -62,6 +64,7 @@ class Columns:
         self._remarks.add(text, (self.keys[place] for place in places))
 
     def market(self, days_per_year: float) -> dict[str, list[float | None]]:
+        """Each row's adv, volatility, price and bid_ask, derived from other columns if need be."""
         spreads = self.read("bid_ask")
         found = {name: self.read(name).numbers for name in MARKET_NAMES[:3]}
         found["bid_ask"] = spreads.numbers
@@ -87,6 +90,7 @@ class Columns:
         return found
 
     def _quotes(self) -> tuple[list[float | None], list[float | None]]:
+        """Each row's mid price and relative spread, from its bid and ask."""
         mids: list[float | None] = [None] * len(self.rows)
         relative = mids.copy()
         quotes = zip(self.read("bid").numbers, self.read("ask").numbers, strict=True)

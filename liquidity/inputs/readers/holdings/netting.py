@@ -1,4 +1,4 @@
-"""The rows of positions, netted. Here each cell that is used is read strictly."""
+"""Net the rows of positions into holdings. Unlike in the guesses, a bad cell here is refused."""
 
 from collections.abc import Hashable, Sequence
 
@@ -17,13 +17,12 @@ from liquidity.inputs.readers.holdings.sides import signed
 def netted(
     ledger: Ledger, currencies: Currencies, days_per_year: float
 ) -> tuple[dict[Hashable, Holding], Remarks, list[Problem]]:
-    """The positions by key, the remarks on them, and what is wrong with their cells."""
+    """The holdings by key, the remarks on them, and the problems with their cells."""
     table, remarks, problems = ledger.table, Remarks(), Problems()
     bonds = [line for line in ledger.positions if table.require_in_line(line.row, problems)]
     for line in ledger.holdings:  # A stray separator can also make a bond look like no bond.
-        if not (line.is_position or line.kind == UNREADABLE) and len(line.row.cells) > len(
-            table.header.cells
-        ):
+        is_too_long = len(line.row.cells) > len(table.header.cells)
+        if is_too_long and not (line.is_position or line.kind == UNREADABLE):
             table.require_in_line(line.row, problems)
     numbers = NumberReader(table.grid, ledger.layout.decimal, problems)
     keys, labels = identify(table, bonds, remarks, problems)
@@ -71,7 +70,7 @@ def netted(
 
 
 def _without_price(table: Table, line: Line) -> Row:
-    """Where its value shows that the price is not per 100 of face, or not 0."""
+    """The line's row, with its price blanked if the value shows that price to be unusable."""
     if "price" in table.columns and (line.is_price_set_aside or (line.price == 0 and line.value)):
         return line.row.with_cell(table.columns["price"].place, "")
     return line.row

@@ -1,4 +1,4 @@
-"""The few rows of an export that cannot be read, which are set aside and do not stop the fund."""
+"""Set aside a few unreadable rows of an export, so that they do not stop the whole fund."""
 
 from collections.abc import Sequence
 from statistics import fmean
@@ -13,7 +13,11 @@ _OF_A_TYPED_TABLE = {"adv", "volatility", "daily_volatility"}
 
 
 def with_odd_rows_aside(ledger: Ledger, problems: Sequence[Problem]) -> Ledger | None:
-    """None if the problems must be mended: the table was typed, or too much is at stake."""
+    """Mark the rows with problems as unreadable, with a warning.
+
+    Return None if the user must mend them: the table was typed by hand, or the rows are a material
+    part of the fund.
+    """
     table, faults = ledger.table, {each.where.row: each for each in reversed(problems)}
     odd = [line for line in ledger.holdings if line.row.number in faults]
     is_typed = has_own_header(table.grid) or not _OF_A_TYPED_TABLE.isdisjoint(table.columns)
@@ -43,18 +47,18 @@ def with_odd_rows_aside(ledger: Ledger, problems: Sequence[Problem]) -> Ledger |
     aside = {
         m: m.but(kind=UNREADABLE, value=v or 0.0, is_taken_in=False) for m, v in values.items()
     }
-    return ledger.with_lines((aside.get(line, line) for line in ledger.lines), note)
+    return ledger.replacing(aside, note)
 
 
 def _value_of(ledger: Ledger, line: Line) -> float | None:
-    """None if no figure gives it, or if a stray separator has moved its figures."""
+    """An odd row's value; None if it has none, or if a stray separator has shifted its cells."""
     if not ledger.table.is_in_line(line.row):
         return None
     return line.signed_value if line.value is not None or line.face else None
 
 
 def _most_worth(ledger: Ledger, line: Line, sound: Sequence[Line]) -> float | None:
-    """For a row with no value, as well as can be told. None if nothing tells."""
+    """A cautious estimate of the value of a row that gives none; None if there is no basis."""
     layout = ledger.layout
     if not sound or not layout.column("market_value"):
         return None

@@ -1,6 +1,6 @@
-"""Columns in which a position has its own tolerance, settlement lag, link, lot or lock.
+"""Optional columns that give a position its own tolerance, settlement lag, link, lot or lock.
 
-Only the commands that need one read it, so that to the others it is a column like any other.
+Only a command that needs such a column reads it. To other commands it is an unused column.
 """
 
 from collections.abc import Sequence
@@ -44,7 +44,7 @@ _MARKED, _UNMARKED = ("yes", "y", "true", "1", "x"), ("", "no", "n", "false", "0
 
 
 class PositionOverrides:
-    """Lists are in the portfolio's order, with None where a position has no value."""
+    """Reads those columns. Lists are in the portfolio's order, with None for a blank."""
 
     def __init__(self, positions: Positions, reading: ReadOptions, meanings: Sequence[str]) -> None:
         self._holdings, self._reading = positions.holdings, reading
@@ -54,7 +54,7 @@ class PositionOverrides:
         self._rows = [self._merged(holding) for holding in self._held]
 
     def noted(self, portfolio: Portfolio, use_of_others: str, *more: str) -> Portfolio:
-        """With notes on these columns, in place of the one that calls them unused."""
+        """The portfolio, with notes that these columns were read and are no longer unused."""
         tags, places = self._holdings.tags, {column.place for column in self._columns.values()}
         notes = with_unused_reworded(portfolio.notes, tags, use_of_others, places)
         for meaning, column in self._columns.items():
@@ -119,6 +119,7 @@ class PositionOverrides:
         return fitting[0] if fitting else None
 
     def _refuse_elsewhere(self, meaning: str) -> None:
+        """Refuse a column for this meaning that is misspelt, or is in a table of market data."""
         table, pass_over = self._holdings.table, Use(f"column_{meaning}", "")
         for alike in table.headed_like(plain(meaning)) if meaning in _EASILY_MISSPELT else ():
             if "date" not in alike.heading.casefold():
@@ -145,7 +146,7 @@ class PositionOverrides:
                     )
 
     def _merged(self, holding: Holding) -> Row:
-        """Its first lot's row, with the blanks in these columns filled from its other lots."""
+        """A holding's first row, with blanks in these columns filled from its other lots."""
         row = holding.row
         for meaning, column in self._columns.items() if holding.later_rows else ():
             if MIXED in (text := holding.tag(column)):
@@ -169,17 +170,17 @@ def _without_t_plus(row: Row, place: int) -> Row:
 
 @frozen
 class Lots:
-    """Lists are in the portfolio's order."""
+    """Each position's trading lot. Lists are in the portfolio's order."""
 
     portfolio: Portfolio  # with notes on the columns that were read
     faces: list[float]  # in the book's currency
-    rates: list[float]  # each takes a bond's currency into the book's
+    rates: list[float]  # from each bond's currency to the book's
     notes: list[str]
 
 
 def exchange_rates(positions: Positions, reading: ReadOptions) -> list[float]:
-    """Each takes a position's own currency into the book's."""
-    # A workbook of ours holds faces that are converted already, beside the rates that did it.
+    """The factor from each position's own currency to the book's."""
+    # Our own workbooks hold converted faces, and keep the rates that converted them in a column.
     earlier = PositionOverrides(positions, reading, [SOURCE_RATE]).numbers(SOURCE_RATE)
     held = positions.holdings.held.values()
     return [each.rate * (before or 1) for each, before in zip(held, earlier, strict=True)]
@@ -224,7 +225,7 @@ def read_lots(
 
 
 def read_locks(positions: Positions, reading: ReadOptions) -> list[str]:
-    """The ids that are marked as not to be sold."""
+    """The ids of the positions that are marked do_not_sell."""
     own, holdings = PositionOverrides(positions, reading, ["do_not_sell"]), positions.holdings
     marks, problems = [(text or "").casefold() for text in own.texts("do_not_sell")], Problems()
     for holding, mark in zip(holdings.held.values(), marks, strict=True):

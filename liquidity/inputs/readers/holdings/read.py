@@ -1,4 +1,4 @@
-"""A table's rows of bonds, with their lots netted. Their market data may still be incomplete."""
+"""Read a table of holdings into netted positions, whose market data may still have gaps."""
 
 import re
 from collections.abc import Collection, Hashable, Sequence
@@ -58,6 +58,8 @@ _SHARING = {"$": r"[A-Z]{2}D|MXN|BRL|CLP|COP|ARS|UYU|DOP", "¥": "JPY|CN[YH]"}
 
 @frozen(kw_only=True)
 class Holdings:
+    """A table's netted positions, with all that was learnt in reading it."""
+
     ledger: Ledger
     held: dict[Hashable, Holding]
     left_out: LeftOut
@@ -66,9 +68,9 @@ class Holdings:
     remarks: Remarks
     currencies: Currencies
     reading: Reading
-    not_whole: Problem | None  # why it is no whole fund, if it is only a part of one
-    terms: TermsColumns | None  # if its market is to come from them
-    market_tables: list[Table] = field(factory=list)  # those that have been joined to it
+    not_whole: Problem | None  # why it cannot be tested as a whole fund, if it is only a part
+    terms: TermsColumns | None  # set if market data is to be estimated from terms
+    market_tables: list[Table] = field(factory=list)  # the tables joined to it so far
 
     @property
     def table(self) -> Table:
@@ -80,7 +82,7 @@ class Holdings:
 
     @cached_property
     def tag_texts(self) -> dict[int, list[str]]:
-        """Each position's, by the place of the tag's column."""
+        """Each position's text in each tag column, by the column's index."""
         return {
             tag.place: [holding.tag(tag) for holding in self.held.values()] for tag in self.tags
         }
@@ -97,7 +99,7 @@ def read_holdings(
     elsewhere: Collection[str] = (),
     saved: SavedLayout | None = None,
 ) -> Holdings:
-    """`elsewhere` are the meanings that tables of market data have columns for."""
+    """Read a table of holdings. `elsewhere` lists the meanings that market data will supply."""
     trial = _best_reading(grid, reading, problems, elsewhere, saved)
     ledger, currencies = trial.ledger, Currencies.of(trial.ledger)
     _require_same_currency(ledger.table, reading.base_currency)
@@ -118,7 +120,7 @@ def read_holdings(
         ledger = without
         held, remarks, faults = netted(ledger, currencies, days_per_year)
     problems.found += faults
-    # A cell that was refused would also spoil the sums, and is the better thing to be told.
+    # A bad cell also spoils the sums, so report the cell and not the failed checks.
     on_checks = [] if problems.found else trial.notes(reading.ignore_checks)
     omitted, tags = left_out(ledger, trial.stated), _tags(ledger)
     notes = [*ledger.table.notes, *ledger.layout.notes, *ledger.notes]
@@ -156,7 +158,7 @@ def _best_reading(
 
 
 def _require_same_currency(table: Table, given: str) -> None:
-    """An option names the book's currency, and converts nothing."""
+    """Refuse a base_currency that a heading contradicts, since the setting converts nothing."""
     amounts = (table.columns.get(meaning) for meaning in ("market_value", "face"))
     column = next((column for column in amounts if column and column.currency), None)
     if not (given and column) or column.currency == given:
@@ -174,7 +176,7 @@ def _require_same_currency(table: Table, given: str) -> None:
 
 
 def _tags(ledger: Ledger) -> list[Column]:
-    """The columns that are carried along, each with its meaning as a term if it has one."""
+    """The descriptive and unused columns that have values. They become the fund's tags."""
     terms = {column.place: column for column in ledger.layout.terms} if ledger.uses_terms else {}
     return [
         column if column.meaning else terms.get(column.place, column)
@@ -192,16 +194,10 @@ def _no_bonds(ledger: Ledger, omitted: LeftOut) -> InputError:
             "equities are counted, and has no coupons or maturities",
             "If it is a fund of funds, give the holdings of the funds that it owns.",
         )
-    advice = Phrase(
-        *(
-            part
-            for note in (*with_code(ledger.notes, "convertibles_unmodelled"), *omitted.notes)
-            for part in (note, " ")
-        )
-    )
+    notes = *with_code(ledger.notes, "convertibles_unmodelled"), *omitted.notes
+    advice = Phrase(*[part for note in notes for part in (" ", note)][1:])
     return InputError(
-        f"{source} holds no bonds",
-        Phrase(*advice.parts[:-1]) or "Give a header row, then a row for each bond.",
+        f"{source} holds no bonds", advice or "Give a header row, then a row for each bond."
     )
 
 
@@ -214,6 +210,6 @@ def _unused_columns_note(columns: Sequence[Column], remark: str = "were not used
 def with_unused_reworded(
     notes: Sequence[str], tags: Sequence[Column], remark: str, used: Collection[int] = ()
 ) -> list[str]:
-    """The notes, with `remark` for the columns that are still unused. `used` holds places."""
+    """Replace the note of unused columns with one that says `remark`, less the `used` indexes."""
     stale, left = _unused_columns_note(tags), [tag for tag in tags if tag.place not in used]
     return [*(note for note in notes if note not in stale), *_unused_columns_note(left, remark)]

@@ -1,4 +1,4 @@
-"""Which positions are short, where the face itself has no sign."""
+"""Work out which positions are short, where the face itself has no sign."""
 
 import re
 from collections.abc import Sequence
@@ -23,6 +23,7 @@ def signed(
     bonds: Sequence[Line],
     titles: Sequence[Row],
 ) -> list[float | None]:
+    """The faces, made negative where a column of sides or a negative value shows a short."""
     _refuse_a_column_of_shorts(columns)
     if "side" in columns.table.columns and not _is_only_of_derivatives(columns, bonds):
         signs = [_stated_sign(columns, n, face, bonds[n].value) for n, face in enumerate(faces)]
@@ -41,7 +42,7 @@ def signed(
 
 
 def _is_only_of_derivatives(columns: Columns, lines: Sequence[Line]) -> bool:
-    """Whether the column of sides is left blank for all else."""
+    """Whether the column of sides is filled for derivatives only."""
     rows = zip(lines, columns.rows, strict=True)
     sided = [line for line, row in rows if not is_missing(columns.table.cell(row, "side"))]
     return bool(sided) and all(line.derivative for line in sided)

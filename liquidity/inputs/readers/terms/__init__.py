@@ -1,1 +1,1 @@
-"""Positions' terms, in any publisher's words, made into a market model."""
+"""Read positions' terms, in any publisher's words, and build a market model from them."""

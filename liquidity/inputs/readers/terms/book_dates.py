@@ -1,4 +1,4 @@
-"""The date of a book, and its holdings' maturities and other dates, all read in one order."""
+"""Read a book's date and its holdings' other dates, all in one order of day and month."""
 
 import re
 from collections.abc import Sequence
@@ -16,17 +16,17 @@ from liquidity.inputs.readers.terms.futures import FUTURES
 from liquidity.quantities import plain
 
 _PERPETUAL = re.compile("perp|9999|undated|open.?end", re.IGNORECASE)
-_OF_SPANS = re.compile("days|months|years|yrs", re.IGNORECASE)  # a heading
+_OF_SPANS = re.compile("days|months|years|yrs", re.IGNORECASE)  # headings of lengths of time
 _OF_YEARS = re.compile("tenor|ttm|time|residual|remaining|restlaufzeit", re.IGNORECASE)
 _FIRST_YEAR_IN_EXCEL, _YEARS_NO_BOND_IS_KEPT = 1930, 40
 _OTHER_DATES = ("issue_date", "reset_date", "call_date")
-_SPAN = "span"  # stands for a count such as 2030 days, which would pass for a date
+_SPAN = "span"  # replaces a count such as 2030 days, which would look like a date
 _MONTH_DOT_YEAR = re.compile(r"(0?[1-9]|1[0-2])\.(20\d\d)")
-LATEST_EXPIRY = 1  # years: no bond that can be delivered into a future is so short
+LATEST_EXPIRY = 1  # years: a future's "maturity" within this is its own expiry, not its bond's
 
 
 def _with_months(cells: dict[int, Cell]) -> dict[int, Cell]:
-    """03.2032 is a month, and no count of years, if every decimal among them has that form."""
+    """Read 03.2032 as a month, not a number of years, if all the decimals have that form."""
     texts = {row: cell_text(cell) for row, cell in cells.items()}
     decimals = {row: text for row, text in texts.items() if re.fullmatch(r"\d+\.\d+", text)}
     if not all(map(_MONTH_DOT_YEAR.fullmatch, decimals.values())):
@@ -35,6 +35,8 @@ def _with_months(cells: dict[int, Cell]) -> dict[int, Cell]:
 
 
 class BookDates:
+    """The book's date, `as_of`, and each holding's maturity and other dates."""
+
     def __init__(
         self, holdings: Holdings, columns: TermsColumns, reading: ReadOptions, currency: str
     ) -> None:
@@ -44,7 +46,7 @@ class BookDates:
         others = (columns.cell(e.row, m) for m in _OTHER_DATES if m in columns.found for e in held)
         cells = {*self._maturities.values(), *others}
         stated = stated_date(holdings.ledger)
-        # A title can be in another order than the columns, so it counts only if they leave it open.
+        # A title's date may be in another order than the columns', so it only breaks a tie.
         is_open = not any(len(readings(cell)) == 1 for cell in cells)
         if is_open and (not self._is_given or len(readings(stated)) == 1):
             cells.add(stated)
@@ -57,7 +59,7 @@ class BookDates:
         self.as_of, self.is_dated = day or self._between or date.today(), day is not None
 
     def _between_coupons(self, holdings: Holdings) -> date | None:
-        """The book's date is after each bond's last coupon, and before each one's next."""
+        """Estimate the book's date as the latest coupon paid, if no next coupon is before it."""
         last, coming = (
             [
                 day
@@ -84,7 +86,7 @@ class BookDates:
         return self._columns.maturity_in_name(holding.line)
 
     def maturity(self, holding: Holding) -> date | None:
-        """For a future, that of the bond that can be delivered."""
+        """A holding's maturity. For a future, it is that of the bond to be delivered."""
         derivative = holding.line.derivative
         if not derivative or derivative.market_class not in FUTURES:
             return self._stated_maturity(holding.row)
@@ -108,12 +110,9 @@ class BookDates:
         return None if years is None else dates.years_after(self.as_of, years)
 
     def _in_its_century(self, day: date, row: Row) -> date:
-        """Excel reads 7/15/50 as of 1950, and saves it so."""
-        if (
-            not _FIRST_YEAR_IN_EXCEL
-            <= day.year
-            < min(self.as_of.year - _YEARS_NO_BOND_IS_KEPT, 2000)
-        ):
+        """Move a maturity of long ago on by a century: Excel reads 7/15/50 as 1950."""
+        too_recent = min(self.as_of.year - _YEARS_NO_BOND_IS_KEPT, 2000)
+        if not _FIRST_YEAR_IN_EXCEL <= day.year < too_recent:
             return day
         remark = "A maturity so long past is taken to be of this century, as Excel misread it"
         self._columns.remark(Note.warning(remark, code="maturity_century_mended"), row)
@@ -127,6 +126,7 @@ class BookDates:
         return day
 
     def on_date(self, terms: Sequence[BondTerms]) -> str:
+        """A note of the book's date, and of where it came from."""
         if self.is_dated:
             source = "as was given" if self._is_given else "as the file says"
             return Note(f"The book is of {self.as_of}, {source}.", code="book_date_stated")

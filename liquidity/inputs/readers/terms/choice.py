@@ -1,4 +1,4 @@
-"""Whether a book's market comes from its terms."""
+"""Decide whether a book's market data is to be estimated from its terms."""
 
 from collections.abc import Collection
 
@@ -9,12 +9,13 @@ from liquidity.inputs.readers.holdings.lines import Ledger
 from liquidity.inputs.readers.terms.columns import TermsColumns, is_ours
 from liquidity.inputs.readers.terms.names import is_perpetual, name_of
 
-ONLY_IF_OURS = "only if ours"  # as `inspect` takes auto, so that it shows what a file lacks
+# For `inspect`, which shows what a file lacks: use terms only on a sheet that we made from terms.
+ONLY_IF_OURS = "only if ours"
 _NAMES_SAMPLED = 100
 
 
 def has_terms(ledger: Ledger, columns: TermsColumns) -> bool:
-    """Maturities or durations, in a column or in most names. Pools and loans need none."""
+    """Whether the bonds have maturities or durations. Pools and loans need neither."""
     if {"maturity", "duration"} & columns.found.keys() or is_ours(ledger.table):
         return True
     debts = [line for line in ledger.lines if line.kind in (BOND, UNKNOWN, POOL, LOAN)]
@@ -25,7 +26,7 @@ def has_terms(ledger: Ledger, columns: TermsColumns) -> bool:
 
 
 def uses_terms(table: Table, has_any: bool, reading: ReadOptions, given: Collection[str]) -> bool:
-    """`given` are the meanings that some table has a column for."""
+    """Whether to estimate from terms. `given` lists the meanings that any table supplies."""
     if reading.from_terms == ONLY_IF_OURS:
         return is_ours(table)
     if reading.from_terms != "auto":

@@ -1,4 +1,4 @@
-"""The columns that give terms, and their cells as rates, years and dates."""
+"""Read the cells of the columns of terms as rates, years and dates."""
 
 import re
 from collections import defaultdict
@@ -25,6 +25,7 @@ from liquidity.inputs.cells import (
     decimal_mark,
     is_missing,
     read_number,
+    vocabulary_of,
     years_in,
 )
 from liquidity.inputs.readers.holdings.figures import amount_in
@@ -42,46 +43,41 @@ OF_RATES = {
     "annual_yield": quantities.YIELD,
     "spread": quantities.SPREAD,
 }
-# Of a swap. It has no setting of its own, as a column of sides can say the same.
-DIRECTION = {
-    "direction": "pay receive, pay rec, pay or receive, receive pay, payer receiver, pay receive "
-    "fixed, pay receive fixed rate, pay receive floating, pay receive floating rate, fixed leg, "
-    "floating leg, swap direction, protection, buy sell protection, protection side"
-}
+# A swap's direction. No setting names this column, because a column of sides can serve.
+DIRECTION = vocabulary_of("swap_direction")
 OF_YEARS = re.compile(r" ?(y|yrs?|years?)\.?$", re.IGNORECASE)
 _A_YEAR = {"day": 365.25, "month": 12}
-_LEAST_CREDIT_SPREAD = 75  # bp: a typical spread this wide is no bid-ask
+_LEAST_CREDIT_SPREAD = 75  # bp: a median spread this wide is not a bid-ask spread
 _ROWS_SAMPLED, _CELLS_CACHED = 300, 20_000
 
 
 def is_credit_spread(table: Table, place: int) -> bool:
-    """Whether a column of spreads is surely of credit spreads."""
+    """Whether a column headed "spread" surely holds credit spreads, and not bid-ask spreads."""
     heading = table.header.text(place).casefold()
     if "spread" not in heading or "bid" in heading:
         return False
     cells = (row.at(place) for row in table.rows[:_ROWS_SAMPLED] if not is_missing(row.at(place)))
     numbers = [abs(n) for cell in cells if (n := amount_in(str(cell).rstrip("bps "), "point"))]
-    is_named = any(
-        word in heading for word in ("credit", "oas", "z", "g ", "g-", "i-", "swap", "dur")
-    )
+    words = "credit", "oas", "z", "g ", "g-", "i-", "swap", "dur"
+    is_named = any(word in heading for word in words)
     return is_named or (bool(numbers) and bool(np.median(numbers) >= _LEAST_CREDIT_SPREAD))
 
 
 class TermsColumns:
-    """Where a meaning has several columns, the best that a row has filled serves it.
+    """A table's columns of terms. For each meaning, a row uses the best column that it fills.
 
-    `remarks` hold the numbers of the rows that each touches.
+    `remarks` maps each remark to the numbers of the rows that it applies to.
     """
 
     def __init__(self, table: Table, layout: Layout) -> None:
         self.table, self._mark, self._is_saved = table, layout.decimal, layout.is_saved
         self.remarks: dict[str, list[int]] = defaultdict(list)
-        self.units: dict[str, Unit] = {}  # of the columns of rates that have been read, by heading
+        self.units: dict[str, Unit] = {}  # the unit found for each column of rates, by heading
         self._other_names = layout.columns_of("name")[1:]
         self.found: dict[str, list[Column]] = {}
         for column in layout.terms:
             self.found.setdefault(column.meaning, []).append(column)
-        if self._mark == "point":  # as it also is where every amount is whole
+        if self._mark == "point":  # Whole amounts give "point" by default, so check the rates.
             places = [c.place for m in (*OF_RATES, "duration") for c in self.found.get(m, ())]
             cells = (row.at(place) for row in table.rows[:_ROWS_SAMPLED] for place in places)
             self._mark = decimal_mark(evolve(table.grid, delimiter=""), cells, None)[0]
@@ -96,7 +92,7 @@ class TermsColumns:
         return cell_text(self._best(row, meaning)[1]) if meaning in self.found else ""
 
     def texts(self, row: Row, meaning: str) -> list[str]:
-        """From each of its columns, the best first."""
+        """The row's text in every column with this meaning, the best first."""
         return [row.text(c.place).partition(MIXED)[0] for c in self.found.get(meaning, ())]
 
     def _best(self, row: Row, meaning: str) -> tuple[Column | None, Cell]:
@@ -110,14 +106,14 @@ class TermsColumns:
         return max(map(maturity_in, filter(None, names)), key=len, default="")
 
     def names(self, line: Line) -> list[str]:
-        """A name can be cut short, and a title beside it whole."""
+        """All of a line's names. One may be cut short, and another whole."""
         return [name_of(line), *(line.row.text(column.place) for column in self._other_names)]
 
     def remark(self, remark: str, row: Row) -> None:
         self.remarks[remark].append(row.number)
 
     def refuse(self, row: Row, meaning: str) -> None:
-        """Records that its cell is passed over."""
+        """Warn that the row's cell for this meaning is unusable, and is ignored."""
         if column := self.column(row, meaning):
             doubt = f"What is under {column.heading!r} cannot be right or be read, so is not used"
             self.remark(Note.warning(doubt, code="unreadable_terms_unused"), row)
@@ -142,9 +138,9 @@ class TermsColumns:
     def rates(
         self, rows: Sequence[Row], meaning: str, currency: str, is_alike: Sequence[bool]
     ) -> list[float | None]:
-        """As fractions. A unit in a cell wins; the others' is their heading's, if that can be.
+        """Each row's rate, as a fraction. A cell's own unit overrides its column's.
 
-        `is_alike` marks the rows whose rates should be of one size.
+        `is_alike` marks the rows whose rates should be similar, so that a stray unit stands out.
         """
         found: list[float | None] = [None] * len(rows)
         best, quantity = [self._best(row, meaning) for row in rows], OF_RATES[meaning]
@@ -165,15 +161,12 @@ class TermsColumns:
         return found
 
     def _scale(self, column: Column, bare: Sequence[float], currency: str) -> tuple[float, str]:
-        """What bare numbers are divided by, and any remark. A saved layout's unit stands."""
+        """The divisor for numbers with no unit, and any remark. A saved layout's unit is final."""
         scale, remark = unit_of(column, bare, currency)
         if self._is_saved and bare and (unit := column.unit) and unit.kind == "fraction":
             doubt = f"{column.heading!r} is in {unit.name} by the layout, but does not look to be"
-            is_odd = scale != 10.0**-unit.power
-            scale, remark = (
-                10.0**-unit.power,
-                Note.warning(doubt, code="unit_in_doubt") if is_odd else "",
-            )
+            is_odd, scale = scale != 10.0**-unit.power, 10.0**-unit.power
+            remark = Note.warning(doubt, code="unit_in_doubt") if is_odd else ""
         if bare:
             self.units[column.heading] = _UNITS_BY_SCALE[scale]
         return scale, remark
@@ -181,7 +174,7 @@ class TermsColumns:
     def _doubt(
         self, column: Column, rows: Sequence[Row], places: Sequence[int], rates: list[float | None]
     ) -> None:
-        """A coupon can truly be tiny, so it is kept. A yield or a spread can be derived instead."""
+        """Warn of stray rates. Keep a coupon, which can be tiny; drop a yield or a spread."""
         is_kept = column.meaning == "coupon"
         doubt = f"What is under {column.heading!r} looks to be in another unit than the rest, so "
         kept = Note.warning(doubt, "check it", code="unit_in_doubt")
@@ -193,7 +186,7 @@ class TermsColumns:
 
 @lru_cache(maxsize=_CELLS_CACHED, typed=True)
 def _first_value(cell: Cell) -> Cell:
-    """Blank if it is missing. Our own sheet can list the values of several lots."""
+    """A cell's value, or blank. Where our own sheet lists several lots' values, the first."""
     if is_missing(cell):
         return ""
     return cell.partition(MIXED)[0] if isinstance(cell, str) else cell
@@ -201,7 +194,7 @@ def _first_value(cell: Cell) -> Cell:
 
 @lru_cache(maxsize=_CELLS_CACHED, typed=True)
 def _rate(cell: Cell, mark: DecimalMark) -> tuple[float, bool] | None:
-    """With whether the cell states its unit."""
+    """A cell's rate, and whether the cell states its unit; None if it is not a number."""
     with suppress(InputError):
         number = read_number(cell, _ANY_RATE, "", mark)
         return (number.value, number.is_stated) if np.isfinite(number.value) else None
@@ -217,12 +210,12 @@ def _years(cell: Cell, mark: DecimalMark, in_a_year: float) -> float | None:
 
 
 def is_ours(table: Table) -> bool:
-    """Whether it is the Positions sheet of a workbook that we made from terms."""
+    """Whether the table is the Positions sheet of a workbook that we made from terms."""
     headings = [column.heading for column in table.every_column]
     return headings[:2] == ["id", "face"] and {"market_class", "issuer_group"} <= set(headings)
 
 
 @cache
 def per_year(heading: str) -> float:
-    """How many of the unit of time that it names are in a year."""
+    """How many of a heading's units of time make a year: 12 for "Months"."""
     return next((count for word, count in _A_YEAR.items() if word in heading.casefold()), 1)

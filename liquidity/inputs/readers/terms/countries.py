@@ -14,7 +14,7 @@ _BY_NAME: dict[str, str] = {
 
 CURRENCY_OF: dict[str, str] = {code: row["currency"] for code, row in _FILE["countries"].items()}
 DEVELOPED = frozenset(_FILE["developed"])
-ELSEWHERE = "XX"  # a country that is named, but is not among these
+ELSEWHERE = "XX"  # a country that is named, but is not in our list
 
 
 @lru_cache(maxsize=1000)
@@ -26,13 +26,13 @@ def country_code(text: str) -> str:
 
 @cache
 def _any_country() -> re.Pattern[str]:
-    """It is slow to compile, and a fund of companies never needs it."""
+    """A pattern of all countries. It is slow to compile, so that waits for its first use."""
     return re.compile(rf"\b{_FILE.regex(list(_BY_NAME))}\b")
 
 
 @lru_cache(maxsize=1000)
 def country_in(name: str) -> str:
-    """The country in a government's name, which is in lower case; or blank."""
+    """The code of the country in a government's lower-case name; or blank."""
     found = _any_country().search(name)
     return _BY_NAME[found[0]] if found else ""
 

@@ -1,4 +1,4 @@
-"""A file of government yields: the US Treasury's download, or tenors beside yields."""
+"""Read a file of government yields: the US Treasury's download, or tenors beside yields."""
 
 import re
 from collections import defaultdict
@@ -39,21 +39,23 @@ _HEADINGS = vocabulary_of("curves")
 _AS_THE_TREASURY = re.compile(r" (Mo|Month|Yr)$")
 _GREATEST_FRACTION = 0.25
 _POSSIBLE = (-0.1, 0.6)
-_SLIP, _LEAST_TO_JUDGE_BY = 30, 0.01  # times the middle yield; and that yield
-_SPIKES = ((_SLIP, 0.02), (5, 0.15))  # times the highest other yield, and how far above it
+# A yield this many times below the median is in another unit, if the median is at least 1%.
+_SLIP, _LEAST_TO_JUDGE_BY = 30, 0.01
+# A yield is a spike if it is this many times the next highest, and this far above it.
+_SPIKES = ((_SLIP, 0.02), (5, 0.15))
 _ROWS_SEARCHED = 30
 
 
 class _Point(NamedTuple):
     years: float
     row: Row
-    place: int  # of its yield
-    scale: int  # that a bare yield is divided by, as the layout or a heading shows; else 0
+    place: int  # the column of its yield
+    scale: int  # the divisor for a yield with no unit; 0 if unknown
 
 
 @define
 class _Curves:
-    """Their points, by currency and date. Either of those can be unknown."""
+    """The points that were found, by currency and then date. Either can be unknown."""
 
     points: dict[str, dict[date | None, list[_Point]]] = field(factory=dict)
     notes: list[str] = field(factory=list)
@@ -63,12 +65,12 @@ class _Curves:
 
 
 def read_curves(grid: Grid, reading: ReadOptions, as_of: date) -> tuple[list[Curve], list[str]]:
-    """For each currency, the last that is not after `as_of`, or else the first; and notes."""
+    """Each currency's latest curve up to `as_of`, or else its earliest; and notes."""
     mark, notes = decimal_mark(grid, (c for row in grid.rows for c in row.cells), reading.decimal)
     found = _across(grid, reading) or _downwards(grid, reading, mark)
     if not found.points:
         raise InputError(
-            with_headings("it holds no curve", grid) if grid.rows else "it holds no curve",
+            with_headings("it holds no curve", grid),
             "Give the US Treasury's par yield curve, or a row for each tenor, as in 10y, 4.1%.",
             grid.source,
         )
@@ -83,7 +85,7 @@ def read_curves(grid: Grid, reading: ReadOptions, as_of: date) -> tuple[list[Cur
 
 
 def _across(grid: Grid, reading: ReadOptions) -> _Curves | None:
-    """With a column for each tenor, and a row for each date or currency."""
+    """Read curves laid out with a column for each tenor, and a row for each date or currency."""
     for index, header in enumerate(grid.rows[:_ROWS_SEARCHED]):
         tenors = {p: years for p in header.filled() if (years := years_in(header.text(p)))}
         if len(tenors) > 1:
@@ -105,7 +107,7 @@ def _under(
 
 
 def _downwards(grid: Grid, reading: ReadOptions, mark: DecimalMark) -> _Curves:
-    """With a row for each tenor."""
+    """Read curves laid out with a row for each tenor."""
     columns, rates, rows = _columns(grid)
     found, problems = _Curves(), Problems()
     if not rates:
@@ -182,7 +184,7 @@ def _days(
 def _yields(
     grid: Grid, points: Sequence[_Point], mark: DecimalMark
 ) -> tuple[dict[float, float], list[str]]:
-    """The yields by years, and any note on their unit."""
+    """One curve's yields, by tenor in years, and any note of their unit."""
     numbers = [read_number(p.row.at(p.place), _ANY_RATE, grid.where(p.row), mark) for p in points]
     bare = [abs(number.value) for number in numbers if not number.is_stated]
     stated = max(point.scale for point in points)
@@ -192,11 +194,8 @@ def _yields(
     yields: dict[float, float] = {}
     for point, rate in zip(points, rates, strict=True):
         is_repeated = yields.setdefault(point.years, rate) != rate
-        if (
-            is_repeated
-            or not _POSSIBLE[0] < rate < _POSSIBLE[1]
-            or _has_slipped(point.years, rate, curve)
-        ):
+        is_possible = _POSSIBLE[0] < rate < _POSSIBLE[1]
+        if is_repeated or not is_possible or _has_slipped(point.years, rate, curve):
             raise InputError(
                 f"the yield at {point.years:g} years is {rate:.2%}",
                 "Give each tenor once, with its yield in percent, such as 4.1%.",
@@ -210,11 +209,11 @@ def _yields(
 
 
 def _has_slipped(years: float, rate: float, curve: Sequence[tuple[float, float]]) -> bool:
-    """Whether it seems to be in another unit, as 0.041 or 41 does among percentages."""
+    """Whether a yield seems to be in another unit, as 0.041 or 41 would among percentages."""
     others = [abs(other) for tenor, other in curve if tenor != years]
     if others[1:] and any(rate > max(n * max(others), max(others) + gap) for n, gap in _SPIKES):
         return True
     middle = sorted(other for _, other in curve)[len(curve) // 2]
-    # Only the short end is ever really so far below the rest.
+    # Only at the short end can a real yield be so far below the rest.
     is_past_short_end = years > 2 or any(t < years and other > _SLIP * rate for t, other in curve)
     return is_past_short_end and middle > _LEAST_TO_JUDGE_BY and 0 < rate < middle / _SLIP

@@ -1,4 +1,4 @@
-"""Maturities and other dates of terms, in a column or in a name."""
+"""Parse maturities and other dates, including partial ones and those in other languages."""
 
 import re
 from collections.abc import Iterable
@@ -18,7 +18,8 @@ from liquidity.inputs.cells import (
 )
 
 DAYS_A_YEAR = 365.25
-_YEARS_OVERDUE = 15  # at most: an earlier date with a year of two digits is of the next century
+# A date with a two-digit year that is further in the past than this belongs to the next century.
+_YEARS_OVERDUE = 15
 _FILE = word_file("dates")
 _LATEST_PLACEHOLDER = max(int(day[:4]) for day in _FILE["placeholders"])  # a year
 _MONTHS: dict[str, str] = {name: _FILE.regex(spelt) for name, spelt in _FILE["months"].items()}
@@ -31,7 +32,7 @@ _YEAR_ALONE = re.compile(r"(19[5-9]|2[01]\d)\d")
 def order_of(
     cells: Iterable[Cell], stated: DateOrder | None, currency: str
 ) -> tuple[DateOrder, list[str]]:
-    """Where the dates leave it open, the custom of the book's currency serves, with a note."""
+    """The order of day and month. If it is unclear, use the currency's custom, and warn."""
     try:
         return settle_order(cells, stated, ""), []
     except InputError:
@@ -42,7 +43,7 @@ def order_of(
 
 
 def ways_of(cell: Cell) -> dict[DateOrder, date]:
-    """As `readings`, but the month can be named in another language."""
+    """Like `readings`, but the month can also be named in another language."""
     return readings(cell) or readings(_in_english(cell_text(cell)))
 
 
@@ -56,7 +57,7 @@ def _in_english(text: str) -> str:
 
 @lru_cache(maxsize=50_000)
 def is_placeholder(cell: Cell) -> bool:
-    """Whether it stands for no date, as 1900-01-01 and 0 do. 1/1/70 may be 2070, so does not."""
+    """Whether a cell stands for "no date", as 1900-01-01 and 0 do. 1/1/70 may mean 2070."""
     if (ways := readings(cell)) and all(day.year > _LATEST_PLACEHOLDER for day in ways.values()):
         return False
     text = _in_english(cell_text(cell))
@@ -82,7 +83,7 @@ def date_in(cell: Cell, order: DateOrder) -> date | None:
 
 @lru_cache(maxsize=50_000)
 def rough_date_in(cell: Cell, order: DateOrder) -> date | None:
-    """A month alone, or a year alone, is taken at its middle."""
+    """Parse a date. A month alone or a year alone is taken at its middle."""
     if day := date_in(cell, order):
         return day
     text = _in_english(cell_text(cell))
@@ -95,6 +96,7 @@ def rough_date_in(cell: Cell, order: DateOrder) -> date | None:
 
 @lru_cache(maxsize=50_000)
 def maturity_from(cell: Cell, order: DateOrder, as_of: date) -> date | None:
+    """Parse a maturity. A two-digit year that is long past is moved on by a century."""
     day, text = rough_date_in(cell, order), cell_text(cell)
     if day is None:
         return None

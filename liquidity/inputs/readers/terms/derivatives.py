@@ -1,4 +1,4 @@
-"""Futures, swaps and forwards: each one's class, its signed notional and its value."""
+"""Read futures, swaps and forwards: each one's class, signed notional and value."""
 
 import math
 import re
@@ -24,15 +24,16 @@ from liquidity.inputs.readers.terms.kinds import class_named, labels_of
 from liquidity.inputs.readers.terms.names import name_of
 
 _BY_WORDS = Rules[str](word_file("rows"), "derivatives")
-_IN_BASE = re.compile("value|wert|exposure", re.IGNORECASE)  # a heading of notionals
+_IN_BASE = re.compile("value|wert|exposure", re.IGNORECASE)  # a notional in the book's currency
 _LEAST_NOTIONAL = 1000
 _NEAR_PAR = (50, 150)  # a swap's price, where it is quoted as a bond's is
 
 
 class Derivatives:
-    """`to_base` gives what takes a row's amounts into the book's currency.
+    """Turns a ledger's rows of derivatives into positions.
 
-    `factors` do so for each currency whose rate is known, the book's own among them.
+    `to_base` gives a row's factor into the book's currency. `factors` has the known factors by
+    currency, including the book's own.
     """
 
     def __init__(
@@ -50,6 +51,7 @@ class Derivatives:
         self._has_classes = any(c.heading == "Market class" for c in self._table.every_column)
 
     def taken_in(self) -> Ledger:
+        """The ledger, with each derivative of known class, size and direction as a position."""
         lines = [line for line in self._ledger.holdings if line.kind == DERIVATIVE]
         sized = [
             (line, kind, notional)
@@ -63,7 +65,7 @@ class Derivatives:
             if (sign := self._sign(line, kind, notional, kind in signed))
         }
         notes = [self._on_the_rest(rest)] if (rest := [m for m in lines if m not in taken]) else []
-        return self._ledger.with_lines((taken.get(m, m) for m in self._ledger.lines), *notes)
+        return self._ledger.replacing(taken, *notes)
 
     def _on_the_rest(self, lines: Sequence[Line]) -> str:
         notional = sum(abs(self._stated_notional(line) or 0) for line in lines)
@@ -83,7 +85,7 @@ class Derivatives:
     def _class_of(self, line: Line) -> MarketClass | None:
         stated, text = line.market_class, self._described(line)
         if not stated and self._has_classes and self._has_own_notional(line):
-            return None  # A filing's legs have ruled it out, whatever its title says.
+            return None  # The filing's legs showed that it is not a kind that we model.
         by_words = _BY_WORDS.first(text) or ("" if has_a_coupon(name_of(line)) else "bond_future")
         kind = stated if stated in DERIVATIVES else class_named(by_words)
         if kind not in FUTURES:
@@ -100,12 +102,12 @@ class Derivatives:
         return contract_of(name_of(line), ticker, currency_of(self._table, line.row))
 
     def _has_own_notional(self, line: Line) -> bool:
-        """Under our own heading, which is for signed amounts."""
+        """Whether the notional is under our own heading, whose amounts are already signed."""
         column = self._terms.column(line.row, "notional")
         return column is not None and column.rank == 0
 
     def _stated_notional(self, line: Line) -> float | None:
-        """Some publishers repeat the market value there."""
+        """The stated notional, in the book's currency; None if it only repeats the market value."""
         amount, column = self._terms.amount(line.row, "notional")
         if not amount or not column:
             return None
@@ -115,7 +117,7 @@ class Derivatives:
         return amount * (1 if is_in_base else self._to_base(line) or 0)
 
     def _notional(self, line: Line, kind: MarketClass) -> float | None:
-        """In the book's currency, with any sign that its figures have."""
+        """The notional in the book's currency, with whatever sign the row's figures have."""
         count = (line.face or 0) * line.multiple
         if self._is_ours:
             return count
@@ -125,7 +127,7 @@ class Derivatives:
         return self._stated_notional(line) or face or (line.value if kind == "forward" else None)
 
     def _notional_of_future(self, line: Line, kind: MarketClass, count: float) -> float | None:
-        """A face is at least that of one contract, so a smaller amount is a count of them."""
+        """A future's notional. An amount too small to be a face is a count of contracts."""
         stated, contract = self._stated_notional(line), self._contract(line)
         is_counted = abs(count) < MOST_CONTRACTS
         size = self._size_of(contract, line) if is_counted else self._to_base(line)
@@ -135,13 +137,13 @@ class Derivatives:
         if face and is_counted:
             remark = "A future's amount is taken for a count of its standard contracts"
             self._remarks[line].append(Note(remark, code="futures_counted_in_contracts"))
-        if kind == "rate_future":  # Publishers differ on its notional, but not on its count.
+        if kind == "rate_future":  # Publishers define its notional differently, so use the count.
             return -abs(face) if (stated or 0) < 0 else face
         is_at_value = not is_counted and "notional" in self._face_heading()
         return face if is_at_value else face * abs(line.price or 100) / 100
 
     def _size_of(self, contract: Contract | None, line: Line) -> float:
-        """In the book's currency; 0 if the file has no rate for the contract's own."""
+        """One contract's face in the book's currency; 0 if the exchange rate is unknown."""
         if not contract:
             return 0
         code, rate = currency_of(self._table, line.row), self._to_base(line)
@@ -154,7 +156,7 @@ class Derivatives:
         return column.heading.casefold() if column else ""
 
     def _sign(self, line: Line, kind: MarketClass, notional: float, has_signs: bool) -> int:
-        """Long receives a fixed rate, or sells protection. 0 is not known."""
+        """1 for long (receives fixed, or sells protection), -1 for short, 0 if unknown."""
         own = 1 if notional > 0 else -1
         if self._is_ours or self._has_own_notional(line):
             return own
@@ -170,7 +172,7 @@ class Derivatives:
             return 0
         if line.market_class:
             return own
-        # A publisher can list every swap's notional as positive, but our own "face" has a sign.
+        # Some publishers list every notional as positive. Only our own "face" is surely signed.
         if not (side or has_signs or self._face_heading() == "face"):
             return 0
         long = "receive the fixed rate" if kind == "rate_swap" else "sell protection"
@@ -179,7 +181,7 @@ class Derivatives:
         return own
 
     def _side(self, line: Line) -> str:
-        """A heading can say that "Pay" or "Receive" is of the floating leg."""
+        """The row's direction in words, with "floating" added if its heading is about that leg."""
         if column := self._terms.column(line.row, "direction"):
             side = self._terms.text(line.row, "direction")
             return f"{side} floating" if "float" in column.heading.casefold() else side
@@ -218,7 +220,7 @@ class Derivatives:
             return 0.0 if kind in FUTURES else self._value_by_price(line, kind, notional)
         if kind == "forward" or abs(line.value) <= abs(notional) / 2:
             return line.value
-        # Where the file adds up to net assets, some row of cash must offset the exposure.
+        # If the file adds up to net assets, a row of cash must offset this exposure.
         if self._net_assets or self._ledger.layout.column("weight"):
             doubt = "These derivatives' values look like exposures, and count towards net assets"
             self._remarks[line].append(Note.warning(doubt, code="derivative_exposure_counted"))

@@ -1,4 +1,4 @@
-"""Which way a swap faces. Long receives the fixed rate, or sells protection."""
+"""Read a swap's direction from words. Long receives the fixed rate, or sells protection."""
 
 import re
 
@@ -8,7 +8,7 @@ from liquidity.inputs.cells import word_file
 _FILE = word_file("directions")
 _FIXED, _FLOATING = _FILE.regex("fixed_rates"), _FILE.regex("floating_rates")
 _GAP = rf"(?:[^\w|]+{_FILE.regex('before_rate')}\b)*"
-# A rate that follows "P" alone may be anything, so the one letter needs its word.
+# A lone "P" or "R" counts only before a word, as in "P FIXED", and not before a number.
 _VERB_FIRST = re.compile(
     r"\b(?:(?P<pays>pay(?:s|ing)?|p(?=\W+[a-z]))|rec(?:eives?|eiving|v)?|rcv|r(?=\W+[a-z]))"
     rf"{_GAP}[^\w|]*(?:(?P<fixed>{_FIXED})|{_FLOATING})"
@@ -23,7 +23,7 @@ _SIDES = {word: 1 if side == "long" else -1 for word, side in _FILE.meanings("si
 
 
 def in_words(kind: MarketClass, text: str) -> int:
-    """1 or -1 if the text tells which way it faces, whatever the sign of its amount; else 0."""
+    """1 if the text says long, -1 if it says short, and 0 if it says neither."""
     text = text.casefold()
     if kind == "rate_swap":
         return _by_legs(text)
@@ -34,7 +34,7 @@ def in_words(kind: MarketClass, text: str) -> int:
 
 
 def _by_legs(text: str) -> int:
-    """In "fixed pay float receive", the word order that accounts for more legs is the one meant."""
+    """A rate swap's direction from its legs, in whichever word order explains more of them."""
     orders = [list(pattern.finditer(text)) for pattern in (_VERB_FIRST, _LEG_FIRST)]
     if not (most := max(map(len, orders))):
         return _one_of(_RECEIVER, _PAYER, text)

@@ -1,4 +1,4 @@
-"""What a file says of its date, its duration and its DV01."""
+"""What a file states about its date, its duration and its DV01."""
 
 import re
 from collections.abc import Mapping
@@ -17,19 +17,22 @@ _AS_OF = re.compile(r"\b(?:as (?:of|at|on)|per|stand|stichtag|au|al|ended|ending
 _NOT_OF_HOLDINGS = re.compile("inception|launch|print|generated|created|return|performance", re.I)
 _NAMES_HOLDINGS = re.compile(r"\b(holdings|portfolio|positions)\b.*\d[ /.,-]", re.IGNORECASE)
 _MOST_BELOW = 500
-_RANK_OF_A_DOWNLOAD = 3  # among the headings of as_of
+_RANK_OF_A_DOWNLOAD = 3  # the rank of a download's date among the headings for as_of
 
 
 @frozen(kw_only=True)
 class StatedRisk:
-    """Amounts are in the fund's currency. A blank currency stands for all together."""
+    """The risk that a file states. `dv01` is by currency, with "" for the whole fund."""
 
     duration: float | None = None
     dv01: Mapping[str, float] = field(factory=dict)
     spread_dv01: float | None = None
 
     def signed_like(self, dv01: float, spread_dv01: float) -> tuple["StatedRisk", list[str]]:
-        """Filers differ on whether a long's DV01 is positive, as ours is."""
+        """A copy whose signs agree with our figures, with a warning if any was flipped.
+
+        Filers differ on whether a long position's DV01 is positive, as ours is.
+        """
         rates = -1 if self.dv01.get("", sum(self.dv01.values())) * dv01 < 0 else 1
         spreads = -1 if (self.spread_dv01 or 0) * spread_dv01 < 0 else 1
         turned = StatedRisk(
@@ -47,9 +50,9 @@ class StatedRisk:
 
 
 def stated_date(ledger: Ledger) -> Cell:
-    """From a column with one date throughout, or else from a title; blank if there is none.
+    """The holdings' date, from a column with one date throughout or from a title; or blank.
 
-    The date of a download serves only where nothing gives that of the holdings.
+    The date of the download is used only if there is no other.
     """
     in_column = {ledger.text(line, "as_of") for line in ledger.positions} - {""}
     ranks = [column.rank for column in ledger.layout.columns_of("as_of")]
@@ -73,9 +76,8 @@ def stated_date(ledger: Ledger) -> Cell:
 
 
 def stated_worst_month(ledger: Ledger) -> float | None:
-    found = (
-        beside for label, beside in labelled(ledger.table.above) if plain(label) == "worstmonth"
-    )
+    """The largest monthly redemptions that a filing states, in currency."""
+    found = (cell for label, cell in labelled(ledger.table.above) if plain(label) == "worstmonth")
     return next((amount_in(cell, ledger.layout.decimal) for cell in found), None)
 
 
@@ -86,9 +88,8 @@ def stated_risk(ledger: Ledger) -> StatedRisk:
         bare = re.sub(r"(?i) ?(yrs?|years?)\.?$", "", beside) if isinstance(beside, str) else beside
         if (amount := amount_in(bare, ledger.layout.decimal)) is None:
             continue
-        column = describe(
-            0, re.sub(r"(?i)\b(average|avg|portfolio|fund)\b", "", label), TERMS_HEADINGS
-        )
+        heading = re.sub(r"(?i)\b(average|avg|portfolio|fund)\b", "", label)
+        column = describe(0, heading, TERMS_HEADINGS)
         if found := re.fullmatch(r"DV01 ([A-Z]{3})", label):
             dv01.setdefault(found[1], amount)
         elif column.meaning == "dv01":

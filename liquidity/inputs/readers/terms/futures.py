@@ -1,4 +1,4 @@
-"""Futures on bonds and on short rates, by their names and tickers."""
+"""Recognise futures on bonds and on short rates, by their names and tickers."""
 
 import re
 from functools import lru_cache
@@ -9,16 +9,16 @@ from liquidity.inputs.cells import unaccented, word_file
 from liquidity.inputs.readers.terms.countries import country_in
 
 FUTURES = ("bond_future", "rate_future")
-MOST_CONTRACTS = 100_000  # A future's amount that is smaller counts them, and a larger is a face.
+MOST_CONTRACTS = 100_000  # A future's amount below this is a count, and above it a face.
 
 
 @frozen
 class Contract:
-    """words/futures.toml explains the fields."""
+    """A listed future. words/futures.toml explains the fields."""
 
     currency: str
     name: str  # a regular expression
-    tickers: str  # likewise
+    tickers: str  # a regular expression
     years: float | None
     face: float
 
@@ -44,9 +44,9 @@ _COUPON_OR_DAY = re.compile(r"\d[.,/]\d|%|\b\d\d? ?(mar|jun|sep|dec)|\b(bill|cal
 
 @lru_cache(maxsize=1000)
 def contract_of(name: str, ticker: str, currency: str) -> Contract | None:
-    """`currency` is the row's, or blank. One ticker can stand for a contract in each of two."""
+    """The contract that a name or ticker stands for. `currency` settles a shared ticker."""
     text = _NUMBER.sub(lambda word: str(_FILE["numbers"][word[0]]), unaccented(name))
-    # A future on a short rate lasts months, so such a rate for years is a swap's.
+    # A future on a short rate lasts months, so a short rate with a term in years is a swap.
     if _OF_A_SWAP.search(text) or (_YEARS.search(text) and _A_SHORT_RATE.search(text)):
         return None
     is_usual = currency in ("", *_FILE["usual_currencies"])
@@ -64,13 +64,13 @@ def contract_of(name: str, ticker: str, currency: str) -> Contract | None:
 
 
 def _has_ticker(contract: Contract, text: str, name: str) -> bool:
-    """With its month and year, as in TYH6; or as all of its name."""
+    """Whether the ticker appears with a month and year, as in TYH6, or is the whole name."""
     with_month = rf"(^|\s)({contract.tickers}) ?[FGHJKMNQUVXZ]\d\d?\b"
     return bool(re.search(with_month, text) or (name[1:] and re.fullmatch(contract.tickers, name)))
 
 
 def has_a_coupon(name: str) -> bool:
-    """As a swap's name does, and a future's seldom."""
+    """Whether a name has a coupon in it. A swap's usually does, and a future's seldom."""
     return bool(re.search(r"\d[.,]\d|%", name))
 
 

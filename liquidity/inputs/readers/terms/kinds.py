@@ -1,4 +1,4 @@
-"""Which rows are pools, loans and derivatives: as a column of classes says, or else their names."""
+"""Find the rows that are pools, loans and derivatives, by their stated class or their names."""
 
 from functools import lru_cache
 
@@ -30,12 +30,12 @@ def class_named(text: str) -> MarketClass | None:
 
 
 def with_stated_classes(ledger: Ledger, terms: TermsColumns) -> Ledger:
-    """A column of the model's own classes overrules the file's other words."""
+    """Apply the columns market_class and market_kind, which override the file's other words."""
     problems = Problems()
 
     def classed(line: Line) -> Line:
         own, other = terms.text(line.row, "market_class"), ledger.text(line, "asset_class")
-        # Under another heading, only a name such as rate_swap is surely one of the model's own.
+        # Under any other heading, trust only a name with an underscore, such as rate_swap.
         stated = class_named(own or other) if own or "_" in other else None
         if own and not stated:
             remedy = f"Leave it blank, or choose from {', '.join(MARKET_CLASSES)}."
@@ -45,26 +45,26 @@ def with_stated_classes(ledger: Ledger, terms: TermsColumns) -> Ledger:
             return line
         kind = KIND_OF_CLASS[stated]
         if not line.kind_by_label and (line.market_class or kind != line.kind):
-            return line  # A layout has said otherwise.
+            return line  # A saved layout has classed it otherwise.
         return line.but(
             kind=kind, kind_by_label=BY_NAME, market_class=stated, is_of_stated_class=True
         )
 
     def with_kind(line: Line) -> Line:
-        """A layout's word comes first."""
+        """Apply the row's market_kind, unless a saved layout has already given one."""
         own = terms.text(line.row, "market_kind")
         if not own or class_named(own) or line.market_kind or line.kind in _OWED:
             return line
         if plain(own) == kinds.CONVERTIBLE:
-            return line.but(
-                kind=kinds.CONVERTIBLE, value=line.signed_value or None, market_class=None
-            )
+            value = line.signed_value or None
+            return line.but(kind=kinds.CONVERTIBLE, value=value, market_class=None)
         if not (kind := _KINDS.get(plain(own))):
             remedy = f"Leave it blank, or choose from {', '.join(MARKET_KINDS)}."
             where = ledger.table.grid.where(line.row, line.label.shown)
             problems.add(f"market_kind is {own!r:.40}", remedy, where)
             return line
-        if line.market_class:  # A user who changes a class need not clear the kind beside it.
+        # Ignore a kind that is left over from before the user changed the class.
+        if line.market_class:
             return line.but(market_kind=kind if line.market_class in MARKET_KINDS[kind] else "")
         if not line.kind_by_label:
             return line
@@ -76,7 +76,10 @@ def with_stated_classes(ledger: Ledger, terms: TermsColumns) -> Ledger:
 
 
 def with_named_kinds(ledger: Ledger) -> Ledger:
-    """Many exports class nothing, and a pool that is taken for a bond has thrice its duration."""
+    """Find pools, loans, futures and convertibles among supposed bonds, by their names.
+
+    Many exports have no classes, and a pool that is taken for a bond gets three times its duration.
+    """
     convertibles: list[str] = []
 
     def named(line: Line) -> Line:
@@ -84,7 +87,7 @@ def with_named_kinds(ledger: Ledger) -> Ledger:
         labels = labels_of(ledger, line)
         if line.kind == kinds.BOND and _is_convertible(shape_of(name_of(line)), labels):
             convertibles.append(line.label.shown)
-            value = line.signed_value or None  # as a bond's, if the file gives none
+            value = line.signed_value or None  # at face times price, if the file gives no value
             return line.but(kind=kinds.CONVERTIBLE, value=value, is_of_unknown_class=False)
         kind = _kind_by_name(line, asset_class, labels)
         if kind == kinds.DERIVATIVE or (kind and line.kind == kinds.BOND):
@@ -135,13 +138,13 @@ def _kind_of(shape: str, asset_class: str, labels: str, is_guaranteed: bool) -> 
 
 
 def labels_of(ledger: Ledger, line: Line) -> str:
-    """All that classes a row, but its name."""
+    """All the text that classifies a row, except its name, joined by " | "."""
     cells = (line.row.text(column.place) for column in ledger.label_columns)
     return " | ".join([*cells, line.section]).replace("_", " ")
 
 
 def require_only_bonds(ledger: Ledger) -> None:
-    """Our own sheet has no values for such rows, so net assets would be wrong without them."""
+    """Refuse pools and the like on our own sheet without terms: it has no values for them."""
     for line in (line for line in ledger.holdings if line.kind in _NEED_A_MODEL):
         raise InputError(
             f"this {line.kind} is a position only with a market from terms",

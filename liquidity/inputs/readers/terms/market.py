@@ -1,4 +1,4 @@
-"""Holdings with their market estimated from their terms."""
+"""Estimate the holdings' market data from their terms."""
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
@@ -18,18 +18,21 @@ from liquidity.market import PAST_MATURITY, RULED_OUT, Curve, MarketModel, remar
 
 _MOST_OUT_OF_DATE = 0.2  # of the book's value
 _MANY_RULED_OUT, _LEAST_TO_DATE_BY = 0.05, 5  # a share of the positions, and a count
-_DATING_STEPS, _DATED_WITHIN = 12, 0.01  # and years
+_DATING_STEPS, _DATED_WITHIN = 12, 0.01  # a count of steps, and years
 
 
 @frozen(kw_only=True)
 class ModelOptions:
     parameters: Mapping[str, float]
     share_of_issue: float | None
-    curves: Callable[[date], tuple[Sequence[Curve], list[str]]]  # for a date, with notes
+    # Gives the curves for a date, and notes.
+    curves: Callable[[date], tuple[Sequence[Curve], list[str]]]
 
 
 @frozen(kw_only=True)
 class FromTerms:
+    """A market that was estimated from terms: the terms, the model and the portfolio."""
+
     read: BookTerms
     model: MarketModel
     portfolio: Portfolio  # with the model's notes
@@ -83,7 +86,10 @@ def from_terms(
 
 
 def _date_by_durations(read: BookTerms) -> date | None:
-    """None unless many are ruled out today. A call shortens a duration, so the longest decide."""
+    """Estimate an undated book's date from its stated durations, if many are too long for today.
+
+    A call shortens a duration, so the upper quartile of the excess durations sets each step back.
+    """
     stated, day = np.array([quote.duration for quote in read.quotes], dtype=float), read.as_of
     for step in range(_DATING_STEPS if np.isfinite(stated).any() else 0):
         model = MarketModel.of(read.terms, read.quotes, day, currency=read.currency)
@@ -103,7 +109,7 @@ def _date_by_durations(read: BookTerms) -> date | None:
 def _require_in_date(
     holdings: Holdings, read: BookTerms, model: MarketModel, shares: Floats
 ) -> None:
-    """On the wrong date, much of a book would seem to be due now, and so to have no risk."""
+    """Refuse a date on which much of the book has matured, as it would seem to have no risk."""
     remarks = remarks_of(model)
     is_odd = remarks[PAST_MATURITY] & (model.classes != "defaulted")
     if (share := shares[is_odd].sum()) <= _MOST_OUT_OF_DATE or is_odd.sum() < 2 < len(is_odd):

@@ -1,4 +1,4 @@
-"""Which of the model's classes a security is of, going by its labels, its name and its code."""
+"""Classify a security for the market model, from its labels, its name and its code."""
 
 import re
 from collections.abc import Sequence
@@ -34,7 +34,7 @@ _SAME_DAY, _A_FUND = _FILE.words("same_day"), _FILE.words("money_fund_names")
 
 _AS_A_TERMINAL = re.compile(r"^(t 0+(\.0+| 0/0)?|b( 0)?) 00/00/00+$")  # as in "T 4 1/4 05/15/35"
 _ONLY_MBS = re.compile(r"(^|\| )(mbs|mortgages?|mortgage.backed( securit\w+)?) \|")
-_OF_US_TREASURY = re.compile(r"912(79|8[0-3])\w{4}")  # CUSIPs: 912909 is a steelmaker's
+_OF_US_TREASURY = re.compile(r"912(79|8[0-3])\w{4}")  # CUSIPs, but not 912909, a steelmaker's
 _OF_INDIA, _OF_INDIAN_STATE = re.compile(r"IN00\w{8}"), re.compile(r"IN[1-4]\d\w{8}")
 _TBA_CUSIPS = ("01F", "21H")
 _POOL_CUSIPS = re.compile(r"31(2[89]|3[1289]|33[ABCKL]|37(?!EA)|4[0-2])")  # of the housing agencies
@@ -51,24 +51,24 @@ _BY_TICKER = Note.warning(
 
 @frozen(kw_only=True)
 class Clues:
-    """Texts are in lower case."""
+    """All that is known about a security that bears on its class. Texts are in lower case."""
 
-    kind: str  # as the reader of holdings has it
-    asset_class: str
+    kind: str  # its kind as a row of holdings
+    asset_class: str  # as the file states it
     labels: str  # the asset class, with its sector, its section and the like
-    name: str  # with 0 for each digit
+    name: str  # with 0 for each digit, from `shape_of`
     issuer: str
     key: str  # its CUSIP, or else its ISIN or its id
     country: str
     currency: str
     grade: str
     sector: str
-    years: float | None  # to its maturity
-    duration: float | None  # as stated
+    years: float | None  # to maturity
+    duration: float | None  # in years, as the file states it
 
 
 def market_class_of(clues: Clues) -> tuple[MarketClass, str]:
-    """The class, and a warning if it is a guess."""
+    """A security's class, and a warning if that is a guess."""
     if clues.kind == kinds.LOAN:
         return "loan", ""
     if clues.kind == kinds.POOL:
@@ -95,7 +95,7 @@ def names_a_class(label: str) -> bool:
 
 
 def is_agency_pool(shape: str, key: str) -> bool:
-    """Whether it is a housing agency's pool, and not the agency's own debt."""
+    """Whether a security is a housing agency's pool, and not the agency's own debt."""
     is_coded = _POOL_CUSIPS.match(key) and _NAMES_HOUSING.search(shape)
     return bool(is_coded) or _is_named_as_pool(shape) or (key[:3] in _TBA_CUSIPS and len(key) == 9)
 
@@ -111,7 +111,7 @@ def _of_pool(clues: Clues) -> tuple[MarketClass, str]:
         return "securitised", ""
     if is_agency_pool(clues.name, clues.key) or _OF_AGENCY.search(text):
         return "agency_pool", ""
-    # Indices keep the word for agency pass-throughs.
+    # Bond indices use a bare "MBS" for agency pass-throughs.
     is_bare = _ONLY_MBS.search(clues.labels) and not _OTHER_POOLS.search(text)
     if is_bare and clues.currency == "USD" and clues.grade not in _BELOW_TREASURY:
         return "agency_pool", _BARE_MBS
@@ -121,7 +121,8 @@ def _of_pool(clues: Clues) -> tuple[MarketClass, str]:
 def _issuer_kind(clues: Clues) -> _Issuer | None:
     if _OF_US_TREASURY.fullmatch(clues.key) or _OF_INDIA.fullmatch(clues.key):
         return "sovereign"
-    if _OF_INDIAN_STATE.fullmatch(clues.key):  # which is rated "Sovereign"
+    # These are rated "Sovereign", but trade like agencies.
+    if _OF_INDIAN_STATE.fullmatch(clues.key):
         return "agency"
     stated, labelled = _BY_LABEL.first(clues.asset_class), _BY_LABEL.first(clues.labels)
     # A sector can refine "Government", but a company in "Treasury Services" is still a company.
@@ -136,16 +137,15 @@ def _issuer_kind(clues: Clues) -> _Issuer | None:
 
 
 def class_evidence(clues: Clues) -> str:
-    """Which of its words tell its class; blank if none does."""
+    """Where the evidence for a security's class came from, in words; blank if there is none."""
     if clues.kind != kinds.BOND:
         return "its label or its name"
     if any(code.fullmatch(clues.key) for code in (_OF_US_TREASURY, _OF_INDIA, _OF_INDIAN_STATE)):
         return "its code"
     if _BY_LABEL.first(clues.asset_class, clues.labels):
         return "its label"
-    return (
-        "its name" if _BY_NAME.first(clues.name, clues.issuer) or is_a_country(clues.name) else ""
-    )
+    is_named = _BY_NAME.first(clues.name, clues.issuer) or is_a_country(clues.name)
+    return "its name" if is_named else ""
 
 
 def is_of_indian_state(key: str) -> bool:
@@ -153,15 +153,12 @@ def is_of_indian_state(key: str) -> bool:
 
 
 def is_sovereign(clues: Clues) -> bool:
-    return "sovereign" in (
-        _issuer_kind(clues),
-        *_BY_LABEL.every(clues.labels),
-        _BY_NAME.first(clues.name),
-    )
+    by_labels = _BY_LABEL.every(clues.labels)
+    return "sovereign" in (_issuer_kind(clues), *by_labels, _BY_NAME.first(clues.name))
 
 
 def country_of_government(clues: Clues) -> str:
-    """As stated, or else from its name."""
+    """A government's country: as stated, or else from its name."""
     named = country_in(clues.issuer) or country_in(clues.name)
     return clues.country if clues.country not in ("", ELSEWHERE) else named or clues.country
 
@@ -190,9 +187,9 @@ def _is_us_treasury(clues: Clues, country: str) -> bool:
 
 
 def among_municipals(classes: Sequence[MarketClass], clues: Sequence[Clues | None]) -> list[int]:
-    """The places of bonds that only seem to be corporate, in a fund of municipals.
+    """In a fund of municipals, the indexes of bonds that were taken for corporates by mistake.
 
-    Such a fund's sectors, as in Utility or Education, are those of companies too.
+    Municipal sectors, such as Utility or Education, have the same names as corporate ones.
     """
     doubtful = [
         place

@@ -1,4 +1,4 @@
-"""A security's kind within its class, as far as its words, its fund and its terms tell it."""
+"""Find a security's kind within its class, from its words, its fund's title and its terms."""
 
 import re
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ _BY_TITLE, _AGENCIES, _SECURITISATIONS, _INDICES = (
     Rules[str](_FILE, key) for key in ("by_title", "agencies", "securitisations", "indices")
 )
 _COMPANY, _VAGUE = _FILE.words("companies"), _FILE.words("vague_labels")
-# After "class", or after a deal's year and number: A, A-1, A2B, AR or A1RR.
+# A tranche such as A, A-1, A2B, AR or A1RR, after "class" or a deal's year and number.
 _TRANCHE = re.compile(
     r"(?:\bcl(?:ass)?\.? |00-[\w-]+,? )(?P<letter>[a-h])"
     r"(?:-?0+[a-z]{0,2}0?|[a-z]{0,2}r+0?)?(?![\w.])"
@@ -33,7 +33,7 @@ _ITS_WORDS, _ITS_FUND = "its name or its label", "its fund's title"
 
 
 def title_of(above: Sequence[Row]) -> str:
-    """The first lines over a table that stand alone, and any labelled as the fund's name."""
+    """The fund's title: the first single-cell rows above the table, and any labelled name."""
     alone = [row.text(row.first) for row in above if not row.has_several][:_LINES_OF_A_TITLE]
     named = [
         str(name) for label, name in labelled(above) if NAMES_THE_FUND.fullmatch(label.rstrip(":"))
@@ -44,9 +44,9 @@ def title_of(above: Sequence[Row]) -> str:
 def loans_by_their_terms(
     classes: Sequence[MarketClass], clues: Sequence[Clues | None], title: str
 ) -> tuple[list[int], str]:
-    """The places of companies' floaters in a fund of loans, and the evidence.
+    """In a fund of loans, the indexes of corporate floaters that are loans too, and the evidence.
 
-    A position whose class is stated has no clues.
+    `clues` has None for a position whose class is stated.
     """
     is_titled = _BY_TITLE.first(title) == "loan"
     companies = [place for place, each in enumerate(clues) if each and classes[place] in COMPANIES]
@@ -66,7 +66,7 @@ def _resets(clues: Clues) -> bool:
 
 
 def market_kind_of(clues: Clues, market_class: MarketClass, title: str) -> tuple[str, str]:
-    """The kind and its evidence. Both are blank where the words add nothing to the class."""
+    """A security's kind and the evidence for it. Both are blank if its words add nothing."""
     if market_class not in ("agency", "emerging", "securitised", "credit_index"):
         return "", ""
     text = f"{clues.labels} | {clues.name} | {clues.issuer}".replace("_", " ")
@@ -81,7 +81,7 @@ def market_kind_of(clues: Clues, market_class: MarketClass, title: str) -> tuple
     else:
         kind = "province" if is_of_indian_state(clues.key) else _AGENCIES.first(text)
         if kind == "province" and is_emerging_abroad(clues.country, clues.currency):
-            kind = None  # The model takes it for a state firm.
+            kind = None  # The model treats it as a state-owned firm.
     return (kind, _ITS_WORDS) if kind else ("", "")
 
 
@@ -107,7 +107,7 @@ def _of_securitised(clues: Clues, text: str, title: str) -> tuple[str, str]:
 
 
 def _backing(clues: Clues, text: str, title: str) -> tuple[str, str]:
-    """What it is secured on, and the evidence."""
+    """What a securitisation is backed by, and the evidence."""
     if backing := _SECURITISATIONS.first(text):
         return backing, _ITS_WORDS
     if _BY_TITLE.first(title) == "clo":
@@ -120,7 +120,7 @@ def _backing(clues: Clues, text: str, title: str) -> tuple[str, str]:
 
 
 def evidence_for(clues: Clues, market_class: MarketClass, title: str) -> str:
-    """For a class that was not stated. Whatever nothing else claims is taken for a corporate."""
+    """The evidence for a class that was not stated. Corporate is the default, with none."""
     if evidence := class_evidence(clues):
         return evidence
     if market_class != "corporate" or _COMPANY.search(clues.name):

@@ -1,4 +1,4 @@
-"""What a bond's name, code or rating says of it."""
+"""Parse a bond's name, code or rating for its maturity, coupon, issuer and the like."""
 
 import re
 import unicodedata
@@ -18,8 +18,8 @@ _FLOATING, _ZERO = _FILE.words("floating"), _FILE.words("zero_coupon")
 _SURELY_LINKED, _OF_SWAPS = _FILE.words("surely_linked"), _FILE.words("swap_words")
 _NAMES_A_TBA = _FILE.words("to_be_announced")
 _OVER_AN_INDEX, _PERPETUAL = _FILE.pattern("over_an_index"), _FILE.words("perpetual")
-_A_TBA = re.compile(r"(01[FN]|02R|21H)[0-9A-Z]{6}")  # the CUSIPs that SIFMA gives them
-# As in "5.35% (SOFR + 1.8%)", where the index applies only after a reset that may be years away.
+_A_TBA = re.compile(r"(01[FN]|02R|21H)[0-9A-Z]{6}")  # SIFMA's CUSIPs for TBAs
+# Matches "5.35% (SOFR + 1.8%)", where the index applies only after a reset, perhaps years away.
 _HAS_A_FIXED_RATE = re.compile(r"^fix|0 ?%.*\+")
 _FIXED_AT_FIRST = re.compile(r"\b(fixed|fix|fxd|fx)\W*(rate\W*)?(to\W*)?(float|flt|frn)")
 _OF_RATE_SWAP = re.compile(rf"(?:IRS|OIS) ({word_file('currencies').regex('rare')})\b")
@@ -33,13 +33,13 @@ _DATE = re.compile(
     rf"|\d\d[ /-]?{_MONTH}[ /-]?(?:\d{{4}}|\d\d)|{_MONTH} \d{{1,2}}, \d{{4}})(?![\d.]?\d)",
     re.IGNORECASE,
 )
-# It can end a range, from the issue or the first call: 2026/2031, 2021(2031) or 2026/31.
+# A year of maturity. It can end a range of years: 2026/2031, 2021(2031) or 2026/31.
 _YEAR = re.compile(
     r"(?:%|\d\.\d+|\bdue\b)\D{0,30}?(?<![\d.])(?<!series )(2[01]\d\d)\b"
     r"(?:(?:-| ?[/(])(2[01]\d\d)\b|/(\d\d)\b|(?!-))",
     re.IGNORECASE,
 )
-# As pools have it: "3% 04/52". With no % or decimals before it, "3 1/16" is a fraction.
+# A pool's maturity, as in "3% 04/52". It must follow a % or decimals: "3 1/16" is a fraction.
 _MONTH_AND_YEAR = re.compile(r"(?:% *|\d\.\d+ +)(0?[1-9]|1[0-2])/(\d\d)(?![\d/-]|\.\d| ?%)")
 _RATE = r"(?:(\d{1,2}(?:[.,]\d+)?)|(?:(\d{1,2})[ -]+)?(\d{1,2})/(2|4|8|16|32))"
 _PERCENT = re.compile(rf"(?<![\d.,/]){_RATE} ?%")
@@ -65,7 +65,7 @@ def name_of(line: Line) -> str:
 
 
 def maturity_in(name: str) -> str:
-    """The latest date in it, or else a year or a month that follows a coupon; or blank."""
+    """The maturity in a name: its latest date, or a year or month after a coupon; or blank."""
     if dates := [found[0] for found in _DATE.finditer(name) if readings(found[0])]:
         return max(dates, key=lambda text: max(readings(text).values()))
     if years := [max(one, last, one[:2] + short) for one, last, short in _YEAR.findall(name)]:
@@ -76,7 +76,7 @@ def maturity_in(name: str) -> str:
 
 @lru_cache(maxsize=_NAMES_CACHED)
 def floats(style: str) -> bool:
-    """A bond that floats only after its call has a fixed bond's duration."""
+    """Whether a bond floats now. One that floats only after its call counts as fixed."""
     is_indexed = (
         "+" in style and _OVER_AN_INDEX.search(style) and not _HAS_A_FIXED_RATE.search(style)
     )
@@ -89,12 +89,12 @@ def is_perpetual(described: str) -> bool:
 
 @lru_cache(maxsize=_NAMES_CACHED)
 def is_linked(style: str, is_government: bool) -> bool:
-    """Only a government's name is trusted with IL or CPI, which can be a state or a company."""
+    """Whether a bond is inflation-linked. "IL" and "CPI" count only in a government's name."""
     return bool((_LINKED if is_government else _SURELY_LINKED).search(style))
 
 
 def currency_in(name: str) -> str:
-    """As in "IRS EUR 10Y". Blank unless there is just one."""
+    """The single currency in a name, as in "IRS EUR 10Y"; blank if there is none or several."""
     codes = {word for word in re.findall(r"\b[A-Z]{3}\b", name) if word in COMMON_CODES}
     if not codes and (found := marked_code(name) or _OF_RATE_SWAP.match(name)):
         return found[1]
@@ -106,10 +106,10 @@ def is_tba(key: str, described: str) -> bool:
 
 
 def legs_in(name: str) -> list[str]:
-    """What a forward buys and sells, as in "Buy EUR / Sell USD". Either may be blank."""
+    """The currencies that a forward buys and sells, as in "Buy EUR / Sell USD"; or blanks."""
     found = [leg.findall(name) for leg in (_BOUGHT, _SOLD)]
     legs = [next((code for code in codes if code in CODES), "") for codes in found]
-    if not any(legs):  # A code that is also a word counts only opposite one that is not.
+    if not any(legs):  # A code that is also a word counts only if the other leg is clear.
         return legs
     return [
         leg or next((code for code in codes if code in ISO_CODES), "")
@@ -122,7 +122,7 @@ def without_swap_words(name: str) -> str:
 
 
 def coupon_in(name: str) -> float | None:
-    """As in "5.5% Alder Power" or "ALDER 5 1/2 05/15/31"."""
+    """The coupon in a name, as a fraction: "5.5% Alder Power" or "ALDER 5 1/2 05/15/31"."""
     name = _FRACTION.sub(_spelt_out, name)
     found = _PERCENT.search(name)
     if not found and (dated := _DATE.search(name)):
@@ -154,7 +154,7 @@ def _bare_name(shape: str) -> str:
 
 @lru_cache(maxsize=1000)
 def grade_of(rating: str) -> str:
-    """One of RATINGS, IN_DEFAULT, or blank. Of several, such as "Baa3/BB+", it is the worst."""
+    """A rating's grade: one of RATINGS, IN_DEFAULT or blank. For "Baa3/BB+" it is the worse."""
     rating = rating.upper() if _ONE_GRADE.fullmatch(rating) else rating
     rating = _NO_GRADE.sub(" ", rating)
     grades: list[str] = [grade for grade, spelt in _GRADES.items() if spelt.search(rating)]
@@ -163,6 +163,6 @@ def grade_of(rating: str) -> str:
 
 @lru_cache(maxsize=1000)
 def is_unknown_rating(rating: str) -> bool:
-    """Whether it looks like a rating, and is none that we know. Longer text is a label."""
+    """Whether text is short enough to be a rating, but is in no spelling that we know."""
     is_short = len(rating) <= _LONGEST_RATING and any(map(str.isalpha, rating))
     return is_short and not (grade_of(rating) or _UNGRADED.fullmatch(rating))

@@ -1,4 +1,4 @@
-"""Each holding's terms and quote, from its columns, its name and its code."""
+"""Read each holding's terms and quote, from its columns, its name and its code."""
 
 import math
 import re
@@ -58,8 +58,8 @@ _UNKNOWN_RATING = Note.warning(
     "The rating is in no spelling that we know, so is not used. Spell it as BB+ or Ba1",
     code="rating_unknown",
 )
-_CALLED_AT = (50, 150)  # per 100 face: any other price of a call is in another unit
-_DISTRESSED_BELOW = 70  # a price, under which any yield or spread can be true
+_CALLED_AT = (50, 150)  # per 100 face: a call price outside this range is in another unit
+_DISTRESSED_BELOW = 70  # a price, below which any yield or spread is plausible
 _AMONG_MUNICIPALS = Note.warning(
     "Taken for municipals, as the bonds that are classed are. If not, give them a market_class",
     code="taken_for_municipals",
@@ -71,15 +71,15 @@ class BookTerms:
     terms: list[BondTerms]
     quotes: list[Quote]
     as_of: date
-    is_dated: bool  # by the user or by the file
-    date_order: DateOrder | None  # if any date depends on it
+    is_dated: bool  # whether the user or the file gave the date
+    date_order: DateOrder | None  # None if no date depends on it
     currency: str
     stated: StatedRisk
-    notes: list[str]  # of which the last is on the date
+    notes: list[str]  # The last is about the date.
 
 
 def read_terms(holdings: Holdings, columns: TermsColumns, reading: ReadOptions) -> BookTerms:
-    """Remarks on single positions go to those of the holdings."""
+    """Read the book's terms. Remarks on single positions are added to `holdings.remarks`."""
     currency, notes = _book_currency(holdings, reading)
     dates = BookDates(holdings, columns, reading, currency)
     reader = _TermsReader(holdings, columns, dates, currency)
@@ -101,7 +101,7 @@ def read_terms(holdings: Holdings, columns: TermsColumns, reading: ReadOptions) 
 
 
 class _TermsReader:
-    """Its lists have an entry for each position."""
+    """Builds the terms and quotes. Each of its lists has an entry for each position."""
 
     def __init__(
         self, holdings: Holdings, columns: TermsColumns, dates: BookDates, currency: str
@@ -144,12 +144,12 @@ class _TermsReader:
         code = stated or currency_of(self._ledger.table, holding.row)
         if not code and derivative:
             code = names.currency_in(names.name_of(holding.line))
-        if not code and holding.rate != 1:  # The reader told currencies apart by their countries.
+        if not code and holding.rate != 1:  # The currency was inferred from the ISIN's country.
             code = CURRENCY_OF.get(country_of_key(holding.label.key), "")
         return code or self._currency
 
     def _market_classes(self) -> tuple[list[MarketClass], list[str]]:
-        """With the evidence for each, which is blank where it is stated."""
+        """Each position's class, and the evidence for it, which is blank if it was stated."""
         classes: list[MarketClass] = []
         guessed: list[Clues | None] = []
         for holding, clues in zip(self._held, self._clues, strict=True):
@@ -184,16 +184,15 @@ class _TermsReader:
         return holding.line.market_class or ("defaulted" if is_in_default else None)
 
     def _rates(self, meaning: str) -> list[float | None]:
-        """Only sound borrowers' are alike enough to show one that is in another unit."""
+        """Each position's coupon, yield or spread. Only sound bonds are checked for stray units."""
         apart = {*DERIVATIVES, "defaulted", "money_fund"}
         apart.update(GOVERNMENTS if meaning != "coupon" else ())
+        positions = zip(self._held, self._classes, self._clues, strict=True)
         is_alike = [
             market_class not in apart
             and holding.values.get("price", 100) > _DISTRESSED_BELOW
             and clues.currency == self._currency
-            for holding, market_class, clues in zip(
-                self._held, self._classes, self._clues, strict=True
-            )
+            for holding, market_class, clues in positions
         ]
         return self._columns.rates(self._rows, meaning, self._currency, is_alike)
 
@@ -254,7 +253,7 @@ class _TermsReader:
         )
 
     def _coupon(self, holding: Holding, stated: float | None) -> float | None:
-        """A column of linkers' coupons, such as 0.125, can pass for fractions. A name cannot."""
+        """The coupon. The name supplies a missing one, and corrects 0.125 read as 12.5%."""
         if stated is not None and stated < _HIGH_COUPON:
             return stated
         in_names = map(names.coupon_in, self._columns.names(holding.line))
@@ -274,14 +273,11 @@ class _TermsReader:
 
     def _legs(self, holding: Holding) -> list[str]:
         stated = [self._columns.text(holding.row, f"currency_{leg}") for leg in ("bought", "sold")]
-        if any(
-            codes := [code.upper() if re.fullmatch("[A-Za-z]{3}", code) else "" for code in stated]
-        ):
-            return codes
-        return names.legs_in(names.name_of(holding.line))
+        codes = [code.upper() if re.fullmatch("[A-Za-z]{3}", code) else "" for code in stated]
+        return codes if any(codes) else names.legs_in(names.name_of(holding.line))
 
     def _issuers(self) -> list[str]:
-        """One that is not named takes that of another bond with the same code or name."""
+        """Each position's issuer. A blank is filled from a bond with the same code or name."""
         stated = [self._columns.text(row, "issuer") for row in self._rows]
         if all(stated):
             return stated
@@ -290,7 +286,7 @@ class _TermsReader:
         return [text or known.get(key, key) for key, text in zip(derived, stated, strict=True)]
 
     def _subject(self, holding: Holding) -> str:
-        """The name that tells whose credit it is."""
+        """The name to find the issuer in. For a derivative, it is that of the underlying."""
         name = names.name_of(holding.line)
         if not holding.line.derivative:
             return name

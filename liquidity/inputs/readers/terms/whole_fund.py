@@ -1,4 +1,4 @@
-"""Pools, loans, money market and derivatives, made into positions beside the bonds."""
+"""Make positions of pools, loans, money-market holdings and derivatives, beside the bonds."""
 
 import math
 from functools import partial
@@ -14,7 +14,7 @@ from liquidity.inputs.readers.terms.countries import usual_currency
 from liquidity.inputs.readers.terms.derivatives import Derivatives
 
 _GREATEST_PRICE, _LEAST_QUOTED = 150, 10
-_LEAST_OF_MONEY, _LEAST_OF_POOL = 80, 0.1  # prices: a pool can pay only interest
+_LEAST_OF_MONEY, _LEAST_OF_POOL = 80, 0.1  # prices: an interest-only pool's can be tiny
 
 
 def with_whole_fund(
@@ -24,11 +24,11 @@ def with_whole_fund(
     is_money_market_cash: bool,
     net_assets: float | None,
 ) -> Ledger:
-    """A row that cannot be sized stays left out."""
+    """The ledger with those rows as positions. One whose size is unknown stays left out."""
     to_base = partial(_to_base, ledger, currencies)
 
     def taken_in(line: Line) -> Line:
-        if line.kind == kinds.FUND and _is_priced_at_one(line):  # as only a money fund is
+        if line.kind == kinds.FUND and _is_priced_at_one(line):  # Only a money fund is priced at 1.
             line = line.but(kind=kinds.MONEY_MARKET)
         is_money = line.kind == kinds.MONEY_MARKET and not is_money_market_cash
         if is_money or line.kind in (kinds.POOL, kinds.LOAN):
@@ -48,7 +48,7 @@ def _is_priced_at_one(line: Line) -> bool:
 
 
 def _to_base(ledger: Ledger, currencies: Currencies, line: Line) -> float | None:
-    """What takes the row's amounts into the book's currency, if that is known."""
+    """The factor from a row's currency to the book's; None if it is unknown."""
     face = ledger.table.columns.get("face")
     if line.to_base != 1 or line.rate == 1 or (face and face.currency):
         return line.to_base
@@ -73,13 +73,13 @@ def _as_security(line: Line, rate: float | None, has_values: bool) -> Line:
 
 
 def _value_of(line: Line, face: float) -> float:
-    """With no price it is at par, as a bond is."""
+    """Face times price, for a table with no values. With no price, the row is at par."""
     is_per_unit = line.kind == kinds.MONEY_MARKET and line.price == 1
     return face if is_per_unit or line.price is None else face * line.price / 100
 
 
 def _with_face_that_fits(line: Line, face: float, value: float) -> tuple[Line, float]:
-    """A pool's stated face can be its original one, and a fund's can be a count of shares."""
+    """Find a face that fits the value: a pool may state its original face, and a fund shares."""
     if line.price and _LEAST_QUOTED < line.price < _GREATEST_PRICE:
         remark = "Face is market value over price, as the stated one does not fit"
         return line.but(Note(remark, code="stated_face_replaced")), 100 * value / line.price

@@ -1,1 +1,1 @@
-"""The second stage: a table read as one layout says. Each step returns new, frozen rows."""
+"""The second stage: read a table as one layout says. Each step returns new, frozen lines."""

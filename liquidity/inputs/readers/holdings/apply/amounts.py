@@ -1,4 +1,4 @@
-"""Faces and values, taken out of the units that a layout gives them."""
+"""Scale faces and values by the units that a layout gives them."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -43,20 +43,20 @@ def with_fund_scaled(ledger: Ledger) -> Ledger:
 
 
 def may_be_a_count(ledger: Ledger) -> bool:
-    """Whether the heading of face could be over a number of bonds, or of shares."""
+    """Whether the face's heading, such as "Quantity", could mean a number of bonds or shares."""
     column = ledger.table.columns.get("face")
     return bool(column and _COUNTS.search(unaccented(column.heading)))
 
 
 def powers_of(bonds: Sequence[Line]) -> dict[Line, int]:
-    """For each whose value is a power of ten more than face times price: that power."""
+    """For each bond whose value is 10, 100 or more times face times price: that power of ten."""
     far = {line: ratio for line in bonds if (ratio := line.ratio or 0) >= _MOST_WITH_NO_PRICE}
     powers = {line: nearest_power(ratio) for line, ratio in far.items()}
     return {m: power for m, power in powers.items() if not m.price or agrees(far[m] / 10.0**power)}
 
 
 def common_power(powers: Mapping[Line, int], count: int) -> int:
-    """That which serves nearly all of so many bonds, or else 0."""
+    """The power of ten that fits over 90% of `count` bonds, or else 0."""
     middle = int(median(powers.values())) if powers else 0
     served = sum(0.3 < (line.ratio or 0) / 10.0**middle < 1.5 for line in powers)
     return middle if served > 0.9 * count else 0
@@ -70,9 +70,8 @@ def with_faces_scaled(ledger: Ledger) -> Ledger:
     if layout.are_faces_counted:
         scaled = _counted(ledger, column.heading, may_be_a_count(ledger) and column.rank != FORCED)
     elif layout.face_power:
-        in_full = {
-            line for line in ledger.bonds if agrees(line.ratio or 0)
-        }  # as a few may be typed
+        # A few faces may have been typed in full, among the rest in thousands.
+        in_full = {line for line in ledger.bonds if agrees(line.ratio or 0)}
         in_full = in_full if 2 * len(in_full) < len(ledger.bonds) else set()
         in_unit = (line for line in ledger.bonds if line.face and line not in in_full)
         scaled = {line: _multiplied(line, layout.face_power, column.heading) for line in in_unit}
@@ -84,12 +83,12 @@ def with_faces_scaled(ledger: Ledger) -> Ledger:
 
 
 def _counted(ledger: Ledger, heading: str, is_a_count: bool) -> dict[Line, Line]:
-    """Each row on its own, since bonds differ in their denominations, and some rows are shares."""
+    """Turn counts into faces row by row, as denominations differ and some rows are shares."""
     powers, changed = powers_of(ledger.bonds), {}
     is_usual = len(powers) > len(ledger.bonds) / 2
     is_uniform = bool(common_power(powers, len(ledger.bonds)))
     for line, power in powers.items():
-        # A share is worth its number times its price, and shares' prices are of every size.
+        # A share's value is count times price, which looks like a bond of denomination 100.
         may_be_shares = (
             power == 2 and (is_a_count or not is_uniform)
             if line.price
@@ -104,9 +103,10 @@ def _counted(ledger: Ledger, heading: str, is_a_count: bool) -> dict[Line, Line]
 
 
 def _multiplied(line: Line, power: int, heading: str) -> Line:
+    """Multiply a line's face by a power of ten, with a remark that says why."""
     if line.price and not _PRICES_PER_100[0] < line.price < _PRICES_PER_100[1] and power == 2:
         power, line = power + nearest_power(line.price / 100), line.without_price(_PER_BOND)
-    unit = unit_name(power) if power in (2, 3, 6) else f"units of {10**power:,}"  # Not in lakhs.
+    unit = unit_name(power) if power in (2, 3, 6) else f"units of {10**power:,}"  # never lakhs
     remark = Note(f"{heading!r} is in {unit}, as value and price show", code="faces_scaled")
     if not line.price:
         assumed = f"{heading!r} is taken to be in {unit}, which puts the price nearest to par"
@@ -115,7 +115,7 @@ def _multiplied(line: Line, power: int, heading: str) -> Line:
 
 
 def _explained(ledger: Ledger, line: Line, factor: float | None) -> Line:
-    """By a pool's factor or an index, where value is not face times price."""
+    """Where value is not face times price, apply a pool factor or inflation that explains it."""
     if not line.price or not (ratio := line.ratio) or abs(math.log(ratio)) < 0.05:
         return line
     if factor and factor != 1 and agrees(ratio / factor):
@@ -127,7 +127,7 @@ def _explained(ledger: Ledger, line: Line, factor: float | None) -> Line:
 
 
 def with_faces_derived(ledger: Ledger, assumed_price: float | None) -> Ledger:
-    """From value and price, where there is no face."""
+    """Derive the face from value and price, for bonds that give none."""
     bonds = [line for line in ledger.bonds if line.face is None and line.value]
     shares, derived = _priced_as_shares(ledger, bonds), {}
     for line in (line for line in bonds if not ledger.text(line, "face")):
@@ -139,11 +139,11 @@ def with_faces_derived(ledger: Ledger, assumed_price: float | None) -> Ledger:
             remark = Note.warning(f"Face is market value over {how}", code="face_from_market_value")
             face = 100 * (line.value or 0) / price / line.to_base
             derived[line] = line.but(remark, face=face, multiple=1, is_face_derived=True)
-    return ledger.with_lines(derived.get(line, line) for line in ledger.lines)
+    return ledger.replacing(derived)
 
 
 def _priced_as_shares(ledger: Ledger, lines: Sequence[Line]) -> set[Line]:
-    """With no face to tell by: those that have only a price, and one unlike a bond's."""
+    """The faceless lines that look like shares: no class or terms, and a price far from par."""
     prices = {line: line.price for line in lines if line.price}
     bare = {line for line in prices if not (line.is_of_stated_class or ledger.has_bond_terms(line))}
     if sum(_NEAR_PAR[0] < price < _NEAR_PAR[1] for price in prices.values()) <= 0.8 * len(prices):

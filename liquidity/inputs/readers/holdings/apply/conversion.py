@@ -1,4 +1,4 @@
-"""Faces and values, brought into the book's currency as a layout says."""
+"""Convert faces and values to the book's currency, as a layout says."""
 
 import math
 from collections.abc import Sequence
@@ -13,8 +13,8 @@ from liquidity.inputs.readers.holdings.layout import Conversion
 from liquidity.inputs.readers.holdings.lines import Ledger, Line
 
 _POWERS = {"multiply": 1, "divide": -1, "converted already": 0}
-DEAR = ("USD", "CAD", "AUD", "EUR", "GBP", "CHF")
-_DEAREST = 6  # No currency is worth this many of those.
+DEAR = ("USD", "CAD", "AUD", "EUR", "GBP", "CHF")  # currencies whose unit is worth about a dollar
+_DEAREST = 6  # No currency's unit is worth this many units of those.
 _LOCAL_VALUES = Note(
     "Market values are in each bond's own currency, and are converted too",
     code="market_values_converted",
@@ -33,7 +33,7 @@ def converted(ledger: Ledger) -> Ledger:
     layout, groups = ledger.layout, _groups(ledger)
     changed, notes = dict[Line, Line](), list[str]()
     for code, lines in groups.items():
-        is_the_only_one = len(groups) == 1 and len(code) != 3  # as "Sterling" may be
+        is_the_only_one = len(groups) == 1 and len(code) != 3  # such as a currency named "Sterling"
         if (code in ("", layout.currency) or is_the_only_one) and code not in layout.conversions:
             continue
         conversion = _conversion_for(ledger, code, lines, sorted(filter(None, groups)))
@@ -48,7 +48,7 @@ def converted(ledger: Ledger) -> Ledger:
             notes.append(Note.warning(f"Market values {lack}.", code="market_values_not_converted"))
             new = [line.but(value=None) for line in lines]
         changed.update(zip(lines, new, strict=True))
-    return ledger.with_lines((changed.get(line, line) for line in ledger.lines), *notes)
+    return ledger.replacing(changed, *notes)
 
 
 def _with_remark_on_heading(ledger: Ledger) -> Ledger:
@@ -71,7 +71,7 @@ def _groups(ledger: Ledger) -> currency.Groups:
 def _conversion_for(
     ledger: Ledger, code: str, lines: Sequence[Line], codes: Sequence[str]
 ) -> Conversion:
-    """A currency that is new to a saved layout goes as all its others do, if they agree."""
+    """How to convert one currency. One that a saved layout lacks follows the rest, if alike."""
     layout = ledger.layout
     others = {each for each in layout.conversions.values() if each.rate != "no rate"}
     conversion = layout.conversions.get(code)
@@ -90,6 +90,7 @@ def _conversion_for(
 
 
 def _at_rates(ledger: Ledger, lines: Sequence[Line], power: int) -> list[Line]:
+    """Convert lines at the table's own exchange rates, raised to `power`: 1, -1 or 0."""
     layout, usual = ledger.layout, median(rates_of(lines))
     home = layout.currency or "one currency"
     at_rates = f"Face and ADV are converted to {home} at the table's own exchange rates"
@@ -109,7 +110,7 @@ def _at_rates(ledger: Ledger, lines: Sequence[Line], power: int) -> list[Line]:
 
 
 def _are_unconvertible(ledger: Ledger, lines: Sequence[Line]) -> bool:
-    """Cash or shares, whose values are not in the book's currency."""
+    """Whether these rows of cash or shares have values in their own currency, and no rate."""
     is_at_own_price = any(line.price and agrees((line.ratio or 0) / 100) for line in lines)
     is_local = ledger.layout.are_values_local and bool(
         is_at_own_price or currency.middle_ratio(lines)
@@ -120,7 +121,7 @@ def _are_unconvertible(ledger: Ledger, lines: Sequence[Line]) -> bool:
 def _by_values(
     ledger: Ledger, conversion: Conversion, lines: Sequence[Line], at_home: Sequence[Line]
 ) -> list[Line]:
-    """Only the bonds are converted. The values of the rest are in the book's currency."""
+    """Convert bonds at a rate that their values imply. Other rows' values need no converting."""
     bonds, source = bonds_in(lines), ledger.table.source
 
     def with_bonds(remark: str, **changes: object) -> list[Line]:

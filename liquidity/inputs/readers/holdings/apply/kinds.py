@@ -1,4 +1,4 @@
-"""Which holdings are bonds: by their section, by the layout, and by their own figures."""
+"""Decide which holdings are bonds: by their section, by the layout, and by their figures."""
 
 import re
 from collections import defaultdict
@@ -34,9 +34,9 @@ from liquidity.inputs.readers.holdings.lines import (
 _NOT_TRADED, _NO_INDUSTRY = map(word_file("rows").words, ("not_traded", "no_industry"))
 _BILL = whole_words("t?bill")
 _A_FUNDS_NAME = re.compile(r"\b(fund|etf|portfolio)\b(?! *(unit|share|certif))", re.IGNORECASE)
-_MONEY_FUND = re.compile(" *[A-Z]{3}XX *")  # an American one's ticker
+_MONEY_FUND = re.compile(" *[A-Z]{3}XX *")  # the ticker of a US money fund
 _LONGEST_HEADING = 80
-_NEARLY_NOTHING = 1e-4  # a value, over face
+_NEARLY_NOTHING = 1e-4  # as a share of face
 # A section of bonds can be named for an industry, such as "Equity Real Estate".
 _DOUBTFUL_SECTIONS = (classes.EQUITY, classes.FUND, classes.CASH_KIND, classes.OTHER)
 _BILLS = Note(
@@ -45,6 +45,7 @@ _BILLS = Note(
 
 
 def with_sections(ledger: Ledger) -> Ledger:
+    """Classify rows by the section headings above them, such as "Corporate bonds"."""
     lines = ledger.lines
     headings = {place: text for place, line in enumerate(lines) if (text := _heading(line, place))}
     last = max((place for place, line in enumerate(lines) if line.is_holding), default=0)
@@ -54,7 +55,7 @@ def with_sections(ledger: Ledger) -> Ledger:
 
 
 def _under_headings(ledger: Ledger, headings: Mapping[int, str]) -> Iterator[Line]:
-    """A heading that names no class, such as "Listed", leaves the one above it in force."""
+    """The lines, each with its section. A heading such as "Listed" keeps the class above it."""
     outer, kind, section, is_plain = UNKNOWN, _kind_above_header(ledger.table), "", False
     for place, line in enumerate(ledger.lines):
         if text := headings.get(place):
@@ -73,7 +74,7 @@ def _under_headings(ledger: Ledger, headings: Mapping[int, str]) -> Iterator[Lin
 
 
 def _heading(line: Line, place: int) -> str:
-    """The text of a row that heads a section, with or without its total."""
+    """The heading's text, if this line heads a section; otherwise blank."""
     is_leading = line.kind == TOTAL and line.covers and line.covers.start > place
     if not (is_leading or (line.kind == TEXT and not is_header(line.row, ANY_HOLDINGS))):
         return ""
@@ -82,7 +83,7 @@ def _heading(line: Line, place: int) -> str:
 
 
 def _kind_above_header(table: Table) -> str:
-    """The first section's heading can stand there. A longer text is a title."""
+    """The kind named by a short line just above the header, which can head the first section."""
     texts = [row.text(row.first) for row in table.above[-1:] if not row.has_several]
     return _kind_of_heading(texts[0]) if texts and len(texts[0].split()) <= 3 else UNKNOWN
 
@@ -95,7 +96,7 @@ def _kind_of_heading(text: str) -> str:
 
 
 def with_saved_classes(ledger: Ledger) -> Ledger:
-    """A layout's class for a bond, or else for its label, overrules the file's own words."""
+    """Apply a saved layout's classes, by bond or else by label. They override the file's words."""
     layout = ledger.layout
     if not layout.is_saved:
         return ledger
@@ -130,11 +131,11 @@ def _on_new_label(label: str, lines: Sequence[Line]) -> Note:
 
 
 def with_kinds_settled(ledger: Ledger, include_pools: bool) -> Ledger:
-    """A row of no known class is a bond, unless its figures say otherwise."""
+    """Settle each row's kind. An unknown class is a bond, unless the figures show otherwise."""
 
     def settled(line: Line) -> Line:
         if not line.label.shown and (name := ledger.text(line, "name")):
-            line = line.but(label=evolve(line.label, name=name))  # from its next column of names
+            line = line.but(label=evolve(line.label, name=name))  # from a later column of names
         if line.kind_by_label == line.kind == classes.CASH_KIND and _is_a_bill(ledger, line):
             line = line.but(_BILLS, kind=BOND, kind_by_label=BOND)
         if line.kind == UNKNOWN or (line.kind == classes.POOL and include_pools):
@@ -148,6 +149,7 @@ def with_kinds_settled(ledger: Ledger, include_pools: bool) -> Ledger:
 
 
 def _by_figures(ledger: Ledger, line: Line, value: float) -> str:
+    """The kind that a supposed bond's figures show it to be."""
     is_nothing = value == 0 or (
         line.price == 0 and abs(value) < _NEARLY_NOTHING * abs(line.face or 0)
     )
@@ -171,6 +173,7 @@ def _by_figures(ledger: Ledger, line: Line, value: float) -> str:
 
 
 def _is_a_bill(ledger: Ledger, line: Line) -> bool:
+    """Whether a row that is classed as cash is really a bill or another dated security."""
     name = line.label.name or line.label.id
     is_priced = line.ratio is not None if line.price is None else line.price not in (0, 1)
     is_dated = bool(ledger.text(line, "maturity") or TERMS_IN_NAME.search(name))

@@ -1,4 +1,4 @@
-"""One table, read by any of its layouts."""
+"""Apply any of a table's candidate layouts to it."""
 
 from collections.abc import Collection
 
@@ -28,7 +28,7 @@ _NO_POOLS = Note(
 
 @define
 class TableReader:
-    """`elsewhere` are the meanings that tables of market data have columns for."""
+    """Reads one table. `elsewhere` lists the meanings that tables of market data will supply."""
 
     table: Table
     reading: ReadOptions
@@ -36,7 +36,7 @@ class TableReader:
     _sorted: dict[tuple[Column, ...], Ledger] = field(factory=dict, init=False)
 
     def apply(self, layout: Layout) -> Ledger:
-        """With every face and value out of its unit and its own currency."""
+        """Read the table by a layout, with every face and value in full in the book's currency."""
         ledger = converted(amounts.with_values_scaled(self.sorted_rows(layout)))
         ledger = amounts.with_faces_scaled(ledger)
         price = self.reading.assume.get("price", DEFAULT_PRICE if layout.are_faces_at_par else None)
@@ -44,7 +44,7 @@ class TableReader:
         return amounts.with_fund_scaled(ledger)
 
     def sorted_rows(self, layout: Layout) -> Ledger:
-        """With the kind of each row. Layouts that differ only in their units share this work."""
+        """Classify the rows. The result is shared by layouts that differ only in their units."""
         columns = tuple(column for column in layout.columns if column.meaning != "local_value")
         if columns not in self._sorted:
             self._sorted[columns] = self._sort(layout)

@@ -1,4 +1,4 @@
-"""A table's rows as lines: their figures, their stated class, and whether they are mere text."""
+"""Turn a table's rows into lines, with their figures and stated class, and mark mere text."""
 
 from collections.abc import Iterator, Sequence
 
@@ -23,7 +23,7 @@ from liquidity.inputs.readers.holdings.figures import amounts
 from liquidity.inputs.readers.holdings.layout import OTHER_TABLE, TEXT, Layout
 from liquidity.inputs.readers.holdings.lines import LIKE_AN_ID, RATES, Line
 
-_SHOWN_CLUES = ("weight", "net_assets")  # The others count as unused, and so serve as tags.
+_SHOWN_CLUES = ("weight", "net_assets")  # Other clues count as unused, so they become tags.
 
 
 def with_columns(table: Table, layout: Layout) -> Table:
@@ -75,7 +75,7 @@ def _line(table: Table, row: Row, *figures: float | None) -> Line:
 
 
 def _unmerged(row: Row) -> Row:
-    """Saved as text, a merged footnote stands in each of its cells."""
+    """Keep one copy of a merged footnote, which a CSV export repeats in each of its cells."""
     last = row.cells[-1]
     if not isinstance(last, str) or len(last) < 4 or row.cells.count(last) < 2 or is_number(last):
         return row
@@ -84,7 +84,7 @@ def _unmerged(row: Row) -> Row:
 
 
 def _with_text_marked(table: Table, lines: Sequence[Line]) -> Iterator[Line]:
-    """All that follows another table's header belongs to that table."""
+    """Mark footnotes as text, and the rows under a different header as another table."""
     places = [column.place for meaning, column in table.columns.items() if meaning in NUMERIC]
     has_numbers = [
         line.face is not None or any(is_number(line.row.at(place)) for place in places)
@@ -105,7 +105,7 @@ def _with_text_marked(table: Table, lines: Sequence[Line]) -> Iterator[Line]:
 
 
 def _repeats_header(table: Table, row: Row) -> bool:
-    """Whether it heads the figures as the table does, or at least does not head them otherwise."""
+    """Whether a later header row agrees with the table's own about the numeric columns."""
     own = [column for column in table.columns.values() if column.meaning in NUMERIC]
     return all(
         row.text(c.place).casefold() in table.header.text(c.place).casefold()
@@ -116,7 +116,7 @@ def _repeats_header(table: Table, row: Row) -> bool:
 
 
 def _is_text(table: Table, line: Line, numeric: Sequence[int], is_at_end: bool) -> bool:
-    """A footnote or a section's name, and not a holding whose numbers are missing or wrong."""
+    """Whether a row is a footnote or a heading, and not a holding with missing or bad numbers."""
     row = line.row
     filled = sum(not is_missing(cell) for cell in row.cells)
     if len(row.filled()) > 2 and filled > 1 and line.kind not in (BOND, UNKNOWN):

@@ -1,5 +1,6 @@
-"""Which rows only add up others. A total is a matching sum, together with a second sign."""
+"""Find the rows that are totals: by a label, or by a matching sum and one other sign."""
 
+import operator
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -37,14 +38,15 @@ _ROUNDING, _ROUNDING_IF_LABELLED = 2e-4, 2e-3  # relative
 
 
 class Sign(IntEnum):
-    """What suggests a total, besides its sum."""
+    """What suggests that a row is a total, other than its sum."""
 
-    NOT_A_BOND = 1  # as a row "Cash" that heads the cash accounts
-    NO_TERMS = 2
-    LABEL = 3  # which needs no sum
+    NOT_A_BOND = 1  # such as a row "Cash" above the cash accounts
+    NO_TERMS = 2  # It lacks the price or terms that a holding has.
+    LABEL = 3  # Its label says so, which is enough without a sum.
 
 
 def with_totals(ledger: Ledger) -> Ledger:
+    """Mark the totals. A total can follow its rows or lead them, so search both ways."""
     restated = _restated(ledger)
     ledger = ledger.with_lines(m.but(kind=TOTAL) if m in restated else m for m in ledger.lines)
     if not (signs := _signs(ledger)):
@@ -59,7 +61,7 @@ def with_totals(ledger: Ledger) -> Ledger:
         known = {**signs, **dict.fromkeys(found, Sign.LABEL)}
         later, misses = _matches(lines, known, parts, forwards)
         found = {p: span for p, span in later.items() if signs[p] == Sign.LABEL} | found
-    # Two neighbours can agree by chance, unless the table is seen to have groups.
+    # Two neighbours can be equal by chance, so trust a sum only if the table has groups.
     unlabelled = [p for p in found if signs[p] == Sign.NO_TERMS]
     has_groups = len(unlabelled) > 1 or any(len(found[p]) > 1 for p in unlabelled)
     for place, sign in signs.items():
@@ -74,7 +76,7 @@ def with_totals(ledger: Ledger) -> Ledger:
 
 
 def _ended_at_grand_total(lines: Sequence[Line]) -> Sequence[Line]:
-    """What follows the whole fund is a disclosure, unless it too is a table of holdings."""
+    """Mark the rows after the grand total as another table, unless they continue the holdings."""
     first = next((place for place, line in enumerate(lines) if line.is_holding), 0)
     end = next((place for place, line in enumerate(lines) if _is_grand(line, first, place)), None)
     if end is None:
@@ -91,7 +93,7 @@ def _ended_at_grand_total(lines: Sequence[Line]) -> Sequence[Line]:
 
 
 def _without_extract(lines: Sequence[Line], first: int) -> Sequence[Line]:
-    """Bonds that are only listed again under the last total, as the ten largest may be."""
+    """Mark as another table any bonds repeated below the last total, such as a top ten."""
     totals = [place for place, line in enumerate(lines) if line.kind == TOTAL]
     if not totals or not (span := lines[end := totals[-1]].covers) or span.start > first:
         return lines
@@ -105,12 +107,13 @@ def _like_bonds(lines: Sequence[Line]) -> list[Line]:
 
 
 def _new_among(bonds: Sequence[Line], above: Sequence[Line]) -> list[Line]:
+    """The bonds that do not repeat a holding above with the same face."""
     held = {(m.label.key or m.label.name, m.face) for m in above if m.is_holding} if bonds else ()
     return [line for line in bonds if (line.label.key or line.label.name, line.face) not in held]
 
 
 def _is_more_of_the_book(above: Sequence[Line], rest: Sequence[Line]) -> bool:
-    """Whether bonds go on after the total that ends `above`, as another account's or as shorts."""
+    """Whether new bonds follow the total that ends `above`, such as shorts or another account."""
     total, new = above[-1], _new_among(_like_bonds(rest), above)
     if gross_value(new) < MATERIAL * abs(total.value or total.face or 0):
         return False
@@ -132,12 +135,13 @@ def _has_same_figures(line: Line, other: Line) -> bool:
 
 
 def says_total(line: Line) -> str:
-    """The cell that does, if any."""
+    """The text of the line's cell that names a total; blank if none does."""
     texts = (unaccented(cell) for cell in line.row.cells if isinstance(cell, str) and cell)
     return next(filter(SAYS_TOTAL.search, texts), "")
 
 
 def _signs(ledger: Ledger) -> dict[int, Sign]:
+    """The lines that may be totals, by index, each with the sign that suggests it."""
     table, lines = ledger.table, ledger.lines
     terms = [table.columns[meaning].place for meaning in _TERMS if meaning in table.columns]
     terms += [c.place for m in ("maturity", "coupon") for c in ledger.layout.columns_of(m)[:1]]
@@ -149,37 +153,33 @@ def _signs(ledger: Ledger) -> dict[int, Sign]:
     signs = {}
     for place, line in enumerate(lines):
         if not line.is_holding or (line.label.codes and not SAYS_TOTAL.search(line.label.id)):
-            continue  # Total is also an issuer.
+            continue  # A row with a code is a holding, even one issued by Total.
         has_terms = any(not is_missing(line.row.at(column)) for column in terms)
-        lacks = (
-            (is_usual > has for is_usual, has in zip(usual, _marks(ledger, line), strict=True))
-            if not has_terms
-            else ()
+        is_bare = not has_terms and (
+            bool(terms) or any(map(operator.gt, usual, _marks(ledger, line)))
         )
-        is_bare = not has_terms and (bool(terms) or any(lacks))
         if sign := _by_label(ledger, line, is_bare, has_terms) or _by_lack(ledger, line, is_bare):
             signs[place] = sign
     return signs
 
 
 def _marks(ledger: Ledger, line: Line) -> tuple[bool, ...]:
-    """What a holding can have, and a total does not."""
+    """Whether the line has an id, a face, a class and bond terms. A total usually lacks them."""
     has_class = bool(ledger.text(line, "asset_class"))
     return bool(line.label.id), line.face is not None, has_class, ledger.has_bond_terms(line)
 
 
 def _by_label(ledger: Ledger, line: Line, is_bare: bool, has_terms: bool) -> Sign | None:
+    """The sign that a line's wording gives. `is_bare` means that it lacks what holdings have."""
     name = line.label.shown
     if line.kind == OTHER or (has_terms and name and not SAYS_TOTAL.search(unaccented(name))):
         return None
     if not (text := says_total(line)):
         return None
-    is_with_share = is_bare and _ITS_SHARE.search(text)  # which is then no coupon
-    if (
-        _ONLY_TOTAL.fullmatch(_ITS_SHARE.sub("", text) if is_bare else text)
-        or _ENDS_IN_TOTAL.search(text)
-        or not name
-    ):
+    # That percentage is a weight, not a coupon.
+    is_with_share = is_bare and _ITS_SHARE.search(text)
+    is_only_total = _ONLY_TOTAL.fullmatch(_ITS_SHARE.sub("", text) if is_bare else text)
+    if is_only_total or _ENDS_IN_TOTAL.search(text) or not name:
         return Sign.LABEL
     if (line.face is not None or line.price) and ledger.has_bond_terms(line):
         return Sign.NO_TERMS if is_with_share else None
@@ -187,7 +187,8 @@ def _by_label(ledger: Ledger, line: Line, is_bare: bool, has_terms: bool) -> Sig
 
 
 def _by_lack(ledger: Ledger, line: Line, is_bare: bool) -> Sign | None:
-    if not line.label.shown:  # That is no sign where nothing has a name.
+    """The sign that a line gives by lacking a name, or the figures that holdings have."""
+    if not line.label.shown:  # A missing name means nothing if no row has one.
         return Sign.NO_TERMS if is_bare or not LABELS.isdisjoint(ledger.table.columns) else None
     if _MAY_BE_TOTAL.fullmatch(line.label.shown):
         return Sign.NO_TERMS
@@ -199,7 +200,11 @@ def _by_lack(ledger: Ledger, line: Line, is_bare: bool) -> Sign | None:
 
 
 def _parts(lines: Sequence[Line], signs: Mapping[int, Sign]) -> Floats:
-    """By line, by face or value, and by what a total might add: all, the longs, and so on."""
+    """What each line adds to a total, as an array indexed by line, figure and way of adding.
+
+    The figures are face and value. The ways are: all rows, those that are surely not totals, and of
+    those the bonds, the gross, the longs and the shorts.
+    """
     held = [(line.face or 0, line.value or 0) if line.is_holding else (0, 0) for line in lines]
     figures = np.array(held, dtype=np.float64)
     is_sure = np.array([[place not in signs] for place in range(len(lines))])
@@ -212,12 +217,14 @@ def _parts(lines: Sequence[Line], signs: Mapping[int, Sign]) -> Floats:
 def _matches(
     lines: Sequence[Line], signs: Mapping[int, Sign], parts: Floats, order: range
 ) -> tuple[dict[int, range], dict[int, float]]:
-    """For each line with a sign: any run of lines before it, in this order, that adds up to it;
-    and the relative error of the nearest sum."""
+    """For each possible total, find a run of lines just before it in `order` that sums to it.
+
+    Return the runs that were found, and each possible total's relative error from its nearest sum.
+    """
     found, misses = dict[int, range](), dict[int, float]()
     edges = [place for place in order if place in signs or not lines[place].is_holding]
     places, sums = [order[0] - order.step], np.zeros((len(edges) + 1, *parts.shape[1:]))
-    running = sums[0].copy()  # to the last edge; `sums` has it at each, before the edge's own line
+    running = sums[0].copy()  # the sum so far; `sums` keeps it just before each edge
     for count, place in enumerate(edges, start=1):
         first, last = sorted((places[-1], place))
         running += parts[first + 1 : last].sum(axis=0)
@@ -238,7 +245,7 @@ def _matches(
 
 
 def _nearest_sum(line: Line, gaps: Floats) -> tuple[int | None, float]:
-    """Its place among the gaps, and its relative error."""
+    """The index of the candidate sum nearest to the line's amount, and its relative error."""
     figure, amount = (1, line.value) if line.value else (0, line.face)
     if not amount:
         return None, 0.0
@@ -247,7 +254,7 @@ def _nearest_sum(line: Line, gaps: Floats) -> tuple[int | None, float]:
 
 
 def _restated(ledger: Ledger) -> set[Line]:
-    """Custodians give a bond's lots, their total, and what is available, all under its id."""
+    """Rows that repeat a bond. Custodians list lots, their total and what is free under one id."""
     by_bond: dict[str, list[Line]] = defaultdict(list)
     for line in ledger.holdings:
         if line.label.id:
@@ -263,14 +270,14 @@ def _restated(ledger: Ledger) -> set[Line]:
 
 
 def _for_all_accounts(rows: Sequence[Line]) -> set[Line]:
-    """Those that give a bond again under an account named "All"."""
+    """The rows that repeat a bond's lots under an account named "All"."""
     summary = {line for line in rows if not _ALL_ACCOUNTS.isdisjoint(line.row.cells)}
     others = _face(line for line in rows if line not in summary)
     return summary if others and abs(_face(summary) - others) <= _ROUNDING * abs(others) else set()
 
 
 def _one_statement(rows: Sequence[Line], totals: Sequence[Line], column: int) -> Sequence[Line]:
-    """The lots that add up to the totals; or the totals, if only they have a price."""
+    """The rows to keep: lots that add up to the totals, or the totals if only they are priced."""
     others = [line for line in rows if _total_column(line) is None]
     by_type: dict[str, list[Line]] = defaultdict(list)
     for line in others:

@@ -1,1 +1,1 @@
-"""The first stage: the layouts that a file may have. Every guess about a whole file is here."""
+"""The first stage: guess the layouts that a file may have. All whole-file guesses are here."""

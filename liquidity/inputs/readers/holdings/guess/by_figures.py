@@ -1,4 +1,4 @@
-"""Which columns are face, price and value, as a sample of their figures shows."""
+"""Identify the columns of face, price and value from a sample of their figures."""
 
 import math
 import re
@@ -36,7 +36,7 @@ _USUAL_PRICES = (30, 160)
 
 
 class Sample:
-    """Some of a table's rows of figures, from all its length."""
+    """Rows sampled evenly from a table, to test which columns make value equal face times price."""
 
     def __init__(self, table: Table, offered: Candidates, reading: ReadOptions) -> None:
         spread = table.rows[:: len(table.rows) // _ROWS_SAMPLED + 1]
@@ -52,6 +52,7 @@ class Sample:
         self.offered["face"] = [c for c in self.offered["face"] if not self._is_no_face(c)]
 
     def _is_spare(self, column: Column) -> bool:
+        """Whether an unused column is numeric, and so could be face, price or value."""
         numbers = sum(is_number(row.at(column.place)) for row in self._rows)
         is_a_term = describe(0, column.heading, TERMS_HEADINGS).meaning not in ("", "notional")
         is_another = is_a_term or describes_another_figure(column.heading)
@@ -63,14 +64,14 @@ class Sample:
         return self._read[column]
 
     def _repeats_value(self, column: Column) -> bool:
-        """As a "notional value" often does, to the cent or so."""
+        """Whether a candidate for face only repeats the market value, as "Notional value" can."""
         values = self._of(self.offered["market_value"][0]) if self.offered["market_value"] else []
         pairs = [(f, v) for f, v in zip(self._of(column), values, strict=False) if f and v]
         same = sum(math.isclose(f, v, rel_tol=1e-6, abs_tol=1) for f, v in pairs)
         return column.rank > 0 and same > 0.8 * len(pairs)
 
     def _is_no_face(self, column: Column) -> bool:
-        """Whether a copy of the values must be passed over, though no heading is better."""
+        """Whether to reject a candidate for face because it is a copy of the market value."""
         if column not in self._copies:
             return False
         ranks = [other.rank for other in self.offered["face"] if other not in self._copies]
@@ -86,7 +87,7 @@ class Sample:
         return is_notional or (is_off_par and not SAYS_FACE.search(column.heading))
 
     def narrowed(self, may_use_spare: bool) -> tuple[Candidates, list[str]]:
-        """Where value is face times price for one choice of columns, that settles them."""
+        """Choose the columns for which value is face times price. Return them, with notes."""
         found, notes = dict(self.offered), list[str]()
         may_use_spare &= not all(found.values())
         options = {m: self._options(m, self._spare if may_use_spare else []) for m in TRIO}
@@ -101,7 +102,8 @@ class Sample:
                 advice = phrase("If that is wrong, give {}.", Use(f"column_{meaning}", "HEADING"))
                 notes.append(Note(read, advice, code="column_inferred"))
         values = found["market_value"]
-        if len({column.currency for column in values}) == len(values) > 1:  # One book either way.
+        # Either currency would do.
+        if len({column.currency for column in values}) == len(values) > 1:
             found["market_value"] = [values[0], *(evolve(c, rank=c.rank + 1) for c in values[1:])]
         return found, notes
 
@@ -111,7 +113,7 @@ class Sample:
         if found or meaning in self._reading.column:
             return found[:1] if found and found[0].rank == FORCED else found
         if meaning == "price" and self.offered["face"] and self.offered["market_value"]:
-            return []  # Those two give it.
+            return []  # Face and value imply the price.
         return [evolve(column, meaning=meaning, rank=_SPARE_RANK) for column in spare]
 
     def _is_price_like(self, column: Column) -> bool:
@@ -119,7 +121,7 @@ class Sample:
         return _USUAL_PRICES[0] < middle < _USUAL_PRICES[1]
 
     def _fit(self, choice: _Choice) -> _Fit | None:
-        """None if it is no evidence."""
+        """How well a choice of columns makes value equal face times price; None if it does not."""
         face, price, value = choice
         rows = zip(self._of(face), self._of(price), self._of(value), strict=True)
         ratios = [abs(100 * v / f / p) for f, p, v in rows if f and p and v]
@@ -133,7 +135,7 @@ class Sample:
 
 
 def _near_one(ratios: Sequence[float], is_priced: bool, may_be_scaled: bool) -> list[float]:
-    """A unit or a count can put a power of ten between a value and face times price."""
+    """The ratios that are near 1, allowing for a power of ten from a unit or a count."""
     if not is_priced:
         scale = 10.0 ** nearest_power(median(ratios))
         return [ratio / scale for ratio in ratios if 0.3 < ratio / scale < 1.5]
@@ -142,8 +144,7 @@ def _near_one(ratios: Sequence[float], is_priced: bool, may_be_scaled: bool) -> 
 
 
 def _winner(place: int, fits: dict[_Choice, _Fit], offered: Sequence[Column]) -> Column | None:
-    """For one of the three meanings. None leaves it to the headings, whose best stands unless
-    the figures are against it."""
+    """The column that the figures pick for `TRIO[place]`, or None to keep the best heading."""
     meaning, best = TRIO[place], dict[Column, _Fit]()
     for choice, fit in sorted(fits.items(), key=lambda item: (-round(item[1][0], 1), item[1][1])):
         if column := choice[place]:
@@ -157,7 +158,8 @@ def _winner(place: int, fits: dict[_Choice, _Fit], offered: Sequence[Column]) ->
         its_share, its_error = best.get(rival, (0.0, math.inf))
         is_as_likely = meaning == "face" or rival.rank == winner.rank
         is_worse = its_share < share - 0.2 or (is_as_likely and its_error > 2 * error + 1e-4)
-        # A value in the book's currency fits worse than one in the bond's own, and is still right.
+        # A value in the book's currency fits worse than one in the bond's own, but is the right
+        # one.
         if not is_worse or (meaning == "market_value" and (its_share or rival.currency)):
             return None
     return winner

@@ -23,7 +23,7 @@ _WHOLE = Note.warning(
 
 
 def candidate_layouts(reader: TableReader) -> Iterator[Layout]:
-    """Each is made only when it is asked for, so a file that reconciles at once costs one."""
+    """Generate the layouts lazily, so that a file whose first layout reconciles tries no other."""
     for layout in column_choices(reader.table, reader.reading):
         yield _with_units(reader, layout)
         if stated_in(reader.sorted_rows(layout)).net_assets_unit > 1:
@@ -31,7 +31,7 @@ def candidate_layouts(reader: TableReader) -> Iterator[Layout]:
 
 
 def layouts_without_faces(reader: TableReader, failed: Layout) -> Iterator[Layout]:
-    """The last resort: each face is taken from its value and price."""
+    """The last resort: a layout that ignores the face column, and uses value over price."""
     if "face" not in reader.reading.column and all(map(failed.column, TRIO)):
         columns = tuple(column for column in failed.columns if column.meaning != "face")
         bare = Layout(columns=columns, terms=failed.terms, decimal=failed.decimal)
@@ -39,7 +39,7 @@ def layouts_without_faces(reader: TableReader, failed: Layout) -> Iterator[Layou
 
 
 def _with_units(reader: TableReader, layout: Layout) -> Layout:
-    """`layout` has only its columns. Each guess sees the rows as those before it leave them."""
+    """Add units and currencies to a layout of columns. Each guess builds on those before it."""
     ledger, has_a_price = reader.sorted_rows(layout), "price" in reader.reading.assume
     ledger = evolve(ledger, layout=units.with_faces_at_par(ledger, has_a_price))
     ledger = amounts.with_values_scaled(evolve(ledger, layout=units.with_value_unit(ledger)))
@@ -47,5 +47,5 @@ def _with_units(reader: TableReader, layout: Layout) -> Layout:
     try:
         layout = units.with_face_unit(converted(evolve(ledger, layout=layout)))
         return units.with_fund_unit(reader.apply(layout))
-    except InputError:  # Applying it says why.
+    except InputError:  # The error is raised again when the layout is applied.
         return layout

@@ -1,4 +1,4 @@
-"""What each column of a table of holdings means: by its heading, its values and its figures."""
+"""Guess what each column of holdings means, from its heading, its values and its figures."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -60,13 +60,13 @@ _MOST_RIVALS, _MOST_LABELS, _LONGEST_CURRENCY = 3, 40, 24
 
 
 def column_choices(table: Table, reading: ReadOptions) -> Iterator[Layout]:
-    """The likeliest columns; then each rival for face, price or value."""
+    """Yield the likeliest layout of columns, then one for each rival face, price or value."""
     is_our_own = has_own_header(table.grid)
     sample = Sample(table, candidates := candidates_in(table), reading)
     by_figures, notes = sample.narrowed(may_use_spare=not is_our_own)
     offered = candidates | by_figures
     if _is_ask_less_bid(table, candidates):
-        offered["bid_ask"] = []  # It is in points, and the quotes give it as a share of price.
+        offered["bid_ask"] = []  # That spread is in points, so derive it from the quotes.
     best = _layout(evolve(table, notes=notes), offered, reading)
     require_amounts(with_columns(table, best), best)
     yield best
@@ -90,7 +90,7 @@ def _layout(table: Table, offered: Candidates, reading: ReadOptions) -> Layout:
     more_faces = _other_faces(table)
     named = table.columns.get("name")
     more_names = [c for c in offered.get("name", []) if named and c != named]
-    # The columns after our own were left from a source, whose faces a trader has since edited.
+    # Any columns after our own were copied from a source file, and may not match edited faces.
     clues = [] if has_own_header(table.grid) else _clues(table)
     mark, notes = table.decimal_mark(reading)
     for face in more_faces:
@@ -107,7 +107,7 @@ def _layout(table: Table, offered: Candidates, reading: ReadOptions) -> Layout:
 
 
 def _with_names_found(table: Table) -> Table:
-    """Where a ticker is all that names the rows and some have none, the first column may."""
+    """Take names from the first column, if the only label is a ticker that some rows lack."""
     first, named = table.every_column[0], table.columns.get("name")
     if first.meaning or not named or len(LABELS & table.columns.keys()) > 1:
         return table
@@ -124,7 +124,7 @@ def _with_names_found(table: Table) -> Table:
 
 
 def _other_faces(table: Table) -> list[Column]:
-    """Pools can have a "Current Face" and bonds a "Par Value", each blank in the other's rows."""
+    """Further columns of face, as when pools fill "Current Face" and bonds "Par Value"."""
     if not (face := table.columns.get("face")) or face.rank == FORCED:
         return []
     found = []
@@ -138,6 +138,7 @@ def _other_faces(table: Table) -> list[Column]:
 
 
 def _clues(table: Table) -> list[Column]:
+    """The best column for each clue, such as the weight or the fund's name."""
     found = []
     for column in table.unused():
         clue = describe(column.place, column.heading, CLUES)
@@ -154,7 +155,7 @@ def _clues(table: Table) -> list[Column]:
 
 
 def _recognised_by_values(table: Table, reading: ReadOptions) -> Table:
-    """Whatever its heading, a column of sides, currencies or classes cannot be passed over."""
+    """Recognise columns of sides, currencies, ISINs and classes by their values alone."""
     size = "face" if "face" in table.columns else "market_value"
     rows = [row for row in table.rows if is_number(table.cell(row, size))]
     columns, notes = dict(table.columns), list(table.notes)
@@ -167,7 +168,7 @@ def _recognised_by_values(table: Table, reading: ReadOptions) -> Table:
         if not (meaning or column.meaning or term or has_own_header(table.grid)):
             meaning = "asset_class" if _holds_classes(table, column, rows) else ""
         if meaning == "isin" and ("isin" in columns or not _tells_rows_apart(table, column, rows)):
-            continue  # as the fund's own does not
+            continue  # such as a column with the fund's own ISIN
         is_wanted = meaning not in columns or (meaning == "currency" and not has_currencies)
         if meaning and is_wanted and meaning not in reading.column:
             columns.pop(column.meaning, None)
@@ -180,7 +181,7 @@ def _recognised_by_values(table: Table, reading: ReadOptions) -> Table:
 
 
 def _is_the_accounts_type(table: Table, rows: Sequence[Row]) -> bool:
-    """A broker's "Type" says whether a holding is in a cash account or a margin account."""
+    """Whether "Type" is a broker's account type, cash or margin, and not an asset class."""
     column = table.columns.get("asset_class")
     if not column or column.rank <= 0 or plain(column.heading) != "type":
         return False
@@ -189,14 +190,14 @@ def _is_the_accounts_type(table: Table, rows: Sequence[Row]) -> bool:
 
 
 def _tells_rows_apart(table: Table, column: Column, rows: Sequence[Row]) -> bool:
-    """About as well as their ids or names do."""
+    """Whether a column tells the rows apart about as well as their ids or names do."""
     coded = [row for row in rows if not is_missing(row.at(column.place))]
     labels = {table.text(row, "id") or table.text(row, "name") for row in coded}
     return 2 * len({row.at(column.place) for row in coded}) > len(labels)
 
 
 def _texts(column: Column, rows: Sequence[Row], longest: int) -> set[str]:
-    """Its different values; none if any is a number, or is longer than that."""
+    """A column's distinct texts; empty if any is a number or is longer than `longest`."""
     texts: set[str] = set()
     for row in rows:
         if (cell := row.at(column.place)) not in texts and not is_missing(cell):
@@ -207,14 +208,14 @@ def _texts(column: Column, rows: Sequence[Row], longest: int) -> set[str]:
 
 
 def _holds_classes(table: Table, column: Column, rows: Sequence[Row]) -> bool:
-    """Whether nearly all its labels are known classes, of bonds and of something else."""
+    """Whether most of a column's labels are known asset classes, both bonds and others."""
     texts = set() if _NOT_A_CLASS.search(column.heading) else _texts(column, rows, 60)
     if len(texts) > _MOST_LABELS or any(char.isdigit() for text in texts for char in text):
         return False
     known = [kind for kind in map(kind_of_class, texts) if kind != UNKNOWN]
     if BOND not in known or len({*known}) < 2 or len(known) < 0.75 * len(texts):
         return False
-    # Shares and cash do not mature. If these do, the column is of their collateral or the like.
+    # Shares and cash do not mature. If these rows do, the column describes something else.
     undated = [row for row in rows if kind_of_class(row.text(column.place)) in _NEVER_MATURE]
     places = [c.place for c in table.passed_over("maturity", TERMS_HEADINGS)]
     dated = sum(any(readings(row.at(place)) for place in places) for row in undated)

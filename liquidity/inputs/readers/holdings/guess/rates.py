@@ -1,4 +1,4 @@
-"""The book's currency, and how each other one reaches it. Each may quote its rate its own way."""
+"""Guess the book's currency, and how to convert each other. A rate may be quoted either way."""
 
 import math
 import re
@@ -22,9 +22,9 @@ from liquidity.inputs.readers.holdings.lines import Ledger, Line, gross_value
 
 _BY_POWER: dict[int, RateUse] = {1: "multiply", -1: "divide", 0: "converted already"}
 _STATED_POWERS = {"fx_to_base": 1, "fx_per_base": -1}
-# In logarithms: a rate that no price can hide, a near miss, and no difference.
+# Log ratios: a rate too far from 1 to pass for a price, a near match, and no difference.
 _FAR_FROM_ONE, _CLOSE_ENOUGH, _SAME = 0.8, 0.1, 1e-3
-_USUAL = (0.45, 1.35)  # value over face, for the middle bond of a currency
+_USUAL = (0.45, 1.35)  # value over face, for the median bond of a currency
 _POSSIBLE = (0.01, 1.35)  # the same, for any bond
 _NEAR_PAR = (80, 120)
 _SAME_RATE = 1.002  # which allows for rounded values
@@ -33,7 +33,7 @@ _IN_BASE = re.compile(r"\b(base|portfolio|fund|reporting)\b", re.IGNORECASE)
 
 
 def with_conversions(ledger: Ledger) -> Layout:
-    """A currency that nothing settles is left out, and applying the layout then says why."""
+    """Add conversions to the layout. An unclear currency gets none, and is refused later."""
     if currency.has_converted_faces(ledger):
         return evolve(ledger.layout, currency=ledger.table.columns["face"].currency)
     groups = currency.by_currency(ledger.holdings)
@@ -47,7 +47,7 @@ def _is_usual(ratio: float) -> bool:
 
 
 def _is_at_home(lines: Sequence[Line]) -> bool:
-    """Whether the values are what the faces would make them, with no exchange rate."""
+    """Whether the lines' values match their faces with no exchange rate."""
     ratio = middle_ratio(lines) or math.inf
     return (
         abs(math.log(ratio)) < ACCRUED if any(map(currency.is_priced, lines)) else _is_usual(ratio)
@@ -55,7 +55,7 @@ def _is_at_home(lines: Sequence[Line]) -> bool:
 
 
 def _by_country(ledger: Ledger) -> Groups:
-    """Where no currency is named, but values show that faces differ by their ISINs' countries."""
+    """Group bonds by their ISINs' countries, if values show currencies that no column names."""
     groups: dict[str, list[Line]] = {}
     for line in ledger.bonds if "market_value" in ledger.table.columns else ():
         groups.setdefault(currency.country_currency(ledger.table, line), []).append(line)
@@ -67,13 +67,13 @@ def _by_country(ledger: Ledger) -> Groups:
 
 
 def _is_off(lines: Sequence[Line]) -> bool:
-    """No currency is worth many dollars, so a large ratio is a unit or a count."""
+    """Whether values suggest an exchange rate. A ratio of 2 or more is a unit or a count."""
     ratio, is_priced = middle_ratio(lines) or 1, any(line.price for line in lines)
     return ratio < 2 and abs(math.log(ratio)) > (2 * ACCRUED if is_priced else 0.2)
 
 
 def _home_among(ledger: Ledger, groups: Groups) -> str:
-    """The book's currency: as it is stated, or has a rate of 1, or needs none. Else blank."""
+    """The book's currency: the one stated, or with a rate of 1, or needing no rate; or blank."""
     at_one = [code for code, lines in groups.items() if any(line.rate == 1 for line in lines)]
     if (stated := _stated_home(ledger)) and (not at_one or stated in at_one):
         return stated
@@ -86,7 +86,7 @@ def _home_among(ledger: Ledger, groups: Groups) -> str:
 
 
 def _stated_home(ledger: Ledger) -> str:
-    """In the heading of values, in a column of its own, or in a second column of currencies."""
+    """The book's currency from the values' heading or from a column of its own; or blank."""
     table, sample = ledger.table, ledger.holdings[:20]
     value = table.columns.get("market_value")
     codes = [ledger.text(line, "base_currency").upper() for line in sample]
@@ -97,18 +97,20 @@ def _stated_home(ledger: Ledger) -> str:
 
 
 def _likeness_to_home(code: str, lines: Sequence[Line]) -> tuple[object, ...]:
+    """A sort key that is greatest for the currency most likely to be the book's."""
     exact, bonds = middle_ratio(lines, priced=True), bonds_in(lines)
     is_exact = exact is not None and abs(math.log(exact)) < ACCRUED
     return is_exact, _is_at_home(bonds), not _has_odd_prices(bonds), len(lines), code == "USD"
 
 
 def _has_odd_prices(bonds: Sequence[Line]) -> bool:
-    """Whether the values need no rate, since it is in prices that are far from par."""
+    """Whether prices are far from par because they have an exchange rate built in."""
     prices = [abs(line.price) for line in bonds if line.price]
     return bool(prices) and _is_at_home(bonds) and not _NEAR_PAR[0] < median(prices) < _NEAR_PAR[1]
 
 
 def _are_values_local(ledger: Ledger, groups: Groups, foreign: Groups) -> bool:
+    """Whether market values are in each row's own currency, and not the book's."""
     column = ledger.table.columns.get("market_value")
     if column and (column.currency or _IN_BASE.search(column.heading.replace("_", " "))):
         return False
@@ -121,7 +123,7 @@ def _are_values_local(ledger: Ledger, groups: Groups, foreign: Groups) -> bool:
 
 
 def _weights_follow_values(groups: Groups) -> bool:
-    """In one proportion, across the three largest currencies."""
+    """Whether weights are proportional to values across the three largest currencies."""
 
     def size(line: Line) -> float:
         return abs(line.weight or 0) if line.value else 0
@@ -132,6 +134,7 @@ def _weights_follow_values(groups: Groups) -> bool:
 
 
 def _looks_local(line: Line) -> bool | None:
+    """Whether one line's value looks to be in its own currency; None if it cannot tell."""
     if not (ratio := currency.ratio_of(line)):
         return None
     gap, rate = abs(math.log(ratio)), abs(math.log(abs(line.rate or 1)))
@@ -144,7 +147,10 @@ def _looks_local(line: Line) -> bool | None:
 
 
 class _Guess:
-    """A power is of the rate, to multiply a face by: 0 if the faces are converted already."""
+    """Guesses each currency's conversion.
+
+    A face is multiplied by its rate raised to a "power": 1, -1, or 0 if it is converted already.
+    """
 
     def __init__(self, ledger: Ledger, groups: Groups) -> None:
         self._ledger, self._groups, column = ledger, groups, ledger.rate_column
@@ -158,7 +164,7 @@ class _Guess:
 
     def layout(self) -> Layout:
         in_prices = {code for code, lines in self._foreign.items() if self._is_rate_in_price(lines)}
-        # Where most prices hold the rate, so does a price of one bond, whose face is a count.
+        # If most prices have the rate built in, assume that prices per bond do too.
         per_bond = {
             code
             for code, lines in self._foreign.items()
@@ -189,7 +195,7 @@ class _Guess:
         )
 
     def _gap(self, lines: Sequence[Line]) -> float | None:
-        """In logarithms: how far the values are from face times price."""
+        """The median log ratio of value to face times price, less accrued interest."""
         ratio = middle_ratio(lines, priced=True)
         return math.log(ratio) - self._accrued if ratio else None
 
@@ -199,6 +205,7 @@ class _Guess:
         return gap is not None and rate >= ACCRUED and abs(gap) <= rate / 2
 
     def _is_rate_in_price(self, lines: Sequence[Line]) -> bool:
+        """Whether prices are in the book's currency per 100 of local face."""
         if self._is_local or not self._needs_no_rate(lines):
             return False
         price = median(abs(line.price or 100) / 100 for line in lines)
@@ -207,6 +214,7 @@ class _Guess:
         return not (is_far and _USUAL[0] < price < 2)
 
     def _certain_power(self, lines: Sequence[Line]) -> int | None:
+        """The power that the figures or the heading establish; None if they leave it open."""
         if self._is_local or self._is_forced or not rates_of(lines):
             return self._stated
         rate, bonds = math.log(median(rates_of(lines))), bonds_in(lines)
@@ -223,7 +231,7 @@ class _Guess:
         return self._stated
 
     def _power_at_par(self, ratio: float | None, rate: float) -> int | None:
-        """With no price, only one direction may give a price that a bond can have."""
+        """With no price: the power that implies a plausible price, if that is clear."""
         if not ratio:
             return self._stated
         prices = {power: ratio / math.exp(power * rate) for power in (1, -1)}
@@ -232,7 +240,7 @@ class _Guess:
         return max(possible, key=prices.__getitem__) if is_clear else None
 
     def _likely_power(self, code: str, lines: Sequence[Line], usual: int | None) -> int | None:
-        """With no price, a rate near 1 fits either way. The value is right in both."""
+        """Guess the power of a rate near 1 with no price. The value is right either way."""
         if self._is_local or not rates_of(lines) or not middle_ratio(lines, priced=False):
             return None
         rate = math.log(median(rates_of(lines)))
@@ -241,6 +249,7 @@ class _Guess:
         return usual
 
     def _with_no_rate(self, lines: Sequence[Line], is_rate_in_price: bool) -> Conversion | None:
+        """The conversion for a currency whose rows give no usable rate."""
         bonds = bonds_in(lines)
         is_confirmed = all(line.rate == 1 for line in bonds) and _is_at_home(bonds)
         is_the_only_one = rates_of(lines) and len(self._groups) == 1
@@ -254,7 +263,7 @@ class _Guess:
         return Conversion("estimate", is_rate_in_price or _has_odd_prices(bonds))
 
     def _column_of_local_values(self, bonds: Sequence[Line]) -> Column | None:
-        """One that has each value in its own currency, as the TPT template does."""
+        """An unused column with each value in its own currency, as in the TPT template."""
         at_home, mark = bonds_in(self._groups.get(self._home, [])), self._ledger.layout.decimal
         for column in self._ledger.table.passed_over("market_value", ANY_HOLDINGS):
             rates, ones = (
@@ -271,6 +280,6 @@ class _Guess:
 
 
 def _is_priced_per_bond(lines: Sequence[Line]) -> bool:
-    """Whether values are the count times the price, with no rate and no 100 between."""
+    """Whether each value is the count times the price, so that the price is for one bond."""
     ratio = middle_ratio(bonds_in(lines), priced=True)
     return bool(ratio and rates_of(lines)) and abs(math.log((ratio or 1) / 100)) < _CLOSE_ENOUGH

@@ -1,4 +1,4 @@
-"""Which columns give terms, such as maturities, coupons and ratings."""
+"""Guess which columns give terms, such as maturities, coupons and ratings."""
 
 import re
 from collections.abc import Mapping
@@ -30,7 +30,7 @@ _ROWS_SAMPLED = 300
 
 
 def term_columns(table: Table, named: Mapping[str, str]) -> tuple[Column, ...]:
-    """The best for each meaning comes first. `named` are the user's headings, by meaning."""
+    """The columns of terms, with the best first. `named` has the user's headings, by meaning."""
     given = [
         _named(table, m, heading) for m, heading in named.items() if heading and m in TERMS_HEADINGS
     ]
@@ -59,7 +59,7 @@ def _named(table: Table, meaning: str, heading: str) -> Column:
 
 
 def _fits(table: Table, column: Column) -> bool:
-    """Whether it has values, and of the right kind: a "Maturity" can hold "3-5 years"."""
+    """Whether a column has values of the right kind. A "Maturity" can hold "3-5 years"."""
     if column.meaning == "spread" and plain(column.heading) == "spread":
         return terms.is_credit_spread(table, column.place) or terms.is_ours(table)
     if column.meaning not in ("maturity", "duration", "issue_date", *terms.OF_RATES):

@@ -1,4 +1,4 @@
-"""The unit of faces and values, where no heading gives it."""
+"""Guess the unit of faces and values, where no heading gives it."""
 
 import math
 
@@ -20,18 +20,14 @@ _FUND_POWERS = (3, 5, 6, 7, 9)  # thousands, lakhs, millions, crores and billion
 
 
 def with_value_unit(ledger: Ledger) -> Layout:
-    """Values may be in thousands, lakhs or the like."""
+    """Detect market values that are in thousands, lakhs or the like."""
     column, bonds = ledger.table.columns.get("market_value"), ledger.bonds
     groups = by_currency(line for line in bonds if line.rate in (None, 1)).values()
     if not column or not (ratios := [ratio for lines in groups if (ratio := middle_ratio(lines))]):
         return ledger.layout
     power, source = -max(map(nearest_power, ratios)), "its figures show"
-    if (
-        power
-        and not column.unit
-        and (stated := _power_in_titles(ledger))
-        and may_be_a_count(ledger)
-    ):
+    stated = _power_in_titles(ledger) if power and not column.unit else 0
+    if stated and may_be_a_count(ledger):
         power, source = stated, "a title says"
     elif power < 3 or (any(line.price for line in bonds) and not agrees(max(ratios) * 10**power)):
         return ledger.layout
@@ -49,7 +45,7 @@ def _power_in_titles(ledger: Ledger) -> int:
 
 
 def with_face_unit(ledger: Ledger) -> Layout:
-    """Faces may all be in one unit, or each be a count of bonds."""
+    """Detect faces that are all in one unit, such as thousands, or that are counts of bonds."""
     if not (powers := amounts.powers_of(ledger.bonds)):
         return ledger.layout
     power = amounts.common_power(powers, len(ledger.bonds))
@@ -59,7 +55,7 @@ def with_face_unit(ledger: Ledger) -> Layout:
 
 
 def with_faces_at_par(ledger: Ledger, has_a_price: bool) -> Layout:
-    """Values alone give faces only where the rows are plainly bonds, and not shares or funds."""
+    """With no face or price, take values as faces at par, if the rows are clearly bonds."""
     table, bonds = ledger.table, ledger.bonds
     # A fund with no bonds leaves its column of faces blank.
     is_blank = not all(map(table.has_values, table.passed_over("face", HOLDINGS)))
@@ -83,7 +79,7 @@ def with_faces_at_par(ledger: Ledger, has_a_price: bool) -> Layout:
 
 
 def with_fund_unit(ledger: Ledger) -> Layout:
-    """Faces and values may both be in a unit that only the stated size of the fund shows."""
+    """Detect a unit shared by faces and values, which only the fund's stated size reveals."""
     name, size = next(iter(stated_in(ledger).sizes.items()), ("", 0))
     times = size / total if size and (total := total_value(ledger.holdings)) > 0 else 0
     power = round(math.log10(times)) if times > 0 else 0

@@ -1,1 +1,1 @@
-"""The third stage: each reading is checked against the file's own figures, which choose."""
+"""The third stage: check each reading against the file's own figures, and choose the best."""

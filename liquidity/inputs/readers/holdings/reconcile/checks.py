@@ -1,4 +1,4 @@
-"""The checks of a reading against its file's own figures. docs/reconciliation.md states each."""
+"""Check a reading against its file's own figures. docs/reconciliation.md states each check."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -30,15 +30,16 @@ LOOSE = 0.15  # how far a stale price can leave a value from face times price
 _WHOLE_WEIGHTS, _POSSIBLE_WEIGHTS = (0.97, 1.03), (0.85, 1.75)
 _SAME_SIZE = 0.05  # relative
 _DEAREST_SHARE, _LARGEST_POSITION = 2000, 1e10  # in dollars or the like
-_HIGHEST_YIELD, _NEAR_PRICE = 0.25, 0.25  # past which a yield means little; and in logarithms
+_HIGHEST_YIELD = 0.25  # above which a yield says little about the price
+_NEAR_PRICE = 0.25  # a log ratio
 _SAMPLED = 50
 
 
 class Outcome(Enum):
-    FACES_HOLD = auto()  # by a figure that they did not come from
+    FACES_HOLD = auto()  # An independent figure confirms the faces.
     SIZE_HOLDS = auto()  # The fund is as large as its file says.
-    ROWS_HOLD = auto()  # None is lost or counted twice.
-    REMARK = auto()  # The book may well be right.
+    ROWS_HOLD = auto()  # No row is lost or counted twice.
+    REMARK = auto()  # It is worth a warning, but the book may well be right.
     DOUBT = auto()  # Another reading may be better.
     PART = auto()  # The rows are only some of the fund.
     CONTRADICTION = auto()
@@ -49,7 +50,7 @@ HELD = (Outcome.FACES_HOLD, Outcome.SIZE_HOLDS, Outcome.ROWS_HOLD)
 
 @frozen
 class Finding:
-    """What one check found. `code` is that of the warning, if it gives one."""
+    """What one check found. `code` is the code of its warning, if it gives one."""
 
     outcome: Outcome
     text: str
@@ -59,6 +60,7 @@ class Finding:
 
 
 def of_totals(ledger: Ledger) -> Iterator[Finding]:
+    """Check that the rows add up to the file's totals, and that it has only one grand total."""
     lines, reach, gaps = ledger.lines, 0, list[Line]()
     wholes = [line for line in lines if line.covers and says_whole_fund(line)]
     if wholes[1:] and all(_are_apart(*pair) for pair in pairwise(wholes)):
@@ -91,14 +93,13 @@ def _are_apart(total: Line, later: Line) -> bool:
 
 
 def of_weights(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
-    slack, column = (
-        0.04 if "market_value" in ledger.table.columns else LOOSE,
-        ledger.layout.column("weight"),
-    )
+    """Check that the weights add up to 100%."""
+    slack = 0.04 if "market_value" in ledger.table.columns else LOOSE
+    column = ledger.layout.column("weight")
     if not column or not (worth := _value_of_a_weight(ledger.holdings, slack)):
         return
     weights = [line.weight or 0 for line in ledger.holdings]
-    # The values make up for weights that were rounded to nothing.
+    # Also sum the values, in case many small weights were rounded to 0.
     sums = sum(weights), total_value(ledger.holdings) / worth, sum(map(abs, weights))
     is_percent = stated.net_assets and abs(100 * worth / stated.net_assets - 1) < slack
     unit = 100 if is_percent or sums[-1] > 4 else 1
@@ -113,14 +114,14 @@ def of_weights(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
     elif _POSSIBLE_WEIGHTS[0] < total < _POSSIBLE_WEIGHTS[1]:
         remark = f"The file may leave out assets or debts: {fault}."
         yield Finding(Outcome.REMARK, remark, "weights_not_whole")
-    elif unit == 1 and total > 1:  # No fund's add up to that, unless they are in percent.
+    elif unit == 1 and total > 1:  # Over 175% is likelier to be a few rows in percent.
         yield Finding(Outcome.PART, f"{fault}, or to {total:.1f}% if they are in percent")
     else:
         yield Finding(Outcome.PART if total < 1 else Outcome.CONTRADICTION, fault)
 
 
 def _value_of_a_weight(holdings: Sequence[Line], slack: float) -> float | None:
-    """None if the weights are not in proportion to the values, as those of risk are not."""
+    """The value of a weight of 1; None if weights do not follow values, as risk weights do not."""
     largest = nlargest(_SAMPLED, holdings, key=lambda line: abs(line.weight or 0))
     each = [abs(m.signed_value / m.weight) for m in largest if m.weight and m.signed_value]
     middle = median(each) if each[1:] else 0
@@ -129,7 +130,7 @@ def _value_of_a_weight(holdings: Sequence[Line], slack: float) -> float | None:
 
 
 def of_count(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
-    """Publishers differ on whether cash and derivatives count."""
+    """Check the stated count of securities, which may or may not include cash and derivatives."""
     if not stated.count:
         return
     kinds, said = [line.kind for line in ledger.holdings], f"{stated.count:,.0f} securities"
@@ -142,13 +143,16 @@ def of_count(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
 
 
 def has_unit_of_net_assets(ledger: Ledger, stated: Stated) -> bool:
-    """Whether they gave the rows their unit, and so cannot also confirm it."""
+    """Whether the rows' unit was inferred from net assets, which then cannot confirm it."""
     is_from_label = 10**ledger.layout.value_power == stated.net_assets_unit > 1
     return bool(ledger.layout.fund_power) or (is_from_label and may_be_a_count(ledger))
 
 
 def of_size(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
-    """A fund can borrow, or list only its bonds, so only a gap as wide as a unit is a fault."""
+    """Check the holdings' value against the fund's stated size.
+
+    A fund can borrow, or list only its bonds, so only a gap as large as a unit is a fault.
+    """
     is_unit_borrowed, sizes = has_unit_of_net_assets(ledger, stated), list(stated.sizes.items())
     total = total_value(ledger.holdings) if sizes else 0
     shares = {
@@ -179,7 +183,7 @@ def _is_a_unit(ratio: float) -> bool:
 
 
 def _of_titles(ledger: Ledger) -> Iterator[Finding]:
-    """Value against face says nothing of a unit that both may be in."""
+    """Warn of a title's unit. Value against face cannot reveal a unit that both are in."""
     face = ledger.table.columns.get("face")
     if face and not face.unit and all(line.multiple == 1 for line in ledger.bonds):
         remedy = phrase(
@@ -191,6 +195,7 @@ def _of_titles(ledger: Ledger) -> Iterator[Finding]:
 
 
 def _why_too_large(ledger: Ledger, stated: Stated) -> str:
+    """Why the fund looks too large in the unit that was inferred; blank if it does not."""
     is_dear = ledger.layout.currency in ("", *DEAR)
     if not is_dear:
         return ""
@@ -202,7 +207,7 @@ def _why_too_large(ledger: Ledger, stated: Stated) -> str:
 
 
 def of_yields(ledger: Ledger) -> Iterator[Finding]:
-    """A price is near 100 exp((coupon - yield) duration), whatever the bond's currency and unit."""
+    """Check value over face against the price implied: 100 exp((coupon - yield) * duration)."""
     meanings = "coupon", "annual_yield", "duration"
     if not all(map(ledger.layout.column, meanings)):
         return

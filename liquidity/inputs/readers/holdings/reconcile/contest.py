@@ -1,4 +1,4 @@
-"""The readings of a file compete, and its own figures choose among them."""
+"""Try a file's candidate readings, and let its own figures choose among them."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -22,7 +22,7 @@ _ANYWAY = phrase("If the rows are the book that you mean, give {}.", Use("ignore
 
 @frozen(kw_only=True)
 class Trial:
-    """One reading, with what the checks found. `rivals` reconcile where this one does not."""
+    """One reading, with what the checks found. `rivals` are other layouts that do reconcile."""
 
     ledger: Ledger
     stated: Stated
@@ -37,12 +37,12 @@ class Trial:
             *checks.of_weights(ledger, stated),
             *checks.of_count(ledger, stated),
         ]
-        if any(each.outcome == Outcome.PART for each in of_rows):  # Its total is then the fund's.
+        if any(each.outcome == Outcome.PART for each in of_rows):  # A part cannot match the totals.
             of_rows = [each for each in of_rows if each.outcome != Outcome.CONTRADICTION]
         findings = [
             *of_values(ledger),
             *checks.of_yields(ledger),
-            # Rows that are a chosen part of the file need not add up to its whole.
+            # Rows that the user selected need not add up to the file's totals.
             *(each for each in of_rows if ledger.is_whole_file or each.outcome not in _FAULTS),
             *checks.of_size(ledger, stated),
         ]
@@ -53,7 +53,7 @@ class Trial:
 
     @property
     def reading(self) -> Reading:
-        """It is reconciled only by a check that could have failed."""
+        """The reading's status. Only a check that could have failed makes it reconciled."""
         bonds = self.ledger.bonds
         material = MATERIAL * gross_value(bonds)
         is_estimate = gross_value(line for line in bonds if line.is_rate_estimated) > material
@@ -69,7 +69,7 @@ class Trial:
         return Reading("reconciled" if is_reconciled else "unchecked", held)
 
     def notes(self, is_ignored: bool) -> list[str]:
-        """Refuses a reading that is contradicted, unless the checks are to be ignored."""
+        """The checks' warnings. A contradiction is raised as an error, unless `is_ignored`."""
         if (contradictions := self.found(Outcome.CONTRADICTION)) and not is_ignored:
             raise ContradictionError.of(self.ledger.table, self._problem(contradictions[0]))
         notes = [
@@ -77,17 +77,14 @@ class Trial:
             for each in contradictions
         ]
         for each in self.found(Outcome.PART)[:1]:
-            notes.append(
-                Note.warning(
-                    f"These rows are only a part of their fund: {each.text}.", code="part_of_fund"
-                )
-            )
+            remark = f"These rows are only a part of their fund: {each.text}."
+            notes.append(Note.warning(remark, code="part_of_fund"))
         remarks = self.found(Outcome.REMARK, Outcome.DOUBT)
         return [*notes, *(Note.warning(each.text, code=each.code) for each in remarks if each.text)]
 
     @property
     def as_whole_fund(self) -> Problem | None:
-        """Why a test that needs the whole fund cannot take it."""
+        """The problem for a test of the whole fund, if these rows are only a part of it."""
         return next(map(self._problem, self.found(Outcome.PART)), None)
 
     def _problem(self, finding: Finding) -> Problem:
@@ -105,9 +102,9 @@ def best_reading(
     last_resort: Callable[[Layout], Iterator[Layout]],
     apply: Callable[[Layout], Ledger],
 ) -> Trial:
-    """The first, unless the file speaks against it and just one of the others reconciles.
+    """Choose the first layout, unless it fails the checks and exactly one other reconciles.
 
-    Those of the `last_resort` are tried only for a file that would else be refused.
+    The `last_resort` layouts are tried only for a file that would otherwise be refused.
     """
     likeliest = next(layouts)
     try:
@@ -132,7 +129,7 @@ def best_reading(
 
 
 def _reconciled(layouts: Iterator[Layout], apply: Callable[[Layout], Ledger]) -> list[Trial]:
-    """A layout that gives no book is no rival."""
+    """The trials of those layouts that give some bonds and reconcile."""
     trials = []
     with suppress(InputError):
         for layout in layouts:
@@ -142,6 +139,6 @@ def _reconciled(layouts: Iterator[Layout], apply: Callable[[Layout], Ledger]) ->
 
 
 def _options(layout: Layout, other: Layout) -> list[Use]:
-    """What a user would give to have the other's columns."""
+    """The column options that would turn `layout` into `other`."""
     pairs = ((meaning, layout.column(meaning), other.column(meaning)) for meaning in TRIO)
     return [Use(f"column_{m}", new.heading if new else "") for m, old, new in pairs if old != new]

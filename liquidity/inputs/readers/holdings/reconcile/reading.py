@@ -1,4 +1,4 @@
-"""How a reading stands against its file's own figures."""
+"""The status of a reading, after it is checked against its file's own figures."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -33,7 +33,7 @@ class Reading:
 
 
 class ContradictionError(InputError):
-    """A table that was understood, but that cannot be taken for one fund's book."""
+    """A table that was understood, but that is not the book of one fund."""
 
     table: Table
 

@@ -1,4 +1,4 @@
-"""What a file says of the fund as a whole, outside its rows of holdings."""
+"""What a file states about the whole fund, outside its rows of holdings."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -17,31 +17,28 @@ _LONGEST_TITLE = 150
 
 @frozen(kw_only=True)
 class Stated:
-    """In currency, but for the counts of securities and of the fund's own shares.
-
-    `cash` is besides any rows of it.
-    """
+    """Figures that a file states about the fund. Amounts are in the book's currency."""
 
     net_assets: float | None = None
-    cash: float | None = None
-    count: float | None = None
-    fund_shares: float | None = None
+    cash: float | None = None  # in addition to any rows of cash
+    count: float | None = None  # of securities
+    fund_shares: float | None = None  # the number of the fund's own shares
     share_price: float | None = None
-    net_assets_unit: float = 1  # what their label multiplied them by
+    net_assets_unit: float = 1  # the multiple in their label, such as 1000, which is applied
 
     @property
     def sizes(self) -> dict[str, float]:
-        """What it says that the fund is worth, by the figure's name. The best comes first."""
+        """Each figure for the fund's value, by its name in a message. The best comes first."""
+        of_shares = (self.fund_shares or 0) * (self.share_price or 0)
         sizes = {
             "the stated net assets": self.net_assets,
-            "the fund's shares times their price": (self.fund_shares or 0)
-            * (self.share_price or 0),
+            "the fund's shares times their price": of_shares,
         }
         return {name: size for name, size in sizes.items() if size}
 
 
 def labelled(rows: Sequence[Row]) -> Iterator[tuple[str, Cell]]:
-    """Each text that has a colon, split there; and each text, with the cell that follows it."""
+    """Yield every (label, value) in some rows: "label: value", or a cell and the next one."""
     for row in rows:
         places = row.filled()
         for place, following in zip(places, [*places[1:], len(row.cells)], strict=True):
@@ -52,7 +49,7 @@ def labelled(rows: Sequence[Row]) -> Iterator[tuple[str, Cell]]:
 
 
 def stated_in(ledger: Ledger) -> Stated:
-    """What stands outside the rows is about the whole file, and so not about a part of it."""
+    """Collect the stated figures. Titles and totals count only if all the rows are read."""
     found: list[tuple[str, Any]] = []
     if ledger.layout.column("net_assets") and len(ledger.holdings) > 1:
         in_column = {*ledger.amounts(ledger.holdings, "net_assets")} - {None}
@@ -80,7 +77,7 @@ def _facts(ledger: Ledger, rows: Sequence[Row]) -> Iterator[tuple[str, float]]:
 
 
 def _is_per_share(ledger: Ledger, label: str, amount: float) -> bool:
-    """A bare "NAV" is often the price of one of the fund's shares."""
+    """Whether a bare "NAV" is the price of one of the fund's shares, and not the fund's size."""
     is_bare = not re.search(r"(?i)total|assets\b|size", label)
     return is_bare and amount < 1e4 and amount < 1e-4 * gross_value(ledger.holdings)
 

@@ -1,4 +1,4 @@
-"""The check of each bond's value against its face times its price."""
+"""Check each bond's market value against its face times its price."""
 
 from collections.abc import Iterator, Sequence
 
@@ -9,8 +9,8 @@ from liquidity.inputs.readers.holdings.lines import Ledger, Line, gross_value
 from liquidity.inputs.readers.holdings.reconcile.checks import LOOSE, Finding, Outcome, as_fractions
 
 _MOST_ACCRUED = 0.08  # of face
-_ROUNDING = 0.01  # of the bonds' value: in prices and rates, and between a bid and the middle
-_A_YEN = 0.013  # at most, in dollars
+_ROUNDING = 0.01  # a share of value: allows for rounded prices and rates, and for bid against mid
+_A_YEN = 0.013  # the most that a yen is worth in dollars
 _USUAL_PRICES = (10, 250)
 _MISMATCH = Note.warning(
     "The market value is not face times price, so check both", code="market_value_mismatch"
@@ -22,7 +22,7 @@ _UNUSUAL = Note.warning(
 
 
 def odd_remark(line: Line) -> str:
-    """Blank if its value fits its face, or if one came from the other."""
+    """A warning if a line's value does not fit its face; otherwise blank."""
     if line.is_face_derived or not (ratio := line.ratio):
         return ""
     if not line.price:
@@ -38,7 +38,7 @@ def of_values(ledger: Ledger) -> Iterator[Finding]:
     odd = [line for line in tested if odd_remark(line)]
     far = [line for line in odd if not line.price or abs((line.ratio or 0) - 1) > LOOSE]
     in_tens = [line for line in tested if line.multiple == 10 and not line.price]
-    if 2 * gross_value(in_tens) > gross:  # No bond is so small, but many a rate is near 10.
+    if 2 * gross_value(in_tens) > gross:  # No denomination is 10, but many FX rates are near it.
         yield _contradiction(ledger, in_tens, gross)
     elif sum(map(_at_stake, far)) > MATERIAL * gross and not _may_be_in_default(ledger, far):
         yield _contradiction(ledger, far, gross)
@@ -52,7 +52,7 @@ def of_values(ledger: Ledger) -> Iterator[Finding]:
 
 
 def _agreement(ledger: Ledger, tested: Sequence[Line]) -> str:
-    """Blank where it could not have failed, as when faces and values took one unit or one rate."""
+    """Describe the check that passed; blank if it could not have failed, so proves nothing."""
     layout = ledger.layout
     is_converted = layout.are_values_local and any(line.to_base != 1 for line in tested)
     if layout.fund_power or is_converted:
@@ -64,27 +64,23 @@ def _agreement(ledger: Ledger, tested: Sequence[Line]) -> str:
 
 
 def _more_than_accrued(ledger: Ledger, lines: Sequence[Line]) -> str:
-    """Accrued interest only adds to a value, and is at most a year's coupon."""
+    """A warning if accrued interest, from 0 to a year's coupon, cannot explain the values."""
     priced = [line for line in lines if line.price]
     worth = sum(line.worth or 0 for line in priced)
     gap = gross_value(priced) / worth - 1 if worth else 0
     if abs(gap) <= _ROUNDING:
         return ""
-    coupons = zip(priced, as_fractions(ledger.amounts(priced, "coupon")), strict=True)
-    interest = sum(
-        (line.worth or 0)
-        * 100
-        / abs(line.price or 100)
-        * (_MOST_ACCRUED if coupon is None else coupon)
-        for line, coupon in coupons
-    )
+    interest = 0.0
+    for line, coupon in zip(priced, as_fractions(ledger.amounts(priced, "coupon")), strict=True):
+        face = (line.worth or 0) * 100 / abs(line.price or 100)
+        interest += face * (_MOST_ACCRUED if coupon is None else coupon)
     if 0 < gap <= interest / worth + _ROUNDING:
         return ""
     return f"The values are {gap:+.1%} on face times price, which accrued interest cannot explain."
 
 
 def _may_be_in_default(ledger: Ledger, far: Sequence[Line]) -> bool:
-    """With no price, a small value could also be that of a face in another currency."""
+    """Whether low values with no price look like defaults, and not faces in another currency."""
     if any(line.price or (line.ratio or 0) > 1 for line in far):
         return False
     if "currency" not in ledger.table.columns:
@@ -94,7 +90,7 @@ def _may_be_in_default(ledger: Ledger, far: Sequence[Line]) -> bool:
 
 
 def _at_stake(line: Line) -> float:
-    """A bond in default is worth little beside its face, so with no price only its value counts."""
+    """The size of a line's mismatch. With no price, count only its value: it may have defaulted."""
     value = abs(line.value or 0)
     return abs(value - (line.worth or 0)) if line.price else value
 

@@ -1,1 +1,1 @@
-"""A layout as a file that a user confirms, corrects and keeps."""
+"""Layouts as TOML files, which a user can check, correct and keep."""

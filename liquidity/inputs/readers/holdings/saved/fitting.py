@@ -1,4 +1,4 @@
-"""A saved layout, set against a file. It finds its own headings, and knows no others."""
+"""Match a saved layout to a file, by the layout's own headings alone."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -31,7 +31,7 @@ _ROWS_SEARCHED, _WIDEST_HEADER = 100, 1000
 
 
 def names_of(columns: Iterable[Column]) -> dict[int, str]:
-    """By place. The second of two columns with one heading is "Spread (2)"."""
+    """A unique name for each column, by index. A second "Spread" becomes "Spread (2)"."""
     names, seen = {}, Counter[str]()
     for column in columns:
         seen[key := plain(column.heading)] += 1
@@ -41,11 +41,11 @@ def names_of(columns: Iterable[Column]) -> dict[int, str]:
 
 @frozen(kw_only=True)
 class SavedLayout:
-    """The columns of `layout` have their headings, and no places until it is fitted to a file."""
+    """A layout from a file. Its columns have no indexes until `fitted_to` finds them."""
 
     source: str
     sheet: str
-    unused: Sequence[str]  # headings
+    unused: Sequence[str]  # the headings that it lists under not_used
     layout: Layout
 
     @property
@@ -70,7 +70,7 @@ class SavedLayout:
         notes = self._require_same_headings(table, names)
 
         def placed(saved: Sequence[Column], vocabulary: Mapping[str, str]) -> tuple[Column, ...]:
-            """A column that the user names for this run takes the place of the layout's."""
+            """Locate the saved columns. One that the user names for this run overrides them."""
             given = {
                 m: _named(m, text, by_name) for m, text in reading.column.items() if m in vocabulary
             }
@@ -93,7 +93,7 @@ class SavedLayout:
         return table, layout
 
     def _table(self, grid: Grid) -> Table:
-        """Under the row, with its neighbours, that has the most of the layout's headings."""
+        """Find the table under the row that has the most of the layout's headings."""
         known = {plain(heading) for heading in (*self._used, *self.unused)}
         rows = [Row(0, []), *grid.rows[: _ROWS_SEARCHED + 1], Row(0, [])]
         options = [_header(rows[n], rows[n + 1], rows[n + 2], known) for n in range(len(rows) - 2)]
@@ -114,24 +114,22 @@ class SavedLayout:
             above=grid.rows[:index],
             header=header,
             rows=body,
-            every_column=[
-                describe(place, heading, HOLDINGS) for place, heading in headings.items()
-            ],
+            every_column=[describe(place, text, HOLDINGS) for place, text in headings.items()],
             columns={},
             notes=grid.notes,
         )
 
     def _require_same_headings(self, table: Table, names: Mapping[int, str]) -> list[str]:
-        """A new column could hold sides or currencies. An unused one may go, with a note."""
+        """Refuse a lost column, or a new one, which could hold sides or currencies.
+
+        An unused column that is gone gets only a note.
+        """
         found, known = {*map(plain, names.values())}, {*map(plain, (*self._used, *self.unused))}
         lost = [repr(heading) for heading in self._used if plain(heading) not in found]
         new = [repr(n) for p, n in names.items() if table.header.text(p) and plain(n) not in known]
         if lost or new:
-            faults = [
-                f"it {verb} {list_names(some)}"
-                for verb, some in (("lacks", lost), ("adds", new))
-                if some
-            ]
+            changes = ("lacks", lost), ("adds", new)
+            faults = [f"it {verb} {list_names(some)}" for verb, some in changes if some]
             raise InputError(
                 f"its headings do not fit {self.source}: {'; and '.join(faults)}",
                 "Mend them in the layout, where those that do not matter go under not_used; or "
@@ -139,14 +137,12 @@ class SavedLayout:
                 table.source,
             )
         gone = [repr(heading) for heading in self.unused if plain(heading) not in found]
-        note = Note(
-            f"Unused columns that are gone: {list_names(gone)}.", code="layout_columns_gone"
-        )
-        return [note] if gone else []
+        note = f"Unused columns that are gone: {list_names(gone)}."
+        return [Note(note, code="layout_columns_gone")] if gone else []
 
 
 def _header(upper: Row, row: Row, lower: Row, known: set[str]) -> Row:
-    """A heading can go on above or below its cell, or stand under one that is over several."""
+    """A header row, with cells joined to those above or below where that makes a known heading."""
     cells, group = [], ""
     for place in range(min(max(len(upper.cells), len(row.cells)), _WIDEST_HEADER)):
         above, own, below = (each.text(place) for each in (upper, row, lower))
@@ -167,14 +163,14 @@ def _header(upper: Row, row: Row, lower: Row, known: set[str]) -> Row:
 
 
 def _placed(saved: Column, found: Column, vocabulary: Mapping[str, str]) -> Column:
-    """It keeps its heading's rank, by which a bare "id" is preferred to an ISIN."""
+    """A saved column at its index in the file, ranked so that a bare "id" still beats an ISIN."""
     usual = describe(0, found.heading, vocabulary)
     rank = usual.rank if usual.meaning == saved.meaning else 0 if saved.meaning == "id" else FORCED
     return evolve(saved, place=found.place, heading=found.heading, rank=rank)
 
 
 def _named(meaning: str, text: str, by_name: Mapping[str, Column]) -> Column | None:
-    """As "Par (thousands)" names the column Par, and gives it a unit."""
+    """The column that the user named. "Par (thousands)" names the column Par, with a unit."""
     column = by_name.get(plain(text)) or by_name.get(plain(text.rpartition("(")[0]))
     given = describe(0, text, {})
     return column and evolve(

@@ -1,4 +1,4 @@
-"""A saved layout's TOML, read strictly: a slip in it must not become a wrong book."""
+"""Parse a saved layout's TOML strictly, so that a typing slip cannot give a wrong book."""
 
 import math
 import re
@@ -112,7 +112,7 @@ def _layout(data: Mapping[str, Any]) -> Layout:
 
 
 def _value(table: Mapping[str, Any], name: str, default: Any) -> Any:
-    """Of the default's type."""
+    """An entry of a TOML table, which must have the same type as its default."""
     if type(value := table.get(name, default)) is not type(default):
         raise InputError(f"{name} is {value!r:.40}", f"Give {_KINDS[type(default)]}.")
     return value
@@ -134,7 +134,7 @@ def _require_known(subject: str, given: Collection[str], known: Collection[str])
 
 
 def _choices(data: Mapping[str, Any], name: str, known: Collection[str]) -> dict[str, Any]:
-    """A table of texts, each one of those that are `known`, if any are."""
+    """A TOML table whose values are texts. If `known` is not empty, each must be in it."""
     table = _value(data, name, {})
     for key in table:
         text = _value(table, key, "")
@@ -165,7 +165,7 @@ def _columns(
 
 
 def _column(meaning: str, heading: str, unit_text: str | None) -> Column:
-    """With no unit of its own in the layout, it has its heading's."""
+    """A column of the layout, with its unit from [units], or else from its heading."""
     stated = describe(0, heading if unit_text is None else unit_text, {})
     unit = FRACTIONS if unit_text == FRACTIONS.name else stated.unit
     quantity = NUMERIC.get(meaning) or OF_RATES.get(meaning)

@@ -1,4 +1,4 @@
-"""The layout by which holdings were read, as TOML for a person to read and correct."""
+"""Write the layout that was used to read some holdings, as TOML for a person to correct."""
 
 import json
 import re
@@ -81,11 +81,10 @@ def layout_text(holdings: Holdings, reading: ReadOptions) -> str:
 
 
 def _toml(value: object) -> str:
-    """JSON's texts, lists, whole numbers and booleans are TOML's too."""
+    """A value as TOML. JSON spells texts, lists, whole numbers and booleans the same way."""
     is_long = len(json.dumps(value)) > _WIDTH and isinstance(value, list)
-    return json.dumps(value, ensure_ascii=False, indent=4 if is_long else None).replace(
-        "\x7f", "\\u007f"
-    )
+    text = json.dumps(value, ensure_ascii=False, indent=4 if is_long else None)
+    return text.replace("\x7f", "\\u007f")
 
 
 def _entries(values: Mapping[str, object]) -> list[str]:
@@ -138,7 +137,7 @@ def _amounts(layout: Layout) -> list[str]:
 
 
 def _kinds_by_row(holdings: Holdings, terms: BookTerms) -> dict[int, str]:
-    """Each one's class, with its kind if that says more."""
+    """Each row's market class, by row number, with its kind in brackets if that says more."""
     held = holdings.held.values()
     faces = [each.face for each in held]
     model = MarketModel.of(
@@ -152,7 +151,7 @@ def _kinds_by_row(holdings: Holdings, terms: BookTerms) -> dict[int, str]:
 
 
 def _classes(holdings: Holdings, terms: BookTerms | None) -> list[str]:
-    """Those of an earlier layout are kept, whether or not this file has them."""
+    """The lines of [classes]. An earlier layout's are kept, even if this file lacks them."""
     ledger, gross = holdings.ledger, gross_value(holdings.ledger.holdings) or 1
     earlier = {label.casefold(): (label, name) for label, name in ledger.layout.classes.items()}
     found = _kinds_by_row(holdings, terms) if terms else {}
@@ -168,12 +167,10 @@ def _classes(holdings: Holdings, terms: BookTerms | None) -> list[str]:
         shares: dict[str, float] = defaultdict(float)
         for line in lines:
             shares[found.get(line.row.number, line.kind)] += abs(line.signed_value) / gross
-        parts = (
-            f"{each} {share:.1%}" for each, share in Counter(shares).most_common(_MOST_CLASSES)
-        )
+        commonest = Counter(shares).most_common(_MOST_CLASSES)
+        parts = ", ".join(f"{each} {share:.1%}" for each, share in commonest)
         is_doubtful = any(line.is_of_unknown_class for line in lines)
-        comment = f"{'Not a known label. ' * is_doubtful}Read as {', '.join(parts)}"
-        entries.append(
-            (is_doubtful, sum(shares.values()), f"{_toml(label)} = {_toml(name)}  # {comment}")
-        )
+        comment = f"{'Not a known label. ' * is_doubtful}Read as {parts}"
+        entry = f"{_toml(label)} = {_toml(name)}  # {comment}"
+        entries.append((is_doubtful, sum(shares.values()), entry))
     return [entry for *_, entry in sorted(entries, reverse=True)] + _entries(dict(earlier.values()))
