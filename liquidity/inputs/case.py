@@ -51,7 +51,7 @@ _CORRELATION_SHEETS = "corr(el(ations?)?)?( ?matrix)?|factors|(factor )?loadings
 SCENARIO_SHEETS = "scenarios?"
 _INVESTOR_SHEETS, _LIMIT_SHEETS = "investors?|register", "limits?"
 _MOST_BOOK_ROWS = MOST_POSITIONS + 1000  # with titles, cash and footnotes
-_OF_A_MODEL = ("curve", "share_of_issue")
+_MODEL_ONLY_SETTINGS = ("curve", "share_of_issue")
 
 _T = TypeVar("_T")
 
@@ -153,19 +153,21 @@ class Case:
             curves=self._curves,
         )
         read = readers.complete(self.holdings(problems), self.reading, options, year, problems)
-        idle = [name for name in _OF_A_MODEL if name in self.settings]
-        idle += [*self.own_parameters, *(["curve"] if self.sources.curve else [])]
-        unused = f"No market is made from terms, so these are not used: {list_names(idle)}."
+        unneeded = [name for name in _MODEL_ONLY_SETTINGS if name in self.settings]
+        unneeded += [*self.own_parameters, *(["curve"] if self.sources.curve else [])]
+        unused = f"No market is made from terms, so these are not used: {list_names(unneeded)}."
         more = list[str]()
-        more += [Note(unused, code="terms_settings_unused")] if idle and not read.from_terms else []
-        on_settings = self._settings_table.notes if self._settings_table else ()
+        more += (
+            [Note(unused, code="terms_settings_unused")] if unneeded and not read.from_terms else []
+        )
+        settings_notes = self._settings_table.notes if self._settings_table else ()
         more += [*self.on_own_data, *(self.own_flows.notes if self.own_flows else ())]
-        return evolve(read, notes=[*read.notes, *on_settings, *more])
+        return evolve(read, notes=[*read.notes, *settings_notes, *more])
 
     @property
     def on_own_data(self) -> list[str]:
         """Warnings of the settings that were taken from the user's own fills and flows."""
-        notes: list[str] = [self.own_flows.on_the_redemption] if self.own_flows else []
+        notes: list[str] = [self.own_flows.redemption_note] if self.own_flows else []
         if not (fills := self.setting("fitted_to")):
             return notes
         names = ("alpha", "spread_multiple")
@@ -287,7 +289,7 @@ class Case:
         """The limits for all funds."""
         grid = self._side_table("limits", _LIMIT_SHEETS, readers.header_of_limits)
         rows = readers.read_limits(grid, self.reading.decimal) if grid else NotedList()
-        return self._required("limits", grid, rows)
+        return self._require_rows("limits", grid, rows)
 
     def _side_table(
         self, role: str, titles: str, holds_it: Callable[[Grid], object]
@@ -301,7 +303,7 @@ class Case:
         grid = self.tables.named(titles)
         return grid if grid and holds_it(grid) else None
 
-    def _required(self, role: str, grid: Grid | None, found: _T) -> _T:
+    def _require_rows(self, role: str, grid: Grid | None, found: _T) -> _T:
         """Refuse a file that was given for a role and has no rows. A sheet or a range may."""
         if grid and not found and isinstance(getattr(self.sources, role), Contents):
             fault = f"{grid.source} holds no {role}"
@@ -352,7 +354,7 @@ class Case:
             return None
         own_types = () if isinstance(self._outflows, str) else self._outflows
         register = readers.read_register(grid, self.reading, own_types)
-        return self._required("investors", grid, register)
+        return self._require_rows("investors", grid, register)
 
     @cached_property
     def fund(self) -> Fund:
@@ -398,10 +400,10 @@ class Case:
     def own_scenarios(self) -> NotedList[Scenario] | None:
         """The user's scenarios. Unlike limits, a sheet with this title is never passed over."""
         if source := self.sources.scenarios:
-            grid = self._side_table("scenarios", SCENARIO_SHEETS, readers.header_of)
+            grid = self._side_table("scenarios", SCENARIO_SHEETS, readers.header_of_scenarios)
         else:
             grid = self.tables.named(SCENARIO_SHEETS)
         if not (grid and (grid.rows or isinstance(source, Contents))):
             return None
         found = readers.read_scenario_table(grid, self.reading.decimal)
-        return self._required("scenarios", grid, found)
+        return self._require_rows("scenarios", grid, found)

@@ -53,7 +53,7 @@ def fills_of(case: Case, given: Source, are_separate: bool) -> tuple[Fills, int,
         advice = phrase("If each is its own, give {}.", Use("separate_fills", True))
         notes.append(Note.warning(remark, advice, code="fills_merged"))
     is_far = fills.is_far
-    notes += _on_the_far(table, firsts[is_far], is_far.mean(), fills.costs[is_far])
+    notes += _outlier_notes(table, firsts[is_far], is_far.mean(), fills.costs[is_far])
     fills = fills.where(~is_far)
     if len(fills) < _FEWEST_ORDERS or fills.day_count < _FEWEST_DAYS:
         raise InputError(
@@ -87,7 +87,7 @@ def _require_one_unit(table: FillTable) -> None:
     problems.raise_if_any()
 
 
-def _on_the_far(table: FillTable, places: Indices, share: float, costs: Floats) -> list[str]:
+def _outlier_notes(table: FillTable, places: Indices, share: float, costs: Floats) -> list[str]:
     if not len(places):
         return []
     worst = np.argsort(-np.abs(costs))

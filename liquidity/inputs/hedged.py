@@ -42,6 +42,7 @@ class HedgedBook:
 
 
 def hedged_book(case: Case, given: Source | str | None) -> HedgedBook:
+    """The case's book with hedges from a table, or the usual ones if `given` is "auto"."""
     if given is None:
         return HedgedBook(portfolio=case.portfolio)
     read, year = case.positions, case.setting("days_per_year")
@@ -51,7 +52,7 @@ def hedged_book(case: Case, given: Source | str | None) -> HedgedBook:
     bonds = {bond.id: bond for bond in read.bonds}
     added: list[Instrument] = []
     if isinstance(given, str):
-        added, notes = _usual(case), list[str]()
+        added, notes = _default_hedges(case), list[str]()
         labels = [Label(each.terms.id) for each in added]
         limits = dict.fromkeys((label.id for label in labels), None)
         lots = {each.terms.id: each.lot or 0 for each in added}
@@ -75,10 +76,10 @@ def hedged_book(case: Case, given: Source | str | None) -> HedgedBook:
     estimated = with_instruments(whole, read.faces, added, year) if whole else None
     bonds |= {bond.id: bond for bond in estimated.bonds[len(read.bonds) :]} if estimated else {}
     if is_modelled:
-        correlation, on_correlation = (estimated or case.book).correlation, list[str]()
+        correlation, correlation_notes = (estimated or case.book).correlation, list[str]()
         notes = [*case.book.notes, *notes]
     else:
-        correlation, on_correlation = _stated_correlation(case, labels)
+        correlation, correlation_notes = _stated_correlation(case, labels)
         notes = [*read.notes, *notes]
     in_order: list[Bond] = [
         bonds[n] for n in (*(b.id for b in read.bonds), *(e.id for e in labels))
@@ -89,12 +90,12 @@ def hedged_book(case: Case, given: Source | str | None) -> HedgedBook:
             [*read.faces, *[0] * len(labels)],
             correlation,
             deadlines=[*read.deadlines, *[None] * len(labels)],
-            notes=[*notes, *on_correlation, *_on_estimates(added)],
+            notes=[*notes, *correlation_notes, *_estimate_notes(added)],
         )
     return HedgedBook(portfolio=portfolio, limits=limits, lots=lots, futures=futures)
 
 
-def _usual(case: Case) -> list[Instrument]:
+def _default_hedges(case: Case) -> list[Instrument]:
     modelled, of_own = case.positions.from_terms, Use("hedges", "FILE")
     if not modelled:
         remedy = phrase(
@@ -120,6 +121,7 @@ def _require_unheld(case: Case, table: readers.HedgeTable) -> None:
 def _lots(
     case: Case, table: readers.HedgeTable, added: list[Instrument]
 ) -> tuple[dict[str, float], set[str]]:
+    """Each hedge's lot, where it is known, and the ids of those that are futures."""
     modelled = case.positions.from_terms
     currency = modelled.model.currency if modelled else case.positions.holdings.currencies.base
     classes = {each.terms.id: each.terms.market_class for each in added}
@@ -163,7 +165,7 @@ def _stated_correlation(case: Case, labels: list[Label]) -> tuple[Correlation, l
     )
 
 
-def _on_estimates(added: list[Instrument]) -> list[str]:
+def _estimate_notes(added: list[Instrument]) -> list[str]:
     if not added:
         return []
     names = list_names([f"{each.terms.id} ({each.terms.market_class})" for each in added])

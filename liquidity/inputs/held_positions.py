@@ -50,7 +50,7 @@ class HeldPositions:
         """A trade's face, with a purchase positive. A count of contracts becomes a notional."""
         face, is_short, derivative = trade.face, self._faces[place] < 0, self._derivatives[place]
         kind = derivative and derivative.market_class
-        if is_short and kind in SWAPS and not trade.is_of_the_holding:
+        if is_short and kind in SWAPS and not trade.is_increase_or_reduce:
             fault = "the fund pays on this swap, so to buy it could mean more of it or less"
             raise InputError(fault, "In a column side, give increase or reduce.", trade.where)
         if derivative and kind in readers.FUTURES and abs(face) < readers.MOST_CONTRACTS:
@@ -58,7 +58,7 @@ class HeldPositions:
                 fault = f"{abs(face):,g} looks like a count of contracts, whose size is not known"
                 raise InputError(fault, "Give its notional.", trade.where)
             face *= derivative.per_contract
-        return -face if is_short and trade.is_of_the_holding else face
+        return -face if is_short and trade.is_increase_or_reduce else face
 
     def largest(self, lots: Sequence[int]) -> int:
         return max(lots, key=lambda place: abs(self._faces[place]))

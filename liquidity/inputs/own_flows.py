@@ -39,12 +39,12 @@ class OwnFlows:
             self.settings["redemption"] = level
             remark = (
                 f"The redemption of {level:.2%} is the 99th percentile of the outflows "
-                f"over {found.days} trading days{_whose(flows)}.{_on_the_backtest(found)}"
+                f"over {found.days} trading days{_history_text(flows)}.{_backtest_text(found)}"
             )
         else:
             why = "are too few" if found.percentile_99 is None else "have too few outflows"
             remark = f"The flows {why} for a 99th percentile, so they do not set the redemption."
-        self.on_the_redemption = Note.warning(remark, code="redemption_from_flows", share=1.0)
+        self.redemption_note = Note.warning(remark, code="redemption_from_flows", share=1.0)
         self.notes = flows.notes
 
     def scenarios(self, listed: NotedList[Scenario]) -> NotedList[Scenario]:
@@ -54,14 +54,14 @@ class OwnFlows:
         return NotedList([*others, *worst], [*listed.notes, *on_built_in(listed)])
 
 
-def _whose(flows: FundFlows) -> str:
+def _history_text(flows: FundFlows) -> str:
     """Name the flows' fund and dates, so that a reader notices wrong or stale ones."""
     assert flows.history
     name = f" of {flows.fund_name}" if flows.fund_name else ""
     return f", in the history{name} from {flows.history.dates[0]} to {flows.history.dates[-1]}"
 
 
-def _on_the_backtest(found: PastOutflows) -> str:
+def _backtest_text(found: PastOutflows) -> str:
     if found.passed_share is None:
         return " They are too few to backtest it."
     share, count = found.passed_share, found.tested_count

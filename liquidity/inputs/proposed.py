@@ -35,6 +35,7 @@ class Proposal:
 
 
 def proposal_of(case: Case, given: Source) -> Proposal:
+    """Read the trades, match them to the fund's positions, and net them by bond."""
     grid = case.open(given).main("trades", readers.holds_trades, _SHEETS)
     table, held = readers.TradeTable(grid, case.reading), HeldPositions(case)
     places = {trade.row.number: held.place_of(trade) for trade in table.rows}
@@ -55,7 +56,7 @@ def proposal_of(case: Case, given: Source) -> Proposal:
             of_held.append((place, trade))
             faces[trade.row.number] = held.face_of(trade, place)
         trades[fund.portfolio.ids[place]] += faces[trade.row.number]
-    notes += _on_held(case, of_held)
+    notes += _held_bond_notes(case, of_held)
     if len(trades) < len(places):
         notes.append(Note("Trades in one bond are netted.", code="trades_netted"))
     if not any(trades.values()):
@@ -68,7 +69,7 @@ def proposal_of(case: Case, given: Source) -> Proposal:
     )
 
 
-def _on_held(case: Case, trades: Sequence[tuple[int, TradeRow]]) -> list[str]:
+def _held_bond_notes(case: Case, trades: Sequence[tuple[int, TradeRow]]) -> list[str]:
     rates, notes = readers.exchange_rates(case.positions, case.reading), list[str]()
     if priced := [trade.label.shown for _, trade in trades if trade.has_market]:
         remark = "These are held, so they are dealt in the holdings' market, and not the table's"
@@ -126,11 +127,12 @@ class _NewBonds:
         self.names = [keys[row].shown for row in self._added]
         taken = set(case.fund.portfolio.ids)
         self._ids = [
-            read.bonds[row].id if keys[row].own_id else _unlike(taken, keys[row].shown)
+            read.bonds[row].id if keys[row].own_id else _unique_name(taken, keys[row].shown)
             for row in self._added
         ]
 
     def _as_case(self, table: readers.TradeTable, trades: Sequence[TradeRow]) -> Case:
+        """A case whose positions are these trades, with the fund's date and assumptions."""
         case, model = self._case, self._model
         settings = {
             name: value
@@ -190,6 +192,7 @@ class _NewBonds:
         return model, list(with_instruments(model, faces, added, year).bonds[len(faces) :])
 
     def widened(self, fund: Fund) -> Fund:
+        """The fund with the new bonds added, each with a face of 0."""
         if not self._added:
             return fund
         model, bonds = self._market(fund)
@@ -250,7 +253,7 @@ class _NewBonds:
         return notes
 
 
-def _unlike(taken: set[str], name: str) -> str:
+def _unique_name(taken: set[str], name: str) -> str:
     """The name, with "(new)" added until it is not taken. It is then added to `taken`."""
     while name in taken:
         name += " (new)"

@@ -177,7 +177,7 @@ def _outflows_as_text(cell: Cell, _: str) -> str:
     return text
 
 
-_OF_THE_PAPER = _group(
+_PAPER_SETTINGS = _group(
     "model and constraints",
     _of(Penalty, "gamma", "standard deviations of PnL charged as the penalty"),
     _of(ImpactModel, "alpha", "depth of the latent book; more means less impact"),
@@ -200,7 +200,7 @@ FITTED = _group(
     ),
     Setting("fitted_to", "as text, the fills that liquidity fit took alpha from", reader=as_text),
 )
-MODEL = (*_OF_THE_PAPER, *FITTED)
+MODEL = (*_PAPER_SETTINGS, *FITTED)
 STRATEGY = _group(
     "model and constraints",
     Setting(
@@ -461,14 +461,14 @@ TOOLS = _group(
     _liability("cash_buffer", "cash that is raised from the bonds before any shock, in currency"),
     is_shown=True,
 )
-_OF_THE_LADDER = _group(
+_LADDER_SETTINGS = _group(
     "dealing and tools",
     _liability("explicit_cost", "brokerage, taxes and fees on the value traded, such as 1bp"),
     _liability("replay_margin", "a replay calls its worst week's margin, or its whole crisis's"),
     is_shown=True,
 )
 PAYING = (*ORDERS, *DEALING, *TOOLS)  # all that bears on a redemption at mid prices
-LIABILITIES = (*OWED, *PAYING, *_OF_THE_LADDER)
+LIABILITIES = (*OWED, *PAYING, *_LADDER_SETTINGS)
 
 BLOTTER = _group(
     "the blotter",
@@ -530,7 +530,7 @@ SHEET_SETTINGS = (
     *(
         *STRATEGY,
         _ONE_CORRELATION,
-        *_OF_THE_PAPER,
+        *_PAPER_SETTINGS,
         *_ASSUMED,
         _ASSUMED_CORRELATION,
         _REPAIR,
@@ -554,7 +554,7 @@ BOOK_SETTINGS = (
 # What a file of parameters can hold.
 PARAMETER_SETTINGS = (
     *MODEL_PARAMETERS,
-    *(setting for setting in _OF_THE_PAPER if setting.name in ("alpha", "spread_cost")),
+    *(setting for setting in _PAPER_SETTINGS if setting.name in ("alpha", "spread_cost")),
     *FITTED,
 )
 ESTIMATE_SETTINGS = (*_ESTIMATORS, *DATE_ORDER, *SPELLING, *_columns(*cells.HISTORY | cells.TRADES))

@@ -8,14 +8,14 @@ from liquidity.inputs import readers
 from liquidity.inputs.case import Case
 from liquidity.inputs.settings import MODEL_PARAMETERS, READING, SETTINGS
 
-_OF_THE_MODEL = ("share_of_issue", *(setting.name for setting in MODEL_PARAMETERS))
-_OF_THE_MARKET = ("correlation", "assume_correlation", "repair_correlation")
-_OF_READING = frozenset(setting.name for setting in READING) - {*_OF_THE_MODEL}
+_MODEL_SETTINGS = ("share_of_issue", *(setting.name for setting in MODEL_PARAMETERS))
+_CORRELATION_SETTINGS = ("correlation", "assume_correlation", "repair_correlation")
+_READING_SETTINGS = frozenset(setting.name for setting in READING) - {*_MODEL_SETTINGS}
 
 
 def describes_the_book(name: str) -> bool:
     """Whether a setting describes one date's holdings or market, not how they are tested."""
-    return SETTINGS[name].is_fact or name in _OF_READING or name in _OF_THE_MARKET
+    return SETTINGS[name].is_fact or name in _READING_SETTINGS or name in _CORRELATION_SETTINGS
 
 
 def with_settings_of(new: Case, old: Case) -> Case:

@@ -60,7 +60,7 @@ def test_values_formats_merges_and_what_is_hidden(kind):
         3: ["BB", "Société", -3e6, "", 0.1, 0.0025, "2032-06-02 00:00:00"],
         4: ["A", "007", 2e6, 1e6, 0.05, 0.001, "2033-07-03 00:00:00", "a\nb"],
     }
-    assert [cells[2][5].look, cells[2][2].look, cells[3][2].look] == [
+    assert [cells[2][5].cell_format, cells[2][2].cell_format, cells[3][2].cell_format] == [
         CellFormat(is_percent=True),
         CellFormat(is_scaled=True),
         CellFormat(currency="EUR"),
@@ -208,13 +208,13 @@ def test_a_large_wide_sheet_loses_nothing(workbook, monkeypatch, has_calamine):
     careful = grid_of(content)
     monkeypatch.setattr(workbooks, "_LARGE_SHEET_BYTES", 0)
     if has_calamine:
-        monkeypatch.delattr(workbooks.Workbook, "_carefully")
+        monkeypatch.delattr(workbooks.Workbook, "_read_with_openpyxl")
     else:
         monkeypatch.setitem(sys.modules, "python_calamine", None)
     heading, row = (grid := grid_of(content)).rows
     assert grid == careful
     assert heading.at(0) == "a\r\nb"
-    assert (row.at(0).look.is_percent, row.at(120).look.is_scaled) == (True, True)
+    assert (row.at(0).cell_format.is_percent, row.at(120).cell_format.is_scaled) == (True, True)
 
 
 def test_a_doctype_in_a_part_that_is_never_parsed_does_no_harm():

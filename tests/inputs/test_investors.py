@@ -121,3 +121,8 @@ def test_scenarios_move_currencies_and_haircuts(file):
 def test_a_move_that_is_for_no_one_currency_is_refused(file, rows, message):
     with pytest.raises(InputError, match=message):
         read_scenarios(file(f"scenario,applies_to,fx\n{rows}"))
+
+
+def test_a_split_number_is_refused_under_a_header_that_ends_in_a_separator(file):
+    with pytest.raises(InputError, match="row 2: it has 3 cells, but row 1 has 2 headings"):
+        read_investors(file("value,investor,\n1,500,Alder"))

@@ -115,7 +115,7 @@ def test_the_fast_reader_of_large_sheets_changes_nothing(workbook, monkeypatch, 
     is_plain = cell in (0.2, True, "20bp", None) and not is_far_apart
     book = workbooks.Workbook(path, path.read_bytes())
     xml = book._package.read(SHEET)
-    assert (book._quickly("S", xml, xml.count(b"<c ")) is not None) is is_plain
+    assert (book._read_with_calamine("S", xml, xml.count(b"<c ")) is not None) is is_plain
 
 
 def test_a_sheets_extent_is_bounded_within_a_factor_of_two():

@@ -2,13 +2,15 @@
 
 import calendar
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
-from liquidity.errors import InputError, Use, Where, phrase
+import numpy as np
+
+from liquidity.errors import InputError, Problems, Use, Where, phrase
 from liquidity.inputs.cells.grid import Cell, Formatted, SerialText, cell_text
 
 DateOrder: TypeAlias = Literal["day-first", "month-first"]
@@ -25,15 +27,15 @@ _SERIALS, _EXCEL_EPOCH = range(20_000, 80_000), date(1899, 12, 30)
 _FIRST_YEAR_OF_TWO_DIGITS = 1970
 
 
-def readings(cell: Cell) -> dict[DateOrder, date]:
+def possible_dates(cell: Cell) -> dict[DateOrder, date]:
     """The date that the cell means if day-first, and if month-first. Empty if it is no date."""
     if isinstance(cell, (Formatted, SerialText)):
-        return _readings(float(cell) + cell.look.days_from_1900)
-    return _readings(cell)
+        return _possible_dates(float(cell) + cell.cell_format.days_from_1900)
+    return _possible_dates(cell)
 
 
 @lru_cache(maxsize=50_000)
-def _readings(cell: Cell) -> dict[DateOrder, date]:
+def _possible_dates(cell: Cell) -> dict[DateOrder, date]:
     text = cell_text(cell).casefold()
     if len(text) > 60:
         return {}
@@ -55,6 +57,12 @@ def _readings(cell: Cell) -> dict[DateOrder, date]:
     else:
         days = [_date(third, second, first), _date(third, first, second)]
     return {order: day for order, day in zip(ORDERS, days, strict=True) if day}
+
+
+def sole_date(by_order: Mapping[DateOrder, date]) -> date | None:
+    """The date among `possible_dates`, if there is exactly one."""
+    days = set(by_order.values())
+    return days.pop() if len(days) == 1 else None
 
 
 def has_serial(day: date) -> bool:
@@ -88,14 +96,15 @@ def settle_order(
     `settlements` are pairs of trade date and settlement date. They break a tie, because a trade
     settles within days.
     """
-    found = {cell: readings(cell) for cell in set(cells)}
-    fitting = [o for o in ORDERS if all(o in ways for ways in found.values() if ways)]
-    doubtful = [cell for cell, ways in found.items() if len(set(ways.values())) > 1]
+    found = {cell: possible_dates(cell) for cell in set(cells)}
+    fitting = [o for o in ORDERS if all(o in by_order for by_order in found.values() if by_order)]
+    doubtful = [cell for cell, by_order in found.items() if len(set(by_order.values())) > 1]
     if stated:
         return stated
     if not fitting:
         one, other = (
-            min(cell_text(c) for c, ways in found.items() if list(ways) == [o]) for o in ORDERS
+            min(cell_text(c) for c, by_order in found.items() if list(by_order) == [o])
+            for o in ORDERS
         )
         raise InputError(
             f"{source} has dates both day-first ({one}) and month-first ({other})", "Use one order."
@@ -115,13 +124,15 @@ def settle_order(
 
 def _settle_promptly(pairs: Sequence[tuple[Cell, Cell]], order: DateOrder) -> bool:
     """Whether, in this order, nine trades in ten settle within 10 days."""
-    days = [(readings(trade).get(order), readings(due).get(order)) for trade, due in pairs]
+    days = [
+        (possible_dates(trade).get(order), possible_dates(due).get(order)) for trade, due in pairs
+    ]
     return sum(bool(a and b and 0 <= (b - a).days <= 10) for a, b in days) > 0.9 * len(days)
 
 
 def parse_date(cell: Cell, where: Where, order: DateOrder | None = None) -> date:
-    ways = readings(cell)
-    days = {ways[order]} if order in ways else set() if order else set(ways.values())
+    by_order = possible_dates(cell)
+    days = {by_order[order]} if order in by_order else set() if order else set(by_order.values())
     if len(days) != 1:
         fault = "could be day-first or month-first" if days else f"is not a {order or ''} date"
         raise InputError(
@@ -143,10 +154,24 @@ def seconds_of(cell: Cell) -> float | None:
     return 3600 * hours + 60 * int(clock[2]) + float(clock[3] or 0)
 
 
+def date_column(
+    cells: Sequence[Cell], order: DateOrder, where: Callable[[int], Where], problems: Problems
+) -> np.ndarray:
+    """Parse a column of dates. `where` names a cell by its index, if it is added to `problems`."""
+    days = {}
+    for place, cell in enumerate(cells):
+        if cell not in days:
+            with problems.collecting(where(place)):
+                days[cell] = np.datetime64(parse_date(cell, "", order))
+    return np.array([days.get(cell) for cell in cells], "datetime64[D]")
+
+
 def parse_dates(places: Sequence[tuple[Cell, Where]]) -> list[date]:
     """Parse a list of dates that share one order of day and month."""
     order = None
     # If the order is unclear, `parse_date` reports the first ambiguous date.
     with suppress(InputError):
         order = settle_order([cell for cell, _ in places], None, "")
-    return [parse_date(cell, where, order if readings(cell) else None) for cell, where in places]
+    return [
+        parse_date(cell, where, order if possible_dates(cell) else None) for cell, where in places
+    ]

@@ -36,23 +36,23 @@ class CellFormat:
 class Formatted(float):
     """A number from a workbook, with its cell's format."""
 
-    look: CellFormat
+    cell_format: CellFormat
 
     @classmethod
-    def of(cls, value: float, look: CellFormat) -> Self:
+    def of(cls, value: float, cell_format: CellFormat) -> Self:
         number = cls(value)
-        number.look = look
+        number.cell_format = cell_format
         return number
 
     def __hash__(self) -> int:
         """Hash by date system too, so that caches of dates do not mix up 1900 and 1904."""
-        return float.__hash__(self) + self.look.days_from_1900
+        return float.__hash__(self) + self.cell_format.days_from_1900
 
 
 class SerialText(str):
     """A serial number as text that remembers its date system, so it parses to the right date."""
 
-    look: CellFormat
+    cell_format: CellFormat
 
 
 @frozen
@@ -151,9 +151,9 @@ def cell_text(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell
     text = float.__repr__(cell).removesuffix(".0")
-    if isinstance(cell, Formatted) and cell.look.days_from_1900:
+    if isinstance(cell, Formatted) and cell.cell_format.days_from_1900:
         text = SerialText(text)
-        text.look = cell.look
+        text.cell_format = cell.cell_format
     return text
 
 
@@ -161,9 +161,9 @@ def tag_text(cell: Cell) -> str:
     """The cell as a tag's text. A percentage keeps its "%", and a date is in the 1900 system."""
     if isinstance(cell, str):
         return cell
-    if isinstance(cell, Formatted) and cell.look.is_under_date_heading:
-        return cell_text(cell + cell.look.days_from_1900)
-    if isinstance(cell, Formatted) and cell.look.is_percent:
+    if isinstance(cell, Formatted) and cell.cell_format.is_under_date_heading:
+        return cell_text(cell + cell.cell_format.days_from_1900)
+    if isinstance(cell, Formatted) and cell.cell_format.is_percent:
         return f"{Decimal(cell_text(cell)).scaleb(2):f}%"
     return cell_text(cell)
 

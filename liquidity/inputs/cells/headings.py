@@ -17,12 +17,12 @@ from liquidity.inputs.cells.spelling import (
     Unit,
     marked_code,
 )
-from liquidity.inputs.cells.vocabulary import Wide
+from liquidity.inputs.cells.vocabulary import LooseVocabulary
 from liquidity.inputs.cells.word_files import word_file
 from liquidity.quantities import plain
 
 _FILE = word_file("headings")
-_SHORTHAND, _IDLE_WORDS = _FILE.meanings("shorthand"), frozenset(_FILE["idle_words"])
+_SHORTHAND, _FILLER_WORDS = _FILE.meanings("shorthand"), frozenset(_FILE["idle_words"])
 _FUND_FIELDS, _NEVER_IN_PERCENT = _FILE["fund_fields"], _FILE["never_in_percent"]
 _ANOTHER_FIGURE = re.compile(rf"\b{_FILE.regex('another_figure')}\b")
 _NO_UNIT = re.compile(
@@ -42,8 +42,8 @@ _NUMBERED = re.compile(r"^\d{1,4}[a-z]?\b[.)]?")  # as the fields of the TPT tem
 _IN_BASE = re.compile(r"\b(portfolio|fund|base|reporting|reference) (currency|ccy)\b")
 _LAST_CAPITALS = re.compile(r"(?<=[ _])([A-Z]{3})(?=[^A-Z]*$)")
 _LOCAL = re.compile(r"\b(local|quotation|lokal\w*|locale)\b")
-LOOSE_RANK, _LOCAL_RANK, _MOST_IDLE = 20, 10, 6
-_HAVE_SPANS = ("adv", "volatility", "daily_volatility")
+LOOSE_RANK, _LOCAL_RANK, _MOST_FILLERS = 20, 10, 6
+_MEASURED_OVER_A_PERIOD = ("adv", "volatility", "daily_volatility")
 _LONGEST = 100
 _DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
 
@@ -64,13 +64,13 @@ def describe(place: int, heading: str, vocabulary: Mapping[str, str]) -> Column:
     """Work out a heading's meaning, unit and currency. The meaning is blank if it is unknown."""
     if len(heading) > _LONGEST:
         return Column(place, heading)
-    found = _described(heading, tuple(vocabulary.items()), isinstance(vocabulary, Wide))
+    found = _described(heading, tuple(vocabulary.items()), isinstance(vocabulary, LooseVocabulary))
     return Column(place, heading, *found)
 
 
 @lru_cache(maxsize=10_000)
 def _described(
-    heading: str, vocabulary: tuple[tuple[str, str], ...], is_wide: bool
+    heading: str, vocabulary: tuple[tuple[str, str], ...], is_loose: bool
 ) -> tuple[str, int, Unit | None, str]:
     """The meaning, rank, unit and currency of a heading."""
     heading, rare_code = _without_rare_code(heading)
@@ -84,9 +84,9 @@ def _described(
     found = index.get("".join(words)) or index.get(re.sub(r"\W", "", plain(heading)))
     if not found and (spanless := _SPAN.sub(" ", text)) != text:
         words, other_unit, _ = _words(spanless)
-        if (timed := index.get("".join(words))) and timed[0] in _HAVE_SPANS:
+        if (timed := index.get("".join(words))) and timed[0] in _MEASURED_OVER_A_PERIOD:
             found, unit = timed, other_unit
-    if not found and is_wide:
+    if not found and is_loose:
         found = _word_by_word(text, index)
     if not found or (unit is PERCENT and found[0] in _NEVER_IN_PERCENT):
         found = "", 0
@@ -118,8 +118,10 @@ def _word_by_word(text: str, index: Mapping[str, tuple[str, int]]) -> tuple[str,
     local = _LOCAL_RANK if _LOCAL.search(text) else 0
     for part in dict.fromkeys([text, bare, *re.split(r"/| or | oder | ou ", bare)]):
         words = _words(part)[0]
-        idle = [place for place, word in enumerate(words) if word in _IDLE_WORDS][:_MOST_IDLE]
-        for dropped in (some for n in range(len(idle) + 1) for some in combinations(idle, n)):
+        fillers = [place for place, word in enumerate(words) if word in _FILLER_WORDS][
+            :_MOST_FILLERS
+        ]
+        for dropped in (some for n in range(len(fillers) + 1) for some in combinations(fillers, n)):
             if found := index.get("".join(w for p, w in enumerate(words) if p not in dropped)):
                 return found[0], LOOSE_RANK + found[1] + local
     return None

@@ -17,7 +17,7 @@ _CUSIP_VALUES = {c: n for n, c in enumerate("0123456789ABCDEFGHIJKLMNOPQRSTUVWXY
 _AS_DIGITS = str.maketrans({character: str(value) for character, value in _CUSIP_VALUES.items()})
 _DAMAGED = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)  # an id that Excel turned into a number
 _PLACEHOLDER = re.compile(r"0{6,}|9{9,}|X{6,}|N/?A\w*", re.IGNORECASE)
-_TERMINAL_DRESS = re.compile(r"^/(ISIN|CUSIP)/|(@\w+)? +(CORP|GOVT|MUNI|MTGE|ISIN|CUSIP)$")
+_TERMINAL_AFFIX = re.compile(r"^/(ISIN|CUSIP)/|(@\w+)? +(CORP|GOVT|MUNI|MTGE|ISIN|CUSIP)$")
 
 
 def is_isin(text: str) -> bool:
@@ -32,7 +32,7 @@ def is_cusip(text: str) -> bool:
 
 def is_code(text: str) -> bool:
     """Whether the text is an ISIN or CUSIP with a valid check digit, even with "Corp" after it."""
-    bare = _TERMINAL_DRESS.sub("", text.upper()) if 9 <= len(text) <= 40 else ""
+    bare = _TERMINAL_AFFIX.sub("", text.upper()) if 9 <= len(text) <= 40 else ""
     return is_isin(bare) or is_cusip(bare)
 
 
@@ -50,7 +50,7 @@ def key_of(text: str) -> str:
 
 def _code_in(text: str) -> str:
     """The ISIN or CUSIP that the text spells, if any."""
-    code = _TERMINAL_DRESS.sub("", text.upper()) if 6 <= len(text) <= 40 else ""
+    code = _TERMINAL_AFFIX.sub("", text.upper()) if 6 <= len(text) <= 40 else ""
     if _ISIN.fullmatch(code):
         return code[2:11] if code[:2] in ("US", "CA") else code
     if code.isdigit() and is_cusip(code.zfill(9)):
@@ -69,7 +69,7 @@ class Label:
 
     @property
     def key(self) -> str:
-        """Rows with one key are lots of one bond."""
+        """The best code or id. Rows with the same key are lots of one bond."""
         return self.codes[0] if self.codes else _code_in(self.id) or self.id
 
     @property
@@ -79,6 +79,7 @@ class Label:
 
 
 def label_of(table: Table, row: Row) -> Label:
+    """Read a row's id, name and codes, and skip placeholders and ids that Excel damaged."""
     usable, damaged = {}, ""
     for meaning in ("id", "isin", "cusip", "sedol", "figi"):
         if meaning not in table.columns:
@@ -102,7 +103,7 @@ def label_of(table: Table, row: Row) -> Label:
 
 
 def _unquoted(text: str) -> str:
-    """Some exports quote a CUSIP, so that Excel does not take it for a number."""
+    """Strip the quotes that some exports put around a CUSIP, to keep it text in Excel."""
     return text.strip("'") if text[:1] == "'" and is_code(text.strip("'")) else text
 
 

@@ -60,10 +60,10 @@ def read_number(
     """
     is_price = quantity.kind == "price"
     if isinstance(cell, Formatted):
-        if cell.look.is_percent and fits(PERCENT, quantity):
+        if cell.cell_format.is_percent and fits(PERCENT, quantity):
             return Number(_shifted(cell, 2) if is_price else float(cell), PERCENT, True)
         # A format that shows millions explains a heading in millions, so do not scale again.
-        return _in_unit(float(cell), quantity, where, None if cell.look.is_scaled else unit)
+        return _in_unit(float(cell), quantity, where, None if cell.cell_format.is_scaled else unit)
     if isinstance(cell, float) or (mark != "comma" and PLAIN.fullmatch(cell)):
         return _in_unit(float(cell), quantity, where, unit)
     if mark == "point" and WITH_THOUSANDS.fullmatch(cell):  # a fast path for exports

@@ -3,12 +3,14 @@
 import re
 from datetime import date
 
-from liquidity.inputs.cells.dates import has_serial, readings
+from liquidity.inputs.cells.dates import has_serial, possible_dates
 from liquidity.inputs.cells.headings import describe
 from liquidity.inputs.cells.vocabulary import CLUES, TERMS_HEADINGS
 
 _MEANINGS = ("maturity", "issue_date", "reset_date")
-_OF_SPANS = re.compile("days|months|years|yrs|tenor", re.IGNORECASE)  # headings of lengths of time
+_NAMES_A_TIME_UNIT = re.compile(
+    "days|months|years|yrs|tenor", re.IGNORECASE
+)  # headings of lengths of time
 _ISO = re.compile(r"\d{4}-\d\d-\d\d( 00:00:00)?")  # A date cell comes with a time of midnight.
 _SERIAL = re.compile(r"\d{5}")
 
@@ -17,7 +19,7 @@ def holds_dates(heading: str) -> bool:
     """Whether a column of positions with this heading holds dates."""
     is_a_term = describe(0, heading, TERMS_HEADINGS).meaning in _MEANINGS
     is_the_books = describe(0, heading, CLUES).meaning == "as_of"
-    return (is_a_term or is_the_books) and not _OF_SPANS.search(heading)
+    return (is_a_term or is_the_books) and not _NAMES_A_TIME_UNIT.search(heading)
 
 
 def stored_date(text: str) -> date | str:
@@ -32,4 +34,4 @@ def date_tag(text: str) -> str:
 
 
 def _day(text: str) -> date | None:
-    return readings(text).get("day-first")
+    return possible_dates(text).get("day-first")

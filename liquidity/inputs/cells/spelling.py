@@ -61,7 +61,7 @@ def marked_code(text: str) -> re.Match[str] | None:
 def currency_in(cell: Cell) -> str:
     """The currency that a cell's symbol or number format shows, or ""."""
     if not isinstance(cell, str):
-        return cell.look.currency if isinstance(cell, Formatted) else ""
+        return cell.cell_format.currency if isinstance(cell, Formatted) else ""
     return currency_code(found[0]) if (found := CURRENCY.search(cell)) else ""
 
 
@@ -98,7 +98,7 @@ _WITHOUT_GROUPING = str.maketrans("", "", ",' ")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _PARTS = re.compile(r"([\d.,' ]*\d[.,]?)(e[+-]?\d{1,4})? ?([a-z%]*)", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(
-    r"([1-9]\d{0,2}([,' ])\d{3}(\2\d{3})*|[1-9]\d?(,\d\d)+,\d{3}|\d*)(\.\d*)?"  # the second: lakhs
+    r"([1-9]\d{0,2}([,' ])\d{3}(\2\d{3})*|[1-9]\d?(,\d\d)+,\d{3}|\d*)(\.\d*)?"  # or in lakhs
 )
 _TICKS = re.compile(r"(\d{1,3})[-':]([0-2]\d|3[01])(?:([0-7])|(\+)| ([1-7])/([248]))?", re.ASCII)
 _ONE_CHARACTER_FRACTION = re.compile(" ?([¼½¾⅛⅜⅝⅞])")

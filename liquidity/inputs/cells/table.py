@@ -180,7 +180,7 @@ def table_under_header(
     Only rows whose meanings pass `is_enough` count. Columns are not chosen yet, so several may have
     one meaning.
     """
-    forced = _forced(reading, vocabulary)
+    forced = _user_headings(reading, vocabulary)
     if (best := _best_header(grid, vocabulary, is_enough, forced)) is None:
         return None
     _, index, header = best
@@ -208,7 +208,7 @@ def used_places(header: Row, rows: Sequence[Row]) -> list[int]:
 def with_best_columns(table: Table, candidates: Candidates) -> Table:
     """Give each meaning its best candidate, and mark the other columns as unused."""
     columns = {meaning: found[0] for meaning, found in candidates.items() if found}
-    notes = [n for m in columns if m in NUMERIC for n in _prefer(candidates[m], table)]
+    notes = [n for m in columns if m in NUMERIC for n in _check_choice(candidates[m], table)]
     chosen = {column.place: column for column in columns.values()}
     every = [chosen.get(c.place) or evolve(c, meaning="") for c in table.every_column]
     return evolve(table, every_column=every, columns=columns, notes=[*table.notes, *notes])
@@ -231,10 +231,12 @@ def has_header(
     is_enough: Callable[[Collection[str]], bool],
     reading: ReadOptions,
 ) -> bool:
-    return _best_header(grid, vocabulary, is_enough, _forced(reading, vocabulary)) is not None
+    return (
+        _best_header(grid, vocabulary, is_enough, _user_headings(reading, vocabulary)) is not None
+    )
 
 
-def _forced(reading: ReadOptions, vocabulary: Mapping[str, str]) -> dict[str, str]:
+def _user_headings(reading: ReadOptions, vocabulary: Mapping[str, str]) -> dict[str, str]:
     """The headings that the user has named, by meaning."""
     return {meaning: name for meaning, name in reading.column.items() if meaning in vocabulary}
 
@@ -249,14 +251,14 @@ def _best_header(
     best: tuple[int, int, Row] | None = None
     for index, row in enumerate(grid.rows[:_ROWS_SEARCHED]):
         found = _meanings(row, vocabulary, forced)
-        if index and found and (joined := _under(grid.rows[index - 1], row, vocabulary)):
+        if index and found and (joined := _two_row_header(grid.rows[index - 1], row, vocabulary)):
             row, found = joined, _meanings(joined, vocabulary, forced)
         if is_enough(found) and (best is None or len(found) > best[0]):
             best = len(found), index, row
     return best
 
 
-def _under(upper: Row, lower: Row, vocabulary: Mapping[str, str]) -> Row | None:
+def _two_row_header(upper: Row, lower: Row, vocabulary: Mapping[str, str]) -> Row | None:
     """Join a two-row header, if the upper row changes a meaning ("Daily" over "Volatility")."""
     if any(map(is_number, lower.cells)) or not (upper.has_several or upper.first > lower.first):
         return None
@@ -317,17 +319,32 @@ def _column(
     heading = " ".join(header.text(place).split()) or f"column {column_letter(place)}"
     column = describe(place, heading, vocabulary)
     for meaning, named in forced.items():
-        bare = re.sub(r"\s*\([^()]*\)$", "", named)  # "Par (000s)" gives the column Par a unit.
-        if named and plain(heading) in (plain(named), plain(bare)):
-            given = describe(place, named, vocabulary)
-            unit, currency = given.unit or column.unit, given.currency or column.currency
-            return Column(place, heading, meaning, FORCED, unit, currency)
+        if named and is_named_by(heading, named):
+            return as_named(column, meaning, describe(place, named, vocabulary))
     if forced.get(column.meaning) == "":
         return evolve(column, meaning="")
     # "Market value (%)" is a weight.
     quantity = NUMERIC.get(column.meaning)
     misfits = column.unit and not (quantity and fits(column.unit, quantity))
     return evolve(column, meaning="") if misfits else column
+
+
+def is_named_by(heading: str, named: str) -> bool:
+    """Whether the user's text names this heading. "Par (000s)" names Par, and gives it a unit."""
+    return plain(heading) in (plain(named), plain(re.sub(r"\s*\([^()]*\)$", "", named)))
+
+
+def as_named(column: Column, meaning: str, given: Column) -> Column:
+    """A column with the meaning that the user gave it, and any unit or currency in their text."""
+    unit, currency = given.unit or column.unit, given.currency or column.currency
+    return evolve(column, meaning=meaning, rank=FORCED, unit=unit, currency=currency)
+
+
+def unknown_heading(lacking: str, meaning: str, tables: Iterable[Table]) -> InputError:
+    """The error for a heading that the user named, and that no table has."""
+    unused = list_names([repr(column.heading) for table in tables for column in table.unused()])
+    fault = f"{lacking}, which was given for {meaning}. The columns that are not in use are"
+    return InputError(f"{fault} {unused or 'none'}", "Check its spelling.")
 
 
 def _joined(upper: Row, lower: Row) -> Row:
@@ -360,7 +377,7 @@ def _is_mostly_blank(column: Column, sample: Sequence[Row]) -> bool:
     return 2 * sum(is_missing(row.at(column.place)) for row in sample) > len(sample)
 
 
-def _prefer(candidates: Sequence[Column], table: Table) -> list[str]:
+def _check_choice(candidates: Sequence[Column], table: Table) -> list[str]:
     """Refuse if two columns fit a meaning equally. Note the choice if it is not obvious."""
     (best, *others), rows, source = candidates, table.rows, table.source
     rivals = [c for c in others if any(r.at(c.place) != r.at(best.place) for r in rows)]

@@ -6,7 +6,7 @@ A vocabulary gives each meaning's headings as "a, b; c". Those before a semicolo
 from liquidity.inputs.cells.word_files import word_file
 
 
-class Wide(dict[str, str]):
+class LooseVocabulary(dict[str, str]):
     """A vocabulary that also matches loosely, by dropping a heading's filler words."""
 
 
@@ -22,11 +22,11 @@ def vocabulary_of(*tables: str) -> dict[str, str]:
 
 MARKET = vocabulary_of("labels", "quotes", "market", "remarks")
 HOLDINGS = vocabulary_of("labels", "quotes", "market", "holdings")
-ANY_HOLDINGS = Wide(
+ANY_HOLDINGS = LooseVocabulary(
     HOLDINGS | {m: f"{HOLDINGS[m]}; {more}" for m, more in vocabulary_of("published").items()}
 )
-CLUES = Wide(vocabulary_of("clues"))
-TERMS_HEADINGS = Wide(vocabulary_of("terms"))
+CLUES = LooseVocabulary(vocabulary_of("clues"))
+TERMS_HEADINGS = LooseVocabulary(vocabulary_of("terms"))
 OWN_DAYS = vocabulary_of("labels", "own_days")
 OWN_TERMS = vocabulary_of("own_terms")
 HEDGES = MARKET | vocabulary_of("hedges")

@@ -29,7 +29,7 @@ _SUBMISSION = re.compile(
     rb"|-----BEGIN PRIVACY-ENHANCED MESSAGE)"
 )
 _SNIFFED_BYTES = 1_000_000
-_IF_DENIED = (  # Windows gives one error for a locked file, a forbidden file and a folder.
+_DENIED_REMEDY = (  # Windows gives one error for a locked file, a forbidden file and a folder.
     "If it is open in Excel, close it or save a copy. Otherwise check that it is a file, and "
     "that you may read it."
 )
@@ -88,7 +88,9 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:  # A pipe states no size.
             content = file.read() if path.is_file() else file.read(MOST_BYTES + 1)
     except OSError as error:
-        remedy = _IF_DENIED if isinstance(error, PermissionError) else "Check its name and folder."
+        remedy = (
+            _DENIED_REMEDY if isinstance(error, PermissionError) else "Check its name and folder."
+        )
         raise InputError(f"{path} cannot be read: {error.strerror}", remedy) from None
     require_within(path, len(content), MOST_BYTES, "bytes")
     return content

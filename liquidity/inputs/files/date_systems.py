@@ -18,7 +18,9 @@ def with_date_system(rows: list[Row], days: int) -> Iterator[Row]:
         cells = list(row.cells)
         for place, cell in enumerate(cells):
             if isinstance(cell, float) and 10_000 <= cell < 100_000:
-                look = cell.look if isinstance(cell, Formatted) else CellFormat()
-                look = evolve(look, days_from_1900=days, is_under_date_heading=place in dated)
-                cells[place] = Formatted.of(cell, look)
+                cell_format = cell.cell_format if isinstance(cell, Formatted) else CellFormat()
+                cell_format = evolve(
+                    cell_format, days_from_1900=days, is_under_date_heading=place in dated
+                )
+                cells[place] = Formatted.of(cell, cell_format)
         yield Row(row.number, cells)

@@ -10,7 +10,12 @@ from xml.etree.ElementTree import Element, ParseError
 
 from liquidity.errors import InputError
 from liquidity.inputs.cells import MOST_POSITIONS, Grid, Row, require_cells, require_within
-from liquidity.inputs.files.nport_derivatives import Filed, filed_derivative, number, per_dollar
+from liquidity.inputs.files.nport_derivatives import (
+    FiledDerivative,
+    filed_derivative,
+    number,
+    per_dollar,
+)
 from liquidity.inputs.files.xml_guard import elements
 
 _HEADER = (
@@ -60,7 +65,7 @@ def read_nport(path: Path, content: bytes) -> Grid:
     require_cells(path, content.count(b"<"))
     totals: list[Row] = []
     holdings: list[Row] = []
-    derivatives: dict[int, Filed] = {}  # by row
+    derivatives: dict[int, FiledDerivative] = {}  # by row
     risks, redeemed = _FiledRisks(), [0.0]
     count, borrowed = 0, 0.0
     try:
@@ -70,7 +75,7 @@ def read_nport(path: Path, content: bytes) -> Grid:
         for element in found:
             if element.tag == "invstOrSec":
                 require_within(path, count := count + 1, MOST_POSITIONS, "holdings")
-                holdings += [Row(count, cells) for cells in _apart_from_collateral(element)]
+                holdings += [Row(count, cells) for cells in _split_by_collateral(element)]
                 if filed := filed_derivative(element, holdings[-1].text(_PLACE["Currency"])):
                     derivatives[count] = filed
             elif element.tag in _TOTALS:
@@ -116,7 +121,7 @@ class _FiledRisks:
         return [Row(0, cells)] if cells else []
 
 
-def _with_derivatives(holdings: list[Row], derivatives: dict[int, Filed]) -> list[Row]:
+def _with_derivatives(holdings: list[Row], derivatives: dict[int, FiledDerivative]) -> list[Row]:
     """Fill in the derivatives' rows. This comes last, as it needs all FX rates and issuers."""
 
     def pairs(key: str, value: str) -> Iterator[tuple[str, str]]:
@@ -130,7 +135,7 @@ def _with_derivatives(holdings: list[Row], derivatives: dict[int, Filed]) -> lis
         cusip[:6]: lei for cusip, lei in pairs("CUSIP", "Issuer LEI") if lei and cusip.strip("0")
     }
 
-    def filled(row: Row, filed: Filed) -> Row:
+    def filled(row: Row, filed: FiledDerivative) -> Row:
         cells = dict(zip(_HEADER, row.cells, strict=True)) | {
             "Maturity": filed.maturity,
             "Coupon": filed.coupon,
@@ -144,7 +149,7 @@ def _with_derivatives(holdings: list[Row], derivatives: dict[int, Filed]) -> lis
     return [filled(r, derivatives[r.number]) if r.number in derivatives else r for r in holdings]
 
 
-def _apart_from_collateral(holding: Element) -> list[list[str]]:
+def _split_by_collateral(holding: Element) -> list[list[str]]:
     """A holding's rows. Any part bought with cash collateral from lending gets its own row."""
     cells, condition = _holding(holding), holding.find(".//cashCollateralCondition")
     if condition is None:

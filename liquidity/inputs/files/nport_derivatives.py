@@ -24,7 +24,7 @@ def number(text: str | None) -> float:
 
 
 @frozen(kw_only=True)
-class Filed:
+class FiledDerivative:
     """A derivative as the filing describes it. Long is positive."""
 
     market_class: str = ""
@@ -44,7 +44,7 @@ class Filed:
         return f"{amounts[0] + self.gain:.2f}" if amounts else ""
 
 
-def filed_derivative(holding: Element, currency: str) -> Filed | None:
+def filed_derivative(holding: Element, currency: str) -> FiledDerivative | None:
     """A holding's derivative terms, or None. An option gives only its size, not its underlying."""
     if (contract := holding.find("derivativeInfo/*")) is None:
         return None
@@ -52,7 +52,7 @@ def filed_derivative(holding: Element, currency: str) -> Filed | None:
     currency = (contract.findtext("curCd") or "").replace("N/A", "") or currency
     if contract.tag == "futrDeriv" and category == "DIR":
         is_short = contract.findtext("payOffProf") == "Short"
-        return Filed(
+        return FiledDerivative(
             market_class="bond_future",
             legs={currency: -abs(notional) if is_short else notional},
             gain=number(contract.findtext("unrealizedAppr")),
@@ -61,24 +61,26 @@ def filed_derivative(holding: Element, currency: str) -> Filed | None:
     if contract.tag == "fwdDeriv" and category == "DFE":
         sides = (("curPur", "amtCurPur"), ("curSold", "amtCurSold"))
         legs = {contract.findtext(c) or "": abs(number(contract.findtext(a))) for c, a in sides}
-        return Filed(market_class="forward", legs=legs)
+        return FiledDerivative(market_class="forward", legs=legs)
     if contract.tag == "swapDeriv" and category in ("DIR", "DCR"):
         title = holding.findtext("title") or ""
         return _swap(contract, category == "DCR", currency, abs(notional), title)
     size = abs(number(holding.findtext("balance"))) * max(number(contract.findtext("shareNo")), 1)
-    return Filed(legs={currency: abs(notional) or size})
+    return FiledDerivative(legs={currency: abs(notional) or size})
 
 
-def _swap(contract: Element, is_credit: bool, currency: str, notional: float, title: str) -> Filed:
+def _swap(
+    contract: Element, is_credit: bool, currency: str, notional: float, title: str
+) -> FiledDerivative:
     """A swap's terms. Its direction comes from its legs, as titles say both Long and Short."""
     fixed = _fixed_leg(contract)
     sign = 0 if fixed is None else 1 if fixed.tag == "fixedRecDesc" else -1
     if is_credit and not sign:
         sign = _sign_of_protection(contract)
     if not sign or not _is_plain(contract, title):
-        return Filed(legs={currency: notional})
+        return FiledDerivative(legs={currency: notional})
     coupon = "" if fixed is None else fixed.get("fixedRt", "")
-    filed = Filed(
+    filed = FiledDerivative(
         market_class="rate_swap",
         legs={currency: sign * notional},
         maturity=contract.findtext("terminationDt") or "",

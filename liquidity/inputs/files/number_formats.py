@@ -14,17 +14,17 @@ ERRORS |= {42: "#N/A", 43: "#GETTING_DATA"}
 
 
 @lru_cache(maxsize=1000)
-def look_of(number_format: str) -> CellFormat | None:
+def cell_format_of(number_format: str) -> CellFormat | None:
     """What a number format says about a number; None if it says nothing that matters here."""
     positive = number_format[:255].partition(";")[0]  # Excel allows none longer.
     marks = re.sub(r'"[^"]*"|\\.|\[[^]]*]', "", positive)  # A quoted % is only a label.
     currency = CURRENCY.search(re.sub(r"\[\$([^]-]*)[^]]*]", r"\1", positive))
-    look = CellFormat(
+    cell_format = CellFormat(
         is_percent="%" in marks,
         is_scaled=re.search(r"[0#],+(?![,0#?])", marks) is not None,
         currency=currency_code(currency[0]) if currency else "",
     )
-    return None if look == CellFormat() else look
+    return None if cell_format == CellFormat() else cell_format
 
 
 @lru_cache(maxsize=1000)
@@ -33,7 +33,7 @@ def shown_as(number_format: str, days_from_1900: int = 0) -> Callable[[float], o
     from openpyxl.styles.numbers import is_date_format, is_timedelta_format  # slow to import
     from openpyxl.utils.datetime import WINDOWS_EPOCH, from_excel
 
-    is_span, look = is_timedelta_format(number_format[:255]), look_of(number_format)
+    is_span, cell_format = is_timedelta_format(number_format[:255]), cell_format_of(number_format)
 
     def date(serial: float) -> object:
         try:
@@ -43,7 +43,7 @@ def shown_as(number_format: str, days_from_1900: int = 0) -> Callable[[float], o
 
     if is_date_format(number_format[:255]):
         return date
-    return (lambda number: Formatted.of(number, look)) if look else float
+    return (lambda number: Formatted.of(number, cell_format)) if cell_format else float
 
 
 def built_in(code: int) -> str:

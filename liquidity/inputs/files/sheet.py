@@ -27,6 +27,14 @@ from liquidity.inputs.files.merges import unmerged
 _Run: TypeAlias = tuple[int, int, Cell]  # a first column, a count of cells, and what each holds
 _LAST_COLUMN = 18_278  # ZZZ
 _SPARSE = 8  # A row this much wider than its stored cells is expanded only after the size checks.
+_WARNINGS = {  # by code; "{}" is the rows or cells
+    "hidden_rows_read": "hidden rows are read like the others: {}.",
+    "merged_number_counted_once": "a number that is merged down several rows counts for the first "
+    "alone, so these cells are read as blank: {}.",
+    "values_under_merge_read": "values hidden under a merged cell are read: {}.",
+    "formula_saved_as_zero": "the formula in {} is saved as 0 by a program that may not calculate, "
+    "and is read as 0. To be sure, open the workbook in Excel and save it.",
+}
 
 
 @define
@@ -83,35 +91,13 @@ class SheetCells:
         rows = block.cut(rows) if block else rows
         require_shape(self.source, rows, most_rows)
         hidden = [rows[places_of(rows, *ends)] for ends in self.hidden]
+        found = _row_names(hidden), *(_names(each, within) for each in (lone, covered, self.zeros))
         notes = [
-            *self._warn(
-                "hidden rows are read like the others: {}.",
-                _row_names(hidden),
-                code="hidden_rows_read",
-            ),
-            *self._warn(
-                "a number that is merged down several rows counts for the first alone, so these "
-                "cells are read as blank: {}.",
-                _names(lone, within),
-                code="merged_number_counted_once",
-            ),
-            *self._warn(
-                "values hidden under a merged cell are read: {}.",
-                _names(covered, within),
-                code="values_under_merge_read",
-            ),
-            *self._warn(
-                "the formula in {} is saved as 0 by a program that may not calculate, and is read "
-                "as 0. To be sure, open the workbook in Excel and save it.",
-                _names(self.zeros, within),
-                code="formula_saved_as_zero",
-            ),
+            Note.warning(f"In {self.source}, {remark.format(names)}", code=code)
+            for (code, remark), names in zip(_WARNINGS.items(), found, strict=True)
+            if names
         ]
         return Grid(self.source, rows, [*self.notes, *notes], self.delimiter)
-
-    def _warn(self, remark: str, names: str, code: str) -> list[Note]:
-        note = Note.warning(f"In {self.source}, {remark.format(names)}", code=code)
-        return [note] if names else []
 
     def _all_rows(self) -> list[Row]:
         rows = list(self.rows)

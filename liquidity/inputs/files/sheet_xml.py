@@ -50,11 +50,14 @@ def hidden_rows(xml: bytes) -> list[tuple[int, int]]:
     return hidden
 
 
-def add_looks(xml: bytes, rows: Sequence[Row], looks: Mapping[int, CellFormat]) -> None:
+def add_formats(xml: bytes, rows: Sequence[Row], cell_formats: Mapping[int, CellFormat]) -> None:
     """Attach to each number in `rows` the format of its style, in place."""
-    if not looks:
+    if not cell_formats:
         return
-    by_style = {b"%d" % style: _with_look(look) for style, look in looks.items()}
+    by_style = {
+        b"%d" % style: _class_with_format(cell_format)
+        for style, cell_format in cell_formats.items()
+    }
     by_number: dict[bytes, Any] = {b"%d" % row.number: row.cells for row in rows}
     column = cache(lambda letters: column_of(letters.decode()))
     # Match a whole run of cells of one style, so that a matrix takes one match for each row.
@@ -68,13 +71,13 @@ def add_looks(xml: bytes, rows: Sequence[Row], looks: Mapping[int, CellFormat]) 
 
 
 @cache
-def _with_look(look: CellFormat) -> type[Formatted]:
+def _class_with_format(cell_format: CellFormat) -> type[Formatted]:
     """A subclass of `Formatted` with a fixed format, several times faster than `Formatted.of`."""
 
     def pickled(number: Formatted) -> tuple[object, ...]:
-        return Formatted.of, (float(number), look)
+        return Formatted.of, (float(number), cell_format)
 
-    return type("Formatted", (Formatted,), {"look": look, "__reduce__": pickled})
+    return type("Formatted", (Formatted,), {"cell_format": cell_format, "__reduce__": pickled})
 
 
 def extent(xml: bytes) -> tuple[int, int]:

@@ -29,7 +29,7 @@ def read_spreadsheetml(path: Path, content: bytes, encoding: str | None) -> Pars
     columns, table_style, number = ColumnStyles(), "", 0
     days_from_1900 = DAYS_TO_1904 if re.search(r"<(\w+:)?Date1904\b", text) else 0
     with parsing(path):
-        xml = io.BytesIO(_LOOSE_AMPERSAND.sub(_mended, text).encode())
+        xml = io.BytesIO(_LOOSE_AMPERSAND.sub(_escaped, text).encode())
         for element in elements(path, xml, "Style|Row|Visible"):
             style = element.get("StyleID", "")
             if element.tag == "Style":
@@ -58,7 +58,7 @@ def read_spreadsheetml(path: Path, content: bytes, encoding: str | None) -> Pars
     return book
 
 
-def _mended(found: re.Match[str]) -> str:
+def _escaped(found: re.Match[str]) -> str:
     """Escape a bare "&" and decode an HTML entity. Exports write S&P and &nbsp; as in HTML."""
     is_named = found[2] in html.entities.html5
     return found[1] or html.escape(html.unescape(found[0]) if is_named else found[0])

@@ -65,7 +65,7 @@ class Tables:
             return grid
         note = Note.warning(
             f"{self._name} has hidden sheets that could hold the {what}, and are not used: "
-            f"{list_names(passed)}. To use one, give {self._typed(passed[0])}.",
+            f"{list_names(passed)}. To use one, give {self._as_argument(passed[0])}.",
             code="hidden_sheets_unused",
         )
         return evolve(grid, notes=[*grid.notes, note])
@@ -83,7 +83,7 @@ class Tables:
             )
         raise InputError(
             f"{self._name} has no sheet {self._chosen}. Its sheets are {list_names(titles)}",
-            f"Give one of them after the colon, as in {self._typed(titles[0])}.",
+            f"Give one of them after the colon, as in {self._as_argument(titles[0])}.",
         )
 
     def _find(self, what: str, holds_it: _Test | None, named: list[str]) -> tuple[str, list[str]]:
@@ -102,7 +102,7 @@ class Tables:
         if len(found) > 1:
             raise InputError(
                 f"any of the sheets {list_names(found)} could hold the {what}",
-                f"Choose one, as in {self._typed(found[0])}.",
+                f"Choose one, as in {self._as_argument(found[0])}.",
                 self._name,
             )
         title = [*found, *shown, *titles][0]
@@ -139,7 +139,7 @@ class Tables:
             return evolve(grid, notes=[*grid.notes, note])
         return grid
 
-    def _typed(self, title: str) -> str:
+    def _as_argument(self, title: str) -> str:
         """The FILE:SHEET argument that chooses this sheet, quoted for a shell."""
         name = f"{self._name}:{title}" + (f"!{self._block}" if self._block else "")
         if os.name != "nt" and re.search('[$`"!]', name):

@@ -72,7 +72,7 @@ class _Page(HTMLParser):
 
     def end_row(self) -> None:
         self._end_cell()
-        if line := self._taken():  # text outside any cell, such as a title
+        if line := self._take_text():  # text outside any cell, such as a title
             self.sheet.put(0, line)
         if line or self._is_in_row:
             self.sheet.end_row(self._row)
@@ -96,11 +96,11 @@ class _Page(HTMLParser):
             )
             self._spans[self._column] = merge
             self.sheet.merges.append(merge)
-        if text := self._taken():
+        if text := self._take_text():
             self.sheet.put(self._column, text)
         self._cell, self._column = None, self._column + across
 
-    def _taken(self) -> str:
+    def _take_text(self) -> str:
         """Return the text collected so far, and clear it."""
         text, self._text = " ".join("".join(self._text).split()), []
         return text

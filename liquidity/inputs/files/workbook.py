@@ -12,7 +12,7 @@ from liquidity.errors import InputError
 from liquidity.inputs.cells import MOST_ROWS, CellFormat, Formatted, Grid, Row, require_cells
 from liquidity.inputs.files import sheet_xml
 from liquidity.inputs.files.date_systems import DAYS_TO_1904
-from liquidity.inputs.files.number_formats import built_in, look_of
+from liquidity.inputs.files.number_formats import built_in, cell_format_of
 from liquidity.inputs.files.package import open_package, read_part
 from liquidity.inputs.files.sheet import SheetCells, parsing
 from liquidity.inputs.files.xml_guard import refuse_doctype
@@ -72,15 +72,19 @@ class Workbook:
             plain = sheet_xml.as_excel_writes(xml)
             require_cells(sheet.source, cells := plain.count(b"<c "))
             sheet.merges, sheet.hidden = sheet_xml.merges(plain), sheet_xml.hidden_rows(plain)
-            doubts_zeros = self._doubts_zeros(plain)
+            doubts_zeros = self._has_doubtful_zeros(plain)
             is_large = len(xml) >= _LARGE_SHEET_BYTES and plain is xml
-            if is_large and not doubts_zeros and (rows := self._quickly(title, xml, cells)):
+            if (
+                is_large
+                and not doubts_zeros
+                and (rows := self._read_with_calamine(title, xml, cells))
+            ):
                 sheet.rows = rows
             else:
-                self._carefully(sheet, xml, doubts_zeros)
+                self._read_with_openpyxl(sheet, xml, doubts_zeros)
         return sheet
 
-    def _doubts_zeros(self, xml: bytes) -> bool:
+    def _has_doubtful_zeros(self, xml: bytes) -> bool:
         """Whether a formula is saved as 0 by a program that may never have calculated it."""
         if self._is_ours or not sheet_xml.ZERO_FORMULA.search(xml):
             return False
@@ -92,7 +96,7 @@ class Workbook:
             or sheet_xml.CALCULATED_FORMULA.search(xml)
         )
 
-    def _quickly(self, title: str, xml: bytes, cells: int) -> list[Row] | None:
+    def _read_with_calamine(self, title: str, xml: bytes, cells: int) -> list[Row] | None:
         """Read a large sheet with calamine; None if it has anything that calamine would lose.
 
         Calamine is many times faster, but gives blanks for errors and unsaved formulas, and no
@@ -103,10 +107,12 @@ class Workbook:
         width, height = sheet_xml.extent(xml)
         if width * height > 10 * cells + _SPARE_CELLS:
             return None  # Calamine would allocate every blank between the cells.
-        kinds = set(self._looks.values())
+        kinds = set(self._cell_formats.values())
         # If the only format is one currency, it tells no cell apart, so ignore it.
-        looks = self._looks if len(kinds) > 1 or any(not k.currency for k in kinds) else {}
-        if looks and (width <= _WIDE_SHEET_COLUMNS or 0 in looks):
+        cell_formats = (
+            self._cell_formats if len(kinds) > 1 or any(not k.currency for k in kinds) else {}
+        )
+        if cell_formats and (width <= _WIDE_SHEET_COLUMNS or 0 in cell_formats):
             return None  # Only wide sheets need the speed, and no search can find style 0.
         text = "".join(self._strings) + (xml.decode() if b"_x" in xml else "")
         if "_x005f_" in text.lower():
@@ -122,12 +128,12 @@ class Workbook:
         if _ESCAPE.search(text):
             values = [[_unescaped(v) if type(v) is str else v for v in row] for row in values]
         rows = Grid.of("", values).rows
-        sheet_xml.add_looks(xml, rows, looks)
+        sheet_xml.add_formats(xml, rows, cell_formats)
         return list(rows)
 
-    def _carefully(self, sheet: SheetCells, xml: bytes, doubts_zeros: bool) -> None:
+    def _read_with_openpyxl(self, sheet: SheetCells, xml: bytes, doubts_zeros: bool) -> None:
         """Read a sheet with openpyxl, which is slow but keeps errors, formulas and formats."""
-        looks = self._looks
+        cell_formats = self._cell_formats
         for number, cells in self._rows(xml):
             for cell in cells:
                 value, column = cell["value"], cell["column"] - 1
@@ -137,8 +143,10 @@ class Workbook:
                     # A formula that gave "" is saved with the type str.
                     if cell["is_formula"] and cell["data_type"] != "str":
                         sheet.unsaved.append((number, column))
-                elif type(value) in (int, float) and (look := looks.get(cell["style_id"] or 0)):
-                    value = Formatted.of(value, look)
+                elif type(value) in (int, float) and (
+                    cell_format := cell_formats.get(cell["style_id"] or 0)
+                ):
+                    value = Formatted.of(value, cell_format)
                 if doubts_zeros and cell["is_formula"] and cell["is_zero"]:
                     sheet.zeros.append((number, column))
                 sheet.put(column, value)
@@ -170,12 +178,12 @@ class Workbook:
         yield from parser.parse()
 
     @cached_property
-    def _looks(self) -> dict[int, CellFormat]:
+    def _cell_formats(self) -> dict[int, CellFormat]:
         """The cell format of each style that has one."""
         custom = dict(enumerate(self._book._number_formats, _FIRST_CUSTOM_FORMAT))
         codes = (style.numFmtId for style in self._book._cell_styles)
-        looks = (look_of(custom.get(code) or built_in(code)) for code in codes)
-        return {style: look for style, look in enumerate(looks) if look}
+        cell_formats = (cell_format_of(custom.get(code) or built_in(code)) for code in codes)
+        return {style: cell_format for style, cell_format in enumerate(cell_formats) if cell_format}
 
 
 def _load(content: bytes) -> tuple[Any, list[str]]:

@@ -101,12 +101,12 @@ class BinaryWorkbook:
     def _records(self, name: str) -> Iterator[tuple[int, bytes]]:
         part, at = read_part(self._package, name), 0
         while at < len(part):
-            kind, at = _count(part, at)
-            size, at = _count(part, at)
+            kind, at = _varint(part, at)
+            size, at = _varint(part, at)
             yield kind, part[at : (at := at + size)]
 
 
-def _count(part: bytes, at: int) -> tuple[int, int]:
+def _varint(part: bytes, at: int) -> tuple[int, int]:
     """Decode a variable-length integer, of 7 bits a byte. Return it and the next offset."""
     count = 0
     for place in range(4):

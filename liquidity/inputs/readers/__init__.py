@@ -54,7 +54,11 @@ from liquidity.inputs.readers.limits import (
     read_limits,
 )
 from liquidity.inputs.readers.proposed_trades import TradeRow, TradeTable, holds_trades
-from liquidity.inputs.readers.scenarios import SCENARIO_COLUMNS, header_of, read_scenario_table
+from liquidity.inputs.readers.scenarios import (
+    SCENARIO_COLUMNS,
+    header_of_scenarios,
+    read_scenario_table,
+)
 from liquidity.inputs.readers.settings_table import (
     place_of_setting,
     read_keywords,

@@ -11,10 +11,10 @@ from attrs import frozen
 from liquidity.arrays import Indices
 from liquidity.book import BondTerms
 from liquidity.fund import UNMATCHED
-from liquidity.inputs.cells import is_code, key_of
+from liquidity.inputs.cells import is_code, key_of, sole_date
 from liquidity.inputs.readers.holdings.complete import Positions
 from liquidity.inputs.readers.holdings.lines import TERMS_IN_NAME, Ledger, Line
-from liquidity.inputs.readers.terms.dates import ways_of
+from liquidity.inputs.readers.terms.dates import dates_in_any_language
 from liquidity.inputs.readers.terms.futures import FUTURES
 
 
@@ -78,8 +78,9 @@ def _rounded(coupon: str) -> str:
 def _coupon_and_maturity(ledger: Ledger, line: Line, terms: BondTerms | None) -> tuple[str, str]:
     if terms is None:
         maturity = ledger.text(line, "maturity")
-        days = set(ways_of(maturity).values())
-        return ledger.text(line, "coupon"), str(days.pop()) if len(days) == 1 else maturity
+        return ledger.text(line, "coupon"), str(
+            sole_date(dates_in_any_language(maturity)) or maturity
+        )
     # Omit a floater's coupon and a future's maturity, which change from one date to the next.
     is_fixed = terms.coupon and not terms.is_floating and terms.market_class != "loan"
     coupon = f"{round(100 * (terms.coupon or 0), 3):g}%" if is_fixed else ""

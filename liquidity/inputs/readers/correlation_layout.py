@@ -146,6 +146,7 @@ def _unlabelled(grid: Grid, rows: list[Row], labels: Sequence[Label]) -> Correla
 def _matrix(
     grid: Grid, index: int, labels: Sequence[Label], keys: set[str], may_lack: bool
 ) -> CorrelationLayout:
+    """The layout of a matrix whose header is the row at `index`."""
     body = [row for row in grid.rows[index + 1 :] if row.has_several]
     label_column = _label_column(body, keys, grid.rows[index])
     header = _with_corner(grid.rows[index], body, label_column, keys)
@@ -213,6 +214,7 @@ def _require_within_header(grid: Grid, header: Row, rows: Sequence[Row]) -> None
 def _loadings(
     grid: Grid, index: int, labels: Sequence[Label], keys: set[str], may_lack: bool
 ) -> CorrelationLayout:
+    """The layout of loadings whose header is the row at `index`."""
     header = grid.rows[index]
     columns = _factor_columns(header)
     body = [row for row in grid.rows[index + 1 :] if row.filled()[-1] >= columns[0]]

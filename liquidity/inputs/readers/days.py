@@ -19,7 +19,7 @@ from liquidity.inputs.cells import (
     is_error,
     label_of,
     parse_dates,
-    readings,
+    possible_dates,
     with_headings,
 )
 from liquidity.inputs.readers.holdings.complete import Positions
@@ -87,11 +87,8 @@ def _by_id(
         table.require_in_line(row, problems)
     problems.raise_if_any()
     taken = {row.number for row in rows}
-    others = [
-        label.shown
-        for label, row in zip(labels, table.rows, strict=True)
-        if row.number not in taken
-    ]
+    listed = zip(labels, table.rows, strict=True)
+    others = [label.shown for label, row in listed if row.number not in taken]
     note = f"{grid.source} has rows for bonds not held: {list_names(others)}."
     return rows, table.columns["days"], [Note(note, code="bonds_not_held")] if others else []
 
@@ -110,7 +107,7 @@ def holidays_in(grid: Grid) -> list[date]:
         return parse_dates([(cell, grid.where(rows[0])) for cell in tried])
 
     used = grid.used_columns()
-    dated = [place for place in used if any(readings(row.at(place)) for row in rows)]
+    dated = [place for place in used if any(possible_dates(row.at(place)) for row in rows)]
     if len(dated) > 1:
         raise InputError(
             f"{grid.source} has dates in {len(dated)} columns",

@@ -13,13 +13,13 @@ from liquidity.inputs.cells import (
     Grid,
     ReadOptions,
     Row,
+    date_column,
     describe,
     find_table,
     has_header,
     is_missing,
     label_of,
     notes_in,
-    parse_date,
     require_within,
     settle_order,
     with_headings,
@@ -35,7 +35,7 @@ _CANCELLED = word_file("tables").pattern("fills.cancelled")
 _TRADE_ID = word_file("tables").pattern("fills.trade_ids")
 _ROUNDED_UP = 1.5  # the most that a fill may be, as a multiple of its order
 _SOME_FACE = 1e6  # given to every bond, so that the traded size cannot affect estimated ADV
-_OF_THE_MARKET = ("adv", "volatility", "bid_ask")
+_MARKET_FIELDS = ("adv", "volatility", "bid_ask")
 
 
 def _lacking(found: Collection[str]) -> list[str]:
@@ -82,11 +82,11 @@ class FillTable:
             self._problems.raise_if_any()
             raise InputError(f"{grid.source} holds no fills", "Give a row for each.")
 
-        numbers, on_numbers = table.numbers(reading, self._problems)
+        numbers, mark_notes = table.numbers(reading, self._problems)
         self.decimal, remarks = numbers.mark, Remarks()
         columns = Columns(table, numbers, self.rows, range(len(self.rows)), self.where, remarks)
         market = {n: np.array(each, float) for n, each in columns.market(days_per_year).items()}
-        self.market, self.prices = {name: market[name] for name in _OF_THE_MARKET}, market["price"]
+        self.market, self.prices = {name: market[name] for name in _MARKET_FIELDS}, market["price"]
         self.arrivals, done, ordered, local = (
             np.array(columns.read(name).numbers, float)
             for name in ("arrival_price", "fill_face", "face", "local_face")
@@ -101,12 +101,14 @@ class FillTable:
         self.faces = self._signed(np.where(np.isnan(done), ordered, done))
         self._require(np.isnan(self.arrivals), "arrival_price is blank", "Give the mid price then.")
         self._require(self.market["adv"] == 0, "adv is 0", "Give it, or leave it blank.")
-        self.dates = self._dates(reading)
+        days = [table.cell(row, "date") for row in self.rows]
+        order = settle_order(days, reading.date_order, self.source)
+        self.dates = date_column(days, order, self.where, self._problems)
         self.bonds, self._firsts = self._bonds()
         self._problems.raise_if_any()
         self.classes = np.array([table.text(row, "market_class") for row in self.rows], np.str_)
-        self.notes += [*table.notes, *on_numbers, *notes_in(grid.source, remarks.texts())]
-        if unread := [c.heading for c in table.unused() if not _is_of_a_bond(c.heading)]:
+        self.notes += [*table.notes, *mark_notes, *notes_in(grid.source, remarks.texts())]
+        if unread := [c.heading for c in table.unused() if not _describes_bond(c.heading)]:
             remark = f"These columns are not read: {list_names(unread)}."
             self.notes.append(Note(remark, code="fill_columns_unused"))
 
@@ -163,16 +165,6 @@ class FillTable:
         signed: Floats = signs * np.abs(faces)
         return signed
 
-    def _dates(self, reading: ReadOptions) -> np.ndarray:
-        cells = [self._table.cell(row, "date") for row in self.rows]
-        order, days = settle_order(cells, reading.date_order, self.source), {}
-        for cell, place in {cell: place for place, cell in enumerate(cells)}.items():
-            try:
-                days[cell] = np.datetime64(parse_date(cell, "", order))
-            except InputError as error:
-                self._problems.add_error(error, self.where(place))
-        return np.array([days.get(cell) for cell in cells], "datetime64[D]")
-
     def _bonds(self) -> tuple[np.ndarray, list[int]]:
         """Each row's bond number, and each bond's first row. With no id, names and terms match."""
         table = self._table
@@ -192,17 +184,17 @@ class FillTable:
 
     def as_holdings(self, bonds: Sequence[int]) -> Grid:
         """A table of holdings with the first row of each of these bonds, at its arrival price."""
-        own = (*LABELS, *_OF_THE_MARKET, "daily_volatility", "market_class")
+        own = (*LABELS, *_MARKET_FIELDS, "daily_volatility", "market_class")
         headings = {
             column.place: column.heading
             for column in self._table.every_column
-            if column.meaning in own or (not column.meaning and _is_of_a_bond(column.heading))
+            if column.meaning in own or (not column.meaning and _describes_bond(column.heading))
         }
         firsts = [self._firsts[bond] for bond in bonds]
         figures = {"face": [_SOME_FACE] * len(firsts), "price": self.arrivals[firsts].tolist()}
         return holdings_grid(self._table, [self.rows[at] for at in firsts], figures, headings)
 
 
-def _is_of_a_bond(heading: str) -> bool:
+def _describes_bond(heading: str) -> bool:
     is_a_quote = describe(0, heading, MARKET).meaning in ("bid", "ask")
     return is_a_quote or term_in(heading) not in ("", "notional", "direction", "dv01")

@@ -16,10 +16,10 @@ from liquidity.inputs.cells import (
     ReadOptions,
     Row,
     Table,
+    date_column,
     find_table,
     has_header,
-    parse_date,
-    readings,
+    possible_dates,
     require_within,
     settle_order,
     with_headings,
@@ -27,11 +27,11 @@ from liquidity.inputs.cells import (
 from liquidity.inputs.readers.fund_titles import name_in_title
 from liquidity.inputs.readers.histories.entries import dated_rows
 from liquidity.inputs.readers.holdings.figures import amount_in
-from liquidity.inputs.readers.holdings.reconcile.stated import labelled
+from liquidity.inputs.readers.holdings.reconcile.stated import labelled_values
 from liquidity.quantities import plain
 
 _MOST_DATES, _FEWEST_DATES = 50_000, 3
-_OF_FLOWS = {"net_flow", "subscribed", "redeemed"}
+_FLOW_FIELDS = {"net_flow", "subscribed", "redeemed"}
 _LEAST_SPLIT, _A_PRICE_MOVE = np.log(1.2), np.log(1.1)  # log ratios from one row to the next
 _A_LEAP = 0.05  # a log change in the shares that is suspect if it is undone at once
 _MOST_IN_GAPS = 0.5  # a share of the history's time
@@ -53,7 +53,7 @@ class FundFlows:
 
 def _is_enough(found: Collection[str]) -> bool:
     names = {_meaning_among(found, name) for name in found}
-    has_flows = "share_price" in names or not _OF_FLOWS.isdisjoint(names)
+    has_flows = "share_price" in names or not _FLOW_FIELDS.isdisjoint(names)
     return "date" in names and ("shares_in_issue" in names or ("fund_value" in names and has_flows))
 
 
@@ -70,7 +70,7 @@ def holds_flows(grid: Grid) -> bool:
 
 @np.errstate(all="ignore")
 def read_flows(grid: Grid, reading: ReadOptions) -> FundFlows:
-    if filed := _of_a_filing(grid):
+    if filed := _filed_flows(grid):
         return filed
     table = find_table(grid, FLOWS, _is_enough, reading)
     if table is None or not _is_enough(table.columns):
@@ -80,7 +80,7 @@ def read_flows(grid: Grid, reading: ReadOptions) -> FundFlows:
         )
     require_within(grid.source, len(table.rows), _MOST_DATES, "dates")
     read = _FlowTable(table, reading)
-    history, notes = _on_weekdays(FlowHistory(read.dates, read.checked_shares())), read.notes
+    history, notes = _without_weekends(FlowHistory(read.dates, read.checked_shares())), read.notes
     if start := history.grown_from:
         early, history = history.rows(0, start + 1), history.rows(start)
         worst = early.over(5)
@@ -95,11 +95,11 @@ def read_flows(grid: Grid, reading: ReadOptions) -> FundFlows:
     return FundFlows(
         history=history,
         fund_name=name,
-        notes=[*notes, *_on_gaps(history, grid.source), *_on_spikes(history)],
+        notes=[*notes, *_gap_notes(history, grid.source), *_spike_notes(history)],
     )
 
 
-def _on_weekdays(history: FlowHistory) -> FlowHistory:
+def _without_weekends(history: FlowHistory) -> FlowHistory:
     """Drop weekends from a history of calendar days, so that five rows make a week."""
     if np.median(np.diff(history.dates).astype(int)) > 1:
         return history
@@ -109,7 +109,7 @@ def _on_weekdays(history: FlowHistory) -> FlowHistory:
     return history
 
 
-def _on_spikes(history: FlowHistory) -> list[str]:
+def _spike_notes(history: FlowHistory) -> list[str]:
     moves = _moves(history.shares)
     is_undone = np.abs(moves[:-1] + moves[1:]) < np.abs(moves[:-1]) / 10
     days = [str(day) for day in history.dates[1:-1][is_undone & (np.abs(moves[:-1]) > _A_LEAP)]]
@@ -117,8 +117,8 @@ def _on_spikes(history: FlowHistory) -> list[str]:
     return [Note.warning(remark, code="flows_spike", share=1.0)] if days else []
 
 
-def _of_a_filing(grid: Grid) -> FundFlows | None:
-    stated = {plain(label): beside for label, beside in labelled(grid.rows[:50])}
+def _filed_flows(grid: Grid) -> FundFlows | None:
+    stated = {plain(label): beside for label, beside in labelled_values(grid.rows[:50])}
     month, size = (amount_in(stated.get(n, ""), "point") for n in ("worstmonth", "netassets"))
     if not (month and size):
         return None
@@ -133,7 +133,7 @@ def _of_a_filing(grid: Grid) -> FundFlows | None:
     )
 
 
-def _on_gaps(history: FlowHistory, source: str) -> list[str]:
+def _gap_notes(history: FlowHistory, source: str) -> list[str]:
     dates, shares = history.dates, history.shares
     gaps = [
         f"{dates[at]} to {dates[at + 1]} ({shares[at + 1] / shares[at] - 1:+.1%})"
@@ -157,20 +157,17 @@ class _FlowTable:
         places = [column.place for column in figures.values()]
         rows, self.notes = dated_rows(grid, listed, table.columns["date"].place, places)
         self._rows = rows = [row for row in rows if table.require_in_line(row, problems)]
-        numbers, on_numbers = table.numbers(reading, problems)
-        self.notes += [*table.notes, *on_numbers]
+        numbers, mark_notes = table.numbers(reading, problems)
+        self.notes += [*table.notes, *mark_notes]
         self._figures: dict[str, Floats] = {}
         for name, column in figures.items():
             values = numbers.column(rows, column, NUMERIC[name], self._where)
             self._figures.setdefault(_meaning_among(figures, name), np.array(values.numbers, float))
             self.notes += [Note(conversion, ".") for conversion in values.conversions]
         cells = [table.cell(row, "date") for row in rows]
-        order, days = settle_order(cells, reading.date_order, grid.source), []
-        for place, cell in enumerate(cells):
-            with problems.collecting():
-                days.append(parse_date(cell, self._where(place), order))
+        order = settle_order(cells, reading.date_order, grid.source)
+        self.dates = date_column(cells, order, self._where, problems)
         problems.raise_if_any()
-        self.dates = np.array(days, "datetime64[D]")
         self._keep(np.argsort(self.dates, kind="stable"))
         self._leave_out_blanks()
         for at in np.flatnonzero(self.dates[1:] == self.dates[:-1])[:1]:
@@ -184,9 +181,9 @@ class _FlowTable:
     def _with_a_day(self, row: Row) -> Row:
         """Replace a bare month, such as 2025-06 or Jun 2025, with its last day."""
         place = self._table.columns["date"].place
-        if readings(row.at(place)):
+        if possible_dates(row.at(place)):
             return row
-        ways = readings(f"01 {row.text(place)}") or readings(f"{row.text(place)}-01")
+        ways = possible_dates(f"01 {row.text(place)}") or possible_dates(f"{row.text(place)}-01")
         if not (first := ways.get("day-first")):
             return row
         return row.with_cell(place, str(first.replace(day=monthrange(first.year, first.month)[1])))
@@ -206,7 +203,9 @@ class _FlowTable:
             has_size = figures["fund_value"] * figures["share_price"] > 0
         else:
             has_size = figures["fund_value"] > 0
-            has_flow = np.nan_to_num([figures[n] for n in _OF_FLOWS & figures.keys()]).any(axis=0)
+            has_flow = np.nan_to_num([figures[n] for n in _FLOW_FIELDS & figures.keys()]).any(
+                axis=0
+            )
             for place in np.flatnonzero(has_flow & ~has_size)[:1]:
                 raise InputError(
                     "it has a flow, but no net assets", "Give them.", self._where(place)
@@ -265,11 +264,11 @@ class _FlowTable:
     def _from_flows(self) -> Floats:
         """An index of shares in issue, from each period's flow over its opening net assets."""
         figures, size = self._figures, self._figures["fund_value"]
-        given = {name: np.nan_to_num(figures.get(name, 0 * size)) for name in _OF_FLOWS}
+        given = {name: np.nan_to_num(figures.get(name, 0 * size)) for name in _FLOW_FIELDS}
         flows = given["net_flow"]
         if "net_flow" not in figures:
             flows = np.abs(given["subscribed"]) - np.abs(given["redeemed"])
-        used = {"net_flow"} if "net_flow" in figures else _OF_FLOWS & figures.keys()
+        used = {"net_flow"} if "net_flow" in figures else _FLOW_FIELDS & figures.keys()
         if blanks := np.mean(np.all([np.isnan(figures[name][1:]) for name in used], axis=0)):
             remark = f"A blank flow is taken for none, in {blanks:.1%} of the rows."
             self.notes.append(Note.warning(remark, code="blank_flows"))

@@ -10,12 +10,7 @@ from liquidity.book import Portfolio
 from liquidity.errors import Note, Place, Problem, Use, error_of, list_names, phrase, with_code
 from liquidity.fund import Fund
 from liquidity.inputs.cells import Column, ReadOptions, date_tag, holds_dates, word_file
-from liquidity.inputs.readers.holdings.classes import (
-    CASH_KIND,
-    COLLATERAL,
-    MONEY_MARKET,
-    PLEDGED,
-)
+from liquidity.inputs.readers.holdings.classes import CASH_KIND, COLLATERAL, MONEY_MARKET, PLEDGED
 from liquidity.inputs.readers.holdings.complete import Positions
 from liquidity.inputs.readers.holdings.figures import MOST_RATIO
 from liquidity.inputs.readers.holdings.header import has_own_header
@@ -28,7 +23,7 @@ from liquidity.inputs.readers.terms.facts import stated_worst_month
 from liquidity.inputs.settings import UNKNOWN_VALUE
 
 _WORTH_A_NOTE = 1e-3  # of the bonds' value
-_NOT_HELD = (CASH_KIND, PLEDGED, "borrowing")
+_CASH_AND_DEBT = (CASH_KIND, PLEDGED, "borrowing")
 _REPO = word_file("rows").words("repo")
 
 
@@ -88,6 +83,7 @@ def _tag_values(holdings: Holdings, column: Column) -> list[str]:
 
 
 def stated_balance(holdings: Holdings, settings: Mapping[str, Any]) -> StatedBalance:
+    """The fund's cash, net assets and debts: from the settings, or else from its file."""
     left_out = holdings.left_out
     notes: list[str] = []
     if settings.get("money_market_as_cash"):
@@ -100,7 +96,7 @@ def stated_balance(holdings: Holdings, settings: Mapping[str, Any]) -> StatedBal
     gross = settings.get("unclassified", _unclassified(holdings, left_out, stated.amounts))
     amounts = {"unclassified": gross, "unmodelled_gross": settings.get("unmodelled_gross")}
     if holdings.terms and amounts["unmodelled_gross"] is None:
-        held = (value for kind, value in left_out.gross.items() if kind not in _NOT_HELD)
+        held = (value for kind, value in left_out.gross.items() if kind not in _CASH_AND_DEBT)
         amounts["unmodelled_gross"] = sum(held) or None
     amounts |= {
         "repo": settings.get("repo", _repo(holdings.ledger)),
@@ -153,8 +149,8 @@ def _balance(
         )
         doubt = Problem("a row of cash has no value in the book's currency", remedy, Place(source))
         return StatedBalance({}, notes, doubt)
-    cash, on_cash = (settings["cash"], []) if "cash" in settings else _cash(left_out)
-    amounts, notes = {} if cash is None else {"cash": cash}, notes + on_cash
+    cash, cash_notes = (settings["cash"], []) if "cash" in settings else _cash(left_out)
+    amounts, notes = {} if cash is None else {"cash": cash}, notes + cash_notes
 
     if settings.get("unmodelled") == UNKNOWN_VALUE and "nav" not in settings:
         doubt = Problem(
@@ -171,7 +167,7 @@ def _balance(
     if left_out.net_assets is not None:
         notes.append(Note("Net assets are as the file states them.", code="net_assets_from_file"))
         return StatedBalance(
-            amounts | {"nav": left_out.net_assets}, notes + _money_market(left_out)
+            amounts | {"nav": left_out.net_assets}, notes + _money_market_notes(left_out)
         )
     if left_out.unvalued:
         doubt = Problem(
@@ -187,7 +183,7 @@ def _balance(
         amounts["unmodelled"] = sum(others)
         remark = "The rows that are left out, but for cash, are the unmodelled assets."
         notes.append(Note(remark, code="unmodelled_from_file"))
-    return StatedBalance(amounts, notes + _money_market(left_out) + _accrued(holdings))
+    return StatedBalance(amounts, notes + _money_market_notes(left_out) + _accrued_notes(holdings))
 
 
 def _with_money_market_as_cash(left_out: LeftOut, is_cash_given: bool) -> tuple[LeftOut, list[str]]:
@@ -221,7 +217,7 @@ def _cash(left_out: LeftOut) -> tuple[float | None, list[str]]:
     return above + in_rows, [Note(remark, code="cash_added_up")]
 
 
-def _money_market(left_out: LeftOut) -> list[str]:
+def _money_market_notes(left_out: LeftOut) -> list[str]:
     if not (value := left_out.values.get(MONEY_MARKET)):
         return []
     advice = phrase(
@@ -232,7 +228,7 @@ def _money_market(left_out: LeftOut) -> list[str]:
     return [Note.warning(remark, advice, code="money_market_unmodelled")]
 
 
-def _accrued(holdings: Holdings) -> list[str]:
+def _accrued_notes(holdings: Holdings) -> list[str]:
     held = holdings.held.values()
     pairs = [(h.gross_value, h.gross_face * h.values["price"] / 100) for h in held if h.gross_value]
     stated, at_mid = (sum(pair[side] for pair in pairs) for side in (0, 1))

@@ -9,20 +9,20 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
 from liquidity.inputs.cells import MONTH_NAMES, Row, is_number, unaccented, word_file
-from liquidity.inputs.readers.holdings.reconcile.stated import labelled
-from liquidity.inputs.readers.terms.dates import ways_of
+from liquidity.inputs.readers.holdings.reconcile.stated import labelled_values
+from liquidity.inputs.readers.terms.dates import dates_in_any_language
 from liquidity.inputs.readers.terms.market_kinds import NAMES_THE_FUND
 from liquidity.inputs.settings import LONGEST_FUND_NAME
 
 _FILE, _DATES = word_file("funds"), word_file("dates")
-_OF_A_FUND, _TOO_GENERAL, _AFTER_A_NAME, _OF_A_REPORT = map(
+_FUND_WORDS, _TOO_GENERAL, _AFTER_A_NAME, _REPORT_TITLE = map(
     _FILE.words, ("of_a_fund", "too_general", "after_a_name", "of_a_report")
 )
-_OF_A_MANAGER, _OF_A_COMPANY, _OF_AN_UMBRELLA = (
+_MANAGER_SUFFIX, _COMPANY_SUFFIX, _UMBRELLA_SUFFIX = (
     re.compile(rf"\b{_FILE.regex(name)}\W*$", re.IGNORECASE)
     for name in ("of_a_manager", "of_a_company", "of_an_umbrella")
 )
-_OF_A_REMARK = re.compile(rf"\W*{_FILE.regex('of_a_remark')}s? ?:", re.IGNORECASE)
+_REMARK_PREFIX = re.compile(rf"\W*{_FILE.regex('of_a_remark')}s? ?:", re.IGNORECASE)
 _GAP = r"[\s,:|\u2013\u2014-]*"
 _REPORT_WORDS = rf"(?:{_GAP}\b(?:{_FILE.regex('of_a_report')}|{_FILE.regex('beside_those')})s?\b)+"
 _AT_THE_START, _AT_THE_END = (
@@ -46,7 +46,7 @@ _PRINTED_WITHIN = timedelta(days=120)  # after the book's date: any later date i
 
 def name_in_title(above: Sequence[Row], as_of: date | None) -> str:
     """The fund's name in the rows above a table; blank if there is none."""
-    for label, beside in labelled(above):
+    for label, beside in labelled_values(above):
         text = " ".join(beside.split()) if isinstance(beside, str) else ""
         if text and NAMES_THE_FUND.fullmatch(label.rstrip(": ")):
             return without_dates(text, as_of) or text
@@ -58,27 +58,27 @@ def name_in_title(above: Sequence[Row], as_of: date | None) -> str:
         for place in row.filled()
         for name in _names_in(row.text(place), as_of)
     ]
-    of_funds = [name for name, _ in names if _OF_A_FUND.search(unaccented(name))]
+    of_funds = [name for name, _ in names if _FUND_WORDS.search(unaccented(name))]
     alone = [name for name, has_neighbours in names if " " in name and not has_neighbours]
     possible = list(dict.fromkeys([*of_funds, *alone]))
-    own = [name for name in possible if not _OF_AN_UMBRELLA.search(name)]
+    own = [name for name in possible if not _UMBRELLA_SUFFIX.search(name)]
     return next(iter(own or possible[-1:]), "")
 
 
 def _names_in(cell: str, as_of: date | None) -> Iterator[str]:
-    if len(cell) > 2 * LONGEST_FUND_NAME or _OF_A_REMARK.match(cell):
+    if len(cell) > 2 * LONGEST_FUND_NAME or _REMARK_PREFIX.match(cell):
         return
     for part in re.split(r": |\n| \| ", cell):
         name = without_dates(_AFTER_A_NAME.split(" ".join(part.split()))[0], as_of)
-        name = _AT_THE_END.sub(_but_for_the_report, name)
-        name = _AT_THE_START.sub(_but_for_the_report, name).strip(_SEPARATORS)
+        name = _AT_THE_END.sub(_without_report_words, name)
+        name = _AT_THE_START.sub(_without_report_words, name).strip(_SEPARATORS)
         if _could_name_a_fund(name):
             yield name
 
 
-def _but_for_the_report(words: re.Match[str]) -> str:
+def _without_report_words(words: re.Match[str]) -> str:
     """Drop words about the report: "Alder Fund holdings" is "Alder Fund". Keep any others."""
-    if not _OF_A_REPORT.search(words[0]):
+    if not _REPORT_TITLE.search(words[0]):
         return words[0]
     own = re.match(r"(?i) fund\b", words[0]) if words.start() else None
     return own[0] if own else ""
@@ -87,10 +87,10 @@ def _but_for_the_report(words: re.Match[str]) -> str:
 def _could_name_a_fund(text: str) -> bool:
     own_words = re.findall(r"[^\W\d_]{2,}", _TOO_GENERAL.sub("", unaccented(text)))
     is_particular = bool(own_words) or bool(re.search(r"(?i)\w fund\b", text))
-    is_a_firm = _OF_A_MANAGER.search(text) or (
-        _OF_A_COMPANY.search(text) and not _OF_A_FUND.search(text)
+    is_a_firm = _MANAGER_SUFFIX.search(text) or (
+        _COMPANY_SUFFIX.search(text) and not _FUND_WORDS.search(text)
     )
-    return is_particular and not (is_a_firm or ways_of(text))
+    return is_particular and not (is_a_firm or dates_in_any_language(text))
 
 
 def without_dates(text: str, as_of: date | None) -> str:
@@ -99,7 +99,7 @@ def without_dates(text: str, as_of: date | None) -> str:
     A fund can be named for its maturity, so a bare month is removed only if it is the book's.
     """
     for found in reversed(list(_WHOLE_DATE.finditer(text))):
-        days = ways_of(found[0]).values()
+        days = dates_in_any_language(found[0]).values()
         if not (as_of and days and min(days) - as_of > _PRINTED_WITHIN):
             text = f"{_BEFORE_A_DATE.sub('', text[: found.start()])} {text[found.end() :]}"
     if as_of:

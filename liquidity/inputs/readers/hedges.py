@@ -90,10 +90,10 @@ class HedgeTable:
             )
             for key in keys
         ]
-        on_units = notes_in(grid.source, remarks.texts())
-        self.notes = [*table.notes, *notes, *on_units, *self._on_unused(table)]
+        unit_notes = notes_in(grid.source, remarks.texts())
+        self.notes = [*table.notes, *notes, *unit_notes, *self._unused_notes(table)]
 
-    def _on_unused(self, table: Table) -> list[str]:
+    def _unused_notes(self, table: Table) -> list[str]:
         for column in table.headed_like("limit", "max", "cap")[: "limit" not in table.columns]:
             fault = f"no column gives limit, but one is headed {column.heading!r}"
             raise InputError(fault, "Head it limit, as a face, or rename it.", table.source)
@@ -115,6 +115,7 @@ class HedgeTable:
         return Bond(hedge.label.id, *market, days_per_year=self._days_per_year)
 
     def instrument(self, hedge: HedgeRow, model: MarketModel) -> Instrument:
+        """A hedge's terms and quote, for the market model to estimate the rest."""
         row, columns, contract = hedge.row, self._terms, hedge.contract
         kind, price = self._class_of(hedge), hedge.given.get("price")
         currency = (contract and contract.currency) or self._table.text(row, "currency").upper()

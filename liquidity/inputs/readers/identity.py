@@ -6,11 +6,11 @@ from pathlib import Path
 
 from attrs import frozen
 
-from liquidity.inputs.cells import ReadOptions, readings
+from liquidity.inputs.cells import ReadOptions, possible_dates, sole_date
 from liquidity.inputs.readers.fund_titles import name_in_title, without_dates
 from liquidity.inputs.readers.holdings.lines import Ledger
 from liquidity.inputs.readers.holdings.read import Holdings
-from liquidity.inputs.readers.terms.dates import ways_of
+from liquidity.inputs.readers.terms.dates import dates_in_any_language
 from liquidity.inputs.readers.terms.facts import stated_date
 from liquidity.inputs.readers.terms.market import FromTerms
 from liquidity.inputs.settings import LONGEST_FUND_NAME
@@ -70,9 +70,9 @@ def identity_of(
     else:
         as_of = reading.as_of or _stated_day(ledger, reading)
         currency = reading.base_currency or holdings.currencies.base or None
-    stated = given_name or _in_a_column(ledger) or name_in_title(ledger.table.above, as_of)
+    stated = given_name or _name_in_a_column(ledger) or name_in_title(ledger.table.above, as_of)
     of_file = [without_dates(file.stem, as_of) or file.stem] if file else []
-    of_part = without_dates(part, as_of) if not readings(part) else ""
+    of_part = without_dates(part, as_of) if not possible_dates(part) else ""
     name = stated or " ".join(filter(None, [*of_file, of_part]))
     return Identity(
         name=name[:LONGEST_FUND_NAME] or None, is_named=bool(stated), as_of=as_of, currency=currency
@@ -81,14 +81,12 @@ def identity_of(
 
 def _stated_day(ledger: Ledger, reading: ReadOptions) -> date | None:
     """The date that the file states; None if there is none, or if it is ambiguous."""
-    ways = ways_of(stated_date(ledger))
-    if (order := reading.date_order or ledger.layout.date_order) in ways:
-        return ways[order]
-    days = set(ways.values())
-    return days.pop() if len(days) == 1 else None
+    by_order = dates_in_any_language(stated_date(ledger))
+    order = reading.date_order or ledger.layout.date_order
+    return by_order[order] if order in by_order else sole_date(by_order)
 
 
-def _in_a_column(ledger: Ledger) -> str:
+def _name_in_a_column(ledger: Ledger) -> str:
     """The fund's name from a column with one value throughout. The longest beats a code."""
     found = []
     for column in ledger.layout.columns_of("fund"):

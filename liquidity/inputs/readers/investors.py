@@ -62,7 +62,7 @@ def read_register(grid: Grid, reading: ReadOptions, own_types: Collection[str]) 
         return grid.where(rows[place], names[place][:60])
 
     cells = (row.at(column.place) for row in rows for column in columns.values())
-    mark, on_mark = decimal_mark(grid, cells, reading.decimal)
+    mark, mark_notes = decimal_mark(grid, cells, reading.decimal)
     found = {
         name: NumberReader(grid, mark, problems).column(rows, column, _NUMBERS[name], where)
         for name, column in columns.items()
@@ -97,7 +97,7 @@ def read_register(grid: Grid, reading: ReadOptions, own_types: Collection[str]) 
     unused = [repr(c.heading) for c in table.every_column if c.place not in used]
     notes += unused_columns_notes(grid.source, unused)
     with located(grid.source):
-        return Register(investors, notes=[*table.notes, *on_mark, *notes])
+        return Register(investors, notes=[*table.notes, *mark_notes, *notes])
 
 
 def _no_register(grid: Grid) -> InputError:

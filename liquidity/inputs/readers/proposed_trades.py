@@ -29,12 +29,12 @@ from liquidity.inputs.cells import (
 from liquidity.inputs.readers.holdings.lines import RATES
 from liquidity.inputs.readers.holdings.market_columns import MARKET_NAMES, Columns, Remarks
 from liquidity.inputs.readers.orders import SIDES, holdings_grid, refuse_unit_in_title, term_in
-from liquidity.inputs.readers.terms.dates import ways_of
+from liquidity.inputs.readers.terms.dates import dates_in_any_language
 
 _MOST_TRADES = 20_000
 _TOTAL = word_file("tables").pattern("investors.total")
 _NOT_LIVE = word_file("tables").pattern("proposed_trades.not_live")
-_OF_A_TARGET = word_file("tables").words("proposed_trades.of_a_target")
+_NAMES_A_TARGET = word_file("tables").words("proposed_trades.of_a_target")
 # Columns that do not describe the bond. The face is already in the fund's currency.
 _NOT_OF_A_BOND = ("side", "market_value", "weight", "deadline", *RATES)
 
@@ -53,7 +53,7 @@ class TradeRow:
     row: Row
     where: Place
     face: float  # in the fund's currency; a purchase or an increase is positive
-    is_of_the_holding: bool  # whether its side is increase or reduce, not buy or sell
+    is_increase_or_reduce: bool  # whether its side is increase or reduce, not buy or sell
     has_terms: bool  # a coupon or a maturity, which tell an issuer's bonds apart
     has_market: bool  # any price, adv, volatility or bid_ask
     is_bare: bool  # whether it has only a label, a face and a side
@@ -95,13 +95,15 @@ class TradeTable:
             *notes,
             *notes_in(grid.source, remarks.texts()),
             *(Note(text, code="rows_left_out") for text in left_out),
-            *self._on_the_sides(),
+            *self._side_notes(),
         ]
 
     def _require_trades_of_one_fund(self) -> None:
         table, source = self._table, self._table.grid.source
         for column in table.every_column:
-            if _OF_A_TARGET.search(column.heading) and not re.search("(?i)price", column.heading):
+            if _NAMES_A_TARGET.search(column.heading) and not re.search(
+                "(?i)price", column.heading
+            ):
                 fault = f"{column.heading!r} is a holding to reach, and not a trade"
                 raise InputError(fault, "Give the difference alone, headed face.", source)
             is_of_funds = describe(0, column.heading, CLUES).meaning == "fund"
@@ -110,7 +112,7 @@ class TradeTable:
                 fault = f"the trades are of {len(funds):,} funds: {list_names(funds)}"
                 raise InputError(fault, "Keep only this fund's rows.", source)
 
-    def _on_the_sides(self) -> list[str]:
+    def _side_notes(self) -> list[str]:
         """Warn if all trades are purchases, as an unread column may hold sides in unknown codes."""
         unread = [c.heading for c in self._table.unused() if not term_in(c.heading)]
         if "side" in self._table.columns or not unread or any(t.face < 0 for t in self.rows):
@@ -138,7 +140,7 @@ class TradeTable:
             row=row,
             where=where,
             face=-abs(face) if side in ("sell", "reduce") else face,
-            is_of_the_holding=side in ("increase", "reduce"),
+            is_increase_or_reduce=side in ("increase", "reduce"),
             has_terms=not terms.isdisjoint(("coupon", "maturity")),
             has_market=any(column.meaning in MARKET_NAMES for column in filled),
             is_bare=all(column.meaning in (*LABELS, "face", "side") for column in filled),
@@ -166,7 +168,9 @@ class TradeTable:
     def maturity_of(self, trade: TradeRow) -> date | None:
         """A trade's maturity. If its date is ambiguous, take the later reading."""
         columns = (c for c in self._table.every_column if term_in(c.heading) == "maturity")
-        days = (day for c in columns for day in ways_of(trade.row.text(c.place)).values())
+        days = (
+            day for c in columns for day in dates_in_any_language(trade.row.text(c.place)).values()
+        )
         return max(days, default=None)
 
     def as_holdings(self, trades: Sequence[TradeRow]) -> Grid:

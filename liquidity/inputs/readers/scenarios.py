@@ -52,7 +52,7 @@ SCENARIO_COLUMNS = (
     *(f"rates_{tenor_name(years)}" for years in TWIST_TENORS),
     "fire_sale",
 )
-_OF_TWIST = re.compile(r"rates?[ _]*(\d.*?)( ?\(.*\)|[ _]bps?)?", re.IGNORECASE)
+_TWIST_HEADING = re.compile(r"rates?[ _]*(\d.*?)( ?\(.*\)|[ _]bps?)?", re.IGNORECASE)
 _ONCE = {"correlation": FOR_EVERY_PAIR, "redemption": REDEMPTION, "haircut": HAIRCUT}
 _IN_PERCENT = (*_ONCE, "fx", "fire_sale")  # the columns whose headings may say "%"
 _EVERY_BOND = word_file("tables")["scenarios.every_bond"]
@@ -70,14 +70,14 @@ class _Draft:
     sources: list[str] = field(factory=list)
 
 
-def header_of(grid: Grid) -> Row | None:
+def header_of_scenarios(grid: Grid) -> Row | None:
     """The first row with a heading "scenario" and another cell. A title has only the one."""
     return first_header(grid, SCENARIOS, lambda row, found: row.has_several and "scenario" in found)
 
 
 def read_scenario_table(grid: Grid, stated_mark: DecimalMark | None) -> NotedList[Scenario]:
     """Read the scenarios. A header with no rows gives none."""
-    if (header := header_of(grid)) is None:
+    if (header := header_of_scenarios(grid)) is None:
         raise InputError(
             with_headings("no column is headed scenario", grid),
             f"Give a header row with scenario, and any of {', '.join(SCENARIO_COLUMNS[1:])}.",
@@ -141,7 +141,7 @@ def _check_unit(column: Column) -> None:
 
 def _described(place: int, heading: str) -> Column:
     """Describe a heading. Any tenor, as in "rates 7y", makes a column of a curve twist."""
-    if (twist := _OF_TWIST.fullmatch(heading)) and (years := years_in(twist[1])):
+    if (twist := _TWIST_HEADING.fullmatch(heading)) and (years := years_in(twist[1])):
         unit = describe(place, twist[2] or "", {}).unit
         return Column(place, heading, f"rates_{tenor_name(years)}", unit=unit)
     return describe(place, heading, SCENARIOS)
@@ -154,7 +154,7 @@ def _is_a_move(meaning: str) -> bool:
 def _move(row: Row, column: Column, mark: DecimalMark) -> float:
     cell, quantity = row.at(column.place), evolve(SHIFT, name=column.meaning)
     move = read_number(cell, quantity, "", mark).value
-    if 0 < abs(move) < 0.5 or (isinstance(cell, Formatted) and cell.look.is_percent):
+    if 0 < abs(move) < 0.5 or (isinstance(cell, Formatted) and cell.cell_format.is_percent):
         raise quantity.error("", f"is {move:g}, which looks like a fraction")
     return quantity.check(move)
 
@@ -173,6 +173,7 @@ def _shock(
 
 
 def _add(draft: _Draft, row: Row, columns: Mapping[str, Column], mark: DecimalMark) -> None:
+    """Add one row's shock, and any settings for the whole fund, to its scenario."""
     given = {name: c for name, c in columns.items() if row.text(c.place).strip(_DASHES)}
     selection = row.text(given["applies_to"].place) if "applies_to" in given else None
     if selection and plain(selection) in _EVERY_BOND:

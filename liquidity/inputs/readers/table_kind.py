@@ -13,7 +13,7 @@ from liquidity.inputs.cells import (
     ReadOptions,
     has_header,
     is_number,
-    readings,
+    possible_dates,
     word_file,
     years_in,
 )
@@ -26,13 +26,13 @@ from liquidity.inputs.readers.holdings.header import holds_faces, holds_position
 from liquidity.inputs.readers.holdings.market import has_market
 from liquidity.inputs.readers.investors import holds_investors
 from liquidity.inputs.readers.limits import header_of_limits
-from liquidity.inputs.readers.scenarios import header_of
+from liquidity.inputs.readers.scenarios import header_of_scenarios
 from liquidity.inputs.settings import SETTINGS
 from liquidity.quantities import plain
 
 _ROWS_SAMPLED = 30
-_OF_BONDS = word_file("tables").words("register.of_bonds")
-_OF_INVESTORS = word_file("tables").words("register.marks")
+_BOND_WORDS = word_file("tables").words("register.of_bonds")
+_INVESTOR_WORDS = word_file("tables").words("register.marks")
 
 
 def kind_of(grid: Grid, reading: ReadOptions) -> str | None:
@@ -46,7 +46,7 @@ def kind_of(grid: Grid, reading: ReadOptions) -> str | None:
         return "investors"
     if holds_faces(grid, reading):
         return "positions"
-    if header_of_limits(grid) or header_of(grid):
+    if header_of_limits(grid) or header_of_scenarios(grid):
         return "limits" if header_of_limits(grid) else "scenarios"
     long = find_long(grid, reading)
     if long and len({long.cell(row, "date") for row in long.rows if row.has_several}) > 1:
@@ -79,7 +79,7 @@ def _kind_with_no_amounts(grid: Grid, reading: ReadOptions) -> str | None:
     if sum(bool(years_in(text)) for text in texts) > 1:
         return "curve"
     if is_wide(grid):
-        is_only_dated = all(readings(text) or not is_number(text) for text in texts)
+        is_only_dated = all(possible_dates(text) or not is_number(text) for text in texts)
         return "holidays" if is_only_dated and len(grid.used_columns()) < 4 else "history"
     return "correlation" if len(own_labels(grid)) > 1 else None
 
@@ -87,8 +87,8 @@ def _kind_with_no_amounts(grid: Grid, reading: ReadOptions) -> str | None:
 def _is_a_register(grid: Grid) -> bool:
     """Whether a grid lists investors. Names beside values could be bonds, so check its words."""
     texts = [row.text(place) for row in grid.rows[:_ROWS_SAMPLED] for place in row.filled()]
-    is_of_investors = any(map(_OF_INVESTORS.fullmatch, texts)) and holds_investors(grid)
-    return is_of_investors and not any(_OF_BONDS.search(t) for t in texts if len(t) < 20)
+    is_of_investors = any(map(_INVESTOR_WORDS.fullmatch, texts)) and holds_investors(grid)
+    return is_of_investors and not any(_BOND_WORDS.search(t) for t in texts if len(t) < 20)
 
 
 def open_history(source: Source, name: str, reading: ReadOptions) -> tuple[Grid, str]:

@@ -23,7 +23,7 @@ from liquidity.inputs.cells import (
     key_of,
     label_of,
     parse_date,
-    readings,
+    possible_dates,
     require_plausible,
     word_file,
 )
@@ -38,7 +38,7 @@ def dated_rows(
     """The rows of data, and a note of the rest. A row with a bad date is kept, to be refused."""
     kept, others = [], []
     for row in rows:
-        if readings(row.at(date_place)):
+        if possible_dates(row.at(date_place)):
             kept.append(row)
         elif _SUMMARY.fullmatch(row.text(row.first)):
             others.append(row)

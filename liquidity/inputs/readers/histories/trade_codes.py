@@ -24,6 +24,8 @@ _STATUSES, _SIDES = _CODES["status"], _CODES["side"]
 
 
 class Codes:
+    """Decodes each report's status, side and parties, and counts those that are left out."""
+
     def __init__(self, table: Table, mark: DecimalMark) -> None:
         self._table, self._mark = table, mark
         # Each unknown code's first row.
@@ -33,7 +35,7 @@ class Codes:
         spare = table.passed_over("side", TRADES)
         self._sides = [table.columns["side"], *spare] if "side" in table.columns else []
         # In a column that uses D for dealer trades, B and S are trades with customers.
-        self._tell_parties = {
+        self._party_columns = {
             column.place
             for column in self._sides
             if column.heading.casefold().startswith("diss")
@@ -108,7 +110,7 @@ class Codes:
             if text := _given(row.text(column.place)):
                 if (side := _SIDES.get(text.casefold(), "")) == "":
                     self._unknown["side"].setdefault(text, row.number)
-                elif between_dealers is None and column.place in self._tell_parties:
+                elif between_dealers is None and column.place in self._party_columns:
                     between_dealers = side == "d"
                 return side, between_dealers
         return "", between_dealers

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from liquidity.errors import InputError, Note
-from liquidity.inputs.cells import Row, Table, readings, seconds_of
+from liquidity.inputs.cells import Row, Table, possible_dates, seconds_of
 from liquidity.inputs.readers.histories.entries import is_gap
 
 _DIGITS = re.compile(r"(\d{1,6})(?:[.,](\d+))?", re.ASCII)
@@ -38,7 +38,9 @@ class Times:
         if not (number := _DIGITS.fullmatch(text)):
             return seconds_of(text)
         whole, part = number[1], float(f"0.{number[2] or 0}")
-        if part and (not int(whole) or readings(whole)):  # a spreadsheet's time, or date and time
+        if part and (
+            not int(whole) or possible_dates(whole)
+        ):  # a spreadsheet's time, or date and time
             return seconds_of(part)
         digits = (whole + "00" * self._lacks_seconds).zfill(6)
         return seconds_of(f"{digits[:2]}:{digits[2:4]}:{digits[4:]}.{number[2] or 0}")

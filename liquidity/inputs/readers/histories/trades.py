@@ -15,7 +15,7 @@ from liquidity.inputs.cells import (
     find_table,
     is_error,
     parse_date,
-    readings,
+    possible_dates,
     settle_order,
     with_headings,
 )
@@ -115,7 +115,7 @@ def _without_errors(
             if is_error(cell := row.at(column.place)) and meaning not in _NOT_NEEDED
             if meaning == "volume" or not is_gap(cell)
         ]
-        if bad and (day := readings(table.cell(row, "date")).get(order)):
+        if bad and (day := possible_dates(table.cell(row, "date")).get(order)):
             errors.append((day, bad[0]))
         else:
             kept.append(row)

@@ -25,7 +25,7 @@ from liquidity.inputs.cells import (
     is_error,
     is_number,
     is_only_a_unit,
-    readings,
+    possible_dates,
     settle_order,
     title_notes,
     unused_columns_notes,
@@ -70,7 +70,9 @@ def series_in(
 
     fields, units = _fields_and_units(above, places)
     candidates = [row for row in reversed(above) if row is not fields and row is not units]
-    named = (_ids_in(row, places, date_places, spreads=fields is not None) for row in candidates)
+    named = (
+        _ids_in(row, places, date_places, carries_over=fields is not None) for row in candidates
+    )
     ids = max(named, key=_likeness_to_ids, default={})
     _refuse_numbers(grid, body, [p for p in places if p not in ids and p > date_places[0]])
     if not ids:
@@ -124,11 +126,11 @@ def _has_figures(body: Sequence[Row], place: int, above: Sequence[Row]) -> bool:
 
 
 def _ids_in(
-    row: Row, places: Sequence[int], date_places: Sequence[int], spreads: bool
+    row: Row, places: Sequence[int], date_places: Sequence[int], carries_over: bool
 ) -> dict[int, str]:
     """The id that a header row gives each column.
 
-    An id can stand over the bond's own column of dates. With `spreads`, it also carries over to the
+    An id can stand over the bond's own column of dates. With `carries_over`, it also covers the
     blank cells on its right.
     """
     ids, last = {}, ""
@@ -136,9 +138,9 @@ def _ids_in(
         text = row.text(place)
         if place in date_places:
             is_a_date = describe(0, text, HISTORY).meaning == "date"
-            last = text if (spreads or len(date_places) > 1) and not is_a_date else ""
+            last = text if (carries_over or len(date_places) > 1) and not is_a_date else ""
         elif name := text or last:
-            ids[place], last = name, name if spreads else ""
+            ids[place], last = name, name if carries_over else ""
     return ids
 
 
@@ -173,7 +175,7 @@ def _dates_down(grid: Grid) -> Grid:
 
 
 def _is_date(cell: Cell) -> bool:
-    return bool(readings(cell))
+    return bool(possible_dates(cell))
 
 
 def _date_columns(grid: Grid) -> list[int]:

@@ -24,7 +24,8 @@ from liquidity.inputs.cells import (
     Table,
     cell_text,
     is_missing,
-    readings,
+    possible_dates,
+    sole_date,
     word_file,
 )
 from liquidity.inputs.readers.holdings.layout import Layout
@@ -49,7 +50,7 @@ def conditions(where: str) -> dict[str, str]:
     return {plain(heading): value.strip().strip('"') for heading, _, value in pairs}
 
 
-def chosen(table: Table, layout: Layout, where: str) -> tuple[Table, set[int]]:
+def selected_rows(table: Table, layout: Layout, where: str) -> tuple[Table, set[int]]:
     """Keep only the rows that `where` selects. Also return the indexes of the columns it names."""
     places = set()
     for name, wanted in conditions(where).items():
@@ -58,7 +59,7 @@ def chosen(table: Table, layout: Layout, where: str) -> tuple[Table, set[int]]:
         if wanted == EVERY:
             continue
         cells = _filled_down(table.rows, column.place)
-        is_wanted = {cell: _is(cell, wanted) for cell in set(cells)}
+        is_wanted = {cell: _matches(cell, wanted) for cell in set(cells)}
         if not any(is_wanted.values()):
             values = [cell_text(cell) for cell in dict.fromkeys(cells) if cell != ""]
             fault = f"no row has {wanted!r} under {column.heading!r}"
@@ -92,34 +93,33 @@ def _filled_down(rows: Sequence[Row], place: int) -> list[Cell]:
     return cells
 
 
-def _is(cell: Cell, wanted: str) -> bool:
+def _matches(cell: Cell, wanted: str) -> bool:
     """Whether a cell matches the wanted text, or is the same date."""
     if " ".join(cell_text(cell).casefold().split()) == " ".join(wanted.casefold().split()):
         return True
-    days = set(readings(wanted).values())
-    return len(days) == 1 and days <= set(readings(cell).values())
+    return sole_date(possible_dates(wanted)) in possible_dates(cell).values()
 
 
-def as_one_book(ledger: Ledger, settled: set[int]) -> Ledger:
+def as_one_book(ledger: Ledger, chosen_by: set[int]) -> Ledger:
     """Refuse a table of several funds or dates, and note any accounts that are combined.
 
-    `settled` has the indexes of the columns that the user's `where` already names.
+    `chosen_by` has the indexes of the columns that the user's `where` already names.
     """
     table, bonds, notes = ledger.table, ledger.bonds, []
-    wholes = _count_of_wholes(ledger.holdings)
-    for column in (c for c in table.unused() if c.place not in settled):
-        noun = _divides_into(ledger, column, bonds, 0 if settled else wholes)
+    funds = _count_of_funds(ledger.holdings)
+    for column in (c for c in table.unused() if c.place not in chosen_by):
+        noun = _separates_books(ledger, column, bonds, 0 if chosen_by else funds)
         parts = _PARTS_OF_A_BOOK.search(column.heading)
         values = _values(bonds, column) if noun or parts else []
         if noun and len(values) > 1:
-            raise ContradictionError.of(table, _several(table, column.heading, values, noun))
+            raise ContradictionError.of(table, _several_books(table, column.heading, values, noun))
         if 1 < len(values) < len(bonds) and not any(map(_looks_numeric, values)):
             note = f"{list_names(values)}, under {column.heading!r}, are one book."
             notes.append(Note(note, code="accounts_combined"))
     return ledger.with_lines(ledger.lines, *notes)
 
 
-def _several(table: Table, heading: str, values: Sequence[str], noun: str) -> SeveralBooks:
+def _several_books(table: Table, heading: str, values: Sequence[str], noun: str) -> SeveralBooks:
     choices = [f"{heading}={value}" for value in values]
     remedy = phrase(
         "Choose one, as with {}; or to net them as one book, give {}.{}",
@@ -140,15 +140,15 @@ def _values(lines: Sequence[Line], column: Column) -> list[str]:
     return [cell_text(cell) for cell in cells if not is_missing(cell)]
 
 
-def _count_of_wholes(holdings: Sequence[Line]) -> int:
+def _count_of_funds(holdings: Sequence[Line]) -> int:
     """How many funds the weights suggest, as 3 for a sum of 300%; 0 unless there are several."""
     total = sum(line.weight or 0 for line in holdings)
-    wholes = total / 100 if total > 150 else total
-    is_whole = 1.5 < wholes < _MOST_FUNDS and abs(wholes / round(wholes) - 1) < 0.04
-    return round(wholes) if is_whole and not 90 < total < 110 else 0
+    funds = total / 100 if total > 150 else total
+    is_whole = 1.5 < funds < _MOST_FUNDS and abs(funds / round(funds) - 1) < 0.04
+    return round(funds) if is_whole and not 90 < total < 110 else 0
 
 
-def _divides_into(ledger: Ledger, column: Column, bonds: Sequence[Line], wholes: int) -> str:
+def _separates_books(ledger: Ledger, column: Column, bonds: Sequence[Line], funds: int) -> str:
     """Return "fund" or "date" if the column's values tell different books apart, or else ""."""
     meaning = next((c.meaning for c in ledger.layout.columns if c.place == column.place), "")
     if meaning == "fund":
@@ -156,13 +156,13 @@ def _divides_into(ledger: Ledger, column: Column, bonds: Sequence[Line], wholes:
         return "" if is_each_ones_own else "fund"
     if meaning == "as_of":
         return "date" if _are_snapshots(bonds, column) else ""
-    if not wholes or len(_values(bonds, column)) != wholes:
+    if not funds or len(_values(bonds, column)) != funds:
         return ""
     sums: dict[Cell, float] = defaultdict(float)
     for line in ledger.holdings:
         sums[line.row.at(column.place)] += line.weight or 0
     total = sum(sums.values())
-    is_each_whole = all(abs(part * wholes / total - 1) < 0.04 for part in sums.values())
+    is_each_whole = all(abs(part * funds / total - 1) < 0.04 for part in sums.values())
     return "fund" if is_each_whole else ""
 
 
@@ -173,6 +173,6 @@ def _are_snapshots(bonds: Sequence[Line], column: Column) -> bool:
         dates[line.label.key or line.label.name].add(line.row.at(column.place))
     sizes = Counter(day for days in dates.values() for day in days)
     is_repeated = 2 * sum(len(days) > 1 for days in dates.values()) >= len(dates)
-    if plain(column.heading) in ("date", "datum", "data", "fecha"):
+    if plain(column.heading) in word_file("columns")["bare_date"]:
         return is_repeated and 2 * min(sizes.values(), default=0) >= len(dates)
     return is_repeated or min(sizes.values(), default=0) > 1

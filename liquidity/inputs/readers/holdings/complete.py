@@ -6,17 +6,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from liquidity.book import DEFAULT_BID_ASK, DEFAULT_PRICE, Bond, unit_values
-from liquidity.errors import (
-    InputError,
-    Note,
-    Phrase,
-    Problems,
-    Use,
-    count_of,
-    list_names,
-    phrase,
-    with_code,
-)
+from liquidity.errors import Note, Phrase, Problems, Use, count_of, list_names, phrase, with_code
 from liquidity.inputs.cells import (
     FORCED,
     OWN_TERMS,
@@ -25,6 +15,8 @@ from liquidity.inputs.cells import (
     Grid,
     Label,
     ReadOptions,
+    unknown_heading,
+    word_file,
 )
 from liquidity.inputs.readers.holdings.lots import Holding, unnamed_lots
 from liquidity.inputs.readers.holdings.market import find_market, join_market
@@ -38,12 +30,7 @@ from liquidity.quantities import ADV
 
 MARKET_DEFAULTS = {"price": DEFAULT_PRICE, "bid_ask": DEFAULT_BID_ASK}
 _EXAMPLES = {"adv": "5MM", "volatility": "7%", "price": "100", "bid_ask": "20bp"}
-_LOOK_ALIKES = {
-    "adv": ("volume", "adv", "vol"),
-    "volatility": ("volatility", "vol"),
-    "price": ("price",),
-    "bid_ask": ("bidask", "bid/ask", "spread"),
-}
+_LOOK_ALIKES = word_file("columns")["look_alikes"]
 _SUGGEST_TERMS = Note(
     "The file has terms. To estimate from them whatever is not given, and to take in any pools "
     "and derivatives, ",
@@ -119,8 +106,10 @@ def join_holdings(
     saved: SavedLayout | None,
 ) -> Holdings:
     """Read the holdings, and join each table of market data to them."""
-    elsewhere = [meaning for market in markets for meaning in find_market(market, reading).columns]
-    holdings = read_holdings(grid, reading, days_per_year, problems, elsewhere, saved)
+    market_meanings = [
+        meaning for market in markets for meaning in find_market(market, reading).columns
+    ]
+    holdings = read_holdings(grid, reading, days_per_year, problems, market_meanings, saved)
     _derive_prices(holdings)
     for market in markets:
         join_market(holdings, market, reading, days_per_year, problems)
@@ -128,12 +117,8 @@ def join_holdings(
     checked_later = {"days", *OWN_TERMS, *TERMS_HEADINGS} - {"sector"}
     for meaning, heading in reading.column.items():
         if heading and meaning not in found | checked_later:
-            headings = list_names([repr(c.heading) for t in holdings.tables for c in t.unused()])
-            raise InputError(
-                f"No column with values is headed {heading!r}, which was given for {meaning}. "
-                f"The columns that are not in use are {headings or 'none'}",
-                "Check its spelling.",
-            )
+            fault = f"No column with values is headed {heading!r}"
+            raise unknown_heading(fault, meaning, holdings.tables)
     return holdings
 
 
@@ -194,12 +179,12 @@ def complete(
     problems.raise_if_any()
 
     notes, untraded = _scale_notes(holdings), _untraded(holdings)
-    modelled, on_terms = None, []
+    modelled, terms_notes = None, []
     if holdings.terms:
         modelled = from_terms(holdings, holdings.terms, reading, options, days_per_year)
-        on_terms = modelled.read.notes
+        terms_notes = modelled.read.notes
         bonds = list(modelled.portfolio.bonds)
-        notes = [*modelled.notes, *_passed_over(holdings), *notes]
+        notes = [*modelled.notes, *_passed_over_notes(holdings), *notes]
         for holding, bond in zip(held.values(), bonds, strict=True):
             holding.values["price"] = bond.price
     else:
@@ -209,7 +194,7 @@ def complete(
     bonds = _with_shared_adv(holdings, bonds, notes)
     ids = {key: holding.label.id for key, holding in held.items()}
     values = {key: abs(holding.value) for key, holding in held.items()}
-    source_notes = [*holdings.notes, *holdings.remarks.notes(ids, values), *on_terms]
+    source_notes = [*holdings.notes, *holdings.remarks.notes(ids, values), *terms_notes]
     if 0 < len(undated) < len(held):
         blank = count_of(len(undated), "position")
         note = f"deadline is blank for {blank}, where only the book's deadline applies."
@@ -262,7 +247,7 @@ def _with_shared_adv(holdings: Holdings, bonds: list[Bond], notes: Sequence[str]
     return bonds
 
 
-def _passed_over(holdings: Holdings) -> list[str]:
+def _passed_over_notes(holdings: Holdings) -> list[str]:
     """Warn where a value was estimated though an unused column may have been meant to give it."""
     return [
         Note.warning(

@@ -20,7 +20,7 @@ from liquidity.quantities import plain
 Groups: TypeAlias = Mapping[str, Sequence[Line]]
 
 ACCRUED = 0.05  # the most that accrued interest adds to a value, as a log ratio
-OF_COUNTRY = "the currency of "  # starts the name of a currency known only from ISINs
+COUNTRY_PREFIX = "the currency of "  # starts the name of a currency known only from ISINs
 _NAMED = word_file("currencies").meanings("names")
 
 
@@ -35,7 +35,9 @@ class Currencies:
     def of(cls, ledger: Ledger) -> "Currencies":
         groups = {} if has_converted_faces(ledger) else by_currency(ledger.bonds)
         named = sorted(code for code in groups if len(code) == 3)
-        return cls(ledger.layout.currency, {c: median(m.to_base for m in groups[c]) for c in named})
+        return cls(
+            ledger.layout.currency, {c: median(line.to_base for line in groups[c]) for c in named}
+        )
 
     def of_column(self, table: Table, meaning: str, problems: Problems) -> float | None:
         """The factor for a column headed with a currency. None means each bond's own rate."""
@@ -67,7 +69,7 @@ def country_currency(table: Table, line: Line) -> str:
     """A stand-in name for a bond's currency, from its ISIN's country; blank if it has none."""
     code = table.text(line.row, "isin") or line.label.id
     is_an_isin = len(code) == 12 and code[:2].isalpha() and code[:2] != "XS"
-    return f"{OF_COUNTRY}{code[:2]}" if is_an_isin and line.kind == BOND else ""
+    return f"{COUNTRY_PREFIX}{code[:2]}" if is_an_isin and line.kind == BOND else ""
 
 
 def by_currency(lines: Iterable[Line]) -> Groups:
@@ -104,7 +106,7 @@ def is_priced(line: Line) -> bool:
 def ratio_of(line: Line) -> float | None:
     """A bond's value over face times price, or cash's value over its amount."""
     if line.kind not in (CASH_KIND, PLEDGED):
-        return line.ratio if line.kind == BOND else None
+        return line.value_ratio if line.kind == BOND else None
     return abs(line.value / line.face) if line.value and line.face else None
 
 
@@ -115,9 +117,9 @@ def middle_ratio(lines: Iterable[Line], priced: bool | None = None) -> float | N
     return median(ratios) if ratios else None
 
 
-def accrued_share(at_home: Iterable[Line]) -> float:
+def accrued_share(base_lines: Iterable[Line]) -> float:
     """The accrued interest in the values of bonds in the book's currency, as a log ratio."""
-    return min(max(math.log(middle_ratio(bonds_in(at_home), priced=True) or 1), 0), ACCRUED)
+    return min(max(math.log(middle_ratio(bonds_in(base_lines), priced=True) or 1), 0), ACCRUED)
 
 
 def rates_between(lines: Sequence[Line], local_values: Sequence[float | None]) -> list[float]:

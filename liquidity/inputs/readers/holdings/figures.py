@@ -60,7 +60,7 @@ def amounts(rows: Sequence[Row], column: Column | None, mark: DecimalMark) -> Am
     return [amount_in(row.at(column.place), mark, column.meaning, unit) for row in rows]
 
 
-def agrees(ratio: float) -> bool:
+def is_near_one(ratio: float) -> bool:
     """Whether value over face times price is near enough to 1."""
     return LEAST_RATIO < ratio < MOST_RATIO
 

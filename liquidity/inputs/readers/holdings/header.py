@@ -44,7 +44,7 @@ _NAMING_A_KIND = ("asset_class", "sector", "name")
 _NAME_THE_COLUMN = phrase(
     "Include the header row, or name the column: {}.", Use("column_face", "Holding")
 )
-_OF_EACH_BOND = {*NUMERIC, "maturity", "coupon", "duration", "annual_yield", "isin", "cusip"}
+_BOND_FIELDS = {*NUMERIC, "maturity", "coupon", "duration", "annual_yield", "isin", "cusip"}
 
 
 def has_faces(meanings: Collection[str]) -> bool:
@@ -157,7 +157,7 @@ def _is_side_table(table: Table, start: int) -> bool:
     meanings = {
         m for c in columns for m in (c.meaning, describe(0, c.heading, TERMS_HEADINGS).meaning)
     }
-    if len(columns) < 2 or not _OF_EACH_BOND.isdisjoint(meanings):
+    if len(columns) < 2 or not _BOND_FIELDS.isdisjoint(meanings):
         return False
     rows = [row for row in table.rows if any(cell != "" for cell in row.cells[start:])]
     if not table.header.text(start):

@@ -73,7 +73,7 @@ def _group(members: Sequence[Line]) -> Group:
 
 
 def _note(ledger: Ledger, members: Sequence[Line], by_face: bool) -> Note:
-    kind, first, rows = members[0].kind, members[0].row, [str(m.row.number) for m in members]
+    kind, first, rows = members[0].kind, members[0].row, [str(line.row.number) for line in members]
     by_value = "market_value" in ledger.table.columns
 
     def gross(some: Sequence[Line]) -> float:

@@ -59,7 +59,7 @@ class Line:
     market_kind: str = ""  # if a column or a layout states it
     section: str = ""  # the section headings above it
     covers: range | None = None  # for a total: the indexes of the lines that add up to it
-    miss: float = 0.0  # for a total that no lines add up to: the nearest sum's relative error
+    sum_error: float = 0.0  # for a total that no lines add up to: the nearest sum's relative error
 
     multiple: float = 1.0  # turns the number in its face cell into face in its own currency
     to_base: float = 1.0  # converts its own currency to the book's
@@ -97,7 +97,7 @@ class Line:
         return round(self.weight or 0, 4) == 1 or round(self.weight or 0, 2) == 100
 
     @property
-    def worth(self) -> float | None:
+    def implied_value(self) -> float | None:
         """Unsigned face times price, in the book's currency. With no price, it is at par."""
         price = abs(self.price or 100) / 100
         return self.face and abs(self.face) * self.multiple * self.to_base * price
@@ -107,12 +107,12 @@ class Line:
         """The market value; or, for a bond, pool or cash with none, face times price."""
         if self.value is not None or self.kind not in (BOND, CASH_KIND, POOL):
             return self.value or 0.0
-        return math.copysign(self.worth or 0, self.face or 1)
+        return math.copysign(self.implied_value or 0, self.face or 1)
 
     @property
-    def ratio(self) -> float | None:
+    def value_ratio(self) -> float | None:
         """The market value over face times price, which is near 1 if the row is read rightly."""
-        worth = self.worth
+        worth = self.implied_value
         return abs(self.value) / worth if worth and self.value else None
 
 

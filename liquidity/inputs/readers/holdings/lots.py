@@ -43,7 +43,7 @@ class Holding:
     rate: float  # converts the bond's own currency to the book's
     gross_face: float  # the sum of the lots' unsigned faces
     gross_value: float | None  # the sum of their unsigned market values, if the table has them
-    derivative_value: float | None = None  # signed
+    derivative_value: float | None = None  # signed; None for a security
     later_rows: list[Row] = field(factory=list)  # the rows of the other lots
 
     @property

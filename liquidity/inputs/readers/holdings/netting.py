@@ -10,8 +10,8 @@ from liquidity.inputs.readers.holdings.currency import Currencies
 from liquidity.inputs.readers.holdings.lines import UNREADABLE, Ledger, Line
 from liquidity.inputs.readers.holdings.lots import Holding, identify, net, require_distinct_ids
 from liquidity.inputs.readers.holdings.market_columns import Columns, Remarks
-from liquidity.inputs.readers.holdings.reconcile.values import odd_remark
-from liquidity.inputs.readers.holdings.sides import signed
+from liquidity.inputs.readers.holdings.reconcile.values import mismatch_remark
+from liquidity.inputs.readers.holdings.sides import signed_faces
 
 
 def netted(
@@ -31,12 +31,11 @@ def netted(
         table, numbers, rows, keys, lambda i: table.grid.where(rows[i], labels[i].id), remarks
     )
     given = zip(bonds, columns.read("face").numbers, strict=True)
-    faces = signed(
-        columns,
-        [None if m.derivative else m.face if m.is_face_derived else face for m, face in given],
-        bonds,
-        ledger.titles,
-    )
+    amounts = [
+        None if line.derivative else line.face if line.is_face_derived else face
+        for line, face in given
+    ]
+    faces = signed_faces(columns, amounts, bonds, ledger.titles)
     market = columns.market(days_per_year) | {"deadline": columns.read("deadline").numbers}
     adv_factor = currencies.of_column(table, "adv", problems)
     _remark_on_lines(ledger, bonds, keys, remarks)
@@ -93,7 +92,7 @@ def _remark_on_lines(
 ) -> None:
     classes, factors = ledger.layout.column("asset_class"), ledger.layout.column("factor")
     for line, key, factor in zip(lines, keys, ledger.amounts(lines, "factor"), strict=True):
-        own = [*line.remarks, odd_remark(line) if line.kind == BOND else ""]
+        own = [*line.remarks, mismatch_remark(line) if line.kind == BOND else ""]
         if classes and line.is_of_unknown_class:
             doubt = f"Taken for bonds, though {classes.heading!r} does not say so"
             own.append(Note(doubt, code="unclassed_taken_for_bonds"))

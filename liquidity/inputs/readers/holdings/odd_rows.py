@@ -9,7 +9,7 @@ from liquidity.inputs.readers.holdings.figures import MATERIAL, amount_in
 from liquidity.inputs.readers.holdings.header import has_own_header
 from liquidity.inputs.readers.holdings.lines import UNREADABLE, Ledger, Line, gross_value
 
-_OF_A_TYPED_TABLE = {"adv", "volatility", "daily_volatility"}
+_TYPED_TABLE_FIELDS = {"adv", "volatility", "daily_volatility"}
 
 
 def with_odd_rows_aside(ledger: Ledger, problems: Sequence[Problem]) -> Ledger | None:
@@ -20,13 +20,15 @@ def with_odd_rows_aside(ledger: Ledger, problems: Sequence[Problem]) -> Ledger |
     """
     table, faults = ledger.table, {each.where.row: each for each in reversed(problems)}
     odd = [line for line in ledger.holdings if line.row.number in faults]
-    is_typed = has_own_header(table.grid) or not _OF_A_TYPED_TABLE.isdisjoint(table.columns)
+    is_typed = has_own_header(table.grid) or not _TYPED_TABLE_FIELDS.isdisjoint(table.columns)
     if is_typed or not odd or len(odd) != len(faults):
         return None
     values = {line: _value_of(ledger, line) for line in odd}
     sound = [line for line in ledger.holdings if line not in values]
     gross = gross_value(sound)
-    at_stake = [_most_worth(ledger, m, sound) if v is None else abs(v) for m, v in values.items()]
+    at_stake = [
+        _estimated_value(ledger, line, sound) if v is None else abs(v) for line, v in values.items()
+    ]
     if None in at_stake or not (stake := sum(filter(None, at_stake))) < MATERIAL * (gross + stake):
         return None
 
@@ -45,7 +47,8 @@ def with_odd_rows_aside(ledger: Ledger, problems: Sequence[Problem]) -> Ledger |
         share=share,
     )
     aside = {
-        m: m.but(kind=UNREADABLE, value=v or 0.0, is_taken_in=False) for m, v in values.items()
+        line: line.but(kind=UNREADABLE, value=v or 0.0, is_taken_in=False)
+        for line, v in values.items()
     }
     return ledger.replacing(aside, note)
 
@@ -57,8 +60,8 @@ def _value_of(ledger: Ledger, line: Line) -> float | None:
     return line.signed_value if line.value is not None or line.face else None
 
 
-def _most_worth(ledger: Ledger, line: Line, sound: Sequence[Line]) -> float | None:
-    """A cautious estimate of the value of a row that gives none; None if there is no basis."""
+def _estimated_value(ledger: Ledger, line: Line, sound: Sequence[Line]) -> float | None:
+    """An estimate of the value of a row that gives none; None if there is no basis."""
     layout = ledger.layout
     if not sound or not layout.column("market_value"):
         return None

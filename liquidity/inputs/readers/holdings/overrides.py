@@ -29,15 +29,13 @@ from liquidity.inputs.readers.holdings.lots import Holding
 from liquidity.inputs.readers.holdings.read import with_unused_reworded
 from liquidity.quantities import Quantity, plain
 
-_NUMBERS = {
-    q.name: q
-    for q in (
-        quantities.TOLERANCE,
-        quantities.SETTLEMENT_LAG,
-        quantities.LOT,
-        quantities.REPO_SHARE,
-    )
-}
+_OVERRIDABLE = (
+    quantities.TOLERANCE,
+    quantities.SETTLEMENT_LAG,
+    quantities.LOT,
+    quantities.REPO_SHARE,
+)
+_NUMBERS = {quantity.name: quantity for quantity in _OVERRIDABLE}
 _NUMBERS[SOURCE_RATE] = Quantity(SOURCE_RATE, "Give the rate that converted the face.", above=0)
 _EASILY_MISSPELT = ("tolerance", "settlement_lag")
 _MARKED, _UNMARKED = ("yes", "y", "true", "1", "x"), ("", "no", "n", "false", "0")
@@ -189,6 +187,7 @@ def exchange_rates(positions: Positions, reading: ReadOptions) -> list[float]:
 def read_lots(
     positions: Positions, portfolio: Portfolio, reading: ReadOptions, usual: float
 ) -> Lots:
+    """Each position's trading lot: from its own column, or else `usual`."""
     own, holdings = PositionOverrides(positions, reading, ["lot", SOURCE_RATE]), positions.holdings
     given = own.numbers("lot")
     odd = [lot for lot in given if lot and lot != 1 and lot % 100]

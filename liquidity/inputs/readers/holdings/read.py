@@ -44,7 +44,7 @@ from liquidity.inputs.readers.holdings.reconcile.contest import Trial, best_read
 from liquidity.inputs.readers.holdings.reconcile.reading import Reading
 from liquidity.inputs.readers.holdings.saved.fitting import SavedLayout
 from liquidity.inputs.readers.terms.choice import require_terms
-from liquidity.inputs.readers.terms.columns import TermsColumns, is_ours
+from liquidity.inputs.readers.terms.columns import TermsColumns, is_our_terms_sheet
 from liquidity.inputs.readers.terms.kinds import require_only_bonds
 from liquidity.inputs.readers.terms.whole_fund import with_whole_fund
 
@@ -96,18 +96,18 @@ def read_holdings(
     reading: ReadOptions,
     days_per_year: float,
     problems: Problems,
-    elsewhere: Collection[str] = (),
+    market_meanings: Collection[str] = (),
     saved: SavedLayout | None = None,
 ) -> Holdings:
-    """Read a table of holdings. `elsewhere` lists the meanings that market data will supply."""
-    trial = _best_reading(grid, reading, problems, elsewhere, saved)
+    """Read a table of holdings. `market_meanings` are those that market data will supply."""
+    trial = _best_reading(grid, reading, problems, market_meanings, saved)
     ledger, currencies = trial.ledger, Currencies.of(trial.ledger)
     _require_same_currency(ledger.table, reading.base_currency)
     terms = TermsColumns(ledger.table, ledger.layout) if ledger.uses_terms else None
     if terms:
         as_cash, net_assets = reading.money_market_as_cash, trial.stated.net_assets
         ledger = with_whole_fund(ledger, terms, currencies, as_cash, net_assets)
-    elif is_ours(ledger.table):
+    elif is_our_terms_sheet(ledger.table):
         require_only_bonds(ledger)
     if not ledger.positions:
         raise _no_bonds(ledger, left_out(ledger, trial.stated))
@@ -121,7 +121,7 @@ def read_holdings(
         held, remarks, faults = netted(ledger, currencies, days_per_year)
     problems.found += faults
     # A bad cell also spoils the sums, so report the cell and not the failed checks.
-    on_checks = [] if problems.found else trial.notes(reading.ignore_checks)
+    check_notes = [] if problems.found else trial.notes(reading.ignore_checks)
     omitted, tags = left_out(ledger, trial.stated), _tags(ledger)
     notes = [*ledger.table.notes, *ledger.layout.notes, *ledger.notes]
     return Holdings(
@@ -129,7 +129,7 @@ def read_holdings(
         held=held,
         left_out=omitted,
         tags=tags,
-        notes=[*notes, *on_checks, *omitted.notes, *_unused_columns_note(tags)],
+        notes=[*notes, *check_notes, *omitted.notes, *_unused_columns_note(tags)],
         remarks=remarks,
         currencies=currencies,
         reading=Reading("refused") if problems.found else trial.reading,
@@ -142,15 +142,15 @@ def _best_reading(
     grid: Grid,
     reading: ReadOptions,
     problems: Problems,
-    elsewhere: Collection[str],
+    market_meanings: Collection[str],
     saved: SavedLayout | None,
 ) -> Trial:
     """Guess the layouts, apply each, and let the file's own figures choose."""
     if saved:
         table, layout = saved.fitted_to(grid, reading, problems)
-        return Trial.of(TableReader(table, reading, elsewhere).apply(layout))
+        return Trial.of(TableReader(table, reading, market_meanings).apply(layout))
     table = find_holdings(grid, reading, problems)
-    reader = TableReader(table, reading, elsewhere)
+    reader = TableReader(table, reading, market_meanings)
     layouts = candidate_layouts(reader)
     if reading.ignore_checks:
         return Trial.of(reader.apply(next(layouts)))

@@ -17,11 +17,8 @@ _LONGEST_SECTION_NAME = 60
 _LONGS = re.compile(r"\blongs?\b", re.IGNORECASE)
 
 
-def signed(
-    columns: Columns,
-    faces: Sequence[float | None],
-    bonds: Sequence[Line],
-    titles: Sequence[Row],
+def signed_faces(
+    columns: Columns, faces: Sequence[float | None], bonds: Sequence[Line], titles: Sequence[Row]
 ) -> list[float | None]:
     """The faces, made negative where a column of sides or a negative value shows a short."""
     _refuse_a_column_of_shorts(columns)

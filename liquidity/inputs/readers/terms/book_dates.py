@@ -6,7 +6,15 @@ from datetime import date
 
 from liquidity.book import BondTerms
 from liquidity.errors import Note, Use, phrase
-from liquidity.inputs.cells import Cell, ReadOptions, Row, cell_text, is_number, readings
+from liquidity.inputs.cells import (
+    Cell,
+    ReadOptions,
+    Row,
+    cell_text,
+    is_number,
+    possible_dates,
+    word_file,
+)
 from liquidity.inputs.readers.holdings.lots import Holding
 from liquidity.inputs.readers.holdings.read import Holdings
 from liquidity.inputs.readers.terms import dates
@@ -16,9 +24,11 @@ from liquidity.inputs.readers.terms.futures import FUTURES
 from liquidity.quantities import plain
 
 _PERPETUAL = re.compile("perp|9999|undated|open.?end", re.IGNORECASE)
-_OF_SPANS = re.compile("days|months|years|yrs", re.IGNORECASE)  # headings of lengths of time
-_OF_YEARS = re.compile("tenor|ttm|time|residual|remaining|restlaufzeit", re.IGNORECASE)
-_FIRST_YEAR_IN_EXCEL, _YEARS_NO_BOND_IS_KEPT = 1930, 40
+_NAMES_A_TIME_UNIT = re.compile(
+    "days|months|years|yrs", re.IGNORECASE
+)  # headings of lengths of time
+_NAMES_A_TENOR = word_file("columns").pattern("tenor")
+_FIRST_YEAR_IN_EXCEL, _MOST_YEARS_IN_DEFAULT = 1930, 40
 _OTHER_DATES = ("issue_date", "reset_date", "call_date")
 _SPAN = "span"  # replaces a count such as 2030 days, which would look like a date
 _MONTH_DOT_YEAR = re.compile(r"(0?[1-9]|1[0-2])\.(20\d\d)")
@@ -47,12 +57,13 @@ class BookDates:
         cells = {*self._maturities.values(), *others}
         stated = stated_date(holdings.ledger)
         # A title's date may be in another order than the columns', so it only breaks a tie.
-        is_open = not any(len(readings(cell)) == 1 for cell in cells)
-        if is_open and (not self._is_given or len(readings(stated)) == 1):
+        is_open = not any(len(possible_dates(cell)) == 1 for cell in cells)
+        if is_open and (not self._is_given or len(possible_dates(stated)) == 1):
             cells.add(stated)
         given = reading.date_order or holdings.ledger.layout.date_order
         self._order, self.notes = dates.order_of(cells, given, currency)
-        is_needed = any(len(ways := readings(c)) == 1 or len({*ways.values()}) > 1 for c in cells)
+        found = map(possible_dates, cells)
+        is_needed = any(len(each) == 1 or len({*each.values()}) > 1 for each in found)
         self.order = self._order if is_needed else None
         day = reading.as_of or dates.date_in(stated, self._order)
         self._between = None if day else self._between_coupons(holdings)
@@ -75,9 +86,9 @@ class BookDates:
     def _maturity_cell(self, holding: Holding) -> Cell:
         cell, derivative = self._columns.cell(holding.row, "maturity"), holding.line.derivative
         column = self._columns.column(holding.row, "maturity")
-        if column and _OF_SPANS.search(column.heading) and is_number(cell):
+        if column and _NAMES_A_TIME_UNIT.search(column.heading) and is_number(cell):
             return _SPAN
-        if dates.is_placeholder(cell) and not (column and _OF_YEARS.search(column.heading)):
+        if dates.is_placeholder(cell) and not (column and _NAMES_A_TENOR.search(column.heading)):
             remark = "A maturity such as 1900-01-01 is taken to mean that there is none"
             self._columns.remark(Note(remark, code="placeholder_date_ignored"), holding.row)
             cell = ""
@@ -111,7 +122,7 @@ class BookDates:
 
     def _in_its_century(self, day: date, row: Row) -> date:
         """Move a maturity of long ago on by a century: Excel reads 7/15/50 as 1950."""
-        too_recent = min(self.as_of.year - _YEARS_NO_BOND_IS_KEPT, 2000)
+        too_recent = min(self.as_of.year - _MOST_YEARS_IN_DEFAULT, 2000)
         if not _FIRST_YEAR_IN_EXCEL <= day.year < too_recent:
             return day
         remark = "A maturity so long past is taken to be of this century, as Excel misread it"
@@ -125,7 +136,7 @@ class BookDates:
             self._columns.refuse(row, meaning)
         return day
 
-    def on_date(self, terms: Sequence[BondTerms]) -> str:
+    def date_note(self, terms: Sequence[BondTerms]) -> str:
         """A note of the book's date, and of where it came from."""
         if self.is_dated:
             source = "as was given" if self._is_given else "as the file says"

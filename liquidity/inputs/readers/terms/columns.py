@@ -26,6 +26,7 @@ from liquidity.inputs.cells import (
     is_missing,
     read_number,
     vocabulary_of,
+    word_file,
     years_in,
 )
 from liquidity.inputs.readers.holdings.figures import amount_in
@@ -38,14 +39,15 @@ from liquidity.quantities import Quantity
 FRACTIONS = Unit("fractions", "fraction")
 _UNITS_BY_SCALE = {1.0: FRACTIONS, 100.0: PERCENT, 10_000.0: BASIS_POINTS}
 _ANY_RATE = Quantity("rate", "", "share")
-OF_RATES = {
+RATE_QUANTITIES = {
     "coupon": quantities.COUPON,
     "annual_yield": quantities.YIELD,
     "spread": quantities.SPREAD,
 }
 # A swap's direction. No setting names this column, because a column of sides can serve.
 DIRECTION = vocabulary_of("swap_direction")
-OF_YEARS = re.compile(r" ?(y|yrs?|years?)\.?$", re.IGNORECASE)
+YEARS_SUFFIX = re.compile(r" ?(y|yrs?|years?)\.?$", re.IGNORECASE)
+_NAMES_A_CREDIT_SPREAD = word_file("columns").pattern("credit_spread")
 _A_YEAR = {"day": 365.25, "month": 12}
 _LEAST_CREDIT_SPREAD = 75  # bp: a median spread this wide is not a bid-ask spread
 _ROWS_SAMPLED, _CELLS_CACHED = 300, 20_000
@@ -58,8 +60,7 @@ def is_credit_spread(table: Table, place: int) -> bool:
         return False
     cells = (row.at(place) for row in table.rows[:_ROWS_SAMPLED] if not is_missing(row.at(place)))
     numbers = [abs(n) for cell in cells if (n := amount_in(str(cell).rstrip("bps "), "point"))]
-    words = "credit", "oas", "z", "g ", "g-", "i-", "swap", "dur"
-    is_named = any(word in heading for word in words)
+    is_named = bool(_NAMES_A_CREDIT_SPREAD.search(heading))
     return is_named or (bool(numbers) and bool(np.median(numbers) >= _LEAST_CREDIT_SPREAD))
 
 
@@ -78,7 +79,9 @@ class TermsColumns:
         for column in layout.terms:
             self.found.setdefault(column.meaning, []).append(column)
         if self._mark == "point":  # Whole amounts give "point" by default, so check the rates.
-            places = [c.place for m in (*OF_RATES, "duration") for c in self.found.get(m, ())]
+            places = [
+                c.place for m in (*RATE_QUANTITIES, "duration") for c in self.found.get(m, ())
+            ]
             cells = (row.at(place) for row in table.rows[:_ROWS_SAMPLED] for place in places)
             self._mark = decimal_mark(evolve(table.grid, delimiter=""), cells, None)[0]
 
@@ -143,13 +146,13 @@ class TermsColumns:
         `is_alike` marks the rows whose rates should be similar, so that a stray unit stands out.
         """
         found: list[float | None] = [None] * len(rows)
-        best, quantity = [self._best(row, meaning) for row in rows], OF_RATES[meaning]
+        best, quantity = [self._best(row, meaning) for row in rows], RATE_QUANTITIES[meaning]
         for column in self.found.get(meaning, ()):
             read = {p: _rate(c, self._mark) for p, (own, c) in enumerate(best) if own is column}
             bare = {p: rate[0] for p, rate in read.items() if rate and rate[0] and not rate[1]}
-            scale, on_unit = self._scale(column, list(bare.values()), currency)
-            if on_unit:
-                self.remarks[on_unit] += [rows[place].number for place in bare]
+            scale, unit_note = self._scale(column, list(bare.values()), currency)
+            if unit_note:
+                self.remarks[unit_note] += [rows[place].number for place in bare]
             for place, rate in read.items():
                 value = rate and rate[0] / (1 if rate[1] else scale)
                 if value is not None and quantity.above < value < quantity.below:
@@ -157,7 +160,7 @@ class TermsColumns:
                 else:
                     self.refuse(rows[place], meaning)
             alike = {p: rate for p, rate in bare.items() if is_alike[p] and found[p]}
-            self._doubt(column, rows, strays(alike), found)
+            self._warn_of_strays(column, rows, strays(alike), found)
         return found
 
     def _scale(self, column: Column, bare: Sequence[float], currency: str) -> tuple[float, str]:
@@ -171,7 +174,7 @@ class TermsColumns:
             self.units[column.heading] = _UNITS_BY_SCALE[scale]
         return scale, remark
 
-    def _doubt(
+    def _warn_of_strays(
         self, column: Column, rows: Sequence[Row], places: Sequence[int], rates: list[float | None]
     ) -> None:
         """Warn of stray rates. Keep a coupon, which can be tiny; drop a yield or a spread."""
@@ -205,11 +208,11 @@ def _rate(cell: Cell, mark: DecimalMark) -> tuple[float, bool] | None:
 def _years(cell: Cell, mark: DecimalMark, in_a_year: float) -> float | None:
     if isinstance(cell, str) and (tenor := years_in(cell)):
         return tenor
-    amount = amount_in(OF_YEARS.sub("", cell) if isinstance(cell, str) else cell, mark)
+    amount = amount_in(YEARS_SUFFIX.sub("", cell) if isinstance(cell, str) else cell, mark)
     return amount and amount / in_a_year
 
 
-def is_ours(table: Table) -> bool:
+def is_our_terms_sheet(table: Table) -> bool:
     """Whether the table is the Positions sheet of a workbook that we made from terms."""
     headings = [column.heading for column in table.every_column]
     return headings[:2] == ["id", "face"] and {"market_class", "issuer_group"} <= set(headings)

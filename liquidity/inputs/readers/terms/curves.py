@@ -23,8 +23,8 @@ from liquidity.inputs.cells import (
     describe,
     is_missing,
     is_number,
+    possible_dates,
     read_number,
-    readings,
     settle_order,
     vocabulary_of,
     with_headings,
@@ -36,7 +36,7 @@ from liquidity.quantities import TENOR, YIELD, Quantity
 
 _ANY_RATE = Quantity("yield", YIELD.remedy, "share")
 _HEADINGS = vocabulary_of("curves")
-_AS_THE_TREASURY = re.compile(r" (Mo|Month|Yr)$")
+_TREASURY_TENOR = re.compile(r" (Mo|Month|Yr)$")
 _GREATEST_FRACTION = 0.25
 _POSSIBLE = (-0.1, 0.6)
 # A yield this many times below the median is in another unit, if the median is at least 1%.
@@ -67,7 +67,7 @@ class _Curves:
 def read_curves(grid: Grid, reading: ReadOptions, as_of: date) -> tuple[list[Curve], list[str]]:
     """Each currency's latest curve up to `as_of`, or else its earliest; and notes."""
     mark, notes = decimal_mark(grid, (c for row in grid.rows for c in row.cells), reading.decimal)
-    found = _across(grid, reading) or _downwards(grid, reading, mark)
+    found = _tenors_across(grid, reading) or _tenors_down(grid, reading, mark)
     if not found.points:
         raise InputError(
             with_headings("it holds no curve", grid),
@@ -78,25 +78,25 @@ def read_curves(grid: Grid, reading: ReadOptions, as_of: date) -> tuple[list[Cur
     for currency, by_day in found.points.items():
         days = sorted(by_day, key=lambda day: day or date.min)
         day = max((day for day in days if day and day <= as_of), default=days[0])
-        yields, on_unit = _yields(grid, by_day[day], mark)
+        yields, unit_note = _yields(grid, by_day[day], mark)
         curves.append(Curve(yields, currency, day=day))
-        notes += on_unit
+        notes += unit_note
     return curves, [*grid.notes, *found.notes, *dict.fromkeys(notes)]
 
 
-def _across(grid: Grid, reading: ReadOptions) -> _Curves | None:
+def _tenors_across(grid: Grid, reading: ReadOptions) -> _Curves | None:
     """Read curves laid out with a column for each tenor, and a row for each date or currency."""
     for index, header in enumerate(grid.rows[:_ROWS_SEARCHED]):
         tenors = {p: years for p in header.filled() if (years := years_in(header.text(p)))}
         if len(tenors) > 1:
-            return _under(grid, reading, header, grid.rows[index + 1 :], tenors)
+            return _curves_under(grid, reading, header, grid.rows[index + 1 :], tenors)
     return None
 
 
-def _under(
+def _curves_under(
     grid: Grid, reading: ReadOptions, header: Row, below: Sequence[Row], tenors: dict[int, float]
 ) -> _Curves:
-    is_treasury = all(_AS_THE_TREASURY.search(header.text(place)) for place in tenors)
+    is_treasury = all(_TREASURY_TENOR.search(header.text(place)) for place in tenors)
     others = [place for place in range(len(header.cells)) if place not in tenors]
     rows = [row for row in below if any(is_number(row.at(place)) for place in tenors)]
     found, scale = _Curves(), 100 if is_treasury else 0
@@ -106,7 +106,7 @@ def _under(
     return found
 
 
-def _downwards(grid: Grid, reading: ReadOptions, mark: DecimalMark) -> _Curves:
+def _tenors_down(grid: Grid, reading: ReadOptions, mark: DecimalMark) -> _Curves:
     """Read curves laid out with a row for each tenor."""
     columns, rates, rows = _columns(grid)
     found, problems = _Curves(), Problems()
@@ -174,11 +174,11 @@ def _days(
     grid: Grid, rows: Sequence[Row], places: Sequence[int], reading: ReadOptions, is_treasury: bool
 ) -> list[date | None]:
     """Each row's date. The Treasury's are month-first, unless the file was resaved."""
-    cells = [next((row.at(p) for p in places if readings(row.at(p))), "") for row in rows]
-    is_resaved = any(list(readings(cell)) == ["day-first"] for cell in cells)
+    cells = [next((row.at(p) for p in places if possible_dates(row.at(p))), "") for row in rows]
+    is_resaved = any(list(possible_dates(cell)) == ["day-first"] for cell in cells)
     stated = "month-first" if is_treasury and not is_resaved else reading.date_order
     order = settle_order(cells, stated, grid.source)
-    return [readings(cell).get(order) for cell in cells]
+    return [possible_dates(cell).get(order) for cell in cells]
 
 
 def _yields(
@@ -195,7 +195,7 @@ def _yields(
     for point, rate in zip(points, rates, strict=True):
         is_repeated = yields.setdefault(point.years, rate) != rate
         is_possible = _POSSIBLE[0] < rate < _POSSIBLE[1]
-        if is_repeated or not is_possible or _has_slipped(point.years, rate, curve):
+        if is_repeated or not is_possible or _is_in_other_unit(point.years, rate, curve):
             raise InputError(
                 f"the yield at {point.years:g} years is {rate:.2%}",
                 "Give each tenor once, with its yield in percent, such as 4.1%.",
@@ -208,7 +208,7 @@ def _yields(
     return yields, [Note(note, code="rate_unit_inferred")]
 
 
-def _has_slipped(years: float, rate: float, curve: Sequence[tuple[float, float]]) -> bool:
+def _is_in_other_unit(years: float, rate: float, curve: Sequence[tuple[float, float]]) -> bool:
     """Whether a yield seems to be in another unit, as 0.041 or 41 would among percentages."""
     others = [abs(other) for tenor, other in curve if tenor != years]
     if others[1:] and any(rate > max(n * max(others), max(others) + gap) for n, gap in _SPIKES):

@@ -11,7 +11,7 @@ from liquidity.inputs.cells import (
     Cell,
     DateOrder,
     cell_text,
-    readings,
+    possible_dates,
     settle_order,
     unaccented,
     word_file,
@@ -42,9 +42,9 @@ def order_of(
         return usual, [Note.warning(taken, advice, code="date_order_assumed")]
 
 
-def ways_of(cell: Cell) -> dict[DateOrder, date]:
-    """Like `readings`, but the month can also be named in another language."""
-    return readings(cell) or readings(_in_english(cell_text(cell)))
+def dates_in_any_language(cell: Cell) -> dict[DateOrder, date]:
+    """Like `possible_dates`, but the month can also be named in another language."""
+    return possible_dates(cell) or possible_dates(_in_english(cell_text(cell)))
 
 
 def _in_english(text: str) -> str:
@@ -58,7 +58,9 @@ def _in_english(text: str) -> str:
 @lru_cache(maxsize=50_000)
 def is_placeholder(cell: Cell) -> bool:
     """Whether a cell stands for "no date", as 1900-01-01 and 0 do. 1/1/70 may mean 2070."""
-    if (ways := readings(cell)) and all(day.year > _LATEST_PLACEHOLDER for day in ways.values()):
+    if (by_order := possible_dates(cell)) and all(
+        day.year > _LATEST_PLACEHOLDER for day in by_order.values()
+    ):
         return False
     text = _in_english(cell_text(cell))
     if re.fullmatch(r"0[0/.: -]*", text):
@@ -77,8 +79,8 @@ def _numbers_in(text: str) -> list[int]:
 
 
 def date_in(cell: Cell, order: DateOrder) -> date | None:
-    ways = ways_of(cell)
-    return ways.get(order) or next(iter(ways.values()), None)
+    by_order = dates_in_any_language(cell)
+    return by_order.get(order) or next(iter(by_order.values()), None)
 
 
 @lru_cache(maxsize=50_000)

@@ -12,7 +12,7 @@ from liquidity.inputs.readers.holdings.classes import DERIVATIVE
 from liquidity.inputs.readers.holdings.currency import currency_of
 from liquidity.inputs.readers.holdings.lines import Derivative, Ledger, Line
 from liquidity.inputs.readers.terms import directions
-from liquidity.inputs.readers.terms.columns import TermsColumns, is_ours
+from liquidity.inputs.readers.terms.columns import TermsColumns, is_our_terms_sheet
 from liquidity.inputs.readers.terms.futures import (
     FUTURES,
     MOST_CONTRACTS,
@@ -46,7 +46,7 @@ class Derivatives:
     ) -> None:
         self._ledger, self._table, self._terms = ledger, ledger.table, terms
         self._to_base, self._factors, self._net_assets = to_base, factors, net_assets
-        self._is_ours = is_ours(self._table)
+        self._is_ours = is_our_terms_sheet(self._table)
         self._remarks: dict[Line, list[str]] = defaultdict(list)
         self._has_classes = any(c.heading == "Market class" for c in self._table.every_column)
 
@@ -64,16 +64,20 @@ class Derivatives:
             for line, kind, notional in sized
             if (sign := self._sign(line, kind, notional, kind in signed))
         }
-        notes = [self._on_the_rest(rest)] if (rest := [m for m in lines if m not in taken]) else []
+        notes = (
+            [self._unmodelled_note(rest)]
+            if (rest := [line for line in lines if line not in taken])
+            else []
+        )
         return self._ledger.replacing(taken, *notes)
 
-    def _on_the_rest(self, lines: Sequence[Line]) -> str:
+    def _unmodelled_note(self, lines: Sequence[Line]) -> str:
         notional = sum(abs(self._stated_notional(line) or 0) for line in lines)
         share = f", or {notional / self._net_assets:.0%} of net assets" if self._net_assets else ""
         size = f" Their gross notional is {notional:,.0f}{share}." if notional else ""
         verbs = "are unmodelled, and hedge" if lines[1:] else "is unmodelled, and hedges"
         why = "options, other kinds, or those whose size or direction the file does not give"
-        rows = f"row{'s' * (len(lines) > 1)} {list_names([str(m.row.number) for m in lines])}"
+        rows = f"row{'s' * (len(lines) > 1)} {list_names([str(line.row.number) for line in lines])}"
         left = f"{count_of(len(lines), 'derivative')} {verbs} nothing here"
         return Note.warning(
             left, Aside(f": {why} ({rows})"), f".{size}", code="derivatives_unmodelled"

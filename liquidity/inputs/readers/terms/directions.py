@@ -18,7 +18,7 @@ _LEG_FIRST = re.compile(
     r"[ -](?:(?P<pays>pay(?:er)?)|rec(?:eiver?)?)\b"
 )
 _PAYER, _RECEIVER, _BUYER, _SELLER = map(_FILE.words, ("payer", "receiver", "buyer", "seller"))
-_OF_PROTECTION = re.compile(r"\w+ protection(?: \w+)?|protection \w+")
+_AROUND_PROTECTION = re.compile(r"\w+ protection(?: \w+)?|protection \w+")
 _SIDES = {word: 1 if side == "long" else -1 for word, side in _FILE.meanings("sides").items()}
 
 
@@ -29,7 +29,7 @@ def in_words(kind: MarketClass, text: str) -> int:
         return _by_legs(text)
     if re.search(r"\b(long|short) protection", text):
         return -1 if "long protection" in text else 1
-    beside = " ".join(_OF_PROTECTION.findall(text))  # A company's name can hold "Buy".
+    beside = " ".join(_AROUND_PROTECTION.findall(text))  # A company's name can hold "Buy".
     return _one_of(_SELLER, _BUYER, beside) or _one_of(_SELLER, _BUYER, text)
 
 

@@ -6,15 +6,15 @@ from collections.abc import Mapping
 from attrs import field, frozen
 
 from liquidity.errors import Note
-from liquidity.inputs.cells import CLUES, LOOSE_RANK, TERMS_HEADINGS, Cell, describe
+from liquidity.inputs.cells import CLUES, LOOSE_RANK, TERMS_HEADINGS, Cell, describe, word_file
 from liquidity.inputs.readers.holdings.figures import amount_in
 from liquidity.inputs.readers.holdings.lines import Ledger
-from liquidity.inputs.readers.holdings.reconcile.stated import labelled
-from liquidity.inputs.readers.terms.dates import ways_of
+from liquidity.inputs.readers.holdings.reconcile.stated import labelled_values
+from liquidity.inputs.readers.terms.dates import dates_in_any_language
 from liquidity.quantities import plain
 
 _AS_OF = re.compile(r"\b(?:as (?:of|at|on)|per|stand|stichtag|au|al|ended|ending)\b:? *(.*)", re.I)
-_NOT_OF_HOLDINGS = re.compile("inception|launch|print|generated|created|return|performance", re.I)
+_NOT_OF_HOLDINGS = word_file("columns").pattern("other_dates")
 _NAMES_HOLDINGS = re.compile(r"\b(holdings|portfolio|positions)\b.*\d[ /.,-]", re.IGNORECASE)
 _MOST_BELOW = 500
 _RANK_OF_A_DOWNLOAD = 3  # the rank of a download's date among the headings for as_of
@@ -58,10 +58,10 @@ def stated_date(ledger: Ledger) -> Cell:
     ranks = [column.rank for column in ledger.layout.columns_of("as_of")]
     found: list[tuple[int, Cell]] = [(ranks[0], day) for day in in_column if len(in_column) == 1]
     below = [line.row for line in ledger.lines if not line.is_holding][:_MOST_BELOW]
-    for label, beside in labelled(below):
+    for label, beside in labelled_values(below):
         if describe(0, label.rstrip(":"), CLUES).meaning == "as_of":
             found.append((_RANK_OF_A_DOWNLOAD, beside))
-    for label, beside in labelled(ledger.table.above):
+    for label, beside in labelled_values(ledger.table.above):
         if _NOT_OF_HOLDINGS.search(label):
             continue
         if said := _AS_OF.search(label):
@@ -72,19 +72,21 @@ def stated_date(ledger: Ledger) -> Cell:
         elif _NAMES_HOLDINGS.search(label):  # as "Daily Holdings 06/30/2026"
             found += [(_RANK_OF_A_DOWNLOAD, " ".join(label.split()[-n:])) for n in (3, 1)]
     found.sort(key=lambda each: each[0] % LOOSE_RANK >= _RANK_OF_A_DOWNLOAD)
-    return next((cell for _, cell in found if ways_of(cell)), "")
+    return next((cell for _, cell in found if dates_in_any_language(cell)), "")
 
 
 def stated_worst_month(ledger: Ledger) -> float | None:
     """The largest monthly redemptions that a filing states, in currency."""
-    found = (cell for label, cell in labelled(ledger.table.above) if plain(label) == "worstmonth")
+    found = (
+        cell for label, cell in labelled_values(ledger.table.above) if plain(label) == "worstmonth"
+    )
     return next((amount_in(cell, ledger.layout.decimal) for cell in found), None)
 
 
 def stated_risk(ledger: Ledger) -> StatedRisk:
     duration = spread_dv01 = None
     dv01: dict[str, float] = {}
-    for label, beside in labelled(ledger.table.above):
+    for label, beside in labelled_values(ledger.table.above):
         bare = re.sub(r"(?i) ?(yrs?|years?)\.?$", "", beside) if isinstance(beside, str) else beside
         if (amount := amount_in(bare, ledger.layout.decimal)) is None:
             continue

@@ -35,7 +35,7 @@ _CONTRACTS = [
     for c in _FILE["contracts"]
 ]
 _NOT_OF_TREASURY = re.compile(rf"\b{_FILE.regex('not_treasury')}\b")
-_OF_A_SWAP, _A_SHORT_RATE = _FILE.words("of_a_swap"), _FILE.pattern("short_rates")
+_NAMES_A_SWAP, _A_SHORT_RATE = _FILE.words("of_a_swap"), _FILE.pattern("short_rates")
 _NUMBER = re.compile(rf"\b({'|'.join(_FILE['numbers'])})\b")
 _YEARS = re.compile(rf"(?<![\d.])\d\d?{_FILE.regex('years')}\b")
 _EXPIRY = re.compile(r"[ )](?:mar|jun|sep|dec) ?\d\d$", re.IGNORECASE)
@@ -47,7 +47,7 @@ def contract_of(name: str, ticker: str, currency: str) -> Contract | None:
     """The contract that a name or ticker stands for. `currency` settles a shared ticker."""
     text = _NUMBER.sub(lambda word: str(_FILE["numbers"][word[0]]), unaccented(name))
     # A future on a short rate lasts months, so a short rate with a term in years is a swap.
-    if _OF_A_SWAP.search(text) or (_YEARS.search(text) and _A_SHORT_RATE.search(text)):
+    if _NAMES_A_SWAP.search(text) or (_YEARS.search(text) and _A_SHORT_RATE.search(text)):
         return None
     is_usual = currency in ("", *_FILE["usual_currencies"])
     possible = [contract for contract in _CONTRACTS if contract.currency or is_usual]

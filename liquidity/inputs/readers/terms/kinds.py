@@ -20,7 +20,7 @@ _NEED_A_MODEL = (kinds.POOL, kinds.DERIVATIVE, kinds.MONEY_MARKET, kinds.LOAN)
 _OWED = (kinds.COLLATERAL, kinds.PLEDGED, "borrowing")
 _WORDS = word_file("rows")
 _BY_LABEL, _BY_NAME = Rules[str](_WORDS, "by_label"), Rules[str](_WORDS, "by_name")
-_OF_A_COMPANY, _SURELY_A_LOAN = _WORDS.words("of_a_company"), _WORDS.words("surely_loans")
+_CORPORATE_CLASS, _SURELY_A_LOAN = _WORDS.words("of_a_company"), _WORDS.words("surely_loans")
 _CONVERTIBLE, _NOT_CONVERTIBLE = _WORDS.words("convertibles"), _WORDS.words("not_convertibles")
 _KINDS = {plain(name): name for name in MARKET_KINDS}
 
@@ -83,6 +83,8 @@ def with_named_kinds(ledger: Ledger) -> Ledger:
     convertibles: list[str] = []
 
     def named(line: Line) -> Line:
+        if line.kind not in (kinds.BOND, WORTHLESS) or line.market_class or line.market_kind:
+            return line
         asset_class = ledger.table.text(line.row, "asset_class")
         labels = labels_of(ledger, line)
         if line.kind == kinds.BOND and _is_convertible(shape_of(name_of(line)), labels):
@@ -97,12 +99,7 @@ def with_named_kinds(ledger: Ledger) -> Ledger:
         is_known = line.is_of_unknown_class and names_a_class(asset_class)
         return line.but(is_of_unknown_class=False) if is_known else line
 
-    lines = [
-        named(line)
-        if line.kind in (kinds.BOND, WORTHLESS) and not (line.market_class or line.market_kind)
-        else line
-        for line in ledger.lines
-    ]
+    lines = list(map(named, ledger.lines))
     remark = (
         f"Convertibles move with shares, so are unmodelled: {list_names(convertibles)} "
         f"({count_of(len(convertibles), 'row')}). To take one for a plain bond, give it a "
@@ -130,7 +127,7 @@ def _kind_by_name(line: Line, asset_class: str, labels: str) -> str:
 
 @lru_cache(maxsize=50_000)
 def _kind_of(shape: str, asset_class: str, labels: str, is_guaranteed: bool) -> str:
-    if _OF_A_COMPANY.search(asset_class):
+    if _CORPORATE_CLASS.search(asset_class):
         return kinds.LOAN if _SURELY_A_LOAN.search(shape) else ""
     if is_guaranteed:
         return kinds.POOL

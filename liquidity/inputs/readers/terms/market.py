@@ -47,6 +47,7 @@ def from_terms(
     options: ModelOptions,
     days_per_year: float,
 ) -> FromTerms:
+    """Read the terms, build the market model, and estimate what the file does not give."""
     read, held = read_terms(holdings, columns, reading), holdings.held.values()
     if not read.is_dated and (day := _date_by_durations(read)):
         today, read = read.as_of, read_terms(holdings, columns, evolve(reading, as_of=day))
@@ -57,7 +58,7 @@ def from_terms(
             code="book_date_estimated",
         )
         read = evolve(read, is_dated=False, notes=[*read.notes[:-1], note])
-    curves, on_curves = options.curves(read.as_of)
+    curves, curve_notes = options.curves(read.as_of)
     faces = [holding.face for holding in held]
     model = MarketModel.of(
         read.terms,
@@ -77,7 +78,7 @@ def from_terms(
     values = np.abs(portfolio.faces * unit_values(portfolio.bonds))
     shares = values / (values.sum() or 1)
     _require_in_date(holdings, read, model, shares)
-    notes = [*on_curves, _on_classes(model, shares), *portfolio.notes]
+    notes = [*curve_notes, _classes_note(model, shares), *portfolio.notes]
     if options.parameters:
         own = ", ".join(f"{name} {value:g}" for name, value in options.parameters.items())
         replaced = f"These take the place of the model's own parameters: {own}."
@@ -127,7 +128,7 @@ def _require_in_date(
     )
 
 
-def _on_classes(model: MarketModel, shares: Floats) -> str:
+def _classes_note(model: MarketModel, shares: Floats) -> str:
     names, counts = np.unique(model.classes, return_counts=True)
     found = [
         (shares[model.classes == name].sum(), name, n)

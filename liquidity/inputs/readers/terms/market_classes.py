@@ -25,17 +25,17 @@ _Issuer: TypeAlias = MarketClass | Literal["sovereign", "local"]
 
 _FILE = word_file("market_classes")
 _BY_LABEL, _BY_NAME = Rules[_Issuer](_FILE, "by_label"), Rules[_Issuer](_FILE, "by_name")
-_OF_TREASURY, _SAYS_ABROAD = _FILE.pattern("us_treasury"), _FILE.pattern("foreign_sovereign")
+_NAMES_TREASURY, _SAYS_ABROAD = _FILE.pattern("us_treasury"), _FILE.pattern("foreign_sovereign")
 _BILL, _OTHER_POOLS = _FILE.words("bills"), _FILE.words("other_pools")
 _NAMES_HOUSING = _FILE.words("housing_agencies")
 _NAMES_AGENCY_POOL = _FILE.words("agency_pool_names")
-_OF_AGENCY, _NOT_GUARANTEED = _FILE.words("guaranteed"), _FILE.words("not_guaranteed")
+_NAMES_GUARANTOR, _NOT_GUARANTEED = _FILE.words("guaranteed"), _FILE.words("not_guaranteed")
 _SAME_DAY, _A_FUND = _FILE.words("same_day"), _FILE.words("money_fund_names")
 
-_AS_A_TERMINAL = re.compile(r"^(t 0+(\.0+| 0/0)?|b( 0)?) 00/00/00+$")  # as in "T 4 1/4 05/15/35"
+_TREASURY_TICKER = re.compile(r"^(t 0+(\.0+| 0/0)?|b( 0)?) 00/00/00+$")  # as in "T 4 1/4 05/15/35"
 _ONLY_MBS = re.compile(r"(^|\| )(mbs|mortgages?|mortgage.backed( securit\w+)?) \|")
-_OF_US_TREASURY = re.compile(r"912(79|8[0-3])\w{4}")  # CUSIPs, but not 912909, a steelmaker's
-_OF_INDIA, _OF_INDIAN_STATE = re.compile(r"IN00\w{8}"), re.compile(r"IN[1-4]\d\w{8}")
+_US_TREASURY_CUSIP = re.compile(r"912(79|8[0-3])\w{4}")  # CUSIPs, but not 912909, a steelmaker's
+_INDIAN_ISIN, _INDIAN_STATE_ISIN = re.compile(r"IN00\w{8}"), re.compile(r"IN[1-4]\d\w{8}")
 _TBA_CUSIPS = ("01F", "21H")
 _POOL_CUSIPS = re.compile(r"31(2[89]|3[1289]|33[ABCKL]|37(?!EA)|4[0-2])")  # of the housing agencies
 _BELOW_TREASURY = ("A", "BBB", "BB", "B", "CCC")
@@ -72,7 +72,7 @@ def market_class_of(clues: Clues) -> tuple[MarketClass, str]:
     if clues.kind == kinds.LOAN:
         return "loan", ""
     if clues.kind == kinds.POOL:
-        return _of_pool(clues)
+        return _pool_class(clues)
     issuer = _issuer_kind(clues)
     if clues.kind == kinds.MONEY_MARKET:
         is_fund = _SAME_DAY.search(f"{clues.labels} | {clues.name}") or _A_FUND.search(clues.name)
@@ -82,12 +82,16 @@ def market_class_of(clues: Clues) -> tuple[MarketClass, str]:
             return "money_market", ""
     if issuer is None:
         is_treasury = clues.currency == "USD" and not CUSIP.fullmatch(clues.key)
-        if is_treasury and clues.grade not in _BELOW_TREASURY and _AS_A_TERMINAL.match(clues.name):
+        if (
+            is_treasury
+            and clues.grade not in _BELOW_TREASURY
+            and _TREASURY_TICKER.match(clues.name)
+        ):
             return "bill" if clues.name[0] == "b" else "treasury", _BY_TICKER
         return "corporate", ""
     if issuer == "local":
         return "municipal" if (clues.country, clues.currency) == ("US", "USD") else "agency", ""
-    return _of_sovereign(clues) if issuer == "sovereign" else issuer, ""
+    return _sovereign_class(clues) if issuer == "sovereign" else issuer, ""
 
 
 def names_a_class(label: str) -> bool:
@@ -105,11 +109,11 @@ def _is_named_as_pool(shape: str) -> bool:
     return _NAMES_AGENCY_POOL.search(shape) is not None
 
 
-def _of_pool(clues: Clues) -> tuple[MarketClass, str]:
+def _pool_class(clues: Clues) -> tuple[MarketClass, str]:
     text = f"{clues.labels} | {clues.name} | {clues.issuer}"
     if _NOT_GUARANTEED.search(text):
         return "securitised", ""
-    if is_agency_pool(clues.name, clues.key) or _OF_AGENCY.search(text):
+    if is_agency_pool(clues.name, clues.key) or _NAMES_GUARANTOR.search(text):
         return "agency_pool", ""
     # Bond indices use a bare "MBS" for agency pass-throughs.
     is_bare = _ONLY_MBS.search(clues.labels) and not _OTHER_POOLS.search(text)
@@ -119,10 +123,10 @@ def _of_pool(clues: Clues) -> tuple[MarketClass, str]:
 
 
 def _issuer_kind(clues: Clues) -> _Issuer | None:
-    if _OF_US_TREASURY.fullmatch(clues.key) or _OF_INDIA.fullmatch(clues.key):
+    if _US_TREASURY_CUSIP.fullmatch(clues.key) or _INDIAN_ISIN.fullmatch(clues.key):
         return "sovereign"
     # These are rated "Sovereign", but trade like agencies.
-    if _OF_INDIAN_STATE.fullmatch(clues.key):
+    if _INDIAN_STATE_ISIN.fullmatch(clues.key):
         return "agency"
     stated, labelled = _BY_LABEL.first(clues.asset_class), _BY_LABEL.first(clues.labels)
     # A sector can refine "Government", but a company in "Treasury Services" is still a company.
@@ -140,7 +144,9 @@ def class_evidence(clues: Clues) -> str:
     """Where the evidence for a security's class came from, in words; blank if there is none."""
     if clues.kind != kinds.BOND:
         return "its label or its name"
-    if any(code.fullmatch(clues.key) for code in (_OF_US_TREASURY, _OF_INDIA, _OF_INDIAN_STATE)):
+    if any(
+        code.fullmatch(clues.key) for code in (_US_TREASURY_CUSIP, _INDIAN_ISIN, _INDIAN_STATE_ISIN)
+    ):
         return "its code"
     if _BY_LABEL.first(clues.asset_class, clues.labels):
         return "its label"
@@ -149,7 +155,7 @@ def class_evidence(clues: Clues) -> str:
 
 
 def is_of_indian_state(key: str) -> bool:
-    return bool(_OF_INDIAN_STATE.fullmatch(key))
+    return bool(_INDIAN_STATE_ISIN.fullmatch(key))
 
 
 def is_sovereign(clues: Clues) -> bool:
@@ -163,7 +169,7 @@ def country_of_government(clues: Clues) -> str:
     return clues.country if clues.country not in ("", ELSEWHERE) else named or clues.country
 
 
-def _of_sovereign(clues: Clues) -> MarketClass:
+def _sovereign_class(clues: Clues) -> MarketClass:
     country = country_of_government(clues)
     if clues.currency == "USD":
         is_own = _is_us_treasury(clues, country)
@@ -178,7 +184,7 @@ def _of_sovereign(clues: Clues) -> MarketClass:
 
 
 def _is_us_treasury(clues: Clues, country: str) -> bool:
-    if _OF_US_TREASURY.fullmatch(clues.key) or _OF_TREASURY.search(clues.name):
+    if _US_TREASURY_CUSIP.fullmatch(clues.key) or _NAMES_TREASURY.search(clues.name):
         return True
     is_abroad = country not in ("", "US") or clues.grade in _BELOW_TREASURY
     if is_abroad or (not country and _SAYS_ABROAD.search(f"{clues.labels} | {clues.name}")):

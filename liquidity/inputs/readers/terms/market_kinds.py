@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from liquidity.book import BY_DEFAULT, COMPANIES, MarketClass
 from liquidity.inputs.cells import Row, Rules, unaccented, word_file
-from liquidity.inputs.readers.holdings.reconcile.stated import labelled
+from liquidity.inputs.readers.holdings.reconcile.stated import labelled_values
 from liquidity.inputs.readers.terms.market_classes import (
     Clues,
     class_evidence,
@@ -36,7 +36,9 @@ def title_of(above: Sequence[Row]) -> str:
     """The fund's title: the first single-cell rows above the table, and any labelled name."""
     alone = [row.text(row.first) for row in above if not row.has_several][:_LINES_OF_A_TITLE]
     named = [
-        str(name) for label, name in labelled(above) if NAMES_THE_FUND.fullmatch(label.rstrip(":"))
+        str(name)
+        for label, name in labelled_values(above)
+        if NAMES_THE_FUND.fullmatch(label.rstrip(":"))
     ]
     return unaccented(" | ".join([*alone, *named]))
 
@@ -71,7 +73,7 @@ def market_kind_of(clues: Clues, market_class: MarketClass, title: str) -> tuple
         return "", ""
     text = f"{clues.labels} | {clues.name} | {clues.issuer}".replace("_", " ")
     if market_class == "securitised":
-        return _of_securitised(clues, text, title)
+        return _securitised_kind(clues, text, title)
     if market_class == "credit_index":
         kind = _INDICES.first(text)
     elif market_class == "emerging":
@@ -85,7 +87,7 @@ def market_kind_of(clues: Clues, market_class: MarketClass, title: str) -> tuple
     return (kind, _ITS_WORDS) if kind else ("", "")
 
 
-def _of_securitised(clues: Clues, text: str, title: str) -> tuple[str, str]:
+def _securitised_kind(clues: Clues, text: str, title: str) -> tuple[str, str]:
     if clues.currency not in _TRADED_AS_A_MARKET:
         return "other_securitised", "its currency"
     backing, evidence = _backing(clues, text, title)

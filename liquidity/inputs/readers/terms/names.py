@@ -5,7 +5,14 @@ import unicodedata
 from functools import lru_cache
 
 from liquidity.book import RATINGS
-from liquidity.inputs.cells import CODES, COMMON_CODES, ISO_CODES, marked_code, readings, word_file
+from liquidity.inputs.cells import (
+    CODES,
+    COMMON_CODES,
+    ISO_CODES,
+    marked_code,
+    possible_dates,
+    word_file,
+)
 from liquidity.inputs.cells import shape_of as shape_of
 from liquidity.inputs.readers.holdings.lines import Line
 
@@ -15,14 +22,14 @@ _LINKED = word_file("rows").words("linked")
 _NAMES_CACHED = 50_000
 _FILE, _RATINGS = word_file("names"), word_file("ratings")
 _FLOATING, _ZERO = _FILE.words("floating"), _FILE.words("zero_coupon")
-_SURELY_LINKED, _OF_SWAPS = _FILE.words("surely_linked"), _FILE.words("swap_words")
+_SURELY_LINKED, _SWAP_WORDS = _FILE.words("surely_linked"), _FILE.words("swap_words")
 _NAMES_A_TBA = _FILE.words("to_be_announced")
 _OVER_AN_INDEX, _PERPETUAL = _FILE.pattern("over_an_index"), _FILE.words("perpetual")
 _A_TBA = re.compile(r"(01[FN]|02R|21H)[0-9A-Z]{6}")  # SIFMA's CUSIPs for TBAs
 # Matches "5.35% (SOFR + 1.8%)", where the index applies only after a reset, perhaps years away.
 _HAS_A_FIXED_RATE = re.compile(r"^fix|0 ?%.*\+")
 _FIXED_AT_FIRST = re.compile(r"\b(fixed|fix|fxd|fx)\W*(rate\W*)?(to\W*)?(float|flt|frn)")
-_OF_RATE_SWAP = re.compile(rf"(?:IRS|OIS) ({word_file('currencies').regex('rare')})\b")
+_RATE_SWAP_CURRENCY = re.compile(rf"(?:IRS|OIS) ({word_file('currencies').regex('rare')})\b")
 _BOUGHT, _SOLD = (
     re.compile(rf"(?i:\b{_FILE.regex(verbs)})\b[\W\d]*([A-Z]{{3}})\b")
     for verbs in ("buys", "sells")
@@ -66,8 +73,8 @@ def name_of(line: Line) -> str:
 
 def maturity_in(name: str) -> str:
     """The maturity in a name: its latest date, or a year or month after a coupon; or blank."""
-    if dates := [found[0] for found in _DATE.finditer(name) if readings(found[0])]:
-        return max(dates, key=lambda text: max(readings(text).values()))
+    if dates := [found[0] for found in _DATE.finditer(name) if possible_dates(found[0])]:
+        return max(dates, key=lambda text: max(possible_dates(text).values()))
     if years := [max(one, last, one[:2] + short) for one, last, short in _YEAR.findall(name)]:
         return str(max(years))
     month = _MONTH_AND_YEAR.search(name)
@@ -96,7 +103,7 @@ def is_linked(style: str, is_government: bool) -> bool:
 def currency_in(name: str) -> str:
     """The single currency in a name, as in "IRS EUR 10Y"; blank if there is none or several."""
     codes = {word for word in re.findall(r"\b[A-Z]{3}\b", name) if word in COMMON_CODES}
-    if not codes and (found := marked_code(name) or _OF_RATE_SWAP.match(name)):
+    if not codes and (found := marked_code(name) or _RATE_SWAP_CURRENCY.match(name)):
         return found[1]
     return codes.pop() if len(codes) == 1 else ""
 
@@ -118,7 +125,7 @@ def legs_in(name: str) -> list[str]:
 
 
 def without_swap_words(name: str) -> str:
-    return _OF_SWAPS.sub(" ", name)
+    return _SWAP_WORDS.sub(" ", name)
 
 
 def coupon_in(name: str) -> float | None:

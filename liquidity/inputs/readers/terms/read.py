@@ -17,7 +17,7 @@ from liquidity.book import (
     Quote,
 )
 from liquidity.errors import Note, Use, phrase
-from liquidity.inputs.cells import DateOrder, ReadOptions, unaccented
+from liquidity.inputs.cells import DateOrder, ReadOptions, unaccented, word_file
 from liquidity.inputs.readers.holdings.currency import currency_of
 from liquidity.inputs.readers.holdings.lots import Holding
 from liquidity.inputs.readers.holdings.read import Holdings
@@ -47,7 +47,7 @@ from liquidity.inputs.readers.terms.market_kinds import (
 )
 
 _FREQUENCIES = {"1": 1, "a": 1, "2": 2, "s": 2, "h": 2, "4": 4, "q": 4, "12": 12, "m": 12}
-_YES = ("y", "yes", "true", "1", "default", "defaulted", "ja", "oui", "si")
+_YES = word_file("columns")["in_default"]
 _VARIABLE = re.compile(r"\b(variable|var|vrd[no])\b")
 _HIGH_COUPON = 0.09
 _COUPON_FROM_NAME = Note.warning(
@@ -96,7 +96,7 @@ def read_terms(holdings: Holdings, columns: TermsColumns, reading: ReadOptions) 
         date_order=dates.order,
         currency=currency,
         stated=stated,
-        notes=[*notes, *dates.notes, dates.on_date(terms)],
+        notes=[*notes, *dates.notes, dates.date_note(terms)],
     )
 
 
@@ -281,11 +281,11 @@ class _TermsReader:
         stated = [self._columns.text(row, "issuer") for row in self._rows]
         if all(stated):
             return stated
-        derived = [names.issuer_in(held.label.key, self._subject(held)) for held in self._held]
+        derived = [names.issuer_in(held.label.key, self._credit_name(held)) for held in self._held]
         known = {key: text for key, text in zip(derived, stated, strict=True) if key and text}
         return [text or known.get(key, key) for key, text in zip(derived, stated, strict=True)]
 
-    def _subject(self, holding: Holding) -> str:
+    def _credit_name(self, holding: Holding) -> str:
         """The name to find the issuer in. For a derivative, it is that of the underlying."""
         name = names.name_of(holding.line)
         if not holding.line.derivative:

@@ -7,7 +7,7 @@ from liquidity.errors import Note
 from liquidity.inputs.cells import is_error
 from liquidity.inputs.readers.holdings import classes as kinds
 from liquidity.inputs.readers.holdings.currency import Currencies, currency_of
-from liquidity.inputs.readers.holdings.figures import agrees
+from liquidity.inputs.readers.holdings.figures import is_near_one
 from liquidity.inputs.readers.holdings.lines import Ledger, Line
 from liquidity.inputs.readers.terms.columns import TermsColumns
 from liquidity.inputs.readers.terms.countries import usual_currency
@@ -64,7 +64,7 @@ def _as_security(line: Line, rate: float | None, has_values: bool) -> Line:
     value = line.value if has_values else _value_of(line, face)
     if not value or any(map(is_error, line.row.cells)):
         return line
-    if not (line.price and face and agrees(abs(100 * value / face / line.price))):
+    if not (line.price and face and is_near_one(abs(100 * value / face / line.price))):
         line, face = _with_face_that_fits(line.but(value=value), face, value)
     to_base = rate or 1
     return line.but(

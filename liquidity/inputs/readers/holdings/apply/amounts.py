@@ -7,7 +7,7 @@ from statistics import median
 from liquidity.errors import Note
 from liquidity.inputs.cells import FORCED, UNITS, unaccented, word_file
 from liquidity.inputs.readers.holdings.classes import BOND
-from liquidity.inputs.readers.holdings.figures import agrees, nearest_power
+from liquidity.inputs.readers.holdings.figures import is_near_one, nearest_power
 from liquidity.inputs.readers.holdings.lines import PER_SHARE, Ledger, Line
 
 _UNIT_NAMES = {unit.power: unit.name for unit in UNITS.values() if unit.kind == "multiple"}
@@ -30,7 +30,9 @@ def unit_name(power: int) -> str:
 def with_values_scaled(ledger: Ledger) -> Ledger:
     if not (power := ledger.layout.value_power):
         return ledger
-    return ledger.with_lines(m.but(value=m.value and m.value * 10.0**power) for m in ledger.lines)
+    return ledger.with_lines(
+        line.but(value=line.value and line.value * 10.0**power) for line in ledger.lines
+    )
 
 
 def with_fund_scaled(ledger: Ledger) -> Ledger:
@@ -50,19 +52,24 @@ def may_be_a_count(ledger: Ledger) -> bool:
 
 def powers_of(bonds: Sequence[Line]) -> dict[Line, int]:
     """For each bond whose value is 10, 100 or more times face times price: that power of ten."""
-    far = {line: ratio for line in bonds if (ratio := line.ratio or 0) >= _MOST_WITH_NO_PRICE}
+    far = {line: ratio for line in bonds if (ratio := line.value_ratio or 0) >= _MOST_WITH_NO_PRICE}
     powers = {line: nearest_power(ratio) for line, ratio in far.items()}
-    return {m: power for m, power in powers.items() if not m.price or agrees(far[m] / 10.0**power)}
+    return {
+        line: power
+        for line, power in powers.items()
+        if not line.price or is_near_one(far[line] / 10.0**power)
+    }
 
 
 def common_power(powers: Mapping[Line, int], count: int) -> int:
     """The power of ten that fits over 90% of `count` bonds, or else 0."""
     middle = int(median(powers.values())) if powers else 0
-    served = sum(0.3 < (line.ratio or 0) / 10.0**middle < 1.5 for line in powers)
+    served = sum(0.3 < (line.value_ratio or 0) / 10.0**middle < 1.5 for line in powers)
     return middle if served > 0.9 * count else 0
 
 
 def with_faces_scaled(ledger: Ledger) -> Ledger:
+    """Multiply the faces by their unit or denomination, and by any pool's factor."""
     layout, column = ledger.layout, ledger.table.columns.get("face")
     if column is None:
         return ledger
@@ -71,14 +78,15 @@ def with_faces_scaled(ledger: Ledger) -> Ledger:
         scaled = _counted(ledger, column.heading, may_be_a_count(ledger) and column.rank != FORCED)
     elif layout.face_power:
         # A few faces may have been typed in full, among the rest in thousands.
-        in_full = {line for line in ledger.bonds if agrees(line.ratio or 0)}
+        in_full = {line for line in ledger.bonds if is_near_one(line.value_ratio or 0)}
         in_full = in_full if 2 * len(in_full) < len(ledger.bonds) else set()
         in_unit = (line for line in ledger.bonds if line.face and line not in in_full)
         scaled = {line: _multiplied(line, layout.face_power, column.heading) for line in in_unit}
     lines = [scaled.get(line, line) for line in ledger.lines]
     factors = zip(lines, ledger.amounts(lines, "factor"), strict=True)
     return ledger.with_lines(
-        _explained(ledger, line, factor) if line.kind == BOND else line for line, factor in factors
+        _with_mismatch_explained(ledger, line, factor) if line.kind == BOND else line
+        for line, factor in factors
     )
 
 
@@ -89,11 +97,10 @@ def _counted(ledger: Ledger, heading: str, is_a_count: bool) -> dict[Line, Line]
     is_uniform = bool(common_power(powers, len(ledger.bonds)))
     for line, power in powers.items():
         # A share's value is count times price, which looks like a bond of denomination 100.
-        may_be_shares = (
-            power == 2 and (is_a_count or not is_uniform)
-            if line.price
-            else not is_uniform or (is_a_count and power < 3)
-        )
+        if line.price:
+            may_be_shares = power == 2 and (is_a_count or not is_uniform)
+        else:
+            may_be_shares = not is_uniform or (is_a_count and power < 3)
         is_bond = ledger.has_bond_terms(line) or (line.is_of_stated_class and is_usual)
         if is_bond or not may_be_shares:
             changed[line] = _multiplied(line, power, heading)
@@ -114,11 +121,11 @@ def _multiplied(line: Line, power: int, heading: str) -> Line:
     return line.but(remark, multiple=line.multiple * 10.0**power) if power else line
 
 
-def _explained(ledger: Ledger, line: Line, factor: float | None) -> Line:
+def _with_mismatch_explained(ledger: Ledger, line: Line, factor: float | None) -> Line:
     """Where value is not face times price, apply a pool factor or inflation that explains it."""
-    if not line.price or not (ratio := line.ratio) or abs(math.log(ratio)) < 0.05:
+    if not line.price or not (ratio := line.value_ratio) or abs(math.log(ratio)) < 0.05:
         return line
-    if factor and factor != 1 and agrees(ratio / factor):
+    if factor and factor != 1 and is_near_one(ratio / factor):
         remark = f"Face is multiplied by {ledger.layout.columns_of('factor')[0].heading!r}"
         return line.but(Note(remark, code="pool_factor_applied"), multiple=line.multiple * factor)
     if 1 < ratio < _MOST_WITH_NO_PRICE and _LINKED.search(" ".join(map(str, line.row.cells))):
@@ -143,7 +150,7 @@ def with_faces_derived(ledger: Ledger, assumed_price: float | None) -> Ledger:
 
 
 def _priced_as_shares(ledger: Ledger, lines: Sequence[Line]) -> set[Line]:
-    """The faceless lines that look like shares: no class or terms, and a price far from par."""
+    """The lines with no face that look like shares: no class or terms, and an unusual price."""
     prices = {line: line.price for line in lines if line.price}
     bare = {line for line in prices if not (line.is_of_stated_class or ledger.has_bond_terms(line))}
     if sum(_NEAR_PAR[0] < price < _NEAR_PAR[1] for price in prices.values()) <= 0.8 * len(prices):

@@ -8,18 +8,25 @@ from liquidity.errors import InputError, Note, Use, list_names, phrase
 from liquidity.inputs.readers.holdings import currency
 from liquidity.inputs.readers.holdings.classes import BOND
 from liquidity.inputs.readers.holdings.currency import bonds_in, by_currency, rates_of
-from liquidity.inputs.readers.holdings.figures import agrees
+from liquidity.inputs.readers.holdings.figures import is_near_one
 from liquidity.inputs.readers.holdings.layout import Conversion
 from liquidity.inputs.readers.holdings.lines import Ledger, Line
 
-_POWERS = {"multiply": 1, "divide": -1, "converted already": 0}
-DEAR = ("USD", "CAD", "AUD", "EUR", "GBP", "CHF")  # currencies whose unit is worth about a dollar
-_DEAREST = 6  # No currency's unit is worth this many units of those.
+_RATE_POWERS = {"multiply": 1, "divide": -1, "converted already": 0}
+DOLLAR_SIZED = (
+    "USD",
+    "CAD",
+    "AUD",
+    "EUR",
+    "GBP",
+    "CHF",
+)  # currencies whose unit is worth about a dollar
+_HIGHEST_RATE = 6  # No currency's unit is worth this many units of those.
 _LOCAL_VALUES = Note(
     "Market values are in each bond's own currency, and are converted too",
     code="market_values_converted",
 )
-_BETWEEN = Note(
+_IMPLIED_RATE = Note(
     "Face and ADV are converted at the rate between the table's two values", code="fx_rate_implied"
 )
 _ONE_CURRENCY = Note.warning(
@@ -27,7 +34,8 @@ _ONE_CURRENCY = Note.warning(
 )
 
 
-def converted(ledger: Ledger) -> Ledger:
+def in_book_currency(ledger: Ledger) -> Ledger:
+    """Give each line its factor into the book's currency, and convert local values."""
     if currency.has_converted_faces(ledger):
         return _with_remark_on_heading(ledger)
     layout, groups = ledger.layout, _groups(ledger)
@@ -37,9 +45,12 @@ def converted(ledger: Ledger) -> Ledger:
         if (code in ("", layout.currency) or is_the_only_one) and code not in layout.conversions:
             continue
         conversion = _conversion_for(ledger, code, lines, sorted(filter(None, groups)))
-        new = [m.without_price() if conversion.is_price_converted and m.price else m for m in lines]
-        if conversion.rate in _POWERS and rates_of(lines):
-            new = _at_rates(ledger, new, _POWERS[conversion.rate])
+        new = [
+            line.without_price() if conversion.is_price_converted and line.price else line
+            for line in lines
+        ]
+        if conversion.rate in _RATE_POWERS and rates_of(lines):
+            new = _at_rates(ledger, new, _RATE_POWERS[conversion.rate])
         elif bonds_in(lines):
             new = _by_values(ledger, conversion, new, groups.get(layout.currency, ()))
         elif _are_unconvertible(ledger, lines):
@@ -57,12 +68,12 @@ def _with_remark_on_heading(ledger: Ledger) -> Ledger:
     said = f"the heading says that face is already in {ledger.table.columns['face'].currency}"
     remark = f"Bonds are in {list_names(codes)}, but {said}; ADV is taken to be so too"
     note = Note(remark, code="faces_already_converted")
-    return ledger.with_lines(m.but(note) if m.kind == BOND else m for m in ledger.lines)
+    return ledger.with_lines(line.but(note) if line.kind == BOND else line for line in ledger.lines)
 
 
 def _groups(ledger: Ledger) -> currency.Groups:
     known = ledger.layout.conversions
-    if not any(code.startswith(currency.OF_COUNTRY) for code in known):
+    if not any(code.startswith(currency.COUNTRY_PREFIX) for code in known):
         return by_currency(ledger.holdings)
     codes = {line: currency.country_currency(ledger.table, line) for line in ledger.holdings}
     return {code: [line for line in codes if codes[line] == code] for code in known}
@@ -77,7 +88,7 @@ def _conversion_for(
     conversion = layout.conversions.get(code)
     if conversion is None and layout.is_saved and len(others) == 1:
         conversion = others.pop()
-    if conversion and (conversion.rate not in _POWERS or rates_of(lines)):
+    if conversion and (conversion.rate not in _RATE_POWERS or rates_of(lines)):
         return conversion
     if not (bonds := bonds_in(lines)):
         return Conversion("no rate")
@@ -92,11 +103,11 @@ def _conversion_for(
 def _at_rates(ledger: Ledger, lines: Sequence[Line], power: int) -> list[Line]:
     """Convert lines at the table's own exchange rates, raised to `power`: 1, -1 or 0."""
     layout, usual = ledger.layout, median(rates_of(lines))
-    home = layout.currency or "one currency"
-    at_rates = f"Face and ADV are converted to {home} at the table's own exchange rates"
+    base = layout.currency or "one currency"
+    at_rates = f"Face and ADV are converted to {base} at the table's own exchange rates"
     remarks = [Note(at_rates, code="faces_converted")]
     if not power:
-        already = f"Values show that faces are in {home} already"
+        already = f"Values show that faces are in {base} already"
         remarks = [Note(already, code="faces_already_converted")]
     if layout.are_values_local and any(line.value for line in lines):
         remarks.append(_LOCAL_VALUES)
@@ -111,7 +122,9 @@ def _at_rates(ledger: Ledger, lines: Sequence[Line], power: int) -> list[Line]:
 
 def _are_unconvertible(ledger: Ledger, lines: Sequence[Line]) -> bool:
     """Whether these rows of cash or shares have values in their own currency, and no rate."""
-    is_at_own_price = any(line.price and agrees((line.ratio or 0) / 100) for line in lines)
+    is_at_own_price = any(
+        line.price and is_near_one((line.value_ratio or 0) / 100) for line in lines
+    )
     is_local = ledger.layout.are_values_local and bool(
         is_at_own_price or currency.middle_ratio(lines)
     )
@@ -119,7 +132,7 @@ def _are_unconvertible(ledger: Ledger, lines: Sequence[Line]) -> bool:
 
 
 def _by_values(
-    ledger: Ledger, conversion: Conversion, lines: Sequence[Line], at_home: Sequence[Line]
+    ledger: Ledger, conversion: Conversion, lines: Sequence[Line], base_lines: Sequence[Line]
 ) -> list[Line]:
     """Convert bonds at a rate that their values imply. Other rows' values need no converting."""
     bonds, source = bonds_in(lines), ledger.table.source
@@ -132,10 +145,10 @@ def _by_values(
     code = bonds[0].currency or currency.country_currency(ledger.table, bonds[0])
     rates = currency.rates_between(bonds, ledger.amounts(bonds, "local_value"))
     if conversion.rate == "between the two values" and rates and min(rates) > 0:
-        return with_bonds(_BETWEEN, to_base=median(rates), rate=median(rates))
+        return with_bonds(_IMPLIED_RATE, to_base=median(rates), rate=median(rates))
     if not (ratio := currency.middle_ratio(bonds)):
         raise _unconvertible(ledger, code, bonds, [code])
-    if ratio > _DEAREST and ledger.layout.currency in DEAR:
+    if ratio > _HIGHEST_RATE and ledger.layout.currency in DOLLAR_SIZED:
         fault = f"values are {ratio:,.0f} times the faces in {code}, which is no exchange rate"
         raise InputError(fault, "Give those bonds' faces, and not their count.", source)
     is_priced = any(line.price for line in bonds)
@@ -144,7 +157,7 @@ def _by_values(
     remark = f"Faces in {code} have no exchange rate that fits, {estimated}"
     return with_bonds(
         Note.warning(remark, code="fx_rate_estimated"),
-        to_base=ratio / math.exp(currency.accrued_share(at_home)) if is_priced else ratio,
+        to_base=ratio / math.exp(currency.accrued_share(base_lines)) if is_priced else ratio,
         is_rate_estimated=True,
     )
 

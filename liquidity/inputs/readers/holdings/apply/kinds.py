@@ -20,7 +20,7 @@ from liquidity.inputs.cells import (
 from liquidity.inputs.readers.holdings import classes
 from liquidity.inputs.readers.holdings.apply.amounts import may_be_a_count
 from liquidity.inputs.readers.holdings.classes import BOND, UNKNOWN, kind_of_asset
-from liquidity.inputs.readers.holdings.figures import agrees
+from liquidity.inputs.readers.holdings.figures import is_near_one
 from liquidity.inputs.readers.holdings.layout import KIND_OF_CLASS, TEXT, TOTAL
 from liquidity.inputs.readers.holdings.lines import (
     LIKE_AN_ID,
@@ -116,14 +116,14 @@ def with_saved_classes(ledger: Ledger) -> Ledger:
         return line.as_class_or_kind(name).but(kind=kind, kind_by_label="")
 
     lines = [classed(line) if line.is_holding else line for line in ledger.lines]
-    notes = [_on_new_label(label, some) for label, some in new.items()]
+    notes = [_new_label_note(label, some) for label, some in new.items()]
     if absent := [bond for bond in layout.bond_classes if key_of(bond) not in met]:
         remark = f"The layout has a class for {list_names(absent)}, which the file does not hold."
         notes.append(Note.warning(remark, code="layout_bond_absent"))
     return ledger.with_lines(lines, *notes)
 
 
-def _on_new_label(label: str, lines: Sequence[Line]) -> Note:
+def _new_label_note(label: str, lines: Sequence[Line]) -> Note:
     kind = BOND if lines[0].kind == UNKNOWN else lines[0].kind
     rows = list_names([str(line.row.number) for line in lines])
     remark = f"The layout has no class for {label!r:.60}, which is taken for {kind} (row {rows})."
@@ -142,13 +142,13 @@ def with_kinds_settled(ledger: Ledger, include_pools: bool) -> Ledger:
             line = line.but(kind=BOND, is_of_unknown_class=line.kind == UNKNOWN)
         if line.kind != BOND or line.value is None:
             return line
-        kind = _by_figures(ledger, line, line.value)
+        kind = _kind_by_figures(ledger, line, line.value)
         return line if kind == BOND else line.but(kind=kind)
 
     return ledger.with_lines(settled(line) if line.is_holding else line for line in ledger.lines)
 
 
-def _by_figures(ledger: Ledger, line: Line, value: float) -> str:
+def _kind_by_figures(ledger: Ledger, line: Line, value: float) -> str:
     """The kind that a supposed bond's figures show it to be."""
     is_nothing = value == 0 or (
         line.price == 0 and abs(value) < _NEARLY_NOTHING * abs(line.face or 0)
@@ -158,7 +158,9 @@ def _by_figures(ledger: Ledger, line: Line, value: float) -> str:
     is_at_par = abs(value - (line.face or 0)) < 1
     if is_at_par and any(_MONEY_FUND.fullmatch(str(cell)) for cell in line.row.cells):
         return classes.MONEY_MARKET
-    is_counted = line.price and agrees((line.ratio or 0) / 100) and may_be_a_count(ledger)
+    is_counted = (
+        line.price and is_near_one((line.value_ratio or 0) / 100) and may_be_a_count(ledger)
+    )
     if is_counted and not (
         line.is_of_stated_class
         or ledger.table.columns["face"].rank == FORCED
@@ -175,7 +177,7 @@ def _by_figures(ledger: Ledger, line: Line, value: float) -> str:
 def _is_a_bill(ledger: Ledger, line: Line) -> bool:
     """Whether a row that is classed as cash is really a bill or another dated security."""
     name = line.label.name or line.label.id
-    is_priced = line.ratio is not None if line.price is None else line.price not in (0, 1)
+    is_priced = line.value_ratio is not None if line.price is None else line.price not in (0, 1)
     is_dated = bool(ledger.text(line, "maturity") or TERMS_IN_NAME.search(name))
     has_maturity = is_dated and not _NOT_TRADED.search(name)
     is_a_security = bool(line.label.codes) or line.price not in (None, 100)

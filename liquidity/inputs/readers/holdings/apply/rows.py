@@ -91,12 +91,12 @@ def _with_text_marked(table: Table, lines: Sequence[Line]) -> Iterator[Line]:
         for line in lines
     ]
     last = max((n for n, found in enumerate(has_numbers) if found), default=len(has_numbers))
-    is_elsewhere = False
+    is_other_table = False
     for number, line in enumerate(lines):
         if not has_numbers[number] and is_header(line.row, ANY_HOLDINGS):
-            is_elsewhere = not _repeats_header(table, line.row)
-            yield line.but(kind=OTHER_TABLE if is_elsewhere else TEXT)
-        elif is_elsewhere:
+            is_other_table = not _repeats_header(table, line.row)
+            yield line.but(kind=OTHER_TABLE if is_other_table else TEXT)
+        elif is_other_table:
             yield line.but(kind=OTHER_TABLE)
         elif not has_numbers[number] and _is_text(table, line, places, number > last):
             yield line.but(kind=TEXT)

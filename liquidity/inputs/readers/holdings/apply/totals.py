@@ -30,10 +30,10 @@ _ONLY_TOTAL = re.compile(
 _MAY_BE_TOTAL = re.compile(r"\W*(portfolio|fund|book|all|net|gross)\W*", re.IGNORECASE)
 _IS_GRAND = re.compile(rf"grand|general|gesamt|{NET_ASSETS.pattern}")
 _IS_WHOLE_FUND = re.compile(rf"grand.?total|{NET_ASSETS.pattern}")
-_ITS_SHARE = re.compile(r"\W*\d[\d.,]* ?%\W*$")  # as after "Net assets - 100.0%"
+_TRAILING_WEIGHT = re.compile(r"\W*\d[\d.,]* ?%\W*$")  # as after "Net assets - 100.0%"
 _ALL_ACCOUNTS = {*_WORDS["all_accounts"]}
 _TERMS = ("price", "adv", "volatility")
-_MARKS_KEPT = 500
+_EDGES_SEARCHED = 500
 _ROUNDING, _ROUNDING_IF_LABELLED = 2e-4, 2e-3  # relative
 
 
@@ -47,19 +47,21 @@ class Sign(IntEnum):
 
 def with_totals(ledger: Ledger) -> Ledger:
     """Mark the totals. A total can follow its rows or lead them, so search both ways."""
-    restated = _restated(ledger)
-    ledger = ledger.with_lines(m.but(kind=TOTAL) if m in restated else m for m in ledger.lines)
+    restated = _repeated_lots(ledger)
+    ledger = ledger.with_lines(
+        line.but(kind=TOTAL) if line in restated else line for line in ledger.lines
+    )
     if not (signs := _signs(ledger)):
         return ledger
     lines = list(ledger.lines)
-    parts, forwards = _parts(lines, signs), range(len(lines))
-    closing, misses = _matches(lines, signs, parts, forwards)
+    parts, forwards = _contributions(lines, signs), range(len(lines))
+    closing, misses = _matching_sums(lines, signs, parts, forwards)
     labelled = {**signs, **dict.fromkeys(closing, Sign.LABEL)}
-    leading, other_misses = _matches(lines, labelled, parts, forwards[::-1])
+    leading, other_misses = _matching_sums(lines, labelled, parts, forwards[::-1])
     found = leading | {p: span for p, span in closing.items() if signs[p] != Sign.NOT_A_BOND}
     if leading:  # A grand total adds up only once the totals that lead their groups are known.
         known = {**signs, **dict.fromkeys(found, Sign.LABEL)}
-        later, misses = _matches(lines, known, parts, forwards)
+        later, misses = _matching_sums(lines, known, parts, forwards)
         found = {p: span for p, span in later.items() if signs[p] == Sign.LABEL} | found
     # Two neighbours can be equal by chance, so trust a sum only if the table has groups.
     unlabelled = [p for p in found if signs[p] == Sign.NO_TERMS]
@@ -69,9 +71,9 @@ def with_totals(ledger: Ledger) -> Ledger:
         miss = min(misses[place], other_misses[place])
         is_echo = span and sign == Sign.NO_TERMS and _has_same_figures(line, lines[span[0]])
         if sign == Sign.LABEL or (span and (has_groups or is_echo)):
-            lines[place] = line.but(kind=TOTAL, covers=span, miss=miss)
+            lines[place] = line.but(kind=TOTAL, covers=span, sum_error=miss)
         elif not (line.label.shown or line.face is not None or line.is_of_stated_class):
-            lines[place] = line.but(kind=TOTAL, miss=miss)
+            lines[place] = line.but(kind=TOTAL, sum_error=miss)
     return ledger.with_lines(_ended_at_grand_total(lines))
 
 
@@ -103,12 +105,20 @@ def _without_extract(lines: Sequence[Line], first: int) -> Sequence[Line]:
 
 
 def _like_bonds(lines: Sequence[Line]) -> list[Line]:
-    return [m for m in lines if m.is_holding and (m.label.codes or (m.face and m.price))]
+    return [
+        line
+        for line in lines
+        if line.is_holding and (line.label.codes or (line.face and line.price))
+    ]
 
 
 def _new_among(bonds: Sequence[Line], above: Sequence[Line]) -> list[Line]:
     """The bonds that do not repeat a holding above with the same face."""
-    held = {(m.label.key or m.label.name, m.face) for m in above if m.is_holding} if bonds else ()
+    held = (
+        {(line.label.key or line.label.name, line.face) for line in above if line.is_holding}
+        if bonds
+        else ()
+    )
     return [line for line in bonds if (line.label.key or line.label.name, line.face) not in held]
 
 
@@ -148,7 +158,7 @@ def _signs(ledger: Ledger) -> dict[int, Sign]:
     sample = ledger.holdings[:100]
     usual = [
         sum(some) >= len(sample) / 2
-        for some in zip(*(_marks(ledger, m) for m in sample), strict=True)
+        for some in zip(*(_holding_traits(ledger, line) for line in sample), strict=True)
     ]
     signs = {}
     for place, line in enumerate(lines):
@@ -156,20 +166,22 @@ def _signs(ledger: Ledger) -> dict[int, Sign]:
             continue  # A row with a code is a holding, even one issued by Total.
         has_terms = any(not is_missing(line.row.at(column)) for column in terms)
         is_bare = not has_terms and (
-            bool(terms) or any(map(operator.gt, usual, _marks(ledger, line)))
+            bool(terms) or any(map(operator.gt, usual, _holding_traits(ledger, line)))
         )
-        if sign := _by_label(ledger, line, is_bare, has_terms) or _by_lack(ledger, line, is_bare):
+        if sign := _sign_by_label(ledger, line, is_bare, has_terms) or _sign_by_lack(
+            ledger, line, is_bare
+        ):
             signs[place] = sign
     return signs
 
 
-def _marks(ledger: Ledger, line: Line) -> tuple[bool, ...]:
+def _holding_traits(ledger: Ledger, line: Line) -> tuple[bool, ...]:
     """Whether the line has an id, a face, a class and bond terms. A total usually lacks them."""
     has_class = bool(ledger.text(line, "asset_class"))
     return bool(line.label.id), line.face is not None, has_class, ledger.has_bond_terms(line)
 
 
-def _by_label(ledger: Ledger, line: Line, is_bare: bool, has_terms: bool) -> Sign | None:
+def _sign_by_label(ledger: Ledger, line: Line, is_bare: bool, has_terms: bool) -> Sign | None:
     """The sign that a line's wording gives. `is_bare` means that it lacks what holdings have."""
     name = line.label.shown
     if line.kind == OTHER or (has_terms and name and not SAYS_TOTAL.search(unaccented(name))):
@@ -177,8 +189,8 @@ def _by_label(ledger: Ledger, line: Line, is_bare: bool, has_terms: bool) -> Sig
     if not (text := says_total(line)):
         return None
     # That percentage is a weight, not a coupon.
-    is_with_share = is_bare and _ITS_SHARE.search(text)
-    is_only_total = _ONLY_TOTAL.fullmatch(_ITS_SHARE.sub("", text) if is_bare else text)
+    is_with_share = is_bare and _TRAILING_WEIGHT.search(text)
+    is_only_total = _ONLY_TOTAL.fullmatch(_TRAILING_WEIGHT.sub("", text) if is_bare else text)
     if is_only_total or _ENDS_IN_TOTAL.search(text) or not name:
         return Sign.LABEL
     if (line.face is not None or line.price) and ledger.has_bond_terms(line):
@@ -186,7 +198,7 @@ def _by_label(ledger: Ledger, line: Line, is_bare: bool, has_terms: bool) -> Sig
     return Sign.LABEL if is_bare else Sign.NO_TERMS
 
 
-def _by_lack(ledger: Ledger, line: Line, is_bare: bool) -> Sign | None:
+def _sign_by_lack(ledger: Ledger, line: Line, is_bare: bool) -> Sign | None:
     """The sign that a line gives by lacking a name, or the figures that holdings have."""
     if not line.label.shown:  # A missing name means nothing if no row has one.
         return Sign.NO_TERMS if is_bare or not LABELS.isdisjoint(ledger.table.columns) else None
@@ -199,7 +211,7 @@ def _by_lack(ledger: Ledger, line: Line, is_bare: bool) -> Sign | None:
     return Sign.NO_TERMS if line.kind in (BOND, UNKNOWN) else Sign.NOT_A_BOND
 
 
-def _parts(lines: Sequence[Line], signs: Mapping[int, Sign]) -> Floats:
+def _contributions(lines: Sequence[Line], signs: Mapping[int, Sign]) -> Floats:
     """What each line adds to a total, as an array indexed by line, figure and way of adding.
 
     The figures are face and value. The ways are: all rows, those that are surely not totals, and of
@@ -214,7 +226,7 @@ def _parts(lines: Sequence[Line], signs: Mapping[int, Sign]) -> Floats:
     return np.stack(ways, axis=2)
 
 
-def _matches(
+def _matching_sums(
     lines: Sequence[Line], signs: Mapping[int, Sign], parts: Floats, order: range
 ) -> tuple[dict[int, range], dict[int, float]]:
     """For each possible total, find a run of lines just before it in `order` that sums to it.
@@ -229,7 +241,7 @@ def _matches(
         first, last = sorted((places[-1], place))
         running += parts[first + 1 : last].sum(axis=0)
         if place in signs:
-            start = max(count - _MARKS_KEPT, 0)
+            start = max(count - _EDGES_SEARCHED, 0)
             kept = [0, *range(start or 1, count)]
             gaps = running - (sums[:count] if not start else sums[kept])
             hit, misses[place] = _nearest_sum(lines[place], gaps)
@@ -253,7 +265,7 @@ def _nearest_sum(line: Line, gaps: Floats) -> tuple[int | None, float]:
     return int(np.flatnonzero(errors <= errors.min() + 1e-9)[-1]), float(errors.min())
 
 
-def _restated(ledger: Ledger) -> set[Line]:
+def _repeated_lots(ledger: Ledger) -> set[Line]:
     """Rows that repeat a bond. Custodians list lots, their total and what is free under one id."""
     by_bond: dict[str, list[Line]] = defaultdict(list)
     for line in ledger.holdings:
@@ -265,7 +277,7 @@ def _restated(ledger: Ledger) -> set[Line]:
         rows = [line for line in lots if line not in summary]
         totals = [line for line in rows if _total_column(line) is not None]
         if 0 < len(totals) < len(rows):
-            found |= {*rows} - {*_one_statement(rows, totals, _total_column(totals[0]) or 0)}
+            found |= {*rows} - {*_rows_to_keep(rows, totals, _total_column(totals[0]) or 0)}
     return found
 
 
@@ -276,7 +288,7 @@ def _for_all_accounts(rows: Sequence[Line]) -> set[Line]:
     return summary if others and abs(_face(summary) - others) <= _ROUNDING * abs(others) else set()
 
 
-def _one_statement(rows: Sequence[Line], totals: Sequence[Line], column: int) -> Sequence[Line]:
+def _rows_to_keep(rows: Sequence[Line], totals: Sequence[Line], column: int) -> Sequence[Line]:
     """The rows to keep: lots that add up to the totals, or the totals if only they are priced."""
     others = [line for line in rows if _total_column(line) is None]
     by_type: dict[str, list[Line]] = defaultdict(list)

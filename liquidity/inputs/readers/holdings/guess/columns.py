@@ -27,8 +27,9 @@ from liquidity.inputs.cells import (
     is_isin,
     is_missing,
     is_number,
-    readings,
+    possible_dates,
     with_best_columns,
+    word_file,
 )
 from liquidity.inputs.readers.holdings.apply.rows import with_columns
 from liquidity.inputs.readers.holdings.classes import (
@@ -41,18 +42,17 @@ from liquidity.inputs.readers.holdings.classes import (
 )
 from liquidity.inputs.readers.holdings.currency import code_of
 from liquidity.inputs.readers.holdings.figures import amounts
-from liquidity.inputs.readers.holdings.guess.by_figures import SAYS_FACE, TRIO, Sample
+from liquidity.inputs.readers.holdings.guess.by_figures import FACE_PRICE_VALUE, SAYS_FACE, Sample
 from liquidity.inputs.readers.holdings.guess.terms import term_columns
 from liquidity.inputs.readers.holdings.header import has_own_header, require_amounts
 from liquidity.inputs.readers.holdings.layout import AT_SOURCE, CLUE_MEANINGS, Layout
 from liquidity.quantities import plain
 
-_OF_THE_WHOLE = re.compile(
+_SHARE_OF_FUND = re.compile(
     r"\b(portfolio|total|assets|holdings|investments|mv|vermögen|actif)\b", re.I
 )
-_NOT_A_SIDE = re.compile("term|tenor|maturity|duration|bucket|size|rating", re.IGNORECASE)
+_NOT_A_SIDE, _NOT_A_CLASS = map(word_file("columns").pattern, ("not_a_side", "not_a_class"))
 _NAMES_A_SIDE = re.compile(r"long|short|side|\b[lb]/?s\b", re.IGNORECASE)
-_NOT_A_CLASS = re.compile("rating|industry|sector|issuer|coupon|collateral", re.IGNORECASE)
 _NEVER_MATURE = (EQUITY, FUND, CASH_KIND)
 _SIDES = ({"LONG", "SHORT"}, {"BUY", "SELL"}, {"L", "S"}, {"B", "S"})
 _ROWS_SAMPLED = 60
@@ -70,7 +70,7 @@ def column_choices(table: Table, reading: ReadOptions) -> Iterator[Layout]:
     best = _layout(evolve(table, notes=notes), offered, reading)
     require_amounts(with_columns(table, best), best)
     yield best
-    others = (c for m in TRIO if m not in reading.column for c in sample.offered[m])
+    others = (c for m in FACE_PRICE_VALUE if m not in reading.column for c in sample.offered[m])
     for rival in [column for column in others if column not in best.columns][:_MOST_RIVALS]:
         yield _layout(evolve(table, notes=[]), offered | {rival.meaning: [rival]}, reading)
 
@@ -145,7 +145,7 @@ def _clues(table: Table) -> list[Column]:
         is_of_whole = clue.meaning in ("net_assets", "fund", "weight") or column.heading == "%"
         if clue.unit is PERCENT and (
             is_of_whole
-            or _OF_THE_WHOLE.search(column.heading)
+            or _SHARE_OF_FUND.search(column.heading)
             or describe(0, column.heading, ANY_HOLDINGS).meaning == "market_value"
         ):
             clue = evolve(clue, meaning="weight")
@@ -218,7 +218,7 @@ def _holds_classes(table: Table, column: Column, rows: Sequence[Row]) -> bool:
     # Shares and cash do not mature. If these rows do, the column describes something else.
     undated = [row for row in rows if kind_of_class(row.text(column.place)) in _NEVER_MATURE]
     places = [c.place for c in table.passed_over("maturity", TERMS_HEADINGS)]
-    dated = sum(any(readings(row.at(place)) for place in places) for row in undated)
+    dated = sum(any(possible_dates(row.at(place)) for place in places) for row in undated)
     return 2 * dated <= len(undated)
 
 

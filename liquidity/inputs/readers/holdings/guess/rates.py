@@ -27,7 +27,7 @@ _FAR_FROM_ONE, _CLOSE_ENOUGH, _SAME = 0.8, 0.1, 1e-3
 _USUAL = (0.45, 1.35)  # value over face, for the median bond of a currency
 _POSSIBLE = (0.01, 1.35)  # the same, for any bond
 _NEAR_PAR = (80, 120)
-_SAME_RATE = 1.002  # which allows for rounded values
+_SAME_RATE = 1.002  # a ratio of two rates, which allows for rounded values
 _DEARER_THAN_A_DOLLAR = ("EUR", "GBP", "CHF")
 _IN_BASE = re.compile(r"\b(base|portfolio|fund|reporting)\b", re.IGNORECASE)
 
@@ -46,7 +46,7 @@ def _is_usual(ratio: float) -> bool:
     return _USUAL[0] < ratio < _USUAL[1]
 
 
-def _is_at_home(lines: Sequence[Line]) -> bool:
+def _needs_no_conversion(lines: Sequence[Line]) -> bool:
     """Whether the lines' values match their faces with no exchange rate."""
     ratio = middle_ratio(lines) or math.inf
     return (
@@ -59,33 +59,33 @@ def _by_country(ledger: Ledger) -> Groups:
     groups: dict[str, list[Line]] = {}
     for line in ledger.bonds if "market_value" in ledger.table.columns else ():
         groups.setdefault(currency.country_currency(ledger.table, line), []).append(line)
-    off = {name: lines for name, lines in groups.items() if name and _is_off(lines)}
-    telling = sum(gross_value(lines) for lines in off.values() if not _is_at_home(lines))
+    off = {name: lines for name, lines in groups.items() if name and _suggests_a_rate(lines)}
+    telling = sum(gross_value(lines) for lines in off.values() if not _needs_no_conversion(lines))
     if len(off) == len(groups) or not telling or telling <= MATERIAL * gross_value(ledger.bonds):
         return {}
     return {"": [line for name in groups if name not in off for line in groups[name]], **off}
 
 
-def _is_off(lines: Sequence[Line]) -> bool:
+def _suggests_a_rate(lines: Sequence[Line]) -> bool:
     """Whether values suggest an exchange rate. A ratio of 2 or more is a unit or a count."""
     ratio, is_priced = middle_ratio(lines) or 1, any(line.price for line in lines)
     return ratio < 2 and abs(math.log(ratio)) > (2 * ACCRUED if is_priced else 0.2)
 
 
-def _home_among(ledger: Ledger, groups: Groups) -> str:
+def _base_currency(ledger: Ledger, groups: Groups) -> str:
     """The book's currency: the one stated, or with a rate of 1, or needing no rate; or blank."""
     at_one = [code for code, lines in groups.items() if any(line.rate == 1 for line in lines)]
-    if (stated := _stated_home(ledger)) and (not at_one or stated in at_one):
+    if (stated := _stated_base(ledger)) and (not at_one or stated in at_one):
         return stated
     if not at_one and any(line.rate for line in ledger.lines):
         return ""
     codes = at_one or [code for code, lines in groups.items() if bonds_in(lines)]
     if len(codes := [code for code in codes if len(code) == 3]) < 2:
         return "".join(codes)
-    return max(codes, key=lambda code: _likeness_to_home(code, groups[code]))
+    return max(codes, key=lambda code: _likeness_to_base(code, groups[code]))
 
 
-def _stated_home(ledger: Ledger) -> str:
+def _stated_base(ledger: Ledger) -> str:
     """The book's currency from the values' heading or from a column of its own; or blank."""
     table, sample = ledger.table, ledger.holdings[:20]
     value = table.columns.get("market_value")
@@ -96,17 +96,27 @@ def _stated_home(ledger: Ledger) -> str:
     return (value.currency if value else "") or next((c for c in codes if len(c) == 3), "")
 
 
-def _likeness_to_home(code: str, lines: Sequence[Line]) -> tuple[object, ...]:
+def _likeness_to_base(code: str, lines: Sequence[Line]) -> tuple[object, ...]:
     """A sort key that is greatest for the currency most likely to be the book's."""
     exact, bonds = middle_ratio(lines, priced=True), bonds_in(lines)
     is_exact = exact is not None and abs(math.log(exact)) < ACCRUED
-    return is_exact, _is_at_home(bonds), not _has_odd_prices(bonds), len(lines), code == "USD"
+    return (
+        is_exact,
+        _needs_no_conversion(bonds),
+        not _has_odd_prices(bonds),
+        len(lines),
+        code == "USD",
+    )
 
 
 def _has_odd_prices(bonds: Sequence[Line]) -> bool:
     """Whether prices are far from par because they have an exchange rate built in."""
     prices = [abs(line.price) for line in bonds if line.price]
-    return bool(prices) and _is_at_home(bonds) and not _NEAR_PAR[0] < median(prices) < _NEAR_PAR[1]
+    return (
+        bool(prices)
+        and _needs_no_conversion(bonds)
+        and not _NEAR_PAR[0] < median(prices) < _NEAR_PAR[1]
+    )
 
 
 def _are_values_local(ledger: Ledger, groups: Groups, foreign: Groups) -> bool:
@@ -154,12 +164,12 @@ class _Guess:
 
     def __init__(self, ledger: Ledger, groups: Groups) -> None:
         self._ledger, self._groups, column = ledger, groups, ledger.rate_column
-        self._home = _home_among(ledger, groups)
-        self._foreign = {c: lines for c, lines in groups.items() if c not in ("", self._home)}
+        self._base = _base_currency(ledger, groups)
+        self._foreign = {c: lines for c, lines in groups.items() if c not in ("", self._base)}
         self._is_local = _are_values_local(ledger, groups, self._foreign)
         self._stated = _STATED_POWERS.get(column.meaning) if column else None
         self._is_forced = bool(self._stated and column and column.rank == FORCED)
-        self._accrued = currency.accrued_share(groups.get(self._home, []) if self._foreign else [])
+        self._accrued = currency.accrued_share(groups.get(self._base, []) if self._foreign else [])
         self._local_values: list[Column] = []
 
     def layout(self) -> Layout:
@@ -172,7 +182,7 @@ class _Guess:
         }
         in_prices |= per_bond
         groups = {
-            code: [m.without_price() for m in lines] if code in in_prices else lines
+            code: [line.without_price() for line in lines] if code in in_prices else lines
             for code, lines in self._foreign.items()
         }
         powers = {c: self._certain_power(lines) for c, lines in groups.items() if c not in per_bond}
@@ -189,7 +199,7 @@ class _Guess:
         return evolve(
             self._ledger.layout,
             columns=(*self._ledger.layout.columns, *self._local_values[:1]),
-            currency=self._home,
+            currency=self._base,
             conversions=conversions,
             are_values_local=self._is_local,
         )
@@ -244,14 +254,14 @@ class _Guess:
         if self._is_local or not rates_of(lines) or not middle_ratio(lines, priced=False):
             return None
         rate = math.log(median(rates_of(lines)))
-        if self._home == "USD" and len(code) == 3 and abs(rate) > ACCRUED:
+        if self._base == "USD" and len(code) == 3 and abs(rate) > ACCRUED:
             return 1 if (rate > 0) == (code in _DEARER_THAN_A_DOLLAR) else -1
         return usual
 
     def _with_no_rate(self, lines: Sequence[Line], is_rate_in_price: bool) -> Conversion | None:
         """The conversion for a currency whose rows give no usable rate."""
         bonds = bonds_in(lines)
-        is_confirmed = all(line.rate == 1 for line in bonds) and _is_at_home(bonds)
+        is_confirmed = all(line.rate == 1 for line in bonds) and _needs_no_conversion(bonds)
         is_the_only_one = rates_of(lines) and len(self._groups) == 1
         if not bonds or is_confirmed or is_the_only_one or "face" not in self._ledger.table.columns:
             return Conversion("no rate", is_rate_in_price)
@@ -264,11 +274,11 @@ class _Guess:
 
     def _column_of_local_values(self, bonds: Sequence[Line]) -> Column | None:
         """An unused column with each value in its own currency, as in the TPT template."""
-        at_home, mark = bonds_in(self._groups.get(self._home, [])), self._ledger.layout.decimal
+        base_lines, mark = bonds_in(self._groups.get(self._base, [])), self._ledger.layout.decimal
         for column in self._ledger.table.passed_over("market_value", ANY_HOLDINGS):
             rates, ones = (
-                currency.rates_between(lines, amounts([m.row for m in lines], column, mark))
-                for lines in (bonds, at_home)
+                currency.rates_between(lines, amounts([line.row for line in lines], column, mark))
+                for lines in (bonds, base_lines)
             )
             is_one_rate = (
                 rates and max(rates) < _SAME_RATE * min(rates) and abs(rates[0] - 1) > 1e-9

@@ -1,12 +1,10 @@
 """Guess which columns give terms, such as maturities, coupons and ratings."""
 
-import re
 from collections.abc import Mapping
 from itertools import islice
 
 from attrs import evolve
 
-from liquidity.errors import InputError, list_names
 from liquidity.fund import MIXED
 from liquidity.inputs.cells import (
     FORCED,
@@ -17,7 +15,9 @@ from liquidity.inputs.cells import (
     cell_text,
     describe,
     is_missing,
+    is_named_by,
     is_number,
+    unknown_heading,
     years_in,
 )
 from liquidity.inputs.readers.holdings.layout import AT_SOURCE
@@ -46,27 +46,21 @@ def term_columns(table: Table, named: Mapping[str, str]) -> tuple[Column, ...]:
 
 
 def _named(table: Table, meaning: str, heading: str) -> Column:
-    names = plain(heading), plain(re.sub(r"\s*\([^()]*\)$", "", heading))
-    for column in (c for c in table.every_column if plain(c.heading) in names):
+    for column in (c for c in table.every_column if is_named_by(c.heading, heading)):
         unit = describe(0, heading, {}).unit or column.unit
         return evolve(column, meaning=meaning, rank=FORCED, unit=unit)
-    headings = list_names([repr(column.heading) for column in table.unused()])
-    raise InputError(
-        f"No column is headed {heading!r}, which was given for {meaning}. The columns that are "
-        f"not in use are {headings or 'none'}",
-        "Check its spelling.",
-    )
+    raise unknown_heading(f"No column is headed {heading!r}", meaning, [table])
 
 
 def _fits(table: Table, column: Column) -> bool:
     """Whether a column has values of the right kind. A "Maturity" can hold "3-5 years"."""
     if column.meaning == "spread" and plain(column.heading) == "spread":
-        return terms.is_credit_spread(table, column.place) or terms.is_ours(table)
-    if column.meaning not in ("maturity", "duration", "issue_date", *terms.OF_RATES):
+        return terms.is_credit_spread(table, column.place) or terms.is_our_terms_sheet(table)
+    if column.meaning not in ("maturity", "duration", "issue_date", *terms.RATE_QUANTITIES):
         return table.has_values(column)
     filled = (cell for row in table.rows if not is_missing(cell := row.at(column.place)))
     texts = (cell_text(cell).partition(MIXED)[0] for cell in islice(filled, _ROWS_SAMPLED))
-    bare = (terms.OF_YEARS.sub("", text) for text in texts)
+    bare = (terms.YEARS_SUFFIX.sub("", text) for text in texts)
     return any(
         is_perpetual(t) or is_number(t) or years_in(t) or rough_date_in(t, "day-first")
         for t in bare

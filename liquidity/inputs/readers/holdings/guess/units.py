@@ -10,7 +10,7 @@ from liquidity.inputs.readers.holdings.apply import amounts
 from liquidity.inputs.readers.holdings.apply.amounts import may_be_a_count, unit_name
 from liquidity.inputs.readers.holdings.classes import names_bonds
 from liquidity.inputs.readers.holdings.currency import by_currency, middle_ratio
-from liquidity.inputs.readers.holdings.figures import agrees, nearest_power
+from liquidity.inputs.readers.holdings.figures import is_near_one, nearest_power
 from liquidity.inputs.readers.holdings.header import no_faces
 from liquidity.inputs.readers.holdings.layout import Layout
 from liquidity.inputs.readers.holdings.lines import Ledger, Line, total_value
@@ -29,7 +29,9 @@ def with_value_unit(ledger: Ledger) -> Layout:
     stated = _power_in_titles(ledger) if power and not column.unit else 0
     if stated and may_be_a_count(ledger):
         power, source = stated, "a title says"
-    elif power < 3 or (any(line.price for line in bonds) and not agrees(max(ratios) * 10**power)):
+    elif power < 3 or (
+        any(line.price for line in bonds) and not is_near_one(max(ratios) * 10**power)
+    ):
         return ledger.layout
     remark = Note(
         f"{column.heading!r} is in {unit_name(power)}, as {source}", code="market_values_scaled"

@@ -12,7 +12,7 @@ from attrs import frozen
 from liquidity.errors import Use, count_of, phrase
 from liquidity.inputs.cells import title_notes
 from liquidity.inputs.readers.holdings.apply.amounts import may_be_a_count
-from liquidity.inputs.readers.holdings.apply.conversion import DEAR
+from liquidity.inputs.readers.holdings.apply.conversion import DOLLAR_SIZED
 from liquidity.inputs.readers.holdings.apply.totals import NET_ASSETS, says_total, says_whole_fund
 from liquidity.inputs.readers.holdings.classes import (
     BOND,
@@ -29,7 +29,7 @@ from liquidity.inputs.readers.holdings.reconcile.stated import Stated
 LOOSE = 0.15  # how far a stale price can leave a value from face times price
 _WHOLE_WEIGHTS, _POSSIBLE_WEIGHTS = (0.97, 1.03), (0.85, 1.75)
 _SAME_SIZE = 0.05  # relative
-_DEAREST_SHARE, _LARGEST_POSITION = 2000, 1e10  # in dollars or the like
+_HIGHEST_SHARE_PRICE, _LARGEST_POSITION = 2000, 1e10  # in dollars or the like
 _HIGHEST_YIELD = 0.25  # above which a yield says little about the price
 _NEAR_PRICE = 0.25  # a log ratio
 _SAMPLED = 50
@@ -59,7 +59,7 @@ class Finding:
     remedy: str = "Check that the file is whole, and is of one fund."
 
 
-def of_totals(ledger: Ledger) -> Iterator[Finding]:
+def check_totals(ledger: Ledger) -> Iterator[Finding]:
     """Check that the rows add up to the file's totals, and that it has only one grand total."""
     lines, reach, gaps = ledger.lines, 0, list[Line]()
     wholes = [line for line in lines if line.covers and says_whole_fund(line)]
@@ -79,12 +79,15 @@ def of_totals(ledger: Ledger) -> Iterator[Finding]:
         totals = count_of(len(spans), "total")
         yield Finding(Outcome.ROWS_HOLD, f"The rows add up to the file's {totals}.")
         return
-    for line in (m for m in lines if m.kind == TOTAL and m.miss > MATERIAL and not m.covers):
+    for line in (
+        line
+        for line in lines
+        if line.kind == TOTAL and line.sum_error > MATERIAL and not line.covers
+    ):
         if (text := says_total(line)) and not NET_ASSETS.search(text):
             total = ledger.table.text(line.row, "market_value" if line.value else "face")
-            fault = (
-                f"no rows add up to its total of {total}: the nearest sum is {line.miss:.0%} off"
-            )
+            nearest = f"the nearest sum is {line.sum_error:.0%} off"
+            fault = f"no rows add up to its total of {total}: {nearest}"
             yield Finding(Outcome.CONTRADICTION, fault, line=line)
 
 
@@ -92,7 +95,7 @@ def _are_apart(total: Line, later: Line) -> bool:
     return bool(total.covers and later.covers and total.covers.stop < later.covers.start)
 
 
-def of_weights(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
+def check_weights(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
     """Check that the weights add up to 100%."""
     slack = 0.04 if "market_value" in ledger.table.columns else LOOSE
     column = ledger.layout.column("weight")
@@ -123,13 +126,17 @@ def of_weights(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
 def _value_of_a_weight(holdings: Sequence[Line], slack: float) -> float | None:
     """The value of a weight of 1; None if weights do not follow values, as risk weights do not."""
     largest = nlargest(_SAMPLED, holdings, key=lambda line: abs(line.weight or 0))
-    each = [abs(m.signed_value / m.weight) for m in largest if m.weight and m.signed_value]
+    each = [
+        abs(line.signed_value / line.weight)
+        for line in largest
+        if line.weight and line.signed_value
+    ]
     middle = median(each) if each[1:] else 0
     agreeing = sum(abs(value - middle) < slack * middle for value in each)
     return middle if agreeing >= 0.8 * len(each) else None
 
 
-def of_count(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
+def check_count(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
     """Check the stated count of securities, which may or may not include cash and derivatives."""
     if not stated.count:
         return
@@ -148,7 +155,7 @@ def has_unit_of_net_assets(ledger: Ledger, stated: Stated) -> bool:
     return bool(ledger.layout.fund_power) or (is_from_label and may_be_a_count(ledger))
 
 
-def of_size(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
+def check_size(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
     """Check the holdings' value against the fund's stated size.
 
     A fund can borrow, or list only its bonds, so only a gap as large as a unit is a fault.
@@ -174,7 +181,7 @@ def of_size(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
     if is_unit_borrowed and not shares and (doubt := _why_too_large(ledger, stated)):
         yield Finding(Outcome.DOUBT, f"In that unit, {doubt}, so check it.", "unit_in_doubt")
     if not (held or ledger.layout.is_saved):
-        yield from _of_titles(ledger)
+        yield from _check_titles(ledger)
 
 
 def _is_a_unit(ratio: float) -> bool:
@@ -182,7 +189,7 @@ def _is_a_unit(ratio: float) -> bool:
     return abs(round(power)) >= 3 and abs(power - round(power)) < 0.1
 
 
-def _of_titles(ledger: Ledger) -> Iterator[Finding]:
+def _check_titles(ledger: Ledger) -> Iterator[Finding]:
     """Warn of a title's unit. Value against face cannot reveal a unit that both are in."""
     face = ledger.table.columns.get("face")
     if face and not face.unit and all(line.multiple == 1 for line in ledger.bonds):
@@ -196,17 +203,19 @@ def _of_titles(ledger: Ledger) -> Iterator[Finding]:
 
 def _why_too_large(ledger: Ledger, stated: Stated) -> str:
     """Why the fund looks too large in the unit that was inferred; blank if it does not."""
-    is_dear = ledger.layout.currency in ("", *DEAR)
-    if not is_dear:
+    is_dollar_sized = ledger.layout.currency in ("", *DOLLAR_SIZED)
+    if not is_dollar_sized:
         return ""
     if stated.fund_shares:
         each = total_value(ledger.holdings) / stated.fund_shares
-        return f"one of the fund's shares is worth {each:,.0f}" if each > _DEAREST_SHARE else ""
+        return (
+            f"one of the fund's shares is worth {each:,.0f}" if each > _HIGHEST_SHARE_PRICE else ""
+        )
     largest = max(abs(line.signed_value) for line in ledger.holdings)
     return f"one position is worth {largest:,.0f}" if largest > _LARGEST_POSITION else ""
 
 
-def of_yields(ledger: Ledger) -> Iterator[Finding]:
+def check_yields(ledger: Ledger) -> Iterator[Finding]:
     """Check value over face against the price implied: 100 exp((coupon - yield) * duration)."""
     meanings = "coupon", "annual_yield", "duration"
     if not all(map(ledger.layout.column, meanings)):
@@ -216,7 +225,10 @@ def of_yields(ledger: Ledger) -> Iterator[Finding]:
     coupons, yields = (as_fractions(ledger.amounts(lines, meaning)) for meaning in meanings[:2])
     terms = zip(lines, coupons, yields, ledger.amounts(lines, "duration"), strict=True)
     gaps = [
-        abs(math.log((line.ratio or 1) * abs(line.price or 100) / 100) - (coupon - rate) * years)
+        abs(
+            math.log((line.value_ratio or 1) * abs(line.price or 100) / 100)
+            - (coupon - rate) * years
+        )
         for line, coupon, rate, years in terms
         if coupon is not None and years and rate and abs(rate) < _HIGHEST_YIELD
     ]

@@ -7,17 +7,19 @@ from attrs import evolve, frozen
 
 from liquidity.errors import InputError, Note, Phrase, Place, Problem, Use, phrase
 from liquidity.inputs.readers.holdings.figures import MATERIAL
-from liquidity.inputs.readers.holdings.guess.by_figures import TRIO
+from liquidity.inputs.readers.holdings.guess.by_figures import FACE_PRICE_VALUE
 from liquidity.inputs.readers.holdings.layout import Layout
 from liquidity.inputs.readers.holdings.lines import Ledger, gross_value
 from liquidity.inputs.readers.holdings.reconcile import checks
 from liquidity.inputs.readers.holdings.reconcile.checks import HELD, Finding, Outcome
 from liquidity.inputs.readers.holdings.reconcile.reading import ContradictionError, Reading
 from liquidity.inputs.readers.holdings.reconcile.stated import Stated, stated_in
-from liquidity.inputs.readers.holdings.reconcile.values import of_values
+from liquidity.inputs.readers.holdings.reconcile.values import check_values
 
 _FAULTS = (Outcome.DOUBT, Outcome.PART, Outcome.CONTRADICTION)
-_ANYWAY = phrase("If the rows are the book that you mean, give {}.", Use("ignore_checks", True))
+_OR_IGNORE_CHECKS = phrase(
+    "If the rows are the book that you mean, give {}.", Use("ignore_checks", True)
+)
 
 
 @frozen(kw_only=True)
@@ -33,18 +35,18 @@ class Trial:
     def of(cls, ledger: Ledger) -> "Trial":
         stated = stated_in(ledger)
         of_rows = [
-            *checks.of_totals(ledger),
-            *checks.of_weights(ledger, stated),
-            *checks.of_count(ledger, stated),
+            *checks.check_totals(ledger),
+            *checks.check_weights(ledger, stated),
+            *checks.check_count(ledger, stated),
         ]
         if any(each.outcome == Outcome.PART for each in of_rows):  # A part cannot match the totals.
             of_rows = [each for each in of_rows if each.outcome != Outcome.CONTRADICTION]
         findings = [
-            *of_values(ledger),
-            *checks.of_yields(ledger),
+            *check_values(ledger),
+            *checks.check_yields(ledger),
             # Rows that the user selected need not add up to the file's totals.
             *(each for each in of_rows if ledger.is_whole_file or each.outcome not in _FAULTS),
-            *checks.of_size(ledger, stated),
+            *checks.check_size(ledger, stated),
         ]
         return cls(ledger=ledger, stated=stated, findings=findings)
 
@@ -60,7 +62,8 @@ class Trial:
         enough = [Outcome.SIZE_HOLDS]
         if not checks.has_unit_of_net_assets(self.ledger, self.stated):
             is_fitted = (
-                gross_value(m for m in bonds if m.is_face_derived or m.multiple != 1) > material
+                gross_value(line for line in bonds if line.is_face_derived or line.multiple != 1)
+                > material
             )
             enough += [Outcome.FACES_HOLD] if is_fitted else [Outcome.FACES_HOLD, Outcome.ROWS_HOLD]
         is_confirmed = self.found(*enough)
@@ -88,7 +91,7 @@ class Trial:
         return next(map(self._problem, self.found(Outcome.PART)), None)
 
     def _problem(self, finding: Finding) -> Problem:
-        remedy: str = phrase("{} {}", finding.remedy, _ANYWAY)
+        remedy: str = phrase("{} {}", finding.remedy, _OR_IGNORE_CHECKS)
         if options := [use for rival in self.rivals for use in _options(self.ledger.layout, rival)]:
             either = [part for use in options for part in (" or with ", use)][1:]
             remedy = Phrase("It reconciles with ", *either, ". Give the one that is right.")
@@ -140,5 +143,7 @@ def _reconciled(layouts: Iterator[Layout], apply: Callable[[Layout], Ledger]) ->
 
 def _options(layout: Layout, other: Layout) -> list[Use]:
     """The column options that would turn `layout` into `other`."""
-    pairs = ((meaning, layout.column(meaning), other.column(meaning)) for meaning in TRIO)
+    pairs = (
+        (meaning, layout.column(meaning), other.column(meaning)) for meaning in FACE_PRICE_VALUE
+    )
     return [Use(f"column_{m}", new.heading if new else "") for m, old, new in pairs if old != new]

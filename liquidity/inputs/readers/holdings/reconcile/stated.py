@@ -11,7 +11,7 @@ from liquidity.inputs.readers.holdings.figures import amount_in
 from liquidity.inputs.readers.holdings.layout import TEXT, TOTAL
 from liquidity.inputs.readers.holdings.lines import Ledger, Line, gross_value
 
-_OF_NET_ASSETS = re.compile(r"net\s+asset|\bnav\b|\baum\b", re.IGNORECASE)
+_SAYS_NET_ASSETS = re.compile(r"net\s+asset|\bnav\b|\baum\b", re.IGNORECASE)
 _LONGEST_TITLE = 150
 
 
@@ -37,7 +37,7 @@ class Stated:
         return {name: size for name, size in sizes.items() if size}
 
 
-def labelled(rows: Sequence[Row]) -> Iterator[tuple[str, Cell]]:
+def labelled_values(rows: Sequence[Row]) -> Iterator[tuple[str, Cell]]:
     """Yield every (label, value) in some rows: "label: value", or a cell and the next one."""
     for row in rows:
         places = row.filled()
@@ -63,7 +63,7 @@ def stated_in(ledger: Ledger) -> Stated:
 
 def _facts(ledger: Ledger, rows: Sequence[Row]) -> Iterator[tuple[str, float]]:
     layout = ledger.layout
-    for label, figure in labelled(rows):
+    for label, figure in labelled_values(rows):
         column = describe(0, re.sub(r"(?i)\bas (of|at|on)\b.*", "", label), CLUES)
         meaning, unit = column.meaning, column.unit
         if meaning not in fields_dict(Stated) or (unit and unit.kind != "multiple"):
@@ -84,7 +84,7 @@ def _is_per_share(ledger: Ledger, label: str, amount: float) -> bool:
 
 def _net_assets_in(ledger: Ledger, line: Line) -> float | None:
     row, weight = line.row, ledger.layout.column("weight")
-    if line.kind == TOTAL and weight and _OF_NET_ASSETS.search(weight.heading):
+    if line.kind == TOTAL and weight and _SAYS_NET_ASSETS.search(weight.heading):
         return line.value if line.is_whole_weight else None
     if line.kind == TEXT and not row.has_several:
         return dict(_facts(ledger, [row])).get("net_assets")

@@ -21,9 +21,9 @@ _UNUSUAL = Note.warning(
 )
 
 
-def odd_remark(line: Line) -> str:
+def mismatch_remark(line: Line) -> str:
     """A warning if a line's value does not fit its face; otherwise blank."""
-    if line.is_face_derived or not (ratio := line.ratio):
+    if line.is_face_derived or not (ratio := line.value_ratio):
         return ""
     if not line.price:
         return "" if _USUAL_PRICES[0] < 100 * ratio < _USUAL_PRICES[1] else _UNUSUAL
@@ -31,12 +31,12 @@ def odd_remark(line: Line) -> str:
     return "" if LEAST_RATIO < ratio < most else _MISMATCH
 
 
-def of_values(ledger: Ledger) -> Iterator[Finding]:
+def check_values(ledger: Ledger) -> Iterator[Finding]:
     bonds, gross = ledger.bonds, gross_value(ledger.bonds)
-    if not (tested := [line for line in bonds if not line.is_face_derived and line.ratio]):
+    if not (tested := [line for line in bonds if not line.is_face_derived and line.value_ratio]):
         return
-    odd = [line for line in tested if odd_remark(line)]
-    far = [line for line in odd if not line.price or abs((line.ratio or 0) - 1) > LOOSE]
+    odd = [line for line in tested if mismatch_remark(line)]
+    far = [line for line in odd if not line.price or abs((line.value_ratio or 0) - 1) > LOOSE]
     in_tens = [line for line in tested if line.multiple == 10 and not line.price]
     if 2 * gross_value(in_tens) > gross:  # No denomination is 10, but many FX rates are near it.
         yield _contradiction(ledger, in_tens, gross)
@@ -44,7 +44,9 @@ def of_values(ledger: Ledger) -> Iterator[Finding]:
         yield _contradiction(ledger, far, gross)
     elif sum(map(_at_stake, odd)) > MATERIAL * gross:
         yield Finding(Outcome.DOUBT, "")  # Each of them has its own remark.
-    elif doubt := _more_than_accrued(ledger, [line for line in tested if not odd_remark(line)]):
+    elif doubt := _more_than_accrued(
+        ledger, [line for line in tested if not mismatch_remark(line)]
+    ):
         yield Finding(Outcome.DOUBT, doubt, "market_value_mismatch")
     elif said := _agreement(ledger, tested):
         rows = f"{len(tested) - len(odd):,} of the {count_of(len(bonds), 'row')} of bonds"
@@ -66,13 +68,13 @@ def _agreement(ledger: Ledger, tested: Sequence[Line]) -> str:
 def _more_than_accrued(ledger: Ledger, lines: Sequence[Line]) -> str:
     """A warning if accrued interest, from 0 to a year's coupon, cannot explain the values."""
     priced = [line for line in lines if line.price]
-    worth = sum(line.worth or 0 for line in priced)
+    worth = sum(line.implied_value or 0 for line in priced)
     gap = gross_value(priced) / worth - 1 if worth else 0
     if abs(gap) <= _ROUNDING:
         return ""
     interest = 0.0
     for line, coupon in zip(priced, as_fractions(ledger.amounts(priced, "coupon")), strict=True):
-        face = (line.worth or 0) * 100 / abs(line.price or 100)
+        face = (line.implied_value or 0) * 100 / abs(line.price or 100)
         interest += face * (_MOST_ACCRUED if coupon is None else coupon)
     if 0 < gap <= interest / worth + _ROUNDING:
         return ""
@@ -81,10 +83,10 @@ def _more_than_accrued(ledger: Ledger, lines: Sequence[Line]) -> str:
 
 def _may_be_in_default(ledger: Ledger, far: Sequence[Line]) -> bool:
     """Whether low values with no price look like defaults, and not faces in another currency."""
-    if any(line.price or (line.ratio or 0) > 1 for line in far):
+    if any(line.price or (line.value_ratio or 0) > 1 for line in far):
         return False
     if "currency" not in ledger.table.columns:
-        return len(far) == 1 and (far[0].ratio or 0) > _A_YEN
+        return len(far) == 1 and (far[0].value_ratio or 0) > _A_YEN
     groups, doubted = by_currency(ledger.bonds).values(), set(far)
     return not any(lines[1:] and doubted.issuperset(lines) for lines in groups)
 
@@ -92,7 +94,7 @@ def _may_be_in_default(ledger: Ledger, far: Sequence[Line]) -> bool:
 def _at_stake(line: Line) -> float:
     """The size of a line's mismatch. With no price, count only its value: it may have defaulted."""
     value = abs(line.value or 0)
-    return abs(value - (line.worth or 0)) if line.price else value
+    return abs(value - (line.implied_value or 0)) if line.price else value
 
 
 def _contradiction(ledger: Ledger, far: Sequence[Line], gross: float) -> Finding:

@@ -16,6 +16,7 @@ from liquidity.inputs.cells import (
     ReadOptions,
     Row,
     Table,
+    as_named,
     column_letter,
     describe,
     gives_units,
@@ -172,11 +173,4 @@ def _placed(saved: Column, found: Column, vocabulary: Mapping[str, str]) -> Colu
 def _named(meaning: str, text: str, by_name: Mapping[str, Column]) -> Column | None:
     """The column that the user named. "Par (thousands)" names the column Par, with a unit."""
     column = by_name.get(plain(text)) or by_name.get(plain(text.rpartition("(")[0]))
-    given = describe(0, text, {})
-    return column and evolve(
-        column,
-        meaning=meaning,
-        rank=FORCED,
-        unit=given.unit or column.unit,
-        currency=given.currency or column.currency,
-    )
+    return column and as_named(column, meaning, describe(0, text, {}))

@@ -28,7 +28,7 @@ from liquidity.inputs.readers.holdings.layout import (
     RateUse,
 )
 from liquidity.inputs.readers.holdings.saved.fitting import SavedLayout
-from liquidity.inputs.readers.terms.columns import DIRECTION, FRACTIONS, OF_RATES
+from liquidity.inputs.readers.terms.columns import DIRECTION, FRACTIONS, RATE_QUANTITIES
 from liquidity.quantities import plain
 
 LAYOUT_FORMAT = 1
@@ -168,7 +168,7 @@ def _column(meaning: str, heading: str, unit_text: str | None) -> Column:
     """A column of the layout, with its unit from [units], or else from its heading."""
     stated = describe(0, heading if unit_text is None else unit_text, {})
     unit = FRACTIONS if unit_text == FRACTIONS.name else stated.unit
-    quantity = NUMERIC.get(meaning) or OF_RATES.get(meaning)
+    quantity = NUMERIC.get(meaning) or RATE_QUANTITIES.get(meaning)
     is_known = unit_text in (None, NO_UNIT, FRACTIONS.name) or (
         is_only_a_unit(unit_text or "") and (unit or stated.currency)
     )

@@ -22,7 +22,7 @@ from liquidity.market import MarketModel
 _WIDTH, _MOST_CLASSES = 98, 4
 _CLASS_OF_KIND = {POOL: "pool", UNKNOWN: BOND}
 _UNSAFE = re.compile("[\x00-\x1f\x7f\x85\u2028\u2029]")
-_ON_CLASSES = (
+_CLASSES_COMMENT = (
     'The class or kind of each label, with the doubts first and then by value. "bond" leaves the '
     f'rest to each row\'s sector and name, and "{BY_NAME}" leaves it all. Choose from: '
     f"{', '.join(KIND_OF_CLASS)}."
@@ -54,7 +54,7 @@ def layout_text(holdings: Holdings, reading: ReadOptions) -> str:
         *(line for note in warnings for line in _comment(note, "# - ", "#   ")),
         "",
         *_entries({name: value for name, value in head.items() if value}),
-        *_table("classes", _ON_CLASSES, _classes(holdings, terms)),
+        *_table("classes", _CLASSES_COMMENT, _classes(holdings, terms)),
         *_table(
             "bonds",
             'The class or kind of one bond, by its id or its name, as in "XS0000000017" = "loan".',
