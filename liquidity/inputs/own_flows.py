@@ -1,4 +1,4 @@
-"""A fund's own flows, as the redemptions that it is tested at."""
+"""Take the redemptions to test from a fund's own history of flows."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,14 +16,14 @@ _OTHER_ORDERS = ("redemption", "amount", "redemption_by_type", "largest_investor
 
 
 def flows_in(given: Source, settings: Mapping[str, Any]) -> FundFlows:
-    """Headings that a user has named are those of the positions."""
+    """Read a table of flows. The user's column names are for the positions, so do not apply."""
     grid = Tables(given, settings.get("encoding")).main("flows", holds_flows, _SHEETS)
     spelling = {name: settings[name] for name in ("decimal", "date_order") if name in settings}
     return read_flows(grid, ReadOptions.among(spelling))
 
 
 class OwnFlows:
-    """`settings` has the redemption, unless another is given or the flows cannot tell."""
+    """A fund's flows. `settings` has the redemption that they set, if none was given."""
 
     def __init__(self, given: Source, settings: Mapping[str, Any]) -> None:
         self._flows = flows = flows_in(given, settings)
@@ -39,12 +39,12 @@ class OwnFlows:
             self.settings["redemption"] = level
             remark = (
                 f"The redemption of {level:.2%} is the 99th percentile of the outflows "
-                f"over {found.days} trading days{_whose(flows)}.{_on_the_backtest(found)}"
+                f"over {found.days} trading days{_history_text(flows)}.{_backtest_text(found)}"
             )
         else:
             why = "are too few" if found.percentile_99 is None else "have too few outflows"
             remark = f"The flows {why} for a 99th percentile, so they do not set the redemption."
-        self.on_the_redemption = Note.warning(remark, code="redemption_from_flows", share=1.0)
+        self.redemption_note = Note.warning(remark, code="redemption_from_flows", share=1.0)
         self.notes = flows.notes
 
     def scenarios(self, listed: NotedList[Scenario]) -> NotedList[Scenario]:
@@ -54,14 +54,14 @@ class OwnFlows:
         return NotedList([*others, *worst], [*listed.notes, *on_built_in(listed)])
 
 
-def _whose(flows: FundFlows) -> str:
-    """So that a reader sees flows that are another fund's, or stale."""
+def _history_text(flows: FundFlows) -> str:
+    """Name the flows' fund and dates, so that a reader notices wrong or stale ones."""
     assert flows.history
     name = f" of {flows.fund_name}" if flows.fund_name else ""
     return f", in the history{name} from {flows.history.dates[0]} to {flows.history.dates[-1]}"
 
 
-def _on_the_backtest(found: PastOutflows) -> str:
+def _backtest_text(found: PastOutflows) -> str:
     if found.passed_share is None:
         return " They are too few to backtest it."
     share, count = found.passed_share, found.tested_count

@@ -45,7 +45,7 @@ def test_values_and_types_of_ones_own(file):
         ("A,1%,retial,0", r"row 2 \(A\): type is 'retial'.* Choose from retail"),
         ("A,1%,retail,-2", r"row 2 \(A\): notice_days is -2"),
         (",1%,retail,0", "row 2: investor is blank"),
-        ("Smith, J,1%,retail,0", "row 2: it has 5 cells under 4 headings"),
+        ("Smith, J,1%,retail,0", "row 2: it has 5 cells, but row 1 has 4 headings"),
         ("A,10%,retail,0\nTotal,30%,,", "a total of 0.3, but the rows above it add up to 0.1"),
     ],
 )
@@ -121,3 +121,8 @@ def test_scenarios_move_currencies_and_haircuts(file):
 def test_a_move_that_is_for_no_one_currency_is_refused(file, rows, message):
     with pytest.raises(InputError, match=message):
         read_scenarios(file(f"scenario,applies_to,fx\n{rows}"))
+
+
+def test_a_split_number_is_refused_under_a_header_that_ends_in_a_separator(file):
+    with pytest.raises(InputError, match="row 2: it has 3 cells, but row 1 has 2 headings"):
+        read_investors(file("value,investor,\n1,500,Alder"))

@@ -17,12 +17,12 @@ from liquidity.inputs.cells.spelling import (
     Unit,
     marked_code,
 )
-from liquidity.inputs.cells.vocabulary import Wide
+from liquidity.inputs.cells.vocabulary import LooseVocabulary
 from liquidity.inputs.cells.word_files import word_file
 from liquidity.quantities import plain
 
 _FILE = word_file("headings")
-_SHORTHAND, _IDLE_WORDS = _FILE.meanings("shorthand"), frozenset(_FILE["idle_words"])
+_SHORTHAND, _FILLER_WORDS = _FILE.meanings("shorthand"), frozenset(_FILE["idle_words"])
 _FUND_FIELDS, _NEVER_IN_PERCENT = _FILE["fund_fields"], _FILE["never_in_percent"]
 _ANOTHER_FIGURE = re.compile(rf"\b{_FILE.regex('another_figure')}\b")
 _NO_UNIT = re.compile(
@@ -42,14 +42,16 @@ _NUMBERED = re.compile(r"^\d{1,4}[a-z]?\b[.)]?")  # as the fields of the TPT tem
 _IN_BASE = re.compile(r"\b(portfolio|fund|base|reporting|reference) (currency|ccy)\b")
 _LAST_CAPITALS = re.compile(r"(?<=[ _])([A-Z]{3})(?=[^A-Z]*$)")
 _LOCAL = re.compile(r"\b(local|quotation|lokal\w*|locale)\b")
-LOOSE_RANK, _LOCAL_RANK, _MOST_IDLE = 20, 10, 6
-_HAVE_SPANS = ("adv", "volatility", "daily_volatility")
+LOOSE_RANK, _LOCAL_RANK, _MOST_FILLERS = 20, 10, 6
+_MEASURED_OVER_A_PERIOD = ("adv", "volatility", "daily_volatility")
 _LONGEST = 100
 _DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
 
 
 @frozen
 class Column:
+    """A column of a table, with what its heading says about it."""
+
     place: int
     heading: str
     meaning: str = ""
@@ -59,17 +61,18 @@ class Column:
 
 
 def describe(place: int, heading: str, vocabulary: Mapping[str, str]) -> Column:
-    """The column's unit is found even if its meaning is not."""
+    """Work out a heading's meaning, unit and currency. The meaning is blank if it is unknown."""
     if len(heading) > _LONGEST:
         return Column(place, heading)
-    found = _described(heading, tuple(vocabulary.items()), isinstance(vocabulary, Wide))
+    found = _described(heading, tuple(vocabulary.items()), isinstance(vocabulary, LooseVocabulary))
     return Column(place, heading, *found)
 
 
 @lru_cache(maxsize=10_000)
 def _described(
-    heading: str, vocabulary: tuple[tuple[str, str], ...], is_wide: bool
+    heading: str, vocabulary: tuple[tuple[str, str], ...], is_loose: bool
 ) -> tuple[str, int, Unit | None, str]:
+    """The meaning, rank, unit and currency of a heading."""
     heading, rare_code = _without_rare_code(heading)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z\d])|(?<=[A-Z]{3})(?=\d|[A-Z][a-z]{2})", " ", heading)
     text = _THOUSANDS.sub(" thousands ", " ".join(unaccented(text).replace("_", " ").split()))
@@ -81,9 +84,9 @@ def _described(
     found = index.get("".join(words)) or index.get(re.sub(r"\W", "", plain(heading)))
     if not found and (spanless := _SPAN.sub(" ", text)) != text:
         words, other_unit, _ = _words(spanless)
-        if (timed := index.get("".join(words))) and timed[0] in _HAVE_SPANS:
+        if (timed := index.get("".join(words))) and timed[0] in _MEASURED_OVER_A_PERIOD:
             found, unit = timed, other_unit
-    if not found and is_wide:
+    if not found and is_loose:
         found = _word_by_word(text, index)
     if not found or (unit is PERCENT and found[0] in _NEVER_IN_PERCENT):
         found = "", 0
@@ -91,19 +94,20 @@ def _described(
 
 
 def _without_rare_code(heading: str) -> tuple[str, str]:
-    """The heading without any rare currency's code that is plainly one; and that code."""
+    """Split a rare currency's code out of a heading. Return the rest, and the code or ""."""
     marked = marked_code(heading)
     found = marked or _LAST_CAPITALS.search(heading)
     if not found or found[1] in COMMON_CODES or not (marked or found[1] in CODES):
         return heading, ""
     before, after = heading[: found.start(1)], heading[found.end(1) :]
-    if not _has_no_words(re.split(r"[)\]]", after)[0]):  # as in "(SCR adjusted)"
+    # The letters are part of a phrase, as in "(SCR adjusted)".
+    if not _has_no_words(re.split(r"[)\]]", after)[0]):
         return heading, ""
     return f"{before} {after}", found[1]
 
 
 def _word_by_word(text: str, index: Mapping[str, tuple[str, int]]) -> tuple[str, int] | None:
-    """The meaning that needs the fewest words dropped, of the heading or of one of its halves."""
+    """Match a heading loosely: drop as few filler words as possible, or try each half of it."""
     if describes_another_figure(text):
         return None
     unnumbered = _NUMBERED.sub("", text)
@@ -114,15 +118,17 @@ def _word_by_word(text: str, index: Mapping[str, tuple[str, int]]) -> tuple[str,
     local = _LOCAL_RANK if _LOCAL.search(text) else 0
     for part in dict.fromkeys([text, bare, *re.split(r"/| or | oder | ou ", bare)]):
         words = _words(part)[0]
-        idle = [place for place, word in enumerate(words) if word in _IDLE_WORDS][:_MOST_IDLE]
-        for dropped in (some for n in range(len(idle) + 1) for some in combinations(idle, n)):
+        fillers = [place for place, word in enumerate(words) if word in _FILLER_WORDS][
+            :_MOST_FILLERS
+        ]
+        for dropped in (some for n in range(len(fillers) + 1) for some in combinations(fillers, n)):
             if found := index.get("".join(w for p, w in enumerate(words) if p not in dropped)):
                 return found[0], LOOSE_RANK + found[1] + local
     return None
 
 
 def describes_another_figure(heading: str) -> bool:
-    """Whether it is about something other than today's holding, as "Cost price" is."""
+    """Whether a heading is about something other than today's holding, as "Cost price" is."""
     return _ANOTHER_FIGURE.search(unaccented(heading).replace("_", " ")) is not None
 
 
@@ -135,12 +141,12 @@ def unaccented(text: str) -> str:
 
 
 def shape_of(name: str) -> str:
-    """In lower case, with 0 for each digit, so that one issuer's bonds are looked at once."""
+    """The name in lower case with 0 for each digit, so that an issuer's bonds share a cache key."""
     return unaccented(name).translate(_DIGITS_AS_ZERO)
 
 
 def is_only_a_unit(text: str) -> bool:
-    """Whether it gives only a unit or a currency, as a cell in a row of units does."""
+    """Whether the text is only a unit or a currency, such as "EUR 000s"."""
     return len(text) < _LONGEST and _has_no_words(_without_rare_code(text)[0])
 
 
@@ -149,7 +155,7 @@ def _has_no_words(text: str) -> bool:
 
 
 def _words(text: str) -> tuple[list[str], Unit | None, str]:
-    """The text's other words, its unit and its currency."""
+    """Split a heading into its ordinary words, its unit and its currency."""
     words, units, currency = [], set(), ""
     for word in re.findall(r"[^\W_]+|[%$€£¥₹]", text):
         code, rest = word[:3].upper(), word[3:]
@@ -167,6 +173,7 @@ def _words(text: str) -> tuple[list[str], Unit | None, str]:
 
 @cache
 def _index(vocabulary: tuple[tuple[str, str], ...]) -> dict[str, tuple[str, int]]:
+    """Map each known heading, without spaces, to its meaning and rank."""
     return {
         name.replace(" ", ""): (meaning, rank)
         for meaning, names in vocabulary

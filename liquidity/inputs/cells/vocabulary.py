@@ -6,12 +6,12 @@ A vocabulary gives each meaning's headings as "a, b; c". Those before a semicolo
 from liquidity.inputs.cells.word_files import word_file
 
 
-class Wide(dict[str, str]):
-    """A vocabulary that also matches word by word, and passes over words that add nothing."""
+class LooseVocabulary(dict[str, str]):
+    """A vocabulary that also matches loosely, by dropping a heading's filler words."""
 
 
 def vocabulary_of(*tables: str) -> dict[str, str]:
-    """The meanings of these tables of the file, in order."""
+    """Merge these tables of headings.toml into one vocabulary. Later tables win."""
     file, found = word_file("headings"), {}
     for table in tables:
         for meaning, listed in file[table].items():
@@ -22,11 +22,11 @@ def vocabulary_of(*tables: str) -> dict[str, str]:
 
 MARKET = vocabulary_of("labels", "quotes", "market", "remarks")
 HOLDINGS = vocabulary_of("labels", "quotes", "market", "holdings")
-ANY_HOLDINGS = Wide(
+ANY_HOLDINGS = LooseVocabulary(
     HOLDINGS | {m: f"{HOLDINGS[m]}; {more}" for m, more in vocabulary_of("published").items()}
 )
-CLUES = Wide(vocabulary_of("clues"))
-TERMS_HEADINGS = Wide(vocabulary_of("terms"))
+CLUES = LooseVocabulary(vocabulary_of("clues"))
+TERMS_HEADINGS = LooseVocabulary(vocabulary_of("terms"))
 OWN_DAYS = vocabulary_of("labels", "own_days")
 OWN_TERMS = vocabulary_of("own_terms")
 HEDGES = MARKET | vocabulary_of("hedges")

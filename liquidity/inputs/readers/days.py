@@ -1,4 +1,4 @@
-"""Tables of days: a trader's own times, by id or in the positions' order; and holidays."""
+"""Read a trader's own days for each position, by id or in order; and lists of holidays."""
 
 import re
 from datetime import date
@@ -19,7 +19,7 @@ from liquidity.inputs.cells import (
     is_error,
     label_of,
     parse_dates,
-    readings,
+    possible_dates,
     with_headings,
 )
 from liquidity.inputs.readers.holdings.complete import Positions
@@ -87,22 +87,19 @@ def _by_id(
         table.require_in_line(row, problems)
     problems.raise_if_any()
     taken = {row.number for row in rows}
-    others = [
-        label.shown
-        for label, row in zip(labels, table.rows, strict=True)
-        if row.number not in taken
-    ]
+    listed = zip(labels, table.rows, strict=True)
+    others = [label.shown for label, row in listed if row.number not in taken]
     note = f"{grid.source} has rows for bonds not held: {list_names(others)}."
     return rows, table.columns["days"], [Note(note, code="bonds_not_held")] if others else []
 
 
 def _is_meant_as_date(cell: Cell) -> bool:
-    """Whether it is an error or has digits, other than a year such as a title may hold."""
+    """Whether a cell is an error, or has digits other than a year in a title."""
     return is_error(cell) or bool(re.search(r"\d", re.sub(r"(?<!\S)20\d\d(?!\S)", "", str(cell))))
 
 
 def holidays_in(grid: Grid) -> list[date]:
-    """One row of dates, or one column: that may have titles above it, and names beside it."""
+    """Read one row or column of dates. A column may have titles above it, and names beside it."""
     rows = grid.rows
     if len(rows) == 1:
         cells = [rows[0].cells[place] for place in rows[0].filled()]
@@ -110,7 +107,7 @@ def holidays_in(grid: Grid) -> list[date]:
         return parse_dates([(cell, grid.where(rows[0])) for cell in tried])
 
     used = grid.used_columns()
-    dated = [place for place in used if any(readings(row.at(place)) for row in rows)]
+    dated = [place for place in used if any(possible_dates(row.at(place)) for row in rows)]
     if len(dated) > 1:
         raise InputError(
             f"{grid.source} has dates in {len(dated)} columns",

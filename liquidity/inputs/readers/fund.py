@@ -1,4 +1,4 @@
-"""A book made into a fund: its tags, and its cash and net assets from the settings or its file."""
+"""Make a `Fund` of a book: add its tags, and its cash and net assets from settings or its file."""
 
 import math
 from collections.abc import Mapping
@@ -10,12 +10,7 @@ from liquidity.book import Portfolio
 from liquidity.errors import Note, Place, Problem, Use, error_of, list_names, phrase, with_code
 from liquidity.fund import Fund
 from liquidity.inputs.cells import Column, ReadOptions, date_tag, holds_dates, word_file
-from liquidity.inputs.readers.holdings.classes import (
-    CASH_KIND,
-    COLLATERAL,
-    MONEY_MARKET,
-    PLEDGED,
-)
+from liquidity.inputs.readers.holdings.classes import CASH_KIND, COLLATERAL, MONEY_MARKET, PLEDGED
 from liquidity.inputs.readers.holdings.complete import Positions
 from liquidity.inputs.readers.holdings.figures import MOST_RATIO
 from liquidity.inputs.readers.holdings.header import has_own_header
@@ -28,13 +23,13 @@ from liquidity.inputs.readers.terms.facts import stated_worst_month
 from liquidity.inputs.settings import UNKNOWN_VALUE
 
 _WORTH_A_NOTE = 1e-3  # of the bonds' value
-_NOT_HELD = (CASH_KIND, PLEDGED, "borrowing")
+_CASH_AND_DEBT = (CASH_KIND, PLEDGED, "borrowing")
 _REPO = word_file("rows").words("repo")
 
 
 @frozen
 class StatedBalance:
-    """The fields of a `Fund`'s balance that are known. A `doubt` leaves net assets unknown."""
+    """The known fields of a `Fund`'s balance. `doubt` is set if net assets cannot be known."""
 
     amounts: dict[str, float]
     notes: list[str]
@@ -44,7 +39,7 @@ class StatedBalance:
 def as_fund(
     positions: Positions, portfolio: Portfolio, settings: Mapping[str, Any], *also_read: str
 ) -> Fund:
-    """`also_read` are the meanings of other columns that are no mere tags."""
+    """Build the fund. `also_read` has the meanings of further columns to note as being read."""
     holdings, stated = positions.holdings, stated_balance(positions.holdings, settings)
     if stated.doubt:
         raise error_of([stated.doubt])
@@ -88,6 +83,7 @@ def _tag_values(holdings: Holdings, column: Column) -> list[str]:
 
 
 def stated_balance(holdings: Holdings, settings: Mapping[str, Any]) -> StatedBalance:
+    """The fund's cash, net assets and debts: from the settings, or else from its file."""
     left_out = holdings.left_out
     notes: list[str] = []
     if settings.get("money_market_as_cash"):
@@ -100,7 +96,7 @@ def stated_balance(holdings: Holdings, settings: Mapping[str, Any]) -> StatedBal
     gross = settings.get("unclassified", _unclassified(holdings, left_out, stated.amounts))
     amounts = {"unclassified": gross, "unmodelled_gross": settings.get("unmodelled_gross")}
     if holdings.terms and amounts["unmodelled_gross"] is None:
-        held = (value for kind, value in left_out.gross.items() if kind not in _NOT_HELD)
+        held = (value for kind, value in left_out.gross.items() if kind not in _CASH_AND_DEBT)
         amounts["unmodelled_gross"] = sum(held) or None
     amounts |= {
         "repo": settings.get("repo", _repo(holdings.ledger)),
@@ -112,7 +108,7 @@ def stated_balance(holdings: Holdings, settings: Mapping[str, Any]) -> StatedBal
 
 
 def _repo(ledger: Ledger) -> float | None:
-    """Publishers differ on which side is the reverse one, so only the sign tells a borrowing."""
+    """Cash borrowed on repo. Publishers disagree on which side is "reverse", so go by the sign."""
     owed = (
         -line.value
         for line in ledger.holdings
@@ -125,7 +121,7 @@ def _repo(ledger: Ledger) -> float | None:
 def _unclassified(
     holdings: Holdings, left_out: LeftOut, amounts: Mapping[str, float]
 ) -> float | None:
-    """The unmodelled assets that could be illiquid; None if their net value says as much."""
+    """Gross unmodelled assets that could be illiquid; None if that equals their net value."""
     others = {kind: value for kind, value in left_out.values.items() if kind != CASH_KIND}
     if not others:
         return None
@@ -141,6 +137,7 @@ def _unclassified(
 def _balance(
     holdings: Holdings, left_out: LeftOut, settings: Mapping[str, Any], notes: list[str]
 ) -> StatedBalance:
+    """Cash, and net assets or unmodelled assets: from the settings, or else from the file."""
     source = holdings.table.source
     if holdings.not_whole and "nav" not in settings:
         return StatedBalance({}, notes, holdings.not_whole)
@@ -152,8 +149,8 @@ def _balance(
         )
         doubt = Problem("a row of cash has no value in the book's currency", remedy, Place(source))
         return StatedBalance({}, notes, doubt)
-    cash, on_cash = (settings["cash"], []) if "cash" in settings else _cash(left_out)
-    amounts, notes = {} if cash is None else {"cash": cash}, notes + on_cash
+    cash, cash_notes = (settings["cash"], []) if "cash" in settings else _cash(left_out)
+    amounts, notes = {} if cash is None else {"cash": cash}, notes + cash_notes
 
     if settings.get("unmodelled") == UNKNOWN_VALUE and "nav" not in settings:
         doubt = Problem(
@@ -162,19 +159,15 @@ def _balance(
         )
         return StatedBalance(amounts, notes, doubt)
     if "nav" in settings and "unmodelled" in settings:
-        notes.append(
-            Note(
-                "The setting unmodelled is not used, because nav settles it.",
-                code="settings_unused",
-            )
-        )
+        remark = "The setting unmodelled is not used, because nav settles it."
+        notes.append(Note(remark, code="settings_unused"))
     for name in ("nav", "unmodelled"):
         if name in settings:
             return StatedBalance(amounts | {name: settings[name]}, notes)
     if left_out.net_assets is not None:
         notes.append(Note("Net assets are as the file states them.", code="net_assets_from_file"))
         return StatedBalance(
-            amounts | {"nav": left_out.net_assets}, notes + _money_market(left_out)
+            amounts | {"nav": left_out.net_assets}, notes + _money_market_notes(left_out)
         )
     if left_out.unvalued:
         doubt = Problem(
@@ -190,7 +183,7 @@ def _balance(
         amounts["unmodelled"] = sum(others)
         remark = "The rows that are left out, but for cash, are the unmodelled assets."
         notes.append(Note(remark, code="unmodelled_from_file"))
-    return StatedBalance(amounts, notes + _money_market(left_out) + _accrued(holdings))
+    return StatedBalance(amounts, notes + _money_market_notes(left_out) + _accrued_notes(holdings))
 
 
 def _with_money_market_as_cash(left_out: LeftOut, is_cash_given: bool) -> tuple[LeftOut, list[str]]:
@@ -217,45 +210,35 @@ def _cash(left_out: LeftOut) -> tuple[float | None, list[str]]:
     if math.isclose(above, in_rows, abs_tol=1):
         remark = "The cash above the table equals its rows of cash, and is counted once."
         return above, [Note(remark, code="cash_counted_once")]
-    return above + in_rows, [
-        Note(
-            f"Cash is the {above:,.0f} above the table plus {in_rows:,.0f} in its rows. If one "
-            "includes the other, give cash.",
-            code="cash_added_up",
-        )
-    ]
+    remark = (
+        f"Cash is the {above:,.0f} above the table plus {in_rows:,.0f} in its rows. If one "
+        "includes the other, give cash."
+    )
+    return above + in_rows, [Note(remark, code="cash_added_up")]
 
 
-def _money_market(left_out: LeftOut) -> list[str]:
+def _money_market_notes(left_out: LeftOut) -> list[str]:
     if not (value := left_out.values.get(MONEY_MARKET)):
         return []
     advice = phrase(
         "To count them as cash, or if the cash setting includes them, give {}.",
         Use("money_market_as_cash", True),
     )
-    return [
-        Note.warning(
-            f"Money-market holdings of {value:,.0f} are unmodelled. ",
-            advice,
-            code="money_market_unmodelled",
-        )
-    ]
+    remark = f"Money-market holdings of {value:,.0f} are unmodelled. "
+    return [Note.warning(remark, advice, code="money_market_unmodelled")]
 
 
-def _accrued(holdings: Holdings) -> list[str]:
+def _accrued_notes(holdings: Holdings) -> list[str]:
     held = holdings.held.values()
     pairs = [(h.gross_value, h.gross_face * h.values["price"] / 100) for h in held if h.gross_value]
     stated, at_mid = (sum(pair[side] for pair in pairs) for side in (0, 1))
     if not at_mid or abs(stated - at_mid) <= _WORTH_A_NOTE * at_mid:
         return []
-    is_accrued = 1 < stated / at_mid < MOST_RATIO and not with_code(
-        holdings.notes, "market_value_mismatch"
+    has_mismatch = with_code(holdings.notes, "market_value_mismatch")
+    is_accrued = 1 < stated / at_mid < MOST_RATIO and not has_mismatch
+    remark = (
+        f"The file values the bonds at {stated:,.0f}, which is {stated / at_mid - 1:+.1%} on "
+        f"face times price{', as accrued interest would make it' if is_accrued else ''}. "
+        "Net assets leave that out."
     )
-    return [
-        Note(
-            f"The file values the bonds at {stated:,.0f}, which is {stated / at_mid - 1:+.1%} on "
-            f"face times price{', as accrued interest would make it' if is_accrued else ''}. "
-            "Net assets leave that out.",
-            code="accrued_interest_left_out",
-        )
-    ]
+    return [Note(remark, code="accrued_interest_left_out")]

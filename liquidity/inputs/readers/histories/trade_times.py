@@ -1,10 +1,10 @@
-"""The time of day of each trade: on a clock, as a part of a day, or in digits alone."""
+"""Read each trade's time of day: from a clock time, a fraction of a day, or bare digits."""
 
 import re
 from collections.abc import Sequence
 
 from liquidity.errors import InputError, Note
-from liquidity.inputs.cells import Row, Table, readings, seconds_of
+from liquidity.inputs.cells import Row, Table, possible_dates, seconds_of
 from liquidity.inputs.readers.histories.entries import is_gap
 
 _DIGITS = re.compile(r"(\d{1,6})(?:[.,](\d+))?", re.ASCII)
@@ -16,7 +16,7 @@ class Times:
         texts = {table.text(row, "time") for row in rows}
         numbers = filter(None, map(_DIGITS.fullmatch, texts))
         longest = max((len(number[1]) for number in numbers if int(number[1])), default=0)
-        # As HHMMSS, these would all be before one in the morning.
+        # Read as HHMMSS, such short times would all be before 1 am.
         self._lacks_seconds = longest in (3, 4)
         note = f"The times in {table.source} have at most four digits, so are read as HHMM."
         self.notes = [Note(note, code="times_without_seconds")] if self._lacks_seconds else []
@@ -38,7 +38,9 @@ class Times:
         if not (number := _DIGITS.fullmatch(text)):
             return seconds_of(text)
         whole, part = number[1], float(f"0.{number[2] or 0}")
-        if part and (not int(whole) or readings(whole)):  # a spreadsheet's time, or date and time
+        if part and (
+            not int(whole) or possible_dates(whole)
+        ):  # a spreadsheet's time, or date and time
             return seconds_of(part)
         digits = (whole + "00" * self._lacks_seconds).zfill(6)
         return seconds_of(f"{digits[:2]}:{digits[2:4]}:{digits[4:]}.{number[2] or 0}")

@@ -1,4 +1,4 @@
-"""The rows of positions, netted. Here each cell that is used is read strictly."""
+"""Net the rows of positions into holdings. Unlike in the guesses, a bad cell here is refused."""
 
 from collections.abc import Hashable, Sequence
 
@@ -10,20 +10,19 @@ from liquidity.inputs.readers.holdings.currency import Currencies
 from liquidity.inputs.readers.holdings.lines import UNREADABLE, Ledger, Line
 from liquidity.inputs.readers.holdings.lots import Holding, identify, net, require_distinct_ids
 from liquidity.inputs.readers.holdings.market_columns import Columns, Remarks
-from liquidity.inputs.readers.holdings.reconcile.values import odd_remark
-from liquidity.inputs.readers.holdings.sides import signed
+from liquidity.inputs.readers.holdings.reconcile.values import mismatch_remark
+from liquidity.inputs.readers.holdings.sides import signed_faces
 
 
 def netted(
     ledger: Ledger, currencies: Currencies, days_per_year: float
 ) -> tuple[dict[Hashable, Holding], Remarks, list[Problem]]:
-    """The positions by key, the remarks on them, and what is wrong with their cells."""
+    """The holdings by key, the remarks on them, and the problems with their cells."""
     table, remarks, problems = ledger.table, Remarks(), Problems()
     bonds = [line for line in ledger.positions if table.require_in_line(line.row, problems)]
     for line in ledger.holdings:  # A stray separator can also make a bond look like no bond.
-        if not (line.is_position or line.kind == UNREADABLE) and len(line.row.cells) > len(
-            table.header.cells
-        ):
+        is_too_long = len(line.row.cells) > len(table.header.cells)
+        if is_too_long and not (line.is_position or line.kind == UNREADABLE):
             table.require_in_line(line.row, problems)
     numbers = NumberReader(table.grid, ledger.layout.decimal, problems)
     keys, labels = identify(table, bonds, remarks, problems)
@@ -32,12 +31,11 @@ def netted(
         table, numbers, rows, keys, lambda i: table.grid.where(rows[i], labels[i].id), remarks
     )
     given = zip(bonds, columns.read("face").numbers, strict=True)
-    faces = signed(
-        columns,
-        [None if m.derivative else m.face if m.is_face_derived else face for m, face in given],
-        bonds,
-        ledger.titles,
-    )
+    amounts = [
+        None if line.derivative else line.face if line.is_face_derived else face
+        for line, face in given
+    ]
+    faces = signed_faces(columns, amounts, bonds, ledger.titles)
     market = columns.market(days_per_year) | {"deadline": columns.read("deadline").numbers}
     adv_factor = currencies.of_column(table, "adv", problems)
     _remark_on_lines(ledger, bonds, keys, remarks)
@@ -71,7 +69,7 @@ def netted(
 
 
 def _without_price(table: Table, line: Line) -> Row:
-    """Where its value shows that the price is not per 100 of face, or not 0."""
+    """The line's row, with its price blanked if the value shows that price to be unusable."""
     if "price" in table.columns and (line.is_price_set_aside or (line.price == 0 and line.value)):
         return line.row.with_cell(table.columns["price"].place, "")
     return line.row
@@ -94,7 +92,7 @@ def _remark_on_lines(
 ) -> None:
     classes, factors = ledger.layout.column("asset_class"), ledger.layout.column("factor")
     for line, key, factor in zip(lines, keys, ledger.amounts(lines, "factor"), strict=True):
-        own = [*line.remarks, odd_remark(line) if line.kind == BOND else ""]
+        own = [*line.remarks, mismatch_remark(line) if line.kind == BOND else ""]
         if classes and line.is_of_unknown_class:
             doubt = f"Taken for bonds, though {classes.heading!r} does not say so"
             own.append(Note(doubt, code="unclassed_taken_for_bonds"))

@@ -1,5 +1,6 @@
-"""Which rows only add up others. A total is a matching sum, together with a second sign."""
+"""Find the rows that are totals: by a label, or by a matching sum and one other sign."""
 
+import operator
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -29,37 +30,40 @@ _ONLY_TOTAL = re.compile(
 _MAY_BE_TOTAL = re.compile(r"\W*(portfolio|fund|book|all|net|gross)\W*", re.IGNORECASE)
 _IS_GRAND = re.compile(rf"grand|general|gesamt|{NET_ASSETS.pattern}")
 _IS_WHOLE_FUND = re.compile(rf"grand.?total|{NET_ASSETS.pattern}")
-_ITS_SHARE = re.compile(r"\W*\d[\d.,]* ?%\W*$")  # as after "Net assets - 100.0%"
+_TRAILING_WEIGHT = re.compile(r"\W*\d[\d.,]* ?%\W*$")  # as after "Net assets - 100.0%"
 _ALL_ACCOUNTS = {*_WORDS["all_accounts"]}
 _TERMS = ("price", "adv", "volatility")
-_MARKS_KEPT = 500
+_EDGES_SEARCHED = 500
 _ROUNDING, _ROUNDING_IF_LABELLED = 2e-4, 2e-3  # relative
 
 
 class Sign(IntEnum):
-    """What suggests a total, besides its sum."""
+    """What suggests that a row is a total, other than its sum."""
 
-    NOT_A_BOND = 1  # as a row "Cash" that heads the cash accounts
-    NO_TERMS = 2
-    LABEL = 3  # which needs no sum
+    NOT_A_BOND = 1  # such as a row "Cash" above the cash accounts
+    NO_TERMS = 2  # It lacks the price or terms that a holding has.
+    LABEL = 3  # Its label says so, which is enough without a sum.
 
 
 def with_totals(ledger: Ledger) -> Ledger:
-    restated = _restated(ledger)
-    ledger = ledger.with_lines(m.but(kind=TOTAL) if m in restated else m for m in ledger.lines)
+    """Mark the totals. A total can follow its rows or lead them, so search both ways."""
+    restated = _repeated_lots(ledger)
+    ledger = ledger.with_lines(
+        line.but(kind=TOTAL) if line in restated else line for line in ledger.lines
+    )
     if not (signs := _signs(ledger)):
         return ledger
     lines = list(ledger.lines)
-    parts, forwards = _parts(lines, signs), range(len(lines))
-    closing, misses = _matches(lines, signs, parts, forwards)
+    parts, forwards = _contributions(lines, signs), range(len(lines))
+    closing, misses = _matching_sums(lines, signs, parts, forwards)
     labelled = {**signs, **dict.fromkeys(closing, Sign.LABEL)}
-    leading, other_misses = _matches(lines, labelled, parts, forwards[::-1])
+    leading, other_misses = _matching_sums(lines, labelled, parts, forwards[::-1])
     found = leading | {p: span for p, span in closing.items() if signs[p] != Sign.NOT_A_BOND}
     if leading:  # A grand total adds up only once the totals that lead their groups are known.
         known = {**signs, **dict.fromkeys(found, Sign.LABEL)}
-        later, misses = _matches(lines, known, parts, forwards)
+        later, misses = _matching_sums(lines, known, parts, forwards)
         found = {p: span for p, span in later.items() if signs[p] == Sign.LABEL} | found
-    # Two neighbours can agree by chance, unless the table is seen to have groups.
+    # Two neighbours can be equal by chance, so trust a sum only if the table has groups.
     unlabelled = [p for p in found if signs[p] == Sign.NO_TERMS]
     has_groups = len(unlabelled) > 1 or any(len(found[p]) > 1 for p in unlabelled)
     for place, sign in signs.items():
@@ -67,14 +71,14 @@ def with_totals(ledger: Ledger) -> Ledger:
         miss = min(misses[place], other_misses[place])
         is_echo = span and sign == Sign.NO_TERMS and _has_same_figures(line, lines[span[0]])
         if sign == Sign.LABEL or (span and (has_groups or is_echo)):
-            lines[place] = line.but(kind=TOTAL, covers=span, miss=miss)
+            lines[place] = line.but(kind=TOTAL, covers=span, sum_error=miss)
         elif not (line.label.shown or line.face is not None or line.is_of_stated_class):
-            lines[place] = line.but(kind=TOTAL, miss=miss)
+            lines[place] = line.but(kind=TOTAL, sum_error=miss)
     return ledger.with_lines(_ended_at_grand_total(lines))
 
 
 def _ended_at_grand_total(lines: Sequence[Line]) -> Sequence[Line]:
-    """What follows the whole fund is a disclosure, unless it too is a table of holdings."""
+    """Mark the rows after the grand total as another table, unless they continue the holdings."""
     first = next((place for place, line in enumerate(lines) if line.is_holding), 0)
     end = next((place for place, line in enumerate(lines) if _is_grand(line, first, place)), None)
     if end is None:
@@ -91,7 +95,7 @@ def _ended_at_grand_total(lines: Sequence[Line]) -> Sequence[Line]:
 
 
 def _without_extract(lines: Sequence[Line], first: int) -> Sequence[Line]:
-    """Bonds that are only listed again under the last total, as the ten largest may be."""
+    """Mark as another table any bonds repeated below the last total, such as a top ten."""
     totals = [place for place, line in enumerate(lines) if line.kind == TOTAL]
     if not totals or not (span := lines[end := totals[-1]].covers) or span.start > first:
         return lines
@@ -101,16 +105,25 @@ def _without_extract(lines: Sequence[Line], first: int) -> Sequence[Line]:
 
 
 def _like_bonds(lines: Sequence[Line]) -> list[Line]:
-    return [m for m in lines if m.is_holding and (m.label.codes or (m.face and m.price))]
+    return [
+        line
+        for line in lines
+        if line.is_holding and (line.label.codes or (line.face and line.price))
+    ]
 
 
 def _new_among(bonds: Sequence[Line], above: Sequence[Line]) -> list[Line]:
-    held = {(m.label.key or m.label.name, m.face) for m in above if m.is_holding} if bonds else ()
+    """The bonds that do not repeat a holding above with the same face."""
+    held = (
+        {(line.label.key or line.label.name, line.face) for line in above if line.is_holding}
+        if bonds
+        else ()
+    )
     return [line for line in bonds if (line.label.key or line.label.name, line.face) not in held]
 
 
 def _is_more_of_the_book(above: Sequence[Line], rest: Sequence[Line]) -> bool:
-    """Whether bonds go on after the total that ends `above`, as another account's or as shorts."""
+    """Whether new bonds follow the total that ends `above`, such as shorts or another account."""
     total, new = above[-1], _new_among(_like_bonds(rest), above)
     if gross_value(new) < MATERIAL * abs(total.value or total.face or 0):
         return False
@@ -132,62 +145,62 @@ def _has_same_figures(line: Line, other: Line) -> bool:
 
 
 def says_total(line: Line) -> str:
-    """The cell that does, if any."""
+    """The text of the line's cell that names a total; blank if none does."""
     texts = (unaccented(cell) for cell in line.row.cells if isinstance(cell, str) and cell)
     return next(filter(SAYS_TOTAL.search, texts), "")
 
 
 def _signs(ledger: Ledger) -> dict[int, Sign]:
+    """The lines that may be totals, by index, each with the sign that suggests it."""
     table, lines = ledger.table, ledger.lines
     terms = [table.columns[meaning].place for meaning in _TERMS if meaning in table.columns]
     terms += [c.place for m in ("maturity", "coupon") for c in ledger.layout.columns_of(m)[:1]]
     sample = ledger.holdings[:100]
     usual = [
         sum(some) >= len(sample) / 2
-        for some in zip(*(_marks(ledger, m) for m in sample), strict=True)
+        for some in zip(*(_holding_traits(ledger, line) for line in sample), strict=True)
     ]
     signs = {}
     for place, line in enumerate(lines):
         if not line.is_holding or (line.label.codes and not SAYS_TOTAL.search(line.label.id)):
-            continue  # Total is also an issuer.
+            continue  # A row with a code is a holding, even one issued by Total.
         has_terms = any(not is_missing(line.row.at(column)) for column in terms)
-        lacks = (
-            (is_usual > has for is_usual, has in zip(usual, _marks(ledger, line), strict=True))
-            if not has_terms
-            else ()
+        is_bare = not has_terms and (
+            bool(terms) or any(map(operator.gt, usual, _holding_traits(ledger, line)))
         )
-        is_bare = not has_terms and (bool(terms) or any(lacks))
-        if sign := _by_label(ledger, line, is_bare, has_terms) or _by_lack(ledger, line, is_bare):
+        if sign := _sign_by_label(ledger, line, is_bare, has_terms) or _sign_by_lack(
+            ledger, line, is_bare
+        ):
             signs[place] = sign
     return signs
 
 
-def _marks(ledger: Ledger, line: Line) -> tuple[bool, ...]:
-    """What a holding can have, and a total does not."""
+def _holding_traits(ledger: Ledger, line: Line) -> tuple[bool, ...]:
+    """Whether the line has an id, a face, a class and bond terms. A total usually lacks them."""
     has_class = bool(ledger.text(line, "asset_class"))
     return bool(line.label.id), line.face is not None, has_class, ledger.has_bond_terms(line)
 
 
-def _by_label(ledger: Ledger, line: Line, is_bare: bool, has_terms: bool) -> Sign | None:
+def _sign_by_label(ledger: Ledger, line: Line, is_bare: bool, has_terms: bool) -> Sign | None:
+    """The sign that a line's wording gives. `is_bare` means that it lacks what holdings have."""
     name = line.label.shown
     if line.kind == OTHER or (has_terms and name and not SAYS_TOTAL.search(unaccented(name))):
         return None
     if not (text := says_total(line)):
         return None
-    is_with_share = is_bare and _ITS_SHARE.search(text)  # which is then no coupon
-    if (
-        _ONLY_TOTAL.fullmatch(_ITS_SHARE.sub("", text) if is_bare else text)
-        or _ENDS_IN_TOTAL.search(text)
-        or not name
-    ):
+    # That percentage is a weight, not a coupon.
+    is_with_share = is_bare and _TRAILING_WEIGHT.search(text)
+    is_only_total = _ONLY_TOTAL.fullmatch(_TRAILING_WEIGHT.sub("", text) if is_bare else text)
+    if is_only_total or _ENDS_IN_TOTAL.search(text) or not name:
         return Sign.LABEL
     if (line.face is not None or line.price) and ledger.has_bond_terms(line):
         return Sign.NO_TERMS if is_with_share else None
     return Sign.LABEL if is_bare else Sign.NO_TERMS
 
 
-def _by_lack(ledger: Ledger, line: Line, is_bare: bool) -> Sign | None:
-    if not line.label.shown:  # That is no sign where nothing has a name.
+def _sign_by_lack(ledger: Ledger, line: Line, is_bare: bool) -> Sign | None:
+    """The sign that a line gives by lacking a name, or the figures that holdings have."""
+    if not line.label.shown:  # A missing name means nothing if no row has one.
         return Sign.NO_TERMS if is_bare or not LABELS.isdisjoint(ledger.table.columns) else None
     if _MAY_BE_TOTAL.fullmatch(line.label.shown):
         return Sign.NO_TERMS
@@ -198,8 +211,12 @@ def _by_lack(ledger: Ledger, line: Line, is_bare: bool) -> Sign | None:
     return Sign.NO_TERMS if line.kind in (BOND, UNKNOWN) else Sign.NOT_A_BOND
 
 
-def _parts(lines: Sequence[Line], signs: Mapping[int, Sign]) -> Floats:
-    """By line, by face or value, and by what a total might add: all, the longs, and so on."""
+def _contributions(lines: Sequence[Line], signs: Mapping[int, Sign]) -> Floats:
+    """What each line adds to a total, as an array indexed by line, figure and way of adding.
+
+    The figures are face and value. The ways are: all rows, those that are surely not totals, and of
+    those the bonds, the gross, the longs and the shorts.
+    """
     held = [(line.face or 0, line.value or 0) if line.is_holding else (0, 0) for line in lines]
     figures = np.array(held, dtype=np.float64)
     is_sure = np.array([[place not in signs] for place in range(len(lines))])
@@ -209,20 +226,22 @@ def _parts(lines: Sequence[Line], signs: Mapping[int, Sign]) -> Floats:
     return np.stack(ways, axis=2)
 
 
-def _matches(
+def _matching_sums(
     lines: Sequence[Line], signs: Mapping[int, Sign], parts: Floats, order: range
 ) -> tuple[dict[int, range], dict[int, float]]:
-    """For each line with a sign: any run of lines before it, in this order, that adds up to it;
-    and the relative error of the nearest sum."""
+    """For each possible total, find a run of lines just before it in `order` that sums to it.
+
+    Return the runs that were found, and each possible total's relative error from its nearest sum.
+    """
     found, misses = dict[int, range](), dict[int, float]()
     edges = [place for place in order if place in signs or not lines[place].is_holding]
     places, sums = [order[0] - order.step], np.zeros((len(edges) + 1, *parts.shape[1:]))
-    running = sums[0].copy()  # to the last edge; `sums` has it at each, before the edge's own line
+    running = sums[0].copy()  # the sum so far; `sums` keeps it just before each edge
     for count, place in enumerate(edges, start=1):
         first, last = sorted((places[-1], place))
         running += parts[first + 1 : last].sum(axis=0)
         if place in signs:
-            start = max(count - _MARKS_KEPT, 0)
+            start = max(count - _EDGES_SEARCHED, 0)
             kept = [0, *range(start or 1, count)]
             gaps = running - (sums[:count] if not start else sums[kept])
             hit, misses[place] = _nearest_sum(lines[place], gaps)
@@ -238,7 +257,7 @@ def _matches(
 
 
 def _nearest_sum(line: Line, gaps: Floats) -> tuple[int | None, float]:
-    """Its place among the gaps, and its relative error."""
+    """The index of the candidate sum nearest to the line's amount, and its relative error."""
     figure, amount = (1, line.value) if line.value else (0, line.face)
     if not amount:
         return None, 0.0
@@ -246,8 +265,8 @@ def _nearest_sum(line: Line, gaps: Floats) -> tuple[int | None, float]:
     return int(np.flatnonzero(errors <= errors.min() + 1e-9)[-1]), float(errors.min())
 
 
-def _restated(ledger: Ledger) -> set[Line]:
-    """Custodians give a bond's lots, their total, and what is available, all under its id."""
+def _repeated_lots(ledger: Ledger) -> set[Line]:
+    """Rows that repeat a bond. Custodians list lots, their total and what is free under one id."""
     by_bond: dict[str, list[Line]] = defaultdict(list)
     for line in ledger.holdings:
         if line.label.id:
@@ -258,19 +277,19 @@ def _restated(ledger: Ledger) -> set[Line]:
         rows = [line for line in lots if line not in summary]
         totals = [line for line in rows if _total_column(line) is not None]
         if 0 < len(totals) < len(rows):
-            found |= {*rows} - {*_one_statement(rows, totals, _total_column(totals[0]) or 0)}
+            found |= {*rows} - {*_rows_to_keep(rows, totals, _total_column(totals[0]) or 0)}
     return found
 
 
 def _for_all_accounts(rows: Sequence[Line]) -> set[Line]:
-    """Those that give a bond again under an account named "All"."""
+    """The rows that repeat a bond's lots under an account named "All"."""
     summary = {line for line in rows if not _ALL_ACCOUNTS.isdisjoint(line.row.cells)}
     others = _face(line for line in rows if line not in summary)
     return summary if others and abs(_face(summary) - others) <= _ROUNDING * abs(others) else set()
 
 
-def _one_statement(rows: Sequence[Line], totals: Sequence[Line], column: int) -> Sequence[Line]:
-    """The lots that add up to the totals; or the totals, if only they have a price."""
+def _rows_to_keep(rows: Sequence[Line], totals: Sequence[Line], column: int) -> Sequence[Line]:
+    """The rows to keep: lots that add up to the totals, or the totals if only they are priced."""
     others = [line for line in rows if _total_column(line) is None]
     by_type: dict[str, list[Line]] = defaultdict(list)
     for line in others:

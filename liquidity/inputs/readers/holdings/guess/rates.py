@@ -1,4 +1,4 @@
-"""The book's currency, and how each other one reaches it. Each may quote its rate its own way."""
+"""Guess the book's currency, and how to convert each other. A rate may be quoted either way."""
 
 import math
 import re
@@ -22,18 +22,18 @@ from liquidity.inputs.readers.holdings.lines import Ledger, Line, gross_value
 
 _BY_POWER: dict[int, RateUse] = {1: "multiply", -1: "divide", 0: "converted already"}
 _STATED_POWERS = {"fx_to_base": 1, "fx_per_base": -1}
-# In logarithms: a rate that no price can hide, a near miss, and no difference.
+# Log ratios: a rate too far from 1 to pass for a price, a near match, and no difference.
 _FAR_FROM_ONE, _CLOSE_ENOUGH, _SAME = 0.8, 0.1, 1e-3
-_USUAL = (0.45, 1.35)  # value over face, for the middle bond of a currency
+_USUAL = (0.45, 1.35)  # value over face, for the median bond of a currency
 _POSSIBLE = (0.01, 1.35)  # the same, for any bond
 _NEAR_PAR = (80, 120)
-_SAME_RATE = 1.002  # which allows for rounded values
+_SAME_RATE = 1.002  # a ratio of two rates, which allows for rounded values
 _DEARER_THAN_A_DOLLAR = ("EUR", "GBP", "CHF")
 _IN_BASE = re.compile(r"\b(base|portfolio|fund|reporting)\b", re.IGNORECASE)
 
 
 def with_conversions(ledger: Ledger) -> Layout:
-    """A currency that nothing settles is left out, and applying the layout then says why."""
+    """Add conversions to the layout. An unclear currency gets none, and is refused later."""
     if currency.has_converted_faces(ledger):
         return evolve(ledger.layout, currency=ledger.table.columns["face"].currency)
     groups = currency.by_currency(ledger.holdings)
@@ -46,8 +46,8 @@ def _is_usual(ratio: float) -> bool:
     return _USUAL[0] < ratio < _USUAL[1]
 
 
-def _is_at_home(lines: Sequence[Line]) -> bool:
-    """Whether the values are what the faces would make them, with no exchange rate."""
+def _needs_no_conversion(lines: Sequence[Line]) -> bool:
+    """Whether the lines' values match their faces with no exchange rate."""
     ratio = middle_ratio(lines) or math.inf
     return (
         abs(math.log(ratio)) < ACCRUED if any(map(currency.is_priced, lines)) else _is_usual(ratio)
@@ -55,38 +55,38 @@ def _is_at_home(lines: Sequence[Line]) -> bool:
 
 
 def _by_country(ledger: Ledger) -> Groups:
-    """Where no currency is named, but values show that faces differ by their ISINs' countries."""
+    """Group bonds by their ISINs' countries, if values show currencies that no column names."""
     groups: dict[str, list[Line]] = {}
     for line in ledger.bonds if "market_value" in ledger.table.columns else ():
         groups.setdefault(currency.country_currency(ledger.table, line), []).append(line)
-    off = {name: lines for name, lines in groups.items() if name and _is_off(lines)}
-    telling = sum(gross_value(lines) for lines in off.values() if not _is_at_home(lines))
+    off = {name: lines for name, lines in groups.items() if name and _suggests_a_rate(lines)}
+    telling = sum(gross_value(lines) for lines in off.values() if not _needs_no_conversion(lines))
     if len(off) == len(groups) or not telling or telling <= MATERIAL * gross_value(ledger.bonds):
         return {}
     return {"": [line for name in groups if name not in off for line in groups[name]], **off}
 
 
-def _is_off(lines: Sequence[Line]) -> bool:
-    """No currency is worth many dollars, so a large ratio is a unit or a count."""
+def _suggests_a_rate(lines: Sequence[Line]) -> bool:
+    """Whether values suggest an exchange rate. A ratio of 2 or more is a unit or a count."""
     ratio, is_priced = middle_ratio(lines) or 1, any(line.price for line in lines)
     return ratio < 2 and abs(math.log(ratio)) > (2 * ACCRUED if is_priced else 0.2)
 
 
-def _home_among(ledger: Ledger, groups: Groups) -> str:
-    """The book's currency: as it is stated, or has a rate of 1, or needs none. Else blank."""
+def _base_currency(ledger: Ledger, groups: Groups) -> str:
+    """The book's currency: the one stated, or with a rate of 1, or needing no rate; or blank."""
     at_one = [code for code, lines in groups.items() if any(line.rate == 1 for line in lines)]
-    if (stated := _stated_home(ledger)) and (not at_one or stated in at_one):
+    if (stated := _stated_base(ledger)) and (not at_one or stated in at_one):
         return stated
     if not at_one and any(line.rate for line in ledger.lines):
         return ""
     codes = at_one or [code for code, lines in groups.items() if bonds_in(lines)]
     if len(codes := [code for code in codes if len(code) == 3]) < 2:
         return "".join(codes)
-    return max(codes, key=lambda code: _likeness_to_home(code, groups[code]))
+    return max(codes, key=lambda code: _likeness_to_base(code, groups[code]))
 
 
-def _stated_home(ledger: Ledger) -> str:
-    """In the heading of values, in a column of its own, or in a second column of currencies."""
+def _stated_base(ledger: Ledger) -> str:
+    """The book's currency from the values' heading or from a column of its own; or blank."""
     table, sample = ledger.table, ledger.holdings[:20]
     value = table.columns.get("market_value")
     codes = [ledger.text(line, "base_currency").upper() for line in sample]
@@ -96,19 +96,31 @@ def _stated_home(ledger: Ledger) -> str:
     return (value.currency if value else "") or next((c for c in codes if len(c) == 3), "")
 
 
-def _likeness_to_home(code: str, lines: Sequence[Line]) -> tuple[object, ...]:
+def _likeness_to_base(code: str, lines: Sequence[Line]) -> tuple[object, ...]:
+    """A sort key that is greatest for the currency most likely to be the book's."""
     exact, bonds = middle_ratio(lines, priced=True), bonds_in(lines)
     is_exact = exact is not None and abs(math.log(exact)) < ACCRUED
-    return is_exact, _is_at_home(bonds), not _has_odd_prices(bonds), len(lines), code == "USD"
+    return (
+        is_exact,
+        _needs_no_conversion(bonds),
+        not _has_odd_prices(bonds),
+        len(lines),
+        code == "USD",
+    )
 
 
 def _has_odd_prices(bonds: Sequence[Line]) -> bool:
-    """Whether the values need no rate, since it is in prices that are far from par."""
+    """Whether prices are far from par because they have an exchange rate built in."""
     prices = [abs(line.price) for line in bonds if line.price]
-    return bool(prices) and _is_at_home(bonds) and not _NEAR_PAR[0] < median(prices) < _NEAR_PAR[1]
+    return (
+        bool(prices)
+        and _needs_no_conversion(bonds)
+        and not _NEAR_PAR[0] < median(prices) < _NEAR_PAR[1]
+    )
 
 
 def _are_values_local(ledger: Ledger, groups: Groups, foreign: Groups) -> bool:
+    """Whether market values are in each row's own currency, and not the book's."""
     column = ledger.table.columns.get("market_value")
     if column and (column.currency or _IN_BASE.search(column.heading.replace("_", " "))):
         return False
@@ -121,7 +133,7 @@ def _are_values_local(ledger: Ledger, groups: Groups, foreign: Groups) -> bool:
 
 
 def _weights_follow_values(groups: Groups) -> bool:
-    """In one proportion, across the three largest currencies."""
+    """Whether weights are proportional to values across the three largest currencies."""
 
     def size(line: Line) -> float:
         return abs(line.weight or 0) if line.value else 0
@@ -132,6 +144,7 @@ def _weights_follow_values(groups: Groups) -> bool:
 
 
 def _looks_local(line: Line) -> bool | None:
+    """Whether one line's value looks to be in its own currency; None if it cannot tell."""
     if not (ratio := currency.ratio_of(line)):
         return None
     gap, rate = abs(math.log(ratio)), abs(math.log(abs(line.rate or 1)))
@@ -144,21 +157,24 @@ def _looks_local(line: Line) -> bool | None:
 
 
 class _Guess:
-    """A power is of the rate, to multiply a face by: 0 if the faces are converted already."""
+    """Guesses each currency's conversion.
+
+    A face is multiplied by its rate raised to a "power": 1, -1, or 0 if it is converted already.
+    """
 
     def __init__(self, ledger: Ledger, groups: Groups) -> None:
         self._ledger, self._groups, column = ledger, groups, ledger.rate_column
-        self._home = _home_among(ledger, groups)
-        self._foreign = {c: lines for c, lines in groups.items() if c not in ("", self._home)}
+        self._base = _base_currency(ledger, groups)
+        self._foreign = {c: lines for c, lines in groups.items() if c not in ("", self._base)}
         self._is_local = _are_values_local(ledger, groups, self._foreign)
         self._stated = _STATED_POWERS.get(column.meaning) if column else None
         self._is_forced = bool(self._stated and column and column.rank == FORCED)
-        self._accrued = currency.accrued_share(groups.get(self._home, []) if self._foreign else [])
+        self._accrued = currency.accrued_share(groups.get(self._base, []) if self._foreign else [])
         self._local_values: list[Column] = []
 
     def layout(self) -> Layout:
         in_prices = {code for code, lines in self._foreign.items() if self._is_rate_in_price(lines)}
-        # Where most prices hold the rate, so does a price of one bond, whose face is a count.
+        # If most prices have the rate built in, assume that prices per bond do too.
         per_bond = {
             code
             for code, lines in self._foreign.items()
@@ -166,7 +182,7 @@ class _Guess:
         }
         in_prices |= per_bond
         groups = {
-            code: [m.without_price() for m in lines] if code in in_prices else lines
+            code: [line.without_price() for line in lines] if code in in_prices else lines
             for code, lines in self._foreign.items()
         }
         powers = {c: self._certain_power(lines) for c, lines in groups.items() if c not in per_bond}
@@ -183,13 +199,13 @@ class _Guess:
         return evolve(
             self._ledger.layout,
             columns=(*self._ledger.layout.columns, *self._local_values[:1]),
-            currency=self._home,
+            currency=self._base,
             conversions=conversions,
             are_values_local=self._is_local,
         )
 
     def _gap(self, lines: Sequence[Line]) -> float | None:
-        """In logarithms: how far the values are from face times price."""
+        """The median log ratio of value to face times price, less accrued interest."""
         ratio = middle_ratio(lines, priced=True)
         return math.log(ratio) - self._accrued if ratio else None
 
@@ -199,6 +215,7 @@ class _Guess:
         return gap is not None and rate >= ACCRUED and abs(gap) <= rate / 2
 
     def _is_rate_in_price(self, lines: Sequence[Line]) -> bool:
+        """Whether prices are in the book's currency per 100 of local face."""
         if self._is_local or not self._needs_no_rate(lines):
             return False
         price = median(abs(line.price or 100) / 100 for line in lines)
@@ -207,6 +224,7 @@ class _Guess:
         return not (is_far and _USUAL[0] < price < 2)
 
     def _certain_power(self, lines: Sequence[Line]) -> int | None:
+        """The power that the figures or the heading establish; None if they leave it open."""
         if self._is_local or self._is_forced or not rates_of(lines):
             return self._stated
         rate, bonds = math.log(median(rates_of(lines))), bonds_in(lines)
@@ -223,7 +241,7 @@ class _Guess:
         return self._stated
 
     def _power_at_par(self, ratio: float | None, rate: float) -> int | None:
-        """With no price, only one direction may give a price that a bond can have."""
+        """With no price: the power that implies a plausible price, if that is clear."""
         if not ratio:
             return self._stated
         prices = {power: ratio / math.exp(power * rate) for power in (1, -1)}
@@ -232,17 +250,18 @@ class _Guess:
         return max(possible, key=prices.__getitem__) if is_clear else None
 
     def _likely_power(self, code: str, lines: Sequence[Line], usual: int | None) -> int | None:
-        """With no price, a rate near 1 fits either way. The value is right in both."""
+        """Guess the power of a rate near 1 with no price. The value is right either way."""
         if self._is_local or not rates_of(lines) or not middle_ratio(lines, priced=False):
             return None
         rate = math.log(median(rates_of(lines)))
-        if self._home == "USD" and len(code) == 3 and abs(rate) > ACCRUED:
+        if self._base == "USD" and len(code) == 3 and abs(rate) > ACCRUED:
             return 1 if (rate > 0) == (code in _DEARER_THAN_A_DOLLAR) else -1
         return usual
 
     def _with_no_rate(self, lines: Sequence[Line], is_rate_in_price: bool) -> Conversion | None:
+        """The conversion for a currency whose rows give no usable rate."""
         bonds = bonds_in(lines)
-        is_confirmed = all(line.rate == 1 for line in bonds) and _is_at_home(bonds)
+        is_confirmed = all(line.rate == 1 for line in bonds) and _needs_no_conversion(bonds)
         is_the_only_one = rates_of(lines) and len(self._groups) == 1
         if not bonds or is_confirmed or is_the_only_one or "face" not in self._ledger.table.columns:
             return Conversion("no rate", is_rate_in_price)
@@ -254,12 +273,12 @@ class _Guess:
         return Conversion("estimate", is_rate_in_price or _has_odd_prices(bonds))
 
     def _column_of_local_values(self, bonds: Sequence[Line]) -> Column | None:
-        """One that has each value in its own currency, as the TPT template does."""
-        at_home, mark = bonds_in(self._groups.get(self._home, [])), self._ledger.layout.decimal
+        """An unused column with each value in its own currency, as in the TPT template."""
+        base_lines, mark = bonds_in(self._groups.get(self._base, [])), self._ledger.layout.decimal
         for column in self._ledger.table.passed_over("market_value", ANY_HOLDINGS):
             rates, ones = (
-                currency.rates_between(lines, amounts([m.row for m in lines], column, mark))
-                for lines in (bonds, at_home)
+                currency.rates_between(lines, amounts([line.row for line in lines], column, mark))
+                for lines in (bonds, base_lines)
             )
             is_one_rate = (
                 rates and max(rates) < _SAME_RATE * min(rates) and abs(rates[0] - 1) > 1e-9
@@ -271,6 +290,6 @@ class _Guess:
 
 
 def _is_priced_per_bond(lines: Sequence[Line]) -> bool:
-    """Whether values are the count times the price, with no rate and no 100 between."""
+    """Whether each value is the count times the price, so that the price is for one bond."""
     ratio = middle_ratio(bonds_in(lines), priced=True)
     return bool(ratio and rates_of(lines)) and abs(math.log((ratio or 1) / 100)) < _CLOSE_ENOUGH

@@ -1,4 +1,4 @@
-"""The checks of a reading against its file's own figures. docs/reconciliation.md states each."""
+"""Check a reading against its file's own figures. docs/reconciliation.md states each check."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ from attrs import frozen
 from liquidity.errors import Use, count_of, phrase
 from liquidity.inputs.cells import title_notes
 from liquidity.inputs.readers.holdings.apply.amounts import may_be_a_count
-from liquidity.inputs.readers.holdings.apply.conversion import DEAR
+from liquidity.inputs.readers.holdings.apply.conversion import DOLLAR_SIZED
 from liquidity.inputs.readers.holdings.apply.totals import NET_ASSETS, says_total, says_whole_fund
 from liquidity.inputs.readers.holdings.classes import (
     BOND,
@@ -29,16 +29,17 @@ from liquidity.inputs.readers.holdings.reconcile.stated import Stated
 LOOSE = 0.15  # how far a stale price can leave a value from face times price
 _WHOLE_WEIGHTS, _POSSIBLE_WEIGHTS = (0.97, 1.03), (0.85, 1.75)
 _SAME_SIZE = 0.05  # relative
-_DEAREST_SHARE, _LARGEST_POSITION = 2000, 1e10  # in dollars or the like
-_HIGHEST_YIELD, _NEAR_PRICE = 0.25, 0.25  # past which a yield means little; and in logarithms
+_HIGHEST_SHARE_PRICE, _LARGEST_POSITION = 2000, 1e10  # in dollars or the like
+_HIGHEST_YIELD = 0.25  # above which a yield says little about the price
+_NEAR_PRICE = 0.25  # a log ratio
 _SAMPLED = 50
 
 
 class Outcome(Enum):
-    FACES_HOLD = auto()  # by a figure that they did not come from
+    FACES_HOLD = auto()  # An independent figure confirms the faces.
     SIZE_HOLDS = auto()  # The fund is as large as its file says.
-    ROWS_HOLD = auto()  # None is lost or counted twice.
-    REMARK = auto()  # The book may well be right.
+    ROWS_HOLD = auto()  # No row is lost or counted twice.
+    REMARK = auto()  # It is worth a warning, but the book may well be right.
     DOUBT = auto()  # Another reading may be better.
     PART = auto()  # The rows are only some of the fund.
     CONTRADICTION = auto()
@@ -49,7 +50,7 @@ HELD = (Outcome.FACES_HOLD, Outcome.SIZE_HOLDS, Outcome.ROWS_HOLD)
 
 @frozen
 class Finding:
-    """What one check found. `code` is that of the warning, if it gives one."""
+    """What one check found. `code` is the code of its warning, if it gives one."""
 
     outcome: Outcome
     text: str
@@ -58,7 +59,8 @@ class Finding:
     remedy: str = "Check that the file is whole, and is of one fund."
 
 
-def of_totals(ledger: Ledger) -> Iterator[Finding]:
+def check_totals(ledger: Ledger) -> Iterator[Finding]:
+    """Check that the rows add up to the file's totals, and that it has only one grand total."""
     lines, reach, gaps = ledger.lines, 0, list[Line]()
     wholes = [line for line in lines if line.covers and says_whole_fund(line)]
     if wholes[1:] and all(_are_apart(*pair) for pair in pairwise(wholes)):
@@ -77,12 +79,15 @@ def of_totals(ledger: Ledger) -> Iterator[Finding]:
         totals = count_of(len(spans), "total")
         yield Finding(Outcome.ROWS_HOLD, f"The rows add up to the file's {totals}.")
         return
-    for line in (m for m in lines if m.kind == TOTAL and m.miss > MATERIAL and not m.covers):
+    for line in (
+        line
+        for line in lines
+        if line.kind == TOTAL and line.sum_error > MATERIAL and not line.covers
+    ):
         if (text := says_total(line)) and not NET_ASSETS.search(text):
             total = ledger.table.text(line.row, "market_value" if line.value else "face")
-            fault = (
-                f"no rows add up to its total of {total}: the nearest sum is {line.miss:.0%} off"
-            )
+            nearest = f"the nearest sum is {line.sum_error:.0%} off"
+            fault = f"no rows add up to its total of {total}: {nearest}"
             yield Finding(Outcome.CONTRADICTION, fault, line=line)
 
 
@@ -90,15 +95,14 @@ def _are_apart(total: Line, later: Line) -> bool:
     return bool(total.covers and later.covers and total.covers.stop < later.covers.start)
 
 
-def of_weights(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
-    slack, column = (
-        0.04 if "market_value" in ledger.table.columns else LOOSE,
-        ledger.layout.column("weight"),
-    )
+def check_weights(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
+    """Check that the weights add up to 100%."""
+    slack = 0.04 if "market_value" in ledger.table.columns else LOOSE
+    column = ledger.layout.column("weight")
     if not column or not (worth := _value_of_a_weight(ledger.holdings, slack)):
         return
     weights = [line.weight or 0 for line in ledger.holdings]
-    # The values make up for weights that were rounded to nothing.
+    # Also sum the values, in case many small weights were rounded to 0.
     sums = sum(weights), total_value(ledger.holdings) / worth, sum(map(abs, weights))
     is_percent = stated.net_assets and abs(100 * worth / stated.net_assets - 1) < slack
     unit = 100 if is_percent or sums[-1] > 4 else 1
@@ -113,23 +117,27 @@ def of_weights(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
     elif _POSSIBLE_WEIGHTS[0] < total < _POSSIBLE_WEIGHTS[1]:
         remark = f"The file may leave out assets or debts: {fault}."
         yield Finding(Outcome.REMARK, remark, "weights_not_whole")
-    elif unit == 1 and total > 1:  # No fund's add up to that, unless they are in percent.
+    elif unit == 1 and total > 1:  # Over 175% is likelier to be a few rows in percent.
         yield Finding(Outcome.PART, f"{fault}, or to {total:.1f}% if they are in percent")
     else:
         yield Finding(Outcome.PART if total < 1 else Outcome.CONTRADICTION, fault)
 
 
 def _value_of_a_weight(holdings: Sequence[Line], slack: float) -> float | None:
-    """None if the weights are not in proportion to the values, as those of risk are not."""
+    """The value of a weight of 1; None if weights do not follow values, as risk weights do not."""
     largest = nlargest(_SAMPLED, holdings, key=lambda line: abs(line.weight or 0))
-    each = [abs(m.signed_value / m.weight) for m in largest if m.weight and m.signed_value]
+    each = [
+        abs(line.signed_value / line.weight)
+        for line in largest
+        if line.weight and line.signed_value
+    ]
     middle = median(each) if each[1:] else 0
     agreeing = sum(abs(value - middle) < slack * middle for value in each)
     return middle if agreeing >= 0.8 * len(each) else None
 
 
-def of_count(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
-    """Publishers differ on whether cash and derivatives count."""
+def check_count(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
+    """Check the stated count of securities, which may or may not include cash and derivatives."""
     if not stated.count:
         return
     kinds, said = [line.kind for line in ledger.holdings], f"{stated.count:,.0f} securities"
@@ -142,13 +150,16 @@ def of_count(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
 
 
 def has_unit_of_net_assets(ledger: Ledger, stated: Stated) -> bool:
-    """Whether they gave the rows their unit, and so cannot also confirm it."""
+    """Whether the rows' unit was inferred from net assets, which then cannot confirm it."""
     is_from_label = 10**ledger.layout.value_power == stated.net_assets_unit > 1
     return bool(ledger.layout.fund_power) or (is_from_label and may_be_a_count(ledger))
 
 
-def of_size(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
-    """A fund can borrow, or list only its bonds, so only a gap as wide as a unit is a fault."""
+def check_size(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
+    """Check the holdings' value against the fund's stated size.
+
+    A fund can borrow, or list only its bonds, so only a gap as large as a unit is a fault.
+    """
     is_unit_borrowed, sizes = has_unit_of_net_assets(ledger, stated), list(stated.sizes.items())
     total = total_value(ledger.holdings) if sizes else 0
     shares = {
@@ -170,7 +181,7 @@ def of_size(ledger: Ledger, stated: Stated) -> Iterator[Finding]:
     if is_unit_borrowed and not shares and (doubt := _why_too_large(ledger, stated)):
         yield Finding(Outcome.DOUBT, f"In that unit, {doubt}, so check it.", "unit_in_doubt")
     if not (held or ledger.layout.is_saved):
-        yield from _of_titles(ledger)
+        yield from _check_titles(ledger)
 
 
 def _is_a_unit(ratio: float) -> bool:
@@ -178,8 +189,8 @@ def _is_a_unit(ratio: float) -> bool:
     return abs(round(power)) >= 3 and abs(power - round(power)) < 0.1
 
 
-def _of_titles(ledger: Ledger) -> Iterator[Finding]:
-    """Value against face says nothing of a unit that both may be in."""
+def _check_titles(ledger: Ledger) -> Iterator[Finding]:
+    """Warn of a title's unit. Value against face cannot reveal a unit that both are in."""
     face = ledger.table.columns.get("face")
     if face and not face.unit and all(line.multiple == 1 for line in ledger.bonds):
         remedy = phrase(
@@ -191,18 +202,21 @@ def _of_titles(ledger: Ledger) -> Iterator[Finding]:
 
 
 def _why_too_large(ledger: Ledger, stated: Stated) -> str:
-    is_dear = ledger.layout.currency in ("", *DEAR)
-    if not is_dear:
+    """Why the fund looks too large in the unit that was inferred; blank if it does not."""
+    is_dollar_sized = ledger.layout.currency in ("", *DOLLAR_SIZED)
+    if not is_dollar_sized:
         return ""
     if stated.fund_shares:
         each = total_value(ledger.holdings) / stated.fund_shares
-        return f"one of the fund's shares is worth {each:,.0f}" if each > _DEAREST_SHARE else ""
+        return (
+            f"one of the fund's shares is worth {each:,.0f}" if each > _HIGHEST_SHARE_PRICE else ""
+        )
     largest = max(abs(line.signed_value) for line in ledger.holdings)
     return f"one position is worth {largest:,.0f}" if largest > _LARGEST_POSITION else ""
 
 
-def of_yields(ledger: Ledger) -> Iterator[Finding]:
-    """A price is near 100 exp((coupon - yield) duration), whatever the bond's currency and unit."""
+def check_yields(ledger: Ledger) -> Iterator[Finding]:
+    """Check value over face against the price implied: 100 exp((coupon - yield) * duration)."""
     meanings = "coupon", "annual_yield", "duration"
     if not all(map(ledger.layout.column, meanings)):
         return
@@ -211,7 +225,10 @@ def of_yields(ledger: Ledger) -> Iterator[Finding]:
     coupons, yields = (as_fractions(ledger.amounts(lines, meaning)) for meaning in meanings[:2])
     terms = zip(lines, coupons, yields, ledger.amounts(lines, "duration"), strict=True)
     gaps = [
-        abs(math.log((line.ratio or 1) * abs(line.price or 100) / 100) - (coupon - rate) * years)
+        abs(
+            math.log((line.value_ratio or 1) * abs(line.price or 100) / 100)
+            - (coupon - rate) * years
+        )
         for line, coupon, rate, years in terms
         if coupon is not None and years and rate and abs(rate) < _HIGHEST_YIELD
     ]
