@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from excel.workbook.build import workbook_bytes
-from liquidity.inputs.case import Sources, load
+from liquidity.inputs import Sources, load
 from liquidity.inputs.examples import EXAMPLES, PAPER_CASH
 from liquidity.reports.writing import write_file
 

@@ -43,7 +43,7 @@ from liquidity.inputs.settings import (
     SETTINGS,
     outflows_in,
 )
-from liquidity.inputs.sources import Sources as Sources
+from liquidity.inputs.sources import Sources
 from liquidity.liquidation import ImpactModel, Optimizer, Penalty, Strategy
 from liquidity.market import Curve
 

@@ -6,7 +6,7 @@ from attrs import evolve
 import liquidity.io
 from liquidity import Bond, FactorCorrelation, GroupFactors, Portfolio
 from liquidity.fund import Fund
-from liquidity.inputs.case import Sources, load
+from liquidity.inputs import Sources, load
 from liquidity.inputs.examples import EXAMPLES
 
 # (size, seed, short share, deadline, gross face, best known total cost): not proven optima.
