@@ -24,9 +24,12 @@ JOBS: dict[str, tuple[str, list[list[str]]]] = {
         [
             [
                 *("-m", "liquidity", "optimize", str(EXAMPLES / "positions.csv")),
-                *("--correlation", str(EXAMPLES / "correlation.csv")),
+                *("--correlation", str(EXAMPLES / "correlation.csv"), "--brief"),
             ],
-            ["-m", "liquidity", "committee", str(EXAMPLES / "export.csv"), "--report", "demo.html"],
+            [
+                *("-m", "liquidity", "committee", str(EXAMPLES / "high_yield_fund.csv")),
+                *("--report", "demo.html", "--brief"),
+            ],
         ],
     ),
     "test": ("[test]", [["-m", "pytest"]]),

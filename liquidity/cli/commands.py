@@ -16,9 +16,9 @@ from threading import current_thread, main_thread
 from liquidity.analyses import Analysis
 from liquidity.cli.options import given_sources, given_value
 from liquidity.cli.progress import ProgressLine
-from liquidity.cli.screen import screen_text
-from liquidity.cli.streams import show, tell
-from liquidity.cli.text import PIPED_WIDTH, parts_of, piped_text
+from liquidity.cli.screen import brief_text, screen_text
+from liquidity.cli.streams import print_error, print_result
+from liquidity.cli.text import PIPED_WIDTH, layout_of, piped_text
 from liquidity.errors import LiquidityError, SolverError, text_of, with_code, worded
 from liquidity.reports import as_flag, run_analysis, write_example
 
@@ -33,18 +33,21 @@ _MEANS_NO_MEMORY = re.compile(
 
 
 def run_program(parser: ArgumentParser, argv: Sequence[str] | None) -> int:
-    """A command's `run` returns what to print, or that and an exit status."""
+    """Run the chosen command, print its text or its error, and return the exit status.
+
+    A command's `run` function returns its text, or a pair of its text and an exit status.
+    """
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Windows pipes cannot carry every id.
-    if argv is None:  # The process is ours, and Python's last search for garbage takes 40 ms.
+    if argv is None:  # Run as a program, it skips Python's garbage collection on exit: 40 ms.
         atexit.register(gc.freeze)
     try:
-        with _unwinding_if_terminated(), _collecting_seldom():
+        with _exit_cleanly_on_sigterm(), _rare_garbage_collection():
             arguments = parser.parse_args(argv)
             outcome: str | tuple[str, int] = arguments.run(arguments)
             text, status = (outcome, 0) if isinstance(outcome, str) else outcome
             if text:
-                show(text)
+                print_result(text)
         return status
     except KeyboardInterrupt:
         return _INTERRUPTED
@@ -57,13 +60,14 @@ def run_program(parser: ArgumentParser, argv: Sequence[str] | None) -> int:
         if not (isinstance(error, MemoryError) or _MEANS_NO_MEMORY.search(str(error))):
             raise
         text, status = _NO_MEMORY, _NO_RESULT
-    tell(f"{parser.prog}: {text}")  # Only now has the traceback let go of the work's memory.
+    # Print outside the except block, where the traceback no longer holds the work's memory.
+    print_error(f"{parser.prog}: {text}")
     return status
 
 
 @contextmanager
-def _unwinding_if_terminated() -> Iterator[None]:
-    """So that SIGTERM, like Ctrl+C, removes temporary files and closes what was opened."""
+def _exit_cleanly_on_sigterm() -> Iterator[None]:
+    """Turn SIGTERM into an exception, so that temporary files are removed as after Ctrl+C."""
     if current_thread() is not main_thread() or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
         yield
         return
@@ -75,8 +79,8 @@ def _unwinding_if_terminated() -> Iterator[None]:
 
 
 @contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """A large book makes many small objects and few cycles, and is a tenth quicker for this."""
+def _rare_garbage_collection() -> Iterator[None]:
+    """Collect garbage less often. A large book makes few cycles, and runs a tenth quicker."""
     usual = gc.get_threshold()
     gc.set_threshold(1_000_000, *usual[1:])
     try:
@@ -85,12 +89,12 @@ def _collecting_seldom() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
-def run_flags(analysis: Analysis, given: Namespace) -> tuple[str, int]:
+def run_analysis_command(analysis: Analysis, given: Namespace) -> tuple[str, int]:
     with ProgressLine("Reading" if analysis.reads_book else "Working") as progress:
         arguments = {a.name: given_value(given, a) for a in analysis.arguments}
         result = run_analysis(
             analysis,
-            given_sources(given, analysis.known_settings, besides=arguments),
+            given_sources(given, analysis.known_settings, own_arguments=arguments),
             arguments,
             report=given.report,
             output=given.output,
@@ -99,8 +103,8 @@ def run_flags(analysis: Analysis, given: Namespace) -> tuple[str, int]:
             begin=progress.begin,
         )
     for failure in [result.interruption] if result.interruption else result.failures:
-        tell(f"liquidity: {worded(failure, as_flag)}")
-    # A range's other funds are complete. Elsewhere, a failure is a problem of the one input.
+        print_error(f"liquidity: {worded(failure, as_flag)}")
+    # A range goes on past a fund that fails. For any other command, a failure means bad input.
     status = (_SOME_FAILED if "failed" in result.totals else _BAD_INPUT) if result.failures else 0
     if result.interruption:
         status, given.report = _INTERRUPTED, None
@@ -109,11 +113,14 @@ def run_flags(analysis: Analysis, given: Namespace) -> tuple[str, int]:
     if given.json:
         return json.dumps(result.as_json(as_flag), indent=2, allow_nan=False), status
     wrote = [f"Wrote {given.report}."] if given.report else []
-    if sys.stdout and sys.stdout.isatty():
-        width = max(get_terminal_size().columns - 1, _NARROWEST)
-        text = screen_text(analysis, result, given.by_position, width, is_whole=given.all)
+    is_terminal = sys.stdout and sys.stdout.isatty()
+    width = max(get_terminal_size().columns - 1, _NARROWEST) if is_terminal else PIPED_WIDTH
+    if given.brief and not given.all:
+        text = brief_text(analysis, result, given.by_position, width)
+    elif is_terminal:
+        text = screen_text(analysis, result, given.by_position, width, show_all=given.all)
     else:
-        text = piped_text(parts_of(analysis, result, given.by_position, PIPED_WIDTH))
+        text = piped_text(layout_of(analysis, result, given.by_position, width))
         wrote = wrote if "findings" in result.tables else []
     return "\n".join([text, *wrote, *with_code(result.notes, "report_set_aside")]), status
 

@@ -13,7 +13,7 @@ from liquidity.inputs import SETTINGS, Setting, Settings, Sources, is_number, re
 from liquidity.reports import as_flag
 
 _REPEATED: dict[str, Any] = {"action": "append", "default": []}
-_PAIRS = {
+_PAIR_FLAGS = {
     "assume": (
         "NAME=VALUE",
         "for what is still missing: adv=5MM, volatility=7%%, price, bid_ask or correlation",
@@ -23,7 +23,7 @@ _PAIRS = {
         'which column holds what, with its unit if need be: face="Holding (thousands)"',
     ),
 }
-_FILES = {
+_FILE_FLAGS = {
     "correlation": "one number for every pair, or a matrix with ids along both edges",
     "factors": "loadings: id, factor1, factor2, ...",
     "market": "adv, volatility, price or bid_ask by id, in place of the positions' own",
@@ -40,7 +40,8 @@ _FILES = {
     "(default: a workbook's Scenarios sheet, or else "
     f"{', '.join(scenario.name for scenario in BUILT_IN_SCENARIOS)})",
 }
-_LISTED_WITH = {
+# In --help, a file's flag goes under the heading of this setting.
+_LISTED_BESIDE = {
     "correlation": "correlation",
     "factors": "correlation",
     "curve": "curve",
@@ -54,57 +55,66 @@ _LISTED_WITH = {
 def add_inputs(
     command: ArgumentParser, settings: Iterable[Setting], files: Collection[str]
 ) -> None:
-    """No flag has a default: one that is not given leaves a workbook's setting in place."""
-    under = cache(command.add_argument_group)
-    for name in (name for name in _FILES if name in files):
-        how: dict[str, Any] = {"type": Path, "metavar": "FILE"} | (
+    """Add a flag for each setting and input file.
+
+    No flag has a default, so that one which is not given leaves a workbook's setting in place.
+    """
+    heading = cache(command.add_argument_group)
+    for name in (name for name in _FILE_FLAGS if name in files):
+        keywords: dict[str, Any] = {"type": Path, "metavar": "FILE"} | (
             _REPEATED if name == "market" else {}
         )
         if name == "correlation":
-            how = _one_or_file(SETTINGS[name])
-        topic = SETTINGS[_LISTED_WITH.get(name, "decimal")].topic
-        under(topic).add_argument(f"--{name}", help=_FILES[name], **how)
+            keywords = _value_or_file(SETTINGS[name])
+        topic = SETTINGS[_LISTED_BESIDE.get(name, "decimal")].topic
+        heading(topic).add_argument(f"--{name}", help=_FILE_FLAGS[name], **keywords)
     groups = set()
     for setting in settings:
         if group := Use(setting.name).group:
             groups.add(group[0])
         elif setting.name == "where":
-            how = _one(setting) | {"metavar": "COLUMN=VALUE", "action": "append"}
-            under(setting.topic).add_argument(_flag(setting), **how)
-        elif setting.name not in _FILES:
-            under(setting.topic).add_argument(_flag(setting), **_one(setting))
-    for name, (metavar, text) in _PAIRS.items():
+            keywords = _single_value(setting) | {"metavar": "COLUMN=VALUE", "action": "append"}
+            heading(setting.topic).add_argument(_flag(setting), **keywords)
+        elif setting.name not in _FILE_FLAGS:
+            heading(setting.topic).add_argument(_flag(setting), **_single_value(setting))
+    for name, (metavar, text) in _PAIR_FLAGS.items():
         if name in groups:
-            under(SETTINGS["decimal"].topic).add_argument(
+            heading(SETTINGS["decimal"].topic).add_argument(
                 f"--{name}", metavar=metavar, help=text, **_REPEATED
             )
 
 
 def add_argument(command: ArgumentParser, argument: Argument) -> None:
     setting = argument.setting
-    how: dict[str, Any] = {"help": setting.meaning.replace("%", "%%")}
+    keywords: dict[str, Any] = {"help": setting.meaning.replace("%", "%%")}
     match argument.form:
         case "one" | "list":
-            how = _one(setting) | how | ({"nargs": "+"} if argument.form == "list" else {})
+            keywords = (
+                _single_value(setting)
+                | keywords
+                | ({"nargs": "+"} if argument.form == "list" else {})
+            )
         case "one or table":
-            how |= _one_or_file(setting)
+            keywords |= _value_or_file(setting)
         case "dates":
-            how["help"] += ': a file of dates, or such as "2026-12-25 2027-01-01"; may be repeated'
-            how |= {"type": partial(_dates_or_file, setting), "metavar": "FILE", **_REPEATED}
+            keywords["help"] += (
+                ': a file of dates, or such as "2026-12-25 2027-01-01"; may be repeated'
+            )
+            keywords |= {"type": partial(_dates_or_file, setting), "metavar": "FILE", **_REPEATED}
         case "table or dates":
-            how |= {"type": partial(_dates_or_file, setting), "nargs": "*", "default": []}
-            how["metavar"] = _operand(setting)
+            keywords |= {"type": partial(_dates_or_file, setting), "nargs": "*", "default": []}
+            keywords["metavar"] = _operand_name(setting)
         case form:
             names = {"folder": "FOLDER", "output": f"FILE{argument.suffix}"}
-            usual = _operand(setting) if argument.is_operand else "FILE"
-            how |= {"type": Path, "metavar": names.get(form, usual)}
+            usual = _operand_name(setting) if argument.is_operand else "FILE"
+            keywords |= {"type": Path, "metavar": names.get(form, usual)}
     if argument.is_operand:
-        command.add_argument(setting.name, **how)
+        command.add_argument(setting.name, **keywords)
     else:
-        command.add_argument(_flag(setting), required=argument.is_required, **how)
+        command.add_argument(_flag(setting), required=argument.is_required, **keywords)
 
 
-def _operand(setting: Setting) -> str:
+def _operand_name(setting: Setting) -> str:
     return setting.name.partition("_")[0].upper()
 
 
@@ -112,7 +122,8 @@ def _flag(setting: Setting) -> str:
     return as_flag(Use(setting.name))
 
 
-def _one(setting: Setting) -> dict[str, Any]:
+def _single_value(setting: Setting) -> dict[str, Any]:
+    """The keywords with which argparse reads one value of the setting."""
     text, default = setting.meaning.replace("%", "%%"), setting.default
     if setting.is_switch:
         return {
@@ -140,7 +151,9 @@ def _parser_of(setting: Setting) -> Callable[[str], Any]:
     return parse
 
 
-def _one_or_file(setting: Setting) -> dict[str, Any]:
+def _value_or_file(setting: Setting) -> dict[str, Any]:
+    """The keywords for a flag that takes either one value, or the path of a table."""
+
     def parse(text: str) -> Any:
         looks_numeric = is_number(text.replace(",", ".")) or text.lower() in ("", "nan", "inf")
         is_one = text.casefold() in setting.choices if setting.choices else looks_numeric
@@ -153,20 +166,25 @@ def _dates_or_file(setting: Setting, text: str) -> Any:
     return Path(text) if names_a_file(text) else _parser_of(setting)(text)
 
 
-def given_sources(given: Namespace, known: Settings, besides: Collection[str] = ()) -> Sources:
-    """`besides` are flags that share a setting's name, but are not that setting."""
+def given_sources(
+    given: Namespace, known: Settings, own_arguments: Collection[str] = ()
+) -> Sources:
+    """The files and settings that the flags give.
+
+    The command's `own_arguments` are skipped, even if a setting has the same name.
+    """
     flags = {name: value for name, value in vars(given).items() if value is not None}
     settings = {
         s.name: flags[s.name]
         for s in known
-        if s.name in flags and s.name not in (*besides, *_FILES)
+        if s.name in flags and s.name not in (*own_arguments, *_FILE_FLAGS)
     }
     if "where" in settings:
         settings["where"] = "; ".join(settings["where"])
     for group in GROUPS:
         with located(f"--{group}"):
             settings |= dict(read_pair(group, pair, known) for pair in flags.get(group, []))
-    files = {name: flags[name] for name in ("positions", *_FILES) if name in flags}
+    files = {name: flags[name] for name in ("positions", *_FILE_FLAGS) if name in flags}
     return Sources.of_files(settings, **files)
 
 

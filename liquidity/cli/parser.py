@@ -12,9 +12,9 @@ from typing import Any
 
 from liquidity import __version__
 from liquidity.analyses import COMMANDS, QUESTIONS, Analysis
-from liquidity.cli.commands import run_example, run_flags, run_program
+from liquidity.cli.commands import run_analysis_command, run_example, run_program
 from liquidity.cli.options import add_argument, add_inputs
-from liquidity.cli.streams import show, tell
+from liquidity.cli.streams import print_error, print_result
 from liquidity.reports import has_page, has_report
 
 _EXAMPLE = "write example files to start from"
@@ -41,7 +41,10 @@ A workbook's Correlation and Settings sheets are read too. An option takes their
 
 
 class _Parser(ArgumentParser):
-    """argparse has no public way to change either of these. Each command's parser is one too."""
+    """A parser that takes -5% for a value, and survives a closed pipe while it prints help.
+
+    Both override private parts of argparse, which has no public way to change them.
+    """
 
     def __init__(self, **style: Any) -> None:
         super().__init__(**style)
@@ -49,23 +52,24 @@ class _Parser(ArgumentParser):
         self._negative_number_matcher = re.compile(r"-(?!-).*\d")
 
     def _print_message(self, message: str, file: object = None) -> None:
-        (show if file is sys.stdout else tell)(message.removesuffix("\n"))
+        (print_result if file is sys.stdout else print_error)(message.removesuffix("\n"))
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     description = "How long a bond portfolio should take to unwind, and what that will cost."
-    parser, add_command = new_program("liquidity", description, _EPILOG, _by_question())
+    parser, add_command = new_program("liquidity", description, _EPILOG, _commands_by_question())
     chosen = COMMANDS.get(next(iter(sys.argv[1:] if argv is None else argv), ""))
-    for analysis in [chosen] if chosen else COMMANDS.values():  # Each takes a millisecond.
-        _add_analysis(add_command, analysis)
+    # Building a command's parser takes a millisecond, so build only the one that is called.
+    for analysis in [chosen] if chosen else COMMANDS.values():
+        _add_analysis_command(add_command, analysis)
     example = add_command("example", _EXAMPLE)
     example.add_argument("folder", type=Path, metavar="FOLDER", help="created if it is not there")
     example.set_defaults(run=run_example)
     return run_program(parser, argv)
 
 
-def _by_question() -> str:
+def _commands_by_question() -> str:
     groups = {"Where do I start?": {"example": _EXAMPLE}}
     groups |= {asked: {each.name: each.help for each in some} for asked, some in QUESTIONS.items()}
     indent: dict[str, Any] = {"subsequent_indent": " " * 22, "width": 79}
@@ -78,9 +82,9 @@ def _by_question() -> str:
 def new_program(
     name: str, description: str, epilog: str, listing: str | None = None
 ) -> tuple[ArgumentParser, Callable[..., ArgumentParser]]:
-    """A parser, and what adds a command to it, given its name and help.
+    """Return a program's parser, and a function `add_command(name, help)` that adds to it.
 
-    A `listing` takes the place of the plain list of commands.
+    A `listing` replaces argparse's flat list of commands in the help.
     """
     # No abbreviations: one that works today would break when another option arrives.
     style: dict[str, Any] = {"formatter_class": KeepLines, "allow_abbrev": False}
@@ -97,10 +101,12 @@ def new_program(
     return parser, add_command
 
 
-def _add_analysis(add_command: Callable[..., ArgumentParser], analysis: Analysis) -> None:
+def _add_analysis_command(add_command: Callable[..., ArgumentParser], analysis: Analysis) -> None:
     command = add_command(analysis.name, analysis.help)
     command.description = f"Show {analysis.help}."
-    command.set_defaults(run=partial(run_flags, analysis), report=None, by_position=False)
+    command.set_defaults(
+        run=partial(run_analysis_command, analysis), report=None, by_position=False
+    )
     if analysis.reads_book:
         others = "".join(f" {each.name.upper()}" for each in analysis.arguments if each.is_operand)
         command.usage, command.epilog = f"%(prog)s POSITIONS{others} [options]", _POSITIONS
@@ -117,6 +123,7 @@ def _add_analysis(add_command: Callable[..., ArgumentParser], analysis: Analysis
     add = command.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object and nothing else")
     add("--all", action="store_true", help="show every row and note, as a pipe or a file gets them")
+    add("--brief", action="store_true", help="show only the answer, even in a pipe or a file")
     add("--output", type=Path, metavar="FILE.csv", help="also write the table there")
     if has_report(analysis):
         text = "write a workbook of the results, with their inputs and notes"

@@ -5,7 +5,7 @@ import time
 from threading import Event, Thread
 from typing import Self
 
-from liquidity.cli.streams import tell
+from liquidity.cli.streams import print_error
 
 _QUIET_SECONDS = 1.0
 _REFRESH_SECONDS = 0.25
@@ -40,6 +40,6 @@ class ProgressLine:
         while not self._finished.wait(pause):
             line = f"{self._stage}{self._count} ({time.monotonic() - started:.0f} s)"
             width, pause = max(width, len(line)), _REFRESH_SECONDS
-            tell(f"\r{line:{width}}", end="")
+            print_error(f"\r{line:{width}}", end="")
         if width:  # Spaces, because older Windows consoles have no escape codes.
-            tell(f"\r{'':{width}}\r", end="")
+            print_error(f"\r{'':{width}}\r", end="")

@@ -10,7 +10,7 @@ from typing import TextIO
 from liquidity.errors import InputError
 
 
-def show(text: str) -> None:
+def print_result(text: str) -> None:
     """Print a result. It raises BrokenPipeError if its reader has gone."""
     try:
         _print(text, "\n", sys.stdout)
@@ -23,7 +23,7 @@ def show(text: str) -> None:
         ) from None
 
 
-def tell(text: str, end: str = "\n") -> None:
+def print_error(text: str, end: str = "\n") -> None:
     """Print to standard error. If that fails there is nowhere to say so, and the work goes on."""
     with suppress(OSError):
         _print(text, end, sys.stderr)
@@ -35,7 +35,8 @@ def _print(text: str, end: str, stream: TextIO | None) -> None:
     try:
         print(text, end=end, file=stream, flush=True)
     except OSError:
-        # Or Python would flush it again on exit, complain, and change the exit status.
+        # Discard the stream's buffer. Python would otherwise fail to flush it on exit, and change
+        # the exit status.
         with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())
         raise

@@ -11,58 +11,65 @@ from liquidity.errors import Phrase, warnings_apart, worded
 from liquidity.reports import as_flag, settings_text
 from liquidity.tables import BY_POSITION, Record, Result, filled_names
 
-PIPED_WIDTH, WARNINGS = 120, "Warnings, widest first:"
+PIPED_WIDTH, WARNINGS_HEADING = 120, "Warnings, widest first:"
 _WIDEST_PROSE = 100
 _UNITS = "Amounts are in currency, days are trading days, and cost_bp is of market value."
 
 
-def parts_of(analysis: Analysis, result: Result, by_position: bool, width: int) -> Shown:
+def layout_of(analysis: Analysis, result: Result, by_position: bool, width: int) -> Shown:
+    """The tables as the analysis lays them out, with wide ones split if it asks for that."""
     shown = analysis.presentation.layout(result, result.table(BY_POSITION if by_position else None))
     if not shown.is_folded:
         return shown
-    tables = (part for rows in shown.tables if rows for part in folded(rows, width) or [rows])
+    tables = (part for rows in shown.tables if rows for part in split_to_fit(rows, width) or [rows])
     return evolve(shown, tables=list(tables))
 
 
-def piped_text(parts: Shown) -> str:
-    """The tables come first. Last come a committee's findings, or any limit that is passed."""
-    of_limits = filter(None, (row.get("finding") for row in parts.result.tables.get("limits", ())))
-    findings = "\n".join(parts.result.tables.get("findings", of_limits))
-    tables = map(table_text, filter(None, parts.tables))
-    return _joined(
+def piped_text(layout: Shown) -> str:
+    """All of a result for a pipe or a file: the tables, totals and notes, and then any findings."""
+    limit_findings = filter(
+        None, (row.get("finding") for row in layout.result.tables.get("limits", ()))
+    )
+    findings = "\n".join(layout.result.tables.get("findings", limit_findings))
+    tables = map(table_text, filter(None, layout.tables))
+    return _paragraphs(
         *tables,
-        totals_text(parts.result.plain_totals),
-        "\n".join(filter(None, [*heading_of(parts.result), _remarks(parts, PIPED_WIDTH)])),
+        totals_text(layout.result.plain_totals),
+        "\n".join(
+            filter(None, [*heading_lines(layout.result), _settings_and_notes(layout, PIPED_WIDTH)])
+        ),
         findings,
     )
 
 
-def heading_of(result: Result) -> list[str]:
-    """The fund and its date, unless there is no more to say than its file's name."""
+def heading_lines(result: Result) -> list[str]:
+    """A line with the fund's name and date, or no line if its file states neither."""
     fund = result.identity
     return [f"{fund.heading}."] if fund and (fund.is_named or fund.as_of) else []
 
 
-def whole_text(parts: Shown, width: int, first: Sequence[str]) -> str:
-    """For a terminal, with these sentences `first`."""
-    tables = (part for rows in parts.tables if rows for part in folded(rows, width) or [rows])
-    answer = "\n".join(wrapped(line, width) for line in first)
-    return _joined(
+def whole_text(layout: Shown, width: int, opening: Sequence[str]) -> str:
+    """All of a result for a terminal: the `opening` sentences, totals, tables and notes."""
+    tables = (
+        part for rows in layout.tables if rows for part in split_to_fit(rows, width) or [rows]
+    )
+    answer = "\n".join(wrapped(line, width) for line in opening)
+    return _paragraphs(
         answer,
         "\n".join(
-            filter(None, [*heading_of(parts.result), totals_text(parts.result.plain_totals)])
+            filter(None, [*heading_lines(layout.result), totals_text(layout.result.plain_totals)])
         ),
         *map(table_text, tables),
-        _remarks(parts, width),
+        _settings_and_notes(layout, width),
     )
 
 
-def _joined(*blocks: str) -> str:
+def _paragraphs(*blocks: str) -> str:
     return "\n\n".join(filter(None, blocks))
 
 
-def _remarks(parts: Shown, width: int) -> str:
-    result, lines = parts.result, list[str]()
+def _settings_and_notes(layout: Shown, width: int) -> str:
+    result, lines = layout.result, list[str]()
     if result.settings:
         lines += [_UNITS, f"Settings: {settings_text(result.settings)}."]
     if result.reading:
@@ -70,9 +77,9 @@ def _remarks(parts: Shown, width: int) -> str:
     warnings, others = (
         [Phrase("Note: ", n) for n in some] for some in warnings_apart(result.notes)
     )
-    lines += [WARNINGS, *warnings] if warnings else []
+    lines += [WARNINGS_HEADING, *warnings] if warnings else []
     lines += ["Housekeeping:"] if warnings and others else []
-    return "\n".join(wrapped(line, width) for line in (*lines, *others, *parts.after))
+    return "\n".join(wrapped(line, width) for line in (*lines, *others, *layout.after))
 
 
 def wrapped(text: str, width: int) -> str:
@@ -87,8 +94,8 @@ def totals_text(totals: Record) -> str:
     return _aligned(lines, [True, False])
 
 
-def folded(rows: Sequence[Record], width: int) -> list[list[Record]]:
-    """A wide table as several that fit, each led by the columns that name its rows."""
+def split_to_fit(rows: Sequence[Record], width: int) -> list[list[Record]]:
+    """Split a wide table into several that fit. Each repeats the columns that name the rows."""
     names, keys = filled_names(rows), 2 if {"id", "scenario"} <= {*rows[0]} else 1
     widths = {n: 2 + max(len(n), *(len(as_text(n, row[n])) for row in rows)) for n in names}
     groups: list[list[str]] = []
@@ -105,12 +112,12 @@ def table_text(rows: Sequence[Record]) -> str:
     return _aligned([names, *([as_text(n, row[n]) for n in names] for row in rows)], is_text)
 
 
-def _aligned(lines: Sequence[Sequence[str]], on_left: Sequence[bool]) -> str:
+def _aligned(lines: Sequence[Sequence[str]], is_left_aligned: Sequence[bool]) -> str:
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join(
         "  ".join(
             cell.ljust(width) if left else cell.rjust(width)
-            for cell, width, left in zip(line, widths, on_left, strict=True)
+            for cell, width, left in zip(line, widths, is_left_aligned, strict=True)
         ).rstrip()
         for line in lines
     )

@@ -7,6 +7,7 @@ import pytest
 
 from liquidity import Optimizer
 from liquidity.analyses import COMMANDS, QUESTIONS
+from liquidity.cli.screen import brief_text, screen_text
 from liquidity.errors import Note, ranked
 from liquidity.io import read_portfolio
 from tests.benchmarks.terms import export
@@ -37,7 +38,7 @@ def _files(liquidity):
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-def test_every_command_fits_60_lines_of_80_columns(name, liquidity, terminal):
+def test_every_command_fits_60_lines_of_80_columns(name, liquidity, terminal, monkeypatch):
     Path("funds").mkdir()
     for number in range(70 * (name == "range")):
         Path(f"funds/{'a long name ' * 5}{number}.csv").write_text("id,face,adv\nA,1,1")
@@ -53,10 +54,18 @@ def test_every_command_fits_60_lines_of_80_columns(name, liquidity, terminal):
     for month in range(1, 3 * (name == "trend")):
         liquidity(f"committee book/gilt_fund.csv --as-of 2022-0{month}-28 --record record.db")
     terminal(80)
+    briefs = []
+
+    def both(analysis, result, by_position, width, show_all):  # One solve serves both texts.
+        briefs.append(brief_text(analysis, result, by_position, width))
+        return screen_text(analysis, result, by_position, width, show_all)
+
+    monkeypatch.setattr("liquidity.cli.commands.screen_text", both)
     result = liquidity(f"{name} {operands.get(name, 'wide.csv')} {ARGUMENTS.get(name, '')}")
     lines = result.out.splitlines()
     assert result.status == (3 if name == "range" else 0)
     assert 5 < sum(-(-len(line) // 80) or 1 for line in lines) <= 60
+    assert 2 < len(briefs[0].splitlines()) <= 60
     assert name == "parameters" or re.search(r"\.\n\n", result.out.split("\n\n")[0] + "\n\n")
 
 
@@ -76,6 +85,17 @@ def test_the_answer_comes_first_and_then_the_costliest_positions(liquidity, json
         assert re.findall(r"^B\d+", text, re.M) == [row["id"] for row in plan["positions"]]
         assert all(note in " ".join(text.split()) for note in plan["notes"])
     assert json_of("optimize wide.csv") == plan
+
+
+def test_brief_is_the_same_in_a_pipe_and_counts_every_warning(liquidity, json_of, terminal):
+    plan, piped = json_of("optimize wide.csv"), liquidity("optimize wide.csv --brief").out
+    assert f"Unwinding 66 positions costs {plan['total_cost']:,.0f}, or " in piped
+    by_cost = sorted(plan["positions"], key=lambda row: -row["total_cost"])
+    assert re.findall(r"^B\d+", piped, re.M) == [row["id"] for row in by_cost[:5]]
+    assert f"with {len(plan['warnings'])} warnings" in " ".join(piped.split())
+    assert liquidity("optimize wide.csv --brief --all").out == liquidity("optimize wide.csv").out
+    terminal(121)
+    assert liquidity("optimize wide.csv --brief").out == piped
 
 
 def test_warnings_that_do_not_fit_are_counted(liquidity, json_of, terminal):
