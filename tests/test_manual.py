@@ -1,4 +1,4 @@
-"""The examples in the README and docs/ run, and print what they are said to."""
+"""The manual's console and python examples run, its links resolve, and its lists are current."""
 
 import doctest
 import re
@@ -9,8 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from excel.workbook.link import SIGNATURES
-from tests.support import surface
+from tests.support import manual, surface
 from tests.support.paper import markdown
 
 ROOT = Path(__file__).parents[1]
@@ -72,17 +71,37 @@ def test_the_figures_beside_the_papers_are_current(table):
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page
-        assert target.exists()
+        assert target.exists(), path
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
-            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+            anchors = [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+            assert anchor in anchors, f"{path}#{anchor}"
 
 
-def test_the_manual_lists_every_function_as_it_is():
-    listed = re.findall(
-        r"^\| `(LQ_\w+\(.*?\))`", (ROOT / "docs/functions.md").read_text("utf-8"), re.M
-    )
-    assert listed == [f"{name}({function.usage})" for name, function in SIGNATURES.items()]
+def test_the_readme_leads_to_every_page():
+    linked = re.findall(r"\]\(docs/([\w-]+\.md)", PAGES[0].read_text("utf-8"))
+    assert set(linked) == {page.name for page in PAGES[1:]}
+
+
+def test_the_pages_that_the_source_names_exist():
+    sources = [path for room in ("liquidity", "excel") for path in (ROOT / room).rglob("*.py")]
+    text = "".join(path.read_text("utf-8") for path in sources)
+    named = set(re.findall(r"docs/([\w-]+\.md)", text))
+    assert named
+    assert named <= {page.name for page in PAGES}
+
+
+@pytest.mark.parametrize("page", manual.PARTS)
+def test_the_generated_reference_is_current(page):
+    is_current = (ROOT / "docs" / page).read_text("utf-8") == manual.current(page)
+    assert is_current, "Run python -m tests.support.manual"
+
+
+def test_the_demo_is_short_in_a_pipe_and_ends_with_its_page(liquidity):
+    printed = "".join(liquidity(line.split(" ", 1)[1]).out for line in demo_commands())
+    assert len(printed.split()) < 350
+    assert printed.endswith("Wrote demo.html.\n")
+    assert "margin calls" in Path("demo.html").read_text("utf-8")
 
 
 def test_the_manual_explains_every_json_key():
@@ -95,5 +114,4 @@ def test_the_manual_explains_every_json_key():
     others = {key for name, keys in objects.items() if ".settings" not in name for key in keys}
     assert len(others) > 100
     assert others - named_in("results") == set()
-    unexplained = settings - named_in("command-line", "fund", "schedules", "desk", "cash-ladder")
-    assert {key for key in unexplained if not key.startswith("assume_")} == set()
+    assert settings - named_in("command-line") == set()
