@@ -23,11 +23,6 @@ _COLUMN_TOPICS = {
     "Validation": columns.VALIDATION_COLUMNS,
     "Risk": columns.RISK_COLUMNS,
 }
-_UNITS_IN_HELP = re.compile(
-    r",? as (a column of text|text|names and values)(,(?= and))?"
-    r"|, in (currency|trading days)(?! per)(,(?= of| and))?"
-    r"|,? (each |all )?in (its|each figure's) own unit| \([^)]*\)|\.$"
-)
 _USUAL_UNITS = ("", "currency", "trading days")  # The page states these once.
 
 
@@ -55,9 +50,9 @@ def _with_default(setting):
 
 
 def functions():
-    """Each function with the first sentence of its help, less the units that Results gives."""
+    """Each function with the first sentence of its help. Excel shows the rest."""
     return [
-        f"- `{name}({function.usage})`: {_UNITS_IN_HELP.sub('', function.help.split('. ')[0])}."
+        f"- `{name}({function.usage})`: {function.help.split('. ')[0].removesuffix('.')}."
         for name, function in SIGNATURES.items()
     ]
 
