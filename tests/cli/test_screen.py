@@ -25,6 +25,7 @@ ARGUMENTS = {
     "sell": "--redemption 10%",
     "changes": "wide.csv",
     "what-if": "trade.csv",
+    "trade-cost": "trade.csv",
     "cashflow": "--history --horizon 70",
     "committee": "--report c.html --history --cost-bp-limit 1 --days-limit 1 --loss-limit 1%",
 }
