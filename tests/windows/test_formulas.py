@@ -1,9 +1,11 @@
 """Formulas through a file's own VBA, xlwings' DLL and COM, against their saved values."""
 
+from collections import Counter
 from datetime import datetime
 
 import pytest
 from pyopenvba.interpreter._values import EMPTY
+from pytest import approx
 
 from excel import udfs
 from excel.workbook import SIGNATURES
@@ -30,18 +32,39 @@ def close_rows(rows):
     return [[close_to(cell, 1e-9) for cell in row] for row in rows]
 
 
+def _face_by_bond(orders):
+    faces = Counter()
+    for _, bond, side, face, *_ in orders[1:]:
+        faces[f"{side} {bond}"] += face
+    return faces
+
+
+# Near its optimum a schedule's cost is flat, so two solvers may put a lot on different days.
+_WHAT_A_SCHEDULE_SETTLES = {
+    "LQ_BLOTTER": _face_by_bond,
+    "LQ_SCHEDULE": lambda rows: {bond: sum(faces) for bond, *faces in rows[1:]},
+    "LQ_SCHEDULE_SUMMARY": lambda rows: dict(rows[:8]),
+    "LQ_FRONTIER": lambda rows: [row[4] for row in rows[1:]],
+}
+
+
 def replay(excel, path, may_grow=False):
     """Returns the formulas, once each has given its saved values."""
     book = Book(path)
     formulas = formulas_of(path, book)
     for formula in formulas:
         rows, saved = formula.result(excel, book), book.range(formula.address, formula.sheet)
+        whole = rows
         if may_grow:  # into empty cells, or Excel would show #SPILL!
             assert saved.Resize(len(rows), len(rows[0])).filled() == saved.filled(), formula
             rows = [row[: saved.size[1]] for row in rows[: saved.size[0]]]
         if may_grow and formula.name.endswith("NOTES"):  # Later releases add and rank notes.
             now, then = (set(each[0][0].split("\n\n")) for each in (rows, saved.rows()))
             assert then <= now, formula
+            continue
+        if may_grow and formula.name in _WHAT_A_SCHEDULE_SETTLES:
+            now, then = map(_WHAT_A_SCHEDULE_SETTLES[formula.name], (whole, saved.rows()))
+            assert now == approx(then, rel=2e-4), formula
             continue
         assert rows == close_rows(saved.rows()), formula
         assert not str(rows[0][0]).startswith("#LQ!"), formula
