@@ -176,6 +176,8 @@ FUND_COLUMNS = {
     "bucket": _text(),
     "market_value": _amount(),
     "selling_days": _count("trading days", "Whole days at capacity; blank if there is none"),
+    "fastest_days": _count("trading days", "The same, in a table that has the cheapest time too"),
+    "cheapest_days": _days("The time that costs least, with the penalty for risk"),
     "share": _share("of the whole", "A bucket's longs and shorts, over those of all buckets"),
     "position_count": _count("positions"),
     "long_value": _amount(),

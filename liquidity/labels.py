@@ -1,8 +1,19 @@
 """Each name of a result in words, for sheets and pages. Programs keep the names themselves."""
 
+import re
 from collections.abc import Iterable
 
-from liquidity.columns import column_of
+from liquidity.book import MARKET_CLASSES, MARKET_KINDS
+from liquidity.columns import COLUMNS, column_of
+from liquidity.inputs import SETTINGS
+
+ADV_IN_FULL = "ADV is average daily volume."
+_KEYS = {*COLUMNS, *SETTINGS, *MARKET_CLASSES, *MARKET_KINDS}
+# Not a word that the user must type or has typed: a flag, a file, a quotation, or a column.
+_WORD_IN_PROSE = re.compile(
+    r"""(?<![\w'"=/\\.-])(?<!parameter )(?<!column )(?<!Settings row )"""
+    r"""[a-z][a-z0-9_]*(?![\w'"=/\\-]|\.\w)"""
+)
 
 _WORDS = {
     **{word.lower(): word for word in ("PnL", "ADV", "DV01", "SEC", "AIFMD", "ID")},
@@ -10,6 +21,12 @@ _WORDS = {
 }
 _LABELS = {
     "age_days": "Age",
+    **{"red_count": "Red", "amber_count": "Amber", "green_count": "Green"},
+    "cheapest_days": "Cheapest time to sell",
+    "fastest_days": "Fastest time to sell",
+    "least_largest_redemption": "Largest redemption at worst",
+    "order_count": "Orders",
+    "untested_count": "Not tested",
     "as_of_after": "New date",
     "as_of_before": "Old date",
     "days_alone": "Largest seller alone",
@@ -84,7 +101,30 @@ _HOLD_NAMES = (
 def label_of(name: str) -> str:
     """As in "Total cost"."""
     words = " ".join(filter(None, (_WORDS.get(word, word) for word in name.split("_"))))
-    return _LABELS.get(name, words[:1].upper() + words[1:])
+    return _LABELS.get(name, capitalised(words))
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters alone."""
+    return text[:1].upper() + text[1:]
+
+
+def key_in_words(key: str) -> str:
+    """For the middle of a sentence, as in "bid-ask" or "explicit cost"."""
+    words = key.replace("bid_ask", "bid-ask").split("_")
+    return " ".join("in bp" if word == "bp" else _WORDS.get(word) or word for word in words)
+
+
+def without_keys(sentence: str) -> str:
+    """With each of our own keys in words. Notes keep the keys, for those who must type them."""
+
+    def in_place(found: re.Match[str]) -> str:
+        if found[0] not in _KEYS:
+            return found[0]
+        words = key_in_words(found[0])
+        return capitalised(words) if found.start() == 0 else words
+
+    return _WORD_IN_PROSE.sub(in_place, sentence)
 
 
 def unit_of(name: str) -> str:

@@ -9,7 +9,14 @@ from liquidity.analyses.declaration import (
     unused_note,
 )
 from liquidity.analyses.estimates import estimate, estimate_correlation
-from liquidity.analyses.findings import Findings, breaking_points, caveats, committee, headlines
+from liquidity.analyses.findings import (
+    Findings,
+    breaking_points,
+    caveats,
+    committee,
+    headlines,
+    worst_case_finding,
+)
 from liquidity.analyses.fund_tests import (
     STRESS_COLUMNS,
     classify,
@@ -57,10 +64,9 @@ from liquidity.analyses.plans import (
     optimize,
 )
 from liquidity.analyses.presentation import Shown
-from liquidity.analyses.ranges import FundFiles, fund_range
+from liquidity.analyses.ranges import FundFiles, fund_range, worst_first
 from liquidity.analyses.redemptions import (
     STATUS_TOTALS,
-    cost_as_text,
     cost_by_redemption,
     cost_grid,
     redeem,
@@ -69,7 +75,7 @@ from liquidity.analyses.returns import profile_tables, regulatory
 from liquidity.analyses.sales import sale_and_blotter, sell
 from liquidity.analyses.status import level_as_shown, limit_row
 from liquidity.analyses.tickets import TICKET_COLUMNS
-from liquidity.analyses.tools import calibrate, calibration_tables
+from liquidity.analyses.tools import calibrate, calibration_tables, tool_reasons
 from liquidity.analyses.trading import (
     BARE_ORDERS,
     Traded,

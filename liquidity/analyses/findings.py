@@ -23,10 +23,11 @@ from liquidity.analyses.monitoring.since import SinceLastDate, record_and_compar
 from liquidity.analyses.monitoring.trend import BREACH_COLUMNS
 from liquidity.analyses.presentation import Presentation
 from liquidity.analyses.redemptions import COST_COLUMNS, cost_rows
-from liquidity.analyses.status import LIMIT_COLUMNS, STATUS, limit_rows
+from liquidity.analyses.status import LIMIT_COLUMNS, STATUS, limit_rows, worst_case_of
 from liquidity.analyses.tools import calibration_tables, usual_gates_finding
 from liquidity.analyses.verdict import OF_EVERY_TEST, SIDE_STATUSES, Tested, range_notes, run_tests
-from liquidity.analyses.wording import coverage_finding, finding, percent, safe_percent
+from liquidity.analyses.wording import case_name, coverage_finding, finding, percent, safe_percent
+from liquidity.columns import floored
 from liquidity.errors import count_of, each_once, list_names
 from liquidity.fund import (
     Balance,
@@ -43,9 +44,12 @@ from liquidity.fund import (
     Terms,
 )
 from liquidity.inputs import CASH_KIND, Case
+from liquidity.labels import key_in_words
 from liquidity.liquidation import Plan
 from liquidity.progress import Progress
 from liquidity.tables import Record, Result
+
+_LEAST_LOSS_NAMED = 5e-4  # of net assets: any less would show as 0.0%
 
 
 @frozen(kw_only=True)
@@ -215,11 +219,30 @@ def headlines(found: Findings) -> list[str]:
     return [
         *_largest_redemptions(found),
         *([] if met.is_met else [covered]),
-        shortfall_finding(found.ladders),
+        shortfall_finding(found.ladders, worst_case_of(found.tested.assessment)[0]),
         *(usual_gates_finding(gates) if any(map(runs_short, found.ladders)) else []),
         *(_greatest_loss(found) if found.case.fund.model else []),
         *_unwind(found),
     ]
+
+
+def worst_case_finding(found: Findings) -> str:
+    assessment = found.tested.assessment
+    scenario, measure = worst_case_of(assessment)
+    if assessment.status == "green" and not measure:
+        scenario = found.worst(lambda result: result.redemption_cost_bp).scenario
+    line = f"The worst case is {case_name(scenario)}"
+    if assessment.status == "green" and measure:
+        line += f", where {tests.MEASURES[measure].words} comes nearest to a limit"
+    facts = []
+    for result in (result for result in found.results if result.scenario == scenario):
+        if (loss := result.valuation_loss / found.balance.net_assets) >= _LEAST_LOSS_NAMED:
+            facts.append(f"loses {loss:.1%} of its value")
+        if floored(result.coverage or 0) >= 1 and result.redemption_cost_bp is not None:
+            facts.append(f"spends {result.redemption_cost_bp:,.1f} bp to meet its redemption")
+        elif result.largest_redemption is not None:
+            facts.append(f"can meet redemptions of up to {safe_percent(result.largest_redemption)}")
+    return f"{line}. There the fund {', and '.join(facts)}." if facts else f"{line}."
 
 
 def _largest_redemptions(found: Findings) -> list[str]:
@@ -301,7 +324,8 @@ def _not_market_data(case: Case, how: str) -> list[str]:
         name: {p for p in filled[name] if (name in bonds[p].estimated) == (how == "estimated")}
         for name in ("adv", "volatility")
     }
-    names, count = " and ".join(n for n in places if places[n]), len(set.union(*places.values()))
+    names = " and ".join(key_in_words(name) for name in places if places[name])
+    count = len(set.union(*places.values()))
     extent = f"{count:,} of the {count_of(len(bonds), 'position')}"
     return (
         [f"These findings rest on an {how} {names}, not on market data, for {extent}."]

@@ -133,8 +133,8 @@ def runs_short(ladder: CashLadder) -> bool:
     return ladder.greatest_shortfall > tests.NEGLIGIBLE * ladder.net_assets
 
 
-def shortfall_finding(ladders: Sequence[CashLadder]) -> str:
-    """On the worst of those that could hurt the fund."""
+def shortfall_finding(ladders: Sequence[CashLadder], worst_case: str | None = None) -> str:
+    """On the worst of those that could hurt the fund. `worst_case` is the worst by every test."""
     ladders = [ladder for ladder in ladders if ladder.is_adverse]
     worst = worst_of(ladders)
     where = case_name(worst.scenario)
@@ -155,9 +155,10 @@ def shortfall_finding(ladders: Sequence[CashLadder]) -> str:
     others = f" It runs short in {len(short)} cases" if short[1:] else ""
     if first_short_day(first) != first_short_day(worst):
         others += f", and soonest on day {first_short_day(first):,}, in {case_name(first.scenario)}"
+    rank = "the worst case" if worst_case in (None, worst.scenario) else "the worst for cash"
     return (
         f"Cash first runs short on day {first_short_day(worst):,} in {where}"
-        f"{', the worst case,' if ladders[1:] else ','} by up to {worst.greatest_shortfall:,.0f}, "
+        f"{f', {rank},' if ladders[1:] else ','} by up to {worst.greatest_shortfall:,.0f}, "
         f"{due}.{others and f'{others}.'}"
     )
 

@@ -66,8 +66,19 @@ class FundFiles:
     is_together: bool
 
 
+def worst_first(funds: Sequence[Record]) -> list[Record]:
+    """By status, and then by shortfall, coverage and cost. The untested precede the green."""
+
+    def rank(fund: Record) -> tuple[int, float, float, float]:
+        shortfall = (fund["greatest_shortfall"] or 0) / (fund["net_assets"] or 1)
+        coverage, cost = fund["least_coverage"] or 0, fund["worst_cost_bp"] or 0
+        return ("red", "amber", None, "green").index(fund["status"]), -shortfall, coverage, -cost
+
+    return sorted(funds, key=rank)
+
+
 def _answer(result: Result) -> list[str]:
-    funds = result.tables["funds"]
+    funds = worst_first(result.tables["funds"])
 
     def those(verb: str, chosen: Sequence[Record]) -> list[str]:
         extent = f"{len(chosen):,} of the {len(funds):,} funds" if funds[1:] else "The fund"
@@ -94,7 +105,8 @@ def _answer(result: Result) -> list[str]:
 
 def _layout(result: Result, _: list[Record]) -> Shown:
     rows = [
-        row | {"error": row["error"] and "failed", "finding": None} for row in result.table("funds")
+        row | {"error": row["error"] and "failed", "finding": None}
+        for row in worst_first(result.table("funds"))
     ]
     others = [result.table(name) for name in TOGETHER_TABLES if result.tables.get(name)]
     return Shown(evolve(result, settings=None), [rows, *others], is_folded=True)

@@ -67,6 +67,29 @@ def main_finding(assessment: Assessment) -> str | None:
     return next((row["finding"] for row in deciding), None)
 
 
+def worst_case_of(assessment: Assessment) -> tuple[str, str | None]:
+    """The case that decides the status; or if that is green, the one nearest to a limit.
+
+    It comes with that limit's measure. With no limit in sight, it is the first case and None.
+    """
+
+    def nearness(check: LimitCheck) -> float:
+        """From 0 to 1, at the limit. Coverage that is full shows no distance, and counts as 0."""
+        if not (check.value and check.headroom and check.measure in MEASURES):
+            return 0.0
+        level = abs(check.value) + (0 if MEASURES[check.measure].is_minimum else check.headroom)
+        return 1 - check.headroom / level if level else 0.0
+
+    worst = list(assessment.worst.values())
+    if assessment.status != "green":
+        return next((name, c.measure) for name, c in worst if c.status == assessment.status)
+    near = [(name, check) for name, check in worst if nearness(check) > 0]
+    if not near:
+        return assessment.cases[0].scenario, None
+    name, check = max(near, key=lambda pair: nearness(pair[1]))
+    return name, check.measure
+
+
 def limits_as_text(rows: Iterable[Record]) -> list[Record]:
     """Each row's figures in their own unit, for a terminal. The findings are said above them."""
     return [

@@ -19,9 +19,10 @@ from liquidity.analyses.liabilities import (
 from liquidity.analyses.presentation import Presentation, Shown
 from liquidity.analyses.status import LIMIT_COLUMNS, STATUS, limit_rows, limits_as_text, status_of
 from liquidity.analyses.wording import amount, case_name, percent
-from liquidity.errors import Note, Use, each_once, phrase
-from liquidity.fund import Calibration, GateTest, Stressed, SwingFactor, ToolLevel
+from liquidity.errors import Note, Use, each_once, list_names, phrase
+from liquidity.fund import Calibration, CashLadder, GateTest, Stressed, SwingFactor, ToolLevel
 from liquidity.inputs import Case
+from liquidity.labels import key_in_words
 from liquidity.progress import Progress, reporting
 from liquidity.tables import Record, Result, pick_each
 
@@ -30,6 +31,7 @@ _TABLES = {
     for name, kind in (("tools", ToolLevel), ("swing_factors", SwingFactor), ("gates", GateTest))
 }
 _TOOLS = ("gate", "credit_line", "cash_buffer")
+_TIGHTEST_GATE = 1e-4  # of net assets: the last that the search tries
 
 
 def calibration_tables(found: Sequence[Calibration]) -> dict[str, list[Record]]:
@@ -58,10 +60,41 @@ def usual_gates_finding(gates: Sequence[Record]) -> list[str]:
     return [f"Of the usual gates ({usual}), these would do: {'; '.join(enough)}."]
 
 
+def _why_not_enough(tool: ToolLevel, ladder: CashLadder) -> str | None:
+    """None if the tool avoids the shortfall, or there is none."""
+    if tool.outcome == "not known":
+        return "the fund's own gate leaves orders unpaid after a year"
+    if tool.outcome != "not enough":
+        return None
+    if tool.tool == "credit_line":
+        return "cash runs short even with a line of twice the shortfall"
+    if tool.tool == "cash_buffer":
+        return "cash runs short even if every saleable bond is sold beforehand"
+    if (tool.fails_at or 0) > _TIGHTEST_GATE:
+        return "one that is tight enough would take over a year to pay the investors"
+    if ladder.margin > 0:
+        return "a gate does not hold back margin calls, and cash runs short even at the tightest"
+    return "cash runs short even at the tightest, before enough sales have settled"
+
+
+def tool_reasons(tools: Iterable[ToolLevel], ladders: Sequence[CashLadder]) -> list[str]:
+    """A sentence for each reason that a tool is not enough, with the cases where it holds."""
+    by_scenario = {ladder.scenario: ladder for ladder in ladders}
+    cases: dict[tuple[str, str, str], list[str]] = {}
+    for tool in tools:
+        if reason := _why_not_enough(tool, by_scenario[tool.scenario]):
+            key = key_in_words(tool.tool), tool.outcome, reason
+            cases.setdefault(key, []).append(case_name(tool.scenario))
+    return [
+        f"A {tool} is {outcome} in {list_names(names)}: {reason}."
+        for (tool, outcome, reason), names in cases.items()
+    ]
+
+
 def _answer(result: Result[Ladders]) -> list[str]:
     totals, swings = result.totals, result.tables["swing_factors"]
     levels = [
-        f"a {tool.replace('_', ' ')} of {percent(level) if tool == 'gate' else amount(level)}"
+        f"a {key_in_words(tool)} of {percent(level) if tool == 'gate' else amount(level)}"
         for tool in _TOOLS
         if (level := totals[tool]) is not None
     ]
@@ -76,6 +109,7 @@ def _answer(result: Result[Ladders]) -> list[str]:
         said = "" if outcomes <= {"not known", "not needed"} else f"{said} "
         said += "The gate takes over a year to pay, so what else is needed is not known."
     lines = [said, *usual_gates_finding(result.tables["gates"])]
+    lines += tool_reasons((ToolLevel(**row) for row in result.tables["tools"]), result.basis.each)
     if swings:
         top = max(swings, key=lambda row: row["swing_factor_bp"])
         where = case_name(top["scenario"])

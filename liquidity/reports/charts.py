@@ -11,7 +11,16 @@ from attrs import evolve, frozen
 from liquidity.columns import DATE
 from liquidity.liquidation import STRATEGIES
 from liquidity.reports.content import DAYS, MONEY, Chart
-from liquidity.reports.workbook import GREY, NAVY, RULE, Block, Labelled, Sheet, WorkbookWriter
+from liquidity.reports.workbook import (
+    GREY,
+    NAVY,
+    RULE,
+    Block,
+    Labelled,
+    Sheet,
+    WorkbookWriter,
+    text_width,
+)
 
 _ROW_PIXELS, _GAP_PIXELS = 20, 8
 _DATE_TICKS = 4
@@ -183,10 +192,12 @@ class ChartSheet:
         if chart.title not in self._tables:
             top, self._row = self._row, self._row + len(chart.keys) + 4
             for place, heading in enumerate(chart.series, start=1):
-                self._sheet.worksheet.widen(place, max(_SERIES_WIDTH, len(heading) + 3))
+                self._sheet.worksheet.widen(place, text_width([heading], _SERIES_WIDTH))
             self._sheet.worksheet.keep_together(top - 2, self._row - 2)
             self._sheet.say(top - 2, 0, chart.title, "heading")
             keys = chart.names if chart.has_bars else chart.keys
+            if chart.has_bars:
+                self._sheet.worksheet.widen(0, text_width(keys))
             table = self._sheet.series(top, chart.key, keys, chart.series, chart.like)
             self._tables[chart.title] = table
         block, labels = self._tables[chart.title]

@@ -7,13 +7,20 @@ from attrs import frozen
 
 from liquidity.analyses import holdings_of
 from liquidity.columns import as_text
-from liquidity.errors import worded
+from liquidity.errors import warnings_apart, worded
 from liquidity.fund import Status
+from liquidity.labels import without_keys
+from liquidity.reports.bond_names import BondNames
 from liquidity.reports.provenance import as_flag
 from liquidity.tables import Record, Result
 
 MONEY, DAYS = "Cost (currency)", "Time (trading days)"
-_LONGEST_NAME = 24  # characters
+TWO_TIMES = (
+    "The fastest time to sell is at the bond's daily capacity, and sets its buckets. The cheapest "
+    "time balances price impact against risk, at no set pace, and so may be shorter or longer."
+)
+_TIMES = {"selling_days": "fastest_days", "days": "cheapest_days"}
+_LONGEST_NAME, _END_OF_NAME = 42, 17  # characters; a bond's name ends in its coupon and maturity
 _SLIVER = 0.01  # of the face
 
 
@@ -67,14 +74,32 @@ class Chart:
 
     @property
     def names(self) -> list[str]:
-        """The keys of bars, cut to fit beside them."""
-        texts = (as_text(self.key, key) for key in self.keys)
-        return [t if len(t) <= _LONGEST_NAME else f"{t[: _LONGEST_NAME - 1]}\u2026" for t in texts]
+        """The keys of bars. One that is too long loses its middle."""
+        start = _LONGEST_NAME - _END_OF_NAME - 1
+        return [
+            text if len(text) <= _LONGEST_NAME else f"{text[:start]}\u2026{text[-_END_OF_NAME:]}"
+            for text in (as_text(self.key, key) for key in self.keys)
+        ]
 
 
 def brief(note: str) -> str:
-    """Without its list of positions."""
-    return worded(note, as_flag, asides=0)
+    """In words, and without its list of positions."""
+    return without_keys(worded(note, as_flag, asides=0))
+
+
+def widest_warnings(notes: Sequence[str], most: int) -> list[str]:
+    """In brief. That on an estimated ADV is left out, since a table has its figures."""
+    warnings = [note for note in warnings_apart(notes)[0] if note.code != "adv_range"]
+    return list(dict.fromkeys(map(brief, warnings)))[:most]
+
+
+def greatest_first(rows: Sequence[Record], name: str) -> list[Record]:
+    return sorted(rows, key=lambda row: -abs(row[name] or 0))
+
+
+def with_two_times(row: Record) -> Record:
+    """With the names that `TWO_TIMES` explains."""
+    return {_TIMES.get(name, name): value for name, value in row.items()}
 
 
 def columns_of(rows: Sequence[Record], names: Mapping[str, str]) -> dict[str, list[Any]]:
@@ -96,14 +121,16 @@ def liquidation_curve(positions: Sequence[Record]) -> Chart:
     return Chart(title, "curves", "days", days, faces, "face", axis, DAYS)
 
 
-def cost_by_position(positions: Sequence[Record], count: int) -> Chart:
+def cost_by_position(positions: Sequence[Record], count: int, names: BondNames) -> Chart:
     costed = [row for row in positions if row["total_cost"] is not None]
     top, title = sorted(costed, key=lambda row: -row["total_cost"])[:count], "Cost by position"
     if len(top) < len(costed):
         part, whole = (sum(row["total_cost"] for row in some) for some in (top, costed))
         title += f": the top {len(top)} of {len(costed):,}, {part / (whole or 1):.0%} of the total"
     parts = columns_of(top, {"direct_cost": "Direct cost", "penalty": "Penalty"})
-    return Chart(title, "stacked", "id", [row["id"] for row in top], parts, "total_cost", MONEY)
+    return Chart(
+        title, "stacked", "id", [names[row["id"]] for row in top], parts, "total_cost", MONEY
+    )
 
 
 def sale_charts(sale: Result) -> list[Chart]:

@@ -1,15 +1,18 @@
 """What the reports share, and the report of an analysis that has none of its own."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Generic
 
 from attrs import frozen
 
 from liquidity.analyses import Analysis, risk
-from liquidity.errors import count_of, ranked, warnings_apart, with_code
+from liquidity.errors import count_of, ranked, warnings_apart, with_code, worded
 from liquidity.inputs import REPORT_TITLE, SETTINGS, Case, Contents
+from liquidity.labels import ADV_IN_FULL, capitalised, without_keys
 from liquidity.progress import Progress
+from liquidity.reports.bond_names import BondNames
 from liquidity.reports.charts import CASH_LADDER, line_chart, place_in_pairs
 from liquidity.reports.input_sheets import (
     investor_rows,
@@ -20,7 +23,7 @@ from liquidity.reports.input_sheets import (
     write_limits,
     write_scenarios,
 )
-from liquidity.reports.provenance import ABOUT_THE_MODEL, made_by
+from liquidity.reports.provenance import ABOUT_THE_MODEL, as_flag, made_by
 from liquidity.reports.workbook import ALARM, Sheet, WorkbookWriter
 from liquidity.tables import BY_POSITION, Basis, Record, Result
 
@@ -51,14 +54,26 @@ class Run(Generic[Basis]):
 
     @property
     def answer(self) -> list[str]:
-        return self.analysis.answer_to(self.result)
+        return list(map(self.worded, self.analysis.answer_to(self.result)))
+
+    @cached_property
+    def bond_names(self) -> BondNames:
+        return BondNames.of(self.case) if self.analysis.reads_book else BondNames({})
+
+    def worded(self, sentence: str) -> str:
+        """For a reader: with keys in words, and bonds by their names."""
+        return self.bond_names.in_sentence(without_keys(worded(sentence, as_flag)))
+
+    def workbook(self, title: str) -> WorkbookWriter:
+        book = self.case.book if self.analysis.reads_book else None
+        return WorkbookWriter(title, book, self.result.identity, self.bond_names)
 
 
 def general_report(run: Run) -> bytes:
     """A sheet for the totals and for each table, and then the inputs and the notes."""
-    case, result, title = run.case, run.result, run.analysis.name.capitalize()
-    book = WorkbookWriter(REPORT_TITLE, case.book, case.identity)
-    remark = f"{run.analysis.help[0].upper()}{run.analysis.help[1:]}. Amounts are in currency."
+    result, title = run.result, run.analysis.name.capitalize()
+    book = run.workbook(REPORT_TITLE)
+    remark = f"{capitalised(run.analysis.help)}. Amounts are in currency."
     summary, drawn = book.sheet("Summary") if result.totals else None, []
     answer = " ".join(run.answer)
     for name in result.columns:
@@ -74,7 +89,7 @@ def general_report(run: Run) -> bytes:
     return book.finish()
 
 
-def write_listing(book: WorkbookWriter, name: str, remark: str, rows: list[Record]) -> None:
+def write_listing(book: WorkbookWriter, name: str, remark: str, rows: Sequence[Record]) -> None:
     """A sheet of one table, under its own name."""
     sheet = book.sheet(name)
     sheet.title(name, remark)
@@ -135,6 +150,6 @@ def write_notes(sheet: Sheet, notes: Sequence[str], run: Run, model: str = ABOUT
             *named_notes(notes or ["None."]),
             *made_by(),
             *(("input", file.name) for _, file in run.inputs),
-            ("model", model),
+            ("model", f"{model} {ADV_IN_FULL}"),
         ],
     )

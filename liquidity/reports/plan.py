@@ -16,7 +16,7 @@ from liquidity.reports.charts import STUDY_HEADINGS
 from liquidity.reports.content import DAYS, cost_by_position, liquidation_curve
 from liquidity.reports.general import Run, write_notes, write_totals
 from liquidity.reports.input_sheets import write_inputs_as_used
-from liquidity.reports.workbook import Block, Sheet, WorkbookWriter
+from liquidity.reports.workbook import Block, Sheet
 from liquidity.studies import PAPER_CORRELATIONS, PAPER_DEADLINES
 from liquidity.tables import Result, with_header
 
@@ -84,7 +84,7 @@ def plan_report(run: Run) -> bytes:
     case, plan = run.case, run.result
     studies = run_studies(case, run.progress)
 
-    book = WorkbookWriter(REPORT_TITLE, case.portfolio, case.identity)
+    book = run.workbook(REPORT_TITLE)
     summary, positions, figures, study_tables = map(
         book.sheet, ("Summary", "Plan", "Charts", "Studies")
     )
@@ -93,7 +93,7 @@ def plan_report(run: Run) -> bytes:
     write_notes(book.sheet("Notes"), notes, run)
 
     rows, data = plan.table(), charts.ChartSheet(book)
-    drawn = data.draw([liquidation_curve(rows), cost_by_position(rows, _MOST_BARS)])
+    drawn = data.draw([liquidation_curve(rows), cost_by_position(rows, _MOST_BARS, run.bond_names)])
     write_plan_summary(summary, run, plan, notes, drawn)
     remark = "Each position is traded evenly over its days. A hedge's penalty can be negative."
     positions.title("Plan", remark)
@@ -142,6 +142,8 @@ def _studies(sheet: Sheet, studies: Studies, case: Case) -> list[Any]:
 
 def _largest(sheet: Sheet, row: int, sweep: Result, case: Case) -> tuple[charts.Figure, Block]:
     days = days_of_largest(sweep, case, _MOST_LINES)
+    named = {sheet.book.bond_names[id]: own for id, own in days.items()}
+    days = named if len(named) == len(days) else days  # Two bonds can share a name.
     is_all = len(days) == len(case.portfolio.bonds)
     title = f"Time of each {'position' if is_all else f'of the {len(days)} largest positions'}"
     sheet.say(row, 0, f"{title}, with one correlation for every pair", "heading")

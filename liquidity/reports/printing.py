@@ -1,5 +1,6 @@
 """How a sheet is divided among printed pages."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -41,6 +42,13 @@ class PrintedSheet(Worksheet):  # type: ignore[misc]
         """A table that may run over pages. Its first `keys` columns tell its rows apart."""
         self.repeat_rows(header_row)
         self._keys[column] = keys
+
+    def print_first_columns(self, widths: Sequence[float], last_row: int) -> None:
+        """Only these, at these widths, and across one page."""
+        for column, width in enumerate(widths):
+            self.set_column(column, column, width)
+        self.print_area(0, 0, last_row, len(widths) - 1)
+        self._keys.clear()
 
     def divide_if_wide(self) -> None:
         """Tables then keep to one page where they can, and the last repeats its keys."""

@@ -10,10 +10,11 @@ from liquidity import __version__
 from liquidity.columns import as_text
 from liquidity.errors import Use
 from liquidity.inputs import MODEL_PARAMETERS, SETTINGS, Contents, Sources, as_cell, cell_text
+from liquidity.labels import key_in_words
 
 SELLING_ALONE = (
     "The costs take the fund to be selling alone. When a whole sector must sell they can be far "
-    "greater: a scenario's column fire_sale assumes such a discount."
+    "greater: a scenario can assume such a discount, as a fire sale."
 )
 ABOUT_THE_MODEL = (
     "Weber, Manziuk and Baldacci (arXiv 2102.02877), on the Locally Linear Order Book. Each bond "
@@ -66,13 +67,22 @@ def flags(sources: Sources) -> str:
     return " ".join(words)
 
 
-def settings_text(settings: Mapping[str, object]) -> str:
+def _settings_as_typed(settings: Mapping[str, object]) -> dict[str, str]:
     def shown(value: object) -> str:
         if isinstance(value, bool) or not isinstance(value, int | float):
             return as_text("", value)
         return f"{value:.0f}" if value >= 1e5 else f"{value:g}"
 
-    return ", ".join(f"{n}={shown(value)}" for n, value in settings.items() if value is not None)
+    return {name: shown(value) for name, value in settings.items() if value is not None}
+
+
+def settings_text(settings: Mapping[str, object]) -> str:
+    return ", ".join(f"{name}={value}" for name, value in _settings_as_typed(settings).items())
+
+
+def settings_in_words(settings: Mapping[str, object]) -> str:
+    pairs = _settings_as_typed(settings).items()
+    return "; ".join(f"{key_in_words(name)} = {value}" for name, value in pairs)
 
 
 def as_flag(use: Use) -> str:

@@ -25,8 +25,9 @@ from liquidity.inputs import (
     read_bytes,
 )
 from liquidity.progress import Progress
+from liquidity.reports.committee.page import committee_page
 from liquidity.reports.committee.sheets import committee_report
-from liquidity.reports.fund_range import range_report
+from liquidity.reports.fund_range import range_page, range_report
 from liquidity.reports.general import Run, general_report
 from liquidity.reports.monitoring.changes import changes_page, changes_report
 from liquidity.reports.monitoring.trend import trend_page, trend_report
@@ -69,8 +70,8 @@ _OWN_REPORTS: dict[Analysis, _Report[Any]] = {
         _Report(analyses.blotter, REPORT_TITLE, schedule_report, pages.schedule_page),
         _Report(analyses.sell, REPORT_TITLE, sale_report, pages.sale_page),
         _Report(analyses.cost_by_redemption, REPORT_TITLE, general_report, pages.cost_page),
-        _Report(analyses.committee, COMMITTEE_TITLE, committee_report, pages.committee_page),
-        _Report(analyses.fund_range, RANGE_TITLE, range_report, pages.range_page),
+        _Report(analyses.committee, COMMITTEE_TITLE, committee_report, committee_page),
+        _Report(analyses.fund_range, RANGE_TITLE, range_report, range_page),
         _Report(analyses.changes, CHANGES_TITLE, changes_report, changes_page),
         _Report(analyses.trend, TREND_TITLE, trend_report, trend_page),
         _Report(analyses.what_if, WHAT_IF_TITLE, what_if_report, what_if_page),

@@ -7,19 +7,19 @@ from liquidity.reports import charts
 from liquidity.reports.content import liquidation_curve
 from liquidity.reports.general import Run, write_listing, write_notes
 from liquidity.reports.input_sheets import write_inputs_as_used
+from liquidity.reports.orders import write_blotter
 from liquidity.reports.plan import write_plan_summary
 from liquidity.reports.provenance import ABOUT_SCHEDULES
-from liquidity.reports.workbook import WorkbookWriter
 from liquidity.tables import BY_POSITION, Result
 
 
 def schedule_report(run: Run[Result[Traded]]) -> bytes:
     case, both = run.case, run.result.basis
-    book = WorkbookWriter(REPORT_TITLE, case.portfolio, case.identity)
+    book = run.workbook(REPORT_TITLE)
     notes = each_once([*both.notes, *run.result.notes])
     summary = book.sheet("Summary")
+    write_blotter(book, both)
     for name, remark, table in (
-        ("Blotter", "Orders in whole lots. An expected cost is the direct cost.", "orders"),
         ("Schedule", "The face for each trading day, before rounding.", "positions"),
         ("Costs", "Each position's. A hedge's penalty can be negative.", BY_POSITION),
         ("Hedge trades", "Before rounding. A positive trade is a sale.", "hedges"),

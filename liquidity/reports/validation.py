@@ -9,11 +9,11 @@ from liquidity.analyses import assumption_name, level_as_text
 from liquidity.evidence import FlowHistory
 from liquidity.fund import Status
 from liquidity.inputs import VALIDATION_TITLES
+from liquidity.labels import capitalised, key_in_words
 from liquidity.reports.content import Cell, Chart, Section, columns_of, unless_green
 from liquidity.reports.general import Run, write_inputs, write_listing, write_notes
 from liquidity.reports.page import parts
 from liquidity.reports.summary_sheet import write_summary
-from liquidity.reports.workbook import WorkbookWriter
 from liquidity.tables import Record, Result
 
 _MOST_BARS, _MOST_POINTS = 12, 400
@@ -48,7 +48,10 @@ class _Pack:
 def _table(title: str, rows: Sequence[Record], headings: Mapping[str, str]) -> Section:
     """The first column is of text."""
     first, *others = headings
-    cells = [[Cell(row[first]), *(Cell(row[name], name) for name in others)] for row in rows]
+    cells = [
+        [Cell(key_in_words(row[first])), *(Cell(row[name], name) for name in others)]
+        for row in rows
+    ]
     return Section(title, list(headings.values()), cells)
 
 
@@ -71,7 +74,7 @@ def _of_a_fit(result: Result) -> _Pack:
         for by in ("size", "class", "month"):
             rows = [row for row in groups if row["by"] == by][-_MOST_BARS:]
             names, series = (
-                [row["group"].replace("_", " ") for row in rows],
+                [key_in_words(row["group"]) for row in rows],
                 columns_of(rows, costs),
             )
             chart = Chart(
@@ -124,7 +127,7 @@ def _outflow_chart(history: FlowHistory) -> list[Chart]:
 
 def _of_assumptions(result: Result) -> _Pack:
     rows, totals = result.tables["results"], result.totals
-    names = [_capital(assumption_name(row["assumption"])) for row in rows]
+    names = [capitalised(assumption_name(row["assumption"])) for row in rows]
     cells = [
         [
             Cell(name),
@@ -185,10 +188,6 @@ def _of_assumptions(result: Result) -> _Pack:
     )
 
 
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 _PACKS: dict[str, Callable[..., _Pack]] = {
     "fit": _of_a_fit,
     "flows": _of_flows,
@@ -205,12 +204,12 @@ def validation_page(run: Run) -> bytes:
         title,
         result.identity,
         pack.subtitle,
-        parts.first_screen(run.answer, pack.status),
+        parts.answer(run.answer, pack.status),
         first,
         parts.charts(pack.charts),
         *others,
-        parts.notes(result),
-        parts.about(run, pack.method),
+        parts.trust(result) if result.notes else "",
+        *parts.appendix(run, pack.method),
     )
 
 
@@ -221,7 +220,7 @@ def validation_report(run: Run) -> bytes:
         run.analysis.reads_book,
     )
     title = VALIDATION_TITLES[run.analysis.name]
-    book = WorkbookWriter(title, run.case.book if has_book else None, result.identity)
+    book = run.workbook(title)
     summary = book.sheet("Summary")
     for name, table in pack.sheets.items():
         write_listing(book, name, pack.subtitle, result.table(table))

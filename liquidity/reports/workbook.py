@@ -13,6 +13,7 @@ from liquidity.columns import AMOUNT, DATE, TEXT, ResultColumn, column_of
 from liquidity.errors import InputError, Phrase, Use, phrase, worded
 from liquidity.inputs import FORMAT_PROPERTY, FORMAT_VERSION, FUND_PROPERTY, Identity, column_letter
 from liquidity.labels import heading_of, in_words, label_of, unit_of
+from liquidity.reports.bond_names import BondNames
 from liquidity.reports.provenance import as_flag
 from liquidity.tables import Record, with_header
 
@@ -41,8 +42,11 @@ _FACE_FOR_WHOLE_AMOUNTS = 1e5  # A smaller book is likely in millions, and would
 _LINE_POINTS, _TALLEST_ROW = 15, 409
 _LONGEST_FOOTER = 100  # characters
 _HEADING_WIDTH = 17  # characters: the least of a column whose heading is wrapped
+_NAME_WIDTH = 56  # characters: the most, so that a long name leaves the figures in view
+_NAMES = ("id", "name", "fund", "fund_name", "scenario", "worst_scenario", "shortfall_scenario")
 
-_IN_ITS_UNIT = ("value", "headroom", "before", "change", "red", "trades")  # the ends of such runs
+# The first and last of the adjacent columns whose unit varies from row to row.
+_IN_ITS_UNIT = ("value", "headroom", "before", "change", "red", "trades")
 _LEVEL_FORMATS = {"share": "0.00%", "bp": "#,##0.0", "currency": "#,##0", "trading days": "#,##0.0"}
 
 
@@ -67,16 +71,23 @@ Labelled: TypeAlias = tuple[Block, dict[str, Any]]  # with each column's label
 
 class WorkbookWriter:
     def __init__(
-        self, title: str, portfolio: Portfolio | None, fund: Identity | None = None
+        self,
+        title: str,
+        portfolio: Portfolio | None,
+        fund: Identity | None = None,
+        bond_names: BondNames | None = None,
     ) -> None:
-        """A `fund` heads the first sheet, and stands at the foot of every printed page."""
+        """A `fund` heads the first sheet, and stands at the foot of every printed page.
+
+        With `bond_names`, each listing of positions starts with their names.
+        """
         from xlsxwriter import Workbook  # slow to import
 
         self._bytes = io.BytesIO()
         self.workbook = Workbook(self._bytes, {"in_memory": True})
         self.workbook.set_properties({"title": title})
         self.workbook.set_custom_property(FORMAT_PROPERTY, FORMAT_VERSION)
-        self.fund = fund or Identity()
+        self.fund, self.bond_names = fund or Identity(), bond_names or BondNames({})
         if self.fund.name:
             self.workbook.set_custom_property(FUND_PROPERTY, self.fund.name)
         self.workbook.set_size(2400, 1400)
@@ -172,8 +183,13 @@ class Sheet:
         self.fit_row(row, text, width)
 
     def fit_row(self, row: int, text: str, width: int) -> None:
-        lines = sum(len(line) // width + 1 for line in text.split("\n"))
-        self.worksheet.set_row(row, min(_LINE_POINTS * lines + 2, _TALLEST_ROW))
+        self.set_lines(row, sum(len(line) // width + 1 for line in text.split("\n")))
+
+    def set_lines(self, row: int, lines: int) -> int:
+        """Makes the row tall enough for that many. Returns its height, in points."""
+        points = min(_LINE_POINTS * lines + 2, _TALLEST_ROW)
+        self.worksheet.set_row(row, points)
+        return points
 
     def remarks(
         self, row: int, lines: Iterable[tuple[str, str | datetime]], name_width: int = 14
@@ -229,10 +245,12 @@ class Sheet:
 
     def listing(self, row: int, records: Sequence[Record]) -> Block:
         """The sheet's one table, with columns to fit it, and a header that stays in view."""
+        records = self.book.bond_names.in_rows(records)
         block = self.table(row, 0, with_header(records))
         self.fit_columns(records)
         self.worksheet.freeze_panes(row + 1, 1)
-        is_repeated = len({record[block.names[0]] for record in records}) < len(records)
+        first = block.names[0]
+        is_repeated = first != "name" and len({each[first] for each in records}) < len(records)
         self.worksheet.start_table(row, 0, keys=2 if is_repeated else 1)
         self.worksheet.autofilter(row, 0, row + len(records), len(block.names) - 1)
         self.worksheet.ignore_errors({"number_stored_as_text": "A1:B1048576"})
@@ -245,7 +263,9 @@ class Sheet:
             longest = max(longest, len(f"{largest:,.0f}"))
             # With room for the filter's button.
             least = _HEADING_WIDTH + 3 if len(heading_of(name)) > 10 else 14
-            width = max(least, min(round(1.15 * longest) + 3, 45 if name == "id" else 110))
+            width = max(
+                least, min(round(1.15 * longest) + 3, _NAME_WIDTH if name in _NAMES else 110)
+            )
             self.worksheet.set_column(place, place, width)
 
     def header_formats(self, row: int, names: Sequence[str]) -> list[Any]:

@@ -6,7 +6,7 @@ from liquidity.analyses.status import level_as_shown
 from liquidity.analyses.wording import case_name, level_in_words, look_of
 from liquidity.columns import as_text
 from liquidity.fund import BASE, MEASURES, STATUSES, Assessment, worst_case
-from liquidity.labels import label_of
+from liquidity.labels import capitalised, label_of
 from liquidity.tables import Record
 
 PARTS = ("settings", "market", "flows", "trades")
@@ -112,7 +112,7 @@ def movement(row: Record, is_done: bool = True) -> str:
     words, where = MEASURES[measure].words, case_name(row["scenario"])
     before = before.removesuffix(" bp") if after.endswith(" bp") else before
     before = before.partition(" trading")[0] if " trading" in after else before
-    return f"{words[0].upper()}{words[1:]} {verb} from {before} to {after} (in {where})"
+    return f"{capitalised(words)} {verb} from {before} to {after} (in {where})"
 
 
 def _moved_in_words(row: Record) -> bool:

@@ -17,10 +17,14 @@ from liquidity.tables import Record
 
 @frozen(kw_only=True)
 class SinceLastDate:
-    """`answer` has the change in status, the figure that moved most, and each breach's age."""
+    """`in_brief` has the change in status, and the figure that moved most.
+
+    `answer` has those, with any run that this one displaces, and each breach's age.
+    """
 
     comparison: Comparison | None
     breaches: list[Record]
+    in_brief: list[str]
     answer: list[str]
     more: list[str]  # on what else changed
     notes: list[str]
@@ -58,6 +62,7 @@ def record_and_compare(
     return SinceLastDate(
         comparison=comparison,
         breaches=history.breaches,
+        in_brief=lines,
         answer=[*displaced, *lines, *history.breach_lines()],
         more=more,
         notes=notes,

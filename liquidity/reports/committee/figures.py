@@ -7,6 +7,8 @@ import numpy as np
 
 from liquidity.analyses import Findings, every_day
 from liquidity.fund import BASE, POLICIES, Rule, ScenarioResult
+from liquidity.labels import key_in_words
+from liquidity.reports.bond_names import BondNames
 from liquidity.reports.committee.sections import least_liquid
 from liquidity.reports.content import MONEY, Chart, cost_by_position, liquidation_curve
 from liquidity.tables import Record, Result
@@ -17,15 +19,24 @@ _UNSEEN = 0.003  # of a chart's height: a difference that is thinner than a line
 _RULES: dict[Rule, str] = {"sec-22e4": "SEC Rule 22e-4", "aifmd": "AIFMD"}
 
 
-def committee_charts(found: Findings, base: Record, risk: Result | None) -> list[Chart]:
-    """The crises and the cash ladder come first. `base` is the base case's row."""
-    charts = [_unwinds(found), _balances(found), _losses(found), _mismatch(found)]
-    if positions := [row for row in base["positions"] if row["days"]]:
-        charts += [cost_by_position(positions, _MOST_SOURCES), _risks(positions, risk)]
-        charts.append(liquidation_curve(positions))
-    charts += [_largest_redemptions(found), *_coverages(found)]
-    charts += [_profile(found, rule) for rule in _RULES]
-    return charts
+def main_charts(found: Findings, base: Record, names: BondNames) -> list[Chart]:
+    """Those of the pack. `base` is the base case's row."""
+    charts = [_unwinds(found), _balances(found), _losses(found), _largest_redemptions(found)]
+    traded = _traded(base)
+    costs = [cost_by_position(traded, _MOST_SOURCES, names)] if traded else []
+    return [*charts, _mismatch(found), *costs]
+
+
+def further_charts(
+    found: Findings, base: Record, risk: Result | None, names: BondNames
+) -> list[Chart]:
+    traded = _traded(base)
+    charts = [_risks(traded, risk, names), liquidation_curve(traded)] if traded else []
+    return [*charts, *_coverages(found), *(_profile(found, rule) for rule in _RULES)]
+
+
+def _traded(base: Record) -> list[Record]:
+    return [row for row in base["positions"] if row["days"]]
 
 
 def _by_scenario(
@@ -133,7 +144,7 @@ def _profile(found: Findings, rule: Rule) -> Chart:
     )
 
 
-def _risks(positions: list[Record], risk: Result | None) -> Chart:
+def _risks(positions: list[Record], risk: Result | None, names: BondNames) -> Chart:
     """By the market model's factors; or with none, by each position's part in the unwind's."""
     if risk and risk.tables["factors"]:
         key, title = "factor", "Where a year's risk comes from"
@@ -145,4 +156,5 @@ def _risks(positions: list[Record], risk: Result | None) -> Chart:
     top = sorted(shares, key=lambda name: -abs(shares[name]))[:_MOST_SOURCES]
     title += f": the top {len(top)} of {len(shares):,}" if len(top) < len(shares) else ""
     series = {"Share of risk": [shares[name] for name in top]}
-    return Chart(title, "bars", key, top, series, "risk_share", "Risk (share of variance)")
+    shown = [names[name] if key == "id" else key_in_words(name) for name in top]
+    return Chart(title, "bars", key, shown, series, "risk_share", "Risk (share of variance)")

@@ -1,45 +1,55 @@
-"""The workbook's first page, which is printed and read alone."""
+"""The workbook's first two sheets: the overview, and the pack that is printed after it."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from attrs import evolve
-
-from liquidity.analyses import Findings, caveats, headlines
-from liquidity.errors import warnings_apart
-from liquidity.reports.committee.sections import about_the_fund, method, since_the_last_date
-from liquidity.reports.content import Section, brief
+from liquidity.analyses import Findings
+from liquidity.inputs import COMMITTEE_TITLE
+from liquidity.labels import ADV_IN_FULL
+from liquidity.reports.committee import cash, overview, sections
+from liquidity.reports.content import Section, widest_warnings
+from liquidity.reports.general import Run
 from liquidity.reports.summary_sheet import SummarySheet
-from liquidity.reports.workbook import STATUS_LOOKS, Sheet
+from liquidity.reports.workbook import Sheet
+from liquidity.tables import Result
 
-_MOST_WARNINGS = 12
+_MOST_SCENARIOS, _MOST_LADDERS, _WARNINGS_FIRST = 8, 16, 3
 
 
-def write_first_page(
-    sheet: Sheet, title: str, found: Findings, sections: Sequence[Section], charts: Sequence[Any]
+def write_overview(sheet: Sheet, run: Run[Findings], found: Findings) -> None:
+    sheet.title(COMMITTEE_TITLE, f"{overview.subtitle(found)} {ADV_IN_FULL}")
+    page = SummarySheet(sheet, is_one_page=True)
+    said, further = overview.verdict(found)
+    page.answer(list(map(run.worded, [*said, *further])), found.tested.assessment.status)
+    warnings = widest_warnings(found.notes, _WARNINGS_FIRST) or ["There are no warnings."]
+    for section in (
+        *overview.what_changed(found, run.worded),
+        sections.limits(found, in_full=True),
+        overview.costs(found),
+        overview.both_sides(found) or Section("How far the inputs can be trusted", lines=warnings),
+    ):
+        page.section(section)
+    remark = "Summary has the findings. The sheets after it are the appendix."
+    page.say([f"{run.result.reading.in_brief} {remark}" if run.result.reading else remark])
+
+
+def write_pack(
+    sheet: Sheet, run: Run[Findings], found: Findings, risk: Result | None, charts: Sequence[Any]
 ) -> None:
-    sheet.title(title, about_the_fund(found))
+    sheet.title("Summary", f"Net assets are {sections.balance(found)}")
     page = SummarySheet(sheet)
-    status, *reasons = found.answer
-    page.section(
-        Section("Findings", lines=[status]), **STATUS_LOOKS[found.tested.assessment.status]
-    )
-    page.say(reasons, bold=True)
-    page.say([" ".join(headlines(found))])
-    for section in since_the_last_date(found):
-        page.section(evolve(section, lines=[" ".join(section.lines)]))
+    page.answer(run.answer, found.tested.assessment.status)
+    page.section(sections.findings(found))
     page.draw(charts)
-    page.say([" ".join(map(brief, caveats(found)))], bold=True)
-    for section in sections:
-        page.section(evolve(section, lines=[" ".join(section.lines)]))
-
-    warnings = [note for note in warnings_apart(found.notes)[0] if note.code != "adv_range"]
-    basis = [
-        f"The reading of the positions is {found.case.positions.holdings.reading}",
-        " ".join(map(brief, warnings[:_MOST_WARNINGS])),
-        method(found),
-    ]
-    title = (
-        f"What this rests on, widest first: the Assumptions sheet has all {len(found.notes)} notes"
-    )
-    page.section(Section(title, lines=basis), font_color="#404040")
+    for section in (
+        *sections.since_the_last_date(found, run.worded),
+        sections.scenarios(found, _MOST_SCENARIOS),
+        cash.ladders(found.ladders, _MOST_LADDERS),
+        cash.tools(found, _MOST_LADDERS),
+        sections.profiles(found),
+        sections.what_would_break_it(found),
+        sections.what_it_rests_on(found),
+        *sections.details(found, risk),
+        Section("Method", lines=[sections.method(found)]),
+    ):
+        page.section(section)

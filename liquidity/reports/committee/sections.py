@@ -1,7 +1,8 @@
-"""The tables and sentences that sum up a fund, for the workbook's first page and the web page."""
+"""The tables and sentences that sum up a fund, for the workbook and the web page."""
 
 import math
 from collections.abc import Callable, Sequence
+from textwrap import shorten
 from typing import Any
 
 from attrs import evolve
@@ -9,16 +10,15 @@ from attrs import evolve
 from liquidity.analyses import (
     Findings,
     breaking_points,
-    cost_as_text,
+    caveats,
     cost_grid,
-    first_short_day,
+    headlines,
     level_as_shown,
     look_of,
-    lowest_cash,
     percent,
-    worst_of,
 )
-from liquidity.errors import count_of
+from liquidity.columns import as_text
+from liquidity.errors import as_notes, count_of
 from liquidity.fund import (
     BASE,
     POLICIES,
@@ -28,17 +28,27 @@ from liquidity.fund import (
     Rule,
     ScenarioResult,
     Status,
-    binding_levels,
     described,
 )
-from liquidity.labels import label_of
-from liquidity.reports.content import Cell, Section, red_if, unless_green
+from liquidity.labels import label_of, without_keys
+from liquidity.reports.content import (
+    Cell,
+    Section,
+    brief,
+    red_if,
+    unless_green,
+    widest_warnings,
+    with_two_times,
+)
 from liquidity.reports.market_model import risk_of
 from liquidity.reports.monitoring.sections import causes
-from liquidity.reports.provenance import made_by
 from liquidity.tables import Record, Result, pick_each
 
-# Names that stand for their looks.
+_MOST_WARNINGS = 5
+_MARKS = {"amber": "*", "red": "**"}
+_LONGEST_MARKET = 160  # characters. The method has each in full.
+_SAID_ELSEWHERE = ("estimated_from_terms", "shortfall_past_horizon", "unmodelled_assets")
+# A column of each kind, whose number format a cell borrows.
 _AMOUNT, _SHARE, _AT_LEAST, _COUNT, _BP = "total_cost", "redemption", "coverage", "day", "cost_bp"
 _OF_POSITION = ("id", "face", "market_value", "daily_capacity", "capacity_binding", "selling_days")
 _LIMIT_LABELS = {
@@ -53,13 +63,12 @@ _LIMIT_LABELS = {
 }
 
 
-def about_the_fund(found: Findings) -> str:
-    balance, positions = found.balance, count_of(len(found.case.fund.portfolio.ids), "position")
-    shorts = f"shorts {balance.shorts:,.0f}, " if balance.shorts else ""
+def balance(found: Findings) -> str:
+    parts = found.balance
+    shorts = f"shorts {parts.shorts:,.0f}, " if parts.shorts else ""
     return (
-        f"{positions}. Net assets {balance.net_assets:,.0f}, with {shorts}cash {balance.cash:,.0f} "
-        f"and unmodelled {round(balance.unmodelled):,}. In the fund's currency. "
-        f"Made {dict(made_by())['made']:%Y-%m-%d}."
+        f"{parts.net_assets:,.0f}, with {shorts}cash {parts.cash:,.0f} and unmodelled "
+        f"{round(parts.unmodelled):,}."
     )
 
 
@@ -67,35 +76,48 @@ def market_risk(found: Findings) -> Result | None:
     return risk_of(found.case) if found.case.fund.model else None
 
 
-def summary(found: Findings, risk: Result | None, most_scenarios: int) -> list[Section]:
+def findings(found: Findings) -> Section:
+    return Section("Findings", lines=headlines(found))
+
+
+def what_would_break_it(found: Findings) -> Section:
+    title = "What would break it: one change alone, from the base case"
+    return Section(title, lines=breaking_points(found))
+
+
+def what_it_rests_on(found: Findings) -> Section:
+    """The caveats, and the widest of the warnings that neither they nor a table repeat."""
+    said = list(map(brief, caveats(found)))
+    others = [note for note in as_notes(found.notes) if note.code not in _SAID_ELSEWHERE]
+    warnings = [line for line in widest_warnings(others, len(others)) if line not in said]
+    return Section("What this rests on", lines=[*said, *warnings[:_MOST_WARNINGS]])
+
+
+def details(found: Findings, risk: Result | None) -> list[Section]:
+    """The small tables that a committee may ask for, after the pack."""
     return [
         limits(found, in_full=True),
-        costs(found.costs, "in the base case"),
         _base_and_worst(found),
         *([_adv_range(found)] if found.tested.sides else []),
         *([_risk(risk)] if risk else []),
-        _scenarios(found, most_scenarios),
         _redemption(found),
-        _cash(found),
-        _profiles(found),
-        Section(
-            "What would break it: one change alone, from the base case",
-            lines=breaking_points(found),
-        ),
     ]
 
 
-def since_the_last_date(found: Findings) -> list[Section]:
-    """Nothing, unless a record has an earlier date to compare with."""
-    if not (found.since and (comparison := found.since.comparison)):
+def since_the_last_date(found: Findings, worded: Callable[[str], str]) -> list[Section]:
+    """What a record adds to the overview's two sentences, if anything."""
+    if not (since := found.since):
         return []
-    title = f"What has changed since {comparison.totals['as_of_before']}, and why"
-    return [evolve(causes(comparison.headlines, title), lines=found.since.more)]
+    lines = [worded(line) for line in (*since.answer, *since.more) if line not in since.in_brief]
+    if not since.comparison:
+        return [Section("In the record", lines=lines)] if lines else []
+    title = f"What has changed since {since.comparison.totals['as_of_before']}, and why"
+    return [evolve(causes(since.comparison.headlines, title), lines=lines)]
 
 
 def limits(found: Findings, in_full: bool) -> Section:
     """Each one where it is worst. In full, it has the base case and the scenario's name too."""
-    assessment, rows = found.tested.assessment, []
+    assessment, rows, lines = found.tested.assessment, [], []
     in_base = {check.measure: check for check in assessment.cases[0].limits}
     for measure, (scenario, check) in assessment.worst.items():
         label = Cell(_LIMIT_LABELS.get(measure, label_of(measure)))
@@ -105,14 +127,19 @@ def limits(found: Findings, in_full: bool) -> Section:
         if measure == "coverage" and check.headroom == 0:  # It stops at 100%, which hides the room.
             most = min(result.largest_redemption or 0 for result in found.results)
             levels[-1] = Cell(f"up to {math.floor(100 * most)}%", _SHARE)
+            lines = [f"Coverage is full for a redemption of {levels[-1].value}."]
         values = [base, worst, where] if in_full else [worst]
         status = Cell(check.status, status=check.status)
         if measure == "illiquid_share" and check.status == "green" and found.tested.undecided:
             status = Cell("not known")
         rows.append([label, *values, *levels, status])
     headings = ("Base", "Worst", "In the scenario") if in_full else ("Worst",)
-    title = "The limits, in the base case and where each is worst" if in_full else "The limits"
-    return Section(title, ("", *headings, "Amber", "Red", "Headroom", "Status"), rows)
+    title = (
+        "The limits, in the base case and where each is worst"
+        if in_full
+        else "The limits, each at its worst"
+    )
+    return Section(title, ("Limit", *headings, "Amber", "Red", "Headroom", "Status"), rows, lines)
 
 
 def _level(check: LimitCheck | None, name: str) -> Cell:
@@ -128,21 +155,27 @@ def _level(check: LimitCheck | None, name: str) -> Cell:
     )
 
 
-def costs(rows: Sequence[Record], where: str) -> Section:
-    """Of `cost-by-redemption`, with a column for each horizon."""
-    grid = cost_grid(rows)
+def costs(rows: Sequence[Record], title: str) -> Section:
+    """Of `cost-by-redemption`, with a column for each horizon.
+
+    A mark stands beside each colour, for print. An unpaid redemption's cost is only that of the
+    part that is paid, so it is not shown.
+    """
+    grid, marked = cost_grid(rows), set()
     horizons = [count_of(days, "day") for days in next(iter(grid.values()))]
 
     def cell(row: Record) -> Cell:
-        is_green = row["status"] == "green"
-        shown = row["redemption_cost_bp"] if is_green else cost_as_text(row)
-        return Cell(shown, _BP, status=unless_green(row["status"]))
+        cost, status = row["redemption_cost_bp"], unless_green(row["status"])
+        if "coverage" in row["reasons"]:
+            cost = "unpaid"
+        elif status:
+            cost = as_text(_BP, cost) + _MARKS[status]
+            marked.add(status)
+        return Cell(cost, _BP, status=status)
 
-    return Section(
-        f"The cost of a redemption {where}, in bp, by its size and its horizon",
-        ("Redemption", *horizons),
-        [[Cell(percent(size)), *map(cell, by_days.values())] for size, by_days in grid.items()],
-    )
+    cells = [[Cell(percent(size)), *map(cell, by_days.values())] for size, by_days in grid.items()]
+    legend = " ".join(f"{_MARKS[status]} is {status}." for status in sorted(marked))
+    return Section(title, ("Size", *horizons), cells, [legend] if legend else [])
 
 
 def _base_and_worst(found: Findings) -> Section:
@@ -174,7 +207,11 @@ def _base_and_worst(found: Findings) -> Section:
         ]
 
     rows = [row(measure, *how) for measure, how in measures.items()]
-    return Section("Base and worst case", ("", "Base", "Worst", "In the scenario"), rows)
+    return Section(
+        "Each figure, in the base case and where it is worst",
+        ("", "Base", "Worst", "In the scenario"),
+        rows,
+    )
 
 
 def _adv_range(found: Findings) -> Section:
@@ -247,23 +284,23 @@ def _risk(risk: Result) -> Section:
     )
 
 
-def _scenarios(found: Findings, most: int) -> Section:
+def scenarios(found: Findings, most: int) -> Section:
     markets = {BASE: "the market as given"} | {
-        s.name: described(s, found.case.fund) for s in found.scenarios
+        s.name: without_keys(described(s, found.case.fund)) for s in found.scenarios
     }
     base, *others = found.results
     title = "Scenarios"
     if len(others) > most:
-        title += f": the {most} costliest of {len(others)}; the Stress sheet has all"
+        title += f": the {most} costliest of {len(others)}"
         others.sort(key=lambda result: -result.plan.cost_bp if result.plan else -float("inf"))
     statuses: dict[str, Status] = {c.scenario: c.status for c in found.tested.assessment.cases}
     return Section(
         title,
-        ("", "Market", "Valuation loss", "Unwind, bp", "Redemption", "Status"),
+        ("Case", "Status", "Valuation loss", "Unwind, bp", "Redemption", "Market"),
         [
             [
                 Cell(result.scenario),
-                Cell(_shortened(markets[result.scenario]), span=3),
+                Cell(statuses[result.scenario], status=statuses[result.scenario]),
                 Cell(result.valuation_loss / found.balance.net_assets, _SHARE),
                 Cell(
                     result.plan.cost_bp if result.plan else "infeasible",
@@ -272,16 +309,12 @@ def _scenarios(found: Findings, most: int) -> Section:
                     red_if(not result.plan),
                 ),
                 Cell(result.redemption, _SHARE),
-                Cell(statuses[result.scenario], status=statuses[result.scenario]),
+                Cell(
+                    shorten(markets[result.scenario], _LONGEST_MARKET, placeholder=" ..."), span=3
+                ),
             ]
             for result in (base, *others[:most])
         ],
-    )
-
-
-def _shortened(text: str, most: int = 75) -> str:
-    return (
-        text if len(text) <= most else f"{text[: most - 20].rpartition(' ')[0]} ... (see Scenarios)"
     )
 
 
@@ -318,34 +351,6 @@ def _redemption(found: Findings) -> Section:
     )
 
 
-def _cash(found: Findings) -> Section:
-    """The base case, the worst, and those that ask most of a tool."""
-    binding = binding_levels([found.calibrations[ladder.scenario] for ladder in found.ladders])
-    needed = (each.scenario for each in binding if each.outcome != "not needed")
-    names = {BASE, worst_of(found.ladders).scenario, *needed}
-    title = "The cash ladder to the last payment, and what would avoid a shortfall: the cases that "
-    title += "ask most"
-    rows = []
-    for ladder in (ladder for ladder in found.ladders if ladder.scenario in names):
-        day, tools = first_short_day(ladder), found.calibrations[ladder.scenario].tools
-        levels, status = (
-            zip(tools, (_SHARE, _AMOUNT, _AMOUNT), strict=True),
-            unless_green(ladder.status),
-        )
-        rows.append(
-            [
-                Cell(ladder.scenario),
-                Cell(ladder.redemption, _SHARE),
-                Cell(ladder.margin, _AMOUNT),
-                Cell(lowest_cash(ladder), _AMOUNT, status=status if day else None),
-                Cell(day or "none", _COUNT, status=status if day else None),
-                *(Cell(tool.level or tool.outcome, shown) for tool, shown in levels),
-            ]
-        )
-    headings = "", "Redemption", "Margin calls", "Lowest balance", "Short on day"
-    return Section(title, (*headings, "Gate", "Credit line", "Cash buffer"), rows)
-
-
 def least_liquid(found: Findings) -> ScenarioResult:
     """The scenario with most that is illiquid, and then with the slowest buckets."""
 
@@ -358,7 +363,7 @@ def least_liquid(found: Findings) -> ScenarioResult:
     return max(found.results, key=slowness)
 
 
-def _profiles(found: Findings) -> Section:
+def profiles(found: Findings) -> Section:
     worst = least_liquid(found)
 
     def cells(rule: Rule, value: Callable[[Any], Any], span: int) -> list[list[Cell]]:
@@ -430,9 +435,11 @@ def by_position(found: Findings, base: Record) -> list[Record]:
     sec, aifmd = (found.classes[rule].positions for rule in RULES)
     plans = base["positions"] or [{}] * len(sec)
     return [
-        row
-        | {"sec_bucket": part.bucket, "aifmd_bucket": whole.bucket}
-        | {name: plan.get(name) for name in ("days", "total_cost", "cost_bp")}
+        with_two_times(
+            row
+            | {"sec_bucket": part.bucket, "aifmd_bucket": whole.bucket}
+            | {name: plan.get(name) for name in ("days", "total_cost", "cost_bp")}
+        )
         for row, part, whole, plan in zip(
             pick_each(aifmd, _OF_POSITION), sec, aifmd, plans, strict=True
         )

@@ -15,9 +15,10 @@ from liquidity.inputs import COMMITTEE_TITLE, Contents, Sources
 from liquidity.labels import meanings
 from liquidity.reports import charts, provenance
 from liquidity.reports.committee import sections
-from liquidity.reports.committee.figures import committee_charts
-from liquidity.reports.committee.first_page import write_first_page
-from liquidity.reports.general import Run
+from liquidity.reports.committee.figures import further_charts, main_charts
+from liquidity.reports.committee.first_page import write_overview, write_pack
+from liquidity.reports.content import TWO_TIMES
+from liquidity.reports.general import Run, write_listing
 from liquidity.reports.input_sheets import (
     investor_rows,
     limit_input_rows,
@@ -59,7 +60,7 @@ _EXPLAINED = (
     *("daily_capacity", "selling_days", "share", "net_assets_share", "holds_at", "breaks_at"),
     *LIABILITY_COLUMNS,
 )
-_MOST_SCENARIOS, _CHART_ROWS = 8, 22
+_CHART_ROWS = 22
 _COSTS = ("total_cost", "direct_cost", "penalty", "cost_bp", "cost_change", "base_plan_cost")
 _STRESS_TABLES = {
     "The unwind of the whole book": (*_COSTS, "median_days", "max_days", "earliest_deadline"),
@@ -80,8 +81,9 @@ _OF_REDEMPTION = (
 
 def committee_report(run: Run[Findings]) -> bytes:
     case, found = run.case, evolve(run.result.basis, notes=run.result.notes)
-    book = WorkbookWriter(COMMITTEE_TITLE, case.book, case.identity)
-    first, figures = book.sheet("Summary"), book.sheet("Charts")
+    book = run.workbook(COMMITTEE_TITLE)
+    write_overview(book.sheet("Overview"), run, found)
+    summary, figures = book.sheet("Summary"), book.sheet("Charts")
     base, risk = run.result.tables["results"][0], sections.market_risk(found)
     _write_stress(book, found)
     _write_limits(book, found)
@@ -91,7 +93,7 @@ def committee_report(run: Run[Findings]) -> bytes:
     _write_buckets(book, found)
     _write_annex(book.sheet("Annex IV"), found)
     _write_reverse(book.sheet("Reverse tests"), found)
-    remark = "In the base case: capacity, buckets, and the optimal unwind."
+    remark = f"In the base case. {TWO_TIMES}"
     _listed(book, "By position", remark, sections.by_position(found, base))
     assumptions, record = book.sheet("Assumptions", GREY), book.sheet("Reproduce", GREY)
 
@@ -103,10 +105,9 @@ def committee_report(run: Run[Findings]) -> bytes:
         write_investors(book, investor_rows(case), "plain")
     if case.limits:
         write_limits(book, limit_input_rows(case.limits), "plain")
-    data, shown = charts.ChartSheet(book), committee_charts(found, base, risk)
-    summary = sections.summary(found, risk, _MOST_SCENARIOS)
-    write_first_page(first, COMMITTEE_TITLE, found, summary, data.draw(shown[:2]))
-    _write_charts(figures, data.draw(shown))
+    data, shown = charts.ChartSheet(book), main_charts(found, base, run.bond_names)
+    write_pack(summary, run, found, risk, data.draw(shown[:2]))
+    _write_charts(figures, data.draw(shown + further_charts(found, base, risk, run.bond_names)))
     _assumptions(assumptions, found)
     _reproduce(record, run.path, case.sources, uncopied)
     return book.finish()
@@ -153,9 +154,7 @@ def _reproduce(sheet: Sheet, path: Path, sources: Sources, uncopied: list[str]) 
 def _listed(book: WorkbookWriter, name: str, remark: str, rows: Sequence[Record]) -> None:
     """A long table has a sheet of its own, so that its header is on every page."""
     if rows:
-        sheet = book.sheet(name)
-        sheet.title(name, remark)
-        sheet.listing(4, rows)
+        write_listing(book, name, remark, rows)
 
 
 def _stacked(sheet: Sheet, tables: Mapping[str, Sequence[Record]], width: int) -> None:
@@ -245,7 +244,7 @@ def _write_ladders(book: WorkbookWriter, found: Findings) -> None:
 def _write_tools(book: WorkbookWriter, found: Findings) -> None:
     tools, swings, gates = analyses.calibration_tables(list(found.calibrations.values())).values()
     needed = [row for row in tools if row["outcome"] != "not needed"]
-    remark = "What would just avoid a shortfall, with the forward test on both sides."
+    remark = "What would just avoid a shortfall. Summary says why any tool is not enough."
     _listed(book, "Tools", remark, needed or tools)
     _listed(book, "Usual gates", "The gates that prospectuses use, in each scenario.", gates)
     _listed(book, "Swing factors", "With the dilution of those who stay.", swings)

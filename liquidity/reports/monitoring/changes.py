@@ -11,7 +11,6 @@ from liquidity.reports.monitoring import sections
 from liquidity.reports.page import parts
 from liquidity.reports.provenance import ABOUT_THE_MODEL
 from liquidity.reports.summary_sheet import write_summary
-from liquidity.reports.workbook import WorkbookWriter
 from liquidity.tables import Record, Result
 
 _METHOD = (
@@ -95,25 +94,24 @@ def _every_scenario(rows: Sequence[Record]) -> Section:
 def changes_page(run: Run[Comparison]) -> bytes:
     result = run.result
     first, *others = map(parts.section, _sections(result))
+    every = parts.folded_section(_every_scenario(result.tables["changes"]))
     return parts.document(
         CHANGES_TITLE,
         CHANGES_TITLE,
         result.identity,
         _subtitle(result),
-        parts.first_screen(run.answer, result.totals["status_after"]),
+        parts.answer(run.answer, result.totals["status_after"]),
         first,
         parts.charts(_charts(result.basis)),
         *others,
         parts.trust(result),
-        parts.folded(_every_scenario(result.tables["changes"])),
-        parts.notes(result),
-        parts.about(run, _METHOD + ABOUT_THE_MODEL),
+        *parts.appendix(run, _METHOD + ABOUT_THE_MODEL, every),
     )
 
 
 def changes_report(run: Run[Comparison]) -> bytes:
     result = run.result
-    book = WorkbookWriter(CHANGES_TITLE, None, result.identity)
+    book = run.workbook(CHANGES_TITLE)
     summary = book.sheet("Summary")
     for name, remark, table in (
         (

@@ -14,7 +14,6 @@ from liquidity.reports.monitoring import sections
 from liquidity.reports.page import parts
 from liquidity.reports.provenance import ABOUT_THE_MODEL
 from liquidity.reports.summary_sheet import write_summary
-from liquidity.reports.workbook import WorkbookWriter
 from liquidity.tables import in_columns
 
 _Funds: TypeAlias = Sequence[FundHistory]
@@ -113,19 +112,19 @@ def trend_page(run: Run[_Funds]) -> bytes:
         TREND_TITLE,
         result.identity,
         _subtitle(funds),
-        parts.first_screen(run.answer, _status(funds)),
+        parts.answer(run.answer, _status(funds)),
         breaches,
         parts.charts(_charts(funds)),
         latest if funds[1:] else "",
         parts.listing("Each run, from the latest", in_columns(runs, _OF_RUNS), id="runs"),
-        parts.notes(result),
-        parts.about(run, _METHOD + ABOUT_THE_MODEL),
+        parts.trust(result) if result.notes else "",
+        *parts.appendix(run, _METHOD + ABOUT_THE_MODEL),
     )
 
 
 def trend_report(run: Run[_Funds]) -> bytes:
     result, funds = run.result, run.result.basis
-    book = WorkbookWriter(TREND_TITLE, None, result.identity)
+    book = run.workbook(TREND_TITLE)
     summary = book.sheet("Summary")
     for name, remark, table in (
         ("Runs", "Each fund on each date.", "runs"),

@@ -3,13 +3,12 @@
 from liquidity.analyses import measure_label
 from liquidity.errors import count_of
 from liquidity.inputs import WHAT_IF_TITLE
-from liquidity.reports.content import Cell, Section
+from liquidity.reports.content import TWO_TIMES, Cell, Section, with_two_times
 from liquidity.reports.general import Run, write_inputs, write_listing, write_notes
 from liquidity.reports.monitoring import sections
-from liquidity.reports.page import parts
+from liquidity.reports.page import parts, tables
 from liquidity.reports.provenance import ABOUT_THE_MODEL
 from liquidity.reports.summary_sheet import write_summary
-from liquidity.reports.workbook import WorkbookWriter
 from liquidity.tables import Result
 
 _METHOD = "Each trade is dealt at its mid price, in its own best time, and pays its direct cost. "
@@ -52,32 +51,32 @@ def _trades(result: Result) -> Section:
 
 
 def what_if_page(run: Run) -> bytes:
-    result, trades = run.result, run.result.table("trades")
+    result, trades = run.result, list(map(with_two_times, run.result.table("trades")))
+    shown = parts.section(_trades(result))
+    if trades[_MOST_TRADES:]:
+        listed = tables.listing(trades, unprinted=("id", "market_value"))
+        shown = parts.titled("The trades", listed, parts.paragraphs([TWO_TIMES]))
     return parts.document(
         WHAT_IF_TITLE,
         WHAT_IF_TITLE,
         result.identity,
         _subtitle(result),
-        parts.first_screen(run.answer, result.totals["status_after"]),
+        parts.answer(run.answer, result.totals["status_after"]),
         parts.section(_figures(result)),
-        parts.listing("The trades", trades)
-        if trades[_MOST_TRADES:]
-        else parts.section(_trades(result)),
+        shown,
         parts.trust(result),
-        parts.notes(result),
-        parts.about(run, _METHOD + ABOUT_THE_MODEL),
+        *parts.appendix(run, _METHOD + ABOUT_THE_MODEL),
     )
 
 
 def what_if_report(run: Run) -> bytes:
     result = run.result
-    book = WorkbookWriter(WHAT_IF_TITLE, run.case.book, result.identity)
+    book = run.workbook(WHAT_IF_TITLE)
     summary = book.sheet("Summary")
-    for name, remark, table in (
-        ("Figures", "Each in its worst case, without the trades and with them.", "figures"),
-        ("Trades", "A purchase is positive. Each takes its own best time.", "trades"),
-    ):
-        write_listing(book, name, remark, result.table(table))
+    remark = "Each in its worst case, without the trades and with them."
+    write_listing(book, "Figures", remark, result.table("figures"))
+    trades = list(map(with_two_times, result.table("trades")))
+    write_listing(book, "Trades", f"A purchase is positive. {TWO_TIMES}", trades)
     notes = [*result.notes, *write_inputs(book, run)]
     write_notes(book.sheet("Notes"), notes, run, _METHOD + ABOUT_THE_MODEL)
     summary.title(WHAT_IF_TITLE, _subtitle(result))

@@ -1,4 +1,4 @@
-// Sorting and searching. Everything else on the page reads without it.
+// Sorting, searching and hints. Everything on the page reads without them.
 for (const listing of document.querySelectorAll(".listing")) {
   const body = listing.querySelector("tbody");
   const rows = [...body.rows];
@@ -46,3 +46,24 @@ for (const listing of document.querySelectorAll(".listing")) {
     listing.before(search);
   }
 }
+
+// A table that is wider than the screen says so.
+for (const wide of document.querySelectorAll(".wide")) {
+  const hint = document.createElement("div");
+  hint.className = "hint";
+  hint.textContent = "Scroll sideways for more \u2192";
+  hint.hidden = true;
+  wide.before(hint);
+  new ResizeObserver(() => {
+    const fits = wide.scrollWidth <= wide.clientWidth + 1;
+    requestAnimationFrame(() => (hint.hidden = fits));
+  }).observe(wide);
+}
+
+for (const link of document.querySelectorAll("a[href='#notes']")) {
+  link.addEventListener("click", () => (document.getElementById("notes").open = true));
+}
+
+// For browsers in which the style sheet cannot open them.
+addEventListener("beforeprint", () =>
+  document.querySelectorAll("#answer details").forEach((reasons) => (reasons.open = true)));

@@ -1,203 +1,179 @@
-"""Each command's page."""
+"""The pages of a plan, a schedule, a sale and the price of liquidity."""
 
 from collections.abc import Sequence
-from math import isclose
 
 from liquidity import analyses
-from liquidity.analyses import Findings, FundFiles, Traded
+from liquidity.analyses import Traded
 from liquidity.errors import count_of
-from liquidity.fund import worst_status
-from liquidity.inputs import COMMITTEE_TITLE, RANGE_TITLE, REPORT_TITLE
+from liquidity.inputs import REPORT_TITLE
 from liquidity.reports import provenance
 from liquidity.reports.committee import sections
-from liquidity.reports.committee.figures import committee_charts
 from liquidity.reports.content import (
-    Chart,
-    Section,
-    brief,
-    columns_of,
     cost_by_position,
+    greatest_first,
     liquidation_curve,
     sale_charts,
 )
-from liquidity.reports.fund_range import about_the_range, together_tables
 from liquidity.reports.general import Run
-from liquidity.reports.page import parts
-from liquidity.tables import BY_POSITION, Record, Result, in_columns
+from liquidity.reports.orders import order_totals
+from liquidity.reports.page import parts, tables
+from liquidity.tables import BY_POSITION, Record, Result
 
-_MOST_BARS, _MOST_FUNDS, _MOST_ORDERS = 10, 20, 5000
+_MOST_BARS, _MOST_LATER_ORDERS = 10, 5000
 _COSTS = ("total_cost", "cost_bp", "direct_cost", "penalty")
-_OF_FUNDS = (
-    *("fund", "fund_name", "as_of", "status", "reasons", "net_assets", "currency"),
-    *("worst_cost_bp", "least_coverage"),
-    *("most_illiquid_share", "first_shortfall_day", "later_shortfall_day", "reading"),
+_OF_AN_ORDER = (
+    *("side", "face", "contracts", "local_face", "expected_cost"),
+    *("arrival_price", "expected_price", "id"),
 )
-_OF_SCENARIOS = (
-    *("fund", "scenario", "status", "reasons", "valuation_loss", "cost_bp", "coverage"),
-    *("illiquid_share", "first_shortfall_day", "later_shortfall_day", "greatest_shortfall"),
-)
-_IN_CURRENCY = "Amounts are in the book's currency."
+_UNPRINTED = ("arrival_price", "direct_cost", "penalty", "binding")
 
 
-def _greatest_first(rows: Sequence[Record], name: str) -> list[Record]:
-    return sorted(rows, key=lambda row: -abs(row[name] or 0))
+def _subtitle(run: Run) -> str:
+    positions = count_of(len(run.case.positions.bonds), "position")
+    return (
+        f"{positions}. Amounts are in {run.case.identity.currency or 'the currency of the book'}."
+    )
 
 
-def _trading_page(
-    run: Run, title: str, result: Result, totals: Sequence[str], model: str, *body: str
-) -> bytes:
-    panels = parts.totals(result, (*_COSTS, *totals)), parts.trust(run.result)
+def _trading_page(run: Run, title: str, result: Result, totals: Sequence[str], *body: str) -> bytes:
+    figures = {name: result.totals.get(name) for name in (*_COSTS, *totals)}
     return parts.document(
         REPORT_TITLE,
         title,
         run.result.identity,
-        f"{count_of(len(run.case.positions.bonds), 'position')}. {_IN_CURRENCY}",
-        parts.first_screen(run.answer, None, *panels),
-        body[0],
-        parts.adv_range(run.result),
-        *body[1:],
-        parts.notes(run.result),
-        parts.about(run, model),
+        _subtitle(run),
+        parts.answer(run.answer),
+        parts.side_by_side(parts.totals(figures), parts.trust(run.result)),
+        *body,
     )
 
 
-def _plan_charts(result: Result) -> str:
+def _plan_charts(run: Run, result: Result) -> str:
     positions = result.tables["positions"]
-    return parts.charts([liquidation_curve(positions), cost_by_position(positions, _MOST_BARS)])
+    costs = cost_by_position(positions, _MOST_BARS, run.bond_names)
+    return parts.charts([liquidation_curve(positions), costs])
 
 
-def _positions(rows: Sequence[Record], greatest: str = "total_cost") -> str:
-    return parts.listing("Positions", _greatest_first(rows, greatest), id="positions")
+def _positions(run: Run, rows: Sequence[Record], greatest: str = "total_cost") -> str:
+    named = run.bond_names.in_rows(greatest_first(rows, greatest))
+    unprinted = (*_UNPRINTED, "id") if "name" in named[0] else ()
+    return parts.listing("Positions", named, id="positions", unprinted=unprinted)
 
 
-def _orders(result: Result) -> str:
-    if len(orders := result.table("orders")) <= _MOST_ORDERS:
-        for_a_fit = dict.fromkeys(("market_class", "adv", "volatility", "bid_ask"))
-        return parts.listing("Orders", [order | for_a_fit for order in orders], id="orders")
-    line = f"There are {len(orders):,}, too many for a page. A report that ends in .xlsx has them."
-    return parts.section(Section("Orders", lines=[line]))
+def _order_rows(run: Run, orders: Sequence[Record]) -> list[Record]:
+    """The face as dealt is shown only for a bond in another currency."""
+    return [
+        {"name": run.bond_names[order["id"]]}
+        | {name: order.get(name) for name in _OF_AN_ORDER}
+        | ({"local_face": None} if order["local_face"] == float(f"{order['face']:.14g}") else {})
+        for order in orders
+    ]
+
+
+def _first_orders(run: Run, result: Result) -> list[str]:
+    """The first day's, largest first, and then each day's totals."""
+    if not (orders := result.tables["orders"]):
+        return []
+    day, by_day = orders[0]["date"], order_totals(orders)
+    rows = _order_rows(run, greatest_first([o for o in orders if o["date"] == day], "face"))
+    totals = [
+        row | {"name": f"Total of {count_of(row['order_count'], 'order')}"}
+        for row in by_day
+        if row["date"] == day
+    ]
+    title = f"Orders for the first day, {day}"
+    first = parts.listing(title, rows, id="orders", totals=totals, unprinted=["arrival_price"])
+    return [
+        first,
+        parts.listing("Orders by day", by_day if by_day[len(totals) :] else [], id="days"),
+    ]
+
+
+def _later_orders(run: Run, result: Result) -> str:
+    orders = result.tables["orders"]
+    if not (later := [order for order in orders if order["date"] != orders[0]["date"]]):
+        return ""
+    shown, remarks = later, []
+    if len(later) > _MOST_LATER_ORDERS:
+        first_left_out = later[_MOST_LATER_ORDERS]["date"]
+        shown = [order for order in later if order["date"] < first_left_out]
+        remarks = [
+            f"Those from {first_left_out} on are too many for a page. A report that ends in .xlsx "
+            "has them all."
+        ]
+    rows = [
+        {"name": row["name"], "date": order["date"]} | row
+        for order, row in zip(shown, _order_rows(run, shown), strict=True)
+    ]
+    table = tables.listing(rows, unprinted=["arrival_price"]) if rows else ""
+    title = f"Orders for later days ({len(later):,})"
+    return parts.folded(title, parts.paragraphs(remarks), table, id="later-orders")
 
 
 def plan_page(run: Run) -> bytes:
-    plan, totals = run.result, ("median_days", "max_days")
-    body = _plan_charts(plan), _positions(plan.table())
-    return _trading_page(run, "Liquidation plan", plan, totals, provenance.ABOUT_THE_MODEL, *body)
+    plan = run.result
+    return _trading_page(
+        run,
+        "Liquidation plan",
+        plan,
+        ("median_days", "max_days"),
+        _plan_charts(run, plan),
+        parts.adv_range(plan),
+        _positions(run, plan.table()),
+        *parts.appendix(run, provenance.ABOUT_THE_MODEL),
+    )
 
 
 def schedule_page(run: Run[Result[Traded]]) -> bytes:
     both = run.result.basis
-    body = [_plan_charts(both), _positions(both.table(BY_POSITION)), _orders(both)]
-    if hedges := both.tables.get("hedges"):
-        rows = [{name: row[name] for name in row if name != "trades"} for row in hedges]
-        body.insert(1, parts.listing("Hedges", rows))
-    totals = ("max_days", "saving", "hedge_saving", "lower_bound", "gap")
-    return _trading_page(run, "Schedule", both, totals, provenance.ABOUT_SCHEDULES, *body)
+    hedges = [
+        {name: row[name] for name in row if name != "trades"}
+        for row in both.tables.get("hedges", ())
+    ]
+    return _trading_page(
+        run,
+        "Schedule",
+        both,
+        ("max_days", "saving", "hedge_saving", "lower_bound", "gap"),
+        *_first_orders(run, both),
+        _plan_charts(run, both),
+        parts.adv_range(run.result),
+        parts.listing("Hedges", hedges),
+        _positions(run, both.table(BY_POSITION)),
+        *parts.appendix(run, provenance.ABOUT_SCHEDULES, _later_orders(run, both)),
+    )
 
 
 def sale_page(run: Run) -> bytes:
-    sale, totals = run.result, ("amount", "saving", "tracking_error", "lower_bound", "gap")
-    body = (
+    sale = run.result
+    return _trading_page(
+        run,
+        "The cheapest sale",
+        sale,
+        ("amount", "saving", "tracking_error", "lower_bound", "gap"),
+        *_first_orders(run, sale),
         parts.charts(sale_charts(sale)),
+        parts.adv_range(sale),
         parts.listing("What the investors who stay are left with", sale.table("fairness")),
-        _positions(sale.table(BY_POSITION), "sold"),
-        _orders(sale),
+        _positions(run, sale.table(BY_POSITION), "sold"),
+        *parts.appendix(run, provenance.ABOUT_SALES, _later_orders(run, sale)),
     )
-    return _trading_page(run, "The cheapest sale", sale, totals, provenance.ABOUT_SALES, *body)
-
-
-def _own_swings(found: Findings) -> list[Record]:
-    calibrations = [found.calibrations[ladder.scenario] for ladder in found.ladders]
-    rows = analyses.calibration_tables(calibrations)["swing_factors"]
-    sizes = {ladder.scenario: ladder.redemption for ladder in found.ladders}
-    return [row for row in rows if isclose(row["redemption"], sizes[row["scenario"]])] or rows
 
 
 def cost_page(run: Run) -> bytes:
-    result, where = run.result, f"in {analyses.case_name(run.result.totals['scenario'])}"
+    result, where = run.result, analyses.case_name(run.result.totals["scenario"])
+    title = f"The cost of a redemption in {where}, in bp, by its size and its horizon"
+    each = tables.listing(result.table(), unprinted=["reasons", "participation_cap"])
     return parts.document(
         REPORT_TITLE,
         "The price of liquidity",
         result.identity,
-        f"{count_of(len(run.case.positions.bonds), 'position')}. {_IN_CURRENCY}",
-        parts.first_screen(run.answer, None),
-        parts.section(sections.costs(result.tables["results"], where)),
-        parts.trust(result),
-        parts.listing("Each redemption", result.table()),
-        parts.adv_range(result),
-        parts.notes(result),
-        parts.about(run, provenance.ABOUT_THE_MODEL),
-    )
-
-
-def committee_page(run: Run[Findings]) -> bytes:
-    found = run.result.basis
-    base, risk = run.result.tables["results"][0], sections.market_risk(found)
-    findings = [*analyses.headlines(found), *map(brief, analyses.caveats(found))]
-    limits = parts.section(sections.limits(found, in_full=False), id="limits")
-    items, periods = analyses.profile_tables(found.regulatory).values()
-    return parts.document(
-        COMMITTEE_TITLE,
-        COMMITTEE_TITLE,
-        run.result.identity,
-        sections.about_the_fund(found),
-        parts.first_screen(
-            run.answer,
-            found.tested.assessment.status,
-            limits,
-            parts.trust(run.result),
-        ),
-        *map(parts.section, sections.since_the_last_date(found)),
-        parts.section(Section("Findings", lines=findings), id="findings"),
-        parts.charts(committee_charts(found, base, risk)),
-        *map(parts.section, sections.summary(found, risk, len(found.scenarios))),
-        parts.listing("Swing factors, for each case's own redemption", _own_swings(found)),
-        parts.listing("Annex IV: all assets against the investors", periods),
-        parts.listing("Annex IV: items 178 to 192", items),
-        _positions(sections.by_position(found, base)),
-        parts.notes(run.result),
-        parts.about(
-            run,
-            provenance.ABOUT_THE_MODEL,
-            ("terms", sections.method(found)),
-            *sections.sources(found).items(),
-        ),
-    )
-
-
-def range_page(run: Run[FundFiles]) -> bytes:
-    result, funds = run.result, run.result.table("funds")
-    tested = [fund for fund in funds if not fund["error"]]
-
-    def chart(title: str, names: dict[str, str], like: str, axis: str, sign: int) -> list[Chart]:
-        known = [fund for fund in tested if fund[like] is not None]
-        worst = sorted(known, key=lambda fund: sign * fund[like])[:_MOST_FUNDS]
-        title += f": the worst {len(worst)} of {len(known):,}" if known[_MOST_FUNDS:] else ""
-        keys, bars = [fund["fund"] for fund in worst], columns_of(worst, names)
-        return [Chart(title, "bars", "fund", keys, bars, like, axis)] if worst else []
-
-    costs = {"cost_bp": "Base case", "worst_cost_bp": "Worst case"}
-    coverage, need = {"least_coverage": "Least coverage"}, "Coverage (share of the need)"
-    drawn = chart("Cost of unwinding each fund", costs, "worst_cost_bp", "Cost (bp of value)", -1)
-    drawn += chart("Least coverage of the redemption", coverage, "least_coverage", need, 1)
-    rows = in_columns([row for row in result.table() if not row["error"]], _OF_SCENARIOS)
-    status = worst_status(fund["status"] or "red" for fund in funds)  # as is one with no test
-    files = provenance.hashes(("fund", file) for file in result.basis.files)
-    return parts.document(
-        RANGE_TITLE,
-        RANGE_TITLE,
-        None,
-        f"{count_of(len(funds), 'fund')}. Amounts are in each fund's own currency.",
-        parts.first_screen(
-            run.answer,
-            status,
-            parts.totals(result, ("tested", "failed")),
+        _subtitle(run),
+        parts.answer(run.answer),
+        parts.side_by_side(
+            parts.section(sections.costs(result.tables["results"], title), id="costs"),
             parts.trust(result),
         ),
-        parts.charts(drawn),
-        parts.listing("Funds", in_columns(tested, _OF_FUNDS), id="funds") if tested else "",
-        *(parts.listing(title, result.table(name)) for name, title in together_tables(result)),
-        parts.section(Section("Not tested", lines=result.failures)) if result.failures else "",
-        parts.listing("Each fund in each scenario", rows) if rows else "",
-        parts.notes(result),
-        parts.about(run, about_the_range(run), *files),
+        parts.adv_range(result),
+        *parts.appendix(run, provenance.ABOUT_THE_MODEL, parts.folded("Each redemption", each)),
     )

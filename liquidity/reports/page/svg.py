@@ -8,10 +8,12 @@ from liquidity.columns import as_text, column_of, floored
 from liquidity.reports.content import Chart
 from liquidity.reports.page.markup import Markup, tag
 
-_WIDTH, _LINES_HEIGHT, _TOP, _BELOW = 420, 250, 20, 40
+# Two fit across a printed page at full size, so that their type of 11 pixels is over 8 points.
+_WIDTH, _LINES_HEIGHT, _TOP, _BELOW = 330, 210, 20, 40
+_WIDEST_BESIDE, _NAME_HEIGHT = 135, 14  # A wider name stands above its bars.
 _DATE_WIDTH = 72
 _SMALL_LETTER, _CAPITAL = 6.0, 7.6  # wide, in the widest usual font
-_MOST_MARKERS, _MOST_STEPS, _COLOURS = 30, 6, 6
+_MOST_MARKERS, _MOST_STEPS, _COLOURS = 30, 5, 6
 _SUFFIXES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
 
@@ -106,12 +108,14 @@ def _dates(keys: Sequence[object], x: _Scale) -> dict[float, str]:
 def _bars(chart: Chart) -> tuple[float, list[Markup]]:
     names = chart.names
     widths = (sum(_SMALL_LETTER if c.islower() or c == " " else _CAPITAL for c in n) for n in names)
-    left, right = 10 + max(widths, default=0), _WIDTH - 46
+    widest = max(widths, default=0)
+    above = _NAME_HEIGHT if widest > _WIDEST_BESIDE else 0
+    left, right = 16 if above else 10 + widest, _WIDTH - 46
     rows = [list(_spans(chart, values)) for values in zip(*chart.series.values(), strict=True)]
     x = _Scale([0, *(end for spans in rows for _, _, end in spans)], left, right)
     lanes = len(chart.series) if chart.kind == "bars" else 1
-    thick = 11 if lanes > 1 else 14
-    pitch = lanes * thick + 7
+    thick = 12 if lanes > 1 or above else 14
+    pitch = above + lanes * thick + (3 if above else 7)
     bottom = pitch * len(rows) + 4
     marks = [_text(chart.axis, _WIDTH / 2, bottom + _BELOW - 5, "middle")]
     for at in x.ticks:
@@ -119,8 +123,11 @@ def _bars(chart: Chart) -> tuple[float, list[Markup]]:
         marks += [_text(_short(chart.like, at), x(at), bottom + 16, "middle")]
     labels = list(chart.series)
     for row, (key, name, spans) in enumerate(zip(chart.keys, names, rows, strict=True)):
-        top = 5 + row * pitch
-        marks.append(_text(name, left - 6, top + lanes * thick / 2 + 4, "end", "name"))
+        top = 5 + row * pitch + above
+        if above:
+            marks.append(_text(name, left, top - 3, "start", "name"))
+        else:
+            marks.append(_text(name, left - 6, top + lanes * thick / 2 + 4, "end", "name"))
         for number, start, end in spans:
             y, ends = top + number % lanes * thick, sorted((x(start), x(end)))
             size = {"width": round(ends[1] - ends[0], 1), "height": thick - 1}
