@@ -234,15 +234,24 @@ def worst_case_finding(found: Findings) -> str:
     line = f"The worst case is {case_name(scenario)}"
     if assessment.status == "green" and measure:
         line += f", where {tests.MEASURES[measure].words} comes nearest to a limit"
-    facts = []
-    for result in (result for result in found.results if result.scenario == scenario):
-        if (loss := result.valuation_loss / found.balance.net_assets) >= _LEAST_LOSS_NAMED:
-            facts.append(f"loses {loss:.1%} of its value")
-        if floored(result.coverage or 0) >= 1 and result.redemption_cost_bp is not None:
-            facts.append(f"spends {result.redemption_cost_bp:,.1f} bp to meet its redemption")
-        elif result.largest_redemption is not None:
-            facts.append(f"can meet redemptions of up to {safe_percent(result.largest_redemption)}")
+    facts = _facts_of(found, scenario)
     return f"{line}. There the fund {', and '.join(facts)}." if facts else f"{line}."
+
+
+def _facts_of(found: Findings, scenario: str) -> list[str]:
+    """Its valuation loss; and its shortfall, or else what it can pay or what paying costs."""
+    result = next((each for each in found.results if each.scenario == scenario), None)
+    ladder = next((each for each in found.ladders if each.scenario == scenario), None)
+    loss = result.valuation_loss / found.balance.net_assets if result else 0
+    facts = [f"loses {loss:.1%} of its value"] if loss >= _LEAST_LOSS_NAMED else []
+    if ladder and runs_short(ladder):
+        facts.append(f"runs up to {ladder.greatest_shortfall:,.0f} short of cash")
+    elif result and result.largest_redemption is not None:
+        if floored(result.coverage or 0) < 1 or result.redemption_cost_bp is None:
+            facts.append(f"can meet redemptions of up to {safe_percent(result.largest_redemption)}")
+        else:
+            facts.append(f"meets its redemption at a cost of {result.redemption_cost_bp:,.1f} bp")
+    return facts
 
 
 def _largest_redemptions(found: Findings) -> list[str]:

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from liquidity.analyses import FundFiles, worst_first
-from liquidity.errors import count_of
+from liquidity.errors import count_of, worded
 from liquidity.fund import Status, worst_status
 from liquidity.inputs import RANGE_TITLE
+from liquidity.labels import ADV_IN_FULL
 from liquidity.reports import provenance
 from liquidity.reports.content import Cell, Chart, Section, columns_of
 from liquidity.reports.general import Run, named_notes, write_listing
@@ -57,16 +58,18 @@ def _status(funds: Sequence[Record]) -> Status:
 
 
 def _answer(run: Run[FundFiles], funds: Sequence[Record]) -> list[str]:
-    """With only the worst fund's reason, since a table of them all follows."""
-    others = {run.worded(f"{fund['fund']}: {fund['finding']}") for fund in funds[1:]}
-    return [line for line in run.answer if line not in others]
+    """The worst fund's reason comes second. The others' are left to the table that follows."""
+    reasons = [run.worded(f"{fund['fund']}: {fund['finding']}") for fund in funds]
+    first, *others = [line for line in run.answer if line not in reasons]
+    return [first, *reasons[:1], *others] if funds[0]["finding"] else [first, *others]
 
 
 def _verdicts(run: Run[FundFiles], funds: Sequence[Record]) -> Section:
     def row(fund: Record) -> list[Cell]:
         name = f"{fund['fund_name']} ({fund['fund']})" if fund["fund_name"] else fund["fund"]
         reason = "Every limit holds." if fund["status"] else "It has no net assets to test."
-        reason = fund["error"] or run.worded(fund["finding"] or reason)
+        reason = run.worded(fund["finding"] or reason)
+        reason = worded(fund["error"], provenance.as_flag) if fund["error"] else reason
         status = Cell(fund["status"] or "not tested", status=fund["status"] or "red")
         return [Cell(name, span=2), status, Cell(reason, span=5)]
 
@@ -136,7 +139,7 @@ def range_report(run: Run[FundFiles]) -> bytes:
     result, sources, scenarios = run.result, run.case.sources, run.case.scenarios_for(has_model)
     book, funds = run.workbook(RANGE_TITLE), result.table("funds")
     overview, ranked = book.sheet("Overview"), worst_first(result.tables["funds"])
-    overview.title(RANGE_TITLE, _subtitle(ranked))
+    overview.title(RANGE_TITLE, f"{_subtitle(ranked)} {ADV_IN_FULL}")
     write_summary(overview, _answer(run, ranked), _status(ranked), [_verdicts(run, ranked)], [])
     summary, detail = book.sheet("Summary"), book.sheet("By scenario")
     failed = result.totals["failed"]

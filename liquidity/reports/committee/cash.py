@@ -50,7 +50,8 @@ def tools(found: Findings, most: int) -> Section:
         line = "No case needs a gate, a credit line or a cash buffer."
         return Section("What would avoid a shortfall", lines=[line])
     every = [found.calibrations[ladder.scenario] for ladder in short]
-    names = {each.scenario for each in (*_tightest(short, most), *binding_levels(every))}
+    names = {ladder.scenario for ladder in _tightest(short, most)}
+    names |= {tool.scenario for tool in binding_levels(every)}
     shown = [each for each in every if each.tools[0].scenario in names]
     if len(shown) < len(every):
         title += f", in {len(shown)} cases of {len(every):,}"

@@ -26,7 +26,7 @@ for (const listing of document.querySelectorAll(".listing")) {
     });
   });
 
-  if (rows.length > 3) {
+  if (rows.length > 8) {
     const search = document.createElement("div");
     const input = document.createElement("input");
     const count = document.createElement("output");
