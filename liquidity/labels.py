@@ -8,7 +8,7 @@ from liquidity.columns import COLUMNS, column_of
 from liquidity.inputs import SETTINGS
 
 ADV_IN_FULL = "ADV is average daily volume."
-_KEYS = {*COLUMNS, *SETTINGS, *MARKET_CLASSES, *MARKET_KINDS}
+_KEYS = {*COLUMNS, *MARKET_CLASSES, *MARKET_KINDS, *(n.removeprefix("column_") for n in SETTINGS)}
 # Not a word that the user must type or has typed: a flag, a file, a quotation, or a column.
 _WORD_IN_PROSE = re.compile(
     r"""(?<![\w'"=/\\.-])(?<!parameter )(?<!column )(?<!Settings row )"""
@@ -23,7 +23,7 @@ _LABELS = {
     "age_days": "Age",
     **{"red_count": "Red", "amber_count": "Amber", "green_count": "Green"},
     "cheapest_days": "Cheapest time to sell",
-    "fastest_days": "Fastest time to sell",
+    "fastest_days": "Time to sell at capacity",
     "least_largest_redemption": "Largest redemption at worst",
     "order_count": "Orders",
     "untested_count": "Not tested",

@@ -50,7 +50,8 @@ def _risk_answer(result: Result) -> list[str]:
     },
     totals=_TOTALS,
 )
-def risk(case: Case, fund: Fund | None = None) -> Result:
+def risk(case: Case, fund: Fund | None = None, with_positions: bool = True) -> Result:
+    """A report that shows only the totals and the factors is spared each position's row."""
     fund, modelled = fund or case.fund, case.positions.from_terms
     found = tests.risk(fund)
     stated = modelled.read.stated if modelled else StatedRisk()
@@ -74,7 +75,7 @@ def risk(case: Case, fund: Fund | None = None) -> Result:
         tables={
             "positions": [
                 pick(each, _OF_POSITION) | {"estimated": list(each.estimated)}
-                for each in found.positions
+                for each in (found.positions if with_positions else ())
             ],
             "currencies": [
                 {

@@ -24,11 +24,12 @@ class BondNames:
     @classmethod
     def of(cls, case: Case) -> Self:
         read, by_id = case.positions, {}
-        for bond, face, key in zip(read.bonds, read.faces, inputs.bond_keys(read), strict=True):
-            name = key.shown
-            if name == bond.id and _MADE_UP_ID.fullmatch(name):
+        described = zip(read.bonds, read.faces, inputs.bond_descriptions(read), strict=True)
+        for bond, face, terms in described:
+            name = terms.name or bond.id
+            if not terms.name and _MADE_UP_ID.fullmatch(name):
                 name = _ROW.sub("", name) if _ROW.search(name) else f"Unnamed, face {face:,.0f}"
-            if name != bond.id:
+            if (name := _with_terms(name, terms.coupon, terms.maturity)) != bond.id:
                 by_id[bond.id] = name
         return cls(by_id)
 
@@ -57,6 +58,16 @@ class BondNames:
     @cached_property
     def _ids_by_row(self) -> dict[str, str]:
         return {row: id for id in self._by_id for row in _ROW.findall(id)}
+
+
+def _with_terms(name: str, coupon: str | None, maturity: str | None) -> str:
+    """Each is added unless the name has it already, as "Germany 2% 2028" has both."""
+    words = name.split()
+    if coupon and "%" not in name:
+        words.append(coupon)
+    if maturity and maturity[:4] not in words and maturity not in name:
+        words.append(maturity)
+    return " ".join(words)
 
 
 def own_id(id: str | None, name: str | None) -> str | None:

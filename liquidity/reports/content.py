@@ -16,10 +16,9 @@ from liquidity.tables import Record, Result
 
 MONEY, DAYS = "Cost (currency)", "Time (trading days)"
 TWO_TIMES = (
-    "The fastest time to sell is at the bond's daily capacity, and sets its buckets. The cheapest "
-    "time balances price impact against risk, at no set pace, and so may be shorter or longer."
+    "The time at capacity is that of the fastest orderly sale, in whole days. The cheapest time "
+    "balances price impact against risk, and can pass that capacity unless a limit on pace is set."
 )
-_TIMES = {"selling_days": "fastest_days", "days": "cheapest_days"}
 _LONGEST_NAME, _END_OF_NAME = 42, 17  # characters; a bond's name ends in its coupon and maturity
 _SLIVER = 0.01  # of the face
 
@@ -95,11 +94,6 @@ def widest_warnings(notes: Sequence[str], most: int) -> list[str]:
 
 def greatest_first(rows: Sequence[Record], name: str) -> list[Record]:
     return sorted(rows, key=lambda row: -abs(row[name] or 0))
-
-
-def with_two_times(row: Record) -> Record:
-    """With the names that `TWO_TIMES` explains."""
-    return {_TIMES.get(name, name): value for name, value in row.items()}
 
 
 def columns_of(rows: Sequence[Record], names: Mapping[str, str]) -> dict[str, list[Any]]:

@@ -126,7 +126,7 @@ def write_totals(
     worksheet.set_row(2, 22 + 17 * (len(answer) // _ANSWER_WIDTH))
     row = sheet.totals(totals) + 1
     for line in with_code(notes, "adv_range"):
-        sheet.say(row, 0, line)
+        sheet.say(row, 0, f"{line} {ADV_IN_FULL}")
         row += 2
     if warnings := warnings_apart(notes)[0]:
         advice = f"Read the {count_of(len(warnings), 'warning')} on the Notes sheet first."

@@ -74,14 +74,14 @@ def _coupon_type(terms: BondTerms) -> str | None:
     return " ".join(word for word, is_so in words.items() if is_so) or None
 
 
-def risk_of(case: Case) -> Result:
+def risk_of(case: Case, with_positions: bool = True) -> Result:
     """A plan needs no net assets, so its report must not fail for want of them."""
     try:
         fund = case.fund
     except InputError:
         modelled = case.positions.from_terms
         fund = Fund(case.book, model=modelled.model if modelled else None)
-    return analyses.risk(case, fund=fund)
+    return analyses.risk(case, fund=fund, with_positions=with_positions)
 
 
 def write_risk(book: WorkbookWriter, result: Result) -> None:

@@ -10,10 +10,10 @@ from liquidity.reports.charts import ChartSheet, place_in_pairs
 from liquidity.reports.content import Cell, Chart, Section
 from liquidity.reports.workbook import LEFT, NAVY, RIGHT, RULE, STATUS_LOOKS, Sheet
 
-_WIDTHS = (30, 18, 18, 18, 18, 18, 18, 18)  # characters: on a page on its side, type is 9 points
-_CHARACTERS = 180  # of text, in a line across the page
-_CHART_ROWS, _CHART_PIXELS, _ROWS_AROUND_BARS = 14, 560, 10
-_ROW_POINTS, _GAP_POINTS, _PAGE_POINTS = 15, 6, 600  # before the page is scaled to fit
+_WIDTHS = (28, 16, 16, 16, 16, 16, 16, 16)  # characters: they fill a page on its side
+_CHARACTERS = 160  # of text, in a line across the page
+_CHART_ROWS, _CHART_PIXELS, _ROWS_AROUND_BARS = 17, 500, 10
+_ROW_POINTS, _GAP_POINTS, _PAGE_POINTS = 15, 6, 520
 
 
 class SummarySheet:
@@ -86,7 +86,7 @@ class SummarySheet:
             look |= (RIGHT if cell.like else LEFT) | {"valign": "top"}
             if isinstance(cell.value, str):
                 width = sum(_WIDTHS[column : column + cell.span])
-                lines, look["text_wrap"] = max(lines, len(wrap(cell.value, width))), True
+                lines, look["text_wrap"] = max(lines, len(wrap(cell.value, width - 1))), True
             value = floored(cell.value) if is_floored else cell.value
             self._put(
                 self._row, column, value, cell.span, book.column_format(cell.like, style, **look)

@@ -354,9 +354,9 @@ def test_on_a_phone_each_table_that_scrolls_says_so(opened, name):
 def test_a_positions_two_times_are_explained(opened):
     page, found = opened("isins")
     names = page.locator("#positions th").all_text_contents()
-    for kind in ("fastest", "cheapest"):
-        assert any(name.startswith(f"{kind.title()} time to sell") for name in names)
-        assert f"The {kind} time" in page.locator("#positions > p").first.text_content()
+    for kind in ("at capacity", "cheapest time"):
+        assert sum(kind in name.lower() for name in names) == 1
+        assert kind in page.locator("#positions > p").first.text_content()
     days = {row["id"]: row["days"] for row in found["results"][0]["positions"]}
     for row in table(page, "positions"):
         assert_shows(row["cheapest_days"], days[row["id"][0]])

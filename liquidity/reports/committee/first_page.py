@@ -42,13 +42,13 @@ def write_pack(
     page.section(sections.findings(found))
     page.draw(charts)
     for section in (
+        sections.what_it_rests_on(found),
         *sections.since_the_last_date(found, run.worded),
         sections.scenarios(found, _MOST_SCENARIOS),
         cash.ladders(found.ladders, _MOST_LADDERS),
         cash.tools(found, _MOST_LADDERS),
         sections.profiles(found),
         sections.what_would_break_it(found),
-        sections.what_it_rests_on(found),
         *sections.details(found, risk),
         Section("Method", lines=[sections.method(found)]),
     ):

@@ -38,11 +38,10 @@ from liquidity.reports.content import (
     red_if,
     unless_green,
     widest_warnings,
-    with_two_times,
 )
 from liquidity.reports.market_model import risk_of
 from liquidity.reports.monitoring.sections import causes
-from liquidity.tables import Record, Result, pick_each
+from liquidity.tables import Record, Result
 
 _MOST_WARNINGS = 5
 _MARKS = {"amber": "*", "red": "**"}
@@ -50,7 +49,6 @@ _LONGEST_MARKET = 160  # characters. The method has each in full.
 _SAID_ELSEWHERE = ("estimated_from_terms", "shortfall_past_horizon", "unmodelled_assets")
 # A column of each kind, whose number format a cell borrows.
 _AMOUNT, _SHARE, _AT_LEAST, _COUNT, _BP = "total_cost", "redemption", "coverage", "day", "cost_bp"
-_OF_POSITION = ("id", "face", "market_value", "daily_capacity", "capacity_binding", "selling_days")
 _LIMIT_LABELS = {
     "total_cost": "Cost of the unwind",
     "cost_bp": "Cost of the unwind, bp",
@@ -73,7 +71,7 @@ def balance(found: Findings) -> str:
 
 
 def market_risk(found: Findings) -> Result | None:
-    return risk_of(found.case) if found.case.fund.model else None
+    return risk_of(found.case, with_positions=False) if found.case.fund.model else None
 
 
 def findings(found: Findings) -> Section:
@@ -435,12 +433,18 @@ def by_position(found: Findings, base: Record) -> list[Record]:
     sec, aifmd = (found.classes[rule].positions for rule in RULES)
     plans = base["positions"] or [{}] * len(sec)
     return [
-        with_two_times(
-            row
-            | {"sec_bucket": part.bucket, "aifmd_bucket": whole.bucket}
-            | {name: plan.get(name) for name in ("days", "total_cost", "cost_bp")}
-        )
-        for row, part, whole, plan in zip(
-            pick_each(aifmd, _OF_POSITION), sec, aifmd, plans, strict=True
-        )
+        {
+            "id": whole.id,
+            "face": whole.face,
+            "market_value": whole.market_value,
+            "daily_capacity": whole.daily_capacity,
+            "capacity_binding": whole.capacity_binding,
+            "fastest_days": whole.selling_days,
+            "sec_bucket": part.bucket,
+            "aifmd_bucket": whole.bucket,
+            "cheapest_days": plan.get("days"),
+            "total_cost": plan.get("total_cost"),
+            "cost_bp": plan.get("cost_bp"),
+        }
+        for part, whole, plan in zip(sec, aifmd, plans, strict=True)
     ]

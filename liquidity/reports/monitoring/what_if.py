@@ -3,13 +3,13 @@
 from liquidity.analyses import measure_label
 from liquidity.errors import count_of
 from liquidity.inputs import WHAT_IF_TITLE
-from liquidity.reports.content import TWO_TIMES, Cell, Section, with_two_times
+from liquidity.reports.content import TWO_TIMES, Cell, Section
 from liquidity.reports.general import Run, write_inputs, write_listing, write_notes
 from liquidity.reports.monitoring import sections
 from liquidity.reports.page import parts, tables
 from liquidity.reports.provenance import ABOUT_THE_MODEL
 from liquidity.reports.summary_sheet import write_summary
-from liquidity.tables import Result
+from liquidity.tables import Record, Result
 
 _METHOD = "Each trade is dealt at its mid price, in its own best time, and pays its direct cost. "
 _MOST_TRADES = 20  # on a first sheet
@@ -50,8 +50,14 @@ def _trades(result: Result) -> Section:
     return Section(title, ("Bond", *figures.values()), rows)
 
 
+def _with_two_times(result: Result) -> list[Record]:
+    """The trades, with the headings that `TWO_TIMES` explains."""
+    names = {"selling_days": "fastest_days", "days": "cheapest_days"}
+    return [{names.get(n, n): value for n, value in row.items()} for row in result.table("trades")]
+
+
 def what_if_page(run: Run) -> bytes:
-    result, trades = run.result, list(map(with_two_times, run.result.table("trades")))
+    result, trades = run.result, _with_two_times(run.result)
     shown = parts.section(_trades(result))
     if trades[_MOST_TRADES:]:
         listed = tables.listing(trades, unprinted=("id", "market_value"))
@@ -75,7 +81,7 @@ def what_if_report(run: Run) -> bytes:
     summary = book.sheet("Summary")
     remark = "Each in its worst case, without the trades and with them."
     write_listing(book, "Figures", remark, result.table("figures"))
-    trades = list(map(with_two_times, result.table("trades")))
+    trades = _with_two_times(result)
     write_listing(book, "Trades", f"A purchase is positive. {TWO_TIMES}", trades)
     notes = [*result.notes, *write_inputs(book, run)]
     write_notes(book.sheet("Notes"), notes, run, _METHOD + ABOUT_THE_MODEL)

@@ -82,7 +82,7 @@ def _column(name: str, values: Iterable[Any]) -> Iterator[str]:
 
     for value in values:
         if like and type(value) is float:
-            yield f'<td data-value="{value}">{escape(figure_text(value), quote=False)}</td>'
+            yield f'<td data-value="{value}">{figure_text(value)}</td>'
         elif name in ("name", "id") and type(value) is str and not _LONG_WORD.search(value):
             yield f'<td class="text">{escape(value, quote=False)}</td>'
         else:
