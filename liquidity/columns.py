@@ -93,7 +93,7 @@ def _varied(unit: str, meaning: str = "") -> ResultColumn:
 
 
 def _level(meaning: str) -> ResultColumn:
-    """A gate's is a share, and any other tool's an amount."""
+    """A tool's level: a share for a gate, and an amount for any other."""
 
     def as_text(value: float) -> str:
         return f"{value:.2%}" if 0 < value <= 1 else _whole(value)

@@ -128,7 +128,7 @@ def without_keys(sentence: str) -> str:
 
 
 def unit_of(name: str) -> str:
-    """As in "currency". With no % sign, by which a reader would scale a cell's fraction again."""
+    """As in "currency". Never a % sign, or our reader would divide the cells by 100 again."""
     column = column_of(name)
     is_in_label = column.unit.endswith("days") and label_of(name).lower().endswith(("day", "days"))
     return "" if is_in_label or column.unit in _NEEDLESS_UNITS else column.unit

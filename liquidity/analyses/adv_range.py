@@ -13,7 +13,7 @@ SIDES = {"at_half_adv": 0.5, "at_twice_adv": 2.0}
 
 
 def on_both_sides(case: Case, compute: Callable[[Case], Record]) -> list[Record]:
-    """Blank where the constraints cannot hold."""
+    """The figures at half and at twice the ADV; empty where the constraints cannot hold."""
     found = []
     for multiple in SIDES.values():
         try:

@@ -16,7 +16,7 @@ AT_CAPACITY = (
     *(inputs.FUND, inputs.CAPACITY),
 )
 OF_PAYMENT_DATES = ("settlement_lag", inputs.HURRY, inputs.PAYING)
-# The buckets' day count reaches no limit.
+# No limit depends on the buckets' day count.
 OF_LIMITS = (
     *(inputs.MODEL, inputs.STRATEGY, inputs.CORRELATION_INPUT, inputs.FUND, inputs.REDEEMING),
     *(inputs.CAPACITY, "rule", "trade_size", "settlement_lag", inputs.LIMITS, inputs.MINIMUM),
@@ -30,14 +30,14 @@ def keeps_to_dates(case: Case) -> bool:
 
 
 def idle_without_dates(case: Case) -> list[str]:
-    """A policy that counts cash on the day of the trade has no use for these."""
+    """The settings that are unused if the policy counts cash on the day of the trade."""
     if keeps_to_dates(case):
         return []
     return ["settlement_lag", *(setting.name for setting in (*inputs.HURRY, *inputs.PAYING))]
 
 
 def counted_liabilities(case: Case) -> Liabilities:
-    """They are read only if they count or were named, so that a fault fails nothing else."""
+    """Liabilities are read only if used or named, so that an error in them stops no other test."""
     liabilities = case.liabilities if keeps_to_dates(case) or case.sources.investors else None
     return liabilities if liabilities and keeps_to_dates(case) else Liabilities()
 
@@ -73,7 +73,7 @@ def redeeming_under(case: Case, name: str | None) -> tuple[str, Fund, Terms, lis
 
 
 def scenario_named(name: str, case: Case, among: Sequence[Scenario]) -> tuple[Scenario, list[str]]:
-    """Any replay can be named too."""
+    """The scenario of that name, which may also be any built-in replay."""
     known = [*among, *(tests.HISTORICAL_SCENARIOS if case.fund.model else ())]
     chosen = next((s for s in known if s.name.casefold() == name.strip().casefold()), None)
     if chosen is None:

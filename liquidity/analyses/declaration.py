@@ -51,7 +51,7 @@ _DECIDED_BY_FUND = ("policy", "trade_size", "settlement_lag")
 
 
 def _settles_later(case: Case) -> bool:
-    """Whether any position's own market takes longer than the default of a day. Loans are apart."""
+    """Whether any position but a loan settles later than the default of a day."""
     model = modelled.model if (modelled := case.positions.from_terms) else None
     return bool(model and (model.settlement_days[model.classes != "loan"] > 1).any())
 
@@ -198,7 +198,7 @@ class Analysis(Generic[Basis]):
         return self.with_defaults(load(sources)) if self.reads_book else load(sources)
 
     def with_defaults(self, case: Case) -> Case:
-        """In place of each that is not given, or is left to be decided."""
+        """The case with this analysis's defaults for each setting that is missing or auto."""
         open_ones = {n: v for n, v in self.defaults.items() if case.settings.get(n, AUTO) == AUTO}
         return case.given(**open_ones) if open_ones else case
 
@@ -238,7 +238,7 @@ class Analysis(Generic[Basis]):
         shown = {s.name: case.setting(s.name) for s in self.options if s.is_shown}
         shown |= {name: getattr(case.terms, name) for name in _DECIDED_BY_FUND if name in shown}
         if "settlement_lag" in shown.keys() - case.settings.keys() and _settles_later(case):
-            shown["settlement_lag"] = None  # No one figure is true.
+            shown["settlement_lag"] = None  # It differs from bond to bond.
         if self.takes("spread_multiple") and case.setting("spread_multiple") != 1:
             shown["spread_multiple"] = case.setting("spread_multiple")
         return shown
@@ -264,7 +264,7 @@ def analysis(
 
 
 def unused_note(case: Case, user: str, used: Settings) -> list[str]:
-    """On a shared sheet, a default or a fact about the fund asks for nothing."""
+    """A note of the settings that were ignored, except defaults and facts about the fund."""
     sources = case.sources
     asked = [
         name
@@ -287,7 +287,7 @@ def unused_note(case: Case, user: str, used: Settings) -> list[str]:
 
 
 def names_a_file(given: object) -> TypeGuard[str | PathLike[str]]:
-    """Where dates could stand instead."""
+    """For an argument that takes either dates or a file: whether this is a file."""
     if not isinstance(given, str):
         return isinstance(given, PathLike)
     return Path(given[:250]).suffix[1:2].isalpha() or not re.search(r"\d\W?\d", given)

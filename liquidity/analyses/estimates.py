@@ -178,7 +178,7 @@ class _Estimator:
 
 
 def _for_correlation(note: Note) -> Note:
-    """Its window is longer than volatility's, so that its counts differ."""
+    """Correlation has a longer window than volatility, so it has counts of its own."""
     if note.code in ("correlation_from_history", "too_little_history"):
         return note
     return note.with_parts([f"For correlation: {note[0].lower()}{note[1:]}"])

@@ -88,7 +88,7 @@ def _as_ended(
                 return
             for future in ended:
                 yield pending.pop(future), future
-    except BaseException:  # such as Ctrl+C: a caller's own executor would work on
+    except BaseException:  # such as Ctrl+C, after which a caller's executor would run on
         for future in () if pool.ends_its_tasks else pending:
             future.cancel()
         raise
@@ -203,7 +203,7 @@ def _dask(address: str) -> Iterator[_Pool]:
 def _cluster_fault(client: Any, address: str) -> InputError | None:
     """It waits a while for a worker, since Dask restarts one that dies."""
     end = time.monotonic() + _PATIENCE_SECONDS
-    with suppress(OSError):  # which a timeout is too
+    with suppress(OSError):  # A timeout is an OSError too.
         while client.status == "running":
             if client.nthreads(callback_timeout=_PATIENCE_SECONDS):
                 return None

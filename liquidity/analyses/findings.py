@@ -98,7 +98,7 @@ class Findings:
 
     @property
     def ladders(self) -> list[CashLadder]:
-        """Likewise."""
+        """Without those of the scenarios that cannot hurt the fund."""
         counted = {case.scenario for case in self.tested.assessment.counted}
         return [ladder for ladder in self.tested.ladders if ladder.scenario in counted]
 
@@ -111,7 +111,7 @@ class Findings:
     def worst(
         self, value: Callable[[ScenarioResult], float | None], sign: int = 1
     ) -> ScenarioResult:
-        """By the greatest value, or with a sign of -1 the least. No value is worse than any."""
+        """The result with the greatest value, or the least if `sign` is -1. None is the worst."""
         return max(self.results, key=lambda r: (value(r) is None, sign * (value(r) or 0)))
 
 
@@ -312,7 +312,7 @@ def caveats(found: Findings) -> list[str]:
 
 
 def _past_tolerance(found: Findings) -> list[str]:
-    """Why a crisis can show no capacity, where a wide spread is taken for a bar."""
+    """Explain why a crisis shows no capacity, when wide spreads make bonds unsaleable."""
     shares = {}
     for result in found.results:
         capacity = Capacity(result.fund, found.terms, found.case.optimizer.impact)
@@ -361,7 +361,7 @@ def _cost(plan: Plan) -> str:
 
 
 def breaking_points(found: Findings) -> list[str]:
-    """A limit that is broken already has none."""
+    """A sentence for each reverse test, except on limits that are broken already."""
     return [
         finding(test, found.terms, found.case.fund, found.base.redemption or 0)
         for test in found.reverse_tests

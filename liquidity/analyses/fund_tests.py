@@ -78,7 +78,7 @@ _with_limits = partial(
 
 
 def stress_headlines(rows: Sequence[Record], status: str) -> Record:
-    """The base case's, and then the worst of any scenario. No value is worse than any."""
+    """The base case's headline figures, and then the worst of each. None is the worst."""
 
     def worst(name: str, choose: Callable[[list[float]], float]) -> float | None:
         values = [row[name] for row in rows if name in row]

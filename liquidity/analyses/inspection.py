@@ -119,7 +119,7 @@ def inspect_file(case: Case, file: Source, save_layout: Path | None = None) -> R
 
 
 def layout_of(case: Case) -> str:
-    """Even of a reading that its file contradicts, since a user can then correct it."""
+    """The layout is given even if the file's totals contradict it, so that it can be corrected."""
     try:
         holdings = case.holdings(Problems())
     except inputs.ContradictionError:
@@ -178,7 +178,7 @@ def _missing(holdings: Holdings, assumed: Collection[str]) -> list[Record]:
 
 
 def _kinds(case: Case, holdings: Holdings, is_open: bool) -> tuple[list[Record], list[str]]:
-    """As the other commands would take them, with any doubts. That needs a second reading."""
+    """The kinds of bond as other commands would take them. This reads the file again."""
     is_quick = is_open and holdings.ledger.has_terms and len(holdings.held) <= _MOST_FOR_KINDS
     if not (holdings.terms or is_quick):
         return [], []
@@ -199,7 +199,7 @@ def _kinds(case: Case, holdings: Holdings, is_open: bool) -> tuple[list[Record],
 
 
 def _as_it_stands(case: Case, problems: Problems) -> tuple[Case, Holdings]:
-    """With no market from terms, unless it needs one to hold anything, as a fund of pools does."""
+    """Read with no market from terms, unless no position would be left, as in a fund of pools."""
     bare = case.given(from_terms=inputs.ONLY_IF_OURS)
     try:
         return bare, bare.holdings(problems)
@@ -259,5 +259,5 @@ def _positions(case: Case, grid: Grid, problems: Problems) -> Result:
 
 
 def _finite(total: float) -> float | None:
-    """A total over a cell that was refused is no number."""
+    """A total that includes a refused cell is NaN, and is shown as a blank."""
     return float(total) if np.isfinite(total) else None

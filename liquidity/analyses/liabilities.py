@@ -114,12 +114,12 @@ def every_day(ladder: CashLadder) -> tuple[tests.LadderDay, ...]:
 
 
 def lowest_cash(ladder: CashLadder) -> float:
-    """Until the last payment."""
+    """The lowest balance on any day until the last payment."""
     return min(day.balance for day in every_day(ladder))
 
 
 def shows_shortfall(row: Record) -> bool:
-    """By the horizon or after it, for a row of any table."""
+    """Whether a row of any table has a shortfall, by the horizon or after it."""
     return any(map(row.get, SHORTFALL))
 
 
@@ -129,12 +129,12 @@ def first_short_day(ladder: CashLadder) -> int:
 
 
 def runs_short(ladder: CashLadder) -> bool:
-    """By enough to speak of."""
+    """Whether the shortfall is more than a negligible share of net assets."""
     return ladder.greatest_shortfall > tests.NEGLIGIBLE * ladder.net_assets
 
 
 def shortfall_finding(ladders: Sequence[CashLadder], worst_case: str | None = None) -> str:
-    """On the worst of those that could hurt the fund. `worst_case` is the worst by every test."""
+    """A sentence on the worst adverse ladder. `worst_case` is the worst by all the tests."""
     ladders = [ladder for ladder in ladders if ladder.is_adverse]
     worst = worst_of(ladders)
     where = case_name(worst.scenario)
@@ -173,7 +173,7 @@ def ladder_row(ladder: CashLadder) -> Record:
 
 
 def margin_rows(ladders: Iterable[CashLadder]) -> list[Record]:
-    """Those that call something; or, if none does, what the first has."""
+    """The margin calls that are not zero; or if there are none, the first ladder's rows."""
     rows = [
         [{"scenario": ladder.scenario} | pick(call, _OF_MARGIN[1:]) for call in ladder.margin_calls]
         for ladder in ladders

@@ -99,7 +99,7 @@ def risk(case: Case, fund: Fund | None = None, with_positions: bool = True) -> R
 def _weighted(
     positions: Sequence[PositionRisk], name: str, net_assets: float | None
 ) -> float | None:
-    """By value, over net assets. It is None unless nearly all the value and the DV01 have one."""
+    """A duration, weighted by value over net assets; None unless nearly all the book has one."""
     having = [each for each in positions if getattr(each, name) is not None]
     for size in ("market_value", "dv01"):
         part, whole = (sum(abs(getattr(e, size)) for e in some) for some in (having, positions))

@@ -45,7 +45,7 @@ class TestedFund:
     reading: str | None = None
     is_in_doubt: bool = False  # whether the SEC's limit is not known to hold, in some scenario
     has_model: bool = False
-    is_lost: bool = False  # through no fault of its file
+    is_lost: bool = False  # whether its worker failed, or the range was stopped
     identity: Identity = field(factory=Identity)
     seller: Seller | None = None  # what it would sell, if the funds are to sell together
     run: NewRun | None = None  # for the record

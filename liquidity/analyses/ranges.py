@@ -191,7 +191,7 @@ def fund_range(
 
     funds = rounds.funds()
     failed = [fund for fund in funds if fund.error]
-    if not any(fund.is_lost for fund in failed):  # It may hold what the others lack.
+    if not any(fund.is_lost for fund in failed):  # A lost fund may be the one that matches.
         _require_matches([fund for fund in funds if not fund.error], len(failed))
         notes += _unknown_funds_notes(named_in_limits, funds)
     notes += _same_run_notes(funds) if record else []
@@ -339,7 +339,7 @@ def _stress_rows(funds: Sequence[TestedFund]) -> list[Record]:
 
 
 def _require_matches(funds: Sequence[TestedFund], failed: int) -> None:
-    """One fund may hold no BB. Only a value that no fund has is a mistake."""
+    """Refuse a scenario's selection, such as rating=BB, only if no fund has it."""
     if funds and (nowhere := sorted(set.intersection(*(set(f.unmatched) for f in funds)))):
         raise InputError(
             f"In the scenarios, {list_names(nowhere)} matches no position of any fund"
@@ -385,7 +385,7 @@ def _layout_beside(fund: Path) -> Path:
 
 
 def _notes(funds: Sequence[TestedFund]) -> list[str]:
-    """Those that every fund has stand once."""
+    """Each fund's notes, under its name. A note that all of them have is given once."""
     ran = [fund for fund in funds if not fund.error]
     common = [note for fund in ran[:1] for note in fund.notes if all(note in f.notes for f in ran)]
     named = [("Every fund", note) for note in as_notes(common)]

@@ -133,7 +133,7 @@ def cost_grid(rows: Sequence[Record]) -> dict[float, dict[int, Record]]:
     return grid
 
 
-def cost_as_text(row: Record) -> str:
+def _cost_as_text(row: Record) -> str:
     """The cost of a redemption that is not paid is only that of a part, so it is not shown."""
     if "coverage" in row["reasons"]:
         return f"not paid ({row['status']})"
@@ -165,7 +165,8 @@ def _cost_answer(result: Result) -> list[str]:
 
 def _cost_layout(result: Result, rows: list[Record]) -> Shown:
     grid = [
-        {"redemption": size} | {f"bp_in_{days}": cost_as_text(row) for days, row in by_days.items()}
+        {"redemption": size}
+        | {f"bp_in_{days}": _cost_as_text(row) for days, row in by_days.items()}
         for size, by_days in cost_grid(result.tables["results"]).items()
     ]
     return Shown(result, [grid, rows], is_folded=True, digest=grid)

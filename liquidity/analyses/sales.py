@@ -123,7 +123,7 @@ def _asked(case: Case) -> tuple[Fund, SaleTerms, Optimizer, list[str]]:
     fund, optimizer, notes = case.fund_to_sell, case.optimizer, list[str]()
     locked = inputs.read_locks(case.positions, case.reading)
     given = {setting.name: case.setting(setting.name) for setting in inputs.SALE}
-    # A flag takes the place of the other one that a workbook holds.
+    # An amount or a redemption given as a flag overrides the other one in a workbook.
     is_amount = "amount" in case.sources.settings or "redemption" not in case.sources.settings
     given["amount"] = given["amount"] if is_amount else None
     is_share = "redemption" in case.sources.settings or not given["amount"]

@@ -160,7 +160,7 @@ def status_lines(
 
 
 def _follows_from_failure(check: LimitCheck, assessment: Assessment) -> bool:
-    """A fund that cannot pay has hurried and lost its shape too, which adds nothing."""
+    """Whether a breach only follows from failing to pay, and so needs no sentence."""
     cannot_pay = {"coverage", "shortfall_share"} & {*assessment.reasons}
     return (
         bool(cannot_pay)
@@ -186,7 +186,7 @@ def _extent(assessment: Assessment) -> str:
 
 
 def _meaning(assessment: Assessment, terms: Terms, asked: str) -> str:
-    """What the colour says under the default limits. A user's own may make it say otherwise."""
+    """What the status means, as the end of a sentence. It depends on which limits are set."""
     worst = {measure: check for measure, (_, check) in assessment.worst.items()}
     coverage, shortfall = worst.get("coverage"), worst.get("shortfall_share")
     is_paid = not (coverage and (coverage.value or 0) < 1 - 1e-9)

@@ -73,7 +73,7 @@ class Crowd:
 
     @cached_property
     def most_crowded(self) -> list[Record]:
-        """Where the others add most days to the sale of the largest seller, at its own ADV."""
+        """The bonds where other funds add most days to the largest seller's sale."""
         crowding = self._crowding
         holders: dict[int, list[tuple[float, str, int]]] = {}
         for name, sides, shares in zip(self._sellers, crowding.sides, crowding.shares, strict=True):

@@ -32,7 +32,7 @@ from liquidity.tables import BY_POSITION, Record, Result, pick
 _OF_SCHEDULE = (*TOTALS, "gross_value", "lower_bound", "gap", "constant_rate_cost", "saving")
 _OF_BLOTTER = ("total_cost", "direct_cost", "penalty", "rounding_cost")
 _COSTS = tuple(name for name in POSITION_COLUMNS if name != "binding")
-_TRADES = ("id", "face", "trades")  # A table has a column for each day of those.
+_TRADES = ("id", "face", "trades")  # In a table, the trades are a column for each day.
 BARE_ORDERS = ("date", "id", "side", "face", "expected_cost", "local_face")
 ORDERS = (*BARE_ORDERS, *TICKET_COLUMNS)
 _POINTS = ("strategy", "gamma", "pnl_deviation", "direct_cost", "total_cost")
@@ -80,7 +80,7 @@ class Traded:
 
 
 def trading_layout(result: Result, rows: list[Record]) -> Shown:
-    """A sale's orders are left to the files that hold them."""
+    """The tables for a terminal. A sale's orders are not among them: files hold those."""
     hidden, after = [name for name in rows[0] if name.startswith("day_")][_DAYS_SHOWN:], list[str]()
     if hidden:
         days = count_of(len(hidden), "later day")

@@ -75,7 +75,7 @@ def within_horizon(terms: Terms) -> str:
 
 
 def look_of(measure: str) -> str:
-    """The name of a result whose figures look as this measure's do."""
+    """The name of a column whose number format suits this measure."""
     if measure not in MEASURES:  # the deadline
         return "earliest_deadline"
     if MEASURES[measure].quantity.kind == "share":
@@ -137,7 +137,7 @@ def finding(test: ReverseTest, terms: Terms, fund: Fund, redemption: float) -> s
 
 
 def _doubt(test: ReverseTest, fund: Fund) -> str:
-    """Where the side that holds does so only by leaving out the unclassified assets."""
+    """A warning, if the limit holds only because unclassified assets are left out."""
     if test.measure != "illiquid_share" or verdict_on(fund, test.value_holding or 0) == "holds":
         return ""
     share = unclassified_share(fund)

@@ -9,7 +9,7 @@ from liquidity import inputs
 from liquidity.inputs import Case
 from liquidity.tables import Record
 
-# A bond with no id of its own is given one that ends so. One with no name either is "row 84".
+# The reader gives a bond with no id one such as "ACME (row 84)", or with no name, "row 84".
 _ROW = re.compile(r" \(row \d+\)")
 _MADE_UP_ID = re.compile(rf".*{_ROW.pattern}|row \d+", re.DOTALL)
 _CODE = re.compile(r"\b[A-Z0-9]{7,12}\b")  # a SEDOL, CUSIP, ISIN or FIGI

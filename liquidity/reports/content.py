@@ -26,7 +26,7 @@ _SLIVER = 0.01  # of the face
 @frozen
 class Cell:
     value: Any
-    like: str = ""  # a result's name, whose look it takes; with none, it is text on the left
+    like: str = ""  # the column whose number format it takes; with none, it is text
     span: int = 1  # in a sheet's columns
     status: Status | None = None  # its colour
 
@@ -87,7 +87,7 @@ def brief(note: str) -> str:
 
 
 def widest_warnings(notes: Sequence[str], most: int) -> list[str]:
-    """In brief. That on an estimated ADV is left out, since a table has its figures."""
+    """The first warnings, in brief. The one on an estimated ADV has a table in its place."""
     warnings = [note for note in warnings_apart(notes)[0] if note.code != "adv_range"]
     return list(dict.fromkeys(map(brief, warnings)))[:most]
 

@@ -97,7 +97,7 @@ def write_listing(book: WorkbookWriter, name: str, remark: str, rows: Sequence[R
 
 
 def write_inputs(book: WorkbookWriter, run: Run) -> list[str]:
-    """Those that its analysis takes. Returns a note if some could not be copied."""
+    """Write the analysis's inputs. Returns a note if some could not be copied."""
     case = run.case
     uncopied = write_inputs_as_used(book, case, show_filled=False, has_risk=run.analysis is risk)
     if run.analysis.has_scenarios:

@@ -92,7 +92,7 @@ def _own_headings(case: Case) -> dict[str, str]:
 
 
 def _tag_heading(tag: Column) -> str:
-    """One that cannot be read as a number or a currency again: the faces are converted already."""
+    """A tag's heading, changed so that reading it back cannot convert the faces again."""
     meaning = tag.meaning or inputs.describe(0, tag.heading, inputs.HOLDINGS).meaning
     return (
         f"{tag.heading} {inputs.AT_SOURCE}"
@@ -126,7 +126,7 @@ def _as_number(cell: Cell, is_label: bool) -> Any:
 def correlation_rows(case: Case) -> Rows:
     ids, correlation = case.book.ids, case.book.correlation
     if (modelled := case.positions.from_terms) and correlation is modelled.portfolio.correlation:
-        return [[None]]  # The terms give it again.
+        return [[None]]  # It is made again from the terms.
     if correlation is None or isinstance(correlation, float):
         return [[correlation and _as_saved(correlation)]]
     headings, numbers = correlation_columns(correlation, ids)
@@ -253,7 +253,7 @@ def put_input_heading(
 
 
 def write_correlation(book: WorkbookWriter, rows: Rows, style: str, columns: int = 0) -> Sheet:
-    """So many `columns` take the style, filled or not. Each one slows the writing of every row."""
+    """`columns` is how many are styled, filled or not. Each slows the writing of every row."""
     sheet = book.sheet(inputs.CORRELATION_SHEET, INPUT_TAB)
     numbers = book.format(style, num_format="0.00", align="right")
     if len(rows) == len(rows[0]) == 1:

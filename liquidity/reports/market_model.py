@@ -12,7 +12,7 @@ from liquidity.inputs import Case, FromTerms, as_percent
 from liquidity.reports.workbook import GREY, WorkbookWriter
 from liquidity.tables import Result, with_header
 
-# The source's columns of these meanings give way to ours.
+# The source file's columns with these meanings are replaced by our own.
 REWRITTEN = (
     *(
         "market_class",

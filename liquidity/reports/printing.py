@@ -44,14 +44,14 @@ class PrintedSheet(Worksheet):  # type: ignore[misc]
         self._keys[column] = keys
 
     def print_first_columns(self, widths: Sequence[float], last_row: int) -> None:
-        """Only these, at these widths, and across one page."""
+        """Print only the first columns, at these widths, across one page."""
         for column, width in enumerate(widths):
             self.set_column(column, column, width)
         self.print_area(0, 0, last_row, len(widths) - 1)
         self._keys.clear()
 
     def divide_if_wide(self) -> None:
-        """Tables then keep to one page where they can, and the last repeats its keys."""
+        """Split a wide sheet between its tables. The last table repeats its key columns."""
         end = max(self._widths, default=0) + 1
         if not self._keys or self._width(0, end) * _LEAST_SCALE <= _PAGE_CHARACTERS:
             return

@@ -184,7 +184,7 @@ def _written(result: Result, contents: dict[Path, bytes], report: Path | None) -
 
 
 def _written_apart(result: Result, contents: dict[Path, bytes]) -> Result:
-    """A part of a result takes the place of no earlier output."""
+    """Write an interrupted run's outputs under new names, so that they replace nothing."""
     paths = [free_name_beside(path, "stopped") if path.exists() else path for path in contents]
     write_files(dict(zip(paths, contents.values(), strict=True)))
     wrote = f" Wrote {list_names(list(map(str, paths)))}." if paths else ""

@@ -10,9 +10,9 @@ from liquidity.reports.charts import ChartSheet, place_in_pairs
 from liquidity.reports.content import Cell, Chart, Section
 from liquidity.reports.workbook import LEFT, NAVY, RIGHT, RULE, STATUS_LOOKS, Sheet
 
-_WIDTHS = (28, 16, 16, 16, 16, 16, 16, 16)  # characters: they fill a page on its side
-_CHARACTERS = 160  # of text, in a line across the page
-_CHART_ROWS, _CHART_PIXELS, _ROWS_AROUND_BARS = 17, 500, 10
+_WIDTHS = (28, 15, 15, 15, 15, 15, 15, 15)  # characters: they fill a page on its side
+_CHARACTERS = 152  # of text, in a line across the page
+_CHART_ROWS, _CHART_PIXELS, _ROWS_AROUND_BARS = 17, 475, 10
 _ROW_POINTS, _GAP_POINTS, _PAGE_POINTS = 15, 6, 520
 
 
@@ -21,7 +21,7 @@ class SummarySheet:
 
     def __init__(self, sheet: Sheet, is_one_page: bool = False) -> None:
         self._sheet, self._row, self._is_one_page = sheet, 2, is_one_page
-        self._heights: dict[int, float] = {}  # in points, of the rows that are not of the usual one
+        self._heights: dict[int, float] = {}  # in points, by row, where it is not the default
         self._page_tops = [0]
         for place, width in enumerate(_WIDTHS):
             sheet.worksheet.set_column(place, place, width)

@@ -111,7 +111,7 @@ def check_output(
 
 
 def _is_among(path: Path, others: Iterable[Path]) -> bool:
-    """By any link, or any spelling of its name."""
+    """Whether it is one of those files, through any link or spelling of its path."""
     for other in others:
         with suppress(OSError):  # That one is gone, or is a broken link.
             if path.samefile(other):
@@ -190,7 +190,7 @@ def write_file(path: Path, content: bytes) -> None:
 
 
 def write_files(contents: Mapping[Path, bytes]) -> None:
-    """None takes its place until all are on the disk, so a full disk changes nothing."""
+    """Write them all before any is put in place, so that a full disk changes nothing."""
     temporaries = {path: path.with_name(f".{uuid.uuid4().hex}.tmp") for path in contents}
     written: list[str] = []
     try:

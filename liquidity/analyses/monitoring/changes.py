@@ -164,7 +164,7 @@ def _from_a_record(case: Case, path: Path, dates: Sequence[date]) -> tuple[Compa
 
 
 def _chosen(path: Path, runs: Sequence[Record], dates: Sequence[date]) -> list[Record]:
-    """The last two; or from one date to the last; or on two dates."""
+    """The two runs to compare: the last two, one date and the last, or two dates."""
     by_date, name = {run["as_of"]: run for run in runs}, runs[-1]["fund_name"]
     if dates[2:]:
         raise InputError(

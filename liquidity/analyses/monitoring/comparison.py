@@ -59,7 +59,7 @@ class Comparison:
         self.steps = self.attribution.steps
 
     def _of_every_position(self, of: Callable[[Case], Sequence[str]]) -> list[str]:
-        """The new date's, where it has the position."""
+        """A value for each position of either date. The new date's is preferred."""
         old, new = of(self.old), of(self.new)
         kept = (old[own] if row == UNMATCHED else new[row] for own, row in enumerate(self._rows))
         return [*kept, *(new[row] for row in self.attribution.added)]
@@ -83,7 +83,7 @@ class Comparison:
         ]
 
     def _levels(self, measure: str) -> list[_ByScenario]:
-        """As it was found then; at each step; and as it was found on the new date."""
+        """A figure as recorded on the old date, after each step, and on the new date."""
         found = [step.figures(measure) for step in self.steps]
         first, last = (run.figures.get(measure) if run else None for run in self.recorded)
         levels = [first or found[0], *found, last or found[-1]]
@@ -109,7 +109,7 @@ class Comparison:
         }
 
     def _leading(self, by_step: Floats | None) -> list[int]:
-        """The positions that moved a figure most in the way that it went."""
+        """The positions that added most to a figure's change, in its direction."""
         if by_step is None:
             return []
         changes, least = by_step[-1] - by_step[0], _NOTHING * np.abs(by_step).sum()
@@ -163,7 +163,7 @@ class Comparison:
 
     @cached_property
     def movers(self) -> list[Record]:
-        """The positions that did most to those."""
+        """The positions that did most to the `explained` headlines."""
         rows = []
         for measure in (row["measure"] for row in self.explained):
             by_step = self.attribution.by_position(measure, self._worst(measure)[0][1:-1])
@@ -194,12 +194,12 @@ class Comparison:
 
     @property
     def net_assets(self) -> list[float]:
-        """At each step."""
+        """Net assets after each step."""
         return [require_balance(step.fund).net_assets for step in self.steps]
 
     @property
     def statuses(self) -> list[str]:
-        """At each level."""
+        """The status on the old date, after each step, and on the new date."""
         found = [step.assessment.status for step in self.steps]
         first, last = (run.status if run else None for run in self.recorded)
         return [first or found[0], *found, last or found[-1]]

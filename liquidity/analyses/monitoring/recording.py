@@ -67,7 +67,7 @@ def _digest(described: object) -> str:
 def run_of(
     case: Case, found: Examination, regime: Regime, command: str
 ) -> tuple[NewRun, list[str]]:
-    """With a warning of whatever the record has to assume."""
+    """The run to record, and a warning of whatever had to be assumed for it."""
     identity, name, notes = case.identity, require_name(case), list[str]()
     as_of = identity.as_of or (case.fund.model.as_of if case.fund.model else date.today())
     if not identity.is_named:

@@ -182,7 +182,7 @@ def _on_the_status(found: WhatIf, proposal: Proposal, after: Examination) -> str
     trade, *others = found.trades
     verb = "Buying" if trade.face > 0 else "Selling"
     subject = f"{verb} {amount(abs(trade.face))} of {proposal.names[trade.id]}"
-    if trade.id in proposal.swaps:  # To buy one can mean either side of it.
+    if trade.id in proposal.swaps:  # "Buy" is ambiguous for a swap.
         is_more = abs(trade.face_after) > abs(trade.face_before)
         verb, link = ("Adding", "to") if is_more else ("Taking", "off")
         subject = f"{verb} {amount(abs(trade.face))} {link} {proposal.names[trade.id]}"

@@ -111,7 +111,7 @@ def fit(case: Case, fills: Source, separate_fills: bool = False) -> Result:
 
 
 def _row(*estimates: FittedValue) -> Record:
-    """Of alpha, and then of any multiple."""
+    """A row of the fit's estimates: alpha, and then any spread multiple."""
     values = (
         value for each in estimates for value in (each.value, each.low, each.high, each.basis)
     )

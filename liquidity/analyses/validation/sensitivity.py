@@ -94,7 +94,7 @@ def _swing(row: Record, name: str) -> float:
 
 
 def _weight(row: Record, cost: float | None) -> tuple[bool, float]:
-    """Those that turn the status come first."""
+    """A key to sort by: assumptions that change the status come first."""
     swings = _swing(row, "headroom"), _swing(row, "cost_bp") / (cost or 1)
     return row["turns_at"] is not None, max(swings)
 

@@ -9,7 +9,7 @@ from liquidity.reports.content import Cell, Section, unless_green
 
 
 def _tightest(ladders: Sequence[CashLadder], most: int) -> list[CashLadder]:
-    """At most that many, in their own order."""
+    """The `most` ladders with least cash, in their original order."""
     kept = {each.scenario for each in sorted(ladders, key=lowest_cash)[:most]}
     return [each for each in ladders if each.scenario in kept]
 

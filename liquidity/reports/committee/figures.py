@@ -109,7 +109,7 @@ def _balances(found: Findings) -> Chart:
 def _distinct(
     by_scenario: Mapping[str, _Curve], order: Callable[[_Curve], Any], unseen: float
 ) -> dict[str, _Curve]:
-    """The first, and then the least by `order`. Those within `unseen` of each other are one."""
+    """The base curve, then the lowest by `order`. Curves within `unseen` are drawn as one."""
     names: dict[_Curve, list[str]] = {}
     for name, curve in by_scenario.items():
         like = (each for each in names if np.allclose(each, curve, rtol=0, atol=unseen))

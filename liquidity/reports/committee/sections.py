@@ -122,10 +122,10 @@ def limits(found: Findings, in_full: bool) -> Section:
         worst, base = _level(check, "value"), _level(in_base.get(measure), "value")
         where = Cell(scenario if scenario != BASE else "none is worse")
         levels = [_level(check, name) for name in ("amber", "red", "headroom")]
-        if measure == "coverage" and check.headroom == 0:  # It stops at 100%, which hides the room.
+        if measure == "coverage" and check.headroom == 0:  # It is capped, so show the most met.
             most = min(result.largest_redemption or 0 for result in found.results)
             levels[-1] = Cell(f"up to {math.floor(100 * most)}%", _SHARE)
-            lines = [f"Coverage is full for a redemption of {levels[-1].value}."]
+            lines = [f"Before margin, a redemption of {levels[-1].value} is covered."]
         values = [base, worst, where] if in_full else [worst]
         status = Cell(check.status, status=check.status)
         if measure == "illiquid_share" and check.status == "green" and found.tested.undecided:
@@ -350,7 +350,7 @@ def _redemption(found: Findings) -> Section:
 
 
 def least_liquid(found: Findings) -> ScenarioResult:
-    """The scenario with most that is illiquid, and then with the slowest buckets."""
+    """The scenario with the greatest illiquid share. A tie goes to the slowest buckets."""
 
     def slowness(result: ScenarioResult) -> tuple[float, float]:
         illiquid = found.profiles["sec-22e4"][result.scenario][-1].net_assets_share or 0
@@ -420,7 +420,7 @@ def method(found: Findings) -> str:
 
 
 def sources(found: Findings) -> dict[str, str]:
-    """Of each scenario."""
+    """Each scenario's market and its source, by its name."""
     return {
         s.name: f"{described(s, found.case.fund)}. "
         f"Source: {s.source or 'none was given; it is an assumption.'}"

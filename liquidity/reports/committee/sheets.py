@@ -97,7 +97,7 @@ def committee_report(run: Run[Findings]) -> bytes:
     _listed(book, "By position", remark, sections.by_position(found, base))
     assumptions, record = book.sheet("Assumptions", GREY), book.sheet("Reproduce", GREY)
 
-    # To store an assumed redemption would add it to what the register's investors redeem.
+    # An assumed redemption is not stored, or it would be added to the register's when read back.
     as_used = {} if chooses_investors(case.liabilities) else {"redemption": found.base.redemption}
     uncopied = write_inputs_as_used(book, case, show_filled=False, as_used=as_used)
     write_scenarios(book, scenario_rows(found.scenarios), "plain")

@@ -12,7 +12,7 @@ from liquidity.reports.page.markup import Markup, tag
 _WIDTH, _LINES_HEIGHT, _TOP, _BELOW = 330, 210, 20, 40
 _WIDEST_BESIDE, _NAME_HEIGHT = 135, 14  # A wider name stands above its bars.
 _DATE_WIDTH = 72
-_SMALL_LETTER, _CAPITAL = 6.0, 7.6  # wide, in the widest usual font
+_SMALL_LETTER, _CAPITAL = 6.0, 7.6  # widths in pixels, in the widest usual font
 _MOST_MARKERS, _MOST_STEPS, _COLOURS = 30, 5, 6
 _SUFFIXES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
@@ -97,7 +97,7 @@ def _lines(chart: Chart) -> tuple[float, list[Markup]]:
 
 
 def _dates(keys: Sequence[object], x: _Scale) -> dict[float, str]:
-    """As many of the keys as there is room to write, from the latest back; if they are dates."""
+    """Labels for as many dates as fit, from the latest back; none for other keys."""
     ticks: dict[float, str] = {}
     for day in (key for key in reversed(keys) if isinstance(key, date)):
         if not ticks or x(min(ticks)) - x(day.toordinal()) > _DATE_WIDTH:
@@ -110,7 +110,7 @@ def _bars(chart: Chart) -> tuple[float, list[Markup]]:
     widths = (sum(_SMALL_LETTER if c.islower() or c == " " else _CAPITAL for c in n) for n in names)
     widest = max(widths, default=0)
     above = _NAME_HEIGHT if widest > _WIDEST_BESIDE else 0
-    left, right = 16 if above else 10 + widest, _WIDTH - 46
+    left, right = 12 if above else 10 + widest, _WIDTH - 46
     rows = [list(_spans(chart, values)) for values in zip(*chart.series.values(), strict=True)]
     x = _Scale([0, *(end for spans in rows for _, _, end in spans)], left, right)
     lanes = len(chart.series) if chart.kind == "bars" else 1
@@ -125,7 +125,7 @@ def _bars(chart: Chart) -> tuple[float, list[Markup]]:
     for row, (key, name, spans) in enumerate(zip(chart.keys, names, rows, strict=True)):
         top = 5 + row * pitch + above
         if above:
-            marks.append(_text(name, left, top - 3, "start", "name"))
+            marks.append(_text(name, left + 3, top - 3, "start", "name"))
         else:
             marks.append(_text(name, left - 6, top + lanes * thick / 2 + 4, "end", "name"))
         for number, start, end in spans:
