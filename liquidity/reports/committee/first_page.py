@@ -41,6 +41,7 @@ def write_pack(
     page.answer(run.answer, found.tested.assessment.status)
     page.section(sections.findings(found))
     page.draw(charts)
+    reading = f"The reading of the positions is {run.result.reading}"
     for section in (
         sections.what_it_rests_on(found),
         *sections.since_the_last_date(found, run.worded),
@@ -50,6 +51,6 @@ def write_pack(
         sections.profiles(found),
         sections.what_would_break_it(found),
         *sections.details(found, risk),
-        Section("Method", lines=[sections.method(found)]),
+        Section("Method", lines=[reading, sections.method(found)]),
     ):
         page.section(section)
