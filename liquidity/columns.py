@@ -93,7 +93,7 @@ def _varied(unit: str, meaning: str = "") -> ResultColumn:
 
 
 def _level(meaning: str) -> ResultColumn:
-    """A gate's is a share, and any other tool's an amount."""
+    """A tool's level: a share for a gate, and an amount for any other."""
 
     def as_text(value: float) -> str:
         return f"{value:.2%}" if 0 < value <= 1 else _whole(value)
@@ -176,6 +176,8 @@ FUND_COLUMNS = {
     "bucket": _text(),
     "market_value": _amount(),
     "selling_days": _count("trading days", "Whole days at capacity; blank if there is none"),
+    "fastest_days": _count("trading days", "Whole days at capacity, beside the cheapest time"),
+    "cheapest_days": _days("The time that costs least, with the penalty for risk"),
     "share": _share("of the whole", "A bucket's longs and shorts, over those of all buckets"),
     "position_count": _count("positions"),
     "long_value": _amount(),
@@ -348,7 +350,7 @@ SCHEDULE_COLUMNS = {
     ),
     "sold": _amount("The face that is sold or bought back, with the position's sign"),
     "pro_rata_cost": _amount("The total cost of selling one share of every position"),
-    "min_trade_cost": _amount("With min_trade, the total cost less the bound"),
+    "min_trade_cost": _amount("With a minimum trade, the total cost less the bound"),
     "tracking_error": _tracking("How far the fund that stays strays from a pro-rata one"),
     "tracking_limit": _tracking("The most tracking error that is allowed"),
     **dict.fromkeys(("share_before", "share_pro_rata", "share_after"), _share("of gross and cash")),

@@ -50,7 +50,8 @@ def _risk_answer(result: Result) -> list[str]:
     },
     totals=_TOTALS,
 )
-def risk(case: Case, fund: Fund | None = None) -> Result:
+def risk(case: Case, fund: Fund | None = None, with_positions: bool = True) -> Result:
+    """A report that shows only the totals and the factors is spared each position's row."""
     fund, modelled = fund or case.fund, case.positions.from_terms
     found = tests.risk(fund)
     stated = modelled.read.stated if modelled else StatedRisk()
@@ -74,7 +75,7 @@ def risk(case: Case, fund: Fund | None = None) -> Result:
         tables={
             "positions": [
                 pick(each, _OF_POSITION) | {"estimated": list(each.estimated)}
-                for each in found.positions
+                for each in (found.positions if with_positions else ())
             ],
             "currencies": [
                 {
@@ -98,7 +99,7 @@ def risk(case: Case, fund: Fund | None = None) -> Result:
 def _weighted(
     positions: Sequence[PositionRisk], name: str, net_assets: float | None
 ) -> float | None:
-    """By value, over net assets. It is None unless nearly all the value and the DV01 have one."""
+    """A duration, weighted by value over net assets; None unless nearly all the book has one."""
     having = [each for each in positions if getattr(each, name) is not None]
     for size in ("market_value", "dv01"):
         part, whole = (sum(abs(getattr(e, size)) for e in some) for some in (having, positions))

@@ -108,7 +108,7 @@ def test_the_committee_and_a_range_name_the_first_day_of_shortfall(json_of):
     said = f"Cash first runs short on day 1 in {scenario.name}, the worst case, by up to "
     assert said + f"{worst.peak_shortfall:,.0f}" in " ".join(found["findings"])
     report = load(Path("r.xlsx").read_bytes())
-    assert said in str(list(report.worksheets[0].values))
+    assert said in str(list(report["Summary"].values))
     assert {"Cash ladder", "Tools", "Annex IV"} <= set(report.sheetnames)
     again = json_of("committee r.xlsx --report again.xlsx")["cash_ladders"]
     assert [each["margin"] for each in again] == approx(

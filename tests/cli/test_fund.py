@@ -166,8 +166,8 @@ def test_the_committee_report(json_of, liquidity):
         *(approx(base), approx(worst), "Credit sell-off", 60, approx(60 - worst), "red")
     ]
     assert rows["Days for the slowest position"][-1] == "green"
-    for said in (*printed["findings"], "adv is assumed to be 8,000,000", "25% of its ADV"):
-        assert said in text_of(first)
+    for said in (*printed["findings"], "ADV is assumed to be 8,000,000", "25% of its ADV"):
+        assert said in text_of(book["Summary"])
     assert all(note in text_of(book["Assumptions"]) for note in printed["notes"])
     with zipfile.ZipFile("r.xlsx") as package:
         assert sum(name.startswith("xl/charts/chart") for name in package.namelist()) == 14
