@@ -1,11 +1,13 @@
 """The paper's studies, on any book."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from attrs import evolve, frozen
 
 from liquidity.book import Bond, Portfolio, check_portfolio
-from liquidity.errors import InfeasibleError, InputError, Note, NotedTuple
+from liquidity.errors import InfeasibleError, InputError, Note
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_row, by_column
 from liquidity.liquidation import (
     STRATEGIES,
     ClosedForm,
@@ -13,6 +15,7 @@ from liquidity.liquidation import (
     Plan,
     check_optimizer,
     has_closed_forms,
+    plan_totals,
     rounded_up,
 )
 from liquidity.progress import Progress, reporting
@@ -38,17 +41,22 @@ MULTIPLES_OF_THE_OPTIMUM = (0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10)
 ADV_MULTIPLES = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000)
 
 
-@frozen(kw_only=True)
-class StrategyComparison:
+@frozen(kw_only=True, repr=False)
+class StrategyComparison(Tabular):
     """One book under each strategy, all valued with the book's hedges."""
 
     naive: Plan
     individual: Plan
     portfolio: Plan
 
+    _HEADLINES = ("naive.total_cost", "individual.total_cost", "portfolio.total_cost")
 
-@frozen(kw_only=True)
-class CorrelationResult:
+    def _table(self) -> NamedColumns:
+        return by_column([{"strategy": s} | plan_totals(getattr(self, s)) for s in STRATEGIES])
+
+
+@frozen(kw_only=True, repr=False)
+class CorrelationResult(Tabular):
     """The three strategies at one correlation for every pair, or at the book's own (None)."""
 
     correlation: float | None
@@ -56,9 +64,23 @@ class CorrelationResult:
     individual: Plan
     portfolio: Plan
 
+    _HEADLINES = (
+        "correlation",
+        "naive.total_cost",
+        "individual.total_cost",
+        "portfolio.total_cost",
+    )
 
-@frozen(kw_only=True)
-class DeadlineResult:
+    def _row(self) -> dict[str, Any]:
+        return {"correlation": self.correlation} | {
+            f"{strategy}_{name}": getattr(getattr(self, strategy), name)
+            for name in ("total_cost", "cost_bp", "median_days", "max_days")
+            for strategy in STRATEGIES
+        }
+
+
+@frozen(kw_only=True, repr=False)
+class DeadlineResult(Tabular):
     """The best plan within one deadline, in trading days.
 
     `cost_of_haste` is in currency. Where the constraints cannot hold, it and `plan` are None, and
@@ -70,9 +92,15 @@ class DeadlineResult:
     cost_of_haste: float | None = None
     earliest_deadline: float | None = None
 
+    _HEADLINES = ("deadline", "plan.total_cost", "cost_of_haste", "earliest_deadline")
 
-@frozen(kw_only=True)
-class SizeResult:
+    def _row(self) -> dict[str, Any]:
+        row = as_row(self)
+        return row | plan_totals(row.pop("plan"))
+
+
+@frozen(kw_only=True, repr=False)
+class SizeResult(Tabular):
     """One bond's optimum at one size, beside the closed forms where they apply.
 
     Where the constraints cannot hold, `plan` is None and `earliest_deadline` says when they can.
@@ -84,6 +112,15 @@ class SizeResult:
     earliest_deadline: float | None
     small_size_limit: ClosedForm | None
     large_size_limit: ClosedForm | None
+
+    _HEADLINES = ("adv_multiple", "plan.max_days", "plan.cost_bp", "earliest_deadline")
+
+    def _row(self) -> dict[str, Any]:
+        row = {"adv_multiple": self.adv_multiple, "face": self.face} | plan_totals(self.plan)
+        for limit in ("small_size_limit", "large_size_limit"):
+            for name in ("days", "total_cost"):
+                row[f"{limit}_{name}"] = getattr(getattr(self, limit), name, None)
+        return row | {"earliest_deadline": self.earliest_deadline}
 
 
 def compare_strategies(
@@ -103,7 +140,7 @@ def deadline_ladder(
     *,
     deadlines: Iterable[float] | None = None,
     progress: Progress = None,
-) -> NotedTuple[DeadlineResult]:
+) -> ResultTuple[DeadlineResult]:
     """The paper's Table 2: the best plan within each deadline, by default the paper's.
 
     The cost of haste is the excess over the plan at the optimiser's own deadline, or at the longest
@@ -138,7 +175,7 @@ def deadline_ladder(
         for d in rungs
     ]
     unmet = {f"A deadline of {rung.deadline:g}": rung.earliest_deadline for rung in ladder}
-    return NotedTuple(ladder, _notes([rung.plan for rung in ladder], unmet))
+    return ResultTuple(ladder, _notes([rung.plan for rung in ladder], unmet))
 
 
 def correlation_sweep(
@@ -147,7 +184,7 @@ def correlation_sweep(
     *,
     correlations: Iterable[float | None] | None = None,
     progress: Progress = None,
-) -> NotedTuple[CorrelationResult]:
+) -> ResultTuple[CorrelationResult]:
     """The paper's Table 3: the three strategies with each correlation set for every pair.
 
     None among `correlations` stands for the book's own. The default is the book's own, if it has
@@ -163,7 +200,7 @@ def correlation_sweep(
         CorrelationResult(correlation=value, **_each_strategy(book, optimizer))
         for value, book in reporting(books, progress)
     ]
-    return NotedTuple(results, _notes([result.portfolio for result in results], {}))
+    return ResultTuple(results, _notes([result.portfolio for result in results], {}))
 
 
 def cost_by_time(
@@ -172,7 +209,7 @@ def cost_by_time(
     optimizer: Optimizer = _DEFAULTS,
     *,
     days: Iterable[float] | None = None,
-) -> NotedTuple[Plan]:
+) -> ResultTuple[Plan]:
     """One position valued at each time: by default, from a tenth of its optimum to ten times."""
     check_optimizer(optimizer)
     position = Portfolio([bond], [face])
@@ -185,12 +222,12 @@ def cost_by_time(
         optimum = optimizer.solve(position).max_days
         around_optimum = [optimum * multiple for multiple in MULTIPLES_OF_THE_OPTIMUM]
     plans = [optimizer.evaluate(position, [t]) for t in listed_or("days", days, around_optimum)]
-    return NotedTuple(plans, _notes(plans, {}))
+    return ResultTuple(plans, _notes(plans, {}))
 
 
 def cost_by_size(
     bond: Bond, optimizer: Optimizer = _DEFAULTS, *, adv_multiples: Iterable[float] | None = None
-) -> NotedTuple[SizeResult]:
+) -> ResultTuple[SizeResult]:
     """One bond's optimum at each size, in multiples of its ADV: by default 0.01 to 1,000."""
     check_type("bond", bond, Bond, "Bond(id, adv, volatility)")
     check_optimizer(optimizer)
@@ -199,7 +236,7 @@ def cost_by_size(
     unmet = {
         f"At {size.adv_multiple:g} ADV, the deadline": size.earliest_deadline for size in sizes
     }
-    return NotedTuple(sizes, _notes([size.plan for size in sizes], unmet))
+    return ResultTuple(sizes, _notes([size.plan for size in sizes], unmet))
 
 
 def _notes(plans: Iterable[Plan | None], earliest: Mapping[str, float | None]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from attrs import Factory, field, fields_dict, frozen
@@ -10,6 +11,11 @@ from numpy.typing import NDArray
 from liquidity import quantities
 from liquidity.arrays import Floats, Indices, read_only
 from liquidity.errors import InputError
+from liquidity.frames import (
+    NamedColumns,
+    Tabular,
+    named_columns,
+)
 from liquidity.quantities import Valid, optional
 
 DEFAULT_PRICE = 100.0
@@ -69,8 +75,8 @@ class Bond:
         return self.price / 100 * self.bid_ask / 2
 
 
-@frozen(eq=False, kw_only=True)
-class BondArrays:
+@frozen(eq=False, kw_only=True, repr=False)
+class BondArrays(Tabular):
     """Many bonds as an impact model sees them: Bond's attributes, each as an array."""
 
     id: NDArray[np.str_]
@@ -81,6 +87,12 @@ class BondArrays:
     daily_volatility: Floats
     half_spread: Floats
     alpha_multiple: Floats = Factory(lambda bonds: np.ones(np.shape(bonds.adv)), takes_self=True)
+
+    def _headlines(self) -> dict[str, Any]:
+        return {"bonds": len(self.id)}
+
+    def _table(self) -> NamedColumns:
+        return named_columns(self, *fields_dict(BondArrays))
 
 
 def unit_values(bonds: Sequence[Bond]) -> Floats:

@@ -21,7 +21,7 @@ _OF_MARKET = {
 }
 
 
-@frozen(eq=False, kw_only=True)
+@frozen(eq=False, kw_only=True, repr=False)
 class BondColumns(BondArrays):
     """Every attribute of `Bond`. `mark` is NaN for a bond that is no derivative.
 

@@ -9,6 +9,7 @@ from attrs import field, frozen
 
 from liquidity.arrays import Floats, Indices, read_only, same_array
 from liquidity.errors import Aside, InputError, Place, Use, Where, count_of, list_names, phrase
+from liquidity.frames import NamedColumns, Tabular, numbered_columns
 from liquidity.quantities import CORRELATION, LOADING, check_type
 from liquidity.solver import (
     CorrelationOperator,
@@ -66,8 +67,8 @@ def _as_table(values: Any) -> Floats:
     return check_loadings(loadings[:, None] if loadings.ndim == 1 else loadings)
 
 
-@frozen
-class GroupFactors:
+@frozen(repr=False)
+class GroupFactors(Tabular):
     """Factors of which each group of bonds, such as each issuer, has its own.
 
     Attributes:
@@ -79,6 +80,14 @@ class GroupFactors:
     groups: Indices = field(converter=group_numbers, eq=same_array, hash=False)
     loadings: Floats = field(converter=_as_table, eq=same_array, hash=False)
 
+    def _headlines(self) -> dict[str, Any]:
+        bonds, factors = self.loadings.shape
+        return {"bonds": bonds, "groups": len(np.unique(self.groups)), "factors": factors}
+
+    def _table(self) -> NamedColumns:
+        bonds = range(len(self.groups))
+        return [("bond", bonds), ("group", self.groups), *numbered_columns("factor", self.loadings)]
+
 
 def _check_grouped(given: GroupFactors | Iterable[GroupFactors]) -> tuple[GroupFactors, ...]:
     listed: Iterable[object] = given if isinstance(given, Iterable) else [given]
@@ -86,8 +95,8 @@ def _check_grouped(given: GroupFactors | Iterable[GroupFactors]) -> tuple[GroupF
     return tuple(check_type("grouped", each, GroupFactors, example) for each in listed)
 
 
-@frozen
-class FactorCorrelation:
+@frozen(repr=False)
+class FactorCorrelation(Tabular):
     """Correlation through independent factors. No bond-by-bond matrix is ever built from it.
 
     `loadings` has a row per bond, in the portfolio's order, and a column per factor. Two bonds'
@@ -107,6 +116,17 @@ class FactorCorrelation:
             )
         if self.grouped:
             check_loadings(np.hstack([self.loadings, *(each.loadings for each in self.grouped)]))
+
+    def _headlines(self) -> dict[str, Any]:
+        bonds, factors = self.loadings.shape
+        return {"bonds": bonds, "factors": factors, "grouped": self.grouped}
+
+    def _table(self) -> NamedColumns:
+        table = numbered_columns("factor", self.loadings)
+        for number, each in enumerate(self.grouped, start=1):
+            table.append((f"group{number}", each.groups))
+            table += numbered_columns(f"group{number}_factor", each.loadings)
+        return [("bond", range(len(self.loadings))), *table]
 
 
 Correlation: TypeAlias = float | Floats | FactorCorrelation

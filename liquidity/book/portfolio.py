@@ -14,6 +14,7 @@ from liquidity.book.bond import Bond
 from liquidity.book.columns import BondColumns
 from liquidity.book.correlation import Correlation, FactorCorrelation, check_correlation
 from liquidity.errors import InputError, as_notes, count_of, list_names
+from liquidity.frames import NamedColumns, Tabular, named_columns
 from liquidity.quantities import DEADLINE, FACE, check_type
 
 
@@ -21,8 +22,8 @@ def _same_correlation(correlation: Correlation | None) -> object:
     return correlation.tobytes() if isinstance(correlation, np.ndarray) else correlation
 
 
-@frozen(init=False)
-class Portfolio:
+@frozen(init=False, repr=False)
+class Portfolio(Tabular):
     """Positions in bonds, and how the bonds move together. Everything is in the order of `bonds`.
 
     Attributes:
@@ -84,6 +85,31 @@ class Portfolio:
                 raise AttributeError(f"'Portfolio' object has no attribute {name!r}")
             object.__setattr__(self, name, self._columns.as_bonds(self.ids))
             return self.bonds
+
+    @property
+    def _values(self) -> Floats:
+        return self.faces * self._columns.unit_values / 100
+
+    def _headlines(self) -> dict[str, Any]:
+        values = self._values
+        correlation: object = self.correlation
+        if isinstance(correlation, FactorCorrelation | np.ndarray):
+            correlation = "matrix" if isinstance(correlation, np.ndarray) else "factors"
+        return {
+            "bonds": len(values),
+            "longs": float(values[values > 0].sum()),
+            "shorts": abs(float(values[values < 0].sum())),
+            "correlation": correlation,
+        }
+
+    def _table(self) -> NamedColumns:
+        return [
+            ("id", self.ids),
+            ("face", self.faces),
+            ("market_value", self._values),
+            *named_columns(self._columns, "price", "adv", "volatility", "bid_ask"),
+            ("deadline", np.array(self.deadlines, np.float64)),
+        ]
 
 
 def check_portfolio(value: object) -> Portfolio:

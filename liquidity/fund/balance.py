@@ -3,6 +3,7 @@
 from attrs import frozen
 
 from liquidity.errors import InputError, Note, Problem, Use, error_of, phrase
+from liquidity.frames import Tabular
 
 WORTH_A_NOTE = 5e-5  # of net assets
 _NO_NET_ASSETS = Problem(
@@ -12,7 +13,7 @@ _NO_NET_ASSETS = Problem(
 
 
 @frozen(kw_only=True)
-class Balance:
+class Balance(Tabular):
     """In currency, at mid prices: net_assets = longs - shorts + cash + unmodelled.
 
     `unclassified` is the gross value of the unmodelled assets that could be illiquid.

@@ -8,6 +8,7 @@ from attrs import field, frozen
 
 from liquidity.arrays import Floats, Indices, Mask, records
 from liquidity.errors import Note, Use, phrase, ranked
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
 from liquidity.fund.capacity import Capacity, CapacityTerm, settlement_days
 from liquidity.fund.fund import Fund, is_solvent, require_balance
 from liquidity.fund.limits import ILLIQUID_LIMIT, is_above
@@ -32,7 +33,7 @@ _TERMS, _OPTIMIZER = Terms(), Optimizer()
 
 
 @frozen(kw_only=True)
-class ClassifiedPosition:
+class ClassifiedPosition(Tabular):
     """One position's bucket.
 
     Attributes:
@@ -54,7 +55,7 @@ class ClassifiedPosition:
 
 
 @frozen(kw_only=True)
-class Bucket:
+class Bucket(Tabular):
     """One line of the fund's profile. Cash counts among the first bucket's longs.
 
     Attributes:
@@ -73,8 +74,8 @@ class Bucket:
     net_assets_share: float | None
 
 
-@frozen(kw_only=True)
-class Classification:
+@frozen(kw_only=True, repr=False)
+class Classification(Tabular):
     """A fund under one rule. Unmodelled assets are in no bucket.
 
     Attributes:
@@ -89,13 +90,18 @@ class Classification:
     """
 
     rule: Rule
-    profile: tuple[Bucket, ...]
+    profile: ResultTuple[Bucket] = field(converter=as_results)
     illiquid_share: float | None
     is_limit_broken: bool | None
     notes: tuple[str, ...] = field(converter=ranked)
-    positions: tuple[ClassifiedPosition, ...] = field(repr=False)
+    positions: ResultTuple[ClassifiedPosition] = field(converter=as_results)
     verdict: Verdict | None = None
     unclassified_share: float | None = None
+
+    _HEADLINES = ("rule", "verdict", "illiquid_share", "unclassified_share", "profile", "positions")
+
+    def _table(self) -> NamedColumns:
+        return table_of(self.positions)
 
 
 def classify(

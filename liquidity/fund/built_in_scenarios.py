@@ -1,34 +1,37 @@
 """The scenarios that come with the package."""
 
+from liquidity.frames import ResultTuple
 from liquidity.fund.scenario import Scenario, Shock
 from liquidity.market import EPISODES, EPISODES_SOURCE, Episode
 
 _INDEX = "the ICE BofA investment-grade index's rise (single bonds probably moved less)"
 
-BUILT_IN_SCENARIOS = (
-    Scenario(
-        "2008",
-        Shock(volatility=3.6, adv=0.5, bid_ask=3, price=0.85),
-        source=f"volatility: {_INDEX}. adv, bid_ask and price: assumptions.",
-    ),
-    Scenario(
-        "March 2020",
-        Shock(volatility=6, adv=0.75, bid_ask=3, price=0.85),
-        redemption=0.05,
-        source=f"volatility: {_INDEX}. bid_ask and redemption: Federal Reserve, FEDS Note of "
-        "7 October 2020. adv and price: assumptions (traded volume rose).",
-    ),
-    Scenario("ADV halved", Shock(adv=0.5), source="An assumption."),
-    Scenario(
-        "Hedges break down",
-        correlation=0,
-        source="An assumption. It hurts a hedged book, and helps one that is only long.",
-    ),
-    Scenario(
-        "Bonds move together",
-        correlation=0.7,
-        source="An assumption. It hurts a book that is only long, and helps a hedged one.",
-    ),
+BUILT_IN_SCENARIOS = ResultTuple(
+    [
+        Scenario(
+            "2008",
+            Shock(volatility=3.6, adv=0.5, bid_ask=3, price=0.85),
+            source=f"volatility: {_INDEX}. adv, bid_ask and price: assumptions.",
+        ),
+        Scenario(
+            "March 2020",
+            Shock(volatility=6, adv=0.75, bid_ask=3, price=0.85),
+            redemption=0.05,
+            source=f"volatility: {_INDEX}. bid_ask and redemption: Federal Reserve, FEDS Note of "
+            "7 October 2020. adv and price: assumptions (traded volume rose).",
+        ),
+        Scenario("ADV halved", Shock(adv=0.5), source="An assumption."),
+        Scenario(
+            "Hedges break down",
+            correlation=0,
+            source="An assumption. It hurts a hedged book, and helps one that is only long.",
+        ),
+        Scenario(
+            "Bonds move together",
+            correlation=0.7,
+            source="An assumption. It hurts a book that is only long, and helps a hedged one.",
+        ),
+    ]
 )
 
 
@@ -58,7 +61,7 @@ def _replay(episode: Episode) -> Scenario:
 
 
 _REPLAYS = {name: _replay(episode) for name, episode in EPISODES.items()}
-HISTORICAL_SCENARIOS = tuple(_REPLAYS.values())
+HISTORICAL_SCENARIOS = ResultTuple(_REPLAYS.values())
 _FROM_TERMS = (
     *(_REPLAYS.get(scenario.name, scenario) for scenario in BUILT_IN_SCENARIOS),
     *map(_REPLAYS.__getitem__, ("Dash for cash 2020", "Rates 2022")),

@@ -22,6 +22,7 @@ from liquidity.book import (
     with_correlation,
 )
 from liquidity.errors import InputError, Use, list_names, phrase
+from liquidity.frames import NamedColumns, Tabular
 from liquidity.fund.balance import Balance, notes_on, require_net_assets
 from liquidity.fund.positions import (
     PositionTable,
@@ -67,8 +68,8 @@ def _untraded(names: Any, ids: Sequence[str]) -> tuple[str, ...]:
     return listed
 
 
-@frozen
-class Fund:
+@frozen(repr=False)
+class Fund(Tabular):
     """A portfolio and the rest of its fund. Amounts are in currency; lists are in the bonds' order.
 
     Attributes:
@@ -101,7 +102,7 @@ class Fund:
     links: Sequence[str | None] | None = field(default=None, kw_only=True)
     unclassified: float | None = optional(quantities.UNCLASSIFIED)
     untraded: Sequence[str] = field(default=(), kw_only=True)
-    model: MarketModel | None = field(default=None, eq=False, repr=False, kw_only=True)
+    model: MarketModel | None = field(default=None, eq=False, kw_only=True)
     unmodelled_gross: float | None = optional(quantities.UNMODELLED_GROSS)
     repo: float | None = optional(quantities.REPO)
     repo_shares: Sequence[float | None] | None = field(default=None, kw_only=True)
@@ -192,6 +193,22 @@ class Fund:
     @cached_property
     def _input_notes(self) -> dict[bool, list[str]]:
         return {}
+
+    def _headlines(self) -> dict[str, Any]:
+        balance, model = self.balance, self.model
+        return {
+            "positions": len(self.portfolio.ids),
+            "net_assets": balance.net_assets if balance else None,
+            "cash": self.cash,
+            "currency": model.currency if model else None,
+            "as_of": model.as_of if model else None,
+        }
+
+    def _table(self) -> NamedColumns:
+        columns = dict(self.portfolio._table())
+        columns["adv"] = np.where(self._positions.is_untraded, 0, columns["adv"])
+        tags = [(name, values) for name, values in self.tags.items() if name not in columns]
+        return [*columns.items(), *tags]
 
 
 @np.errstate(over="ignore")  # A value that overflows is refused afterwards.

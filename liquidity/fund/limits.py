@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias, get_args
 from attrs import evolve, field, frozen
 
 from liquidity.errors import InputError, located
+from liquidity.frames import Tabular
 from liquidity.fund.measures import MEASURES, Measure
 from liquidity.fund.raising.policy import NEGLIGIBLE, ROUNDING
 from liquidity.quantities import check_type
@@ -99,7 +100,7 @@ ILLIQUID_LIMIT = 0.15  # of net assets: 17 CFR 270.22e-4(b)(1)(iv)
 
 
 @frozen(kw_only=True)
-class LimitCheck:
+class LimitCheck(Tabular):
     """One limit in one market.
 
     Attributes:
@@ -123,6 +124,8 @@ class LimitCheck:
     headroom: float | None = None
     status: Status = "green"
     cause: str = ""
+
+    _HEADLINES = ("measure", "status")
 
 
 def is_above(value: float, level: float) -> bool:

@@ -9,6 +9,7 @@ from attrs import field, frozen
 from liquidity.arrays import Floats, dot, records
 from liquidity.book import PositionArrays
 from liquidity.errors import Note, ranked
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
 from liquidity.fund.fund import (
     Fund,
     balance_notes,
@@ -27,8 +28,8 @@ _OWN_CORRELATION = Note(
 )
 
 
-@frozen(kw_only=True)
-class PositionRisk:
+@frozen(kw_only=True, repr=False)
+class PositionRisk(Tabular):
     """One position. Amounts are in the fund's currency, and durations in years.
 
     Attributes:
@@ -67,9 +68,11 @@ class PositionRisk:
     market_kind: str = ""
     kind_evidence: str = ""
 
+    _HEADLINES = ("id", "market_value", "duration", "volatility", "dv01", "risk_share")
 
-@frozen(kw_only=True)
-class Risk:
+
+@frozen(kw_only=True, repr=False)
+class Risk(Tabular):
     """Amounts are in the fund's currency. What is over net assets is None if those are not known.
 
     Attributes:
@@ -93,7 +96,12 @@ class Risk:
     unmodelled_share: float | None
     factor_shares: Mapping[str, float] = field(hash=False)
     notes: tuple[str, ...] = field(converter=ranked)
-    positions: tuple[PositionRisk, ...] = field(repr=False)
+    positions: ResultTuple[PositionRisk] = field(converter=as_results)
+
+    _HEADLINES = ("volatility", "duration", "annual_yield", "spread_dv01", "positions")
+
+    def _table(self) -> NamedColumns:
+        return table_of(self.positions)
 
 
 def risk(fund: Fund) -> Risk:

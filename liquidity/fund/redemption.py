@@ -6,6 +6,7 @@ from attrs import field, frozen
 
 from liquidity.arrays import records
 from liquidity.errors import ranked
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
 from liquidity.fund.capacity import Capacity, CapacityTerm
 from liquidity.fund.figures import redemption_figures
 from liquidity.fund.fund import Fund, check_fund
@@ -24,7 +25,7 @@ _TERMS, _OPTIMIZER, _LIABILITIES = Terms(), Optimizer(), Liabilities()
 
 
 @frozen(kw_only=True)
-class RedemptionTrade:
+class RedemptionTrade(Tabular):
     """One position's part in a redemption. Amounts are in currency.
 
     Attributes:
@@ -46,8 +47,8 @@ class RedemptionTrade:
     weight_after: float | None
 
 
-@frozen(kw_only=True)
-class Redemption(Judged):
+@frozen(kw_only=True, repr=False)
+class Redemption(Tabular, Judged):
     """A redemption set against the fund's assets. Shares are fractions: 0.2 is 20%.
 
     What is said of the fund afterwards is at the horizon, before costs; None if nothing is left.
@@ -95,17 +96,31 @@ class Redemption(Judged):
     liquid_share_before: float
     liquid_share_after: float | None
     notes: tuple[str, ...] = field(converter=ranked)
-    positions: tuple[RedemptionTrade, ...] = field(repr=False)
+    positions: ResultTuple[RedemptionTrade] = field(converter=as_results)
     is_hurried: bool = False
     participation_cap: float | None = None
     redemption_cost_bp: float | None = None
     largest_orderly_redemption: float | None = None
-    limits: tuple[LimitCheck, ...] = field(default=(), repr=False)
+    limits: ResultTuple[LimitCheck] = field(default=(), converter=as_results)
 
     @property
     def is_met(self) -> bool:
         """Whether coverage is full within the horizon."""
         return is_met(self.coverage[-1])
+
+    _HEADLINES = (
+        "status",
+        "reasons",
+        "redemption",
+        "policy",
+        "is_met",
+        "days_to_meet",
+        "largest_redemption",
+        "direct_cost",
+    )
+
+    def _table(self) -> NamedColumns:
+        return table_of(self.positions)
 
 
 def redeem(

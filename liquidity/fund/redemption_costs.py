@@ -5,8 +5,7 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
-from liquidity.errors import NotedTuple
-from liquidity.frames import Tabular
+from liquidity.frames import ResultTuple, Tabular, as_results
 from liquidity.fund.capacity import Capacity
 from liquidity.fund.figures import redemption_figures
 from liquidity.fund.fund import Fund, check_fund
@@ -28,8 +27,8 @@ COST_FIGURES = (
 _TERMS, _OPTIMIZER, _LIABILITIES = Terms(), Optimizer(), Liabilities()
 
 
-@frozen(kw_only=True)
-class RedemptionCost(Judged):
+@frozen(kw_only=True, repr=False)
+class RedemptionCost(Tabular, Judged):
     """One size at one horizon. Its figures are as in `Redemption`, with coverage at the horizon.
 
     Where coverage is short, the cost is only of what could be sold.
@@ -43,15 +42,12 @@ class RedemptionCost(Judged):
     coverage: float
     direct_cost: float
     is_hurried: bool
-    limits: tuple[LimitCheck, ...] = field(repr=False)
+    limits: ResultTuple[LimitCheck] = field(converter=as_results)
 
+    _HEADLINES = ("redemption", "horizon", "status", "redemption_cost_bp", "coverage")
 
-class RedemptionCosts(NotedTuple[RedemptionCost], Tabular):
-    def _rows(self) -> list[dict[str, Any]]:
-        return [{name: getattr(cost, name) for name in COST_FIGURES} for cost in self]
-
-    def _caption(self) -> str:
-        return "The cost of a redemption, by its size and horizon"
+    def _row(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in COST_FIGURES}
 
 
 def cost_by_redemption(
@@ -63,7 +59,7 @@ def cost_by_redemption(
     redemptions: Iterable[float] | None = None,
     horizons: Iterable[float] | None = None,
     progress: Progress = None,
-) -> RedemptionCosts:
+) -> ResultTuple[RedemptionCost]:
     """Each size at each horizon, in place of the terms' own. With no policy, it is balanced.
 
     By default the sizes are 1, 2, 5, 10, 20 and 30%, and the horizons 1, 3, 5, 10 and 20 days.
@@ -91,4 +87,4 @@ def cost_by_redemption(
                 limits=judged(limits, redemption_figures(test)),
             )
     rows = (costs[size, horizon] for size in sizes for horizon in days)
-    return RedemptionCosts(rows, [*capacity.notes(), *saleable_notes(fund)])
+    return ResultTuple(rows, [*capacity.notes(), *saleable_notes(fund)])

@@ -7,7 +7,8 @@ from typing import Any, Literal, TypeAlias, cast
 
 from attrs import frozen
 
-from liquidity.errors import InfeasibleError, Note, NotedTuple, Use, phrase
+from liquidity.errors import InfeasibleError, Note, Use, phrase
+from liquidity.frames import ResultTuple, Tabular
 from liquidity.fund.buckets import verdict_notes
 from liquidity.fund.capacity import Capacity
 from liquidity.fund.figures import figures_from, market_figures
@@ -57,7 +58,7 @@ _TERMS, _OPTIMIZER, _LIABILITIES = Terms(), Optimizer(), Liabilities()
 
 
 @frozen(kw_only=True)
-class ReverseTest:
+class ReverseTest(Tabular):
     """Where one limit gives way as one thing gets worse, with the forward test on both sides.
 
     Attributes:
@@ -79,12 +80,18 @@ class ReverseTest:
     breaks_at: float | None
     value_broken: float | None
 
+    _HEADLINES = ("varied", "measure", "outcome")
 
-class ReverseTests(NotedTuple[ReverseTest], Judged):
+
+class ReverseTests(ResultTuple[ReverseTest], Judged):
     """With the redemption that is tested, and the `limits` as they stand with no further stress."""
 
     redemption: float | None
     largest_orderly_redemption: float | None
+
+    def _headlines(self) -> dict[str, Any]:
+        own = {"status": self.status, "largest_orderly_redemption": self.largest_orderly_redemption}
+        return own | super()._headlines()
 
 
 def reverse(

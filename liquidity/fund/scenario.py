@@ -9,6 +9,7 @@ from attrs import evolve, field, frozen
 from liquidity.arrays import Floats, Mask
 from liquidity.book import MARKET_CLASSES, MARKET_KINDS
 from liquidity.errors import InputError, Note, Place, count_of, list_names, located
+from liquidity.frames import NamedColumns, Tabular, as_row, table_of
 from liquidity.fund.currencies import (
     EVERY_CURRENCY,
     check_fx,
@@ -116,8 +117,8 @@ def _check_replay(value: Episode | str | None) -> Episode | None:
     return EPISODES[name]
 
 
-@frozen
-class Scenario:
+@frozen  # Records of runs hold a hash of this full repr, so it must not change.
+class Scenario(Tabular):
     """A named crisis.
 
     Attributes:
@@ -151,6 +152,16 @@ class Scenario:
             bonds = positions.bonds.changed(**shocked.liquidity(), **shocked.prices())
             changed = evolve(positions, bonds=bonds, scenario=self.name)
             return with_positions(fund, changed, shocked.move.model, self.correlation)
+
+    def _headlines(self) -> dict[str, Any]:
+        row = self._row()
+        return {name: row[name] for name in row if name != "source"} | {"shocks": self.shocks}
+
+    def _row(self) -> dict[str, Any]:
+        return as_row(self) | {"replay": self.replay.name if self.replay else None}
+
+    def _table(self) -> NamedColumns:
+        return table_of(self.shocks)
 
 
 def _currency_moves(scenario: Scenario, fund: Fund) -> Mapping[str, float]:

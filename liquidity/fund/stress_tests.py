@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from attrs import evolve, field, frozen
 
-from liquidity.errors import NotedTuple, count_of, ranked
-from liquidity.frames import Tabular
+from liquidity.errors import ranked
+from liquidity.frames import ResultTuple, Tabular, as_results
 from liquidity.fund.built_in_scenarios import built_in_for
 from liquidity.fund.fund import Fund, check_fund
 from liquidity.fund.liabilities.terms import Liabilities
@@ -35,7 +35,7 @@ _OF_REDEMPTION = (
 )
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, repr=False)
 class ScenarioResult(Tabular, Judged):
     """A fund in one scenario. Amounts are in currency; what cannot be known is None.
 
@@ -65,7 +65,7 @@ class ScenarioResult(Tabular, Judged):
     """
 
     scenario: str
-    fund: Fund = field(repr=False)
+    fund: Fund
     plan: Plan | None
     earliest_deadline: float | None
     cost_change: float | None
@@ -73,14 +73,14 @@ class ScenarioResult(Tabular, Judged):
     valuation_loss: float
     net_assets: float | None
     drivers: tuple[str, ...]
-    cost_changes: tuple[float, ...] | None = field(repr=False)
+    cost_changes: tuple[float, ...] | None
     redemption: float | None
     coverage: float | None
     days_to_meet: int | None
     largest_redemption: float | None
     days_at_capacity: int | None
     illiquid_share: float | None
-    checks: tuple[LimitCheck, ...]
+    checks: ResultTuple[LimitCheck] = field(converter=as_results)
     notes: tuple[str, ...] = field(converter=ranked)
     is_hurried: bool | None = None
     participation_cap: float | None = None
@@ -88,32 +88,30 @@ class ScenarioResult(Tabular, Judged):
     redemption_cost_bp: float | None = None
     largest_orderly_redemption: float | None = None
     is_adverse: bool = True
-    limits: tuple[LimitCheck, ...] = field(default=(), repr=False)
+    limits: ResultTuple[LimitCheck] = field(default=(), converter=as_results)
 
-    def _rows(self) -> list[dict[str, Any]]:
-        return [
+    _HEADLINES = (
+        "scenario",
+        "status",
+        "reasons",
+        "plan.cost_bp",
+        "valuation_loss",
+        "coverage",
+        "illiquid_share",
+    )
+
+    def _row(self) -> dict[str, Any]:
+        return (
             {"scenario": self.scenario, "limits_broken": ", ".join(limits_broken(self))}
             | {name: getattr(self.plan, name, None) for name in _OF_PLAN}
             | {name: getattr(self, name) for name in _OF_FUND}
-        ]
-
-    def _caption(self) -> str:
-        return f"The fund in {self.scenario}"
+        )
 
 
 def limits_broken(result: ScenarioResult) -> list[str]:
     """Their measures. "deadline" means that the constraints cannot hold."""
     broken: list[str] = [check.measure for check in result.checks if check.is_broken]
     return broken if result.plan else [DEADLINE, *broken]
-
-
-class StressResults(NotedTuple[ScenarioResult], Tabular):
-    def _rows(self) -> list[dict[str, Any]]:
-        return [row for result in self for row in result._rows()]
-
-    def _caption(self) -> str:
-        broken = sum(bool(limits_broken(result)) for result in self)
-        return f"A limit is broken in {broken} of {count_of(len(self), 'case')}"
 
 
 def stress(
@@ -125,7 +123,7 @@ def stress(
     strategy: Strategy = "portfolio",
     progress: Progress = None,
     liabilities: Liabilities = _LIABILITIES,
-) -> StressResults:
+) -> ResultTuple[ScenarioResult]:
     """The base case, and then each scenario: by default, `BUILT_IN_SCENARIOS`.
 
     For a fund with a `model`, the default has replays of real crises. Only the balanced policy
@@ -177,11 +175,11 @@ def headline_figures(cases: Sequence[ScenarioTest]) -> list[dict[str, float | No
 
 def results_of(
     cases: Sequence[ScenarioTest], notes: Sequence[str], progress: Progress
-) -> StressResults:
+) -> ResultTuple[ScenarioResult]:
     """With every figure worked out. The `notes` go to the base case."""
     base, *others = map(_result_of, reporting(cases, progress))
     results = [evolve(base, notes=(*base.notes, *notes)), *others]
-    return StressResults(results, (note for result in results for note in result.notes))
+    return ResultTuple(results, (note for result in results for note in result.notes))
 
 
 def _result_of(case: ScenarioTest) -> ScenarioResult:

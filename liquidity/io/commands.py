@@ -10,6 +10,7 @@ from typing import Any
 from liquidity.analyses import COMMANDS, Argument, names_a_file
 from liquidity.errors import InputError
 from liquidity.inputs import Frame, Name, Sources, as_cell, read_frame, read_keywords
+from liquidity.io.command_result import CommandResult
 from liquidity.io.readers import Files
 from liquidity.progress import Progress
 from liquidity.quantities import check_choice, listed_or
@@ -22,7 +23,7 @@ def run_command(
     second: Name | Frame | Iterable[date | str] | None = None,
     /,
     **options: Any,
-) -> dict[str, Any]:
+) -> CommandResult:
     """Do what `liquidity COMMAND PATH` does. `options` are its own, with _ in place of -.
 
     As in run_command("redeem", "fund.csv", redemption=0.2, assume={"adv": "5MM"}).
@@ -56,7 +57,7 @@ def run_command(
     result = run_analysis(analysis, sources, arguments, **how)
     if result.interruption:
         raise KeyboardInterrupt(result.interruption)
-    return result.as_json(str)
+    return CommandResult(command, result)
 
 
 def _value(argument: Argument, given: Any) -> Any:
@@ -80,7 +81,7 @@ def _value(argument: Argument, given: Any) -> Any:
     raise InputError(f"{argument.name} is {given!r:.60}", "Give the name of a file.")
 
 
-def inspect_file(path: Name, *, market: Files = (), **options: Any) -> dict[str, Any]:
+def inspect_file(path: Name, *, market: Files = (), **options: Any) -> CommandResult:
     """How a file is understood. `options` are those that say how to read, and `save_layout`."""
     return run_command("inspect", path, market=market, **options)
 
@@ -94,7 +95,7 @@ def write_committee_report(
     factors: Name | None = None,
     market: Files = (),
     **options: Any,
-) -> dict[str, Any]:
+) -> CommandResult:
     """Do what `liquidity committee` does. `options` are the command's."""
     files = {"scenarios": scenarios, "correlation": correlation, "factors": factors}
     return run_command("committee", positions, report=report, market=market, **files, **options)
@@ -111,7 +112,7 @@ def stress_range(
     factors: Name | None = None,
     market: Files = (),
     **options: Any,
-) -> dict[str, Any]:
+) -> CommandResult:
     """Do what `liquidity range` does. `options` are the command's.
 
     With no `executor` it starts processes, so call it under `if __name__ == "__main__":`.

@@ -8,7 +8,8 @@ from attrs import evolve, field, fields_dict, frozen
 from liquidity import inputs
 from liquidity.analyses import as_settings, unused_note
 from liquidity.book import Portfolio, unchecked_copy
-from liquidity.errors import InputError, NotedList
+from liquidity.errors import InputError
+from liquidity.frames import NamedColumns, ResultList, Tabular
 from liquidity.fund import Fund, Liabilities, Limit, Register, Scenario, Terms
 from liquidity.inputs import (
     Contents,
@@ -30,8 +31,8 @@ Files: TypeAlias = Name | Frame | Iterable[Name]
 _OF_MODEL = as_settings([inputs.FROM_TERMS, inputs.DATE_ORDER, inputs.MODEL_PARAMETERS])
 
 
-@frozen(kw_only=True)
-class Inputs:
+@frozen(kw_only=True, repr=False)
+class Inputs(Tabular):
     """All that a solve needs: `optimizer.solve(portfolio, strategy)`. The rest is for a fund."""
 
     portfolio: Portfolio
@@ -39,6 +40,11 @@ class Inputs:
     strategy: Strategy
     terms: Terms = field(factory=Terms)
     liabilities: Liabilities = field(factory=Liabilities)
+
+    _HEADLINES = ("portfolio.ids", "strategy", "optimizer.deadline", "terms.redemption")
+
+    def _table(self) -> NamedColumns:
+        return self.portfolio._table()
 
 
 def read_portfolio(
@@ -140,10 +146,11 @@ def read_fund(
 
 def read_scenarios(
     path: Name, *, decimal: DecimalMark | None = None, encoding: str | None = None
-) -> NotedList[Scenario]:
+) -> ResultList[Scenario]:
     """Read a table of scenarios: CSV, a workbook, or "FILE.xlsx:SHEET". The list has `notes`."""
     settings = inputs.read_keywords({"decimal": decimal, "encoding": encoding}, inputs.SPELLING)
-    return inputs.load(Sources.of_files(settings, scenarios=path)).scenarios_for(has_model=False)
+    found = inputs.load(Sources.of_files(settings, scenarios=path)).scenarios_for(has_model=False)
+    return ResultList(found, found.notes)
 
 
 def read_limits(
@@ -152,14 +159,15 @@ def read_limits(
     fund: str | None = None,
     decimal: DecimalMark | None = None,
     encoding: str | None = None,
-) -> NotedList[Limit]:
+) -> ResultList[Limit]:
     """Read a table of limits for `Terms`: CSV, a workbook, "FILE.xlsx:SHEET" or a DataFrame.
 
     A row that names a fund is taken only if that is `fund`. The list has `notes`.
     """
     settings = inputs.read_keywords({"decimal": decimal, "encoding": encoding}, inputs.SPELLING)
     rows = inputs.load(Sources.of_files(settings, limits=path)).limit_rows
-    return inputs.limits_for(rows, [fund] if fund else [])
+    found = inputs.limits_for(rows, [fund] if fund else [])
+    return ResultList(found, found.notes)
 
 
 def read_investors(
@@ -203,14 +211,15 @@ def read_trades(
     date_order: DateOrder | None = None,
     decimal: DecimalMark | None = None,
     encoding: str | None = None,
-) -> NotedList[Trade]:
+) -> ResultList[Trade]:
     """Read reports of single trades, such as FINRA's TRACE, with their cancels and corrections.
 
     The list has `notes`, which `daily_volumes` and `daily_prices` pass on.
     """
     reading = _reading(column=column, date_order=date_order, decimal=decimal, encoding=encoding)
     grid, only_bond = inputs.open_history(Contents.of(path), "trades", reading)
-    return inputs.read_trade_table(grid, reading, only_bond)
+    found = inputs.read_trade_table(grid, reading, only_bond)
+    return ResultList(found, found.notes)
 
 
 def _reading(**given: object) -> ReadOptions:

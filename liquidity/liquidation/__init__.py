@@ -20,5 +20,12 @@ from liquidity.liquidation.optimizer import (
     liquidation_of,
 )
 from liquidity.liquidation.penalty import Penalty
-from liquidity.liquidation.plan import ClosedForm, Plan, PositionPlan, Strategy, position_costs
+from liquidity.liquidation.plan import (
+    ClosedForm,
+    Plan,
+    PositionPlan,
+    Strategy,
+    plan_totals,
+    position_costs,
+)
 from liquidity.liquidation.time_bounds import rounded_up

@@ -10,14 +10,14 @@ from attrs import field, fields_dict, frozen
 
 from liquidity.arrays import Floats, read_only, records, with_slots
 from liquidity.errors import SolverError, ranked
-from liquidity.frames import Tabular, as_row
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
 
 Strategy: TypeAlias = Literal["naive", "individual", "portfolio"]
 Constraint: TypeAlias = Literal["deadline", "position_deadline", "min_days", "max_participation"]
 
 
 @frozen(kw_only=True)
-class PositionPlan:
+class PositionPlan(Tabular):
     """One position's part of a plan. Amounts are in currency.
 
     Attributes:
@@ -43,8 +43,10 @@ class PositionPlan:
     participation: float
     binding: Constraint | None
 
+    _HEADLINES = ("id", "days", "total_cost", "cost_bp")
 
-@frozen(kw_only=True)
+
+@frozen(kw_only=True, repr=False)
 class Plan(Tabular):
     """A time for every position, and the cost of them all. Amounts are in currency.
 
@@ -74,7 +76,7 @@ class Plan(Tabular):
     max_days: float
     converged: bool
     notes: tuple[str, ...] = field(converter=ranked)
-    positions: tuple[PositionPlan, ...] = field(repr=False)
+    positions: ResultTuple[PositionPlan] = field(converter=as_results)
 
     @cached_property
     def days(self) -> Floats:
@@ -92,15 +94,22 @@ class Plan(Tabular):
             """A plan that was solved has only columns, until someone asks for its `positions`."""
             if name != "positions":
                 raise AttributeError(f"'Plan' object has no attribute {name!r}")
-            object.__setattr__(self, name, records(PositionPlan, **self._columns))
+            object.__setattr__(self, name, ResultTuple(records(PositionPlan, **self._columns)))
             return self.positions
 
-    def _rows(self) -> list[dict[str, Any]]:
-        return list(map(as_row, self.positions))
+    _HEADLINES = ("strategy", "total_cost", "cost_bp", "median_days", "max_days", "positions")
 
-    def _caption(self) -> str:
-        cost = f"{self.total_cost:,.0f} ({self.cost_bp:,.1f} bp)"
-        return f"Total cost {cost}, in {self.max_days:.3g} trading days"
+    def _table(self) -> NamedColumns:
+        return table_of(self.positions)
+
+    def _row(self) -> dict[str, Any]:
+        return plan_totals(self)
+
+
+def plan_totals(plan: Plan | None) -> dict[str, Any]:
+    """A plan's figures as the cells of one row. They are blank where there is no plan."""
+    names = ("max_days", "median_days", "total_cost", "direct_cost", "penalty", "cost_bp")
+    return {name: getattr(plan, name, None) for name in (*names, "pnl_deviation")}
 
 
 def with_position_columns(totals: Plan, columns: Mapping[str, Any]) -> Plan:
@@ -114,7 +123,7 @@ def position_costs(plan: Plan) -> Floats:
 
 
 @frozen(kw_only=True)
-class ClosedForm:
+class ClosedForm(Tabular):
     """One bond's optimum in a limit of size: trading days, and costs in currency."""
 
     days: float

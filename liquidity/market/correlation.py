@@ -3,12 +3,13 @@
 from datetime import date
 
 import numpy as np
-from attrs import field, frozen
+from attrs import frozen
 from numpy.typing import ArrayLike
 
 from liquidity.arrays import Floats, Mask, read_only
 from liquidity.book import FactorCorrelation, check_entries
 from liquidity.errors import InputError, Note, SolverError, count_of
+from liquidity.frames import NamedColumns, Tabular, numbered_columns
 from liquidity.market.history import History
 from liquidity.market.prices import LEAST_RETURNS, Returns, clean_returns, daily_deviations
 from liquidity.quantities import CORRELATION, FACTOR_COUNT
@@ -76,8 +77,8 @@ def extend_correlation(
     return matrix
 
 
-@frozen(kw_only=True, eq=False)
-class CorrelationEstimate:
+@frozen(kw_only=True, eq=False, repr=False)
+class CorrelationEstimate(Tabular):
     """A correlation that is always valid for a Portfolio of these bonds.
 
     Attributes:
@@ -89,10 +90,17 @@ class CorrelationEstimate:
     """
 
     ids: tuple[str, ...]
-    correlation: Floats | FactorCorrelation = field(repr=False)
+    correlation: Floats | FactorCorrelation
     shrinkage: float | None
     remarks: dict[str, tuple[str, ...]]
     notes: tuple[str, ...]
+
+    _HEADLINES = ("ids", "shrinkage", "remarks")
+
+    def _table(self) -> NamedColumns:
+        if isinstance(self.correlation, FactorCorrelation):
+            return [("id", self.ids), *numbered_columns("factor", self.correlation.loadings)]
+        return [("id", self.ids), *zip(self.ids, self.correlation.T, strict=True)]
 
 
 def estimate_correlation(

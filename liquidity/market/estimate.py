@@ -2,16 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from attrs import frozen
 
 from liquidity.arrays import Floats, Mask
 from liquidity.errors import Note, count_of, list_names
+from liquidity.frames import (
+    NamedColumns,
+    Tabular,
+)
 
 
-@frozen(kw_only=True)
-class Estimate:
+@frozen(kw_only=True, repr=False)
+class Estimate(Tabular):
     """One figure for each bond of a history.
 
     Attributes:
@@ -24,6 +29,18 @@ class Estimate:
     values: dict[str, float]
     remarks: dict[str, tuple[str, ...]]
     notes: tuple[str, ...]
+
+    def _headlines(self) -> dict[str, Any]:
+        median = float(np.median([*self.values.values()])) if self.values else None
+        return {"values": self.values, "median": median, "remarks": self.remarks}
+
+    def _table(self) -> NamedColumns:
+        ids = [*dict.fromkeys([*self.values, *self.remarks])]
+        return [
+            ("id", ids),
+            ("value", [self.values.get(name, np.nan) for name in ids]),
+            ("remarks", ["; ".join(self.remarks.get(name, ())) for name in ids]),
+        ]
 
 
 class HistoryRemarks:

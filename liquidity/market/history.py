@@ -6,11 +6,12 @@ from datetime import date
 from typing import Any, TypeAlias
 
 import numpy as np
-from attrs import field, frozen
+from attrs import frozen
 from numpy.typing import ArrayLike, NDArray
 
 from liquidity.arrays import Floats, Mask, read_only
 from liquidity.errors import InputError, count_of, list_names
+from liquidity.frames import NamedColumns, Tabular
 from liquidity.quantities import check_type
 
 Dates: TypeAlias = NDArray[np.datetime64]
@@ -19,8 +20,8 @@ _DAY = np.timedelta64(1, "D")
 MOST_CELLS = 30_000_000
 
 
-@frozen(init=False, eq=False)
-class History:
+@frozen(init=False, eq=False, repr=False)
+class History(Tabular):
     """Prices, bids, asks or volumes. The dates may be given in any order.
 
     Attributes:
@@ -32,9 +33,9 @@ class History:
     """
 
     ids: tuple[str, ...]
-    dates: Dates = field(repr=False)
-    values: Floats = field(repr=False)
-    capped: Mask = field(repr=False)
+    dates: Dates
+    values: Floats
+    capped: Mask
     notes: tuple[str, ...]
 
     def __init__(
@@ -68,6 +69,17 @@ class History:
         days, bounds = days[order], bounds[order]
         days.flags.writeable = bounds.flags.writeable = False
         self.__attrs_init__(names, days, read_only(table[order]), bounds, tuple(notes))
+
+    def _headlines(self) -> dict[str, Any]:
+        return {
+            "ids": self.ids,
+            "dates": self.dates,
+            "first": self.dates[0],
+            "last": self.dates[-1],
+        }
+
+    def _table(self) -> NamedColumns:
+        return [("date", self.dates), *zip(self.ids, self.values.T, strict=True)]
 
 
 def check_size(dates: int, bonds: int) -> None:

@@ -1,9 +1,16 @@
 """A book as it is priced, and as it would be after a move in rates and spreads."""
 
+from typing import Any
+
 import numpy as np
-from attrs import evolve, field, frozen
+from attrs import evolve, field, fields_dict, frozen
 
 from liquidity.arrays import Floats, read_only
+from liquidity.frames import (
+    NamedColumns,
+    Tabular,
+    named_columns,
+)
 from liquidity.pricing.cash_flows import CashFlows
 from liquidity.pricing.extension import Extension
 
@@ -15,8 +22,8 @@ def _fixed(values: Floats) -> Floats:
     return read_only(np.array(values, dtype=np.float64))
 
 
-@frozen(eq=False, kw_only=True)
-class Pricing:
+@frozen(eq=False, kw_only=True, repr=False)
+class Pricing(Tabular):
     """Arrays, with an entry for each position.
 
     Attributes:
@@ -36,12 +43,12 @@ class Pricing:
     tenor: Floats = field(converter=_fixed)
     cash_flow_duration: Floats = field(converter=_fixed)
     # What is repriced: its own cash flows, or else those of a bond at par with its duration.
-    _flows: CashFlows = field(repr=False)
-    _flow_yield: Floats = field(repr=False)
+    _flows: CashFlows
+    _flow_yield: Floats
     # For a credit swap, the share of its notional that a default leaves; and that, per 100.
-    _recovery: Floats | float = field(default=0.0, repr=False)
-    _recovered: Floats | float = field(default=0.0, repr=False)
-    _extension: Extension | None = field(default=None, repr=False)
+    _recovery: Floats | float = 0.0
+    _recovered: Floats | float = 0.0
+    _extension: Extension | None = None
 
     @property
     def dirty_price(self) -> Floats:
@@ -81,3 +88,10 @@ class Pricing:
             flow_yield=after,
             extension=extension,
         )
+
+    def _headlines(self) -> dict[str, Any]:
+        return {"positions": len(self.price), "median duration": float(np.median(self.duration))}
+
+    def _table(self) -> NamedColumns:
+        public = (name for name in fields_dict(Pricing) if not name.startswith("_"))
+        return [("position", range(len(self.price))), *named_columns(self, *public)]

@@ -3,7 +3,6 @@
 import math
 from bisect import bisect_left
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from attrs import evolve, field, frozen
@@ -11,7 +10,7 @@ from attrs import evolve, field, frozen
 from liquidity.arrays import Floats, records
 from liquidity.book import Portfolio, PositionArrays, positions_note
 from liquidity.errors import Note, ranked
-from liquidity.frames import Tabular, as_row
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
 from liquidity.fund import Terms, check_terms, orderly_volumes
 from liquidity.liquidation import Optimizer, Plan, check_optimizer, liquidation_of
 from liquidity.schedules.pace import pace_notes
@@ -61,7 +60,7 @@ def schedule_cost(
 
 
 @frozen(kw_only=True)
-class PositionSchedule:
+class PositionSchedule(Tabular):
     """One position's part of a schedule. Amounts are in currency.
 
     Attributes:
@@ -84,7 +83,7 @@ class PositionSchedule:
 
 
 @frozen(kw_only=True)
-class HedgeSchedule:
+class HedgeSchedule(Tabular):
     """One hedge's part of a schedule.
 
     Attributes:
@@ -102,7 +101,7 @@ class HedgeSchedule:
     trades: tuple[float, ...] = field(repr=False)
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, repr=False)
 class Schedule(Tabular):
     """Each day's trades, and the proof of how good they are. Amounts are in currency.
 
@@ -132,19 +131,17 @@ class Schedule(Tabular):
     constant_rate_cost: float
     saving: float
     notes: tuple[str, ...] = field(converter=ranked)
-    positions: tuple[PositionSchedule, ...] = field(repr=False)
-    portfolio: Portfolio = field(repr=False)
-    optimizer: Optimizer = field(repr=False)
-    hedges: tuple[HedgeSchedule, ...] = ()
+    positions: ResultTuple[PositionSchedule] = field(converter=as_results)
+    portfolio: Portfolio
+    optimizer: Optimizer
+    hedges: ResultTuple[HedgeSchedule] = field(default=(), converter=as_results)
     unhedged_cost: float | None = None
     hedge_saving: float | None = None
 
-    def _rows(self) -> list[dict[str, Any]]:
-        return list(map(as_row, self.positions))
+    _HEADLINES = ("total_cost", "cost_bp", "max_days", "saving", "positions", "hedges")
 
-    def _caption(self) -> str:
-        cost = f"{self.total_cost:,.0f} ({self.cost_bp:,.1f} bp)"
-        return f"Total cost {cost}, in {self.max_days:,} trading days"
+    def _table(self) -> NamedColumns:
+        return table_of(self.positions)
 
 
 @np.errstate(all="ignore")

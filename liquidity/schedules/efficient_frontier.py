@@ -7,7 +7,8 @@ import numpy as np
 from attrs import evolve, frozen
 
 from liquidity.book import Portfolio, input_notes
-from liquidity.errors import Note, NotedTuple, list_names
+from liquidity.errors import Note, list_names
+from liquidity.frames import ResultTuple, Tabular
 from liquidity.liquidation import STRATEGIES, Optimizer, Strategy, check_optimizer, liquidation_of
 from liquidity.progress import Progress, reporting
 from liquidity.quantities import GAMMA, listed_or
@@ -19,7 +20,7 @@ _DEFAULTS = Optimizer()
 
 
 @frozen(kw_only=True)
-class FrontierPoint:
+class FrontierPoint(Tabular):
     """One way to unwind the book. Amounts are in currency.
 
     Attributes:
@@ -45,7 +46,7 @@ def frontier(
     gammas: Iterable[float] | None = None,
     progress: Progress = None,
     hedges: Mapping[str, float | None] = NO_HEDGES,
-) -> NotedTuple[FrontierPoint]:
+) -> ResultTuple[FrontierPoint]:
     """The three strategies at the optimiser's gamma; then the best schedule at each of `gammas`.
 
     By default those run from 0.05 to 4, with the optimiser's own among them. The schedules
@@ -79,7 +80,7 @@ def frontier(
             )
         )
     constant, best = points[: len(STRATEGIES)], points[len(STRATEGIES) :]
-    return NotedTuple(points, [*input_notes(held), *_beaten_note(constant, best)])
+    return ResultTuple(points, [*input_notes(held), *_beaten_note(constant, best)])
 
 
 def _beaten_note(constant: Sequence[FrontierPoint], best: Sequence[FrontierPoint]) -> list[str]:

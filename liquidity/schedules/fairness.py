@@ -3,17 +3,18 @@
 from contextlib import suppress
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from liquidity.arrays import TINY, Floats, dot, read_only
 from liquidity.book import unchecked_copy
 from liquidity.errors import InputError
+from liquidity.frames import ResultTuple, Tabular, as_results
 from liquidity.fund import Bucket, Capacity, Fund, illiquid_share, profile, tags_of
 from liquidity.schedules.raising import Raising
 
 
-@frozen(kw_only=True)
-class FundShape:
+@frozen(kw_only=True, repr=False)
+class FundShape(Tabular):
     """What the investors in a fund hold.
 
     Attributes:
@@ -28,7 +29,9 @@ class FundShape:
     duration: float | None
     bid_ask: float
     illiquid_share: float
-    profile: tuple[Bucket, ...]
+    profile: ResultTuple[Bucket] = field(converter=as_results)
+
+    _HEADLINES = ("net_assets", "duration", "bid_ask", "illiquid_share")
 
 
 def shape_after(raising: Raising, sold: Floats | None) -> FundShape:

@@ -10,6 +10,7 @@ from attrs import field, frozen
 from liquidity.arrays import TINY, Floats, dot
 from liquidity.book import one_per_bond, positions_note
 from liquidity.errors import InputError, Note, ranked, with_code
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
 from liquidity.market import check_calendar, market_holidays
 from liquidity.quantities import LOT, check_type
 from liquidity.schedules.daily_schedule import Schedule
@@ -24,7 +25,7 @@ _FEWEST_IN_A_YEAR = 220  # business days, in any market
 
 
 @frozen(kw_only=True)
-class Order:
+class Order(Tabular):
     """One line of a blotter. `face` has no sign; `expected_cost` is its direct cost."""
 
     date: date
@@ -34,8 +35,8 @@ class Order:
     expected_cost: float
 
 
-@frozen(kw_only=True)
-class Blotter:
+@frozen(kw_only=True, repr=False)
+class Blotter(Tabular):
     """Orders by date, and then in the portfolio's order. Amounts are in currency.
 
     Attributes:
@@ -49,7 +50,12 @@ class Blotter:
     penalty: float
     rounding_cost: float
     notes: tuple[str, ...] = field(converter=ranked)
-    orders: tuple[Order, ...] = field(repr=False)
+    orders: ResultTuple[Order] = field(converter=as_results)
+
+    _HEADLINES = ("total_cost", "rounding_cost", "orders")
+
+    def _table(self) -> NamedColumns:
+        return table_of(self.orders)
 
 
 @np.errstate(all="ignore")

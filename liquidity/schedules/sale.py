@@ -3,14 +3,13 @@
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 from attrs import evolve, field, frozen
 
 from liquidity.arrays import TINY, Floats, dot, records
 from liquidity.errors import InfeasibleError, Note, Problem, SolverError, Use, phrase, ranked
-from liquidity.frames import Tabular, as_row
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
 from liquidity.fund import (
     Fund,
     Terms,
@@ -44,7 +43,7 @@ _PROMPT_SETTLEMENT = 3  # business days: the SEC's test of what is highly liquid
 
 
 @frozen(kw_only=True)
-class PositionSale:
+class PositionSale(Tabular):
     """One position's part in a sale.
 
     Attributes:
@@ -64,7 +63,7 @@ class PositionSale:
     trades: tuple[float, ...] = field(repr=False)
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, repr=False)
 class Sale(Tabular):
     """Each day's sales, and the proof of how good they are. Amounts are in currency.
 
@@ -107,19 +106,18 @@ class Sale(Tabular):
     pro_rata: FundShape
     after: FundShape
     notes: tuple[str, ...] = field(converter=ranked)
-    positions: tuple[PositionSale, ...] = field(repr=False)
-    fund: Fund = field(repr=False)
-    terms: SaleTerms = field(repr=False)
-    optimizer: Optimizer = field(repr=False)
-    buckets: Terms = field(default=_TERMS, repr=False)
+    positions: ResultTuple[PositionSale] = field(converter=as_results)
+    fund: Fund
+    terms: SaleTerms
+    optimizer: Optimizer
+    buckets: Terms = _TERMS
     # The pro-rata sale's trades, so that the curve need not find them again.
-    _benchmark: Proven | None = field(default=None, repr=False, eq=False, alias="_benchmark")
+    _benchmark: Proven | None = field(default=None, eq=False, alias="_benchmark")
 
-    def _rows(self) -> list[dict[str, Any]]:
-        return list(map(as_row, self.positions))
+    _HEADLINES = ("amount", "total_cost", "cost_bp", "saving", "tracking_error", "position_count")
 
-    def _caption(self) -> str:
-        return f"Raising {self.amount:,.0f} costs {self.total_cost:,.0f} ({self.cost_bp:,.1f} bp)"
+    def _table(self) -> NamedColumns:
+        return table_of(self.positions)
 
 
 @np.errstate(all="ignore")
@@ -286,7 +284,7 @@ def _notes(raising: Raising, pro_rata: Proven | None, trades: Floats) -> list[st
 
 
 @frozen(kw_only=True)
-class SalePoint:
+class SalePoint(Tabular):
     """The cheapest sale within one `tracking_limit`. The rest is as in a `Sale`."""
 
     tracking_limit: float
@@ -299,7 +297,7 @@ class SalePoint:
 @np.errstate(all="ignore")
 def sale_curve(
     sale: Sale, *, tracking_errors: Iterable[float] | None = None, progress: Progress = None
-) -> tuple[SalePoint, ...]:
+) -> ResultTuple[SalePoint]:
     """Its cost at other limits, without `min_trade`. A limit that no sale meets has no point.
 
     By default the limits are the sale's own, and those from 0 to 50 bp until one is idle.
@@ -335,4 +333,4 @@ def sale_curve(
                 weight_shift=raising.weight_shift(totals),
             )
             points.append(point)
-    return tuple(points)
+    return ResultTuple(points)

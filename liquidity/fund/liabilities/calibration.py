@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias, get_args
 from attrs import evolve, field, frozen
 
 from liquidity.errors import Note, ranked
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
 from liquidity.fund.fund import Fund
 from liquidity.fund.liabilities.flows import Flows
 from liquidity.fund.liabilities.ladder import Stressed, stressed_in
@@ -31,7 +32,7 @@ _AMOUNT_DIGITS = 5  # of net assets
 
 
 @frozen(kw_only=True)
-class ToolLevel:
+class ToolLevel(Tabular):
     """One tool in one scenario, with the others as they are given, and the forward test.
 
     A gate is a share of net assets. The other levels, and the shortfalls, are in currency. Each
@@ -63,7 +64,7 @@ class ToolLevel:
 
 
 @frozen(kw_only=True)
-class GateTest:
+class GateTest(Tabular):
     """One of the gates that prospectuses use, in one scenario, with the other tools as given.
 
     Attributes:
@@ -81,7 +82,7 @@ class GateTest:
 
 
 @frozen(kw_only=True)
-class SwingFactor:
+class SwingFactor(Tabular):
     """For one redemption in one scenario. The pro-rata slice is traded evenly over the horizon.
 
     Attributes:
@@ -104,8 +105,8 @@ class SwingFactor:
     added_factor_bp: float | None = None
 
 
-@frozen(kw_only=True)
-class Calibration(Judged):
+@frozen(kw_only=True, repr=False)
+class Calibration(Tabular, Judged):
     """The level of each tool, and a swing factor for each redemption.
 
     Attributes:
@@ -118,11 +119,16 @@ class Calibration(Judged):
     gate: float | None
     credit_line: float | None
     cash_buffer: float | None
-    tools: tuple[ToolLevel, ...]
-    swing_factors: tuple[SwingFactor, ...]
-    notes: tuple[str, ...] = field(converter=ranked, repr=False)
-    gates: tuple[GateTest, ...] = ()
-    limits: tuple[LimitCheck, ...] = field(default=(), repr=False)
+    tools: ResultTuple[ToolLevel] = field(converter=as_results)
+    swing_factors: ResultTuple[SwingFactor] = field(converter=as_results)
+    notes: tuple[str, ...] = field(converter=ranked)
+    gates: ResultTuple[GateTest] = field(default=(), converter=as_results)
+    limits: ResultTuple[LimitCheck] = field(default=(), converter=as_results)
+
+    _HEADLINES = ("status", "gate", "credit_line", "cash_buffer", "tools", "gates", "swing_factors")
+
+    def _table(self) -> NamedColumns:
+        return table_of(self.tools)
 
 
 def calibrate(

@@ -12,6 +12,7 @@ from liquidity import quantities
 from liquidity.arrays import Floats, Indices, Mask
 from liquidity.book import group_numbers
 from liquidity.errors import InputError, Note, Use, as_notes, list_names, located, phrase
+from liquidity.frames import NamedColumns, Tabular, table_of
 from liquidity.quantities import check_type, optional
 
 # ESMA's two groups, and the other words for a type within each.
@@ -100,7 +101,7 @@ class Investor:
 
 
 @frozen(kw_only=True)
-class Concentration:
+class Concentration(Tabular):
     """Shares are of net assets.
 
     Attributes:
@@ -127,11 +128,11 @@ def _check_investors(investors: Iterable[Investor]) -> tuple[Investor, ...]:
     return checked
 
 
-@frozen
-class Register:
+@frozen(repr=False)
+class Register(Tabular):
     """A fund's investors. It may list only some, such as the largest."""
 
-    investors: tuple[Investor, ...] = field(converter=_check_investors, repr=False)
+    investors: tuple[Investor, ...] = field(converter=_check_investors)
     notes: tuple[str, ...] = field(default=(), converter=as_notes, kw_only=True, eq=False)
 
     def __attrs_post_init__(self) -> None:
@@ -163,6 +164,11 @@ class Register:
     def _types(self) -> tuple[list[str], Indices]:
         names, places = np.unique([each.type for each in self.investors], return_inverse=True)
         return names.tolist(), places
+
+    _HEADLINES = ("investors",)
+
+    def _table(self) -> NamedColumns:
+        return table_of(self.investors)
 
 
 def _require_within_whole(total: float, remedy: str) -> None:

@@ -8,7 +8,7 @@ from attrs import evolve, field, frozen
 
 from liquidity.arrays import records
 from liquidity.errors import Note, NotedTuple, Use, phrase, ranked
-from liquidity.frames import Tabular, as_row
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, as_row, table_of
 from liquidity.fund.capacity import Capacity
 from liquidity.fund.figures import figures_from
 from liquidity.fund.fund import Fund, check_fund, positions_in, require_balance
@@ -40,7 +40,7 @@ _LIKE_A_SHARE = 1e-4  # of net assets: a smaller tool was likely meant as a shar
 
 
 @frozen(kw_only=True)
-class LadderDay:
+class LadderDay(Tabular):
     """One business day, in currency. The balance is the day before's, plus what came in, less what
     went out.
 
@@ -74,8 +74,13 @@ class LadderDay:
     credit: float
     balance: float
 
+    _HEADLINES = ("day", "balance")
 
-@frozen(kw_only=True)
+    def _row(self) -> dict[str, Any]:
+        return {"day": self.day, "balance": self.balance} | as_row(self)
+
+
+@frozen(kw_only=True, repr=False)
 class CashLadder(Tabular, Judged):
     """A fund's cash in one scenario, to the horizon. Amounts are in currency.
 
@@ -121,23 +126,31 @@ class CashLadder(Tabular, Judged):
     peak_credit: float
     dilution_bp: float | None
     unswung_dilution_bp: float | None
-    notes: tuple[str, ...] = field(converter=ranked, repr=False)
-    days: tuple[LadderDay, ...] = field(repr=False)
-    margin_calls: tuple[MarginCall, ...] = field(repr=False)
-    later_days: tuple[LadderDay, ...] = field(default=(), repr=False)
+    notes: tuple[str, ...] = field(converter=ranked)
+    days: ResultTuple[LadderDay] = field(converter=as_results)
+    margin_calls: ResultTuple[MarginCall] = field(converter=as_results)
+    later_days: ResultTuple[LadderDay] = field(default=(), converter=as_results)
     greatest_shortfall: float = 0.0
     shortfall_share: float | None = None
     is_hurried: bool = False
     participation_cap: float | None = None
     days_to_clear: int | None = None
     is_adverse: bool = True
-    limits: tuple[LimitCheck, ...] = field(default=(), repr=False)
+    limits: ResultTuple[LimitCheck] = field(default=(), converter=as_results)
 
-    def _rows(self) -> list[dict[str, Any]]:
-        return [{"day": day.day, "balance": day.balance} | as_row(day) for day in self.days]
+    _HEADLINES = (
+        "scenario",
+        "status",
+        "reasons",
+        "redemption",
+        "lowest_balance",
+        "greatest_shortfall",
+        "first_shortfall_day",
+        "later_shortfall_day",
+    )
 
-    def _caption(self) -> str:
-        return f"Cash in {self.scenario}: the lowest balance is {self.lowest_balance:,.0f}"
+    def _table(self) -> NamedColumns:
+        return table_of(self.days)
 
 
 class Stressed:

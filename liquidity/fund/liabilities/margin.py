@@ -5,6 +5,7 @@ from attrs import frozen
 
 from liquidity.arrays import Floats, Mask
 from liquidity.errors import Note, Use, count_of, phrase
+from liquidity.frames import Tabular
 from liquidity.fund.currencies import with_replayed
 from liquidity.fund.fund import Fund, positions_in
 from liquidity.fund.liabilities.terms import ReplayMargin
@@ -23,7 +24,7 @@ _KINDS = {
 
 
 @frozen(kw_only=True)
-class MarginCall:
+class MarginCall(Tabular):
     """On one kind of position. Amounts are in currency.
 
     Attributes:

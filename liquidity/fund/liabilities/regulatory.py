@@ -5,6 +5,7 @@ from attrs import evolve, field, frozen
 
 from liquidity.arrays import Floats, records, sums_at
 from liquidity.errors import Note, ranked
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
 from liquidity.fund.balance import WORTH_A_NOTE
 from liquidity.fund.buckets import (
     BUCKETS,
@@ -32,7 +33,7 @@ _CASH_LIKE, _CASH_LIKE_YEARS = ("bill", "money_market", "treasury", "government"
 
 
 @frozen(kw_only=True)
-class AnnexItem:
+class AnnexItem(Tabular):
     """One numbered item of the form. It has a `share`, or else an `amount` in currency."""
 
     item: int
@@ -42,7 +43,7 @@ class AnnexItem:
 
 
 @frozen(kw_only=True)
-class Period:
+class Period(Tabular):
     """The two profiles side by side, both by the day on which the cash changes hands.
 
     Attributes:
@@ -61,8 +62,8 @@ class Period:
     mismatch: float
 
 
-@frozen(kw_only=True)
-class RegulatoryProfile:
+@frozen(kw_only=True, repr=False)
+class RegulatoryProfile(Tabular):
     """A fund's liquidity, as its supervisors ask for it.
 
     Attributes:
@@ -75,13 +76,24 @@ class RegulatoryProfile:
             derivatives, which the rule may allow.
     """
 
-    annex_iv: tuple[AnnexItem, ...]
-    periods: tuple[Period, ...]
+    annex_iv: ResultTuple[AnnexItem] = field(converter=as_results)
+    periods: ResultTuple[Period] = field(converter=as_results)
     unencumbered_cash: float
     highly_liquid_share: float
     is_minimum_met: bool | None
-    notes: tuple[str, ...] = field(converter=ranked, repr=False)
+    notes: tuple[str, ...] = field(converter=ranked)
     highly_liquid_with_pledged: float | None = None
+
+    _HEADLINES = (
+        "highly_liquid_share",
+        "is_minimum_met",
+        "unencumbered_cash",
+        "annex_iv",
+        "periods",
+    )
+
+    def _table(self) -> NamedColumns:
+        return table_of(self.annex_iv)
 
 
 def regulatory_profile(

@@ -2,6 +2,7 @@
 
 from attrs import field, frozen
 
+from liquidity.frames import ResultTuple, Tabular, as_results
 from liquidity.fund.examination import Examination, worst_case
 from liquidity.fund.fund import require_balance
 from liquidity.fund.limits import LimitCheck, Status
@@ -22,8 +23,8 @@ _OF_WORST_CASE = {
 HEADLINE_FIGURES = (*_OF_BASE_CASE, *_OF_WORST_CASE)
 
 
-@frozen(kw_only=True)
-class Standing:
+@frozen(kw_only=True, repr=False)
+class Standing(Tabular):
     """Amounts are in currency. A figure that has no value, as with no feasible plan, is None.
 
     Attributes:
@@ -52,7 +53,9 @@ class Standing:
     worst_weight_shift: float | None
     worst_redemption_cost_bp: float | None
     worst_shortfall_share: float | None
-    limits: tuple[LimitCheck, ...] = field(repr=False)
+    limits: ResultTuple[LimitCheck] = field(converter=as_results)
+
+    _HEADLINES = ("status", "reasons", "net_assets", "cost_bp", "worst_cost_bp", "least_coverage")
 
 
 def standing_of(found: Examination) -> Standing:

@@ -3,13 +3,21 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from attrs import field, frozen
 
 from liquidity.arrays import Floats
 from liquidity.errors import InfeasibleError, InputError
+from liquidity.frames import (
+    NamedColumns,
+    ResultTuple,
+    Tabular,
+    as_results,
+    as_row,
+    by_column,
+)
 from liquidity.fund.built_in_scenarios import built_in_for
 from liquidity.fund.examination import Examination
 from liquidity.fund.fund import Fund, check_fund, positions_in, require_balance
@@ -30,7 +38,7 @@ _LEAST_FACE, _LEAST_SHARE = 1000, 1e-6  # Below either, the second of net assets
 
 
 @frozen(kw_only=True)
-class ProposedTrade:
+class ProposedTrade(Tabular):
     """Amounts are in currency.
 
     Attributes:
@@ -52,8 +60,8 @@ class ProposedTrade:
     selling_days: int | None
 
 
-@frozen(kw_only=True)
-class WhatIf:
+@frozen(kw_only=True, repr=False)
+class WhatIf(Tabular):
     """A fund before some trades and after them. Amounts are in currency.
 
     Attributes:
@@ -66,14 +74,27 @@ class WhatIf:
 
     before: Standing
     after: Standing
-    trades: tuple[ProposedTrade, ...]
+    trades: ResultTuple[ProposedTrade] = field(converter=as_results)
     direct_cost: float
     max_days: float
     funding_value: float
-    fund: Fund = field(repr=False)
+    fund: Fund
+
+    _HEADLINES = (
+        "before.status",
+        "after.status",
+        "after.reasons",
+        "direct_cost",
+        "max_days",
+        "trades",
+    )
+
+    def _table(self) -> NamedColumns:
+        before, after = as_row(self.before), as_row(self.after)
+        return by_column([{"fund": "before"} | before, {"fund": "after"} | after])
 
 
-class PreTrade:
+class PreTrade(Tabular):
     """A fund that is tested once, so that each trade is then quick to try.
 
     It takes what `stress` takes, and gives a committee's verdict. A bond that may be bought must
@@ -138,6 +159,12 @@ class PreTrade:
             funded_by=funded_by, allow_shorts=allow_shorts, allow_borrowing=allow_borrowing
         )
         return largest_trade(self, id, face, funding).face
+
+    def _headlines(self) -> dict[str, Any]:
+        return self._standing._headlines()
+
+    def _table(self) -> NamedColumns:
+        return self._standing._table()
 
 
 def examination_before(tester: PreTrade) -> Examination:

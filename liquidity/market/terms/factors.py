@@ -10,6 +10,7 @@ from attrs import field, fields_dict, frozen
 from liquidity.arrays import Floats, Indices, dot
 from liquidity.book import FactorCorrelation, GroupFactors, group_numbers
 from liquidity.errors import InputError
+from liquidity.frames import NamedColumns, Tabular, named_columns, numbered_columns
 from liquidity.market.terms.parameters import PARAMETERS
 from liquidity.quantities import Quantity, Valid, check_type
 
@@ -32,8 +33,8 @@ def _check_own(values: Any) -> Floats:
     return _DEVIATION.check_array(values)
 
 
-@frozen(eq=False)
-class Exposure:
+@frozen(eq=False, repr=False)
+class Exposure(Tabular):
     """A part of each position's return, in deviations a year, on independent factors.
 
     Attributes:
@@ -47,6 +48,15 @@ class Exposure:
     loadings: Floats = field(converter=_as_table)
     groups: Indices | None = field(default=None, converter=_groups_or_none)
 
+    def _headlines(self) -> dict[str, Any]:
+        positions, factors = self.loadings.shape
+        return {"factor": self.factor, "positions": positions, "columns": factors}
+
+    def _table(self) -> NamedColumns:
+        groups = [] if self.groups is None else [("group", self.groups)]
+        loadings = numbered_columns("loading", self.loadings)
+        return [("position", range(len(self.loadings))), *groups, *loadings]
+
 
 def _check_exposures(given: Iterable[Exposure]) -> tuple[Exposure, ...]:
     listed: Iterable[object] = given if isinstance(given, Iterable) else [given]
@@ -54,8 +64,8 @@ def _check_exposures(given: Iterable[Exposure]) -> tuple[Exposure, ...]:
     return tuple(check_type("An exposure", each, Exposure, example) for each in listed)
 
 
-@frozen(eq=False)
-class FactorRisk:
+@frozen(eq=False, repr=False)
+class FactorRisk(Tabular):
     """What a risk model gives. `own` is each position's deviation that it shares with no other."""
 
     exposures: Sequence[Exposure] = field(converter=_check_exposures)
@@ -118,6 +128,16 @@ class FactorRisk:
             parts[each.factor] = parts.get(each.factor, 0) + part
         parts["own"] = parts.get("own", 0) + dot(amounts**2, self._own_variance)
         return {name: part / (sum(parts.values()) or 1) + 0.0 for name, part in parts.items()}
+
+    def _headlines(self) -> dict[str, Any]:
+        return {
+            "positions": len(self.own),
+            "factors": tuple(dict.fromkeys(each.factor for each in self.exposures)),
+            "median volatility": float(np.median(self.volatility)),
+        }
+
+    def _table(self) -> NamedColumns:
+        return [("position", range(len(self.own))), *named_columns(self, "volatility", "own")]
 
 
 @runtime_checkable

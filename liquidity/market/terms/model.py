@@ -24,6 +24,7 @@ from liquidity.book import (
     unit_values,
 )
 from liquidity.errors import InputError, Note, count_of
+from liquidity.frames import NamedColumns, Tabular, named_columns
 from liquidity.market.terms.bid_ask import bid_asks
 from liquidity.market.terms.columns import TermsArrays, first_known
 from liquidity.market.terms.conventions import settlement_days
@@ -54,8 +55,8 @@ def _check_factors(value: RiskModel) -> RiskModel:
     return value
 
 
-@frozen(eq=False, kw_only=True)
-class MarketModel:
+@frozen(eq=False, kw_only=True, repr=False)
+class MarketModel(Tabular):
     """Make one with `MarketModel.of`. Arrays have an entry for each position.
 
     Attributes:
@@ -69,17 +70,17 @@ class MarketModel:
         episode: The crisis that is being replayed, if any.
     """
 
-    terms: tuple[BondTerms, ...] = field(repr=False)
-    quotes: tuple[Quote, ...] = field(repr=False)
+    terms: tuple[BondTerms, ...]
+    quotes: tuple[Quote, ...]
     as_of: date
     currency: str
-    parameters: Mapping[str, float] = field(repr=False)
+    parameters: Mapping[str, float]
     factors: RiskModel = field(converter=_check_factors)
-    classes: NDArray[np.str_] = field(repr=False)
-    curves: Mapping[str, Curve] = field(repr=False)
-    pricing: Pricing = field(repr=False)
+    classes: NDArray[np.str_]
+    curves: Mapping[str, Curve]
+    pricing: Pricing
     episode: Episode | None = None
-    _fixed: "_Fixed" = field(repr=False)
+    _fixed: "_Fixed"
 
     @classmethod
     def of(
@@ -259,6 +260,19 @@ class MarketModel:
             for terms, own, (adv, volatility, bid_ask, price, mark, *flags) in zip(
                 self.terms, given, rows, strict=True
             )
+        ]
+
+    _HEADLINES = ("as_of", "currency", "episode.name", "terms")
+
+    def _table(self) -> NamedColumns:
+        return [
+            ("id", [each.id for each in self.terms]),
+            ("market_class", self.classes),
+            ("market_kind", self.kinds),
+            ("currency", self.currencies),
+            *self.pricing._table()[1:],
+            ("volatility", self.risk.volatility),
+            *named_columns(self, "bid_ask", "settlement_days"),
         ]
 
 
