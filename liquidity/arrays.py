@@ -14,7 +14,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 _T = TypeVar("_T")
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
-TINY = 1e-300  # added to a divisor that may be 0 when its numerator is
+TINY = 1e-300  # added to a divisor, so that 0 / 0 gives 0
 
 
 def row_dot(left: Floats, right: Floats) -> Floats:
@@ -24,14 +24,21 @@ def row_dot(left: Floats, right: Floats) -> Floats:
 
 
 def dot(left: Floats, right: Floats) -> float:
-    """Of two arrays of one shape. BLAS would wake its threads for this, which costs more."""
-    order: Literal["K", "C"] = "K" if left.strides == right.strides else "C"  # K copies nothing.
+    """The dot product of two arrays of one shape.
+
+    It avoids BLAS, whose threads are slow to wake.
+    """
+    # Order K avoids a copy.
+    order: Literal["K", "C"] = "K" if left.strides == right.strides else "C"
     return float(np.einsum("i,i", left.ravel(order), right.ravel(order)))
 
 
 def sums_at(places: Indices, amounts: Floats | None, least_count: int = 0) -> Floats:
-    """The sum of the amounts that have each place, from place 0. With none, their count."""
-    return np.bincount(places, amounts, least_count).astype(np.float64)
+    """Sum the amounts by index, as np.bincount does, in floats.
+
+    With no amounts, count the indices.
+    """
+    return np.bincount(places, amounts, least_count).astype(np.float64, copy=False)
 
 
 def read_only(array: _Array) -> _Array:
@@ -43,7 +50,7 @@ same_array = cmp_using(eq=np.array_equal, require_same_type=False)
 
 
 def records(kind: type[_T], **columns: Iterable[Any]) -> tuple[_T, ...]:
-    """One for each row of these columns, with Python's own numbers in place of numpy's.
+    """An instance of `kind` for each row of the columns, holding Python's numbers and not numpy's.
 
     `kind` is an attrs class, whose validators do not run. Its slots are filled by column, which is
     ten times quicker than calling it for each row.
@@ -57,7 +64,7 @@ def records(kind: type[_T], **columns: Iterable[Any]) -> tuple[_T, ...]:
 
 
 def with_slots(kind: type[_T], values: Mapping[str, Any]) -> _T:
-    """An attrs object with these fields and cached properties, none of which is checked."""
+    """Make an attrs object from its fields and cached properties, without its validators."""
     made = object.__new__(kind)
     for name, value in values.items():
         object.__setattr__(made, name, value)

@@ -27,7 +27,7 @@ class Use:
 
     @property
     def group(self) -> tuple[str, str] | None:
-        """For assume_adv: assume and adv."""
+        """The group and member, as ("assume", "adv") for assume_adv; None with no group."""
         group, _, member = self.name.partition("_")
         return (group, member) if group in GROUPS else None
 
@@ -62,13 +62,16 @@ class Phrase(str):
 
 
 def phrase(template: str, *parts: str | Use) -> Phrase:
-    """With a part in place of each {}. A user's own text is always a part, never the template."""
+    """A Phrase from the template, with one part in place of each {}.
+
+    Pass a user's own text as a part, never in the template, since it may contain {}.
+    """
     first, *rest = template.split("{}")
     return Phrase(first, *chain.from_iterable(zip(parts, rest, strict=True)))
 
 
 def worded(text: str, wording: Wording, asides: int | None = None) -> str:
-    """Plain text in a front end's words, with only the first few `asides` if that is given."""
+    """The text with each setting in a front end's wording. `asides` is how many Asides to keep."""
     parts = Phrase(text).parts
     dropped = [place for place, part in enumerate(parts) if isinstance(part, Aside)][asides:]
     return "".join(
@@ -102,7 +105,7 @@ class Note(Phrase):
         share: float | None = None,
         is_warning: bool = False,
     ) -> Self:
-        """A part that is itself a note supplies whichever of the others are not given."""
+        """A part that is a Note supplies any code, ids, share or warning that is not given."""
         note = super().__new__(cls, *parts)
         note.code, note.ids, note.share, note.is_warning = code, tuple(ids), share, is_warning
         for inner in (part for part in parts if isinstance(part, Note)):
@@ -112,7 +115,7 @@ class Note(Phrase):
         return note
 
     def with_parts(self, parts: Iterable[str | Use]) -> Self:
-        """In other words, and of the same weight."""
+        """A note with other words, but the same code, positions, share and rank."""
         return type(self)(
             *parts, code=self.code, ids=self.ids, share=self.share, is_warning=self.is_warning
         )
@@ -136,7 +139,7 @@ def as_notes(notes: Iterable[object]) -> tuple[Note, ...]:
 
 
 def ranked(notes: Iterable[object]) -> tuple[Note, ...]:
-    """Each once: the warnings and then the rest, by the share of the book that they touch.
+    """The notes without repeats: warnings first, each group by the share of the book it touches.
 
     A warning that names no share bears on the whole answer, and so counts as nearly all of it.
     """
@@ -149,7 +152,7 @@ def ranked(notes: Iterable[object]) -> tuple[Note, ...]:
 
 
 def warnings_apart(notes: Iterable[str]) -> tuple[list[Note], list[Note]]:
-    """The warnings, and the housekeeping."""
+    """Split the notes into the warnings and the rest, each in order of rank."""
     in_order = ranked(notes)
     return [n for n in in_order if n.is_warning], [n for n in in_order if not n.is_warning]
 
@@ -167,7 +170,7 @@ def each_once(notes: Iterable[str]) -> list[str]:
 
 
 class NotedTuple(tuple[_T, ...]):
-    """Results, with the notes that hold for them all."""
+    """A tuple that also carries the `notes` that apply to all its items."""
 
     def __new__(cls, items: Iterable[_T], notes: Iterable[str] = ()) -> Self:
         noted = super().__new__(cls, items)
@@ -181,7 +184,7 @@ class NotedTuple(tuple[_T, ...]):
 
 
 class NotedList(list[_T]):
-    """What a reader found, with its notes."""
+    """A list that also carries `notes`, as a reader returns it."""
 
     def __init__(self, items: Iterable[_T] = (), notes: Iterable[str] = ()) -> None:
         super().__init__(items)
@@ -222,7 +225,7 @@ class Problem:
     where: Place = Place()
 
     def at(self, where: Where) -> "Problem":
-        """Found within a place that its finder did not know of."""
+        """The same problem, with an outer place added, such as the file that holds its row."""
         outer, inner = _as_place(where), self.where
         if inner != Place():
             source = ": ".join(filter(None, [str(evolve(outer, scenario="")), inner.source]))
@@ -233,7 +236,7 @@ class Problem:
     def text(self) -> Phrase:
         place = str(self.where)
         remedy = (". ", self.remedy) if self.remedy else ()
-        return Phrase(place and f"{place}: ", _as_text(self.fault), *remedy)
+        return Phrase(f"{place}: " if place else "", _as_text(self.fault), *remedy)
 
 
 def listed(problems: Sequence[Problem]) -> list[str]:
@@ -278,7 +281,7 @@ def error_of(problems: Sequence[Problem]) -> InputError:
 
 @contextmanager
 def located(where: Where) -> Iterator[None]:
-    """Adds this place to any InputError."""
+    """Add this place to any InputError that is raised within the block."""
     try:
         yield
     except InputError as error:
@@ -297,7 +300,7 @@ class InfeasibleError(LiquidityError):
     ) -> None:
         if isinstance(message, Problem):
             self._problems, message = [message], str(message.text)
-        super().__init__(message, ids, earliest_deadline)  # all three, so that it can be pickled
+        super().__init__(message, ids, earliest_deadline)  # pickling needs all three
         self.ids = ids
         self.earliest_deadline = earliest_deadline
 

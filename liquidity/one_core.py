@@ -6,11 +6,14 @@ from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
-_libraries = cache(ThreadpoolController)  # To find them takes milliseconds.
+_libraries = cache(ThreadpoolController)  # cached, since finding the libraries takes milliseconds
 
 
 @contextmanager
 def on_one_core() -> Iterator[None]:
-    """BLAS rounds differently on each count of threads. Our products are too small to gain."""
+    """Limit BLAS to one thread.
+
+    Its rounding depends on the count, and our products gain nothing from more.
+    """
     with _libraries().limit(limits=1, user_api="blas"):
         yield

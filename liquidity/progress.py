@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias, TypeVar
 
-Progress: TypeAlias = Callable[[int, int], None] | None  # called with (rows done, rows in all)
+Progress: TypeAlias = Callable[[int, int], None] | None  # called with (rows done, total rows)
 
 _T = TypeVar("_T")
 

@@ -103,7 +103,10 @@ def _describe_place(place: Iterable[int], labels: Sequence[Where]) -> str:
 
 @frozen
 class Valid:
-    """An attrs validator that also stores the value as a float. Errors name an owner with an id."""
+    """An attrs validator for a Quantity, which stores the value as a float.
+
+    Its error names the object's id, if it has one.
+    """
 
     quantity: Quantity
     is_optional: bool = False
@@ -128,7 +131,7 @@ def true_or_false(_: Any, attribute: Any, value: Any) -> None:
 
 @frozen
 class OneOf:
-    """An attrs validator."""
+    """An attrs validator that accepts only these texts."""
 
     choices: tuple[str, ...]
 
@@ -149,7 +152,21 @@ def check_type(name: str, value: object, kind: type[_T], example: str) -> _T:
     return value
 
 
+def check_each(name: str, given: Any, kind: type[_T], example: str) -> tuple[_T, ...]:
+    """One value of this kind, or any iterable of them, as a tuple."""
+    values = given if np.iterable(given) else [given]
+    return tuple(check_type(name, each, kind, example) for each in values)
+
+
+def check_name(what: str, value: object) -> str:
+    """Text that is not blank, without the spaces around it."""
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{what} is {value!r:.60}", "Give some text.")
+    return value.strip()
+
+
 def listed_or(name: str, values: Iterable[_T] | None, default: Sequence[_T]) -> list[_T]:
+    """The values as a list, which must not be empty; or the default, if they are None."""
     if values is None:
         return list(default)
     listed = list(values) if np.iterable(values) and not isinstance(values, str) else []
@@ -159,7 +176,7 @@ def listed_or(name: str, values: Iterable[_T] | None, default: Sequence[_T]) -> 
 
 
 def plain(name: str) -> str:
-    """A name without its case and spacing."""
+    """The name in lower case, without spaces, hyphens or underscores, for loose comparison."""
     return re.sub(r"[\s_-]", "", name).casefold()
 
 
@@ -189,7 +206,7 @@ BID_ASK = _share(
     "Give the full spread as a fraction of price: 0.002 is 20 bp.",
     unit="of price",
     minimum=0,
-    below=2,  # at which the bid would be 0
+    below=2,  # At 2 the bid would be 0.
     bare_below=1,
 )
 DAYS_PER_YEAR = _days(
@@ -218,7 +235,7 @@ MAX_PARTICIPATION = _share(
 )
 
 DAYS = _days("days", "Give a number of trading days, such as 5.", above=0)
-DAYS_OR_ZERO = _days("days", DAYS.remedy, minimum=0)  # for a zero position
+DAYS_OR_ZERO = _days("days", DAYS.remedy, minimum=0)  # A position with a face of 0 takes 0 days.
 VOLUME = _amount("volume", "Give the face traded in a day, without a sign.", unit="face", minimum=0)
 MOVE = Quantity("move", "Give a price move per unit of face: 0.01 is one point.", minimum=0)
 VARIANCE = Quantity("variance", "Give the variance of PnL, in currency squared.", minimum=0)
@@ -354,6 +371,7 @@ MULTIPLIERS = {
     "volatility": _ratio("volatility multiplier", _MULTIPLIER, above=0, below=1e6),
     "adv": _ratio("adv multiplier", _MULTIPLIER, above=0, below=1e6),
     "bid_ask": _ratio("bid_ask multiplier", _MULTIPLIER, minimum=0, below=1e6),
-    "price": _ratio("price multiplier", _MULTIPLIER, above=0, below=5),  # 90 is no multiplier.
+    # 90 is a price, by mistake.
+    "price": _ratio("price multiplier", _MULTIPLIER, above=0, below=5),
 }
 WORKERS = Quantity("workers", "Give a number of processes, such as 4.", minimum=1, is_whole=True)

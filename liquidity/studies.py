@@ -150,6 +150,7 @@ def deadline_ladder(
     rungs = [DEADLINE.check(days) for days in listed_or("deadlines", deadlines, PAPER_DEADLINES)]
     tightest_first = sorted({*rungs, max(optimizer.deadline, *rungs)})
     plans: dict[float, Plan] = {}
+    tighter: Plan | None = None
     earliest = None
     for deadline in reporting(tightest_first, progress):
         within = evolve(optimizer, deadline=deadline)
@@ -160,12 +161,11 @@ def deadline_ladder(
                 raise
             earliest = error.earliest_deadline
             continue
-        # A tighter plan fits this deadline too. Reusing it keeps the cost of haste from dipping
-        # below zero by the solver's tolerance.
-        for tighter in list(plans.values())[-1:]:
-            if tighter.total_cost < plan.total_cost:
-                plan = evolve(within.evaluate(portfolio, tighter.days), strategy="portfolio")
-        plans[deadline] = plan
+        # The plan for a tighter deadline also meets this one. Reuse it if it is cheaper, so that
+        # the solver's tolerance cannot make the cost of haste negative.
+        if tighter and tighter.total_cost < plan.total_cost:
+            plan = evolve(within.evaluate(portfolio, tighter.days), strategy="portfolio")
+        plans[deadline] = tighter = plan
 
     unhurried = plans[tightest_first[-1]].total_cost
     ladder = [
@@ -240,7 +240,7 @@ def cost_by_size(
 
 
 def _notes(plans: Iterable[Plan | None], earliest: Mapping[str, float | None]) -> list[str]:
-    """The plans' own, and one for each case that has an earliest deadline in place of a plan."""
+    """The plans' notes, and a note for each case whose constraints cannot be met."""
     return [note for plan in plans if plan for note in plan.notes] + [
         Note(
             f"{case} cannot be met: the constraints need {rounded_up(days)} days.",

@@ -17,7 +17,7 @@ from liquidity.inputs import Identity, Reading
 
 Record: TypeAlias = dict[str, Any]
 
-if TYPE_CHECKING:  # Only from Python 3.13 can the standard one have a default.
+if TYPE_CHECKING:  # typing.TypeVar takes a default only from Python 3.13.
     from typing_extensions import TypeVar as TypeVarWithDefault
 
     Basis = TypeVarWithDefault("Basis", default=object, covariant=True)
@@ -30,7 +30,7 @@ BY_POSITION = "by_position"
 
 
 class RowsOnDemand(Sequence[Record]):
-    """A table within a row, such as a scenario's positions. Few of its readers want them all."""
+    """A table within a row, such as a scenario's positions, built only when it is read."""
 
     def __init__(self, make: Callable[[], list[Record]], count: int) -> None:
         self._make, self._count = make, count
@@ -84,25 +84,29 @@ class Result(Generic[Basis]):
     columns: Mapping[str, Sequence[str]] = field(factory=dict)
 
     def table(self, name: str | None = None) -> list[Record]:
-        """Its declared columns, with a plain value in each cell; a blank row if it has none."""
+        """A table's rows, in its declared columns, with a plain value in each cell.
+
+        The default is the main table. An empty table gives one blank row.
+        """
         name = name or next(iter(self.columns))
         if name != BY_POSITION:
             names = self.columns[name]
             return in_columns(self.tables[name], names) or [dict.fromkeys(names)]
         if "positions" in self.tables:
             return in_columns(self.tables["positions"], self.columns[name])
-        # In a study, each row has its positions. With no feasible plan, its own rows say why.
+        # A study keeps its positions inside each row. If no row has a feasible plan, return the
+        # main table instead, which says why.
         main, (key, *_) = next(iter(self.columns.items()))
         rows = [{key: row[key]} | part for row in self.tables[main] for part in row["positions"]]
         return in_columns(rows, (key, *self.columns[name])) or self.table()
 
     def on(self, basis: _T) -> "Result[_T]":
-        """The same, with another basis."""
+        """A copy of this result with another `basis`."""
         return cast("Result[_T]", evolve(cast("Result[object]", self), basis=basis))
 
     @property
     def plain_totals(self) -> Record:
-        """With a plain value for each, as a cell needs."""
+        """The totals with each list joined into text, so that each fits in a cell."""
         return in_columns([self.totals], ())[0]
 
     def as_json(self, wording: Wording) -> Record:
@@ -111,13 +115,15 @@ class Result(Generic[Basis]):
         lists = {name: _worded(found[name], wording) for name in (*notes, *self.tables)}
         settings = {} if self.settings is None else {"settings": self.settings}
         codes = {"note_codes": [note.code for note in as_notes(self.notes)]}
-        reading = self.reading and {"status": self.reading.status, "checks": [*self.reading.checks]}
+        reading = {}
+        if self.reading:
+            reading["reading"] = {"status": self.reading.status, "checks": [*self.reading.checks]}
         identity = self.identity.fields if self.identity else {}
         return (
             found
             | lists
             | settings
-            | ({"reading": reading} if reading else {})
+            | reading
             | {"version": __version__}
             | codes
             | {name: value for name, value in identity.items() if name not in found}
@@ -125,10 +131,10 @@ class Result(Generic[Basis]):
 
 
 def in_columns(records: Sequence[Record], names: Sequence[str]) -> list[Record]:
-    """With no names, the records' own."""
+    """The records cut to these columns, or to all their own, with lists flattened."""
     rows = [{name: record[name] for name in names or record} for record in records]
     for row in (row for row in rows if list in map(type, row.values())):
-        if type(row.get("trades")) is not float:  # A schedule's is a list, with one for each day.
+        if type(row.get("trades")) is not float:  # A schedule has a list, by day.
             row |= by_day(row.pop("trades", None) or ())
         row |= {name: ", ".join(v) or None for name, v in row.items() if type(v) is list}
     return rows
@@ -149,17 +155,17 @@ def _worded(items: Sequence[Any], wording: Wording) -> list[Any]:
 
 
 def pick(source: object, names: Iterable[str], prefix: str = "") -> Record:
-    """The attributes by name, or blanks where there is no source."""
+    """The named attributes of `source` as a record. All are None if `source` is None."""
     return {prefix + name: None if source is None else getattr(source, name) for name in names}
 
 
 def pick_each(sources: Iterable[object], names: Sequence[str]) -> list[Record]:
-    """The same for a long list, and two names or more."""
+    """A record of the named attributes for each source: a quicker `pick`, for two names or more."""
     return [dict(zip(names, row, strict=True)) for row in map(attrgetter(*names), sources)]
 
 
 def filled_names(rows: Sequence[Record]) -> list[str]:
-    """Those of the columns that hold something."""
+    """The names of the columns that have a value in at least one row."""
     return [name for name in rows[0] if any(row[name] is not None for row in rows)]
 
 
@@ -170,7 +176,7 @@ def with_header(rows: Sequence[Record]) -> list[list[Any]]:
 def correlation_columns(
     correlation: Floats | FactorCorrelation, ids: Sequence[str]
 ) -> tuple[list[str], Floats]:
-    """The headings that the reader knows a matrix or loadings by, and the numbers under them."""
+    """The headings and numbers with which to write a matrix or loadings, so that they read back."""
     if isinstance(correlation, FactorCorrelation):
         count = correlation.loadings.shape[1]
         return [f"factor{number + 1}" for number in range(count)], correlation.loadings

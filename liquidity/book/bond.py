@@ -96,7 +96,7 @@ class BondArrays(Tabular):
 
 
 def unit_values(bonds: Sequence[Bond]) -> Floats:
-    """What 100 of each one's face is worth."""
+    """The value of 100 of each bond's face: its price, or a derivative's mark."""
     return np.array([bond.price if bond.mark is None else bond.mark for bond in bonds])
 
 

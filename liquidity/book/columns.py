@@ -23,7 +23,7 @@ _OF_MARKET = {
 
 @frozen(eq=False, kw_only=True, repr=False)
 class BondColumns(BondArrays):
-    """Every attribute of `Bond`. `mark` is NaN for a bond that is no derivative.
+    """Every attribute of `Bond`, as a column. `mark` is NaN for a bond that is not a derivative.
 
     `originals` are the bonds themselves if any is of a user's subclass, whose fields must be kept.
     """
@@ -53,18 +53,18 @@ class BondColumns(BondArrays):
 
     @property
     def unit_values(self) -> Floats:
-        """What 100 of each one's face is worth."""
+        """The value of 100 of each bond's face: its price, or a derivative's mark."""
         return np.where(self.is_derivative, self.mark, self.price)
 
     def fire_sale_discounts(self, faces: Floats) -> Floats:
-        """In currency, for each unit of face that is traded. A short is bought, so has none."""
+        """Each position's fire-sale discount, in currency per unit of face. A short has none."""
         return np.where(faces > 0, self.fire_sale * self.price / 100, 0.0)
 
     def is_estimated(self, name: str) -> Mask:
         return np.array([name in names for names in self.estimated], dtype=bool)
 
     def changed(self, **columns: Floats) -> Self:
-        """With other values of adv, volatility, price and the like, checked as `Bond` would."""
+        """A copy with new columns, such as adv or price, checked as `Bond` checks them."""
         for name in (name for name in _OF_MARKET if name in columns):
             for row in np.flatnonzero(_OF_MARKET[name].is_invalid(columns[name]))[:1]:
                 _OF_MARKET[name].check(columns[name][row], f"Bond {self.id[row]}")
@@ -75,7 +75,7 @@ class BondColumns(BondArrays):
         return evolve(self, **new)
 
     def as_bonds(self, ids: Sequence[str]) -> tuple[Bond, ...]:
-        """`ids` are the same as its own, but numpy would drop a NUL from the end of one."""
+        """Build the `Bond`s. `ids` is passed in because numpy's text drops a trailing NUL."""
         bonds = records(
             Bond,
             id=ids,

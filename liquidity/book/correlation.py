@@ -10,7 +10,7 @@ from attrs import field, frozen
 from liquidity.arrays import Floats, Indices, read_only, same_array
 from liquidity.errors import Aside, InputError, Place, Use, Where, count_of, list_names, phrase
 from liquidity.frames import NamedColumns, Tabular, numbered_columns
-from liquidity.quantities import CORRELATION, LOADING, check_type
+from liquidity.quantities import CORRELATION, LOADING, check_each
 from liquidity.solver import (
     CorrelationOperator,
     DenseOperator,
@@ -20,7 +20,7 @@ from liquidity.solver import (
 )
 
 DEFAULT_CORRELATION = 0.2  # the average in the paper's book
-_ROUNDING = 1e-8  # how far a computed matrix may be from valid
+_ROUNDING = 1e-8  # the error that is allowed in a matrix that was computed
 
 
 def check_loadings(values: Any, labels: Sequence[Where] = ()) -> Floats:
@@ -49,14 +49,14 @@ def group_numbers(labels: Any) -> Indices:
         return read_only(labels.copy())
     try:
         numbers = np.unique(np.asarray(labels), return_inverse=True)[1]
-    except (TypeError, ValueError):  # They cannot be sorted, as with a None among names.
+    except (TypeError, ValueError):  # np.unique cannot sort them, as with None among names.
         remedy = "Give a name or a number for each bond, with none blank."
         raise InputError(f"groups is {labels!r:.60}", remedy) from None
     return read_only(numbers.astype(np.intp))
 
 
 def _are_numbered(labels: Indices) -> bool:
-    """From 0 with no gaps, as a model's are in each of its scenarios. They then need no sort."""
+    """Whether the labels already run from 0 with no gaps, so that they need no sorting."""
     if labels.ndim != 1 or not labels.size or labels.min() < 0 or labels.max() >= labels.size:
         return False
     return bool(np.bincount(labels).all())
@@ -90,9 +90,8 @@ class GroupFactors(Tabular):
 
 
 def _check_grouped(given: GroupFactors | Iterable[GroupFactors]) -> tuple[GroupFactors, ...]:
-    listed: Iterable[object] = given if isinstance(given, Iterable) else [given]
     example = "GroupFactors(issuers, loadings)"
-    return tuple(check_type("grouped", each, GroupFactors, example) for each in listed)
+    return check_each("grouped", given, GroupFactors, example)
 
 
 @frozen(repr=False)
@@ -180,7 +179,7 @@ def _check_matrix(matrix: Floats, ids: Sequence[str]) -> Floats:
 
 
 def check_entries(matrix: Floats, ids: Sequence[str]) -> Floats:
-    """A symmetric copy, if each entry is possible on its own."""
+    """Check the matrix's shape, diagonal, range and symmetry. Returns a symmetric copy."""
     if matrix.shape != (len(ids), len(ids)):
         raise InputError(
             f"The correlation matrix has shape {matrix.shape}, but the portfolio has "

@@ -30,8 +30,8 @@ GOVERNMENTS: tuple[MarketClass, ...] = ("treasury", "government", "bill")
 POOLS: tuple[MarketClass, ...] = ("agency_pool", "securitised")
 COMPANIES: tuple[MarketClass, ...] = ("corporate", "high_yield")
 
-# The classes that each kind can be of, the usual one first. A class that has no other kind for a
-# position is its own kind, as loan is.
+# The classes that each kind can belong to, the usual one first. A position that fits none of these
+# kinds takes its class's name as its kind, as a loan does.
 MARKET_KINDS: dict[str, tuple[MarketClass, ...]] = {
     "fixed_rate": (*COMPANIES, "government"),
     "floater": (*COMPANIES, "treasury", "government"),
@@ -64,7 +64,7 @@ MARKET_KINDS: dict[str, tuple[MarketClass, ...]] = {
     "future_10y": ("bond_future",),
     "future_long": ("bond_future",),
 }
-BY_DEFAULT = "nothing: it is the default"  # as the evidence for a kind
+BY_DEFAULT = "nothing: it is the default"  # the evidence that is shown for a default kind
 
 
 def kinds_within(market_class: str) -> list[str]:

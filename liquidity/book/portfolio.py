@@ -77,10 +77,10 @@ class Portfolio(Tabular):
     def _columns(self) -> BondColumns:
         return BondColumns.of(self.bonds)
 
-    if not TYPE_CHECKING:  # A checker would then allow any attribute.
+    if not TYPE_CHECKING:  # A type checker that saw __getattr__ would allow any attribute.
 
         def __getattr__(self, name):
-            """A copy has only columns, until someone asks for its `bonds`."""
+            """Build `bonds` on first use: a portfolio from `unchecked_copy` holds only columns."""
             if name != "bonds":
                 raise AttributeError(f"'Portfolio' object has no attribute {name!r}")
             object.__setattr__(self, name, self._columns.as_bonds(self.ids))
@@ -123,7 +123,10 @@ def columns_of(portfolio: Portfolio) -> BondColumns:
 def unchecked_copy(
     portfolio: Portfolio, columns: BondColumns | None = None, **changes: Any
 ) -> Portfolio:
-    """With its bonds in another market, or other fields. `evolve` would check a matrix again."""
+    """A copy with other bond `columns` or other fields.
+
+    Unlike `evolve`, it skips the checks, which are slow for a correlation matrix.
+    """
     kept = {name: getattr(portfolio, name) for name in fields_dict(Portfolio) if name != "bonds"}
     kept |= {"ids": portfolio.ids, "_columns": columns or portfolio._columns}
     return with_slots(Portfolio, kept | changes)
@@ -167,7 +170,10 @@ def _check_bonds(bonds: Iterable[Bond]) -> tuple[Bond, ...]:
 
 
 def _refuse_other_order(name: str, values: object, ids: Sequence[str]) -> None:
-    """A pandas object is read by position, so its labels must not say something else."""
+    """Refuse a pandas object whose labels are the bonds' ids in another order.
+
+    Its values are read by position, so they would go to the wrong bonds.
+    """
     for axis in getattr(values, "axes", ()):
         labels = [str(label) for label in axis]
         is_unlabelled = labels == [str(number) for number in range(len(labels))]

@@ -15,7 +15,11 @@ from liquidity.solver import CorrelationOperator, Variance
 
 
 class PositionArrays:
-    """The solver's view of a book: in an order that does not depend on the order of the input."""
+    """A book's non-zero positions as arrays for the solver.
+
+    They are sorted, so that no result depends on the order of the input. Those marked `last` go at
+    the end.
+    """
 
     def __init__(self, portfolio: Portfolio, last: Mask | bool = False) -> None:
         self.portfolio = check_portfolio(portfolio)
@@ -26,18 +30,21 @@ class PositionArrays:
         self.bonds = take(bonds, self.rows)
         self.faces = portfolio.faces[self.rows]
         self.sizes = np.abs(self.faces)
-        self.values = self.sizes * self.bonds.price / 100  # gross; a derivative's is its notional
+        self.values = self.sizes * self.bonds.price / 100  # with no sign; a derivative's notional
         self.deadlines = np.array([days or np.inf for days in portfolio.deadlines])[self.rows]
 
     @cached_property
     def market_values(self) -> Floats:
-        """Gross, in currency. Where nothing has a value, as with futures, notionals serve."""
+        """Each position's unsigned market value in currency; or notionals, if all are 0."""
         values = self.sizes * np.abs(columns_of(self.portfolio).unit_values)[self.rows] / 100
         return values if values.any() else self.values
 
     @property
     def fire_sale_losses(self) -> Floats:
-        """In currency, on the whole of each position, whatever its time."""
+        """Each position's loss from its fire-sale discount, in currency.
+
+        It does not depend on time.
+        """
         discounts = columns_of(self.portfolio).fire_sale_discounts(self.portfolio.faces)
         return self.sizes * discounts[self.rows]
 
@@ -48,7 +55,7 @@ class PositionArrays:
         return as_operator(correlation, len(self.portfolio.faces)).take(self.rows)
 
     def share_coupling(self, other: "PositionArrays") -> None:
-        """Saves reordering a matrix, if the other has the same one in the same order."""
+        """Reuse the other's correlation operator if it is the same, to save reordering a matrix."""
         is_same = self.portfolio.correlation is other.portfolio.correlation
         if is_same and np.array_equal(self.rows, other.rows):
             self.coupling = other.coupling
@@ -66,7 +73,7 @@ class PositionArrays:
         return float(variance.total[0]), variance.contributions()[0]
 
     def check_days(self, days: ArrayLike) -> Floats:
-        """A user's times, one for each bond of the portfolio, in the order of these arrays."""
+        """Check a user's days for each bond of the portfolio, and put them in the arrays' order."""
         ids = self.portfolio.ids
         given = zip(ids, self.portfolio.faces, one_per_bond("days", days, ids), strict=True)
         checked = [
@@ -76,14 +83,14 @@ class PositionArrays:
         return np.array(checked)[self.rows]
 
     def in_input_order(self, values: Floats) -> Floats:
-        """A value or a row for each bond of the portfolio, with 0 for a zero position."""
+        """Put values back in the portfolio's order, with 0 for each zero position."""
         spread = np.zeros((len(self.portfolio.faces), *values.shape[1:]))
         spread[self.rows] = values
         return spread
 
 
 def positions_note(held: PositionArrays, which: Mask, remark: str) -> list[str]:
-    """The remark with the positions that it touches and their share of the book, if any."""
+    """A note that names the chosen positions and their share, in a list; or no note."""
     if not which.any():
         return []
     names = held.bonds.id[which][np.argsort(held.rows[which])].tolist()

@@ -1,4 +1,4 @@
-"""What a position is, by its contract; and, apart from that, what the market says of it."""
+"""A position's contract (`BondTerms`) and its market data (`Quote`)."""
 
 from datetime import date, datetime
 from typing import Any
@@ -15,8 +15,8 @@ RATINGS = ("AAA", "AA", "A", "BBB", "BB", "B", "CCC")
 _FREQUENCIES = (None, 1, 2, 4, 12)
 
 
-def check_date(value: Any) -> date:
-    day = check_type("A date", value, date, "date(2031, 5, 15)")
+def check_date(value: Any, name: str = "A date") -> date:
+    day = check_type(name, value, date, "date(2031, 5, 15)")
     return day.date() if isinstance(day, datetime) else day
 
 

@@ -9,17 +9,17 @@ from liquidity.evidence.fitted_value import CONFIDENCE, ErrorSurface, FittedValu
 from liquidity.liquidation import ImpactModel, SpreadCost
 
 _FORMS: tuple[SpreadCost, ...] = ("floor", "added")
-_ORDERS_OF_A_CLASS, _DAYS_OF_A_CLASS = 200, 10  # the fewest from which it is fitted
+_ORDERS_OF_A_CLASS, _DAYS_OF_A_CLASS = 200, 10  # the fewest for a class to get its own alpha
 
 
 @frozen(kw_only=True)
 class CostFit:
-    """In the form of cost that is in use, with intervals at `CONFIDENCE`.
+    """The fitted alpha and spread multiple, with intervals at `CONFIDENCE`.
 
     Attributes:
         forms: The alpha and the spread's multiple, in each form that was tried.
-        preferred_form: The one that fits better in that share of the resamples, if either does.
-        classes: The alpha of each class that has enough orders, at the multiple of them all.
+        preferred_form: The form that fits better in `CONFIDENCE` of the resamples, if any.
+        classes: The alpha of each class that has enough orders, at the overall spread multiple.
     """
 
     form: SpreadCost
@@ -31,7 +31,7 @@ class CostFit:
 
     @property
     def own_alphas(self) -> dict[str, float]:
-        """Of the classes whose fills rule out the alpha of them all."""
+        """The alpha of each class whose interval excludes the overall alpha."""
         return {
             name: own.value
             for name, own in self.classes.items()

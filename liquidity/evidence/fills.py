@@ -11,7 +11,7 @@ from liquidity.arrays import Floats, Indices, Mask
 from liquidity.liquidation import SpreadCost, floor_and_added
 from liquidity.solver import move_for
 
-_FAR = 10  # deviations of noise
+_FAR = 10  # A cost this many deviations of noise away is an outlier.
 _BEYOND_CHANCE = 3  # standard errors
 _THINNEST_ALPHA = 1.0
 
@@ -21,7 +21,7 @@ class Fills:
     """One entry for each order: what was done in one bond, on one side and day, from one price.
 
     Attributes:
-        dates: Of each, as numpy's days.
+        dates: Each order's date.
         sizes: Its face, over the bond's ADV.
         costs: What was lost against the arrival price, as a share of it. A gain is negative.
         deviations, half_spreads: The bond's daily volatility and half its bid-ask, likewise.
@@ -43,7 +43,7 @@ class Fills:
 
     @cached_property
     def days(self) -> Indices:
-        """Each order's place among the dates that have any."""
+        """Each order's index among the distinct dates."""
         return np.unique(self.dates, return_inverse=True)[1]
 
     @property
@@ -52,7 +52,7 @@ class Fills:
 
     @cached_property
     def noise(self) -> Floats:
-        """In proportion to a cost's deviation: the market moves, and spreads differ from quotes."""
+        """The scale of each cost's random error, from market moves and misquoted spreads."""
         return np.hypot(self.deviations, self.half_spreads)
 
     def impacts(self, alpha: float | Floats) -> Floats:
@@ -65,13 +65,13 @@ class Fills:
 
     @property
     def are_gains(self) -> bool:
-        """Whether they beat their arrival prices by more than chance, day after day."""
+        """Whether the orders' daily totals beat their arrival prices by more than chance."""
         by_day = np.bincount(self.days, self.costs / self.noise)
         errors = _BEYOND_CHANCE * np.sqrt(len(by_day)) * by_day.std(ddof=1)
         return bool(by_day.sum() < -errors)
 
     @property
     def is_far(self) -> Mask:
-        """Beyond what the thinnest market and the wildest day would explain together."""
+        """Which costs are outliers, beyond what a very thin market on a wild day explains."""
         most = _FAR * self.noise
         return (self.costs < -most) | (self.costs > most + self.impacts(_THINNEST_ALPHA))

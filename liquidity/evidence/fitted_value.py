@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from attrs import frozen
 
-from liquidity.arrays import Floats, Indices
+from liquidity.arrays import Floats, sums_at
 from liquidity.evidence.fills import Fills
 from liquidity.liquidation import SpreadCost
 from liquidity.solver import move_for
@@ -17,17 +17,17 @@ from liquidity.solver import move_for
 Basis: TypeAlias = Literal["fitted", "bound", "kept"]
 
 CONFIDENCE = 0.9
-_STEP = 1.05  # from one point of a grid to the next
+_STEP = 1.05  # the ratio between neighbouring points of a grid
 _ALPHAS = np.append(0.25 * _STEP ** np.arange(218), np.inf)  # to 10,000, and then no impact at all
 _MULTIPLES = 0.01 * _STEP ** np.arange(157)  # to 20. The first stands for 0.
 _RESAMPLES = 500
-# Chi-squared with one degree of freedom: for a bound at 95%, and to claim an impact at all, 99.5%.
+# Chi-squared levels with one degree of freedom: 95% for a bound, and 99.5% to claim any impact.
 _OF_A_BOUND, _OF_A_CLAIM = 2.706, 6.635
 
 
 @frozen
 class FittedValue:
-    """`value` is the one to use.
+    """A fitted parameter with its interval. `value` is the one to use.
 
     Where the fills bound it on one side only, that is the value which was in use ("kept"), or else
     the nearest that they allow ("bound"). `high` is None if there is no upper bound.
@@ -40,7 +40,9 @@ class FittedValue:
 
 
 class ErrorSurface:
-    """With a `spread_multiple`, only alpha is searched for.
+    """The squared error over a grid of alpha and spread multiple, for the fills and for resamples.
+
+    If `spread_multiple` is given, only alpha varies.
 
     Attributes:
         least: The least squared error of the fills themselves, and then of each resample.
@@ -68,7 +70,7 @@ class ErrorSurface:
         self._errors, by_alpha = np.array(own), np.array(least)
         self.least: Floats = by_alpha.min(axis=0)
         is_least = by_alpha <= self.least + 1e-12 * np.abs(self.least)
-        rows = len(_ALPHAS) - 1 - is_least[::-1].argmax(axis=0)  # A tie shows no impact.
+        rows = len(_ALPHAS) - 1 - is_least[::-1].argmax(axis=0)  # A tie goes to the least impact.
         self._alphas = _ALPHAS[rows]
         self._spread_multiples = self._multiples[np.array(best)[rows, np.arange(len(rows))]]
         self._best = self._refined()
@@ -79,28 +81,29 @@ class ErrorSurface:
         costs, spreads = self._costs, self._spreads
         if self._form == "added":
             left = costs - impacts
-            sums = (_sums(days, each)[:, None] for each in _products(left, spreads))
+            sums = (sums_at(days, each)[:, None] for each in _products(left, spreads))
             return _squared_error(*sums, multiples)
-        # An order is on the floor from some multiple on, so running sums serve for them all.
+        # Each order pays the floor above some multiple, so a running sum gives every multiple's
+        # error.
         with np.errstate(divide="ignore", invalid="ignore"):
             first = np.searchsorted(multiples, impacts / spreads)
         width = len(multiples) + 1
 
         def on_the_floor(values: Floats) -> Floats:
-            sums = _sums(days * width + first, values, count * width)
+            sums = sums_at(days * width + first, values, count * width)
             return np.cumsum(sums.reshape(count, width), axis=1)[:, :-1]
 
         off_it = (costs - impacts) ** 2
         squares, crossed, of_spreads = _products(costs, spreads)
         gains = map(on_the_floor, (squares - off_it, crossed, of_spreads))
-        return _sums(days, off_it)[:, None] + _squared_error(*gains, multiples)
+        return sums_at(days, off_it)[:, None] + _squared_error(*gains, multiples)
 
     def _residuals(self, alpha: float, multiple: float) -> Floats:
         fills = self._fills
         return (fills.costs - fills.predicted(alpha, multiple, self._form)) / fills.noise
 
     def _refined(self) -> tuple[float, float]:
-        """Within a step or two of the grid's best."""
+        """The best alpha and multiple, refined within two steps of the grid's best."""
         from scipy.optimize import least_squares  # slow to import
 
         start = np.array([self._alphas[0], self._spread_multiples[0]])
@@ -116,7 +119,10 @@ class ErrorSurface:
         return moved(least_squares(residuals, np.zeros(2), bounds=(-2, 2), max_nfev=20).x)
 
     def _excess(self) -> Floats:
-        """Each point's error over the least, in units of the noise; more, if days move as one."""
+        """Each grid point's squared error above the least, over the variance of the noise.
+
+        That variance is raised if the errors within a day are correlated.
+        """
         residuals = self._residuals(*self._best)
         by_day = np.bincount(self._fills.days, residuals)
         variance = max(residuals @ residuals, by_day @ by_day) / (len(residuals) - 2)
@@ -138,22 +144,18 @@ class ErrorSurface:
         return FittedValue(min(in_use, high), 0.0, high, "kept" if in_use <= high else "bound")
 
 
-def _sums(places: Indices, values: Floats, count: int = 0) -> Floats:
-    return np.asarray(np.bincount(places, values, count), np.float64)
-
-
 def _products(costs: Floats, spreads: Floats) -> tuple[Floats, Floats, Floats]:
     return costs * costs, costs * spreads, spreads * spreads
 
 
 def _squared_error(*sums_and_multiples: Floats) -> Floats:
-    """The sum of (cost - multiple x spread)^2, from the sums of those three products."""
+    """The sum of (cost - multiple * spread)^2, from the three sums of `_products`."""
     squares, crossed, of_spreads, multiples = sums_and_multiples
     return squares - 2 * multiples * crossed + multiples**2 * of_spreads
 
 
 def _interval(found: Floats) -> tuple[float, float]:
-    """Of the resamples. Each end is at the outer edge of its cell of the grid."""
+    """The resamples' interval at `CONFIDENCE`, widened by half a grid step at each end."""
     tail, ordered = int(_RESAMPLES * (1 - CONFIDENCE) / 2), np.sort(found[1:])
     return float(ordered[tail]) / _STEP**0.5, float(ordered[-1 - tail]) * _STEP**0.5
 
@@ -163,5 +165,5 @@ def _fitted(value: float, low: float, high: float) -> FittedValue:
 
 
 def _tidy(value: float) -> float:
-    """To three digits, so that what is shown is what is used."""
+    """The value to three digits, so that the figure shown is the figure used."""
     return float(f"{value:.3g}")

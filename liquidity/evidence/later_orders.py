@@ -13,7 +13,7 @@ from liquidity.liquidation import ImpactModel
 
 _SHARE_FITTED = 2 / 3  # of the days
 _SIZES = (0.001, 0.01, 0.1, 0.3, 1, 3)  # ADVs, at which each group of sizes ends
-_FEWEST_ORDERS, _FEWEST_DAYS = 20, 4  # to fit on
+_FEWEST_ORDERS, _FEWEST_DAYS = 20, 4  # the least that the fit needs
 _BASIS_POINTS = 1e4
 
 
@@ -38,12 +38,15 @@ class OrderGroup:
 
 @frozen
 class Backtest:
-    first_date: date  # of the later days
+    first_date: date  # the first of the days that are tested
     groups: list[OrderGroup]
 
 
 def backtest(fills: Fills, in_use: ImpactModel) -> Backtest | None:
-    """None if the earlier days are too few to fit."""
+    """Fit on the first two thirds of the days, and test on the rest.
+
+    None if the data are too few.
+    """
     is_earlier = fills.days < int(_SHARE_FITTED * fills.day_count)
     earlier, later = fills.where(is_earlier), fills.where(~is_earlier)
     if len(earlier) < _FEWEST_ORDERS or earlier.day_count < _FEWEST_DAYS:

@@ -13,17 +13,18 @@ from liquidity.fund import Scenario
 
 WINDOWS = (1, 5, 21)  # trading days
 _WORST_OUTFLOW = "Worst outflow"
-_PERIODS = {1: 3, 5: 10, 21: 45, 63: np.inf}  # trading days, by the most that its rows are apart
+# Each period in trading days, and the median spacing of rows below which it applies.
+_PERIODS = {1: 3, 5: 10, 21: 45, 63: np.inf}
 _HOLIDAYS = 4  # trading days that may be missing between two rows, with no gap
 _PERCENTILE = 0.99
-_FEWEST_WINDOWS = 12  # that do not overlap, for a percentile
+_FEWEST_WINDOWS = 12  # the non-overlapping windows that a percentile needs
 _YEAR = 252  # trading days
-_SMALL, _MOST_LEFT_OUT = 0.1, 0.5  # of its last size; and of its rows
+_SMALL, _MOST_LEFT_OUT = 0.1, 0.5  # a share of the fund's last size; and of the history's rows
 
 
 @frozen(kw_only=True)
 class PastOutflows:
-    """Over any `days` trading days, as shares of the fund at their start. An inflow is negative.
+    """The outflows over spans of `days` trading days, as shares of the fund. An inflow is negative.
 
     Attributes:
         worst_from: The last date before that outflow.
@@ -43,7 +44,7 @@ class PastOutflows:
 
 @frozen(eq=False, slots=False)
 class FlowHistory:
-    """`shares` are in issue on each of the rising `dates`, with any split undone."""
+    """A fund's `shares` in issue on each of its ascending `dates`, adjusted for any split."""
 
     dates: NDArray[np.datetime64]
     shares: Floats
@@ -60,12 +61,12 @@ class FlowHistory:
 
     @cached_property
     def is_gap(self) -> Mask:
-        """For each step from one row to the next."""
+        """Whether each step from one row to the next is so long that data are missing."""
         return self._apart > max(1.5 * self.period, self.period + _HOLIDAYS)
 
     @property
     def grown_from(self) -> int:
-        """The first row at which it had a tenth of its last shares; but at most its middle one."""
+        """The first row with a tenth of the fund's last shares, or at latest the middle row."""
         first = int(np.argmax(self.shares >= _SMALL * self.shares[-1]))
         return min(first, int(_MOST_LEFT_OUT * len(self.shares)))
 
@@ -76,13 +77,19 @@ class FlowHistory:
         return max(round(days / self.period), 1)
 
     def falls(self, days: float) -> Floats:
-        """From each row on, in no less than one step. NaN spans a gap."""
+        """The fall in shares over `days` from each row, as a share.
+
+        NaN where the span has a gap.
+        """
         steps, gaps = self._steps(days), np.append(0, np.cumsum(self.is_gap))
         falls = 1 - self.shares[steps:] / self.shares[:-steps]
         return np.where(gaps[steps:] == gaps[:-steps], falls, np.nan)
 
     def outflows(self, days: int) -> PastOutflows:
-        """A span that is shorter than its period has no figures."""
+        """The outflows over spans of `days`.
+
+        They are blank if the rows are further apart than that.
+        """
         falls, steps = self.falls(days), self._steps(days)
         if days < self.period or not (count := int(np.isfinite(falls).sum())):
             return PastOutflows(days=days)
@@ -99,11 +106,11 @@ class FlowHistory:
         )
 
     def over(self, horizon: float) -> PastOutflows:
-        """For a test. With only a longer period's figures, those stand for it."""
+        """The outflows for a test's horizon, or for one period if the rows are further apart."""
         return self.outflows(max(int(horizon), self.period))
 
     def worst_between(self, start: date, end: date, horizon: float) -> float:
-        """Of the spans that touch those dates; 0 if there are none."""
+        """The worst outflow over the horizon in spans that overlap these dates; or 0."""
         falls, steps = self.falls(horizon), self._steps(horizon)
         has_begun = self.dates[:-steps] < np.datetime64(end)
         has_ended = self.dates[steps:] < np.datetime64(start)
@@ -115,11 +122,12 @@ def _percentile(falls: Floats) -> float:
 
 
 def _passed(falls: Floats, steps: int, first: int) -> list[bool]:
-    """Spans that do not overlap, each against those that had ended when it began."""
+    """For each non-overlapping span, whether its outflow passed the percentile of earlier spans."""
     passed, level, known_to = [], np.nan, 0
     for start in range(first + steps, len(falls), steps):
         past = falls[: start - steps + 1]
-        if start > 1.02 * known_to and np.isfinite(past).any():  # A few more rows change little.
+        # Recompute only after 2% more rows.
+        if start > 1.02 * known_to and np.isfinite(past).any():
             level, known_to = _percentile(past), start
         if np.isfinite(falls[start] + level):
             passed.append(bool(falls[start] > level + 1e-12))
@@ -129,7 +137,7 @@ def _passed(falls: Floats, steps: int, first: int) -> list[bool]:
 def under_own_flows(
     scenarios: Sequence[Scenario], history: FlowHistory, horizon: float
 ) -> list[Scenario]:
-    """Each replay redeems at least what the fund lost in that crisis."""
+    """The scenarios, with each replay redeeming at least the fund's own outflow then."""
 
     def with_own(scenario: Scenario) -> Scenario:
         crisis = scenario.replay
@@ -145,7 +153,10 @@ def under_own_flows(
 
 
 def worst_outflow_case(found: PastOutflows) -> list[Scenario]:
-    """In today's market; or none, if the fund has never shrunk."""
+    """A list of one scenario: the worst outflow in today's market.
+
+    Empty if the fund never shrank.
+    """
     if not (found.worst and round(found.worst, 6) > 0):
         return []
     when = f", from {found.worst_from}" if found.worst_from else ""

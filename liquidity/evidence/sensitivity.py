@@ -23,7 +23,7 @@ from liquidity.liquidation import ImpactModel
 _Changed: TypeAlias = tuple[Fund, Regime]
 _LARGE_CLASS = 0.2  # of gross value
 _LARGEST_WITHIN = {"is_hurried": "largest_orderly_redemption", "coverage": "largest_redemption"}
-_PRECISION = 0.05  # of the level at which the status changes
+_PRECISION = 0.05  # relative, in the level at which the status changes
 
 
 @frozen
@@ -31,13 +31,13 @@ class _Assumption:
     name: str
     unit: str
     level: float
-    reach: float  # It is tried at its level over this, and times this.
+    reach: float  # The levels tried are level / reach and level * reach.
     at: Callable[[float], _Changed]
     most: float = math.inf
 
 
 class VariedTest:
-    """One test of the fund. Nothing is solved until it is asked for."""
+    """The fund tested under one set of assumptions. Each figure is solved only when asked for."""
 
     def __init__(self, fund: Fund, regime: Regime, base: "VariedTest | None" = None) -> None:
         self.examination, self._base = Examination.of(fund, regime), base
@@ -70,17 +70,17 @@ class VariedTest:
 
     @cached_property
     def cost_bp(self) -> float | None:
-        """Of the whole unwind, in the base case."""
+        """The cost of the whole unwind in the base case, in basis points of gross value."""
         own, base = self.examination, self._base
         is_same_book = base and own.fund is base.examination.fund
         if base and is_same_book and own.regime.optimizer is base.examination.regime.optimizer:
-            return base.cost_bp  # The terms of a test do not bear on an unwind.
+            return base.cost_bp  # Only the `Terms` differ, and the unwind ignores them.
         return own.cases[0].figures["cost_bp"]()
 
 
 @frozen(kw_only=True)
 class Effect:
-    """Of one assumption. Levels are in its `unit`.
+    """The effect of varying one assumption. Levels are in its `unit`.
 
     Attributes:
         turns_at, turns_to: The level nearest to its own at which the status is another, to within
@@ -134,7 +134,10 @@ class Sensitivity:
                 yield _Assumption(f"{own} {name}", "times", 1, 2, change)
 
     def _large_classes(self) -> list[str]:
-        """Not one that is nearly the whole book, which the rows for every bond show already."""
+        """The classes with 20% to 80% of gross value.
+
+        A larger one would repeat the whole book's rows.
+        """
         if not (model := self._fund.model):
             return []
         values = abs(positions_in(self._fund).values)
@@ -164,7 +167,10 @@ class Sensitivity:
         )
 
     def _turn(self, assumption: _Assumption, past: float, status: Status) -> tuple[float, Status]:
-        """By halving. The level that it gives has been tested, and has the other status."""
+        """Bisect for the level at which the status changes.
+
+        Returns a tested level and its status.
+        """
         within = assumption.level
         while abs(math.log(past / within)) > _PRECISION:
             middle = float(f"{math.sqrt(within * past):.3g}")

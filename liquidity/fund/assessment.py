@@ -29,13 +29,16 @@ class CaseVerdict(Judged):
 
 @frozen
 class Assessment(Judged):
-    """The cases start with the base case, if it was run."""
+    """A fund's verdict over all its cases. The base case comes first, if it was run."""
 
     cases: tuple[CaseVerdict, ...]
 
     @classmethod
     def of(cls, *tests: Iterable[_CaseResult]) -> "Assessment":
-        """Where two tests judge one measure in a scenario, the worse stands."""
+        """Merge several tests' results by scenario.
+
+        Where two check the same limit, the worse counts.
+        """
         by_scenario: dict[str, list[_CaseResult]] = {}
         for result in (result for results in tests for result in results):
             by_scenario.setdefault(result.scenario, []).append(result)
@@ -52,7 +55,7 @@ class Assessment(Judged):
 
     @property
     def counted(self) -> list[CaseVerdict]:
-        """The cases that the verdict rests on."""
+        """The cases that count towards the verdict: those that could hurt the fund."""
         return [case for case in self.cases if case.is_adverse]
 
     @property
@@ -61,9 +64,8 @@ class Assessment(Judged):
         found: dict[str, tuple[str, LimitCheck]] = {}
         for case in self.counted:
             for check in case.limits:
-                if check.measure not in found or severity(check) > severity(
-                    found[check.measure][1]
-                ):
+                so_far = found.get(check.measure)
+                if so_far is None or severity(check) > severity(so_far[1]):
                     found[check.measure] = case.scenario, check
         return dict(sorted(found.items(), key=lambda item: _place(item[0])))
 
@@ -72,7 +74,7 @@ class Assessment(Judged):
         return tuple(check for _, check in self.worst.values())
 
     def scenarios_like(self, check: LimitCheck) -> list[str]:
-        """Those in which this measure has this status."""
+        """The counted scenarios in which the check's measure has the check's status."""
         return [
             case.scenario
             for case in self.counted

@@ -5,7 +5,7 @@ from attrs import frozen
 from liquidity.errors import InputError, Note, Problem, Use, error_of, phrase
 from liquidity.frames import Tabular
 
-WORTH_A_NOTE = 5e-5  # of net assets
+WORTH_A_NOTE = 5e-5  # share of net assets
 _NO_NET_ASSETS = Problem(
     "The book has shorts, so its net assets are not known",
     phrase("Give {} or {}. Cash includes the proceeds of the shorts.", Use("nav"), Use("cash")),
@@ -76,9 +76,10 @@ def _unmodelled_shares(balance: Balance) -> tuple[float, float]:
 
 
 def unmodelled_extents(balance: Balance) -> tuple[str, str]:
-    """Unmodelled assets, and liabilities, as percentages; blank for what is not worth a note."""
+    """Unmodelled assets and liabilities over net assets, as text like "1.20%"; blank if tiny."""
     shares = _unmodelled_shares(balance)
-    # Where there are both, only the unclassified assets are known gross.
+    # With both present, each is a lower bound: only the unclassified assets are known before
+    # netting.
     bound = "at least " if min(shares) > WORTH_A_NOTE else ""
     assets, owed = (f"{bound}{share:.2%}" if share > WORTH_A_NOTE else "" for share in shares)
     return assets, owed

@@ -112,7 +112,7 @@ def classify(
     is_sec = terms.rule == "sec-22e4"
     illiquid = illiquid_share(capacity) if is_sec else None
     return Classification(
-        rule=cast(Rule, str(terms.rule)),  # plain text, even if it is the default
+        rule=cast(Rule, str(terms.rule)),  # A default rule is a subclass of str.
         profile=profile(capacity),
         illiquid_share=illiquid,
         is_limit_broken=None if illiquid is None else is_above(illiquid, ILLIQUID_LIMIT),
@@ -138,7 +138,10 @@ def illiquid_share(capacity: Capacity, among: Mask | bool = True) -> float:
 
 
 def illiquid_values(capacity: Capacity) -> Floats:
-    """The SEC limits assets, so shorts do not net against them."""
+    """Each position's illiquid value, in currency.
+
+    Shorts count as 0, since the SEC limits assets.
+    """
     is_illiquid = capacity.selling_days(capacity.terms.trade_size) > _SEVEN_DAYS
     return np.where(is_illiquid, np.maximum(capacity.positions.values, 0), 0.0)
 
@@ -148,7 +151,7 @@ def highly_liquid_values(capacity: Capacity) -> Floats:
 
 
 def highly_liquid_share(capacity: Capacity, deducts_pledged: bool = True) -> float:
-    """What counts towards the SEC's minimum: 17 CFR 270.22e-4(b)(1)(iii)."""
+    """The share of net assets that counts for the SEC's minimum: 17 CFR 270.22e-4(b)(1)(iii)."""
     fund, balance = capacity.fund, require_balance(capacity.fund)
     liquid = float(highly_liquid_values(capacity).sum()) + max(balance.cash, 0)
     pledged = (fund.pledged_for_derivatives or 0) if deducts_pledged else 0
@@ -183,7 +186,7 @@ def unclassified_share(fund: Fund) -> float:
 
 
 def verdict_on(fund: Fund, illiquid: float) -> Verdict:
-    """On the SEC's limit, given the illiquid share."""
+    """Whether the SEC's limit holds at this illiquid share, allowing for unclassified assets."""
     if is_above(illiquid, ILLIQUID_LIMIT):
         return "broken"
     return "not known" if is_above(illiquid + unclassified_share(fund), ILLIQUID_LIMIT) else "holds"
@@ -205,7 +208,7 @@ def profile(capacity: Capacity) -> tuple[Bucket, ...]:
             position_count=int(count),
             long_value=float(long),
             short_value=float(short),
-            net_assets_share=net_assets and float(long / net_assets),
+            net_assets_share=float(long / net_assets) if net_assets else None,
         )
         for name, long, short, count in zip(names, longs, shorts, counts, strict=True)
     )
@@ -217,14 +220,17 @@ def _days(capacity: Capacity) -> Floats:
 
 
 def _places(capacity: Capacity) -> Indices:
-    """Each position's bucket, by its place. Selling starts on a Monday, with no holidays."""
+    """The index of each position's bucket. Selling starts on a Monday, with no holidays."""
     if capacity.terms.rule == "sec-22e4":
         return _sec_places(capacity)
     return aifmd_places(days_to_sell(capacity), capacity.terms)
 
 
 def days_to_sell(capacity: Capacity) -> Floats:
-    """For AIFMD: the whole of each position, and of every other leg of its trade."""
+    """AIFMD's trading days to sell each position in full.
+
+    Linked legs all take the slowest leg's.
+    """
     return _slowest_legs(capacity, capacity.selling_days())
 
 
@@ -269,7 +275,7 @@ def sec_notes(capacity: Capacity) -> list[str]:
 
 
 def verdict_notes(capacity: Capacity) -> list[str]:
-    """Where the SEC's limit applies: why the verdict on it may be in doubt."""
+    """Warn if unclassified assets leave it unknown whether the SEC's limit is broken."""
     fund = capacity.fund
     if capacity.terms.rule != "sec-22e4" or not is_solvent(fund):
         return []

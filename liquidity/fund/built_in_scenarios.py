@@ -35,8 +35,8 @@ BUILT_IN_SCENARIOS = ResultTuple(
 )
 
 
-_WIDENING = 3.6  # times, that bid-ask rose in March 2020
-_ADV_LEFT = {2008: 0.5, 2020: 0.75}  # by the year of the crisis
+_WIDENING = 3.6  # the factor by which bid-ask rose in March 2020
+_ADV_LEFT = {2008: 0.5, 2020: 0.75}  # the multiplier on ADV, by the year of the crisis
 
 
 def _replay(episode: Episode) -> Scenario:
@@ -69,5 +69,5 @@ _FROM_TERMS = (
 
 
 def built_in_for(has_model: bool) -> tuple[Scenario, ...]:
-    """With a market from terms, real crises take the place of multipliers on price."""
+    """The default scenarios. With a market from terms, replays replace the multipliers on price."""
     return _FROM_TERMS if has_model else BUILT_IN_SCENARIOS

@@ -40,10 +40,8 @@ class Capacity:
         self.fund, self.impact, has_model = check_fund(fund), impact, fund.model is not None
         self.terms = terms = with_defaults(terms, has_model)
         self.positions = positions = positions_in(fund)
-        bonds, tolerances = (
-            positions.bonds,
-            override_or_default(positions.tolerances, terms.tolerance),
-        )
+        bonds = positions.bonds
+        tolerances = override_or_default(positions.tolerances, terms.tolerance)
         has_none = positions.is_untraded
         if is_spread_a_bar(terms, has_model):
             has_none = has_none | (
@@ -55,14 +53,17 @@ class Capacity:
     def daily_cost(
         self, faces: Floats, explicit_cost: float = 0.0, spread_cost: SpreadCost | None = None
     ) -> Floats:
-        """In currency, of trading each face in one day. `explicit_cost` is a share of its value."""
+        """The cost in currency of trading each face in one day.
+
+        `explicit_cost` is a share of value.
+        """
         bonds = self.positions.bonds
         direct = trading_cost(self.impact, bonds, faces, spread_cost)
         discounts = bonds.fire_sale_discounts(self.positions.faces)
         return direct + explicit_cost * faces * bonds.price / 100 + faces * discounts
 
     def selling_days(self, share: float = 1.0) -> Floats:
-        """Whole trading days for this share of each position; infinite with no capacity."""
+        """Whole trading days to sell this share of each position; infinite with no capacity."""
         sizes = self.positions.sizes
         with np.errstate(divide="ignore", over="ignore"):
             return np.ceil(share * sizes / np.where(sizes > 0, self.daily, 1) * (1 - ROUNDING))
@@ -82,7 +83,7 @@ class Capacity:
         return np.select(tests, range(len(tests)), len(tests)).astype(np.int8)
 
     def notes(self) -> list[str]:
-        """On the inputs, on the assumptions behind the pace, and on which of them binds."""
+        """Notes on the inputs, on the assumed pace, and on what limits each position's capacity."""
         terms = self.terms
         own = " (or the bond's own tolerance)" if any(self.fund.tolerances or ()) else ""
         pace = Note.warning(
@@ -115,7 +116,7 @@ class Capacity:
 
 
 def customary_lags(capacity: Capacity) -> Floats:
-    """NaN but where a position's own market settles later than the default of one day."""
+    """Each position's customary days to settle, if over 1 and none was given; else NaN."""
     positions = capacity.positions
     is_later = (positions.customary_settlement_days > 1) & np.isnan(positions.settlement_days)
     is_later &= not is_chosen(capacity.terms.settlement_lag)
@@ -123,7 +124,7 @@ def customary_lags(capacity: Capacity) -> Floats:
 
 
 def settlement_days(capacity: Capacity, usual: Floats | float) -> Floats:
-    """Each position's own; else its market's; else the usual."""
+    """Each position's business days to settle: its own, else its market's custom, else `usual`."""
     by_custom = override_or_default(customary_lags(capacity), usual)
     return override_or_default(capacity.positions.settlement_days, by_custom)
 
@@ -158,10 +159,10 @@ def finite(days: float) -> float | None:
 def orderly_volumes(
     bonds: BondArrays, impact: Impact, participation: float, tolerance: Floats | float
 ) -> Floats:
-    """The face a day that takes no more of ADV than this, and moves the price no further."""
+    """Each bond's most face a day, within both the share of ADV and the tolerated price move."""
     move, most = tolerance * bonds.price / 100, participation * bonds.adv
     if is_latent_book(impact):
-        with np.errstate(over="ignore"):  # An endless depth leaves participation to bind.
+        with np.errstate(over="ignore"):  # If depth overflows, participation is the limit.
             volume: Floats = np.minimum(ImpactModel.volume_within(impact, bonds, move), most)
         return volume
     low, high = np.zeros_like(most), most

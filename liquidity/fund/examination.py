@@ -26,7 +26,7 @@ from liquidity.fund.scenario import Scenario, fitted_to, terms_under
 from liquidity.fund.scenario_test import Regime, ScenarioTest
 from liquidity.fund.terms import Terms, policy_of
 
-# Those that are followed from one date to the next, whether or not they have a limit.
+# The measures that are tracked from one date to the next, even if they have no limit.
 FOLLOWED_MEASURES = (
     *("net_assets", "coverage", "largest_redemption", "largest_orderly_redemption"),
     *("redemption_cost_bp", "weight_shift", "participation_cap", "shortfall_share", "margin"),
@@ -38,12 +38,14 @@ _SMALL_TRADE = 0.01  # of the gross face
 
 @frozen(eq=False)
 class Examination:
-    """A book whose net assets are not known has no redemption and no ladders.
+    """A fund's scenario tests and cash ladders under one regime.
+
+    A book whose net assets are not known has no redemption and no ladders.
 
     Attributes:
         terms: With any redemption that was assumed.
         cases: The base case, and then each scenario.
-        notes, scenario_notes: On what was assumed.
+        notes, scenario_notes: What was assumed about the redemption, and about the scenarios.
     """
 
     regime: Regime
@@ -54,7 +56,10 @@ class Examination:
 
     @classmethod
     def of(cls, fund: Fund, regime: Regime, before: "Examination | None" = None) -> Self:
-        """`before` is of the same bonds in other amounts, with the scenarios applied already."""
+        """Set up the tests.
+
+        `before` examined the same bonds in other amounts, and its work is reused.
+        """
         terms, notes = regime.terms, list[str]()
         if fund.balance:
             terms, notes = tested_terms(fund, regime.terms, regime.liabilities)
@@ -75,7 +80,10 @@ class Examination:
         return self.cases[0].fund
 
     def with_estimated_adv_times(self, multiple: float) -> Self:
-        """No scenario is applied again, and each plan starts from this one's."""
+        """The examination with every estimated ADV multiplied.
+
+        It reuses the scenarios and the plans.
+        """
         positions = positions_in(self.fund)
         is_changed = positions.bonds.is_estimated("adv") & ~positions.is_untraded
         multiples = np.where(is_changed, multiple, 1)
@@ -85,11 +93,11 @@ class Examination:
 
     @cached_property
     def stressed(self) -> Sequence[Stressed]:
-        """For the cash ladders: each case, and then any worst month."""
+        """The cases for the cash ladders: each scenario, then the fund's worst month if known."""
         fund, regime = self.fund, self.regime
         if not fund.balance:
             return ()
-        # To add an assumed redemption would raise what the register's investors redeem.
+        # Leave out any assumed redemption, which would raise what the register's investors redeem.
         terms = regime.terms if chooses_investors(regime.liabilities) else self.terms
         month = worst_month_if_greater(fund, regime.scenarios, terms, regime.liabilities)
         cases = [*((case.assumed, case.fund) for case in self.cases)]
@@ -119,18 +127,18 @@ class Examination:
         return Assessment.of(self.cases, self.ladders)
 
     def checks(self) -> Iterator[LimitCheck]:
-        """Every limit in every case, as it is reached. No unwind is solved that has no limit."""
+        """Check every limit in every case, lazily. An unwind is solved only if a limit needs it."""
         yield from (check for case in self.cases for check in case.limits)
         yield from (check for each in self.stressed for check in each.ladder.limits)
 
     @property
     def measures(self) -> list[str]:
-        """Those that are followed, and any others that have a limit."""
+        """The measures to report: those always followed, and any others with a limit."""
         limited = (check.measure for check in self.checks() if check.measure in MEASURES)
         return [m for m in dict.fromkeys([*FOLLOWED_MEASURES, *limited]) if m != "is_hurried"]
 
     def figures(self, measure: str) -> dict[str, float | None]:
-        """By scenario. None is no value, as with no feasible plan."""
+        """The measure's value in each scenario; None where it has none, as with no plan."""
         if MEASURES[measure].source == "ladder":
             found = {each.scenario.name: each.figures[measure]() for each in self.stressed}
         else:
@@ -140,7 +148,7 @@ class Examination:
 
 
 def worst_case(measure: str, figures: dict[str, float | None]) -> tuple[str, float | None]:
-    """The scenario and its value. No value is worse than any, and a tie goes to the first."""
+    """The worst scenario and its value. None counts as worst, and a tie goes to the first."""
     sign = -1 if MEASURES[measure].is_minimum else 1
 
     def badness(scenario: str) -> float:
@@ -152,7 +160,10 @@ def worst_case(measure: str, figures: dict[str, float | None]) -> tuple[str, flo
 
 
 def _has_same_sides(before: Fund, after: Fund) -> bool:
-    """A scenario can select by side, and a forward's gain depends on its own."""
+    """Whether the funds hold the same bonds, with no position opened or changing side.
+
+    Only then can an applied scenario be reused, since shocks and forwards depend on the side.
+    """
     if columns_of(before.portfolio) is not columns_of(after.portfolio):
         return False
     old, new = np.sign(before.portfolio.faces), np.sign(after.portfolio.faces)

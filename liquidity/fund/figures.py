@@ -12,9 +12,10 @@ from liquidity.fund.redemption_test import RedemptionTest
 
 
 def figures_from(source: Source, result: Callable[[], object]) -> Figures:
-    """The attributes of that test's result, which is asked for only if one is wanted.
+    """The measures of one source, each as a function that reads it from `result()`.
 
-    With None for the result they are blank, and one that it lacks is blank too.
+    `result` is called only when a figure is wanted. A figure is None if the result is None or lacks
+    it.
     """
 
     def value(name: str) -> float | None:
@@ -24,12 +25,12 @@ def figures_from(source: Source, result: Callable[[], object]) -> Figures:
 
 
 def redemption_figures(test: RedemptionTest | None) -> Figures:
-    """None is a fund whose net assets are gone."""
+    """The measures of a redemption. `test` is None for a fund with no net assets left."""
     return figures_from("redemption", lambda: test)
 
 
 def market_figures(capacity: Capacity, loss: float) -> Figures:
-    """`loss` is a share of the net assets before it."""
+    """The measures that need only the fund's market. `loss` is a share of net assets before it."""
     balance, is_left = capacity.fund.balance, is_solvent(capacity.fund)
     return {
         "days_at_capacity": lambda: finite(capacity.selling_days().max()),

@@ -36,7 +36,7 @@ from liquidity.market import MarketModel, RiskModel
 from liquidity.quantities import Quantity, check_type, optional, plain
 
 _VAST = 1e30
-_MOST_LEVERAGE = 200  # gross value over nav; a nav in thousands gives about 1,000
+_MOST_LEVERAGE = 200  # gross value over nav; a nav typed in thousands gives about 1,000
 
 
 def _numbers(quantity: Quantity, values: Any, ids: Sequence[str]) -> tuple[float | None, ...]:
@@ -46,7 +46,7 @@ def _numbers(quantity: Quantity, values: Any, ids: Sequence[str]) -> tuple[float
 
 def _texts(name: str, values: Any, ids: Sequence[str]) -> tuple[str, ...]:
     if type(values) in (tuple, list) and len(values) == len(ids) and {*map(type, values)} == {str}:
-        return tuple(map(str.strip, values))  # a short cut, for a large book's many tags
+        return tuple(map(str.strip, values))  # a fast path for plain texts
     listed = one_per_bond(name, values, ids)
     # NaN is how pandas holds a blank.
     return tuple("" if value is None or value != value else str(value).strip() for value in listed)
@@ -149,7 +149,7 @@ class Fund(Tabular):
         before = require_model(self, "Another risk model")
         model = evolve(before, factors=factors)
         bonds = self._positions.bonds
-        multipliers = bonds.volatility / before.risk.volatility  # of any scenario
+        multipliers = bonds.volatility / before.risk.volatility  # what any scenario has applied
         modelled = multipliers * model.risk.volatility
         volatility = np.where(bonds.is_estimated("volatility"), modelled, bonds.volatility)
         changed = columns_of(self.portfolio).changed(volatility=volatility)
@@ -184,7 +184,7 @@ class Fund(Tabular):
     def _tag_index(self) -> TagIndex:
         if not self.model:
             return TagIndex(self.portfolio, self.tags)
-        # A file's column of kinds has blanks, which the model has filled.
+        # Use the model's kinds: the file's own column has blanks, which the model has filled.
         own = {name: tag for name, tag in self.tags.items() if plain(name) != plain(MARKET_KIND)}
         own[MARKET_KIND] = self.model.kinds.tolist()
         own.setdefault("market_class", self.model.classes.tolist())
@@ -216,7 +216,7 @@ def _table_of(fund: Fund) -> PositionTable:
     faces, model, count = fund.portfolio.faces, fund.model, len(fund.portfolio.faces)
     bonds, untraded = columns_of(fund.portfolio), set(fund.untraded)
     is_untraded = np.array([name in untraded for name in fund.portfolio.ids])
-    if untraded:  # Their ADV means nothing, so it gives way to one that raises no note.
+    if untraded:  # Replace their meaningless ADV with one that triggers no warning.
         stand_in = np.where(faces == 0, 1, np.abs(faces))
         bonds = bonds.changed(adv=np.where(is_untraded, stand_in, bonds.adv))
 
@@ -280,7 +280,10 @@ def tags_of(fund: Fund) -> TagIndex:
 def with_positions(
     fund: Fund, positions: PositionTable, model: MarketModel | None, correlation: float | None
 ) -> Fund:
-    """The same holdings in another market. Cash and unmodelled assets keep their value."""
+    """The fund with the same holdings in another market.
+
+    Cash and unmodelled assets are unchanged.
+    """
     portfolio = _remodelled(fund, positions.bonds, model)
     if correlation is not None:
         portfolio = with_correlation(portfolio, correlation)
@@ -290,7 +293,7 @@ def with_positions(
 
 
 def in_market_of(stressed: Fund, fund: Fund) -> Fund:
-    """The fund in a scenario that has been applied to the same bonds in other amounts."""
+    """`fund` in the market of `stressed`, which holds the same bonds in other amounts."""
     market = stressed._positions
     positions = evolve(fund._positions, bonds=market.bonds, scenario=market.scenario)
     portfolio = unchecked_copy(stressed.portfolio, faces=fund.portfolio.faces)
@@ -298,7 +301,10 @@ def in_market_of(stressed: Fund, fund: Fund) -> Fund:
 
 
 def with_faces(fund: Fund, faces: Floats, balance: Mapping[str, float]) -> Fund:
-    """After trades, with the `balance`'s cash and unmodelled assets. What is on repo stays so."""
+    """The fund after trades: new faces, and `balance`'s cash and unmodelled.
+
+    Faces on repo stay there.
+    """
     portfolio, shares = unchecked_copy(fund.portfolio, faces=read_only(faces)), fund.repo_shares
     if shares and any(shares):
         pledged = fund._positions.repo_shares * fund._positions.sizes
@@ -310,7 +316,10 @@ def with_faces(fund: Fund, faces: Floats, balance: Mapping[str, float]) -> Fund:
 
 
 def _copy(fund: Fund, **changes: Any) -> Fund:
-    """Unchecked. Net assets follow the positions' value, even if they were stated."""
+    """An unchecked copy.
+
+    A stated nav is dropped, so that net assets follow the positions' value.
+    """
     slots = {name: getattr(fund, name) for name in fields_dict(Fund)}
     if fund.nav is not None and fund.balance:
         slots |= {"nav": None, "cash": fund.balance.cash, "unmodelled": fund.balance.unmodelled}
@@ -333,14 +342,17 @@ def has_model_correlation(fund: Fund) -> bool:
 
 
 def _remodelled(fund: Fund, bonds: BondColumns, model: MarketModel | None) -> Portfolio:
-    """Its portfolio with these bonds, and with this model's correlation unless one was given."""
+    """The fund's portfolio with these bonds, and this model's correlation unless given one."""
     if model and model is not fund.model and has_model_correlation(fund):
         return unchecked_copy(fund.portfolio, bonds, correlation=model.risk.correlation)
     return unchecked_copy(fund.portfolio, bonds)
 
 
 def to_unwind(fund: Fund) -> Portfolio:
-    """An untraded position has a face of 0 here, so that each keeps its row in the correlation."""
+    """The portfolio to liquidate.
+
+    Untraded positions get a face of 0, to keep the correlation's rows.
+    """
     faces = read_only(np.where(fund._positions.is_untraded, 0.0, fund.portfolio.faces))
     return unchecked_copy(fund.portfolio, faces=faces)
 
@@ -354,7 +366,7 @@ def require_balance(fund: Fund) -> Balance:
 
 
 def unstressed_net_assets(fund: Fund) -> float:
-    """Before any scenario. It needs a balance."""
+    """Net assets before any scenario, in currency. The fund must have a balance."""
     assert fund.balance
     positions = fund._positions
     return fund.balance.net_assets + float((positions.unstressed_values - positions.values).sum())

@@ -14,10 +14,11 @@ from liquidity.quantities import check_type
 
 Status: TypeAlias = Literal["green", "amber", "red"]
 
-Figures: TypeAlias = Mapping[str, Callable[[], float | None]]  # each is computed only if asked for
+# By measure; each is computed only on call.
+Figures: TypeAlias = Mapping[str, Callable[[], float | None]]
 
 STATUSES: tuple[Status, ...] = get_args(Status)
-DEADLINE = "deadline"  # stands for a measure, where the constraints on the unwind cannot hold
+DEADLINE = "deadline"  # used as the measure's name when the unwind's constraints cannot hold
 
 
 def measure_named(name: object) -> Measure:
@@ -88,7 +89,7 @@ def check_limits(limits: Any) -> tuple[Limit, ...]:
     return tuple(checked.values())
 
 
-# Our assumptions, but for 200 bp, which is the American cap on a swing.
+# These are our assumptions, except 200 bp, which is the American cap on a swing.
 DEFAULT_LIMITS = (
     Limit("coverage", red=1),
     Limit("shortfall_share", amber=NEGLIGIBLE, red=0.005),
@@ -133,7 +134,7 @@ def is_above(value: float, level: float) -> bool:
 
 
 def checked(limit: Limit, value: float | None) -> LimitCheck:
-    """The limit must have a level."""
+    """Check a value against a limit, which must have an amber or a red level."""
     measure, levels = MEASURES[limit.measure], {"amber": limit.amber, "red": limit.red}
     given = [level for level in levels.values() if level is not None]
 
@@ -158,7 +159,7 @@ def checked(limit: Limit, value: float | None) -> LimitCheck:
 def judged(
     limits: Iterable[Limit], figures: Figures, cause_of: Callable[[str], str] | None = None
 ) -> tuple[LimitCheck, ...]:
-    """Those of the limits whose measures are among the figures. No other is computed."""
+    """Check each limit whose measure is among the figures. Only those figures are computed."""
     checks = (checked(each, figures[each.measure]()) for each in limits if each.measure in figures)
     return tuple(
         evolve(each, cause=cause_of(each.measure)) if cause_of and each.status != "green" else each
@@ -171,16 +172,19 @@ def worst_status(statuses: Iterable[Status]) -> Status:
 
 
 def severity(check: LimitCheck) -> tuple[int, float]:
-    """To sort by, from the mildest. No value is worse than any."""
+    """A sort key, from the mildest check to the worst.
+
+    A broken check with no value is the worst.
+    """
     measure = MEASURES.get(check.measure)
     if check.value is None or measure is None:
         return STATUSES.index(check.status), float("inf" if check.is_broken else "-inf")
-    value = round(check.value, 9)  # so that rounding error picks no scenario over the base case
+    value = round(check.value, 9)  # so that rounding cannot rank a scenario above the base case
     return STATUSES.index(check.status), -value if measure.is_minimum else value
 
 
 class Judged:
-    """A result that has `limits`."""
+    """Gives `status` and `reasons` to a result that has `limits`."""
 
     __slots__ = ()
     limits: Sequence[LimitCheck]

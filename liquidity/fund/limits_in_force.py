@@ -11,7 +11,7 @@ from liquidity.fund.measures import MEASURES
 from liquidity.fund.positions import BASE, WORST_MONTH
 from liquidity.fund.terms import Terms, is_chosen
 
-# The fields of `Terms` that are each one red level.
+# For each of these measures, a field of `Terms` sets its red level.
 _SETTINGS = {
     "total_cost": "cost_limit",
     "cost_bp": "cost_bp_limit",
@@ -19,12 +19,15 @@ _SETTINGS = {
     "valuation_loss": "loss_limit",
     "highly_liquid_share": "highly_liquid_minimum",
 }
-# Those that a result's `checks` and `limits_broken` list.
+# The measures that a result's `checks` and `limits_broken` cover.
 CHECKED_MEASURES = (*_SETTINGS, "coverage", "illiquid_share")
 
 
 def limits_in_force(capacity: Capacity) -> list[Limit]:
-    """In the order of the measures. A row for the scenario wins over one for all."""
+    """The limits for this fund and scenario, in the order of MEASURES.
+
+    The user's replace the defaults, and one for this scenario replaces one for all scenarios.
+    """
     terms, scenario = capacity.terms, capacity.positions.scenario
     own = [limit for limit in terms.limits if limit.covers(scenario)]
     rows = (
@@ -38,7 +41,7 @@ def limits_in_force(capacity: Capacity) -> list[Limit]:
 
 
 def own_limits(terms: Terms) -> list[Limit]:
-    """All that the user has set, for any scenario."""
+    """Every limit that the user has set, for any scenario."""
     rows = (each for each in terms.limits if (each.amber, each.red) != (None, None))
     return [*_of_settings(terms), *rows]
 
@@ -63,7 +66,7 @@ def unknown_scenario_notes(terms: Terms, names: Iterable[str]) -> list[str]:
 
 
 def amber_level(capacity: Capacity, measure: str) -> float | None:
-    """Or with none, the red one."""
+    """The measure's amber level, or else its red one; None if it has no limit."""
     its = (limit for limit in limits_in_force(capacity) if limit.measure == measure)
     return next((limit.red if limit.amber is None else limit.amber for limit in its), None)
 
@@ -74,14 +77,18 @@ def _of_settings(terms: Terms) -> list[Limit]:
 
 
 def has_sec_limit(capacity: Capacity) -> bool:
-    """A fund whose currency is not known may be in dollars."""
+    """Whether the SEC's limit on illiquid assets applies. It does if the currency is not known."""
     fund, rule = capacity.fund, capacity.terms.rule
     may_be_american = is_chosen(rule) or not fund.model or fund.model.currency == "USD"
     return rule == "sec-22e4" and may_be_american and fund.balance is not None
 
 
 def _sec_limit(capacity: Capacity) -> list[Limit]:
-    """The law is broken only in the market as it stands, and an estimate cannot show that it is."""
+    """The SEC's 15% limit, if it applies.
+
+    It is red only in the base case, and only on measured ADVs: neither a scenario nor an estimate
+    shows that the law is broken. Otherwise it is amber.
+    """
     if not has_sec_limit(capacity):
         return []
     is_red = capacity.positions.scenario == BASE and is_solvent(capacity.fund)

@@ -21,7 +21,7 @@ class Measure:
         is_minimum: Whether less of it is worse.
         if_blank: What it means to have no value, which then breaks a limit. With nothing here,
             a blank is not judged.
-        is_of_net_assets: Whether it is a share of them.
+        is_of_net_assets: Whether it is a share of net assets.
     """
 
     quantity: Quantity

@@ -12,11 +12,15 @@ from liquidity.market import EPISODES, Episode, MarketModel, stand_ins_of
 from liquidity.quantities import SHIFT, TENOR
 
 TWIST_TENORS = (0.25, 2.0, 5.0, 10.0, 30.0)
-_LIKE_PERCENT = 5  # basis points: a scenario with no greater move may have been meant in percent
+# Basis points; a scenario whose moves are all this small may have been meant in percent.
+_LIKE_PERCENT = 5
 
 
 def check_twist(points: Any) -> dict[float, float]:
-    """A move at one tenor alone fades to nothing at the usual tenors on either side."""
+    """Check a twist, and sort it by tenor.
+
+    A single point fades to 0 at the usual tenors beside it.
+    """
     if not isinstance(points, Mapping):
         remedy = "Give basis points by years, as in {2: -50, 30: 50}."
         raise InputError(f"twist is {points!r:.60}", remedy)
@@ -33,16 +37,19 @@ def twist_at(twist: Mapping[float, float], tenors: Floats) -> Floats | float:
 
 
 def keeps_its_value(fund: Fund) -> Mask:
-    """Under a multiplier on price, which means nothing for a derivative or a money fund."""
+    """Which positions a multiplier on price leaves alone: derivatives and money funds."""
     positions = positions_in(fund)
     return positions.bonds.is_derivative | np.isin(positions.classes, ["money_fund"])
 
 
 class MarketMove:
-    """A replay, and then rises in basis points. What the user gave changes by the model's ratio.
+    """A replay followed by rises in rates and spreads, which are in basis points.
+
+    Its multipliers are the model's figures after over before, so they also apply to a user's own
+    data.
 
     Attributes:
-        model: The fund's, afterwards.
+        model: The fund's market model after the moves.
     """
 
     def __init__(self, fund: Fund, replay: Episode | None, rates: Floats, spreads: Floats) -> None:
@@ -56,7 +63,7 @@ class MarketMove:
 
     @property
     def gains(self) -> Floats | float:
-        """Per 100 of face."""
+        """Each position's change in price, per 100 of face."""
         if not self._steps:
             return 0.0
         before, _, after = self._steps
@@ -78,7 +85,10 @@ class MarketMove:
 
     @property
     def bid_ask_multiplier(self) -> Floats | float:
-        """A crisis's own widening is a multiplier of its scenario, so only the rest counts here."""
+        """The change in bid-ask from the rises alone.
+
+        A replay's widening is in its scenario's shock.
+        """
         if not self._steps:
             return 1.0
         _, replayed, after = self._steps
@@ -89,7 +99,7 @@ class MarketMove:
 def move_notes(
     fund: Fund, name: str, replay: Episode | None, moves: Sequence[float], scales_prices: bool
 ) -> list[str]:
-    """On one scenario, whose own `moves` are in basis points."""
+    """Warnings on one scenario's market moves. `moves` are its rises, in basis points."""
     positions, model, notes = positions_in(fund), fund.model, list[str]()
     if 0 < max(map(abs, moves), default=0) <= _LIKE_PERCENT:
         small = f"{name} moves nothing by over {max(map(abs, moves)):g} bp"

@@ -27,7 +27,8 @@ def redemption_notes(test: RedemptionTest) -> list[str]:
         remark = f"A {redemption} is never met in full, because {_obstacles(test)}."
         if not test.policy.keeps_to_dates:
             most = test.policy.coverage(test.need, 1e300) * (1 + ROUNDING)
-            remark += f" Its coverage stops at {math.floor(1e4 * most) / 1e4:.2%}."  # never 100%
+            # Rounded down, so never 100%.
+            remark += f" Its coverage stops at {math.floor(1e4 * most) / 1e4:.2%}."
         notes.append(Note(remark, code="never_met"))
     elif test.policy.sells_a_slice and abs(part - test.redemption) > WORTH_A_NOTE:
         remark = f"Part of the fund is {_held_back(test)}, so a {redemption} takes {part:.2%}"
@@ -45,7 +46,7 @@ def redemption_notes(test: RedemptionTest) -> list[str]:
 
 
 def _held_back(test: RedemptionTest) -> str:
-    """What keeps a part of this fund from paying a redemption."""
+    """Words for why part of the fund cannot be sold, such as "on repo or unmodelled"."""
     positions, balance = test.capacity.positions, require_balance(test.capacity.fund)
     causes = {
         "on repo": positions.repo_shares.any(),
@@ -59,7 +60,7 @@ def _held_back(test: RedemptionTest) -> str:
 
 
 def _why_out_of_shape(test: RedemptionTest) -> str:
-    """What is never sold gains weight in any sale. Any more of a shift is the slow positions'."""
+    """Words for the main cause of the shift in weights: assets never sold, or slow positions."""
     positions, assets, before = test.capacity.positions, test.policy.assets, test.before
     unsold = (positions.sizes - assets.free_face) * np.abs(assets.cash_per_face)
     stays = max(1 - test.redemption, ROUNDING) * assets.net_assets
@@ -93,7 +94,7 @@ def _unsettled_notes(test: RedemptionTest) -> list[str]:
 
 
 def _on_the_balanced_policy(test: RedemptionTest) -> list[str]:
-    """Where a manager's way of selling would give the other verdict."""
+    """Warn if the balanced policy would give the opposite verdict."""
     if test.under(VERDICT_POLICY).is_met == test.is_met:
         return []
     advice = phrase(" Give {} to see it.", Use("policy", VERDICT_POLICY))
@@ -108,7 +109,7 @@ def _on_the_balanced_policy(test: RedemptionTest) -> list[str]:
 
 
 def cause_of(test: RedemptionTest | None, measure: str) -> str:
-    """Why that measure passes its limit; or nothing, if its value says it all."""
+    """Words for why this measure passes its limit; blank if its value says it all."""
     if test is None:
         return ""
     if measure == "coverage":

@@ -24,13 +24,13 @@ class PositionTable:
     """Each column is in the portfolio's order, and amounts are in currency.
 
     Attributes:
-        scenario: The name of the one whose market this is, or "base".
-        bonds: Their market. An untraded bond has an ADV that only stands in.
+        scenario: The name of the scenario that has been applied, or "base".
+        bonds: Their market. An untraded bond's ADV is a placeholder.
         faces: Negative is short.
         kinds: Each one's `Kind`.
         classes, currencies: The market model's; blank without one.
         tolerances, settlement_days: Each one's own; NaN where the terms' applies.
-        customary_settlement_days: Those of each one's market; NaN without a market from terms.
+        customary_settlement_days: Each one's market's custom; NaN without a market from terms.
         repo_shares: The share of each that is out on repo.
         is_repo_assumed: Whether those shares are a guess, from the amount that is borrowed.
         links: The trade of which each is a leg, or blank.
@@ -59,16 +59,19 @@ class PositionTable:
 
     @cached_property
     def values(self) -> Floats:
-        """At mid prices. Negative is a liability."""
+        """Market values at mid prices, in currency. Negative is a liability."""
         return values_of(self.faces, self.bonds.unit_values)
 
     @cached_property
     def is_margined(self) -> Mask:
-        """Derivatives and TBAs. They are not paid for, so to close one raises no cash."""
+        """Which positions are derivatives or TBAs.
+
+        They are not paid for, so closing raises no cash.
+        """
         return self.are("derivative", "tba")
 
     def unstressed_note(self, which: Mask, remark: str) -> list[str]:
-        """As `note`, but with their share before any scenario, so that it reads alike in all."""
+        """As `note`, but with the share before any scenario, so it is the same in them all."""
         gross = np.abs(self.unstressed_values) if self.unstressed_values.any() else self.sizes
         if not (which := which & (self.sizes > 0)).any():
             return []
@@ -79,12 +82,12 @@ class PositionTable:
         return np.isin(self.kinds, kinds)
 
     def share_of_book(self, which: Mask) -> float:
-        """By gross value. Where nothing has a value, as with futures, notionals serve."""
+        """These positions' share of gross value; or of notionals, if all values are 0."""
         gross = np.abs(self.values) if self.values.any() else self.sizes * self.bonds.price
         return float(gross[which].sum() / gross.sum())
 
     def note(self, which: Mask, remark: str) -> list[str]:
-        """The remark with the positions that it touches and their share of the book, if any."""
+        """A note that names the chosen positions and their share, in a list; or no note."""
         if not (which := which & (self.sizes > 0)).any():
             return []
         return [Note.on_positions(remark, self.bonds.id[which].tolist(), self.share_of_book(which))]
@@ -110,7 +113,7 @@ def kinds_of(faces: Floats, is_derivative: Mask, is_tba: Mask, classes: Texts) -
 
 
 def assumed_repo_shares(repo: float, values: Floats, kinds: Texts, classes: Texts) -> Floats:
-    """Government bonds are pledged first, with no haircut, and then a share of the rest."""
+    """Guess each position's share on repo: governments first, then the rest, with no haircut."""
     shares, unbacked = np.zeros(len(values)), repo
     is_security, is_government = kinds == "security", np.isin(classes, GOVERNMENTS)
     for which in (is_security & is_government, is_security & ~is_government):

@@ -67,7 +67,7 @@ def cost_by_redemption(
     fund, terms, impact = check_fund(fund), for_a_verdict(terms), check_optimizer(optimizer).impact
     sizes = [REDEMPTION.check(size) for size in listed_or("redemptions", redemptions, REDEMPTIONS)]
     days = [HORIZON.check(each) for each in listed_or("horizons", horizons, HORIZONS)]
-    # Every holder redeems alike, so that a size is the only thing that says how much.
+    # Ignore who the register says will leave, so that the size alone sets the redemption.
     alike = evolve(check_liabilities(liabilities), largest_investors=None, redemption_by_type={})
     costs: dict[tuple[float, float], RedemptionCost] = {}
     for horizon in reporting(days, progress):

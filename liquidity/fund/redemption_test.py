@@ -27,7 +27,7 @@ _NOTHING_LEFT = 1e-9  # of net assets
 
 
 class RedemptionTest:
-    """Its figures are named and defined as in `Redemption`."""
+    """One redemption set against a fund's assets. Its figures are defined as in `Redemption`."""
 
     def __init__(self, raising: CashRaising, orders: Orders, liabilities: Liabilities) -> None:
         self.raising, self.orders, self._liabilities = raising, orders, liabilities
@@ -38,7 +38,7 @@ class RedemptionTest:
 
     @classmethod
     def of(cls, capacity: Capacity, liabilities: Liabilities) -> Self:
-        """Of the terms' redemption, the register's orders, or else the usual redemption."""
+        """The test of the terms' redemption, the register's orders, or else the default."""
         require_balance(capacity.fund)
         keeps_to_dates = policy_of(capacity.terms).keeps_to_dates
         counted = liabilities if keeps_to_dates else Liabilities()
@@ -50,7 +50,7 @@ class RedemptionTest:
         )
 
     def at(self, redemption: float) -> "RedemptionTest":
-        """Of another size, from the same investors."""
+        """The same test for a redemption of another size, from the same investors."""
         return RedemptionTest(self.raising, self.orders.scaled_to(redemption), self._liabilities)
 
     def under(self, policy: Policy) -> "RedemptionTest":
@@ -64,7 +64,7 @@ class RedemptionTest:
 
     @cached_property
     def coverage(self) -> float:
-        """At the horizon."""
+        """Coverage at the horizon."""
         return self.policy.coverage(self.need, self.horizon)
 
     @property
@@ -83,7 +83,11 @@ class RedemptionTest:
         return 0.0 if is_met(coverage) else (1 - self._paid_share(coverage)) * self.redemption
 
     def _paid_share(self, coverage: float) -> float:
-        """Of the orders. Where shorts have their own cash, all that is lacking falls on those."""
+        """The share of the orders that is paid at this coverage.
+
+        A policy that keeps to dates buys shorts back with their own cash, so any shortfall hits the
+        orders.
+        """
         if not self.policy.keeps_to_dates:
             return coverage
         owed = self.redemption * self.outflows.net_assets + self.outflows.buy_backs
@@ -103,13 +107,16 @@ class RedemptionTest:
 
     @cached_property
     def _closings(self) -> DailySales:
-        """Only as much is closed as is paid for, unless the policy waits for it."""
+        """The trades that close shorts and derivatives.
+
+        They are scaled to the coverage, unless the policy waits for them.
+        """
         share = self.outflows.closed_share * (1 if self.policy.waits_for_shorts else self._covered)
         return self.policy.closings(share, self.need.selling_days).until(self.need.selling_days)
 
     @cached_property
     def traded(self) -> Floats:
-        """Each position's face, with no sign."""
+        """The face traded of each position, with no sign."""
         return np.minimum(self._sales.faces + self._closings.faces, self.policy.assets.free_face)
 
     @cached_property
@@ -146,14 +153,17 @@ class RedemptionTest:
         return Shape(self.capacity, values, balance.cash + (buffer or 0), balance.unmodelled)
 
     def _bonds_worth(self, share: float) -> Floats:
-        """Each position's part in this share of the bonds."""
+        """Each position's value in currency, when this share is taken of every free bond."""
         assets = self.policy.assets
         faces = assets.free_face * assets.is_sold - assets.kept(assets.free_face, 1 - share)
         return faces * assets.cash_per_face
 
     @cached_property
     def _afterwards(self) -> Shape:
-        """Before costs. A TBA or a derivative that is closed takes what is owed for it along."""
+        """The fund after the redemption, before costs.
+
+        Closing a TBA or a derivative cancels what is owed for it.
+        """
         positions, before, outflows = self.capacity.positions, self.before, self.outflows
         faces = self.traded + self._sales.matured_faces
         gone = np.sign(positions.faces) * faces * positions.bonds.unit_values / 100
@@ -173,7 +183,7 @@ class RedemptionTest:
 
     @property
     def after(self) -> Shape | None:
-        """None if nobody stays."""
+        """The fund after the redemption; None if no investor stays."""
         staying = 1 - self._covered * self.outflows.dealing.dealt.sum() / self.outflows.net_assets
         return self._afterwards if staying > _NOTHING_LEFT else None
 
@@ -192,7 +202,7 @@ class RedemptionTest:
             return most
 
         def excess(share: float) -> float:
-            """Over those who stay a shift grows without end, but this is nearly straight."""
+            """The shift past its limit, scaled to be nearly linear for a quick search."""
             return ((self.at(share).weight_shift or 0) - limit) * (1 - share)
 
         nearly_all = min(most, 1 - 1e-6)
@@ -201,7 +211,7 @@ class RedemptionTest:
         return _last_within(excess, (0.0, -limit), (nearly_all, at_most))
 
     def _largest(self, holds: Callable[[Need], bool], most: float) -> float:
-        """The greatest share of net assets, up to `most`, whose need this holds for; or 0."""
+        """The greatest redemption, up to `most`, whose need passes the test `holds`; or 0."""
 
         def can_meet(share: float) -> bool:
             return holds(self.at(share).need)
@@ -223,7 +233,7 @@ def slice_cost(
     explicit_cost: float = 0.0,
     spread_cost: SpreadCost | None = None,
 ) -> float:
-    """Of the pro-rata slice, traded evenly over the horizon, as a share of the redemption."""
+    """The cost of trading the pro-rata slice evenly to the horizon, over the redemption."""
     assets, horizon = raising.assets, int(raising.capacity.terms.horizon)
     daily_faces = assets.slice_for(redemption) * assets.free_face / horizon
     cost = horizon * raising.capacity.daily_cost(daily_faces, explicit_cost, spread_cost).sum()
@@ -233,9 +243,9 @@ def slice_cost(
 def _last_within(
     excess: Callable[[float], float], within: tuple[float, float], past: tuple[float, float]
 ) -> float:
-    """Where `excess` rises through 0, from the side within, by the Illinois method.
+    """The last point before `excess` rises above 0, by the Illinois method.
 
-    `within` and `past` are a point on each side, with its excess.
+    `within` and `past` are each (point, excess), on either side of that root.
     """
     (low, at_low), (high, at_high), was_within = within, past, None
     for _ in range(_MOST_SECANTS):

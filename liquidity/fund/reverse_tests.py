@@ -50,10 +50,10 @@ _LADDERS: dict[Varied, tuple[float, ...]] = {
     "spread": (100.0, 500.0, 2000.0),
 }
 _MOVES, _COSTS = ("rates", "spread"), ("total_cost", "cost_bp")
-_OF_VALUE = ("valuation_loss", "net_assets")  # which only those moves change
+_OF_VALUE = ("valuation_loss", "net_assets")  # Only rates and spreads change these.
 _NEED_A_BASE_PLAN = ("cost_change", "base_plan_cost")
 _PRECISION = 1e-4  # relative: how far apart the two sides of an answer are
-_FUNDS_KEPT = 8  # stressed ones: each limit starts with the same ladder
+_FUNDS_KEPT = 8  # the stressed funds to cache, since each limit tries the same first steps
 _TERMS, _OPTIMIZER, _LIABILITIES = Terms(), Optimizer(), Liabilities()
 
 
@@ -193,7 +193,10 @@ def _largest_redemption(test: RedemptionTest) -> ReverseTest:
 
 
 def _search(check: Callable[[float], LimitCheck], varied: Varied) -> dict[float, LimitCheck]:
-    """Forward tests by their size, mildest first. Each measure is taken to worsen with it."""
+    """Search for the stress that breaks a limit. Returns every check made, by size, mildest first.
+
+    It assumes that the measure worsens as the stress grows.
+    """
     tried: dict[float, LimitCheck] = {}
     # The search runs over a logarithm, which is 0 where there is no stress.
     size_at, log_of = (math.expm1, math.log1p) if varied in _MOVES else (math.exp, math.log)

@@ -10,16 +10,13 @@ from liquidity.fund.raising.assets import SaleableAssets
 from liquidity.fund.terms import policy_of, urgent_participation
 from liquidity.market import Payments, payments_of
 
-_SAME_DAY = (
-    "bill",
-    "money_market",
-)  # classes that settle on the day of the trade, if bonds take one
+_SAME_DAY = ("bill", "money_market")  # classes that settle on the day of the trade
 _MONEY_FUND_DAYS = 1
-_AT_ONCE = 1e12  # times a holding a day: a money fund pays out whatever is asked for
+_AT_ONCE = 1e12  # times the holding, a day: a money fund pays whatever is asked for
 
 
 def saleable_assets(capacity: Capacity, last_day: int = 0) -> SaleableAssets:
-    """The fund must have a balance. Coupons and maturities are counted to `last_day`."""
+    """The fund's saleable assets, with coupons and maturities to `last_day`. It needs a balance."""
     fund, positions = capacity.fund, capacity.positions
     assert fund.balance
     is_untraded, bonds = positions.is_untraded, positions.bonds
@@ -60,7 +57,7 @@ def _lags(capacity: Capacity, is_money_fund: Mask) -> Floats:
 
 
 def saleable_notes(fund: Fund) -> list[str]:
-    """On the positions that raise less cash than they are worth."""
+    """Notes on the positions that raise less cash than they are worth: repo and TBAs."""
     positions = positions_in(fund)
     on_repo = Note("The part that is on repo is not sold", code="on_repo")
     tbas = Note(

@@ -43,16 +43,17 @@ from liquidity.quantities import (
     SHIFT,
     Valid,
     check_choice,
-    check_type,
+    check_each,
+    check_name,
     optional,
     plain,
 )
 
 FOR_EVERY_PAIR = evolve(CORRELATION, minimum=-1, maximum=1)
 _USUAL_PRICES = (0.5, 1.5)
-_ADDED = ("rates", "spread", "fire_sale")  # the figures of a shock that are 0 by default
-_MOST_CURRENCIES = 3  # that a replay is described in
-_MOST_DESCRIBED = 20  # shocks: a row for each bond would fill pages
+_ADDED = ("rates", "spread", "fire_sale")  # the fields of a Shock whose default is 0
+_MOST_CURRENCIES = 3  # in the description of a replay
+_MOST_DESCRIBED = 20  # shocks in a description, which could otherwise fill pages
 
 
 def _check_selection(value: Any) -> str | None:
@@ -99,14 +100,11 @@ class Shock:
 
 
 def _check_name(value: str) -> str:
-    if not isinstance(value, str) or not value.strip():
-        raise InputError(f"A scenario's name is {value!r:.60}", "Give some text.")
-    return value.strip()
+    return check_name("A scenario's name", value)
 
 
 def _check_shocks(shocks: Shock | Iterable[Shock]) -> tuple[Shock, ...]:
-    listed: Iterable[object] = shocks if isinstance(shocks, Iterable) else [shocks]
-    return tuple(check_type("A shock", shock, Shock, "Shock(adv=0.5)") for shock in listed)
+    return check_each("A shock", shocks, Shock, "Shock(adv=0.5)")
 
 
 def _check_replay(value: Episode | str | None) -> Episode | None:
@@ -194,7 +192,7 @@ class _Shocked:
         self._exchange, self._on_forwards = moved_currencies(fund, fx)
 
     def prices(self) -> dict[str, Floats]:
-        """Each one's price and mark, per 100 of face."""
+        """Each position's price and mark after the shocks, per 100 of face."""
         price = np.where(self._keeps_its_value, self._bonds.price, self._market["price"])
         return {
             "price": price * self.move.price_multiplier * self._exchange,
@@ -213,26 +211,26 @@ class _Shocked:
 def values_after(
     fund: Fund, shocks: Iterable[Shock], replay: Episode | None, fx: Mapping[str, float]
 ) -> Floats:
-    """Each position's value alone, which is quicker to find than its whole market."""
+    """Each position's value after these moves, in currency. It is quicker than `Scenario.apply`."""
     prices, positions = _Shocked(fund, shocks, replay, fx).prices(), positions_in(fund)
     unit_values = np.where(positions.bonds.is_derivative, prices["mark"], prices["price"])
     return values_of(positions.faces, unit_values)
 
 
 def with_market_times(fund: Fund, shock: Shock) -> Fund:
-    """As if its inputs had been so: the result is a base case, and no scenario."""
+    """The fund with the shock's multipliers on ADV, volatility and bid-ask, as a new base case."""
     shocked, positions = _Shocked(fund, [shock], None, {}), positions_in(fund)
     changed = evolve(positions, bonds=positions.bonds.changed(**shocked.liquidity()))
     return with_positions(fund, changed, fund.model, None)
 
 
 def terms_under(scenario: Scenario, terms: Terms) -> Terms:
-    """With the greater of the two redemptions, so that no scenario is milder than the base."""
+    """The terms with the greater of their own redemption and the scenario's."""
     return evolve(terms, redemption=max(scenario.redemption or 0, terms.redemption or 0) or None)
 
 
 def can_hurt(scenario: Scenario, fund: Fund, stressed: Fund, redemption: float | None) -> bool:
-    """Whether it asks more of the fund than the base case does. Correlation is not looked at."""
+    """Whether the scenario is harder on the fund than the base case, ignoring correlation."""
     before, after = positions_in(fund).bonds, positions_in(stressed).bonds
     return bool(
         (scenario.redemption or 0) > (redemption or 0)
@@ -245,10 +243,9 @@ def can_hurt(scenario: Scenario, fund: Fund, stressed: Fund, redemption: float |
     )
 
 
-def check_scenarios(scenarios: Scenario | Iterable[Scenario]) -> list[Scenario]:
-    listed: Iterable[object] = scenarios if isinstance(scenarios, Iterable) else [scenarios]
+def check_scenarios(scenarios: Scenario | Iterable[Scenario]) -> tuple[Scenario, ...]:
     example = 'Scenario("ADV halved", Shock(adv=0.5))'
-    checked = [check_type("A scenario", scenario, Scenario, example) for scenario in listed]
+    checked = check_each("A scenario", scenarios, Scenario, example)
     taken = {BASE}
     for scenario in checked:
         if scenario.name.casefold() in taken:
@@ -262,22 +259,22 @@ def check_scenarios(scenarios: Scenario | Iterable[Scenario]) -> list[Scenario]:
 
 
 def selected(shock: Shock, fund: Fund) -> Mask:
-    """The bonds that it applies to. A tag that the fund lacks is an error."""
+    """Which bonds the shock applies to. A tag that the fund lacks is an error."""
     chosen = np.zeros(len(fund.portfolio.faces), dtype=bool)
     chosen[_rows(shock, fund)] = True
     return chosen
 
 
 def unmatched_in(fund: Fund, scenario: Scenario) -> set[str]:
-    """Its selections that no position has."""
+    """The scenario's selections and currencies that match no position of the fund."""
     named = scenario.fx.keys() - {EVERY_CURRENCY}
-    absent = named and named - set(foreign_currencies(fund))
+    absent = named - set(foreign_currencies(fund)) if named else set()
     idle = {str(each.applies_to) for each in scenario.shocks if not selected(each, fund).any()}
     return idle | {f"currency={code}" for code in absent}
 
 
 def fitted_to(fund: Fund, scenario: Scenario) -> Scenario:
-    """Without those, for scenarios that serve several funds or several dates."""
+    """The scenario without its shocks that match nothing, for use on several funds or dates."""
     if not (unmatched := unmatched_in(fund, scenario)):
         return scenario
     return evolve(
@@ -306,7 +303,7 @@ def _unmatched(shock: Shock, fund: Fund) -> InputError:
 
 
 def scenario_notes(scenario: Scenario, fund: Fund) -> list[str]:
-    """Multipliers that look like changes, as 20% for a rise of a fifth does; and what it omits."""
+    """Warn of multipliers that look like changes, as 20% for 1.2, and of what is not moved."""
     doubts = [
         f"{name} by {getattr(shock, name):g}"
         for shock in scenario.shocks
@@ -370,7 +367,10 @@ def _figure_described(name: str, value: float) -> str:
 
 
 def described(scenario: Scenario, fund: Fund) -> str:
-    """Its market, in a line. A replay's is in the fund's own currencies."""
+    """The scenario's market moves in one line.
+
+    A replay's are given in the fund's own currencies.
+    """
     shocks = changes(scenario)
     parts = [
         (f"{applies_to}: " if applies_to else "")

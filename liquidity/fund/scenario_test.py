@@ -1,6 +1,6 @@
 """A fund in one scenario, whose figures are each worked out when they are first asked for."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property, partial
 
@@ -75,33 +75,30 @@ _REPLAYS = Note.warning(
 
 
 def on_built_in(scenarios: Sequence[Scenario]) -> list[str]:
-    """What a reader must know of them, if they are the package's own."""
+    """A warning of their assumptions, if the scenarios are the built-in ones."""
     if tuple(scenarios) in (built_in_for(has_model=True), HISTORICAL_SCENARIOS):
         return [_REPLAYS]
     return [_BUILT_IN] if tuple(scenarios) == built_in_for(has_model=False) else []
-
-
-def _check_scenarios(given: Scenario | Iterable[Scenario]) -> tuple[Scenario, ...]:
-    return tuple(check_scenarios(given))
 
 
 @frozen(kw_only=True)
 class Regime:
     """All that a fund is tested against. The base case is not among the scenarios."""
 
-    scenarios: tuple[Scenario, ...] = field(converter=_check_scenarios)
+    scenarios: tuple[Scenario, ...] = field(converter=check_scenarios)
     terms: Terms = field(converter=check_terms)
     optimizer: Optimizer = field(converter=check_optimizer)
     strategy: Strategy = field(validator=OneOf(STRATEGIES))
     liabilities: Liabilities = field(converter=check_liabilities)
 
     def settled_for(self, fund: Fund) -> tuple["Regime", list[str]]:
-        """With the defaults that depend on the fund, and notes on what is assumed."""
+        """The regime with the defaults that depend on this fund filled in, and notes on them."""
         terms, listed = with_defaults(self.terms, fund.model is not None), self.scenarios
         notes = unknown_scenario_notes(terms, [each.name for each in listed])
         if listed in (built_in_for(fund.model is not None), HISTORICAL_SCENARIOS):
             notes += on_built_in(listed)
-            if fund.balance is None:  # The user has not asked for their redemptions.
+            # With no net assets, drop the redemptions: the user did not ask for them.
+            if fund.balance is None:
                 listed = tuple(evolve(scenario, redemption=None) for scenario in listed)
         if fund.balance or needs_net_assets(terms) or any(each.redemption for each in listed):
             require_balance(fund)
@@ -112,10 +109,13 @@ class Regime:
 
 
 class ScenarioTest(Judged):
-    """`fund` is in the scenario's market. Figures are named and defined as in `ScenarioResult`.
+    """One scenario's tests.
 
-    `base` is the same fund's base case. `like` is the same scenario for a like fund, from whose
-    plan this one starts. If that `is_near`, as before a small trade, its plan is only adjusted.
+    `fund` is already shocked, and figures are defined as in `ScenarioResult`.
+
+    `base` is the same fund's base case. `like` is the same scenario for a similar fund, whose plan
+    is the solver's start. If that fund `is_near`, as before a small trade, its plan is only
+    adjusted.
     """
 
     def __init__(
@@ -132,7 +132,10 @@ class ScenarioTest(Judged):
         self.capacity = Capacity(fund, terms_under(assumed, regime.terms), regime.optimizer.impact)
 
     def with_adv_times(self, multiples: Floats, base: "ScenarioTest | None") -> "ScenarioTest":
-        """`base` is the base case with the same multiples."""
+        """This test with each bond's ADV multiplied.
+
+        `base` is the base case with the same multiples.
+        """
         positions = positions_in(self.fund)
         changed = evolve(
             positions, bonds=positions.bonds.changed(adv=positions.bonds.adv * multiples)
@@ -153,7 +156,7 @@ class ScenarioTest(Judged):
 
     @cached_property
     def earliest_deadline(self) -> float | None:
-        """None if the constraints can hold."""
+        """The least feasible deadline in days if the constraints cannot hold; else None."""
         try:
             self._liquidation.limits.require_feasible()
         except InfeasibleError as error:
@@ -161,13 +164,13 @@ class ScenarioTest(Judged):
         return None
 
     def _days_in(self, other: "ScenarioTest | None") -> Floats | None:
-        """That case's times, in the order of this one's arrays."""
+        """The days of the `other` case's plan, in the order of this case's arrays."""
         return None if other is None or other._days is None else other._days[self._held.rows]
 
     @cached_property
     @np.errstate(all="ignore")
     def _days(self) -> Floats | None:
-        """In the portfolio's order; None if the constraints cannot hold."""
+        """The plan's days in the portfolio's order; None if the constraints cannot hold."""
         if self.earliest_deadline is not None:
             return None
         like = self._days_in(self._like)
@@ -210,10 +213,10 @@ class ScenarioTest(Judged):
     @cached_property
     @np.errstate(all="ignore")
     def cost_bp_at_most(self) -> float | None:
-        """With no solve of its own: at the base plan's times, as far as its limits allow them."""
+        """An upper bound on cost_bp that needs no solve: the cost at the base plan's days."""
         if self.earliest_deadline is not None or (kept := self._days_in(self._base)) is None:
             return None
-        if self._regime.strategy != "portfolio":  # Any other may cost more than those times.
+        if self._regime.strategy != "portfolio":  # Other strategies can cost more than that.
             return None
         return self._liquidation.plan(self._liquidation.limits.clip(kept), None, True).cost_bp
 
@@ -238,25 +241,28 @@ class ScenarioTest(Judged):
 
     @property
     def valuation_loss(self) -> float:
-        """In currency."""
+        """The fall in the positions' value from the base case, in currency."""
         return float(self._losses.sum())
 
     @property
     def _net_assets_before(self) -> float:
-        """Infinite if they are not known, so that a loss is no share of them."""
+        """The base case's net assets.
+
+        If they are not known it is infinite, so that a loss is 0% of them.
+        """
         balance = (self._base or self).fund.balance
         return balance.net_assets if balance else np.inf
 
     @property
     def raises_cash_as_base(self) -> bool:
-        """Whether only its correlation differs, which no redemption depends on."""
+        """Whether only the correlation changes, so that the base case's redemption applies."""
         own = evolve(self.assumed, correlation=None, source="")
         has_own_limits = any(limit.scenario for limit in self._regime.terms.limits)
         return self._base is not None and own == Scenario(self.scenario) and not has_own_limits
 
     @cached_property
     def redemption_test(self) -> RedemptionTest | None:
-        """None if no net assets are left."""
+        """The test of a redemption in this scenario; None if no net assets are left."""
         if self._base and self.raises_cash_as_base:
             return self._base.redemption_test
         if not is_solvent(self.fund):
@@ -271,7 +277,7 @@ class ScenarioTest(Judged):
 
     @property
     def redeemed(self) -> RedemptionTest | None:
-        """The same, but None unless a redemption is asked for."""
+        """`redemption_test` if a redemption was asked for; else None."""
         return self.redemption_test if self._is_redeemed else None
 
     @property
@@ -333,7 +339,10 @@ class ScenarioTest(Judged):
         )
 
     def _costs_more_than(self, plan: Plan) -> bool:
-        """In a market of the same prices. The bound often saves a solve."""
+        """Whether this scenario's unwind costs more than `plan`, which must be at the same prices.
+
+        The upper bound is tried first, since it often saves a solve.
+        """
         if (self.cost_bp_at_most or np.inf) <= plan.cost_bp:
             return False
         return not self._totals or self._totals.total_cost > plan.total_cost * (1 + SAME_COST)
@@ -351,7 +360,7 @@ class ScenarioTest(Judged):
             days = self._days_in(self)
             on_limits = [] if days is None else self._liquidation.limits.notes(days)
             return [*book_notes(fund), *on_limits, *capacity.notes(), *notes]
-        # A note on the same positions is no news, though their share of the book has moved.
+        # Skip a note that the base case has on the same positions, even if their share has changed.
         said = {(note.code, note.ids) if note.ids else note for note in as_notes(base.notes)}
         own = as_notes([*capacity.binding_notes(), *notes])
         new = [note for note in own if not {note, (note.code, note.ids)} & said]

@@ -25,7 +25,7 @@ class Shape:
 
     @property
     def weights(self) -> Floats:
-        """Of the positions."""
+        """Each position's value over net assets."""
         return self.values / self.net_assets
 
     @property
@@ -36,11 +36,9 @@ class Shape:
 
     @property
     def liquid_share(self) -> float:
-        capacity, positions, longs = (
-            self.capacity,
-            self.capacity.positions,
-            np.maximum(self.values, 0),
-        )
+        """Cash and what can be sold within the horizon, over net assets plus shorts."""
+        capacity, positions = self.capacity, self.capacity.positions
+        longs = np.maximum(self.values, 0)
         in_time = (
             capacity.terms.horizon * capacity.daily * np.abs(positions.bonds.unit_values) / 100
         )
@@ -53,12 +51,15 @@ class Shape:
         return shift if shift > ROUNDING else 0.0
 
     def shifts_from(self, before: "Shape") -> Floats:
-        """Each position's part of that; and then the cash's, and the unmodelled assets'."""
+        """Half of each change in weight: the positions', the cash's, and the rest's."""
         shifts: Floats = np.abs(self._paid_for() - before._paid_for()) / 2
         return shifts
 
     def _paid_for(self) -> Floats:
-        """Weights, in which a TBA or a derivative is netted with what is owed for it."""
+        """The weights of the positions, the cash and the rest.
+
+        TBAs and derivatives count in the rest.
+        """
         is_margined = self.capacity.positions.is_margined
         others = self.unmodelled + float(self.values[is_margined].sum())
         return np.append(self.values * ~is_margined, [self.cash, others]) / self.net_assets

@@ -109,7 +109,7 @@ class ScenarioResult(Tabular, Judged):
 
 
 def limits_broken(result: ScenarioResult) -> list[str]:
-    """Their measures. "deadline" means that the constraints cannot hold."""
+    """The names of the broken measures. "deadline" means that the constraints cannot hold."""
     broken: list[str] = [check.measure for check in result.checks if check.is_broken]
     return broken if result.plan else [DEADLINE, *broken]
 
@@ -141,7 +141,10 @@ def stress(
 
 
 def cases_of(fund: Fund, regime: Regime) -> tuple[list[ScenarioTest], list[str]]:
-    """With notes on what is assumed. Every scenario is checked before any is solved."""
+    """The base case and each scenario, with notes.
+
+    All are applied, and so checked, before any solve.
+    """
     settled, notes = regime.settled_for(fund)
     base = ScenarioTest(Scenario(BASE), fund, settled)
     others = [ScenarioTest(each, each.apply(fund), settled, base) for each in settled.scenarios]
@@ -149,8 +152,11 @@ def cases_of(fund: Fund, regime: Regime) -> tuple[list[ScenarioTest], list[str]]
 
 
 def headline_figures(cases: Sequence[ScenarioTest]) -> list[dict[str, float | None]]:
-    """A few figures of each case. Only the base case's and the worst are wanted, so a case lacks
-    any that would take a search, if it cannot be the worst."""
+    """The headline figures of each case.
+
+    Callers want only the base case's and the worst. So a figure that is slow to find is left out
+    for any case that cannot be the worst.
+    """
     rows: list[dict[str, float | None]] = [
         {
             "coverage": getattr(case.redeemed, "coverage", None),
@@ -176,7 +182,7 @@ def headline_figures(cases: Sequence[ScenarioTest]) -> list[dict[str, float | No
 def results_of(
     cases: Sequence[ScenarioTest], notes: Sequence[str], progress: Progress
 ) -> ResultTuple[ScenarioResult]:
-    """With every figure worked out. The `notes` go to the base case."""
+    """Work out every figure of each case. The `notes` are added to the base case's."""
     base, *others = map(_result_of, reporting(cases, progress))
     results = [evolve(base, notes=(*base.notes, *notes)), *others]
     return ResultTuple(results, (note for result in results for note in result.notes))

@@ -11,7 +11,10 @@ MIXED = " | "  # between the values of a tag on which a bond's lots differ
 
 
 class TagIndex:
-    """Each tag is gone through once, since a scenario may have a row for every bond."""
+    """Finds bonds by tag.
+
+    Each tag is indexed once, since a scenario may have a row for every bond.
+    """
 
     def __init__(self, portfolio: Portfolio, tags: Mapping[str, Sequence[str]]) -> None:
         sides = ["long" if face > 0 else "short" if face else "" for face in portfolio.faces]
@@ -46,12 +49,12 @@ class TagIndex:
 
 
 def _key(value: str) -> str:
-    """A date is the same with the midnight that a spreadsheet's cell adds to it."""
+    """A tag's value in lower case, without the midnight that a spreadsheet adds to a date."""
     return value.casefold().replace(" 00:00:00", "")
 
 
 def _index(values: Sequence[str]) -> tuple[dict[str, list[int]], dict[str, int]]:
-    """The rows that have each value, and the first row of which only some lots have it."""
+    """Two maps by value: the rows that have it, and the first row where only some lots have it."""
     whole: dict[str, list[int]] = {}
     in_part: dict[str, int] = {}
     for row, value in enumerate(map(_key, values)):

@@ -25,11 +25,11 @@ _URGENT_PARTICIPATION = 1.0  # an assumption
 
 
 class _DefaultText(str):
-    """Equal to the plain text, but it shows that nobody chose it, so the fund may decide."""
+    """A default text. It equals the plain text, but its type shows that nobody chose it."""
 
 
 class _DefaultNumber(float):
-    """Likewise."""
+    """A default number, marked in the same way."""
 
 
 def is_chosen(value: object) -> bool:
@@ -116,7 +116,7 @@ def check_terms(value: object) -> Terms:
 
 
 def with_defaults(terms: Terms, has_model: bool) -> Terms:
-    """With what was not chosen decided, by whether the fund's market is from terms."""
+    """The terms with the default policy and trade size for a fund with or without a model."""
     if not is_chosen(check_terms(terms).policy):
         terms = evolve(terms, policy=VERDICT_POLICY if has_model else "pro-rata")
     if not is_chosen(terms.trade_size):
@@ -126,17 +126,21 @@ def with_defaults(terms: Terms, has_model: bool) -> Terms:
 
 
 def for_a_verdict(terms: Terms) -> Terms:
-    """Balanced, whatever the market, unless a policy was chosen."""
+    """The terms with the balanced policy, unless the user chose another."""
     return terms if is_chosen(check_terms(terms).policy) else evolve(terms, policy=VERDICT_POLICY)
 
 
 def _is_as_practised(terms: Terms, has_model: bool) -> bool:
-    """Whether the defaults are those of a working fund, and not the strictest reading."""
+    """Whether to use the defaults of a working fund, and not the strictest reading of the rules."""
     return has_model or policy_of(terms).keeps_to_dates
 
 
 def is_spread_a_bar(terms: Terms, has_model: bool) -> bool:
-    """A fund marks its bonds at the bid, so a spread need be no change in their value."""
+    """Whether half a spread past the tolerance bars a sale.
+
+    By default it does not for a working fund, which marks its bonds at the bid and so loses
+    nothing.
+    """
     return (
         terms.wide_spread == "bar" if terms.wide_spread else not _is_as_practised(terms, has_model)
     )

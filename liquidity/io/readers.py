@@ -99,7 +99,7 @@ def read_portfolio(
 
 
 def _files_of_model(options: dict[str, Any]) -> dict[str, Any]:
-    """Takes them out of the options."""
+    """Remove the options that name the market model's files from `options`, and return them."""
     return {name: options.pop(name, None) for name in ("curve", "parameters", "layout")}
 
 

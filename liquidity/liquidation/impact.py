@@ -93,7 +93,7 @@ class ImpactModel:
 
     def price_move(self, bond: _Bonds, volume: ArrayLike) -> _Numbers:
         """The exact inverse of `volume_within`."""
-        with np.errstate(over="ignore"):  # A market that is deep past counting does not move.
+        with np.errstate(over="ignore"):  # If depth overflows, the move is 0, which is right.
             depths = VOLUME.check_array(volume) / (self.alpha_of(bond) * bond.adv)
         return _plain(self.width(bond) * move_for(depths))
 
@@ -120,7 +120,7 @@ _ROUNDING = 1e-9  # relative
 
 
 def is_latent_book(impact: Impact) -> TypeGuard[ImpactModel]:
-    """Whether its move has the book's shape, which is convex and has a known inverse."""
+    """Whether the model keeps ImpactModel's price move, which is convex and has a known inverse."""
     return isinstance(impact, ImpactModel) and type(impact).price_move is ImpactModel.price_move
 
 
@@ -140,7 +140,7 @@ def latent_book_curve(impact: ImpactModel, held: PositionArrays) -> LatentBookCu
 
 
 def require_rising(impact: Impact, held: PositionArrays, lower: Floats, upper: Floats) -> None:
-    """The solver relies on slower trading never costing more, between these log days."""
+    """Refuse a user's model if slower trading costs more anywhere between these log days."""
     if is_latent_book(impact):
         return
     volume = held.sizes * np.exp(-np.linspace(upper, lower, _PROBES))
@@ -175,12 +175,12 @@ def spread_cost_of(impact: Impact) -> SpreadCost:
 
 
 def spread_paid(impact: Impact, bond: _Bonds) -> _Numbers:
-    """In currency, for each unit of face."""
+    """The part of the spread that a trade pays, in currency per unit of face."""
     return bond.half_spread * (impact.spread_multiple if isinstance(impact, ImpactModel) else 1)
 
 
 def floor_and_added(spread: _Numbers, spread_cost: SpreadCost) -> tuple[_Numbers, _Numbers]:
-    """A cost is max(impact, floor) + added. The spread is one of the two, and the other is 0."""
+    """The spread as (floor, added), where cost = max(impact, floor) + added. One of them is 0."""
     return (spread, 0 * spread) if spread_cost == "floor" else (0 * spread, spread)
 
 
@@ -188,7 +188,7 @@ def trading_cost(
     impact: Impact, bonds: BondArrays, volume: Floats, spread_cost: SpreadCost | None = None
 ) -> Floats:
     """The direct cost, in currency, of trading each volume in one day."""
-    some = np.where(volume > 0, volume, bonds.adv)  # A user's model need not be defined at 0.
+    some = np.where(volume > 0, volume, bonds.adv)  # A user's model may fail at a volume of 0.
     floor, added = floor_and_added(
         spread_paid(impact, bonds), spread_cost or spread_cost_of(impact)
     )

@@ -24,7 +24,8 @@ from liquidity.liquidation.plan import Plan, Strategy, with_position_columns
 from liquidity.liquidation.time_bounds import TimeBounds
 from liquidity.solver import Objective, individual_optimum, joint_optimum, nearby_optimum
 
-# Log days need a lower end: a day's volume stays below this many ADV, unless a deadline forces it.
+# The solver needs a lower bound on log days. It trades at most this many ADVs a day, unless a
+# deadline forces more.
 _MOST_ADV_A_DAY = 1e9
 _BASIS_POINTS = 1e4
 
@@ -37,7 +38,7 @@ class Liquidation:
     ) -> None:
         self._held, self.limits, self._impact, self._penalty = held, limits, impact, penalty
         self._curve = impact_curve(impact, held)
-        # What is added is the same at any time, so the solver need not know of it.
+        # Added costs do not depend on time, so they are kept out of the solver's problem.
         spreads = held.sizes * spread_paid(impact, held.bonds)
         self._floor, self._added = floor_and_added(spreads, spread_cost_of(impact))
         self._added = self._added + held.fire_sale_losses
@@ -45,10 +46,10 @@ class Liquidation:
     def choose_days(
         self, strategy: Strategy, start: Floats | None = None, is_near: bool = False
     ) -> Floats:
-        """`start` is the optimum of a like book, which saves a large one some steps.
+        """The trading days that the strategy gives each position.
 
-        A large one needs no search at all if it has no hedges, or if that book `is_near`, as
-        before a small trade.
+        `start` is the optimum of a similar book. From it a large book needs only one descent, and
+        no search, if it has no hedges or if the other book `is_near`, as before a small trade.
         """
         self.limits.require_feasible()
         naive = self.limits.clip(self._held.sizes / self._held.bonds.adv)
@@ -56,7 +57,7 @@ class Liquidation:
             return naive
         problem = self._problem()
         if start is not None:
-            start = self.limits.clip(np.where(start > 0, start, naive))  # 0 is a new position.
+            start = self.limits.clip(np.where(start > 0, start, naive))  # 0 marks a new position.
             is_joint = strategy == "portfolio"
             if is_joint and (found := nearby_optimum(problem, np.log(start), is_near)) is not None:
                 return self.limits.clip(np.exp(found))
@@ -69,7 +70,7 @@ class Liquidation:
             plans.append(start)
             like = np.log(plans[-1])
         found = joint_optimum(problem, log_individual, np.log(naive), like)
-        # Whatever the search and rounding did, the result is never behind these plans.
+        # Take the cheapest, so that the result never costs more than a simpler plan.
         return min(self.limits.clip(np.exp(found)), *plans, key=self.total_cost)
 
     def each_alone(self, gamma_multiples: Floats) -> tuple[Floats, Floats]:
@@ -83,9 +84,9 @@ class Liquidation:
         return days, costs
 
     def plan(self, days: Floats, strategy: Strategy | None, is_brief: bool = False) -> Plan:
-        """The result for these times, which a strategy or else the user chose.
+        """The plan for these days. `strategy` is None if the user chose them.
 
-        One that `is_brief` has no positions and no notes, which take longest in a large book.
+        With `is_brief` it has no positions and no notes, which are slow to build for a large book.
         """
         held = self._held
         direct_costs, variance, contributions = self._costs(days)
@@ -166,8 +167,8 @@ def solve_each_alone(
     alphas: Sequence[float],
     deadlines: Sequence[float],
 ) -> tuple[Floats, Floats]:
-    """The days and total cost that `Optimizer.solve` gives each bond, under its own settings."""
-    # Alpha enters only as alpha * ADV, so one model serves for all.
+    """The days and total cost of each bond solved alone, with its own gamma, alpha and deadline."""
+    # Alpha appears only in alpha * ADV, so scaling each ADV lets one model serve every bond.
     impact = ImpactModel(alphas[0])
     scaled = [
         bond if alpha == impact.alpha else evolve(bond, adv=bond.adv * alpha / impact.alpha)

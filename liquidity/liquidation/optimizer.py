@@ -58,7 +58,7 @@ class Optimizer:
     min_days: float | None = optional(MIN_DAYS)
     max_participation: float | None = optional(MAX_PARTICIPATION)
 
-    # Overflow is not warned of as it happens: a cost that is not finite raises SolverError.
+    # numpy's overflow warnings are off, because a cost that is not finite raises SolverError.
     @np.errstate(all="ignore")
     def solve(self, portfolio: Portfolio, strategy: Strategy = "portfolio") -> Plan:
         """The plan of a strategy, within the constraints, and valued with the book's hedges.

@@ -85,13 +85,13 @@ class Plan(Tabular):
 
     @cached_property
     def _columns(self) -> Mapping[str, Any]:
-        """Each attribute of the positions."""
+        """Each attribute of `PositionPlan`, as a column."""
         return {n: [getattr(p, n) for p in self.positions] for n in fields_dict(PositionPlan)}
 
-    if not TYPE_CHECKING:  # A checker would then allow any attribute.
+    if not TYPE_CHECKING:  # A type checker that saw __getattr__ would allow any attribute.
 
         def __getattr__(self, name):
-            """A plan that was solved has only columns, until someone asks for its `positions`."""
+            """Build `positions` on first use: a solved plan holds only columns."""
             if name != "positions":
                 raise AttributeError(f"'Plan' object has no attribute {name!r}")
             object.__setattr__(self, name, ResultTuple(records(PositionPlan, **self._columns)))
@@ -118,7 +118,7 @@ def with_position_columns(totals: Plan, columns: Mapping[str, Any]) -> Plan:
 
 
 def position_costs(plan: Plan) -> Floats:
-    """Each one's total cost, in the portfolio's order."""
+    """Each position's total cost in currency, in the portfolio's order."""
     return np.array(plan._columns["total_cost"], np.float64)
 
 

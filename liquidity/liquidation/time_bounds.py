@@ -18,7 +18,7 @@ from liquidity.errors import (
 )
 from liquidity.liquidation.plan import Constraint
 
-_ROUNDING = 1e-12  # relative: 3 ADV at 10% a day fits in 30 days, though floats say otherwise
+_ROUNDING = 1e-12  # relative; it lets 3 ADV at 10% a day fit in 30 days despite rounding
 
 
 class TimeBounds:
@@ -40,7 +40,7 @@ class TimeBounds:
         self.longest: Floats = np.minimum(held.deadlines, deadline)
 
     def clip(self, days: Floats) -> Floats:
-        """Times within the limits, and exactly on any that they are within rounding of."""
+        """Clip days to the bounds, and put any that is within rounding of a bound exactly on it."""
         days = np.where(days < self.shortest * (1 + _ROUNDING), self.shortest, days)
         return np.where(days > self.longest * (1 - _ROUNDING), self.longest, days)
 
@@ -83,7 +83,7 @@ class TimeBounds:
         return found
 
     def notes(self, days: Floats) -> list[str]:
-        """Times that are outside the limits, and a limit that suggests a wrong unit."""
+        """Warn of days outside the bounds, and of a max_participation in a doubtful unit."""
         too_fast = days < self.shortest * (1 - _ROUNDING)
         too_slow = days > self.longest * (1 + _ROUNDING)
         notes = positions_note(
@@ -114,6 +114,6 @@ class TimeBounds:
 
 
 def rounded_up(days: float) -> str:
-    """To six digits, and upwards, so that the figure is feasible when it is typed back in."""
+    """Days as text, rounded up to six digits, so that they are feasible when typed back."""
     exact_enough = Context(prec=13).create_decimal(float(days))
     return f"{float(Context(prec=6, rounding=ROUND_CEILING).plus(exact_enough)):g}"

@@ -1,6 +1,6 @@
-"""Which reports stand, once each cancel, correction and reversal has voided its original.
+"""Which trade reports remain once cancels, corrections and reversals have voided their originals.
 
-An amendment voids one report even if it is voided itself, so a chain can come in any order.
+An amendment voids its original even if it is later voided itself, so they can come in any order.
 """
 
 from collections import Counter, defaultdict, deque
@@ -15,7 +15,7 @@ from attrs import evolve
 from liquidity.market.trade import Trade
 
 Rule: TypeAlias = tuple[str, ...]  # the attributes that an original shares with its amendment
-Reports: TypeAlias = dict[int, Trade]  # by place
+Reports: TypeAlias = dict[int, Trade]  # by position in the bond's sorted reports
 
 _PARTIES = "day", "side", "between_dealers"
 _TERMS = *_PARTIES, "volume", "is_capped", "price", "is_counted"
@@ -23,9 +23,9 @@ _COPY, _TIME = (*_TERMS, "seconds"), (*_PARTIES, "seconds")
 _NUMBERED_COPY, _MESSAGE = ("number", *_COPY), ("number", "report_day")
 _IN_THE_DAY, _REDATED = ("number", "day"), ("number", "seconds", "volume", "price")
 
-# Each list is tried in order. A number is unique only within its report date, so where that differs
-# or is unknown, the details must tell which report is meant. A rule with original_number is for an
-# amendment that names a report which was corrected since.
+# The rules that match an amendment to its original. Each list is tried in order. A message number
+# is unique only within its report date, so where that date differs or is unknown, other details
+# must match too. A rule with original_number finds an original that has since been corrected.
 _DATED = [
     (*_MESSAGE, "day"),
     ("original_number", "report_day", "day"),
@@ -67,7 +67,7 @@ def doubtful_pointers(reports: Sequence[Trade]) -> int:
 
 
 class _UnmatchedTrades:
-    """Reports that can each be taken once. Each rule has an index, so no search is a scan."""
+    """Reports that no amendment has voided yet. Each rule has an index, for quick matching."""
 
     def __init__(self, reports: Reports) -> None:
         self.left = reports
@@ -79,7 +79,10 @@ class _UnmatchedTrades:
             index[attrgetter(*rule)(report)].append(place)
 
     def take(self, amendment: Trade, rules: Iterable[Rule], own: int | None = None) -> int | None:
-        """The place of the first report that a rule finds. `own` is the amendment's own place."""
+        """Remove the first report that matches the amendment under a rule, and return its place.
+
+        None if there is no match. `own` is the amendment's own place, which is never matched.
+        """
         wanted = evolve(amendment, number=amendment.original_number)
         for rule in rules:
             if (place := self._first(rule, wanted)) is None:
@@ -95,7 +98,7 @@ class _UnmatchedTrades:
         return None
 
     def _first(self, rule: Rule, wanted: Trade) -> int | None:
-        # Two reports are not alike for lacking the same thing.
+        # Two reports do not match merely because both lack a number, a time or a report date.
         if (
             ("number" in rule and not wanted.number)
             or (rule == _TIME and wanted.seconds is None)
@@ -114,10 +117,11 @@ class _UnmatchedTrades:
 
 
 class _Tape:
-    """One bond's reports."""
+    """One bond's reports. Call `cancel`, `correct` and `reverse` in that order."""
 
     def __init__(self, reports: list[Trade]) -> None:
-        if not any(report.number for report in reports):  # There is nothing to point to.
+        # Without numbers, an original_number matches nothing.
+        if not any(report.number for report in reports):
             reports = [evolve(r, original_number="") if r.original_number else r for r in reports]
         ordered = sorted(reports, key=lambda r: (r.report_day or r.day, len(r.number), r.number))
         self._cancels: Reports = {}
@@ -131,14 +135,17 @@ class _Tape:
                 self._corrections[place] = report
             else:
                 (reversals if report.is_reversal else trades)[place] = report
-        self._live = _UnmatchedTrades(
-            trades | self._corrections | reversals
-        )  # Of equals, the first is taken.
-        self._old_sides = _UnmatchedTrades({})  # cancels that may be the first half of a correction
+        # Where several reports match, the first in this order is taken.
+        self._live = _UnmatchedTrades(trades | self._corrections | reversals)
+        self._old_sides = _UnmatchedTrades({})  # cancels that may be a correction's first half
         self.unmatched = 0
 
     def cancel(self) -> dict[int, int]:
-        """Gives each voided correction that names no original, with the place of its cancel."""
+        """Apply the cancels.
+
+        Returns the place of each voided correction that names no original, mapped to its cancel's
+        place.
+        """
         self._aim_cancels()
         voided = {}
         for place, cancel in self._cancels.items():
@@ -147,7 +154,8 @@ class _Tape:
             found = self._live.take(cancel, rules)
             self.unmatched += found is None
             correction = None if found is None else self._corrections.get(found)
-            if correction and correction.number == cancel.number:  # It only copied the pointer.
+            # The cancel copied the correction's original_number.
+            if correction and correction.number == cancel.number:
                 self._cancels[place] = evolve(cancel, original_number=cancel.number)
             if found is not None and correction and not correction.original_number:
                 voided[found] = place
@@ -156,7 +164,10 @@ class _Tape:
         return voided
 
     def _aim_cancels(self) -> None:
-        """From February 2012 a cancel bears its original's number as its own; before, it points."""
+        """Fill in original_number where a cancel carries its original's number as its own.
+
+        TRACE has done that since February 2012. Earlier cancels state original_number.
+        """
         rules = (_NUMBERED_COPY, _COPY, _IN_THE_DAY) if self._cancels else ()
         known = {rule: set(map(attrgetter(*rule), self._live.left.values())) for rule in rules}
         for place, cancel in self._cancels.items():
@@ -184,7 +195,10 @@ class _Tape:
         self.unmatched += len(marked) + lone
 
     def _replace(self, place: int, may_void: bool = True) -> bool:
-        """Whether the correction has an original: one that is cancelled already, or one to void."""
+        """Void the correction's original, unless it is cancelled already.
+
+        Returns whether it has one.
+        """
         correction = self._corrections[place]
         beside, rules = [*_BY_TIME, ("day", "seconds")], _BY_TIME
         if correction.original_number and correction.report_day:
@@ -196,12 +210,13 @@ class _Tape:
         return may_void and self._live.take(correction, rules, place) is not None
 
     def reverse(self) -> Iterable[Trade]:
-        """Gives what is left."""
+        """Apply the reversals, and return the trades that remain."""
         trades = _UnmatchedTrades(
             {place: r for place, r in self._live.left.items() if not r.is_reversal}
         )
         reversals = [report for report in self._live.left.values() if report.is_reversal]
-        # Those that do repeat the time go first, so that no other takes their trade.
+        # Match first the reversals that repeat their trade's time, so that no other takes that
+        # trade.
         loose = [r for r in reversals if trades.take(r, [_NUMBERED_COPY, _COPY]) is None]
         self.unmatched += sum(trades.take(reversal, _REVERSALS) is None for reversal in loose)
         return trades.left.values()

@@ -56,9 +56,10 @@ _ROUNDING = 1e-6
 def extend_correlation(
     known: Floats | FactorCorrelation, is_covered: Mask, assumed: float
 ) -> Floats | FactorCorrelation:
-    """Each other bond loads sqrt(assumed) on the covered bonds' average, and has noise of its own.
+    """Extend a correlation to bonds that it does not cover.
 
-    So two of them have the assumed correlation. Filling it in for every pair may not be valid.
+    Each new bond loads sqrt(assumed) on the average of the covered bonds, so any two new ones have
+    the assumed correlation. Writing that number into every missing pair could be invalid.
     """
     if isinstance(known, FactorCorrelation):
         average = known.loadings.mean(axis=0)
@@ -148,7 +149,7 @@ def estimate_correlation(
 
 @np.errstate(invalid="ignore", divide="ignore")
 def _standard_scores(returns: Returns) -> Floats:
-    """A full table with mean 0 and variance 1 in each column, so its correlation is valid."""
+    """Daily returns with gaps filled, at mean 0 and variance 1, so their correlation is valid."""
     scores = returns.daily_surprises()
     # A return across a gap stands for each of its days; days outside a bond's history are 0.
     for row in range(len(scores) - 2, -1, -1):
@@ -162,12 +163,15 @@ def _standard_scores(returns: Returns) -> Floats:
 
 
 def _shrunk(scores: Floats) -> tuple[Floats, float]:
-    """Ledoit and Wolf, "Honey, I shrunk the sample covariance matrix", on unit variances."""
+    """The correlation matrix shrunk towards its average, and the weight given to that average.
+
+    From Ledoit and Wolf, "Honey, I shrunk the sample covariance matrix", on unit variances.
+    """
     days, bonds = scores.shape
     sample = scores.T @ scores / days
     pairs = ~np.eye(bonds, dtype=bool)
     shrinkage, average = 0.0, 0.0
-    if bonds > 2:  # One pair is its own average.
+    if bonds > 2:  # With one pair there is nothing to shrink.
         average = float(sample[pairs].mean())
         squares = scores**2
         noise = (squares.T @ squares / days - sample**2)[pairs].sum()

@@ -15,7 +15,7 @@ from liquidity.market.window import holidays_among
 from liquidity.quantities import check_type
 
 _CHAIN_SECONDS = 900  # A trade must be reported within 15 minutes.
-_BUSY_DAY = 20  # trades; in a quieter file, a day with none may not be a holiday
+_BUSY_DAY = 20  # trades a day; below it, a day with no trades is not taken for a holiday
 
 
 def daily_volumes(trades: Iterable[Trade]) -> History:
@@ -98,7 +98,8 @@ def _without_dealer_legs(trades: Sequence[Trade]) -> list[Trade]:
     for chain in _chains(trades):
         with_customers = [trade for trade in chain if not trade.between_dealers]
         if chain[0].is_capped:
-            # Equal caps are not equal sizes: only a buyer's and a seller's report are one trade.
+            # Capped sizes may differ though they look equal, so only a buy and a sell are paired
+            # off.
             among_dealers = [trade for trade in chain if trade.between_dealers]
             buys = [trade for trade in among_dealers if trade.side.casefold() == "b"]
             sells = [trade for trade in among_dealers if trade.side.casefold() != "b"]
@@ -109,7 +110,10 @@ def _without_dealer_legs(trades: Sequence[Trade]) -> list[Trade]:
 
 
 def _chains(trades: Sequence[Trade]) -> Iterator[list[Trade]]:
-    """Reports of one size in quick succession. Those with no time are a chain of their own."""
+    """Group the reports that may be legs of one trade: one bond and size, within 15 minutes.
+
+    Reports with no time are grouped apart from the rest.
+    """
     alike: dict[Hashable, list[Trade]] = defaultdict(list)
     for t in trades:
         cap = (t.price,) if t.is_capped else ()
@@ -130,7 +134,7 @@ class _TradesByDay:
     def __init__(self, reports: Sequence[Trade]) -> None:
         self.ids = {name: place for place, name in enumerate(dict.fromkeys(t.id for t in reports))}
         traded, counts = np.unique(self._days(reports), return_counts=True)
-        body = traded[body_of(traded)]  # Days of no trades up to a stray date would hide it.
+        body = traded[body_of(traded)]  # Filling days up to a stray date would hide it.
         self.notes = break_notes(body, breaks_in(body))
         weekdays = weekdays_from(body[0], body[-1])
         if np.median(counts) >= _BUSY_DAY:

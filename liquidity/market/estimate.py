@@ -56,7 +56,7 @@ class HistoryRemarks:
         self._by_kind[kind].append(self._ids[bond])
 
     def add_days(self, kind: Note, days: Mask) -> None:
-        """For each bond that has any such day in its column."""
+        """Add a remark for each bond that has marked days. `days` has a column for each bond."""
         counts = days.sum(axis=0)
         for bond in np.flatnonzero(counts).tolist():
             self.add(bond, kind, count_of(int(counts[bond]), "day"))
@@ -76,7 +76,7 @@ class HistoryRemarks:
         ]
 
     def estimate(self, values: Floats, notes: Iterable[str]) -> Estimate:
-        """NaN among the values stands for no estimate."""
+        """The Estimate of these values, with the remarks. A NaN leaves its bond out."""
         found = zip(self._ids, values.tolist(), strict=True)
         return Estimate(
             values={name: value for name, value in found if not np.isnan(value)},

@@ -92,7 +92,7 @@ def check_size(dates: int, bonds: int) -> None:
 
 
 def from_ordinals(ordinals: ArrayLike) -> Dates:
-    """From `date.toordinal`, which is far quicker for many dates than numpy's own conversion."""
+    """numpy dates from `date.toordinal` numbers: far quicker than numpy's conversion of dates."""
     return np.datetime64("0000-12-31") + np.asarray(ordinals, dtype=np.int64) * _DAY
 
 
@@ -105,7 +105,7 @@ def as_date(value: Any, name: str) -> np.datetime64:
     is_iso = isinstance(value, str) and len(value) == 10 and value[4] == "-"
     try:
         if is_iso or isinstance(value, date | np.datetime64):
-            day = np.datetime64(str(value)[:10], "D")  # as on the clock, whatever its time zone
+            day = np.datetime64(str(value)[:10], "D")  # the local date, whatever its time zone
             if not np.isnat(day):
                 return day
     except ValueError:

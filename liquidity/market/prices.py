@@ -16,16 +16,18 @@ from liquidity.quantities import DAYS_PER_YEAR
 LEAST_RETURNS = 10
 _NEIGHBOURS = 10  # returns on each side, which give the usual size of a move
 _SPIKE_DEVIATIONS, _LEAST_SPIKE = 6, 0.005
-_WILD_MOVE, _LONGEST_SLIP = 0.5, 3  # in log price, and in prices
-_MOST_LEFT_OF_A_SPIKE = 0.25  # the share of it that the next price may fail to take back
-_DEVIATION_PER_MEDIAN = 1.4826  # of the absolute value of a normal variable
+# A move in log price; and the most prices in a row that can be one error.
+_WILD_MOVE, _LONGEST_SLIP = 0.5, 3
+# A move is a bad tick if the next price undoes all but this share of it.
+_MOST_LEFT_OF_A_SPIKE = 0.25
+_DEVIATION_PER_MEDIAN = 1.4826  # a normal variable's deviation, over its median absolute value
 MONTH = 22  # trading days: the paper's window
 _ROUNDING = 1e-12  # in a daily return
 
 
 @frozen(eq=False)
 class Returns:
-    """Rows are days, and columns bonds. A return stands on the day that it ends; NaN is none."""
+    """Log returns by day and bond. Each is on the row of the day that it ends, and NaN is a gap."""
 
     window: Window
     log_returns: Floats
@@ -49,7 +51,7 @@ class Returns:
 def clean_returns(
     prices: History, as_of: date | str | None, days: int, keep_spikes: bool
 ) -> Returns:
-    """Up to `days` returns for each bond. Nothing after `as_of` is looked at."""
+    """Each bond's last `days` returns up to `as_of`, without stale prices or bad ticks."""
     quoted, length = check_history("prices", prices).values, check_window(days) + 1
     is_news = np.isfinite(quoted) & (quoted != _previous(quoted))
     wide = last_days("prices", prices, is_news.any(axis=1), as_of, length, _NEIGHBOURS)
@@ -107,22 +109,22 @@ def _stale(table: Floats) -> Mask:
 
 
 def _spikes_and_jumps(logs: Floats) -> tuple[Mask, Mask]:
-    """Moves far past those around them: the ones that the next price takes back, and the rest."""
+    """Mark unusually large moves: spikes, which the next price undoes, and jumps, which last."""
     into = logs - _previous(logs)
     spikes, jumps = np.zeros((2, *logs.shape), dtype=bool)
     for bond in np.flatnonzero((np.abs(into) > _LEAST_SPIKE).any(axis=0)):
         rows = np.flatnonzero(np.isfinite(into[:, bond]))
         moves = into[rows, bond]
         sizes = np.abs(moves)
-        # A loose first pass, so that the medians below are taken for few moves.
+        # A rough filter first, so that the slow medians below are needed for only a few moves.
         for step in np.flatnonzero(sizes > max(_LEAST_SPIKE, 4 * np.median(sizes))):
             sides = sizes[max(step - _NEIGHBOURS, 0) : step], sizes[step + 2 :][:_NEIGHBOURS]
-            # The wilder side sets the scale, so that the start of a crisis is not an error.
+            # Use the more volatile side, so that the start of a crisis is not taken for an error.
             usual = max((np.median(side) for side in sides if len(side) >= 3), default=np.inf)
             if sizes[step] < _SPIKE_DEVIATIONS * _DEVIATION_PER_MEDIAN * usual:
                 continue
             if step and spikes[rows[step - 1], bond]:
-                continue  # the way back
+                continue  # This move only undoes the spike before it.
             # A wild price, such as one with its point misplaced, may last a few days.
             ahead = moves[step:][: 1 + (_LONGEST_SLIP if sizes[step] > _WILD_MOVE else 1)]
             is_back = np.abs(ahead.cumsum()) < _MOST_LEFT_OF_A_SPIKE * sizes[step]
@@ -167,7 +169,10 @@ def estimate_price(
 
 
 def daily_deviations(returns: Returns, window: int, purpose: str) -> Floats:
-    """NaN, with a remark, for a bond with too few returns or no movement."""
+    """Each bond's daily volatility.
+
+    It is NaN, with a remark, if returns are too few or all equal.
+    """
     counts, least = returns.counts, min(LEAST_RETURNS, window)
     squares = np.nansum(returns.daily_surprises() ** 2, axis=0)
     deviations = np.sqrt(squares / np.maximum(counts - 1, 1))

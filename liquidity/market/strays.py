@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from liquidity.errors import Note, list_names
 from liquidity.market.history import Dates
 
-_LEAST_BREAK, _SURE_BREAK, _USUAL_STEPS = 21, 180, 20  # days, days, and a multiple
+# Days, days, and a multiple of the usual step.
+_LEAST_BREAK, _SURE_BREAK, _USUAL_STEPS = 21, 180, 20
 _FEW, _WEEK, _YEAR = 3, 7, 365.25
 
 
@@ -27,7 +28,11 @@ def break_notes(dates: Dates, places: list[int]) -> list[str]:
 
 
 def body_of(dates: Dates) -> slice:
-    """The dates without those at either end that another year would put among the others."""
+    """The slice of the dates without strays at either end.
+
+    A stray lies apart from the main run of dates, but would fall within it if its year were
+    changed.
+    """
     runs = np.split(dates.astype(int), breaks_in(dates))
     main = max(runs, key=len)
     slack = max(_WEEK, np.diff(main).max(initial=0))

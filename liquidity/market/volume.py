@@ -99,9 +99,7 @@ def _side_by_side(bids: History, asks: History) -> tuple[list[str], Dates, Float
 def _spread_over(history: History, ids: list[str], dates: Dates) -> Floats:
     places = {name: place for place, name in enumerate(ids)}
     table = np.full((len(dates), len(ids)), np.nan)
-    rows, columns = (
-        np.searchsorted(dates, history.dates),
-        np.array([places[name] for name in history.ids]),
-    )
+    rows = np.searchsorted(dates, history.dates)
+    columns = np.array([places[name] for name in history.ids])
     table[rows[:, None], columns] = history.values
     return table

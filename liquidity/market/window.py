@@ -14,14 +14,14 @@ from liquidity.market.history import Dates, History, as_date, weekdays_from
 from liquidity.market.strays import body_of, break_notes, breaks_in
 from liquidity.quantities import WINDOW
 
-_MOST_HOLIDAYS = 0.1  # of the weekdays; markets close on about 4%
+_MOST_HOLIDAYS = 0.1  # share of weekdays; real markets close on about 4%
 _LONGEST_HOLIDAY = 2  # weekdays
 
 
 @frozen(eq=False)
 class Window:
     dates: Dates
-    rows: NDArray[np.intp]  # each date's in the history, or -1
+    rows: NDArray[np.intp]  # each date's row in the history, or -1 if it has none
     notes: list[str]
 
     def of(self, table: Floats) -> Floats:
@@ -60,9 +60,9 @@ class ErrorCells(Note):
 def last_days(
     name: str, history: History, is_open: Mask, as_of: date | str | None, days: int, spare: int = 0
 ) -> Window:
-    """The last trading days up to `as_of`, and `spare` more before them, which are only context.
+    """The last `days` trading days up to `as_of`, with `spare` earlier ones for context.
 
-    `is_open` marks the dates on which there was news.
+    `is_open` marks the history's dates on which the market is known to have been open.
     """
     end = history.dates[-1] if as_of is None else as_date(as_of, "as_of")
     span, notes = _without_strays(name, history.dates, None if as_of is None else end, days)
@@ -110,7 +110,11 @@ def _refuse_error_cells(
 def _without_strays(
     name: str, dates: Dates, as_of: np.datetime64 | None, days: int
 ) -> tuple[slice, list[str]]:
-    """A stray date would stretch the window over months of nothing, unless `as_of` asks for it."""
+    """The slice of the dates to use, and notes on those left out.
+
+    A stray date would stretch the window over empty months, so it is dropped unless `as_of` asks
+    for it.
+    """
     body = body_of(dates)
     early, rest, late = np.split(dates, [body.start, body.stop])
     start = 0 if as_of is not None and as_of < rest[0] else body.start
@@ -130,7 +134,7 @@ def _without_strays(
 
 
 def holidays_among(quiet: Mask) -> Mask:
-    """Of a run of weekdays, the quiet ones that are few and brief enough to be holidays."""
+    """Which of the `quiet` weekdays are holidays: those in short runs, if there are few in all."""
     run = np.cumsum(~quiet)
     brief: Mask = quiet & (np.bincount(run, weights=quiet)[run] <= _LONGEST_HOLIDAY)
     return brief if brief.sum() <= max(1, _MOST_HOLIDAYS * len(quiet)) else np.zeros_like(quiet)

@@ -16,26 +16,30 @@ from numpy.typing import NDArray
 from liquidity.arrays import Floats, Mask
 from liquidity.quantities import YIELD
 
-_SERIES_BELOW = 1e-3  # a rate times a count of periods: the closed form cancels there
+# Below this value of rate times periods, the closed form loses digits and a series is used.
+_SERIES_BELOW = 1e-3
 _NEWTON_STEPS, _SETTLED = 60, 1e-13
-_RATES = (-0.6, 4.0)  # the logarithm of growth in a period: prices beyond these have no yield
+_RATES = (-0.6, 4.0)  # bounds on log(1 + yield a period); a price outside them has no yield
 _LEAST_YIELD = 1e-6
 _DAY, _MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
-_LAST_DAY = 30 * _DAY  # after the first of a month
+_LAST_DAY = 30 * _DAY  # as an offset from the first of a month
 
 
 @frozen(eq=False)
 class CashFlows:
-    """Each array has an entry for each bond."""
+    """The remaining coupons and principal of fixed-rate bonds. Each array has one entry a bond."""
 
     coupon: Floats  # a year, as a share of face
     frequency: Floats  # coupons a year
-    count: Floats  # of the coupons that are still to come
-    wait: Floats  # until the next, in periods: above 0, and at most 1
+    count: Floats  # coupons still to be paid
+    wait: Floats  # periods until the next coupon: above 0, and at most 1
 
     @classmethod
     def of(cls, maturity: NDArray[Any], coupon: Floats, frequency: Floats, as_of: date) -> Self:
-        """`maturity` holds numpy's dates, each after `as_of`."""
+        """The flows after `as_of`.
+
+        `maturity` holds numpy dates, which must all be later than it.
+        """
         today, months = np.datetime64(as_of, "D"), (12 / frequency).astype(int)
         last, paid = maturity.astype("datetime64[M]"), partial(coupon_dates, maturity, frequency)
         count = (last - today.astype("datetime64[M]")).astype(int) // months
@@ -46,7 +50,7 @@ class CashFlows:
 
     @classmethod
     def at_par(cls, annual_yield: Floats, duration: Floats, frequency: Floats) -> Self:
-        """Bonds of these durations, which must be under 1 / yield."""
+        """The flows of par bonds with these modified durations, which must be under 1 / yield."""
         count = -np.log1p(-duration * annual_yield) / np.log1p(annual_yield / frequency)
         return cls(annual_yield, frequency, count, np.ones_like(count))
 
@@ -60,22 +64,22 @@ class CashFlows:
 
     @property
     def accrued(self) -> Floats:
-        """Per 100 face."""
+        """Accrued interest, per 100 face."""
         return 100 * self.coupon / self.frequency * (1 - self.wait)
 
     def dirty_price(self, annual_yield: Floats) -> Floats:
-        """Per 100 face."""
+        """The price with accrued interest, per 100 face."""
         return self._discounted(np.log1p(annual_yield / self.frequency))
 
     def duration(self, annual_yield: Floats) -> Floats:
-        """Modified, in years."""
+        """Modified duration, in years."""
         rate = np.log1p(annual_yield / self.frequency)
         duration: Floats = self._mean_periods(rate) / (self.frequency + annual_yield)
         return duration
 
     @np.errstate(all="ignore")
     def yield_at(self, clean_price: Floats) -> Floats:
-        """NaN where no yield in reason gives the price."""
+        """The annual yield at this clean price; NaN if no plausible yield gives it."""
         # The logarithm of the price is convex in the rate, so Newton's method cannot cycle.
         target, rate = np.log(clean_price + self.accrued), np.zeros_like(clean_price)
         for _ in range(_NEWTON_STEPS):
@@ -88,7 +92,7 @@ class CashFlows:
         return np.where((np.abs(target - here) < 1e-9) & (found > YIELD.above), found, np.nan)
 
     def _at_next_coupon(self, rate: Floats) -> tuple[Floats, Floats]:
-        """What the coupons, and the principal, of a unit of face are worth then."""
+        """The coupons' and the principal's values on the next coupon date, per unit of face."""
         rate = np.where(rate == 0, 1e-30, rate)
         annuity = np.expm1(-self.count * rate) / np.expm1(-rate)
         return self.coupon / self.frequency * annuity, np.exp((1 - self.count) * rate)
@@ -99,7 +103,7 @@ class CashFlows:
 
     @np.errstate(all="ignore")
     def _mean_periods(self, rate: Floats) -> Floats:
-        """To the flows, weighted by their values: Macaulay's duration, in coupon periods."""
+        """Macaulay duration in coupon periods: the value-weighted mean time to the flows."""
         count, (coupons, principal) = self.count, self._at_next_coupon(rate)
         of_coupons = np.where(
             np.abs(count * rate) < _SERIES_BELOW,
@@ -112,7 +116,7 @@ class CashFlows:
 def coupon_dates(
     maturity: NDArray[Any], frequency: Floats, periods_before: NDArray[Any]
 ) -> NDArray[Any]:
-    """Each bond's, that many whole periods before its maturity."""
+    """Each bond's coupon date that falls `periods_before` whole periods before its maturity."""
     last = maturity.astype("datetime64[M]")
     is_month_end = (maturity + _DAY).astype("datetime64[M]") > last
     day = np.where(is_month_end, _LAST_DAY, maturity - last.astype("datetime64[D]"))
@@ -123,7 +127,7 @@ def coupon_dates(
 
 
 def par_duration(annual_yield: Floats, years: Floats, frequency: Floats | float = 2) -> Floats:
-    """Of a bond at par. It is also the value of 1 a year, as on a swap's fixed leg."""
+    """A par bond's modified duration, in years. It equals the annuity of a swap's fixed leg."""
     rate = np.where(np.abs(annual_yield) < _LEAST_YIELD, _LEAST_YIELD, annual_yield)
     duration: Floats = -np.expm1(-frequency * years * np.log1p(rate / frequency)) / rate
     return duration

@@ -1,7 +1,7 @@
 """A government's yields, by time to maturity."""
 
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from attrs import field, frozen
 from numpy.typing import ArrayLike
 
 from liquidity.arrays import Floats
+from liquidity.book import check_date
 from liquidity.errors import InputError
 from liquidity.quantities import TENOR, YIELD, check_type
 
@@ -27,8 +28,7 @@ def _check_currency(code: str) -> str:
 
 
 def _check_day(value: date | None) -> date | None:
-    day = None if value is None else check_type("A curve's day", value, date, "date(2025, 6, 30)")
-    return day.date() if isinstance(day, datetime) else day
+    return None if value is None else check_date(value, "A curve's day")
 
 
 @frozen
@@ -51,5 +51,5 @@ class Curve:
 
 
 def tenor_name(years: float) -> str:
-    """As 3m or 10y."""
+    """A tenor as text, such as 3m or 10y."""
     return f"{years * 12:.12g}m" if years < 1 else f"{years:.12g}y"

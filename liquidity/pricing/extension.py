@@ -9,12 +9,14 @@ from liquidity.pricing.cash_flows import CashFlows
 
 @frozen(eq=False, kw_only=True)
 class Extension:
-    """Over a rise in yield of `width`, a position takes on the rest of its longest life's risk.
+    """The duration that a position gains as its yield rises and early repayment grows unlikely.
+
+    Over a rise in yield of `width`, it moves to the duration of its longest possible life.
 
     Attributes:
-        flows, annual_yield: Of that longest life, at the price before any move.
-        share: Of those flows' duration, the part that it lacked then. 0 is no extension.
-        start: The rise at which it begins to lengthen.
+        flows, annual_yield: The longest life's cash flows, and their yield before any move.
+        share: The part of those flows' duration that the position lacked then; 0 for none.
+        start: The rise in yield at which it begins to lengthen.
         risen: How far its yield has risen so far.
     """
 
@@ -30,28 +32,31 @@ class Extension:
 
     @property
     def _way(self) -> Floats:
-        """How far through the width it is, from 0 to 1."""
+        """The part of `width` that the yield has risen through, from 0 to 1."""
         return np.clip((self.risen - self.start) / self.width, 0, 1)
 
     @property
     def _progress(self) -> Floats:
-        """The part of that risk that it has taken on, which starts and ends gently."""
+        """The part of the extra duration gained so far, from 0 to 1, along a smooth S-curve."""
         return self._way**2 * (3 - 2 * self._way)
 
     @property
     def _felt_yield(self) -> Floats:
-        """The longest life's, which has felt only the integral of `_progress`."""
+        """The yield at which the longest life is priced.
+
+        It has risen by the integral of `_progress` over the position's own rise.
+        """
         within = self.width * self._way**3 * (1 - self._way / 2)
         return self.annual_yield + within + np.maximum(self.risen - self.start - self.width, 0)
 
     @property
     def duration(self) -> Floats:
-        """The years that it has added."""
+        """The duration added so far, in years."""
         return self.share * self._progress * self.flows.duration(self._felt_yield)
 
     @property
     def price_left(self) -> Floats:
-        """The share of the price that it has left."""
+        """The factor by which the extension has multiplied the price: at most 1."""
         before, after = map(self.flows.dirty_price, (self.annual_yield, self._felt_yield))
         left: Floats = (after / before) ** self.share
         return left

@@ -42,10 +42,10 @@ class Pricing(Tabular):
     spread_duration: Floats = field(converter=_fixed)
     tenor: Floats = field(converter=_fixed)
     cash_flow_duration: Floats = field(converter=_fixed)
-    # What is repriced: its own cash flows, or else those of a bond at par with its duration.
+    # The flows that are repriced: the position's own, or those of a par bond with its duration.
     _flows: CashFlows
     _flow_yield: Floats
-    # For a credit swap, the share of its notional that a default leaves; and that, per 100.
+    # For a credit swap: the recovery rate, and the amount recovered per 100 of notional.
     _recovery: Floats | float = 0.0
     _recovered: Floats | float = 0.0
     _extension: Extension | None = None
@@ -61,10 +61,11 @@ class Pricing(Tabular):
         # A floater feels a move in rates only in part, and a credit swap not at all.
         longer = np.maximum(np.abs(self.duration), np.abs(self.spread_duration)) + _NO_DURATION
         shift = (self.duration * rates + self.spread_duration * spreads) / longer
-        at_risk = 1 - self._recovery  # The rate of default rises by the spread's rise over this.
+        at_risk = 1 - self._recovery  # The default rate rises by the spread's rise / at_risk.
         after = np.maximum(before + shift / at_risk, _LEAST_YIELD)
 
-        # A power stretches the flows to the duration in use, so that two moves equal their sum.
+        # The flows' own duration may differ from the one in use. Raising their change in price to a
+        # power corrects that, and makes two moves in turn equal one move of their sum.
         own, risky = flows.duration(before), self.dirty_price - self._recovered
         unextended = longer - (self._extension.duration if self._extension else 0)
         stretch = unextended / own * at_risk * self.dirty_price / risky

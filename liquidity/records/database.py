@@ -16,8 +16,9 @@ if TYPE_CHECKING:
 _APPLICATION_ID, _FORMAT = int.from_bytes(b"LQRC"), 1
 _MAGIC = b"SQLite format 3\0"
 _HEADER = struct.Struct(">60xi4xi")  # SQLite's user_version and application_id
-_PATIENCE_SECONDS = 60  # for another writer
-# To close any handle on a file drops all of a process's POSIX locks on it, SQLite's among them.
+_PATIENCE_SECONDS = 60  # the wait for another writer's lock
+# Closing any handle on a file drops all the process's POSIX locks on it, including SQLite's. So
+# only one thread at a time may open a record.
 _ONE_THREAD = Lock()
 _REMEDIES = {
     "SQLITE_FULL": "Free some space, and run it again.",
@@ -30,7 +31,10 @@ _IF_DAMAGED = "It may be damaged, or its tables changed: restore it from a copy.
 
 
 def is_database(path: Path) -> bool:
-    """Anyone's. A pipe is not looked into, since that would use up its first bytes."""
+    """Whether the file is any SQLite database.
+
+    A pipe is not read, since that would consume its bytes.
+    """
     with _ONE_THREAD, suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:
@@ -39,7 +43,7 @@ def is_database(path: Path) -> bool:
 
 
 def check_record(path: Path) -> None:
-    """That a run can be added there, so that no long test is made in vain."""
+    """Raise InputError now if a run could not be recorded there, before any long test starts."""
     if not path.parent.is_dir():
         fault = f"there is no folder {path.parent}"
         raise InputError(fault, "Create it, or choose another.", str(path))
@@ -48,7 +52,10 @@ def check_record(path: Path) -> None:
 
 
 def _require_ours(path: Path) -> None:
-    """By its header, since SQLite may change a database merely by opening it."""
+    """Refuse a file that is not our record.
+
+    Only its header is read, as SQLite may alter what it opens.
+    """
     try:
         with path.open("rb") as file:
             header = file.read(_HEADER.size)
@@ -56,7 +63,7 @@ def _require_ours(path: Path) -> None:
         return
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}", "Give a file.") from None
-    if not header:  # as a writer leaves it that is stopped before its first run
+    if not header:  # A writer that was stopped before its first run leaves an empty file.
         return
     is_whole = header.startswith(_MAGIC) and len(header) == _HEADER.size
     version, application = _HEADER.unpack(header) if is_whole else (0, 0)
@@ -70,7 +77,10 @@ def _require_ours(path: Path) -> None:
 
 @contextmanager
 def transaction(path: Path, to_write: bool) -> Iterator["Connection"]:
-    """All that is done within it is kept, or none of it. Only a writer makes a new record."""
+    """Open the record for one transaction, which is kept whole or not at all.
+
+    Only writing creates it.
+    """
     import sqlite3  # which Pyodide loads only on request
 
     with _ONE_THREAD:
@@ -78,7 +88,8 @@ def transaction(path: Path, to_write: bool) -> Iterator["Connection"]:
         if not (to_write or path.exists()):
             raise no_runs(path)
         try:
-            # By its whole path, since SQLite takes some names, such as :memory:, for no file.
+            # Use the absolute path, since SQLite gives some names, such as :memory:, a special
+            # meaning.
             opened = sqlite3.connect(path.absolute(), _PATIENCE_SECONDS, isolation_level=None)
             with closing(opened) as database:
                 database.execute("PRAGMA trusted_schema = OFF")
@@ -98,7 +109,11 @@ def _has_tables(database: "Connection") -> bool:
 
 
 def _make_tables(database: "Connection") -> None:
-    """Apart from the first run, whose many pages could reach the disk before the header does."""
+    """Create the tables in a transaction of their own.
+
+    Otherwise the first run's pages could reach the disk before the header that marks the file as
+    ours.
+    """
     database.execute("BEGIN IMMEDIATE")
     if not _has_tables(database):
         database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")

@@ -23,10 +23,10 @@ _OF_THE_FUND = "(:fund IS NULL OR fund_key = :fund)"
 
 
 def counted_runs(path: Path, fund_name: str | None = None) -> list[dict[str, Any]]:
-    """By fund, and then by date."""
+    """The last run of each fund and date, sorted by fund and then by date."""
     query = f"SELECT {', '.join(_OF_A_RUN)} FROM counted_runs WHERE {_OF_THE_FUND}"
     with transaction(path, to_write=False) as database:
-        fund = {"fund": fund_name and fund_key(fund_name)}
+        fund = {"fund": None if fund_name is None else fund_key(fund_name)}
         rows = database.execute(f"{query} ORDER BY fund_key, as_of", fund)
         runs = [dict(zip(_OF_A_RUN, row, strict=True)) for row in rows]
     for day in {run["as_of"] for run in runs}:
@@ -38,14 +38,16 @@ def counted_runs(path: Path, fund_name: str | None = None) -> list[dict[str, Any
 
 
 def worst_limits(path: Path, fund_name: str | None = None) -> dict[int, list[dict[str, Any]]]:
-    """By run: each limit, in the scenario where it is worst."""
+    """For each run's id, its limits, each in the scenario where it is worst."""
     query = (
         f"SELECT run_id, {', '.join(_OF_A_LIMIT)} FROM limits WHERE is_worst = 1 AND run_id IN "
         f"(SELECT id FROM runs WHERE {_OF_THE_FUND}) ORDER BY run_id, place"
     )
     found = defaultdict(list)
     with transaction(path, to_write=False) as database:
-        for run, *row in database.execute(query, {"fund": fund_name and fund_key(fund_name)}):
+        for run, *row in database.execute(
+            query, {"fund": None if fund_name is None else fund_key(fund_name)}
+        ):
             found[run].append(dict(zip(_OF_A_LIMIT, row, strict=True)))
     return found
 
@@ -57,7 +59,7 @@ class RecordedTest:
     command: str
     version: str
     status: str
-    limit_statuses: dict[str, str]  # by measure, where it is worst
+    limit_statuses: dict[str, str]  # each measure's worst status
     figures: dict[str, dict[str, float | None]]
     sources: Sources
     settings: dict[str, Any]

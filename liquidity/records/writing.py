@@ -46,7 +46,7 @@ class NewRun:
 
 
 def add_run(path: Path, run: NewRun) -> int:
-    """Returns its id."""
+    """Add the run and its input files to the record, and return the run's id."""
     inputs = [(role, source, _bytes_of(source)) for role, source in run.sources.given()]
     hashes = [hashlib.sha256(data).hexdigest() for _, _, data in inputs]
     with transaction(path, to_write=True) as database:
@@ -106,14 +106,14 @@ def _result_rows(run: NewRun) -> dict[str, list[dict[str, Any]]]:
 
 
 def _bytes_of(source: Source) -> bytes:
-    """A DataFrame has no file, so its cells are kept."""
+    """The bytes to store for an input: its file's, or for a DataFrame its cells as JSON."""
     if isinstance(source, Contents):
         return source.data
     return json.dumps([[row.number, row.cells] for row in source.rows]).encode()
 
 
 def _packed(data: bytes) -> bytes:
-    """As an SQLite archive has it: compressed, unless that saves nothing."""
+    """The data compressed, unless that is no smaller, as in an SQLite archive."""
     return min(data, zlib.compress(data), key=len)
 
 
@@ -124,7 +124,10 @@ def _named(source: Source) -> dict[str, Any]:
 
 
 def _insert(database: "Connection", table: str, rows: Sequence[Mapping[str, Any]]) -> None:
-    """The table's and the columns' names are ours."""
+    """Insert the rows.
+
+    The table's and columns' names go into the SQL, so must never be a user's.
+    """
     if rows:
         columns, marks = ", ".join(rows[0]), ", ".join("?" * len(rows[0]))
         values = ([_storable(value) for value in row.values()] for row in rows)
@@ -132,5 +135,5 @@ def _insert(database: "Connection", table: str, rows: Sequence[Mapping[str, Any]
 
 
 def _storable(value: object) -> object:
-    """A file's name can hold half of a character, which UTF-8 cannot."""
+    """The value with any lone surrogate replaced. A file's name can hold one, but UTF-8 cannot."""
     return value.encode(errors="replace").decode() if isinstance(value, str) else value

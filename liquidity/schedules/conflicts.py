@@ -1,4 +1,4 @@
-"""Why no sale keeps to its terms."""
+"""Errors that explain why no sale can meet its limits, and what to change."""
 
 import math
 from decimal import ROUND_CEILING, Context
@@ -13,11 +13,14 @@ from liquidity.solver import least_tracking
 
 _ROUNDING = 1e-12
 _BISECTIONS = 100
-_TO_SPARE = 1.005  # so that a sale is found when the least tracking error is typed back in
+_TO_SPARE = 1.005  # a margin, so that the tracking error that an error suggests is sure to work
 
 
 def require_enough(raising: Raising) -> None:
-    """The most comes from selling every long as fast as it may go, and buying back no short."""
+    """Raise InfeasibleError if the amount cannot be raised by the deadline.
+
+    The most that can be raised comes from selling every long at full pace and buying back no short.
+    """
     longs, deadline = np.maximum(raising.values, 0), raising.rows.optimizer.deadline
     needed, net_assets = raising.needed, raising.balance.net_assets
 
@@ -46,7 +49,10 @@ def require_enough(raising: Raising) -> None:
 
 
 def require_room_for(raising: Raising, least: Floats) -> None:
-    """`least` is each row's least total. Some groups are too small to give one such sale."""
+    """Raise InfeasibleError if the amount, or a group that `keep` fixes, is below one min_trade.
+
+    `least` is min_trade for each row, in pro-rata slices.
+    """
     ids, wholes = raising.rows.held.bonds.id, {"the amount": raising.values[None]}
     for name, conditions in (wholes | raising.conditions).items():
         for weights in (row for row in conditions if row.min() >= 0 and row.any()):
@@ -66,7 +72,7 @@ def require_room_for(raising: Raising, least: Floats) -> None:
 
 
 def conflict_in(raising: Raising) -> InfeasibleError | None:
-    """None if some sale does keep to the terms."""
+    """An error that names the limits which conflict; None if some sale meets them all."""
     terms = raising.terms
     is_slow = (raising.problem.most.sum(axis=1) < 1 / raising.slice).any()
     applies = {PACE: is_slow, LOCKS: raising.is_locked.any()} | dict.fromkeys(
@@ -77,7 +83,7 @@ def conflict_in(raising: Raising) -> InfeasibleError | None:
     least = least_tracking(raising.limited(without=[TRACKING]), raising.annual_exposure)
     if least is None:
         spared = [TRACKING]
-        for name in named:  # What is left conflicts, and would not without any one of them.
+        for name in named:  # Drop each limit that the conflict does not need.
             if (sale := raising.limited([*spared, name]).sale) and sale.any_totals() is None:
                 spared.append(name)
         causes = [name for name in named if name not in spared]
@@ -103,7 +109,7 @@ def _worded(raising: Raising, names: list[str]) -> str:
 
 
 def _infeasible(raising: Raising, fault: str, remedy: str) -> InfeasibleError:
-    """Its earliest deadline is that of a pro-rata sale, which keeps to every limit but a lock."""
+    """The error, with the days of a pro-rata sale, which meets every limit but do_not_sell."""
     days = math.inf if raising.is_locked.any() else float(1 / raising.problem.fastest.min())
     if raising.rows.optimizer.deadline < days < math.inf:
         remedy = phrase("{} A pro-rata sale needs {} days.", remedy, rounded_up(days))

@@ -17,27 +17,35 @@ from liquidity.schedules.pace import pace_notes
 from liquidity.schedules.rows import NO_HEDGES, Costs, Rows, difference
 from liquidity.solver import Proven, daily_optimum
 
-# The first try has this many times the days of the constant rates, or more if trades are few.
+# The first solve allows _SPARE times the days of the constant-rate plan. A small book gets more: as
+# many as make _FEW_TRADES trades, up to a year.
 _SPARE, _FEW_TRADES, _A_YEAR = 2, 2500, 250
 _DEFAULTS, _TERMS = Optimizer(), Terms()
 A_TIE, _NO_DEARER = 1e-6, 1e-5  # shares of the cost
 
 
 def best_trades(rows: Rows, start: Floats) -> Proven:
-    """`start` is constant-rate times for the positions. The trades end with the last one."""
+    """The optimal daily trades, up to the last day that has any.
+
+    `start` has each position's days in the constant-rate plan.
+    """
     count, needed = len(rows.units), _days_that_matter(rows, start)
     room, problem = rows.room_for(needed), rows.problem(needed)
     days = max(_SPARE * needed, min(_FEW_TRADES // count, _A_YEAR))
     deadline = math.ceil(problem.deadlines.max())
-    if deadline <= days * (_SPARE if rows.limits.size else 1):  # A hedged book takes its time.
+    if deadline <= days * (_SPARE if rows.limits.size else 1):  # Hedges make a slow unwind cheap.
         days = deadline
-    start = np.append(np.minimum(start, days := min(days, room)), np.ones(count - len(start)))
+    days = min(days, room)
+    start = np.append(np.minimum(start, days), np.ones(count - len(start)))
     found = daily_optimum(evolve(problem, days=days), start)
     return evolve(found, trades=found.trades[:, : np.flatnonzero(found.trades.any(axis=0))[-1] + 1])
 
 
 def _days_that_matter(rows: Rows, start: Floats) -> int:
-    """A position that is free to hold, as a money fund is, must not stretch the whole problem."""
+    """The fewest days in which the constant-rate plan costs practically no more.
+
+    This stops a position that is free to hold, such as a money fund, from lengthening the problem.
+    """
     longest: int = math.ceil(start.max())
     if longest * len(start) <= _FEW_TRADES:
         return longest
@@ -53,7 +61,7 @@ def _days_that_matter(rows: Rows, start: Floats) -> int:
 def schedule_cost(
     portfolio: Portfolio, optimizer: Optimizer, hedges: Mapping[str, float | None]
 ) -> float:
-    """The `total_cost` of `schedule`, without the schedule that has no hedge, or any rows."""
+    """Only the `total_cost` of `schedule`, which is quicker to find than the whole result."""
     rows = Rows(portfolio, optimizer, hedges)
     start = liquidation_of(rows.alone, optimizer).choose_days("portfolio")
     return rows.costs(best_trades(rows, start).trades).total
@@ -215,7 +223,7 @@ def schedule(
         optimizer=optimizer,
         hedges=_hedges(rows, hedges, costs, faces),
         unhedged_cost=unhedged_cost,
-        hedge_saving=unhedged_cost and difference(unhedged_cost, costs.total),
+        hedge_saving=None if unhedged_cost is None else difference(unhedged_cost, costs.total),
     )
 
 

@@ -35,7 +35,7 @@ class FundShape(Tabular):
 
 
 def shape_after(raising: Raising, sold: Floats | None) -> FundShape:
-    """`sold` is the face that goes of each position, with no sign; None is before any sale."""
+    """The fund's shape after selling these unsigned faces, or before any sale if `sold` is None."""
     capacity, net_assets = raising.capacity, raising.balance.net_assets
     if sold is not None:
         capacity = Capacity(_fund_after(raising, sold), capacity.terms, capacity.impact)
@@ -57,7 +57,7 @@ def _fund_after(raising: Raising, sold: Floats) -> Fund:
     fund, positions = raising.fund, raising.capacity.positions
     left = 1 - sold / (positions.sizes + TINY)
     left = np.where(left > 1e-12, left, 0)
-    # A TBA or a derivative that is closed takes what is owed for it along.
+    # Closing a TBA or a derivative raises no cash: it cancels what is owed for it.
     closed = float(((1 - left) * positions.values)[positions.is_margined].sum())
     return evolve(
         fund,

@@ -1,14 +1,14 @@
 """A schedule or a sale as dated orders in whole lots."""
 
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date
 from typing import Literal
 
 import numpy as np
 from attrs import field, frozen
 
 from liquidity.arrays import TINY, Floats, dot
-from liquidity.book import one_per_bond, positions_note
+from liquidity.book import check_date, one_per_bond, positions_note
 from liquidity.errors import InputError, Note, ranked, with_code
 from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
 from liquidity.market import check_calendar, market_holidays
@@ -103,10 +103,8 @@ def blotter(
     costs = rows.costs(shares)
 
     faces = held.in_input_order(rounded * np.sign(rows.units)[:, None]).T
-    dates, direct = (
-        _business_days(start_date, holidays, _calendar(schedule, calendar), len(faces)),
-        held.in_input_order(costs.direct).T,
-    )
+    dates = _business_days(start_date, holidays, _calendar(schedule, calendar), len(faces))
+    direct = held.in_input_order(costs.direct).T
     notes = [*_notes(rows, shares, lots), *with_code(schedule.notes, "past_orderly_pace")]
     return Blotter(
         total_cost=costs.total,
@@ -128,7 +126,7 @@ def blotter(
 
 
 def _totals_in_lots(raising: Raising, exact: Floats, lots: Floats) -> Floats:
-    """Each goes to the lot on either side, so that together they raise just enough."""
+    """Each row's total face, rounded up or down to a lot so that they raise just enough."""
     sizes, worth = raising.rows.held.sizes, raising.values / np.abs(raising.rows.units)
     is_whole = exact > sizes * (1 - _PAST_A_CAP)
     below = np.where(is_whole, sizes, lots * np.floor(exact / lots * (1 + _PAST_A_CAP)))
@@ -151,21 +149,24 @@ def _on_rounded_sale(raising: Raising, totals: Floats) -> Note:
 
 
 def _hedges_in_lots(trades: Floats, limits: Floats, lots: Floats) -> Floats:
-    """The holding is rounded, so that it ends at 0 and keeps within its limit."""
+    """Hedges' trades in whole lots.
+
+    Rounding the holding keeps it within its limit, and ends it at 0.
+    """
     most = np.floor(limits / lots * (1 + _ROUNDING))[:, None]
     counts = np.clip(np.rint(np.cumsum(trades, axis=1) / lots[:, None]), -most, most)
     return np.diff(counts, axis=1, prepend=0) * lots[:, None]
 
 
 def _in_lots(trades: Floats, sizes: Floats, lots: Floats) -> Floats:
-    """What is done so far is rounded, not each trade, so no error builds up."""
+    """Each day's trades in whole lots. The running total is rounded, so errors do not build up."""
     size, lot = sizes[:, None], lots[:, None]
     exact = np.cumsum(trades, axis=1)
     whole = lot * np.floor(size / lot * (1 + _ROUNDING))
-    # Halves all go up: rounding them to even could put two lots on a day whose cap is one.
+    # Round halves up: rounding them to even could put two lots on a day whose cap is one.
     done = np.minimum(lot * np.floor(exact / lot * (1 + _ROUNDING) + 0.5), whole)
     is_finished = (exact > (whole + size) / 2) | (done > size * (1 - _ROUNDING))
-    # Under half a lot is not worth an order. It joins the last lot, if that stays near its trade.
+    # A remainder under half a lot joins the last order, if that stays within a lot of the schedule.
     orders, scrap = np.diff(done, axis=1, prepend=0), size - whole
     has_room = (orders > 0) & (orders + scrap <= trades + lot) & (scrap < lot / 2)
     is_finished |= np.logical_or.accumulate(has_room & (done >= whole * (1 - _ROUNDING)), axis=1)
@@ -195,22 +196,16 @@ def _calendar(schedule: Schedule | Sale, given: str | None) -> str:
 def _business_days(start: date, holidays: Iterable[date], calendar: str, count: int) -> list[date]:
     if isinstance(holidays, str) or not isinstance(holidays, Iterable):
         raise InputError(f"holidays is {holidays!r:.60}", "Give a list of dates.")
-    first_day = _day("start_date", start)
-    own = [_day("A holiday", day) for day in holidays]
+    first_day = check_date(start, "start_date")
+    own = [check_date(day, "A holiday") for day in holidays]
     years = (count + len(own)) // _FEWEST_IN_A_YEAR + 1
     closed = np.array(
         [*own, *market_holidays(calendar, first_day.year, first_day.year + years)], "datetime64[D]"
     )
-    first = [first_day]
-    days = np.busday_offset(first, np.arange(count), "forward", holidays=closed)
+    days = np.busday_offset([first_day], np.arange(count), "forward", holidays=closed)
     if days[-1] > np.datetime64(date.max):
         raise InputError(
             f"start_date is {start}, and the calendar ends too soon", "Give an earlier one."
         )
     listed: list[date] = days.tolist()
     return listed
-
-
-def _day(name: str, value: date) -> date:
-    day = check_type(name, value, date, "date(2026, 1, 5)")
-    return day.date() if isinstance(day, datetime) else day

@@ -14,23 +14,24 @@ from liquidity.schedules.raising import TRACKING, Raising
 from liquidity.solver import DailyProblem, least_tracking
 
 _PAST_ROUNDING = 1 + 1e-6
-_NEAR_ENOUGH = 1.02  # times the least share of ADV that will do
-_ROOM = 0.99  # of the limit on tracking error: the solver needs some room within it
-_WIDENINGS = (1, 1.1, 1.5, 3, 10)  # to try in turn, as when a min_trade needs more room
+_NEAR_ENOUGH = 1.02  # The search for the least workable share of ADV stops within this factor.
+_ROOM = 0.99  # share of the limit on tracking error to use, since the solver needs some slack
+# Multiples of the least pace to try in turn, as a min_trade may need more.
+_WIDENINGS = (1, 1.1, 1.5, 3, 10)
 
 
 def keeps_to_orderly_pace(raising: Raising) -> bool:
-    """With a market from terms, unless the user has set a pace."""
+    """Whether to aim for the orderly pace: with a market from terms and no max_participation."""
     return raising.fund.model is not None and raising.rows.optimizer.max_participation is None
 
 
 def orderly_faces(raising: Raising) -> Floats:
-    """A day's, for each row."""
+    """The face that each row can trade in a day at the orderly pace."""
     return raising.assets.daily_capacity[raising.rows.held.rows]
 
 
 def paced_for(raising: Raising, totals: Floats) -> Raising:
-    """At the orderly pace, but for the rows that must go faster to sell these totals in time."""
+    """The sale at the orderly pace, except for rows that must go faster to sell these totals."""
     if not keeps_to_orderly_pace(raising):
         return raising
     even = totals * np.abs(raising.rows.units) / raising.rows.optimizer.deadline
@@ -38,7 +39,10 @@ def paced_for(raising: Raising, totals: Floats) -> Raising:
 
 
 def paces_to_try(raising: Raising) -> Iterator[Raising]:
-    """From the slowest at which a sale keeps to its terms. None, if no pace would do."""
+    """The sale at each pace worth trying, from the slowest that meets its limits.
+
+    Empty if none does.
+    """
     limits = raising.limited().sale
     assert limits
     if (limits.least == limits.most).all():
@@ -64,7 +68,7 @@ def paces_to_try(raising: Raising) -> Iterator[Raising]:
 
 
 def _has_a_sale(raising: Raising) -> bool:
-    """Whether some totals keep to all its terms but `min_trade`."""
+    """Whether any choice of totals meets all the sale's limits, ignoring `min_trade`."""
     limits, coupling = raising.limited().sale, raising.problem.coupling
     assert limits
     if limits.is_empty or np.maximum(limits.weights[0], 0) @ limits.most < limits.amounts[0]:
@@ -79,7 +83,10 @@ def _has_a_sale(raising: Raising) -> bool:
 
 
 def _in_one_day(problem: DailyProblem) -> DailyProblem:
-    """Only the totals are in question, and one day finds them much sooner."""
+    """The problem squeezed into one day.
+
+    It allows the same totals, and is much quicker to solve.
+    """
     fastest, deadlines = problem.most.sum(axis=1), np.ones(len(problem.deadlines))
     return evolve(problem, fastest=fastest, deadlines=deadlines, days=1)
 
@@ -87,7 +94,10 @@ def _in_one_day(problem: DailyProblem) -> DailyProblem:
 def pace_notes(
     held: PositionArrays, busiest: Floats, orderly: Floats, terms: Terms, is_least: bool = False
 ) -> list[str]:
-    """`busiest` and `orderly` are faces a day. `is_least` says that nothing slower would do."""
+    """Warn of the positions whose busiest day passes the orderly pace.
+
+    `busiest` and `orderly` are faces a day. `is_least` means that no slower sale was found.
+    """
     if not (is_past := busiest > orderly * _PAST_ROUNDING).any():
         return []
     most = float((busiest / held.bonds.adv)[is_past].max())

@@ -30,7 +30,7 @@ from liquidity.schedules.sale_terms import SaleTerms
 from liquidity.solver import DailyProblem, SaleLimits
 
 PACE, LOCKS, SHIFT, TRACKING = "pace", "do_not_sell", "max_weight_shift", "tracking_error"
-_MOST_CONDITIONS, _MOST_CELLS = 1000, 10**8  # the second is conditions times trades
+_MOST_CONDITIONS, _MOST_CELLS = 1000, 10**8  # The second limits conditions times trades.
 _MOST_DAYS = 10_000
 _ROUNDING = 1e-12
 _DURATIONS = {"duration": "duration", "spreadduration": "spread_duration"}
@@ -38,16 +38,18 @@ _OF_TERMS = ("sector", "rating", "issuer", "country", "currency")
 
 
 class Raising:
-    """A fund that pays out a share of its net assets. Arrays are in the order of its `rows`.
+    """A fund that must pay out a share of its net assets, set up for the daily solver.
+
+    Arrays are in the order of `rows`. A row's total is the amount sold, in pro-rata slices.
 
     The rows are the free faces of the same assets that `redeem` and the cash ladder sell from.
 
     Attributes:
-        share: Of net assets, that is paid out.
+        share: The share of net assets that is paid out.
         slice: The share of each row, and of the cash, that a pro-rata sale takes.
         from_cash, needed: What the cash pays, and what the positions must raise, in currency.
         values: The cash that each row's slice brings: signed, in currency.
-        market_values: What it is worth. That differs for a TBA or a derivative.
+        market_values: Each slice's market value, which differs for a TBA or a derivative.
     """
 
     def __init__(
@@ -67,9 +69,8 @@ class Raising:
         _require_something_to_sell(self.share, net_assets, self.assets.free_face)
         self.stays = (1 - self.share) * net_assets
         part = self.assets.slice_for(self.share)
-        self.slice = (
-            part if part < 1 else self.share
-        )  # With no whole slice, rows still need a unit.
+        # If even a whole sale is too little, the rows still need a unit, so use the share.
+        self.slice = part if part < 1 else self.share
         self.from_cash = self.slice * self.assets.cash
         self.needed = self.share * net_assets - self.from_cash
 
@@ -88,7 +89,7 @@ class Raising:
         return other
 
     def at_pace(self, daily_faces: Floats) -> Self:
-        """With no row trading more than this face in a day."""
+        """A copy in which no row may trade more than its `daily_faces` in a day."""
         other, fastest = copy(self), daily_faces / np.abs(self.rows.units)
         other.problem = evolve(self.problem, fastest=np.minimum(self.problem.fastest, fastest))
         return other
@@ -116,13 +117,13 @@ class Raising:
 
     @cached_property
     def _neutral(self) -> Floats:
-        """The total at which each row's weight stays as it is. What is on repo counts in that."""
+        """The total at which each row's weight is unchanged, counting any part that is on repo."""
         whole = self.capacity.positions.sizes[self.rows.held.rows]
         return self.share * whole / np.abs(self.rows.units)
 
     @cached_property
     def _forced_shift(self) -> float:
-        """What is never sold gains weight in any sale, and the cash pays for some of it."""
+        """The shift in weights that no sale can avoid, since unsold assets gain weight."""
         positions, balance = self.capacity.positions, self.balance
         is_held_back = (self.assets.free_face == 0) & ~positions.is_margined
         others = balance.unmodelled + positions.values[positions.is_margined].sum()
@@ -134,11 +135,11 @@ class Raising:
         return moved / (2 * self.stays) + self._forced_shift
 
     def most(self, days: float) -> Floats:
-        """Of each row, in slices."""
+        """The most of each row that can be sold in so many days, in pro-rata slices."""
         return np.where(self.is_locked, 0, np.minimum(1 / self.slice, self.problem.fastest * days))
 
     def limited(self, without: Collection[str] = ()) -> DailyProblem:
-        """With all of the terms but `min_trade`, and those that are named."""
+        """The solver's problem with every limit except `min_trade` and those in `without`."""
         terms, count, scale = self.terms, len(self.values), float(np.abs(self.values).sum()) or 1
         most = np.minimum(1 / self.slice, np.inf if PACE in without else self.problem.most.sum(1))
         if LOCKS not in without:
@@ -169,9 +170,9 @@ class Raising:
         return evolve(self.problem, sale=limits)
 
     def _conditions(self, name: str) -> Floats:
-        """Rows of weights, whose sums over the sale must be those over the pro-rata slice."""
+        """The conditions to keep `name`: rows of weights on which it must match pro rata."""
         held, model = self.rows.held, self.fund.model
-        if model and plain(name) in _DURATIONS:  # A derivative's counts on its notional.
+        if model and plain(name) in _DURATIONS:  # A derivative counts by its notional.
             years = getattr(model.pricing, _DURATIONS[plain(name)])[held.rows]
             weights = (years * self.rows.units * held.bonds.price / 100)[None]
         else:
@@ -222,7 +223,7 @@ class Raising:
 
 
 def _days_to(deadline: float) -> int:
-    """A sale bears its risk on every one of them, so none can be left out of the problem."""
+    """The whole days to the deadline. A sale bears risk on each, so the problem needs them all."""
     if deadline > _MOST_DAYS:
         raise InputError(
             f"deadline is {deadline:,.0f} trading days, and a sale's limit is {_MOST_DAYS:,}",

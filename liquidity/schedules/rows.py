@@ -26,10 +26,10 @@ NO_HEDGES: Mapping[str, float | None] = MappingProxyType({})
 
 @frozen(eq=False)
 class Costs:
-    """Of some trades, in currency."""
+    """What a table of trades costs, in currency."""
 
     direct: Floats  # by row and day
-    penalties: Floats  # each row's share
+    penalties: Floats  # each row's share of the penalty
     pnl_deviation: float
 
     @property
@@ -69,7 +69,7 @@ class Rows:
         self.units = self.held.faces * (share or 1)
 
     def room_for(self, days: int) -> int:
-        """The most days that fit in memory, if these do."""
+        """The most days that fit in memory for these rows. Raises InputError if `days` is more."""
         if days > (room := MOST_CELLS // len(self.units)):
             raise InputError(
                 f"A schedule of {len(self.units):,} positions over {days:,} days is past the limit "
@@ -79,7 +79,7 @@ class Rows:
         return room
 
     def problem(self, days: int, gamma: float | None = None) -> DailyProblem:
-        """By default at the optimiser's gamma. A sale is pro rata, until it is given limits."""
+        """The solver's problem, by default at the optimiser's gamma. A sale starts as pro rata."""
         held, optimizer, share = self.held, self.optimizer, self._share or 1
         bounds = liquidation_of(held, optimizer).limits
         deadlines, shortest = bounds.longest.copy(), np.minimum(bounds.shortest, bounds.longest)
@@ -118,12 +118,15 @@ class Rows:
         return Costs(problem.direct_costs(trades), shares + 0.0, math.sqrt(variance))
 
     def faces_of(self, trades: Floats) -> Floats:
-        """A row for each bond of the portfolio. A positive face is a sale."""
+        """The trades as signed faces, by bond in the portfolio's order and by day.
+
+        Positive is a sale.
+        """
         return self.held.in_input_order(trades * self.units[:, None] + 0.0)
 
 
 def _checked(hedges: Mapping[str, float | None], portfolio: Portfolio) -> dict[str, float]:
-    """Each one's limit, which may be infinite."""
+    """Check the hedges, and return each one's limit in face: infinite if it has none."""
     if not isinstance(hedges, Mapping):
         remedy = 'Give each id with its limit, or None, as in {"TY": 50e6}.'
         raise InputError(f"hedges is {hedges!r:.60}", remedy)
@@ -145,7 +148,10 @@ def _checked(hedges: Mapping[str, float | None], portfolio: Portfolio) -> dict[s
 
 
 def _with_hedges(held: PositionArrays, limits: Mapping[str, float]) -> PositionArrays:
-    """A hedge's unit is the face that has the sum of the positions' risks."""
+    """The positions followed by the hedges.
+
+    Each hedge gets the face whose risk equals the sum of the positions' risks, as its unit.
+    """
     portfolio, risk = held.portfolio, float(np.abs(held.exposures(True)).sum())
     bonds, is_hedge = columns_of(portfolio), np.array([n in limits for n in portfolio.ids])
     faces = np.where(is_hedge, risk / (bonds.price / 100 * bonds.daily_volatility), portfolio.faces)
@@ -153,5 +159,5 @@ def _with_hedges(held: PositionArrays, limits: Mapping[str, float]) -> PositionA
 
 
 def difference(cost: float, other: float) -> float:
-    """With rounding's leftovers shown as 0."""
+    """cost - other, but exactly 0 where they differ only by rounding."""
     return 0.0 if math.isclose(cost, other, rel_tol=1e-12) else cost - other

@@ -38,7 +38,7 @@ from liquidity.solver import Proven, SaleLimits, daily_optimum, with_least_total
 
 TRACKING_ERRORS = (0.0, 1e-4, 2e-4, 5e-4, 1e-3, 2e-3, 5e-3)
 _A_WEEK, _TERMS = Optimizer(deadline=5), Terms()
-_BINDS = 0.99  # of a limit
+_BINDS = 0.99  # A limit binds if the sale uses this share of it.
 _PROMPT_SETTLEMENT = 3  # business days: the SEC's test of what is highly liquid
 
 
@@ -111,7 +111,7 @@ class Sale(Tabular):
     terms: SaleTerms
     optimizer: Optimizer
     buckets: Terms = _TERMS
-    # The pro-rata sale's trades, so that the curve need not find them again.
+    # The pro-rata sale's trades, kept so that `sale_curve` need not solve for them again.
     _benchmark: Proven | None = field(default=None, eq=False, alias="_benchmark")
 
     _HEADLINES = ("amount", "total_cost", "cost_bp", "saving", "tracking_error", "position_count")
@@ -134,7 +134,8 @@ def sell(
         SolverError: No sale was proven to be within 0.1% of the best.
     """
     check_type("terms", terms, SaleTerms, "SaleTerms(redemption=0.1)")
-    require_enough(raising := Raising(check_fund(fund), terms, check_optimizer(optimizer), buckets))
+    raising = Raising(check_fund(fund), terms, check_optimizer(optimizer), buckets)
+    require_enough(raising)
     rows, fund, pro_rata = raising.rows, raising.fund, _pro_rata(raising)
     paced, best, trades = _slowest_that_will_do(raising, pro_rata)
     costs, totals, faces = rows.costs(trades), trades.sum(axis=1), rows.faces_of(trades)
@@ -185,9 +186,11 @@ def sell(
 def sale_costs(
     fund: Fund, terms: SaleTerms, optimizer: Optimizer, buckets: Terms
 ) -> tuple[float, float | None]:
-    """The `total_cost` and the `saving` of `sell`, with nothing else."""
-    require_enough(raising := Raising(fund, terms, optimizer, buckets))
-    *_, trades = _slowest_that_will_do(raising, pro_rata := _pro_rata(raising))
+    """Only the `total_cost` and `saving` of `sell`, which are quicker to find than the whole."""
+    raising = Raising(fund, terms, optimizer, buckets)
+    require_enough(raising)
+    pro_rata = _pro_rata(raising)
+    *_, trades = _slowest_that_will_do(raising, pro_rata)
     cost = raising.rows.costs(trades).total
     return cost, difference(raising.rows.costs(pro_rata.trades).total, cost) if pro_rata else None
 
@@ -205,7 +208,10 @@ def _pro_rata(raising: Raising) -> Proven | None:
 def _slowest_that_will_do(
     raising: Raising, pro_rata: Proven | None
 ) -> tuple[Raising, Proven, Floats]:
-    """The fund at the pace that was used, the cheapest sale at it, and that with any min_trade."""
+    """Solve at the slowest pace that works.
+
+    Returns the setup at that pace, its cheapest sale, and the trades after applying any min_trade.
+    """
 
     def solved(paced: Raising) -> tuple[Raising, Proven, Floats]:
         best = _cheapest(paced, pro_rata)
@@ -300,15 +306,13 @@ def sale_curve(
 ) -> ResultTuple[SalePoint]:
     """Its cost at other limits, without `min_trade`. A limit that no sale meets has no point.
 
-    By default the limits are the sale's own, and those from 0 to 50 bp until one is idle.
+    By default the limits are the sale's own, and those from 0 to 50 bp until one does not bind.
     """
     terms = check_type("sale", sale, Sale, "sell(fund, terms)").terms
     usual = sorted({*TRACKING_ERRORS, terms.tracking_error})
     limits = [TRACKING_ERROR.check(e) for e in listed_or("tracking_errors", tracking_errors, usual)]
-    raising, points = (
-        Raising(sale.fund, evolve(terms, min_trade=None), sale.optimizer, sale.buckets),
-        list[SalePoint](),
-    )
+    raising = Raising(sale.fund, evolve(terms, min_trade=None), sale.optimizer, sale.buckets)
+    points: list[SalePoint] = []
     pro_rata, rows = sale._benchmark or _pro_rata(raising), raising.rows
     for limit in reporting(limits, progress):
         is_own = limit == terms.tracking_error
@@ -316,7 +320,8 @@ def sale_curve(
         if is_idle and tracking_errors is None and not is_own:
             continue
         with suppress(InfeasibleError):
-            # A tighter limit that the sale meets anyway changes nothing.
+            # Reuse the sale's own trades for its own limit, and for a tighter one that it already
+            # meets.
             if (
                 is_own or sale.tracking_error < limit < terms.tracking_error
             ) and not terms.min_trade:

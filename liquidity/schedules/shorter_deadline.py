@@ -7,11 +7,14 @@ from liquidity.errors import Note, Use, count_of, phrase
 from liquidity.schedules.raising import Raising
 
 _MOST_TRIED = 12
-_WORTH_SAYING = 0.002  # share of the cost: twice what a proof leaves open
+_WORTH_SAYING = 0.002  # share of the cost: twice the gap that a proof allows
 
 
 def shorter_deadline_notes(raising: Raising, trades: Floats) -> list[str]:
-    """The same totals are tried in fewer days, so a saving that is named is sure to be there."""
+    """Warn if a shorter deadline would be cheaper.
+
+    The same totals are priced in fewer days, so any saving that is named can really be had.
+    """
     if (longest := trades.shape[1] - 1) < 1:
         return []
     cost = raising.rows.costs(trades).total
@@ -37,7 +40,7 @@ def shorter_deadline_notes(raising: Raising, trades: Floats) -> list[str]:
 
 
 def _brought_forward(trades: Floats, most: Floats, days: int) -> Floats:
-    """The later trades are shared among the first days, by the room that each has."""
+    """The trades cut to `days`, with later ones spread over those by their spare capacity."""
     kept, later = trades[:, :days], trades[:, days:].sum(axis=1, keepdims=True)
     room = np.clip(most[:, :days] - kept, TINY, later + TINY)
     sooner: Floats = kept + later * (room / room.sum(axis=1, keepdims=True))
@@ -45,9 +48,9 @@ def _brought_forward(trades: Floats, most: Floats, days: int) -> Floats:
 
 
 def _squeezed(trades: Floats, days: int) -> Floats:
-    """The same course, run faster."""
+    """The trades compressed into `days`, keeping their shape over time."""
     edges = np.linspace(0, trades.shape[1], days + 1)
-    day = np.minimum(edges.astype(np.intp), trades.shape[1] - 1)  # in which each edge falls
+    day = np.minimum(edges.astype(np.intp), trades.shape[1] - 1)  # the old day of each new edge
     done = np.cumsum(trades, axis=1)[:, day] - trades[:, day] * (day + 1 - edges)
     squeezed: Floats = np.maximum(np.diff(done, axis=1), 0)
     return squeezed

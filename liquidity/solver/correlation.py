@@ -16,11 +16,11 @@ class Triangles(Protocol):
         """For each bond i, the sum of rho[i, j] * values[j] over bonds j that finish before it."""
 
     def later(self, values: Floats) -> Floats:
-        """The same over bonds that finish after it."""
+        """For each bond i, the sum of rho[i, j] * values[j] over bonds j that finish after it."""
 
 
 class CorrelationOperator(Protocol):
-    """A correlation matrix."""
+    """A correlation matrix, used only through products, so it need not be stored whole."""
 
     @property
     def work(self) -> int:
@@ -79,7 +79,7 @@ class FactorOperator:
     """rho[i, j] = sign * (loadings[:, i] @ loadings[:, j]) off the diagonal: O(d k) a product."""
 
     loadings: Floats  # (factors, bonds)
-    sign: float = 1.0  # -1 serves a constant negative correlation
+    sign: float = 1.0  # -1 gives a constant negative correlation.
 
     @property
     def work(self) -> int:
@@ -118,7 +118,8 @@ class _FactorTriangles:
         return self._running_sums(values, direction=1)
 
     def later(self, values: Floats) -> Floats:
-        # Summed from the far end: a total less a prefix would cancel when times differ widely.
+        # Sum from the far end. Subtracting a prefix from the total loses digits when times differ
+        # widely.
         return self._running_sums(values, direction=-1)
 
     def _running_sums(self, values: Floats, direction: int) -> Floats:

@@ -1,4 +1,7 @@
-"""Kicks for a book of many close substitutes, in which several of one batch often save money."""
+"""The search for a book of many close substitutes, where several kicks in one batch often help.
+
+A kick moves a few bonds' times far from the best plan, and then descends from there.
+"""
 
 from collections.abc import Callable
 
@@ -10,10 +13,10 @@ from liquidity.solver.objective import Objective
 from liquidity.solver.scan import ELSEWHERE, Moves
 
 _QUICK = Precision(gain=1e-5, step_accuracy=3e-2, max_steps=20)
-_MAX_ROUNDS, _PATIENCE = 20, 2  # the second counts fruitless ones
+_MAX_ROUNDS, _PATIENCE = 20, 2  # Patience is the rounds with no saving before it stops.
 # Shares of the cost.
 _WORTH_TRYING, _A_SAVING = 5e-5, 1e-5
-_A_NEW_START = 1e-4  # After such a saving, kicks that failed are tried again.
+_A_NEW_START = 1e-4  # After a saving this large, kicks that failed are tried again.
 
 
 def combine_kicks(
@@ -26,7 +29,10 @@ def combine_kicks(
     batch: int,
     least_random: int,
 ) -> Minimum:
-    """Each round keeps its best kick, and the next tries the other good ones again on top of it."""
+    """Improve on `best` by rounds of kicks.
+
+    Each round keeps its best kick, and the next round retries the other good ones on top of it.
+    """
     tried = np.zeros((2, len(best.log_days)), dtype=bool)  # each bond, sooner and later
     carried, fruitless = np.zeros((0, len(best.log_days))), 0
     for _ in range(_MAX_ROUNDS):
@@ -55,7 +61,7 @@ def combine_kicks(
 
 
 def _on_top(plans: Floats, before: Floats, best: Floats) -> Floats:
-    """The best plan with each one's own large moves; and first, with all of them together."""
+    """`best` with all the plans' large moves applied, and then with each plan's alone."""
     is_own = (np.abs(plans - before) > ELSEWHERE) & (np.abs(plans - best) > ELSEWHERE)
     each = np.where(is_own, plans, best)[is_own.any(axis=1)]
     if len(each) < 2:

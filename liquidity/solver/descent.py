@@ -7,29 +7,32 @@ from liquidity.arrays import Floats, Indices, Mask
 from liquidity.solver.newton import Step, newton_step
 from liquidity.solver.objective import Objective
 
-_FIRST_REACH, _LONGEST_REACH = 2.0, 4.0  # in log days
+_FIRST_REACH, _LONGEST_REACH = 2.0, 4.0  # a step's length, in log days
 _BACKTRACK = 0.3
-_TIMID = 0.6  # A true quadratic saves half of what its slope promises; more means room to spare.
+# A quadratic saves half of what its slope promises. A step that saves more than this share was too
+# cautious.
+_TIMID = 0.6
 _NEAR_A_MINIMUM = 1e-3  # a step's saving, as a share of the cost
 
 _STEPS_BEFORE_GIVING_UP = 2
-_BENEFIT_OF_DOUBT = 8  # times its promised gain, that a start is assumed able to save
+# A start goes on if this multiple of its promised gain would make it the best.
+_BENEFIT_OF_DOUBT = 8
 _WORTH_FINDING = 1e-5  # share of the cost
-_SAME_VALLEY = 0.1  # in log days, for every bond
+_SAME_VALLEY = 0.1  # Plans whose log days all agree within this are in the same minimum.
 
 
 @frozen
 class Precision:
     """When a descent stops."""
 
-    gain: float  # promised, as a share of the cost
+    gain: float  # Stop once a step promises less than this share of the cost.
     step_accuracy: float
     max_steps: int
     first_caution: float = 1.0
 
 
 ROUGH = Precision(gain=1e-6, step_accuracy=1e-2, max_steps=300)  # enough to compare costs
-# From a rough minimum, this settles the times too.
+# Started from a ROUGH minimum, this makes the times precise as well as the cost.
 FINE = Precision(gain=1e-14, step_accuracy=1e-4, max_steps=100, first_caution=1 / 64)
 
 
@@ -56,9 +59,8 @@ class Descents:
         saved, promised = self.cost[rows] - result.cost, self.gain[rows]
         improved = saved > 0
         moved, stayed = rows[improved], rows[~improved]
-        self.caution[
-            rows[(saved > _TIMID * promised) & (saved < _NEAR_A_MINIMUM * result.cost)]
-        ] /= 4
+        is_timid = (saved > _TIMID * promised) & (saved < _NEAR_A_MINIMUM * result.cost)
+        self.caution[rows[is_timid]] /= 4
 
         self.log_days[moved], self.step[moved] = trial[improved], (result.target - trial)[improved]
         self.cost[moved], self.gain[moved] = result.cost[improved], result.gain[improved]

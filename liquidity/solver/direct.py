@@ -9,7 +9,7 @@ from attrs import frozen
 from liquidity.arrays import Floats
 from liquidity.solver import latent_book
 
-# In log days. It puts the kink on the floor's side of any rounding, so that ties are exact.
+# Added to the kink's log days, so that rounding cannot leave it short of the floor.
 _PAST_ROUNDING = 1e-13
 _DIFFERENCE_STEPS = (0.3, 0.03, 3e-3, 3e-4, 1e-5)  # in log days
 _BISECTIONS = 60
@@ -19,13 +19,13 @@ class ImpactCurve(Protocol):
     """The cost of impact in currency, before the floor, against log days."""
 
     def cost(self, log_days: Floats) -> Floats:
-        """It never rises with time."""
+        """Each position's cost of impact, which never rises with time."""
 
     def cost_and_derivatives(self, log_days: Floats) -> tuple[Floats, Floats, Floats]:
         """The cost, its slope and its curvature."""
 
     def kink(self, floor: Floats, lower: Floats, upper: Floats) -> Floats:
-        """The least log days from `lower` at which the floor holds; past `upper` if none does."""
+        """The least log days at which impact is down to the floor; past `upper` if never."""
 
 
 @frozen(eq=False)

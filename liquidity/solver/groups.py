@@ -23,7 +23,7 @@ class Grouping:
 
     @cached_property
     def keys(self) -> Indices:
-        """In the narrowest type, which numpy sorts by radix."""
+        """`groups` in the narrowest integer type, which numpy sorts quickly by radix."""
         return self.groups.astype(np.min_scalar_type(self.groups.max(initial=0)))
 
     @cached_property
@@ -31,7 +31,7 @@ class Grouping:
         return _RowsOfGroups(np.bincount(self.groups))
 
     def as_common_factors(self) -> Floats | None:
-        """A factor for each group. With few groups, that is quicker for many rows at once."""
+        """Loadings with a common factor for each group, which is quicker; None if too many."""
         count = self.groups.max(initial=0) + 1
         if count > _FEW_GROUPS or count * self.loadings.size > _MOST_LOADINGS:
             return None
@@ -80,7 +80,7 @@ class GroupedOperator:
         return product
 
     def triangles(self, days: Floats) -> Triangles:
-        order = np.argsort(days, axis=1)  # One order for all, so that each settles a tie alike.
+        order = np.argsort(days, axis=1)  # Sort once, so that all parts break ties alike.
         within = [_GroupTriangles(grouping, order) for grouping in self.groupings]
         return _Sum([self.common.in_order(order), *within])
 
@@ -97,10 +97,11 @@ class _Sum:
 
 
 class _RowsOfGroups:
-    """A row of cells for each group, after one that stays 0. Rows of like length make a block.
+    """A memory layout with a row of cells for each group, each row after a cell that stays 0.
 
-    A running sum then stays within its group. A difference of two sums over the whole book would
-    be simpler, but would cancel when times differ widely.
+    Rows of similar length form a block, so that one cumsum gives running sums within every group. A
+    difference of two sums over the whole book would be simpler, but loses digits when times differ
+    widely.
     """
 
     def __init__(self, sizes: Indices) -> None:
@@ -111,16 +112,19 @@ class _RowsOfGroups:
             members = np.flatnonzero(doublings == doubling)
             width = int(sizes[members].max()) + 1
             first_cells[members] = used + 1 + width * np.arange(len(members))
-            if width > 2:  # One bond is its own running sum.
+            if width > 2:  # A group of one bond needs no sum.
                 self.blocks.append((used, len(members), width))
             used += width * len(members)
         self.length = used + 1  # so that a 0 follows the last row too
-        # Each bond's, with the bonds in order of group.
+        # Each bond's cell, with the bonds sorted by group.
         self.cells = np.arange(sizes.sum()) + np.repeat(first_cells - sizes.cumsum() + sizes, sizes)
 
 
 class _GroupTriangles:
-    """Each group's bonds lie in its row by time, so the cell beside a bond holds its sum."""
+    """Triangles within groups.
+
+    Each row is sorted by time, so a bond's sum is in the cell beside it.
+    """
 
     def __init__(self, grouping: Grouping, finishing: Indices) -> None:
         self._loadings, self._layout = grouping.loadings, grouping.layout

@@ -15,19 +15,21 @@ from liquidity.solver.search import Search
 
 _GRID_POINTS = 33
 _TOLERANCE = 1e-10  # in log days
-_NEWTON_STEPS = 12  # then bisection alone, which a corner in a user's curve cannot stall
+_NEWTON_STEPS = 12  # After these, only bisect, which a corner in a user's curve cannot stall.
 _MAX_STEPS = 60
 _SAME_TIME = 1e-4  # in log days
 _NO_RISK = 1e-12  # share of the group's own variances
 _SAME_COST = 1e-12  # share of the cost
 _SMOOTHING = 1e-13  # share of the positions' own variances: just above rounding
 _SMALL_BOOK = 64  # bonds: up to it, a whole matrix is quicker than factors
-_BONDS_TO_STAY = 1000  # from which a descent can stand in for a search
-_SMALL_POSITION = 0.01  # of the book's risk, were every correlation 1
-_SAMPLED, _NO_HEDGES = 12, 0.005  # positions, drawn by their risk; and a share of covariance
-# In the operator's units of work: past it, a polish is slow and saves nothing.
+_BONDS_TO_STAY = 1000  # From this many bonds, one descent can replace a search.
+_SMALL_POSITION = 0.01  # a share of the sum of the positions' risks
+# The positions to sample; and the negative share of covariance that still counts as unhedged.
+_SAMPLED, _NO_HEDGES = 12, 0.005
+# In CorrelationOperator.work. Above it, the FINE descent is slow and saves nothing.
 _LARGE_BOOK_WORK = 4000
-_UNHEDGED = evolve(ROUGH, gain=1e-5, step_accuracy=0.1)  # It ends within about 0.005% of a search.
+# It ends within about 0.005% of a search's cost.
+_UNHEDGED = evolve(ROUGH, gain=1e-5, step_accuracy=0.1)
 _CONVERGED = 1e-4  # the most that a further step may promise, as a share of the cost
 
 
@@ -96,7 +98,10 @@ def shorten_perfect_hedges(problem: Objective, log_days: Floats) -> Floats:
 def joint_optimum(
     problem: Objective, individual: Floats, naive: Floats, like: Floats | None
 ) -> Floats:
-    """The best log days found for the book, from two simple plans and any like book's optimum."""
+    """The best log days found for the book, starting from two simple plans and from any `like`.
+
+    `like` is the optimum of a similar book.
+    """
     if len(individual) == 1 or not problem.exposure.any():
         return individual
 
@@ -125,9 +130,9 @@ def joint_optimum(
 
 @on_one_core()
 def nearby_optimum(problem: Objective, like: Floats, is_near: bool) -> Floats | None:
-    """By a descent from a like book's optimum. None where only a search can be trusted.
+    """The optimum by one descent from `like`, a similar book's; None if a full search is needed.
 
-    With one valley any like book will do, and else it must be near.
+    If the cost has one minimum, any similar book will do. Otherwise that book must be near.
     """
     if len(like) < _BONDS_TO_STAY or not problem.exposure.any():
         return None
@@ -141,21 +146,24 @@ def nearby_optimum(problem: Objective, like: Floats, is_near: bool) -> Floats | 
 
 
 def _has_one_valley(problem: Objective) -> bool:
-    """Hedges make the many minima, and so do positions that are large enough to move the rest."""
+    """Whether to expect one minimum: a broad book with no hedge and no large position."""
     sizes = np.abs(problem.exposure)
     is_broad = len(sizes) >= _BONDS_TO_STAY and sizes.max() <= _SMALL_POSITION * sizes.sum()
     return bool(is_broad and _hedged_share(problem) <= _NO_HEDGES)
 
 
 def _with_rough_curvature(problem: Objective) -> Objective:
-    """With no hedges, what issuers and sectors share does little to a Newton step."""
+    """The problem with only common factors in its Hessian.
+
+    With no hedges, what issuers and sectors share barely changes a Newton step.
+    """
     if not isinstance(problem.coupling, GroupedOperator):
         return problem
     return evolve(problem, rough_coupling=problem.coupling.common)
 
 
 def _hedged_share(problem: Objective) -> float:
-    """Of the covariance of some positions with all others, the greatest part that is negative."""
+    """How hedged the book is: the largest negative share of a sampled position's covariances."""
     sizes = np.cumsum(np.abs(problem.exposure))
     drawn = np.searchsorted(sizes, sizes[-1] * (np.arange(_SAMPLED) + 0.5) / _SAMPLED)
     picks = (problem.exposure * (np.arange(len(sizes)) == bond) for bond in drawn)

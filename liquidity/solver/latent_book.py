@@ -7,7 +7,7 @@ import numpy as np
 
 from liquidity.arrays import Floats
 
-# Below this move the exponential form cancels, and the series are exact to rounding.
+# Below this move the exponential form loses digits, and the series are exact to rounding.
 _SERIES_BELOW = 2e-3
 
 

@@ -10,18 +10,21 @@ from liquidity.solver.risk import OffDiagonal
 _PINNING_PASSES = 5
 _OVERSHOOT_ALLOWED = 0.01  # share of the step's gain that clipping to the bounds may undo
 _CONJUGATE_GRADIENT_STEPS = 20
-_LARGE_BOOK = 250  # bonds: past it, leaving out those that a bound holds saves more than it costs
+_LARGE_BOOK = 250  # Above this many bonds, it pays to drop those held at a bound from the solve.
 
 
 @frozen(eq=False)
 class Quadratic:
-    """Its Hessian is diagonal + coupled - outer(root_concavity, root_concavity)."""
+    """A quadratic model of the cost around each plan.
+
+    Its Hessian is diagonal + coupled - outer(root_concavity, root_concavity).
+    """
 
     coupled: OffDiagonal
     gradient: Floats
-    back: Floats  # the bounds on the step
+    back: Floats  # the lower bound on the step; `forward` is the upper
     forward: Floats
-    scale: Floats  # above 0, and near the diagonal
+    scale: Floats  # the preconditioner: above 0, and near the diagonal
     diagonal: Floats
     root_concavity: Floats
 
@@ -35,7 +38,10 @@ class Quadratic:
 
 
 def minimise(model: Quadratic, accuracy: float) -> tuple[Floats, Floats]:
-    """The step and its slope's gain, once the squared residual has shrunk by `accuracy`."""
+    """The bounded step that minimises the model, and the saving that its slope promises.
+
+    The solve stops once the squared residual has shrunk by the factor `accuracy`.
+    """
     gradient, scale = model.gradient, model.scale
     downhill = model.bounded(-gradient / scale)
     downhill_gain = -row_dot(gradient, downhill)
@@ -59,7 +65,7 @@ def minimise(model: Quadratic, accuracy: float) -> tuple[Floats, Floats]:
     gain, step = -row_dot(gradient, step), model.bounded(step)
     descends = row_dot(gradient, step) < 0
     if not (descends & (downhill_gain < 10 * gain)).all():
-        # Bonds that share a risk must not each correct the whole of it.
+        # Shorten the fallback step, or bonds that share a risk would each correct all of it.
         curvature = row_dot(downhill, model.hessian_times(downhill))
         share = downhill_gain / (np.maximum(curvature, downhill_gain) + TINY)
         downhill, downhill_gain = share[:, None] * downhill, share * downhill_gain

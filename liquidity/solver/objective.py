@@ -1,4 +1,4 @@
-"""What is minimised."""
+"""The cost that the constant-rate solver minimises, as a function of log days."""
 
 import numpy as np
 from attrs import frozen
@@ -8,7 +8,8 @@ from liquidity.solver.correlation import CorrelationOperator
 from liquidity.solver.direct import ImpactCurve
 from liquidity.solver.risk import Variance
 
-_CACHED_CELLS = 8192  # a larger table is priced in blocks, whose temporaries stay in the cache
+# Larger tables are priced in blocks of this size, which fit in the CPU's cache.
+_CACHED_CELLS = 8192
 
 
 @frozen(eq=False)
@@ -22,8 +23,8 @@ class Objective:
     coupling: CorrelationOperator
     lower: Floats
     upper: Floats
-    smoothing: float = 0.0  # added to the variance: its root has no gradient at a perfect hedge
-    rough_coupling: CorrelationOperator | None = None  # a quicker one, for second derivatives alone
+    smoothing: float = 0.0  # added to the variance, whose root has no gradient at a perfect hedge
+    rough_coupling: CorrelationOperator | None = None  # a quicker one, for the Hessian only
 
     @property
     def unhurried(self) -> Floats:
@@ -49,6 +50,6 @@ class Objective:
         return np.sqrt(variance + self.smoothing)
 
     def cost(self, log_days: Floats) -> Floats:
-        """The total for each row."""
+        """The total cost of each row's plan, in currency."""
         direct: Floats = self.direct_costs(log_days).sum(axis=1)
         return direct + self.penalty(self.variance(log_days).total)

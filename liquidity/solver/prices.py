@@ -1,8 +1,9 @@
-"""Starts for a large book, from prices on its common risks.
+"""Starting plans for a large book, found by putting prices on its common risks.
 
-Given a price for carrying each factor at each time, every bond can choose its time alone, over its
+Given a price for carrying each factor at each time, every bond can choose its own time, over its
 whole range. The right prices maximise a concave function of a few hundred numbers, whatever the
-size of the book. A temperature blurs each choice, so that Newton's method applies, and is lowered.
+book's size. Each choice is softened by a temperature, as in annealing, so that Newton's method
+applies. The temperature is then lowered in steps.
 """
 
 import math
@@ -18,18 +19,18 @@ from liquidity.solver.scan import TimeGrid
 _MOST_FACTORS = 12
 _PASSES = 5
 _LEAST_EIGENVALUE = 1.0  # what one bond explains on its own
-# Temperatures are the blur of all bonds together, as a share of the cost.
+# A temperature is the total softening of all bonds' choices, as a share of the cost.
 _HOT = 0.1
 _COOL = 1e-3
-_COOL_TIMES_BONDS = 4.0  # a larger book goes colder, because its descents are stiffer
+_COOL_TIMES_BONDS = 4.0  # The last temperature is at most this over the count of bonds.
 _COOLING = 4.0  # the most that one temperature is divided by
 _STEPS_PER_TEMPERATURE = 8
 _SETTLED = 0.05  # a step's promised gain, as a share of the temperature
 _HALVINGS = 20
 
 _NODES_PER_KNOT = 3
-_VANISHING = -60.0  # an exponent: exp is slow where it underflows
-_BLOCK = 1024  # bonds whose part of the curvature fits in the cache
+_VANISHING = -60.0  # the least exponent used, since exp is slow where it underflows
+_BLOCK = 1024  # bonds in a block that fits in the CPU's cache
 
 
 def leading_factors(coupling: CorrelationOperator, bonds: int) -> Floats:
@@ -47,7 +48,10 @@ def leading_factors(coupling: CorrelationOperator, bonds: int) -> Floats:
 
 
 def priced_plans(problem: Objective, grid: TimeGrid, start: Floats) -> Floats:
-    """Each bond's likeliest log days at the prices found, and a draw. `start` sets the scale."""
+    """Two plans in log days: each bond's likeliest time at the best prices, and a random draw.
+
+    `start` is any plan, whose cost sets the scale of the temperatures.
+    """
     penalty = float(problem.penalty(problem.variance(start[None]).total)[0])
     cost = problem.direct_costs(start).sum() + penalty
     coolest = min(_COOL, _COOL_TIMES_BONDS / len(start))
@@ -58,7 +62,8 @@ def priced_plans(problem: Objective, grid: TimeGrid, start: Floats) -> Floats:
         prices, choices = _maximise(dual, prices, _SETTLED * share * cost)
         penalty = dual.penalty_of(prices, choices)
 
-    # Among very many bonds the likeliest times all lean one way; a draw keeps the hedges level.
+    # In a large book the likeliest times all err the same way. A random draw keeps the hedges
+    # balanced.
     draws = np.random.default_rng(0).uniform(1e-9, 1 - 1e-9, len(start))
     rows = [choices.argmax(axis=0), (choices.cumsum(axis=0) < draws).sum(axis=0)]
     plans: Floats = grid.log_days[rows, grid.bonds]
@@ -84,14 +89,17 @@ class _Dual:
         self.shape = (len(loadings), len(knots))
 
     def set_terms(self, temperature: float, penalty: float) -> None:
-        """Both in currency. The tangent touches at `penalty`."""
+        """Set the temperature, and the penalty at which the tangent touches.
+
+        Both are in currency.
+        """
         self._blur, self._penalty = temperature * self._shares_of_blur, penalty
         self._own_scores = self._grid.days * (self._variance_a_day / (2 * penalty))
         self._own_scores += self._grid.direct_costs
         self._own_scores /= -self._blur
 
     def respond(self, prices: Floats) -> tuple[float, Floats]:
-        """The value at these prices, and the weight that each bond puts on each of its times."""
+        """The dual's value at these prices, and each bond's probability for each time."""
         table = self._grid.interpolate(self._features @ prices.T @ (self._exposures / -self._blur))
         table += self._own_scores
         best = table.max(axis=0)
@@ -115,7 +123,7 @@ class _Dual:
         return math.sqrt(((self._penalty * prices) ** 2).sum() + specific + self._smoothing) + TINY
 
     def _covariance(self, choices: Floats) -> Floats:
-        """Of the risks that the bonds might carry, each over its blur."""
+        """The covariance of the bonds' choices of factor risk, each over its temperature."""
         features, (factors, knots) = self._features, self.shape
         by_node, of_means = np.zeros((factors**2, len(features))), np.zeros((factors * knots,) * 2)
         for first in range(0, len(self._blur), _BLOCK):

@@ -10,7 +10,7 @@ from attrs import frozen
 from liquidity.arrays import Floats, Indices
 from liquidity.solver.correlation import CorrelationOperator, Triangles
 
-# A variance this far below the sum of the positions' own is what rounding leaves of zero.
+# A variance below this share of the positions' own variances is rounding, and counts as 0.
 ROUNDING = 1e-14
 
 
@@ -58,7 +58,10 @@ class Variance:
     def off_diagonal(
         self, weight: Floats, bonds: Indices | None = None, rough: CorrelationOperator | None = None
     ) -> "OffDiagonal":
-        """Times a weight for each row. Among some of the bonds, it may take a `rough` coupling."""
+        """The Hessian's off-diagonal, times a weight for each row.
+
+        With `bonds` it covers only those, and uses the quicker `rough` correlation if one is given.
+        """
         of_later = self._inverse * (weight * (2 / 3))
         if bonds is None:
             return OffDiagonal(self._triangles, self._square, of_later)
@@ -71,7 +74,7 @@ class OffDiagonal:
     """The variance's Hessian less its diagonal. With 2 * `own` there, it is semidefinite."""
 
     triangles: Triangles
-    of_earlier: Floats  # a pair's entry is rho, times this of one bond, times that of the other
+    of_earlier: Floats  # A pair's entry is rho * of_earlier[first to finish] * of_later[the other].
     of_later: Floats
 
     def times(self, step: Floats) -> Floats:

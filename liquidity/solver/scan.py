@@ -9,8 +9,8 @@ from liquidity.solver.risk import kernel
 
 _SPACING = 0.15  # in log days
 _MAX_NODES = 80
-_NEGLIGIBLE = 1e-4  # share of direct cost: the quickest bonds, up to it, do not stretch the grid
-ELSEWHERE = 0.3  # in log days: nearer moves are left to the descent
+_NEGLIGIBLE = 1e-4  # The quickest bonds, up to this share of direct cost, do not extend the grid.
+ELSEWHERE = 0.3  # in log days: a longer move is a jump, and a shorter one is left to the descent
 
 
 class TimeGrid:
@@ -28,14 +28,14 @@ class TimeGrid:
 
         own = np.array([problem.lower, problem.upper, problem.unhurried])
         rows = np.maximum(np.rint((own - nodes[0]) / (nodes[1] - nodes[0])), 0).astype(np.intp)
-        for row, log_days in zip(rows, own, strict=True):  # The last wins a shared node.
+        for row, log_days in zip(rows, own, strict=True):  # If two share a node, the last wins.
             self.log_days[row, self.bonds] = log_days
         self.days = np.exp(self.log_days)
         self.direct_costs = problem.direct_costs(self.log_days)
         every_row = np.arange(len(nodes))[:, None]
         self.direct_costs[(every_row < rows[0]) | (every_row > rows[1])] = np.inf
 
-        # Each time off the nodes, and the two nodes around it, as places in a flattened table.
+        # Flat indices of each time that is not on a node, and of the two nodes around it.
         bonds = len(self.bonds)
         self._off_node = np.flatnonzero(
             np.isfinite(self.direct_costs) & (self.log_days != nodes[:, None])
@@ -48,12 +48,15 @@ class TimeGrid:
         self._weights = np.array([np.minimum(days / sooner, 1) - share, share])
 
     def interpolate(self, table: Floats) -> Floats:
-        """Move values that are 0 at time 0 from the nodes to each bond's own times, in place."""
+        """Interpolate a table from the nodes to each bond's own times, in place.
+
+        Values are 0 at time 0.
+        """
         table.put(self._off_node, (self._weights * table.take(self._around)).sum(axis=0))
         return table
 
     def gather(self, table: Floats, amounts: Floats) -> Floats:
-        """Each row of amounts at each node, when the table shares them among the bonds' times.
+        """Sum each row of `amounts` by node. `table` weights each bond's times.
 
         An amount off the nodes is split as `interpolate` splits it.
         """
@@ -81,7 +84,7 @@ class Moves:
     gain: Floats  # currency, above 0
 
     def plans(self, log_days: Floats, chosen: Indices) -> Floats:
-        """A row for each of the chosen moves."""
+        """A copy of the plan for each chosen move, with that move made."""
         plans = np.tile(log_days, (len(chosen), 1))
         plans[np.arange(len(chosen)), self.bonds[chosen]] = self.log_days[chosen]
         return plans
@@ -94,7 +97,7 @@ class Scan:
         self._problem, self._grid = problem, grid
 
     def jumps(self, log_days: Floats) -> Moves:
-        """Moves to another valley that save money as they stand."""
+        """Moves of one bond to another local minimum that save money with no other change."""
         gain, _ = self._gains(log_days)
         peak = np.abs(self._grid.log_days - log_days) > ELSEWHERE
         peak[1:] &= gain[1:] > gain[:-1]
@@ -112,7 +115,7 @@ class Scan:
         return self._best_of_each_bond([gain * sooner, gain * later])
 
     def _gains(self, log_days: Floats) -> tuple[Floats, Floats]:
-        """What each candidate saves, and the present penalty."""
+        """The saving from moving each bond alone to each node, and the present penalty."""
         problem, exposure = self._problem, self._problem.exposure
         own = exposure * kernel(self._grid.node_days[:, None], np.exp(log_days))
         covariance = exposure * self._grid.interpolate(problem.coupling.times(own) - own)

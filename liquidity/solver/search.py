@@ -1,4 +1,8 @@
-"""The search among a long/short book's many local minima. docs/solver.md describes it."""
+"""The search among a long/short book's many local minima. docs/solver.md describes it.
+
+A jump moves bonds to times that are cheaper at once. A kick is a move that costs more at first, in
+the hope that the descent from it ends lower. A prospect is a kick that the scan finds promising.
+"""
 
 import math
 
@@ -12,21 +16,24 @@ from liquidity.solver.objective import Objective
 from liquidity.solver.prices import priced_plans
 from liquidity.solver.scan import Moves, Scan, TimeGrid
 
-_BONDS_TO_PRICE = 100  # or more: with fewer, single positions matter more than common risks
-_OVERSHOOT = 5  # times their promised saving, that jumps may cost before the descent
+# From this many bonds, start from `priced_plans`: common risks then dominate.
+_BONDS_TO_PRICE = 100
+_OVERSHOOT = 5  # Before their descent, jumps may cost this multiple of their promised saving.
 _MAX_JUMP_ROUNDS = 30
 _MAX_KICK_ROUNDS = 40
 _MAX_BONDS_KICKED = 6
-_LONGEST_DRAW = 3.0  # in log days past the slowest start: a far deadline must not waste the draws
+# In log days past the slowest start, so that a far deadline does not waste the draws.
+_LONGEST_DRAW = 3.0
 
 # Shares of the cost.
 _WORTH_A_JUMP = 1e-5
 _WORTH_A_KICK = 2e-5
 
 _SUBSTITUTE_CORRELATION = 0.65
-_A_CROWD, _CROWDED_BATCH = 40, 16  # bonds, and plans
+# The bonds from which `combine_kicks` is used; and its batch of plans.
+_A_CROWD, _CROWDED_BATCH = 40, 16
 _LEADING_POSITIONS = 8
-_HEDGED_SHARE = 0.7  # of the risk that a kick moves, the least that others are hoped to take up
+_HEDGED_SHARE = 0.7  # the least share of a kick's risk that other bonds are assumed to hedge
 
 
 @frozen
@@ -37,7 +44,7 @@ class _Effort:
 
 
 _USUAL = _Effort(max_batch=28, work_per_batch=8000, patience=2)
-_WITH_SUBSTITUTES = _Effort(max_batch=48, work_per_batch=12000, patience=6)  # far more minima
+_WITH_SUBSTITUTES = _Effort(max_batch=48, work_per_batch=12000, patience=6)  # for many more minima
 
 
 class Search:
@@ -59,9 +66,10 @@ class Search:
         self._longest_draw = problem.clip(self._starts[0].max() + _LONGEST_DRAW)
 
     def run(self, like: Floats | None) -> Minimum:
-        """The lowest minimum found. `like` is the optimum of a like book."""
+        """The lowest minimum found. `like` is the optimum of a similar book, if there is one."""
         best = self._jump(descend(self._problem, self._first_batch(like), ROUGH))
-        # In a book too large for a batch, no one bond weighs enough for a kick to matter.
+        # If the book is too large for a batch of plans, no one bond is large enough for a kick to
+        # help.
         if self._batch == 1:
             return best
         if self._closeness <= _SUBSTITUTE_CORRELATION or len(best.log_days) < _A_CROWD:
@@ -82,7 +90,10 @@ class Search:
         return self._scan.prospects(best.log_days, max(self._closeness, _HEDGED_SHARE))
 
     def _first_batch(self, like: Floats | None) -> Floats:
-        """The given starts, lockstep plans (which keep every hedge), and priced or random ones."""
+        """The first starts: those given, plans with one common time, and priced or random plans.
+
+        One common time keeps every hedge in place.
+        """
         problem = self._problem
         common_times = np.quantile(self._starts[0], [[0.5], [0.9], [1.0]]) + 0.5
         starts = np.vstack([self._starts, problem.clip(common_times)])
@@ -96,7 +107,7 @@ class Search:
         return np.vstack([starts, self._random_plans(self._batch - len(starts))])
 
     def _jump(self, best: Minimum) -> Minimum:
-        """Move bonds to better valleys, and descend, until that saves nothing."""
+        """Jump bonds to cheaper local minima and descend, until that saves nothing."""
         share, moves = 1.0, self._scan.jumps(best.log_days)
         for _ in range(_MAX_JUMP_ROUNDS):
             count = math.ceil(share * len(moves.bonds))
@@ -137,7 +148,7 @@ class Search:
         return best
 
     def _kicked_plans(self, best: Minimum, prospects: Moves, round_number: int) -> Floats:
-        """Up to half a batch takes the next prospects; in the rest, a few bonds move at random."""
+        """A batch of kicked plans: up to half from the next prospects, and the rest at random."""
         half = self._batch // 2
         worthwhile = np.flatnonzero(prospects.gain > _WORTH_A_KICK * best.cost)
         chosen = worthwhile[round_number * half :][: self._rounds_at_once * half]
@@ -147,7 +158,7 @@ class Search:
     def _random_kicks(self, best: Minimum, count: int) -> Floats:
         bonds = len(best.log_days)
         weights = np.sqrt(self._risks(best.log_days)) + TINY
-        # The least of these keys are a draw without replacement that favours the risky bonds.
+        # Taking the smallest keys draws bonds without replacement, favouring the risky ones.
         keys: Floats = self._random.exponential(size=(count, bonds)) / weights
         last = self._random.integers(min(bonds, _MAX_BONDS_KICKED), size=count)
         cutoff: Floats = np.sort(keys)[np.arange(count), last]
@@ -155,7 +166,7 @@ class Search:
         return np.where(kicked, self._random_plans(count), best.log_days)
 
     def _closest_correlation(self, log_days: Floats) -> float:
-        """How well the riskiest positions can be hedged, on average, each by one other bond."""
+        """The riskiest positions' mean greatest correlation with any other bond."""
         bonds = len(log_days)
         leading = np.argsort(-self._risks(log_days))[: min(_LEADING_POSITIONS, bonds - 1)]
         picks = (leading[:, None] == np.arange(bonds)).astype(np.float64)

@@ -157,6 +157,7 @@ def test_refusals(monkeypatch):
         schedule(evolve(hedge(0.5), faces=[0, 0]))
     with pytest.raises(InputError, match="Give a deadline of 1,500,000 days or less"):
         schedule(hedge(0.5), Optimizer(deadline=1e7, min_days=1e7))
-    monkeypatch.setattr(optimum, "_MAX_STEPS", {False: 0, True: 1})
+    monkeypatch.setattr(optimum, "_MAX_STEPS", 0)
+    monkeypatch.setattr(optimum, "_MAX_STEPS_TOGETHER", 1)
     with pytest.raises(SolverError, match="could not be proven"):
         schedule(paper_book())

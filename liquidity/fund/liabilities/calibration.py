@@ -25,10 +25,10 @@ Tool: TypeAlias = Literal["gate", "credit_line", "cash_buffer"]
 Outcome: TypeAlias = Literal["avoids it", "not needed", "not enough", "not known"]
 
 SWING_SIZES = (0.01, 0.05, 0.1, 0.2, 0.3)
-USUAL_GATES = (0.05, 0.1, 0.2)  # those that prospectuses use
+USUAL_GATES = (0.05, 0.1, 0.2)  # the gates that prospectuses commonly use
 _TERMS, _LIABILITIES, _OPTIMIZER = Terms(), Liabilities(), Optimizer()
 _GATE_STEPS = 10_000  # so that a gate is in whole basis points
-_AMOUNT_DIGITS = 5  # of net assets
+_AMOUNT_DIGITS = 5  # An amount is searched for in steps of about 10^-5 of net assets.
 
 
 @frozen(kw_only=True)
@@ -191,7 +191,7 @@ def _gate_test(stressed: Stressed, gate: float, widest: ToolLevel) -> GateTest:
 
 
 def binding_levels(found: Sequence[Calibration]) -> list[ToolLevel]:
-    """For each tool, the scenario that asks most of it."""
+    """For each tool, its level in the scenario that needs the most of it."""
 
     def demand(each: ToolLevel) -> tuple[int, float]:
         strength = (each.level or 0) * (-1 if each.tool == "gate" else 1)
@@ -201,7 +201,10 @@ def binding_levels(found: Sequence[Calibration]) -> list[ToolLevel]:
 
 
 def level_of(stressed: Stressed, tool: Tool) -> ToolLevel:
-    """Levels are round numbers, so that one which is typed back in gives the same answer."""
+    """Search for the mildest level of one tool that avoids a shortfall.
+
+    Levels are round numbers, so that one which is typed back in gives the same answer.
+    """
     name, net_assets = stressed.scenario.name, stressed.raising.assets.net_assets
 
     def flows(level: float | None) -> Flows:
@@ -210,7 +213,8 @@ def level_of(stressed: Stressed, tool: Tool) -> ToolLevel:
     def shortfall(level: float | None) -> float:
         return flows(level).peak_shortfall()
 
-    if not (without := (no_tool := flows(None)).peak_shortfall()):
+    no_tool = flows(None)
+    if not (without := no_tool.peak_shortfall()):
         outcome: Outcome = "not needed" if no_tool.dealing.is_paid_in_full else "not known"
         return ToolLevel(scenario=name, tool=tool, outcome=outcome)
     most = 2 * without if tool == "credit_line" else stressed.raising.most_buffer
@@ -218,7 +222,7 @@ def level_of(stressed: Stressed, tool: Tool) -> ToolLevel:
     count = _GATE_STEPS - 1 if tool == "gate" else int(most / 10**power) + (tool == "credit_line")
 
     def level_at(step: int) -> float:
-        """From the mildest, which is no tool at all."""
+        """The level at a step of the search. Step 0 is no tool, and later steps are stronger."""
         return (_GATE_STEPS - step) / _GATE_STEPS if tool == "gate" else float(f"{step}e{power}")
 
     step = count + 1
@@ -254,14 +258,14 @@ def _swing_factor(stressed: Stressed, redemption: float) -> SwingFactor:
     )
     cost = cost_by(None)
     swing = capped(cost, stressed.liabilities)
-    leaving = redemption / (1 - redemption) if redemption < 1 else None  # over those who stay
+    leaving = redemption / (1 - redemption) if redemption < 1 else None  # leavers over stayers
     return SwingFactor(
         scenario=stressed.scenario.name,
         redemption=redemption,
         cost_factor_bp=1e4 * cost,
         swing_factor_bp=1e4 * swing,
-        unswung_dilution_bp=leaving and 1e4 * cost * leaving,
-        dilution_bp=leaving and 1e4 * (cost - swing) * leaving,
+        unswung_dilution_bp=None if leaving is None else 1e4 * cost * leaving,
+        dilution_bp=None if leaving is None else 1e4 * (cost - swing) * leaving,
         floor_factor_bp=1e4 * cost_by("floor"),
         added_factor_bp=1e4 * cost_by("added"),
     )

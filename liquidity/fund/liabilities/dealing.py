@@ -20,7 +20,7 @@ from liquidity.fund.raising.policy import NEGLIGIBLE, ROUNDING
 
 @frozen(eq=False)
 class Orders:
-    """Shares of net assets that are redeemed, by their notice, from 0 business days up.
+    """Redemption orders as shares of net assets, indexed by their business days of notice.
 
     Attributes:
         by_notice, retail_by_notice: Of all investors, and of the retail ones among them.
@@ -37,7 +37,7 @@ class Orders:
         return min(float(self.by_notice.sum()), 1.0)
 
     def scaled_to(self, share: float) -> "Orders":
-        """From the same investors, in the same proportions."""
+        """Orders for this share of net assets, from the same investors in the same proportions."""
         whole = self.by_notice.sum()
         return evolve(
             self,
@@ -47,7 +47,10 @@ class Orders:
 
 
 def orders_of(liabilities: Liabilities, redemption: float, net_assets: float, days: int) -> Orders:
-    """`net_assets` are those at which the register's values were struck."""
+    """The orders for a redemption, spread over `days`.
+
+    `net_assets` turns the register's values into shares.
+    """
     notice, register = int(liabilities.notice_days), liabilities.investors
     if register is None:
         by_notice = np.append(np.zeros(notice), redemption)
@@ -78,7 +81,10 @@ def orders_of(liabilities: Liabilities, redemption: float, net_assets: float, da
 
 
 def _in_kind_notes(liabilities: Liabilities, unknown: float, retail: float) -> list[str]:
-    """By the shares of net assets whose holders are of no known type, and retail."""
+    """Notes on paying in kind.
+
+    `unknown` and `retail` are the shares held by untyped and retail investors.
+    """
     notes: list[str] = []
     if liabilities.in_kind and retail:
         remark = f"Retail investors, who hold {retail:.2%} of net assets, are never paid in kind."
@@ -97,7 +103,7 @@ def _in_kind_notes(liabilities: Liabilities, unknown: float, retail: float) -> l
 
 @frozen(eq=False, kw_only=True)
 class Dealing:
-    """In currency, with an entry for each day from day 1.
+    """What happens to the orders on each day from day 1, in currency.
 
     Attributes:
         orders, dealt, cancelled: At the unswung price.
@@ -133,7 +139,7 @@ class Dealing:
 
 
 def gate_notes(dealing: Dealing, redemption: float, net_assets: float) -> list[str]:
-    """Coverage is of what the gate lets through, so a reader must know what it does not."""
+    """Warn if the gate holds orders back, since coverage counts only what it lets through."""
     if dealing.most_gated <= NEGLIGIBLE * net_assets:
         return []
     if cancelled := float(dealing.cancelled.sum()) / net_assets:
@@ -147,7 +153,10 @@ def gate_notes(dealing: Dealing, redemption: float, net_assets: float) -> list[s
 
 
 def deal(orders: Orders, liabilities: Liabilities, net_assets: float, days: int) -> Dealing:
-    """Prices stay where the shock left them, so only dealing lowers the net assets."""
+    """Deal the orders day by day, through notice, the gate, the swing and payment in kind.
+
+    Prices stay where the shock left them, so only dealing lowers the net assets.
+    """
     spread = np.full(orders.days, net_assets / orders.days)
     arriving = np.convolve(orders.by_notice, spread)
     from_retail = np.convolve(orders.retail_by_notice, spread)
@@ -164,16 +173,11 @@ def deal(orders: Orders, liabilities: Liabilities, net_assets: float, days: int)
             most = queue if gate is None else gate * left
             filled = queue if queue <= most + ROUNDING * net_assets else most
             # A gate fills every order that waits in the same proportion.
-            dealt[day], retail_dealt[day], assets[day] = (
-                filled,
-                filled * (retail_queue / queue),
-                left,
-            )
-            queue, retail_queue, left = (
-                queue - filled,
-                retail_queue - retail_dealt[day],
-                left - filled,
-            )
+            retail_dealt[day] = filled * (retail_queue / queue)
+            dealt[day], assets[day] = filled, left
+            queue -= filled
+            retail_queue -= retail_dealt[day]
+            left -= filled
             most_gated = max(most_gated, queue)
             if liabilities.gate_cancels:
                 cancelled[day], queue, retail_queue = queue, 0.0, 0.0
@@ -198,5 +202,5 @@ def deal(orders: Orders, liabilities: Liabilities, net_assets: float, days: int)
 
 
 def fitted(amounts: Floats, days: int) -> Floats:
-    """Cut to so many days, or filled out with zeros."""
+    """The daily amounts, cut or padded with zeros to this many days."""
     return np.append(amounts[:days], np.zeros(max(days - len(amounts), 0)))

@@ -7,17 +7,17 @@ from liquidity.fund.liabilities.dealing import Orders, fitted
 from liquidity.fund.liabilities.raising import CashRaising
 from liquidity.fund.liabilities.terms import Liabilities
 
-_NOTHING = 1e-10  # of net assets
+_NOTHING = 1e-10  # Amounts below this share of net assets are rounding.
 _INFLOWS, _OUTFLOWS = ("sales", "money_funds", "income"), ("paid", "margin", "buy_backs", "costs")
 
 
 class Flows:
-    """Amounts are in currency.
+    """A fund's daily cash flows and balance, in currency.
 
     Attributes:
-        sales: The policy's, for the orders, the margin and their own costs.
-        count: Of days.
-        columns: Each of `LadderDay`'s, by its name.
+        sales: What the policy sells, to pay for the orders, the margin and their own costs.
+        count: The number of days.
+        columns: Each attribute of `LadderDay` as an array, by its name.
     """
 
     def __init__(
@@ -30,7 +30,8 @@ class Flows:
         self.count = count = len(need.due)
         assert need.daily_cost
         daily_costs = self.sales.daily_costs(need.daily_cost)
-        for_orders = 1 - margin.sum() / (need.total or 1)  # The rest is sold for margin.
+        # The share of the sales that pays orders, not margin.
+        for_orders = 1 - margin.sum() / (need.total or 1)
         self._cost_of_orders = for_orders * (daily_costs * self.sales.days).sum()
         self._cost_of_orders += outflows.closing_cost
 
@@ -59,7 +60,10 @@ class Flows:
         }
 
     def _money_funds(self) -> Floats:
-        """All of each is at hand once it could have settled, whatever the policy spends of it."""
+        """The cash from money funds by day.
+
+        Each counts in full on its settlement day, under any policy.
+        """
         assets = self._raising.assets
         which = assets.is_money_fund & (assets.settlement_days < self.count)
         values = (assets.free_face * assets.cash_per_face)[which]
@@ -82,7 +86,7 @@ class Flows:
 
     @property
     def unpaid(self) -> float:
-        """After the horizon."""
+        """The cash still owed to investors after the horizon, in currency."""
         owed = self.dealing.cash_due - self.dealing.paid[: self._outflows.need.horizon].sum()
         return float(self._rounded(np.array(owed)))
 

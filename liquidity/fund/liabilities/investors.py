@@ -13,9 +13,9 @@ from liquidity.arrays import Floats, Indices, Mask
 from liquidity.book import group_numbers
 from liquidity.errors import InputError, Note, Use, as_notes, list_names, located, phrase
 from liquidity.frames import NamedColumns, Tabular, table_of
-from liquidity.quantities import check_type, optional
+from liquidity.quantities import check_each, check_name, optional
 
-# ESMA's two groups, and the other words for a type within each.
+# ESMA's two groups, each with its types of investor and a pattern for each type's other names.
 _TYPES = {
     "retail": {"retail": "individual|household|private( individual| client)?|natural person"},
     "professional": {
@@ -48,12 +48,12 @@ ESMA_SCALE = Note(
     "a market shock, and has the two largest investors leave. It binds only those funds.",
     code="esma_scale",
 )
-_ROUNDED = 1e-3  # of net assets: what a register's rounded shares may be off by
+_ROUNDED = 1e-3  # share of net assets by which a register's rounded shares may be off
 _TOP = 5  # Annex IV asks for the share of the five largest.
 
 
 def type_named(text: object) -> str:
-    """Our word for it, if it is one that we know. NaN is how pandas holds a blank."""
+    """Our name for an investor's type, or else the text in lower case. None and NaN are blank."""
     words = "" if text is None or text != text else " ".join(str(text).casefold().split())
     return next((name for name, spelt in _SPELLINGS.items() if spelt.fullmatch(words)), words)
 
@@ -71,9 +71,7 @@ def require_known_type(name: str, own_types: Collection[str]) -> None:
 
 
 def _check_name(value: str) -> str:
-    if not isinstance(value, str) or not value.strip():
-        raise InputError(f"An investor's name is {value!r:.60}", "Give some text.")
-    return value.strip()
+    return check_name("An investor's name", value)
 
 
 @frozen
@@ -120,9 +118,8 @@ class Concentration(Tabular):
 
 
 def _check_investors(investors: Iterable[Investor]) -> tuple[Investor, ...]:
-    listed: Iterable[object] = investors if isinstance(investors, Iterable) else [investors]
     example = 'Investor("Alder Pension", share=0.2)'
-    checked = tuple(check_type("An investor", each, Investor, example) for each in listed)
+    checked = check_each("An investor", investors, Investor, example)
     if not any(each.share or each.value for each in checked):
         raise InputError("The register holds nothing", "Give an investor with a share or a value.")
     return checked
@@ -177,7 +174,7 @@ def _require_within_whole(total: float, remedy: str) -> None:
 
 
 def shares_of(register: Register, net_assets: float) -> Floats:
-    """Each account's. Shares that are within rounding of the whole are made to add up to it."""
+    """Each account's share of net assets. Shares that nearly sum to 1 are scaled to sum to 1."""
     shares = register._columns["share"] + register._columns["value"] / net_assets
     remedy = phrase(
         f"Their values are set against net assets of {net_assets:,.0f}. Give {{}}, or shares.",
@@ -188,7 +185,7 @@ def shares_of(register: Register, net_assets: float) -> Floats:
 
 
 def notices_of(register: Register) -> Floats:
-    """Each account's own, in business days."""
+    """Each account's own notice, in business days; 0 if it has none."""
     return register._columns["notice_days"]
 
 
@@ -228,7 +225,10 @@ def outflows_of(register: Register, outflows: Mapping[str, float]) -> Floats:
 
 
 def retail_accounts(register: Register) -> Mask:
-    """A type of the user's own counts if its name says so, as "retail platform" does."""
+    """Which accounts are retail.
+
+    A user's own type counts if it has the word, as "retail platform" does.
+    """
     names, places = register._types
     return np.array(["retail" in name.split() for name in names])[places]
 
@@ -239,7 +239,7 @@ def untyped_accounts(register: Register) -> Mask:
 
 
 def largest_of(register: Register, shares: Floats, count: int) -> tuple[Indices, Note]:
-    """The accounts of that many investors, and a note that names them."""
+    """The accounts of the `count` largest investors, and a note that names those investors."""
     owners = register._owners
     held = np.bincount(owners, shares)
     if count > len(held):

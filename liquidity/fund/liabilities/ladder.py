@@ -36,7 +36,8 @@ from liquidity.liquidation import Optimizer, check_optimizer
 from liquidity.quantities import check_type
 
 _TERMS, _LIABILITIES, _OPTIMIZER = Terms(), Liabilities(), Optimizer()
-_LIKE_A_SHARE = 1e-4  # of net assets: a smaller tool was likely meant as a share, or in millions
+# Share of net assets; a smaller amount was probably meant as a share, or in millions.
+_LIKE_A_SHARE = 1e-4
 
 
 @frozen(kw_only=True)
@@ -154,10 +155,10 @@ class CashLadder(Tabular, Judged):
 
 
 class Stressed:
-    """A fund in one scenario, on which tools can be tried.
+    """A fund in one scenario, with its cash ladder. Other liquidity tools can be tried on it.
 
     Attributes:
-        twin: Another case, if one is known to have the same flows.
+        twin: Another case with the same cash flows, if there is one, so that they are reused.
     """
 
     twin: "Stressed | None" = None
@@ -186,7 +187,7 @@ class Stressed:
         return evolve(orders, notes=[*notes, *orders.notes])
 
     def flows(self, **tools: Any) -> Flows:
-        """With these tools in place of its own."""
+        """The cash flows with these fields of `Liabilities` replaced, such as gate=0.1."""
         if all(getattr(self.liabilities, name) == level for name, level in tools.items()):
             return self._own_flows
         changed = evolve(self.liabilities, **tools)
@@ -239,7 +240,8 @@ class Stressed:
         return {
             **figures_from("ladder", lambda: found),
             "is_hurried": lambda: found.is_hurried,
-            # A limit looks as far as the last payment, though these two figures end at the horizon.
+            # The ladder's own two figures stop at the horizon, but limits apply until the last
+            # payment.
             "lowest_balance": lambda: float(flows.columns["balance"].min()),
             "peak_credit": lambda: float(flows.columns["credit"].cumsum().max()),
         }
@@ -314,7 +316,7 @@ class Stressed:
         return notes
 
     def _settlement_notes(self, flows: Flows) -> list[str]:
-        """Where a shortfall is no more than what cannot settle by its first day."""
+        """Warn if the shortfall is explained by sales that have not settled on its first day."""
         assets = self.raising.assets
         proceeds = flows.sales.faces * assets.cash_per_face * ~assets.is_money_fund
         is_sold = proceeds > 0
@@ -363,12 +365,13 @@ def stressed_in(
     liabilities: Liabilities,
     optimizer: Optimizer,
 ) -> NotedTuple[Stressed]:
-    """None is the base case."""
+    """The fund in each scenario, with notes. A scenario of None is the base case."""
     require_balance(check_fund(fund))
     terms, impact = with_defaults(terms, fund.model is not None), check_optimizer(optimizer).impact
     found, notes = [], Capacity(fund, terms, impact).notes()
     if not chooses_investors(check_liabilities(liabilities)) and policy_of(terms).keeps_to_dates:
-        terms, assumed = with_redemption(terms)  # so that no scenario's own can be milder
+        # A scenario's own redemption then cannot be milder.
+        terms, assumed = with_redemption(terms)
         notes += assumed
     for given in scenarios:
         if given is None:
@@ -384,7 +387,7 @@ def stressed_in(
 
 
 def worst_month_case(fund: Fund, scenarios: Sequence[Scenario]) -> list[Scenario]:
-    """The fund's worst redemptions as a case of their own, if they are known."""
+    """A scenario of the fund's worst month of redemptions, in a list; empty if unknown."""
     names = (scenario.name.casefold() for scenario in scenarios)
     if WORST_MONTH.casefold() in names or not fund.worst_month:
         return []
@@ -395,13 +398,16 @@ def worst_month_case(fund: Fund, scenarios: Sequence[Scenario]) -> list[Scenario
 def worst_month_if_greater(
     fund: Fund, scenarios: Sequence[Scenario], terms: Terms, liabilities: Liabilities
 ) -> list[Scenario]:
-    """The same, but left out where it adds nothing to the orders that are given."""
+    """As `worst_month_case`, but empty unless that redemption exceeds the one being tested."""
     least = 1 if chooses_investors(liabilities) else terms.redemption or 0
     return [each for each in worst_month_case(fund, scenarios) if (each.redemption or 0) > least]
 
 
 def ladders_of(stressed: Iterable[Stressed]) -> NotedTuple[CashLadder]:
-    """After a base case, each says whether it is adverse."""
+    """Each case's cash ladder.
+
+    The first is the base case, against which the rest are judged adverse.
+    """
     first, *others = stressed
     found = [first.ladder]
     for each in others:

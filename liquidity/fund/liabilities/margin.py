@@ -44,11 +44,11 @@ class MarginCall(Tabular):
 
 @frozen(eq=False)
 class Margin:
-    """What one scenario calls.
+    """The margin that one scenario calls.
 
     Attributes:
         by_day: In currency, from day 1 to the last call.
-        week: For a replay, the one whose moves call it.
+        week: For a replay, the week whose moves call the margin.
     """
 
     calls: tuple[MarginCall, ...]
@@ -61,7 +61,11 @@ class Margin:
 
 
 def margin_of(fund: Fund, stressed: Fund, scenario: Scenario, of_replay: ReplayMargin) -> Margin:
-    """A replay calls that of its worst week for this fund. Any other move calls it on day 1."""
+    """The scenario's margin calls.
+
+    A replay calls the margin of its worst week for this fund, over five days. Any other move calls
+    it all on day 1.
+    """
     calls = _calls(fund, positions_in(stressed).values, scenario)
     crisis, model = scenario.replay, fund.model
     if not (calls and crisis and model and of_replay == "week" and (weeks := weeks_of(crisis))):
@@ -85,7 +89,7 @@ def _total(calls: tuple[MarginCall, ...]) -> float:
 
 
 def _calls(fund: Fund, values: Floats, scenario: Scenario) -> tuple[MarginCall, ...]:
-    """If the positions come to have these values."""
+    """The margin calls, by kind, if the positions' values change to `values`."""
     positions = positions_in(fund)
     before, is_tba = positions.values, positions.are("tba")
     groups = {kind: np.isin(positions.classes, classes) for kind, classes in _KINDS.items()}
@@ -132,7 +136,7 @@ def repo_notes(fund: Fund) -> list[str]:
 
 
 def margin_notes(margin: Margin, scenario: Scenario) -> list[str]:
-    """What the scenario leaves unmoved. The base case moves nothing, and needs none."""
+    """Notes on what the margin leaves out or assumes. The base case has none."""
     by_kind, notes = {call.kind: call for call in margin.calls}, list[str]()
     if scenario.haircut and "repo" not in by_kind:
         remark = f"{scenario.name} raises haircuts, but the fund has no repo."

@@ -1,4 +1,4 @@
-"""From a fund's orders to the cash that its policy must raise. `redeem` and the ladder share it."""
+"""From a fund's orders to the cash that its policy must raise, for `redeem` and the cash ladder."""
 
 from functools import partial
 
@@ -22,16 +22,16 @@ _NO_MARGIN = np.zeros(1)
 
 @frozen(eq=False, kw_only=True)
 class Outflows:
-    """What some orders ask of a fund. Amounts are in currency.
+    """The payments and trades that a set of orders requires of a fund. Amounts are in currency.
 
     Attributes:
-        net_assets: With any buffer in place of the bonds that were sold for it.
-        share_sold_before: Of the bonds, for that buffer.
-        closed_share: Of each short, derivative and TBA.
+        net_assets: After the shock, with any cash buffer in place of the bonds sold for it.
+        share_sold_before: The share of the bonds that was sold for that buffer.
+        closed_share: The share of each short, derivative and TBA that is closed.
         buy_backs: The leavers' share of the shorts or of an overdraft, beyond the cash that is
             held against them.
-        closing_cost: Of those trades, if costs are counted.
-        in_step: The share of those two that falls on each day, with the payments.
+        closing_cost: The cost of closing them, if costs are counted.
+        in_step: The share of the payments, and so of the last two amounts, on each day.
     """
 
     dealing: Dealing
@@ -45,7 +45,7 @@ class Outflows:
 
 
 class CashRaising:
-    """A fund in one market, with the policy of its terms."""
+    """A fund's saleable assets and selling policy in one market, on which orders can be tried."""
 
     def __init__(self, capacity: Capacity, liabilities: Liabilities, counts_income: bool) -> None:
         self.capacity, self.liabilities = capacity, liabilities
@@ -60,7 +60,7 @@ class CashRaising:
 
     @property
     def most_buffer(self) -> float:
-        """What the bonds that can be sold are worth before the shock."""
+        """The largest cash buffer: the saleable bonds' value before the shock, in currency."""
         assets, positions = self.assets, self.capacity.positions
         is_bond = assets.is_sold & ~assets.is_money_fund & (positions.sizes > 0)
         shares = assets.free_face[is_bond] / positions.sizes[is_bond]
@@ -73,26 +73,26 @@ class CashRaising:
         margin: Floats = _NO_MARGIN,
         with_costs: bool = False,
     ) -> Outflows:
-        """`tools` are its liabilities, or the same with another gate, credit line or buffer."""
+        """What the orders require. `tools` may differ from `liabilities`, as with another gate."""
         assets, policy, horizon = self.assets, self.policy, int(self.capacity.terms.horizon)
         buffer = tools.cash_buffer or 0.0
         sold_before = self._share_sold_for(buffer)
-        net_assets = (
-            assets.net_assets and assets.net_assets + buffer - sold_before * assets.bonds_value
-        )
+        net_assets = 0.0
+        if assets.net_assets:
+            net_assets = assets.net_assets + buffer - sold_before * assets.bonds_value
         dealing = deal(orders, tools, net_assets, self.days)
         count = max(horizon, dealing.last_payment_day, len(margin))
         selling_days = max(horizon, _last_day_of(dealing.dealt, net_assets))
 
-        paid_share = assets.net_assets and min(dealing.cash_due / assets.net_assets, 1)
-        closed = paid_share and policy.closed_share(paid_share)
+        paid_share = min(dealing.cash_due / assets.net_assets, 1) if assets.net_assets else 0.0
+        closed = policy.closed_share(paid_share) if paid_share else 0.0
         buy_backs, closing_cost, daily_cost = closed * max(-assets.spare_cash, 0), 0.0, None
         if with_costs:
             daily_cost = partial(self.capacity.daily_cost, explicit_cost=tools.explicit_cost or 0.0)
             closing_cost = float(policy.closings(closed, selling_days).costs(daily_cost).sum())
         for_orders = dealing.cash_due + buy_backs + closing_cost
         in_step = dealing.paid[:count] / (dealing.cash_due or 1)
-        with_orders = net_assets and orders.share and policy.closed_share(orders.share)
+        with_orders = policy.closed_share(orders.share) if net_assets and orders.share else 0.0
         in_kind = float(dealing.in_kind.sum()) / (assets.bonds_value or 1)
         need = Need(
             redemption=orders.share,
@@ -130,7 +130,10 @@ class CashRaising:
 
 
 def _days_to_follow(terms: Terms, liabilities: Liabilities) -> int:
-    """A year, or more where notice or the orders themselves would leave a gate too little of it."""
+    """The business days to simulate: a year, the horizon, or twice the time to the last payment.
+
+    The longest is taken, so that a gate has time to clear its queue.
+    """
     own_notice = notices_of(liabilities.investors).max() if liabilities.investors else 0
     last_payment = max(liabilities.notice_days, own_notice) + days_of_orders(liabilities, terms)
     last_payment += liabilities.dealing_interval - 1 + liabilities.payment_lag
@@ -138,15 +141,19 @@ def _days_to_follow(terms: Terms, liabilities: Liabilities) -> int:
 
 
 def _last_day_of(amounts: Floats, net_assets: float) -> int:
-    """But for a negligible remainder, so that one tiny account with long notice buys no time."""
+    """The last day with an amount, ignoring a negligible tail.
+
+    Otherwise one tiny account with long notice would give the fund extra days to sell.
+    """
     from_each_day = np.cumsum(amounts[::-1])
     return int(np.count_nonzero(from_each_day > NEGLIGIBLE * net_assets))
 
 
 def tested_terms(fund: Fund, terms: Terms, liabilities: Liabilities) -> tuple[Terms, list[str]]:
-    """With a redemption to test: the one that is given, the register's, or else an assumed one.
+    """The terms with a redemption to test: the one given, the register's, or the default.
 
-    A policy that keeps to dates takes the register's orders as they are, and needs none.
+    A policy that keeps to dates takes the register's orders directly, so its terms get none from
+    them.
     """
     terms = with_defaults(terms, fund.model is not None)
     if terms.redemption or not chooses_investors(liabilities):

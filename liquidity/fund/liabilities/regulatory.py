@@ -167,7 +167,10 @@ def _lines(side: str, steps: Floats) -> list[tuple[str, float | None, float | No
 
 
 def _portfolio_profile(capacity: Capacity, days: Floats, unmodelled: float) -> Floats:
-    """The gross value in each period, by each position's business days. Cash is in the first."""
+    """The gross value in each AIFMD period, given each position's business days.
+
+    Cash is in the first.
+    """
     places = aifmd_places(days, capacity.terms)
     values = sums_at(places, np.abs(capacity.positions.values), len(_PERIODS))
     values[0] += max(require_balance(capacity.fund).cash, 0)
@@ -176,7 +179,7 @@ def _portfolio_profile(capacity: Capacity, days: Floats, unmodelled: float) -> F
 
 
 def _to_the_last_digit(amounts: Floats) -> Floats:
-    """Their shares in whole steps that sum to all of them: the largest remainders round up."""
+    """The amounts' shares in whole basis points that sum to 10,000, by the largest remainders."""
     exact = _STEPS * amounts / amounts.sum()
     steps: Floats = np.floor(exact)
     steps[np.argsort(steps - exact, kind="stable")[: _STEPS - int(steps.sum())]] += 1
@@ -184,12 +187,9 @@ def _to_the_last_digit(amounts: Floats) -> Floats:
 
 
 def _unencumbered_cash(stressed: Stressed) -> float:
-    """With money funds, and short paper in the fund's own currency, as far as they are free."""
-    assets, positions, model = (
-        stressed.raising.assets,
-        stressed.capacity.positions,
-        stressed.capacity.fund.model,
-    )
+    """Spare cash, plus unpledged money funds and short paper in the fund's currency."""
+    assets, positions = stressed.raising.assets, stressed.capacity.positions
+    model = stressed.capacity.fund.model
     is_like_cash = assets.is_money_fund
     if model:
         is_short_paper = np.isin(positions.classes, _CASH_LIKE) & assets.is_sold
@@ -200,7 +200,10 @@ def _unencumbered_cash(stressed: Stressed) -> float:
 
 
 def _earliest_payments(liabilities: Liabilities, terms: Terms, net_assets: float) -> Floats:
-    """Everyone orders on day 1, and orders again if the gate cancels it. No fee is charged."""
+    """The share of net assets paid in each AIFMD period if every investor redeems on day 1.
+
+    An order that the gate cancels is placed again, and no fee is charged.
+    """
     all_out = evolve(liabilities, gate_cancels=False)
     dealing = deal(orders_of(all_out, 1.0, net_assets, days=1), all_out, 1.0, _LONGEST_PERIOD)
     paid_on = np.arange(_LONGEST_PERIOD, dtype=np.float64) + 1 + liabilities.payment_lag

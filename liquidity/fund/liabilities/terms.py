@@ -1,4 +1,4 @@
-"""The terms on which a fund pays its investors, and its tools for managing liquidity."""
+"""`Liabilities`: when a fund pays its investors, and its tools for managing liquidity."""
 
 from collections.abc import Mapping
 from typing import Any, Literal, TypeAlias, get_args

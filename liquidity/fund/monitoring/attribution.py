@@ -14,11 +14,13 @@ from liquidity.fund.monitoring.snapshot import UNMATCHED, Revaluation, Snapshot,
 from liquidity.fund.scenario import fitted_to, unmatched_in
 from liquidity.fund.scenario_test import Regime
 
-_ROUNDING = 1e-10  # of a figure
+_ROUNDING = 1e-10  # relative
 
 
 class Attribution:
-    """Both dates are tested under one regime, but each with its own investors.
+    """Splits the change between two dates into the parts due to the market, flows and trades.
+
+    Both dates are tested under one regime, but each with its own investors.
 
     `rows` gives each old position's place among the new ones. An array over every position has the
     old ones, and then those that are `added`.
@@ -38,7 +40,7 @@ class Attribution:
         regime: Regime,
         examined: Examination | None = None,
     ) -> None:
-        """`examined` is the new fund's examination, if there is one already."""
+        """`examined` is the new fund's examination, passed in if it has been made already."""
         revaluation = Revaluation(old, new, rows)
         moved = revaluation.fund()
         self.has_matured = revaluation.has_matured
@@ -52,7 +54,8 @@ class Attribution:
         of_new[rows[rows != UNMATCHED]] = in_order[rows != UNMATCHED]
         of_new[self.added] = count + np.arange(len(self.added))
 
-        for scenario in regime.scenarios:  # What neither date holds is a mistake, and is refused.
+        # Raise the error for a selection that matches on neither date.
+        for scenario in regime.scenarios:
             if unmatched_in(old.fund, scenario) & unmatched_in(new.fund, scenario):
                 scenario.apply(new.fund)
         # With no register on the old date, the new one serves for both.
@@ -64,7 +67,8 @@ class Attribution:
             (_examined(grown, regime), in_order),
             (examined or _examined(new.fund, regime), of_new),
         ]
-        # A step that changes nothing is not solved again, so the solver's noise is in no part.
+        # A step that changes nothing reuses its neighbour, so that solver noise is not reported as
+        # a change.
         is_idle = [
             is_same_fund(old.fund, moved, in_order),
             is_same_fund(moved, grown, in_order) and earlier == regime,
@@ -85,7 +89,10 @@ class Attribution:
         return spread
 
     def by_position(self, measure: str, scenarios: Sequence[str]) -> Floats | None:
-        """A row for each step, in its scenario; or None, if the figure is no sum over positions."""
+        """Each position's part of a measure, with a row for each step in that step's scenario.
+
+        None if the measure is not a sum over positions.
+        """
         rows = []
         for step, (found, scenario) in enumerate(zip(self.steps, scenarios, strict=True)):
             case = next((each for each in found.cases if each.scenario == scenario), None)
@@ -95,7 +102,7 @@ class Attribution:
         return np.array(rows)
 
     def values(self, step: int) -> Floats:
-        """Every position's, in currency."""
+        """Every position's market value at this step, in currency."""
         return self._over_every_position(step, positions_in(self.steps[step].fund).values)
 
 
@@ -105,9 +112,9 @@ def _examined(fund: Fund, regime: Regime) -> Examination:
 
 
 def differences(levels: Sequence[float | None]) -> list[float] | None:
-    """From each level to the next, so that they sum to the last less the first.
+    """The change from each level to the next. The changes sum to the last level less the first.
 
-    None if either end has no value. Where one between has none, its step falls to the next.
+    None if the first or the last is None. A None between them adds its change to the next step.
     """
     first, *between, last = levels
     if first is None or last is None:

@@ -23,7 +23,8 @@ class Crowding:
         self.sides = [2 * own + (faces < 0) for own, faces in zip(bonds, sales, strict=True)]
         count = max((int(own.max()) + 1 for own in self.sides), default=0)
         self.joint, self.fund_counts = np.zeros(count), np.zeros(count, np.intp)
-        of_each = []  # A fund's lots of one bond have shared its ADV already.
+        # Each fund's total by bond and side, since its own lots already share their ADV.
+        of_each = []
         for own, faces in zip(self.sides, sales, strict=True):
             by_side = sums_at(own, np.abs(faces), count)
             self.joint, self.fund_counts = self.joint + by_side, self.fund_counts + (by_side > 0)

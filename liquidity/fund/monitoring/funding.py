@@ -32,7 +32,7 @@ class Funding:
 
 
 def faces_of(fund: Fund, trades: Mapping[str, float]) -> Floats:
-    """In the portfolio's order."""
+    """Check the trades, and return each bond's signed face, in the portfolio's order."""
     if not isinstance(trades, Mapping) or not trades:
         remedy = 'Give each id with its face, negative for a sale, as in {"A": 5e6}.'
         raise InputError(f"trades is {trades!r:.60}", remedy)
@@ -52,12 +52,14 @@ def most_to_sell(fund: Fund) -> Floats:
 
 
 class Dealt:
-    """`faces` are signed, with a purchase positive. Each trade takes its own best time.
+    """A fund after some trades and their funding. Each trade takes its own best time.
+
+    `faces` are signed, with a purchase positive.
 
     Attributes:
         days, costs: Each position's time in trading days, and its direct cost in currency.
-        funding_share: Of the other holdings, what is sold to pay; negative is bought.
-        funding_value, funding_cost: Of that, in currency.
+        funding_share: The share of the other holdings that is sold to pay; negative is bought.
+        funding_value, funding_cost: That sale's value and direct cost, in currency.
     """
 
     def __init__(self, fund: Fund, faces: Floats, funding: Funding, optimizer: Optimizer) -> None:
@@ -76,11 +78,8 @@ class Dealt:
     def _require_possible(self, funding: Funding) -> None:
         positions, problems, free = self._positions, Problems(), most_to_sell(self._fund)
         for row in np.flatnonzero(self._faces):
-            name, sold, held = (
-                self._fund.portfolio.ids[row],
-                -self._faces[row],
-                positions.faces[row],
-            )
+            name = self._fund.portfolio.ids[row]
+            sold, held = -self._faces[row], positions.faces[row]
             may_be_short = funding.allow_shorts or positions.is_margined[row]
             if positions.is_untraded[row]:
                 problems.add(f"{name} never trades, since its adv is 0", "Give it an adv.")
@@ -97,7 +96,8 @@ class Dealt:
 
     @np.errstate(all="ignore")
     def _each_alone(self, faces: Floats) -> tuple[Floats, Floats]:
-        # To sell is to unwind a long. A trade need not keep its position's own deadline.
+        # A sale is the unwind of a long, hence the sign. Positions' own deadlines do not apply to
+        # trades.
         book = unchecked_copy(
             self._fund.portfolio, faces=read_only(0.0 - faces), deadlines=(None,) * len(faces)
         )
@@ -108,13 +108,16 @@ class Dealt:
 
     @cached_property
     def _others(self) -> Floats:
-        """The faces that can pay: free longs that trade, and are not among the trades."""
+        """The faces that can be sold to pay: free, tradable longs outside the trades."""
         positions = self._positions
         can_pay: Mask = ~(positions.is_margined | positions.is_untraded) & (self._faces == 0)
         return most_to_sell(self._fund) * can_pay
 
     def _fund_pro_rata(self) -> None:
-        """Selling more costs more, so each round makes up for the last."""
+        """Find the share of the other holdings to sell.
+
+        It iterates, since their sale has a cost too.
+        """
         worth = dot(self._others, self._positions.bonds.price) / 100
         for _ in range(_MOST_ROUNDS):
             self.funding_value = self.needed + self.funding_cost
@@ -132,7 +135,7 @@ class Dealt:
 
     @property
     def cash(self) -> float:
-        """Afterwards."""
+        """The fund's cash after the trades, in currency."""
         spent = self.needed + self.funding_cost - self.funding_value
         return require_balance(self._fund).cash - (spent if abs(spent) >= _A_CENT else 0.0)
 
@@ -152,7 +155,9 @@ class Dealt:
     @cached_property
     def fund(self) -> Fund:
         before, balance = self._fund.portfolio.faces, require_balance(self._fund)
-        faces = before + self._faces - (self.funding_share and self.funding_share * self._others)
+        faces = before + self._faces
+        if self.funding_share:
+            faces -= self.funding_share * self._others
         faces[np.abs(faces) <= ROUNDING * np.abs(before)] = 0
         if not faces.any():
             raise InputError("The trades leave no position to test", "Keep one.")

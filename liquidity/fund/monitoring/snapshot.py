@@ -1,4 +1,4 @@
-"""A fund on one date, and the funds between two dates: its old holdings in the new market."""
+"""A fund on one date, and its holdings revalued in a later date's market."""
 
 from collections.abc import Sequence
 from typing import Any, TypeVar
@@ -12,7 +12,7 @@ from liquidity.fund.fund import Fund, has_model_correlation, positions_in, requi
 from liquidity.fund.liabilities.investors import Register
 from liquidity.market import Curve, MarketModel
 
-UNMATCHED = -1  # in place of a row
+UNMATCHED = -1  # the row of a position that has no match
 _ESTIMATED = ("adv", "volatility", "bid_ask")
 _GROW_WITH_THE_FUND = ("unclassified", "unmodelled_gross", "repo", "pledged_for_derivatives")
 _OWN_LISTS = ("tolerances", "settlement_lags", "links")
@@ -21,12 +21,12 @@ _T = TypeVar("_T")
 
 @frozen(eq=False, kw_only=True)
 class Snapshot:
-    """With what it takes to estimate its market again, for other amounts.
+    """A fund on one date, with what is needed to estimate its market again for other amounts.
 
     Attributes:
         register: Its investors, if they are known.
-        rates: Each takes a position's own currency into the fund's.
-        contract_notionals: Of one contract, for each future that is counted in them; else NaN.
+        rates: Each position's exchange rate, from its own currency to the fund's.
+        contract_notionals: One contract's notional, for futures held in contracts; else NaN.
         adv_shares: Each position's share of its estimated ADV, which the lots of one bond divide.
         curves, share_of_issue: As they were given to its model.
     """
@@ -41,12 +41,12 @@ class Snapshot:
 
 
 class Revaluation:
-    """The old holdings, in their order, in the new market. One that has gone keeps its old market.
+    """The old holdings in the new market. A position that has since gone keeps its old market.
 
     `rows` gives each old position's place among the new ones.
 
     Attributes:
-        has_matured: Those that were repaid between the dates, and so are cash.
+        has_matured: Which positions were repaid between the dates, and so are cash.
     """
 
     def __init__(self, old: Snapshot, new: Snapshot, rows: Indices) -> None:
@@ -66,13 +66,16 @@ class Revaluation:
         return has_matured & self._old.fund.portfolio.faces[~has_matured].any()
 
     def _face_moves(self) -> Floats:
-        """With no trade, a face follows its currency, and a future's notional its price too."""
+        """The factor on each face with no trade: its currency's move, or its contract's."""
         moves = self._new.contract_notionals[self._rows] / self._old.contract_notionals
         is_counted = np.isfinite(moves) & (self._rows != UNMATCHED)
         return np.where(is_counted, moves, self._currency_moves())
 
     def _currency_moves(self) -> Floats:
-        """A position that has gone moves as those with its old rate do."""
+        """The factor on each exchange rate.
+
+        A position that has gone follows others with its old rate.
+        """
         before, is_kept = self._old.rates, self._rows != UNMATCHED
         moves = self._new.rates[self._rows] / before
         by_rate = dict(zip(before[is_kept].tolist(), moves[is_kept].tolist(), strict=True))
@@ -84,7 +87,7 @@ class Revaluation:
         return [own if row == UNMATCHED else new[row] for own, row in pairs]
 
     def fund(self, scale: float = 1.0) -> Fund:
-        """With every face and amount `scale` times as large."""
+        """The revalued fund, with every face and amount multiplied by `scale`."""
         old, new = self._old.fund, self._new.fund
         ids, faces = old.portfolio.ids, scale * self._faces
         model, bonds = self._market(faces)
@@ -102,7 +105,9 @@ class Revaluation:
             )
             for name in _OWN_LISTS
         }
-        others |= {n: getattr(old, n) and scale * getattr(old, n) for n in _GROW_WITH_THE_FUND}
+        for name in _GROW_WITH_THE_FUND:
+            amount = getattr(old, name)
+            others[name] = None if amount is None else scale * amount
         return Fund(
             portfolio,
             cash=scale * self._cash,
@@ -122,7 +127,10 @@ class Revaluation:
         return {**old.tags, **latest}
 
     def _market(self, faces: Floats) -> tuple[MarketModel | None, list[Bond]]:
-        """An estimate can depend on the amounts held, so each is made again for these."""
+        """The new market's model and bonds for these faces.
+
+        Estimates are redone, as ADV depends on size.
+        """
         old, new = self._old.fund, self._new.fund
         ids, bonds = old.portfolio.ids, self._latest(old.portfolio.bonds, new.portfolio.bonds)
         if not (old.model and new.model):
@@ -172,7 +180,10 @@ def _with_ids(items: Sequence[Any], ids: Sequence[str]) -> list[Any]:
 
 
 def _with_new_block(before: Floats, is_kept: Mask, among_kept: Floats) -> Floats:
-    """The others keep their regression on those that are kept, so the matrix stays valid."""
+    """The old correlation matrix with the new correlations among the positions that are kept.
+
+    The other positions keep their regression on the kept ones, so the matrix stays valid.
+    """
     block = before[np.ix_(is_kept, is_kept)]
     betas = np.linalg.lstsq(block, before[is_kept], rcond=1e-10)[0]
     betas[:, is_kept] = np.eye(len(block))
@@ -183,7 +194,7 @@ def _with_new_block(before: Floats, is_kept: Mask, among_kept: Floats) -> Floats
 
 
 def is_same_fund(first: Fund, second: Fund, rows: Indices) -> bool:
-    """Whether they differ by no more than their order and rounding.
+    """Whether two funds differ only in the order of their positions, and by rounding.
 
     `rows` gives each of the first's positions its place in the second.
     """
@@ -199,11 +210,8 @@ def is_same_fund(first: Fund, second: Fund, rows: Indices) -> bool:
 
 
 def _numbers(fund: Fund, rows: Indices) -> list[Floats]:
-    positions, bonds, balance = (
-        positions_in(fund),
-        columns_of(fund.portfolio),
-        require_balance(fund),
-    )
+    positions, bonds = positions_in(fund), columns_of(fund.portfolio)
+    balance = require_balance(fund)
     columns = [getattr(bonds, name) for name in (*_ESTIMATED, "price", "mark", "alpha_multiple")]
     columns += [positions.faces, positions.tolerances, positions.settlement_days]
     columns += [positions.repo_shares, np.array(fund.portfolio.deadlines, dtype=np.float64)]
@@ -211,7 +219,7 @@ def _numbers(fund: Fund, rows: Indices) -> list[Floats]:
         columns += [fund.model.pricing.duration, fund.model.pricing.spread_duration]
     amounts = [balance.cash, balance.unmodelled, fund.worst_month, fund.repo]
     amounts += [fund.pledged_for_derivatives]
-    # Over net assets, so that a residue of rounding among them counts for nothing.
+    # As shares of net assets, so that rounding errors fall within the tolerance.
     shares = np.array(amounts, dtype=np.float64) / balance.net_assets
     correlation = None if has_model_correlation(fund) else fund.portfolio.correlation
     if isinstance(correlation, FactorCorrelation):
@@ -225,4 +233,9 @@ def _texts(fund: Fund, rows: Indices) -> list[object]:
     model, listed = fund.model, rows.tolist()
     terms = [evolve(model.terms[row], id="-") for row in listed] if model else []
     tags = {name: [tag[row] for row in listed] for name, tag in fund.tags.items()}
-    return [model and model.as_of, terms, tags, positions_in(fund).is_untraded[rows].tolist()]
+    return [
+        model.as_of if model else None,
+        terms,
+        tags,
+        positions_in(fund).is_untraded[rows].tolist(),
+    ]

@@ -33,8 +33,9 @@ from liquidity.liquidation import Optimizer, Strategy
 Bound: TypeAlias = Literal["status", "holding", "funding", "net_assets"]
 
 _TERMS, _OPTIMIZER, _LIABILITIES = Terms(), Optimizer(), Liabilities()
-_PRECISION = 1e-3  # of the largest face
-_LEAST_FACE, _LEAST_SHARE = 1000, 1e-6  # Below either, the second of net assets, is no trade.
+_PRECISION = 1e-3  # relative, in the search for the largest face
+# The smallest trade to try: a face, and a share of net assets.
+_LEAST_FACE, _LEAST_SHARE = 1000, 1e-6
 
 
 @frozen(kw_only=True)
@@ -112,15 +113,13 @@ class PreTrade(Tabular):
         liabilities: Liabilities = _LIABILITIES,
     ) -> None:
         require_balance(check_fund(fund))
-        self._fund, self._regime = (
-            fund,
-            Regime(
-                scenarios=built_in_for(fund.model is not None) if scenarios is None else scenarios,
-                terms=for_a_verdict(terms),
-                optimizer=optimizer,
-                strategy=strategy,
-                liabilities=liabilities,
-            ),
+        self._fund = fund
+        self._regime = Regime(
+            scenarios=built_in_for(fund.model is not None) if scenarios is None else scenarios,
+            terms=for_a_verdict(terms),
+            optimizer=optimizer,
+            strategy=strategy,
+            liabilities=liabilities,
         )
         self._before = Examination.of(fund, self._regime)
         self._standing = standing_of(self._before)
@@ -174,7 +173,7 @@ def examination_before(tester: PreTrade) -> Examination:
 def tried(
     tester: PreTrade, trades: Mapping[str, float], funding: Funding
 ) -> tuple[WhatIf, Examination]:
-    """With all the tests of the fund afterwards."""
+    """Test the trades. Returns the result, and the examination of the fund after them."""
     fund, before = tester._fund, tester._before
     faces = faces_of(fund, trades)
     dealt = Dealt(fund, faces, funding, tester._regime.optimizer)
@@ -210,7 +209,7 @@ def tried(
 class LargestTrade:
     face: float
     bound: Bound  # what stops it being larger
-    past_it: Examination | None  # if that is the status: the fund after a slightly larger one
+    past_it: Examination | None  # if the status stops it: the fund after a slightly larger trade
 
 
 def largest_trade(tester: PreTrade, name: str, face: float, funding: Funding) -> LargestTrade:
@@ -228,7 +227,7 @@ def largest_trade(tester: PreTrade, name: str, face: float, funding: Funding) ->
 
 
 class _SizeSearch:
-    """Over the size of one trade. `direction` is 1 or -1 at its position, and 0 elsewhere."""
+    """Tests sizes of one trade. `direction` is 1 or -1 at the trade's position, and 0 elsewhere."""
 
     def __init__(self, tester: PreTrade, direction: Floats, funding: Funding) -> None:
         self._fund, self._regime, self._like = tester._fund, tester._regime, tester._before
@@ -236,11 +235,12 @@ class _SizeSearch:
         self._net_assets = require_balance(self._fund).net_assets
         self.least = max(_LEAST_FACE, _LEAST_SHARE * self._net_assets)
         self._verdicts: dict[float, bool] = {}
-        self.least_failure: tuple[float, Examination | None] = math.inf, None  # and its size
+        # The smallest size that failed, with its examination.
+        self.least_failure: tuple[float, Examination | None] = math.inf, None
 
     @cached_property
     def ceiling(self) -> tuple[float, Bound]:
-        """The holding; or where nothing else ends a trade, the face that is worth the fund."""
+        """The largest face to try, and why: the holding for a sale, or else net assets."""
         row, positions = int(np.abs(self._direction).argmax()), positions_in(self._fund)
         may_be_short = self._funding.allow_shorts or positions.is_margined[row]
         if self._direction[row] < 0 and (positions.repo_shares[row] or not may_be_short):
@@ -269,7 +269,7 @@ class _SizeSearch:
 
     def _keeps_its_status(self, after: Examination) -> bool:
         if not self._like.fund.portfolio.faces[self._direction != 0].any():
-            self._like = after  # The scenarios have now been applied to the new bond too.
+            self._like = after  # Reuse this one, whose scenarios cover the new bond too.
         if self._before.status != "red":
             allowed = STATUSES[: STATUSES.index(self._before.status) + 1]
             return all(check.status in allowed for check in after.checks())
@@ -279,7 +279,7 @@ class _SizeSearch:
 
 
 def _largest(holds: Callable[[float], bool], asked: float, most: float, least: float) -> float:
-    """A size that holds, just below one that does not; or 0. It starts from the size `asked`."""
+    """The largest size up to `most` for which `holds` is true, searched for from `asked`; or 0."""
     within, past = min(asked, most), most
     while not holds(within):
         within, past = within / 10, within
@@ -294,6 +294,6 @@ def _largest(holds: Callable[[float], bool], asked: float, most: float, least: f
 
 
 def _rounded_down(size: float) -> float:
-    """To five digits, so that what is shown can be typed back in."""
+    """The size rounded down to five digits, so that the figure shown can be typed back in."""
     unit = 10.0 ** (math.floor(math.log10(size)) - 4)
     return float(f"{math.floor(size / unit) * unit:.5g}")

@@ -22,10 +22,10 @@ class SaleableAssets:
         daily_capacity: The face that can be traded in an orderly day.
         adv, urgent_participation: In a hurry, up to that share of ADV can be traded instead.
         settlement_days: Business days from a trade to its cash.
-        transfer_days: Likewise, until the buyer gets the coupons.
-        is_money_fund: Those that pay out whatever is asked for.
+        transfer_days: Business days from a trade until the buyer gets the coupons.
+        is_money_fund: Which positions are money funds, which pay whatever is asked for.
         cash: With the proceeds of the shorts.
-        untraded_shorts: What is owed on those that never trade, for which cash is kept back.
+        untraded_shorts: The value of the shorts that never trade, for which cash is kept back.
         net_assets: 0 if a loss has wiped them out.
         payments: Coupons and maturities.
     """
@@ -47,7 +47,7 @@ class SaleableAssets:
 
     @cached_property
     def is_sold(self) -> Mask:
-        """The longs, whose sale brings cash. The others are only closed, in step with the fund."""
+        """Which positions are longs, whose sale brings cash. The rest are only closed, pro rata."""
         return self.cash_per_face > 0
 
     @cached_property
@@ -60,17 +60,17 @@ class SaleableAssets:
 
     @cached_property
     def bonds_value(self) -> float:
-        """Of the longs that can be paid in kind, or sold for a buffer."""
+        """The value of the longs that can be paid in kind or sold for a buffer, in currency."""
         return dot(self.free_face * (self.is_sold & ~self.is_money_fund), self.cash_per_face)
 
     @property
     def precision(self) -> float:
-        """An amount so small that it can only be rounding."""
+        """The amount, in currency, below which a difference is only rounding."""
         return 1e-13 * (self.longs + self.shorts + abs(self.cash) + self.net_assets)
 
     @property
     def spare_cash(self) -> float:
-        """Beyond what is owed on the shorts. Negative is what the cash falls short of that."""
+        """The cash less what is owed on the shorts, in currency. It can be negative."""
         return self.cash - self.shorts - self.untraded_shorts
 
     @property
@@ -79,19 +79,19 @@ class SaleableAssets:
         return (self.longs + self.cash - self.shorts) / self.net_assets
 
     def slice_for(self, redemption: float) -> float:
-        """The share of the free positions and the cash that is worth it; at most 1."""
+        """The share of the free positions and cash that pays this redemption; at most 1."""
         return redemption / max(self.saleable_share, redemption)
 
     def kept(self, faces: Floats, share: float) -> Floats:
-        """Of these faces, the longs' that remain when only this share of the bonds does."""
+        """The longs' faces once only `share` of each bond remains. Money funds stay whole."""
         return faces * self.is_sold * np.where(self.is_money_fund, 1, share)
 
     def capacity_at(self, participation: float) -> Floats:
-        """In a hurry at this share of ADV."""
+        """The face that each position can trade in a day, in a hurry at this share of ADV."""
         return np.maximum(self.daily_capacity, participation * self.adv)
 
     def income(self, sales: DailySales, share_kept: float, count: int) -> Floats:
-        """On each of so many days: coupons and maturities, less the coupons of shorts."""
+        """The cash on each of `count` days from coupons and maturities, less shorts' coupons."""
         payments = self.payments
         is_due = payments.days <= count
         rows, days = payments.rows[is_due], payments.days[is_due]

@@ -11,38 +11,38 @@ from liquidity.arrays import Floats, dot
 from liquidity.fund.raising.policy import Need, SellingPolicy, is_met
 from liquidity.fund.raising.sales import DailySales
 
-LONGEST = 10**15  # trading days: a range must have a length that fits an index
+LONGEST = 10**15  # trading days; the end of a search, small enough for a Python range
 _MOST_ROUNDS, _SETTLED = 1000, 1e-14
 
 
 class _AtCapacity(SellingPolicy):
     @cached_property
     def pace(self) -> Floats:
-        """Each position's face a day."""
+        """The face that each position trades in a day."""
         return self._usable(self.assets.daily_capacity)
 
     @cached_property
     def days_to_trade(self) -> Floats:
-        """All of each one's free face, at capacity; infinite with none."""
+        """The days to trade each position's free face at capacity; infinite with none."""
         faces = self.assets.free_face
         with np.errstate(divide="ignore", over="ignore"):
             return faces / np.where(faces > 0, self.assets.daily_capacity, 1)
 
     @abstractmethod
     def _faces_to_raise(self, faces: Floats, cash: float) -> Callable[[float], Floats]:
-        """What it sells of these faces to have an amount, with this cash at hand."""
+        """A function from an amount to raise to the faces sold, out of these faces and cash."""
 
     def closings(self, share: float, days: int) -> DailySales:
         return DailySales.at_pace(self.faces_to_close(share), self.pace)
 
     def sales(self, need: Need) -> DailySales:
-        """The least that meets the need after costs; all that there is, if nothing does."""
+        """The smallest sales that meet the need after costs; or everything, if none do."""
         assets = self.assets
         faces_for = self._faces_to_raise(
             assets.kept(assets.free_face, need.share_kept), need.free_cash
         )
         faces, cost = faces_for(need.total), 0.0
-        for _ in range(_MOST_ROUNDS):  # Each sells more, to pay for the last one's costs.
+        for _ in range(_MOST_ROUNDS):  # Each round sells more, to pay the last round's costs.
             cost, before = self._cost_of(faces, need), cost
             if cost - before <= _SETTLED * need.total:
                 break
@@ -63,7 +63,7 @@ class _AtCapacity(SellingPolicy):
 
     @np.errstate(over="ignore")  # Overflow is harmless: the face that is sold has a cap.
     def _raised(self, day: float, share: float) -> float:
-        """By then, from up to this share of each long."""
+        """The cash raised by `day`, in currency, selling at most this share of each long."""
         assets = self.assets
         faces = np.minimum(day * assets.daily_capacity, share * assets.free_face)
         return dot(faces * assets.is_sold, assets.cash_per_face)
@@ -101,7 +101,7 @@ class Waterfall(_AtCapacity):
     """Free cash first, and then whatever will sell."""
 
     def closed_share(self, redemption: float) -> float:
-        """It sells no set share of the longs, so the hedges shrink with net assets."""
+        """The redemption itself: with no fixed slice sold, hedges shrink with net assets."""
         return redemption
 
     def _faces_to_raise(self, faces: Floats, cash: float) -> Callable[[float], Floats]:

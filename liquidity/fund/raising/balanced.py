@@ -23,20 +23,26 @@ class Balanced(SellingPolicy):
         self._supplies: dict[tuple[float, ...], _Supply] = {}
 
     def _supply(self, need: Need) -> "_Supply":
-        """A search over the size of the orders asks for the same one again and again."""
+        """The `_Supply` for this need.
+
+        The last one is cached, since a search over sizes reuses it.
+        """
         key = len(need.due), need.selling_days, need.share_kept, need.free_cash
         if key not in self._supplies:
             self._supplies = {key: _Supply(self.assets, need)}
         return self._supplies[key]
 
     def closings(self, share: float, days: int) -> DailySales:
-        """Evenly, but never past capacity."""
+        """Close this share of the shorts and derivatives evenly, but never past capacity."""
         faces = self.faces_to_close(share)
         pace = np.minimum(faces / days, self._usable(self.assets.daily_capacity))
         return DailySales.at_pace(faces, pace)
 
     def sales(self, need: Need) -> DailySales:
-        """Selling more costs more and forgoes coupons, so each round makes up for the last."""
+        """The sales that meet the need.
+
+        It iterates, since selling adds costs and forgoes coupons.
+        """
         supply, tolerance = self._supply(need), self.assets.precision
         sales = supply.nothing_sold
         extra = -supply.income(sales)
@@ -50,7 +56,7 @@ class Balanced(SellingPolicy):
         return evolve(sales, income=float(min(in_time, need.due[-1])))
 
     def _allowance(self, need: Need) -> Floats:
-        """What may wait on each day. One tiny account with no notice must not fail a fund."""
+        """The shortfall to overlook each day, so that a tiny early payment fails no fund."""
         is_early = np.arange(1, len(need.due) + 1) < need.last_payment_day
         return is_early * NEGLIGIBLE * self.assets.net_assets
 
@@ -62,7 +68,10 @@ class Balanced(SellingPolicy):
         return is_met(1 - self._peak_shortfall(need, self._supply(need).orderly) / need.amount)
 
     def coverage(self, need: Need, day: float) -> float:
-        """At the horizon it is of every payment, by its own day. It is never above 1."""
+        """The share of the need that is met, at most 1.
+
+        From the horizon on, each payment must be on time.
+        """
         supply = self._supply(need)
         lacking = self._peak_shortfall(need, supply.urgent + need.credit_line)
         if day < need.horizon:
@@ -70,14 +79,17 @@ class Balanced(SellingPolicy):
         return 1 - lacking / need.amount
 
     def _still_to_raise(self, need: Need, day: float) -> float:
-        """After so many days of selling, at the orderly pace unless that is not enough."""
+        """The cash still lacking after `day` days of selling, hurried only if need be."""
         supply = self._supply(need)
         hurry = 0.0 if self.is_orderly(need) else self.assets.urgent_participation
         raised = supply.raised_in(min(day, need.selling_days), hurry)
         return float(need.due[-1] - need.credit_line - raised)
 
     def days_to_meet(self, need: Need) -> int | None:
-        """If it is not met in time, this is the day by which all its cash could have settled."""
+        """The first day of full coverage.
+
+        If a payment is late, the day by which all cash could settle.
+        """
         if is_met(self.coverage(need, need.horizon)):
             days = range(1, need.selling_days)
             tolerance = ROUNDING * need.amount
@@ -114,7 +126,7 @@ class _Supply:
 
     @cached_property
     def orderly(self) -> Floats:
-        """The most that can be at hand on each day, with coupons."""
+        """The most cash that can be at hand on each day at the orderly pace, with coupons."""
         return self._most_at_hand(0.0)
 
     @cached_property
@@ -122,7 +134,10 @@ class _Supply:
         return self._most_at_hand(self._assets.urgent_participation)
 
     def _most_at_hand(self, hurry: float) -> Floats:
-        """To sell flat out brings cash soonest, but to sell as much evenly keeps more coupons."""
+        """The most cash at hand on each day, by the better of two plans.
+
+        Selling flat out brings cash soonest, but selling the same amount evenly keeps more coupons.
+        """
         flat_out = self._flat_out(hurry)
         even = _as_even_as_may_be(flat_out.faces[None], self._days_by(self._count)[None])
         plans = flat_out, evolve(even, matured_faces=flat_out.matured_faces)
@@ -136,20 +151,20 @@ class _Supply:
         return evolve(sales, matured_faces=(self._faces - faces) * self._matures)
 
     def _days_by(self, day: int) -> Floats:
-        """Each position's days of selling that have settled by then."""
+        """For each position, the days of selling whose cash has settled by `day`."""
         return np.minimum(np.maximum(day - self._assets.settlement_days, 0), self._last_days)
 
     def _most_by(self, day: int, pace: Floats) -> Floats:
-        """The face of each that could be cash by then."""
+        """The face of each position that could have become cash by `day`, at this pace."""
         sold = np.minimum(self._faces, pace * self._days_by(day))
         return np.where(self._maturity_days <= day, self._faces, sold)
 
     def raised_in(self, selling_days: float, hurry: float) -> float:
-        """By the last day, if selling stopped after so many."""
+        """The cash raised by the need's last day, if selling stopped after `selling_days`."""
         return self._after(np.minimum(self._days_by(self._count), selling_days), hurry)
 
     def in_the_end(self, day: int) -> float:
-        """What has settled by a later day, if selling went on at the urgent pace."""
+        """The cash settled by a `day` past the horizon, if selling went on at the urgent pace."""
         days = np.maximum(day - self._assets.settlement_days, 0)
         return self._after(days, self._assets.urgent_participation)
 
@@ -168,29 +183,32 @@ class _Supply:
         return sums_at(days - 1, faces[rows] * self._prices[rows], self._count)
 
     def _received(self, sales: DailySales) -> Floats:
-        """By each day, from the sales and from what is spent of maturities."""
+        """Cumulative cash by day, from settled sales and the maturities that are spent."""
         proceeds = sales.daily_faces * self._prices
         settled = sales.settled(proceeds, self._assets.settlement_days, self._count)
         return np.cumsum(settled + self._by_maturity_day(sales.matured_faces + 0 * self._faces))
 
     def income(self, sales: DailySales) -> Floats:
-        """By each day: all that the positions pay, beyond the value of those that mature."""
+        """Cumulative coupons by day: all that the positions pay, less the principal repaid."""
         paid = self._assets.income(sales, self._share_kept, self._count)
         return np.cumsum(paid - self._by_maturity_day(self._faces - sales.faces))
 
     def costs(self, sales: DailySales, need: Need) -> Floats:
-        """Of the trades that have settled by each day."""
+        """The running total of trading costs by day, each counted when its trade settles."""
         if not need.daily_cost:
             return np.zeros(self._count)
         daily = sales.daily_costs(need.daily_cost)
         return np.cumsum(sales.settled(daily, self._assets.settlement_days, self._count))
 
     def sales_for(self, due: Floats, allowance: Floats) -> DailySales:
-        """Each sale is even over its days, until an earlier payment is found to need it sooner."""
+        """The sales that raise what is `due` by each day.
+
+        They are even, unless a payment needs them sooner.
+        """
         tolerance = self._assets.precision
         hurry = self._least_hurry(due, allowance + tolerance)
         wanted, pace = np.minimum(due, self._most_raised(hurry)), self._assets.capacity_at(hurry)
-        # Only a day on which more is due than ever before can ask anything new.
+        # Only days on which the amount due reaches a new high can need more sales.
         is_new = due > np.maximum.accumulate(np.append(0, due))[:-1]
         if not is_new.any():
             return self.nothing_sold
@@ -206,7 +224,7 @@ class _Supply:
             binding = sorted([*binding, *unmet])
 
     def _most_raised(self, hurry: float) -> Floats:
-        """By each day, without coupons."""
+        """The most cash that could be raised by each day at this pace, without coupons."""
         if hurry == 0:
             return self._most_raised_in_order
         return self._cash + self._received(self._flat_out(hurry))
@@ -216,7 +234,7 @@ class _Supply:
         return self._cash + self._received(self._flat_out(0.0))
 
     def _least_hurry(self, due: Floats, allowance: Floats) -> float:
-        """The least share of ADV that does all that a hurry can do for each day."""
+        """The least share of ADV that does as much as the urgent pace can; 0 if not needed."""
         assets, hurry = self._assets, 0.0
         if not (is_short := due - self._most_raised(0.0) > allowance).any():
             return hurry
@@ -256,7 +274,7 @@ class _Supply:
 
 
 def _least_level(slopes: Floats, lows: Floats, highs: Floats, amount: float) -> float:
-    """The least x at which the sum of clip(x * slopes, lows, highs) is the amount, or is most."""
+    """The least x at which sum(clip(x * slopes, lows, highs)) reaches the amount or its cap."""
     can_rise = (slopes > 0) & (highs > lows)
     if (wanted := amount - float(lows.sum())) <= 0 or not can_rise.any():
         return 0.0
@@ -280,7 +298,7 @@ def _least_level(slopes: Floats, lows: Floats, highs: Floats, amount: float) -> 
 
 
 def _level_from_nothing(slopes: Floats, highs: Floats, amount: float) -> float:
-    """The usual case, which needs no sort: those that are full leave the rest to the others."""
+    """`_least_level` for lows of 0, with no sort: raise the level as entries hit their caps."""
     full_at, level = highs / slopes, 0.0
     while (is_rising := full_at > level).any():
         rising = is_rising.astype(np.float64)
@@ -292,7 +310,10 @@ def _level_from_nothing(slopes: Floats, highs: Floats, amount: float) -> float:
 
 
 def _as_even_as_may_be(needed: Floats, days: Floats) -> DailySales:
-    """Each row has the face of every position that must be sold within that row's days."""
+    """The most even sales that meet several deadlines.
+
+    Each row of `needed` has the faces that must be sold within the same row of `days`.
+    """
     rates, sold, elapsed = np.zeros_like(needed), np.zeros(needed.shape[1]), np.zeros(days.shape[1])
     for row in range(len(needed)):
         days_left = days[row:] - elapsed

@@ -15,4 +15,4 @@ SELLING_POLICIES: dict[Policy, type[SellingPolicy]] = {
     "balanced": Balanced,
 }
 POLICIES = tuple(SELLING_POLICIES)
-VERDICT_POLICY: Policy = "balanced"  # where none is named, and a verdict is what is asked for
+VERDICT_POLICY: Policy = "balanced"  # the default wherever a verdict is given

@@ -10,8 +10,8 @@ from liquidity.arrays import Floats
 from liquidity.fund.raising.assets import SaleableAssets
 from liquidity.fund.raising.sales import DailyCost, DailySales
 
-ROUNDING = 1e-11  # relative: 3 days' capacity takes 3 days, though floats say a little more
-NEGLIGIBLE = 1e-4  # of net assets: so little decides no verdict
+ROUNDING = 1e-11  # relative; it lets 3 days' capacity take 3 days despite rounding
+NEGLIGIBLE = 1e-4  # share of net assets that is too small to decide a verdict
 
 
 def is_met(coverage: float) -> bool:
@@ -27,13 +27,13 @@ class Need:
         amount: What coverage is measured against: the orders, and the shorts that go with them.
         total: What must be paid in cash, whenever that is: orders, buy-backs and any margin.
         due: The part of that which is due by each day, to the horizon or the last payment.
-        last_payment_day: Of the orders, but for a negligible remainder.
+        last_payment_day: The day of the last payment of orders, ignoring a negligible tail.
         horizon: As in the terms.
         selling_days: The horizon, or the last day on which orders are dealt if that is later.
         free_cash: What is at hand on day 1, with any buffer.
-        share_kept: Of the bonds, after a buffer is raised and orders are paid in kind.
-        credit_line: Its limit.
-        daily_cost: Of trading, if the sales must pay for that too. Else they are at mid prices.
+        share_kept: The share of the bonds left after a buffer is raised and orders are paid in kind.
+        credit_line: The most that can be borrowed.
+        daily_cost: The cost of a day's trades, if the sales must cover it; None for mid prices.
     """
 
     redemption: float
@@ -67,7 +67,7 @@ class SellingPolicy(ABC):
         self.assets = assets
 
     def closed_share(self, redemption: float) -> float:
-        """Of each short, derivative and TBA. They follow the longs that they hedge."""
+        """The share of each short, derivative and TBA to close: that of the longs sold."""
         return self.assets.slice_for(redemption)
 
     def faces_to_close(self, share: float) -> Floats:
@@ -76,11 +76,11 @@ class SellingPolicy(ABC):
 
     @abstractmethod
     def closings(self, share: float, days: int) -> DailySales:
-        """The trades that close this share of those, which should take no more than `days`."""
+        """The trades that close this share of the shorts, derivatives and TBAs in `days`."""
 
     @abstractmethod
     def sales(self, need: Need) -> DailySales:
-        """Of the longs."""
+        """The sales of the longs that meet the need."""
 
     @abstractmethod
     def coverage(self, need: Need, day: float) -> float:
@@ -91,9 +91,9 @@ class SellingPolicy(ABC):
         """The first day of full coverage, whatever the horizon; None if there is none."""
 
     def is_orderly(self, need: Need) -> bool:
-        """Whether it is met in time, with no hurry."""
+        """Whether the need is met in time at the orderly pace."""
         return is_met(self.coverage(need, need.horizon))
 
     def _usable(self, pace: Floats) -> Floats:
-        """A pace that would never finish counts as none."""
+        """The pace, with 0 wherever it is too slow ever to finish."""
         return np.where(pace > ROUNDING * self.assets.free_face, pace, 0)

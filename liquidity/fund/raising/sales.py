@@ -32,14 +32,17 @@ class DailySales:
 
     @classmethod
     def at_pace(cls, faces: Floats, pace: Floats) -> Self:
-        """Whole days at each one's pace, and the rest on one day more. With no pace, nothing."""
+        """Sell each face at its daily pace, with any remainder on one more day.
+
+        A pace of 0 sells nothing.
+        """
         trades = pace > 0
         full_days, rest = np.divmod(faces * trades, np.where(trades, pace, 1))
         return cls(np.stack([pace * (full_days > 0), rest]), np.stack([full_days, rest > 0]))
 
     @cached_property
     def faces(self) -> Floats:
-        """In all."""
+        """Each position's total face traded."""
         faces: Floats = (self.daily_faces * self.days).sum(axis=0)
         return faces
 
@@ -61,7 +64,7 @@ class DailySales:
         return traded
 
     def costs(self, daily_cost: DailyCost) -> Floats:
-        """Each position's, in currency."""
+        """Each position's total trading cost, in currency."""
         costs: Floats = (self.daily_costs(daily_cost) * self.days).sum(axis=0)
         return costs
 
@@ -69,7 +72,7 @@ class DailySales:
         return np.array([daily_cost(faces) if faces.any() else faces for faces in self.daily_faces])
 
     def settled(self, daily_amounts: Floats, settlement_days: Floats, count: int) -> Floats:
-        """What settles on each of so many days, of an amount for each day of each stretch."""
+        """The total that settles on each of `count` days, from each stretch's daily amount."""
         if not (is_some := (daily_amounts != 0) & (self.days > 0)).any():
             return np.zeros(count)
         first = (self._days_before + settlement_days)[is_some]
@@ -81,6 +84,6 @@ class DailySales:
             changes = sums_at(starts, amounts, count + 1) - sums_at(ends, amounts, count + 1)
             return np.cumsum(changes[:count])
 
-        # The count of stretches is exact, so an idle day shows no rounding error.
+        # Count the active stretches, so that an idle day is exactly 0 and not a rounding error.
         is_busy = running(None) > 0
         return np.where(is_busy, np.maximum(running(daily_amounts[is_some]), 0), 0.0)

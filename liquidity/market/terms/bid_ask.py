@@ -15,7 +15,7 @@ _WIDEST_IN_POINTS, _WIDEST = 0.2, 1.0  # of price
 
 
 def bid_asks(kinds: Kinds, pricing: Pricing, parameters: Mapping[str, float]) -> Floats:
-    """Full, as a share of price."""
+    """Each position's full bid-ask spread, as a share of price."""
     duration = np.maximum(np.maximum(pricing.duration, pricing.spread_duration), _LEAST_DURATION)
     percent = np.clip(100 * pricing.spread, _LEAST_SPREAD_PERCENT, 100 * parameters["most_spread"])
     by_risk = duration ** parameters["duration_power"] * percent ** parameters["spread_power"]
@@ -26,7 +26,7 @@ def bid_asks(kinds: Kinds, pricing: Pricing, parameters: Mapping[str, float]) ->
     usual = first_known(
         np.where(np.isin(kinds.classes, LIKE_CORPORATES), flat * by_risk, flat), a_year * duration
     )
-    # What trades on its price, and not on its yield, is quoted so many points wide.
+    # Distressed bonds trade on price and not on yield, so their spread is a number of points.
     is_in_points = kinds.is_distressed | (kinds.classes == "defaulted")
     in_points = np.minimum(parameters["distressed_points"] / pricing.price, _WIDEST_IN_POINTS)
     return np.minimum(np.fmax(usual, only(is_in_points, in_points)), _WIDEST)

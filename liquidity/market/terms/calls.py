@@ -27,7 +27,7 @@ class Workout:
         yield_to_maturity, yield_to_worst: From the price.
         is_called: Whether the worst is the call.
         years, redemption: Until it is repaid at worst, and what a unit of face then gets.
-        remarks: The positions that each touches.
+        remarks: Each remark, with the positions that it applies to.
     """
 
     def __init__(
@@ -57,7 +57,7 @@ class Workout:
         redemption = first_known(book.number("call_price") / 100, 1)
         yield_to_call = np.full(len(price), np.nan)
         if can_be_called.any():
-            # To be repaid at 102 is to hold 1.02 of a bond that is repaid at 100.
+            # A bond that is called at 102 has the flows of 1.02 bonds that are repaid at 100.
             called = flows(coupon / redemption, np.where(can_be_called, to_call, 1))
             yield_to_call = called.yield_at(only(can_be_called, price / redemption))
         self.is_called: Mask = yield_to_call < self.yield_to_maturity

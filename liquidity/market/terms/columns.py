@@ -15,7 +15,7 @@ _EPOCH = date(1970, 1, 1).toordinal()
 
 
 class TermsArrays:
-    """`sizes` are the faces held, with no sign."""
+    """A book's terms and quotes, read a column at a time. `sizes` are the faces, with no sign."""
 
     def __init__(
         self,
@@ -40,7 +40,7 @@ class TermsArrays:
 
     def years_to(self, name: str) -> Floats:
         days = (getattr(each, name) for each in self.terms)
-        ordinals = np.array([day and day.toordinal() for day in days], dtype=np.float64)
+        ordinals = np.array([day.toordinal() if day else None for day in days], dtype=np.float64)
         return (ordinals - self.as_of.toordinal()) / DAYS_A_YEAR
 
     def dates_in(self, years: Floats) -> NDArray[Any]:
@@ -50,8 +50,8 @@ class TermsArrays:
 
 
 def by_text(texts: NDArray[np.str_], value_of: Callable[[str], float | None]) -> Floats:
-    """Each text is looked up once. None gives NaN."""
-    # Most books have long runs of one class, and to sort every text would take most of the time.
+    """`value_of` each text, called once for each different text. None becomes NaN."""
+    # Sort only the first text of each run: most books have long runs, and sorting is the slow part.
     starts = np.flatnonzero(np.append(True, texts[1:] != texts[:-1])[: len(texts)])
     names, places = np.unique(texts[starts], return_inverse=True)
     values = np.array([value_of(name) for name in names.tolist()], dtype=np.float64)
@@ -59,14 +59,14 @@ def by_text(texts: NDArray[np.str_], value_of: Callable[[str], float | None]) ->
 
 
 def of_class(classes: NDArray[np.str_], field: str, parameters: Mapping[str, float]) -> Floats:
-    """NaN for a class that has no such parameter."""
+    """Each position's parameter "<class>_<field>"; NaN if its class has no such parameter."""
     return by_text(classes, lambda name: parameters.get(f"{name.lower()}_{field}"))
 
 
 def of_kind(
     kinds: NDArray[np.str_], classes: NDArray[np.str_], field: str, parameters: Mapping[str, float]
 ) -> Floats:
-    """The kind's parameter, or else its class's."""
+    """Each position's parameter for its kind, or else for its class."""
     return first_known(of_class(kinds, field, parameters), of_class(classes, field, parameters))
 
 

@@ -12,7 +12,7 @@ _MONTHLY, _QUARTERLY = 12, 4
 
 
 def coupon_frequencies(book: TermsArrays, kinds: Kinds) -> Floats:
-    """As stated, or else as is the custom."""
+    """Each position's coupons a year: as stated, or else as is usual in its market."""
     is_government = np.isin(kinds.classes, GOVERNMENTS)
     is_monthly = np.isin(kinds.classes, POOLS) & ~np.isin(kinds.kinds, CLOS)
     return first_known(
@@ -25,7 +25,7 @@ def coupon_frequencies(book: TermsArrays, kinds: Kinds) -> Floats:
 
 
 def settlement_days(book: TermsArrays, kinds: Kinds) -> Floats:
-    """Business days. NaN for what is not bought and sold as a security is."""
+    """Each position's business days from trade to cash. NaN for derivatives and money funds."""
 
     def in_own_market(is_government: bool) -> Floats:
         return by_text(

@@ -87,7 +87,8 @@ CRISES: dict[str, tuple[Any, ...]] = {
         (5.03, 1.12, 4.48, 8.33, 3.31, -1.06, -0.1, -2.83),
     ),
 }
-# Of the 10-year yield, and of the spreads of investment grade and high yield, in bp a year.
+# Volatilities in bp a year: of the 10-year yield, the investment-grade spread and the high-yield
+# spread.
 DEVIATIONS = {
     "2008": (221, 311, 812),
     "Autumn 2008": (176, 239, 664),
@@ -103,8 +104,8 @@ DEVIATIONS = {
     "Banks 2023": (220, 129, 520),
     "Tariffs 2025": (159, 89, 479),
 }
-# For each crisis, those in which yields rose most, yields fell most and spreads rose most. A week
-# that two crises share is listed for each. Its moves in currencies are approximate.
+# Each crisis's weeks in which yields rose most, yields fell most and spreads rose most. A week that
+# two crises share is listed for each. The weeks' moves in currencies are approximate.
 WEEKS: tuple[tuple[Any, ...], ...] = (
     ("2008-09-17", "2008-09-24", (-2, 3, -56, None, None, 15),
      (46, 39, 39, 39, 32), (), (9, 17, 14), (6, 1, 0, -1),

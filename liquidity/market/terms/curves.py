@@ -27,7 +27,7 @@ def in_currencies(curves: Sequence[Curve], currencies: NDArray[np.str_]) -> dict
 
 
 def known_curve(currency: str, given: Curve | None, as_of: date) -> Curve | None:
-    """One of about the book's date, to check its own bonds against."""
+    """A given or built-in curve from near the book's date, to check its bonds against."""
     if given:
         return None if _staleness(given, as_of) else given
     if currency == DOLLAR and _quarter_of(as_of) in dollar_curves.BY_QUARTER:
@@ -38,7 +38,10 @@ def known_curve(currency: str, given: Curve | None, as_of: date) -> Curve | None
 def choose_curve(
     currency: str, given: Curve | None, points: dict[float, float], as_of: date
 ) -> tuple[Curve | None, str]:
-    """With a remark on it. `points` are from the book's own government bonds."""
+    """The curve for one currency, and a remark on its source.
+
+    `points` are from the book's own government bonds.
+    """
     if given and (age := _staleness(given, as_of)):
         when = f"{abs(age):,} days {'before' if age > 0 else 'after'} the book's date"
         stale = f"The {currency} curve is stale: it is of {given.day}, {when}"
@@ -61,7 +64,7 @@ def choose_curve(
 
 
 def _staleness(curve: Curve, as_of: date) -> int:
-    """Its age in days; but 0 if it is fresh, or has no date."""
+    """Days from the curve's date to the book's, if the curve is stale; else 0."""
     age = (as_of - curve.day).days if curve.day else 0
     return age if abs(age) > _FRESH_DAYS else 0
 

@@ -49,26 +49,29 @@ _WITHOUT_FLOWS = (*DERIVATIVES, *POOLS, "loan", "defaulted", "money_fund")
 _JUNK = ("BB", "B", "CCC")
 _IN_DEFAULT_BELOW, _UNLIKELY_REPAID_BELOW, _DEEP_BELOW = 90, 80, 50  # prices
 _LONGEST_BILL, _SHORTEST_ON_A_CURVE, _USUAL_TENOR = 1.1, 1 / 24, 5  # years
-_LEAST_ON_A_CURVE = 1e-3  # of the book's face in that currency
-_LIKE_A_REAL_YIELD, _LIKE_A_CONVERTIBLE = -0.012, -0.03  # from the curve; and a yield
+_LEAST_ON_A_CURVE = 1e-3  # share of the book's face in that currency
+_LIKE_A_REAL_YIELD, _LIKE_A_CONVERTIBLE = -0.012, -0.03  # a gap to the curve; and a yield
 _VAST_YIELD, _GREATEST_COUPON = 0.5, 0.5
 _LEAST_PRICE, _VAST_PRICE = 1e-3, 1e4
-_SAME_DURATION = 0.15  # relative: past it, a call or a prepayment has changed the cash flows
+# Relative; a greater gap to the flows' duration implies a call or a prepayment.
+_SAME_DURATION = 0.15
 _LEAST_PAR_YIELD, _LEAST_RATE = 1e-3, -0.02
-# A par bond's yield times its duration, which nears 1 as the bond nears a perpetuity.
+# Caps on a par bond's yield times its duration, which nears 1 as the bond nears a perpetuity.
 _LONG_BOND, _PERPETUITY = 0.6, 0.999
 _SWAP_STEPS, _PERPETUAL_MONTHS = 20, np.timedelta64(99 * 12, "M")
-# What has accrued is paid at a default, so a premium is all but continuous.
+# A credit swap pays its accrued premium at a default, so the premium is nearly continuous.
 _PREMIUMS_A_YEAR = 12.0
 
 
 class Derivation:
-    """Its steps run in order, and some move a position to another class. NaN is not known.
+    """Derives each position's class, kind, yield, spread and durations. NaN means not known.
+
+    The steps of `__init__` must run in order, since some move a position to another class.
 
     Attributes:
         classes, curves, pricing: As in a MarketModel.
         frequency: Coupons a year.
-        remarks: The positions that each touches.
+        remarks: Each remark, with the positions that it applies to.
         estimated: For each input, the positions that did not have it.
     """
 
@@ -112,7 +115,7 @@ class Derivation:
         least_in_distress = self.kinds.is_distressed * parameters["distressed_from_spread"]
         spread = np.maximum(spread, np.minimum(least_in_distress, parameters["most_spread"]))
         self._reclass_by_spread(spread)
-        # The bounds on a spread are for risk: a quoted one sets the yield as it stands.
+        # The bounds on spreads apply only to risk. A quoted spread sets the yield unclipped.
         by_spread = risk_free + first_known(book.quoted("spread"), spread)
         annual_yield = first_known(known_yield, np.maximum(by_spread, YIELD.above))
 
@@ -130,10 +133,13 @@ class Derivation:
         return of_kind(self.kinds.kinds, self.classes, field, self._parameters)
 
     def _years_to_run(self) -> Floats:
-        """A CMBS index is dated decades after its loans are due."""
+        """Each position's years to maturity.
+
+        A CMBS index is capped at the life of its loans, since it is dated decades later.
+        """
         book, kinds = self.book, self.book.term("market_kind")
         is_perpetual = book.term("is_perpetual") | (kinds == "perpetual")
-        # A perpetual's flows end on the day, 99 years on, so that none of its coupon has accrued.
+        # End a perpetual's flows exactly 99 years on, so that it has no accrued interest.
         month = np.datetime64(book.as_of, "M")
         endless = (
             np.diff(np.array([month, month + _PERPETUAL_MONTHS], "M8[D]")).astype(int) / DAYS_A_YEAR
@@ -143,7 +149,10 @@ class Derivation:
         return np.where(kinds == "cmbs_index", np.fmin(years, life), years)
 
     def _reclass_by_maturity(self, years: Floats) -> tuple[Mask, Mask]:
-        """Returns which are past it, and which are newly taken to be in default."""
+        """Reclass bonds in default at or near maturity, and bills that are too long to be bills.
+
+        Returns which positions are past maturity, and which are newly taken to be in default.
+        """
         is_past = (years < 0) & ~self._is("money_fund")
         can_default = ~self._is(*POOLS, *DERIVATIVES, "money_fund", "defaulted")
         is_unlikely = ~is_past & (years < _SOME_WEEKS) & (self._price < _UNLIKELY_REPAID_BELOW)
@@ -156,12 +165,15 @@ class Derivation:
         return is_past, is_failing
 
     def _flows(self, coupon: Floats, years: Floats) -> CashFlows:
-        """Those of a position that has none are a stand-in, which is never used."""
+        """Cash flows with these coupons and lives.
+
+        A position with no flows gets unused dummy ones.
+        """
         maturities = self.book.dates_in(np.where(self._has_flows, years, 1))
         return CashFlows.of(maturities, coupon, self.frequency, self.book.as_of)
 
     def _known_yields(self) -> Floats:
-        """As stated, or else from the price."""
+        """Each position's yield: as stated if that is plausible, or else from its price."""
         stated, from_price = self.book.quoted("annual_yield"), self._workout.yield_to_worst
         powers_of_ten = np.abs(np.log10(stated / from_price))
         is_hundredfold = (np.abs(powers_of_ten - 2) < 0.3) & (np.abs(stated - from_price) > 0.003)
@@ -177,7 +189,7 @@ class Derivation:
         return only(~self._is_derivative, first_known(only(~is_wrong, stated), from_price))
 
     def _government_yields(self, curves: Sequence[Curve], yields: Floats) -> Floats:
-        """At each one's tenor, from the curve of its currency."""
+        """The government yield at each position's tenor in its currency; NaN with no curve."""
         book, tenors, found = self.book, self._curve_tenors(), np.full(len(yields), np.nan)
         given = in_currencies(curves, book.currency)
         needs_curve = known(self._usual_spreads()) & known(yields) & ~self._is("defaulted")
@@ -201,12 +213,13 @@ class Derivation:
     def _own_points(
         self, in_currency: Mask, yields: Floats, known_then: Curve | None
     ) -> tuple[dict[float, float], Mask]:
-        """From one currency's government bonds, and which of those are left out."""
+        """Curve points from the book's government bonds in one currency, and the bonds left out."""
         kinds, sizes = self.kinds, first_known(self.book.sizes, 1)
         serves = in_currency & self._is(*GOVERNMENTS) & ~kinds.is_floating & ~kinds.is_linked
         serves &= self._has_flows & (self._years > _SHORTEST_ON_A_CURVE) & (sizes > 0)
         serves &= np.abs(yields) < _VAST_YIELD
-        # A euro government with a spread serves, less its typical one, only if no other does.
+        # Prefer euro governments with no spread. If there are none, use the others less their
+        # typical spreads.
         has_no_spread = serves & ~known(self.kinds.euro_spreads)
         is_long = self._years > _LONGEST_BILL
         serves = has_no_spread if (has_no_spread & is_long).any() else serves
@@ -216,19 +229,23 @@ class Derivation:
 
         is_stray, is_far_below = np.zeros((2, len(yields)), bool)
         is_stray[serves], is_far_below[serves] = own.is_stray, own.gaps < _LIKE_A_REAL_YIELD
-        if 2 * is_stray.sum() < serves.sum():  # Otherwise the fault may be the date's.
+        # If most bonds stray, the book's date may be wrong instead.
+        if 2 * is_stray.sum() < serves.sum():
             kinds.note_linkers(is_far_below & is_long)
         return own.points, is_stray
 
     def _curve_tenors(self) -> Floats:
-        """The maturity; but a pool is repaid long before that, and a floater is reset."""
+        """The tenor at which to read the curve, in years.
+
+        It is the time to repayment; but a pool's duration, and a floater's time to its reset.
+        """
         usual = only(~self._has_flows, self._of_kind("duration"))
         duration = first_known(self.book.quoted("duration"), usual)
         tenors = first_known(only(~self._is(*POOLS), self._workout.years), duration, _USUAL_TENOR)
         return np.where(self.kinds.is_floating, self._parameters["reset_years"], tenors)
 
     def _usual_spreads(self) -> Floats:
-        """NaN for what has none."""
+        """The typical spread of each position's kind; NaN for a kind that has no spread."""
         return first_known(self.kinds.euro_spreads, self._of_kind("spread"))
 
     def _spreads(self, over_curve: Floats, risk_free: Floats) -> Floats:
@@ -240,7 +257,7 @@ class Derivation:
         is_rated = self._is(*COMPANIES, "emerging", "credit_swap")
         is_rated |= self._is("securitised") & np.isin(ratings, _JUNK)
         assumed = first_known(only(is_rated, of_class(ratings, "spread", parameters)), usual)
-        # A real yield is no measure of a spread, and nor is one that is free of tax.
+        # A linker's real yield and a municipal's tax-free yield do not show their spreads.
         is_untaxed = self._is("municipal") & (over_curve < usual)
         is_measure = ~(self.kinds.is_linked | is_untaxed | self._is("defaulted"))
         measured = first_known(stated, self._swap_spreads(risk_free), only(is_measure, over_curve))
@@ -256,9 +273,12 @@ class Derivation:
         return np.where(has_spread, np.clip(first_known(measured, assumed), *bounds), 0)
 
     def _find_distress(self, over_curve: Floats, over_assumed: Floats) -> None:
-        """With no curve, a high yield may be its currency's, so the price must be lower still."""
+        """Mark the bonds with a wide spread and a low price as distressed.
+
+        With no curve, a high yield may only reflect the currency, so the price must be lower still.
+        """
         given, price = self._parameters, self._price
-        # A loan or a tranche has no flows of its own, but its discount is earned over its life.
+        # A loan or a tranche has no known flows, so spread its discount to par over its life.
         by_discount = only(
             self._is("loan", "securitised"), (100 / price - 1) / self._of_kind("duration")
         )
@@ -272,7 +292,8 @@ class Derivation:
         self.kinds.note_distress(is_wide & (price < given["distressed_below_price"]))
 
     def _reclass_by_spread(self, spread: Floats) -> None:
-        # What pays so much is not backed as an agency's debt is.
+        # An agency bond with so wide a spread has no government behind it, so class it as
+        # corporate.
         is_unbacked = self._is("agency") & (spread > self._parameters["ramp_start"])
         is_unbacked &= self.kinds.kinds != "province"
         self.classes[is_unbacked] = "corporate"
@@ -281,7 +302,7 @@ class Derivation:
         self.classes[self._is("corporate") & is_wide] = "high_yield"
 
     def _swap_spreads(self, risk_free: Floats) -> Floats:
-        """A seller of protection holds its coupon less the spread, while the name lasts."""
+        """Each credit swap's spread, from mark = (coupon - spread) * annuity; NaN for others."""
         spread, value = self._coupon, self.book.quoted("mark") / 100
         for _ in range(_SWAP_STEPS):
             annuity = par_duration(risk_free + self._hazard(spread), self._years, _PREMIUMS_A_YEAR)
@@ -294,7 +315,10 @@ class Derivation:
     def _priced(
         self, annual_yield: Floats, has_yield: Mask, spread: Floats, par_yield: Floats
     ) -> Pricing:
-        """`par_yield` discounts the bond at par that stands in where cash flows do not serve."""
+        """The book's Pricing.
+
+        `par_yield` is for the par bond that stands in for unusable cash flows.
+        """
         coupon, workout = self._coupons(annual_yield), self._workout
         whole = self._flows(coupon, self._years)
         price = self._prices(whole.dirty_price(annual_yield) - whole.accrued, has_yield)
@@ -318,8 +342,10 @@ class Derivation:
 
         longer = np.maximum(np.maximum(np.abs(duration), np.abs(spread_duration)), _A_DAY)
         keeps_flows = np.abs(longer / np.maximum(from_flows, _A_DAY) - 1) < _SAME_DURATION
-        keeps_flows &= flows.coupon >= 0  # or else a move could take their value through 0
-        # Past its own maturity's duration, a lower yield keeps the stand-in's maturity in reason.
+        # With a negative coupon, a move could make the price negative.
+        keeps_flows &= flows.coupon >= 0
+        # Cap the par yield, so that the stand-in bond's maturity is finite. The cap is tighter
+        # where the duration exceeds that of a par bond of the position's own maturity.
         most = np.where(longer <= at_par, _PERPETUITY, _LONG_BOND) / longer
         par_yield = np.clip(par_yield, _LEAST_PAR_YIELD, most)
         flows = flows.where(keeps_flows, CashFlows.at_par(par_yield, longer, frequency))
@@ -354,7 +380,10 @@ class Derivation:
         to_worst: Floats,
         at_par: Floats,
     ) -> Extension | None:
-        """A bond can last to its maturity, and a pool or a loan to the longest life of its kind."""
+        """How far each position can lengthen as yields rise; None if none can.
+
+        A bond can last to its maturity, and a pool or a loan to the longest life of its kind.
+        """
         of_pool = np.minimum(self._of_kind("longest_duration"), first_known(at_par, np.inf))
         is_bond = self._has_flows & (whole.coupon >= 0) & ~self.kinds.is_floating
         longest = first_known(only(is_bond, whole.duration(whole_yield)), of_pool)
@@ -365,7 +394,8 @@ class Derivation:
         is_bond, life = is_bond & lengthens, np.where(lengthens, longest, 1)
         par_yield = np.clip(first_known(to_worst, 0), _LEAST_PAR_YIELD, _LONG_BOND / life)
         width = self._parameters["extension_width"]
-        # A call lapses about where the yield to it has risen to meet that to maturity.
+        # A bond lengthens around the point where its yield to call has risen to its yield to
+        # maturity.
         start = np.where(is_bond, np.maximum(whole_yield - to_worst - width / 2, 0), 0)
         return Extension(
             flows=whole.where(is_bond, CashFlows.at_par(par_yield, life, np.full(len(life), 2.0))),
@@ -376,7 +406,7 @@ class Derivation:
         )
 
     def _coupons(self, annual_yield: Floats) -> Floats:
-        """One that is not known is whatever squares the price with the yield."""
+        """Each position's coupon: as stated, or else as its price and yield imply."""
         premium = first_known(self._price, 100) / 100 - 1
         implied = annual_yield + premium / par_duration(annual_yield, self._years)
         return first_known(self._coupon, np.clip(implied, 0, _GREATEST_COUPON), 0)

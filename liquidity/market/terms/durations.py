@@ -23,15 +23,17 @@ _REPAID_EARLY = Note.warning(
     code="prepayable_duration_from_class",
 )
 CREDIT_SWAPS = ("credit_swap", "credit_index")
-_LONGEST_DURATION, _AT_PAR = 60, 0.02  # years, and points
+_LONGEST_DURATION, _AT_PAR = 60, 0.02  # years; and points from 100
 
 
 class Durations:
-    """In years. `from_flows` is NaN where a position has no known cash flows.
+    """Each position's durations in years, `for_rates` and `for_spreads`.
+
+    `from_flows` is the duration of its cash flows, or NaN if they are not known.
 
     Attributes:
         is_estimated: The positions whose duration is not the stated one.
-        remarks: The positions that each touches.
+        remarks: Each remark, with the positions that it applies to.
     """
 
     def __init__(
@@ -42,7 +44,7 @@ class Durations:
         *,
         years: Floats,
         from_flows: Floats,
-        at_par: Floats,  # of a bond at par with the same maturity
+        at_par: Floats,  # the duration of a par bond with the same maturity
     ) -> None:
         self._book, self._kinds, self._years = book, kinds, years
         self.remarks: dict[str, Mask] = {RULED_OUT: np.zeros(len(years), bool)}
@@ -65,12 +67,13 @@ class Durations:
             from_terms,
             usual,
         )
-        # A pool that gains as rates rise still loses as its spread does.
+        # These need a spread duration of their own. Even a pool that gains as rates rise loses as
+        # its spread widens.
         is_apart = kinds.is_floating | ignores_rates | (self.for_rates < 0)
         # A municipal whose rate is reset at exactly par can be put back within days.
         is_apart &= ~(self._is("municipal") & (np.abs(book.quoted("price") - 100) < _AT_PAR))
         self.for_spreads = first_known(
-            only(kinds.is_distressed, usual),  # It moves by its price, however soon it is due.
+            only(kinds.is_distressed, usual),  # Distressed bonds ignore maturity.
             stated_spread,
             only(is_credit_swap & (stated > 1), stated),
             only(is_apart, first_known(from_terms, usual)),
@@ -85,12 +88,16 @@ class Durations:
         return np.isin(self._kinds.classes, classes)
 
     def _stated(self, name: str) -> Floats:
-        """NaN where it cannot be right. A pool's can be negative, as can a short derivative's."""
+        """The stated duration, or NaN where it is blank or impossible.
+
+        A pool's may be negative. A short derivative's may be too, and loses its sign.
+        """
         stated = self._book.quoted(name)
         stated = np.where(self._is(*DERIVATIVES), np.abs(stated), stated)
         longest = first_known(1.05 * self._years + 0.1, _LONGEST_DURATION)
         is_wrong = (stated > longest) | ((stated < -0.5) & ~self._is(*POOLS))
         is_wrong &= ~self._is("defaulted", "bond_future", "rate_future")
         self.remarks[RULED_OUT] |= is_wrong
-        is_blank = (stated == 0) & ~(self._kinds.is_floating & (name == "duration"))  # in exports
+        # Exports write 0 for a blank.
+        is_blank = (stated == 0) & ~(self._kinds.is_floating & (name == "duration"))
         return only(~is_wrong & ~is_blank & ~self._is("forward", "rate_future"), stated)

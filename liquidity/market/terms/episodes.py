@@ -94,7 +94,7 @@ EPISODES = {
 
 
 def weeks_of(crisis: Episode) -> list[Episode]:
-    """Its sharpest, of five trading days each. A crisis of the user's own making has none."""
+    """The crisis's sharpest weeks, of five trading days each. A user's own crisis has none."""
     if crisis != EPISODES.get(crisis.name):
         return []
     weeks = (_moves(*row) for row in crisis_moves.WEEKS)

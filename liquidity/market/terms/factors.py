@@ -12,11 +12,11 @@ from liquidity.book import FactorCorrelation, GroupFactors, group_numbers
 from liquidity.errors import InputError
 from liquidity.frames import NamedColumns, Tabular, named_columns, numbered_columns
 from liquidity.market.terms.parameters import PARAMETERS
-from liquidity.quantities import Quantity, Valid, check_type
+from liquidity.quantities import Quantity, Valid, check_each
 
 _LOG_TENORS = np.log(np.geomspace(0.25, 30, 25))
 _CURVE_FACTORS, _TENOR_POWER = 5, 1.5
-LEAST_VOLATILITY = 1e-4  # a year: a Bond must have one, though it be cash
+LEAST_VOLATILITY = 1e-4  # a year; a Bond needs a volatility above 0, even if it is like cash
 _DEVIATION = Quantity("deviation", "Give it a year: 0.07 is 7%.", above=-1e6, below=1e6)
 
 
@@ -59,9 +59,8 @@ class Exposure(Tabular):
 
 
 def _check_exposures(given: Iterable[Exposure]) -> tuple[Exposure, ...]:
-    listed: Iterable[object] = given if isinstance(given, Iterable) else [given]
     example = 'Exposure("rates", loadings)'
-    return tuple(check_type("An exposure", each, Exposure, example) for each in listed)
+    return check_each("An exposure", given, Exposure, example)
 
 
 @frozen(eq=False, repr=False)
@@ -92,7 +91,7 @@ class FactorRisk(Tabular):
 
     @cached_property
     def _explained(self) -> Floats:
-        """The variance of each position that is from factors."""
+        """The part of each position's annual variance that comes from the factors."""
         parts = [self._common, *(e.loadings for e in self.exposures if e.groups is not None)]
         return sum(((part**2).sum(axis=1) for part in parts), np.zeros(len(self.own)))
 
@@ -189,7 +188,8 @@ class FactorModel:
         with_rates = self.credit_rate_correlation
         if episode:
             rates, with_rates = episode.vol_10y / 1e4 * pricing.duration, 0
-            # We have no deviation of EMBI's spread, whose moves lie between the other two.
+            # There is no figure for EMBI's volatility, and its moves lie between the other two
+            # spreads'.
             emerging = (episode.vol_ig + episode.vol_hy) / 2 if episode.spread_embi else None
             deviations = market.for_spreads(episode.vol_ig, episode.vol_hy, emerging) / 1e4
             credit = pricing.spread_duration * deviations
@@ -235,7 +235,7 @@ class FactorModel:
 
 @cache
 def _curve_factors(decay: float) -> tuple[Floats, Floats]:
-    """The principal components, by tenor; and their mix that has a covariance of 1 with each."""
+    """The yield curve's principal components by tenor, and their weights in a parallel shift."""
     gaps = np.abs(_LOG_TENORS[:, None] - _LOG_TENORS)
     values, vectors = np.linalg.eigh(np.exp(-decay * gaps**_TENOR_POWER))
     shapes = (vectors * np.sqrt(np.maximum(values, 0)))[:, : -_CURVE_FACTORS - 1 : -1]

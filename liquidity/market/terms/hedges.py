@@ -1,4 +1,4 @@
-"""Hedges in a book's market: ours to offer, and any others."""
+"""Hedging instruments, built in or the user's own, added to a book's market model."""
 
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
@@ -28,7 +28,7 @@ _FUTURES = {
     "GBP": {"Long gilt future": (8.75, 1e5)},
 }
 HEDGED_CURRENCIES = tuple(_FUTURES)
-# A future is priced as a bond with this coupon. The Buxl's and the gilt's is the lower.
+# A future is priced as a bond with the contract's coupon, which is 4% for the Buxl and the gilt.
 _CONTRACT_COUPON, _LOWER_COUPON, _BUXL_FROM_YEARS = 0.06, 0.04, 20
 # Investment grade, and then high yield. Sterling credit has no index of its own.
 _AMERICAN_INDICES = ("CDX IG 5-year", "CDX HY 5-year")
@@ -47,7 +47,7 @@ class Instrument:
 
 
 def future_price(model: MarketModel, years: float, currency: str) -> float:
-    """Per 100 face, from the government's curve."""
+    """A bond future's price per 100 face, from the government's curve."""
     curve = model.curves.get(currency)
     rate = curve.at(years) if curve else np.array(model.parameters["assumed_yield"])
     is_lower = currency == "GBP" or (currency == "EUR" and years > _BUXL_FROM_YEARS)
@@ -78,7 +78,10 @@ def usual_hedges(model: MarketModel) -> list[Instrument]:
 def widened_model(
     model: MarketModel, faces: Sequence[float], added: Sequence[Instrument]
 ) -> MarketModel:
-    """Of the book and then these, on the book's curves. `faces` are of them all."""
+    """A model of the book's positions followed by the `added` hedges, on the book's curves.
+
+    `faces` has an entry for each of both.
+    """
     return MarketModel.of(
         [*model.terms, *(each.terms for each in added)],
         [*model.quotes, *(each.quote for each in added)],
@@ -94,6 +97,6 @@ def widened_model(
 def with_instruments(
     widened: MarketModel, faces: Sequence[float], added: Sequence[Instrument], days_per_year: float
 ) -> Portfolio:
-    """The book and then these, with faces of 0, all as the widened model estimates them."""
+    """The portfolio of the book's positions and then the `added` hedges, with faces of 0."""
     given = [*[{}] * len(faces), *(each.given for each in added)]
     return widened.portfolio([*faces, *[0] * len(added)], given=given, days_per_year=days_per_year)

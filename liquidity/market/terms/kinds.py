@@ -18,22 +18,26 @@ _TREASURY_FUTURES = {"future_2y": 3, "future_5y": 5.5, "future_10y": 8, "future_
 CLOS = ("senior_clo", "junior_clo")
 _A_WEEK = 7 / DAYS_A_YEAR
 _NEW_ISSUE_WITHIN = 3  # points of par
-_FLOATS_WITHIN, _LONGEST_RESET = 0.3, 1.05  # years of duration
-# Years to run, past which so short a duration needs explaining. A pool pays down long before then.
+# Years: the duration below which a bond seems to float, and the most that a floater can have.
+_FLOATS_WITHIN, _LONGEST_RESET = 0.3, 1.05
+# Years to maturity. Past the first two, a very short duration implies a floater or a call. Past the
+# third, it implies a call.
 _LONG_FOR_A_BOND, _LONG_FOR_A_POOL, _LONG_FOR_A_FLOATER = 1.05, 5, 30
 _FLOATERS_BELOW, _CALLS_ABOVE = 101.5, 99  # prices
 _FAR_BELOW_COUPON = 0.015  # a yield: a floater near par yields about its coupon
-_BLOCK, _ODD_LOT = 1e6, 1e5  # dollars of face, as the MSRB draws them
+_BLOCK, _ODD_LOT = 1e6, 1e5  # dollars of face, as the MSRB defines them
 
 
 class Kinds:
-    """What the terms and quotes alone show is found at once. `settle` adds what pricing shows.
+    """Each position's kind, and the evidence for it.
+
+    `__init__` finds what the terms and quotes show. `settle` adds what pricing shows.
 
     Attributes:
         classes: Shared with the derivation, which also moves positions between them.
         kinds, evidence: Blank where `settle` has yet to decide.
-        is_floating, is_linked, is_perpetual, is_called, is_distressed: These hold whatever the
-            kind, since an emerging company's bond can also be a floater.
+        is_floating, is_linked, is_perpetual, is_called, is_distressed: Kept apart from kinds,
+            since a bond can have several: an emerging company's bond can also be a floater.
         is_emerging: Whether it is an emerging borrower's debt in a hard currency.
         euro_spreads: The typical spread of each euro government that has one; NaN for all else.
     """
@@ -66,13 +70,19 @@ class Kinds:
         return np.isin(self.classes, classes)
 
     def _move_state_firms(self) -> None:
-        """Indices call them agencies, but they trade as their governments do."""
+        """Class emerging countries' state firms as emerging.
+
+        Indices call them agencies, but they trade as their governments do.
+        """
         is_state_firm = self._is("agency") & self._is_abroad & self._is_open
         self.classes[is_state_firm] = "emerging"
         self._take("emerging_state_firm", is_state_firm, "an agency of an emerging country")
 
     def _explain_short_durations(self) -> tuple[Mask, Mask]:
-        """Exports seldom mark a near call or a floater, but only those make a long bond short."""
+        """Which long bonds with a very short stated duration are priced to a call, and which float.
+
+        Exports seldom mark either, but nothing else explains such a duration.
+        """
         book, is_pool = self._book, self._is(*POOLS)
         duration, price = book.quoted("duration"), book.quoted("price")
         is_short = (np.abs(duration) < _FLOATS_WITHIN) & (duration != 0) & ~self._is_said_to_float
@@ -99,17 +109,17 @@ class Kinds:
         self._take("linker", which, "a yield far below its government's curve")
 
     def note_shortened(self, which: Mask, price: Floats) -> None:
-        """Near par or over it, a duration far short of the maturity's shows a call."""
+        """Mark these unusually short bonds as priced to a call, if they are near or over par."""
         self.is_called |= which & (price > _CALLS_ABOVE)
 
     def note_distress(self, which: Mask) -> None:
-        """A bond of any other kind can fall into it."""
+        """Mark these bonds as distressed, which replaces any kind but a stated fixed_rate."""
         which = which & self._is(*MARKET_KINDS["distressed"]) & (self.kinds != "fixed_rate")
         self.is_distressed |= which
         self.kinds[which], self.evidence[which] = "distressed", "its price and its spread"
 
     def settle(self, spread: Floats, tenor: Floats, parameters: Mapping[str, float]) -> None:
-        """The first kind that fits a position's class and its evidence is its own."""
+        """Give each position with no kind the first one that fits its class and evidence."""
         book, take, in_dollars = self._book, self._take, self._book.currency == markets.DOLLAR
         for kind in np.unique(self.kinds[self.kinds != ""]).tolist():  # Its class may have changed.
             self.kinds[(self.kinds == kind) & ~self._is(*MARKET_KINDS[kind])] = ""
@@ -137,7 +147,10 @@ class Kinds:
         self.kinds = np.where(self.kinds == "", self.classes, self.kinds)
 
     def _take(self, kind: str, which: Mask | bool, evidence: str = "") -> None:
-        """With no `evidence`, that for its class stands."""
+        """Give this kind to the chosen positions that have none yet, if their class allows it.
+
+        With no `evidence`, each keeps the evidence for its class.
+        """
         which = (self.kinds == "") & which
         if which.any():
             which &= self._is(*MARKET_KINDS[kind])
@@ -154,7 +167,7 @@ class Kinds:
         # An old long bond can mature on the day that a new note does, but is seldom near par.
         is_near_par = np.abs(book.quoted("price") - 100) < _NEW_ISSUE_WITHIN
         for tenor, cycle in NEW_TREASURIES.items():
-            since_dated = tenor - years  # It is issued, or reopened, some time after that day.
+            since_dated = tenor - years  # years since its dated date, which comes before its issue
             is_new = is_nominal & (since_dated > -2 * _A_WEEK) & (since_dated < cycle)
             is_new &= np.where(
                 known(age), age < since_dated + 2 * _A_WEEK, is_near_par & (tenor >= 10)

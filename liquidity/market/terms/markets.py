@@ -14,16 +14,16 @@ _EUROPE_ON_T1 = date(2027, 10, 11)  # as the EU, Britain and Switzerland have se
 
 @frozen
 class CurrencyMarket:
-    """The defaults are for a currency of which nothing is known.
+    """One currency's bond market. The defaults are for a currency that is not listed.
 
     Attributes:
         per_dollar: A rough rate, which serves only to put typical sizes in a book's currency.
         calendar: Its holidays, by their name in the library `holidays`.
         is_large: Whether its issues are as large as the dollar's.
-        coupons: A year, on a fixed bond.
+        coupons: The coupons a year of a fixed-rate bond.
         settlement, government_settlement: Business days from a trade to its cash.
         next_day_from: The date from which all its bonds settle in one day.
-        yields_like, fx_like: Whose moves it takes in a crisis for which it has none of its own.
+        yields_like, fx_like: The currencies whose moves it takes if a crisis has none for it.
         volumes: What a class's whole market trades a day, in dollars, where that is published.
     """
 
@@ -66,7 +66,7 @@ def _pegged(per_dollar: float, calendar: str = "") -> CurrencyMarket:
     return CurrencyMarket(per_dollar, calendar, fx_like=DOLLAR)
 
 
-# Volumes in euros and sterling are ICMA's for 2022, and India's is its Reserve Bank's for 2024-25.
+# Volumes in euros and sterling are ICMA's for 2022. India's is its Reserve Bank's for 2024-25.
 CURRENCY_MARKETS = {
     DOLLAR: _next_day(CurrencyMarket(1, "XSIF", is_large=True)),
     "EUR": evolve(
@@ -132,7 +132,7 @@ def is_european(currency: str) -> bool:
 
 
 def check_calendar(name: str) -> str:
-    """A currency that has one, or NO_CALENDAR."""
+    """The name as we spell it, if it is a currency that has a calendar or is NO_CALENDAR."""
     known = [NO_CALENDAR, *(code for code, market in CURRENCY_MARKETS.items() if market.calendar)]
     for each in (each for each in known if each.casefold() == str(name).strip().casefold()):
         return each
@@ -141,7 +141,7 @@ def check_calendar(name: str) -> str:
 
 @cache
 def market_holidays(currency: str, first_year: int, last_year: int) -> tuple[date, ...]:
-    """With no calendar of its own, a market is shut only on the two days that all of them are."""
+    """The market's holidays in these years. With no calendar, only 1 January and 25 December."""
     if currency == NO_CALENDAR:
         return ()
     years = range(first_year, min(last_year, date.max.year) + 1)
@@ -154,7 +154,7 @@ def market_holidays(currency: str, first_year: int, last_year: int) -> tuple[dat
 
 @frozen
 class EuroGovernment:
-    """One that pays more than Germany. All but Italy's and Spain's moves are our assumption.
+    """A euro government that pays more than Germany. Only Italy's and Spain's moves are measured.
 
     Attributes:
         spread: A typical one, for where none can be measured.
@@ -176,7 +176,7 @@ EURO_GOVERNMENTS = {
     **dict.fromkeys(("FR", "BE", "IE"), EuroGovernment(0.005, multiple=0.5)),
     **dict.fromkeys(("AT", "FI"), EuroGovernment(0.004, multiple=0.25)),
 }
-GOVERNMENT_COUPONS = {"IT": 2}  # a year, where a government departs from its currency's custom
+GOVERNMENT_COUPONS = {"IT": 2}  # coupons a year, where they differ from the currency's custom
 
 # The countries that indices of emerging debt take in, by ISO 3166 code.
 _EMERGING = (

@@ -1,10 +1,10 @@
-"""A book's market, from its terms: what the rest of the package asks of this folder."""
+"""`MarketModel`: a book's prices, risk and liquidity, estimated from its bonds' terms."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from itertools import compress
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, Self
 
 import numpy as np
 from attrs import evolve, field, frozen
@@ -35,17 +35,11 @@ from liquidity.market.terms.parameters import with_defaults
 from liquidity.market.terms.replay import Replay, spread_ramp
 from liquidity.market.terms.volumes import Volumes
 from liquidity.pricing import Curve, Pricing
-from liquidity.quantities import FACE, SHARE_OF_ISSUE, Quantity, check_type
+from liquidity.quantities import FACE, SHARE_OF_ISSUE, Quantity, check_each, check_type
 
 _OF_MARKET = ("adv", "volatility", "bid_ask")
 _MOVE = Quantity("A move", "Give it as a share: 0.01 is 100 bp.", above=-5, below=5)
 _MAPPING: type[Any] = Mapping
-_T = TypeVar("_T")
-
-
-def _all_of(name: str, given: Any, kind: type[_T], example: str) -> tuple[_T, ...]:
-    listed = given if np.iterable(given) else [given]
-    return tuple(check_type(name, each, kind, example) for each in listed)
 
 
 def _check_factors(value: RiskModel) -> RiskModel:
@@ -99,12 +93,12 @@ class MarketModel(Tabular):
 
         `faces` are the amounts held. They weigh the bonds of a curve, and tell municipal blocks.
         """
-        terms = _all_of("A term", terms, BondTerms, "BondTerms(id, ...)")
+        terms = check_each("A term", terms, BondTerms, "BondTerms(id, ...)")
         if not terms:
             raise InputError("There are no terms", "Give those of one bond or more.")
         listed = one_per_bond("quotes", quotes, [each.id for each in terms])
-        quotes = _all_of("A quote", listed, Quote, "Quote(price=98.5)")
-        curves = _all_of("A curve", curves, Curve, "Curve({2: 0.035, 10: 0.04})")
+        quotes = check_each("A quote", listed, Quote, "Quote(price=98.5)")
+        curves = check_each("A curve", curves, Curve, "Curve({2: 0.035, 10: 0.04})")
         currency = check_type("currency", currency, str, '"USD"').strip().upper()
         values, as_of = with_defaults({} if parameters is None else parameters), check_date(as_of)
         sizes = np.full(len(terms), np.nan) if faces is None else _sizes(faces, terms)
@@ -277,12 +271,12 @@ class MarketModel(Tabular):
 
 
 class _Fixed:
-    """What no move in the market changes."""
+    """The parts of a MarketModel that no market move changes, shared by all its moved copies."""
 
     def __init__(self, book: TermsArrays, derived: Derivation) -> None:
         self.book, self.derived = book, derived
-        self.payments: dict[int, Any] = {}  # what `payments_of` has found, by its last day
-        self.stand_ins: dict[str, dict[str, Mask]] | None = None  # by crisis, once they are wanted
+        self.payments: dict[int, Any] = {}  # the cache of `payments_of`, by last day
+        self.stand_ins: dict[str, dict[str, Mask]] | None = None  # the cache of `stand_ins_of`
         self.settlement_days = settlement_days(book, derived.kinds)
         sectors = [each.sector.casefold() or each.market_class for each in book.terms]
         self.groups = {
@@ -306,7 +300,10 @@ def replay_of(model: MarketModel, episode: Episode) -> Replay:
 
 
 def stand_ins_of(model: MarketModel, episode: Episode) -> dict[str, Mask]:
-    """What stands in where it has no data. The remarks are alike for all crises that share one."""
+    """Remarks on the data that this crisis lacks, each with the positions that it affects.
+
+    A remark names every crisis with the same gap, so that a report shows it only once.
+    """
     fixed = model._fixed
     if fixed.stand_ins is None:
         fixed.stand_ins = {n: replay_of(model, each).stand_ins() for n, each in EPISODES.items()}
@@ -336,7 +333,7 @@ def remarks_of(model: MarketModel) -> Mapping[str, Mask]:
 
 
 def _on_estimates(estimated: Mapping[str, Mask]) -> dict[str, Mask]:
-    """Inputs that are estimated for the same positions share a remark."""
+    """A remark for each group of inputs that are estimated for the same positions."""
     alike: dict[bytes, list[str]] = {}
     for name, which in estimated.items():
         alike.setdefault(which.tobytes(), []).append(name)

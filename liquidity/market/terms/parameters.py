@@ -156,7 +156,8 @@ _FIELDS = {
 _CORPORATE = {"turnover": (0.0045, _OF_BONDS), "bid_ask": (0.0017, _OF_BONDS)}
 _LIKE_CORPORATE = {"turnover": 0.0045, "bid_ask": 0.0017}
 _GOVERNMENT = {"turnover": (0.012, _OF_MARKET), "bid_ask_a_year": (1e-4, _OF_BONDS), "duration": 6}
-# A bare number is an assumption. A class with a spread and no spread_move moves by the ramp.
+# An entry is (value, source), or a bare number if it is our assumption. In a replay, a class with
+# no spread_move moves as `spread_ramp` says.
 _BY_CLASS: dict[str, dict[str, Any]] = {
     "corporate": _CORPORATE | {"issue": 1e9, "duration": 6, "spread": 0.01},
     "high_yield": _LIKE_CORPORATE | {"issue": 6e8, "duration": 6, "spread": 0.04},
@@ -178,7 +179,8 @@ _BY_CLASS: dict[str, dict[str, Any]] = {
     "money_market": {"turnover": 0.029, "issue": 1e9, "bid_ask": 2e-4}
     | {"duration": 0.25, "spread": 0.003, "spread_move": 0.5},
     "money_fund": {"adv": 1e12, "bid_ask": 0},
-    "bond_future": {"adv": 2e10, "bid_ask": 2e-4, "duration": 6},  # but for the Treasury's, below
+    # US futures have their own, below.
+    "bond_future": {"adv": 2e10, "bid_ask": 2e-4, "duration": 6},
     "rate_future": {"adv": 1e11, "bid_ask": 1e-5, "duration": 0.25},
     "rate_swap": {"adv": 1e10, "bid_ask_a_year": 5e-5, "duration": 4.5},
     "credit_swap": {"adv": 2.5e7, "bid_ask_a_year": 4e-4, "duration": 4.5, "spread": 0.01},
@@ -201,7 +203,7 @@ _BY_CLASS: dict[str, dict[str, Any]] = {
     },
     "ccc": {"spread": 0.09},
 }
-# A kind takes its class's figure for any field that it has none for.
+# A kind with no figure for a field takes its class's.
 _BY_KIND: dict[str, dict[str, Any]] = {
     **{
         f"on_the_run_{tenor}y": {"adv": (billions * 1e9, _OF_TREASURIES)}
@@ -233,7 +235,7 @@ _BY_KIND: dict[str, dict[str, Any]] = {
     "distressed": {"duration": 5},
     "high_yield_index": {"spread": 0.04},
     "cmbs_index": {"adv": 2e8, "bid_ask": 0.005},
-    # The rest of each class.
+    # These apply to each class's positions whose kind has no figure of its own.
     "corporate": {"market_volume": (2.8e10, _OF_GREENWICH)},
     "high_yield": {"market_volume": (1.2e10, _OF_GREENWICH)},
     "emerging": {"market_volume": 2e9},
@@ -281,7 +283,7 @@ PARAMETERS = {
 
 
 def with_defaults(replaced: Mapping[str, float]) -> dict[str, float]:
-    """Every parameter's value."""
+    """Every parameter's value by name: ours, unless the user has `replaced` it."""
     if not isinstance(replaced, Mapping):
         remedy = 'Give them by name, as in {"rate_volatility": 0.012}.'
         raise InputError(f"parameters is {replaced!r:.60}", remedy)
@@ -297,7 +299,7 @@ def with_defaults(replaced: Mapping[str, float]) -> dict[str, float]:
 
 
 def _gives_way(name: str, replaced: Mapping[str, float]) -> bool:
-    """Our figure for a kind gives way to a user's for its whole class."""
+    """Whether to drop our parameter for a kind, since the user set one for its whole class."""
     for kind, (market_class, *others) in MARKET_KINDS.items() if replaced else ():
         if kind in _BY_CLASS or others or name in replaced or not name.startswith(f"{kind}_"):
             continue

@@ -18,7 +18,7 @@ _FEWEST_IN_A_MONTH = 18  # business days, on average, in any market
 
 @frozen(eq=False, kw_only=True)
 class Payments:
-    """Day 1 is the first business day after the book's date, in its currency's market.
+    """Coupons and maturities. Day 1 is the first business day after the book's date.
 
     Attributes:
         rows, days, amounts: For each payment: its position, its day, and what a unit of face gets.
@@ -42,7 +42,7 @@ class Payments:
 
 
 def payments_of(model: MarketModel, last_day: int) -> Payments:
-    """They are found once, since no move in the market changes them."""
+    """The payments due by `last_day`. They are cached, since no move in the market changes them."""
     found: dict[int, Payments] = known_payments(model)
     if last_day not in found:
         found[last_day] = _payments(model, last_day)
@@ -50,7 +50,7 @@ def payments_of(model: MarketModel, last_day: int) -> Payments:
 
 
 def years_to_maturity(model: MarketModel) -> Floats:
-    """NaN where it is not known."""
+    """Each position's years to maturity; NaN where it is not known."""
     return terms_of(model).years_to("maturity")
 
 

@@ -15,14 +15,14 @@ _DESCRIBED_TENOR = 10  # years
 
 
 def yields_market(episode: Episode, currency: str) -> str:
-    """The currency whose yields it follows: its own, or else the nearest that has moves."""
+    """The currency whose yield moves apply: this one, or else the nearest that the crisis has."""
     while currency not in episode.rates:
         currency = markets.market_of(currency).yields_like
     return currency
 
 
 def fx_market(episode: Episode, currency: str) -> str:
-    """Likewise, for its rate of exchange."""
+    """The currency whose exchange-rate move applies: this one, a similar one, or the dollar."""
     nearest = currency, markets.market_of(currency).fx_like
     return next((code for code in nearest if code in (*episode.fx, markets.DOLLAR)), markets.DOLLAR)
 
@@ -33,7 +33,7 @@ def rise_of(episode: Episode, currency: str, against: str) -> float:
 
 
 def yield_move(episode: Episode, currency: str, years: Floats | float = _DESCRIBED_TENOR) -> Floats:
-    """In basis points."""
+    """The crisis's move in this currency's yield at these tenors, in basis points."""
     tenors, moves = zip(
         *sorted(episode.rates[yields_market(episode, currency)].items()), strict=True
     )
@@ -43,9 +43,10 @@ def yield_move(episode: Episode, currency: str, years: Floats | float = _DESCRIB
 def spread_ramp(
     derived: Derivation, given: Mapping[str, float], moves: tuple[float, float, float | None]
 ) -> Floats:
-    """Each one's move in spread, given those of investment grade, high yield and EMBI.
+    """Each position's move in spread, given the moves of investment grade, high yield and EMBI.
 
-    The ramps are in its spread before any move: a crisis does not turn a bond into high yield.
+    The move is interpolated by the position's spread before any shock, so that a crisis does not
+    turn a bond into high yield.
     """
     kinds, spread = derived.kinds, derived.pricing.spread
     investment_grade, high_yield, emerging = moves
@@ -63,7 +64,7 @@ def spread_ramp(
         points = [given["ramp_start"], typical, most * typical]
         by_embi = np.interp(spread, points, [investment_grade, emerging, most * emerging])
         ramp = np.where(kinds.is_emerging, by_embi, ramp)
-    # Its class's multiple was measured on senior paper.
+    # The class's spread_move was measured on senior tranches, so junior ones follow the ramp.
     is_junior = (kinds.classes == "securitised") & (spread >= given["ramp_middle"])
     is_junior |= kinds.kinds == "junior_clo"
     return first_known(
@@ -78,14 +79,17 @@ def spread_ramp(
 
 
 class Replay:
-    """One crisis, on one book."""
+    """One crisis's moves in rates and spreads, for each position of one book."""
 
     def __init__(self, episode: Episode, derived: Derivation, given: Mapping[str, float]) -> None:
         self._episode, self._derived, self._given = episode, derived, given
         self._book, self._kinds = derived.book, derived.kinds
 
     def rates(self, tenors: Floats) -> Floats:
-        """In basis points. A linker's real yield moves by its nominal one, less the breakeven."""
+        """Each position's move in yield, in bp.
+
+        A linker's is the nominal move less the breakeven's.
+        """
         moves = np.zeros(len(tenors))
         for currency in np.unique(self._book.currency).tolist():
             its = self._book.currency == currency
@@ -93,13 +97,13 @@ class Replay:
         return moves - np.where(self._kinds.is_linked, self._episode.breakeven or 0.0, 0.0)
 
     def spreads(self) -> Floats:
-        """In basis points."""
+        """Each position's move in spread, in basis points."""
         episode = self._episode
         indices = episode.spread_ig, episode.spread_hy, episode.spread_embi
         return first_known(self._euro_moves(), spread_ramp(self._derived, self._given, indices))
 
     def _euro_moves(self) -> Floats:
-        """NaN but for a euro government whose move is known."""
+        """Each euro government bond's move in spread, in bp; NaN if unknown, and for others."""
 
         def move_of(country: str) -> float | None:
             government = markets.EURO_GOVERNMENTS.get(country, markets.EURO_GOVERNMENTS["ES"])
@@ -109,12 +113,9 @@ class Replay:
         return only(known(self._kinds.euro_spreads), by_text(self._book.country, move_of))
 
     def stand_ins(self) -> dict[str, Mask]:
-        """Where the crisis has no data: what serves instead, and the positions that it serves."""
+        """For each gap in the crisis's data: what is used instead, and for which positions."""
         episode, book, kinds = self._episode, self._book, self._kinds
-        has_duration, is_euro = (
-            self._derived.pricing.duration != 0,
-            known(self._kinds.euro_spreads),
-        )
+        has_duration, is_euro = self._derived.pricing.duration != 0, known(kinds.euro_spreads)
         lacking: dict[str, list[str]] = {}
         for code in np.unique(book.currency[has_duration]).tolist():
             if (nearest := yields_market(episode, code)) != code:
@@ -142,7 +143,7 @@ class Replay:
         return {what: which for what, which in found.items() if which.any()}
 
     def described(self, sizes: Floats, most_currencies: int) -> list[str]:
-        """The moves that matter to this book, each in basis points."""
+        """The moves that matter to this book as text, such as "USD 10y -80", in basis points."""
         episode, book, kinds = self._episode, self._book, self._kinds
         risks = sizes * np.abs(self._derived.pricing.duration)
         by_risk = {c: risks[book.currency == c].sum() for c in np.unique(book.currency).tolist()}

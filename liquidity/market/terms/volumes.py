@@ -47,11 +47,13 @@ _CAPPED = Note.warning(
 
 
 class Volumes:
-    """`sizes` are the faces held, and `per_dollar` is the book's currency for a dollar.
+    """Estimates each position's ADV.
+
+    `sizes` are the faces held. `per_dollar` is the units of the book's currency to one dollar.
 
     Attributes:
         adv: In the book's currency.
-        remarks: The positions that each touches.
+        remarks: Each remark, with the positions that it applies to.
     """
 
     def __init__(
@@ -83,7 +85,7 @@ class Volumes:
         return of_kind(self._kinds.kinds, self._kinds.classes, field, self._parameters)
 
     def _new_treasuries(self) -> Floats:
-        """One that a user calls the newest has the volume of the next tenor up."""
+        """Each on-the-run Treasury's ADV, from the next tenor up; NaN for other positions."""
         is_new = self._kinds.kinds == "on_the_run"
         if not is_new.any():
             return np.full(len(is_new), np.nan)
@@ -101,7 +103,7 @@ class Volumes:
         return np.where(is_german, given["german_turnover"], turnovers)
 
     def _issues(self, share_of_issue: float | None) -> Floats:
-        """Each one's amount outstanding."""
+        """Each position's amount outstanding: as stated, implied by the holding, or typical."""
         sizes, stated = self._sizes, self._book.number("outstanding")
         typical = only(~self._is_fungible, self._scale * self._of_kind("issue"))
         if share_of_issue:
@@ -119,14 +121,18 @@ class Volumes:
         return np.maximum(first_known(stated, implied, typical), sizes)
 
     def _issues_by_holdings(self, typical: Floats) -> Floats:
-        """A fund that holds much of a market cannot stray far from that market's own weights."""
+        """Each issue's size as its holding implies; NaN where the fund is too concentrated to tell.
+
+        A fund that holds much of a market must hold issues roughly in proportion to their sizes.
+        """
         sizes, classes, given = self._sizes, self._kinds.classes, self._parameters
         implied, most = np.full(len(sizes), np.nan), given["broad_range"]
-        # An unrated fund's bonds fall on both sides of the lines between these.
+        # Treat these classes as one, since an unrated fund's bonds are split among them
+        # arbitrarily.
         pooled = np.where(np.isin(classes, LIKE_CORPORATES), "corporate", classes)
         for its in self._groups(pooled, (sizes > 0) & known(typical)):
             shares = sizes[its] / sizes[its].sum()
-            # As many equal holdings as would be as concentrated as these are.
+            # The effective number of holdings: 1 over the sum of the squared shares.
             count = 1 / float(shares @ shares)
             broad = max(given["broad_count"], 1)
             counts = np.log([min(max(given["narrow_count"], 1), broad), broad])
@@ -137,7 +143,10 @@ class Volumes:
         return implied
 
     def _within_markets(self, adv: Floats) -> Floats:
-        """A kind with a volume of its own is a market apart from the rest of its class."""
+        """Scale ADVs down wherever they sum to more than their whole market trades.
+
+        A kind with a market_volume of its own counts as a market apart from its class.
+        """
         kinds, given, adv = self._kinds, self._parameters, adv.copy()
         has_own = known(of_class(kinds.kinds, "market_volume", given))
         names = np.where(has_own, kinds.kinds, kinds.classes)
@@ -147,13 +156,13 @@ class Volumes:
             published = market_of(self._book.currency[first]).volumes.get(names[first])
             whole = self._per_dollar * published if published else (self._scale * volumes)[first]
             if adv[its].sum() > whole:
-                pooled = its & self._is_fungible  # They share theirs by the size of each holding.
+                pooled = its & self._is_fungible  # These share by size of holding.
                 adv[pooled] = adv[pooled].sum() * self._sizes[pooled] / self._sizes[pooled].sum()
                 adv[its], is_capped[its] = whole * adv[its] / adv[its].sum(), True
         self.remarks[_CAPPED] = is_capped
         return adv
 
     def _groups(self, names: NDArray[np.str_], among: Mask) -> list[Mask]:
-        """Those that share a name and a currency."""
+        """A mask for each group of the `among` positions that share a name and a currency."""
         keys = np.char.add(names, self._book.currency)
         return [among & (keys == key) for key in np.unique(keys[among])]

@@ -1,9 +1,9 @@
-"""A cost that no day-by-day schedule can beat.
+"""A lower bound on the cost of every day-by-day schedule.
 
-The penalty is a norm, so it lies above its tangent at any schedule. With the tangent in its place,
-and a price in place of each limit that joins bonds or days, the bonds part company. For any price
-of a share, each bond's days do too (weak duality). So the bound is valid whatever schedule and
-prices it is given; good ones only make it tight.
+The penalty is a norm, so it lies above its tangent at any schedule. Replace it with that tangent,
+and replace each limit that links bonds or days with a price. The problem then splits by bond, and
+with a price for each share sold, by day too (weak duality). The bound is valid for any schedule and
+prices; good ones make it tight.
 """
 
 import numpy as np
@@ -13,17 +13,20 @@ from liquidity.arrays import Floats, dot
 from liquidity.solver import latent_book
 from liquidity.solver.daily.problem import DailyProblem
 
-_BISECTIONS = {False: 30, True: 48}  # by whether the book is small
-_ROUNDING = 1e-11  # of the bound's terms: far more than floats can lose
+_BISECTIONS, _SMALL_BOOK_BISECTIONS = 30, 48
+_ROUNDING = 1e-11  # relative to the sums in the bound: far more than rounding can lose
 
 
 @frozen(eq=False, kw_only=True)
 class Prices:
-    """Charges in currency, which sum to at most `of_limits` on any schedule that is allowed."""
+    """Prices that stand in for the limits. Any allowed schedule is charged at most `of_limits`.
 
-    of_holdings: Floats | float = 0.0  # for a share that is held at each edge
-    of_unsold: Floats | float = 0.0  # in a sale: for 1 - total
-    of_shift: Floats | float = 0.0  # and for the total's distance from the neutral one
+    All are in currency. An edge is the start or the end of a day.
+    """
+
+    of_holdings: Floats | float = 0.0  # per share held at each edge
+    of_unsold: Floats | float = 0.0  # in a sale, per unit of 1 - total
+    of_shift: Floats | float = 0.0  # in a sale, per unit of |total - neutral|
     of_limits: float = 0.0
 
 
@@ -33,9 +36,9 @@ _NO_PRICES = Prices()
 def lower_bound(
     problem: DailyProblem, trades: Floats, smoothing: float = 0.0, prices: Prices = _NO_PRICES
 ) -> float:
-    """In currency, over all the days to the deadlines, even those past `problem.days`.
+    """The bound in currency. It covers every day to the deadlines, even past `problem.days`.
 
-    `smoothing`, added to the variance, flattens the tangent, which a perfect hedge needs.
+    `smoothing` is added to the variance. It flattens the tangent, which a perfect hedge needs.
     """
     held = problem.holdings(trades)
     covariances = problem.covariances(held)
@@ -46,7 +49,7 @@ def lower_bound(
     each = _Alone(problem, waiting, prices)
 
     low, high = each.price_range()
-    for _ in range(_BISECTIONS[problem.is_small]):
+    for _ in range(_SMALL_BOOK_BISECTIONS if problem.is_small else _BISECTIONS):
         middle = (low + high) / 2
         is_enough = each.surplus(middle) >= 0
         low, high = np.where(is_enough, low, middle), np.where(is_enough, middle, high)
@@ -56,7 +59,7 @@ def lower_bound(
 
 
 class _Alone:
-    """Each row with a linear charge for waiting, and a price that it is paid for each share."""
+    """The problem split by row: each pays a charge for waiting, and earns a price per share."""
 
     def __init__(self, problem: DailyProblem, waiting: Floats, prices: Prices) -> None:
         self._waiting, self._deadlines = waiting, problem.deadlines[:, None]
@@ -80,7 +83,7 @@ class _Alone:
         self._can_pass_kink = (spans > 0) & (self._fastest > self._free_rate)
 
     def price_range(self) -> tuple[Floats, Floats]:
-        """At the first nothing is sold; at the second, at least the even rate on every day."""
+        """Each row's range of prices, from one that sells nothing to one that sells enough."""
         least = np.maximum(self._sale.least, 1)[:, None] if self._sale else 1
         even = np.maximum(self._marginal(least / self._deadlines), self._floor) + self._added
         low, high = self._waiting.min(axis=1), self._waiting.max(axis=1) + 2 * even[:, 0]
@@ -90,7 +93,7 @@ class _Alone:
         return np.minimum(low, self._of_unsold - spread), np.maximum(high, self._of_unsold + spread)
 
     def surplus(self, price: Floats) -> Floats:
-        """What is traded at this price, beyond what must be."""
+        """The share that each row trades at this price, less the total that it must trade."""
         traded: Floats = (self._spans * self._best_rates(price)).sum(axis=1)
         return traded - self._best_totals(price)
 

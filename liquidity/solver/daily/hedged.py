@@ -11,14 +11,15 @@ from liquidity.solver.daily.newton import NewtonSystem, trades_of
 from liquidity.solver.daily.parts import INSIDE, Pair, Parts
 from liquidity.solver.daily.problem import edges_of
 
-_ROOM = 10.0  # in a hedge's unit, which has the risk of the whole book: it should never bind
+_ROOM = 10.0  # a cap on a hedge's holding, in units of the whole book's risk: too large to bind
 _USUAL_HOLDING, _LEAST_BARRIER = 0.01, 0.1
 
 
 class HedgedPoint(InteriorPoint):
-    """Each hedge starts with a sale and a purchase that cancel."""
+    """The interior point with hedges. Each hedge starts with a sale and a purchase that cancel."""
 
-    LAGGING_SHARES = (FEW_LAG, 0.0)  # A hedge's step is right only if the book takes its own.
+    # A hedge's step is right only if the positions take theirs too.
+    LAGGING_SHARES = (FEW_LAG, 0.0)
 
     def _parts(self, start: Floats) -> list[Parts]:
         problem, hedges = self._problem, self._problem.hedges
@@ -38,7 +39,7 @@ class HedgedPoint(InteriorPoint):
         return [selling, self._buying, self._holding]
 
     def _barriers(self, costs: Floats) -> Floats:
-        """A hedge holds a small part of its unit. And no small bond may hold up the steps."""
+        """Barrier weights: small for hedges, and floored so that no small bond stalls a step."""
         barriers, usual = costs.copy(), costs.mean()
         barriers[self._problem.hedges] *= _USUAL_HOLDING
         barriers += _LEAST_BARRIER * usual

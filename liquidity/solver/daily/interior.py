@@ -1,7 +1,7 @@
 """A primal-dual interior-point method, with Mehrotra's predictor and corrector.
 
-A day's trade has two parts: one that pays only the floor, and one beyond it. That takes the kink
-out of the cost. Steps are in holdings, so trades keep their sum.
+A day's trade is split in two parts: up to the size that pays only the floor, and beyond it. That
+removes the kink from the cost. Steps are taken in holdings, so each row's trades keep their sum.
 """
 
 import math
@@ -17,13 +17,13 @@ from liquidity.solver.daily.newton import NewtonSystem, trades_of
 from liquidity.solver.daily.parts import INSIDE, NO_ROOM, Pair, Parts, stacked
 from liquidity.solver.daily.problem import DailyProblem
 
-# From the barrier's slopes for each set of parts, to their steps.
+# Maps the barrier's slopes for each set of parts to the Newton step of each set.
 Steps: TypeAlias = Callable[[Sequence[Floats]], list[Floats]]
 
 _FEW_BONDS, _MOST_BANDED_WORK = 12, 3e7
 _LEAST_SHRINKAGE, _TO_THE_EDGE = 0.1, 0.97
-_LEAST_KEPT = 0.05  # of a multiplier, in one step
-_OFF_CENTRE = 10  # how many times smaller than its target slack * multiplier may be
+_LEAST_KEPT = 0.05  # the least share of a multiplier that is left after one step
+_OFF_CENTRE = 10  # slack * multiplier may fall to its target over this, and no lower
 FEW_LAG = 0.01
 
 
@@ -38,7 +38,7 @@ class Trading(Parts):
         super().__init__(trades, stacked([self._cheap, most - self._cheap]), weights, rows)
 
     def linearised(self) -> tuple[Pair, Floats]:
-        """Its costs, and their slopes."""
+        """The quadratic model of the two parts' costs, and each part's slope."""
         problem, rows, beyond = self._problem, self.rows, self._cheap + self.slacks[0, 1]
         move, first, second = latent_book.move_and_derivatives(problem.volumes(beyond, rows))
         width = problem.impact.cost_of_one_width[rows, None]
@@ -49,16 +49,21 @@ class Trading(Parts):
 
 
 class InteriorPoint:
-    """For positions that are each traded in full. Hedges and sales add further parts."""
+    """The method's state, for positions that are traded in full.
 
-    LAGGING_SHARES: tuple[float, ...] = (1.0, 0.0)  # to try in turn
+    Subclasses add hedges or a sale.
+    """
+
+    LAGGING_SHARES: tuple[float, ...] = (1.0, 0.0)  # the values of `lagging_share` to try in turn
 
     def __init__(
         self, problem: DailyProblem, start: Floats, smoothing: float, lagging_share: float
     ) -> None:
-        """All rows take one share of their steps, but for the `lagging_share` with least room.
+        """Start near these trades.
 
-        To keep them all in step is slowest, but it keeps every hedge.
+        All rows take the same fraction of their Newton step, except that the `lagging_share` of
+        them nearest their bounds may take less. At 0 all move together, which is slowest but keeps
+        every hedge.
         """
         self._problem, self._smoothing = problem, smoothing
         self._last_in_step = max(len(start) - 1 - int(lagging_share * len(start)), 0)
@@ -85,7 +90,7 @@ class InteriorPoint:
         return self._selling
 
     def _barriers(self, costs: Floats) -> Floats:
-        """Each bond's goes by its own cost, so that a small one is solved as well as any."""
+        """Each row's barrier weight: its cost, so that small bonds are solved as precisely."""
         return costs
 
     @property
@@ -99,7 +104,7 @@ class InteriorPoint:
 
     @property
     def gap(self) -> float:
-        """In currency: how far from the optimum the method expects to be. It proves nothing."""
+        """The duality gap in currency: an estimate of the excess cost, and not a proof."""
         return sum(dot(parts.slacks, parts.multipliers) for parts in self._sets)
 
     @property
@@ -118,7 +123,10 @@ class InteriorPoint:
         return steps
 
     def advance(self) -> None:
-        """A schedule's peak of memory is here, so large arrays are reused, or let go early."""
+        """Take one predictor-corrector step.
+
+        Memory peaks here, so large arrays are reused or freed early.
+        """
         sets, gap, steps = self._sets, self.gap, self._linearised()
 
         moves, multipliers = self._towards(steps, [0.0] * len(sets))
@@ -144,15 +152,16 @@ class InteriorPoint:
     def _towards(
         self, steps: Steps, products: Sequence[Floats | float]
     ) -> tuple[list[Floats], list[Floats]]:
-        """The parts' moves and the new multipliers, for these values of slack * multiplier.
+        """The parts' moves and the new multipliers that aim at these values of slack * multiplier.
 
-        Each multiplier takes its whole step if it can. To hold them all back for the sake of one,
-        as the moves are, would double the number of steps.
+        Each multiplier takes its full step if it can. Shortening them all to suit the worst, as is
+        done for the moves, would double the number of steps.
         """
         sets = self._sets
         pulls = [product / parts.slacks for product, parts in zip(products, sets, strict=True)]
         moves = steps([pull[1] - pull[0] for pull in pulls])
-        excess = np.ones(len(self._fixed) + 1)  # by row, and last for what is of no row
+        # By row; the last entry is for parts that belong to no row.
+        excess = np.ones(len(self._fixed) + 1)
         for parts, move, pull in zip(sets, moves, pulls, strict=True):
             used = move / parts.slacks  # the share of each slack that the move would take
             used[0] *= -1

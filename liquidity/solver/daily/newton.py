@@ -8,11 +8,13 @@ from liquidity.solver.daily.preconditioners import Matrix, Operator
 from liquidity.solver.daily.problem import DailyProblem, edges_of
 from liquidity.solver.daily.sale_limits import SaleLimits
 
-# Of the residual. A first solve only predicts, and the next Newton step mends the second.
-_ACCURACIES = {False: (0.3, 0.03), True: (0.01, 0.01)}  # by whether the book is small
+# The relative residuals at which the predictor's and the corrector's solves stop. They can be
+# loose, since the next Newton step corrects any error.
+_ACCURACIES, _SMALL_BOOK_ACCURACIES = (0.3, 0.03), (0.01, 0.01)
 _MAX_STEPS = 500
-_BOLDNESS = 0.9  # The square root's concavity is taken short, or a close hedge would overshoot.
-_REDUNDANT = 1e-10  # so that a condition may follow from the others
+# The share of the square root's concavity to use; with all of it, a close hedge overshoots.
+_BOLDNESS = 0.9
+_REDUNDANT = 1e-10  # a ridge, so that a condition which the others imply is not singular
 
 
 class NewtonSystem:
@@ -32,7 +34,8 @@ class NewtonSystem:
         covariances = problem.covariances(held)
         self._deviation = np.sqrt(max(dot(held, covariances), 0) + smoothing)
         self._risk_slope = covariances / self._deviation
-        self._step, self._accuracies = np.zeros_like(held), iter(_ACCURACIES[problem.is_small])
+        self._step = np.zeros_like(held)
+        self._accuracies = iter(_SMALL_BOOK_ACCURACIES if problem.is_small else _ACCURACIES)
         lengths = np.append(problem.lengths, 0) / self._deviation
         at_edge = (lengths + np.roll(lengths, 1)) / 3
         self._matrix = Matrix(
@@ -40,12 +43,16 @@ class NewtonSystem:
         )
 
     def prepare(self, is_banded: bool) -> None:
-        """`is_banded` factors all of it: bonds^3 * days of work, but no hedge is too close."""
+        """Build the preconditioner.
+
+        `is_banded` factors the whole matrix, which copes with any hedge but takes bonds^3 * days of
+        work.
+        """
         whole = self._matrix.whole(self._problem.coupling) if is_banded else None
         self._precondition = whole or self._matrix.by_factors(self._problem.loadings)
 
     def solve(self, by_day: Floats, at_edges: Floats | float = 0.0) -> Floats:
-        """The step, for these slopes in the trades and in the holdings. It starts from the last."""
+        """The step for these slopes in trades and holdings. It starts from the last step."""
         right = self._right(by_day, at_edges)
         self._step = _conjugate_gradients(
             self._times, self._precondition, right, self._step, next(self._accuracies)
@@ -67,7 +74,7 @@ class NewtonSystem:
 
 
 class SaleSystem(NewtonSystem):
-    """The last holdings are free too, but for some conditions on them.
+    """Newton's system for a sale, whose final holdings are unknowns too, under linear conditions.
 
     The unknowns are the step and the change in the conditions' prices, as one vector. The
     preconditioner meets the conditions exactly, so conjugate gradients keep to them.
@@ -76,7 +83,10 @@ class SaleSystem(NewtonSystem):
     def free_the_end(
         self, limits: SaleLimits, stiffness: Floats, weight: float, is_banded: bool
     ) -> None:
-        """`weight` is the curvature that the limit on tracking error adds."""
+        """Make the final holdings unknowns.
+
+        `weight` is the curvature from the limit on tracking error.
+        """
         self._limits, self._weight, matrix = limits, weight, self._matrix
         self._free[:, -1] = stiffness > 0
         anchors = self._at_the_end(stiffness)
@@ -91,7 +101,7 @@ class SaleSystem(NewtonSystem):
         self.prepare(is_banded)
 
     def impose(self, rows: Floats, gives: Floats) -> None:
-        """The conditions are: rows @ last step - gives * change in price = what is wanted."""
+        """Set the conditions: rows @ final step - gives * change in price = wanted."""
         self._rows, self._gives = rows * self._free[:, -1], gives
         self._changes = np.zeros(len(rows))
         self._images = np.zeros((len(rows), self._free.size))
@@ -167,7 +177,7 @@ def trades_of(holdings: Floats) -> Floats:
 
 
 def _to_edges(by_day: Floats) -> Floats:
-    """A slope in each day's trade, as one in the holdings before and after it."""
+    """Convert a gradient in each day's trade to a gradient in the holdings at the days' edges."""
     at_edges = edges_of(by_day)
     at_edges[:, :-1] = by_day
     at_edges[:, 1:] -= by_day

@@ -15,22 +15,22 @@ from liquidity.solver.daily.problem import DailyProblem
 from liquidity.solver.daily.selling import SellingPoint
 from liquidity.solver.daily.tidy import tidied
 
-MOST_CELLS = 3_000_000  # bonds times days: under 500 bytes each to solve
-# Shares of the cost.
+MOST_CELLS = 3_000_000  # bonds times days; each takes under 500 bytes to solve
+# These two are shares of the cost.
 _PROMISED = 1e-3
-_SMOOTHING = 3e-5  # as a deviation: the square root has no gradient at a perfect hedge
+_SMOOTHING = 3e-5  # added as a deviation, since the square root has no gradient at a perfect hedge
 
-_MAX_STEPS = {False: 50, True: 150}  # by whether all bonds move in step
+_MAX_STEPS, _MAX_STEPS_TOGETHER = 50, 150  # the second is for when no row may lag
 _FURTHER_STEPS = 4
 
 
 @frozen(kw_only=True)
 class _Gaps:
-    """Shares of the cost."""
+    """Gaps between a cost and its lower bound, as shares of the cost, at which the solver acts."""
 
-    expected: float  # from which the bound is worth computing
+    expected: float  # Below this estimated gap, compute the bound.
     proven: float
-    near_enough: float  # not to start again, with the bonds in step
+    near_enough: float  # Below this, do not restart with all bonds in step.
     worth_more_days: float
 
 
@@ -52,19 +52,24 @@ class Proven:
 
 @on_one_core()
 def daily_optimum(problem: DailyProblem, days: Floats, known: Proven | None = None) -> Proven:
-    """`days` are constant-rate times that fit in `problem.days`. `known` trades are allowed."""
+    """The cheapest trades, with a lower bound within 0.1% of their cost.
+
+    `days` are constant-rate times to start from, within `problem.days`. `known` is any feasible
+    result.
+    """
     if problem.sale and problem.sale.is_empty:
         raise SolverError("no sale keeps within the limits")
     start = problem.at_constant_rates(days)
     scale = problem.cost(start)
-    # With an endless smoothing the tangent is flat: the bound for a book that bears no risk.
+    # Infinite smoothing makes the tangent flat, which gives the bound for a book with no risk.
     riskless = 0 if problem.sale else lower_bound(problem, start, math.inf)
     best = Proven(start, math.inf if problem.sale else scale, riskless)
     if known and known.cost < best.cost:
         best.trades, best.cost = known.trades, known.cost
     longest = min(math.ceil(problem.deadlines.max()), MOST_CELLS // len(days))
     gaps = _TIGHT if problem.is_small else _LOOSE
-    while not best.is_within(gaps.expected):  # Where times tie, the start is the shortest.
+    # If the start is already optimal, keep it: it is the shortest.
+    while not best.is_within(gaps.expected):
         needs_more_days = _improve(problem, problem.at_constant_rates(days), best, scale, gaps)
         if not needs_more_days or problem.days >= longest:
             break
@@ -75,22 +80,24 @@ def daily_optimum(problem: DailyProblem, days: Floats, known: Proven | None = No
 
 
 def _improve(problem: DailyProblem, start: Floats, best: Proven, scale: float, gaps: _Gaps) -> bool:
-    """Returns whether days beyond `problem.days` may save something. `scale` is any plan's cost."""
+    """Run the interior-point method, updating `best`. Returns whether more days might save money.
+
+    `scale` is the cost of any plan, in currency.
+    """
     smoothing = (_SMOOTHING * min(best.cost, scale)) ** 2
     confined = evolve(problem, deadlines=np.minimum(problem.deadlines, problem.days))
     is_confined = problem.deadlines.max() > problem.days
-    kind = (
-        SellingPoint
-        if problem.sale
-        else HedgedPoint
-        if problem.hedge_limits.size
-        else InteriorPoint
-    )
+    kind = InteriorPoint
+    if problem.sale:
+        kind = SellingPoint
+    elif problem.hedge_limits.size:
+        kind = HedgedPoint
     for lagging_share in kind.LAGGING_SHARES:
         if 0 < lagging_share * len(start) < 1:
             continue  # No row would lag.
         point, checks = kind(problem, start, smoothing, lagging_share), 0
-        for steps_left in range(_MAX_STEPS[not lagging_share], -1, -1):
+        max_steps = _MAX_STEPS if lagging_share else _MAX_STEPS_TOGETHER
+        for steps_left in range(max_steps, -1, -1):
             if point.is_lost:
                 break
             if point.gap < gaps.expected * min(best.cost, scale) or not steps_left:

@@ -6,20 +6,23 @@ import numpy as np
 
 from liquidity.arrays import TINY, Floats
 
-INSIDE = 0.2  # how far a start is drawn from its bounds
+INSIDE = 0.2  # the share of the way that a start is moved in from its bounds
 NO_ROOM = 1e-8  # share of a position
 _FIRST_BARRIER = 0.1
 
 
 def stacked(tables: Sequence[Floats]) -> Floats:
-    """Along a new first axis, with each table stored day by day."""
+    """Stack the tables along a new first axis, each stored day by day."""
     *leading, rows, columns = tables[0].shape
     stack = np.empty((len(tables), *leading, columns, rows)).swapaxes(-1, -2)
     return np.stack(tables, out=stack)
 
 
 class Parts:
-    """Slacks and multipliers are arrays over (lower or upper side, part, row, column)."""
+    """The two parts of each amount, with the slacks and multipliers of their bounds.
+
+    Those are arrays over (lower or upper bound, part, row, column).
+    """
 
     def __init__(self, amounts: Floats, limits: Floats, weights: Floats, rows: slice) -> None:
         """`weights` are in currency, and say how much each amount matters."""
@@ -41,11 +44,11 @@ class Parts:
 
 
 class Pair:
-    """Two quadratic costs, as one cost of the sum. A give is the inverse of a curvature."""
+    """Two parts' quadratic costs, reduced to one cost of their sum. A give is 1 / curvature."""
 
     def __init__(self, gives: Floats) -> None:
         self.give: Floats = gives.sum(axis=0)
-        self.shares = gives / (self.give + TINY)  # of the sum's step, that each part takes
+        self.shares = gives / (self.give + TINY)  # each part's share of a step in the sum
         self.exchange_rate = gives[0] * self.shares[1]
 
     @property
@@ -57,7 +60,7 @@ class Pair:
         return slope
 
     def split(self, step: Floats, slopes: Floats) -> Floats:
-        """Each part's step."""
+        """Split a step in the sum into the two parts' steps."""
         parts: Floats = self.shares * step
         exchange = self.exchange_rate * (slopes[1] - slopes[0])
         parts[0] += exchange

@@ -1,4 +1,4 @@
-"""Near inverses of Newton's matrix, whose unknowns are the holdings at the days' edges."""
+"""Approximate inverses of Newton's matrix, whose unknowns are the holdings at the days' edges."""
 
 from collections.abc import Callable
 from typing import TypeAlias
@@ -15,22 +15,22 @@ Operator: TypeAlias = Callable[[Floats], Floats]
 _PAST_ROUNDING = 1 + 1e-13
 _LEAST_SPECIFIC = 1e-3  # share of a bond's variance
 _KNOTS = 12
-_BLOCK_CELLS, _LEAST_BLOCK = 60_000, 50  # numbers, and bonds, that are worked on together
+_BLOCK_CELLS, _LEAST_BLOCK = 60_000, 50  # the numbers, and the fewest bonds, in one block
 
 
 @frozen(eq=False)
 class Matrix:
-    """Stiffnesses, plus covariance between bonds times a tridiagonal in time."""
+    """Newton's matrix: each bond's own curvatures, plus covariance times a tridiagonal in time."""
 
-    free: Mask  # (bonds, edges)
-    stiffness: Floats  # of each day's trade
-    anchors: Floats | float  # the stiffness of each holding
+    free: Mask  # (bonds, edges): which holdings can move
+    stiffness: Floats  # the curvature in each day's trade
+    anchors: Floats | float  # the curvature in each holding
     exposure: Floats
     at_edge: Floats
-    to_next: Floats  # It ends in a 0.
+    to_next: Floats  # the time tridiagonal's off-diagonal, ending in 0; `at_edge` is its diagonal
 
     def _own_terms(self, explained: Floats | float) -> tuple[Floats, Floats]:
-        """Each bond's tridiagonal: at an edge, and from it to the next."""
+        """Each bond's own diagonal and off-diagonal, without its `explained` variance."""
         free, stiffness = self.free, self.stiffness
         own = (self.exposure**2 * np.maximum(1 - explained, _LEAST_SPECIFIC))[:, None]
         diagonal = np.multiply(own, self.at_edge, order="F") + self.anchors
@@ -41,7 +41,7 @@ class Matrix:
         return np.where(free, diagonal * _PAST_ROUNDING, 1), beside
 
     def by_factors(self, loadings: Floats) -> Operator:
-        """The inverse, were the bonds correlated through these factors alone, by Woodbury."""
+        """The inverse by Woodbury's identity, as if only these factors correlated the bonds."""
         diagonal, beside = self._own_terms((loadings**2).sum(axis=0))
         each_bond = factored(diagonal.T, beside.T)
 
@@ -55,7 +55,7 @@ class Matrix:
             inverse_root = np.linalg.inv(
                 np.linalg.cholesky(self._capacitance(moved, shapes, each_bond))
             )
-        except np.linalg.LinAlgError:  # from rounding
+        except np.linalg.LinAlgError:  # Rounding made it indefinite.
             return without_factors
 
         def solve(right: Floats) -> Floats:
@@ -69,7 +69,7 @@ class Matrix:
         return solve
 
     def _shapes_in_time(self) -> Floats:
-        """F, with F F' the tridiagonal wherever holdings are straight between some knots."""
+        """A low-rank F, where F F' is the time tridiagonal for piecewise linear holdings."""
         edges = np.arange(len(self.at_edge))
         knots = np.unique(np.rint(1 + (edges[-1] - 1) * np.linspace(0, 1, _KNOTS) ** 2))
         knots = edges[1:] if len(edges) <= _KNOTS + 1 else knots
@@ -83,7 +83,7 @@ class Matrix:
         return shapes
 
     def _capacitance(self, moved: Floats, shapes: Floats, each_bond: Tridiagonals) -> Floats:
-        """How the bonds together would answer a price on each factor, in each shape."""
+        """Woodbury's capacitance: the bonds' response to a price on each factor and shape."""
         (edges, count), factors = shapes.shape, len(moved)
         one, other = np.triu_indices(factors)
         total, size = np.zeros((len(one), count**2)), max(_BLOCK_CELLS // shapes.size, _LEAST_BLOCK)
@@ -97,7 +97,7 @@ class Matrix:
         return whole.swapaxes(1, 2).reshape(factors * count, -1) + np.eye(factors * count)
 
     def whole(self, coupling: CorrelationOperator) -> Operator | None:
-        """The inverse, as a band by edge and bond; None if rounding foils it."""
+        """The exact inverse, by a banded Cholesky factor; None if rounding makes that fail."""
         from scipy.linalg.lapack import dpbtrf, dpbtrs
 
         bonds, edges = self.free.shape

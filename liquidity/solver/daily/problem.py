@@ -19,7 +19,7 @@ from liquidity.solver.risk import ROUNDING
 
 _ALL = slice(None)
 _SMALL_BOOK = 64  # rows
-_WORTH_FACTORS = 10  # how many bonds' variance they explain
+_WORTH_FACTORS = 10  # Use factors only if they explain this many bonds' variance.
 
 
 @frozen(eq=False)
@@ -31,24 +31,24 @@ class DailyProblem:
     """
 
     impact: LatentBookCurve
-    floor: Floats  # currency, for the whole position
-    added: Floats  # likewise, but paid on top of the impact
+    floor: Floats  # in currency: the least that the whole position costs
+    added: Floats  # in currency: what the whole position pays on top of its impact
     exposure: Floats  # signed daily PnL deviation in currency, times gamma
     coupling: CorrelationOperator
     fastest: Floats  # the greatest share a day; it may be infinite
     deadlines: Floats  # trading days
-    days: int  # that a schedule uses; the deadlines may allow more
-    hedge_limits: Floats = field(factory=lambda: np.zeros(0))  # on their holdings; may be infinite
+    days: int  # the days in the table of trades; the deadlines may allow more
+    hedge_limits: Floats = field(factory=lambda: np.zeros(0))  # on holdings; may be inf
     sale: SaleLimits | None = None
 
     @property
     def is_small(self) -> bool:
-        """Further digits then take no time to speak of."""
+        """Whether the book is so small that extra precision takes no noticeable time."""
         return len(self.floor) <= _SMALL_BOOK
 
     @property
     def least_cost(self) -> Floats:
-        """Of each whole position, however slowly it is traded."""
+        """The cost of each whole position, in currency, however slowly it is traded."""
         return self.floor + self.added
 
     @property
@@ -57,7 +57,7 @@ class DailyProblem:
 
     @cached_property
     def loadings(self) -> Floats:
-        """For a preconditioner: none, if they would cost more time than they save."""
+        """Factor loadings for the preconditioner; none if they would not save time."""
         loadings = leading_factors(self.coupling, len(self.floor))
         return loadings if (loadings**2).sum() > _WORTH_FACTORS else loadings[:0]
 
@@ -78,7 +78,7 @@ class DailyProblem:
 
     @cached_property
     def lengths(self) -> Floats:
-        """Of the days: only the last can be short."""
+        """The length of each day, as a share of a whole one. Only the last can be short."""
         lengths: Floats = self.open.max(axis=0)
         return lengths
 
@@ -104,9 +104,10 @@ class DailyProblem:
         return held + (1 - held[:, :1]) if self.sale else held
 
     def covariances(self, holdings: Floats) -> Floats:
-        """Half the variance's gradient in the shares that are held at each day's edges.
+        """Half the variance's gradient in the shares that are held at each day's start and end.
 
-        Holdings fall evenly within a day, so from a to b they bear (a^2 + ab + b^2) / 3.
+        A holding falls evenly within a day, so one that goes from a to b has variance (a^2 + ab +
+        b^2) / 3.
         """
         exposure = self.exposure[:, None]
         moved = exposure * self.coupling.times((exposure * holdings).T).T
@@ -133,7 +134,7 @@ class DailyProblem:
 
 
 def edges_of(by_day: Floats) -> Floats:
-    """Zeros for the start, and for the end of each day."""
+    """A table of zeros with a column for each edge: the start, and the end of each day."""
     return np.zeros((len(by_day), by_day.shape[1] + 1), order="F")
 
 

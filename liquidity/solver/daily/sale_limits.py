@@ -14,34 +14,39 @@ _BALANCING_PASSES = 3
 
 @frozen(eq=False, kw_only=True)
 class SaleLimits:
-    """`exposure` and `values` are scaled to a limit of 1. Zeros set no limit."""
+    """The bounds and conditions on a sale's totals.
+
+    `exposure` and `values` are scaled so that their limits are 1. If they are all 0, there is no
+    limit.
+    """
 
     least: Floats
     most: Floats
     weights: Floats  # (conditions, rows): weights @ totals = amounts
     amounts: Floats
-    exposure: Floats  # for the deviation of 1 - totals
-    values: Floats  # for the sum of values * |totals - neutral|
+    exposure: Floats  # The tracking error is the deviation of exposure * (1 - totals).
+    values: Floats  # The shift in weights is sum(values * |totals - neutral|).
     neutral: Floats | float = 1.0
-    tracking_charge: float = 0.0  # currency, for the square of that deviation
+    tracking_charge: float = 0.0  # a cost in currency on the squared tracking error
 
     @classmethod
     def fixed(cls, totals: Floats) -> Self:
         none, no_conditions = np.zeros(len(totals)), np.zeros((0, len(totals)))
-        limits = {
-            "weights": no_conditions,
-            "amounts": np.zeros(0),
-            "exposure": none,
-            "values": none,
-        }
-        return cls(least=totals, most=totals, neutral=1.0, tracking_charge=0.0, **limits)
+        return cls(
+            least=totals,
+            most=totals,
+            weights=no_conditions,
+            amounts=np.zeros(0),
+            exposure=none,
+            values=none,
+        )
 
     @property
     def is_empty(self) -> bool:
         return bool((self.least > self.most * (1 + _ROUNDING)).any())
 
     def tracking_slope(self, unsold: Floats, coupling: CorrelationOperator) -> Floats:
-        """Half the gradient of the squared deviation."""
+        """Half the gradient of the squared tracking error."""
         return self.exposure * coupling.times(self.exposure * unsold)
 
     def tracking(self, totals: Floats, coupling: CorrelationOperator) -> float:
@@ -59,12 +64,12 @@ class SaleLimits:
         )
 
     def any_totals(self) -> Floats | None:
-        """Some that keep to all but the limit on tracking error; None if there are none."""
+        """Any totals that meet every limit except tracking error; None if none do."""
         from scipy.optimize import linprog  # slow to import
 
         if self.is_empty:
             return None
-        # The unknowns are each total's excess over the nearest to neutral, and its shortfall.
+        # The unknowns are how far each total is above `base`, and how far below it.
         base, scale = np.clip(self.neutral, self.least, self.most), len(self.least)
         room = np.maximum(np.append(self.most - base, base - self.least), 0)
         found = linprog(
@@ -78,7 +83,7 @@ class SaleLimits:
         return None if found.x is None else base + found.x[:scale] - found.x[scale:]
 
     def balanced(self, totals: Floats, dust: Floats | float) -> Floats:
-        """Totals within `dust` of a bound are put on it, and the rest make up the conditions."""
+        """Snap totals within `dust` of a bound onto it; adjust the rest to the conditions."""
         totals = np.where(totals < self.least + dust, self.least, totals)
         totals = np.where(totals > self.most - dust, self.most, totals)
         for _ in range(_BALANCING_PASSES):

@@ -1,4 +1,4 @@
-"""Two questions about a sale that each take several solves, or a solve of another kind."""
+"""Searches over a sale: for its least tracking error, and for trades of a minimum size."""
 
 import math
 from collections.abc import Iterator
@@ -16,14 +16,15 @@ from liquidity.solver.daily.sale_limits import SaleLimits
 from liquidity.solver.daily.selling import SellingPoint
 
 _ROUNDING = 1e-9
-_PART = 0.7  # of the totals that are too small, to settle in one round
-_NEGLIGIBLE = 0.01  # share of the sale: so little is all settled at once
-_CHARGE, _SETTLED, _MOST_STEPS = 1e6, 1e-10, 100  # the first two are multiples of a cost
+_PART = 0.7  # the share of the undersized totals to decide in one round
+# Once undersized totals are below this share of the sale, all are decided at once.
+_NEGLIGIBLE = 0.01
+_CHARGE, _SETTLED, _MOST_STEPS = 1e6, 1e-10, 100  # The first two are multiples of a cost.
 
 
 @on_one_core()
 def least_tracking(problem: DailyProblem, exposure: Floats) -> float | None:
-    """About the least deviation that its other limits allow; None if they allow no sale."""
+    """Roughly the least tracking deviation that the other limits allow; None if no sale."""
     limits = problem.sale
     assert limits
     if (totals := limits.any_totals()) is None:
@@ -60,7 +61,7 @@ def with_least_totals(problem: DailyProblem, trades: Floats, least: Floats) -> F
             return trades
         limits = evolve(limits, least=np.maximum(limits.least, is_large * least))
         for settled in _ways_on(problem, limits, totals, least):
-            # A linear program finds a dead end in a small part of the time.
+            # A linear program detects an infeasible choice far sooner than a solve does.
             if settled.any_totals() is not None:
                 with suppress(SolverError):
                     trades = daily_optimum(evolve(problem, sale=settled), problem.deadlines).trades
@@ -73,12 +74,12 @@ def with_least_totals(problem: DailyProblem, trades: Floats, least: Floats) -> F
 def _ways_on(
     problem: DailyProblem, limits: SaleLimits, totals: Floats, least: Floats
 ) -> Iterator[SaleLimits]:
-    """Each settles some of the totals that are too small: many at first, and at last only one."""
+    """Limits to try, each forcing undersized totals to 0 or `least`: many at first, then one."""
     small = np.flatnonzero((totals > 0) & (totals < least * (1 - _ROUNDING)))
     shares = np.where(limits.most[small] > 0, totals[small] / least[small], 0)
     order = np.argsort(-np.abs(shares - 0.5), kind="stable")
     small, is_raised = small[order], shares[order] >= 0.5
-    # What is not sold stays open, in case the rest need it, until little is left to settle.
+    # Unsold rows stay available, in case they are needed, until little is left to decide.
     if (least * problem.least_cost)[small].sum() < _NEGLIGIBLE * totals @ problem.least_cost:
         yield _settled(evolve(limits, most=limits.most * (totals > 0)), small, is_raised, least)
     count = math.ceil(_PART * len(small))

@@ -1,8 +1,8 @@
 """The interior-point method for a sale, in which each row's total is chosen too.
 
-What is left unsold has two parts, on either side of the kink in the shift of weights. The squared
-tracking error and that shift each equal an amount that has a limit. The start need not meet these
-conditions, nor the linear ones: each step closes part of what is missing.
+The unsold amount has two parts, one on each side of the kink in the shift of weights. The squared
+tracking error and the shift are each set equal to a bounded variable. The start need not meet these
+equations or the linear conditions: each step closes part of the gap.
 """
 
 from collections.abc import Sequence
@@ -15,20 +15,22 @@ from liquidity.solver.daily.interior import FEW_LAG, InteriorPoint, Steps
 from liquidity.solver.daily.newton import SaleSystem, trades_of
 from liquidity.solver.daily.parts import INSIDE, NO_ROOM, Parts
 
-_MARGIN = 2e-5  # of the two limits, so that tidying the trades keeps within them
-_BELOW_ZERO = 1.0  # where their amounts start from, so that only the upper side can bind
-_JUST_INSIDE = 0.01  # The nearer the start is to pro rata, the less its tracking error.
+_MARGIN = 2e-5  # kept clear of both limits, so that tidying the trades cannot break them
+# The two bounded variables may go this far below 0, so only their upper bounds bind.
+_BELOW_ZERO = 1.0
+_JUST_INSIDE = 0.01  # a start near pro rata has little tracking error
 _DIVERGED = 1e9
-_PATIENCE = 0.1  # Were the barrier to fall faster than the conditions are met, rows would jam.
+_PATIENCE = 0.1  # slows the barrier while conditions are unmet, or rows would stick at their bounds
 _NO_ROW = slice(-1, None)
-_TRACKING, _SHIFT = 0, 1  # places among the conditions
+_TRACKING, _SHIFT = 0, 1  # indices among the conditions
 
 
 class SellingPoint(InteriorPoint):
-    LAGGING_SHARES = (FEW_LAG, 0.0)  # If all rows take steps of their own, no condition is met.
+    # Never 1: rows that each take their own step cannot meet the conditions.
+    LAGGING_SHARES = (FEW_LAG, 0.0)
 
     def _barriers(self, costs: Floats) -> Floats:
-        """The price of cash moves every row alike, even one that costs nothing to sell."""
+        """Barrier weights with a floor: the price of cash moves even a row that is free."""
         barriers: Floats = costs + costs.mean()
         return barriers
 
@@ -49,7 +51,7 @@ class SellingPoint(InteriorPoint):
             (limits.most - totals)[:, None], sides[..., None], self._weights, selling.rows
         )
         most = np.array([[[_BELOW_ZERO + 1 - _MARGIN] * 2], [[0, 0]]])
-        # Of either part: with no floor under the impact, a trade has no cheap one.
+        # Take the greater of the two parts' weights: with no floor, a trade has no cheap part.
         weight = np.array(INSIDE * selling.weights.max(axis=0).sum())
         self._used = Parts(np.full((1, 2), _BELOW_ZERO + 0.5), most, weight, _NO_ROW)
         self._charges = np.array([limits.tracking_charge, 0])
@@ -79,7 +81,7 @@ class SellingPoint(InteriorPoint):
 
     @property
     def is_lost(self) -> bool:
-        """Where the conditions cannot all hold, their prices grow without end."""
+        """Whether the method has diverged, as its prices do when the conditions cannot all hold."""
         return not self.gap + np.abs(self._prices).max() <= _DIVERGED * self._first_gap
 
     def advance(self) -> None:

@@ -1,4 +1,7 @@
-"""An interior point trades a speck of everything on every day. This clears those away."""
+"""An interior-point solution trades a tiny amount of every bond on every day.
+
+This removes those.
+"""
 
 from bisect import bisect_left
 
@@ -7,13 +10,14 @@ import numpy as np
 from liquidity.arrays import TINY, Floats
 from liquidity.solver.daily.problem import DailyProblem, holdings_of
 
-_DUSTS = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 0)  # shares of a position
+# Shares of a position below which to drop a trade, tried in turn.
+_DUSTS = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 0)
 _MOST_DUST = 0.1
 _PAST_ROUNDING = 1 + 1e-12
 
 
 def tidied(problem: DailyProblem, trades: Floats, tolerance: float) -> tuple[Floats, float]:
-    """The trades and their cost, which rises by no more than this share if that can be helped.
+    """The trades without tiny ones, and their cost, which rises by at most `tolerance` if possible.
 
     The cost is infinite if they do not keep to a sale's limits.
     """
@@ -45,7 +49,11 @@ def tidied(problem: DailyProblem, trades: Floats, tolerance: float) -> tuple[Flo
 
 
 def _coarseness(problem: DailyProblem) -> Floats:
-    """With hedges or in a sale, a small row is solved to the same amount, not the same share."""
+    """Each row's multiple of the dust threshold.
+
+    With hedges or in a sale, all rows are solved to the same amount of money, so small rows are
+    coarser.
+    """
     sizes = problem.least_cost + problem.impact.cost_of_one_width
     if not (problem.sale or problem.hedge_limits.size):
         return np.ones(len(sizes))
@@ -54,7 +62,7 @@ def _coarseness(problem: DailyProblem) -> Floats:
 
 
 def _ended(trades: Floats, day: int) -> Floats:
-    """With all later trades brought forward to this day."""
+    """The trades with all those after this day brought forward to it."""
     ended = trades.copy(order="F")
     ended[:, day] += trades[:, day + 1 :].sum(axis=1)
     ended[:, day + 1 :] = 0
@@ -62,11 +70,11 @@ def _ended(trades: Floats, day: int) -> Floats:
 
 
 def _without(dust: Floats, problem: DailyProblem, trades: Floats, totals: Floats) -> Floats:
-    """Smaller trades go to the days on which more is cheapest: those short of the next kink."""
+    """The trades without those below `dust`, whose amounts move to days with room before a kink."""
     kept = np.where(trades < np.minimum(dust, trades.max(axis=1, keepdims=True)), 0, trades)
     missing = totals - kept.sum(axis=1, keepdims=True)
     free, most = problem.free_rate[:, None] * problem.open, problem.most
-    # A total that is all that the caps allow leaves no choice.
+    # If a total needs every day's cap, the trades cannot be moved.
     is_full = totals * _PAST_ROUNDING >= most.sum(axis=1, keepdims=True)
     spare = np.minimum(most - trades, totals)
     short_by = np.maximum(totals - trades.sum(axis=1, keepdims=True), 0)
@@ -81,7 +89,10 @@ def _without(dust: Floats, problem: DailyProblem, trades: Floats, totals: Floats
 
 
 def _hedges_without(dust: Floats, problem: DailyProblem, trades: Floats) -> Floats:
-    """A hedge stays as it was through the days of smaller trades, so its limit still holds."""
+    """The hedges' trades without those below `dust`.
+
+    The holding stays put instead, within its limit.
+    """
     limits, held = problem.hedge_limits[:, None], holdings_of(trades)
     held, days = np.clip(held, -limits, limits), np.arange(1, held.shape[1])
     held[:, 0] = 0

@@ -6,16 +6,16 @@ import numpy as np
 
 from liquidity.arrays import Floats
 
-_MANY_BONDS = 400  # from which a sweep over all bonds at once is quicker than LAPACK
+_MANY_BONDS = 400  # From this many, one numpy sweep over all bonds is quicker than LAPACK.
 
 
 class Tridiagonals(Protocol):
     def solve(self, right: Floats, bonds: slice = ...) -> Floats:
-        """`right` holds only these bonds, and may be overwritten."""
+        """Solve for the right-hand sides of these `bonds`. `right` may be overwritten."""
 
 
 def factored(diagonal: Floats, to_next: Floats) -> Tridiagonals:
-    """`to_next` is 0 at the last edge."""
+    """Factor each bond's system. `to_next` is the off-diagonal, with a 0 at the last edge."""
     kind = _AllAtOnce if diagonal.shape[1] >= _MANY_BONDS else _EndToEnd
     return kind(diagonal, to_next)
 
