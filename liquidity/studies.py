@@ -34,7 +34,7 @@ __all__ = [
 ]
 
 
-_DEFAULTS = Optimizer()
+_DEFAULT_OPTIMIZER = Optimizer()
 PAPER_DEADLINES = (100, 20, 15, 10, 7.5, 5, 3, 2, 1)
 PAPER_CORRELATIONS = tuple(tenths / 10 for tenths in range(10))
 MULTIPLES_OF_THE_OPTIMUM = (0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10)
@@ -124,7 +124,7 @@ class SizeResult(Tabular):
 
 
 def compare_strategies(
-    portfolio: Portfolio, optimizer: Optimizer = _DEFAULTS
+    portfolio: Portfolio, optimizer: Optimizer = _DEFAULT_OPTIMIZER
 ) -> StrategyComparison:
     """What optimising the book as a whole saves over the two line-by-line strategies."""
     return StrategyComparison(**_each_strategy(portfolio, optimizer))
@@ -136,7 +136,7 @@ def _each_strategy(portfolio: Portfolio, optimizer: Optimizer) -> dict[str, Plan
 
 def deadline_ladder(
     portfolio: Portfolio,
-    optimizer: Optimizer = _DEFAULTS,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
     *,
     deadlines: Iterable[float] | None = None,
     progress: Progress = None,
@@ -180,7 +180,7 @@ def deadline_ladder(
 
 def correlation_sweep(
     portfolio: Portfolio,
-    optimizer: Optimizer = _DEFAULTS,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
     *,
     correlations: Iterable[float | None] | None = None,
     progress: Progress = None,
@@ -206,7 +206,7 @@ def correlation_sweep(
 def cost_by_time(
     bond: Bond,
     face: float,
-    optimizer: Optimizer = _DEFAULTS,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
     *,
     days: Iterable[float] | None = None,
 ) -> ResultTuple[Plan]:
@@ -226,7 +226,10 @@ def cost_by_time(
 
 
 def cost_by_size(
-    bond: Bond, optimizer: Optimizer = _DEFAULTS, *, adv_multiples: Iterable[float] | None = None
+    bond: Bond,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
+    *,
+    adv_multiples: Iterable[float] | None = None,
 ) -> ResultTuple[SizeResult]:
     """One bond's optimum at each size, in multiples of its ADV: by default 0.01 to 1,000."""
     check_type("bond", bond, Bond, "Bond(id, adv, volatility)")

@@ -8,6 +8,12 @@ from liquidity.book.bond import (
     BondArrays,
     unit_values,
 )
+from liquidity.book.bond_terms import (
+    RATINGS,
+    BondTerms,
+    Quote,
+    check_date,
+)
 from liquidity.book.columns import BondColumns
 from liquidity.book.correlation import (
     DEFAULT_CORRELATION,
@@ -40,9 +46,3 @@ from liquidity.book.portfolio import (
     with_correlation,
 )
 from liquidity.book.positions import PositionArrays, input_notes, positions_note
-from liquidity.book.terms import (
-    RATINGS,
-    BondTerms,
-    Quote,
-    check_date,
-)

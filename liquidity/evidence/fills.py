@@ -11,7 +11,7 @@ from liquidity.arrays import Floats, Indices, Mask
 from liquidity.liquidation import SpreadCost, floor_and_added
 from liquidity.solver import move_for
 
-_FAR = 10  # A cost this many deviations of noise away is an outlier.
+_OUTLIER_DEVIATIONS = 10  # A cost this many deviations of noise away is an outlier.
 _BEYOND_CHANCE = 3  # standard errors
 _THINNEST_ALPHA = 1.0
 
@@ -73,5 +73,5 @@ class Fills:
     @property
     def is_far(self) -> Mask:
         """Which costs are outliers, beyond what a very thin market on a wild day explains."""
-        most = _FAR * self.noise
+        most = _OUTLIER_DEVIATIONS * self.noise
         return (self.costs < -most) | (self.costs > most + self.impacts(_THINNEST_ALPHA))

@@ -22,7 +22,7 @@ _ALPHAS = np.append(0.25 * _STEP ** np.arange(218), np.inf)  # to 10,000, and th
 _MULTIPLES = 0.01 * _STEP ** np.arange(157)  # to 20. The first stands for 0.
 _RESAMPLES = 500
 # Chi-squared levels with one degree of freedom: 95% for a bound, and 99.5% to claim any impact.
-_OF_A_BOUND, _OF_A_CLAIM = 2.706, 6.635
+_CHI_SQUARED_FOR_BOUND, _CHI_SQUARED_FOR_IMPACT = 2.706, 6.635
 
 
 @frozen
@@ -131,16 +131,16 @@ class ErrorSurface:
 
     def alpha(self, in_use: float) -> FittedValue:
         (low, high), excess = _interval(self._alphas), self._excess().min(axis=1)
-        if np.isfinite(high) and excess[-1] > _OF_A_CLAIM:
+        if np.isfinite(high) and excess[-1] > _CHI_SQUARED_FOR_IMPACT:
             return _fitted(self._best[0], low, high)
-        low = _tidy(min(_ALPHAS[excess <= _OF_A_BOUND][0], _ALPHAS[-2]))
+        low = _to_three_digits(min(_ALPHAS[excess <= _CHI_SQUARED_FOR_BOUND][0], _ALPHAS[-2]))
         return FittedValue(max(in_use, low), low, None, "kept" if in_use >= low else "bound")
 
     def spread_multiple(self, in_use: float) -> FittedValue:
         (low, high), excess = _interval(self._spread_multiples), self._excess().min(axis=0)
-        if low > _MULTIPLES[0] and excess[0] > _OF_A_BOUND:
+        if low > _MULTIPLES[0] and excess[0] > _CHI_SQUARED_FOR_BOUND:
             return _fitted(self._best[1], low, high)
-        high = _tidy(max(high, _MULTIPLES[excess <= _OF_A_BOUND][-1]))
+        high = _to_three_digits(max(high, _MULTIPLES[excess <= _CHI_SQUARED_FOR_BOUND][-1]))
         return FittedValue(min(in_use, high), 0.0, high, "kept" if in_use <= high else "bound")
 
 
@@ -161,9 +161,14 @@ def _interval(found: Floats) -> tuple[float, float]:
 
 
 def _fitted(value: float, low: float, high: float) -> FittedValue:
-    return FittedValue(_tidy(value), _tidy(min(low, value)), _tidy(max(high, value)), "fitted")
+    return FittedValue(
+        _to_three_digits(value),
+        _to_three_digits(min(low, value)),
+        _to_three_digits(max(high, value)),
+        "fitted",
+    )
 
 
-def _tidy(value: float) -> float:
+def _to_three_digits(value: float) -> float:
     """The value to three digits, so that the figure shown is the figure used."""
     return float(f"{value:.3g}")

@@ -106,14 +106,14 @@ class Sensitivity:
     def _assumptions(self) -> Iterator[_Assumption]:
         fund, regime, terms = self._fund, self._regime, self.base.examination.terms
 
-        def market(name: str, applies_to: str | None, multiple: float) -> _Changed:
+        def with_market(name: str, applies_to: str | None, multiple: float) -> _Changed:
             return with_market_times(fund, Shock(applies_to, **{name: multiple})), regime
 
-        def term(name: str, level: float) -> _Changed:
+        def with_test_setting(name: str, level: float) -> _Changed:
             return fund, evolve(regime, terms=evolve(regime.terms, **{name: level}))  # type: ignore[arg-type]
 
         for name, reach in (("adv", 2), ("bid_ask", 2), ("volatility", 1.5)):
-            yield _Assumption(name, "times", 1, reach, partial(market, name, None))
+            yield _Assumption(name, "times", 1, reach, partial(with_market, name, None))
         if isinstance(impact := regime.optimizer.impact, ImpactModel):
 
             def with_alpha(alpha: float) -> _Changed:
@@ -127,10 +127,12 @@ class Sensitivity:
         most = {"capacity_participation": terms.urgent_participation or 1}
         most |= {"tolerance": 0.5, "redemption": 1}
         for name, level in levels.items():
-            yield _Assumption(name, "share", level, 2, partial(term, name), max(level, most[name]))
+            yield _Assumption(
+                name, "share", level, 2, partial(with_test_setting, name), max(level, most[name])
+            )
         for own in self._large_classes():
             for name in ("adv", "bid_ask"):
-                change = partial(market, name, f"market_class={own}")
+                change = partial(with_market, name, f"market_class={own}")
                 yield _Assumption(f"{own} {name}", "times", 1, 2, change)
 
     def _large_classes(self) -> list[str]:

@@ -40,6 +40,7 @@ from liquidity.fund.liabilities.calibration import (
     calibrated,
     level_of,
 )
+from liquidity.fund.liabilities.cash_need import tested_terms
 from liquidity.fund.liabilities.investors import (
     ESMA_SCALE,
     ESMA_SCALES,
@@ -60,8 +61,8 @@ from liquidity.fund.liabilities.ladder import (
     worst_month_case,
     worst_month_if_greater,
 )
+from liquidity.fund.liabilities.liabilities import Liabilities, chooses_investors
 from liquidity.fund.liabilities.margin import MarginCall
-from liquidity.fund.liabilities.raising import tested_terms
 from liquidity.fund.liabilities.regulatory import (
     AnnexItem,
     Period,
@@ -69,7 +70,6 @@ from liquidity.fund.liabilities.regulatory import (
     profile_of,
     regulatory_profile,
 )
-from liquidity.fund.liabilities.terms import Liabilities, chooses_investors
 from liquidity.fund.limits import (
     DEADLINE,
     DEFAULT_LIMITS,
@@ -114,7 +114,7 @@ from liquidity.fund.redemption_costs import (
     cost_by_redemption,
 )
 from liquidity.fund.redemption_test import RedemptionTest
-from liquidity.fund.reverse_tests import ReverseTest, ReverseTests, reverse
+from liquidity.fund.reverse_stress import ReverseTest, ReverseTests, reverse
 from liquidity.fund.saleable import saleable_assets, saleable_notes
 from liquidity.fund.scenario import (
     FOR_EVERY_PAIR,
@@ -130,8 +130,7 @@ from liquidity.fund.scenario import (
     unmatched_in,
     with_market_times,
 )
-from liquidity.fund.scenario_test import Regime, on_built_in
-from liquidity.fund.stress_tests import (
+from liquidity.fund.stress_results import (
     ScenarioResult,
     cases_of,
     headline_figures,
@@ -151,6 +150,7 @@ from liquidity.fund.terms import (
     policy_of,
     with_defaults,
 )
+from liquidity.fund.under_scenario import Regime, on_built_in
 
 __all__ = [
     "BUILT_IN_SCENARIOS",

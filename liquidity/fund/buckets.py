@@ -9,7 +9,7 @@ from attrs import field, frozen
 from liquidity.arrays import Floats, Indices, Mask, records
 from liquidity.errors import Note, Use, phrase, ranked
 from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
-from liquidity.fund.capacity import Capacity, CapacityTerm, settlement_days
+from liquidity.fund.capacity import Capacity, CapacityBound, settlement_days
 from liquidity.fund.fund import Fund, is_solvent, require_balance
 from liquidity.fund.limits import ILLIQUID_LIMIT, is_above
 from liquidity.fund.terms import Rule, Terms
@@ -29,7 +29,7 @@ _WEEK = 5  # selling days
 # The SEC's periods start on day 0, a Monday: three business days end on the 4th selling day, and
 # seven calendar days on the 6th, for a sale and for its cash alike.
 _THREE_DAYS, _SEVEN_DAYS = 4, 6
-_TERMS, _OPTIMIZER = Terms(), Optimizer()
+_DEFAULT_TERMS, _DEFAULT_OPTIMIZER = Terms(), Optimizer()
 
 
 @frozen(kw_only=True)
@@ -51,7 +51,7 @@ class ClassifiedPosition(Tabular):
     market_value: float
     selling_days: int | None
     daily_capacity: float
-    capacity_binding: CapacityTerm
+    capacity_binding: CapacityBound
 
 
 @frozen(kw_only=True)
@@ -105,7 +105,7 @@ class Classification(Tabular):
 
 
 def classify(
-    fund: Fund, terms: Terms = _TERMS, optimizer: Optimizer = _OPTIMIZER
+    fund: Fund, terms: Terms = _DEFAULT_TERMS, optimizer: Optimizer = _DEFAULT_OPTIMIZER
 ) -> Classification:
     """Put each position in a bucket of the terms' rule. `optimizer` gives the impact model."""
     capacity = Capacity(fund, terms, check_optimizer(optimizer).impact)

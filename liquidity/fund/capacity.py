@@ -22,9 +22,9 @@ from liquidity.liquidation import (
     trading_cost,
 )
 
-CapacityTerm: TypeAlias = Literal["participation", "tolerance", "spread", "untraded"]
+CapacityBound: TypeAlias = Literal["participation", "tolerance", "spread", "untraded"]
 
-_TERMS: tuple[CapacityTerm, ...] = ("untraded", "participation", "tolerance", "spread")
+_BOUNDS: tuple[CapacityBound, ...] = ("untraded", "participation", "tolerance", "spread")
 _BISECTIONS = 100
 
 
@@ -42,13 +42,13 @@ class Capacity:
         self.positions = positions = positions_in(fund)
         bonds = positions.bonds
         tolerances = override_or_default(positions.tolerances, terms.tolerance)
-        has_none = positions.is_untraded
+        has_no_capacity = positions.is_untraded
         if is_spread_a_bar(terms, has_model):
-            has_none = has_none | (
+            has_no_capacity = has_no_capacity | (
                 bonds.half_spread > tolerances * bonds.price / 100 * (1 + ROUNDING)
             )
         volumes = orderly_volumes(bonds, impact, terms.capacity_participation, tolerances)
-        self.daily: Floats = np.where(has_none, 0, volumes)
+        self.daily: Floats = np.where(has_no_capacity, 0, volumes)
 
     def daily_cost(
         self, faces: Floats, explicit_cost: float = 0.0, spread_cost: SpreadCost | None = None
@@ -68,13 +68,13 @@ class Capacity:
         with np.errstate(divide="ignore", over="ignore"):
             return np.ceil(share * sizes / np.where(sizes > 0, self.daily, 1) * (1 - ROUNDING))
 
-    def is_bound_by(self, term: CapacityTerm) -> Mask:
-        is_bound: Mask = self._binding == _TERMS.index(term)
+    def is_bound_by(self, bound: CapacityBound) -> Mask:
+        is_bound: Mask = self._binding == _BOUNDS.index(bound)
         return is_bound
 
     @property
-    def binding(self) -> list[CapacityTerm]:
-        return [_TERMS[place] for place in self._binding.tolist()]
+    def binding(self) -> list[CapacityBound]:
+        return [_BOUNDS[place] for place in self._binding.tolist()]
 
     @cached_property
     def _binding(self) -> NDArray[np.int8]:

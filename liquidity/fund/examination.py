@@ -11,20 +11,20 @@ from liquidity.book import columns_of
 from liquidity.fund.assessment import Assessment
 from liquidity.fund.capacity import Capacity
 from liquidity.fund.fund import Fund, in_market_of, positions_in
+from liquidity.fund.liabilities.cash_need import tested_terms
 from liquidity.fund.liabilities.ladder import (
     CashLadder,
     Stressed,
     ladders_of,
     worst_month_if_greater,
 )
-from liquidity.fund.liabilities.raising import tested_terms
-from liquidity.fund.liabilities.terms import chooses_investors
+from liquidity.fund.liabilities.liabilities import chooses_investors
 from liquidity.fund.limits import LimitCheck
 from liquidity.fund.measures import MEASURES
 from liquidity.fund.positions import BASE
 from liquidity.fund.scenario import Scenario, fitted_to, terms_under
-from liquidity.fund.scenario_test import Regime, ScenarioTest
 from liquidity.fund.terms import Terms, policy_of
+from liquidity.fund.under_scenario import Regime, ScenarioTest
 
 # The measures that are tracked from one date to the next, even if they have no limit.
 FOLLOWED_MEASURES = (

@@ -35,7 +35,7 @@ from liquidity.fund.tags import MARKET_KIND, TagIndex
 from liquidity.market import MarketModel, RiskModel
 from liquidity.quantities import Quantity, check_type, optional, plain
 
-_VAST = 1e30
+_LARGEST_NUMBER = 1e30
 _MOST_LEVERAGE = 200  # gross value over nav; a nav typed in thousands gives about 1,000
 
 
@@ -153,7 +153,7 @@ class Fund(Tabular):
         modelled = multipliers * model.risk.volatility
         volatility = np.where(bonds.is_estimated("volatility"), modelled, bonds.volatility)
         changed = columns_of(self.portfolio).changed(volatility=volatility)
-        return evolve(self, portfolio=_remodelled(self, changed, model), model=model)
+        return evolve(self, portfolio=_portfolio_with(self, changed, model), model=model)
 
     @cached_property
     def balance(self) -> Balance | None:
@@ -259,7 +259,7 @@ def _require_computable(fund: Fund) -> None:
         **{name: getattr(bonds, name) for name in ("adv", "volatility", "price")},
         "nav, cash or unmodelled": np.maximum(amounts, 1),
     }.items():
-        for value in values[(values > _VAST) | (values < 1 / _VAST)][:1]:
+        for value in values[(values > _LARGEST_NUMBER) | (values < 1 / _LARGEST_NUMBER)][:1]:
             raise InputError(
                 f"{name} is {value:g}, which is past computing with", "Check its unit."
             )
@@ -284,7 +284,7 @@ def with_positions(
 
     Cash and unmodelled assets are unchanged.
     """
-    portfolio = _remodelled(fund, positions.bonds, model)
+    portfolio = _portfolio_with(fund, positions.bonds, model)
     if correlation is not None:
         portfolio = with_correlation(portfolio, correlation)
     changed = _copy(fund, portfolio=portfolio, model=model, _positions=positions)
@@ -341,7 +341,7 @@ def has_model_correlation(fund: Fund) -> bool:
     return bool(is_factors and fund.model and correlation == fund.model.risk.correlation)
 
 
-def _remodelled(fund: Fund, bonds: BondColumns, model: MarketModel | None) -> Portfolio:
+def _portfolio_with(fund: Fund, bonds: BondColumns, model: MarketModel | None) -> Portfolio:
     """The fund's portfolio with these bonds, and this model's correlation unless given one."""
     if model and model is not fund.model and has_model_correlation(fund):
         return unchecked_copy(fund.portfolio, bonds, correlation=model.risk.correlation)

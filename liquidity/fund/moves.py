@@ -13,7 +13,7 @@ from liquidity.quantities import SHIFT, TENOR
 
 TWIST_TENORS = (0.25, 2.0, 5.0, 10.0, 30.0)
 # Basis points; a scenario whose moves are all this small may have been meant in percent.
-_LIKE_PERCENT = 5
+_SUSPECT_MOVE = 5
 
 
 def check_twist(points: Any) -> dict[float, float]:
@@ -101,7 +101,7 @@ def move_notes(
 ) -> list[str]:
     """Warnings on one scenario's market moves. `moves` are its rises, in basis points."""
     positions, model, notes = positions_in(fund), fund.model, list[str]()
-    if 0 < max(map(abs, moves), default=0) <= _LIKE_PERCENT:
+    if 0 < max(map(abs, moves), default=0) <= _SUSPECT_MOVE:
         small = f"{name} moves nothing by over {max(map(abs, moves)):g} bp"
         advice = "Check that it is in basis points: 100 is one point."
         notes.append(Note.warning(f"{small}. {advice}", code="move_in_doubt"))

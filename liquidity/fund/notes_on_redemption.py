@@ -59,7 +59,7 @@ def _held_back(test: RedemptionTest) -> str:
     return f"{', '.join(others)} or {last}" if others else last
 
 
-def _why_out_of_shape(test: RedemptionTest) -> str:
+def _why_weights_shift(test: RedemptionTest) -> str:
     """Words for the main cause of the shift in weights: assets never sold, or slow positions."""
     positions, assets, before = test.capacity.positions, test.policy.assets, test.before
     unsold = (positions.sizes - assets.free_face) * np.abs(assets.cash_per_face)
@@ -117,7 +117,7 @@ def cause_of(test: RedemptionTest | None, measure: str) -> str:
     if measure == "is_hurried":
         return hurry_in_words(test.participation_cap, test.capacity.terms.capacity_participation)
     if measure == "weight_shift":
-        return _why_out_of_shape(test)
+        return _why_weights_shift(test)
     return ""
 
 

@@ -7,11 +7,11 @@ from attrs import field, frozen
 from liquidity.arrays import records
 from liquidity.errors import ranked
 from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
-from liquidity.fund.capacity import Capacity, CapacityTerm
+from liquidity.fund.capacity import Capacity, CapacityBound
 from liquidity.fund.figures import redemption_figures
 from liquidity.fund.fund import Fund, check_fund
-from liquidity.fund.liabilities.raising import tested_terms
-from liquidity.fund.liabilities.terms import Liabilities, check_liabilities
+from liquidity.fund.liabilities.cash_need import tested_terms
+from liquidity.fund.liabilities.liabilities import Liabilities, check_liabilities
 from liquidity.fund.limits import Judged, LimitCheck, judged
 from liquidity.fund.limits_in_force import limits_in_force
 from liquidity.fund.notes_on_redemption import cause_of, redemption_notes
@@ -21,7 +21,7 @@ from liquidity.fund.redemption_test import RedemptionTest
 from liquidity.fund.terms import Terms
 from liquidity.liquidation import Optimizer, check_optimizer
 
-_TERMS, _OPTIMIZER, _LIABILITIES = Terms(), Optimizer(), Liabilities()
+_DEFAULT_TERMS, _DEFAULT_OPTIMIZER, _DEFAULT_LIABILITIES = Terms(), Optimizer(), Liabilities()
 
 
 @frozen(kw_only=True)
@@ -42,7 +42,7 @@ class RedemptionTrade(Tabular):
     traded: float
     direct_cost: float
     daily_capacity: float
-    capacity_binding: CapacityTerm
+    capacity_binding: CapacityBound
     weight_before: float
     weight_after: float | None
 
@@ -125,10 +125,10 @@ class Redemption(Tabular, Judged):
 
 def redeem(
     fund: Fund,
-    terms: Terms = _TERMS,
-    optimizer: Optimizer = _OPTIMIZER,
+    terms: Terms = _DEFAULT_TERMS,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
     *,
-    liabilities: Liabilities = _LIABILITIES,
+    liabilities: Liabilities = _DEFAULT_LIABILITIES,
 ) -> Redemption:
     """Meet the terms' redemption by their policy, at mid prices. `optimizer` gives the impact.
 

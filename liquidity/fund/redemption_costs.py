@@ -9,7 +9,7 @@ from liquidity.frames import ResultTuple, Tabular, as_results
 from liquidity.fund.capacity import Capacity
 from liquidity.fund.figures import redemption_figures
 from liquidity.fund.fund import Fund, check_fund
-from liquidity.fund.liabilities.terms import Liabilities, check_liabilities
+from liquidity.fund.liabilities.liabilities import Liabilities, check_liabilities
 from liquidity.fund.limits import Judged, LimitCheck, judged
 from liquidity.fund.limits_in_force import limits_in_force
 from liquidity.fund.redemption_test import RedemptionTest
@@ -24,7 +24,7 @@ COST_FIGURES = (
     *("redemption", "horizon", "redemption_cost_bp", "weight_shift", "participation_cap"),
     *("status", "coverage", "direct_cost", "is_hurried"),
 )
-_TERMS, _OPTIMIZER, _LIABILITIES = Terms(), Optimizer(), Liabilities()
+_DEFAULT_TERMS, _DEFAULT_OPTIMIZER, _DEFAULT_LIABILITIES = Terms(), Optimizer(), Liabilities()
 
 
 @frozen(kw_only=True, repr=False)
@@ -52,10 +52,10 @@ class RedemptionCost(Tabular, Judged):
 
 def cost_by_redemption(
     fund: Fund,
-    terms: Terms = _TERMS,
-    optimizer: Optimizer = _OPTIMIZER,
+    terms: Terms = _DEFAULT_TERMS,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
     *,
-    liabilities: Liabilities = _LIABILITIES,
+    liabilities: Liabilities = _DEFAULT_LIABILITIES,
     redemptions: Iterable[float] | None = None,
     horizons: Iterable[float] | None = None,
     progress: Progress = None,

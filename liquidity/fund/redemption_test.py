@@ -10,15 +10,15 @@ from attrs import evolve
 from liquidity.arrays import Floats
 from liquidity.fund.capacity import Capacity
 from liquidity.fund.fund import require_balance
-from liquidity.fund.liabilities.dealing import Orders
-from liquidity.fund.liabilities.raising import CashRaising
-from liquidity.fund.liabilities.terms import Liabilities, chooses_investors
+from liquidity.fund.liabilities.cash_need import CashRaising
+from liquidity.fund.liabilities.dealing import RedemptionOrders
+from liquidity.fund.liabilities.liabilities import Liabilities, chooses_investors
 from liquidity.fund.limits_in_force import amber_level
 from liquidity.fund.raising.policies import Policy
 from liquidity.fund.raising.policy import ROUNDING, Need, is_met
 from liquidity.fund.raising.sales import DailySales
-from liquidity.fund.shape import Shape
 from liquidity.fund.terms import DEFAULT_REDEMPTION, policy_of
+from liquidity.fund.weights import FundWeights
 from liquidity.liquidation import SpreadCost
 
 _BISECTIONS, _MOST_SECANTS = 40, 60
@@ -29,7 +29,9 @@ _NOTHING_LEFT = 1e-9  # of net assets
 class RedemptionTest:
     """One redemption set against a fund's assets. Its figures are defined as in `Redemption`."""
 
-    def __init__(self, raising: CashRaising, orders: Orders, liabilities: Liabilities) -> None:
+    def __init__(
+        self, raising: CashRaising, orders: RedemptionOrders, liabilities: Liabilities
+    ) -> None:
         self.raising, self.orders, self._liabilities = raising, orders, liabilities
         self.capacity, self.policy = raising.capacity, raising.policy
         self.redemption, self.horizon = orders.share, int(self.capacity.terms.horizon)
@@ -147,10 +149,10 @@ class RedemptionTest:
         return 1e4 * slice_cost(self.raising, self.redemption)
 
     @cached_property
-    def before(self) -> Shape:
+    def before(self) -> FundWeights:
         balance, buffer = require_balance(self.capacity.fund), self.raising.liabilities.cash_buffer
         values = self.capacity.positions.values - self._bonds_worth(self.outflows.share_sold_before)
-        return Shape(self.capacity, values, balance.cash + (buffer or 0), balance.unmodelled)
+        return FundWeights(self.capacity, values, balance.cash + (buffer or 0), balance.unmodelled)
 
     def _bonds_worth(self, share: float) -> Floats:
         """Each position's value in currency, when this share is taken of every free bond."""
@@ -159,7 +161,7 @@ class RedemptionTest:
         return faces * assets.cash_per_face
 
     @cached_property
-    def _afterwards(self) -> Shape:
+    def _weights_after(self) -> FundWeights:
         """The fund after the redemption, before costs.
 
         Closing a TBA or a derivative cancels what is owed for it.
@@ -170,7 +172,7 @@ class RedemptionTest:
         unpaid = (1 - self._covered) * self.redemption * outflows.net_assets
         paid = max(float(outflows.dealing.paid.sum()) - unpaid, 0)
         cash = before.cash + float(gone[~positions.is_margined].sum()) + self._sales.income - paid
-        return Shape(
+        return FundWeights(
             self.capacity,
             positions.values - self._bonds_worth(1 - self.need.share_kept) - gone,
             cash if abs(cash) > ROUNDING * self.need.amount else 0.0,
@@ -179,13 +181,13 @@ class RedemptionTest:
 
     @property
     def cash_after(self) -> float:
-        return self._afterwards.cash
+        return self._weights_after.cash
 
     @property
-    def after(self) -> Shape | None:
+    def after(self) -> FundWeights | None:
         """The fund after the redemption; None if no investor stays."""
         staying = 1 - self._covered * self.outflows.dealing.dealt.sum() / self.outflows.net_assets
-        return self._afterwards if staying > _NOTHING_LEFT else None
+        return self._weights_after if staying > _NOTHING_LEFT else None
 
     @cached_property
     def weight_shift(self) -> float | None:

@@ -120,7 +120,7 @@ def with_defaults(terms: Terms, has_model: bool) -> Terms:
     if not is_chosen(check_terms(terms).policy):
         terms = evolve(terms, policy=VERDICT_POLICY if has_model else "pro-rata")
     if not is_chosen(terms.trade_size):
-        size = _EXPECTED_TRADE_SIZE if _is_as_practised(terms, has_model) else 1.0
+        size = _EXPECTED_TRADE_SIZE if _has_working_defaults(terms, has_model) else 1.0
         terms = evolve(terms, trade_size=size)
     return terms
 
@@ -130,7 +130,7 @@ def for_a_verdict(terms: Terms) -> Terms:
     return terms if is_chosen(check_terms(terms).policy) else evolve(terms, policy=VERDICT_POLICY)
 
 
-def _is_as_practised(terms: Terms, has_model: bool) -> bool:
+def _has_working_defaults(terms: Terms, has_model: bool) -> bool:
     """Whether to use the defaults of a working fund, and not the strictest reading of the rules."""
     return has_model or policy_of(terms).keeps_to_dates
 
@@ -142,7 +142,9 @@ def is_spread_a_bar(terms: Terms, has_model: bool) -> bool:
     nothing.
     """
     return (
-        terms.wide_spread == "bar" if terms.wide_spread else not _is_as_practised(terms, has_model)
+        terms.wide_spread == "bar"
+        if terms.wide_spread
+        else not _has_working_defaults(terms, has_model)
     )
 
 

@@ -85,7 +85,7 @@ class Optimizer:
 
         With the default switches, T = sqrt(6 |N| / (alpha ADV)) / gamma.
         """
-        impact, one_day_penalty = self._closed_form_terms(bond, face)
+        impact, one_day_penalty = self._closed_form_inputs(bond, face)
         size = abs(float(face))
         return power_law_optimum(size * impact.small_size_move(bond, size), 1 / 2, one_day_penalty)
 
@@ -94,11 +94,11 @@ class Optimizer:
 
         With the default switches, T = (2 sqrt(3) |N| / (gamma alpha ADV))^(2/3).
         """
-        impact, one_day_penalty = self._closed_form_terms(bond, face)
+        impact, one_day_penalty = self._closed_form_inputs(bond, face)
         size = abs(float(face))
         return power_law_optimum(size * impact.large_size_move(bond, size), 1, one_day_penalty)
 
-    def _closed_form_terms(self, bond: Bond, face: float) -> tuple[ImpactModel, float]:
+    def _closed_form_inputs(self, bond: Bond, face: float) -> tuple[ImpactModel, float]:
         if not has_closed_forms(self):
             raise InputError(
                 "The closed forms hold only for ImpactModel, with gamma above 0",

@@ -18,8 +18,8 @@ Rule: TypeAlias = tuple[str, ...]  # the attributes that an original shares with
 Reports: TypeAlias = dict[int, Trade]  # by position in the bond's sorted reports
 
 _PARTIES = "day", "side", "between_dealers"
-_TERMS = *_PARTIES, "volume", "is_capped", "price", "is_counted"
-_COPY, _TIME = (*_TERMS, "seconds"), (*_PARTIES, "seconds")
+_DETAILS = *_PARTIES, "volume", "is_capped", "price", "is_counted"
+_COPY, _TIME = (*_DETAILS, "seconds"), (*_PARTIES, "seconds")
 _NUMBERED_COPY, _MESSAGE = ("number", *_COPY), ("number", "report_day")
 _IN_THE_DAY, _REDATED = ("number", "day"), ("number", "seconds", "volume", "price")
 
@@ -43,7 +43,7 @@ _UNDATED = [
 ]
 _COPIES = [(*_NUMBERED_COPY, "report_day"), _NUMBERED_COPY, ("original_number", *_COPY)]
 _BY_TIME = [_COPY, (*_TIME, "volume"), (*_TIME, "price"), _TIME]
-_REVERSALS = [("number", *_TERMS), _TERMS, (*_IN_THE_DAY, "volume")]
+_REVERSALS = [("number", *_DETAILS), _DETAILS, (*_IN_THE_DAY, "volume")]
 
 
 def apply_amendments(reports: Sequence[Trade]) -> tuple[list[Trade], int]:
@@ -52,7 +52,7 @@ def apply_amendments(reports: Sequence[Trade]) -> tuple[list[Trade], int]:
     for report in reports:
         bonds[report.id].append(report)
     standing, unmatched = [], 0
-    for tape in map(_Tape, bonds.values()):
+    for tape in map(_BondReports, bonds.values()):
         tape.correct(tape.cancel())
         standing += [trade for trade in tape.reverse() if trade.is_counted]
         unmatched += tape.unmatched
@@ -116,7 +116,7 @@ class _UnmatchedTrades:
         return queue[0] if queue else None
 
 
-class _Tape:
+class _BondReports:
     """One bond's reports. Call `cancel`, `correct` and `reverse` in that order."""
 
     def __init__(self, reports: list[Trade]) -> None:
@@ -146,7 +146,7 @@ class _Tape:
         Returns the place of each voided correction that names no original, mapped to its cancel's
         place.
         """
-        self._aim_cancels()
+        self._fill_original_numbers()
         voided = {}
         for place, cancel in self._cancels.items():
             by_number = _COPIES + (_DATED if cancel.report_day else _UNDATED)
@@ -163,7 +163,7 @@ class _Tape:
                 self._keep_as_old_side(place)
         return voided
 
-    def _aim_cancels(self) -> None:
+    def _fill_original_numbers(self) -> None:
         """Fill in original_number where a cancel carries its original's number as its own.
 
         TRACE has done that since February 2012. Earlier cancels state original_number.

@@ -31,32 +31,32 @@ class Extension:
         return evolve(self, risen=self.risen + rise)
 
     @property
-    def _way(self) -> Floats:
+    def _share_of_width(self) -> Floats:
         """The part of `width` that the yield has risen through, from 0 to 1."""
         return np.clip((self.risen - self.start) / self.width, 0, 1)
 
     @property
     def _progress(self) -> Floats:
         """The part of the extra duration gained so far, from 0 to 1, along a smooth S-curve."""
-        return self._way**2 * (3 - 2 * self._way)
+        return self._share_of_width**2 * (3 - 2 * self._share_of_width)
 
     @property
-    def _felt_yield(self) -> Floats:
+    def _extended_yield(self) -> Floats:
         """The yield at which the longest life is priced.
 
         It has risen by the integral of `_progress` over the position's own rise.
         """
-        within = self.width * self._way**3 * (1 - self._way / 2)
+        within = self.width * self._share_of_width**3 * (1 - self._share_of_width / 2)
         return self.annual_yield + within + np.maximum(self.risen - self.start - self.width, 0)
 
     @property
     def duration(self) -> Floats:
         """The duration added so far, in years."""
-        return self.share * self._progress * self.flows.duration(self._felt_yield)
+        return self.share * self._progress * self.flows.duration(self._extended_yield)
 
     @property
     def price_left(self) -> Floats:
         """The factor by which the extension has multiplied the price: at most 1."""
-        before, after = map(self.flows.dirty_price, (self.annual_yield, self._felt_yield))
+        before, after = map(self.flows.dirty_price, (self.annual_yield, self._extended_yield))
         left: Floats = (after / before) ** self.share
         return left

@@ -14,26 +14,28 @@ from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, tab
 from liquidity.fund import Terms, check_terms, orderly_volumes
 from liquidity.liquidation import Optimizer, Plan, check_optimizer, liquidation_of
 from liquidity.schedules.pace import pace_notes
-from liquidity.schedules.rows import NO_HEDGES, Costs, Rows, difference
-from liquidity.solver import Proven, daily_optimum
+from liquidity.schedules.rows import NO_HEDGES, ScheduleRows, TradeCosts, difference
+from liquidity.solver import ProvenTrades, daily_optimum
 
-# The first solve allows _SPARE times the days of the constant-rate plan. A small book gets more: as
-# many as make _FEW_TRADES trades, up to a year.
-_SPARE, _FEW_TRADES, _A_YEAR = 2, 2500, 250
-_DEFAULTS, _TERMS = Optimizer(), Terms()
-A_TIE, _NO_DEARER = 1e-6, 1e-5  # shares of the cost
+# The first solve allows _DAYS_MULTIPLE times the days of the constant-rate plan. A small book gets
+# more: as many as make _FEW_TRADES trades, up to a year.
+_DAYS_MULTIPLE, _FEW_TRADES, _A_YEAR = 2, 2500, 250
+_DEFAULT_OPTIMIZER, _DEFAULT_TERMS = Optimizer(), Terms()
+COST_TOLERANCE, _SAME_COST = 1e-6, 1e-5  # shares of the cost
 
 
-def best_trades(rows: Rows, start: Floats) -> Proven:
+def best_trades(rows: ScheduleRows, start: Floats) -> ProvenTrades:
     """The optimal daily trades, up to the last day that has any.
 
     `start` has each position's days in the constant-rate plan.
     """
-    count, needed = len(rows.units), _days_that_matter(rows, start)
-    room, problem = rows.room_for(needed), rows.problem(needed)
-    days = max(_SPARE * needed, min(_FEW_TRADES // count, _A_YEAR))
+    count, needed = len(rows.units), _days_needed(rows, start)
+    room, problem = rows.most_days(needed), rows.problem(needed)
+    days = max(_DAYS_MULTIPLE * needed, min(_FEW_TRADES // count, _A_YEAR))
     deadline = math.ceil(problem.deadlines.max())
-    if deadline <= days * (_SPARE if rows.limits.size else 1):  # Hedges make a slow unwind cheap.
+    if deadline <= days * (
+        _DAYS_MULTIPLE if rows.limits.size else 1
+    ):  # Hedges make a slow unwind cheap.
         days = deadline
     days = min(days, room)
     start = np.append(np.minimum(start, days), np.ones(count - len(start)))
@@ -41,7 +43,7 @@ def best_trades(rows: Rows, start: Floats) -> Proven:
     return evolve(found, trades=found.trades[:, : np.flatnonzero(found.trades.any(axis=0))[-1] + 1])
 
 
-def _days_that_matter(rows: Rows, start: Floats) -> int:
+def _days_needed(rows: ScheduleRows, start: Floats) -> int:
     """The fewest days in which the constant-rate plan costs practically no more.
 
     This stops a position that is free to hold, such as a money fund, from lengthening the problem.
@@ -50,7 +52,7 @@ def _days_that_matter(rows: Rows, start: Floats) -> int:
     if longest * len(start) <= _FEW_TRADES:
         return longest
     liquidation = liquidation_of(rows.alone, rows.optimizer)
-    allowed = liquidation.total_cost(start) * (1 + _NO_DEARER)
+    allowed = liquidation.total_cost(start) * (1 + _SAME_COST)
     days = range(min(max(math.ceil(liquidation.limits.shortest.max()), 1), longest), longest)
     return days.start + bisect_left(
         days, True, key=lambda day: liquidation.total_cost(np.minimum(start, day)) <= allowed
@@ -62,7 +64,7 @@ def schedule_cost(
     portfolio: Portfolio, optimizer: Optimizer, hedges: Mapping[str, float | None]
 ) -> float:
     """Only the `total_cost` of `schedule`, which is quicker to find than the whole result."""
-    rows = Rows(portfolio, optimizer, hedges)
+    rows = ScheduleRows(portfolio, optimizer, hedges)
     start = liquidation_of(rows.alone, optimizer).choose_days("portfolio")
     return rows.costs(best_trades(rows, start).trades).total
 
@@ -155,10 +157,10 @@ class Schedule(Tabular):
 @np.errstate(all="ignore")
 def schedule(
     portfolio: Portfolio,
-    optimizer: Optimizer = _DEFAULTS,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
     *,
     hedges: Mapping[str, float | None] = NO_HEDGES,
-    terms: Terms = _TERMS,
+    terms: Terms = _DEFAULT_TERMS,
 ) -> Schedule:
     """The optimum when each bond's rate may change from day to day.
 
@@ -170,8 +172,11 @@ def schedule(
         InfeasibleError: The constraints cannot all hold.
         SolverError: No schedule was proven to be within 0.1% of the best.
     """
-    alone = Rows(portfolio, check_optimizer(optimizer))
-    rows, plan = Rows(portfolio, optimizer, hedges) if hedges else alone, optimizer.solve(portfolio)
+    alone = ScheduleRows(portfolio, check_optimizer(optimizer))
+    rows, plan = (
+        ScheduleRows(portfolio, optimizer, hedges) if hedges else alone,
+        optimizer.solve(portfolio),
+    )
     best = unhedged = best_trades(alone, plan.days[alone.held.rows])
     if hedges:
         best = best_trades(rows, plan.days[alone.held.rows])
@@ -228,7 +233,7 @@ def schedule(
 
 
 def _hedges(
-    rows: Rows, limits: Mapping[str, float | None], costs: Costs, faces: Floats
+    rows: ScheduleRows, limits: Mapping[str, float | None], costs: TradeCosts, faces: Floats
 ) -> tuple[HedgeSchedule, ...]:
     places = [rows.held.portfolio.ids.index(name) for name in limits]
     held = -np.cumsum(faces[places], axis=1)
@@ -245,7 +250,7 @@ def _hedges(
 
 def _notes(held: PositionArrays, optimizer: Optimizer, plan: Plan, cost: float) -> list[str]:
     notes: list[str] = []
-    if cost > plan.total_cost * (1 + A_TIE):
+    if cost > plan.total_cost * (1 + COST_TOLERANCE):
         notes.append(
             Note(
                 f"Constant rates are cheaper, by {1 - plan.total_cost / cost:.2%}: they can "

@@ -12,11 +12,11 @@ from liquidity.frames import ResultTuple, Tabular
 from liquidity.liquidation import STRATEGIES, Optimizer, Strategy, check_optimizer, liquidation_of
 from liquidity.progress import Progress, reporting
 from liquidity.quantities import GAMMA, listed_or
-from liquidity.schedules.daily_schedule import A_TIE, best_trades
-from liquidity.schedules.rows import NO_HEDGES, Rows
+from liquidity.schedules.daily_schedule import COST_TOLERANCE, best_trades
+from liquidity.schedules.rows import NO_HEDGES, ScheduleRows
 
 GAMMAS = (0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0, 2.0, 4.0)
-_DEFAULTS = Optimizer()
+_DEFAULT_OPTIMIZER = Optimizer()
 
 
 @frozen(kw_only=True)
@@ -41,7 +41,7 @@ class FrontierPoint(Tabular):
 @np.errstate(all="ignore")
 def frontier(
     portfolio: Portfolio,
-    optimizer: Optimizer = _DEFAULTS,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
     *,
     gammas: Iterable[float] | None = None,
     progress: Progress = None,
@@ -52,7 +52,7 @@ def frontier(
     By default those run from 0.05 to 4, with the optimiser's own among them. The schedules
     may use `hedges`, as in `schedule`.
     """
-    held, own = Rows(portfolio, check_optimizer(optimizer)).held, optimizer.penalty.gamma
+    held, own = ScheduleRows(portfolio, check_optimizer(optimizer)).held, optimizer.penalty.gamma
     values = [GAMMA.check(gamma) for gamma in listed_or("gammas", gammas, sorted({*GAMMAS, own}))]
     points = [
         FrontierPoint(
@@ -68,7 +68,7 @@ def frontier(
     for gamma in reporting(values, progress):
         varied = evolve(optimizer, penalty=evolve(optimizer.penalty, gamma=gamma))
         start = liquidation_of(held, varied).choose_days("portfolio")
-        rows = Rows(portfolio, varied, hedges)
+        rows = ScheduleRows(portfolio, varied, hedges)
         costs = rows.costs(best_trades(rows, start).trades)
         points.append(
             FrontierPoint(
@@ -87,7 +87,9 @@ def _beaten_note(constant: Sequence[FrontierPoint], best: Sequence[FrontierPoint
     def least_cost(gamma: float) -> float:
         return min(point.direct_cost + gamma * point.pnl_deviation for point in constant)
 
-    beaten = [f"{p.gamma:g}" for p in best if least_cost(p.gamma) * (1 + A_TIE) < p.total_cost]
+    beaten = [
+        f"{p.gamma:g}" for p in best if least_cost(p.gamma) * (1 + COST_TOLERANCE) < p.total_cost
+    ]
     note = (
         f"Constant rates beat the schedule at gamma {list_names(beaten)}: they can finish a "
         "position within a day, and a schedule cannot."

@@ -10,7 +10,7 @@ from liquidity.book import unchecked_copy
 from liquidity.errors import InputError
 from liquidity.frames import ResultTuple, Tabular, as_results
 from liquidity.fund import Bucket, Capacity, Fund, illiquid_share, profile, tags_of
-from liquidity.schedules.raising import Raising
+from liquidity.schedules.sale_setup import SaleSetup
 
 
 @frozen(kw_only=True, repr=False)
@@ -34,14 +34,14 @@ class FundShape(Tabular):
     _HEADLINES = ("net_assets", "duration", "bid_ask", "illiquid_share")
 
 
-def shape_after(raising: Raising, sold: Floats | None) -> FundShape:
+def shape_after(setup: SaleSetup, sold: Floats | None) -> FundShape:
     """The fund's shape after selling these unsigned faces, or before any sale if `sold` is None."""
-    capacity, net_assets = raising.capacity, raising.balance.net_assets
+    capacity, net_assets = setup.capacity, setup.balance.net_assets
     if sold is not None:
-        capacity = Capacity(_fund_after(raising, sold), capacity.terms, capacity.impact)
-        net_assets = raising.stays
+        capacity = Capacity(_fund_after(setup, sold), capacity.terms, capacity.impact)
+        net_assets = setup.remaining_net_assets
     faces, bonds = capacity.positions.faces, capacity.positions.bonds
-    gross, durations = np.abs(capacity.positions.values), _durations(raising.fund)
+    gross, durations = np.abs(capacity.positions.values), _durations(setup.fund)
     return FundShape(
         net_assets=net_assets,
         duration=None
@@ -53,8 +53,8 @@ def shape_after(raising: Raising, sold: Floats | None) -> FundShape:
     )
 
 
-def _fund_after(raising: Raising, sold: Floats) -> Fund:
-    fund, positions = raising.fund, raising.capacity.positions
+def _fund_after(setup: SaleSetup, sold: Floats) -> Fund:
+    fund, positions = setup.fund, setup.capacity.positions
     left = 1 - sold / (positions.sizes + TINY)
     left = np.where(left > 1e-12, left, 0)
     # Closing a TBA or a derivative raises no cash: it cancels what is owed for it.
@@ -63,8 +63,8 @@ def _fund_after(raising: Raising, sold: Floats) -> Fund:
         fund,
         portfolio=unchecked_copy(fund.portfolio, faces=read_only(positions.faces * left)),
         nav=None,
-        cash=raising.balance.cash - raising.from_cash,
-        unmodelled=raising.balance.unmodelled + closed,
+        cash=setup.balance.cash - setup.from_cash,
+        unmodelled=setup.balance.unmodelled + closed,
     )
 
 

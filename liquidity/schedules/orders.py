@@ -14,13 +14,13 @@ from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, tab
 from liquidity.market import check_calendar, market_holidays
 from liquidity.quantities import LOT, check_type
 from liquidity.schedules.daily_schedule import Schedule
-from liquidity.schedules.raising import Raising
-from liquidity.schedules.rows import Rows, difference
+from liquidity.schedules.rows import ScheduleRows, difference
 from liquidity.schedules.sale import Sale
+from liquidity.schedules.sale_setup import SaleSetup
 
 DEFAULT_LOT = 1000.0
 _ROUNDING = 1e-12  # relative: 0.3 is three lots of 0.1
-_PAST_A_CAP = 1e-9  # relative
+_CAP_TOLERANCE = 1e-9  # relative
 _FEWEST_IN_A_YEAR = 220  # business days, in any market
 
 
@@ -78,11 +78,11 @@ def blotter(
     """
     is_sale = isinstance(schedule, Sale)
     if isinstance(schedule, Sale):
-        raising = Raising(schedule.fund, schedule.terms, schedule.optimizer, schedule.buckets)
-        rows, traded = raising.rows, {p.id: p.trades for p in schedule.positions}
+        setup = SaleSetup(schedule.fund, schedule.terms, schedule.optimizer, schedule.buckets)
+        rows, traded = setup.rows, {p.id: p.trades for p in schedule.positions}
     else:
         check_type("schedule", schedule, Schedule, "schedule(portfolio)")
-        rows = Rows(
+        rows = ScheduleRows(
             schedule.portfolio, schedule.optimizer, {h.id: h.limit for h in schedule.hedges}
         )
         traded = {p.id: p.trades for p in schedule.positions}
@@ -91,7 +91,7 @@ def blotter(
     listed = one_per_bond("lot", lot, ids) if isinstance(lot, Iterable) else [lot] * len(ids)
     lots = LOT.check_array(listed, [f"Bond {name}" for name in ids])[held.rows]
     exact = np.array([traded[ids[row]] for row in held.rows]) * np.sign(rows.units)[:, None]
-    sizes = _totals_in_lots(raising, exact.sum(axis=1), lots) if is_sale else held.sizes[own]
+    sizes = _totals_in_lots(setup, exact.sum(axis=1), lots) if is_sale else held.sizes[own]
     scale = sizes / (exact[own].sum(axis=1) + TINY) if is_sale else np.ones(len(sizes))
     rounded = np.vstack(
         [
@@ -111,7 +111,7 @@ def blotter(
         direct_cost=float(costs.direct.sum()),
         penalty=float(costs.penalties.sum()),
         rounding_cost=difference(costs.total, schedule.total_cost),
-        notes=(*notes, *([_on_rounded_sale(raising, shares.sum(axis=1))] if is_sale else [])),
+        notes=(*notes, *([_on_rounded_sale(setup, shares.sum(axis=1))] if is_sale else [])),
         orders=tuple(
             Order(
                 date=dates[day],
@@ -125,25 +125,25 @@ def blotter(
     )
 
 
-def _totals_in_lots(raising: Raising, exact: Floats, lots: Floats) -> Floats:
+def _totals_in_lots(setup: SaleSetup, exact: Floats, lots: Floats) -> Floats:
     """Each row's total face, rounded up or down to a lot so that they raise just enough."""
-    sizes, worth = raising.rows.held.sizes, raising.values / np.abs(raising.rows.units)
-    is_whole = exact > sizes * (1 - _PAST_A_CAP)
-    below = np.where(is_whole, sizes, lots * np.floor(exact / lots * (1 + _PAST_A_CAP)))
-    above = np.where(exact > below * (1 + _PAST_A_CAP), np.minimum(below + lots, sizes), below)
-    below = np.where(below < (raising.terms.min_trade or 0) * (1 - _PAST_A_CAP), above, below)
+    sizes, worth = setup.rows.held.sizes, setup.values / np.abs(setup.rows.units)
+    is_whole = exact > sizes * (1 - _CAP_TOLERANCE)
+    below = np.where(is_whole, sizes, lots * np.floor(exact / lots * (1 + _CAP_TOLERANCE)))
+    above = np.where(exact > below * (1 + _CAP_TOLERANCE), np.minimum(below + lots, sizes), below)
+    below = np.where(below < (setup.sale_terms.min_trade or 0) * (1 - _CAP_TOLERANCE), above, below)
     poorer, richer = np.where(worth < 0, above, below), np.where(worth < 0, below, above)
     order = np.argsort(np.abs(richer - exact) / lots, kind="stable")
     gains = (worth * (richer - poorer))[order]
-    is_needed = np.cumsum(gains) - gains < raising.needed * (1 - _ROUNDING) - dot(worth, poorer)
+    is_needed = np.cumsum(gains) - gains < setup.needed * (1 - _ROUNDING) - dot(worth, poorer)
     poorer[order[is_needed]] = richer[order[is_needed]]
     return poorer
 
 
-def _on_rounded_sale(raising: Raising, totals: Floats) -> Note:
+def _on_rounded_sale(setup: SaleSetup, totals: Floats) -> Note:
     return Note(
-        f"In whole lots the orders raise {dot(raising.values, totals):,.0f} at mid prices, before "
-        f"costs, and leave a tracking error of {1e4 * raising.tracking_error(totals):,.2f}bp.",
+        f"In whole lots the orders raise {dot(setup.values, totals):,.0f} at mid prices, before "
+        f"costs, and leave a tracking error of {1e4 * setup.tracking_error(totals):,.2f}bp.",
         code="rounded_sale",
     )
 
@@ -174,10 +174,10 @@ def _in_lots(trades: Floats, sizes: Floats, lots: Floats) -> Floats:
     return np.diff(done, axis=1, prepend=0)
 
 
-def _notes(rows: Rows, shares: Floats, lots: Floats) -> list[str]:
+def _notes(rows: ScheduleRows, shares: Floats, lots: Floats) -> list[str]:
     held, caps = rows.held, rows.problem(shares.shape[1]).most
-    is_small = (held.sizes < lots * (1 - _ROUNDING)) & (shares.sum(axis=1) > _PAST_A_CAP)
-    is_over = (np.abs(shares) - caps * (1 + _PAST_A_CAP)).max(axis=1) > 0
+    is_small = (held.sizes < lots * (1 - _ROUNDING)) & (shares.sum(axis=1) > _CAP_TOLERANCE)
+    is_over = (np.abs(shares) - caps * (1 + _CAP_TOLERANCE)).max(axis=1) > 0
     over = "Rounding takes an order past max_participation or min_days, by less than a lot"
     small = "Smaller than a lot, so traded at once; check the lot"
     return [

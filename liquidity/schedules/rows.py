@@ -25,7 +25,7 @@ NO_HEDGES: Mapping[str, float | None] = MappingProxyType({})
 
 
 @frozen(eq=False)
-class Costs:
+class TradeCosts:
     """What a table of trades costs, in currency."""
 
     direct: Floats  # by row and day
@@ -37,7 +37,7 @@ class Costs:
         return float(self.direct.sum() + self.penalties.sum())
 
 
-class Rows:
+class ScheduleRows:
     """The positions, and then any hedges. Trades are shares of each row's signed face in `units`.
 
     In a sale, `share` of each position is its pro-rata slice, and that is its unit.
@@ -68,7 +68,7 @@ class Rows:
         self.limits = np.array([limits[name] for name in self.held.bonds.id[self.hedges]])
         self.units = self.held.faces * (share or 1)
 
-    def room_for(self, days: int) -> int:
+    def most_days(self, days: int) -> int:
         """The most days that fit in memory for these rows. Raises InputError if `days` is more."""
         if days > (room := MOST_CELLS // len(self.units)):
             raise InputError(
@@ -109,13 +109,13 @@ class Rows:
             sale=SaleLimits.fixed(np.ones(len(fastest))) if self._share else None,
         )
 
-    def costs(self, trades: Floats) -> Costs:
+    def costs(self, trades: Floats) -> TradeCosts:
         problem = self.problem(trades.shape[1], gamma=1)
         holdings, variance = problem.holdings(trades), problem.variance(trades)
         contributions = (holdings * problem.covariances(holdings)).sum(axis=1)
         penalty = self.optimizer.penalty.charge(variance)
         shares = contributions / variance * penalty if variance else np.zeros(len(trades))
-        return Costs(problem.direct_costs(trades), shares + 0.0, math.sqrt(variance))
+        return TradeCosts(problem.direct_costs(trades), shares + 0.0, math.sqrt(variance))
 
     def faces_of(self, trades: Floats) -> Floats:
         """The trades as signed faces, by bond in the portfolio's order and by day.

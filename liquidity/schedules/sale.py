@@ -21,7 +21,7 @@ from liquidity.fund import (
 from liquidity.liquidation import Optimizer, check_optimizer
 from liquidity.progress import Progress, reporting
 from liquidity.quantities import TRACKING_ERROR, check_type, listed_or
-from liquidity.schedules.conflicts import conflict_in, require_enough, require_room_for
+from liquidity.schedules.conflicts import conflict_in, require_enough, require_min_trade_fits
 from liquidity.schedules.fairness import FundShape, shape_after
 from liquidity.schedules.pace import (
     keeps_to_orderly_pace,
@@ -30,15 +30,15 @@ from liquidity.schedules.pace import (
     paced_for,
     paces_to_try,
 )
-from liquidity.schedules.raising import Raising
 from liquidity.schedules.rows import difference
+from liquidity.schedules.sale_setup import SaleSetup
 from liquidity.schedules.sale_terms import SaleTerms
 from liquidity.schedules.shorter_deadline import shorter_deadline_notes
-from liquidity.solver import Proven, SaleLimits, daily_optimum, with_least_totals
+from liquidity.solver import ProvenTrades, SaleLimits, daily_optimum, with_least_totals
 
 TRACKING_ERRORS = (0.0, 1e-4, 2e-4, 5e-4, 1e-3, 2e-3, 5e-3)
-_A_WEEK, _TERMS = Optimizer(deadline=5), Terms()
-_BINDS = 0.99  # A limit binds if the sale uses this share of it.
+_DEFAULT_OPTIMIZER, _DEFAULT_TERMS = Optimizer(deadline=5), Terms()
+_BINDING_SHARE = 0.99  # A limit binds if the sale uses this share of it.
 _PROMPT_SETTLEMENT = 3  # business days: the SEC's test of what is highly liquid
 
 
@@ -110,9 +110,9 @@ class Sale(Tabular):
     fund: Fund
     terms: SaleTerms
     optimizer: Optimizer
-    buckets: Terms = _TERMS
+    buckets: Terms = _DEFAULT_TERMS
     # The pro-rata sale's trades, kept so that `sale_curve` need not solve for them again.
-    _benchmark: Proven | None = field(default=None, eq=False, alias="_benchmark")
+    _benchmark: ProvenTrades | None = field(default=None, eq=False, alias="_benchmark")
 
     _HEADLINES = ("amount", "total_cost", "cost_bp", "saving", "tracking_error", "position_count")
 
@@ -122,7 +122,10 @@ class Sale(Tabular):
 
 @np.errstate(all="ignore")
 def sell(
-    fund: Fund, terms: SaleTerms, optimizer: Optimizer = _A_WEEK, buckets: Terms = _TERMS
+    fund: Fund,
+    terms: SaleTerms,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
+    buckets: Terms = _DEFAULT_TERMS,
 ) -> Sale:
     """The cheapest sale by the optimiser's deadline.
 
@@ -134,13 +137,13 @@ def sell(
         SolverError: No sale was proven to be within 0.1% of the best.
     """
     check_type("terms", terms, SaleTerms, "SaleTerms(redemption=0.1)")
-    raising = Raising(check_fund(fund), terms, check_optimizer(optimizer), buckets)
-    require_enough(raising)
-    rows, fund, pro_rata = raising.rows, raising.fund, _pro_rata(raising)
-    paced, best, trades = _slowest_that_will_do(raising, pro_rata)
+    setup = SaleSetup(check_fund(fund), terms, check_optimizer(optimizer), buckets)
+    require_enough(setup)
+    rows, fund, pro_rata = setup.rows, setup.fund, _pro_rata(setup)
+    paced, best, trades = _solve_at_slowest_pace(setup, pro_rata)
     costs, totals, faces = rows.costs(trades), trades.sum(axis=1), rows.faces_of(trades)
-    positions, sold = raising.capacity.positions, faces.sum(axis=1)
-    values, amount = positions.values, raising.share * raising.balance.net_assets
+    positions, sold = setup.capacity.positions, faces.sum(axis=1)
+    values, amount = positions.values, setup.share * setup.balance.net_assets
     left = 1 - np.abs(sold) / (positions.sizes + TINY)
     pro_rata_cost = rows.costs(pro_rata.trades).total if pro_rata else None
     return Sale(
@@ -148,30 +151,30 @@ def sell(
         direct_cost=float(costs.direct.sum()),
         penalty=float(costs.penalties.sum()),
         pnl_deviation=costs.pnl_deviation,
-        cost_bp=1e4 * costs.total / (dot(np.abs(raising.market_values), totals) or amount),
+        cost_bp=1e4 * costs.total / (dot(np.abs(setup.market_values), totals) or amount),
         amount=amount,
-        redemption=raising.share,
-        from_cash=raising.from_cash,
+        redemption=setup.share,
+        from_cash=setup.from_cash,
         lower_bound=best.bound,
         gap=costs.total / best.bound - 1 if best.bound else 0.0,
         min_trade_cost=costs.total - best.bound if terms.min_trade else None,
         pro_rata_cost=pro_rata_cost,
         saving=None if pro_rata_cost is None else difference(pro_rata_cost, costs.total),
-        tracking_error=raising.tracking_error(totals),
-        weight_shift=raising.weight_shift(totals),
+        tracking_error=setup.tracking_error(totals),
+        weight_shift=setup.weight_shift(totals),
         position_count=int(np.count_nonzero(totals)),
-        before=shape_after(raising, None),
-        pro_rata=shape_after(raising, raising.slice * raising.assets.free_face),
-        after=shape_after(raising, np.abs(sold)),
-        notes=(*_notes(raising, pro_rata, trades), *shorter_deadline_notes(paced, trades)),
+        before=shape_after(setup, None),
+        pro_rata=shape_after(setup, setup.slice * setup.assets.free_face),
+        after=shape_after(setup, np.abs(sold)),
+        notes=(*_notes(setup, pro_rata, trades), *shorter_deadline_notes(paced, trades)),
         positions=records(
             PositionSale,
             id=fund.portfolio.ids,
             face=fund.portfolio.faces,
             sold=sold,
             direct_cost=rows.held.in_input_order(costs.direct.sum(axis=1)),
-            weight_before=values / raising.balance.net_assets,
-            weight_after=values * left / raising.stays + 0.0,
+            weight_before=values / setup.balance.net_assets,
+            weight_after=values * left / setup.remaining_net_assets + 0.0,
             trades=map(tuple, faces.tolist()),
         ),
         fund=fund,
@@ -187,47 +190,51 @@ def sale_costs(
     fund: Fund, terms: SaleTerms, optimizer: Optimizer, buckets: Terms
 ) -> tuple[float, float | None]:
     """Only the `total_cost` and `saving` of `sell`, which are quicker to find than the whole."""
-    raising = Raising(fund, terms, optimizer, buckets)
-    require_enough(raising)
-    pro_rata = _pro_rata(raising)
-    *_, trades = _slowest_that_will_do(raising, pro_rata)
-    cost = raising.rows.costs(trades).total
-    return cost, difference(raising.rows.costs(pro_rata.trades).total, cost) if pro_rata else None
+    setup = SaleSetup(fund, terms, optimizer, buckets)
+    require_enough(setup)
+    pro_rata = _pro_rata(setup)
+    *_, trades = _solve_at_slowest_pace(setup, pro_rata)
+    cost = setup.rows.costs(trades).total
+    return cost, difference(setup.rows.costs(pro_rata.trades).total, cost) if pro_rata else None
 
 
-def _pro_rata(raising: Raising) -> Proven | None:
-    problem, may_sell = raising.problem, ~raising.is_locked
-    saleable = dot(raising.values, may_sell.astype(np.float64))
-    totals = np.where(may_sell, raising.needed / saleable if saleable else 1.0, 0.0)
-    if not ((totals >= 0) & (totals <= raising.most(problem.deadlines[0]) * (1 + 1e-12))).all():
+def _pro_rata(setup: SaleSetup) -> ProvenTrades | None:
+    problem, may_sell = setup.problem, ~setup.is_locked
+    saleable = dot(setup.values, may_sell.astype(np.float64))
+    totals = np.where(may_sell, setup.needed / saleable if saleable else 1.0, 0.0)
+    if not ((totals >= 0) & (totals <= setup.most(problem.deadlines[0]) * (1 + 1e-12))).all():
         return None
     sale = None if np.allclose(totals, 1, rtol=1e-12, atol=0) else SaleLimits.fixed(totals)
-    return daily_optimum(evolve(paced_for(raising, totals).problem, sale=sale), problem.deadlines)
+    return daily_optimum(evolve(paced_for(setup, totals).problem, sale=sale), problem.deadlines)
 
 
-def _slowest_that_will_do(
-    raising: Raising, pro_rata: Proven | None
-) -> tuple[Raising, Proven, Floats]:
+def _solve_at_slowest_pace(
+    setup: SaleSetup, pro_rata: ProvenTrades | None
+) -> tuple[SaleSetup, ProvenTrades, Floats]:
     """Solve at the slowest pace that works.
 
     Returns the setup at that pace, its cheapest sale, and the trades after applying any min_trade.
     """
 
-    def solved(paced: Raising) -> tuple[Raising, Proven, Floats]:
+    def solved(paced: SaleSetup) -> tuple[SaleSetup, ProvenTrades, Floats]:
         best = _cheapest(paced, pro_rata)
-        return paced, best, _in_large_trades(paced, best) if paced.terms.min_trade else best.trades
+        return (
+            paced,
+            best,
+            _with_min_trade(paced, best) if paced.sale_terms.min_trade else best.trades,
+        )
 
-    for paced in paces_to_try(raising) if keeps_to_orderly_pace(raising) else ():
+    for paced in paces_to_try(setup) if keeps_to_orderly_pace(setup) else ():
         with suppress(SolverError, InfeasibleError):
             return solved(paced)
     try:
-        return solved(raising)
+        return solved(setup)
     except SolverError as failure:
-        raise conflict_in(raising) or failure from None
+        raise conflict_in(setup) or failure from None
 
 
-def _cheapest(raising: Raising, pro_rata: Proven | None) -> Proven:
-    problem = raising.limited()
+def _cheapest(setup: SaleSetup, pro_rata: ProvenTrades | None) -> ProvenTrades:
+    problem = setup.problem_with_limits()
     limits = problem.sale
     assert limits
     is_allowed = pro_rata and limits.allows(pro_rata.trades.sum(axis=1), problem.coupling)
@@ -236,11 +243,11 @@ def _cheapest(raising: Raising, pro_rata: Proven | None) -> Proven:
     return daily_optimum(problem, problem.deadlines, pro_rata if is_allowed else None)
 
 
-def _in_large_trades(raising: Raising, best: Proven) -> Floats:
-    least = (raising.terms.min_trade or 0) / np.abs(raising.rows.units)
-    require_room_for(raising, least)
-    if (trades := with_least_totals(raising.limited(), best.trades, least)) is None:
-        fault = f"No sale was found with a min_trade of {raising.terms.min_trade:,.0f}"
+def _with_min_trade(setup: SaleSetup, best: ProvenTrades) -> Floats:
+    least = (setup.sale_terms.min_trade or 0) / np.abs(setup.rows.units)
+    require_min_trade_fits(setup, least)
+    if (trades := with_least_totals(setup.problem_with_limits(), best.trades, least)) is None:
+        fault = f"No sale was found with a min_trade of {setup.sale_terms.min_trade:,.0f}"
         remedy = phrase(
             "Give a smaller one, or loosen {} or the other limits.", Use("tracking_error")
         )
@@ -248,37 +255,35 @@ def _in_large_trades(raising: Raising, best: Proven) -> Floats:
     return trades
 
 
-def _notes(raising: Raising, pro_rata: Proven | None, trades: Floats) -> list[str]:
-    fund, held, optimizer = raising.fund, raising.rows.held, raising.rows.optimizer
-    positions, totals = raising.capacity.positions, trades.sum(axis=1)
-    notes = [*book_notes(fund), *balance_notes(fund), *raising.notes, *saleable_notes(fund)]
-    is_named = np.isin(positions.bonds.id, raising.terms.do_not_sell)
+def _notes(setup: SaleSetup, pro_rata: ProvenTrades | None, trades: Floats) -> list[str]:
+    fund, held, optimizer = setup.fund, setup.rows.held, setup.rows.optimizer
+    positions, totals = setup.capacity.positions, trades.sum(axis=1)
+    notes = [*book_notes(fund), *balance_notes(fund), *setup.notes, *saleable_notes(fund)]
+    is_named = np.isin(positions.bonds.id, setup.sale_terms.do_not_sell)
     held_back = Note("Not to be sold, or never traded", code="not_sold")
     notes += positions.note(is_named | positions.is_untraded, held_back)
     ignored = Note.warning("A sale ignores these own deadlines", code="own_deadlines_ignored")
-    notes += raising.note(np.isfinite(held.deadlines), ignored)
-    notes += raising.note(
-        totals * raising.slice > 1 - 1e-9, Note("Sold in full", code="sold_in_full")
-    )
-    lags = raising.assets.settlement_days[held.rows]
+    notes += setup.note(np.isfinite(held.deadlines), ignored)
+    notes += setup.note(totals * setup.slice > 1 - 1e-9, Note("Sold in full", code="sold_in_full"))
+    lags = setup.assets.settlement_days[held.rows]
     late = Note.warning(
         f"The cash of these sales takes over {_PROMPT_SETTLEMENT} business days to settle",
         code="sales_settle_late",
     )
-    notes += raising.note((lags > _PROMPT_SETTLEMENT) & (totals * raising.values > 0), late)
-    busiest = (trades / raising.problem.lengths).max(axis=1) * np.abs(raising.rows.units)
-    terms, is_least = raising.capacity.terms, keeps_to_orderly_pace(raising)
-    notes += pace_notes(held, busiest, orderly_faces(raising), terms, is_least)
-    if abs(raising.slice / raising.share - 1) > 1e-3:
+    notes += setup.note((lags > _PROMPT_SETTLEMENT) & (totals * setup.values > 0), late)
+    busiest = (trades / setup.problem.lengths).max(axis=1) * np.abs(setup.rows.units)
+    terms, is_least = setup.capacity.terms, keeps_to_orderly_pace(setup)
+    notes += pace_notes(held, busiest, orderly_faces(setup), terms, is_least)
+    if abs(setup.slice / setup.share - 1) > 1e-3:
         remark = (
             f"Part of the fund is unmodelled or raises no cash, so a pro-rata redemption of "
-            f"{raising.share:.2%} takes {raising.slice:.2%} of the rest."
+            f"{setup.share:.2%} takes {setup.slice:.2%} of the rest."
         )
         notes.append(Note(remark, code="slice_of_the_rest"))
     if not pro_rata:
         remark = f"A pro-rata sale cannot be done in {optimizer.deadline:g} days."
         notes.append(Note(remark, code="no_pro_rata_sale"))
-    if raising.terms.min_trade:
+    if setup.sale_terms.min_trade:
         notes.append(
             Note.warning(
                 "With min_trade this is the best that a search found. The bound is on sales of any "
@@ -311,13 +316,13 @@ def sale_curve(
     terms = check_type("sale", sale, Sale, "sell(fund, terms)").terms
     usual = sorted({*TRACKING_ERRORS, terms.tracking_error})
     limits = [TRACKING_ERROR.check(e) for e in listed_or("tracking_errors", tracking_errors, usual)]
-    raising = Raising(sale.fund, evolve(terms, min_trade=None), sale.optimizer, sale.buckets)
+    setup = SaleSetup(sale.fund, evolve(terms, min_trade=None), sale.optimizer, sale.buckets)
     points: list[SalePoint] = []
-    pro_rata, rows = sale._benchmark or _pro_rata(raising), raising.rows
+    pro_rata, rows = sale._benchmark or _pro_rata(setup), setup.rows
     for limit in reporting(limits, progress):
         is_own = limit == terms.tracking_error
-        is_idle = points and points[-1].tracking_error < _BINDS * points[-1].tracking_limit
-        if is_idle and tracking_errors is None and not is_own:
+        is_slack = points and points[-1].tracking_error < _BINDING_SHARE * points[-1].tracking_limit
+        if is_slack and tracking_errors is None and not is_own:
             continue
         with suppress(InfeasibleError):
             # Reuse the sale's own trades for its own limit, and for a tighter one that it already
@@ -328,14 +333,14 @@ def sale_curve(
                 faces = np.array([position.trades for position in sale.positions])
                 trades = faces[rows.held.rows] / rows.units[:, None]
             else:
-                *_, trades = _slowest_that_will_do(raising.within(limit), pro_rata)
+                *_, trades = _solve_at_slowest_pace(setup.within(limit), pro_rata)
             costs, totals = rows.costs(trades), trades.sum(axis=1)
             point = SalePoint(
                 tracking_limit=limit,
-                tracking_error=raising.tracking_error(totals),
+                tracking_error=setup.tracking_error(totals),
                 total_cost=costs.total,
                 direct_cost=float(costs.direct.sum()),
-                weight_shift=raising.weight_shift(totals),
+                weight_shift=setup.weight_shift(totals),
             )
             points.append(point)
     return ResultTuple(points)

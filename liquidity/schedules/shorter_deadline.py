@@ -4,32 +4,32 @@ import numpy as np
 
 from liquidity.arrays import TINY, Floats
 from liquidity.errors import Note, Use, count_of, phrase
-from liquidity.schedules.raising import Raising
+from liquidity.schedules.sale_setup import SaleSetup
 
 _MOST_TRIED = 12
-_WORTH_SAYING = 0.002  # share of the cost: twice the gap that a proof allows
+_LEAST_SAVING = 0.002  # share of the cost: twice the gap that a proof allows
 
 
-def shorter_deadline_notes(raising: Raising, trades: Floats) -> list[str]:
+def shorter_deadline_notes(setup: SaleSetup, trades: Floats) -> list[str]:
     """Warn if a shorter deadline would be cheaper.
 
     The same totals are priced in fewer days, so any saving that is named can really be had.
     """
     if (longest := trades.shape[1] - 1) < 1:
         return []
-    cost = raising.rows.costs(trades).total
+    cost = setup.rows.costs(trades).total
     tried = np.unique(np.geomspace(1, longest, _MOST_TRIED).round().astype(int)).tolist()
     costs = [
-        (raising.rows.costs(sooner).total, days)
+        (setup.rows.costs(sooner).total, days)
         for days in tried
         for sooner in (
-            _brought_forward(trades, raising.problem.most, days),
+            _brought_forward(trades, setup.problem.most, days),
             _squeezed(trades, days),
         )
-        if (sooner <= raising.problem.most[:, :days] * (1 + 1e-9)).all()
+        if (sooner <= setup.problem.most[:, :days] * (1 + 1e-9)).all()
     ]
     least, days = min(costs, default=(cost, 0))
-    if least >= cost * (1 - _WORTH_SAYING):
+    if least >= cost * (1 - _LEAST_SAVING):
         return []
     remark = (
         f"A shorter deadline would be cheaper: in {count_of(days, 'day')} the sale costs at most "

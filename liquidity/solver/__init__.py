@@ -5,7 +5,7 @@ bonds, and a first axis, where there is one, over candidate plans that are worke
 """
 
 from liquidity.solver.correlation import CorrelationOperator, DenseOperator, FactorOperator
-from liquidity.solver.daily.optimum import MOST_CELLS, Proven, daily_optimum
+from liquidity.solver.daily.optimum import MOST_CELLS, ProvenTrades, daily_optimum
 from liquidity.solver.daily.problem import DailyProblem
 from liquidity.solver.daily.sale_limits import SaleLimits
 from liquidity.solver.daily.searches import least_tracking, with_least_totals

@@ -10,13 +10,13 @@ import numpy as np
 from liquidity.arrays import Floats
 from liquidity.solver.descent import ROUGH, Minimum, Precision, descend, descents
 from liquidity.solver.objective import Objective
-from liquidity.solver.scan import ELSEWHERE, Moves
+from liquidity.solver.scan import LEAST_JUMP, Moves
 
 _QUICK = Precision(gain=1e-5, step_accuracy=3e-2, max_steps=20)
 _MAX_ROUNDS, _PATIENCE = 20, 2  # Patience is the rounds with no saving before it stops.
 # Shares of the cost.
-_WORTH_TRYING, _A_SAVING = 5e-5, 1e-5
-_A_NEW_START = 1e-4  # After a saving this large, kicks that failed are tried again.
+_WORTH_TRYING, _LEAST_SAVING = 5e-5, 1e-5
+_SAVING_TO_RETRY = 1e-4  # After a saving this large, kicks that failed are tried again.
 
 
 def combine_kicks(
@@ -49,20 +49,20 @@ def combine_kicks(
 
         found = descents(problem, plans, _QUICK, best)
         order = np.argsort(found.cost)
-        good = found.log_days[order[found.cost[order] < best.cost * (1 - _A_SAVING)]]
+        good = found.log_days[order[found.cost[order] < best.cost * (1 - _LEAST_SAVING)]]
         fruitless, carried = 0 if len(good) else fruitless + 1, carried[:0]
         if fruitless >= _PATIENCE:
             break
         if len(good):
             before, best = best, jump(descend(problem, good[:1], ROUGH))
-            carried = _on_top(good[1 : 1 + batch // 2], before.log_days, best.log_days)
-            tried &= best.cost > before.cost * (1 - _A_NEW_START)
+            carried = _applied_to_best(good[1 : 1 + batch // 2], before.log_days, best.log_days)
+            tried &= best.cost > before.cost * (1 - _SAVING_TO_RETRY)
     return best
 
 
-def _on_top(plans: Floats, before: Floats, best: Floats) -> Floats:
+def _applied_to_best(plans: Floats, before: Floats, best: Floats) -> Floats:
     """`best` with all the plans' large moves applied, and then with each plan's alone."""
-    is_own = (np.abs(plans - before) > ELSEWHERE) & (np.abs(plans - best) > ELSEWHERE)
+    is_own = (np.abs(plans - before) > LEAST_JUMP) & (np.abs(plans - best) > LEAST_JUMP)
     each = np.where(is_own, plans, best)[is_own.any(axis=1)]
     if len(each) < 2:
         return each

@@ -16,9 +16,9 @@ _NEAR_A_MINIMUM = 1e-3  # a step's saving, as a share of the cost
 
 _STEPS_BEFORE_GIVING_UP = 2
 # A start goes on if this multiple of its promised gain would make it the best.
-_BENEFIT_OF_DOUBT = 8
+_GAIN_MULTIPLE = 8
 _WORTH_FINDING = 1e-5  # share of the cost
-_SAME_VALLEY = 0.1  # Plans whose log days all agree within this are in the same minimum.
+_SAME_MINIMUM = 0.1  # Plans whose log days all agree within this are in the same minimum.
 
 
 @frozen
@@ -81,8 +81,8 @@ class Descents:
 
     def may_beat(self, rows: Indices, leader: Minimum) -> Mask:
         cost = self.cost[rows]
-        elsewhere = np.abs(self.log_days[rows] - leader.log_days).max(axis=1) > _SAME_VALLEY
-        hopeful = cost - _BENEFIT_OF_DOUBT * self.gain[rows] < leader.cost * (1 - _WORTH_FINDING)
+        elsewhere = np.abs(self.log_days[rows] - leader.log_days).max(axis=1) > _SAME_MINIMUM
+        hopeful = cost - _GAIN_MULTIPLE * self.gain[rows] < leader.cost * (1 - _WORTH_FINDING)
         worth_going_on: Mask = (cost <= leader.cost) | (elsewhere & hopeful)
         return worth_going_on
 

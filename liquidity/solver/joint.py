@@ -22,7 +22,7 @@ _NO_RISK = 1e-12  # share of the group's own variances
 _SAME_COST = 1e-12  # share of the cost
 _SMOOTHING = 1e-13  # share of the positions' own variances: just above rounding
 _SMALL_BOOK = 64  # bonds: up to it, a whole matrix is quicker than factors
-_BONDS_TO_STAY = 1000  # From this many bonds, one descent can replace a search.
+_BONDS_TO_SKIP_SEARCH = 1000  # From this many bonds, one descent can replace a search.
 _SMALL_POSITION = 0.01  # a share of the sum of the positions' risks
 # The positions to sample; and the negative share of covariance that still counts as unhedged.
 _SAMPLED, _NO_HEDGES = 12, 0.005
@@ -39,7 +39,7 @@ def individual_optimum(problem: Objective, risk_multiple: float | Floats = 1.0) 
     if not one_day_penalty.any():
         return problem.unhurried
 
-    # A user's impact model need not be convex, so a grid picks the valley first.
+    # A user's impact model need not be convex, so a grid finds the lowest region first.
     grid = np.linspace(problem.lower, problem.unhurried, _GRID_POINTS)
     best = (problem.direct_costs(grid) + one_day_penalty * np.exp(grid / 2)).argmin(axis=0)
     bonds = np.arange(len(best))
@@ -114,7 +114,7 @@ def joint_optimum(
         matrix = problem.coupling.times(np.eye(len(individual)))
         narrowed = evolve(narrowed, coupling=DenseOperator(matrix))
 
-    if _has_one_valley(problem):
+    if _has_one_minimum(problem):
         narrowed = _with_rough_curvature(narrowed)
         best = descend(narrowed, narrowed.clip(individual if like is None else like)[None], ROUGH)
     else:
@@ -134,9 +134,9 @@ def nearby_optimum(problem: Objective, like: Floats, is_near: bool) -> Floats | 
 
     If the cost has one minimum, any similar book will do. Otherwise that book must be near.
     """
-    if len(like) < _BONDS_TO_STAY or not problem.exposure.any():
+    if len(like) < _BONDS_TO_SKIP_SEARCH or not problem.exposure.any():
         return None
-    if not (is_near or _has_one_valley(problem)):
+    if not (is_near or _has_one_minimum(problem)):
         return None
     smoothed = evolve(problem, smoothing=_SMOOTHING * float(problem.exposure**2 @ np.exp(like)))
     if not is_near:
@@ -145,10 +145,10 @@ def nearby_optimum(problem: Objective, like: Floats, is_near: bool) -> Floats | 
     return best.log_days if best.gain_left <= _CONVERGED * best.cost < np.inf else None
 
 
-def _has_one_valley(problem: Objective) -> bool:
+def _has_one_minimum(problem: Objective) -> bool:
     """Whether to expect one minimum: a broad book with no hedge and no large position."""
     sizes = np.abs(problem.exposure)
-    is_broad = len(sizes) >= _BONDS_TO_STAY and sizes.max() <= _SMALL_POSITION * sizes.sum()
+    is_broad = len(sizes) >= _BONDS_TO_SKIP_SEARCH and sizes.max() <= _SMALL_POSITION * sizes.sum()
     return bool(is_broad and _hedged_share(problem) <= _NO_HEDGES)
 
 

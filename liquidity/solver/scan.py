@@ -10,7 +10,7 @@ from liquidity.solver.risk import kernel
 _SPACING = 0.15  # in log days
 _MAX_NODES = 80
 _NEGLIGIBLE = 1e-4  # The quickest bonds, up to this share of direct cost, do not extend the grid.
-ELSEWHERE = 0.3  # in log days: a longer move is a jump, and a shorter one is left to the descent
+LEAST_JUMP = 0.3  # in log days: a longer move is a jump, and a shorter one is left to the descent
 
 
 class TimeGrid:
@@ -99,7 +99,7 @@ class Scan:
     def jumps(self, log_days: Floats) -> Moves:
         """Moves of one bond to another local minimum that save money with no other change."""
         gain, _ = self._gains(log_days)
-        peak = np.abs(self._grid.log_days - log_days) > ELSEWHERE
+        peak = np.abs(self._grid.log_days - log_days) > LEAST_JUMP
         peak[1:] &= gain[1:] > gain[:-1]
         peak[:-1] &= gain[:-1] >= gain[1:]
         return self._best_of_each_bond([np.where(peak, gain, 0)])
@@ -111,7 +111,7 @@ class Scan:
         moved = (self._grid.days + days) / 3 - 2 * kernel(self._grid.days, days)
         gain += hedged_share * self._problem.exposure**2 * moved / (2 * penalty + TINY)
         gain, shift = np.maximum(gain, 0), self._grid.log_days - log_days
-        sooner, later = shift < -ELSEWHERE, shift > ELSEWHERE
+        sooner, later = shift < -LEAST_JUMP, shift > LEAST_JUMP
         return self._best_of_each_bond([gain * sooner, gain * later])
 
     def _gains(self, log_days: Floats) -> tuple[Floats, Floats]:

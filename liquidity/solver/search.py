@@ -13,7 +13,7 @@ from liquidity.arrays import TINY, Floats
 from liquidity.solver.crowded import combine_kicks
 from liquidity.solver.descent import ROUGH, Minimum, descend
 from liquidity.solver.objective import Objective
-from liquidity.solver.prices import priced_plans
+from liquidity.solver.priced_starts import priced_plans
 from liquidity.solver.scan import Moves, Scan, TimeGrid
 
 # From this many bonds, start from `priced_plans`: common risks then dominate.
@@ -31,7 +31,7 @@ _WORTH_A_KICK = 2e-5
 
 _SUBSTITUTE_CORRELATION = 0.65
 # The bonds from which `combine_kicks` is used; and its batch of plans.
-_A_CROWD, _CROWDED_BATCH = 40, 16
+_CROWDED_BONDS, _CROWDED_BATCH = 40, 16
 _LEADING_POSITIONS = 8
 _HEDGED_SHARE = 0.7  # the least share of a kick's risk that other bonds are assumed to hedge
 
@@ -72,7 +72,7 @@ class Search:
         # help.
         if self._batch == 1:
             return best
-        if self._closeness <= _SUBSTITUTE_CORRELATION or len(best.log_days) < _A_CROWD:
+        if self._closeness <= _SUBSTITUTE_CORRELATION or len(best.log_days) < _CROWDED_BONDS:
             return self._kick(best)
         # The larger the book, the less one kick can save, and the more it costs to try.
         is_small = self._batch >= 2 * _CROWDED_BATCH

@@ -40,7 +40,7 @@ def costless(faces, advs, **details):
 
 
 def of_100(redemption=0.25, horizon=6, cash=0, **tools):
-    """Net assets of 100, of which 5 can be sold in a day, and settles the next."""
+    """A fund of 100 that can sell 5 a day, each settling on the next day."""
     fund, terms = (
         costless([100 - cash], [20], cash=cash),
         Terms(redemption=redemption, horizon=horizon),
@@ -178,7 +178,7 @@ def test_it_agrees_with_a_ladder_that_is_kept_by_hand(seed):
 
 @pytest.fixture(scope="module")
 def funds():
-    """With derivatives and coupons; on repo; and with shorts."""
+    """Three funds: one with derivatives and coupons, one on repo, and one with shorts."""
     with_shorts = Fund(synthetic_book(30, 1, 0.3), cash=2e7)
     return read_fund(EXAMPLES / "export.csv"), read_fund(EXAMPLES / "gilt_fund.csv"), with_shorts
 

@@ -27,7 +27,7 @@ FREE = Optimizer(ImpactModel(alpha=1e24))
 
 
 def mixed_fund(seed, *extra, costless=False, cash=None):
-    """About 100 million. The seed's bits say which awkward things it has."""
+    """A fund of about 100 million. The seed's bits choose its awkward features."""
     random = np.random.default_rng(seed)
     held = [(treasury("T", 7.2), 2e7, 3e7)]
     for number in range(6):
@@ -57,7 +57,7 @@ def terms_for(seed, **changes):
 
 
 def has_room(result):
-    """No limit is within a tenth of its level."""
+    """Whether every figure is more than a tenth away from its limit."""
     return all(
         abs(check.value - level) > 0.1 * level or check.value == level == 1
         for check in result.limits

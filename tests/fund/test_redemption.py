@@ -20,7 +20,7 @@ def seven_assets():
 
 
 def random_fund(seed):
-    """With shorts or none; unmodelled assets, liabilities or neither; and some that never trade."""
+    """A fund that may have shorts, unmodelled assets or liabilities, and untraded bonds."""
     book = synthetic_book(12, seed, short_share=0.3 * (seed % 2))
     gross = abs(book.faces).sum()
     return Fund(
@@ -68,7 +68,7 @@ def test_the_papers_long_short_book(policy, percentages, given):
 
 
 def simulated(fund, share, policy, days):
-    """Coverage, from trading a day at a time."""
+    """The coverage found by simulating the trades a day at a time."""
     balance, book = fund.balance, fund.portfolio
     values = np.array(
         [face * b.price / 100 for face, b in zip(book.faces, book.bonds, strict=True)]

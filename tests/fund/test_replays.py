@@ -22,7 +22,7 @@ CRISES = {scenario.name: scenario for scenario in HISTORICAL_SCENARIOS}
 
 
 def price(years, coupon, move_bp, frequency=2):
-    """Of a bond that was at par."""
+    """The price of a bond that started at par."""
     discounts = (1 + (coupon + move_bp / 1e4) / frequency) ** -np.arange(1, frequency * years + 1)
     return 100 * (coupon / frequency * discounts.sum() + discounts[-1])
 

@@ -32,7 +32,7 @@ def with_some_large_positions(fund):
 @pytest.mark.parametrize("change", [lambda fund: fund, with_some_large_positions])
 def test_no_scenario_costs_much_more_than_a_whole_search_finds(broad, change, monkeypatch):
     results = stress(change(case_of(broad).fund))
-    monkeypatch.setattr(joint, "_BONDS_TO_STAY", np.inf)
+    monkeypatch.setattr(joint, "_BONDS_TO_SKIP_SEARCH", np.inf)
     for result in results:
         searched = Optimizer().solve(result.fund.portfolio)
         assert result.plan.total_cost <= searched.total_cost * 1.0002
@@ -41,7 +41,7 @@ def test_no_scenario_costs_much_more_than_a_whole_search_finds(broad, change, mo
 def test_a_book_with_hedges_is_always_searched(monkeypatch):
     book = credit_book(1000, 1, short_share=0.05)
     quick = Optimizer().solve(book)
-    monkeypatch.setattr(joint, "_BONDS_TO_STAY", np.inf)
+    monkeypatch.setattr(joint, "_BONDS_TO_SKIP_SEARCH", np.inf)
     assert quick == Optimizer().solve(book)
 
 

@@ -16,7 +16,7 @@ def simulated(days, bonds, seed):
 
 
 def as_matrix(correlation, bonds):
-    """Through a Portfolio, which refuses any that is not valid."""
+    """The correlation as a matrix, built through a Portfolio so that it is checked."""
     return matrix_of(
         Portfolio([Bond(f"B{n}", 1, 1) for n in range(bonds)], [1] * bonds, correlation)
     )

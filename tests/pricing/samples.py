@@ -14,7 +14,7 @@ _OF_QUOTE = ("price", "annual_yield", "duration", "spread_duration", "spread", "
 
 
 def in_years(years):
-    """A whole number of them falls on a coupon date."""
+    """The date so many years on. A whole number of years falls on a coupon date."""
     if years % 1:
         return TODAY + timedelta(round(years * 365.25))
     return TODAY.replace(year=TODAY.year + int(years))
@@ -27,12 +27,12 @@ def position(name, market_class="corporate", years=None, coupon=None, **fields):
 
 
 def treasury(name, years, market_class="treasury", **fields):
-    """At par."""
+    """A Treasury at par."""
     return position(name, market_class, years, FLAT, price=100, **fields)
 
 
 def corporate(name, years, spread=0.01, **fields):
-    """At par."""
+    """A corporate bond at par."""
     return position(name, "corporate", years, FLAT + spread, price=100, spread=spread, **fields)
 
 

@@ -46,7 +46,7 @@ class Reference:
 
 @pytest.fixture(params=DAYS, ids=str)
 def bonds(request):
-    """Their date, terms and yields, and each as QuantLib has it."""
+    """Sample bonds' date, terms and yields, and each bond as a QuantLib object."""
     today, rng = request.param, np.random.default_rng(request.param.toordinal())
     seeded = [today + timedelta(int(days)) for days in rng.integers(200, 40 * 365, 20)]
     last_period = [today + timedelta(days) for days in (1, 17, 150)]
@@ -135,7 +135,7 @@ def test_a_swap_has_its_annuity_at_rates_of_zero_and_below(rate):
 
 
 def protection_sold(coupon, spread):
-    """For five years: its value per 100, and its risky annuity."""
+    """The value per 100 of selling five years of protection, and its risky annuity."""
     curve, basis = flat_curve(FLAT)
     schedule = periods(as_ql(TODAY), in_years(5), 4)
     swap = ql.CreditDefaultSwap(ql.Protection.Seller, 100, coupon, schedule, ql.Unadjusted, basis)

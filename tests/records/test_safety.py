@@ -23,7 +23,7 @@ def _folder(liquidity):
 
 
 def started(*arguments):
-    """A writer, which waits for a line."""
+    """Start a writing process, which waits for a line of input before it writes."""
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     command = [sys.executable, writer.__file__, RECORD, *map(str, arguments)]
     process = subprocess.Popen(command, text=True, **pipes)

@@ -29,7 +29,7 @@ def one_run(file=EXAMPLES / "gilt_fund.csv"):
 
 
 def on_day(run, fund, number, size):
-    """With an input of its own, which does not compress."""
+    """The run on this day, with an input of its own that does not compress."""
     file = Contents(Path("p.csv"), None, random.Random(f"{fund}{number}").randbytes(size))
     day = date(2020, 1, 1) + timedelta(number)
     return evolve(run, fund_name=fund, as_of=day, sources=Sources(positions=file))

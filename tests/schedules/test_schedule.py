@@ -6,7 +6,7 @@ from scipy.optimize import minimize_scalar
 
 from liquidity import Bond, InfeasibleError, InputError, Optimizer, Penalty, Portfolio, SolverError
 from liquidity.schedules import frontier, schedule
-from liquidity.schedules.rows import Rows
+from liquidity.schedules.rows import ScheduleRows
 from liquidity.solver import latent_book
 from liquidity.solver.daily import optimum
 from liquidity.solver.daily.bound import lower_bound
@@ -81,7 +81,7 @@ def test_the_bound_holds_from_any_schedule_however_poor_or_short(seed):
     optimizer = Optimizer(penalty=Penalty(1), deadline=30.5, min_days=[None, 2][seed % 2])
     best = schedule(book, optimizer).total_cost
     for days in (2, 5, 30):
-        problem = Rows(book, optimizer).problem(days, gamma=1)
+        problem = ScheduleRows(book, optimizer).problem(days, gamma=1)
         for _ in range(5):
             trades = random.dirichlet(np.full(days, 0.3), size=7)
             assert 0 <= lower_bound(problem, trades, random.choice([0, 1e8])) <= best
@@ -95,7 +95,7 @@ def test_the_marginal_cost_is_inverted_to_rounding():
 
 def test_more_days_are_taken_when_the_first_try_has_too_few(monkeypatch):
     monkeypatch.setattr("liquidity.schedules.daily_schedule._FEW_TRADES", 1)
-    monkeypatch.setattr("liquidity.schedules.daily_schedule._SPARE", 1)
+    monkeypatch.setattr("liquidity.schedules.daily_schedule._DAYS_MULTIPLE", 1)
     found = schedule(paper_book(), Optimizer(deadline=1e5))
     assert found.max_days > Optimizer().solve(paper_book()).max_days + 1
     assert found.total_cost == approx(1_429_131, rel=1e-6)

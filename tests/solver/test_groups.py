@@ -13,7 +13,7 @@ from liquidity.schedules import schedule
 
 
 def grouped(count, seed):
-    """A few large groups; and many small ones, with two factors each."""
+    """A correlation with a few large groups, and many small ones of two factors each."""
     rng = np.random.default_rng(seed)
     sectors = GroupFactors(rng.integers(4, size=count), rng.uniform(0, 0.3, count))
     issuers = GroupFactors(rng.zipf(1.3, count) % count, rng.uniform(-0.2, 0.45, (count, 2)))

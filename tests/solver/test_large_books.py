@@ -7,7 +7,7 @@ from attrs import evolve
 from liquidity import Optimizer
 from liquidity.book.positions import PositionArrays
 from liquidity.liquidation.optimizer import liquidation_of
-from liquidity.solver.prices import leading_factors, priced_plans
+from liquidity.solver.priced_starts import leading_factors, priced_plans
 from liquidity.solver.scan import TimeGrid
 from tests.support.books import BEST_KNOWN, TOLERANCE, matrix_of, synthetic_book, with_matrix
 from tests.support.reference import Reference

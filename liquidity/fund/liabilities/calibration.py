@@ -13,7 +13,7 @@ from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, tab
 from liquidity.fund.fund import Fund
 from liquidity.fund.liabilities.flows import Flows
 from liquidity.fund.liabilities.ladder import Stressed, stressed_in
-from liquidity.fund.liabilities.terms import Liabilities, capped
+from liquidity.fund.liabilities.liabilities import Liabilities, capped
 from liquidity.fund.limits import Judged, LimitCheck
 from liquidity.fund.redemption_test import slice_cost
 from liquidity.fund.scenario import Scenario
@@ -26,7 +26,7 @@ Outcome: TypeAlias = Literal["avoids it", "not needed", "not enough", "not known
 
 SWING_SIZES = (0.01, 0.05, 0.1, 0.2, 0.3)
 USUAL_GATES = (0.05, 0.1, 0.2)  # the gates that prospectuses commonly use
-_TERMS, _LIABILITIES, _OPTIMIZER = Terms(), Liabilities(), Optimizer()
+_DEFAULT_TERMS, _DEFAULT_LIABILITIES, _DEFAULT_OPTIMIZER = Terms(), Liabilities(), Optimizer()
 _GATE_STEPS = 10_000  # so that a gate is in whole basis points
 _AMOUNT_DIGITS = 5  # An amount is searched for in steps of about 10^-5 of net assets.
 
@@ -134,9 +134,9 @@ class Calibration(Tabular, Judged):
 def calibrate(
     fund: Fund,
     scenario: Scenario | None = None,
-    terms: Terms = _TERMS,
-    liabilities: Liabilities = _LIABILITIES,
-    optimizer: Optimizer = _OPTIMIZER,
+    terms: Terms = _DEFAULT_TERMS,
+    liabilities: Liabilities = _DEFAULT_LIABILITIES,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
     *,
     redemptions: Iterable[float] | None = None,
 ) -> Calibration:

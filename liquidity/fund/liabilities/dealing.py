@@ -14,12 +14,12 @@ from liquidity.fund.liabilities.investors import (
     shares_of,
     untyped_accounts,
 )
-from liquidity.fund.liabilities.terms import Liabilities, capped, outflows_by_type
+from liquidity.fund.liabilities.liabilities import Liabilities, capped, outflows_by_type
 from liquidity.fund.raising.policy import NEGLIGIBLE, ROUNDING
 
 
 @frozen(eq=False)
-class Orders:
+class RedemptionOrders:
     """Redemption orders as shares of net assets, indexed by their business days of notice.
 
     Attributes:
@@ -36,7 +36,7 @@ class Orders:
     def share(self) -> float:
         return min(float(self.by_notice.sum()), 1.0)
 
-    def scaled_to(self, share: float) -> "Orders":
+    def scaled_to(self, share: float) -> "RedemptionOrders":
         """Orders for this share of net assets, from the same investors in the same proportions."""
         whole = self.by_notice.sum()
         return evolve(
@@ -46,7 +46,9 @@ class Orders:
         )
 
 
-def orders_of(liabilities: Liabilities, redemption: float, net_assets: float, days: int) -> Orders:
+def orders_of(
+    liabilities: Liabilities, redemption: float, net_assets: float, days: int
+) -> RedemptionOrders:
     """The orders for a redemption, spread over `days`.
 
     `net_assets` turns the register's values into shares.
@@ -54,7 +56,9 @@ def orders_of(liabilities: Liabilities, redemption: float, net_assets: float, da
     notice, register = int(liabilities.notice_days), liabilities.investors
     if register is None:
         by_notice = np.append(np.zeros(notice), redemption)
-        return Orders(by_notice, 0 * by_notice, days, _in_kind_notes(liabilities, 1.0, 0.0))
+        return RedemptionOrders(
+            by_notice, 0 * by_notice, days, _in_kind_notes(liabilities, 1.0, 0.0)
+        )
     shares, notes = shares_of(register, net_assets), list[str](register.notes)
     by_type = outflows_of(register, outflows_by_type(liabilities))
     leaving = np.maximum(by_type, redemption)
@@ -77,7 +81,7 @@ def orders_of(liabilities: Liabilities, redemption: float, net_assets: float, da
     notices = np.append(np.maximum(notices_of(register), notice), notice).astype(np.intp)
     orders = np.append(leaving * shares, rest * of_rest)
     of_retail = orders * np.append(is_retail, False)
-    return Orders(sums_at(notices, orders), sums_at(notices, of_retail), days, notes)
+    return RedemptionOrders(sums_at(notices, orders), sums_at(notices, of_retail), days, notes)
 
 
 def _in_kind_notes(liabilities: Liabilities, unknown: float, retail: float) -> list[str]:
@@ -152,7 +156,9 @@ def gate_notes(dealing: Dealing, redemption: float, net_assets: float) -> list[s
     return [Note.warning(remark, code="gate_binds")]
 
 
-def deal(orders: Orders, liabilities: Liabilities, net_assets: float, days: int) -> Dealing:
+def deal(
+    orders: RedemptionOrders, liabilities: Liabilities, net_assets: float, days: int
+) -> Dealing:
     """Deal the orders day by day, through notice, the gate, the swing and payment in kind.
 
     Prices stay where the shock left them, so only dealing lowers the net assets.
@@ -189,18 +195,18 @@ def deal(orders: Orders, liabilities: Liabilities, net_assets: float, days: int)
     owed, later = dealt - in_kind - retained, float(queue + arriving[days:].sum())
     later_in_kind = (later - retail_queue - from_retail[days:].sum()) * (liabilities.in_kind or 0)
     return Dealing(
-        orders=fitted(orders.share * spread, days),
+        orders=padded_to(orders.share * spread, days),
         dealt=dealt,
         cancelled=cancelled,
         most_gated=most_gated,
         retained=retained,
         in_kind=in_kind,
-        paid=fitted(np.append(np.zeros(int(liabilities.payment_lag)), owed), days),
+        paid=padded_to(np.append(np.zeros(int(liabilities.payment_lag)), owed), days),
         later=later,
         cash_due=float(owed.sum() + later - later_in_kind),
     )
 
 
-def fitted(amounts: Floats, days: int) -> Floats:
+def padded_to(amounts: Floats, days: int) -> Floats:
     """The daily amounts, cut or padded with zeros to this many days."""
     return np.append(amounts[:days], np.zeros(max(days - len(amounts), 0)))

@@ -3,11 +3,11 @@
 import numpy as np
 
 from liquidity.arrays import Floats, sums_at
-from liquidity.fund.liabilities.dealing import Orders, fitted
-from liquidity.fund.liabilities.raising import CashRaising
-from liquidity.fund.liabilities.terms import Liabilities
+from liquidity.fund.liabilities.cash_need import CashRaising
+from liquidity.fund.liabilities.dealing import RedemptionOrders, padded_to
+from liquidity.fund.liabilities.liabilities import Liabilities
 
-_NOTHING = 1e-10  # Amounts below this share of net assets are rounding.
+_ROUNDING_SHARE = 1e-10  # Amounts below this share of net assets are rounding.
 _INFLOWS, _OUTFLOWS = ("sales", "money_funds", "income"), ("paid", "margin", "buy_backs", "costs")
 
 
@@ -21,7 +21,7 @@ class Flows:
     """
 
     def __init__(
-        self, raising: CashRaising, orders: Orders, tools: Liabilities, margin: Floats
+        self, raising: CashRaising, orders: RedemptionOrders, tools: Liabilities, margin: Floats
     ) -> None:
         self._raising = raising
         self._outflows = outflows = raising.outflows(orders, tools, margin, with_costs=True)
@@ -40,9 +40,9 @@ class Flows:
         costs = self.sales.settled(daily_costs, assets.settlement_days, count)
         columns = {
             "paid": dealing.paid[:count],
-            "margin": fitted(margin, count),
-            "buy_backs": outflows.buy_backs * outflows.in_step,
-            "costs": costs + outflows.closing_cost * outflows.in_step,
+            "margin": padded_to(margin, count),
+            "buy_backs": outflows.buy_backs * outflows.daily_shares,
+            "costs": costs + outflows.closing_cost * outflows.daily_shares,
             "sales": self.sales.settled(proceeds, assets.settlement_days, count),
             "money_funds": self._money_funds(),
             "income": assets.income(self.sales, need.share_kept, count),
@@ -70,7 +70,7 @@ class Flows:
         return sums_at(assets.settlement_days[which].astype(np.intp), values, self.count)
 
     def _rounded(self, amounts: Floats) -> Floats:
-        is_something = np.abs(amounts) > _NOTHING * self._raising.unstressed_net_assets
+        is_something = np.abs(amounts) > _ROUNDING_SHARE * self._raising.unstressed_net_assets
         return np.where(is_something, amounts, 0.0)
 
     @property
@@ -97,6 +97,6 @@ class Flows:
         cost = float(self._cost_of_orders - dealing.retained.sum())
         return (
             1e4 * cost / staying
-            if staying > _NOTHING * self._raising.unstressed_net_assets
+            if staying > _ROUNDING_SHARE * self._raising.unstressed_net_assets
             else None
         )

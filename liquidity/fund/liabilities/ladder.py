@@ -12,8 +12,10 @@ from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, as_
 from liquidity.fund.capacity import Capacity
 from liquidity.fund.figures import figures_from
 from liquidity.fund.fund import Fund, check_fund, positions_in, require_balance
-from liquidity.fund.liabilities.dealing import Orders, gate_notes
+from liquidity.fund.liabilities.cash_need import CashRaising
+from liquidity.fund.liabilities.dealing import RedemptionOrders, gate_notes
 from liquidity.fund.liabilities.flows import Flows
+from liquidity.fund.liabilities.liabilities import Liabilities, check_liabilities, chooses_investors
 from liquidity.fund.liabilities.margin import (
     Margin,
     MarginCall,
@@ -21,8 +23,6 @@ from liquidity.fund.liabilities.margin import (
     margin_of,
     repo_notes,
 )
-from liquidity.fund.liabilities.raising import CashRaising
-from liquidity.fund.liabilities.terms import Liabilities, check_liabilities, chooses_investors
 from liquidity.fund.limits import Figures, Judged, LimitCheck, judged
 from liquidity.fund.limits_in_force import limits_in_force
 from liquidity.fund.notes_on_redemption import hurry_in_words
@@ -35,9 +35,9 @@ from liquidity.fund.terms import Terms, policy_of, with_defaults, with_redemptio
 from liquidity.liquidation import Optimizer, check_optimizer
 from liquidity.quantities import check_type
 
-_TERMS, _LIABILITIES, _OPTIMIZER = Terms(), Liabilities(), Optimizer()
+_DEFAULT_TERMS, _DEFAULT_LIABILITIES, _DEFAULT_OPTIMIZER = Terms(), Liabilities(), Optimizer()
 # Share of net assets; a smaller amount was probably meant as a share, or in millions.
-_LIKE_A_SHARE = 1e-4
+_SUSPECT_SHARE = 1e-4
 
 
 @frozen(kw_only=True)
@@ -179,7 +179,7 @@ class Stressed:
         return margin_of(self.unstressed, fund, self.scenario, of_replay)
 
     @cached_property
-    def orders(self) -> Orders:
+    def orders(self) -> RedemptionOrders:
         terms, notes = self.terms, list[str]()
         if not chooses_investors(self.liabilities):
             terms, notes = with_redemption(terms)
@@ -200,7 +200,7 @@ class Stressed:
         return Flows(self.raising, self.orders, self.liabilities, self.margin.by_day)
 
     @cached_property
-    def _unjudged(self) -> CashLadder:
+    def _ladder_without_limits(self) -> CashLadder:
         flows = self._own_flows
         dealing, horizon = flows.dealing, int(self.terms.horizon)
         first, peak = flows.first_shortfall_day, flows.peak_shortfall(horizon)
@@ -236,7 +236,7 @@ class Stressed:
 
     @property
     def figures(self) -> Figures:
-        found, flows = self._unjudged, self._own_flows
+        found, flows = self._ladder_without_limits, self._own_flows
         return {
             **figures_from("ladder", lambda: found),
             "is_hurried": lambda: found.is_hurried,
@@ -248,7 +248,7 @@ class Stressed:
 
     @cached_property
     def ladder(self) -> CashLadder:
-        found, flows = self._unjudged, self._own_flows
+        found, flows = self._ladder_without_limits, self._own_flows
         causes = partial(self._cause_of, found)
         limits = judged(limits_in_force(self.capacity), self.figures, causes)
         return evolve(found, limits=limits, notes=tuple(self._notes(found, flows)))
@@ -346,7 +346,7 @@ def _tool_notes(liabilities: Liabilities, net_assets: float) -> list[str]:
             code="unit_in_doubt",
         )
         for name in ("credit_line", "cash_buffer")
-        if 0 < (amount := getattr(liabilities, name) or 0) < min(_LIKE_A_SHARE * net_assets, 1000)
+        if 0 < (amount := getattr(liabilities, name) or 0) < min(_SUSPECT_SHARE * net_assets, 1000)
     ]
     swing, cap = liabilities.swing or liabilities.levy or 0, liabilities.swing_cap
     if cap is not None and swing > cap:
@@ -422,9 +422,9 @@ def ladders_of(stressed: Iterable[Stressed]) -> NotedTuple[CashLadder]:
 def cashflow(
     fund: Fund,
     scenario: Scenario | None = None,
-    terms: Terms = _TERMS,
-    liabilities: Liabilities = _LIABILITIES,
-    optimizer: Optimizer = _OPTIMIZER,
+    terms: Terms = _DEFAULT_TERMS,
+    liabilities: Liabilities = _DEFAULT_LIABILITIES,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
 ) -> CashLadder:
     """The fund's cash on each day until it has paid. `optimizer` gives the impact model."""
     stressed = stressed_in(fund, [scenario], terms, liabilities, optimizer)

@@ -8,7 +8,7 @@ from liquidity.errors import Note, Use, count_of, phrase
 from liquidity.frames import Tabular
 from liquidity.fund.currencies import with_replayed
 from liquidity.fund.fund import Fund, positions_in
-from liquidity.fund.liabilities.terms import ReplayMargin
+from liquidity.fund.liabilities.liabilities import ReplayMargin
 from liquidity.fund.raising.policy import ROUNDING
 from liquidity.fund.scenario import Scenario, values_after
 from liquidity.market import Episode, weeks_of

@@ -18,14 +18,14 @@ from liquidity.fund.capacity import Capacity
 from liquidity.fund.fund import Fund, require_balance
 from liquidity.fund.liabilities.dealing import deal, orders_of
 from liquidity.fund.liabilities.ladder import Stressed, stressed_in
-from liquidity.fund.liabilities.terms import Liabilities
+from liquidity.fund.liabilities.liabilities import Liabilities
 from liquidity.fund.raising.policy import is_met
 from liquidity.fund.scenario import Scenario
 from liquidity.fund.terms import Terms
 from liquidity.liquidation import Optimizer
 from liquidity.market import years_to_maturity
 
-_TERMS, _LIABILITIES, _OPTIMIZER = Terms(), Liabilities(), Optimizer()
+_DEFAULT_TERMS, _DEFAULT_LIABILITIES, _DEFAULT_OPTIMIZER = Terms(), Liabilities(), Optimizer()
 _PERIODS = BUCKETS["aifmd"]
 _FIRST_ITEM, _LONGEST_PERIOD = 178, 365
 _STEPS = 10_000  # A share is in whole hundredths of a percent, as it is printed.
@@ -99,9 +99,9 @@ class RegulatoryProfile(Tabular):
 def regulatory_profile(
     fund: Fund,
     scenario: Scenario | None = None,
-    terms: Terms = _TERMS,
-    liabilities: Liabilities = _LIABILITIES,
-    optimizer: Optimizer = _OPTIMIZER,
+    terms: Terms = _DEFAULT_TERMS,
+    liabilities: Liabilities = _DEFAULT_LIABILITIES,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
 ) -> RegulatoryProfile:
     """In the base case, or in a scenario. `optimizer` gives the impact model."""
     stressed = stressed_in(fund, [scenario], terms, liabilities, optimizer)
@@ -115,7 +115,7 @@ def profile_of(stressed: Stressed) -> RegulatoryProfile:
     unmodelled = max(balance.unclassified, balance.unmodelled)
     sold = _portfolio_profile(capacity, days_to_sell(capacity), unmodelled)
     settled_days = days_to_sell(capacity) + stressed.raising.assets.settlement_days
-    settled = _to_the_last_digit(_portfolio_profile(capacity, settled_days, unmodelled))
+    settled = _in_whole_basis_points(_portfolio_profile(capacity, settled_days, unmodelled))
     if unmodelled > WORTH_A_NOTE * balance.net_assets:
         share = unmodelled / sold.sum()
         notes.append(
@@ -127,14 +127,14 @@ def profile_of(stressed: Stressed) -> RegulatoryProfile:
             )
         )
     payments = _earliest_payments(liabilities, terms, stressed.raising.unstressed_net_assets)
-    investors = _to_the_last_digit(payments)
+    investors = _in_whole_basis_points(payments)
     if not liabilities.investors:
         remark = "With no register, every investor has the fund's own notice."
         notes.append(Note(remark, code="no_register"))
 
     cash = _unencumbered_cash(stressed)
     lines = [
-        *_lines("Portfolio", _to_the_last_digit(sold)),
+        *_lines("Portfolio", _in_whole_basis_points(sold)),
         ("Unencumbered cash", None, cash),
         *_lines("Investors", investors),
     ]
@@ -178,7 +178,7 @@ def _portfolio_profile(capacity: Capacity, days: Floats, unmodelled: float) -> F
     return values
 
 
-def _to_the_last_digit(amounts: Floats) -> Floats:
+def _in_whole_basis_points(amounts: Floats) -> Floats:
     """The amounts' shares in whole basis points that sum to 10,000, by the largest remainders."""
     exact = _STEPS * amounts / amounts.sum()
     steps: Floats = np.floor(exact)

@@ -12,7 +12,7 @@ from liquidity.fund.examination import Examination
 from liquidity.fund.fund import Fund, positions_in, require_balance
 from liquidity.fund.monitoring.snapshot import UNMATCHED, Revaluation, Snapshot, is_same_fund
 from liquidity.fund.scenario import fitted_to, unmatched_in
-from liquidity.fund.scenario_test import Regime
+from liquidity.fund.under_scenario import Regime
 
 _ROUNDING = 1e-10  # relative
 

@@ -51,7 +51,7 @@ def most_to_sell(fund: Fund) -> Floats:
     return np.maximum(positions.faces, 0) * (1 - positions.repo_shares)
 
 
-class Dealt:
+class FundedTrades:
     """A fund after some trades and their funding. Each trade takes its own best time.
 
     `faces` are signed, with a purchase positive.

@@ -21,18 +21,24 @@ from liquidity.frames import (
 from liquidity.fund.built_in_scenarios import built_in_for
 from liquidity.fund.examination import Examination
 from liquidity.fund.fund import Fund, check_fund, positions_in, require_balance
-from liquidity.fund.liabilities.terms import Liabilities
+from liquidity.fund.liabilities.liabilities import Liabilities
 from liquidity.fund.limits import STATUSES, severity
-from liquidity.fund.monitoring.funding import Dealt, FundedBy, Funding, faces_of, most_to_sell
+from liquidity.fund.monitoring.funding import (
+    FundedBy,
+    FundedTrades,
+    Funding,
+    faces_of,
+    most_to_sell,
+)
 from liquidity.fund.monitoring.standing import Standing, standing_of
 from liquidity.fund.scenario import Scenario
-from liquidity.fund.scenario_test import Regime
 from liquidity.fund.terms import Terms, for_a_verdict
+from liquidity.fund.under_scenario import Regime
 from liquidity.liquidation import Optimizer, Strategy
 
 Bound: TypeAlias = Literal["status", "holding", "funding", "net_assets"]
 
-_TERMS, _OPTIMIZER, _LIABILITIES = Terms(), Optimizer(), Liabilities()
+_DEFAULT_TERMS, _DEFAULT_OPTIMIZER, _DEFAULT_LIABILITIES = Terms(), Optimizer(), Liabilities()
 _PRECISION = 1e-3  # relative, in the search for the largest face
 # The smallest trade to try: a face, and a share of net assets.
 _LEAST_FACE, _LEAST_SHARE = 1000, 1e-6
@@ -106,11 +112,11 @@ class PreTrade(Tabular):
         self,
         fund: Fund,
         scenarios: Scenario | Iterable[Scenario] | None = None,
-        terms: Terms = _TERMS,
-        optimizer: Optimizer = _OPTIMIZER,
+        terms: Terms = _DEFAULT_TERMS,
+        optimizer: Optimizer = _DEFAULT_OPTIMIZER,
         *,
         strategy: Strategy = "portfolio",
-        liabilities: Liabilities = _LIABILITIES,
+        liabilities: Liabilities = _DEFAULT_LIABILITIES,
     ) -> None:
         require_balance(check_fund(fund))
         self._fund = fund
@@ -176,7 +182,7 @@ def tried(
     """Test the trades. Returns the result, and the examination of the fund after them."""
     fund, before = tester._fund, tester._before
     faces = faces_of(fund, trades)
-    dealt = Dealt(fund, faces, funding, tester._regime.optimizer)
+    dealt = FundedTrades(fund, faces, funding, tester._regime.optimizer)
     after = Examination.of(dealt.fund, tester._regime, before)
     unit_values, daily = positions_in(fund).bonds.unit_values, before.cases[0].capacity.daily
 
@@ -249,7 +255,9 @@ class _SizeSearch:
 
     def _after(self, size: float) -> Fund | None:
         try:
-            dealt = Dealt(self._fund, size * self._direction, self._funding, self._regime.optimizer)
+            dealt = FundedTrades(
+                self._fund, size * self._direction, self._funding, self._regime.optimizer
+            )
             require_balance(dealt.fund)
         except (InputError, InfeasibleError):
             return None

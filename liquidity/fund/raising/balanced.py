@@ -98,7 +98,7 @@ class Balanced(SellingPolicy):
             )
         supply, wanted = self._supply(need), need.due[-1] * (1 - ROUNDING) - need.credit_line
         days = range(need.horizon + 1, LONGEST)
-        place = bisect_left(days, True, key=lambda day: supply.in_the_end(day) >= wanted)
+        place = bisect_left(days, True, key=lambda day: supply.settled_by(day) >= wanted)
         return days[place] if place < len(days) else None
 
 
@@ -139,7 +139,7 @@ class _Supply:
         Selling flat out brings cash soonest, but selling the same amount evenly keeps more coupons.
         """
         flat_out = self._flat_out(hurry)
-        even = _as_even_as_may_be(flat_out.faces[None], self._days_by(self._count)[None])
+        even = _most_even_sales(flat_out.faces[None], self._days_by(self._count)[None])
         plans = flat_out, evolve(even, matured_faces=flat_out.matured_faces)
         most: Floats = np.maximum(*(self._received(each) + self.income(each) for each in plans))
         return self._cash + most
@@ -163,7 +163,7 @@ class _Supply:
         """The cash raised by the need's last day, if selling stopped after `selling_days`."""
         return self._after(np.minimum(self._days_by(self._count), selling_days), hurry)
 
-    def in_the_end(self, day: int) -> float:
+    def settled_by(self, day: int) -> float:
         """The cash settled by a `day` past the horizon, if selling went on at the urgent pace."""
         days = np.maximum(day - self._assets.settlement_days, 0)
         return self._after(days, self._assets.urgent_participation)
@@ -214,7 +214,7 @@ class _Supply:
             return self.nothing_sold
         binding = [int(np.flatnonzero(is_new)[-1]) + 1]
         while True:
-            sales, cash = self._meeting(binding, wanted, pace)
+            sales, cash = self._sales_to_meet(binding, wanted, pace)
             lacking = (wanted - cash - self._received(sales)) * is_new
             lacking[np.array(binding) - 1] = 0
             stretches = zip([0, *binding], binding, strict=False)
@@ -226,11 +226,11 @@ class _Supply:
     def _most_raised(self, hurry: float) -> Floats:
         """The most cash that could be raised by each day at this pace, without coupons."""
         if hurry == 0:
-            return self._most_raised_in_order
+            return self._most_raised_at_orderly_pace
         return self._cash + self._received(self._flat_out(hurry))
 
     @cached_property
-    def _most_raised_in_order(self) -> Floats:
+    def _most_raised_at_orderly_pace(self) -> Floats:
         return self._cash + self._received(self._flat_out(0.0))
 
     def _least_hurry(self, due: Floats, allowance: Floats) -> float:
@@ -254,7 +254,9 @@ class _Supply:
             hurry = max(hurry, min(least, assets.urgent_participation))
         return hurry
 
-    def _meeting(self, days: list[int], wanted: Floats, pace: Floats) -> tuple[DailySales, float]:
+    def _sales_to_meet(
+        self, days: list[int], wanted: Floats, pace: Floats
+    ) -> tuple[DailySales, float]:
         """The sales that have raised what is wanted by each of these days, and the cash spent.
 
         Each day takes the least share of every position that will do, as far as it can be sold by
@@ -268,7 +270,7 @@ class _Supply:
             taken = np.clip(share * whole, taken, most)
             faces = taken[:-1] / np.where(self._prices > 0, self._prices, 1)
             needed.append(faces * (self._maturity_days > day))
-        sales = _as_even_as_may_be(np.array(needed), np.array([self._days_by(day) for day in days]))
+        sales = _most_even_sales(np.array(needed), np.array([self._days_by(day) for day in days]))
         unsold = np.maximum(faces - sales.faces, 0) * self._matures
         return evolve(sales, matured_faces=unsold), float(taken[-1])
 
@@ -280,7 +282,7 @@ def _least_level(slopes: Floats, lows: Floats, highs: Floats, amount: float) -> 
         return 0.0
     slopes, lows, highs = slopes[can_rise], lows[can_rise], highs[can_rise]
     if not lows.any():
-        return _level_from_nothing(slopes, highs, wanted)
+        return _least_level_from_zero(slopes, highs, wanted)
     corners = np.unique(np.concatenate([lows / slopes, highs / slopes]))
 
     def raised(level: float) -> float:
@@ -297,7 +299,7 @@ def _least_level(slopes: Floats, lows: Floats, highs: Floats, amount: float) -> 
     )
 
 
-def _level_from_nothing(slopes: Floats, highs: Floats, amount: float) -> float:
+def _least_level_from_zero(slopes: Floats, highs: Floats, amount: float) -> float:
     """`_least_level` for lows of 0, with no sort: raise the level as entries hit their caps."""
     full_at, level = highs / slopes, 0.0
     while (is_rising := full_at > level).any():
@@ -309,7 +311,7 @@ def _level_from_nothing(slopes: Floats, highs: Floats, amount: float) -> float:
     return float(full_at.max())
 
 
-def _as_even_as_may_be(needed: Floats, days: Floats) -> DailySales:
+def _most_even_sales(needed: Floats, days: Floats) -> DailySales:
     """The most even sales that meet several deadlines.
 
     Each row of `needed` has the faces that must be sold within the same row of `days`.

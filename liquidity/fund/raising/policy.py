@@ -27,7 +27,7 @@ class Need:
         amount: What coverage is measured against: the orders, and the shorts that go with them.
         total: What must be paid in cash, whenever that is: orders, buy-backs and any margin.
         due: The part of that which is due by each day, to the horizon or the last payment.
-        last_payment_day: The day of the last payment of orders, ignoring a negligible tail.
+        last_payment_day: When the last order is paid, ignoring a tiny remainder.
         horizon: As in the terms.
         selling_days: The horizon, or the last day on which orders are dealt if that is later.
         free_cash: What is at hand on day 1, with any buffer.

@@ -196,15 +196,15 @@ class Derivation:
         needs_curve &= ~known(book.quoted("spread"))
         self.remarks[_OFF_THE_CURVE] = np.zeros(len(yields), bool)
         for currency in np.unique(book.currency).tolist():
-            its = book.currency == currency
+            in_group = book.currency == currency
             known_then = known_curve(currency, given.get(currency), book.as_of)
-            points, is_stray = self._own_points(its, yields, known_then)
+            points, is_stray = self._own_points(in_group, yields, known_then)
             curve, remark = choose_curve(currency, given.get(currency), points, book.as_of)
-            self.remarks[remark] = its & needs_curve
-            if currency not in given and (its & needs_curve).any():
+            self.remarks[remark] = in_group & needs_curve
+            if currency not in given and (in_group & needs_curve).any():
                 self.remarks[_OFF_THE_CURVE] |= is_stray
             if curve:
-                self.curves[currency], found[its] = curve, curve.at(tenors[its])
+                self.curves[currency], found[in_group] = curve, curve.at(tenors[in_group])
         for currency in sorted(given.keys() - self.curves.keys()):
             unused = f"The {currency} curve is not used, as no position is in that currency"
             self.remarks[Note.warning(unused, code="curve_unused")] = np.ones(len(found), bool)
@@ -215,22 +215,22 @@ class Derivation:
     ) -> tuple[dict[float, float], Mask]:
         """Curve points from the book's government bonds in one currency, and the bonds left out."""
         kinds, sizes = self.kinds, first_known(self.book.sizes, 1)
-        serves = in_currency & self._is(*GOVERNMENTS) & ~kinds.is_floating & ~kinds.is_linked
-        serves &= self._has_flows & (self._years > _SHORTEST_ON_A_CURVE) & (sizes > 0)
-        serves &= np.abs(yields) < _VAST_YIELD
+        is_used = in_currency & self._is(*GOVERNMENTS) & ~kinds.is_floating & ~kinds.is_linked
+        is_used &= self._has_flows & (self._years > _SHORTEST_ON_A_CURVE) & (sizes > 0)
+        is_used &= np.abs(yields) < _VAST_YIELD
         # Prefer euro governments with no spread. If there are none, use the others less their
         # typical spreads.
-        has_no_spread = serves & ~known(self.kinds.euro_spreads)
+        has_no_spread = is_used & ~known(self.kinds.euro_spreads)
         is_long = self._years > _LONGEST_BILL
-        serves = has_no_spread if (has_no_spread & is_long).any() else serves
+        is_used = has_no_spread if (has_no_spread & is_long).any() else is_used
         risk_free = yields - first_known(self.kinds.euro_spreads, 0)
         least = _LEAST_ON_A_CURVE * sizes[in_currency].sum()
-        own = own_curve(self._years[serves], risk_free[serves], sizes[serves], least, known_then)
+        own = own_curve(self._years[is_used], risk_free[is_used], sizes[is_used], least, known_then)
 
         is_stray, is_far_below = np.zeros((2, len(yields)), bool)
-        is_stray[serves], is_far_below[serves] = own.is_stray, own.gaps < _LIKE_A_REAL_YIELD
+        is_stray[is_used], is_far_below[is_used] = own.is_stray, own.gaps < _LIKE_A_REAL_YIELD
         # If most bonds stray, the book's date may be wrong instead.
-        if 2 * is_stray.sum() < serves.sum():
+        if 2 * is_stray.sum() < is_used.sum():
             kinds.note_linkers(is_far_below & is_long)
         return own.points, is_stray
 

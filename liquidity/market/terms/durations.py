@@ -69,14 +69,16 @@ class Durations:
         )
         # These need a spread duration of their own. Even a pool that gains as rates rise loses as
         # its spread widens.
-        is_apart = kinds.is_floating | ignores_rates | (self.for_rates < 0)
+        has_own_spread_duration = kinds.is_floating | ignores_rates | (self.for_rates < 0)
         # A municipal whose rate is reset at exactly par can be put back within days.
-        is_apart &= ~(self._is("municipal") & (np.abs(book.quoted("price") - 100) < _AT_PAR))
+        has_own_spread_duration &= ~(
+            self._is("municipal") & (np.abs(book.quoted("price") - 100) < _AT_PAR)
+        )
         self.for_spreads = first_known(
             only(kinds.is_distressed, usual),  # Distressed bonds ignore maturity.
             stated_spread,
             only(is_credit_swap & (stated > 1), stated),
-            only(is_apart, first_known(from_terms, usual)),
+            only(has_own_spread_duration, first_known(from_terms, usual)),
             self.for_rates,
         )
         self.is_estimated = ~known(stated) & (usual > 0)

@@ -204,7 +204,7 @@ class FactorModel:
         longer = np.maximum(np.abs(pricing.duration), np.abs(pricing.spread_duration))
         return FactorRisk(
             [
-                *self._markets(market, rates, credit, with_rates),
+                *self._rates_and_credit(market, rates, credit, with_rates),
                 Exposure("rates", real, market.groups("currency")),
                 Exposure("sector", self.sector_volatility * by_name, market.groups("sector")),
                 Exposure("issuer", self.issuer_volatility * by_name, market.groups("issuer")),
@@ -212,7 +212,7 @@ class FactorModel:
             np.maximum(self.own_volatility * np.abs(by_name), self.least_own_volatility * longer),
         )
 
-    def _markets(
+    def _rates_and_credit(
         self, market: Any, rates: Floats, credit: Floats, with_rates: float
     ) -> list[Exposure]:
         shapes, level = _curve_factors(self.tenor_decay)
@@ -224,8 +224,8 @@ class FactorModel:
         shared = self.currency_correlation if len(np.unique(currencies[rates != 0])) > 1 else 1.0
         # Load credit on the common rate factors, to reach the target correlation.
         least = max(shared**0.5, abs(with_rates) * float(np.linalg.norm(level)), 1e-9)
-        lean = with_rates * level / least
-        direction = np.append(lean, np.sqrt(max(1 - dot(lean, lean), 0)))
+        on_rates = with_rates * level / least
+        direction = np.append(on_rates, np.sqrt(max(1 - dot(on_rates, on_rates), 0)))
         return [
             Exposure("rates", np.column_stack([np.sqrt(shared) * curve, np.zeros(len(curve))])),
             Exposure("rates", np.sqrt(1 - shared) * curve, currencies),

@@ -11,7 +11,7 @@ from liquidity.errors import Note
 from liquidity.market.terms import markets
 from liquidity.market.terms.columns import DAYS_A_YEAR, TermsArrays, known
 
-AS_STATED, _SAID = "as stated", "its name or its terms"
+AS_STATED, _BY_NAME_OR_TERMS = "as stated", "its name or its terms"
 # The tenors at which the Treasury issues, and the years from one new issue to the next.
 NEW_TREASURIES = {2: 1 / 12, 3: 1 / 12, 5: 1 / 12, 7: 1 / 12, 10: 1 / 4, 20: 1 / 4, 30: 1 / 4}
 _TREASURY_FUTURES = {"future_2y": 3, "future_5y": 5.5, "future_10y": 8, "future_long": np.inf}
@@ -46,22 +46,22 @@ class Kinds:
         self._book, self._years, self.classes = book, years, classes
         self.kinds = book.term("market_kind").astype("U24")
         self.evidence = np.array([each.kind_evidence or AS_STATED for each in book.terms], object)
-        self._is_open = self.kinds == ""
+        self._has_no_stated_kind = self.kinds == ""
         self._is_abroad = np.isin(book.currency, markets.HARD_CURRENCIES)
         self._is_abroad &= np.isin(book.country, markets.EMERGING_COUNTRIES)
         self._move_state_firms()
         self.is_emerging = self._is("emerging") | (self.kinds == "emerging_corporate")
-        self.is_emerging |= self._is(*COMPANIES) & self._is_abroad & self._is_open
+        self.is_emerging |= self._is(*COMPANIES) & self._is_abroad & self._has_no_stated_kind
         self.is_emerging &= np.isin(book.currency, markets.HARD_CURRENCIES)
 
         is_fixed = self.kinds == "fixed_rate"
         self.is_linked: Mask = (book.term("is_linked") | (self.kinds == "linker")) & ~is_fixed
         self.is_perpetual = book.term("is_perpetual") | (self.kinds == "perpetual")
-        self._is_said_to_float = book.term("is_floating") & ~is_fixed
-        self._is_said_to_float |= self._is("loan") | np.isin(self.kinds, ("floater", *CLOS))
-        self._is_said_to_float &= self.kinds != "priced_to_call"
+        self._is_stated_floater = book.term("is_floating") & ~is_fixed
+        self._is_stated_floater |= self._is("loan") | np.isin(self.kinds, ("floater", *CLOS))
+        self._is_stated_floater &= self.kinds != "priced_to_call"
         self.is_called, self.seems_to_float = self._explain_short_durations()
-        self.is_floating = self._is_said_to_float | self.seems_to_float
+        self.is_floating = self._is_stated_floater | self.seems_to_float
         self.is_floating &= ~(book.quoted("duration") > _LONGEST_RESET)
         self.is_distressed = self.kinds == "distressed"
         self.euro_spreads = self._typical_euro_spreads()
@@ -74,9 +74,9 @@ class Kinds:
 
         Indices call them agencies, but they trade as their governments do.
         """
-        is_state_firm = self._is("agency") & self._is_abroad & self._is_open
+        is_state_firm = self._is("agency") & self._is_abroad & self._has_no_stated_kind
         self.classes[is_state_firm] = "emerging"
-        self._take("emerging_state_firm", is_state_firm, "an agency of an emerging country")
+        self._assign("emerging_state_firm", is_state_firm, "an agency of an emerging country")
 
     def _explain_short_durations(self) -> tuple[Mask, Mask]:
         """Which long bonds with a very short stated duration are priced to a call, and which float.
@@ -85,7 +85,7 @@ class Kinds:
         """
         book, is_pool = self._book, self._is(*POOLS)
         duration, price = book.quoted("duration"), book.quoted("price")
-        is_short = (np.abs(duration) < _FLOATS_WITHIN) & (duration != 0) & ~self._is_said_to_float
+        is_short = (np.abs(duration) < _FLOATS_WITHIN) & (duration != 0) & ~self._is_stated_floater
         is_short &= self._years > np.where(is_pool, _LONG_FOR_A_POOL, _LONG_FOR_A_BOND)
         is_short &= ~np.isin(self.kinds, ("fixed_rate", "priced_to_call"))
         is_short &= self._is(*COMPANIES, *GOVERNMENTS, *POOLS, "emerging", "agency", "municipal")
@@ -104,9 +104,9 @@ class Kinds:
         return np.where(is_stated, markets.EURO_GOVERNMENTS["ES"].spread, found)
 
     def note_linkers(self, which: Mask) -> None:
-        which = which & self._is_open
+        which = which & self._has_no_stated_kind
         self.is_linked |= which
-        self._take("linker", which, "a yield far below its government's curve")
+        self._assign("linker", which, "a yield far below its government's curve")
 
     def note_shortened(self, which: Mask, price: Floats) -> None:
         """Mark these unusually short bonds as priced to a call, if they are near or over par."""
@@ -120,33 +120,35 @@ class Kinds:
 
     def settle(self, spread: Floats, tenor: Floats, parameters: Mapping[str, float]) -> None:
         """Give each position with no kind the first one that fits its class and evidence."""
-        book, take, in_dollars = self._book, self._take, self._book.currency == markets.DOLLAR
+        book, assign, in_dollars = self._book, self._assign, self._book.currency == markets.DOLLAR
         for kind in np.unique(self.kinds[self.kinds != ""]).tolist():  # Its class may have changed.
             self.kinds[(self.kinds == kind) & ~self._is(*MARKET_KINDS[kind])] = ""
-        take("emerging_corporate", self.is_emerging & self._is(*COMPANIES), "its country")
-        take("linker", self.is_linked, _SAID)
-        take("emerging_local", self._is("emerging") & ~self.is_emerging, "its currency")
+        assign("emerging_corporate", self.is_emerging & self._is(*COMPANIES), "its country")
+        assign("linker", self.is_linked, _BY_NAME_OR_TERMS)
+        assign("emerging_local", self._is("emerging") & ~self.is_emerging, "its currency")
         is_at_home = np.isin(book.country, markets.EMERGING_COUNTRIES) & ~self._is_abroad
-        take("emerging_local", is_at_home, "its country and its currency")
-        take("priced_to_call", self.is_called, "a call shortens its duration")
-        take("perpetual", self.is_perpetual, _SAID)
-        take("floater", self.seems_to_float, "a duration too short for its maturity")
-        take("floater", self.is_floating, _SAID)
-        take("government_with_spread", known(self.euro_spreads), "its country")
-        take("on_the_run", self._is_newest_treasury(), "its dates")
-        take("us_agency", in_dollars & np.isin(book.country, ("", "US")))
-        take("municipal_block", in_dollars & (book.sizes >= _BLOCK), "the size of the holding")
-        take("municipal_odd_lot", in_dollars & (book.sizes <= _ODD_LOT), "the size of the holding")
-        take("high_yield_index", spread > parameters["ramp_middle"], "its spread")
+        assign("emerging_local", is_at_home, "its country and its currency")
+        assign("priced_to_call", self.is_called, "a call shortens its duration")
+        assign("perpetual", self.is_perpetual, _BY_NAME_OR_TERMS)
+        assign("floater", self.seems_to_float, "a duration too short for its maturity")
+        assign("floater", self.is_floating, _BY_NAME_OR_TERMS)
+        assign("government_with_spread", known(self.euro_spreads), "its country")
+        assign("on_the_run", self._is_newest_treasury(), "its dates")
+        assign("us_agency", in_dollars & np.isin(book.country, ("", "US")))
+        assign("municipal_block", in_dollars & (book.sizes >= _BLOCK), "the size of the holding")
+        assign(
+            "municipal_odd_lot", in_dollars & (book.sizes <= _ODD_LOT), "the size of the holding"
+        )
+        assign("high_yield_index", spread > parameters["ramp_middle"], "its spread")
         for kind, longest in _TREASURY_FUTURES.items():
-            take(kind, in_dollars & (tenor <= longest))
+            assign(kind, in_dollars & (tenor <= longest))
         for kind in ("fixed_rate", "off_the_run", "other_agency"):
-            take(kind, True)
+            assign(kind, True)
         for kind in ("emerging_sovereign", "other_securitised"):
-            take(kind, True, BY_DEFAULT)
+            assign(kind, True, BY_DEFAULT)
         self.kinds = np.where(self.kinds == "", self.classes, self.kinds)
 
-    def _take(self, kind: str, which: Mask | bool, evidence: str = "") -> None:
+    def _assign(self, kind: str, which: Mask | bool, evidence: str = "") -> None:
         """Give this kind to the chosen positions that have none yet, if their class allows it.
 
         With no `evidence`, each keeps the evidence for its class.

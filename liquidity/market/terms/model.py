@@ -31,7 +31,7 @@ from liquidity.market.terms.conventions import settlement_days
 from liquidity.market.terms.derivation import Derivation
 from liquidity.market.terms.episodes import EPISODES, Episode
 from liquidity.market.terms.factors import FactorModel, FactorRisk, RiskModel
-from liquidity.market.terms.parameters import with_defaults
+from liquidity.market.terms.parameters import parameter_values
 from liquidity.market.terms.replay import Replay, spread_ramp
 from liquidity.market.terms.volumes import Volumes
 from liquidity.pricing import Curve, Pricing
@@ -74,7 +74,7 @@ class MarketModel(Tabular):
     curves: Mapping[str, Curve]
     pricing: Pricing
     episode: Episode | None = None
-    _fixed: "_Fixed"
+    _fixed: "_StaticData"
 
     @classmethod
     def of(
@@ -100,7 +100,10 @@ class MarketModel(Tabular):
         quotes = check_each("A quote", listed, Quote, "Quote(price=98.5)")
         curves = check_each("A curve", curves, Curve, "Curve({2: 0.035, 10: 0.04})")
         currency = check_type("currency", currency, str, '"USD"').strip().upper()
-        values, as_of = with_defaults({} if parameters is None else parameters), check_date(as_of)
+        values, as_of = (
+            parameter_values({} if parameters is None else parameters),
+            check_date(as_of),
+        )
         sizes = np.full(len(terms), np.nan) if faces is None else _sizes(faces, terms)
         book = TermsArrays(terms, quotes, as_of, currency, sizes)
         derived = Derivation(book, curves, values)
@@ -114,7 +117,7 @@ class MarketModel(Tabular):
             classes=derived.classes,
             curves=derived.curves,
             pricing=derived.pricing,
-            fixed=_Fixed(book, derived),
+            fixed=_StaticData(book, derived),
         )
 
     @cached_property
@@ -270,7 +273,7 @@ class MarketModel(Tabular):
         ]
 
 
-class _Fixed:
+class _StaticData:
     """The parts of a MarketModel that no market move changes, shared by all its moved copies."""
 
     def __init__(self, book: TermsArrays, derived: Derivation) -> None:

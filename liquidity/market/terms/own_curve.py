@@ -49,8 +49,8 @@ def own_curve(
         its = (bands == band) & ~is_stray
         if has_trend or sizes[its].sum() >= least_size:
             is_lone = its.sum() == 1
-            heard = trend + np.clip(gaps, -within, within) if is_lone else yields
-            points[_median(years[its], weights[its])] = _median(heard[its], weights[its])
+            band_yields = trend + np.clip(gaps, -within, within) if is_lone else yields
+            points[_median(years[its], weights[its])] = _median(band_yields[its], weights[its])
     return OwnCurve(points, gaps, is_stray)
 
 

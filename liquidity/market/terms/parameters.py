@@ -282,7 +282,7 @@ PARAMETERS = {
 }
 
 
-def with_defaults(replaced: Mapping[str, float]) -> dict[str, float]:
+def parameter_values(replaced: Mapping[str, float]) -> dict[str, float]:
     """Every parameter's value by name: ours, unless the user has `replaced` it."""
     if not isinstance(replaced, Mapping):
         remedy = 'Give them by name, as in {"rate_volatility": 0.012}.'
@@ -295,10 +295,10 @@ def with_defaults(replaced: Mapping[str, float]) -> dict[str, float]:
     for rising in (("least_spread", "most_spread"), ("ramp_start", "ramp_middle", "ramp_end")):
         if sorted(given := [values[name] for name in rising]) != given:
             raise InputError(f"{', '.join(rising)} do not rise", "Give them in that order.")
-    return {n: value for n, value in values.items() if not _gives_way(n, replaced)}
+    return {n: value for n, value in values.items() if not _is_overridden(n, replaced)}
 
 
-def _gives_way(name: str, replaced: Mapping[str, float]) -> bool:
+def _is_overridden(name: str, replaced: Mapping[str, float]) -> bool:
     """Whether to drop our parameter for a kind, since the user set one for its whole class."""
     for kind, (market_class, *others) in MARKET_KINDS.items() if replaced else ():
         if kind in _BY_CLASS or others or name in replaced or not name.startswith(f"{kind}_"):

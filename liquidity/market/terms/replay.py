@@ -82,7 +82,7 @@ class Replay:
     """One crisis's moves in rates and spreads, for each position of one book."""
 
     def __init__(self, episode: Episode, derived: Derivation, given: Mapping[str, float]) -> None:
-        self._episode, self._derived, self._given = episode, derived, given
+        self._episode, self._derived, self._parameters = episode, derived, given
         self._book, self._kinds = derived.book, derived.kinds
 
     def rates(self, tenors: Floats) -> Floats:
@@ -92,15 +92,17 @@ class Replay:
         """
         moves = np.zeros(len(tenors))
         for currency in np.unique(self._book.currency).tolist():
-            its = self._book.currency == currency
-            moves[its] = yield_move(self._episode, currency, tenors[its])
+            in_group = self._book.currency == currency
+            moves[in_group] = yield_move(self._episode, currency, tenors[in_group])
         return moves - np.where(self._kinds.is_linked, self._episode.breakeven or 0.0, 0.0)
 
     def spreads(self) -> Floats:
         """Each position's move in spread, in basis points."""
         episode = self._episode
         indices = episode.spread_ig, episode.spread_hy, episode.spread_embi
-        return first_known(self._euro_moves(), spread_ramp(self._derived, self._given, indices))
+        return first_known(
+            self._euro_moves(), spread_ramp(self._derived, self._parameters, indices)
+        )
 
     def _euro_moves(self) -> Floats:
         """Each euro government bond's move in spread, in bp; NaN if unknown, and for others."""

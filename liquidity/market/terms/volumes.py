@@ -79,7 +79,7 @@ class Volumes:
         of_market = only(~((kinds.kinds == "municipal_block") & is_sized), of_market)
         self._is_fungible = known(of_market)
         adv = first_known(of_market, self._turnovers() * self._issues(share_of_issue))
-        self.adv = self._within_markets(adv)
+        self.adv = self._capped_by_market(adv)
 
     def _of_kind(self, field: str) -> Floats:
         return of_kind(self._kinds.kinds, self._kinds.classes, field, self._parameters)
@@ -130,19 +130,19 @@ class Volumes:
         # Treat these classes as one, since an unrated fund's bonds are split among them
         # arbitrarily.
         pooled = np.where(np.isin(classes, LIKE_CORPORATES), "corporate", classes)
-        for its in self._groups(pooled, (sizes > 0) & known(typical)):
-            shares = sizes[its] / sizes[its].sum()
+        for in_group in self._groups(pooled, (sizes > 0) & known(typical)):
+            shares = sizes[in_group] / sizes[in_group].sum()
             # The effective number of holdings: 1 over the sum of the squared shares.
             count = 1 / float(shares @ shares)
             broad = max(given["broad_count"], 1)
             counts = np.log([min(max(given["narrow_count"], 1), broad), broad])
-            if lean := float(np.interp(np.log(count), counts, [0, 1])):
-                relative = np.clip(sizes[its] / np.median(sizes[its]), 1 / most, most)
-                by_holding = np.median(typical[its]) * relative
-                implied[its] = typical[its] ** (1 - lean) * by_holding**lean
+            if weight := float(np.interp(np.log(count), counts, [0, 1])):
+                relative = np.clip(sizes[in_group] / np.median(sizes[in_group]), 1 / most, most)
+                by_holding = np.median(typical[in_group]) * relative
+                implied[in_group] = typical[in_group] ** (1 - weight) * by_holding**weight
         return implied
 
-    def _within_markets(self, adv: Floats) -> Floats:
+    def _capped_by_market(self, adv: Floats) -> Floats:
         """Scale ADVs down wherever they sum to more than their whole market trades.
 
         A kind with a market_volume of its own counts as a market apart from its class.
@@ -151,14 +151,17 @@ class Volumes:
         has_own = known(of_class(kinds.kinds, "market_volume", given))
         names = np.where(has_own, kinds.kinds, kinds.classes)
         volumes, is_capped = of_class(names, "market_volume", given), np.zeros(len(adv), bool)
-        for its in self._groups(names, (self._sizes > 0) & known(volumes)):
-            first = int(its.argmax())
+        for in_group in self._groups(names, (self._sizes > 0) & known(volumes)):
+            first = int(in_group.argmax())
             published = market_of(self._book.currency[first]).volumes.get(names[first])
             whole = self._per_dollar * published if published else (self._scale * volumes)[first]
-            if adv[its].sum() > whole:
-                pooled = its & self._is_fungible  # These share by size of holding.
+            if adv[in_group].sum() > whole:
+                pooled = in_group & self._is_fungible  # These share by size of holding.
                 adv[pooled] = adv[pooled].sum() * self._sizes[pooled] / self._sizes[pooled].sum()
-                adv[its], is_capped[its] = whole * adv[its] / adv[its].sum(), True
+                adv[in_group], is_capped[in_group] = (
+                    whole * adv[in_group] / adv[in_group].sum(),
+                    True,
+                )
         self.remarks[_CAPPED] = is_capped
         return adv
 

@@ -18,7 +18,7 @@ _ROUNDING = 1e-11  # relative to the sums in the bound: far more than rounding c
 
 
 @frozen(eq=False, kw_only=True)
-class Prices:
+class LimitPrices:
     """Prices that stand in for the limits. Any allowed schedule is charged at most `of_limits`.
 
     All are in currency. An edge is the start or the end of a day.
@@ -30,11 +30,11 @@ class Prices:
     of_limits: float = 0.0
 
 
-_NO_PRICES = Prices()
+_NO_PRICES = LimitPrices()
 
 
 def lower_bound(
-    problem: DailyProblem, trades: Floats, smoothing: float = 0.0, prices: Prices = _NO_PRICES
+    problem: DailyProblem, trades: Floats, smoothing: float = 0.0, prices: LimitPrices = _NO_PRICES
 ) -> float:
     """The bound in currency. It covers every day to the deadlines, even past `problem.days`.
 
@@ -46,7 +46,7 @@ def lower_bound(
     # A share that is sold on a day was held at every edge before it. The last column stands for
     # all the days that the schedule leaves unused.
     waiting = np.cumsum(covariances / (deviation or np.inf) + prices.of_holdings, axis=1)
-    each = _Alone(problem, waiting, prices)
+    each = _SeparateRows(problem, waiting, prices)
 
     low, high = each.price_range()
     for _ in range(_SMALL_BOOK_BISECTIONS if problem.is_small else _BISECTIONS):
@@ -58,10 +58,10 @@ def lower_bound(
     return max(float(values.sum() - prices.of_limits - rounding), 0.0)
 
 
-class _Alone:
+class _SeparateRows:
     """The problem split by row: each pays a charge for waiting, and earns a price per share."""
 
-    def __init__(self, problem: DailyProblem, waiting: Floats, prices: Prices) -> None:
+    def __init__(self, problem: DailyProblem, waiting: Floats, prices: LimitPrices) -> None:
         self._waiting, self._deadlines = waiting, problem.deadlines[:, None]
         unused = np.maximum(problem.deadlines - problem.days, 0)
         self._spans = spans = np.vstack([problem.open.T, unused]).T

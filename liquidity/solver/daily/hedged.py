@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from liquidity.arrays import Floats
-from liquidity.solver.daily.bound import Prices
-from liquidity.solver.daily.interior import FEW_LAG, InteriorPoint, Steps, Trading
+from liquidity.solver.daily.bound import LimitPrices
+from liquidity.solver.daily.interior import FEW_LAG, InteriorPoint, Steps, TradeParts
 from liquidity.solver.daily.newton import NewtonSystem, trades_of
-from liquidity.solver.daily.parts import INSIDE, Pair, Parts
+from liquidity.solver.daily.parts import INSIDE, BoundedParts, PairedCost
 from liquidity.solver.daily.problem import edges_of
 
 _ROOM = 10.0  # a cap on a hedge's holding, in units of the whole book's risk: too large to bind
@@ -21,7 +21,7 @@ class HedgedPoint(InteriorPoint):
     # A hedge's step is right only if the positions take theirs too.
     LAGGING_SHARES = (FEW_LAG, 0.0)
 
-    def _parts(self, start: Floats) -> list[Parts]:
+    def _parts(self, start: Floats) -> list[BoundedParts]:
         problem, hedges = self._problem, self._problem.hedges
         totals, start = np.ones(len(start)), start.copy(order="F")
         totals[hedges] = np.minimum(problem.most[hedges].sum(axis=1), problem.hedge_limits)
@@ -33,9 +33,9 @@ class HedgedPoint(InteriorPoint):
         is_open: Floats = selling.live[:, hedges].max(axis=0).astype(np.float64)
         weights = self._weights[hedges]
         most = is_open * np.minimum(problem.most[hedges], _ROOM)
-        self._buying = Trading(problem, hedges, start[hedges], most, weights)
+        self._buying = TradeParts(problem, hedges, start[hedges], most, weights)
         limits = is_open[:, 1:] * np.minimum(problem.hedge_limits, _ROOM)[:, None]
-        self._holding = Parts(limits, np.stack([2 * limits, 0 * limits]), weights, hedges)
+        self._holding = BoundedParts(limits, np.stack([2 * limits, 0 * limits]), weights, hedges)
         return [selling, self._buying, self._holding]
 
     def _barriers(self, costs: Floats) -> Floats:
@@ -52,12 +52,12 @@ class HedgedPoint(InteriorPoint):
         return trades
 
     @property
-    def prices(self) -> Prices:
+    def prices(self) -> LimitPrices:
         below, above = self._holding.multipliers[:, 0]
         limits = self._problem.hedge_limits[:, None]
         prices = np.where(limits <= _ROOM, above - below, 0)
         cost = float((np.minimum(limits, _ROOM) * np.abs(prices)).sum())
-        return Prices(of_holdings=self._at_edges(prices), of_limits=cost)
+        return LimitPrices(of_holdings=self._at_edges(prices), of_limits=cost)
 
     def _at_edges(self, of_hedges: Floats) -> Floats:
         spread = edges_of(self._fixed)
@@ -67,7 +67,10 @@ class HedgedPoint(InteriorPoint):
     def _linearised(self) -> Steps:
         hedges, holding = self._problem.hedges, self._holding.pair()
         (selling, sold), (buying, bought) = self._selling.linearised(), self._buying.linearised()
-        net, stiffness = Pair(np.stack([selling.give[hedges], buying.give])), selling.stiffness
+        net, stiffness = (
+            PairedCost(np.stack([selling.give[hedges], buying.give])),
+            selling.stiffness,
+        )
         stiffness[hedges] = net.stiffness
         anchors = self._at_edges(holding.stiffness)
         system = NewtonSystem(self._problem, self.trades, stiffness, self._smoothing, anchors)

@@ -12,22 +12,22 @@ import numpy as np
 
 from liquidity.arrays import Floats, dot
 from liquidity.solver import latent_book
-from liquidity.solver.daily.bound import Prices
+from liquidity.solver.daily.bound import LimitPrices
 from liquidity.solver.daily.newton import NewtonSystem, trades_of
-from liquidity.solver.daily.parts import INSIDE, NO_ROOM, Pair, Parts, stacked
+from liquidity.solver.daily.parts import INSIDE, NO_ROOM, BoundedParts, PairedCost, stacked
 from liquidity.solver.daily.problem import DailyProblem
 
 # Maps the barrier's slopes for each set of parts to the Newton step of each set.
 Steps: TypeAlias = Callable[[Sequence[Floats]], list[Floats]]
 
 _FEW_BONDS, _MOST_BANDED_WORK = 12, 3e7
-_LEAST_SHRINKAGE, _TO_THE_EDGE = 0.1, 0.97
+_LEAST_SHRINKAGE, _SHARE_TO_BOUND = 0.1, 0.97
 _LEAST_KEPT = 0.05  # the least share of a multiplier that is left after one step
 _OFF_CENTRE = 10  # slack * multiplier may fall to its target over this, and no lower
 FEW_LAG = 0.01
 
 
-class Trading(Parts):
+class TradeParts(BoundedParts):
     """Trades in one direction, for some rows of a problem."""
 
     def __init__(
@@ -37,7 +37,7 @@ class Trading(Parts):
         self._cheap = np.minimum(problem.free_rate[rows, None] * problem.open[rows], most)
         super().__init__(trades, stacked([self._cheap, most - self._cheap]), weights, rows)
 
-    def linearised(self) -> tuple[Pair, Floats]:
+    def linearised(self) -> tuple[PairedCost, Floats]:
         """The quadratic model of the two parts' costs, and each part's slope."""
         problem, rows, beyond = self._problem, self.rows, self._cheap + self.slacks[0, 1]
         move, first, second = latent_book.move_and_derivatives(problem.volumes(beyond, rows))
@@ -72,12 +72,12 @@ class InteriorPoint:
         self._is_banded = len(start) <= _FEW_BONDS or is_affordable
         self._sets = self._parts(start)
 
-    def _parts(self, start: Floats) -> list[Parts]:
+    def _parts(self, start: Floats) -> list[BoundedParts]:
         return [self._start_selling(start, np.ones(len(start)), 2)]  # A limit of 2 never binds.
 
     def _start_selling(
         self, start: Floats, totals: Floats, most: Floats | float, is_open_ended: Floats | int = 0
-    ) -> Trading:
+    ) -> TradeParts:
         problem = self._problem
         most, even = np.minimum(problem.most, most), totals[:, None] * problem.even
         has_room = (most.sum(axis=1) > totals + NO_ROOM) & (problem.deadlines > 1) & (totals > 0)
@@ -86,7 +86,9 @@ class InteriorPoint:
         trades = (1 - INSIDE) * start + INSIDE * even
         alone = problem.direct_costs(trades).sum(axis=1) + np.abs(problem.exposure)
         self._weights = (self._barriers(alone) / problem.open.sum(axis=1))[:, None]
-        self._selling = Trading(problem, slice(len(start)), trades, most * is_free, self._weights)
+        self._selling = TradeParts(
+            problem, slice(len(start)), trades, most * is_free, self._weights
+        )
         return self._selling
 
     def _barriers(self, costs: Floats) -> Floats:
@@ -99,8 +101,8 @@ class InteriorPoint:
         return trades
 
     @property
-    def prices(self) -> Prices:
-        return Prices()
+    def prices(self) -> LimitPrices:
+        return LimitPrices()
 
     @property
     def gap(self) -> float:
@@ -108,7 +110,7 @@ class InteriorPoint:
         return sum(dot(parts.slacks, parts.multipliers) for parts in self._sets)
 
     @property
-    def is_lost(self) -> bool:
+    def has_diverged(self) -> bool:
         return not math.isfinite(self.gap)
 
     def _linearised(self) -> Steps:
@@ -129,7 +131,7 @@ class InteriorPoint:
         """
         sets, gap, steps = self._sets, self.gap, self._linearised()
 
-        moves, multipliers = self._towards(steps, [0.0] * len(sets))
+        moves, multipliers = self._step_towards(steps, [0.0] * len(sets))
         products, left = list[Floats | float](), 0.0
         for parts, move, after in zip(sets, moves, multipliers, strict=True):
             left += dot(parts.slacks, after) + dot(move, after[0] - after[1])
@@ -143,13 +145,13 @@ class InteriorPoint:
             products.append(product)
         del moves, move
 
-        for parts, move, after in zip(sets, *self._towards(steps, products), strict=True):
+        for parts, move, after in zip(sets, *self._step_towards(steps, products), strict=True):
             parts.slacks[0] += move
             parts.slacks[1] -= move
             least = level / _OFF_CENTRE * parts.weights / parts.slacks
             parts.multipliers = np.maximum(after, least, out=after)
 
-    def _towards(
+    def _step_towards(
         self, steps: Steps, products: Sequence[Floats | float]
     ) -> tuple[list[Floats], list[Floats]]:
         """The parts' moves and the new multipliers that aim at these values of slack * multiplier.
@@ -165,7 +167,7 @@ class InteriorPoint:
         for parts, move, pull in zip(sets, moves, pulls, strict=True):
             used = move / parts.slacks  # the share of each slack that the move would take
             used[0] *= -1
-            most = used.max(axis=(0, 1, 3), initial=0) / _TO_THE_EDGE
+            most = used.max(axis=(0, 1, 3), initial=0) / _SHARE_TO_BOUND
             excess[parts.rows] = np.maximum(excess[parts.rows], most)
             used *= parts.multipliers
             pull += used

@@ -4,7 +4,7 @@ import numpy as np
 from attrs import evolve
 
 from liquidity.arrays import TINY, Floats, Mask, dot
-from liquidity.solver.daily.preconditioners import Matrix, Operator
+from liquidity.solver.daily.preconditioners import NewtonMatrix, Operator
 from liquidity.solver.daily.problem import DailyProblem, edges_of
 from liquidity.solver.daily.sale_limits import SaleLimits
 
@@ -13,7 +13,7 @@ from liquidity.solver.daily.sale_limits import SaleLimits
 _ACCURACIES, _SMALL_BOOK_ACCURACIES = (0.3, 0.03), (0.01, 0.01)
 _MAX_STEPS = 500
 # The share of the square root's concavity to use; with all of it, a close hedge overshoots.
-_BOLDNESS = 0.9
+_CONCAVITY_SHARE = 0.9
 _REDUNDANT = 1e-10  # a ridge, so that a condition which the others imply is not singular
 
 
@@ -38,7 +38,7 @@ class NewtonSystem:
         self._accuracies = iter(_SMALL_BOOK_ACCURACIES if problem.is_small else _ACCURACIES)
         lengths = np.append(problem.lengths, 0) / self._deviation
         at_edge = (lengths + np.roll(lengths, 1)) / 3
-        self._matrix = Matrix(
+        self._matrix = NewtonMatrix(
             self._free, stiffness, anchors, problem.exposure, at_edge, lengths / 6
         )
 
@@ -65,7 +65,7 @@ class NewtonSystem:
 
     def _times(self, step: Floats) -> Floats:
         product = self._problem.covariances(step)
-        product -= self._risk_slope * (_BOLDNESS * dot(self._risk_slope, step))
+        product -= self._risk_slope * (_CONCAVITY_SHARE * dot(self._risk_slope, step))
         product /= self._deviation
         product += _to_edges(self._matrix.stiffness * trades_of(step))
         product += self._matrix.anchors * step
@@ -80,7 +80,7 @@ class SaleSystem(NewtonSystem):
     preconditioner meets the conditions exactly, so conjugate gradients keep to them.
     """
 
-    def free_the_end(
+    def free_final_holdings(
         self, limits: SaleLimits, stiffness: Floats, weight: float, is_banded: bool
     ) -> None:
         """Make the final holdings unknowns.

@@ -17,7 +17,7 @@ from liquidity.solver.daily.tidy import tidied
 
 MOST_CELLS = 3_000_000  # bonds times days; each takes under 500 bytes to solve
 # These two are shares of the cost.
-_PROMISED = 1e-3
+_PROMISED_GAP = 1e-3
 _SMOOTHING = 3e-5  # added as a deviation, since the square root has no gradient at a perfect hedge
 
 _MAX_STEPS, _MAX_STEPS_TOGETHER = 50, 150  # the second is for when no row may lag
@@ -39,7 +39,7 @@ _LOOSE = _Gaps(expected=1e-6, proven=1e-4, near_enough=2e-4, worth_more_days=2e-
 
 
 @define
-class Proven:
+class ProvenTrades:
     """The cheapest trades so far, and the greatest bound so far, in currency."""
 
     trades: Floats
@@ -51,7 +51,9 @@ class Proven:
 
 
 @on_one_core()
-def daily_optimum(problem: DailyProblem, days: Floats, known: Proven | None = None) -> Proven:
+def daily_optimum(
+    problem: DailyProblem, days: Floats, known: ProvenTrades | None = None
+) -> ProvenTrades:
     """The cheapest trades, with a lower bound within 0.1% of their cost.
 
     `days` are constant-rate times to start from, within `problem.days`. `known` is any feasible
@@ -63,7 +65,7 @@ def daily_optimum(problem: DailyProblem, days: Floats, known: Proven | None = No
     scale = problem.cost(start)
     # Infinite smoothing makes the tangent flat, which gives the bound for a book with no risk.
     riskless = 0 if problem.sale else lower_bound(problem, start, math.inf)
-    best = Proven(start, math.inf if problem.sale else scale, riskless)
+    best = ProvenTrades(start, math.inf if problem.sale else scale, riskless)
     if known and known.cost < best.cost:
         best.trades, best.cost = known.trades, known.cost
     longest = min(math.ceil(problem.deadlines.max()), MOST_CELLS // len(days))
@@ -74,12 +76,14 @@ def daily_optimum(problem: DailyProblem, days: Floats, known: Proven | None = No
         if not needs_more_days or problem.days >= longest:
             break
         problem = evolve(problem, days=min(2 * problem.days, longest))
-    if not best.is_within(_PROMISED):
+    if not best.is_within(_PROMISED_GAP):
         raise SolverError("the schedule could not be proven to be within 0.1% of the best")
     return best
 
 
-def _improve(problem: DailyProblem, start: Floats, best: Proven, scale: float, gaps: _Gaps) -> bool:
+def _improve(
+    problem: DailyProblem, start: Floats, best: ProvenTrades, scale: float, gaps: _Gaps
+) -> bool:
     """Run the interior-point method, updating `best`. Returns whether more days might save money.
 
     `scale` is the cost of any plan, in currency.
@@ -98,7 +102,7 @@ def _improve(problem: DailyProblem, start: Floats, best: Proven, scale: float, g
         point, checks = kind(problem, start, smoothing, lagging_share), 0
         max_steps = _MAX_STEPS if lagging_share else _MAX_STEPS_TOGETHER
         for steps_left in range(max_steps, -1, -1):
-            if point.is_lost:
+            if point.has_diverged:
                 break
             if point.gap < gaps.expected * min(best.cost, scale) or not steps_left:
                 tidy, cost = tidied(problem, point.trades, gaps.expected)
@@ -117,4 +121,4 @@ def _improve(problem: DailyProblem, start: Floats, best: Proven, scale: float, g
             point.advance()
         if best.is_within(gaps.near_enough):
             return False
-    return bool(is_confined) and not best.is_within(_PROMISED)
+    return bool(is_confined) and not best.is_within(_PROMISED_GAP)

@@ -18,7 +18,7 @@ def stacked(tables: Sequence[Floats]) -> Floats:
     return np.stack(tables, out=stack)
 
 
-class Parts:
+class BoundedParts:
     """The two parts of each amount, with the slacks and multipliers of their bounds.
 
     Those are arrays over (lower or upper bound, part, row, column).
@@ -39,11 +39,13 @@ class Parts:
         values: Floats = self.live * self.slacks[0]
         return values
 
-    def pair(self, curvature: Floats | float = 0.0) -> "Pair":
-        return Pair(self.live / (curvature + (self.multipliers / self.slacks).sum(axis=0) + TINY))
+    def pair(self, curvature: Floats | float = 0.0) -> "PairedCost":
+        return PairedCost(
+            self.live / (curvature + (self.multipliers / self.slacks).sum(axis=0) + TINY)
+        )
 
 
-class Pair:
+class PairedCost:
     """Two parts' quadratic costs, reduced to one cost of their sum. A give is 1 / curvature."""
 
     def __init__(self, gives: Floats) -> None:

@@ -19,7 +19,7 @@ _BLOCK_CELLS, _LEAST_BLOCK = 60_000, 50  # the numbers, and the fewest bonds, in
 
 
 @frozen(eq=False)
-class Matrix:
+class NewtonMatrix:
     """Newton's matrix: each bond's own curvatures, plus covariance times a tridiagonal in time."""
 
     free: Mask  # (bonds, edges): which holdings can move
@@ -29,7 +29,7 @@ class Matrix:
     at_edge: Floats
     to_next: Floats  # the time tridiagonal's off-diagonal, ending in 0; `at_edge` is its diagonal
 
-    def _own_terms(self, explained: Floats | float) -> tuple[Floats, Floats]:
+    def _own_tridiagonals(self, explained: Floats | float) -> tuple[Floats, Floats]:
         """Each bond's own diagonal and off-diagonal, without its `explained` variance."""
         free, stiffness = self.free, self.stiffness
         own = (self.exposure**2 * np.maximum(1 - explained, _LEAST_SPECIFIC))[:, None]
@@ -42,7 +42,7 @@ class Matrix:
 
     def by_factors(self, loadings: Floats) -> Operator:
         """The inverse by Woodbury's identity, as if only these factors correlated the bonds."""
-        diagonal, beside = self._own_terms((loadings**2).sum(axis=0))
+        diagonal, beside = self._own_tridiagonals((loadings**2).sum(axis=0))
         each_bond = factored(diagonal.T, beside.T)
 
         def without_factors(right: Floats) -> Floats:
@@ -112,7 +112,7 @@ class Matrix:
             columns[:, :, block * bonds : (block + 1) * bonds] = cells
         each = np.arange(bonds)[:, None]
         band = columns[:, each, each + np.arange(2 * bonds)]
-        band[:, :, 0], band[:, :, bonds] = (terms.T for terms in self._own_terms(0))
+        band[:, :, 0], band[:, :, bonds] = (terms.T for terms in self._own_tridiagonals(0))
         factor, failed = dpbtrf(band.reshape(-1, 2 * bonds).T, lower=1)
 
         def solve(right: Floats) -> Floats:

@@ -14,7 +14,7 @@ from liquidity.solver import latent_book
 from liquidity.solver.correlation import CorrelationOperator
 from liquidity.solver.daily.sale_limits import SaleLimits
 from liquidity.solver.direct import LatentBookCurve
-from liquidity.solver.prices import leading_factors
+from liquidity.solver.priced_starts import leading_factors
 from liquidity.solver.risk import ROUNDING
 
 _ALL = slice(None)

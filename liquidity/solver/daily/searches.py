@@ -60,7 +60,7 @@ def with_least_totals(problem: DailyProblem, trades: Floats, least: Floats) -> F
         if (is_large | (totals == 0)).all():
             return trades
         limits = evolve(limits, least=np.maximum(limits.least, is_large * least))
-        for settled in _ways_on(problem, limits, totals, least):
+        for settled in _limits_to_try(problem, limits, totals, least):
             # A linear program detects an infeasible choice far sooner than a solve does.
             if settled.any_totals() is not None:
                 with suppress(SolverError):
@@ -71,7 +71,7 @@ def with_least_totals(problem: DailyProblem, trades: Floats, least: Floats) -> F
             return None
 
 
-def _ways_on(
+def _limits_to_try(
     problem: DailyProblem, limits: SaleLimits, totals: Floats, least: Floats
 ) -> Iterator[SaleLimits]:
     """Limits to try, each forcing undersized totals to 0 or `least`: many at first, then one."""

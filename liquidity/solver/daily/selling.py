@@ -10,10 +10,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from liquidity.arrays import Floats, dot
-from liquidity.solver.daily.bound import Prices
+from liquidity.solver.daily.bound import LimitPrices
 from liquidity.solver.daily.interior import FEW_LAG, InteriorPoint, Steps
 from liquidity.solver.daily.newton import SaleSystem, trades_of
-from liquidity.solver.daily.parts import INSIDE, NO_ROOM, Parts
+from liquidity.solver.daily.parts import INSIDE, NO_ROOM, BoundedParts
 
 _MARGIN = 2e-5  # kept clear of both limits, so that tidying the trades cannot break them
 # The two bounded variables may go this far below 0, so only their upper bounds bind.
@@ -34,7 +34,7 @@ class SellingPoint(InteriorPoint):
         barriers: Floats = costs + costs.mean()
         return barriers
 
-    def _parts(self, start: Floats) -> list[Parts]:
+    def _parts(self, start: Floats) -> list[BoundedParts]:
         limits = self._problem.sale
         assert limits
         self._limits, room = limits, limits.most - limits.least
@@ -47,13 +47,13 @@ class SellingPoint(InteriorPoint):
 
         self._past_neutral = np.clip(limits.most - limits.neutral, 0, room)
         sides = np.stack([self._past_neutral, room - self._past_neutral])
-        self._unsold = Parts(
+        self._unsold = BoundedParts(
             (limits.most - totals)[:, None], sides[..., None], self._weights, selling.rows
         )
         most = np.array([[[_BELOW_ZERO + 1 - _MARGIN] * 2], [[0, 0]]])
         # Take the greater of the two parts' weights: with no floor, a trade has no cheap part.
         weight = np.array(INSIDE * selling.weights.max(axis=0).sum())
-        self._used = Parts(np.full((1, 2), _BELOW_ZERO + 0.5), most, weight, _NO_ROW)
+        self._used = BoundedParts(np.full((1, 2), _BELOW_ZERO + 0.5), most, weight, _NO_ROW)
         self._charges = np.array([limits.tracking_charge, 0])
         below, above = self._used.multipliers[:, 0, 0]
         self._prices = np.append(above - below + self._charges, np.zeros(len(limits.amounts)))
@@ -61,14 +61,14 @@ class SellingPoint(InteriorPoint):
         return [selling, self._unsold, self._used]
 
     @property
-    def prices(self) -> Prices:
+    def prices(self) -> LimitPrices:
         limits, unsold = self._limits, 1 - self.trades.sum(axis=1)
         for_tracking, for_shift = np.maximum(self._prices[:2], 0)
         linear = self._prices[2:]
         # The deviation lies above its tangent, as the penalty does.
         tangent = 2 * for_tracking * limits.tracking_slope(unsold, self._problem.coupling)
         of_tracking = 2 * for_tracking * limits.tracking(1 - unsold, self._problem.coupling)
-        return Prices(
+        return LimitPrices(
             of_unsold=tangent + linear @ limits.weights,
             of_shift=for_shift * limits.values,
             of_limits=of_tracking + for_shift + dot(linear, self._linear_targets),
@@ -80,7 +80,7 @@ class SellingPoint(InteriorPoint):
         return targets
 
     @property
-    def is_lost(self) -> bool:
+    def has_diverged(self) -> bool:
         """Whether the method has diverged, as its prices do when the conditions cannot all hold."""
         return not self.gap + np.abs(self._prices).max() <= _DIVERGED * self._first_gap
 
@@ -94,7 +94,7 @@ class SellingPoint(InteriorPoint):
         used, unsold = self._used.pair(), 1 - trades.sum(axis=1)
         system = SaleSystem(problem, trades, selling.stiffness, self._smoothing)
         weight = 2 * (self._used.multipliers[1, 0, 0, _TRACKING] + limits.tracking_charge)
-        system.free_the_end(limits, ends.stiffness[:, 0], weight, self._is_banded)
+        system.free_final_holdings(limits, ends.stiffness[:, 0], weight, self._is_banded)
 
         tracking = 2 * limits.tracking_slope(unsold, problem.coupling)
         shifts = np.stack([-limits.values, limits.values])[..., None]  # the slopes of each part

@@ -25,11 +25,11 @@ def tidied(problem: DailyProblem, trades: Floats, tolerance: float) -> tuple[Flo
     allowed = problem.cost(trades) * (1 + tolerance)
 
     def can_end(day: int) -> bool:
-        shorter = _ended(trades, day)
+        shorter = _ended_on(trades, day)
         return bool((np.abs(shorter) <= problem.most).all()) and problem.cost(shorter) <= allowed
 
     last = problem.days - 1
-    short = _ended(trades, bisect_left(range(last), True, key=can_end))
+    short = _ended_on(trades, bisect_left(range(last), True, key=can_end))
     best = trades, np.inf
     for dust in (np.minimum(share * _coarseness(problem), _MOST_DUST) for share in _DUSTS):
         totals = np.ones(len(trades))
@@ -37,8 +37,8 @@ def tidied(problem: DailyProblem, trades: Floats, tolerance: float) -> tuple[Flo
             totals = sale.balanced(short.sum(axis=1), dust)
             if not sale.allows(totals, problem.coupling):
                 continue
-        tidy = _without(dust[:, None], problem, np.abs(short), totals[:, None])
-        tidy[problem.hedges] = _hedges_without(
+        tidy = _without_dust(dust[:, None], problem, np.abs(short), totals[:, None])
+        tidy[problem.hedges] = _hedges_without_dust(
             dust[problem.hedges, None], problem, short[problem.hedges]
         )
         if (cost := problem.cost(tidy)) < best[1]:
@@ -61,7 +61,7 @@ def _coarseness(problem: DailyProblem) -> Floats:
     return coarseness
 
 
-def _ended(trades: Floats, day: int) -> Floats:
+def _ended_on(trades: Floats, day: int) -> Floats:
     """The trades with all those after this day brought forward to it."""
     ended = trades.copy(order="F")
     ended[:, day] += trades[:, day + 1 :].sum(axis=1)
@@ -69,7 +69,7 @@ def _ended(trades: Floats, day: int) -> Floats:
     return ended
 
 
-def _without(dust: Floats, problem: DailyProblem, trades: Floats, totals: Floats) -> Floats:
+def _without_dust(dust: Floats, problem: DailyProblem, trades: Floats, totals: Floats) -> Floats:
     """The trades without those below `dust`, whose amounts move to days with room before a kink."""
     kept = np.where(trades < np.minimum(dust, trades.max(axis=1, keepdims=True)), 0, trades)
     missing = totals - kept.sum(axis=1, keepdims=True)
@@ -88,7 +88,7 @@ def _without(dust: Floats, problem: DailyProblem, trades: Floats, totals: Floats
     return whole
 
 
-def _hedges_without(dust: Floats, problem: DailyProblem, trades: Floats) -> Floats:
+def _hedges_without_dust(dust: Floats, problem: DailyProblem, trades: Floats) -> Floats:
     """The hedges' trades without those below `dust`.
 
     The holding stays put instead, within its limit.

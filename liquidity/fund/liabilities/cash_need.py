@@ -9,9 +9,9 @@ from liquidity.arrays import Floats, dot
 from liquidity.errors import InputError, Note
 from liquidity.fund.capacity import Capacity
 from liquidity.fund.fund import Fund, require_balance, unstressed_net_assets
-from liquidity.fund.liabilities.dealing import Dealing, Orders, deal, fitted, orders_of
+from liquidity.fund.liabilities.dealing import Dealing, RedemptionOrders, deal, orders_of, padded_to
 from liquidity.fund.liabilities.investors import notices_of
-from liquidity.fund.liabilities.terms import Liabilities, chooses_investors, days_of_orders
+from liquidity.fund.liabilities.liabilities import Liabilities, chooses_investors, days_of_orders
 from liquidity.fund.raising.policy import NEGLIGIBLE, Need
 from liquidity.fund.saleable import saleable_assets
 from liquidity.fund.terms import Terms, policy_of, with_defaults, with_redemption
@@ -31,7 +31,7 @@ class Outflows:
         buy_backs: The leavers' share of the shorts or of an overdraft, beyond the cash that is
             held against them.
         closing_cost: The cost of closing them, if costs are counted.
-        in_step: The share of the payments, and so of the last two amounts, on each day.
+        daily_shares: The share of the payments, and so of the last two amounts, on each day.
     """
 
     dealing: Dealing
@@ -41,7 +41,7 @@ class Outflows:
     closed_share: float
     buy_backs: float
     closing_cost: float
-    in_step: Floats
+    daily_shares: Floats
 
 
 class CashRaising:
@@ -54,7 +54,7 @@ class CashRaising:
         self.policy = policy_of(capacity.terms)(self.assets)
         self.unstressed_net_assets = unstressed_net_assets(capacity.fund)
 
-    def orders(self, redemption: float) -> Orders:
+    def orders(self, redemption: float) -> RedemptionOrders:
         days = days_of_orders(self.liabilities, self.capacity.terms)
         return orders_of(self.liabilities, redemption, self.unstressed_net_assets, days)
 
@@ -68,7 +68,7 @@ class CashRaising:
 
     def outflows(
         self,
-        orders: Orders,
+        orders: RedemptionOrders,
         tools: Liabilities,
         margin: Floats = _NO_MARGIN,
         with_costs: bool = False,
@@ -91,14 +91,14 @@ class CashRaising:
             daily_cost = partial(self.capacity.daily_cost, explicit_cost=tools.explicit_cost or 0.0)
             closing_cost = float(policy.closings(closed, selling_days).costs(daily_cost).sum())
         for_orders = dealing.cash_due + buy_backs + closing_cost
-        in_step = dealing.paid[:count] / (dealing.cash_due or 1)
+        daily_shares = dealing.paid[:count] / (dealing.cash_due or 1)
         with_orders = policy.closed_share(orders.share) if net_assets and orders.share else 0.0
         in_kind = float(dealing.in_kind.sum()) / (assets.bonds_value or 1)
         need = Need(
             redemption=orders.share,
             amount=orders.share * net_assets + with_orders * assets.shorts,
             total=for_orders + float(margin.sum()),
-            due=np.cumsum(for_orders * in_step + fitted(margin, count)),
+            due=np.cumsum(for_orders * daily_shares + padded_to(margin, count)),
             last_payment_day=_last_day_of(dealing.paid, net_assets) or dealing.last_payment_day,
             horizon=horizon,
             selling_days=selling_days,
@@ -115,7 +115,7 @@ class CashRaising:
             closed_share=closed,
             buy_backs=buy_backs,
             closing_cost=closing_cost,
-            in_step=in_step,
+            daily_shares=daily_shares,
         )
 
     def _share_sold_for(self, buffer: float) -> float:

@@ -1,4 +1,4 @@
-"""A fund and the terms of its sale, as a problem for the solver."""
+"""A fund and the limits on its sale, as a problem for the solver."""
 
 import math
 import re
@@ -25,7 +25,7 @@ from liquidity.fund import (
 )
 from liquidity.liquidation import Optimizer
 from liquidity.quantities import plain
-from liquidity.schedules.rows import Rows
+from liquidity.schedules.rows import ScheduleRows
 from liquidity.schedules.sale_terms import SaleTerms
 from liquidity.solver import DailyProblem, SaleLimits
 
@@ -34,10 +34,10 @@ _MOST_CONDITIONS, _MOST_CELLS = 1000, 10**8  # The second limits conditions time
 _MOST_DAYS = 10_000
 _ROUNDING = 1e-12
 _DURATIONS = {"duration": "duration", "spreadduration": "spread_duration"}
-_OF_TERMS = ("sector", "rating", "issuer", "country", "currency")
+_BOND_TERM_TAGS = ("sector", "rating", "issuer", "country", "currency")
 
 
-class Raising:
+class SaleSetup:
     """A fund that must pay out a share of its net assets, set up for the daily solver.
 
     Arrays are in the order of `rows`. A row's total is the amount sold, in pro-rata slices.
@@ -61,13 +61,13 @@ class Raising:
             remedy = phrase("Give {} or {}.", Use("cash"), Use("nav"))
             doubt = "Net assets are taken to be the longs less the shorts, with no cash. "
             self.notes.append(Note.warning(doubt, remedy, code="net_assets_assumed"))
-        self.fund, self.terms, self.balance = fund, terms, require_balance(fund)
+        self.fund, self.sale_terms, self.balance = fund, terms, require_balance(fund)
         self.capacity = Capacity(fund, fund_terms, optimizer.impact)
         self.assets, positions = saleable_assets(self.capacity), self.capacity.positions
         net_assets = self.balance.net_assets
         self.share = terms.redemption or (terms.amount or 0) / net_assets
         _require_something_to_sell(self.share, net_assets, self.assets.free_face)
-        self.stays = (1 - self.share) * net_assets
+        self.remaining_net_assets = (1 - self.share) * net_assets
         part = self.assets.slice_for(self.share)
         # If even a whole sale is too little, the rows still need a unit, so use the share.
         self.slice = part if part < 1 else self.share
@@ -75,17 +75,19 @@ class Raising:
         self.needed = self.share * net_assets - self.from_cash
 
         free = read_only(np.sign(positions.faces) * self.assets.free_face)
-        self.rows = Rows(unchecked_copy(fund.portfolio, faces=free), optimizer, share=self.slice)
+        self.rows = ScheduleRows(
+            unchecked_copy(fund.portfolio, faces=free), optimizer, share=self.slice
+        )
         places, units = self.rows.held.rows, self.rows.units
         self.values = np.abs(units) * self.assets.cash_per_face[places]
         self.market_values = units * positions.bonds.unit_values[places] / 100
-        self.rows.room_for(days := _days_to(optimizer.deadline))
+        self.rows.most_days(days := _days_to(optimizer.deadline))
         self.problem = self.rows.problem(days)
         self.conditions = {f"keep {name}": self._conditions(name) for name in terms.keep}
 
     def within(self, tracking_error: float) -> Self:
         other = copy(self)
-        other.terms = evolve(self.terms, tracking_error=tracking_error)
+        other.sale_terms = evolve(self.sale_terms, tracking_error=tracking_error)
         return other
 
     def at_pace(self, daily_faces: Floats) -> Self:
@@ -100,7 +102,7 @@ class Raising:
 
     @cached_property
     def is_locked(self) -> Mask:
-        ids, named = self.fund.portfolio.ids, set(self.terms.do_not_sell)
+        ids, named = self.fund.portfolio.ids, set(self.sale_terms.do_not_sell)
         if unknown := sorted(named - set(ids)):
             fault = f"do_not_sell has {list_names(unknown)}, which the portfolio lacks"
             raise InputError(fault, "Give the ids of positions.")
@@ -113,7 +115,10 @@ class Raising:
 
     def tracking_error(self, totals: Floats) -> float:
         apart = self.annual_exposure * (1 - totals)
-        return float(np.sqrt(max(dot(apart, self.problem.coupling.times(apart)), 0)) / self.stays)
+        return float(
+            np.sqrt(max(dot(apart, self.problem.coupling.times(apart)), 0))
+            / self.remaining_net_assets
+        )
 
     @cached_property
     def _neutral(self) -> Floats:
@@ -128,19 +133,25 @@ class Raising:
         is_held_back = (self.assets.free_face == 0) & ~positions.is_margined
         others = balance.unmodelled + positions.values[positions.is_margined].sum()
         unsold = self.share * (np.abs(positions.values[is_held_back]).sum() + abs(others))
-        return float(unsold + abs(self.from_cash - self.share * balance.cash)) / (2 * self.stays)
+        return float(unsold + abs(self.from_cash - self.share * balance.cash)) / (
+            2 * self.remaining_net_assets
+        )
 
     def weight_shift(self, totals: Floats) -> float:
         moved = dot(np.abs(self.values), np.abs(totals - self._neutral))
-        return moved / (2 * self.stays) + self._forced_shift
+        return moved / (2 * self.remaining_net_assets) + self._forced_shift
 
     def most(self, days: float) -> Floats:
         """The most of each row that can be sold in so many days, in pro-rata slices."""
         return np.where(self.is_locked, 0, np.minimum(1 / self.slice, self.problem.fastest * days))
 
-    def limited(self, without: Collection[str] = ()) -> DailyProblem:
+    def problem_with_limits(self, without: Collection[str] = ()) -> DailyProblem:
         """The solver's problem with every limit except `min_trade` and those in `without`."""
-        terms, count, scale = self.terms, len(self.values), float(np.abs(self.values).sum()) or 1
+        terms, count, scale = (
+            self.sale_terms,
+            len(self.values),
+            float(np.abs(self.values).sum()) or 1,
+        )
         most = np.minimum(1 / self.slice, np.inf if PACE in without else self.problem.most.sum(1))
         if LOCKS not in without:
             most = np.where(self.is_locked, 0, most)
@@ -157,8 +168,9 @@ class Raising:
             most=np.minimum(most, 1) if is_pro_rata else most,
             weights=weights,
             amounts=amounts,
-            exposure=self.annual_exposure / (self.stays * (tracking or np.inf)),
-            values=np.abs(self.values) / (2 * self.stays * (room if room > 0 else np.inf)),
+            exposure=self.annual_exposure / (self.remaining_net_assets * (tracking or np.inf)),
+            values=np.abs(self.values)
+            / (2 * self.remaining_net_assets * (room if room > 0 else np.inf)),
             neutral=self._neutral,
         )
         if room < -_ROUNDING or (room <= 0 and self._forced_shift > _ROUNDING):
@@ -185,7 +197,7 @@ class Raising:
         model = self.fund.model
         if plain(name) in map(plain, self.fund.tags):
             return tags_of(self.fund).values(name)
-        if model and plain(name) in _OF_TERMS:
+        if model and plain(name) in _BOND_TERM_TAGS:
             texts = [getattr(each, plain(name)) for each in model.terms]
             if any(texts):
                 return texts

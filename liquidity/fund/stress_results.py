@@ -11,17 +11,17 @@ from liquidity.errors import ranked
 from liquidity.frames import ResultTuple, Tabular, as_results
 from liquidity.fund.built_in_scenarios import built_in_for
 from liquidity.fund.fund import Fund, check_fund
-from liquidity.fund.liabilities.terms import Liabilities
+from liquidity.fund.liabilities.liabilities import Liabilities
 from liquidity.fund.limits import DEADLINE, Judged, LimitCheck
 from liquidity.fund.limits_in_force import CHECKED_MEASURES
 from liquidity.fund.positions import BASE
 from liquidity.fund.scenario import Scenario
-from liquidity.fund.scenario_test import SAME_COST, Regime, ScenarioTest
 from liquidity.fund.terms import Terms
+from liquidity.fund.under_scenario import SAME_COST, Regime, ScenarioTest
 from liquidity.liquidation import Optimizer, Plan, Strategy
 from liquidity.progress import Progress, reporting
 
-_TERMS, _OPTIMIZER, _LIABILITIES = Terms(), Optimizer(), Liabilities()
+_DEFAULT_TERMS, _DEFAULT_OPTIMIZER, _DEFAULT_LIABILITIES = Terms(), Optimizer(), Liabilities()
 _DRIVERS = 5
 _OF_PLAN = ("total_cost", "cost_bp", "max_days")
 _OF_FUND = (
@@ -117,12 +117,12 @@ def limits_broken(result: ScenarioResult) -> list[str]:
 def stress(
     fund: Fund,
     scenarios: Scenario | Iterable[Scenario] | None = None,
-    terms: Terms = _TERMS,
-    optimizer: Optimizer = _OPTIMIZER,
+    terms: Terms = _DEFAULT_TERMS,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
     *,
     strategy: Strategy = "portfolio",
     progress: Progress = None,
-    liabilities: Liabilities = _LIABILITIES,
+    liabilities: Liabilities = _DEFAULT_LIABILITIES,
 ) -> ResultTuple[ScenarioResult]:
     """The base case, and then each scenario: by default, `BUILT_IN_SCENARIOS`.
 

@@ -28,8 +28,8 @@ from liquidity.fund.fund import (
     to_unwind,
     with_positions,
 )
-from liquidity.fund.liabilities.raising import tested_terms
-from liquidity.fund.liabilities.terms import Liabilities, check_liabilities, chooses_investors
+from liquidity.fund.liabilities.cash_need import tested_terms
+from liquidity.fund.liabilities.liabilities import Liabilities, check_liabilities, chooses_investors
 from liquidity.fund.limits import DEADLINE, STATUSES, Figures, Judged, LimitCheck, judged
 from liquidity.fund.limits_in_force import (
     has_sec_limit,

@@ -11,7 +11,7 @@ from liquidity.fund.raising.policy import ROUNDING
 
 
 @frozen(eq=False)
-class Shape:
+class FundWeights:
     """Each position's value, the cash and the unmodelled assets, in currency."""
 
     capacity: Capacity
@@ -45,17 +45,17 @@ class Shape:
         sellable = np.minimum(longs - positions.values * positions.repo_shares, in_time)
         return float((self.cash + sellable.sum()) / (longs.sum() + self.cash + self.unmodelled))
 
-    def shift_from(self, before: "Shape") -> float:
+    def shift_from(self, before: "FundWeights") -> float:
         """Half the sum of the changes in weight."""
         shift = float(self.shifts_from(before).sum())
         return shift if shift > ROUNDING else 0.0
 
-    def shifts_from(self, before: "Shape") -> Floats:
+    def shifts_from(self, before: "FundWeights") -> Floats:
         """Half of each change in weight: the positions', the cash's, and the rest's."""
-        shifts: Floats = np.abs(self._paid_for() - before._paid_for()) / 2
+        shifts: Floats = np.abs(self._netted_weights() - before._netted_weights()) / 2
         return shifts
 
-    def _paid_for(self) -> Floats:
+    def _netted_weights(self) -> Floats:
         """The weights of the positions, the cash and the rest.
 
         TBAs and derivatives count in the rest.

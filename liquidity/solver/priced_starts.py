@@ -58,7 +58,7 @@ def priced_plans(problem: Objective, grid: TimeGrid, start: Floats) -> Floats:
     dual = _Dual(problem, grid)
     prices = np.zeros(dual.shape)
     for share in np.geomspace(_HOT, coolest, 1 + math.ceil(math.log(_HOT / coolest, _COOLING))):
-        dual.set_terms(share * cost, penalty)
+        dual.set_temperature(share * cost, penalty)
         prices, choices = _maximise(dual, prices, _SETTLED * share * cost)
         penalty = dual.penalty_of(prices, choices)
 
@@ -88,7 +88,7 @@ class _Dual:
         self._features = np.linalg.solve(root, kernel(knots[:, None], grid.node_days)).T
         self.shape = (len(loadings), len(knots))
 
-    def set_terms(self, temperature: float, penalty: float) -> None:
+    def set_temperature(self, temperature: float, penalty: float) -> None:
         """Set the temperature, and the penalty at which the tangent touches.
 
         Both are in currency.

@@ -20,8 +20,8 @@ from liquidity.fund.fund import (
     require_balance,
     to_unwind,
 )
-from liquidity.fund.liabilities.raising import tested_terms
-from liquidity.fund.liabilities.terms import Liabilities, check_liabilities
+from liquidity.fund.liabilities.cash_need import tested_terms
+from liquidity.fund.liabilities.liabilities import Liabilities, check_liabilities
 from liquidity.fund.limits import Figures, Judged, Limit, LimitCheck, checked, judged
 from liquidity.fund.limits_in_force import (
     CHECKED_MEASURES,
@@ -43,7 +43,7 @@ Varied: TypeAlias = Literal["redemption", "adv", "volatility", "rates", "spread"
 Outcome: TypeAlias = Literal["breaks", "broken already", "never breaks"]
 
 # The multipliers, or the basis points, that are tried in turn until one breaks the limit.
-_LADDERS: dict[Varied, tuple[float, ...]] = {
+_STRESS_STEPS: dict[Varied, tuple[float, ...]] = {
     "adv": (0.3, 0.03, 0.001),
     "volatility": (3.0, 20.0, 100.0),
     "rates": (100.0, 300.0, 1000.0),
@@ -54,7 +54,7 @@ _OF_VALUE = ("valuation_loss", "net_assets")  # Only rates and spreads change th
 _NEED_A_BASE_PLAN = ("cost_change", "base_plan_cost")
 _PRECISION = 1e-4  # relative: how far apart the two sides of an answer are
 _FUNDS_KEPT = 8  # the stressed funds to cache, since each limit tries the same first steps
-_TERMS, _OPTIMIZER, _LIABILITIES = Terms(), Optimizer(), Liabilities()
+_DEFAULT_TERMS, _DEFAULT_OPTIMIZER, _DEFAULT_LIABILITIES = Terms(), Optimizer(), Liabilities()
 
 
 @frozen(kw_only=True)
@@ -96,12 +96,12 @@ class ReverseTests(ResultTuple[ReverseTest], Judged):
 
 def reverse(
     fund: Fund,
-    terms: Terms = _TERMS,
-    optimizer: Optimizer = _OPTIMIZER,
+    terms: Terms = _DEFAULT_TERMS,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
     *,
     strategy: Strategy = "portfolio",
     progress: Progress = None,
-    liabilities: Liabilities = _LIABILITIES,
+    liabilities: Liabilities = _DEFAULT_LIABILITIES,
 ) -> ReverseTests:
     """The largest redemption that is met; then each limit as ADV falls and as volatility rises.
 
@@ -153,7 +153,7 @@ def reverse(
     searches = [
         (limit, varied)
         for limit in limits
-        for varied in _LADDERS
+        for varied in _STRESS_STEPS
         if limit.measure in searched
         if (fund.model if varied in _MOVES else limit.measure not in _OF_VALUE)
     ]
@@ -211,7 +211,7 @@ def _search(check: Callable[[float], LimitCheck], varied: Varied) -> dict[float,
         return (size + 1e-12) * (1 if found.is_broken else -1)
 
     mild = 0.0
-    for severe in map(log_of, _LADDERS[varied] if excess(mild) < 0 else ()):
+    for severe in map(log_of, _STRESS_STEPS[varied] if excess(mild) < 0 else ()):
         if excess(severe) > 0:
             (_brent if tried[severe].measure in _COSTS else _bisect)(excess, mild, severe)
             break
