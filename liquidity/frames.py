@@ -180,7 +180,7 @@ def _headline(name: str, value: Any) -> str:
     """One figure of a repr: a value, the first few of some texts, or the count of a table."""
     if value is None or (isinstance(value, Collection) and not len(value)):
         return ""
-    if isinstance(value, tuple) and isinstance(value[0], str):
+    if isinstance(value, tuple | list) and isinstance(value[0], str):
         more = f" and {len(value) - _NAMES_SHOWN:,} more" if value[_NAMES_SHOWN:] else ""
         return f"{name}={', '.join(map(_shortened, value[:_NAMES_SHOWN]))}{more}"
     if isinstance(value, Collection) and not isinstance(value, str):

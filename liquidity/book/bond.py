@@ -66,7 +66,7 @@ class Bond:
 
     @property
     def daily_volatility(self) -> float:
-        """Of returns, per trading day: 7% a year is 0.0044."""
+        """The volatility of returns per trading day: 7% a year is 0.0044."""
         return self.volatility / math.sqrt(self.days_per_year)
 
     @property

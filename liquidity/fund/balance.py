@@ -14,7 +14,7 @@ _NO_NET_ASSETS = Problem(
 
 @frozen(kw_only=True)
 class Balance(Tabular):
-    """In currency, at mid prices: net_assets = longs - shorts + cash + unmodelled.
+    """A fund's net_assets = longs - shorts + cash + unmodelled, in currency at mid prices.
 
     `unclassified` is the gross value of the unmodelled assets that could be illiquid.
     """

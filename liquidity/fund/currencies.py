@@ -27,7 +27,7 @@ def check_fx(moves: Any) -> dict[str, float]:
 
 
 def _legs(fund: Fund, model: MarketModel) -> tuple[_Codes, _Codes, Mask]:
-    """What each position gains by the rise of, and by the fall of; and whose legs are stated."""
+    """Each position's long currency and short currency, and whether its legs are stated."""
     is_forward, is_short = model.classes == "forward", fund.portfolio.faces < 0
     stated = np.full((2, len(is_forward)), "", object)
     for place in np.flatnonzero(is_forward).tolist():
@@ -50,14 +50,14 @@ def foreign_currencies(fund: Fund) -> list[str]:
 
 
 def _by_currency(fx: Mapping[str, float], held: Sequence[str]) -> dict[str, float]:
-    """Each one's own move, or else that of every currency."""
+    """The move of each currency held: its own, or else the one given for every currency."""
     return {code: fx.get(code, fx.get(EVERY_CURRENCY, 0.0)) for code in held}
 
 
 def with_replayed(
     fund: Fund, fx: Mapping[str, float], replay: Episode | None, share: float = 1.0
 ) -> Mapping[str, float]:
-    """A scenario's own moves, after this share of a crisis's."""
+    """A scenario's currency moves, compounded with this share of the replayed crisis's."""
     if not (replay and replay.fx and fund.model and (held := foreign_currencies(fund))):
         return fx
     own = _by_currency(fx, held)
@@ -66,7 +66,7 @@ def with_replayed(
 
 
 def replayed_currency_notes(fund: Fund, replay: Episode) -> list[str]:
-    """Whose moves count in a replay's loss, and which currencies stand in for others."""
+    """Warn that a replay's loss counts currency moves, and of currencies that lack data."""
     model, held = fund.model, foreign_currencies(fund)
     if not (model and held and replay.fx and model.parameters["unhedged_share"]):
         return []
@@ -110,7 +110,7 @@ def moved_currencies(fund: Fund, fx: Mapping[str, float]) -> tuple[Floats, Float
 
 
 def currency_notes(fund: Fund, name: str) -> list[str]:
-    """On a scenario that moves currencies."""
+    """Notes for a scenario that moves currencies: forwards in doubt, or nothing to move."""
     if not (model := fund.model):
         return []
     positions, (bought, sold, has_legs) = positions_in(fund), _legs(fund, model)

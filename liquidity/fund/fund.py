@@ -142,7 +142,7 @@ class Fund(Tabular):
             )
 
     def with_factors(self, factors: RiskModel) -> "Fund":
-        """With another risk model, such as FactorModel(rate_volatility=0.012).
+        """The fund with another risk model, such as FactorModel(rate_volatility=0.012).
 
         Any volatility or correlation that was given, and not estimated, stays as it is.
         """
@@ -157,7 +157,7 @@ class Fund(Tabular):
 
     @cached_property
     def balance(self) -> Balance | None:
-        """None for a book with shorts that has neither `nav` nor `cash`."""
+        """What net assets are made of; None for a book with shorts but no `nav` or `cash`."""
         values = self._positions.values
         longs, shorts = float(values[values > 0].sum()), abs(float(values[values < 0].sum()))
         has_proceeds = ((values < 0) & ~self._positions.bonds.is_derivative).any()

@@ -73,7 +73,7 @@ class PositionRisk(Tabular):
 
 @frozen(kw_only=True, repr=False)
 class Risk(Tabular):
-    """Amounts are in the fund's currency. What is over net assets is None if those are not known.
+    """A fund's risk, in its currency. A share of net assets is None if those are not known.
 
     Attributes:
         volatility: Of net assets, a year: 0.07 is 7%. It leaves out currency risk.
@@ -105,7 +105,7 @@ class Risk(Tabular):
 
 
 def risk(fund: Fund) -> Risk:
-    """For a fund with a `model`. It uses any volatility or correlation that was given."""
+    """The risk of a fund that has a `model`, using any volatility or correlation given."""
     model = require_model(check_fund(fund), "A measure of risk")
     book, positions, pricing = fund.portfolio, positions_in(fund), model.pricing
     bonds, held = positions.bonds, PositionArrays(book)

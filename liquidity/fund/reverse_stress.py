@@ -84,7 +84,7 @@ class ReverseTest(Tabular):
 
 
 class ReverseTests(ResultTuple[ReverseTest], Judged):
-    """With the redemption that is tested, and the `limits` as they stand with no further stress."""
+    """The reverse tests, with the redemption tested and the `limits` before any stress."""
 
     redemption: float | None
     largest_orderly_redemption: float | None

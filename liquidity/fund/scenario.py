@@ -168,7 +168,7 @@ def _currency_moves(scenario: Scenario, fund: Fund) -> Mapping[str, float]:
 
 
 class _Shocked:
-    """A fund's bonds after some shocks, a replay and a move in currencies."""
+    """A fund's bonds after some shocks, a replay and moves in currencies."""
 
     def __init__(
         self, fund: Fund, shocks: Iterable[Shock], replay: Episode | None, fx: Mapping[str, float]
@@ -335,7 +335,7 @@ def scenario_notes(scenario: Scenario, fund: Fund) -> list[str]:
 
 
 def changes(scenario: Scenario) -> list[tuple[str | None, dict[str, float]]]:
-    """For each shock that changes something: what it applies to, and its figures by column."""
+    """For each shock that changes something: its selection, and its figures by name."""
     found = ((shock.applies_to, _figures(shock)) for shock in scenario.shocks)
     return [(applies_to, figures) for applies_to, figures in found if figures]
 

@@ -23,11 +23,11 @@ class Penalty:
     price_weighted: bool = field(default=True, validator=true_or_false, kw_only=True)
 
     def charge(self, variance: float) -> float:
-        """In currency: with gamma 0.5, a PnL deviation of 2,000 is charged 1,000."""
+        """The charge in currency: with gamma 0.5, a PnL deviation of 2,000 is charged 1,000."""
         return self.gamma * math.sqrt(VARIANCE.check(variance))
 
     def variance(self, portfolio: Portfolio, days: ArrayLike) -> float:
-        """Of PnL, in currency squared, when each position is traded evenly over its days."""
+        """PnL variance, in currency squared, with each position traded evenly over its days."""
         held = PositionArrays(portfolio)
         variance, _ = held.variance(held.check_days(days), self.price_weighted)
         return variance

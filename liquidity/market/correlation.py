@@ -112,7 +112,7 @@ def estimate_correlation(
     factor_count: int | None = None,
     keep_spikes: bool = False,
 ) -> CorrelationEstimate:
-    """From the last `window` daily log returns, cleaned as for `estimate_volatility`.
+    """Correlation from the last `window` daily log returns, cleaned as for volatility.
 
     The matrix is shrunk towards its average correlation (Ledoit and Wolf, 2004). With a
     `factor_count`, or more than 1,000 bonds, the result is loadings on principal components.

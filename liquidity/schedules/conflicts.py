@@ -87,7 +87,7 @@ def conflict_in(setup: SaleSetup) -> InfeasibleError | None:
         causes = [name for name in named if name not in spared]
         fault = f"No sale raises the amount within {_limits_in_words(setup, causes)}"
         return _infeasible(setup, fault, "Loosen one of those, or raise less.")
-    if (error := _MARGIN * least / setup.remaining_net_assets) <= terms.tracking_error:
+    if (error := _MARGIN * least / setup.nav_after) <= terms.tracking_error:
         return None
     is_slow = (setup.problem.most.sum(axis=1) < 1).any()
     causes = [name for name in named if name != PACE or is_slow] or ["the amount"]

@@ -173,10 +173,8 @@ def schedule(
         SolverError: No schedule was proven to be within 0.1% of the best.
     """
     alone = ScheduleRows(portfolio, check_optimizer(optimizer))
-    rows, plan = (
-        ScheduleRows(portfolio, optimizer, hedges) if hedges else alone,
-        optimizer.solve(portfolio),
-    )
+    rows = ScheduleRows(portfolio, optimizer, hedges) if hedges else alone
+    plan = optimizer.solve(portfolio)
     best = unhedged = best_trades(alone, plan.days[alone.held.rows])
     if hedges:
         best = best_trades(rows, plan.days[alone.held.rows])

@@ -39,7 +39,7 @@ def shape_after(setup: SaleSetup, sold: Floats | None) -> FundShape:
     capacity, net_assets = setup.capacity, setup.balance.net_assets
     if sold is not None:
         capacity = Capacity(_fund_after(setup, sold), capacity.terms, capacity.impact)
-        net_assets = setup.remaining_net_assets
+        net_assets = setup.nav_after
     faces, bonds = capacity.positions.faces, capacity.positions.bonds
     gross, durations = np.abs(capacity.positions.values), _durations(setup.fund)
     return FundShape(

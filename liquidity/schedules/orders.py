@@ -67,7 +67,9 @@ def blotter(
     lot: float | Iterable[float] = DEFAULT_LOT,
     calendar: str | None = None,
 ) -> Blotter:
-    """Day 1 is the first business day from `start_date`: Monday to Friday, but for holidays.
+    """The schedule or sale as dated orders in whole lots.
+
+    Day 1 is the first business day from `start_date`: Monday to Friday, but for holidays.
 
     Those are `holidays`, and the market's in the currency `calendar`, such as "EUR"; "none" has
     none. With none given, a sale from terms takes its fund's, and all else shuts only on 25

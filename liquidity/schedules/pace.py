@@ -86,7 +86,7 @@ def _has_a_sale(setup: SaleSetup) -> bool:
     )
     return (
         least is not None
-        and least <= _USABLE_SHARE * setup.sale_terms.tracking_error * setup.remaining_net_assets
+        and least <= _USABLE_SHARE * setup.sale_terms.tracking_error * setup.nav_after
     )
 
 

@@ -174,7 +174,7 @@ def sell(
             sold=sold,
             direct_cost=rows.held.in_input_order(costs.direct.sum(axis=1)),
             weight_before=values / setup.balance.net_assets,
-            weight_after=values * left / setup.remaining_net_assets + 0.0,
+            weight_after=values * left / setup.nav_after + 0.0,
             trades=map(tuple, faces.tolist()),
         ),
         fund=fund,
@@ -309,8 +309,9 @@ class SalePoint(Tabular):
 def sale_curve(
     sale: Sale, *, tracking_errors: Iterable[float] | None = None, progress: Progress = None
 ) -> ResultTuple[SalePoint]:
-    """Its cost at other limits, without `min_trade`. A limit that no sale meets has no point.
+    """The sale's cost at other limits on tracking error, without `min_trade`.
 
+    A limit that no sale meets has no point.
     By default the limits are the sale's own, and those from 0 to 50 bp until one does not bind.
     """
     terms = check_type("sale", sale, Sale, "sell(fund, terms)").terms

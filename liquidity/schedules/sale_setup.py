@@ -46,6 +46,7 @@ class SaleSetup:
 
     Attributes:
         share: The share of net assets that is paid out.
+        nav_after: The net assets that remain, in currency.
         slice: The share of each row, and of the cash, that a pro-rata sale takes.
         from_cash, needed: What the cash pays, and what the positions must raise, in currency.
         values: The cash that each row's slice brings: signed, in currency.
@@ -67,7 +68,7 @@ class SaleSetup:
         net_assets = self.balance.net_assets
         self.share = terms.redemption or (terms.amount or 0) / net_assets
         _require_something_to_sell(self.share, net_assets, self.assets.free_face)
-        self.remaining_net_assets = (1 - self.share) * net_assets
+        self.nav_after = (1 - self.share) * net_assets
         part = self.assets.slice_for(self.share)
         # If even a whole sale is too little, the rows still need a unit, so use the share.
         self.slice = part if part < 1 else self.share
@@ -115,10 +116,8 @@ class SaleSetup:
 
     def tracking_error(self, totals: Floats) -> float:
         apart = self.annual_exposure * (1 - totals)
-        return float(
-            np.sqrt(max(dot(apart, self.problem.coupling.times(apart)), 0))
-            / self.remaining_net_assets
-        )
+        variance = max(dot(apart, self.problem.coupling.times(apart)), 0)
+        return float(np.sqrt(variance) / self.nav_after)
 
     @cached_property
     def _neutral(self) -> Floats:
@@ -133,13 +132,12 @@ class SaleSetup:
         is_held_back = (self.assets.free_face == 0) & ~positions.is_margined
         others = balance.unmodelled + positions.values[positions.is_margined].sum()
         unsold = self.share * (np.abs(positions.values[is_held_back]).sum() + abs(others))
-        return float(unsold + abs(self.from_cash - self.share * balance.cash)) / (
-            2 * self.remaining_net_assets
-        )
+        of_cash = abs(self.from_cash - self.share * balance.cash)
+        return float(unsold + of_cash) / (2 * self.nav_after)
 
     def weight_shift(self, totals: Floats) -> float:
         moved = dot(np.abs(self.values), np.abs(totals - self._neutral))
-        return moved / (2 * self.remaining_net_assets) + self._forced_shift
+        return moved / (2 * self.nav_after) + self._forced_shift
 
     def most(self, days: float) -> Floats:
         """The most of each row that can be sold in so many days, in pro-rata slices."""
@@ -147,11 +145,8 @@ class SaleSetup:
 
     def problem_with_limits(self, without: Collection[str] = ()) -> DailyProblem:
         """The solver's problem with every limit except `min_trade` and those in `without`."""
-        terms, count, scale = (
-            self.sale_terms,
-            len(self.values),
-            float(np.abs(self.values).sum()) or 1,
-        )
+        terms, count = self.sale_terms, len(self.values)
+        scale = float(np.abs(self.values).sum()) or 1
         most = np.minimum(1 / self.slice, np.inf if PACE in without else self.problem.most.sum(1))
         if LOCKS not in without:
             most = np.where(self.is_locked, 0, most)
@@ -168,9 +163,8 @@ class SaleSetup:
             most=np.minimum(most, 1) if is_pro_rata else most,
             weights=weights,
             amounts=amounts,
-            exposure=self.annual_exposure / (self.remaining_net_assets * (tracking or np.inf)),
-            values=np.abs(self.values)
-            / (2 * self.remaining_net_assets * (room if room > 0 else np.inf)),
+            exposure=self.annual_exposure / (self.nav_after * (tracking or np.inf)),
+            values=np.abs(self.values) / (2 * self.nav_after * (room if room > 0 else np.inf)),
             neutral=self._neutral,
         )
         if room < -_ROUNDING or (room <= 0 and self._forced_shift > _ROUNDING):

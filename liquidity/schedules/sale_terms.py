@@ -23,7 +23,9 @@ def _kept(given: str | Iterable[str]) -> tuple[str, ...]:
 
 @frozen(kw_only=True)
 class SaleTerms:
-    """Give `redemption` or `amount`. Shares are fractions: 0.0005 is 5 bp.
+    """What a sale must raise, and its limits. Give `redemption` or `amount`.
+
+    Shares are fractions: 0.0005 is 5 bp.
 
     Attributes:
         redemption: The share of net assets to pay out.

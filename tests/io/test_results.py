@@ -50,7 +50,7 @@ METHODS = {
 
 def is_plain(annotation):
     """Whether a return annotation is of numbers, or of the method's own class."""
-    return annotation in (float, Floats, Indices, dict[str, float], Any, Self)
+    return annotation in (bool, float, Floats, Indices, dict[str, float], Any, Self)
 
 
 def is_short(result):

@@ -38,7 +38,7 @@ def _today():
 
 
 def floater_price(index_rate, discount_margin):
-    """The price of a six-year floater at 120 bp, whose first quarter is fixed already."""
+    """A six-year floater's price, at 120 bp, with its first quarter fixed already."""
     quarter, curve = ql.Period(ql.Quarterly), flat(index_rate, ql.Quarterly)
     index = ql.IborIndex(
         "X", quarter, 0, ql.USDCurrency(), ql.NullCalendar(), ql.Unadjusted, False, DAYS, curve
@@ -84,7 +84,7 @@ def test_a_call_that_would_not_pay_changes_nothing():
 
 
 def callable_price(coupon, rate):
-    """A ten-year bond's price, callable at par from two, on Hull and White's tree at 90 bp a year."""
+    """A ten-year bond's price, callable at par from two, by Hull and White at 90 bp a year."""
     calls = ql.CallabilitySchedule()
     for when in list(schedule(10, ql.Semiannual))[4:-1]:
         calls.append(

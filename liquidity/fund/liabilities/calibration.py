@@ -83,7 +83,9 @@ class GateTest(Tabular):
 
 @frozen(kw_only=True)
 class SwingFactor(Tabular):
-    """For one redemption in one scenario. The pro-rata slice is traded evenly over the horizon.
+    """The swing for one redemption in one scenario.
+
+    The pro-rata slice is traded evenly over the horizon.
 
     Attributes:
         scenario, redemption: Its name, and the share of net assets.
@@ -140,7 +142,10 @@ def calibrate(
     *,
     redemptions: Iterable[float] | None = None,
 ) -> Calibration:
-    """`redemptions` are those to give swing factors for: by default some, and the fund's own."""
+    """The gate, credit line and cash buffer that just avoid a shortfall, and swing factors.
+
+    `redemptions` are the sizes to give swing factors for: by default several, and the fund's own.
+    """
     stressed = stressed_in(fund, [scenario], terms, liabilities, optimizer)
     found = calibrated(stressed[0], redemptions)
     return evolve(found, notes=(*stressed.notes, *found.notes))

@@ -100,7 +100,7 @@ class Investor:
 
 @frozen(kw_only=True)
 class Concentration(Tabular):
-    """Shares are of net assets.
+    """How concentrated a fund's investors are. Shares are of net assets.
 
     Attributes:
         investor_count: Of different names.
@@ -136,7 +136,7 @@ class Register(Tabular):
         _require_within_whole(float(self._columns["share"].sum()), "Mend them, or their unit.")
 
     def concentration(self, net_assets: float) -> Concentration:
-        """`net_assets` turn values into shares."""
+        """How concentrated the investors are. `net_assets` turns their values into shares."""
         held = np.sort(np.bincount(self._owners, shares_of(self, net_assets)))[::-1]
         return Concentration(
             investor_count=len(held),

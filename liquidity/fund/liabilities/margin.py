@@ -25,7 +25,7 @@ _KINDS = {
 
 @frozen(kw_only=True)
 class MarginCall(Tabular):
-    """On one kind of position. Amounts are in currency.
+    """The margin that is called on one kind of position. Amounts are in currency.
 
     Attributes:
         kind: Such as "futures", "TBAs" or "repo".

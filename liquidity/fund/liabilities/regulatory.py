@@ -103,7 +103,7 @@ def regulatory_profile(
     liabilities: Liabilities = _DEFAULT_LIABILITIES,
     optimizer: Optimizer = _DEFAULT_OPTIMIZER,
 ) -> RegulatoryProfile:
-    """In the base case, or in a scenario. `optimizer` gives the impact model."""
+    """Annex IV's profiles, in the base case or a scenario. `optimizer` gives the impact model."""
     stressed = stressed_in(fund, [scenario], terms, liabilities, optimizer)
     found = profile_of(stressed[0])
     return evolve(found, notes=(*stressed.notes, *found.notes))

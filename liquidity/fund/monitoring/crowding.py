@@ -8,7 +8,9 @@ from liquidity.arrays import Floats, Indices, sums_at
 
 
 class Crowding:
-    """For each fund, `bonds` has a number for each position's bond, and `sales` its signed face.
+    """Each position's share of its bond's volume, when several funds sell at once.
+
+    For each fund, `bonds` has a number for each position's bond, and `sales` its signed face.
 
     A fund that sells at its share of the ADV moves the price as the joint volume does. A long and a
     short in one bond trade on opposite sides, and so do not compete.

@@ -25,7 +25,9 @@ HEADLINE_FIGURES = (*_OF_BASE_CASE, *_OF_WORST_CASE)
 
 @frozen(kw_only=True, repr=False)
 class Standing(Tabular):
-    """Amounts are in currency. A figure that has no value, as with no feasible plan, is None.
+    """A fund's status and headline figures. Amounts are in currency.
+
+    A figure that has no value, as with no feasible plan, is None.
 
     Attributes:
         status, reasons: As a committee's report gives them.

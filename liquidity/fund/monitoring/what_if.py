@@ -46,7 +46,7 @@ _LEAST_FACE, _LEAST_SHARE = 1000, 1e-6
 
 @frozen(kw_only=True)
 class ProposedTrade(Tabular):
-    """Amounts are in currency.
+    """One proposed trade. Amounts are in currency.
 
     Attributes:
         id, face: A purchase is positive.
@@ -138,7 +138,7 @@ class PreTrade(Tabular):
         allow_shorts: bool = False,
         allow_borrowing: bool = False,
     ) -> WhatIf:
-        """`trades` gives each id's face, negative for a sale. They are dealt at the mid price.
+        """Test trades at the mid price. `trades` gives each id's face, negative for a sale.
 
         With "pro-rata", one share of every other long is sold to pay, or bought with the proceeds.
         """
@@ -156,7 +156,7 @@ class PreTrade(Tabular):
         allow_shorts: bool = False,
         allow_borrowing: bool = False,
     ) -> float:
-        """The most, with the sign of `face`, that leaves the status no worse, to within 0.1%.
+        """The largest face, with the sign of `face`, that leaves the status no worse, to 0.1%.
 
         In a fund that is red already, it takes no limit past its red level, or further past.
         """

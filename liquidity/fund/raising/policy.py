@@ -31,7 +31,7 @@ class Need:
         horizon: As in the terms.
         selling_days: The horizon, or the last day on which orders are dealt if that is later.
         free_cash: What is at hand on day 1, with any buffer.
-        share_kept: The share of the bonds left after a buffer is raised and orders are paid in kind.
+        share_kept: The share of the bonds left after raising a buffer and paying in kind.
         credit_line: The most that can be borrowed.
         daily_cost: The cost of a day's trades, if the sales must cover it; None for mid prices.
     """

@@ -101,12 +101,12 @@ class FactorRisk(Tabular):
 
     @cached_property
     def volatility(self) -> Floats:
-        """Of each position's return, a year."""
+        """The annual volatility of each position's return."""
         return np.sqrt(self._explained + self._own_variance)
 
     @cached_property
     def correlation(self) -> FactorCorrelation:
-        """Valid by construction, with no bond-by-bond array."""
+        """The positions' correlation, as loadings, which are valid by construction."""
         scale = self.volatility[:, None]
         grouped = [
             GroupFactors(each.groups, each.loadings / scale)
@@ -180,7 +180,7 @@ class FactorModel:
         return cls(**{name: parameters[name] for name in fields_dict(cls)})
 
     def risk(self, market: Any, /) -> FactorRisk:
-        """In a replayed crisis, rates and credit have that crisis's deviations."""
+        """The book's exposures. In a replay, rates and credit have the crisis's volatilities."""
         pricing, episode = market.pricing, market.episode
         bounds = market.parameters["least_spread"], market.parameters["most_spread"]
         by_spread = pricing.spread_duration * np.clip(pricing.spread, *bounds)

@@ -89,7 +89,7 @@ class MarketModel(Tabular):
         factors: RiskModel | None = None,
         faces: ArrayLike | None = None,
     ) -> Self:
-        """`parameters` replace ours, by name. `factors` takes the place of the FactorModel.
+        """Build the model. `parameters` replace ours by name, and `factors` the FactorModel.
 
         `faces` are the amounts held. They weigh the bonds of a curve, and tell municipal blocks.
         """
@@ -100,10 +100,8 @@ class MarketModel(Tabular):
         quotes = check_each("A quote", listed, Quote, "Quote(price=98.5)")
         curves = check_each("A curve", curves, Curve, "Curve({2: 0.035, 10: 0.04})")
         currency = check_type("currency", currency, str, '"USD"').strip().upper()
-        values, as_of = (
-            parameter_values({} if parameters is None else parameters),
-            check_date(as_of),
-        )
+        values = parameter_values({} if parameters is None else parameters)
+        as_of = check_date(as_of)
         sizes = np.full(len(terms), np.nan) if faces is None else _sizes(faces, terms)
         book = TermsArrays(terms, quotes, as_of, currency, sizes)
         derived = Derivation(book, curves, values)
@@ -131,7 +129,7 @@ class MarketModel(Tabular):
 
     @cached_property
     def bid_ask(self) -> Floats:
-        """Full, as a share of price."""
+        """Each position's full bid-ask spread, as a share of price."""
         return bid_asks(self._fixed.derived.kinds, self.pricing, self.parameters)
 
     @property
@@ -152,7 +150,7 @@ class MarketModel(Tabular):
 
     @property
     def currencies(self) -> NDArray[np.str_]:
-        """Of each position's interest rate."""
+        """The currency of each position's interest rate."""
         return self._fixed.book.currency
 
     @property
@@ -160,7 +158,7 @@ class MarketModel(Tabular):
         return self._fixed.derived.kinds.is_linked
 
     def groups(self, name: Literal["currency", "sector", "issuer"]) -> Indices:
-        """Each position's, by number. Its class stands in for a sector, and its id an issuer."""
+        """Each position's group number. A missing sector is its class, and an issuer its id."""
         return self._fixed.groups[name]
 
     def for_spreads(
@@ -174,7 +172,7 @@ class MarketModel(Tabular):
         return spread_ramp(self._fixed.derived, self.parameters, moves)
 
     def moved(self, rates: ArrayLike = 0, spreads: ArrayLike = 0) -> "MarketModel":
-        """After yields and spreads have risen, by one number or by one each: 0.01 is 100 bp."""
+        """The market after yields and spreads rise, all alike or each its own: 0.01 is 100 bp."""
         moves = self._for_each("rates", rates), self._for_each("spreads", spreads)
         return evolve(self, pricing=self.pricing.moved(*moves))
 
@@ -186,7 +184,7 @@ class MarketModel(Tabular):
         return np.broadcast_to(checked, count)
 
     def replayed(self, episode: Episode) -> "MarketModel":
-        """At the end of a crisis, and with its deviations."""
+        """The market at the end of a crisis, with that crisis's volatilities."""
         check_type("episode", episode, Episode, "the replay of one of HISTORICAL_SCENARIOS")
         replay = replay_of(self, episode)
         rates, spreads = replay.rates(self.pricing.tenor), replay.spreads()

@@ -74,7 +74,7 @@ class Volumes:
 
         # Pools and senior paper sell into their kind's market, whatever their own issue's size.
         of_market = self._scale * first_known(self._new_treasuries(), self._of_kind("adv"))
-        # So does a municipal block, unless its issue's size is stated.
+        # A municipal block does too, unless its issue's size is known.
         is_sized = known(book.number("outstanding")) | bool(share_of_issue)
         of_market = only(~((kinds.kinds == "municipal_block") & is_sized), of_market)
         self._is_fungible = known(of_market)

@@ -67,10 +67,8 @@ class HedgedPoint(InteriorPoint):
     def _linearised(self) -> Steps:
         hedges, holding = self._problem.hedges, self._holding.pair()
         (selling, sold), (buying, bought) = self._selling.linearised(), self._buying.linearised()
-        net, stiffness = (
-            PairedCost(np.stack([selling.give[hedges], buying.give])),
-            selling.stiffness,
-        )
+        net = PairedCost(np.stack([selling.give[hedges], buying.give]))
+        stiffness = selling.stiffness
         stiffness[hedges] = net.stiffness
         anchors = self._at_edges(holding.stiffness)
         system = NewtonSystem(self._problem, self.trades, stiffness, self._smoothing, anchors)
