@@ -8,7 +8,8 @@ from attrs import field, frozen
 
 from liquidity.arrays import Floats, Indices, Mask, records
 from liquidity.errors import Note, Use, phrase, ranked
-from liquidity.fund.capacity import Capacity, CapacityTerm, settlement_days
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
+from liquidity.fund.capacity import Capacity, CapacityBound, settlement_days
 from liquidity.fund.fund import Fund, is_solvent, require_balance
 from liquidity.fund.limits import ILLIQUID_LIMIT, is_above
 from liquidity.fund.terms import Rule, Terms
@@ -28,11 +29,11 @@ _WEEK = 5  # selling days
 # The SEC's periods start on day 0, a Monday: three business days end on the 4th selling day, and
 # seven calendar days on the 6th, for a sale and for its cash alike.
 _THREE_DAYS, _SEVEN_DAYS = 4, 6
-_TERMS, _OPTIMIZER = Terms(), Optimizer()
+_DEFAULT_TERMS, _DEFAULT_OPTIMIZER = Terms(), Optimizer()
 
 
 @frozen(kw_only=True)
-class ClassifiedPosition:
+class ClassifiedPosition(Tabular):
     """One position's bucket.
 
     Attributes:
@@ -50,11 +51,11 @@ class ClassifiedPosition:
     market_value: float
     selling_days: int | None
     daily_capacity: float
-    capacity_binding: CapacityTerm
+    capacity_binding: CapacityBound
 
 
 @frozen(kw_only=True)
-class Bucket:
+class Bucket(Tabular):
     """One line of the fund's profile. Cash counts among the first bucket's longs.
 
     Attributes:
@@ -73,8 +74,8 @@ class Bucket:
     net_assets_share: float | None
 
 
-@frozen(kw_only=True)
-class Classification:
+@frozen(kw_only=True, repr=False)
+class Classification(Tabular):
     """A fund under one rule. Unmodelled assets are in no bucket.
 
     Attributes:
@@ -89,24 +90,29 @@ class Classification:
     """
 
     rule: Rule
-    profile: tuple[Bucket, ...]
+    profile: ResultTuple[Bucket] = field(converter=as_results)
     illiquid_share: float | None
     is_limit_broken: bool | None
     notes: tuple[str, ...] = field(converter=ranked)
-    positions: tuple[ClassifiedPosition, ...] = field(repr=False)
+    positions: ResultTuple[ClassifiedPosition] = field(converter=as_results)
     verdict: Verdict | None = None
     unclassified_share: float | None = None
 
+    _HEADLINES = ("rule", "verdict", "illiquid_share", "unclassified_share", "profile", "positions")
+
+    def _table(self) -> NamedColumns:
+        return table_of(self.positions)
+
 
 def classify(
-    fund: Fund, terms: Terms = _TERMS, optimizer: Optimizer = _OPTIMIZER
+    fund: Fund, terms: Terms = _DEFAULT_TERMS, optimizer: Optimizer = _DEFAULT_OPTIMIZER
 ) -> Classification:
     """Put each position in a bucket of the terms' rule. `optimizer` gives the impact model."""
     capacity = Capacity(fund, terms, check_optimizer(optimizer).impact)
     is_sec = terms.rule == "sec-22e4"
     illiquid = illiquid_share(capacity) if is_sec else None
     return Classification(
-        rule=cast(Rule, str(terms.rule)),  # plain text, even if it is the default
+        rule=cast(Rule, str(terms.rule)),  # A default rule is a subclass of str.
         profile=profile(capacity),
         illiquid_share=illiquid,
         is_limit_broken=None if illiquid is None else is_above(illiquid, ILLIQUID_LIMIT),
@@ -132,7 +138,10 @@ def illiquid_share(capacity: Capacity, among: Mask | bool = True) -> float:
 
 
 def illiquid_values(capacity: Capacity) -> Floats:
-    """The SEC limits assets, so shorts do not net against them."""
+    """Each position's illiquid value, in currency.
+
+    Shorts count as 0, since the SEC limits assets.
+    """
     is_illiquid = capacity.selling_days(capacity.terms.trade_size) > _SEVEN_DAYS
     return np.where(is_illiquid, np.maximum(capacity.positions.values, 0), 0.0)
 
@@ -142,7 +151,7 @@ def highly_liquid_values(capacity: Capacity) -> Floats:
 
 
 def highly_liquid_share(capacity: Capacity, deducts_pledged: bool = True) -> float:
-    """What counts towards the SEC's minimum: 17 CFR 270.22e-4(b)(1)(iii)."""
+    """The share of net assets that counts for the SEC's minimum: 17 CFR 270.22e-4(b)(1)(iii)."""
     fund, balance = capacity.fund, require_balance(capacity.fund)
     liquid = float(highly_liquid_values(capacity).sum()) + max(balance.cash, 0)
     pledged = (fund.pledged_for_derivatives or 0) if deducts_pledged else 0
@@ -177,7 +186,7 @@ def unclassified_share(fund: Fund) -> float:
 
 
 def verdict_on(fund: Fund, illiquid: float) -> Verdict:
-    """On the SEC's limit, given the illiquid share."""
+    """Whether the SEC's limit holds at this illiquid share, allowing for unclassified assets."""
     if is_above(illiquid, ILLIQUID_LIMIT):
         return "broken"
     return "not known" if is_above(illiquid + unclassified_share(fund), ILLIQUID_LIMIT) else "holds"
@@ -199,7 +208,7 @@ def profile(capacity: Capacity) -> tuple[Bucket, ...]:
             position_count=int(count),
             long_value=float(long),
             short_value=float(short),
-            net_assets_share=net_assets and float(long / net_assets),
+            net_assets_share=float(long / net_assets) if net_assets else None,
         )
         for name, long, short, count in zip(names, longs, shorts, counts, strict=True)
     )
@@ -211,14 +220,17 @@ def _days(capacity: Capacity) -> Floats:
 
 
 def _places(capacity: Capacity) -> Indices:
-    """Each position's bucket, by its place. Selling starts on a Monday, with no holidays."""
+    """The index of each position's bucket. Selling starts on a Monday, with no holidays."""
     if capacity.terms.rule == "sec-22e4":
         return _sec_places(capacity)
     return aifmd_places(days_to_sell(capacity), capacity.terms)
 
 
 def days_to_sell(capacity: Capacity) -> Floats:
-    """For AIFMD: the whole of each position, and of every other leg of its trade."""
+    """AIFMD's trading days to sell each position in full.
+
+    Linked legs all take the slowest leg's.
+    """
     return _slowest_legs(capacity, capacity.selling_days())
 
 
@@ -263,7 +275,7 @@ def sec_notes(capacity: Capacity) -> list[str]:
 
 
 def verdict_notes(capacity: Capacity) -> list[str]:
-    """Where the SEC's limit applies: why the verdict on it may be in doubt."""
+    """Warn if unclassified assets leave it unknown whether the SEC's limit is broken."""
     fund = capacity.fund
     if capacity.terms.rule != "sec-22e4" or not is_solvent(fund):
         return []

@@ -22,6 +22,7 @@ from liquidity.book import (
     with_correlation,
 )
 from liquidity.errors import InputError, Use, list_names, phrase
+from liquidity.frames import NamedColumns, Tabular
 from liquidity.fund.balance import Balance, notes_on, require_net_assets
 from liquidity.fund.positions import (
     PositionTable,
@@ -34,8 +35,8 @@ from liquidity.fund.tags import MARKET_KIND, TagIndex
 from liquidity.market import MarketModel, RiskModel
 from liquidity.quantities import Quantity, check_type, optional, plain
 
-_VAST = 1e30
-_MOST_LEVERAGE = 200  # gross value over nav; a nav in thousands gives about 1,000
+_LARGEST_NUMBER = 1e30
+_MOST_LEVERAGE = 200  # gross value over nav; a nav typed in thousands gives about 1,000
 
 
 def _numbers(quantity: Quantity, values: Any, ids: Sequence[str]) -> tuple[float | None, ...]:
@@ -45,7 +46,7 @@ def _numbers(quantity: Quantity, values: Any, ids: Sequence[str]) -> tuple[float
 
 def _texts(name: str, values: Any, ids: Sequence[str]) -> tuple[str, ...]:
     if type(values) in (tuple, list) and len(values) == len(ids) and {*map(type, values)} == {str}:
-        return tuple(map(str.strip, values))  # a short cut, for a large book's many tags
+        return tuple(map(str.strip, values))  # a fast path for plain texts
     listed = one_per_bond(name, values, ids)
     # NaN is how pandas holds a blank.
     return tuple("" if value is None or value != value else str(value).strip() for value in listed)
@@ -67,8 +68,8 @@ def _untraded(names: Any, ids: Sequence[str]) -> tuple[str, ...]:
     return listed
 
 
-@frozen
-class Fund:
+@frozen(repr=False)
+class Fund(Tabular):
     """A portfolio and the rest of its fund. Amounts are in currency; lists are in the bonds' order.
 
     Attributes:
@@ -101,7 +102,7 @@ class Fund:
     links: Sequence[str | None] | None = field(default=None, kw_only=True)
     unclassified: float | None = optional(quantities.UNCLASSIFIED)
     untraded: Sequence[str] = field(default=(), kw_only=True)
-    model: MarketModel | None = field(default=None, eq=False, repr=False, kw_only=True)
+    model: MarketModel | None = field(default=None, eq=False, kw_only=True)
     unmodelled_gross: float | None = optional(quantities.UNMODELLED_GROSS)
     repo: float | None = optional(quantities.REPO)
     repo_shares: Sequence[float | None] | None = field(default=None, kw_only=True)
@@ -141,22 +142,22 @@ class Fund:
             )
 
     def with_factors(self, factors: RiskModel) -> "Fund":
-        """With another risk model, such as FactorModel(rate_volatility=0.012).
+        """The fund with another risk model, such as FactorModel(rate_volatility=0.012).
 
         Any volatility or correlation that was given, and not estimated, stays as it is.
         """
         before = require_model(self, "Another risk model")
         model = evolve(before, factors=factors)
         bonds = self._positions.bonds
-        multipliers = bonds.volatility / before.risk.volatility  # of any scenario
+        multipliers = bonds.volatility / before.risk.volatility  # what any scenario has applied
         modelled = multipliers * model.risk.volatility
         volatility = np.where(bonds.is_estimated("volatility"), modelled, bonds.volatility)
         changed = columns_of(self.portfolio).changed(volatility=volatility)
-        return evolve(self, portfolio=_remodelled(self, changed, model), model=model)
+        return evolve(self, portfolio=_portfolio_with(self, changed, model), model=model)
 
     @cached_property
     def balance(self) -> Balance | None:
-        """None for a book with shorts that has neither `nav` nor `cash`."""
+        """What net assets are made of; None for a book with shorts but no `nav` or `cash`."""
         values = self._positions.values
         longs, shorts = float(values[values > 0].sum()), abs(float(values[values < 0].sum()))
         has_proceeds = ((values < 0) & ~self._positions.bonds.is_derivative).any()
@@ -183,7 +184,7 @@ class Fund:
     def _tag_index(self) -> TagIndex:
         if not self.model:
             return TagIndex(self.portfolio, self.tags)
-        # A file's column of kinds has blanks, which the model has filled.
+        # Use the model's kinds: the file's own column has blanks, which the model has filled.
         own = {name: tag for name, tag in self.tags.items() if plain(name) != plain(MARKET_KIND)}
         own[MARKET_KIND] = self.model.kinds.tolist()
         own.setdefault("market_class", self.model.classes.tolist())
@@ -193,13 +194,29 @@ class Fund:
     def _input_notes(self) -> dict[bool, list[str]]:
         return {}
 
+    def _headlines(self) -> dict[str, Any]:
+        balance, model = self.balance, self.model
+        return {
+            "positions": len(self.portfolio.ids),
+            "net_assets": balance.net_assets if balance else None,
+            "cash": self.cash,
+            "currency": model.currency if model else None,
+            "as_of": model.as_of if model else None,
+        }
+
+    def _table(self) -> NamedColumns:
+        columns = dict(self.portfolio._table())
+        columns["adv"] = np.where(self._positions.is_untraded, 0, columns["adv"])
+        tags = [(name, values) for name, values in self.tags.items() if name not in columns]
+        return [*columns.items(), *tags]
+
 
 @np.errstate(over="ignore")  # A value that overflows is refused afterwards.
 def _table_of(fund: Fund) -> PositionTable:
     faces, model, count = fund.portfolio.faces, fund.model, len(fund.portfolio.faces)
     bonds, untraded = columns_of(fund.portfolio), set(fund.untraded)
     is_untraded = np.array([name in untraded for name in fund.portfolio.ids])
-    if untraded:  # Their ADV means nothing, so it gives way to one that raises no note.
+    if untraded:  # Replace their meaningless ADV with one that triggers no warning.
         stand_in = np.where(faces == 0, 1, np.abs(faces))
         bonds = bonds.changed(adv=np.where(is_untraded, stand_in, bonds.adv))
 
@@ -242,7 +259,7 @@ def _require_computable(fund: Fund) -> None:
         **{name: getattr(bonds, name) for name in ("adv", "volatility", "price")},
         "nav, cash or unmodelled": np.maximum(amounts, 1),
     }.items():
-        for value in values[(values > _VAST) | (values < 1 / _VAST)][:1]:
+        for value in values[(values > _LARGEST_NUMBER) | (values < 1 / _LARGEST_NUMBER)][:1]:
             raise InputError(
                 f"{name} is {value:g}, which is past computing with", "Check its unit."
             )
@@ -263,8 +280,11 @@ def tags_of(fund: Fund) -> TagIndex:
 def with_positions(
     fund: Fund, positions: PositionTable, model: MarketModel | None, correlation: float | None
 ) -> Fund:
-    """The same holdings in another market. Cash and unmodelled assets keep their value."""
-    portfolio = _remodelled(fund, positions.bonds, model)
+    """The fund with the same holdings in another market.
+
+    Cash and unmodelled assets are unchanged.
+    """
+    portfolio = _portfolio_with(fund, positions.bonds, model)
     if correlation is not None:
         portfolio = with_correlation(portfolio, correlation)
     changed = _copy(fund, portfolio=portfolio, model=model, _positions=positions)
@@ -273,7 +293,7 @@ def with_positions(
 
 
 def in_market_of(stressed: Fund, fund: Fund) -> Fund:
-    """The fund in a scenario that has been applied to the same bonds in other amounts."""
+    """`fund` in the market of `stressed`, which holds the same bonds in other amounts."""
     market = stressed._positions
     positions = evolve(fund._positions, bonds=market.bonds, scenario=market.scenario)
     portfolio = unchecked_copy(stressed.portfolio, faces=fund.portfolio.faces)
@@ -281,7 +301,10 @@ def in_market_of(stressed: Fund, fund: Fund) -> Fund:
 
 
 def with_faces(fund: Fund, faces: Floats, balance: Mapping[str, float]) -> Fund:
-    """After trades, with the `balance`'s cash and unmodelled assets. What is on repo stays so."""
+    """The fund after trades: new faces, and `balance`'s cash and unmodelled.
+
+    Faces on repo stay there.
+    """
     portfolio, shares = unchecked_copy(fund.portfolio, faces=read_only(faces)), fund.repo_shares
     if shares and any(shares):
         pledged = fund._positions.repo_shares * fund._positions.sizes
@@ -293,7 +316,10 @@ def with_faces(fund: Fund, faces: Floats, balance: Mapping[str, float]) -> Fund:
 
 
 def _copy(fund: Fund, **changes: Any) -> Fund:
-    """Unchecked. Net assets follow the positions' value, even if they were stated."""
+    """An unchecked copy.
+
+    A stated nav is dropped, so that net assets follow the positions' value.
+    """
     slots = {name: getattr(fund, name) for name in fields_dict(Fund)}
     if fund.nav is not None and fund.balance:
         slots |= {"nav": None, "cash": fund.balance.cash, "unmodelled": fund.balance.unmodelled}
@@ -315,15 +341,18 @@ def has_model_correlation(fund: Fund) -> bool:
     return bool(is_factors and fund.model and correlation == fund.model.risk.correlation)
 
 
-def _remodelled(fund: Fund, bonds: BondColumns, model: MarketModel | None) -> Portfolio:
-    """Its portfolio with these bonds, and with this model's correlation unless one was given."""
+def _portfolio_with(fund: Fund, bonds: BondColumns, model: MarketModel | None) -> Portfolio:
+    """The fund's portfolio with these bonds, and this model's correlation unless given one."""
     if model and model is not fund.model and has_model_correlation(fund):
         return unchecked_copy(fund.portfolio, bonds, correlation=model.risk.correlation)
     return unchecked_copy(fund.portfolio, bonds)
 
 
 def to_unwind(fund: Fund) -> Portfolio:
-    """An untraded position has a face of 0 here, so that each keeps its row in the correlation."""
+    """The portfolio to liquidate.
+
+    Untraded positions get a face of 0, to keep the correlation's rows.
+    """
     faces = read_only(np.where(fund._positions.is_untraded, 0.0, fund.portfolio.faces))
     return unchecked_copy(fund.portfolio, faces=faces)
 
@@ -337,7 +366,7 @@ def require_balance(fund: Fund) -> Balance:
 
 
 def unstressed_net_assets(fund: Fund) -> float:
-    """Before any scenario. It needs a balance."""
+    """Net assets before any scenario, in currency. The fund must have a balance."""
     assert fund.balance
     positions = fund._positions
     return fund.balance.net_assets + float((positions.unstressed_values - positions.values).sum())

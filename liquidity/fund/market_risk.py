@@ -9,6 +9,7 @@ from attrs import field, frozen
 from liquidity.arrays import Floats, dot, records
 from liquidity.book import PositionArrays
 from liquidity.errors import Note, ranked
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
 from liquidity.fund.fund import (
     Fund,
     balance_notes,
@@ -27,8 +28,8 @@ _OWN_CORRELATION = Note(
 )
 
 
-@frozen(kw_only=True)
-class PositionRisk:
+@frozen(kw_only=True, repr=False)
+class PositionRisk(Tabular):
     """One position. Amounts are in the fund's currency, and durations in years.
 
     Attributes:
@@ -67,10 +68,12 @@ class PositionRisk:
     market_kind: str = ""
     kind_evidence: str = ""
 
+    _HEADLINES = ("id", "market_value", "duration", "volatility", "dv01", "risk_share")
 
-@frozen(kw_only=True)
-class Risk:
-    """Amounts are in the fund's currency. What is over net assets is None if those are not known.
+
+@frozen(kw_only=True, repr=False)
+class Risk(Tabular):
+    """A fund's risk, in its currency. A share of net assets is None if those are not known.
 
     Attributes:
         volatility: Of net assets, a year: 0.07 is 7%. It leaves out currency risk.
@@ -93,11 +96,16 @@ class Risk:
     unmodelled_share: float | None
     factor_shares: Mapping[str, float] = field(hash=False)
     notes: tuple[str, ...] = field(converter=ranked)
-    positions: tuple[PositionRisk, ...] = field(repr=False)
+    positions: ResultTuple[PositionRisk] = field(converter=as_results)
+
+    _HEADLINES = ("volatility", "duration", "annual_yield", "spread_dv01", "positions")
+
+    def _table(self) -> NamedColumns:
+        return table_of(self.positions)
 
 
 def risk(fund: Fund) -> Risk:
-    """For a fund with a `model`. It uses any volatility or correlation that was given."""
+    """The risk of a fund that has a `model`, using any volatility or correlation given."""
     model = require_model(check_fund(fund), "A measure of risk")
     book, positions, pricing = fund.portfolio, positions_in(fund), model.pricing
     bonds, held = positions.bonds, PositionArrays(book)

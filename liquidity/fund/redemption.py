@@ -6,11 +6,12 @@ from attrs import field, frozen
 
 from liquidity.arrays import records
 from liquidity.errors import ranked
-from liquidity.fund.capacity import Capacity, CapacityTerm
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
+from liquidity.fund.capacity import Capacity, CapacityBound
 from liquidity.fund.figures import redemption_figures
 from liquidity.fund.fund import Fund, check_fund
-from liquidity.fund.liabilities.raising import tested_terms
-from liquidity.fund.liabilities.terms import Liabilities, check_liabilities
+from liquidity.fund.liabilities.cash_need import tested_terms
+from liquidity.fund.liabilities.liabilities import Liabilities, check_liabilities
 from liquidity.fund.limits import Judged, LimitCheck, judged
 from liquidity.fund.limits_in_force import limits_in_force
 from liquidity.fund.notes_on_redemption import cause_of, redemption_notes
@@ -20,11 +21,11 @@ from liquidity.fund.redemption_test import RedemptionTest
 from liquidity.fund.terms import Terms
 from liquidity.liquidation import Optimizer, check_optimizer
 
-_TERMS, _OPTIMIZER, _LIABILITIES = Terms(), Optimizer(), Liabilities()
+_DEFAULT_TERMS, _DEFAULT_OPTIMIZER, _DEFAULT_LIABILITIES = Terms(), Optimizer(), Liabilities()
 
 
 @frozen(kw_only=True)
-class RedemptionTrade:
+class RedemptionTrade(Tabular):
     """One position's part in a redemption. Amounts are in currency.
 
     Attributes:
@@ -41,13 +42,13 @@ class RedemptionTrade:
     traded: float
     direct_cost: float
     daily_capacity: float
-    capacity_binding: CapacityTerm
+    capacity_binding: CapacityBound
     weight_before: float
     weight_after: float | None
 
 
-@frozen(kw_only=True)
-class Redemption(Judged):
+@frozen(kw_only=True, repr=False)
+class Redemption(Tabular, Judged):
     """A redemption set against the fund's assets. Shares are fractions: 0.2 is 20%.
 
     What is said of the fund afterwards is at the horizon, before costs; None if nothing is left.
@@ -95,25 +96,39 @@ class Redemption(Judged):
     liquid_share_before: float
     liquid_share_after: float | None
     notes: tuple[str, ...] = field(converter=ranked)
-    positions: tuple[RedemptionTrade, ...] = field(repr=False)
+    positions: ResultTuple[RedemptionTrade] = field(converter=as_results)
     is_hurried: bool = False
     participation_cap: float | None = None
     redemption_cost_bp: float | None = None
     largest_orderly_redemption: float | None = None
-    limits: tuple[LimitCheck, ...] = field(default=(), repr=False)
+    limits: ResultTuple[LimitCheck] = field(default=(), converter=as_results)
 
     @property
     def is_met(self) -> bool:
         """Whether coverage is full within the horizon."""
         return is_met(self.coverage[-1])
 
+    _HEADLINES = (
+        "status",
+        "reasons",
+        "redemption",
+        "policy",
+        "is_met",
+        "days_to_meet",
+        "largest_redemption",
+        "direct_cost",
+    )
+
+    def _table(self) -> NamedColumns:
+        return table_of(self.positions)
+
 
 def redeem(
     fund: Fund,
-    terms: Terms = _TERMS,
-    optimizer: Optimizer = _OPTIMIZER,
+    terms: Terms = _DEFAULT_TERMS,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
     *,
-    liabilities: Liabilities = _LIABILITIES,
+    liabilities: Liabilities = _DEFAULT_LIABILITIES,
 ) -> Redemption:
     """Meet the terms' redemption by their policy, at mid prices. `optimizer` gives the impact.
 

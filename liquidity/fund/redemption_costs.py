@@ -5,12 +5,11 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
-from liquidity.errors import NotedTuple
-from liquidity.frames import Tabular
+from liquidity.frames import ResultTuple, Tabular, as_results
 from liquidity.fund.capacity import Capacity
 from liquidity.fund.figures import redemption_figures
 from liquidity.fund.fund import Fund, check_fund
-from liquidity.fund.liabilities.terms import Liabilities, check_liabilities
+from liquidity.fund.liabilities.liabilities import Liabilities, check_liabilities
 from liquidity.fund.limits import Judged, LimitCheck, judged
 from liquidity.fund.limits_in_force import limits_in_force
 from liquidity.fund.redemption_test import RedemptionTest
@@ -25,11 +24,11 @@ COST_FIGURES = (
     *("redemption", "horizon", "redemption_cost_bp", "weight_shift", "participation_cap"),
     *("status", "coverage", "direct_cost", "is_hurried"),
 )
-_TERMS, _OPTIMIZER, _LIABILITIES = Terms(), Optimizer(), Liabilities()
+_DEFAULT_TERMS, _DEFAULT_OPTIMIZER, _DEFAULT_LIABILITIES = Terms(), Optimizer(), Liabilities()
 
 
-@frozen(kw_only=True)
-class RedemptionCost(Judged):
+@frozen(kw_only=True, repr=False)
+class RedemptionCost(Tabular, Judged):
     """One size at one horizon. Its figures are as in `Redemption`, with coverage at the horizon.
 
     Where coverage is short, the cost is only of what could be sold.
@@ -43,27 +42,24 @@ class RedemptionCost(Judged):
     coverage: float
     direct_cost: float
     is_hurried: bool
-    limits: tuple[LimitCheck, ...] = field(repr=False)
+    limits: ResultTuple[LimitCheck] = field(converter=as_results)
 
+    _HEADLINES = ("redemption", "horizon", "status", "redemption_cost_bp", "coverage")
 
-class RedemptionCosts(NotedTuple[RedemptionCost], Tabular):
-    def _rows(self) -> list[dict[str, Any]]:
-        return [{name: getattr(cost, name) for name in COST_FIGURES} for cost in self]
-
-    def _caption(self) -> str:
-        return "The cost of a redemption, by its size and horizon"
+    def _row(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in COST_FIGURES}
 
 
 def cost_by_redemption(
     fund: Fund,
-    terms: Terms = _TERMS,
-    optimizer: Optimizer = _OPTIMIZER,
+    terms: Terms = _DEFAULT_TERMS,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
     *,
-    liabilities: Liabilities = _LIABILITIES,
+    liabilities: Liabilities = _DEFAULT_LIABILITIES,
     redemptions: Iterable[float] | None = None,
     horizons: Iterable[float] | None = None,
     progress: Progress = None,
-) -> RedemptionCosts:
+) -> ResultTuple[RedemptionCost]:
     """Each size at each horizon, in place of the terms' own. With no policy, it is balanced.
 
     By default the sizes are 1, 2, 5, 10, 20 and 30%, and the horizons 1, 3, 5, 10 and 20 days.
@@ -71,7 +67,7 @@ def cost_by_redemption(
     fund, terms, impact = check_fund(fund), for_a_verdict(terms), check_optimizer(optimizer).impact
     sizes = [REDEMPTION.check(size) for size in listed_or("redemptions", redemptions, REDEMPTIONS)]
     days = [HORIZON.check(each) for each in listed_or("horizons", horizons, HORIZONS)]
-    # Every holder redeems alike, so that a size is the only thing that says how much.
+    # Ignore who the register says will leave, so that the size alone sets the redemption.
     alike = evolve(check_liabilities(liabilities), largest_investors=None, redemption_by_type={})
     costs: dict[tuple[float, float], RedemptionCost] = {}
     for horizon in reporting(days, progress):
@@ -91,4 +87,4 @@ def cost_by_redemption(
                 limits=judged(limits, redemption_figures(test)),
             )
     rows = (costs[size, horizon] for size in sizes for horizon in days)
-    return RedemptionCosts(rows, [*capacity.notes(), *saleable_notes(fund)])
+    return ResultTuple(rows, [*capacity.notes(), *saleable_notes(fund)])

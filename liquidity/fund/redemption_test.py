@@ -10,15 +10,15 @@ from attrs import evolve
 from liquidity.arrays import Floats
 from liquidity.fund.capacity import Capacity
 from liquidity.fund.fund import require_balance
-from liquidity.fund.liabilities.dealing import Orders
-from liquidity.fund.liabilities.raising import CashRaising
-from liquidity.fund.liabilities.terms import Liabilities, chooses_investors
+from liquidity.fund.liabilities.cash_need import CashRaising
+from liquidity.fund.liabilities.dealing import RedemptionOrders
+from liquidity.fund.liabilities.liabilities import Liabilities, chooses_investors
 from liquidity.fund.limits_in_force import amber_level
 from liquidity.fund.raising.policies import Policy
 from liquidity.fund.raising.policy import ROUNDING, Need, is_met
 from liquidity.fund.raising.sales import DailySales
-from liquidity.fund.shape import Shape
 from liquidity.fund.terms import DEFAULT_REDEMPTION, policy_of
+from liquidity.fund.weights import FundWeights
 from liquidity.liquidation import SpreadCost
 
 _BISECTIONS, _MOST_SECANTS = 40, 60
@@ -27,9 +27,11 @@ _NOTHING_LEFT = 1e-9  # of net assets
 
 
 class RedemptionTest:
-    """Its figures are named and defined as in `Redemption`."""
+    """One redemption set against a fund's assets. Its figures are defined as in `Redemption`."""
 
-    def __init__(self, raising: CashRaising, orders: Orders, liabilities: Liabilities) -> None:
+    def __init__(
+        self, raising: CashRaising, orders: RedemptionOrders, liabilities: Liabilities
+    ) -> None:
         self.raising, self.orders, self._liabilities = raising, orders, liabilities
         self.capacity, self.policy = raising.capacity, raising.policy
         self.redemption, self.horizon = orders.share, int(self.capacity.terms.horizon)
@@ -38,7 +40,7 @@ class RedemptionTest:
 
     @classmethod
     def of(cls, capacity: Capacity, liabilities: Liabilities) -> Self:
-        """Of the terms' redemption, the register's orders, or else the usual redemption."""
+        """The test of the terms' redemption, the register's orders, or else the default."""
         require_balance(capacity.fund)
         keeps_to_dates = policy_of(capacity.terms).keeps_to_dates
         counted = liabilities if keeps_to_dates else Liabilities()
@@ -50,7 +52,7 @@ class RedemptionTest:
         )
 
     def at(self, redemption: float) -> "RedemptionTest":
-        """Of another size, from the same investors."""
+        """The same test for a redemption of another size, from the same investors."""
         return RedemptionTest(self.raising, self.orders.scaled_to(redemption), self._liabilities)
 
     def under(self, policy: Policy) -> "RedemptionTest":
@@ -64,7 +66,7 @@ class RedemptionTest:
 
     @cached_property
     def coverage(self) -> float:
-        """At the horizon."""
+        """Coverage at the horizon."""
         return self.policy.coverage(self.need, self.horizon)
 
     @property
@@ -83,7 +85,11 @@ class RedemptionTest:
         return 0.0 if is_met(coverage) else (1 - self._paid_share(coverage)) * self.redemption
 
     def _paid_share(self, coverage: float) -> float:
-        """Of the orders. Where shorts have their own cash, all that is lacking falls on those."""
+        """The share of the orders that is paid at this coverage.
+
+        A policy that keeps to dates buys shorts back with their own cash, so any shortfall hits the
+        orders.
+        """
         if not self.policy.keeps_to_dates:
             return coverage
         owed = self.redemption * self.outflows.net_assets + self.outflows.buy_backs
@@ -103,13 +109,16 @@ class RedemptionTest:
 
     @cached_property
     def _closings(self) -> DailySales:
-        """Only as much is closed as is paid for, unless the policy waits for it."""
+        """The trades that close shorts and derivatives.
+
+        They are scaled to the coverage, unless the policy waits for them.
+        """
         share = self.outflows.closed_share * (1 if self.policy.waits_for_shorts else self._covered)
         return self.policy.closings(share, self.need.selling_days).until(self.need.selling_days)
 
     @cached_property
     def traded(self) -> Floats:
-        """Each position's face, with no sign."""
+        """The face traded of each position, with no sign."""
         return np.minimum(self._sales.faces + self._closings.faces, self.policy.assets.free_face)
 
     @cached_property
@@ -140,27 +149,30 @@ class RedemptionTest:
         return 1e4 * slice_cost(self.raising, self.redemption)
 
     @cached_property
-    def before(self) -> Shape:
+    def before(self) -> FundWeights:
         balance, buffer = require_balance(self.capacity.fund), self.raising.liabilities.cash_buffer
         values = self.capacity.positions.values - self._bonds_worth(self.outflows.share_sold_before)
-        return Shape(self.capacity, values, balance.cash + (buffer or 0), balance.unmodelled)
+        return FundWeights(self.capacity, values, balance.cash + (buffer or 0), balance.unmodelled)
 
     def _bonds_worth(self, share: float) -> Floats:
-        """Each position's part in this share of the bonds."""
+        """Each position's value in currency, when this share is taken of every free bond."""
         assets = self.policy.assets
         faces = assets.free_face * assets.is_sold - assets.kept(assets.free_face, 1 - share)
         return faces * assets.cash_per_face
 
     @cached_property
-    def _afterwards(self) -> Shape:
-        """Before costs. A TBA or a derivative that is closed takes what is owed for it along."""
+    def _weights_after(self) -> FundWeights:
+        """The fund after the redemption, before costs.
+
+        Closing a TBA or a derivative cancels what is owed for it.
+        """
         positions, before, outflows = self.capacity.positions, self.before, self.outflows
         faces = self.traded + self._sales.matured_faces
         gone = np.sign(positions.faces) * faces * positions.bonds.unit_values / 100
         unpaid = (1 - self._covered) * self.redemption * outflows.net_assets
         paid = max(float(outflows.dealing.paid.sum()) - unpaid, 0)
         cash = before.cash + float(gone[~positions.is_margined].sum()) + self._sales.income - paid
-        return Shape(
+        return FundWeights(
             self.capacity,
             positions.values - self._bonds_worth(1 - self.need.share_kept) - gone,
             cash if abs(cash) > ROUNDING * self.need.amount else 0.0,
@@ -169,13 +181,13 @@ class RedemptionTest:
 
     @property
     def cash_after(self) -> float:
-        return self._afterwards.cash
+        return self._weights_after.cash
 
     @property
-    def after(self) -> Shape | None:
-        """None if nobody stays."""
+    def after(self) -> FundWeights | None:
+        """The fund after the redemption; None if no investor stays."""
         staying = 1 - self._covered * self.outflows.dealing.dealt.sum() / self.outflows.net_assets
-        return self._afterwards if staying > _NOTHING_LEFT else None
+        return self._weights_after if staying > _NOTHING_LEFT else None
 
     @cached_property
     def weight_shift(self) -> float | None:
@@ -192,7 +204,7 @@ class RedemptionTest:
             return most
 
         def excess(share: float) -> float:
-            """Over those who stay a shift grows without end, but this is nearly straight."""
+            """The shift past its limit, scaled to be nearly linear for a quick search."""
             return ((self.at(share).weight_shift or 0) - limit) * (1 - share)
 
         nearly_all = min(most, 1 - 1e-6)
@@ -201,7 +213,7 @@ class RedemptionTest:
         return _last_within(excess, (0.0, -limit), (nearly_all, at_most))
 
     def _largest(self, holds: Callable[[Need], bool], most: float) -> float:
-        """The greatest share of net assets, up to `most`, whose need this holds for; or 0."""
+        """The greatest redemption, up to `most`, whose need passes the test `holds`; or 0."""
 
         def can_meet(share: float) -> bool:
             return holds(self.at(share).need)
@@ -223,7 +235,7 @@ def slice_cost(
     explicit_cost: float = 0.0,
     spread_cost: SpreadCost | None = None,
 ) -> float:
-    """Of the pro-rata slice, traded evenly over the horizon, as a share of the redemption."""
+    """The cost of trading the pro-rata slice evenly to the horizon, over the redemption."""
     assets, horizon = raising.assets, int(raising.capacity.terms.horizon)
     daily_faces = assets.slice_for(redemption) * assets.free_face / horizon
     cost = horizon * raising.capacity.daily_cost(daily_faces, explicit_cost, spread_cost).sum()
@@ -233,9 +245,9 @@ def slice_cost(
 def _last_within(
     excess: Callable[[float], float], within: tuple[float, float], past: tuple[float, float]
 ) -> float:
-    """Where `excess` rises through 0, from the side within, by the Illinois method.
+    """The last point before `excess` rises above 0, by the Illinois method.
 
-    `within` and `past` are a point on each side, with its excess.
+    `within` and `past` are each (point, excess), on either side of that root.
     """
     (low, at_low), (high, at_high), was_within = within, past, None
     for _ in range(_MOST_SECANTS):

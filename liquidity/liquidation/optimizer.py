@@ -58,7 +58,7 @@ class Optimizer:
     min_days: float | None = optional(MIN_DAYS)
     max_participation: float | None = optional(MAX_PARTICIPATION)
 
-    # Overflow is not warned of as it happens: a cost that is not finite raises SolverError.
+    # numpy's overflow warnings are off, because a cost that is not finite raises SolverError.
     @np.errstate(all="ignore")
     def solve(self, portfolio: Portfolio, strategy: Strategy = "portfolio") -> Plan:
         """The plan of a strategy, within the constraints, and valued with the book's hedges.
@@ -85,7 +85,7 @@ class Optimizer:
 
         With the default switches, T = sqrt(6 |N| / (alpha ADV)) / gamma.
         """
-        impact, one_day_penalty = self._closed_form_terms(bond, face)
+        impact, one_day_penalty = self._closed_form_inputs(bond, face)
         size = abs(float(face))
         return power_law_optimum(size * impact.small_size_move(bond, size), 1 / 2, one_day_penalty)
 
@@ -94,11 +94,11 @@ class Optimizer:
 
         With the default switches, T = (2 sqrt(3) |N| / (gamma alpha ADV))^(2/3).
         """
-        impact, one_day_penalty = self._closed_form_terms(bond, face)
+        impact, one_day_penalty = self._closed_form_inputs(bond, face)
         size = abs(float(face))
         return power_law_optimum(size * impact.large_size_move(bond, size), 1, one_day_penalty)
 
-    def _closed_form_terms(self, bond: Bond, face: float) -> tuple[ImpactModel, float]:
+    def _closed_form_inputs(self, bond: Bond, face: float) -> tuple[ImpactModel, float]:
         if not has_closed_forms(self):
             raise InputError(
                 "The closed forms hold only for ImpactModel, with gamma above 0",

@@ -2,16 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from attrs import frozen
 
 from liquidity.arrays import Floats, Mask
 from liquidity.errors import Note, count_of, list_names
+from liquidity.frames import (
+    NamedColumns,
+    Tabular,
+)
 
 
-@frozen(kw_only=True)
-class Estimate:
+@frozen(kw_only=True, repr=False)
+class Estimate(Tabular):
     """One figure for each bond of a history.
 
     Attributes:
@@ -24,6 +29,18 @@ class Estimate:
     values: dict[str, float]
     remarks: dict[str, tuple[str, ...]]
     notes: tuple[str, ...]
+
+    def _headlines(self) -> dict[str, Any]:
+        median = float(np.median([*self.values.values()])) if self.values else None
+        return {"values": self.values, "median": median, "remarks": self.remarks}
+
+    def _table(self) -> NamedColumns:
+        ids = [*dict.fromkeys([*self.values, *self.remarks])]
+        return [
+            ("id", ids),
+            ("value", [self.values.get(name, np.nan) for name in ids]),
+            ("remarks", ["; ".join(self.remarks.get(name, ())) for name in ids]),
+        ]
 
 
 class HistoryRemarks:
@@ -39,7 +56,7 @@ class HistoryRemarks:
         self._by_kind[kind].append(self._ids[bond])
 
     def add_days(self, kind: Note, days: Mask) -> None:
-        """For each bond that has any such day in its column."""
+        """Add a remark for each bond that has marked days. `days` has a column for each bond."""
         counts = days.sum(axis=0)
         for bond in np.flatnonzero(counts).tolist():
             self.add(bond, kind, count_of(int(counts[bond]), "day"))
@@ -59,7 +76,7 @@ class HistoryRemarks:
         ]
 
     def estimate(self, values: Floats, notes: Iterable[str]) -> Estimate:
-        """NaN among the values stands for no estimate."""
+        """The Estimate of these values, with the remarks. A NaN leaves its bond out."""
         found = zip(self._ids, values.tolist(), strict=True)
         return Estimate(
             values={name: value for name, value in found if not np.isnan(value)},

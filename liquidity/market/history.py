@@ -6,11 +6,12 @@ from datetime import date
 from typing import Any, TypeAlias
 
 import numpy as np
-from attrs import field, frozen
+from attrs import frozen
 from numpy.typing import ArrayLike, NDArray
 
 from liquidity.arrays import Floats, Mask, read_only
 from liquidity.errors import InputError, count_of, list_names
+from liquidity.frames import NamedColumns, Tabular
 from liquidity.quantities import check_type
 
 Dates: TypeAlias = NDArray[np.datetime64]
@@ -19,8 +20,8 @@ _DAY = np.timedelta64(1, "D")
 MOST_CELLS = 30_000_000
 
 
-@frozen(init=False, eq=False)
-class History:
+@frozen(init=False, eq=False, repr=False)
+class History(Tabular):
     """Prices, bids, asks or volumes. The dates may be given in any order.
 
     Attributes:
@@ -32,9 +33,9 @@ class History:
     """
 
     ids: tuple[str, ...]
-    dates: Dates = field(repr=False)
-    values: Floats = field(repr=False)
-    capped: Mask = field(repr=False)
+    dates: Dates
+    values: Floats
+    capped: Mask
     notes: tuple[str, ...]
 
     def __init__(
@@ -69,6 +70,17 @@ class History:
         days.flags.writeable = bounds.flags.writeable = False
         self.__attrs_init__(names, days, read_only(table[order]), bounds, tuple(notes))
 
+    def _headlines(self) -> dict[str, Any]:
+        return {
+            "ids": self.ids,
+            "dates": self.dates,
+            "first": self.dates[0],
+            "last": self.dates[-1],
+        }
+
+    def _table(self) -> NamedColumns:
+        return [("date", self.dates), *zip(self.ids, self.values.T, strict=True)]
+
 
 def check_size(dates: int, bonds: int) -> None:
     if dates * bonds > MOST_CELLS:
@@ -80,7 +92,7 @@ def check_size(dates: int, bonds: int) -> None:
 
 
 def from_ordinals(ordinals: ArrayLike) -> Dates:
-    """From `date.toordinal`, which is far quicker for many dates than numpy's own conversion."""
+    """numpy dates from `date.toordinal` numbers: far quicker than numpy's conversion of dates."""
     return np.datetime64("0000-12-31") + np.asarray(ordinals, dtype=np.int64) * _DAY
 
 
@@ -93,7 +105,7 @@ def as_date(value: Any, name: str) -> np.datetime64:
     is_iso = isinstance(value, str) and len(value) == 10 and value[4] == "-"
     try:
         if is_iso or isinstance(value, date | np.datetime64):
-            day = np.datetime64(str(value)[:10], "D")  # as on the clock, whatever its time zone
+            day = np.datetime64(str(value)[:10], "D")  # the local date, whatever its time zone
             if not np.isnat(day):
                 return day
     except ValueError:

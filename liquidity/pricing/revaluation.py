@@ -1,9 +1,16 @@
 """A book as it is priced, and as it would be after a move in rates and spreads."""
 
+from typing import Any
+
 import numpy as np
-from attrs import evolve, field, frozen
+from attrs import evolve, field, fields_dict, frozen
 
 from liquidity.arrays import Floats, read_only
+from liquidity.frames import (
+    NamedColumns,
+    Tabular,
+    named_columns,
+)
 from liquidity.pricing.cash_flows import CashFlows
 from liquidity.pricing.extension import Extension
 
@@ -15,8 +22,8 @@ def _fixed(values: Floats) -> Floats:
     return read_only(np.array(values, dtype=np.float64))
 
 
-@frozen(eq=False, kw_only=True)
-class Pricing:
+@frozen(eq=False, kw_only=True, repr=False)
+class Pricing(Tabular):
     """Arrays, with an entry for each position.
 
     Attributes:
@@ -35,13 +42,13 @@ class Pricing:
     spread_duration: Floats = field(converter=_fixed)
     tenor: Floats = field(converter=_fixed)
     cash_flow_duration: Floats = field(converter=_fixed)
-    # What is repriced: its own cash flows, or else those of a bond at par with its duration.
-    _flows: CashFlows = field(repr=False)
-    _flow_yield: Floats = field(repr=False)
-    # For a credit swap, the share of its notional that a default leaves; and that, per 100.
-    _recovery: Floats | float = field(default=0.0, repr=False)
-    _recovered: Floats | float = field(default=0.0, repr=False)
-    _extension: Extension | None = field(default=None, repr=False)
+    # The flows that are repriced: the position's own, or those of a par bond with its duration.
+    _flows: CashFlows
+    _flow_yield: Floats
+    # For a credit swap: the recovery rate, and the amount recovered per 100 of notional.
+    _recovery: Floats | float = 0.0
+    _recovered: Floats | float = 0.0
+    _extension: Extension | None = None
 
     @property
     def dirty_price(self) -> Floats:
@@ -54,10 +61,11 @@ class Pricing:
         # A floater feels a move in rates only in part, and a credit swap not at all.
         longer = np.maximum(np.abs(self.duration), np.abs(self.spread_duration)) + _NO_DURATION
         shift = (self.duration * rates + self.spread_duration * spreads) / longer
-        at_risk = 1 - self._recovery  # The rate of default rises by the spread's rise over this.
+        at_risk = 1 - self._recovery  # The default rate rises by the spread's rise / at_risk.
         after = np.maximum(before + shift / at_risk, _LEAST_YIELD)
 
-        # A power stretches the flows to the duration in use, so that two moves equal their sum.
+        # The flows' own duration may differ from the one in use. Raising their change in price to a
+        # power corrects that, and makes two moves in turn equal one move of their sum.
         own, risky = flows.duration(before), self.dirty_price - self._recovered
         unextended = longer - (self._extension.duration if self._extension else 0)
         stretch = unextended / own * at_risk * self.dirty_price / risky
@@ -81,3 +89,10 @@ class Pricing:
             flow_yield=after,
             extension=extension,
         )
+
+    def _headlines(self) -> dict[str, Any]:
+        return {"positions": len(self.price), "median duration": float(np.median(self.duration))}
+
+    def _table(self) -> NamedColumns:
+        public = (name for name in fields_dict(Pricing) if not name.startswith("_"))
+        return [("position", range(len(self.price))), *named_columns(self, *public)]

@@ -3,7 +3,6 @@
 import math
 from bisect import bisect_left
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from attrs import evolve, field, frozen
@@ -11,39 +10,49 @@ from attrs import evolve, field, frozen
 from liquidity.arrays import Floats, records
 from liquidity.book import Portfolio, PositionArrays, positions_note
 from liquidity.errors import Note, ranked
-from liquidity.frames import Tabular, as_row
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
 from liquidity.fund import Terms, check_terms, orderly_volumes
 from liquidity.liquidation import Optimizer, Plan, check_optimizer, liquidation_of
 from liquidity.schedules.pace import pace_notes
-from liquidity.schedules.rows import NO_HEDGES, Costs, Rows, difference
-from liquidity.solver import Proven, daily_optimum
+from liquidity.schedules.rows import NO_HEDGES, ScheduleRows, TradeCosts, difference
+from liquidity.solver import ProvenTrades, daily_optimum
 
-# The first try has this many times the days of the constant rates, or more if trades are few.
-_SPARE, _FEW_TRADES, _A_YEAR = 2, 2500, 250
-_DEFAULTS, _TERMS = Optimizer(), Terms()
-A_TIE, _NO_DEARER = 1e-6, 1e-5  # shares of the cost
+# The first solve allows _DAYS_MULTIPLE times the days of the constant-rate plan. A small book gets
+# more: as many as make _FEW_TRADES trades, up to a year.
+_DAYS_MULTIPLE, _FEW_TRADES, _A_YEAR = 2, 2500, 250
+_DEFAULT_OPTIMIZER, _DEFAULT_TERMS = Optimizer(), Terms()
+COST_TOLERANCE, _SAME_COST = 1e-6, 1e-5  # shares of the cost
 
 
-def best_trades(rows: Rows, start: Floats) -> Proven:
-    """`start` is constant-rate times for the positions. The trades end with the last one."""
-    count, needed = len(rows.units), _days_that_matter(rows, start)
-    room, problem = rows.room_for(needed), rows.problem(needed)
-    days = max(_SPARE * needed, min(_FEW_TRADES // count, _A_YEAR))
+def best_trades(rows: ScheduleRows, start: Floats) -> ProvenTrades:
+    """The optimal daily trades, up to the last day that has any.
+
+    `start` has each position's days in the constant-rate plan.
+    """
+    count, needed = len(rows.units), _days_needed(rows, start)
+    room, problem = rows.most_days(needed), rows.problem(needed)
+    days = max(_DAYS_MULTIPLE * needed, min(_FEW_TRADES // count, _A_YEAR))
     deadline = math.ceil(problem.deadlines.max())
-    if deadline <= days * (_SPARE if rows.limits.size else 1):  # A hedged book takes its time.
+    if deadline <= days * (
+        _DAYS_MULTIPLE if rows.limits.size else 1
+    ):  # Hedges make a slow unwind cheap.
         days = deadline
-    start = np.append(np.minimum(start, days := min(days, room)), np.ones(count - len(start)))
+    days = min(days, room)
+    start = np.append(np.minimum(start, days), np.ones(count - len(start)))
     found = daily_optimum(evolve(problem, days=days), start)
     return evolve(found, trades=found.trades[:, : np.flatnonzero(found.trades.any(axis=0))[-1] + 1])
 
 
-def _days_that_matter(rows: Rows, start: Floats) -> int:
-    """A position that is free to hold, as a money fund is, must not stretch the whole problem."""
+def _days_needed(rows: ScheduleRows, start: Floats) -> int:
+    """The fewest days in which the constant-rate plan costs practically no more.
+
+    This stops a position that is free to hold, such as a money fund, from lengthening the problem.
+    """
     longest: int = math.ceil(start.max())
     if longest * len(start) <= _FEW_TRADES:
         return longest
     liquidation = liquidation_of(rows.alone, rows.optimizer)
-    allowed = liquidation.total_cost(start) * (1 + _NO_DEARER)
+    allowed = liquidation.total_cost(start) * (1 + _SAME_COST)
     days = range(min(max(math.ceil(liquidation.limits.shortest.max()), 1), longest), longest)
     return days.start + bisect_left(
         days, True, key=lambda day: liquidation.total_cost(np.minimum(start, day)) <= allowed
@@ -54,14 +63,14 @@ def _days_that_matter(rows: Rows, start: Floats) -> int:
 def schedule_cost(
     portfolio: Portfolio, optimizer: Optimizer, hedges: Mapping[str, float | None]
 ) -> float:
-    """The `total_cost` of `schedule`, without the schedule that has no hedge, or any rows."""
-    rows = Rows(portfolio, optimizer, hedges)
+    """Only the `total_cost` of `schedule`, which is quicker to find than the whole result."""
+    rows = ScheduleRows(portfolio, optimizer, hedges)
     start = liquidation_of(rows.alone, optimizer).choose_days("portfolio")
     return rows.costs(best_trades(rows, start).trades).total
 
 
 @frozen(kw_only=True)
-class PositionSchedule:
+class PositionSchedule(Tabular):
     """One position's part of a schedule. Amounts are in currency.
 
     Attributes:
@@ -84,7 +93,7 @@ class PositionSchedule:
 
 
 @frozen(kw_only=True)
-class HedgeSchedule:
+class HedgeSchedule(Tabular):
     """One hedge's part of a schedule.
 
     Attributes:
@@ -102,7 +111,7 @@ class HedgeSchedule:
     trades: tuple[float, ...] = field(repr=False)
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, repr=False)
 class Schedule(Tabular):
     """Each day's trades, and the proof of how good they are. Amounts are in currency.
 
@@ -132,28 +141,26 @@ class Schedule(Tabular):
     constant_rate_cost: float
     saving: float
     notes: tuple[str, ...] = field(converter=ranked)
-    positions: tuple[PositionSchedule, ...] = field(repr=False)
-    portfolio: Portfolio = field(repr=False)
-    optimizer: Optimizer = field(repr=False)
-    hedges: tuple[HedgeSchedule, ...] = ()
+    positions: ResultTuple[PositionSchedule] = field(converter=as_results)
+    portfolio: Portfolio
+    optimizer: Optimizer
+    hedges: ResultTuple[HedgeSchedule] = field(default=(), converter=as_results)
     unhedged_cost: float | None = None
     hedge_saving: float | None = None
 
-    def _rows(self) -> list[dict[str, Any]]:
-        return list(map(as_row, self.positions))
+    _HEADLINES = ("total_cost", "cost_bp", "max_days", "saving", "positions", "hedges")
 
-    def _caption(self) -> str:
-        cost = f"{self.total_cost:,.0f} ({self.cost_bp:,.1f} bp)"
-        return f"Total cost {cost}, in {self.max_days:,} trading days"
+    def _table(self) -> NamedColumns:
+        return table_of(self.positions)
 
 
 @np.errstate(all="ignore")
 def schedule(
     portfolio: Portfolio,
-    optimizer: Optimizer = _DEFAULTS,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
     *,
     hedges: Mapping[str, float | None] = NO_HEDGES,
-    terms: Terms = _TERMS,
+    terms: Terms = _DEFAULT_TERMS,
 ) -> Schedule:
     """The optimum when each bond's rate may change from day to day.
 
@@ -165,8 +172,9 @@ def schedule(
         InfeasibleError: The constraints cannot all hold.
         SolverError: No schedule was proven to be within 0.1% of the best.
     """
-    alone = Rows(portfolio, check_optimizer(optimizer))
-    rows, plan = Rows(portfolio, optimizer, hedges) if hedges else alone, optimizer.solve(portfolio)
+    alone = ScheduleRows(portfolio, check_optimizer(optimizer))
+    rows = ScheduleRows(portfolio, optimizer, hedges) if hedges else alone
+    plan = optimizer.solve(portfolio)
     best = unhedged = best_trades(alone, plan.days[alone.held.rows])
     if hedges:
         best = best_trades(rows, plan.days[alone.held.rows])
@@ -218,12 +226,12 @@ def schedule(
         optimizer=optimizer,
         hedges=_hedges(rows, hedges, costs, faces),
         unhedged_cost=unhedged_cost,
-        hedge_saving=unhedged_cost and difference(unhedged_cost, costs.total),
+        hedge_saving=None if unhedged_cost is None else difference(unhedged_cost, costs.total),
     )
 
 
 def _hedges(
-    rows: Rows, limits: Mapping[str, float | None], costs: Costs, faces: Floats
+    rows: ScheduleRows, limits: Mapping[str, float | None], costs: TradeCosts, faces: Floats
 ) -> tuple[HedgeSchedule, ...]:
     places = [rows.held.portfolio.ids.index(name) for name in limits]
     held = -np.cumsum(faces[places], axis=1)
@@ -240,7 +248,7 @@ def _hedges(
 
 def _notes(held: PositionArrays, optimizer: Optimizer, plan: Plan, cost: float) -> list[str]:
     notes: list[str] = []
-    if cost > plan.total_cost * (1 + A_TIE):
+    if cost > plan.total_cost * (1 + COST_TOLERANCE):
         notes.append(
             Note(
                 f"Constant rates are cheaper, by {1 - plan.total_cost / cost:.2%}: they can "

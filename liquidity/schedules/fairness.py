@@ -3,17 +3,18 @@
 from contextlib import suppress
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from liquidity.arrays import TINY, Floats, dot, read_only
 from liquidity.book import unchecked_copy
 from liquidity.errors import InputError
+from liquidity.frames import ResultTuple, Tabular, as_results
 from liquidity.fund import Bucket, Capacity, Fund, illiquid_share, profile, tags_of
-from liquidity.schedules.raising import Raising
+from liquidity.schedules.sale_setup import SaleSetup
 
 
-@frozen(kw_only=True)
-class FundShape:
+@frozen(kw_only=True, repr=False)
+class FundShape(Tabular):
     """What the investors in a fund hold.
 
     Attributes:
@@ -28,17 +29,19 @@ class FundShape:
     duration: float | None
     bid_ask: float
     illiquid_share: float
-    profile: tuple[Bucket, ...]
+    profile: ResultTuple[Bucket] = field(converter=as_results)
+
+    _HEADLINES = ("net_assets", "duration", "bid_ask", "illiquid_share")
 
 
-def shape_after(raising: Raising, sold: Floats | None) -> FundShape:
-    """`sold` is the face that goes of each position, with no sign; None is before any sale."""
-    capacity, net_assets = raising.capacity, raising.balance.net_assets
+def shape_after(setup: SaleSetup, sold: Floats | None) -> FundShape:
+    """The fund's shape after selling these unsigned faces, or before any sale if `sold` is None."""
+    capacity, net_assets = setup.capacity, setup.balance.net_assets
     if sold is not None:
-        capacity = Capacity(_fund_after(raising, sold), capacity.terms, capacity.impact)
-        net_assets = raising.stays
+        capacity = Capacity(_fund_after(setup, sold), capacity.terms, capacity.impact)
+        net_assets = setup.nav_after
     faces, bonds = capacity.positions.faces, capacity.positions.bonds
-    gross, durations = np.abs(capacity.positions.values), _durations(raising.fund)
+    gross, durations = np.abs(capacity.positions.values), _durations(setup.fund)
     return FundShape(
         net_assets=net_assets,
         duration=None
@@ -50,18 +53,18 @@ def shape_after(raising: Raising, sold: Floats | None) -> FundShape:
     )
 
 
-def _fund_after(raising: Raising, sold: Floats) -> Fund:
-    fund, positions = raising.fund, raising.capacity.positions
+def _fund_after(setup: SaleSetup, sold: Floats) -> Fund:
+    fund, positions = setup.fund, setup.capacity.positions
     left = 1 - sold / (positions.sizes + TINY)
     left = np.where(left > 1e-12, left, 0)
-    # A TBA or a derivative that is closed takes what is owed for it along.
+    # Closing a TBA or a derivative raises no cash: it cancels what is owed for it.
     closed = float(((1 - left) * positions.values)[positions.is_margined].sum())
     return evolve(
         fund,
         portfolio=unchecked_copy(fund.portfolio, faces=read_only(positions.faces * left)),
         nav=None,
-        cash=raising.balance.cash - raising.from_cash,
-        unmodelled=raising.balance.unmodelled + closed,
+        cash=setup.balance.cash - setup.from_cash,
+        unmodelled=setup.balance.unmodelled + closed,
     )
 
 

@@ -25,11 +25,11 @@ NO_HEDGES: Mapping[str, float | None] = MappingProxyType({})
 
 
 @frozen(eq=False)
-class Costs:
-    """Of some trades, in currency."""
+class TradeCosts:
+    """What a table of trades costs, in currency."""
 
     direct: Floats  # by row and day
-    penalties: Floats  # each row's share
+    penalties: Floats  # each row's share of the penalty
     pnl_deviation: float
 
     @property
@@ -37,7 +37,7 @@ class Costs:
         return float(self.direct.sum() + self.penalties.sum())
 
 
-class Rows:
+class ScheduleRows:
     """The positions, and then any hedges. Trades are shares of each row's signed face in `units`.
 
     In a sale, `share` of each position is its pro-rata slice, and that is its unit.
@@ -68,8 +68,8 @@ class Rows:
         self.limits = np.array([limits[name] for name in self.held.bonds.id[self.hedges]])
         self.units = self.held.faces * (share or 1)
 
-    def room_for(self, days: int) -> int:
-        """The most days that fit in memory, if these do."""
+    def most_days(self, days: int) -> int:
+        """The most days that fit in memory for these rows. Raises InputError if `days` is more."""
         if days > (room := MOST_CELLS // len(self.units)):
             raise InputError(
                 f"A schedule of {len(self.units):,} positions over {days:,} days is past the limit "
@@ -79,7 +79,7 @@ class Rows:
         return room
 
     def problem(self, days: int, gamma: float | None = None) -> DailyProblem:
-        """By default at the optimiser's gamma. A sale is pro rata, until it is given limits."""
+        """The solver's problem, by default at the optimiser's gamma. A sale starts as pro rata."""
         held, optimizer, share = self.held, self.optimizer, self._share or 1
         bounds = liquidation_of(held, optimizer).limits
         deadlines, shortest = bounds.longest.copy(), np.minimum(bounds.shortest, bounds.longest)
@@ -109,21 +109,24 @@ class Rows:
             sale=SaleLimits.fixed(np.ones(len(fastest))) if self._share else None,
         )
 
-    def costs(self, trades: Floats) -> Costs:
+    def costs(self, trades: Floats) -> TradeCosts:
         problem = self.problem(trades.shape[1], gamma=1)
         holdings, variance = problem.holdings(trades), problem.variance(trades)
         contributions = (holdings * problem.covariances(holdings)).sum(axis=1)
         penalty = self.optimizer.penalty.charge(variance)
         shares = contributions / variance * penalty if variance else np.zeros(len(trades))
-        return Costs(problem.direct_costs(trades), shares + 0.0, math.sqrt(variance))
+        return TradeCosts(problem.direct_costs(trades), shares + 0.0, math.sqrt(variance))
 
     def faces_of(self, trades: Floats) -> Floats:
-        """A row for each bond of the portfolio. A positive face is a sale."""
+        """The trades as signed faces, by bond in the portfolio's order and by day.
+
+        Positive is a sale.
+        """
         return self.held.in_input_order(trades * self.units[:, None] + 0.0)
 
 
 def _checked(hedges: Mapping[str, float | None], portfolio: Portfolio) -> dict[str, float]:
-    """Each one's limit, which may be infinite."""
+    """Check the hedges, and return each one's limit in face: infinite if it has none."""
     if not isinstance(hedges, Mapping):
         remedy = 'Give each id with its limit, or None, as in {"TY": 50e6}.'
         raise InputError(f"hedges is {hedges!r:.60}", remedy)
@@ -145,7 +148,10 @@ def _checked(hedges: Mapping[str, float | None], portfolio: Portfolio) -> dict[s
 
 
 def _with_hedges(held: PositionArrays, limits: Mapping[str, float]) -> PositionArrays:
-    """A hedge's unit is the face that has the sum of the positions' risks."""
+    """The positions followed by the hedges.
+
+    Each hedge gets the face whose risk equals the sum of the positions' risks, as its unit.
+    """
     portfolio, risk = held.portfolio, float(np.abs(held.exposures(True)).sum())
     bonds, is_hedge = columns_of(portfolio), np.array([n in limits for n in portfolio.ids])
     faces = np.where(is_hedge, risk / (bonds.price / 100 * bonds.daily_volatility), portfolio.faces)
@@ -153,5 +159,5 @@ def _with_hedges(held: PositionArrays, limits: Mapping[str, float]) -> PositionA
 
 
 def difference(cost: float, other: float) -> float:
-    """With rounding's leftovers shown as 0."""
+    """cost - other, but exactly 0 where they differ only by rounding."""
     return 0.0 if math.isclose(cost, other, rel_tol=1e-12) else cost - other

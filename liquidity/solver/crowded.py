@@ -1,4 +1,7 @@
-"""Kicks for a book of many close substitutes, in which several of one batch often save money."""
+"""The search for a book of many close substitutes, where several kicks in one batch often help.
+
+A kick moves a few bonds' times far from the best plan, and then descends from there.
+"""
 
 from collections.abc import Callable
 
@@ -7,13 +10,13 @@ import numpy as np
 from liquidity.arrays import Floats
 from liquidity.solver.descent import ROUGH, Minimum, Precision, descend, descents
 from liquidity.solver.objective import Objective
-from liquidity.solver.scan import ELSEWHERE, Moves
+from liquidity.solver.scan import LEAST_JUMP, Moves
 
 _QUICK = Precision(gain=1e-5, step_accuracy=3e-2, max_steps=20)
-_MAX_ROUNDS, _PATIENCE = 20, 2  # the second counts fruitless ones
+_MAX_ROUNDS, _PATIENCE = 20, 2  # Patience is the rounds with no saving before it stops.
 # Shares of the cost.
-_WORTH_TRYING, _A_SAVING = 5e-5, 1e-5
-_A_NEW_START = 1e-4  # After such a saving, kicks that failed are tried again.
+_WORTH_TRYING, _LEAST_SAVING = 5e-5, 1e-5
+_SAVING_TO_RETRY = 1e-4  # After a saving this large, kicks that failed are tried again.
 
 
 def combine_kicks(
@@ -26,7 +29,10 @@ def combine_kicks(
     batch: int,
     least_random: int,
 ) -> Minimum:
-    """Each round keeps its best kick, and the next tries the other good ones again on top of it."""
+    """Improve on `best` by rounds of kicks.
+
+    Each round keeps its best kick, and the next round retries the other good ones on top of it.
+    """
     tried = np.zeros((2, len(best.log_days)), dtype=bool)  # each bond, sooner and later
     carried, fruitless = np.zeros((0, len(best.log_days))), 0
     for _ in range(_MAX_ROUNDS):
@@ -43,20 +49,20 @@ def combine_kicks(
 
         found = descents(problem, plans, _QUICK, best)
         order = np.argsort(found.cost)
-        good = found.log_days[order[found.cost[order] < best.cost * (1 - _A_SAVING)]]
+        good = found.log_days[order[found.cost[order] < best.cost * (1 - _LEAST_SAVING)]]
         fruitless, carried = 0 if len(good) else fruitless + 1, carried[:0]
         if fruitless >= _PATIENCE:
             break
         if len(good):
             before, best = best, jump(descend(problem, good[:1], ROUGH))
-            carried = _on_top(good[1 : 1 + batch // 2], before.log_days, best.log_days)
-            tried &= best.cost > before.cost * (1 - _A_NEW_START)
+            carried = _applied_to_best(good[1 : 1 + batch // 2], before.log_days, best.log_days)
+            tried &= best.cost > before.cost * (1 - _SAVING_TO_RETRY)
     return best
 
 
-def _on_top(plans: Floats, before: Floats, best: Floats) -> Floats:
-    """The best plan with each one's own large moves; and first, with all of them together."""
-    is_own = (np.abs(plans - before) > ELSEWHERE) & (np.abs(plans - best) > ELSEWHERE)
+def _applied_to_best(plans: Floats, before: Floats, best: Floats) -> Floats:
+    """`best` with all the plans' large moves applied, and then with each plan's alone."""
+    is_own = (np.abs(plans - before) > LEAST_JUMP) & (np.abs(plans - best) > LEAST_JUMP)
     each = np.where(is_own, plans, best)[is_own.any(axis=1)]
     if len(each) < 2:
         return each

@@ -9,10 +9,11 @@ from typing import Literal, TypeAlias, get_args
 from attrs import evolve, field, frozen
 
 from liquidity.errors import Note, ranked
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
 from liquidity.fund.fund import Fund
 from liquidity.fund.liabilities.flows import Flows
 from liquidity.fund.liabilities.ladder import Stressed, stressed_in
-from liquidity.fund.liabilities.terms import Liabilities, capped
+from liquidity.fund.liabilities.liabilities import Liabilities, capped
 from liquidity.fund.limits import Judged, LimitCheck
 from liquidity.fund.redemption_test import slice_cost
 from liquidity.fund.scenario import Scenario
@@ -24,14 +25,14 @@ Tool: TypeAlias = Literal["gate", "credit_line", "cash_buffer"]
 Outcome: TypeAlias = Literal["avoids it", "not needed", "not enough", "not known"]
 
 SWING_SIZES = (0.01, 0.05, 0.1, 0.2, 0.3)
-USUAL_GATES = (0.05, 0.1, 0.2)  # those that prospectuses use
-_TERMS, _LIABILITIES, _OPTIMIZER = Terms(), Liabilities(), Optimizer()
+USUAL_GATES = (0.05, 0.1, 0.2)  # the gates that prospectuses commonly use
+_DEFAULT_TERMS, _DEFAULT_LIABILITIES, _DEFAULT_OPTIMIZER = Terms(), Liabilities(), Optimizer()
 _GATE_STEPS = 10_000  # so that a gate is in whole basis points
-_AMOUNT_DIGITS = 5  # of net assets
+_AMOUNT_DIGITS = 5  # An amount is searched for in steps of about 10^-5 of net assets.
 
 
 @frozen(kw_only=True)
-class ToolLevel:
+class ToolLevel(Tabular):
     """One tool in one scenario, with the others as they are given, and the forward test.
 
     A gate is a share of net assets. The other levels, and the shortfalls, are in currency. Each
@@ -63,7 +64,7 @@ class ToolLevel:
 
 
 @frozen(kw_only=True)
-class GateTest:
+class GateTest(Tabular):
     """One of the gates that prospectuses use, in one scenario, with the other tools as given.
 
     Attributes:
@@ -81,8 +82,10 @@ class GateTest:
 
 
 @frozen(kw_only=True)
-class SwingFactor:
-    """For one redemption in one scenario. The pro-rata slice is traded evenly over the horizon.
+class SwingFactor(Tabular):
+    """The swing for one redemption in one scenario.
+
+    The pro-rata slice is traded evenly over the horizon.
 
     Attributes:
         scenario, redemption: Its name, and the share of net assets.
@@ -104,8 +107,8 @@ class SwingFactor:
     added_factor_bp: float | None = None
 
 
-@frozen(kw_only=True)
-class Calibration(Judged):
+@frozen(kw_only=True, repr=False)
+class Calibration(Tabular, Judged):
     """The level of each tool, and a swing factor for each redemption.
 
     Attributes:
@@ -118,23 +121,31 @@ class Calibration(Judged):
     gate: float | None
     credit_line: float | None
     cash_buffer: float | None
-    tools: tuple[ToolLevel, ...]
-    swing_factors: tuple[SwingFactor, ...]
-    notes: tuple[str, ...] = field(converter=ranked, repr=False)
-    gates: tuple[GateTest, ...] = ()
-    limits: tuple[LimitCheck, ...] = field(default=(), repr=False)
+    tools: ResultTuple[ToolLevel] = field(converter=as_results)
+    swing_factors: ResultTuple[SwingFactor] = field(converter=as_results)
+    notes: tuple[str, ...] = field(converter=ranked)
+    gates: ResultTuple[GateTest] = field(default=(), converter=as_results)
+    limits: ResultTuple[LimitCheck] = field(default=(), converter=as_results)
+
+    _HEADLINES = ("status", "gate", "credit_line", "cash_buffer", "tools", "gates", "swing_factors")
+
+    def _table(self) -> NamedColumns:
+        return table_of(self.tools)
 
 
 def calibrate(
     fund: Fund,
     scenario: Scenario | None = None,
-    terms: Terms = _TERMS,
-    liabilities: Liabilities = _LIABILITIES,
-    optimizer: Optimizer = _OPTIMIZER,
+    terms: Terms = _DEFAULT_TERMS,
+    liabilities: Liabilities = _DEFAULT_LIABILITIES,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
     *,
     redemptions: Iterable[float] | None = None,
 ) -> Calibration:
-    """`redemptions` are those to give swing factors for: by default some, and the fund's own."""
+    """The gate, credit line and cash buffer that just avoid a shortfall, and swing factors.
+
+    `redemptions` are the sizes to give swing factors for: by default several, and the fund's own.
+    """
     stressed = stressed_in(fund, [scenario], terms, liabilities, optimizer)
     found = calibrated(stressed[0], redemptions)
     return evolve(found, notes=(*stressed.notes, *found.notes))
@@ -185,7 +196,7 @@ def _gate_test(stressed: Stressed, gate: float, widest: ToolLevel) -> GateTest:
 
 
 def binding_levels(found: Sequence[Calibration]) -> list[ToolLevel]:
-    """For each tool, the scenario that asks most of it."""
+    """For each tool, its level in the scenario that needs the most of it."""
 
     def demand(each: ToolLevel) -> tuple[int, float]:
         strength = (each.level or 0) * (-1 if each.tool == "gate" else 1)
@@ -195,7 +206,10 @@ def binding_levels(found: Sequence[Calibration]) -> list[ToolLevel]:
 
 
 def level_of(stressed: Stressed, tool: Tool) -> ToolLevel:
-    """Levels are round numbers, so that one which is typed back in gives the same answer."""
+    """Search for the mildest level of one tool that avoids a shortfall.
+
+    Levels are round numbers, so that one which is typed back in gives the same answer.
+    """
     name, net_assets = stressed.scenario.name, stressed.raising.assets.net_assets
 
     def flows(level: float | None) -> Flows:
@@ -204,7 +218,8 @@ def level_of(stressed: Stressed, tool: Tool) -> ToolLevel:
     def shortfall(level: float | None) -> float:
         return flows(level).peak_shortfall()
 
-    if not (without := (no_tool := flows(None)).peak_shortfall()):
+    no_tool = flows(None)
+    if not (without := no_tool.peak_shortfall()):
         outcome: Outcome = "not needed" if no_tool.dealing.is_paid_in_full else "not known"
         return ToolLevel(scenario=name, tool=tool, outcome=outcome)
     most = 2 * without if tool == "credit_line" else stressed.raising.most_buffer
@@ -212,7 +227,7 @@ def level_of(stressed: Stressed, tool: Tool) -> ToolLevel:
     count = _GATE_STEPS - 1 if tool == "gate" else int(most / 10**power) + (tool == "credit_line")
 
     def level_at(step: int) -> float:
-        """From the mildest, which is no tool at all."""
+        """The level at a step of the search. Step 0 is no tool, and later steps are stronger."""
         return (_GATE_STEPS - step) / _GATE_STEPS if tool == "gate" else float(f"{step}e{power}")
 
     step = count + 1
@@ -248,14 +263,14 @@ def _swing_factor(stressed: Stressed, redemption: float) -> SwingFactor:
     )
     cost = cost_by(None)
     swing = capped(cost, stressed.liabilities)
-    leaving = redemption / (1 - redemption) if redemption < 1 else None  # over those who stay
+    leaving = redemption / (1 - redemption) if redemption < 1 else None  # leavers over stayers
     return SwingFactor(
         scenario=stressed.scenario.name,
         redemption=redemption,
         cost_factor_bp=1e4 * cost,
         swing_factor_bp=1e4 * swing,
-        unswung_dilution_bp=leaving and 1e4 * cost * leaving,
-        dilution_bp=leaving and 1e4 * (cost - swing) * leaving,
+        unswung_dilution_bp=None if leaving is None else 1e4 * cost * leaving,
+        dilution_bp=None if leaving is None else 1e4 * (cost - swing) * leaving,
         floor_factor_bp=1e4 * cost_by("floor"),
         added_factor_bp=1e4 * cost_by("added"),
     )

@@ -14,13 +14,13 @@ from liquidity.fund.liabilities.investors import (
     shares_of,
     untyped_accounts,
 )
-from liquidity.fund.liabilities.terms import Liabilities, capped, outflows_by_type
+from liquidity.fund.liabilities.liabilities import Liabilities, capped, outflows_by_type
 from liquidity.fund.raising.policy import NEGLIGIBLE, ROUNDING
 
 
 @frozen(eq=False)
-class Orders:
-    """Shares of net assets that are redeemed, by their notice, from 0 business days up.
+class RedemptionOrders:
+    """Redemption orders as shares of net assets, indexed by their business days of notice.
 
     Attributes:
         by_notice, retail_by_notice: Of all investors, and of the retail ones among them.
@@ -36,8 +36,8 @@ class Orders:
     def share(self) -> float:
         return min(float(self.by_notice.sum()), 1.0)
 
-    def scaled_to(self, share: float) -> "Orders":
-        """From the same investors, in the same proportions."""
+    def scaled_to(self, share: float) -> "RedemptionOrders":
+        """Orders for this share of net assets, from the same investors in the same proportions."""
         whole = self.by_notice.sum()
         return evolve(
             self,
@@ -46,12 +46,19 @@ class Orders:
         )
 
 
-def orders_of(liabilities: Liabilities, redemption: float, net_assets: float, days: int) -> Orders:
-    """`net_assets` are those at which the register's values were struck."""
+def orders_of(
+    liabilities: Liabilities, redemption: float, net_assets: float, days: int
+) -> RedemptionOrders:
+    """The orders for a redemption, spread over `days`.
+
+    `net_assets` turns the register's values into shares.
+    """
     notice, register = int(liabilities.notice_days), liabilities.investors
     if register is None:
         by_notice = np.append(np.zeros(notice), redemption)
-        return Orders(by_notice, 0 * by_notice, days, _in_kind_notes(liabilities, 1.0, 0.0))
+        return RedemptionOrders(
+            by_notice, 0 * by_notice, days, _in_kind_notes(liabilities, 1.0, 0.0)
+        )
     shares, notes = shares_of(register, net_assets), list[str](register.notes)
     by_type = outflows_of(register, outflows_by_type(liabilities))
     leaving = np.maximum(by_type, redemption)
@@ -74,11 +81,14 @@ def orders_of(liabilities: Liabilities, redemption: float, net_assets: float, da
     notices = np.append(np.maximum(notices_of(register), notice), notice).astype(np.intp)
     orders = np.append(leaving * shares, rest * of_rest)
     of_retail = orders * np.append(is_retail, False)
-    return Orders(sums_at(notices, orders), sums_at(notices, of_retail), days, notes)
+    return RedemptionOrders(sums_at(notices, orders), sums_at(notices, of_retail), days, notes)
 
 
 def _in_kind_notes(liabilities: Liabilities, unknown: float, retail: float) -> list[str]:
-    """By the shares of net assets whose holders are of no known type, and retail."""
+    """Notes on paying in kind.
+
+    `unknown` and `retail` are the shares held by untyped and retail investors.
+    """
     notes: list[str] = []
     if liabilities.in_kind and retail:
         remark = f"Retail investors, who hold {retail:.2%} of net assets, are never paid in kind."
@@ -97,7 +107,7 @@ def _in_kind_notes(liabilities: Liabilities, unknown: float, retail: float) -> l
 
 @frozen(eq=False, kw_only=True)
 class Dealing:
-    """In currency, with an entry for each day from day 1.
+    """What happens to the orders on each day from day 1, in currency.
 
     Attributes:
         orders, dealt, cancelled: At the unswung price.
@@ -133,7 +143,7 @@ class Dealing:
 
 
 def gate_notes(dealing: Dealing, redemption: float, net_assets: float) -> list[str]:
-    """Coverage is of what the gate lets through, so a reader must know what it does not."""
+    """Warn if the gate holds orders back, since coverage counts only what it lets through."""
     if dealing.most_gated <= NEGLIGIBLE * net_assets:
         return []
     if cancelled := float(dealing.cancelled.sum()) / net_assets:
@@ -146,8 +156,13 @@ def gate_notes(dealing: Dealing, redemption: float, net_assets: float) -> list[s
     return [Note.warning(remark, code="gate_binds")]
 
 
-def deal(orders: Orders, liabilities: Liabilities, net_assets: float, days: int) -> Dealing:
-    """Prices stay where the shock left them, so only dealing lowers the net assets."""
+def deal(
+    orders: RedemptionOrders, liabilities: Liabilities, net_assets: float, days: int
+) -> Dealing:
+    """Deal the orders day by day, through notice, the gate, the swing and payment in kind.
+
+    Prices stay where the shock left them, so only dealing lowers the net assets.
+    """
     spread = np.full(orders.days, net_assets / orders.days)
     arriving = np.convolve(orders.by_notice, spread)
     from_retail = np.convolve(orders.retail_by_notice, spread)
@@ -164,16 +179,11 @@ def deal(orders: Orders, liabilities: Liabilities, net_assets: float, days: int)
             most = queue if gate is None else gate * left
             filled = queue if queue <= most + ROUNDING * net_assets else most
             # A gate fills every order that waits in the same proportion.
-            dealt[day], retail_dealt[day], assets[day] = (
-                filled,
-                filled * (retail_queue / queue),
-                left,
-            )
-            queue, retail_queue, left = (
-                queue - filled,
-                retail_queue - retail_dealt[day],
-                left - filled,
-            )
+            retail_dealt[day] = filled * (retail_queue / queue)
+            dealt[day], assets[day] = filled, left
+            queue -= filled
+            retail_queue -= retail_dealt[day]
+            left -= filled
             most_gated = max(most_gated, queue)
             if liabilities.gate_cancels:
                 cancelled[day], queue, retail_queue = queue, 0.0, 0.0
@@ -185,18 +195,18 @@ def deal(orders: Orders, liabilities: Liabilities, net_assets: float, days: int)
     owed, later = dealt - in_kind - retained, float(queue + arriving[days:].sum())
     later_in_kind = (later - retail_queue - from_retail[days:].sum()) * (liabilities.in_kind or 0)
     return Dealing(
-        orders=fitted(orders.share * spread, days),
+        orders=padded_to(orders.share * spread, days),
         dealt=dealt,
         cancelled=cancelled,
         most_gated=most_gated,
         retained=retained,
         in_kind=in_kind,
-        paid=fitted(np.append(np.zeros(int(liabilities.payment_lag)), owed), days),
+        paid=padded_to(np.append(np.zeros(int(liabilities.payment_lag)), owed), days),
         later=later,
         cash_due=float(owed.sum() + later - later_in_kind),
     )
 
 
-def fitted(amounts: Floats, days: int) -> Floats:
-    """Cut to so many days, or filled out with zeros."""
+def padded_to(amounts: Floats, days: int) -> Floats:
+    """The daily amounts, cut or padded with zeros to this many days."""
     return np.append(amounts[:days], np.zeros(max(days - len(amounts), 0)))

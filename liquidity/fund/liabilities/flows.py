@@ -3,25 +3,25 @@
 import numpy as np
 
 from liquidity.arrays import Floats, sums_at
-from liquidity.fund.liabilities.dealing import Orders, fitted
-from liquidity.fund.liabilities.raising import CashRaising
-from liquidity.fund.liabilities.terms import Liabilities
+from liquidity.fund.liabilities.cash_need import CashRaising
+from liquidity.fund.liabilities.dealing import RedemptionOrders, padded_to
+from liquidity.fund.liabilities.liabilities import Liabilities
 
-_NOTHING = 1e-10  # of net assets
+_ROUNDING_SHARE = 1e-10  # Amounts below this share of net assets are rounding.
 _INFLOWS, _OUTFLOWS = ("sales", "money_funds", "income"), ("paid", "margin", "buy_backs", "costs")
 
 
 class Flows:
-    """Amounts are in currency.
+    """A fund's daily cash flows and balance, in currency.
 
     Attributes:
-        sales: The policy's, for the orders, the margin and their own costs.
-        count: Of days.
-        columns: Each of `LadderDay`'s, by its name.
+        sales: What the policy sells, to pay for the orders, the margin and their own costs.
+        count: The number of days.
+        columns: Each attribute of `LadderDay` as an array, by its name.
     """
 
     def __init__(
-        self, raising: CashRaising, orders: Orders, tools: Liabilities, margin: Floats
+        self, raising: CashRaising, orders: RedemptionOrders, tools: Liabilities, margin: Floats
     ) -> None:
         self._raising = raising
         self._outflows = outflows = raising.outflows(orders, tools, margin, with_costs=True)
@@ -30,7 +30,8 @@ class Flows:
         self.count = count = len(need.due)
         assert need.daily_cost
         daily_costs = self.sales.daily_costs(need.daily_cost)
-        for_orders = 1 - margin.sum() / (need.total or 1)  # The rest is sold for margin.
+        # The share of the sales that pays orders, not margin.
+        for_orders = 1 - margin.sum() / (need.total or 1)
         self._cost_of_orders = for_orders * (daily_costs * self.sales.days).sum()
         self._cost_of_orders += outflows.closing_cost
 
@@ -39,9 +40,9 @@ class Flows:
         costs = self.sales.settled(daily_costs, assets.settlement_days, count)
         columns = {
             "paid": dealing.paid[:count],
-            "margin": fitted(margin, count),
-            "buy_backs": outflows.buy_backs * outflows.in_step,
-            "costs": costs + outflows.closing_cost * outflows.in_step,
+            "margin": padded_to(margin, count),
+            "buy_backs": outflows.buy_backs * outflows.daily_shares,
+            "costs": costs + outflows.closing_cost * outflows.daily_shares,
             "sales": self.sales.settled(proceeds, assets.settlement_days, count),
             "money_funds": self._money_funds(),
             "income": assets.income(self.sales, need.share_kept, count),
@@ -59,14 +60,17 @@ class Flows:
         }
 
     def _money_funds(self) -> Floats:
-        """All of each is at hand once it could have settled, whatever the policy spends of it."""
+        """The cash from money funds by day.
+
+        Each counts in full on its settlement day, under any policy.
+        """
         assets = self._raising.assets
         which = assets.is_money_fund & (assets.settlement_days < self.count)
         values = (assets.free_face * assets.cash_per_face)[which]
         return sums_at(assets.settlement_days[which].astype(np.intp), values, self.count)
 
     def _rounded(self, amounts: Floats) -> Floats:
-        is_something = np.abs(amounts) > _NOTHING * self._raising.unstressed_net_assets
+        is_something = np.abs(amounts) > _ROUNDING_SHARE * self._raising.unstressed_net_assets
         return np.where(is_something, amounts, 0.0)
 
     @property
@@ -82,7 +86,7 @@ class Flows:
 
     @property
     def unpaid(self) -> float:
-        """After the horizon."""
+        """The cash still owed to investors after the horizon, in currency."""
         owed = self.dealing.cash_due - self.dealing.paid[: self._outflows.need.horizon].sum()
         return float(self._rounded(np.array(owed)))
 
@@ -93,6 +97,6 @@ class Flows:
         cost = float(self._cost_of_orders - dealing.retained.sum())
         return (
             1e4 * cost / staying
-            if staying > _NOTHING * self._raising.unstressed_net_assets
+            if staying > _ROUNDING_SHARE * self._raising.unstressed_net_assets
             else None
         )

@@ -8,12 +8,14 @@ from attrs import evolve, field, frozen
 
 from liquidity.arrays import records
 from liquidity.errors import Note, NotedTuple, Use, phrase, ranked
-from liquidity.frames import Tabular, as_row
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, as_row, table_of
 from liquidity.fund.capacity import Capacity
 from liquidity.fund.figures import figures_from
 from liquidity.fund.fund import Fund, check_fund, positions_in, require_balance
-from liquidity.fund.liabilities.dealing import Orders, gate_notes
+from liquidity.fund.liabilities.cash_need import CashRaising
+from liquidity.fund.liabilities.dealing import RedemptionOrders, gate_notes
 from liquidity.fund.liabilities.flows import Flows
+from liquidity.fund.liabilities.liabilities import Liabilities, check_liabilities, chooses_investors
 from liquidity.fund.liabilities.margin import (
     Margin,
     MarginCall,
@@ -21,8 +23,6 @@ from liquidity.fund.liabilities.margin import (
     margin_of,
     repo_notes,
 )
-from liquidity.fund.liabilities.raising import CashRaising
-from liquidity.fund.liabilities.terms import Liabilities, check_liabilities, chooses_investors
 from liquidity.fund.limits import Figures, Judged, LimitCheck, judged
 from liquidity.fund.limits_in_force import limits_in_force
 from liquidity.fund.notes_on_redemption import hurry_in_words
@@ -35,12 +35,13 @@ from liquidity.fund.terms import Terms, policy_of, with_defaults, with_redemptio
 from liquidity.liquidation import Optimizer, check_optimizer
 from liquidity.quantities import check_type
 
-_TERMS, _LIABILITIES, _OPTIMIZER = Terms(), Liabilities(), Optimizer()
-_LIKE_A_SHARE = 1e-4  # of net assets: a smaller tool was likely meant as a share, or in millions
+_DEFAULT_TERMS, _DEFAULT_LIABILITIES, _DEFAULT_OPTIMIZER = Terms(), Liabilities(), Optimizer()
+# Share of net assets; a smaller amount was probably meant as a share, or in millions.
+_SUSPECT_SHARE = 1e-4
 
 
 @frozen(kw_only=True)
-class LadderDay:
+class LadderDay(Tabular):
     """One business day, in currency. The balance is the day before's, plus what came in, less what
     went out.
 
@@ -74,8 +75,13 @@ class LadderDay:
     credit: float
     balance: float
 
+    _HEADLINES = ("day", "balance")
 
-@frozen(kw_only=True)
+    def _row(self) -> dict[str, Any]:
+        return {"day": self.day, "balance": self.balance} | as_row(self)
+
+
+@frozen(kw_only=True, repr=False)
 class CashLadder(Tabular, Judged):
     """A fund's cash in one scenario, to the horizon. Amounts are in currency.
 
@@ -121,30 +127,38 @@ class CashLadder(Tabular, Judged):
     peak_credit: float
     dilution_bp: float | None
     unswung_dilution_bp: float | None
-    notes: tuple[str, ...] = field(converter=ranked, repr=False)
-    days: tuple[LadderDay, ...] = field(repr=False)
-    margin_calls: tuple[MarginCall, ...] = field(repr=False)
-    later_days: tuple[LadderDay, ...] = field(default=(), repr=False)
+    notes: tuple[str, ...] = field(converter=ranked)
+    days: ResultTuple[LadderDay] = field(converter=as_results)
+    margin_calls: ResultTuple[MarginCall] = field(converter=as_results)
+    later_days: ResultTuple[LadderDay] = field(default=(), converter=as_results)
     greatest_shortfall: float = 0.0
     shortfall_share: float | None = None
     is_hurried: bool = False
     participation_cap: float | None = None
     days_to_clear: int | None = None
     is_adverse: bool = True
-    limits: tuple[LimitCheck, ...] = field(default=(), repr=False)
+    limits: ResultTuple[LimitCheck] = field(default=(), converter=as_results)
 
-    def _rows(self) -> list[dict[str, Any]]:
-        return [{"day": day.day, "balance": day.balance} | as_row(day) for day in self.days]
+    _HEADLINES = (
+        "scenario",
+        "status",
+        "reasons",
+        "redemption",
+        "lowest_balance",
+        "greatest_shortfall",
+        "first_shortfall_day",
+        "later_shortfall_day",
+    )
 
-    def _caption(self) -> str:
-        return f"Cash in {self.scenario}: the lowest balance is {self.lowest_balance:,.0f}"
+    def _table(self) -> NamedColumns:
+        return table_of(self.days)
 
 
 class Stressed:
-    """A fund in one scenario, on which tools can be tried.
+    """A fund in one scenario, with its cash ladder. Other liquidity tools can be tried on it.
 
     Attributes:
-        twin: Another case, if one is known to have the same flows.
+        twin: Another case with the same cash flows, if there is one, so that they are reused.
     """
 
     twin: "Stressed | None" = None
@@ -165,7 +179,7 @@ class Stressed:
         return margin_of(self.unstressed, fund, self.scenario, of_replay)
 
     @cached_property
-    def orders(self) -> Orders:
+    def orders(self) -> RedemptionOrders:
         terms, notes = self.terms, list[str]()
         if not chooses_investors(self.liabilities):
             terms, notes = with_redemption(terms)
@@ -173,7 +187,7 @@ class Stressed:
         return evolve(orders, notes=[*notes, *orders.notes])
 
     def flows(self, **tools: Any) -> Flows:
-        """With these tools in place of its own."""
+        """The cash flows with these fields of `Liabilities` replaced, such as gate=0.1."""
         if all(getattr(self.liabilities, name) == level for name, level in tools.items()):
             return self._own_flows
         changed = evolve(self.liabilities, **tools)
@@ -186,7 +200,7 @@ class Stressed:
         return Flows(self.raising, self.orders, self.liabilities, self.margin.by_day)
 
     @cached_property
-    def _unjudged(self) -> CashLadder:
+    def _ladder_without_limits(self) -> CashLadder:
         flows = self._own_flows
         dealing, horizon = flows.dealing, int(self.terms.horizon)
         first, peak = flows.first_shortfall_day, flows.peak_shortfall(horizon)
@@ -222,18 +236,19 @@ class Stressed:
 
     @property
     def figures(self) -> Figures:
-        found, flows = self._unjudged, self._own_flows
+        found, flows = self._ladder_without_limits, self._own_flows
         return {
             **figures_from("ladder", lambda: found),
             "is_hurried": lambda: found.is_hurried,
-            # A limit looks as far as the last payment, though these two figures end at the horizon.
+            # The ladder's own two figures stop at the horizon, but limits apply until the last
+            # payment.
             "lowest_balance": lambda: float(flows.columns["balance"].min()),
             "peak_credit": lambda: float(flows.columns["credit"].cumsum().max()),
         }
 
     @cached_property
     def ladder(self) -> CashLadder:
-        found, flows = self._unjudged, self._own_flows
+        found, flows = self._ladder_without_limits, self._own_flows
         causes = partial(self._cause_of, found)
         limits = judged(limits_in_force(self.capacity), self.figures, causes)
         return evolve(found, limits=limits, notes=tuple(self._notes(found, flows)))
@@ -301,7 +316,7 @@ class Stressed:
         return notes
 
     def _settlement_notes(self, flows: Flows) -> list[str]:
-        """Where a shortfall is no more than what cannot settle by its first day."""
+        """Warn if the shortfall is explained by sales that have not settled on its first day."""
         assets = self.raising.assets
         proceeds = flows.sales.faces * assets.cash_per_face * ~assets.is_money_fund
         is_sold = proceeds > 0
@@ -331,7 +346,7 @@ def _tool_notes(liabilities: Liabilities, net_assets: float) -> list[str]:
             code="unit_in_doubt",
         )
         for name in ("credit_line", "cash_buffer")
-        if 0 < (amount := getattr(liabilities, name) or 0) < min(_LIKE_A_SHARE * net_assets, 1000)
+        if 0 < (amount := getattr(liabilities, name) or 0) < min(_SUSPECT_SHARE * net_assets, 1000)
     ]
     swing, cap = liabilities.swing or liabilities.levy or 0, liabilities.swing_cap
     if cap is not None and swing > cap:
@@ -350,12 +365,13 @@ def stressed_in(
     liabilities: Liabilities,
     optimizer: Optimizer,
 ) -> NotedTuple[Stressed]:
-    """None is the base case."""
+    """The fund in each scenario, with notes. A scenario of None is the base case."""
     require_balance(check_fund(fund))
     terms, impact = with_defaults(terms, fund.model is not None), check_optimizer(optimizer).impact
     found, notes = [], Capacity(fund, terms, impact).notes()
     if not chooses_investors(check_liabilities(liabilities)) and policy_of(terms).keeps_to_dates:
-        terms, assumed = with_redemption(terms)  # so that no scenario's own can be milder
+        # A scenario's own redemption then cannot be milder.
+        terms, assumed = with_redemption(terms)
         notes += assumed
     for given in scenarios:
         if given is None:
@@ -371,7 +387,7 @@ def stressed_in(
 
 
 def worst_month_case(fund: Fund, scenarios: Sequence[Scenario]) -> list[Scenario]:
-    """The fund's worst redemptions as a case of their own, if they are known."""
+    """A scenario of the fund's worst month of redemptions, in a list; empty if unknown."""
     names = (scenario.name.casefold() for scenario in scenarios)
     if WORST_MONTH.casefold() in names or not fund.worst_month:
         return []
@@ -382,13 +398,16 @@ def worst_month_case(fund: Fund, scenarios: Sequence[Scenario]) -> list[Scenario
 def worst_month_if_greater(
     fund: Fund, scenarios: Sequence[Scenario], terms: Terms, liabilities: Liabilities
 ) -> list[Scenario]:
-    """The same, but left out where it adds nothing to the orders that are given."""
+    """As `worst_month_case`, but empty unless that redemption exceeds the one being tested."""
     least = 1 if chooses_investors(liabilities) else terms.redemption or 0
     return [each for each in worst_month_case(fund, scenarios) if (each.redemption or 0) > least]
 
 
 def ladders_of(stressed: Iterable[Stressed]) -> NotedTuple[CashLadder]:
-    """After a base case, each says whether it is adverse."""
+    """Each case's cash ladder.
+
+    The first is the base case, against which the rest are judged adverse.
+    """
     first, *others = stressed
     found = [first.ladder]
     for each in others:
@@ -403,9 +422,9 @@ def ladders_of(stressed: Iterable[Stressed]) -> NotedTuple[CashLadder]:
 def cashflow(
     fund: Fund,
     scenario: Scenario | None = None,
-    terms: Terms = _TERMS,
-    liabilities: Liabilities = _LIABILITIES,
-    optimizer: Optimizer = _OPTIMIZER,
+    terms: Terms = _DEFAULT_TERMS,
+    liabilities: Liabilities = _DEFAULT_LIABILITIES,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
 ) -> CashLadder:
     """The fund's cash on each day until it has paid. `optimizer` gives the impact model."""
     stressed = stressed_in(fund, [scenario], terms, liabilities, optimizer)

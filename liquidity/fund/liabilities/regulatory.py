@@ -5,6 +5,7 @@ from attrs import evolve, field, frozen
 
 from liquidity.arrays import Floats, records, sums_at
 from liquidity.errors import Note, ranked
+from liquidity.frames import NamedColumns, ResultTuple, Tabular, as_results, table_of
 from liquidity.fund.balance import WORTH_A_NOTE
 from liquidity.fund.buckets import (
     BUCKETS,
@@ -17,14 +18,14 @@ from liquidity.fund.capacity import Capacity
 from liquidity.fund.fund import Fund, require_balance
 from liquidity.fund.liabilities.dealing import deal, orders_of
 from liquidity.fund.liabilities.ladder import Stressed, stressed_in
-from liquidity.fund.liabilities.terms import Liabilities
+from liquidity.fund.liabilities.liabilities import Liabilities
 from liquidity.fund.raising.policy import is_met
 from liquidity.fund.scenario import Scenario
 from liquidity.fund.terms import Terms
 from liquidity.liquidation import Optimizer
 from liquidity.market import years_to_maturity
 
-_TERMS, _LIABILITIES, _OPTIMIZER = Terms(), Liabilities(), Optimizer()
+_DEFAULT_TERMS, _DEFAULT_LIABILITIES, _DEFAULT_OPTIMIZER = Terms(), Liabilities(), Optimizer()
 _PERIODS = BUCKETS["aifmd"]
 _FIRST_ITEM, _LONGEST_PERIOD = 178, 365
 _STEPS = 10_000  # A share is in whole hundredths of a percent, as it is printed.
@@ -32,7 +33,7 @@ _CASH_LIKE, _CASH_LIKE_YEARS = ("bill", "money_market", "treasury", "government"
 
 
 @frozen(kw_only=True)
-class AnnexItem:
+class AnnexItem(Tabular):
     """One numbered item of the form. It has a `share`, or else an `amount` in currency."""
 
     item: int
@@ -42,7 +43,7 @@ class AnnexItem:
 
 
 @frozen(kw_only=True)
-class Period:
+class Period(Tabular):
     """The two profiles side by side, both by the day on which the cash changes hands.
 
     Attributes:
@@ -61,8 +62,8 @@ class Period:
     mismatch: float
 
 
-@frozen(kw_only=True)
-class RegulatoryProfile:
+@frozen(kw_only=True, repr=False)
+class RegulatoryProfile(Tabular):
     """A fund's liquidity, as its supervisors ask for it.
 
     Attributes:
@@ -75,23 +76,34 @@ class RegulatoryProfile:
             derivatives, which the rule may allow.
     """
 
-    annex_iv: tuple[AnnexItem, ...]
-    periods: tuple[Period, ...]
+    annex_iv: ResultTuple[AnnexItem] = field(converter=as_results)
+    periods: ResultTuple[Period] = field(converter=as_results)
     unencumbered_cash: float
     highly_liquid_share: float
     is_minimum_met: bool | None
-    notes: tuple[str, ...] = field(converter=ranked, repr=False)
+    notes: tuple[str, ...] = field(converter=ranked)
     highly_liquid_with_pledged: float | None = None
+
+    _HEADLINES = (
+        "highly_liquid_share",
+        "is_minimum_met",
+        "unencumbered_cash",
+        "annex_iv",
+        "periods",
+    )
+
+    def _table(self) -> NamedColumns:
+        return table_of(self.annex_iv)
 
 
 def regulatory_profile(
     fund: Fund,
     scenario: Scenario | None = None,
-    terms: Terms = _TERMS,
-    liabilities: Liabilities = _LIABILITIES,
-    optimizer: Optimizer = _OPTIMIZER,
+    terms: Terms = _DEFAULT_TERMS,
+    liabilities: Liabilities = _DEFAULT_LIABILITIES,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
 ) -> RegulatoryProfile:
-    """In the base case, or in a scenario. `optimizer` gives the impact model."""
+    """Annex IV's profiles, in the base case or a scenario. `optimizer` gives the impact model."""
     stressed = stressed_in(fund, [scenario], terms, liabilities, optimizer)
     found = profile_of(stressed[0])
     return evolve(found, notes=(*stressed.notes, *found.notes))
@@ -103,7 +115,7 @@ def profile_of(stressed: Stressed) -> RegulatoryProfile:
     unmodelled = max(balance.unclassified, balance.unmodelled)
     sold = _portfolio_profile(capacity, days_to_sell(capacity), unmodelled)
     settled_days = days_to_sell(capacity) + stressed.raising.assets.settlement_days
-    settled = _to_the_last_digit(_portfolio_profile(capacity, settled_days, unmodelled))
+    settled = _in_whole_basis_points(_portfolio_profile(capacity, settled_days, unmodelled))
     if unmodelled > WORTH_A_NOTE * balance.net_assets:
         share = unmodelled / sold.sum()
         notes.append(
@@ -115,14 +127,14 @@ def profile_of(stressed: Stressed) -> RegulatoryProfile:
             )
         )
     payments = _earliest_payments(liabilities, terms, stressed.raising.unstressed_net_assets)
-    investors = _to_the_last_digit(payments)
+    investors = _in_whole_basis_points(payments)
     if not liabilities.investors:
         remark = "With no register, every investor has the fund's own notice."
         notes.append(Note(remark, code="no_register"))
 
     cash = _unencumbered_cash(stressed)
     lines = [
-        *_lines("Portfolio", _to_the_last_digit(sold)),
+        *_lines("Portfolio", _in_whole_basis_points(sold)),
         ("Unencumbered cash", None, cash),
         *_lines("Investors", investors),
     ]
@@ -155,7 +167,10 @@ def _lines(side: str, steps: Floats) -> list[tuple[str, float | None, float | No
 
 
 def _portfolio_profile(capacity: Capacity, days: Floats, unmodelled: float) -> Floats:
-    """The gross value in each period, by each position's business days. Cash is in the first."""
+    """The gross value in each AIFMD period, given each position's business days.
+
+    Cash is in the first.
+    """
     places = aifmd_places(days, capacity.terms)
     values = sums_at(places, np.abs(capacity.positions.values), len(_PERIODS))
     values[0] += max(require_balance(capacity.fund).cash, 0)
@@ -163,8 +178,8 @@ def _portfolio_profile(capacity: Capacity, days: Floats, unmodelled: float) -> F
     return values
 
 
-def _to_the_last_digit(amounts: Floats) -> Floats:
-    """Their shares in whole steps that sum to all of them: the largest remainders round up."""
+def _in_whole_basis_points(amounts: Floats) -> Floats:
+    """The amounts' shares in whole basis points that sum to 10,000, by the largest remainders."""
     exact = _STEPS * amounts / amounts.sum()
     steps: Floats = np.floor(exact)
     steps[np.argsort(steps - exact, kind="stable")[: _STEPS - int(steps.sum())]] += 1
@@ -172,12 +187,9 @@ def _to_the_last_digit(amounts: Floats) -> Floats:
 
 
 def _unencumbered_cash(stressed: Stressed) -> float:
-    """With money funds, and short paper in the fund's own currency, as far as they are free."""
-    assets, positions, model = (
-        stressed.raising.assets,
-        stressed.capacity.positions,
-        stressed.capacity.fund.model,
-    )
+    """Spare cash, plus unpledged money funds and short paper in the fund's currency."""
+    assets, positions = stressed.raising.assets, stressed.capacity.positions
+    model = stressed.capacity.fund.model
     is_like_cash = assets.is_money_fund
     if model:
         is_short_paper = np.isin(positions.classes, _CASH_LIKE) & assets.is_sold
@@ -188,7 +200,10 @@ def _unencumbered_cash(stressed: Stressed) -> float:
 
 
 def _earliest_payments(liabilities: Liabilities, terms: Terms, net_assets: float) -> Floats:
-    """Everyone orders on day 1, and orders again if the gate cancels it. No fee is charged."""
+    """The share of net assets paid in each AIFMD period if every investor redeems on day 1.
+
+    An order that the gate cancels is placed again, and no fee is charged.
+    """
     all_out = evolve(liabilities, gate_cancels=False)
     dealing = deal(orders_of(all_out, 1.0, net_assets, days=1), all_out, 1.0, _LONGEST_PERIOD)
     paid_on = np.arange(_LONGEST_PERIOD, dtype=np.float64) + 1 + liabilities.payment_lag

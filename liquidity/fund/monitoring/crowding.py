@@ -8,7 +8,9 @@ from liquidity.arrays import Floats, Indices, sums_at
 
 
 class Crowding:
-    """For each fund, `bonds` has a number for each position's bond, and `sales` its signed face.
+    """Each position's share of its bond's volume, when several funds sell at once.
+
+    For each fund, `bonds` has a number for each position's bond, and `sales` its signed face.
 
     A fund that sells at its share of the ADV moves the price as the joint volume does. A long and a
     short in one bond trade on opposite sides, and so do not compete.
@@ -23,7 +25,8 @@ class Crowding:
         self.sides = [2 * own + (faces < 0) for own, faces in zip(bonds, sales, strict=True)]
         count = max((int(own.max()) + 1 for own in self.sides), default=0)
         self.joint, self.fund_counts = np.zeros(count), np.zeros(count, np.intp)
-        of_each = []  # A fund's lots of one bond have shared its ADV already.
+        # Each fund's total by bond and side, since its own lots already share their ADV.
+        of_each = []
         for own, faces in zip(self.sides, sales, strict=True):
             by_side = sums_at(own, np.abs(faces), count)
             self.joint, self.fund_counts = self.joint + by_side, self.fund_counts + (by_side > 0)

@@ -3,35 +3,50 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from attrs import field, frozen
 
 from liquidity.arrays import Floats
 from liquidity.errors import InfeasibleError, InputError
+from liquidity.frames import (
+    NamedColumns,
+    ResultTuple,
+    Tabular,
+    as_results,
+    as_row,
+    by_column,
+)
 from liquidity.fund.built_in_scenarios import built_in_for
 from liquidity.fund.examination import Examination
 from liquidity.fund.fund import Fund, check_fund, positions_in, require_balance
-from liquidity.fund.liabilities.terms import Liabilities
+from liquidity.fund.liabilities.liabilities import Liabilities
 from liquidity.fund.limits import STATUSES, severity
-from liquidity.fund.monitoring.funding import Dealt, FundedBy, Funding, faces_of, most_to_sell
+from liquidity.fund.monitoring.funding import (
+    FundedBy,
+    FundedTrades,
+    Funding,
+    faces_of,
+    most_to_sell,
+)
 from liquidity.fund.monitoring.standing import Standing, standing_of
 from liquidity.fund.scenario import Scenario
-from liquidity.fund.scenario_test import Regime
 from liquidity.fund.terms import Terms, for_a_verdict
+from liquidity.fund.under_scenario import Regime
 from liquidity.liquidation import Optimizer, Strategy
 
 Bound: TypeAlias = Literal["status", "holding", "funding", "net_assets"]
 
-_TERMS, _OPTIMIZER, _LIABILITIES = Terms(), Optimizer(), Liabilities()
-_PRECISION = 1e-3  # of the largest face
-_LEAST_FACE, _LEAST_SHARE = 1000, 1e-6  # Below either, the second of net assets, is no trade.
+_DEFAULT_TERMS, _DEFAULT_OPTIMIZER, _DEFAULT_LIABILITIES = Terms(), Optimizer(), Liabilities()
+_PRECISION = 1e-3  # relative, in the search for the largest face
+# The smallest trade to try: a face, and a share of net assets.
+_LEAST_FACE, _LEAST_SHARE = 1000, 1e-6
 
 
 @frozen(kw_only=True)
-class ProposedTrade:
-    """Amounts are in currency.
+class ProposedTrade(Tabular):
+    """One proposed trade. Amounts are in currency.
 
     Attributes:
         id, face: A purchase is positive.
@@ -52,8 +67,8 @@ class ProposedTrade:
     selling_days: int | None
 
 
-@frozen(kw_only=True)
-class WhatIf:
+@frozen(kw_only=True, repr=False)
+class WhatIf(Tabular):
     """A fund before some trades and after them. Amounts are in currency.
 
     Attributes:
@@ -66,14 +81,27 @@ class WhatIf:
 
     before: Standing
     after: Standing
-    trades: tuple[ProposedTrade, ...]
+    trades: ResultTuple[ProposedTrade] = field(converter=as_results)
     direct_cost: float
     max_days: float
     funding_value: float
-    fund: Fund = field(repr=False)
+    fund: Fund
+
+    _HEADLINES = (
+        "before.status",
+        "after.status",
+        "after.reasons",
+        "direct_cost",
+        "max_days",
+        "trades",
+    )
+
+    def _table(self) -> NamedColumns:
+        before, after = as_row(self.before), as_row(self.after)
+        return by_column([{"fund": "before"} | before, {"fund": "after"} | after])
 
 
-class PreTrade:
+class PreTrade(Tabular):
     """A fund that is tested once, so that each trade is then quick to try.
 
     It takes what `stress` takes, and gives a committee's verdict. A bond that may be bought must
@@ -84,22 +112,20 @@ class PreTrade:
         self,
         fund: Fund,
         scenarios: Scenario | Iterable[Scenario] | None = None,
-        terms: Terms = _TERMS,
-        optimizer: Optimizer = _OPTIMIZER,
+        terms: Terms = _DEFAULT_TERMS,
+        optimizer: Optimizer = _DEFAULT_OPTIMIZER,
         *,
         strategy: Strategy = "portfolio",
-        liabilities: Liabilities = _LIABILITIES,
+        liabilities: Liabilities = _DEFAULT_LIABILITIES,
     ) -> None:
         require_balance(check_fund(fund))
-        self._fund, self._regime = (
-            fund,
-            Regime(
-                scenarios=built_in_for(fund.model is not None) if scenarios is None else scenarios,
-                terms=for_a_verdict(terms),
-                optimizer=optimizer,
-                strategy=strategy,
-                liabilities=liabilities,
-            ),
+        self._fund = fund
+        self._regime = Regime(
+            scenarios=built_in_for(fund.model is not None) if scenarios is None else scenarios,
+            terms=for_a_verdict(terms),
+            optimizer=optimizer,
+            strategy=strategy,
+            liabilities=liabilities,
         )
         self._before = Examination.of(fund, self._regime)
         self._standing = standing_of(self._before)
@@ -112,7 +138,7 @@ class PreTrade:
         allow_shorts: bool = False,
         allow_borrowing: bool = False,
     ) -> WhatIf:
-        """`trades` gives each id's face, negative for a sale. They are dealt at the mid price.
+        """Test trades at the mid price. `trades` gives each id's face, negative for a sale.
 
         With "pro-rata", one share of every other long is sold to pay, or bought with the proceeds.
         """
@@ -130,7 +156,7 @@ class PreTrade:
         allow_shorts: bool = False,
         allow_borrowing: bool = False,
     ) -> float:
-        """The most, with the sign of `face`, that leaves the status no worse, to within 0.1%.
+        """The largest face, with the sign of `face`, that leaves the status no worse, to 0.1%.
 
         In a fund that is red already, it takes no limit past its red level, or further past.
         """
@@ -138,6 +164,12 @@ class PreTrade:
             funded_by=funded_by, allow_shorts=allow_shorts, allow_borrowing=allow_borrowing
         )
         return largest_trade(self, id, face, funding).face
+
+    def _headlines(self) -> dict[str, Any]:
+        return self._standing._headlines()
+
+    def _table(self) -> NamedColumns:
+        return self._standing._table()
 
 
 def examination_before(tester: PreTrade) -> Examination:
@@ -147,10 +179,10 @@ def examination_before(tester: PreTrade) -> Examination:
 def tried(
     tester: PreTrade, trades: Mapping[str, float], funding: Funding
 ) -> tuple[WhatIf, Examination]:
-    """With all the tests of the fund afterwards."""
+    """Test the trades. Returns the result, and the examination of the fund after them."""
     fund, before = tester._fund, tester._before
     faces = faces_of(fund, trades)
-    dealt = Dealt(fund, faces, funding, tester._regime.optimizer)
+    dealt = FundedTrades(fund, faces, funding, tester._regime.optimizer)
     after = Examination.of(dealt.fund, tester._regime, before)
     unit_values, daily = positions_in(fund).bonds.unit_values, before.cases[0].capacity.daily
 
@@ -183,7 +215,7 @@ def tried(
 class LargestTrade:
     face: float
     bound: Bound  # what stops it being larger
-    past_it: Examination | None  # if that is the status: the fund after a slightly larger one
+    past_it: Examination | None  # if the status stops it: the fund after a slightly larger trade
 
 
 def largest_trade(tester: PreTrade, name: str, face: float, funding: Funding) -> LargestTrade:
@@ -201,7 +233,7 @@ def largest_trade(tester: PreTrade, name: str, face: float, funding: Funding) ->
 
 
 class _SizeSearch:
-    """Over the size of one trade. `direction` is 1 or -1 at its position, and 0 elsewhere."""
+    """Tests sizes of one trade. `direction` is 1 or -1 at the trade's position, and 0 elsewhere."""
 
     def __init__(self, tester: PreTrade, direction: Floats, funding: Funding) -> None:
         self._fund, self._regime, self._like = tester._fund, tester._regime, tester._before
@@ -209,11 +241,12 @@ class _SizeSearch:
         self._net_assets = require_balance(self._fund).net_assets
         self.least = max(_LEAST_FACE, _LEAST_SHARE * self._net_assets)
         self._verdicts: dict[float, bool] = {}
-        self.least_failure: tuple[float, Examination | None] = math.inf, None  # and its size
+        # The smallest size that failed, with its examination.
+        self.least_failure: tuple[float, Examination | None] = math.inf, None
 
     @cached_property
     def ceiling(self) -> tuple[float, Bound]:
-        """The holding; or where nothing else ends a trade, the face that is worth the fund."""
+        """The largest face to try, and why: the holding for a sale, or else net assets."""
         row, positions = int(np.abs(self._direction).argmax()), positions_in(self._fund)
         may_be_short = self._funding.allow_shorts or positions.is_margined[row]
         if self._direction[row] < 0 and (positions.repo_shares[row] or not may_be_short):
@@ -222,7 +255,9 @@ class _SizeSearch:
 
     def _after(self, size: float) -> Fund | None:
         try:
-            dealt = Dealt(self._fund, size * self._direction, self._funding, self._regime.optimizer)
+            dealt = FundedTrades(
+                self._fund, size * self._direction, self._funding, self._regime.optimizer
+            )
             require_balance(dealt.fund)
         except (InputError, InfeasibleError):
             return None
@@ -242,7 +277,7 @@ class _SizeSearch:
 
     def _keeps_its_status(self, after: Examination) -> bool:
         if not self._like.fund.portfolio.faces[self._direction != 0].any():
-            self._like = after  # The scenarios have now been applied to the new bond too.
+            self._like = after  # Reuse this one, whose scenarios cover the new bond too.
         if self._before.status != "red":
             allowed = STATUSES[: STATUSES.index(self._before.status) + 1]
             return all(check.status in allowed for check in after.checks())
@@ -252,7 +287,7 @@ class _SizeSearch:
 
 
 def _largest(holds: Callable[[float], bool], asked: float, most: float, least: float) -> float:
-    """A size that holds, just below one that does not; or 0. It starts from the size `asked`."""
+    """The largest size up to `most` for which `holds` is true, searched for from `asked`; or 0."""
     within, past = min(asked, most), most
     while not holds(within):
         within, past = within / 10, within
@@ -267,6 +302,6 @@ def _largest(holds: Callable[[float], bool], asked: float, most: float, least: f
 
 
 def _rounded_down(size: float) -> float:
-    """To five digits, so that what is shown can be typed back in."""
+    """The size rounded down to five digits, so that the figure shown can be typed back in."""
     unit = 10.0 ** (math.floor(math.log10(size)) - 4)
     return float(f"{math.floor(size / unit) * unit:.5g}")

@@ -10,12 +10,13 @@ from attrs import field, fields_dict, frozen
 from liquidity.arrays import Floats, Indices, dot
 from liquidity.book import FactorCorrelation, GroupFactors, group_numbers
 from liquidity.errors import InputError
+from liquidity.frames import NamedColumns, Tabular, named_columns, numbered_columns
 from liquidity.market.terms.parameters import PARAMETERS
-from liquidity.quantities import Quantity, Valid, check_type
+from liquidity.quantities import Quantity, Valid, check_each
 
 _LOG_TENORS = np.log(np.geomspace(0.25, 30, 25))
 _CURVE_FACTORS, _TENOR_POWER = 5, 1.5
-LEAST_VOLATILITY = 1e-4  # a year: a Bond must have one, though it be cash
+LEAST_VOLATILITY = 1e-4  # a year; a Bond needs a volatility above 0, even if it is like cash
 _DEVIATION = Quantity("deviation", "Give it a year: 0.07 is 7%.", above=-1e6, below=1e6)
 
 
@@ -32,8 +33,8 @@ def _check_own(values: Any) -> Floats:
     return _DEVIATION.check_array(values)
 
 
-@frozen(eq=False)
-class Exposure:
+@frozen(eq=False, repr=False)
+class Exposure(Tabular):
     """A part of each position's return, in deviations a year, on independent factors.
 
     Attributes:
@@ -47,15 +48,23 @@ class Exposure:
     loadings: Floats = field(converter=_as_table)
     groups: Indices | None = field(default=None, converter=_groups_or_none)
 
+    def _headlines(self) -> dict[str, Any]:
+        positions, factors = self.loadings.shape
+        return {"factor": self.factor, "positions": positions, "columns": factors}
+
+    def _table(self) -> NamedColumns:
+        groups = [] if self.groups is None else [("group", self.groups)]
+        loadings = numbered_columns("loading", self.loadings)
+        return [("position", range(len(self.loadings))), *groups, *loadings]
+
 
 def _check_exposures(given: Iterable[Exposure]) -> tuple[Exposure, ...]:
-    listed: Iterable[object] = given if isinstance(given, Iterable) else [given]
     example = 'Exposure("rates", loadings)'
-    return tuple(check_type("An exposure", each, Exposure, example) for each in listed)
+    return check_each("An exposure", given, Exposure, example)
 
 
-@frozen(eq=False)
-class FactorRisk:
+@frozen(eq=False, repr=False)
+class FactorRisk(Tabular):
     """What a risk model gives. `own` is each position's deviation that it shares with no other."""
 
     exposures: Sequence[Exposure] = field(converter=_check_exposures)
@@ -82,7 +91,7 @@ class FactorRisk:
 
     @cached_property
     def _explained(self) -> Floats:
-        """The variance of each position that is from factors."""
+        """The part of each position's annual variance that comes from the factors."""
         parts = [self._common, *(e.loadings for e in self.exposures if e.groups is not None)]
         return sum(((part**2).sum(axis=1) for part in parts), np.zeros(len(self.own)))
 
@@ -92,12 +101,12 @@ class FactorRisk:
 
     @cached_property
     def volatility(self) -> Floats:
-        """Of each position's return, a year."""
+        """The annual volatility of each position's return."""
         return np.sqrt(self._explained + self._own_variance)
 
     @cached_property
     def correlation(self) -> FactorCorrelation:
-        """Valid by construction, with no bond-by-bond array."""
+        """The positions' correlation, as loadings, which are valid by construction."""
         scale = self.volatility[:, None]
         grouped = [
             GroupFactors(each.groups, each.loadings / scale)
@@ -118,6 +127,16 @@ class FactorRisk:
             parts[each.factor] = parts.get(each.factor, 0) + part
         parts["own"] = parts.get("own", 0) + dot(amounts**2, self._own_variance)
         return {name: part / (sum(parts.values()) or 1) + 0.0 for name, part in parts.items()}
+
+    def _headlines(self) -> dict[str, Any]:
+        return {
+            "positions": len(self.own),
+            "factors": tuple(dict.fromkeys(each.factor for each in self.exposures)),
+            "median volatility": float(np.median(self.volatility)),
+        }
+
+    def _table(self) -> NamedColumns:
+        return [("position", range(len(self.own))), *named_columns(self, "volatility", "own")]
 
 
 @runtime_checkable
@@ -161,7 +180,7 @@ class FactorModel:
         return cls(**{name: parameters[name] for name in fields_dict(cls)})
 
     def risk(self, market: Any, /) -> FactorRisk:
-        """In a replayed crisis, rates and credit have that crisis's deviations."""
+        """The book's exposures. In a replay, rates and credit have the crisis's volatilities."""
         pricing, episode = market.pricing, market.episode
         bounds = market.parameters["least_spread"], market.parameters["most_spread"]
         by_spread = pricing.spread_duration * np.clip(pricing.spread, *bounds)
@@ -169,7 +188,8 @@ class FactorModel:
         with_rates = self.credit_rate_correlation
         if episode:
             rates, with_rates = episode.vol_10y / 1e4 * pricing.duration, 0
-            # We have no deviation of EMBI's spread, whose moves lie between the other two.
+            # There is no figure for EMBI's volatility, and its moves lie between the other two
+            # spreads'.
             emerging = (episode.vol_ig + episode.vol_hy) / 2 if episode.spread_embi else None
             deviations = market.for_spreads(episode.vol_ig, episode.vol_hy, emerging) / 1e4
             credit = pricing.spread_duration * deviations
@@ -184,7 +204,7 @@ class FactorModel:
         longer = np.maximum(np.abs(pricing.duration), np.abs(pricing.spread_duration))
         return FactorRisk(
             [
-                *self._markets(market, rates, credit, with_rates),
+                *self._rates_and_credit(market, rates, credit, with_rates),
                 Exposure("rates", real, market.groups("currency")),
                 Exposure("sector", self.sector_volatility * by_name, market.groups("sector")),
                 Exposure("issuer", self.issuer_volatility * by_name, market.groups("issuer")),
@@ -192,7 +212,7 @@ class FactorModel:
             np.maximum(self.own_volatility * np.abs(by_name), self.least_own_volatility * longer),
         )
 
-    def _markets(
+    def _rates_and_credit(
         self, market: Any, rates: Floats, credit: Floats, with_rates: float
     ) -> list[Exposure]:
         shapes, level = _curve_factors(self.tenor_decay)
@@ -204,8 +224,8 @@ class FactorModel:
         shared = self.currency_correlation if len(np.unique(currencies[rates != 0])) > 1 else 1.0
         # Load credit on the common rate factors, to reach the target correlation.
         least = max(shared**0.5, abs(with_rates) * float(np.linalg.norm(level)), 1e-9)
-        lean = with_rates * level / least
-        direction = np.append(lean, np.sqrt(max(1 - dot(lean, lean), 0)))
+        on_rates = with_rates * level / least
+        direction = np.append(on_rates, np.sqrt(max(1 - dot(on_rates, on_rates), 0)))
         return [
             Exposure("rates", np.column_stack([np.sqrt(shared) * curve, np.zeros(len(curve))])),
             Exposure("rates", np.sqrt(1 - shared) * curve, currencies),
@@ -215,7 +235,7 @@ class FactorModel:
 
 @cache
 def _curve_factors(decay: float) -> tuple[Floats, Floats]:
-    """The principal components, by tenor; and their mix that has a covariance of 1 with each."""
+    """The yield curve's principal components by tenor, and their weights in a parallel shift."""
     gaps = np.abs(_LOG_TENORS[:, None] - _LOG_TENORS)
     values, vectors = np.linalg.eigh(np.exp(-decay * gaps**_TENOR_POWER))
     shapes = (vectors * np.sqrt(np.maximum(values, 0)))[:, : -_CURVE_FACTORS - 1 : -1]

@@ -1,10 +1,10 @@
-"""A book's market, from its terms: what the rest of the package asks of this folder."""
+"""`MarketModel`: a book's prices, risk and liquidity, estimated from its bonds' terms."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from itertools import compress
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, Self
 
 import numpy as np
 from attrs import evolve, field, frozen
@@ -24,27 +24,22 @@ from liquidity.book import (
     unit_values,
 )
 from liquidity.errors import InputError, Note, count_of
+from liquidity.frames import NamedColumns, Tabular, named_columns
 from liquidity.market.terms.bid_ask import bid_asks
 from liquidity.market.terms.columns import TermsArrays, first_known
 from liquidity.market.terms.conventions import settlement_days
 from liquidity.market.terms.derivation import Derivation
 from liquidity.market.terms.episodes import EPISODES, Episode
 from liquidity.market.terms.factors import FactorModel, FactorRisk, RiskModel
-from liquidity.market.terms.parameters import with_defaults
+from liquidity.market.terms.parameters import parameter_values
 from liquidity.market.terms.replay import Replay, spread_ramp
 from liquidity.market.terms.volumes import Volumes
 from liquidity.pricing import Curve, Pricing
-from liquidity.quantities import FACE, SHARE_OF_ISSUE, Quantity, check_type
+from liquidity.quantities import FACE, SHARE_OF_ISSUE, Quantity, check_each, check_type
 
 _OF_MARKET = ("adv", "volatility", "bid_ask")
 _MOVE = Quantity("A move", "Give it as a share: 0.01 is 100 bp.", above=-5, below=5)
 _MAPPING: type[Any] = Mapping
-_T = TypeVar("_T")
-
-
-def _all_of(name: str, given: Any, kind: type[_T], example: str) -> tuple[_T, ...]:
-    listed = given if np.iterable(given) else [given]
-    return tuple(check_type(name, each, kind, example) for each in listed)
 
 
 def _check_factors(value: RiskModel) -> RiskModel:
@@ -54,8 +49,8 @@ def _check_factors(value: RiskModel) -> RiskModel:
     return value
 
 
-@frozen(eq=False, kw_only=True)
-class MarketModel:
+@frozen(eq=False, kw_only=True, repr=False)
+class MarketModel(Tabular):
     """Make one with `MarketModel.of`. Arrays have an entry for each position.
 
     Attributes:
@@ -69,17 +64,17 @@ class MarketModel:
         episode: The crisis that is being replayed, if any.
     """
 
-    terms: tuple[BondTerms, ...] = field(repr=False)
-    quotes: tuple[Quote, ...] = field(repr=False)
+    terms: tuple[BondTerms, ...]
+    quotes: tuple[Quote, ...]
     as_of: date
     currency: str
-    parameters: Mapping[str, float] = field(repr=False)
+    parameters: Mapping[str, float]
     factors: RiskModel = field(converter=_check_factors)
-    classes: NDArray[np.str_] = field(repr=False)
-    curves: Mapping[str, Curve] = field(repr=False)
-    pricing: Pricing = field(repr=False)
+    classes: NDArray[np.str_]
+    curves: Mapping[str, Curve]
+    pricing: Pricing
     episode: Episode | None = None
-    _fixed: "_Fixed" = field(repr=False)
+    _fixed: "_StaticData"
 
     @classmethod
     def of(
@@ -94,18 +89,19 @@ class MarketModel:
         factors: RiskModel | None = None,
         faces: ArrayLike | None = None,
     ) -> Self:
-        """`parameters` replace ours, by name. `factors` takes the place of the FactorModel.
+        """Build the model. `parameters` replace ours by name, and `factors` the FactorModel.
 
         `faces` are the amounts held. They weigh the bonds of a curve, and tell municipal blocks.
         """
-        terms = _all_of("A term", terms, BondTerms, "BondTerms(id, ...)")
+        terms = check_each("A term", terms, BondTerms, "BondTerms(id, ...)")
         if not terms:
             raise InputError("There are no terms", "Give those of one bond or more.")
         listed = one_per_bond("quotes", quotes, [each.id for each in terms])
-        quotes = _all_of("A quote", listed, Quote, "Quote(price=98.5)")
-        curves = _all_of("A curve", curves, Curve, "Curve({2: 0.035, 10: 0.04})")
+        quotes = check_each("A quote", listed, Quote, "Quote(price=98.5)")
+        curves = check_each("A curve", curves, Curve, "Curve({2: 0.035, 10: 0.04})")
         currency = check_type("currency", currency, str, '"USD"').strip().upper()
-        values, as_of = with_defaults({} if parameters is None else parameters), check_date(as_of)
+        values = parameter_values({} if parameters is None else parameters)
+        as_of = check_date(as_of)
         sizes = np.full(len(terms), np.nan) if faces is None else _sizes(faces, terms)
         book = TermsArrays(terms, quotes, as_of, currency, sizes)
         derived = Derivation(book, curves, values)
@@ -119,7 +115,7 @@ class MarketModel:
             classes=derived.classes,
             curves=derived.curves,
             pricing=derived.pricing,
-            fixed=_Fixed(book, derived),
+            fixed=_StaticData(book, derived),
         )
 
     @cached_property
@@ -133,7 +129,7 @@ class MarketModel:
 
     @cached_property
     def bid_ask(self) -> Floats:
-        """Full, as a share of price."""
+        """Each position's full bid-ask spread, as a share of price."""
         return bid_asks(self._fixed.derived.kinds, self.pricing, self.parameters)
 
     @property
@@ -154,7 +150,7 @@ class MarketModel:
 
     @property
     def currencies(self) -> NDArray[np.str_]:
-        """Of each position's interest rate."""
+        """The currency of each position's interest rate."""
         return self._fixed.book.currency
 
     @property
@@ -162,7 +158,7 @@ class MarketModel:
         return self._fixed.derived.kinds.is_linked
 
     def groups(self, name: Literal["currency", "sector", "issuer"]) -> Indices:
-        """Each position's, by number. Its class stands in for a sector, and its id an issuer."""
+        """Each position's group number. A missing sector is its class, and an issuer its id."""
         return self._fixed.groups[name]
 
     def for_spreads(
@@ -176,7 +172,7 @@ class MarketModel:
         return spread_ramp(self._fixed.derived, self.parameters, moves)
 
     def moved(self, rates: ArrayLike = 0, spreads: ArrayLike = 0) -> "MarketModel":
-        """After yields and spreads have risen, by one number or by one each: 0.01 is 100 bp."""
+        """The market after yields and spreads rise, all alike or each its own: 0.01 is 100 bp."""
         moves = self._for_each("rates", rates), self._for_each("spreads", spreads)
         return evolve(self, pricing=self.pricing.moved(*moves))
 
@@ -188,7 +184,7 @@ class MarketModel:
         return np.broadcast_to(checked, count)
 
     def replayed(self, episode: Episode) -> "MarketModel":
-        """At the end of a crisis, and with its deviations."""
+        """The market at the end of a crisis, with that crisis's volatilities."""
         check_type("episode", episode, Episode, "the replay of one of HISTORICAL_SCENARIOS")
         replay = replay_of(self, episode)
         rates, spreads = replay.rates(self.pricing.tenor), replay.spreads()
@@ -261,14 +257,27 @@ class MarketModel:
             )
         ]
 
+    _HEADLINES = ("as_of", "currency", "episode.name", "terms")
 
-class _Fixed:
-    """What no move in the market changes."""
+    def _table(self) -> NamedColumns:
+        return [
+            ("id", [each.id for each in self.terms]),
+            ("market_class", self.classes),
+            ("market_kind", self.kinds),
+            ("currency", self.currencies),
+            *self.pricing._table()[1:],
+            ("volatility", self.risk.volatility),
+            *named_columns(self, "bid_ask", "settlement_days"),
+        ]
+
+
+class _StaticData:
+    """The parts of a MarketModel that no market move changes, shared by all its moved copies."""
 
     def __init__(self, book: TermsArrays, derived: Derivation) -> None:
         self.book, self.derived = book, derived
-        self.payments: dict[int, Any] = {}  # what `payments_of` has found, by its last day
-        self.stand_ins: dict[str, dict[str, Mask]] | None = None  # by crisis, once they are wanted
+        self.payments: dict[int, Any] = {}  # the cache of `payments_of`, by last day
+        self.stand_ins: dict[str, dict[str, Mask]] | None = None  # the cache of `stand_ins_of`
         self.settlement_days = settlement_days(book, derived.kinds)
         sectors = [each.sector.casefold() or each.market_class for each in book.terms]
         self.groups = {
@@ -292,7 +301,10 @@ def replay_of(model: MarketModel, episode: Episode) -> Replay:
 
 
 def stand_ins_of(model: MarketModel, episode: Episode) -> dict[str, Mask]:
-    """What stands in where it has no data. The remarks are alike for all crises that share one."""
+    """Remarks on the data that this crisis lacks, each with the positions that it affects.
+
+    A remark names every crisis with the same gap, so that a report shows it only once.
+    """
     fixed = model._fixed
     if fixed.stand_ins is None:
         fixed.stand_ins = {n: replay_of(model, each).stand_ins() for n, each in EPISODES.items()}
@@ -322,7 +334,7 @@ def remarks_of(model: MarketModel) -> Mapping[str, Mask]:
 
 
 def _on_estimates(estimated: Mapping[str, Mask]) -> dict[str, Mask]:
-    """Inputs that are estimated for the same positions share a remark."""
+    """A remark for each group of inputs that are estimated for the same positions."""
     alike: dict[bytes, list[str]] = {}
     for name, which in estimated.items():
         alike.setdefault(which.tobytes(), []).append(name)

@@ -1,4 +1,7 @@
-"""An interior point trades a speck of everything on every day. This clears those away."""
+"""An interior-point solution trades a tiny amount of every bond on every day.
+
+This removes those.
+"""
 
 from bisect import bisect_left
 
@@ -7,13 +10,14 @@ import numpy as np
 from liquidity.arrays import TINY, Floats
 from liquidity.solver.daily.problem import DailyProblem, holdings_of
 
-_DUSTS = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 0)  # shares of a position
+# Shares of a position below which to drop a trade, tried in turn.
+_DUSTS = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 0)
 _MOST_DUST = 0.1
 _PAST_ROUNDING = 1 + 1e-12
 
 
 def tidied(problem: DailyProblem, trades: Floats, tolerance: float) -> tuple[Floats, float]:
-    """The trades and their cost, which rises by no more than this share if that can be helped.
+    """The trades without tiny ones, and their cost, which rises by at most `tolerance` if possible.
 
     The cost is infinite if they do not keep to a sale's limits.
     """
@@ -21,11 +25,11 @@ def tidied(problem: DailyProblem, trades: Floats, tolerance: float) -> tuple[Flo
     allowed = problem.cost(trades) * (1 + tolerance)
 
     def can_end(day: int) -> bool:
-        shorter = _ended(trades, day)
+        shorter = _ended_on(trades, day)
         return bool((np.abs(shorter) <= problem.most).all()) and problem.cost(shorter) <= allowed
 
     last = problem.days - 1
-    short = _ended(trades, bisect_left(range(last), True, key=can_end))
+    short = _ended_on(trades, bisect_left(range(last), True, key=can_end))
     best = trades, np.inf
     for dust in (np.minimum(share * _coarseness(problem), _MOST_DUST) for share in _DUSTS):
         totals = np.ones(len(trades))
@@ -33,8 +37,8 @@ def tidied(problem: DailyProblem, trades: Floats, tolerance: float) -> tuple[Flo
             totals = sale.balanced(short.sum(axis=1), dust)
             if not sale.allows(totals, problem.coupling):
                 continue
-        tidy = _without(dust[:, None], problem, np.abs(short), totals[:, None])
-        tidy[problem.hedges] = _hedges_without(
+        tidy = _without_dust(dust[:, None], problem, np.abs(short), totals[:, None])
+        tidy[problem.hedges] = _hedges_without_dust(
             dust[problem.hedges, None], problem, short[problem.hedges]
         )
         if (cost := problem.cost(tidy)) < best[1]:
@@ -45,7 +49,11 @@ def tidied(problem: DailyProblem, trades: Floats, tolerance: float) -> tuple[Flo
 
 
 def _coarseness(problem: DailyProblem) -> Floats:
-    """With hedges or in a sale, a small row is solved to the same amount, not the same share."""
+    """Each row's multiple of the dust threshold.
+
+    With hedges or in a sale, all rows are solved to the same amount of money, so small rows are
+    coarser.
+    """
     sizes = problem.least_cost + problem.impact.cost_of_one_width
     if not (problem.sale or problem.hedge_limits.size):
         return np.ones(len(sizes))
@@ -53,20 +61,20 @@ def _coarseness(problem: DailyProblem) -> Floats:
     return coarseness
 
 
-def _ended(trades: Floats, day: int) -> Floats:
-    """With all later trades brought forward to this day."""
+def _ended_on(trades: Floats, day: int) -> Floats:
+    """The trades with all those after this day brought forward to it."""
     ended = trades.copy(order="F")
     ended[:, day] += trades[:, day + 1 :].sum(axis=1)
     ended[:, day + 1 :] = 0
     return ended
 
 
-def _without(dust: Floats, problem: DailyProblem, trades: Floats, totals: Floats) -> Floats:
-    """Smaller trades go to the days on which more is cheapest: those short of the next kink."""
+def _without_dust(dust: Floats, problem: DailyProblem, trades: Floats, totals: Floats) -> Floats:
+    """The trades without those below `dust`, whose amounts move to days with room before a kink."""
     kept = np.where(trades < np.minimum(dust, trades.max(axis=1, keepdims=True)), 0, trades)
     missing = totals - kept.sum(axis=1, keepdims=True)
     free, most = problem.free_rate[:, None] * problem.open, problem.most
-    # A total that is all that the caps allow leaves no choice.
+    # If a total needs every day's cap, the trades cannot be moved.
     is_full = totals * _PAST_ROUNDING >= most.sum(axis=1, keepdims=True)
     spare = np.minimum(most - trades, totals)
     short_by = np.maximum(totals - trades.sum(axis=1, keepdims=True), 0)
@@ -80,8 +88,11 @@ def _without(dust: Floats, problem: DailyProblem, trades: Floats, totals: Floats
     return whole
 
 
-def _hedges_without(dust: Floats, problem: DailyProblem, trades: Floats) -> Floats:
-    """A hedge stays as it was through the days of smaller trades, so its limit still holds."""
+def _hedges_without_dust(dust: Floats, problem: DailyProblem, trades: Floats) -> Floats:
+    """The hedges' trades without those below `dust`.
+
+    The holding stays put instead, within its limit.
+    """
     limits, held = problem.hedge_limits[:, None], holdings_of(trades)
     held, days = np.clip(held, -limits, limits), np.arange(1, held.shape[1])
     held[:, 0] = 0

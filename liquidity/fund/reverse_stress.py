@@ -7,7 +7,8 @@ from typing import Any, Literal, TypeAlias, cast
 
 from attrs import frozen
 
-from liquidity.errors import InfeasibleError, Note, NotedTuple, Use, phrase
+from liquidity.errors import InfeasibleError, Note, Use, phrase
+from liquidity.frames import ResultTuple, Tabular
 from liquidity.fund.buckets import verdict_notes
 from liquidity.fund.capacity import Capacity
 from liquidity.fund.figures import figures_from, market_figures
@@ -19,8 +20,8 @@ from liquidity.fund.fund import (
     require_balance,
     to_unwind,
 )
-from liquidity.fund.liabilities.raising import tested_terms
-from liquidity.fund.liabilities.terms import Liabilities, check_liabilities
+from liquidity.fund.liabilities.cash_need import tested_terms
+from liquidity.fund.liabilities.liabilities import Liabilities, check_liabilities
 from liquidity.fund.limits import Figures, Judged, Limit, LimitCheck, checked, judged
 from liquidity.fund.limits_in_force import (
     CHECKED_MEASURES,
@@ -42,22 +43,22 @@ Varied: TypeAlias = Literal["redemption", "adv", "volatility", "rates", "spread"
 Outcome: TypeAlias = Literal["breaks", "broken already", "never breaks"]
 
 # The multipliers, or the basis points, that are tried in turn until one breaks the limit.
-_LADDERS: dict[Varied, tuple[float, ...]] = {
+_STRESS_STEPS: dict[Varied, tuple[float, ...]] = {
     "adv": (0.3, 0.03, 0.001),
     "volatility": (3.0, 20.0, 100.0),
     "rates": (100.0, 300.0, 1000.0),
     "spread": (100.0, 500.0, 2000.0),
 }
 _MOVES, _COSTS = ("rates", "spread"), ("total_cost", "cost_bp")
-_OF_VALUE = ("valuation_loss", "net_assets")  # which only those moves change
+_OF_VALUE = ("valuation_loss", "net_assets")  # Only rates and spreads change these.
 _NEED_A_BASE_PLAN = ("cost_change", "base_plan_cost")
 _PRECISION = 1e-4  # relative: how far apart the two sides of an answer are
-_FUNDS_KEPT = 8  # stressed ones: each limit starts with the same ladder
-_TERMS, _OPTIMIZER, _LIABILITIES = Terms(), Optimizer(), Liabilities()
+_FUNDS_KEPT = 8  # the stressed funds to cache, since each limit tries the same first steps
+_DEFAULT_TERMS, _DEFAULT_OPTIMIZER, _DEFAULT_LIABILITIES = Terms(), Optimizer(), Liabilities()
 
 
 @frozen(kw_only=True)
-class ReverseTest:
+class ReverseTest(Tabular):
     """Where one limit gives way as one thing gets worse, with the forward test on both sides.
 
     Attributes:
@@ -79,22 +80,28 @@ class ReverseTest:
     breaks_at: float | None
     value_broken: float | None
 
+    _HEADLINES = ("varied", "measure", "outcome")
 
-class ReverseTests(NotedTuple[ReverseTest], Judged):
-    """With the redemption that is tested, and the `limits` as they stand with no further stress."""
+
+class ReverseTests(ResultTuple[ReverseTest], Judged):
+    """The reverse tests, with the redemption tested and the `limits` before any stress."""
 
     redemption: float | None
     largest_orderly_redemption: float | None
 
+    def _headlines(self) -> dict[str, Any]:
+        own = {"status": self.status, "largest_orderly_redemption": self.largest_orderly_redemption}
+        return own | super()._headlines()
+
 
 def reverse(
     fund: Fund,
-    terms: Terms = _TERMS,
-    optimizer: Optimizer = _OPTIMIZER,
+    terms: Terms = _DEFAULT_TERMS,
+    optimizer: Optimizer = _DEFAULT_OPTIMIZER,
     *,
     strategy: Strategy = "portfolio",
     progress: Progress = None,
-    liabilities: Liabilities = _LIABILITIES,
+    liabilities: Liabilities = _DEFAULT_LIABILITIES,
 ) -> ReverseTests:
     """The largest redemption that is met; then each limit as ADV falls and as volatility rises.
 
@@ -146,7 +153,7 @@ def reverse(
     searches = [
         (limit, varied)
         for limit in limits
-        for varied in _LADDERS
+        for varied in _STRESS_STEPS
         if limit.measure in searched
         if (fund.model if varied in _MOVES else limit.measure not in _OF_VALUE)
     ]
@@ -186,7 +193,10 @@ def _largest_redemption(test: RedemptionTest) -> ReverseTest:
 
 
 def _search(check: Callable[[float], LimitCheck], varied: Varied) -> dict[float, LimitCheck]:
-    """Forward tests by their size, mildest first. Each measure is taken to worsen with it."""
+    """Search for the stress that breaks a limit. Returns every check made, by size, mildest first.
+
+    It assumes that the measure worsens as the stress grows.
+    """
     tried: dict[float, LimitCheck] = {}
     # The search runs over a logarithm, which is 0 where there is no stress.
     size_at, log_of = (math.expm1, math.log1p) if varied in _MOVES else (math.exp, math.log)
@@ -201,7 +211,7 @@ def _search(check: Callable[[float], LimitCheck], varied: Varied) -> dict[float,
         return (size + 1e-12) * (1 if found.is_broken else -1)
 
     mild = 0.0
-    for severe in map(log_of, _LADDERS[varied] if excess(mild) < 0 else ()):
+    for severe in map(log_of, _STRESS_STEPS[varied] if excess(mild) < 0 else ()):
         if excess(severe) > 0:
             (_brent if tried[severe].measure in _COSTS else _bisect)(excess, mild, severe)
             break

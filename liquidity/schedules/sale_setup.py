@@ -1,4 +1,4 @@
-"""A fund and the terms of its sale, as a problem for the solver."""
+"""A fund and the limits on its sale, as a problem for the solver."""
 
 import math
 import re
@@ -25,29 +25,32 @@ from liquidity.fund import (
 )
 from liquidity.liquidation import Optimizer
 from liquidity.quantities import plain
-from liquidity.schedules.rows import Rows
+from liquidity.schedules.rows import ScheduleRows
 from liquidity.schedules.sale_terms import SaleTerms
 from liquidity.solver import DailyProblem, SaleLimits
 
 PACE, LOCKS, SHIFT, TRACKING = "pace", "do_not_sell", "max_weight_shift", "tracking_error"
-_MOST_CONDITIONS, _MOST_CELLS = 1000, 10**8  # the second is conditions times trades
+_MOST_CONDITIONS, _MOST_CELLS = 1000, 10**8  # The second limits conditions times trades.
 _MOST_DAYS = 10_000
 _ROUNDING = 1e-12
 _DURATIONS = {"duration": "duration", "spreadduration": "spread_duration"}
-_OF_TERMS = ("sector", "rating", "issuer", "country", "currency")
+_BOND_TERM_TAGS = ("sector", "rating", "issuer", "country", "currency")
 
 
-class Raising:
-    """A fund that pays out a share of its net assets. Arrays are in the order of its `rows`.
+class SaleSetup:
+    """A fund that must pay out a share of its net assets, set up for the daily solver.
+
+    Arrays are in the order of `rows`. A row's total is the amount sold, in pro-rata slices.
 
     The rows are the free faces of the same assets that `redeem` and the cash ladder sell from.
 
     Attributes:
-        share: Of net assets, that is paid out.
+        share: The share of net assets that is paid out.
+        nav_after: The net assets that remain, in currency.
         slice: The share of each row, and of the cash, that a pro-rata sale takes.
         from_cash, needed: What the cash pays, and what the positions must raise, in currency.
         values: The cash that each row's slice brings: signed, in currency.
-        market_values: What it is worth. That differs for a TBA or a derivative.
+        market_values: Each slice's market value, which differs for a TBA or a derivative.
     """
 
     def __init__(
@@ -59,36 +62,37 @@ class Raising:
             remedy = phrase("Give {} or {}.", Use("cash"), Use("nav"))
             doubt = "Net assets are taken to be the longs less the shorts, with no cash. "
             self.notes.append(Note.warning(doubt, remedy, code="net_assets_assumed"))
-        self.fund, self.terms, self.balance = fund, terms, require_balance(fund)
+        self.fund, self.sale_terms, self.balance = fund, terms, require_balance(fund)
         self.capacity = Capacity(fund, fund_terms, optimizer.impact)
         self.assets, positions = saleable_assets(self.capacity), self.capacity.positions
         net_assets = self.balance.net_assets
         self.share = terms.redemption or (terms.amount or 0) / net_assets
         _require_something_to_sell(self.share, net_assets, self.assets.free_face)
-        self.stays = (1 - self.share) * net_assets
+        self.nav_after = (1 - self.share) * net_assets
         part = self.assets.slice_for(self.share)
-        self.slice = (
-            part if part < 1 else self.share
-        )  # With no whole slice, rows still need a unit.
+        # If even a whole sale is too little, the rows still need a unit, so use the share.
+        self.slice = part if part < 1 else self.share
         self.from_cash = self.slice * self.assets.cash
         self.needed = self.share * net_assets - self.from_cash
 
         free = read_only(np.sign(positions.faces) * self.assets.free_face)
-        self.rows = Rows(unchecked_copy(fund.portfolio, faces=free), optimizer, share=self.slice)
+        self.rows = ScheduleRows(
+            unchecked_copy(fund.portfolio, faces=free), optimizer, share=self.slice
+        )
         places, units = self.rows.held.rows, self.rows.units
         self.values = np.abs(units) * self.assets.cash_per_face[places]
         self.market_values = units * positions.bonds.unit_values[places] / 100
-        self.rows.room_for(days := _days_to(optimizer.deadline))
+        self.rows.most_days(days := _days_to(optimizer.deadline))
         self.problem = self.rows.problem(days)
         self.conditions = {f"keep {name}": self._conditions(name) for name in terms.keep}
 
     def within(self, tracking_error: float) -> Self:
         other = copy(self)
-        other.terms = evolve(self.terms, tracking_error=tracking_error)
+        other.sale_terms = evolve(self.sale_terms, tracking_error=tracking_error)
         return other
 
     def at_pace(self, daily_faces: Floats) -> Self:
-        """With no row trading more than this face in a day."""
+        """A copy in which no row may trade more than its `daily_faces` in a day."""
         other, fastest = copy(self), daily_faces / np.abs(self.rows.units)
         other.problem = evolve(self.problem, fastest=np.minimum(self.problem.fastest, fastest))
         return other
@@ -99,7 +103,7 @@ class Raising:
 
     @cached_property
     def is_locked(self) -> Mask:
-        ids, named = self.fund.portfolio.ids, set(self.terms.do_not_sell)
+        ids, named = self.fund.portfolio.ids, set(self.sale_terms.do_not_sell)
         if unknown := sorted(named - set(ids)):
             fault = f"do_not_sell has {list_names(unknown)}, which the portfolio lacks"
             raise InputError(fault, "Give the ids of positions.")
@@ -112,34 +116,37 @@ class Raising:
 
     def tracking_error(self, totals: Floats) -> float:
         apart = self.annual_exposure * (1 - totals)
-        return float(np.sqrt(max(dot(apart, self.problem.coupling.times(apart)), 0)) / self.stays)
+        variance = max(dot(apart, self.problem.coupling.times(apart)), 0)
+        return float(np.sqrt(variance) / self.nav_after)
 
     @cached_property
     def _neutral(self) -> Floats:
-        """The total at which each row's weight stays as it is. What is on repo counts in that."""
+        """The total at which each row's weight is unchanged, counting any part that is on repo."""
         whole = self.capacity.positions.sizes[self.rows.held.rows]
         return self.share * whole / np.abs(self.rows.units)
 
     @cached_property
     def _forced_shift(self) -> float:
-        """What is never sold gains weight in any sale, and the cash pays for some of it."""
+        """The shift in weights that no sale can avoid, since unsold assets gain weight."""
         positions, balance = self.capacity.positions, self.balance
         is_held_back = (self.assets.free_face == 0) & ~positions.is_margined
         others = balance.unmodelled + positions.values[positions.is_margined].sum()
         unsold = self.share * (np.abs(positions.values[is_held_back]).sum() + abs(others))
-        return float(unsold + abs(self.from_cash - self.share * balance.cash)) / (2 * self.stays)
+        of_cash = abs(self.from_cash - self.share * balance.cash)
+        return float(unsold + of_cash) / (2 * self.nav_after)
 
     def weight_shift(self, totals: Floats) -> float:
         moved = dot(np.abs(self.values), np.abs(totals - self._neutral))
-        return moved / (2 * self.stays) + self._forced_shift
+        return moved / (2 * self.nav_after) + self._forced_shift
 
     def most(self, days: float) -> Floats:
-        """Of each row, in slices."""
+        """The most of each row that can be sold in so many days, in pro-rata slices."""
         return np.where(self.is_locked, 0, np.minimum(1 / self.slice, self.problem.fastest * days))
 
-    def limited(self, without: Collection[str] = ()) -> DailyProblem:
-        """With all of the terms but `min_trade`, and those that are named."""
-        terms, count, scale = self.terms, len(self.values), float(np.abs(self.values).sum()) or 1
+    def problem_with_limits(self, without: Collection[str] = ()) -> DailyProblem:
+        """The solver's problem with every limit except `min_trade` and those in `without`."""
+        terms, count = self.sale_terms, len(self.values)
+        scale = float(np.abs(self.values).sum()) or 1
         most = np.minimum(1 / self.slice, np.inf if PACE in without else self.problem.most.sum(1))
         if LOCKS not in without:
             most = np.where(self.is_locked, 0, most)
@@ -156,8 +163,8 @@ class Raising:
             most=np.minimum(most, 1) if is_pro_rata else most,
             weights=weights,
             amounts=amounts,
-            exposure=self.annual_exposure / (self.stays * (tracking or np.inf)),
-            values=np.abs(self.values) / (2 * self.stays * (room if room > 0 else np.inf)),
+            exposure=self.annual_exposure / (self.nav_after * (tracking or np.inf)),
+            values=np.abs(self.values) / (2 * self.nav_after * (room if room > 0 else np.inf)),
             neutral=self._neutral,
         )
         if room < -_ROUNDING or (room <= 0 and self._forced_shift > _ROUNDING):
@@ -169,9 +176,9 @@ class Raising:
         return evolve(self.problem, sale=limits)
 
     def _conditions(self, name: str) -> Floats:
-        """Rows of weights, whose sums over the sale must be those over the pro-rata slice."""
+        """The conditions to keep `name`: rows of weights on which it must match pro rata."""
         held, model = self.rows.held, self.fund.model
-        if model and plain(name) in _DURATIONS:  # A derivative's counts on its notional.
+        if model and plain(name) in _DURATIONS:  # A derivative counts by its notional.
             years = getattr(model.pricing, _DURATIONS[plain(name)])[held.rows]
             weights = (years * self.rows.units * held.bonds.price / 100)[None]
         else:
@@ -184,7 +191,7 @@ class Raising:
         model = self.fund.model
         if plain(name) in map(plain, self.fund.tags):
             return tags_of(self.fund).values(name)
-        if model and plain(name) in _OF_TERMS:
+        if model and plain(name) in _BOND_TERM_TAGS:
             texts = [getattr(each, plain(name)) for each in model.terms]
             if any(texts):
                 return texts
@@ -222,7 +229,7 @@ class Raising:
 
 
 def _days_to(deadline: float) -> int:
-    """A sale bears its risk on every one of them, so none can be left out of the problem."""
+    """The whole days to the deadline. A sale bears risk on each, so the problem needs them all."""
     if deadline > _MOST_DAYS:
         raise InputError(
             f"deadline is {deadline:,.0f} trading days, and a sale's limit is {_MOST_DAYS:,}",
