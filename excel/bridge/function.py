@@ -11,6 +11,7 @@ from attrs import frozen
 from excel.bridge.cells import Cells, failure, for_cells
 from liquidity.analyses import Analysis
 from liquidity.errors import LiquidityError, Problem, problems_of
+from liquidity.labels import capitalised
 
 _HELP = {
     "face": "Face amount, in currency. Negative is short.",
@@ -66,7 +67,7 @@ def help_for(name: str, analysis: Analysis | None) -> str:
         if argument.name == name:
             text = _FORMS.get(argument.form, "{}").format(argument.setting.meaning)
             text = f"TRUE to {text}. Default FALSE" if argument.is_switch else text
-            return f"{text[0].upper()}{text[1:]}."
+            return f"{capitalised(text)}."
     return _HELP[name]
 
 

@@ -96,7 +96,7 @@ def sale_and_blotter(case: Case, holidays: Sequence[str | Source] = ()) -> Resul
 
 
 @_selling(
-    help="the cheapest way to raise cash, with a proof",
+    help="the cheapest way to raise cash, with a lower bound on its cost",
     tables=_TABLES | {"curve": _CURVE, "orders": ORDERS},
     arguments=[HOLIDAYS, _ORDERS_FILE],
     presentation=Presentation(

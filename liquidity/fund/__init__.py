@@ -113,7 +113,6 @@ from liquidity.fund.redemption_costs import (
     RedemptionCost,
     cost_by_redemption,
 )
-from liquidity.fund.redemption_test import RedemptionTest
 from liquidity.fund.reverse_stress import ReverseTest, ReverseTests, reverse
 from liquidity.fund.saleable import saleable_assets, saleable_notes
 from liquidity.fund.scenario import (
@@ -150,6 +149,7 @@ from liquidity.fund.terms import (
     policy_of,
     with_defaults,
 )
+from liquidity.fund.under_redemption import RedemptionTest
 from liquidity.fund.under_scenario import Regime, on_built_in
 
 __all__ = [

@@ -8,7 +8,7 @@ from liquidity.fund.capacity import Capacity, finite
 from liquidity.fund.fund import is_solvent
 from liquidity.fund.limits import Figures
 from liquidity.fund.measures import MEASURES, Source
-from liquidity.fund.redemption_test import RedemptionTest
+from liquidity.fund.under_redemption import RedemptionTest
 
 
 def figures_from(source: Source, result: Callable[[], object]) -> Figures:

@@ -13,8 +13,8 @@ from liquidity.fund.raising.assets import SaleableAssets
 from liquidity.fund.raising.at_capacity import LONGEST
 from liquidity.fund.raising.policies import VERDICT_POLICY
 from liquidity.fund.raising.policy import NEGLIGIBLE, ROUNDING, is_met
-from liquidity.fund.redemption_test import RedemptionTest
 from liquidity.fund.saleable import saleable_notes
+from liquidity.fund.under_redemption import RedemptionTest
 
 _USUAL_SETTLEMENT = 1  # business days
 

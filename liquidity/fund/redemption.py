@@ -17,8 +17,8 @@ from liquidity.fund.limits_in_force import limits_in_force
 from liquidity.fund.notes_on_redemption import cause_of, redemption_notes
 from liquidity.fund.raising.policies import Policy
 from liquidity.fund.raising.policy import is_met
-from liquidity.fund.redemption_test import RedemptionTest
 from liquidity.fund.terms import Terms
+from liquidity.fund.under_redemption import RedemptionTest
 from liquidity.liquidation import Optimizer, check_optimizer
 
 _DEFAULT_TERMS, _DEFAULT_OPTIMIZER, _DEFAULT_LIABILITIES = Terms(), Optimizer(), Liabilities()

@@ -12,9 +12,9 @@ from liquidity.fund.fund import Fund, check_fund
 from liquidity.fund.liabilities.liabilities import Liabilities, check_liabilities
 from liquidity.fund.limits import Judged, LimitCheck, judged
 from liquidity.fund.limits_in_force import limits_in_force
-from liquidity.fund.redemption_test import RedemptionTest
 from liquidity.fund.saleable import saleable_notes
 from liquidity.fund.terms import Terms, for_a_verdict
+from liquidity.fund.under_redemption import RedemptionTest
 from liquidity.liquidation import Optimizer, check_optimizer
 from liquidity.progress import Progress, reporting
 from liquidity.quantities import HORIZON, REDEMPTION, listed_or

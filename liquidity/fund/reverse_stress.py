@@ -32,9 +32,9 @@ from liquidity.fund.limits_in_force import (
 )
 from liquidity.fund.measures import MEASURES
 from liquidity.fund.notes_on_redemption import cause_of, redemption_notes
-from liquidity.fund.redemption_test import RedemptionTest
 from liquidity.fund.scenario import Scenario, Shock
 from liquidity.fund.terms import Terms, check_terms
+from liquidity.fund.under_redemption import RedemptionTest
 from liquidity.liquidation import STRATEGIES, Optimizer, Plan, Strategy, check_optimizer
 from liquidity.progress import Progress, reporting
 from liquidity.quantities import check_choice

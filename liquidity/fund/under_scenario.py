@@ -39,7 +39,6 @@ from liquidity.fund.limits_in_force import (
     unknown_scenario_notes,
 )
 from liquidity.fund.notes_on_redemption import cause_of, redemption_notes
-from liquidity.fund.redemption_test import RedemptionTest
 from liquidity.fund.scenario import (
     Scenario,
     can_hurt,
@@ -48,6 +47,7 @@ from liquidity.fund.scenario import (
     terms_under,
 )
 from liquidity.fund.terms import Terms, check_terms, policy_of, with_defaults
+from liquidity.fund.under_redemption import RedemptionTest
 from liquidity.liquidation import (
     STRATEGIES,
     Liquidation,

@@ -50,6 +50,7 @@ _EXAMPLES = (
     "proposed_purchase",
     "fills",
     "flows",
+    "high_yield_fund",
 )
 
 # A zip; an old or locked workbook; or one saved as XML or as a web page.

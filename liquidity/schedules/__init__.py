@@ -1,4 +1,4 @@
-"""Day-by-day schedules, hedges and sales with a proof of optimality, and their blotters."""
+"""Day-by-day schedules, hedges and sales with a lower bound on their cost, and their blotters."""
 
 from liquidity.schedules.daily_schedule import (
     HedgeSchedule,

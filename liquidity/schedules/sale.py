@@ -65,7 +65,7 @@ class PositionSale(Tabular):
 
 @frozen(kw_only=True, repr=False)
 class Sale(Tabular):
-    """Each day's sales, and the proof of how good they are. Amounts are in currency.
+    """Each day's sales, and a lower bound on their cost. Amounts are in currency.
 
     Attributes:
         total_cost, direct_cost, penalty, pnl_deviation: As in a schedule. The risk is that of
@@ -134,7 +134,8 @@ def sell(
 
     Raises:
         InfeasibleError: The amount cannot be raised in time, or the limits conflict.
-        SolverError: No sale was proven to be within 0.1% of the best.
+        SolverError: No sale was proven to be within 0.1% of the best. With a `min_trade`, that
+            proof is of the sale without it, and the result may be further from its bound.
     """
     check_type("terms", terms, SaleTerms, "SaleTerms(redemption=0.1)")
     setup = SaleSetup(check_fund(fund), terms, check_optimizer(optimizer), buckets)

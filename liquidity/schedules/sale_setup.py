@@ -31,6 +31,7 @@ from liquidity.solver import DailyProblem, SaleLimits
 
 PACE, LOCKS, SHIFT, TRACKING = "pace", "do_not_sell", "max_weight_shift", "tracking_error"
 _MOST_CONDITIONS, _MOST_CELLS = 1000, 10**8  # The second limits conditions times trades.
+_LEAST_SHARE = 1e-9  # of net assets: less is lost in rounding
 _MOST_DAYS = 10_000
 _ROUNDING = 1e-12
 _DURATIONS = {"duration": "duration", "spreadduration": "spread_duration"}
@@ -241,6 +242,9 @@ def _days_to(deadline: float) -> int:
 
 
 def _require_something_to_sell(share: float, net_assets: float, free_faces: Floats) -> None:
+    if share < _LEAST_SHARE:
+        fault = f"{share * net_assets:.3g} is too little to raise from a fund of {net_assets:,.0f}"
+        raise InputError(fault, "Give the amount in full, such as 50MM.")
     if share >= 1:
         raise InputError(
             f"{share * net_assets:,.0f} is to be raised, of net assets of {net_assets:,.0f}, so no "

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from liquidity import ImpactModel
 from liquidity.fund import Liabilities, Terms, cost_by_redemption, redeem
 from liquidity.fund.capacity import Capacity
-from liquidity.fund.redemption_test import RedemptionTest
+from liquidity.fund.under_redemption import RedemptionTest
 from liquidity.io import read_fund
 from tests.benchmarks.terms import export
 from tests.benchmarks.timing import duration, print_header, print_row, timed

@@ -269,3 +269,9 @@ def test_what_is_on_repo_is_not_sold():
 def test_a_deadline_past_the_limit_is_refused():
     with pytest.raises(InputError, match="100,000 trading days, and a sale's limit is 10,000"):
         sell(Fund(BOOK), FIFTH, Optimizer(deadline=100_000))
+
+
+@pytest.mark.parametrize("amount", [1e-3, 1e-308])
+def test_an_amount_that_is_lost_in_rounding_is_refused(amount):
+    with pytest.raises(InputError, match="too little to raise"):
+        sell(Fund(BOOK), SaleTerms(amount=amount), WEEK)

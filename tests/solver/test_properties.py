@@ -6,7 +6,8 @@ from attrs import evolve
 from pytest import approx
 
 from liquidity import Optimizer, Portfolio
-from tests.support.books import TOLERANCE, matrix_of, synthetic_book, with_matrix
+from liquidity.inputs import EXAMPLES
+from tests.support.books import TOLERANCE, case_of, matrix_of, synthetic_book, with_matrix
 
 
 @pytest.fixture(params=[(3, 21), (7, 22), (20, 23), (45, 24), (120, 25)], ids=str, scope="module")
@@ -72,3 +73,10 @@ def test_a_large_books_factors_never_become_a_matrix(size, correlation, monkeypa
     book = book if correlation == "factors" else evolve(book, correlation=correlation)
     monkeypatch.setattr("liquidity.solver.correlation.DenseOperator.__init__", pytest.fail)
     assert Optimizer().solve(book).converged
+
+
+def test_a_money_fund_is_not_held_for_days_to_save_a_few_cents():
+    book = case_of(EXAMPLES / "export.csv").portfolio
+    place = book.ids.index("Maple Government Money Fund")
+    joint, alone = (Optimizer().solve(book, way).days[place] for way in ("portfolio", "individual"))
+    assert joint == alone < 0.01

@@ -10,6 +10,7 @@ from excel.workbook.link import SIGNATURES
 from liquidity import columns
 from liquidity.analyses import QUESTIONS
 from liquidity.inputs import SETTINGS
+from liquidity.labels import capitalised
 from liquidity.reports import has_page
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -37,7 +38,7 @@ def commands_and_settings():
             topics.setdefault(setting.topic.partition(" (")[0], []).append(_with_default(setting))
     lines += ["", "| Topic | Settings, with any default |", "| --- | --- |"]
     return lines + [
-        f"| {topic[0].upper()}{topic[1:]} | {', '.join(names)} |" for topic, names in topics.items()
+        f"| {capitalised(topic)} | {', '.join(names)} |" for topic, names in topics.items()
     ]
 
 

@@ -15,9 +15,9 @@ from liquidity.fund.liabilities.flows import Flows
 from liquidity.fund.liabilities.ladder import Stressed, stressed_in
 from liquidity.fund.liabilities.liabilities import Liabilities, capped
 from liquidity.fund.limits import Judged, LimitCheck
-from liquidity.fund.redemption_test import slice_cost
 from liquidity.fund.scenario import Scenario
 from liquidity.fund.terms import Terms, policy_of
+from liquidity.fund.under_redemption import slice_cost
 from liquidity.liquidation import Optimizer
 from liquidity.quantities import REDEMPTION, listed_or
 

@@ -173,6 +173,9 @@ def costs(rows: Sequence[Record], title: str) -> Section:
 
     cells = [[Cell(percent(size)), *map(cell, by_days.values())] for size, by_days in grid.items()]
     legend = " ".join(f"{_MARKS[status]} is {status}." for status in sorted(marked))
+    legend += (
+        " There the fund leans on what sells fastest, so the cost can be lower." if marked else ""
+    )
     return Section(title, ("Size", *horizons), cells, [legend] if legend else [])
 
 
