@@ -1,3 +1,4 @@
+import gc
 import json
 import shlex
 import sys
@@ -7,6 +8,12 @@ import pytest
 
 from excel.setup.commands import main as excel_main
 from liquidity.cli.parser import main
+
+
+def pytest_collection_finish():
+    """The collector would otherwise search all the loaded modules and tests again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture

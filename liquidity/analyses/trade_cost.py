@@ -77,17 +77,21 @@ def trade_cost(case: Case, trades: Source, deadlines: Sequence[float] | None = N
     }
     is_new = place >= len(case.positions.bonds)
     subject = f"{'Buying' if face > 0 else 'Selling'} {amount(abs(face))} of {shown}"
+    on_the_pace = _on_the_pace(totals, face)
     findings = [
         f"{subject}{', which is new to the fund,' * is_new} is best spread over "
         f"{trading_days(plan.max_days)}.",
         f"It costs {amount(plan.direct_cost)} to trade, or {_in_bp(plan.direct_cost, plan)}. With "
         f"the penalty for the risk of waiting, the total is {amount(plan.total_cost)}.",
         *_on_haste(rows),
-        *_on_the_pace(totals, face),
+        *on_the_pace,
         *_on_the_estimate(bond, face, case.optimizer),
     ]
     alone = "The trade is timed alone, with nothing to hedge it while it lasts."
     notes = [*proposal.notes, *ladder.notes, Note(alone, code="trade_timed_alone")]
+    if on_the_pace:
+        advice = phrase("To hold the trade to a pace, give {}.", Use("max_participation", "25%"))
+        notes.append(Note(advice, code="past_orderly_pace"))
     return Result(tables={"results": rows, "findings": findings}, totals=totals, notes=notes)
 
 
@@ -115,9 +119,9 @@ def _on_the_pace(totals: Record, face: float) -> list[str]:
         return []
     said = (
         f"The size is {abs(face) / totals['adv']:,.1f} times the bond's average daily volume "
-        f"(ADV). At the orderly pace of the fund's tests it would take {trading_days(orderly)}. "
+        f"(ADV). At the orderly pace of the fund's tests it would take {trading_days(orderly)}."
     )
-    return [phrase("{}To hold to a pace, give {}.", said, Use("max_participation", "25%"))]
+    return [said]
 
 
 def _on_the_estimate(bond: Bond, face: float, optimizer: Optimizer) -> list[str]:

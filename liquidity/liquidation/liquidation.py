@@ -28,6 +28,8 @@ from liquidity.solver import Objective, individual_optimum, joint_optimum, nearb
 # deadline forces more.
 _MOST_ADV_A_DAY = 1e9
 _BASIS_POINTS = 1e4
+_AS_GOOD_AS_CASH = 0.001  # annual volatility
+_NEGLIGIBLE = 1e-5  # share of the cost
 
 
 class Liquidation:
@@ -71,7 +73,20 @@ class Liquidation:
             like = np.log(plans[-1])
         found = joint_optimum(problem, log_individual, np.log(naive), like)
         # Take the cheapest, so that the result never costs more than a simpler plan.
-        return min(self.limits.clip(np.exp(found)), *plans, key=self.total_cost)
+        best = min(self.limits.clip(np.exp(found)), *plans, key=self.total_cost)
+        return self._without_waiting_in_cash(best, individual)
+
+    def _without_waiting_in_cash(self, days: Floats, individual: Floats) -> Floats:
+        """Give a position that is as good as cash, such as a money fund, its own best time.
+
+        To hold it for days can save a few cents, and would make it look like the slowest to sell.
+        """
+        waits = (self._held.bonds.volatility < _AS_GOOD_AS_CASH) & (days > individual)
+        if not waits.any():
+            return days
+        prompt = np.where(waits, individual, days)
+        is_as_cheap = self.total_cost(prompt) <= self.total_cost(days) * (1 + _NEGLIGIBLE)
+        return prompt if is_as_cheap else days
 
     def each_alone(self, gamma_multiples: Floats) -> tuple[Floats, Floats]:
         """Each position's optimal days and total cost, as if it were the whole book."""

@@ -21,7 +21,6 @@ _SAME_TIME = 1e-4  # in log days
 _NO_RISK = 1e-12  # share of the group's own variances
 _SAME_COST = 1e-12  # share of the cost
 _SMOOTHING = 1e-13  # share of the positions' own variances: just above rounding
-_NEGLIGIBLE = 1e-5  # share of the cost
 _SMALL_BOOK = 64  # bonds: up to it, a whole matrix is quicker than factors
 _BONDS_TO_SKIP_SEARCH = 1000  # From this many bonds, one descent can replace a search.
 _SMALL_POSITION = 0.01  # a share of the sum of the positions' risks
@@ -126,20 +125,7 @@ def joint_optimum(
         best = descend(narrowed, best.log_days[None], ROUGH)
     if not best.gain_left <= _CONVERGED * best.cost < np.inf:
         raise SolverError("the cost was still falling at the last step")
-    return _without_idle_waits(problem, shorten_perfect_hedges(problem, best.log_days), individual)
-
-
-def _without_idle_waits(problem: Objective, log_days: Floats, individual: Floats) -> Floats:
-    """Give its own best time to a position that costs next to nothing, such as a money fund.
-
-    Holding it for days can save a few cents, and would make it look like the slowest to sell.
-    """
-    cost = float(problem.cost(log_days[None])[0])
-    is_idle = (log_days > individual) & (problem.direct_costs(individual) <= _NEGLIGIBLE * cost)
-    if not is_idle.any():
-        return log_days
-    prompt = np.where(is_idle, individual, log_days)
-    return prompt if problem.cost(prompt[None])[0] <= cost * (1 + _NEGLIGIBLE) else log_days
+    return shorten_perfect_hedges(problem, best.log_days)
 
 
 @on_one_core()

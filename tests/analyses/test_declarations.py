@@ -33,6 +33,7 @@ ARGUMENTS = {
     "cost-by-size": {"id": "A", "adv_multiples": [2.0]},
     "frontier": {"gammas": [1.0]},
     "what-if": {"trades": Grid.of("trades", [["id", "face"], ["A", 1e6]])},
+    "trade-cost": {"trades": Grid.of("trades", [["id", "face"], ["A", 1e6]])},
 }
 NEEDED = {"sell": {"redemption": 0.1}, "calibrate": {"redemption": 0.9}}
 USUAL = {"cash": 5e6, "deadline": 4.0, "start_date": "2027-01-04"}
