@@ -27,7 +27,7 @@ def _small(value: float) -> str:
 
 
 def floored(value: float, decimals: int = 4) -> float:
-    """For showing a share: coverage of 99.999% must not look like 100%."""
+    """Round a share down, so that coverage of 99.999% does not look like 100%."""
     scale = 10.0**decimals
     return math.floor(value * scale + 1e-6) / scale
 

@@ -99,7 +99,7 @@ _HOLD_NAMES = (
 
 
 def label_of(name: str) -> str:
-    """As in "Total cost"."""
+    """A result's name in words, such as "Total cost"."""
     words = " ".join(filter(None, (_WORDS.get(word, word) for word in name.split("_"))))
     return _LABELS.get(name, capitalised(words))
 
@@ -110,13 +110,13 @@ def capitalised(text: str) -> str:
 
 
 def key_in_words(key: str) -> str:
-    """For the middle of a sentence, as in "bid-ask" or "explicit cost"."""
+    """A key in words for the middle of a sentence, such as "bid-ask" or "explicit cost"."""
     words = key.replace("bid_ask", "bid-ask").split("_")
     return " ".join("in bp" if word == "bp" else _WORDS.get(word) or word for word in words)
 
 
 def without_keys(sentence: str) -> str:
-    """With each of our own keys in words. Notes keep the keys, for those who must type them."""
+    """Put each of our keys in a sentence into words. Notes keep them, as users must type them."""
 
     def in_place(found: re.Match[str]) -> str:
         if found[0] not in _KEYS:
@@ -128,14 +128,14 @@ def without_keys(sentence: str) -> str:
 
 
 def unit_of(name: str) -> str:
-    """As in "currency". Never a % sign, or our reader would divide the cells by 100 again."""
+    """A figure's unit in words. Never a % sign, or our reader would divide by 100 again."""
     column = column_of(name)
     is_in_label = column.unit.endswith("days") and label_of(name).lower().endswith(("day", "days"))
     return "" if is_in_label or column.unit in _NEEDLESS_UNITS else column.unit
 
 
 def heading_of(name: str) -> str:
-    """As in "Total cost (currency)"."""
+    """A column's label with its unit, such as "Total cost (currency)"."""
     return f"{label_of(name)} ({unit})" if (unit := unit_of(name)) else label_of(name)
 
 
@@ -147,6 +147,6 @@ def in_words(name: str, value: object) -> object:
 
 
 def meanings(names: Iterable[str]) -> dict[str, str]:
-    """By label, each with the name that functions and files give it."""
+    """Each figure's meaning, by its label, with the name that functions and files give it."""
     known = (name for name in names if column_of(name).meaning)
     return {label_of(name): f"{column_of(name).meaning} ({name})" for name in known}

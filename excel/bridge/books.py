@@ -1,6 +1,6 @@
 """Handles: a book's ranges pass to Python once, and other formulas give its short name.
 
-A handle is a digest of the book's cells. So it can mean only that book, in any session.
+A handle is a digest of the book's cells. So it can mean only that book, whenever it is used.
 """
 
 import re

@@ -215,7 +215,7 @@ class Analysis(Generic[Basis]):
 
     @on_one_core()
     def answer(self, case: Case, **given: Any) -> Result[Basis]:
-        """For a user: with the settings that it shows, and a note of those that it ignored."""
+        """Run the analysis for a user: add the settings in use, and note any that it ignored."""
         result = self(case, **given)
         notes = [*result.notes, *unused_note(case, self.name, self.used(case))]
         if not self.reads_book:
@@ -244,7 +244,7 @@ class Analysis(Generic[Basis]):
         return shown
 
     def answer_to(self, result: Result[Any]) -> list[str]:
-        """Its result, in a sentence or two."""
+        """A result of this analysis, put in a sentence or two."""
         return self.presentation.answer(result)
 
     def used(self, case: Case) -> Settings:

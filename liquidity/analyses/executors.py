@@ -74,7 +74,7 @@ def run_each(
 def _as_ended(
     pool: _Pool, task: Callable[[_Item], _Outcome], items: Sequence[_Item]
 ) -> Iterator[tuple[_Item, Future[_Outcome]]]:
-    """If the pool can do no more, each task that has no result fails with that cause."""
+    """Yield each task's outcome as it ends. If the pool dies, the rest fail with that cause."""
     pending: dict[Future[_Outcome], _Item] = {}
     try:
         for item in items:
@@ -140,7 +140,7 @@ def _local(workers: int | None) -> Iterator[_Pool]:
 
 @contextmanager
 def _deaf_to_ctrl_c() -> Iterator[None]:
-    """For processes that start within it, which would otherwise print a traceback as they load.
+    """Shield processes that start here from Ctrl+C, which would print a traceback as they load.
 
     This process hears it afterwards, so that none is left half started.
     """
@@ -201,7 +201,7 @@ def _dask(address: str) -> Iterator[_Pool]:
 
 
 def _cluster_fault(client: Any, address: str) -> InputError | None:
-    """It waits a while for a worker, since Dask restarts one that dies."""
+    """Why the cluster cannot work, if it cannot. Waits a while, as Dask restarts a dead worker."""
     end = time.monotonic() + _PATIENCE_SECONDS
     with suppress(OSError):  # A timeout is an OSError too.
         while client.status == "running":

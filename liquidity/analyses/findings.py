@@ -92,19 +92,19 @@ class Findings:
 
     @property
     def results(self) -> list[ScenarioResult]:
-        """Without the scenarios that cannot hurt the fund."""
+        """The results of the base case and of each scenario that can hurt the fund."""
         counted = {case.scenario for case in self.tested.assessment.counted}
         return [result for result in self.tested.results if result.scenario in counted]
 
     @property
     def ladders(self) -> list[CashLadder]:
-        """Without those of the scenarios that cannot hurt the fund."""
+        """The cash ladders of the base case and of each scenario that can hurt the fund."""
         counted = {case.scenario for case in self.tested.assessment.counted}
         return [ladder for ladder in self.tested.ladders if ladder.scenario in counted]
 
     @cached_property
     def redemptions(self) -> dict[str, RedemptionTest]:
-        """By scenario, under the fund's own policy; none where net assets are gone."""
+        """Each scenario's redemption under the fund's own policy, if any net assets are left."""
         cases = self.tested.examination.cases
         return {case.scenario: test for case in cases if (test := case.redemption_test)}
 
@@ -239,7 +239,7 @@ def worst_case_finding(found: Findings) -> str:
 
 
 def _facts_of(found: Findings, scenario: str) -> list[str]:
-    """Its valuation loss; and its shortfall, or else what it can pay or what paying costs."""
+    """A scenario's valuation loss, and its shortfall or else its redemption, in words."""
     result = next((each for each in found.results if each.scenario == scenario), None)
     ladder = next((each for each in found.ladders if each.scenario == scenario), None)
     loss = result.valuation_loss / found.balance.net_assets if result else 0

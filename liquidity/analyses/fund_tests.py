@@ -163,7 +163,7 @@ def _stress_row(result: ScenarioResult, verdict: CaseVerdict) -> Record:
 
 
 def detailed_rows(results: Sequence[ScenarioResult], assessment: Assessment) -> list[Record]:
-    """With each scenario's limits and positions."""
+    """A row for each scenario, which holds its limits and its positions too."""
     return [
         _stress_row(result, verdict)
         | _position_details(result)

@@ -105,7 +105,7 @@ def _on_the_orders(case: Case) -> list[str]:
 
 
 def worst_of(ladders: Iterable[CashLadder]) -> CashLadder:
-    """By its greatest shortfall, and then by its lowest balance. A tie goes to the first."""
+    """The first ladder with the greatest shortfall, or else with the lowest balance."""
     return max(ladders, key=lambda each: (each.greatest_shortfall, -lowest_cash(each)))
 
 

@@ -63,7 +63,7 @@ def _compare_answer(result: Result) -> list[str]:
 
 
 def _across(key: str, in_words: Callable[[float], str]) -> Presentation:
-    """For a study: its cheapest row and its dearest."""
+    """A study's presentation, whose answer names its cheapest row and its dearest."""
 
     def answer(result: Result) -> list[str]:
         rows = [row for row in result.tables["results"] if row["total_cost"] is not None]

@@ -66,7 +66,7 @@ class FundFile:
 
 @frozen(kw_only=True)
 class RangeTask:
-    """It gives a file's name, and its funds.
+    """The work on one file of a range. A call returns the file's name and its tested funds.
 
     Attributes:
         scenarios: For a fund with no market from terms, and for one with.

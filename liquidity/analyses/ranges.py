@@ -67,7 +67,7 @@ class FundFiles:
 
 
 def worst_first(funds: Sequence[Record]) -> list[Record]:
-    """By status, and then by shortfall, coverage and cost. The untested precede the green."""
+    """Sort funds by status, shortfall, coverage and cost. Untested ones precede the green."""
 
     def rank(fund: Record) -> tuple[int, float, float, float]:
         shortfall = (fund["greatest_shortfall"] or 0) / (fund["net_assets"] or 1)
@@ -287,7 +287,7 @@ class _Rounds:
         self._run(evolve(task, is_recorded=False), again, self._finish)
 
     def funds(self) -> list[TestedFund]:
-        """In the folder's order."""
+        """Every fund, tested or not, in the folder's order."""
         error = "It was not tested, since the range was stopped."
         return [
             fund

@@ -126,7 +126,7 @@ def cost_rows(costs: Sequence[RedemptionCost]) -> list[Record]:
 
 
 def cost_grid(rows: Sequence[Record]) -> dict[float, dict[int, Record]]:
-    """By redemption, and then by horizon."""
+    """Index the rows by redemption, and then by horizon."""
     grid: dict[float, dict[int, Record]] = {}
     for row in rows:
         grid.setdefault(row["redemption"], {})[row["horizon"]] = row

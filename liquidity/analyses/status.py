@@ -74,7 +74,7 @@ def worst_case_of(assessment: Assessment) -> tuple[str, str | None]:
     """
 
     def nearness(check: LimitCheck) -> float:
-        """From 0 to 1, at the limit. Coverage that is full shows no distance, and counts as 0."""
+        """How near a figure is to its limit, from 0 to 1. Full coverage counts as 0."""
         if not (check.value and check.headroom and check.measure in MEASURES):
             return 0.0
         level = abs(check.value) + (0 if MEASURES[check.measure].is_minimum else check.headroom)
@@ -230,7 +230,7 @@ def _at_other_adv(status: str, sides: Sequence[str]) -> str:
 
 
 def sides_in(result: Result) -> list[str]:
-    """Its status at half and at twice an estimated ADV, if it has one."""
+    """A result's status at half and at twice the ADV, if that is estimated."""
     rows = (row for row in result.tables.get(ADV_RANGE, ()) if row["figure"] == "status")
     return [row[side] for row in rows for side in SIDES]
 

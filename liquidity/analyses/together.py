@@ -133,7 +133,7 @@ def _require_one_date_each(sellers: Mapping[str, Seller]) -> None:
 
 
 def alone_row(alone: Record, together: Record, crowd: Crowd) -> Record:
-    """From one fund's rows in the two rounds."""
+    """One fund's figures when it sells alone, beside those when the whole range sells."""
     row = {"fund": alone["fund"], "shared_share": crowd.shared_share(alone["fund"])}
     for name in _COMPARED:
         row |= {f"{name}_alone": alone[name], name: together[name]}

@@ -61,7 +61,7 @@ def usual_gates_finding(gates: Sequence[Record]) -> list[str]:
 
 
 def _why_not_enough(tool: ToolLevel, ladder: CashLadder) -> str | None:
-    """None if the tool avoids the shortfall, or there is none."""
+    """Why a tool cannot avoid the shortfall; None if it can, or if there is no shortfall."""
     if tool.outcome == "not known":
         return "the fund's own gate leaves orders unpaid after a year"
     if tool.outcome != "not enough":

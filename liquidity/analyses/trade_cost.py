@@ -96,7 +96,7 @@ def trade_cost(case: Case, trades: Source, deadlines: Sequence[float] | None = N
 
 
 def _alone(bond: Bond, face: float) -> Portfolio:
-    """To sell is to unwind a long, and to buy is to unwind a short."""
+    """A trade as a book to unwind: a sale is a long, and a purchase is a short."""
     return Portfolio([bond], [-face])
 
 
@@ -105,7 +105,7 @@ def _in_bp(cost: float, plan: Plan) -> str:
 
 
 def _on_haste(rows: Sequence[Record]) -> list[str]:
-    """Of the longest deadline that costs anything."""
+    """A sentence on the longest deadline that costs anything, if one does."""
     hurried = [row for row in rows if (row["cost_of_haste"] or 0) >= 1]
     return [
         f"To finish within {trading_days(row['deadline'])} adds {amount(row['cost_of_haste'])}."

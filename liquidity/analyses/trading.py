@@ -139,7 +139,7 @@ def _frontier_answer(result: Result) -> list[str]:
 def schedule(
     case: Case, holidays: _Holidays = (), hedges: _Hedges = None
 ) -> Result[Result[Traded]]:
-    """Its basis is the result that has the orders too."""
+    """The schedule without its orders, which a report can still find in its basis."""
     both = schedule_and_blotter(case, holidays=holidays, hedges=hedges)
     tables = {name: table for name, table in both.tables.items() if name != "orders"}
     columns = {name: both.columns[name] for name in tables}

@@ -37,7 +37,7 @@ class BondNames:
         return self._by_id.get(id) or _ROW.sub("", id)
 
     def in_rows(self, rows: Sequence[Record]) -> Sequence[Record]:
-        """With the name in the id's place and the id last, unless the table has names already."""
+        """Put each bond's name in its id's place, and the id last, unless the rows have names."""
         if not (self._by_id and rows and "id" in rows[0]) or "name" in rows[0]:
             return rows
         columns = ["name" if column == "id" else column for column in rows[0]]

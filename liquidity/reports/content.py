@@ -36,7 +36,7 @@ def red_if(is_failing: object) -> Status | None:
 
 
 def unless_green(status: Status | None) -> Status | None:
-    """For a figure, which needs no colour when all is well."""
+    """The status by which to colour a figure, which needs no colour when all is well."""
     return None if status == "green" else status
 
 
@@ -82,7 +82,7 @@ class Chart:
 
 
 def brief(note: str) -> str:
-    """In words, and without its list of positions."""
+    """A note in plain words, without its list of positions."""
     return without_keys(worded(note, as_flag, asides=0))
 
 
@@ -102,7 +102,7 @@ def columns_of(rows: Sequence[Record], names: Mapping[str, str]) -> dict[str, li
 
 
 def liquidation_curve(positions: Sequence[Record]) -> Chart:
-    """Of a plan's positions, or a schedule's."""
+    """A chart of the holdings over time, from the positions of a plan or a schedule."""
     rows, lines, title = holdings_of(positions), {"net_face": "Face"}, "Holdings over time"
     gross = [row["long_face"] - row["short_face"] for row in rows]
     last = next(place for place, face in enumerate(gross) if face <= _SLIVER * gross[0])

@@ -43,7 +43,7 @@ def _about_the_model(run: Run[FundFiles]) -> str:
 
 
 def _together_tables(result: Result) -> list[tuple[str, str]]:
-    """Those that it has, each with its title."""
+    """The name and title of each table on selling together that the result has."""
     titles = {"alone": "Alone and together", "crowded": "Crowded bonds"}
     return [(name, title) for name, title in titles.items() if result.tables.get(name)]
 
@@ -77,7 +77,7 @@ def _verdicts(run: Run[FundFiles], funds: Sequence[Record]) -> Section:
 
 
 def _coloured(rows: Sequence[Record], names: Sequence[str]) -> list[Record]:
-    """Those columns. A figure that decides the status has its colour; any other breach is amber."""
+    """The named columns. A breach is amber, or in the status's colour if it decides that."""
     shown = in_columns(rows, names)
     for row, cells in zip(rows, shown, strict=True):
         for name in _MEASURES.keys() & cells.keys():

@@ -61,7 +61,7 @@ class Run(Generic[Basis]):
         return BondNames.of(self.case) if self.analysis.reads_book else BondNames({})
 
     def worded(self, sentence: str) -> str:
-        """For a reader: with keys in words, and bonds by their names."""
+        """A sentence for a reader, with keys in words and bonds by their names."""
         return self.bond_names.in_sentence(without_keys(worded(sentence, as_flag)))
 
     def workbook(self, title: str) -> WorkbookWriter:

@@ -42,7 +42,7 @@ _OVERSIZED = Note(
 
 
 def position_rows(case: Case, show_filled: bool) -> Rows:
-    """Without `show_filled`, assumptions and defaults stay blank, so that plans note them.
+    """The Positions sheet's rows. Without `show_filled`, assumptions and defaults stay blank.
 
     Estimates always do, since the terms beside them give them again.
     """

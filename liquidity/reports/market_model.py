@@ -29,7 +29,7 @@ REWRITTEN = (
 
 
 def terms_columns(case: Case, modelled: FromTerms) -> list[tuple[str, list[str | None]]]:
-    """As text with its unit, which reads the same from a file and from a range of cells."""
+    """The bonds' terms as columns of text with units, which a file and a range read alike."""
     terms, quotes = modelled.read.terms, modelled.read.quotes
 
     def column(items: Any, name: str, shown: Callable[[Any], str] = _plain) -> list[str | None]:
@@ -61,7 +61,7 @@ def _plain(value: object) -> str:
 
 
 def _percent(share: float) -> str:
-    """To a cell's 15 digits, since 4.85 / 100 is 0.048499999999999995."""
+    """A share as a percentage, rounded to 15 digits: 4.85 / 100 is 0.048499999999999995."""
     return as_percent(float(f"{share:.15g}"))
 
 

@@ -14,7 +14,7 @@ _DEFAULT_WIDTH = 8.43  # characters
 
 
 class PrintedSheet(Worksheet):  # type: ignore[misc]
-    """It keeps its columns' widths, to know whether it is too wide to read on one page."""
+    """A worksheet that keeps its columns' widths, to know if it is too wide for one page."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -30,7 +30,7 @@ class PrintedSheet(Worksheet):  # type: ignore[misc]
         self.set_column(column, column, max(width, self._widths.get(column, 0)))
 
     def keep_together(self, first_row: int, after_row: int) -> None:
-        """For tables one below another: these rows start a page if they would not fit on one."""
+        """Start a new page at these rows, if they would otherwise run over the end of one."""
         fits_upright = _UPRIGHT_CHARACTERS / self._width(0, max(self._widths) + 1)
         self.set_portrait()
         self.set_print_scale(int(100 * min(_DIVIDED_SCALE, fits_upright)))

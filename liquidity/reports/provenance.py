@@ -86,7 +86,7 @@ def settings_in_words(settings: Mapping[str, object]) -> str:
 
 
 def as_flag(use: Use) -> str:
-    """As a command takes it. A report words its notes so too, whatever wrote it."""
+    """Name a setting as its flag. Every report words its notes so, whatever wrote it."""
     if use.group:
         group, member = use.group
         is_quoted = group == "column" and use.value

@@ -97,7 +97,7 @@ class WorkbookWriter:
         self._printed: list[Any] = []
 
     def sheet(self, name: str, tab_colour: str = NAVY) -> "Sheet":
-        """That of this name, which is added at the end if it is not there yet."""
+        """The sheet of this name, which is added at the end if it is not there yet."""
         from liquidity.reports.printing import PrintedSheet  # slow to import
 
         if worksheet := self.workbook.get_worksheet_by_name(name):
@@ -120,7 +120,7 @@ class WorkbookWriter:
         return self._formats[key]
 
     def column_format(self, name: str, style: str = "plain", /, **properties: Any) -> Any:
-        """For the values under this name."""
+        """The cell format for the values of the column with this name."""
         shown = column_of(name).number_format
         shown = self.amount_format if shown == AMOUNT else shown
         return self.format(style, **{"num_format": shown} | alignment(column_of(name)) | properties)
@@ -269,7 +269,7 @@ class Sheet:
             self.worksheet.set_column(place, place, width)
 
     def header_formats(self, row: int, names: Sequence[str]) -> list[Any]:
-        """For the headings of these columns, in a row that is made tall enough for them."""
+        """The formats of these columns' headings. It also makes their row tall enough."""
         lines = max(len(wrap(heading_of(name), _HEADING_WIDTH)) for name in names)
         self._header_lines[row] = lines = max(lines, self._header_lines.get(row, 1))
         self.worksheet.set_row(row, _LINE_POINTS * lines + 2)
@@ -277,13 +277,13 @@ class Sheet:
         return [self.book.format("header", text_wrap=True, **side) for side in sides]
 
     def headings(self, row: int, columns: Sequence[tuple[str, int, dict[str, Any]]]) -> None:
-        """From the first column: each one's heading, width in characters, and alignment."""
+        """Write headings from column A on, each with its width in characters and alignment."""
         for place, (heading, width, aligned) in enumerate(columns):
             self.worksheet.set_column(place, place, width)
             self.put(row, place, heading, self.book.format("header", **aligned))
 
     def header(self, row: int, column: int, names: Sequence[str]) -> None:
-        """These names in words, with their units."""
+        """Write these columns' names in words, with their units."""
         for place, header in enumerate(self.header_formats(row, names)):
             self.put(row, column + place, heading_of(names[place]), header)
 
@@ -306,7 +306,7 @@ class Sheet:
         return block
 
     def format_levels(self, block: Block) -> None:
-        """In a table of several measures, each row's figures look as its unit says."""
+        """Format each row of a table of several measures by that row's own unit."""
         from xlsxwriter.utility import xl_rowcol_to_cell  # slow to import
 
         places = [place for place, name in enumerate(block.names) if name in _IN_ITS_UNIT]

@@ -162,7 +162,7 @@ def fund_of_report(path: Path) -> str:
 
 
 def free_name_beside(path: Path, remark: str) -> Path:
-    """As in "report (remark).html", with a number too if a file has that name already."""
+    """An unused name such as "report (remark).html", with a number too if need be."""
     safe = " ".join(re.sub(r"[^\w+-]", " ", remark)[:_LONGEST_SUFFIX].split())
     numbered = (f"{safe} {number}" for number in count(2))
     names = (path.with_stem(f"{path.stem} ({each})") for each in chain([safe], numbered))
@@ -219,7 +219,7 @@ def _cannot_write(path: Path, error: OSError, written: Sequence[str] = ()) -> In
 
 
 def csv_bytes(records: Sequence[Record]) -> bytes:
-    """With a byte-order mark, without which Excel misreads accents. Text is never a formula."""
+    """A CSV file with a byte-order mark, so Excel reads its accents. Text is never a formula."""
     text = io.StringIO()
     csv.writer(text).writerows([_as_text(cell) for cell in row] for row in with_header(records))
     return text.getvalue().encode("utf-8-sig")

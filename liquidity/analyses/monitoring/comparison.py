@@ -38,7 +38,7 @@ _ByScenario = dict[str, float | None]
 
 
 class Comparison:
-    """Where a date is from a record, its figures are those that were found then.
+    """A fund on two dates. A date that comes from a record keeps the figures found then.
 
     `examined` is the new case's examination, if there is one already.
     """
@@ -93,7 +93,7 @@ class Comparison:
     def _row(
         self, measure: str, scenarios: Sequence[str], values: Sequence[float | None]
     ) -> Record:
-        """With one scenario and one value for each level."""
+        """A measure's change and its causes, from its scenario and value at each step."""
         steps, before, after = differences(values), values[0], values[-1]
         parts = [steps[0] + steps[-1], *steps[1:-1]] if steps else [None] * len(PARTS)
         leading = self._leading(self.attribution.by_position(measure, scenarios[1:-1]))
@@ -121,7 +121,7 @@ class Comparison:
 
     @cached_property
     def rows(self) -> list[Record]:
-        """For each measure and scenario."""
+        """A row of changes for each measure in each scenario."""
         return [
             self._row(measure, [scenario] * len(levels), [each.get(scenario) for each in levels])
             for measure in self.steps[-1].measures
@@ -135,7 +135,7 @@ class Comparison:
 
     @cached_property
     def headlines(self) -> list[Record]:
-        """For each measure, from the worst case then to the worst case now."""
+        """Each measure's change, from its worst case then to its worst case now."""
         statuses = [
             run.limit_statuses if run else {c.measure: c.status for c in step.assessment.limits}
             for run, step in zip(self.recorded, (self.steps[0], self.steps[-1]), strict=True)

@@ -48,7 +48,7 @@ def measure_name(measure: str) -> str:
 
 
 def measure_label(measure: str) -> str:
-    """With its unit, where its figures do not show that."""
+    """A measure's name, with its unit if its figures do not show that."""
     kind = MEASURES[measure].quantity.kind if measure in MEASURES else "days"
     return measure_name(measure) + _UNITS.get(kind, "")
 
@@ -60,7 +60,7 @@ def figure_as_shown(measure: str, name: str, value: float | None) -> str | None:
 
 
 def change_as_shown(measure: str, change: float | None) -> str | None:
-    """With its sign. One too small to show is 0."""
+    """A change as signed text. One that is too small to show is 0."""
     if change is None:
         return None
     look = "redemption" if look_of(measure) == "coverage" else look_of(measure)  # never floored
@@ -82,7 +82,7 @@ def rows_as_text(rows: Iterable[Record]) -> list[Record]:
 
 
 def has_moved(row: Record, names: Sequence[str] = _CHANGES) -> bool:
-    """By enough to show, or from a value to none."""
+    """Whether a figure changed by enough to show, or gained or lost its value."""
     changes = (change_as_shown(row["measure"], row[name]) for name in names if name in row)
     return (row["before"] is None) != (row["after"] is None) or any(
         shown not in (None, "0") for shown in changes
@@ -90,7 +90,7 @@ def has_moved(row: Record, names: Sequence[str] = _CHANGES) -> bool:
 
 
 def round_amount(value: float) -> str:
-    """As in 10.68 billion."""
+    """An amount in round words, such as 10.68 billion."""
     size, word = next((each for each in _LARGE_AMOUNTS if abs(value) >= each[0]), (1, ""))
     decimals = 0 if not word else 2 if abs(value) < 100 * size else 1
     return f"{value / size:,.{decimals}f}{word}"
@@ -104,7 +104,7 @@ def in_a_sentence(measure: str, value: float | None) -> str:
 
 
 def movement(row: Record, is_done: bool = True) -> str:
-    """As in "The illiquid share rose from 26% to 39% (in 2008)"."""
+    """A change as a sentence, such as "The illiquid share rose from 26% to 39% (in 2008)"."""
     measure, change = row["measure"], row["change"]
     verbs = ("went", "rose", "fell") if is_done else ("would go", "would rise", "would fall")
     verb = verbs[0 if change is None else 1 if change > 0 else 2]
@@ -121,7 +121,7 @@ def _moved_in_words(row: Record) -> bool:
 
 
 def most_telling(rows: Iterable[Record], levels: dict[str, float], count: int) -> list[Record]:
-    """Those that moved most against their limit's level, or else against themselves.
+    """The rows that moved most, against their limit's level or else their own size.
 
     `levels` are by measure. A cost in currency only repeats the one in bp, unless it has a limit.
     """

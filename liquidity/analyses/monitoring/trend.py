@@ -150,7 +150,7 @@ def _layout(result: Result[Sequence[FundHistory]], _: list[Record]) -> Shown:
 
 
 def _headroom(fund: FundHistory) -> list[Record]:
-    """From the latest date, with a column for each limit."""
+    """A row for each date, the latest first, with each limit's headroom in a column."""
     limits = rows_as_text(row for row in fund.limits if row["headroom"] is not None)
     blank = dict.fromkeys(row["measure"] for row in limits)
     by_date = {run["as_of"]: {"status": run["status"], **blank} for run in reversed(fund.runs)}

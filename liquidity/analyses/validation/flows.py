@@ -56,7 +56,7 @@ def flows(case: Case, flows_table: Source) -> Result[FlowHistory | None]:
 
 
 def _findings(found: list[PastOutflows]) -> list[str]:
-    """Of a week, or else of the shortest span that is known."""
+    """Sentences on a week's outflows, or on another span's if a week's are not known."""
     known = [each for each in (found[1], found[2], found[0]) if each.worst is not None]
     if not known:
         return ["Its rows are too far apart to show even a month's outflow."]

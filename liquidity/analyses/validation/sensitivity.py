@@ -28,7 +28,7 @@ _MOST_SAID = 3
 
 
 def assumption_name(assumption: str) -> str:
-    """As in "high yield ADV"."""
+    """An assumption's name in words, such as "high yield ADV"."""
     return " ".join(_WORDS.get(word, word.replace("_", " ")) for word in assumption.split())
 
 

@@ -20,7 +20,7 @@ _RULES: dict[Rule, str] = {"sec-22e4": "SEC Rule 22e-4", "aifmd": "AIFMD"}
 
 
 def main_charts(found: Findings, base: Record, names: BondNames) -> list[Chart]:
-    """Those of the pack. `base` is the base case's row."""
+    """The charts of the pack. `base` is the base case's row."""
     charts = [_unwinds(found), _balances(found), _losses(found), _largest_redemptions(found)]
     traded = _traded(base)
     costs = [cost_by_position(traded, _MOST_SOURCES, names)] if traded else []
@@ -145,7 +145,7 @@ def _profile(found: Findings, rule: Rule) -> Chart:
 
 
 def _risks(positions: list[Record], risk: Result | None, names: BondNames) -> Chart:
-    """By the market model's factors; or with none, by each position's part in the unwind's."""
+    """A chart of where risk comes from: the model's factors, or else the positions."""
     if risk and risk.tables["factors"]:
         key, title = "factor", "Where a year's risk comes from"
         shares = {row["factor"]: row["risk_share"] for row in risk.tables["factors"]}

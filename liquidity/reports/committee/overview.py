@@ -15,7 +15,7 @@ _AT_WORST = {
 
 
 def subtitle(found: Findings) -> str:
-    """It says so if the title lacks a date or a currency."""
+    """The line under the title. It says so if the fund's date or currency is not known."""
     identity, count = found.case.identity, len(found.case.fund.portfolio.ids)
     facts = {"date": identity.as_of, "currency": identity.currency}
     unknown = " or ".join(name for name, value in facts.items() if not value)

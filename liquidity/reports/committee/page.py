@@ -97,7 +97,7 @@ def _appendix(run: Run[Findings], found: Findings, base: Record, risk: Result | 
 
 
 def _every_case(found: Findings) -> Sequence[Section]:
-    """In full, the tables that the pack had to cut."""
+    """The whole of any tables that the pack had to cut, for the appendix."""
     if (count := len(found.tested.ladders)) <= _MOST_CASES:
         return []
     return (

@@ -154,7 +154,7 @@ def _level(check: LimitCheck | None, name: str) -> Cell:
 
 
 def costs(rows: Sequence[Record], title: str) -> Section:
-    """Of `cost-by-redemption`, with a column for each horizon.
+    """The cost of each size of redemption, with a column for each horizon.
 
     A mark stands beside each colour, for print. An unpaid redemption's cost is only that of the
     part that is paid, so it is not shown.
@@ -396,7 +396,7 @@ def profiles(found: Findings) -> Section:
 
 
 def _outside_buckets(balance: Balance) -> dict[str, float]:
-    """With the buckets' longs, these make up net assets."""
+    """The amounts that, with the longs in the buckets, make up net assets."""
     return {
         "unclassified": balance.unclassified,
         "other unmodelled, net": balance.unmodelled - balance.unclassified,

@@ -26,7 +26,7 @@ _LONGEST_FOOTER = 90  # characters
 
 
 def document(kind: str, title: str, fund: Identity | None, subtitle: str, *body: str) -> bytes:
-    """By its `kind` and its `fund`, a later report knows whether it may replace this."""
+    """A whole page. It records its `kind` and `fund`, so a later report may know to replace it."""
     fund = fund or Identity()
     title = f"{title}: {fund.heading}" if fund.heading else title
     style, script = (

@@ -18,7 +18,7 @@ _SUFFIXES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
 
 class _Scale:
-    """From values to pixels, with ticks at the round numbers among them."""
+    """An axis: it turns values into pixels, and has ticks at round numbers."""
 
     def __init__(
         self, values: Sequence[float], start: float, end: float, least_step: float = 0
@@ -51,7 +51,7 @@ def _colour(number: int) -> str:
 
 
 def _short(like: str, value: float) -> str:
-    """As in 12.5% or 3.2m."""
+    """A value in few characters, such as 12.5% or 3.2m."""
     if column_of(like).number_format.endswith("%"):
         if abs(value) >= 1 - 1e-9:
             return f"{100 * value:,.0f}%"

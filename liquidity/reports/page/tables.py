@@ -69,7 +69,7 @@ def _look(name: str) -> str:
 
 
 def _column(name: str, values: Iterable[Any]) -> Iterator[str]:
-    """Its cells' markup. A large book has millions, so figures and names take short cuts."""
+    """Yield the markup of a column's cells. A large book has millions, so this must be quick."""
     like, is_status = _look(name), name.startswith("status")
     figure_text = column_of(like).as_text
 
