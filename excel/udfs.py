@@ -41,9 +41,10 @@ _TRADE = "positions trades [correlation] [settings] [deadlines] [market]"
 _HELD_FILLS = "positions fills [settings] [market]"
 _FILLS, _FLOWS = "fills [settings] [market] [separate_fills]", "flows_table [settings]"
 _HISTORIES = "[prices] [bids] [asks] [volumes] [trades] [settings]"
-_DOUBTS_OF_A_SALE = ("adv_range", "past_orderly_pace", "sales_settle_late")  # codes of notes
+# The codes of the notes that stand beside its answer.
+_DOUBTS_OF_A_SALE = ("adv_range", "past_orderly_pace", "sales_settle_late", "orders_after_maturity")
 _ORDERS_IN_BRIEF = (
-    *("date", "name", "coupon", "maturity", "face", "expected_price", "expected_cost"),
+    *("date", "name", "coupon", "maturity", "side", "face", "expected_price", "expected_cost"),
     *("arrival_price", "local_face", "id"),
 )
 
@@ -65,7 +66,13 @@ def _plan_answer(call: Call) -> Cells:
 def _sale_answer(call: Call) -> Cells:
     sale = call.result()
     doubts = (note for note in as_notes(sale.notes) if note.code in _DOUBTS_OF_A_SALE)
-    return text_cells([*analyses.sell.answer_to(sale), *doubts])
+    orders = sale.table("orders")
+    bonds, bought = {row["id"] for row in orders}, sum(row["side"] == "buy" for row in orders)
+    counts = count_of(len(orders), "order"), count_of(len(bonds), "position")
+    in_lots = "In whole lots, it comes to {} in {}.".format(*counts)
+    in_lots += f" To close shorts, {bought:,} of the orders buy." if bought else ""
+    (answer,) = analyses.sell.answer_to(sale)
+    return text_cells([f"{answer} {in_lots}", *doubts])
 
 
 def _sale_orders(call: Call) -> Cells:
@@ -804,7 +811,7 @@ LQ_SELL_ORDERS = formula(
     analyses.sale_and_blotter,
     _sale_orders,
     f"{_BOOK} [holidays] [market] {_SALE}",
-    "The sale's orders in brief: each one's date, bond, face, expected price and cost in currency.",
+    "The sale's orders in brief: the date, bond, side, face, expected price and cost in currency.",
     _ORDERS_IN_BRIEF,
 )
 LQ_FILLS = formula(

@@ -149,11 +149,13 @@ def write_answer(sheet: Sheet, row: int, last_column: int, answer: Formula) -> N
 def growing_table(
     sheet: Sheet, row: int, column: int, table: Formula, widths: Mapping[str, int] = _WIDE
 ) -> Block:
+    """Write a table that may grow downwards. A width of 0 hides a column."""
     # Whole columns carry the formats, so that new rows have them too.
     for place, name in enumerate(table.names, start=column):
         width = widths.get(name, max(19, len(heading_of(name)) + 3 if place == column else 0))
         side = LEFT if place == column else {}
-        sheet.worksheet.set_column(place, place, width, sheet.book.column_format(name, **side))
+        look = sheet.book.column_format(name, **side)
+        sheet.worksheet.set_column(place, place, width or 20, look, {"hidden": not width})
     sheet.worksheet.freeze_panes(row + 1, 0)
     sheet.worksheet.start_table(row, column)
     return live.spill_table(sheet, row, column, table, rows=1)

@@ -125,7 +125,8 @@ def _first_trade(case: Case) -> tuple[str, str, float]:
     spreads = np.abs(faces) * [bond.bid_ask * bond.price for bond in read.bonds]
     place = int(np.lexsort((spreads, faces > 0, is_ordinary))[-1])
     face = rounded_amount(abs(faces[place]) / 2)
-    return inputs.bond_keys(read)[place].shown, "sell" if faces[place] > 0 else "buy", face
+    name = inputs.distinct_names(read, inputs.bond_keys(read))[place]
+    return name, "sell" if faces[place] > 0 else "buy", face
 
 
 def _is_long_short(case: Case) -> bool:
@@ -133,6 +134,11 @@ def _is_long_short(case: Case) -> bool:
     held = zip(case.positions.bonds, case.positions.faces, strict=True)
     faces = np.array([face for bond, face in held if bond.mark is None])
     return bool(-faces[faces < 0].sum() > _LONG_SHORT * np.abs(faces).sum())
+
+
+def _is_overdrawn(case: Case) -> bool:
+    amounts = inputs.stated_balance(case.positions.holdings, case.settings).amounts
+    return bool((amounts.get("cash") or 0) < 0)
 
 
 def _cost(sheet: Sheet, asked: tuple[Formula, Formula], gate: Formula) -> None:
@@ -151,10 +157,11 @@ def _status(
     sheet.say(_STATUS_ROW, 0, "What does it do to the fund?", "heading")
     top = _STATUS_ROW + 3
     may_short, switch = "yes" if _is_long_short(case) else "no", choices("yes", "no")
+    may_borrow = "yes" if _is_overdrawn(case) else "no"  # Or no purchase could be tried.
     options = (
         ("Funded by", "cash", choices(*FUNDINGS), "Cash, or pro-rata trades in all else held"),
         ("Allow shorts", may_short, switch, "Whether a sale may be of more than is held"),
-        ("Allow borrowing", "no", switch, "Whether a purchase may spend more than the cash"),
+        ("Allow borrowing", may_borrow, switch, "Whether a purchase may spend more than the cash"),
     )
     funding = []
     for row, (label, value, rule, hint) in enumerate(options, start=top):

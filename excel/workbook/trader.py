@@ -77,15 +77,23 @@ def _raise_cash(
             sheet, (4, 0), "Within (trading days)", days, validation(quantities.DEADLINE)
         ),
     )
+    hint = "This is the sale's deadline, in place of the one on Settings."
+    sheet.put(4, 2, hint, sheet.book.format("remark", indent=1))
     plain, dated = (*named.book, OMITTED, *asked), (*named.book, OMITTED, OMITTED, *asked)
-    write_lines(sheet, (6, 9), 6, udfs.LQ_SELL_ANSWER, plain, gate)
+    write_lines(sheet, (6, 10), 7, udfs.LQ_SELL_ANSWER, plain, gate)
     row = spill_totals(sheet, 8, call(udfs.LQ_SELL_SUMMARY, *plain, gate=gate))
     write_notes(sheet, row - 2, udfs.LQ_SELL_NOTES, dated, gate)
     sheet.worksheet.set_column(3, 3, 2)
     orders = call(udfs.LQ_SELL_ORDERS, *dated, gate=gate)
     names = [str(order[1]) for order in orders.rows if order[1:]]
     widths = dict.fromkeys(orders.names, 17) | {"name": text_width(names, least=30)}
-    widths |= {"date": 13, "coupon": 10, "maturity": 13, "id": text_width(ids) if ids else 0}
+    widths |= {
+        "date": 13,
+        "coupon": 10,
+        "maturity": 13,
+        "side": 8,
+        "id": text_width(ids) if ids else 0,
+    }
     growing_table(sheet, 8, 4, orders, widths)
 
 

@@ -14,7 +14,7 @@ from liquidity.book import Bond, Portfolio
 from liquidity.errors import InfeasibleError, InputError, Note, Use, phrase
 from liquidity.fund import Capacity
 from liquidity.inputs import Case, Setting, Source
-from liquidity.liquidation import Optimizer, Plan
+from liquidity.liquidation import Optimizer
 from liquidity.tables import Record, Result, pick
 
 HASTE_DEADLINES = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0)  # trading days
@@ -65,8 +65,10 @@ def trade_cost(case: Case, trades: Source, deadlines: Sequence[float] | None = N
         | {"cost_of_haste": rung.cost_of_haste}
         for rung in ladder
     ]
+    value = abs(face) * bond.price / 100  # A derivative's is its notional, and not its mark.
     orderly = float(Capacity(proposal.fund, case.terms, case.optimizer.impact).daily[place])
-    totals = pick(plan.positions[0], (*_COSTS, "cost_bp", "participation")) | {
+    totals = pick(plan.positions[0], (*_COSTS, "participation")) | {
+        "cost_bp": 1e4 * plan.total_cost / value,
         "selling_days": math.ceil(round(abs(face) / orderly, 9)) if orderly else None,
         "arrival_price": bond.price,
         "expected_price": bond.price + 100 * plan.direct_cost / face,
@@ -77,12 +79,13 @@ def trade_cost(case: Case, trades: Source, deadlines: Sequence[float] | None = N
     }
     is_new = place >= len(case.positions.bonds)
     subject = f"{'Buying' if face > 0 else 'Selling'} {amount(abs(face))} of {shown}"
+    direct_bp = 1e4 * plan.direct_cost / value
     on_the_pace = _on_the_pace(totals, face)
     findings = [
         f"{subject}{', which is new to the fund,' * is_new} is best spread over "
         f"{trading_days(plan.max_days)}.",
-        f"It costs {amount(plan.direct_cost)} to trade, or {_in_bp(plan.direct_cost, plan)}. With "
-        f"the penalty for the risk of waiting, the total is {amount(plan.total_cost)}.",
+        f"It costs {amount(plan.direct_cost)} to trade, or {direct_bp:,.1f} bp. "
+        f"With the penalty for the risk of waiting, the total is {amount(plan.total_cost)}.",
         *_on_haste(rows),
         *on_the_pace,
         *_on_the_estimate(bond, face, case.optimizer),
@@ -98,10 +101,6 @@ def trade_cost(case: Case, trades: Source, deadlines: Sequence[float] | None = N
 def _alone(bond: Bond, face: float) -> Portfolio:
     """A trade as a book to unwind: a sale is a long, and a purchase is a short."""
     return Portfolio([bond], [-face])
-
-
-def _in_bp(cost: float, plan: Plan) -> str:
-    return f"{1e4 * cost / plan.gross_value:,.1f} bp"
 
 
 def _on_haste(rows: Sequence[Record]) -> list[str]:
@@ -144,5 +143,6 @@ def _on_the_estimate(bond: Bond, face: float, optimizer: Optimizer) -> list[str]
 
 @analysis(help="each position's name, as a ticket takes it", tables={"positions": ("id", "name")})
 def bond_names(case: Case) -> Result:
-    keys = zip(case.positions.bonds, inputs.bond_keys(case.positions), strict=True)
-    return Result(tables={"positions": [{"id": bond.id, "name": key.shown} for bond, key in keys]})
+    read = case.positions
+    named = zip(read.bonds, inputs.distinct_names(read, inputs.bond_keys(read)), strict=True)
+    return Result(tables={"positions": [{"id": bond.id, "name": name} for bond, name in named]})

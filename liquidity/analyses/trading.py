@@ -1,5 +1,6 @@
 """Trading day by day: the schedule, its blotter, and the frontier."""
 
+import re
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
@@ -33,6 +34,7 @@ _OF_SCHEDULE = (*TOTALS, "gross_value", "lower_bound", "gap", "constant_rate_cos
 _OF_BLOTTER = ("total_cost", "direct_cost", "penalty", "rounding_cost")
 _COSTS = tuple(name for name in POSITION_COLUMNS if name != "binding")
 _TRADES = ("id", "face", "trades")  # In a table, the trades are a column for each day.
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 BARE_ORDERS = ("date", "id", "side", "face", "expected_cost", "local_face")
 ORDERS = (*BARE_ORDERS, *TICKET_COLUMNS)
 _POINTS = ("strategy", "gamma", "pnl_deviation", "direct_cost", "total_cost")
@@ -222,10 +224,12 @@ def dated_orders(
     last = rounded.orders[-1].date if rounded.orders else start
     calendar = _calendar_note(start, "start_date" in case.settings, last, closed, market)
     on_holidays = [note for days in lists for note in days.notes]
+    tickets = with_tickets(case, book, orders)
+    notes = [*_after_maturity(tickets), *rounded.notes, *lots.notes, *on_holidays]
     return Result(
-        tables={"orders": with_tickets(case, book, orders)},
+        tables={"orders": tickets},
         totals={"rounding_cost": rounded.rounding_cost},
-        notes=[*rounded.notes, *lots.notes, *on_holidays, *_market_notes(market), calendar],
+        notes=[*notes, *_market_notes(market), calendar],
         settings={
             "lot": case.setting("lot"),
             "start_date": str(start),
@@ -234,6 +238,16 @@ def dated_orders(
         },
         basis=rounded,
     )
+
+
+def _after_maturity(orders: Sequence[Record]) -> list[Note]:
+    """Warn of orders in bonds that will have matured, as when old holdings are sold today."""
+    dated = (row for row in orders if _ISO_DATE.fullmatch(row["maturity"] or ""))
+    if not (late := sum(row["maturity"] <= row["date"] for row in dated)):
+        return []
+    remark = f"Of the orders, {late:,} would fall on or after their bond's maturity. "
+    advice = phrase("Use newer holdings, or give {} near their date.", Use("start_date"))
+    return [Note.warning(remark, advice, code="orders_after_maturity")]
 
 
 def _own_calendar(case: Case) -> str | None:

@@ -94,6 +94,7 @@ from liquidity.inputs.readers import (
     bond_descriptions,
     bond_keys,
     bond_numbers,
+    distinct_names,
     find_long,
     find_market,
     find_trades,

@@ -20,11 +20,13 @@ class HeldPositions:
     def __init__(self, case: Case) -> None:
         read = case.positions
         self.keys, self._faces = readers.bond_keys(read), read.faces
+        self.names = readers.distinct_names(read, self.keys)
         self._finder, self._ids = Finder(read.labels), [label.id for label in read.labels]
         self._derivatives = [holding.line.derivative for holding in read.holdings.held.values()]
         self._by_name: dict[str, list[int]] = defaultdict(list)
         for place, holding in enumerate(read.holdings.held.values()):
-            for name in {key_of(self.keys[place].shown), key_of(holding.line.label.name)} - {""}:
+            names = self.names[place], self.keys[place].shown, holding.line.label.name
+            for name in set(map(key_of, names)) - {""}:
                 self._by_name[name].append(place)
 
     def place_of(self, trade: TradeRow) -> int | None:
@@ -40,9 +42,13 @@ class HeldPositions:
         if trade.has_terms or label.codes:
             return None
         found = self._by_name.get(key_of(label.shown), [])
-        if len(bonds := list(dict.fromkeys(self.keys[place].shown for place in found))) > 1:
+        # Positions with one description are lots of one bond, unless their codes differ.
+        bonds = list(
+            {(self.keys[p].shown, self.keys[p].codes): self.names[p] for p in found}.values()
+        )
+        if len(bonds) > 1:
             fault = f"the fund has {len(bonds):,} bonds of that name: {list_names(bonds)}"
-            remedy = "Give one of those in full, or add its coupon and maturity."
+            remedy = "Give one of those in full, or its id, or add its coupon and maturity."
             raise InputError(fault, remedy, trade.where)
         return self.largest(found) if found else None
 
@@ -65,7 +71,7 @@ class HeldPositions:
 
     def unknown(self, trade: TradeRow, has_model: bool) -> InputError:
         needed = "its maturity, coupon and price" if has_model else "its adv and volatility"
-        alike = [*self._ids, *(key.shown for key in self.keys)]
+        alike = [*self._ids, *self.names]
         nearest = get_close_matches(trade.label.shown, alike, n=1, cutoff=0.8)
         check = f"Did you mean {nearest[0]}?" if nearest else "Check its id."
         fault = "the fund holds no such bond, and the row does not say what it is"

@@ -40,7 +40,7 @@ def proposal_of(case: Case, given: Source) -> Proposal:
     table, held = readers.TradeTable(grid, case.reading), HeldPositions(case)
     places = {trade.row.number: held.place_of(trade) for trade in table.rows}
     faces: dict[int, float] = {}
-    fund, names, notes = case.fund, [key.shown for key in held.keys], [*table.notes]
+    fund, names, notes = case.fund, [*held.names], [*table.notes]
 
     if unknown := [trade for trade in table.rows if places[trade.row.number] is None]:
         new = _NewBonds(case, table, unknown, held)

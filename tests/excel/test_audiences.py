@@ -135,3 +135,30 @@ def test_a_ticket_waits_for_a_side_and_for_old_terms_to_be_cleared(trader):
     assert engine.value(*ANSWER).startswith("The fund holds this bond, so clear")
     engine.type("Ticket", "B6", None)
     assert engine.value(*ON_THE_FUND) == "Give a bond, a side and a face."
+
+
+def test_positions_with_one_name_are_told_apart_and_never_guessed():
+    header = ["isin", "name", "face", "adv", "volatility"]
+    twins = [["US0378331005", "Twin", 9e6, 3e6, 0.07], ["US5949181045", "Twin", 2e6, 3e6, 0.07]]
+    for positions in ([header, *twins], [row[1:] for row in (header, *twins)]):
+        for (name,), twin in zip(udfs.LQ_NAMES(positions), twins, strict=True):
+            totals = dict(udfs.LQ_TRADE_SUMMARY(positions, [["id", "face"], [name, -1e6]]))
+            assert totals["face_before"] == twin[2]
+    refusal = udfs.LQ_TRADE_ANSWER([header, *twins], [["id", "face"], ["Twin", -1e6]])
+    assert "2 bonds of that name: Twin (US0378331005), Twin (US5949181045)" in refusal
+
+
+def test_a_derivatives_cost_in_bp_is_of_its_notional():
+    trade = [["id", "side", "face"], ["IRS USD pay fixed 3.6% 2035", "reduce", 5e6]]
+    totals = dict(udfs.LQ_TRADE_SUMMARY(books()["terms"]["positions"], trade))
+    notional = 5e6 * totals["arrival_price"] / 100
+    assert totals["cost_bp"] == approx(1e4 * totals["total_cost"] / notional)
+
+
+def test_a_sales_orders_say_which_buy_and_which_come_after_maturity():
+    positions, late = books()["terms"]["positions"], [["start_date", "2030-01-02"]]
+    header, *orders = udfs.LQ_SELL_ORDERS(positions, None, late, None, None, 5e7)
+    assert {order[header.index("side")] for order in orders} == {"buy", "sell"}
+    answer = str(udfs.LQ_SELL_ANSWER(positions, None, late, None, 5e7))
+    assert f"{len(orders)} orders" in answer
+    assert "on or after their bond's maturity" in answer

@@ -26,10 +26,11 @@ def fund_fills(case: Case, fills: Source) -> Result:
     """A fill may give its bond's id, or its name as a ticket shows it."""
     rows = case.open(fills).main("fills").rows
     texts = {inputs.cell_text(cell) for row in rows for cell in row.cells}
+    names = inputs.distinct_names(case.positions, inputs.bond_keys(case.positions))
     traded = {
         label: bond
-        for bond, key in zip(case.positions.bonds, inputs.bond_keys(case.positions), strict=True)
-        for label in texts & {bond.id, key.shown}
+        for bond, name in zip(case.positions.bonds, names, strict=True)
+        for label in texts & {bond.id, name}
     }
     markets = (
         [label, *(getattr(bond, name) for name in _MARKET)] for label, bond in traded.items()

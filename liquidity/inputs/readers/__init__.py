@@ -5,6 +5,7 @@ from liquidity.inputs.readers.bond_keys import (
     bond_descriptions,
     bond_keys,
     bond_numbers,
+    distinct_names,
     matching_rows,
 )
 from liquidity.inputs.readers.correlation_layout import own_labels

@@ -1,7 +1,7 @@
 """Match the same bond across several books, by its codes and terms and never by its row."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal
 
@@ -45,6 +45,16 @@ def bond_keys(positions: Positions) -> list[BondKey]:
         compared = name and key_of(f"{name} {_rounded(coupon)} {maturity}")
         keys.append(BondKey(codes, own_id, compared, shown if name else bond.id))
     return keys
+
+
+def distinct_names(positions: Positions, keys: Sequence[BondKey]) -> list[str]:
+    """Each position's name for a reader. One that is shared gains its code, or else a number."""
+    counts, seen, names = Counter(key.shown for key in keys), Counter[str](), []
+    for key, bond in zip(keys, positions.bonds, strict=True):
+        seen[key.shown] += 1
+        which = bond.id if is_code(bond.id) else f"{seen[key.shown]} of {counts[key.shown]}"
+        names.append(f"{key.shown} ({which})" if counts[key.shown] > 1 else key.shown)
+    return names
 
 
 @frozen

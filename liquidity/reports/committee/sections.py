@@ -353,13 +353,13 @@ def _redemption(found: Findings) -> Section:
 
 
 def least_liquid(found: Findings) -> ScenarioResult:
-    """The scenario with the greatest illiquid share. A tie goes to the slowest buckets."""
+    """The scenario with the greatest illiquid share. A tie goes to the slowest to sell."""
 
-    def slowness(result: ScenarioResult) -> tuple[float, float]:
+    def slowness(result: ScenarioResult) -> tuple[float, float, float]:
         illiquid = found.profiles["sec-22e4"][result.scenario][-1].net_assets_share or 0
         buckets = (profiles[result.scenario] for profiles in found.profiles.values())
         slow = sum(n * bucket.share for some in buckets for n, bucket in enumerate(some))
-        return round(illiquid, 9), round(slow, 9)
+        return round(illiquid, 9), result.days_at_capacity or 0, round(slow, 9)
 
     return max(found.results, key=slowness)
 
