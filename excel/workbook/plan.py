@@ -52,7 +52,7 @@ def write_plan(
 
 def _names(sheet: Sheet, names: Formula) -> None:
     text = sheet.book.format(**LEFT)
-    width = reports.text_width([name for (name,) in names.rows])
+    width = reports.text_width([name for (name,) in names.rows], most=60)
     sheet.worksheet.set_column(_TABLE_COLUMN, _TABLE_COLUMN, width, text)
     sheet.put(_HEADER_ROW, _TABLE_COLUMN, "Bond", sheet.book.format("header", **LEFT))
     spill(sheet, _HEADER_ROW + 1, _TABLE_COLUMN, names, [[text]])
