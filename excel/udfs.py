@@ -5,25 +5,17 @@ Function Wizard's help, which holds 255 characters.
 """
 
 from functools import partial
-from textwrap import shorten
 
 from excel.bridge import (
-    LONGEST_TEXT,
-    Call,
-    Cells,
     formula,
     handle_of,
-    note_cells,
     one_day_impact,
     optimum_alone,
     publish,
-    text_cells,
+    views,
     worksheet_function,
 )
 from liquidity import __version__, analyses
-from liquidity.errors import InputError, as_notes, count_of, text_of, warnings_apart
-from liquidity.inputs import Reading
-from liquidity.tables import in_columns, with_header
 
 _BOND = "face adv volatility [price] [bid_ask] [gamma] [alpha] [deadline]"
 _BOOK = "positions [correlation] [settings]"
@@ -41,110 +33,6 @@ _TRADE = "positions trades [correlation] [settings] [deadlines] [market]"
 _HELD_FILLS = "positions fills [settings] [market]"
 _FILLS, _FLOWS = "fills [settings] [market] [separate_fills]", "flows_table [settings]"
 _HISTORIES = "[prices] [bids] [asks] [volumes] [trades] [settings]"
-# The codes of the notes that stand beside its answer.
-_DOUBTS_OF_A_SALE = ("adv_range", "past_orderly_pace", "sales_settle_late", "orders_after_maturity")
-_ORDERS_IN_BRIEF = (
-    *("date", "name", "coupon", "maturity", "side", "face", "expected_price", "expected_cost"),
-    *("arrival_price", "local_face", "id"),
-)
-
-
-def _plan_notes(call: Call) -> Cells:
-    return note_cells(
-        call.result(analyses.evaluate if "days" in call.cells else analyses.optimize).notes
-    )
-
-
-def _plan_answer(call: Call) -> Cells:
-    plan = call.result()
-    count = len(warnings_apart(plan.notes)[0])
-    advice = f" The notes have {count_of(count, 'warning')}." if count else ""
-    (answer,) = call.analysis.answer_to(plan)
-    return [[shorten(answer, LONGEST_TEXT - len(advice)) + advice]]
-
-
-def _sale_answer(call: Call) -> Cells:
-    sale = call.result()
-    doubts = (note for note in as_notes(sale.notes) if note.code in _DOUBTS_OF_A_SALE)
-    orders = sale.table("orders")
-    bonds, bought = {row["id"] for row in orders}, sum(row["side"] == "buy" for row in orders)
-    counts = count_of(len(orders), "order"), count_of(len(bonds), "position")
-    in_lots = "In whole lots, it comes to {} in {}.".format(*counts)
-    in_lots += f" To close shorts, {bought:,} of the orders buy." if bought else ""
-    (answer,) = analyses.sell.answer_to(sale)
-    return text_cells([f"{answer} {in_lots}", *doubts])
-
-
-def _sale_orders(call: Call) -> Cells:
-    """The main columns of a sale's orders. A bond with no name goes by its id."""
-    orders = (row | {"name": row["name"] or row["id"]} for row in call.result().table("orders"))
-    return with_header(in_columns(list(orders), _ORDERS_IN_BRIEF))
-
-
-def _names(call: Call) -> Cells:
-    return [[row["name"][:LONGEST_TEXT]] for row in call.result().table()]
-
-
-def _fills_answer(call: Call) -> Cells:
-    fitted = call.result()
-    return text_cells([*fitted.tables["findings"], *warnings_apart(fitted.notes)[0]])
-
-
-def _holdings(call: Call) -> Cells:
-    return with_header(analyses.holdings_of(call.result().tables["positions"]))
-
-
-def _fund_notes(call: Call) -> Cells:
-    tests = [analyses.redeem, analyses.classify] if "scenario" in call.cells else [analyses.stress]
-    return note_cells(note for test in tests for note in call.result(test).notes)
-
-
-def _inspection(call: Call) -> Cells:
-    result = call.result()
-    reading = result.reading or Reading("refused")
-    verdict = [("reading", reading.status), *(("check", check) for check in reading.checks)]
-    verdict += [
-        ("problem", line)
-        for problem in result.tables["problems"]
-        for (line,) in note_cells([problem])
-    ]
-    return [*with_header(result.table()), *([None, name, text, None] for name, text in verdict)]
-
-
-def _layout(call: Call) -> Cells:
-    return [[line] for line in call.result().tables["layout"]]
-
-
-def _adv_range(call: Call) -> Cells:
-    figures = call.result().tables.get(analyses.ADV_RANGE, ())
-    rows = [row for row in figures if row["figure"] != "status"]  # It keeps its released size.
-    return with_header(rows) if rows else [["No ADV is estimated."]]
-
-
-def _findings(call: Call) -> Cells:
-    return text_cells(call.result().tables["findings"])
-
-
-def _bare_orders(call: Call) -> Cells:
-    """The orders without their tickets' columns, so that stored formulas keep their width."""
-    rows = call.result().table("orders")
-    names = [name for name in rows[0] if name not in analyses.TICKET_COLUMNS]
-    return with_header([{name: row[name] for name in names} for row in rows])
-
-
-def _main_table(call: Call) -> Cells:
-    return with_header(call.result().table())
-
-
-def _estimate_notes(call: Call) -> Cells:
-    """The notes on the estimates, and on the correlation if the prices give one."""
-    notes = list(call.result().notes)
-    try:
-        notes += call.result(analyses.estimate_correlation).notes if "prices" in call.cells else []
-    except InputError as error:
-        notes.append(text_of(error))
-    return note_cells(notes)
-
 
 LQ_TIME = worksheet_function(
     partial(optimum_alone, "days"),
@@ -179,7 +67,7 @@ LQ_SUMMARY = formula(
 )
 LQ_NOTES = formula(
     analyses.evaluate,
-    _plan_notes,
+    views.plan_notes,
     f"{_BOOK} [days] [market]",
     "The notes on a plan, as a column of text: each default used, and each input that looks "
     "wrong. Read them before you rely on the plan.",
@@ -232,21 +120,21 @@ LQ_COST_BY_SIZE = formula(
 )
 LQ_INSPECT = formula(
     analyses.inspect_positions,
-    _inspection,
+    views.inspection,
     "positions [settings] [market]",
     "How each column of a table of positions is understood: its meaning and unit, as text. "
     "Last come the reading (reconciled, unchecked or refused) and the checks that held.",
 )
 LQ_LAYOUT = formula(
     analyses.inspect_layout,
-    _layout,
+    views.layout,
     "positions [settings] [market]",
     "How a table of positions is read, as a column of text. Paste it as values, correct it, and "
     "join its lines with CHAR(10) in the setting layout, to read next month's table alike.",
 )
 LQ_ESTIMATE_MARKET = formula(
     analyses.estimate,
-    _main_table,
+    views.main_table,
     _HISTORIES,
     "Each bond's adv (face a day), volatility (annual), price and bid_ask (share of price), from "
     "whichever histories you give. The result serves as the market argument.",
@@ -260,7 +148,7 @@ LQ_ESTIMATE_CORRELATION = formula(
 )
 LQ_ESTIMATE_NOTES = formula(
     analyses.estimate,
-    _estimate_notes,
+    views.estimate_notes,
     _HISTORIES,
     "The notes on the estimates, as a column of text: the days used, and what was cleaned.",
 )
@@ -321,7 +209,7 @@ LQ_PROFILE = formula(
 )
 LQ_FUND_NOTES = formula(
     analyses.reverse,
-    _fund_notes,
+    views.fund_notes,
     f"{_FUND} {_JUDGED}",
     "The notes on a fund's tests, as a column of text: those of LQ_STRESS; or, if a scenario is "
     "named (base too), those of its redemption and buckets.",
@@ -342,7 +230,7 @@ LQ_SCHEDULE_SUMMARY = formula(
 )
 LQ_BLOTTER = formula(
     analyses.schedule_and_blotter,
-    _bare_orders,
+    views.bare_orders,
     f"{_BOOK} [holidays] [market] [hedges]",
     "The schedule as dated orders, with face and expected cost in currency. The settings may give"
     " lot, start_date and holidays.",
@@ -404,7 +292,7 @@ LQ_RISK_NOTES = formula(
 )
 LQ_ADV_RANGE = formula(
     analyses.stress,
-    _adv_range,
+    views.adv_range,
     f"{_BOOK} [scenarios] [market]",
     "The headlines of LQ_STRESS, each in its own unit (currency, bp or share): as they are, and at "
     "half and at twice any ADV that is estimated from terms.",
@@ -551,13 +439,13 @@ LQ_REGULATORY_NOTES = formula(
 )
 LQ_ANSWER = formula(
     analyses.optimize,
-    _plan_answer,
+    views.plan_answer,
     f"{_BOOK} [market]",
     "The plan in a sentence or two of text: its cost, in currency, and its time, in trading days.",
 )
 LQ_HOLDINGS = formula(
     analyses.optimize,
-    _holdings,
+    views.holdings,
     f"{_BOOK} [market]",
     "The plan's liquidation curve: the face of the longs and of the shorts that is still held, at "
     "up to 51 times in trading days.",
@@ -565,7 +453,7 @@ LQ_HOLDINGS = formula(
 )
 LQ_VERDICT = formula(
     analyses.fund_verdict,
-    _findings,
+    views.findings,
     _VERDICT,
     "The fund's status, green, amber or red, and each limit that it passes and why, as a column of "
     "text. With no policy in the settings it is balanced.",
@@ -664,7 +552,7 @@ LQ_WHAT_IF_SUMMARY = formula(
 )
 LQ_WHAT_IF_ANSWER = formula(
     analyses.what_if,
-    _findings,
+    views.findings,
     _PROPOSED,
     "What some trades would do to the fund's status, and why, as a column of text.",
 )
@@ -690,7 +578,7 @@ LQ_CHANGES_POSITIONS = formula(
 )
 LQ_CHANGES_ANSWER = formula(
     analyses.changes,
-    _findings,
+    views.findings,
     _TWO_DATES,
     "What changed between two dates, and why, as a column of text.",
 )
@@ -735,7 +623,7 @@ LQ_FIT_BACKTEST = formula(
 )
 LQ_FIT_ANSWER = formula(
     analyses.fit,
-    _findings,
+    views.findings,
     _FILLS,
     "What the fills show, and what they cannot, as a column of text.",
 )
@@ -765,7 +653,7 @@ LQ_BOOK = worksheet_function(
 )
 LQ_NAMES = formula(
     analyses.bond_names,
-    _names,
+    views.bond_names,
     f"{_BOOK} [market]",
     "Each position's name, coupon and maturity, as a column of text with no header, in the order "
     "of LQ_OPTIMIZE. A trade or a fill may give one in place of an id.",
@@ -786,7 +674,7 @@ LQ_TRADE_HASTE = formula(
 )
 LQ_TRADE_ANSWER = formula(
     analyses.trade_cost,
-    _findings,
+    views.findings,
     _TRADE,
     "One trade's best time and cost, and both sides of an estimated ADV, as a column of text.",
 )
@@ -803,16 +691,16 @@ LQ_WHAT_IF_STATUS = formula(
 )
 LQ_SELL_ANSWER = formula(
     analyses.sale_and_blotter,
-    _sale_answer,
+    views.sale_answer,
     f"{_BOOK} [market] {_SALE}",
     "What the cheapest sale costs, and any doubt of its ADV, pace or timing, as a column of text.",
 )
 LQ_SELL_ORDERS = formula(
     analyses.sale_and_blotter,
-    _sale_orders,
+    views.sale_orders,
     f"{_BOOK} [holidays] [market] {_SALE}",
     "The sale's orders in brief: the date, bond, side, face, expected price and cost in currency.",
-    _ORDERS_IN_BRIEF,
+    views.ORDERS_IN_BRIEF,
 )
 LQ_FILLS = formula(
     analyses.fund_fills,
@@ -822,7 +710,7 @@ LQ_FILLS = formula(
 )
 LQ_FILLS_ANSWER = formula(
     analyses.fund_fills,
-    _fills_answer,
+    views.fills_answer,
     _HELD_FILLS,
     "What those fills show, and any warnings, as a column of text.",
 )

@@ -86,7 +86,8 @@ _NEEDLESS_UNITS = (
     "funds",
     "its unit",
 )
-_HOLD_NAMES = (
+# Columns whose values are our own names, such as weight_shift.
+COLUMNS_OF_NAMES = (
     "limits_broken",
     "reasons",
     "measure",
@@ -141,7 +142,7 @@ def heading_of(name: str) -> str:
 
 def in_words(name: str, value: object) -> object:
     """The value under a name, with any names that it lists put in words too."""
-    if name not in _HOLD_NAMES or not isinstance(value, str):
+    if name not in COLUMNS_OF_NAMES or not isinstance(value, str):
         return value
     return ", ".join(map(label_of, value.split(", ")))
 

@@ -1,5 +1,6 @@
 """Cells in, one cached result, and cells out."""
 
+from excel.bridge import views
 from excel.bridge.books import HANDLE_START, handle_of
 from excel.bridge.cells import LONGEST_TEXT, Cells, as_cell_setting, as_rows
 from excel.bridge.formula import Call, formula, note_cells, text_cells

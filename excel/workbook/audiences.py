@@ -116,15 +116,8 @@ TRADER = Audience(
     ),
     settings=(
         *("deadline", "max_participation", "gamma", "alpha", "spread_multiple"),
-        *(
-            "tracking_error",
-            "min_trade",
-            "lot",
-            "start_date",
-            "cash",
-            "redemption",
-            "assume_correlation",
-        ),
+        *("tracking_error", "min_trade", "lot", "start_date", "cash", "redemption"),
+        "assume_correlation",
     ),
 )
 RISK = Audience(

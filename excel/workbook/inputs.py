@@ -95,7 +95,7 @@ def write_inputs(book: WorkbookWriter, case: Case, listed: Sequence[str] = ()) -
     for name, sheet, _, end in reversed(named):
         fits = define_input(name, sheet, end, fits, has_cells_beside=name == "settings")
     ranges = (
-        Formula(name, [[*map(_as_saved, row)] for row in cells]) for name, _, cells, _ in named
+        Formula(name, [[*map(_as_passed, row)] for row in cells]) for name, _, cells, _ in named
     )
 
     shocks = reports.scenario_rows(case.scenarios)
@@ -141,16 +141,11 @@ def _shortened(rows: Rows, listed: Sequence[str], case: Case) -> Rows:
     return [header, *([name, values[name]] for name in (*listed, *others))]
 
 
-def shown_as(words: str) -> dict[str, Any]:
-    """The format that shows a text as these words, while the cell holds the name that is read."""
-    return {"num_format": f'General;General;General;"{words}"'}
-
-
-def _as_saved(cell: Any) -> Any:
+def _as_passed(cell: Any) -> Any:
     """A cell as Excel will pass it, so that the saved handle is the one that Excel gets."""
     if type(cell) is date:
         return datetime.combine(cell, time())
-    return float(f"{cell:.16G}") if isinstance(cell, float) else cell  # XlsxWriter's digits
+    return reports.as_saved(cell) if isinstance(cell, float) else cell
 
 
 def define_input(
@@ -292,9 +287,8 @@ def _settings(book: WorkbookWriter, rows: Rows, main: Sequence[str]) -> Sheet:
         sheet.put(len(rows) + 1, 3, more, book.format("unit", indent=1))
     for row, setting in enumerate((SETTINGS[name] for name, _ in rows[1:]), start=1):
         if main:
-            look = book.format(
-                indent=1, bold=setting.name in main, **shown_as(label_of(setting.name))
-            )
+            shown = reports.words_format(label_of(setting.name))
+            look = book.format(indent=1, bold=setting.name in main, num_format=shown)
             sheet.put(row, 0, setting.name, look)
         listed = choices(*(setting.choices or ("yes", "no")))
         rule = validation(setting.quantity) if setting.quantity else listed

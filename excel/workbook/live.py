@@ -11,7 +11,7 @@ from xlsxwriter.utility import quote_sheetname, xl_range_abs
 from excel.bridge import as_rows
 from liquidity.columns import column_of
 from liquidity.inputs import ERROR_MARK
-from liquidity.labels import heading_of, in_words, label_of
+from liquidity.labels import COLUMNS_OF_NAMES, heading_of, label_of
 from liquidity.reports import LEFT, STATUS_LOOKS, Block, Figure, Sheet, line_chart
 
 GO = "ok"
@@ -77,7 +77,7 @@ def for_reading(formula: Formula, is_totals: bool = False) -> Formula:
         words = f'IF({_PLACE}={place},"{word(name)}",{words})'
     dated = [f"({_PLACE}={n})" for n, name in enumerate(names, start=1) if column_of(name).is_date]
     values = f"IF({'+'.join(dated)},{_AS_DATES},{_CELLS})" if dated else _CELLS
-    keyed = [f"({_PLACE}={n})" for n, name in enumerate(names, start=1) if _holds_keys(name)]
+    keyed = [f"({_PLACE}={n})" for n, name in enumerate(names, start=1) if name in COLUMNS_OF_NAMES]
     values = f'IF({"+".join(keyed)},SUBSTITUTE({_CELLS},"_"," "),{values})' if keyed else values
     body = f"{_PLACE},{places},IF(ROWS({_CELLS})=1,{_CELLS},IF({is_name},{words},{values}))"
 
@@ -91,13 +91,9 @@ def for_reading(formula: Formula, is_totals: bool = False) -> Formula:
     return evolve(formula, text=f"_xlfn.LET({_CELLS},{formula.text},{body})", value=rows)
 
 
-def _holds_keys(name: str) -> bool:
-    """Whether this column's values are our own names, such as weight_shift."""
-    return in_words(name, "a_key") != "a_key"
-
-
 def for_reading_under(name: str, cell: Any) -> Any:
-    if _holds_keys(name) and isinstance(cell, str):
+    """What the formula of `for_reading` shows for a cell in the column of this name."""
+    if name in COLUMNS_OF_NAMES and isinstance(cell, str):
         return cell.replace("_", " ")
     return column_of(name).for_sheet(cell)
 

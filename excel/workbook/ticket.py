@@ -7,7 +7,7 @@ import numpy as np
 
 from excel import udfs
 from excel.workbook import live
-from excel.workbook.inputs import NamedInputs, choices, shown_as, validation
+from excel.workbook.inputs import NamedInputs, choices, validation
 from excel.workbook.live import OMITTED, Formula, call
 from excel.workbook.panels import (
     labelled_input,
@@ -24,7 +24,7 @@ from liquidity.columns import DATE
 from liquidity.errors import InputError
 from liquidity.fund import FUNDINGS, positions_in
 from liquidity.inputs import Case
-from liquidity.reports import LEFT, RIGHT, Sheet
+from liquidity.reports import LEFT, RIGHT, Sheet, words_format
 
 _HEADER_ROW, _COST_ROW, _STATUS_ROW, _NOTES_ROW = 4, 7, 26, 36
 _LAST_COLUMN, _TRY_COLUMN = 9, 3
@@ -92,7 +92,8 @@ def _trade(sheet: Sheet, case: Case, bonds: Any) -> Formula:
     row = _HEADER_ROW + 1
     for place, (name, words, look) in enumerate(columns):
         side = RIGHT if place else LEFT
-        sheet.put(_HEADER_ROW, place, name, sheet.book.format("header", **shown_as(words), **side))
+        header = sheet.book.format("header", num_format=words_format(words), **side)
+        sheet.put(_HEADER_ROW, place, name, header)
         sheet.put(row, place, values[place], sheet.book.format("input", valign="vcenter", **look))
         if rule := bonds if name == "id" else _RULES.get(name):
             sheet.worksheet.data_validation(row, place, row, place, rule)

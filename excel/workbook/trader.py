@@ -6,7 +6,7 @@ from typing import Any
 
 from excel import udfs
 from excel.workbook import live
-from excel.workbook.inputs import NamedInputs, choices, define_input, shown_as, validation
+from excel.workbook.inputs import NamedInputs, choices, define_input, validation
 from excel.workbook.live import GO, OMITTED, Formula, call
 from excel.workbook.panels import (
     growing_table,
@@ -24,7 +24,7 @@ from liquidity import inputs, quantities
 from liquidity.columns import DATE
 from liquidity.errors import InputError
 from liquidity.inputs import Case, Cell
-from liquidity.reports import LEFT, RIGHT, Sheet, WorkbookWriter, text_width
+from liquidity.reports import LEFT, RIGHT, Sheet, WorkbookWriter, text_width, words_format
 
 _USUAL_SALE = 0.05  # of net assets
 _FILL_COLUMNS = {
@@ -133,7 +133,7 @@ def _fills(sheet: Sheet, case: Case, named: NamedInputs, workings: Workings, bon
         cells = book.format("input", **look)
         worksheet.set_column(place, place, width, cells)
         side = {key: look[key] for key in LEFT}
-        sheet.put(0, place, name, book.format("header", **shown_as(words), **side))
+        sheet.put(0, place, name, book.format("header", num_format=words_format(words), **side))
         for row, fill in enumerate(stored, start=1):
             sheet.put(row, place, fill[place], cells)
         if rule := {"id": bonds, "side": choices("buy", "sell")}.get(name):

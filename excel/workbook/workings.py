@@ -12,7 +12,6 @@ _LIST_COLUMN = 30  # right of the widest chart's data
 class Workings:
     def __init__(self, book: WorkbookWriter) -> None:
         self._sheet, self._names = book.sheet("Workings"), 0
-        self._sheet.worksheet.hide()
         self.charts = ChartData(self._sheet, row=_MOST_NAMES)
 
     def name(self, name: str, formula: Formula) -> Formula:

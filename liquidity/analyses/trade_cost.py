@@ -66,10 +66,10 @@ def trade_cost(case: Case, trades: Source, deadlines: Sequence[float] | None = N
         for rung in ladder
     ]
     value = abs(face) * bond.price / 100  # A derivative's is its notional, and not its mark.
-    orderly = float(Capacity(proposal.fund, case.terms, case.optimizer.impact).daily[place])
+    capacity = Capacity(proposal.fund, case.terms, case.optimizer.impact)
     totals = pick(plan.positions[0], (*_COSTS, "participation")) | {
         "cost_bp": 1e4 * plan.total_cost / value,
-        "selling_days": math.ceil(round(abs(face) / orderly, 9)) if orderly else None,
+        "selling_days": capacity.days_to_trade(place, face),
         "arrival_price": bond.price,
         "expected_price": bond.price + 100 * plan.direct_cost / face,
         "adv": bond.adv,

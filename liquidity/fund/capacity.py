@@ -1,5 +1,6 @@
 """The fastest orderly pace. It is not the optimal pace, which may hold a hedge for weeks."""
 
+import math
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -67,6 +68,11 @@ class Capacity:
         sizes = self.positions.sizes
         with np.errstate(divide="ignore", over="ignore"):
             return np.ceil(share * sizes / np.where(sizes > 0, self.daily, 1) * (1 - ROUNDING))
+
+    def days_to_trade(self, row: int, face: float) -> int | None:
+        """Whole trading days to buy or sell this face of one bond; None with no capacity."""
+        daily = float(self.daily[row])
+        return math.ceil(round(abs(face) / daily, 9)) if daily else None
 
     def is_bound_by(self, bound: CapacityBound) -> Mask:
         is_bound: Mask = self._binding == _BOUNDS.index(bound)

@@ -120,7 +120,7 @@ def _as_number(cell: Cell, is_label: bool) -> Any:
         not inputs.PLAIN.fullmatch(cell) or (is_label and inputs.cell_text(float(cell)) != cell)
     ):
         return cell or None
-    return _as_saved(float(cell))
+    return as_saved(float(cell))
 
 
 def correlation_rows(case: Case) -> Rows:
@@ -128,10 +128,10 @@ def correlation_rows(case: Case) -> Rows:
     if (modelled := case.positions.from_terms) and correlation is modelled.portfolio.correlation:
         return [[None]]  # It is made again from the terms.
     if correlation is None or isinstance(correlation, float):
-        return [[correlation and _as_saved(correlation)]]
+        return [[correlation and as_saved(correlation)]]
     headings, numbers = correlation_columns(correlation, ids)
     rows = zip(ids, numbers.tolist(), strict=True)
-    return [["id", *headings], *([name, *map(_as_saved, row)] for name, row in rows)]
+    return [["id", *headings], *([name, *map(as_saved, row)] for name, row in rows)]
 
 
 def has_oversized_matrix(case: Case) -> bool:
@@ -174,13 +174,13 @@ def as_input(value: Any, quantity: Quantity | None) -> Any:
     if isinstance(value, bool):
         return "yes" if value else "no"  # TRUE and FALSE are spelt in Excel's own language.
     return (
-        inputs.as_typed(_as_saved(value), quantity)
+        inputs.as_typed(as_saved(value), quantity)
         if quantity and isinstance(value, float | int)
         else value
     )
 
 
-def _as_saved(value: float) -> float:
+def as_saved(value: float) -> float:
     """XlsxWriter keeps 16 digits. Saved results must come from what the cells will hold."""
     return float(f"{value:.16g}")
 
@@ -243,12 +243,17 @@ def date_places(rows: Rows) -> list[int]:
     ]
 
 
+def words_format(words: str) -> str:
+    """The number format that shows these words, while the cell holds the name that is read."""
+    return f'General;General;General;"{words}"'
+
+
 def put_input_heading(
     sheet: Sheet, place: tuple[int, int], name: str, side: dict[str, Any], has_unit: bool = False
 ) -> None:
     """The cell holds the bare name that is read. If that is ours, its format shows it in words."""
     words = heading_of(name) if has_unit else label_of(name)
-    shown = f'General;General;General;"{words}"' if re.fullmatch("[a-z0-9_]+", name) else "General"
+    shown = words_format(words) if re.fullmatch("[a-z0-9_]+", name) else "General"
     sheet.put(*place, name, sheet.book.format("header", num_format=shown, **side))
 
 
@@ -336,7 +341,7 @@ def investor_rows(case: Case) -> Rows:
     investors = case.register.investors if case.register else ()
     size = "value" if investors and investors[0].share is None else "share"
     rows = (
-        [each.name, _as_saved(getattr(each, size)), each.type or None, each.notice_days]
+        [each.name, as_saved(getattr(each, size)), each.type or None, each.notice_days]
         for each in investors
     )
     return [["investor", size, "type", "notice_days"], *rows]

@@ -32,15 +32,15 @@ def fund_fills(case: Case, fills: Source) -> Result:
         for bond, name in zip(case.positions.bonds, names, strict=True)
         for label in texts & {bond.id, name}
     }
+    if not traded:
+        fault = "no fill is in a bond that the positions hold"
+        raise InputError(fault, "Give each one's id or name as the positions have it.", "fills")
     markets = (
         [label, *(getattr(bond, name) for name in _MARKET)] for label, bond in traded.items()
     )
     market = Grid.of("positions", [["id", *_MARKET], *markets])
     kept = case.settings.keys() & {*_OF_THE_MODEL, *_OF_READING}
     settings = {name: case.settings[name] for name in kept}
-    if not traded:
-        fault = "no fill is in a bond that the positions hold"
-        raise InputError(fault, "Give each one's id or name as the positions have it.", "fills")
     result = fit(inputs.load(Sources(markets=[market], settings=settings)), fills=fills)
     if not any("adv" in bond.estimated for bond in traded.values()):
         return result

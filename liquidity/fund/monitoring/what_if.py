@@ -184,7 +184,7 @@ def tried(
     faces = faces_of(fund, trades)
     dealt = FundedTrades(fund, faces, funding, tester._regime.optimizer)
     after = Examination.of(dealt.fund, tester._regime, before)
-    unit_values, daily = positions_in(fund).bonds.unit_values, before.cases[0].capacity.daily
+    unit_values, capacity = positions_in(fund).bonds.unit_values, before.cases[0].capacity
 
     def described(row: int) -> ProposedTrade:
         face = float(faces[row])
@@ -196,7 +196,7 @@ def tried(
             face_after=float(dealt.fund.portfolio.faces[row]),
             days=float(dealt.days[row]),
             direct_cost=float(dealt.costs[row]),
-            selling_days=math.ceil(round(abs(face) / daily[row], 9)) if daily[row] else None,
+            selling_days=capacity.days_to_trade(row, face),
         )
 
     found = WhatIf(
